@@ -1,0 +1,53 @@
+//! Custom's F190 impact printer.
+
+use super::{LF, Language, Mode, Setup, custom};
+use crate::Protocol;
+use crate::options::Packing;
+
+const LINE_ROWS: usize = 10;
+
+#[derive(Debug)]
+pub(crate) struct F190;
+
+impl Language for F190 {
+    fn own_options(&self) -> &'static [&'static str] {
+        &["line-end"]
+    }
+
+    fn graphics_fit_seven_bits(&self, _setup: &Setup) -> bool {
+        true
+    }
+
+    /// A line end closes a half-sent row, and CR does nothing between rows. One may go to a lone ESC.
+    fn protocol(&self, setup: &Setup) -> Protocol {
+        Protocol { recovery: vec![setup.line_end(); 2], ..Protocol::default() }
+    }
+
+    fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+        custom::UPRIGHT_AND_SMALL.into()
+    }
+
+    fn raster_bytes(&self, _setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
+        (rows == 1).then(|| 2 + custom::blocks(ink_dots))
+    }
+
+    fn write_raster(&self, setup: &Setup, row: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
+        custom::write_graphic_line(setup, row, custom::blocks(ink_dots), out);
+    }
+
+    fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
+        (rows == LINE_ROWS && setup.packing != Packing::Plain).then(|| vec![LF])
+    }
+
+    fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
+        custom::character(c)
+    }
+
+    fn line_rows(&self, _setup: &Setup) -> u32 {
+        LINE_ROWS as u32
+    }
+
+    fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
+        custom::text_line(setup, codes)
+    }
+}

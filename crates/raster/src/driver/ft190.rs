@@ -1,0 +1,110 @@
+//! Custom's FT190HACCP thermal printer, alone on a line or addressed on RS-485.
+//!
+//! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
+
+use super::{CR, ESC, LF, Language, Mode, Setup, custom};
+use crate::options::{LineEnd, Packing};
+use crate::{Acknowledgement, Head, Protocol};
+
+const FRAME_START: u8 = 0x0e;
+/// A frame ends with CR or at this many bytes.
+const FRAME_BYTES: usize = 24;
+const ACK: u8 = 0x06;
+const BUSY: u8 = 0x08;
+/// Keeps a segment within half the buffer.
+const SEGMENT_ROWS: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Ft190;
+
+/// A frame of CR alone is the status poll, so no line may fill a frame exactly and leave its CR behind.
+fn blocks(ink_dots: usize) -> usize {
+    let blocks = custom::blocks(ink_dots);
+    blocks + usize::from(1 + blocks == FRAME_BYTES)
+}
+
+impl Language for Ft190 {
+    fn own_options(&self) -> &'static [&'static str] {
+        &["line-end"]
+    }
+
+    fn head(&self, setup: &Setup) -> Head {
+        match (setup.address, setup.columns) {
+            (None, _) => setup.model.head,
+            (Some(_), 24) => Head::IMPACT_24,
+            (Some(_), _) => Head::IMPACT_40,
+        }
+    }
+
+    fn graphics_fit_seven_bits(&self, setup: &Setup) -> bool {
+        setup.address.is_some()
+    }
+
+    fn protocol(&self, setup: &Setup) -> Protocol {
+        let Some(address) = setup.address else {
+            return Protocol { recovery: [&[0; 50][..], &[setup.line_end()]].concat(), ..Protocol::default() };
+        };
+        let with = |byte| vec![FRAME_START, 0x40 | address, byte];
+        let acknowledgement =
+            Acknowledgement { frame_start: FRAME_START, poll: with(CR), ready: with(ACK), busy: with(BUSY) };
+        Protocol { acknowledgement: Some(acknowledgement), ..Protocol::default() }
+    }
+
+    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+        // An addressed job starts by ending whatever line an interrupted one left open.
+        let mut out = if setup.address.is_some() { vec![custom::SMALL, CR] } else { Vec::new() };
+        out.extend(custom::UPRIGHT_AND_SMALL);
+        if mode == Mode::Text || setup.address.is_some() {
+            out.extend([ESC, if setup.columns == 24 { b'I' } else { b'i' }]);
+        }
+        out
+    }
+
+    fn frame(&self, setup: &Setup, mut commands: Vec<u8>) -> Vec<u8> {
+        let Some(address) = setup.address else { return commands };
+        if commands.last().is_some_and(|&last| last != CR) {
+            commands.push(CR);
+        }
+        let frames = commands.split_inclusive(|&byte| byte == CR).flat_map(|line| line.chunks(FRAME_BYTES));
+        frames.flat_map(|data| [&[FRAME_START, 0x40 | address], data].concat()).collect()
+    }
+
+    fn raster_bytes(&self, setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
+        match setup.address {
+            Some(_) => (rows == 1).then(|| 2 + blocks(ink_dots)),
+            None => (rows <= SEGMENT_ROWS).then(|| rows * (2 + setup.head.stride())),
+        }
+    }
+
+    fn write_raster(&self, setup: &Setup, rows: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
+        if setup.address.is_some() {
+            return custom::write_graphic_line(setup, rows, blocks(ink_dots), out);
+        }
+        for row in rows.chunks(setup.head.stride()) {
+            out.extend([ESC, b'W']);
+            out.extend(row);
+        }
+    }
+
+    fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
+        (rows == 24 && setup.packing != Packing::Plain && setup.address.is_none()).then(|| vec![LF])
+    }
+
+    fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
+        custom::character(c)
+    }
+
+    fn text_columns(&self, setup: &Setup) -> usize {
+        setup.columns - usize::from(setup.address.is_some() && setup.columns == FRAME_BYTES)
+    }
+
+    /// 3 mm, in whichever rows the head has.
+    fn line_rows(&self, setup: &Setup) -> u32 {
+        setup.rows(3.0)
+    }
+
+    fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
+        let fills_frame = setup.address.is_some() && setup.line_end == LineEnd::Cr && codes.len() == FRAME_BYTES;
+        custom::text_line(setup, &[codes, if fills_frame { b" " } else { b"" }].concat())
+    }
+}

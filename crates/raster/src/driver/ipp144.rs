@@ -1,0 +1,116 @@
+//! The IPP 144's own language.
+
+use super::{CR, ESC, GS, Language, Mode, Setup, charset, filler};
+use crate::Protocol;
+use crate::options::{Charset, Packing};
+use crate::pack::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
+
+const ENQ: u8 = 0x05;
+const EOT: u8 = 0x04;
+/// The manual's INVERSE. Its NORMAL puts the newest line on top, which would scramble bands.
+pub(crate) const TOP_DOWN: u8 = 0x14;
+const COLUMNS_48: u8 = 0x06;
+const COLUMNS_24: u8 = 0x12;
+/// One empty column and CR. The manual does not say that CR alone feeds.
+const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
+
+#[derive(Debug)]
+pub(crate) struct Ipp144;
+
+/// What makes an addressed printer listen.
+pub(crate) fn select(setup: &Setup) -> Vec<u8> {
+    setup.address.map_or_else(Vec::new, |address| vec![ENQ, 0x30 + address, ENQ])
+}
+
+/// What makes it stop listening.
+pub(crate) fn deselect(setup: &Setup) -> &'static [u8] {
+    if setup.address.is_some() { &[CR, EOT] } else { &[] }
+}
+
+/// The argument of `GS !` for the widths that have no control code of their own.
+fn magnification(setup: &Setup) -> Option<u8> {
+    [(16, 0x22), (8, 0x55)].into_iter().find_map(|(columns, size)| (setup.columns == columns).then_some(size))
+}
+
+impl Language for Ipp144 {
+    fn own_options(&self) -> &'static [&'static str] {
+        &["charset"]
+    }
+
+    fn least_character_bits(&self) -> u32 {
+        10
+    }
+
+    fn protocol(&self, setup: &Setup) -> Protocol {
+        // The filler may leave half a band, which the blank one then prints.
+        let print_line = if setup.seven_bits { b" \r" } else { BLANK_BAND };
+        Protocol {
+            recovery: [&filler(setup)[..], &[TOP_DOWN], print_line, deselect(setup)].concat(),
+            early_end: deselect(setup).into(),
+            acknowledgement: None,
+        }
+    }
+
+    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+        let mut out = select(setup);
+        out.push(TOP_DOWN);
+        if mode == Mode::Text {
+            out.push(if setup.columns == 24 { COLUMNS_24 } else { COLUMNS_48 });
+            out.extend([GS, b'!', magnification(setup).unwrap_or(0)]);
+        }
+        if mode == Mode::Text || setup.packing != Packing::Plain {
+            out.extend([ESC, b'3', 24]);
+        }
+        out
+    }
+
+    fn closing(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+        let mut out = Vec::new();
+        if mode == Mode::Text && setup.columns != 48 {
+            out.extend([COLUMNS_48, GS, b'!', 0]);
+        }
+        if mode == Mode::Text || setup.packing != Packing::Plain {
+            out.extend([ESC, b'2']);
+        }
+        out.extend(deselect(setup));
+        out
+    }
+
+    fn raster_bytes(&self, setup: &Setup, rows: usize, _ink_dots: usize) -> Option<usize> {
+        let count_is_reserved = setup.address.is_some() && is_reserved(rows as u8);
+        (!count_is_reserved).then_some(5 + rows * setup.head.stride())
+    }
+
+    fn write_raster(&self, setup: &Setup, rows: &[u8], _ink_dots: usize, out: &mut Vec<u8>) {
+        out.extend([ESC, b'A', b'*', (rows.len() / setup.head.stride()) as u8, 0]);
+        out.extend(rows.iter().map(|&dots| if setup.address.is_some() { without_reserved(dots) } else { dots }));
+    }
+
+    fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
+        (rows == 24 && setup.packing != Packing::Plain).then(|| BLANK_BAND.into())
+    }
+
+    fn bands(&self, setup: &Setup) -> Option<BandRules> {
+        (setup.packing != Packing::Plain).then_some(BandRules {
+            modes: COLUMN_MODES,
+            position_dots: 1,
+            end: &[CR],
+            avoid_reserved: setup.address.is_some(),
+        })
+    }
+
+    fn character(&self, setup: &Setup, c: char) -> Option<u8> {
+        // The manual has no table of the Cyrillic set, and 0xf4 and 0xf5 differ from code page 437.
+        let has_upper_half = !setup.seven_bits && setup.charset != Charset::Cyrillic;
+        let upper = || charset::cp437_upper(c).filter(|code| has_upper_half && !matches!(code, 0xf4 | 0xf5));
+        charset::national(setup.charset, c).or_else(upper)
+    }
+
+    fn line_rows(&self, setup: &Setup) -> u32 {
+        if setup.columns == 24 { 32 } else { 24 * 48 / setup.columns as u32 }
+    }
+
+    fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
+        [if codes.is_empty() { b" " } else { codes }, &[CR]].concat()
+    }
+}

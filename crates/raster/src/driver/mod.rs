@@ -1,0 +1,200 @@
+//! Printer languages, a file each.
+
+mod charset;
+pub(crate) mod custom;
+mod escp2;
+mod escpos;
+mod f190;
+mod ft190;
+pub(crate) mod ipp144;
+
+pub(crate) use {escp2::EscP2, escpos::EscPos, f190::F190, ft190::Ft190, ipp144::Ipp144};
+
+use crate::options::{Charset, LineEnd, Packing, TextMode};
+use crate::pack::BandRules;
+use crate::{Head, Model, OptionError, Options, Protocol};
+
+pub(crate) const LF: u8 = 0x0a;
+pub(crate) const CR: u8 = 0x0d;
+pub(crate) const ESC: u8 = 0x1b;
+pub(crate) const GS: u8 = 0x1d;
+
+/// A model and a job's options, checked against each other, with the model's defaults filled in.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup {
+    pub model: &'static Model,
+    pub head: Head,
+    pub packing: Packing,
+    pub address: Option<u8>,
+    pub columns: usize,
+    pub charset: Charset,
+    pub line_end: LineEnd,
+    pub cut: bool,
+    pub seven_bits: bool,
+    pub feed_mm: f64,
+}
+
+impl Setup {
+    pub fn new(model: &'static Model, options: &Options) -> Result<Self, OptionError> {
+        let language = model.language;
+        let mut setup = Self {
+            model,
+            head: model.head,
+            packing: options.packing.unwrap_or(language.default_packing()),
+            address: options.address,
+            columns: options.columns.unwrap_or(model.columns[0]),
+            charset: options.charset,
+            line_end: options.line_end,
+            cut: options.cut,
+            seven_bits: options.seven_bits,
+            feed_mm: options.feed_mm.unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
+        };
+        setup.head = language.head(&setup);
+        let refuse = |name: &str, problem: &str| {
+            Err(OptionError { name: name.into(), problem: format!("the {} {problem}", model.id) })
+        };
+        match (setup.address, &model.addresses) {
+            (Some(_), None) => return refuse("address", "cannot share a line, so it takes no address"),
+            (Some(address), Some(range)) if !range.contains(&address) => {
+                return refuse("address", &format!("has addresses from {} to {}", range.start(), range.end()));
+            }
+            _ => {}
+        }
+        if !model.columns.contains(&setup.columns) {
+            return refuse("columns", &format!("prints {:?} characters a line", model.columns));
+        }
+        for (name, used) in
+            [("cut", setup.cut), ("charset", setup.charset != Charset::Ascii), ("line-end", setup.line_end != LineEnd::Cr)]
+        {
+            if used && !language.own_options().contains(&name) {
+                return refuse(name, "has no such setting");
+            }
+        }
+        if setup.packing == Packing::Bands && language.bands(&setup).is_none() {
+            return refuse("packing", "has no bands; use compact or plain");
+        }
+        if options.text == TextMode::Native && language.character(&setup, 'A').is_none() {
+            return refuse("text", "has no native text in this language; use auto");
+        }
+        if !setup.carries_graphics() && options.text != TextMode::Native {
+            return refuse(
+                "data-bits",
+                "needs 8 data bits for graphics; set the line to bits=8, or text=native to print text only",
+            );
+        }
+        Ok(setup)
+    }
+
+    pub fn language(&self) -> &'static dyn Language {
+        self.model.language
+    }
+
+    pub fn carries_graphics(&self) -> bool {
+        !self.seven_bits || self.language().graphics_fit_seven_bits(self)
+    }
+
+    /// The rows that come nearest to `mm`.
+    pub fn rows(&self, mm: f64) -> u32 {
+        (mm / self.head.dot_height_mm).round() as u32
+    }
+
+    /// The byte that prints a line.
+    pub fn line_end(&self) -> u8 {
+        if self.line_end == LineEnd::Lf { LF } else { CR }
+    }
+}
+
+/// Whether a job goes as dots or as the printer's own characters.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Graphics,
+    Text,
+}
+
+/// The commands of one printer language.
+///
+/// Each `*_bytes` method gives the exact length of what its `write_*` twin writes; the packer chooses by them.
+pub(crate) trait Language: Sync + std::fmt::Debug {
+    /// The options of `cut`, `charset` and `line-end` that mean something here.
+    fn own_options(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn default_packing(&self) -> Packing {
+        Packing::Compact
+    }
+
+    fn head(&self, setup: &Setup) -> Head {
+        setup.model.head
+    }
+
+    fn least_character_bits(&self) -> u32 {
+        9
+    }
+
+    fn graphics_fit_seven_bits(&self, _setup: &Setup) -> bool {
+        false
+    }
+
+    fn protocol(&self, setup: &Setup) -> Protocol;
+
+    /// What a job starts with.
+    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8>;
+
+    /// What a job ends with.
+    fn closing(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// What cuts the paper.
+    fn cut(&self) -> &'static [u8] {
+        &[]
+    }
+
+    /// Wraps whole lines of commands for an addressed printer.
+    fn frame(&self, _setup: &Setup, commands: Vec<u8>) -> Vec<u8> {
+        commands
+    }
+
+    /// The length of a run of `rows` raster rows whose ink ends at dot `ink_dots`, if there is such a command.
+    fn raster_bytes(&self, _setup: &Setup, _rows: usize, _ink_dots: usize) -> Option<usize> {
+        None
+    }
+
+    fn write_raster(&self, _setup: &Setup, _rows: &[u8], _ink_dots: usize, _out: &mut Vec<u8>) {}
+
+    /// The command that feeds this many blank rows, if there is one.
+    fn feed(&self, _setup: &Setup, _rows: usize) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// The rules of 24-row bands of columns, if the language has them.
+    fn bands(&self, _setup: &Setup) -> Option<BandRules> {
+        None
+    }
+
+    /// The printer's code for `c`, if it is sure to have that character.
+    fn character(&self, _setup: &Setup, _c: char) -> Option<u8> {
+        None
+    }
+
+    /// The characters that fit a native line.
+    fn text_columns(&self, setup: &Setup) -> usize {
+        setup.columns
+    }
+
+    /// The rows of a native line.
+    fn line_rows(&self, _setup: &Setup) -> u32 {
+        24
+    }
+
+    /// Prints one native line, which may be empty.
+    fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
+        [codes, &[LF]].concat()
+    }
+}
+
+/// Enough NULs to fill the longest graphics command: 24 rows of the head, and its header.
+fn filler(setup: &Setup) -> Vec<u8> {
+    vec![0; 24 * setup.head.stride() + 8]
+}

@@ -1,0 +1,26 @@
+//! Documents to dots to wire segments.
+//!
+//! The crate is synchronous and knows no network, device or clock. [`render`] is the way in.
+
+mod command;
+mod document;
+mod driver;
+mod error;
+mod limits;
+mod model;
+mod options;
+mod pack;
+mod render;
+mod segment;
+mod spelling;
+mod test_page;
+mod text;
+
+pub use command::{Answer, BarcodeKind, ClockTime, DeviceCommand, Exchange};
+pub use error::{Error, Warning};
+pub use limits::Limits;
+pub use model::{Framing, Head, Model, Parity};
+pub use options::{OptionError, Options};
+pub use render::{Source, Summary, render};
+pub use segment::{Acknowledgement, Protocol, Segment};
+pub use spelling::suggest;

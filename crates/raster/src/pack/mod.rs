@@ -1,0 +1,143 @@
+//! Dots to the fewest bytes: a shortest path down the page, whose steps are raster runs, bands and feeds.
+
+mod band;
+mod columns;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use band::{BandRules, COLUMN_MODES, ColumnMode, has_half_density, is_reserved, without_reserved};
+
+use crate::Error;
+use crate::driver::Setup;
+use crate::options::Packing;
+use band::{BAND_ROWS, Bands, LANES};
+use columns::Columns;
+
+/// The rows searched at once, which bounds memory.
+const WINDOW_ROWS: usize = 200 * BAND_ROWS;
+/// The rows at a window's end that are searched again with the next, so that the seam costs nothing.
+const OVERLAP_ROWS: usize = 10 * BAND_ROWS;
+const UNREACHABLE: usize = usize::MAX / 2;
+
+/// Takes the commands of one step and the rows that it advances.
+pub(crate) type Steps<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
+
+#[derive(Clone, Copy)]
+enum Step {
+    Raster { rows: usize, ink_dots: usize },
+    Band,
+    Feed { rows: usize },
+}
+
+impl Step {
+    fn rows(self) -> usize {
+        match self {
+            Self::Raster { rows, .. } | Self::Feed { rows } => rows,
+            Self::Band => BAND_ROWS,
+        }
+    }
+}
+
+pub(crate) struct Packer {
+    setup: Setup,
+    bands: Option<Bands>,
+    /// The command that feeds as many rows as its index.
+    feeds: Vec<Option<Vec<u8>>>,
+    rows: Vec<u8>,
+    /// For each row, where its ink ends.
+    ink_dots: Vec<usize>,
+}
+
+impl Packer {
+    pub fn new(setup: Setup) -> Self {
+        let language = setup.language();
+        Self {
+            setup,
+            bands: language.bands(&setup).map(Bands::new),
+            feeds: (0..=BAND_ROWS).map(|rows| language.feed(&setup, rows)).collect(),
+            rows: Vec::new(),
+            ink_dots: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, row: &[u8], steps: &mut Steps) -> Result<(), Error> {
+        let last_ink = row.iter().rposition(|&dots| dots != 0);
+        self.ink_dots.push(last_ink.map_or(0, |at| at * 8 + 8 - row[at].trailing_zeros() as usize));
+        self.rows.extend(row);
+        if self.ink_dots.len() < WINDOW_ROWS { Ok(()) } else { self.write(WINDOW_ROWS - OVERLAP_ROWS, steps) }
+    }
+
+    /// Writes every row. A last band or feed may add up to 23 blank ones.
+    pub fn finish(&mut self, steps: &mut Steps) -> Result<(), Error> {
+        self.write(self.ink_dots.len(), steps)
+    }
+
+    /// Follows the shortest path to row `until`, and keeps the rows that are left.
+    fn write(&mut self, until: usize, steps: &mut Steps) -> Result<(), Error> {
+        let stride = self.setup.head.stride();
+        let columns = Columns::new(if self.bands.is_some() { &self.rows } else { &[] }, stride);
+        let path = self.search(&columns);
+        let mut y = 0;
+        while y < until {
+            let mut out = Vec::new();
+            match (path[y], &mut self.bands) {
+                (Step::Raster { rows, ink_dots }, _) => {
+                    let dots = &self.rows[y * stride..][..rows * stride];
+                    self.setup.language().write_raster(&self.setup, dots, ink_dots, &mut out);
+                }
+                (Step::Feed { rows }, _) => out.extend(self.feeds[rows].iter().flatten()),
+                (Step::Band, Some(bands)) => bands.write(&columns.window(y, BAND_ROWS), &mut out),
+                (Step::Band, None) => unreachable!("a language without bands has a raster step from every row"),
+            }
+            steps(out, path[y].rows() as u32)?;
+            y += path[y].rows();
+        }
+        let done = y.min(self.ink_dots.len());
+        self.rows.drain(..done * stride);
+        self.ink_dots.drain(..done);
+        Ok(())
+    }
+
+    /// For each row, the first step of the shortest path from it to the end.
+    fn search(&mut self, columns: &Columns) -> Vec<Step> {
+        let (setup, height) = (&self.setup, self.ink_dots.len());
+        let mut band_bytes = Vec::new();
+        if let Some(bands) = &mut self.bands {
+            for top in (0..height).step_by(LANES) {
+                band_bytes.extend(bands.costs(&columns.window(top, LANES + BAND_ROWS - 1)));
+            }
+        }
+        let raster_rows = if setup.packing == Packing::Bands { 0 } else { BAND_ROWS };
+        let mut to_end = vec![0; height + BAND_ROWS];
+        let mut path = vec![Step::Band; height];
+        let mut blank_rows = BAND_ROWS;
+        for y in (0..height).rev() {
+            blank_rows = if self.ink_dots[y] == 0 { BAND_ROWS.min(blank_rows + 1) } else { 0 };
+            let mut best = UNREACHABLE;
+            let mut offer = |step: Step, bytes: usize| {
+                if bytes + to_end[y + step.rows()] <= best {
+                    (best, path[y]) = (bytes + to_end[y + step.rows()], step);
+                }
+            };
+            if let Some(&bytes) = band_bytes.get(y).filter(|_| blank_rows < BAND_ROWS) {
+                offer(Step::Band, bytes);
+            }
+            let mut ink_dots = 0;
+            for (rows, &row_ink) in (1..=raster_rows).zip(&self.ink_dots[y..]) {
+                ink_dots = row_ink.max(ink_dots);
+                if let Some(bytes) = setup.language().raster_bytes(setup, rows, ink_dots) {
+                    offer(Step::Raster { rows, ink_dots }, bytes);
+                }
+            }
+            for rows in 1..=blank_rows {
+                // Of two feeds that reach the end in the same bytes, the exact one saves paper.
+                let overshoots = y + rows > height && self.feeds[height - y].is_some();
+                if let Some(feed) = self.feeds[rows].as_ref().filter(|_| !overshoots) {
+                    offer(Step::Feed { rows }, feed.len());
+                }
+            }
+            to_end[y] = best;
+        }
+        path
+    }
+}

@@ -1,0 +1,127 @@
+//! A job, from its files to its segments.
+
+mod graphics;
+mod native;
+mod raw;
+mod wire;
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use {graphics::Graphics, native::NativeText, wire::Wire};
+
+use crate::document::Document;
+use crate::driver::{Mode, Setup};
+use crate::options::TextMode;
+use crate::{Error, Limits, Model, Options, Segment, Warning, test_page};
+
+/// The blank paper between two pages. No band has ink of both, so a job can start again at any page.
+const PAGE_GAP_MM: f64 = 4.0;
+
+/// What a job prints.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Source {
+    /// Files of any supported format, one after another.
+    Documents(Vec<PathBuf>),
+    /// Files that are already in the printer's language.
+    Raw(Vec<PathBuf>),
+    /// The test page, headed by these lines of settings.
+    TestPage(Vec<String>),
+}
+
+/// What a rendered job amounts to.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The printed pages, through all copies.
+    pub pages: u32,
+    /// The bytes on the wire.
+    pub bytes: u64,
+    /// The paper used.
+    pub length_mm: f64,
+    /// What the job's owner should know, in words.
+    pub warnings: Vec<String>,
+}
+
+/// Renders a job and hands its segments to `sink`, in order.
+///
+/// An error can come after some segments: send none to a printer before this returns.
+pub fn render(
+    source: &Source,
+    model: &'static Model,
+    options: &Options,
+    limits: &Limits,
+    sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
+) -> Result<Summary, Error> {
+    let mut wire = Wire::new(Setup::new(model, options)?, limits, sink);
+    let mut warnings = Vec::new();
+    match source {
+        Source::Documents(paths) => warnings = documents(paths, options, limits, &mut wire)?,
+        Source::Raw(paths) => raw::pass(paths, options.copies, limits, &mut wire)?,
+        Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
+    }
+    let mut summary = wire.summary();
+    if summary.bytes == 0 && warnings.is_empty() {
+        warnings.push(Warning::Blank);
+    }
+    for warning in warnings.iter().map(Warning::to_string) {
+        if !summary.warnings.contains(&warning) {
+            summary.warnings.push(warning);
+        }
+    }
+    Ok(summary)
+}
+
+fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut Wire) -> Result<Vec<Warning>, Error> {
+    let setup = wire.setup;
+    let documents = paths.iter().map(|path| Document::open(path, limits)).collect::<Result<Vec<_>, _>>()?;
+    let mut warnings = Vec::new();
+    if let Some(texts) = native_texts(&documents, options, &setup)? {
+        let mut native = NativeText::new(wire);
+        for copy in 1..=options.copies {
+            texts.iter().try_for_each(|text| native.print(text, options))?;
+            if setup.cut || copy == options.copies {
+                native.tear_off()?;
+            }
+        }
+        wire.close(Mode::Text)?;
+    } else {
+        let mut graphics = Graphics::new(wire, setup, options);
+        for copy in 1..=options.copies {
+            for document in &documents {
+                let head = graphics.head();
+                warnings.extend(document.draw(&head, setup.columns, options, limits, &mut graphics)?);
+            }
+            if copy == 1 {
+                graphics.check_copies(options.copies)?;
+            }
+            if setup.cut || copy == options.copies {
+                graphics.tear_off()?;
+            }
+        }
+        wire.close(Mode::Graphics)?;
+    }
+    Ok(warnings)
+}
+
+/// The job's texts, if all of it can and should go as the printer's own characters.
+fn native_texts<'a>(documents: &'a [Document], options: &Options, setup: &Setup) -> Result<Option<Vec<&'a str>>, Error> {
+    let Some(texts) = documents.iter().map(Document::text).collect::<Option<Vec<_>>>() else {
+        if setup.carries_graphics() {
+            return Ok(None);
+        }
+        return Err(Error::Unable("only plain text can pass on this printer's 7-bit line; set it to 8 data bits".into()));
+    };
+    let missing = || texts.iter().find_map(|text| native::first_missing(text, options, setup));
+    match options.text {
+        TextMode::Graphics => Ok(None),
+        TextMode::Auto => Ok((native::can_honour(options) && missing().is_none()).then_some(texts)),
+        TextMode::Native => match missing() {
+            None => Ok(Some(texts)),
+            Some(c) => Err(Error::Unable(format!(
+                "the {} has no character {c:?}; use text=auto to have such a text drawn",
+                setup.model.id
+            ))),
+        },
+    }
+}

@@ -1,0 +1,70 @@
+//! Text as the printer's own characters.
+
+use super::{PAGE_GAP_MM, Wire};
+use crate::driver::{Mode, Setup};
+use crate::options::Orientation;
+use crate::{Error, Options, text};
+
+fn wanted_pages<'a>(text: &'a str, options: &'a Options) -> impl Iterator<Item = &'a str> {
+    text::pages(text).filter(|(number, _)| options.wants_page(*number)).map(|(_, page)| page)
+}
+
+/// Native characters cannot be turned.
+pub(super) fn can_honour(options: &Options) -> bool {
+    options.orientation == Orientation::Portrait
+}
+
+/// The first character of `text` that the printer lacks.
+pub(super) fn first_missing(text: &str, options: &Options, setup: &Setup) -> Option<char> {
+    // No roll holds more lines, so a longer text is refused either way.
+    const MOST_LINES: usize = 100_000;
+    let mut lines = wanted_pages(text, options).flat_map(|page| text::lines(page, setup.columns)).take(MOST_LINES);
+    lines.find_map(|line| line.chars().find(|&c| setup.language().character(setup, c).is_none()))
+}
+
+pub(crate) struct NativeText<'a, 'w> {
+    wire: &'a mut Wire<'w>,
+    has_lines: bool,
+}
+
+impl<'a, 'w> NativeText<'a, 'w> {
+    pub fn new(wire: &'a mut Wire<'w>) -> Self {
+        Self { wire, has_lines: false }
+    }
+
+    pub fn print(&mut self, text: &str, options: &Options) -> Result<(), Error> {
+        let setup = self.wire.setup;
+        for page in wanted_pages(text, options) {
+            for (index, line) in text::lines(page, setup.language().text_columns(&setup)).enumerate() {
+                if index == 0 {
+                    if std::mem::replace(&mut self.has_lines, true) {
+                        self.feed(PAGE_GAP_MM)?;
+                    }
+                    self.wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
+                }
+                self.line(&line)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a strip with the feed and the cut.
+    pub fn tear_off(&mut self) -> Result<(), Error> {
+        if !std::mem::take(&mut self.has_lines) {
+            return Ok(());
+        }
+        self.feed(self.wire.setup.feed_mm)?;
+        self.wire.cut()
+    }
+
+    fn feed(&mut self, mm: f64) -> Result<(), Error> {
+        let setup = self.wire.setup;
+        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup))).try_for_each(|_| self.line(""))
+    }
+
+    fn line(&mut self, line: &str) -> Result<(), Error> {
+        let (setup, language) = (self.wire.setup, self.wire.setup.language());
+        let codes: Vec<u8> = line.chars().map(|c| language.character(&setup, c).unwrap_or(b'?')).collect();
+        self.wire.send(language.text_line(&setup, &codes), language.line_rows(&setup))
+    }
+}

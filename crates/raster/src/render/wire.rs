@@ -1,0 +1,60 @@
+//! Commands to segments: the opening, addressing, page numbers and the paper limit.
+
+use crate::driver::{Mode, Setup};
+use crate::{Error, Limits, Segment, Summary};
+
+pub(crate) struct Wire<'a> {
+    pub setup: Setup,
+    sink: &'a mut dyn FnMut(Segment) -> std::io::Result<()>,
+    paper_metres: f64,
+    /// The page of the last segment: 0 until the first ink.
+    pub page: u32,
+    bytes: u64,
+    rows: u64,
+}
+
+impl<'a> Wire<'a> {
+    pub fn new(setup: Setup, limits: &Limits, sink: &'a mut dyn FnMut(Segment) -> std::io::Result<()>) -> Self {
+        Self { setup, sink, paper_metres: limits.paper_metres, page: 0, bytes: 0, rows: 0 }
+    }
+
+    /// Moves to the next page. The first one opens the job, so that a blank job has no bytes at all.
+    pub fn next_page(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
+        if self.page == 0 {
+            self.send(opening(), 0)?;
+        }
+        self.page += 1;
+        Ok(())
+    }
+
+    /// Sends whole lines of commands, framed for the printer's address.
+    pub fn send(&mut self, commands: Vec<u8>, rows: u32) -> Result<(), Error> {
+        let bytes = self.setup.language().frame(&self.setup, commands);
+        self.rows += u64::from(rows);
+        self.bytes += bytes.len() as u64;
+        self.check_paper(self.rows)?;
+        if !bytes.is_empty() {
+            (self.sink)(Segment { bytes, rows, page: self.page })?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a job of this many rows if it is over the limit.
+    pub fn check_paper(&self, rows: u64) -> Result<(), Error> {
+        let metres = rows as f64 * self.setup.head.dot_height_mm / 1000.0;
+        if metres > self.paper_metres { Err(Error::PaperLimit(self.paper_metres)) } else { Ok(()) }
+    }
+
+    pub fn cut(&mut self) -> Result<(), Error> {
+        if self.setup.cut { self.send(self.setup.language().cut().into(), 0) } else { Ok(()) }
+    }
+
+    pub fn close(&mut self, mode: Mode) -> Result<(), Error> {
+        if self.page == 0 { Ok(()) } else { self.send(self.setup.language().closing(&self.setup, mode), 0) }
+    }
+
+    pub fn summary(&self) -> Summary {
+        let length_mm = self.rows as f64 * self.setup.head.dot_height_mm;
+        Summary { pages: self.page, bytes: self.bytes, length_mm, warnings: Vec::new() }
+    }
+}
