@@ -16,7 +16,7 @@ mod spelling;
 mod test_page;
 mod text;
 
-pub use command::{Answer, BarcodeKind, ClockTime, DeviceCommand, Exchange};
+pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Head, Model, Parity};

@@ -17,7 +17,7 @@ pub struct Head {
 }
 
 impl Head {
-    const fn thermal(dots: usize) -> Self {
+    pub(crate) const fn thermal(dots: usize) -> Self {
         Self { dots, dot_width_mm: 0.125, dot_height_mm: 0.125 }
     }
 

@@ -1,0 +1,45 @@
+//! Jobs, their store, a queue for each device, links and flow control. Nothing here knows IPP.
+//!
+//! [`Spooler`] is the way in. Its methods block, at worst for a write to disk unless they say otherwise.
+
+mod config;
+mod control;
+mod device;
+mod error;
+mod housekeeping;
+mod intake;
+mod job;
+mod line;
+mod link;
+mod platform;
+mod ports;
+mod preview;
+mod queue;
+mod render_pool;
+mod render_process;
+mod segment_file;
+mod spooler;
+mod status;
+mod store;
+
+pub use config::{Config, OptionMap, PrinterConfig, QueueLimits};
+pub use device::Device;
+pub use error::Error;
+pub use intake::Upload;
+pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress};
+pub use ports::{Port, ports};
+pub use preview::{Preview, paper_png, render_apart};
+pub use render_process::{RENDER_COMMAND, serve_render_request};
+pub use spooler::Spooler;
+pub use status::{Condition, PrinterStatus, Totals};
+
+/// Entry points for the fuzz targets.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    pub use crate::link::telnet::fuzz as telnet;
+}
+
+/// Locks `mutex`. What these mutexes guard is whole after every statement, so another thread's panic spoils nothing.
+fn lock<T: ?Sized>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -3,7 +3,7 @@
 use super::{ESC, LF, Setup, charset};
 
 /// Upright printing (the manuals' "reverse"), then small characters, which give a feed a known height.
-pub(crate) const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
+pub(super) const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
 pub(super) const SMALL: u8 = 0x04;
 pub(super) const GRAPHIC_LINE: u8 = 0x11;
 pub(super) const BLANK_BLOCK: u8 = 0x40;
@@ -23,11 +23,11 @@ pub(super) fn write_graphic_line(setup: &Setup, row: &[u8], blocks: usize, out: 
 }
 
 /// The manuals' character tables are illegible, and they call these five codes non-standard.
-pub(crate) fn character(c: char) -> Option<u8> {
+pub(super) fn character(c: char) -> Option<u8> {
     charset::ascii(c).filter(|code| !b"`{|}~".contains(code))
 }
 
 /// CR does nothing on an empty line.
-pub(crate) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
+pub(super) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
     [codes, &[if codes.is_empty() { LF } else { setup.line_end() }]].concat()
 }

@@ -34,6 +34,10 @@ impl Language for EscPos {
         if mode == Mode::Graphics && setup.packing != Packing::Plain { vec![ESC, b'2'] } else { Vec::new() }
     }
 
+    fn after_text(&self, setup: &Setup) -> Vec<u8> {
+        self.opening(setup, Mode::Graphics)
+    }
+
     /// Feeds the last line past the knife, then cuts.
     fn cut(&self) -> &'static [u8] {
         &[GS, b'V', 66, 0]

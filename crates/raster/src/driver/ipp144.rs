@@ -8,7 +8,7 @@ use crate::pack::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
 const ENQ: u8 = 0x05;
 const EOT: u8 = 0x04;
 /// The manual's INVERSE. Its NORMAL puts the newest line on top, which would scramble bands.
-pub(crate) const TOP_DOWN: u8 = 0x14;
+const TOP_DOWN: u8 = 0x14;
 const COLUMNS_48: u8 = 0x06;
 const COLUMNS_24: u8 = 0x12;
 /// One empty column and CR. The manual does not say that CR alone feeds.
@@ -74,6 +74,10 @@ impl Language for Ipp144 {
         }
         out.extend(deselect(setup));
         out
+    }
+
+    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
+        vec![COLUMNS_48]
     }
 
     fn raster_bytes(&self, setup: &Setup, rows: usize, _ink_dots: usize) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! Printer languages, a file each.
 
 mod charset;
-pub(crate) mod custom;
+mod custom;
 mod escp2;
 mod escpos;
 mod f190;
@@ -143,6 +143,11 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
 
     /// What a job ends with.
     fn closing(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// What readies a job that opened with text for graphics.
+    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
         Vec::new()
     }
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use {graphics::Graphics, native::NativeText, wire::Wire};
+pub(crate) use {graphics::Graphics, wire::Wire};
 
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
@@ -77,7 +77,7 @@ fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut W
     let documents = paths.iter().map(|path| Document::open(path, limits)).collect::<Result<Vec<_>, _>>()?;
     let mut warnings = Vec::new();
     if let Some(texts) = native_texts(&documents, options, &setup)? {
-        let mut native = NativeText::new(wire);
+        let mut native = native::NativeText::new(wire);
         for copy in 1..=options.copies {
             texts.iter().try_for_each(|text| native.print(text, options))?;
             if setup.cut || copy == options.copies {

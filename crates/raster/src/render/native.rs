@@ -22,7 +22,7 @@ pub(super) fn first_missing(text: &str, options: &Options, setup: &Setup) -> Opt
     lines.find_map(|line| line.chars().find(|&c| setup.language().character(setup, c).is_none()))
 }
 
-pub(crate) struct NativeText<'a, 'w> {
+pub(super) struct NativeText<'a, 'w> {
     wire: &'a mut Wire<'w>,
     has_lines: bool,
 }
@@ -42,7 +42,7 @@ impl<'a, 'w> NativeText<'a, 'w> {
                     }
                     self.wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
                 }
-                self.line(&line)?;
+                self.wire.send_line(&line)?;
             }
         }
         Ok(())
@@ -59,12 +59,6 @@ impl<'a, 'w> NativeText<'a, 'w> {
 
     fn feed(&mut self, mm: f64) -> Result<(), Error> {
         let setup = self.wire.setup;
-        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup))).try_for_each(|_| self.line(""))
-    }
-
-    fn line(&mut self, line: &str) -> Result<(), Error> {
-        let (setup, language) = (self.wire.setup, self.wire.setup.language());
-        let codes: Vec<u8> = line.chars().map(|c| language.character(&setup, c).unwrap_or(b'?')).collect();
-        self.wire.send(language.text_line(&setup, &codes), language.line_rows(&setup))
+        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup))).try_for_each(|_| self.wire.send_line(""))
     }
 }

@@ -39,6 +39,13 @@ impl<'a> Wire<'a> {
         Ok(())
     }
 
+    /// Sends one line in the printer's own characters.
+    pub fn send_line(&mut self, line: &str) -> Result<(), Error> {
+        let (setup, language) = (self.setup, self.setup.language());
+        let codes: Vec<u8> = line.chars().map(|c| language.character(&setup, c).unwrap_or(b'?')).collect();
+        self.send(language.text_line(&setup, &codes), language.line_rows(&setup))
+    }
+
     /// Refuses a job of this many rows if it is over the limit.
     pub fn check_paper(&self, rows: u64) -> Result<(), Error> {
         let metres = rows as f64 * self.setup.head.dot_height_mm / 1000.0;

@@ -1,0 +1,177 @@
+//! Custom's F190 and FT190HACCP, whose languages have the same core.
+//!
+//! Commands that reset the printer or write its option registers count as faults: nothing of ours may send them.
+
+use super::custom_memory::{Blocks, Probes};
+use super::*;
+use crate::barcode::{self, Symbology};
+use crate::model::{Family, Model};
+
+pub(crate) struct Custom {
+    thermal: bool,
+    columns: usize,
+    size: (usize, usize),
+    upright: bool,
+    ignores_cr: bool,
+    /// The blocks of six dots of a graphic line that is open.
+    graphic_line: Option<Vec<u8>>,
+    /// Hour, minute, day, month and year. The clock stands still.
+    clock: String,
+    blocks: Blocks,
+    probes: Probes,
+}
+
+impl Custom {
+    pub fn new(model: &Model) -> Self {
+        let thermal = model.family == Family::Ft190;
+        Self {
+            thermal,
+            columns: if thermal { 24 } else { model.dots / 6 },
+            size: (1, 1),
+            upright: false,
+            ignores_cr: false,
+            graphic_line: None,
+            clock: "1703150304".into(),
+            blocks: Blocks::default(),
+            probes: Probes::default(),
+        }
+    }
+
+    fn line_rows(&self) -> usize {
+        if self.thermal { 24 } else { 10 }
+    }
+
+    fn type_text(&self, text: &str, mechanism: &mut Mechanism) {
+        let cell = (mechanism.paper.width() / self.columns * self.size.0, self.line_rows() * self.size.1);
+        for c in text.chars() {
+            if mechanism.line.text.chars().count() * self.size.0 >= self.columns {
+                mechanism.end_line(0, 0);
+            }
+            mechanism.line.character(c, cell);
+        }
+    }
+
+    fn graphic_byte(&mut self, mut blocks: Vec<u8>, code: u8, mechanism: &mut Mechanism) -> Result<(), Stop> {
+        match code {
+            CR if self.ignores_cr => {}
+            CR | LF => return self.print_graphic_line(&blocks, mechanism),
+            0x00..=0x04 if self.thermal => {}
+            _ if code & 0x40 != 0 && blocks.len() < self.columns => blocks.push(code),
+            _ => return Err(Stop::Fault("not a block of a graphic line")),
+        }
+        self.graphic_line = Some(blocks);
+        Ok(())
+    }
+
+    /// The FT190 draws the F190's dots at the F190's size.
+    fn print_graphic_line(&self, blocks: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+        let (hundredths_wide, tall) = match (self.thermal, self.columns) {
+            (false, _) => (100, 1),
+            (true, 24) => (264, 3),
+            (true, _) => (152, 3),
+        };
+        for x in (0..blocks.len() * 6).filter(|x| blocks[x / 6] >> (5 - x % 6) & 1 == 1) {
+            for head_x in x * hundredths_wide / 100..(x + 1) * hundredths_wide / 100 {
+                (0..tall).for_each(|y| mechanism.paper.ink(head_x, y));
+            }
+        }
+        mechanism.paper.feed(tall);
+        if self.upright { Ok(()) } else { Err(WRONG_DIRECTION) }
+    }
+
+    fn escape(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+        match (byte(command, 1)?, self.thermal) {
+            (direction @ (b'R' | b'N'), _) => self.upright = direction == b'R',
+            // As on the other printers, filler drops a lone ESC; here filler is a line end.
+            (b'B' | b'b' | b'S' | NUL | CR | LF, _) | (b'Q' | b'q' | b'X' | b'x', true) | (b'Z', false) => {}
+            (b'I', true) => self.columns = 24,
+            (b'i', true) => self.columns = 40,
+            (b'W', true) => {
+                mechanism.raster_row(take(command, 2, 48)?, 0, (1, 1));
+                return if self.upright { Ok(()) } else { Err(WRONG_DIRECTION) };
+            }
+            (b'c', true) => return print_barcode(command, mechanism),
+            (0x80, true) => return self.probes.execute(command, &mut mechanism.replies),
+            (b'O', false) => mechanism.replies.extend(b"0123"),
+            (b'W', false) => self.blocks.start(byte(command, 2)?)?,
+            (b'E', false) => mechanism.replies.extend(self.blocks.whole(byte(command, 2)?)?),
+            (b'V', false) => {
+                for code in self.blocks.content(byte(command, 2)?)?.into_iter().filter(|&code| code != ESC) {
+                    self.execute(&[code], mechanism)?;
+                }
+            }
+            _ => return Err(UNKNOWN),
+        }
+        Ok(())
+    }
+}
+
+fn print_barcode(command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    let data = String::from_utf8_lossy(take(command, 7, byte(command, 6)?.into())?);
+    let (symbology, longest) = match command[2] {
+        b'I' => (Symbology::Itf, 12),
+        b'C' => (Symbology::Code39, 10),
+        b'B' => (Symbology::Codabar, 10),
+        b'e' => (Symbology::Ean8, 8),
+        b'E' => (Symbology::Ean13, 13),
+        _ => return Err(UNKNOWN),
+    };
+    let [height, left, options] = [3, 4, 5].map(|at| usize::from(command[at]));
+    let module = (options >> 4 & 3) + 1;
+    let widths = barcode::widths(symbology, &data, module, 3 * module)
+        .filter(|widths| data.len() <= longest && left + widths.iter().sum::<usize>() <= mechanism.paper.width())
+        .ok_or(Stop::Fault("the barcode does not print"))?;
+    mechanism.barcode(&widths, left, height, &data, (options & 4 != 0, options & 8 != 0));
+    Ok(())
+}
+
+impl Language for Custom {
+    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+        if self.blocks.is_recording() {
+            return self.blocks.record(command[0]);
+        }
+        if let Some(blocks) = self.graphic_line.take() {
+            return self.graphic_byte(blocks, command[0], mechanism);
+        }
+        match command[0] {
+            ESC => self.escape(command, mechanism)?,
+            code @ 0x00..=0x04 => {
+                self.size = (usize::from(code & 1) + 1, usize::from(code >> 1 & 1) + 1);
+                if !self.thermal {
+                    mechanism.line = Default::default();
+                }
+            }
+            LF => mechanism.end_line(self.line_rows(), 0),
+            CR if self.ignores_cr => {}
+            CR => mechanism.end_line(0, 0),
+            0x0b => {
+                let count = std::mem::take(&mut mechanism.line).text.pop().and_then(|digit| digit.to_digit(10));
+                mechanism.paper.feed(count.ok_or(Stop::Fault("a feed without its digit"))? as usize * self.line_rows());
+            }
+            0x0f => (self.ignores_cr, mechanism.line) = (true, Default::default()),
+            0x11 => self.graphic_line = Some(Vec::new()),
+            0x12 => {
+                let pair = |place: usize| &self.clock[2 * place..2 * place + 2];
+                mechanism.line = Default::default();
+                self.type_text(&format!("{}:{} {}-{}-{}", pair(0), pair(1), pair(2), pair(3), pair(4)), mechanism);
+                mechanism.end_line(0, 0);
+            }
+            0x13 => {
+                let text = std::mem::take(&mut mechanism.line).text;
+                let digits = text.strip_prefix(['A', 'P']).unwrap_or(&text);
+                if digits.len() != 10 || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+                    return Err(Stop::Fault("the clock is set by ten digits"));
+                }
+                self.clock = digits.into();
+            }
+            0x14 => mechanism.replies.extend(self.clock.bytes().chain([CR])),
+            code @ 0x20.. => self.type_text(crate::font::code_page_437(code).encode_utf8(&mut [0; 4]), mechanism),
+            _ => return Err(UNKNOWN),
+        }
+        Ok(())
+    }
+
+    fn is_inside_picture(&self) -> bool {
+        self.graphic_line.is_some()
+    }
+}

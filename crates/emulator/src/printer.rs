@@ -1,0 +1,242 @@
+//! A printer on a line: a finite buffer that drains at print speed, and a handshake.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::address::{Frame, Listener, STX};
+use crate::language::{Language, Stop};
+use crate::mechanism::Mechanism;
+use crate::model::{Family, Model};
+use crate::{Error, Fault, Paper};
+
+const XON: u8 = 0x11;
+const XOFF: u8 = 0x13;
+const ACK: u8 = 0x06;
+const BUSY: u8 = 0x08;
+const FAULTS_KEPT: usize = 100;
+
+/// What is chosen in a printer's menu, and how the emulator departs from the real thing.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The address on a shared line.
+    pub address: Option<u8>,
+    /// The IPP 144's national character set.
+    pub charset: String,
+    /// Whether the printer sends XON and XOFF.
+    pub xon_xoff: bool,
+    /// Replaces the model's buffer size.
+    pub buffer_bytes: Option<usize>,
+    /// Multiplies the model's print speed.
+    pub speed: f64,
+    /// How much of the latest paper is kept.
+    pub kept_metres: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { address: None, charset: "ascii".into(), xon_xoff: false, buffer_bytes: None, speed: 1.0, kept_metres: 100.0 }
+    }
+}
+
+/// One emulated printer. Times are counted from any fixed moment, and never go back.
+pub struct Printer {
+    language: Box<dyn Language>,
+    mechanism: Mechanism,
+    listener: Listener,
+    buffer: VecDeque<u8>,
+    capacity: usize,
+    seconds_per_row: f64,
+    xon_xoff: bool,
+    /// The command being read, its offset, and the length at which to look at it again.
+    command: Vec<u8>,
+    offset: u64,
+    needed: usize,
+    /// When the mechanism is free for the next command.
+    free_at: Duration,
+    last_byte_at: Duration,
+    full: bool,
+    stalled: bool,
+    said_ready: bool,
+    overruns: u64,
+    faults: Vec<Fault>,
+}
+
+impl Printer {
+    /// A printer of the model with this id, switched on and loaded.
+    pub fn new(model: &str, settings: &Settings) -> Result<Self, Error> {
+        let model = Model::find(model)?;
+        let listener = match (settings.address, model.family) {
+            (None, _) => Listener::Everything,
+            (Some(address @ 1..=31), Family::Ipp144) => Listener::Ipp144 { address, selected: false, since_enq: None },
+            (Some(address @ 1..=63), Family::Ft190) => Listener::Ft190 { address, frame: Frame::Outside },
+            _ => return Err(Error::Setting("address")),
+        };
+        if !(0.001..).contains(&settings.speed) {
+            return Err(Error::Setting("speed"));
+        }
+        let paper = Paper::new(model.dots, model.dot_mm, settings.kept_metres * 1000.0);
+        Ok(Self {
+            language: model.language(&settings.charset)?,
+            mechanism: Mechanism { paper, line: Default::default(), replies: Vec::new() },
+            listener,
+            buffer: VecDeque::new(),
+            capacity: settings.buffer_bytes.unwrap_or(model.buffer_bytes).max(16),
+            seconds_per_row: 1.0 / (model.rows_per_second * settings.speed),
+            xon_xoff: settings.xon_xoff,
+            command: Vec::new(),
+            offset: 0,
+            needed: 0,
+            free_at: Duration::ZERO,
+            last_byte_at: Duration::ZERO,
+            full: false,
+            stalled: false,
+            said_ready: true,
+            overruns: 0,
+            faults: Vec::new(),
+        })
+    }
+
+    /// Takes bytes from the line. One that finds the buffer full is lost.
+    pub fn receive(&mut self, now: Duration, bytes: &[u8]) {
+        self.advance(now);
+        for &byte in bytes {
+            let heard = self.listener.hear(byte);
+            let earlier_replies = self.mechanism.replies.len();
+            if let Some(byte) = heard.data {
+                self.last_byte_at = now;
+                if self.buffer.len() < self.capacity {
+                    self.buffer.push_back(byte);
+                    self.advance(now);
+                } else {
+                    self.overruns += 1;
+                }
+            }
+            if let Some(address) = heard.answer_as {
+                let status = if self.buffer.len() + self.headroom() > self.capacity { BUSY } else { ACK };
+                self.mechanism.replies.splice(earlier_replies..earlier_replies, [STX, address, status]);
+            }
+        }
+    }
+
+    /// Lets the printer work until `now`.
+    pub fn advance(&mut self, now: Duration) {
+        while !self.stalled && self.free_at <= now {
+            let Some(byte) = self.buffer.pop_front() else { break };
+            let before = self.mechanism.paper.rows_fed();
+            self.interpret(byte);
+            let rows = self.mechanism.paper.rows_fed() - before;
+            if rows > 0 {
+                self.free_at += Duration::from_secs_f64(rows as f64 * self.seconds_per_row);
+            }
+        }
+        if self.buffer.is_empty() || self.stalled {
+            self.free_at = self.free_at.max(now);
+        }
+        if self.buffer.is_empty() && self.command.is_empty() && !self.stalled {
+            self.language.silence(now.saturating_sub(self.last_byte_at), &mut self.mechanism);
+        }
+        let limit = if self.full { self.capacity / 2 } else { self.capacity - self.headroom() };
+        self.full = self.buffer.len() > limit;
+        if std::mem::replace(&mut self.said_ready, !self.full && !self.stalled) != self.said_ready && self.xon_xoff {
+            self.mechanism.replies.push(if self.said_ready { XON } else { XOFF });
+        }
+    }
+
+    /// The room that is left when the printer says it is full. The manuals do not give it.
+    fn headroom(&self) -> usize {
+        (self.capacity / 3).min(1024)
+    }
+
+    fn interpret(&mut self, byte: u8) {
+        self.command.push(byte);
+        if self.command.len() < self.needed {
+            return;
+        }
+        match self.language.execute(&self.command, &mut self.mechanism) {
+            Ok(()) => {}
+            Err(Stop::Needs(length)) => return self.needed = length,
+            Err(Stop::Fault(problem)) => self.fault(problem),
+        }
+        self.offset += self.command.len() as u64;
+        self.command.clear();
+        self.needed = 0;
+    }
+
+    fn fault(&mut self, problem: &'static str) {
+        if self.faults.len() < FAULTS_KEPT {
+            self.faults.push(Fault { offset: self.offset, problem, bytes: self.command.iter().take(8).copied().collect() });
+        }
+    }
+
+    /// Runs out of paper, or gets a new roll.
+    pub fn set_stalled(&mut self, now: Duration, stalled: bool) {
+        self.advance(now);
+        self.stalled = stalled;
+        self.advance(now);
+    }
+
+    /// The printer's RTS line.
+    pub fn is_ready(&self) -> bool {
+        self.said_ready
+    }
+
+    /// Whether bytes are waiting in the buffer.
+    pub fn has_work(&self) -> bool {
+        !self.buffer.is_empty()
+    }
+
+    /// Whether the printer is between commands, with no line begun.
+    pub fn is_at_line_start(&self) -> bool {
+        self.command.is_empty() && !self.language.is_inside_picture() && self.mechanism.line.is_empty()
+    }
+
+    /// What the printer has sent since the last call.
+    pub fn take_replies(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.mechanism.replies)
+    }
+
+    /// The bytes lost to a full buffer.
+    pub fn overruns(&self) -> u64 {
+        self.overruns
+    }
+
+    /// The first hundred commands that the manual does not allow.
+    pub fn faults(&self) -> &[Fault] {
+        &self.faults
+    }
+
+    /// What has been printed.
+    pub fn paper(&self) -> &Paper {
+        &self.mechanism.paper
+    }
+}
+
+/// What `bytes` would print, and everything in them that the manual does not allow.
+///
+/// An FT190 without an address in `settings` takes that of the first frame, if the bytes start with one.
+pub fn decode(model: &str, settings: &Settings, bytes: &[u8]) -> Result<(Paper, Vec<Fault>), Error> {
+    let framed = match bytes {
+        [STX, address, ..] if model == "ft190" => Some(address & 0x3f),
+        _ => None,
+    };
+    let mut printer = Printer::new(model, &Settings { address: settings.address.or(framed), ..settings.clone() })?;
+    for &byte in bytes {
+        if let Some(byte) = printer.listener.hear(byte).data {
+            printer.interpret(byte);
+            printer.mechanism.replies.clear();
+        }
+        if printer.paper().rows_fed() > printer.paper().height() {
+            printer.fault("the paper is longer than any roll");
+            break;
+        }
+    }
+    if !printer.command.is_empty() || printer.language.is_inside_picture() {
+        printer.fault("the bytes end inside a command");
+    } else {
+        printer.language.silence(Duration::MAX, &mut printer.mechanism);
+        if !printer.is_at_line_start() {
+            printer.fault("the last line is never printed");
+        }
+    }
+    Ok((printer.mechanism.paper, printer.faults))
+}

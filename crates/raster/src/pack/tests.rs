@@ -1,0 +1,209 @@
+//! The packer against the emulator, and against an exhaustive search.
+
+use std::collections::HashMap;
+
+use dotline_emulator::{Paper, Settings, decode};
+use fastrand::Rng;
+
+use crate::document::DotSink;
+use crate::driver::{Mode, Setup};
+use crate::render::{Graphics, Wire};
+use crate::{Limits, Model, Options, Segment};
+
+type Bitmap = Vec<Vec<u8>>;
+
+fn dot(row: &[u8], x: usize) -> bool {
+    row[x / 8] << (x % 8) & 0x80 != 0
+}
+
+/// Patches of noise whose grain suits one mode or another, on white.
+fn bitmap(random: &mut Rng, stride: usize, ink_dots: usize, height: usize) -> Bitmap {
+    let mut rows = vec![vec![0; stride]; height];
+    for _ in 0..random.usize(1..6) {
+        let (wide, tall, seed) = (random.usize(1..=3), [1, 3, 24][random.usize(..3)], random.u64(..));
+        let (left, top) = (random.usize(..ink_dots) * random.usize(..2), random.usize(..height) * random.usize(..2));
+        let (right, bottom) = (random.usize(left..ink_dots), random.usize(top..height));
+        for (x, y) in (top..=bottom).flat_map(|y| (left..=right).map(move |x| (x, y))) {
+            let cell = ((y - top) / tall * 1000 + (x - left) / wide) as u64;
+            rows[y][x / 8] |= u8::from(Rng::with_seed(seed ^ cell).bool()) << (7 - x % 8);
+        }
+    }
+    rows
+}
+
+fn setup(model: &str, options: &[(&str, &str)]) -> Setup {
+    let options = Options::parse([("feed", "0")].iter().chain(options).copied()).unwrap();
+    Setup::new(Model::find(model).unwrap(), &options).unwrap()
+}
+
+fn pack(setup: Setup, pages: &[&Bitmap]) -> Vec<Segment> {
+    let mut segments = Vec::new();
+    let mut sink = |segment| {
+        segments.push(segment);
+        Ok(())
+    };
+    let mut wire = Wire::new(setup, &Limits::default(), &mut sink);
+    let mut graphics = Graphics::new(&mut wire, setup, &Options::default());
+    for page in pages {
+        graphics.start_page();
+        page.iter().for_each(|row| graphics.row(row).unwrap());
+    }
+    graphics.tear_off().unwrap();
+    wire.close(Mode::Graphics).unwrap();
+    segments
+}
+
+fn joined<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<u8> {
+    segments.into_iter().flat_map(|segment| segment.bytes.clone()).collect()
+}
+
+fn printed(setup: Setup, bytes: &[u8]) -> Paper {
+    let (paper, faults) = decode(setup.model.id, &Settings { address: setup.address, ..Settings::default() }, bytes).unwrap();
+    assert_eq!(faults, []);
+    paper
+}
+
+fn assert_shows(paper: &Paper, rows: &Bitmap, context: &str) {
+    assert!((rows.len()..rows.len() + 24).contains(&paper.height()), "{context}: {} rows", paper.height());
+    let white = vec![0; rows[0].len()];
+    (0..paper.height()).for_each(|y| assert_eq!(&paper.row(y), rows.get(y).unwrap_or(&white), "{context}, row {y}"));
+}
+
+#[test]
+fn any_bitmap_decodes_to_itself_and_compact_is_no_longer_than_plain() {
+    for (model, seed) in Model::all().iter().flat_map(|model| (0..60).map(move |seed| (model, seed))) {
+        let mut random = Rng::with_seed(seed);
+        let height = if seed == 0 { 5000 } else { random.usize(1..120) };
+        let rows = bitmap(&mut random, model.head.stride(), model.head.dots, height);
+        let [plain, compact] = ["plain", "compact"].map(|packing| {
+            let setup = setup(model.id, &[("packing", packing)]);
+            let segments = pack(setup, &[&rows]);
+            let paper = printed(setup, &joined(&segments));
+            assert_shows(&paper, &rows, &format!("{} {packing}, seed {seed}", model.id));
+            assert_eq!(segments.iter().map(|segment| segment.rows as usize).sum::<usize>(), paper.height());
+            assert!(segments.iter().all(|segment| segment.rows <= 24 && 2 * segment.bytes.len() <= model.buffer_bytes));
+            joined(&segments).len()
+        });
+        assert!(compact <= plain + 5, "{}, seed {seed}: {compact} > {plain}", model.id);
+    }
+}
+
+#[test]
+fn bands_alone_print_the_same_without_a_raster_command() {
+    let (setup, rows) = (setup("ipp144", &[("packing", "bands")]), bitmap(&mut Rng::with_seed(3), 72, 576, 50));
+    let segments = pack(setup, &[&rows]);
+    assert!(segments.iter().all(|segment| !segment.bytes.starts_with(b"\x1bA")));
+    assert_shows(&printed(setup, &joined(&segments)), &rows, "bands");
+}
+
+#[test]
+fn a_job_can_stop_after_any_segment_and_start_again_at_any_page() {
+    for model in Model::all() {
+        let (setup, stride) = (setup(model.id, &[]), model.head.stride());
+        let (first, second) = (vec![vec![0xaa; stride]; 30], vec![vec![0x0f; stride]; 7]);
+        let segments = pack(setup, &[&first, &second]);
+        (1..segments.len()).for_each(|count| drop(printed(setup, &joined(&segments[..count]))));
+        let paper = printed(setup, &joined(segments.iter().filter(|segment| segment.page != 1)));
+        let inked: Bitmap = (0..paper.height()).map(|y| paper.row(y)).filter(|row| row[0] != 0).collect();
+        assert_eq!(inked, second, "{}", model.id);
+    }
+}
+
+#[test]
+fn filler_recovers_from_a_cut_after_any_byte() {
+    for (model, packing) in Model::all().iter().flat_map(|model| [(model, "plain"), (model, "compact")]) {
+        let setup = setup(model.id, &[("packing", packing)]);
+        let rows = [bitmap(&mut Rng::with_seed(5), model.head.stride(), 60, 40), vec![vec![0x1b; model.head.stride()]]].concat();
+        let (job, recovery) = (joined(&pack(setup, &[&rows])), setup.language().protocol(&setup).recovery);
+        let whole = printed(setup, &job);
+        for cut in (0..job.len()).filter(|cut| *cut < 40 || cut % 17 == 0) {
+            let paper = printed(setup, &[&job[..cut], &recovery, &job].concat());
+            let start = paper.height() - whole.height();
+            assert!((0..whole.height()).all(|y| paper.row(start + y) == whole.row(y)), "{} cut at {cut}", model.id);
+            assert_eq!(paper.text().count(), 0);
+        }
+    }
+}
+
+#[test]
+fn an_addressed_ipp144_gets_no_frame_byte_in_its_data_and_loses_no_dot() {
+    for (packing, seed) in ["plain", "compact"].into_iter().flat_map(|packing| (0..150).map(move |seed| (packing, seed))) {
+        let (setup, mut random) = (setup("ipp144", &[("packing", packing), ("address", "3")]), Rng::with_seed(seed));
+        let (ink_dots, height) = ([6, 270, 576][seed as usize % 3], random.usize(1..60));
+        let rows = bitmap(&mut random, 72, ink_dots, height);
+        let bytes = joined(&pack(setup, &[&rows]));
+        let data = bytes.strip_prefix(b"\x053\x05").and_then(|rest| rest.strip_suffix(b"\r\x04")).unwrap();
+        assert!(!data.contains(&4) && !data.contains(&5));
+        let paper = printed(setup, &bytes);
+        assert!(rows.iter().enumerate().all(|(y, row)| paper.row(y).iter().zip(row).all(|(got, sent)| got & sent == *sent)));
+    }
+}
+
+#[test]
+fn an_addressed_ft190_draws_the_f190s_dots_in_frames() {
+    for (columns, hundredths_wide, seed) in (0..40).flat_map(|seed| [("24", 264, seed), ("40", 152, seed)]) {
+        let setup = setup("ft190", &[("address", "13"), ("columns", columns)]);
+        let mut rows = bitmap(&mut Rng::with_seed(seed), setup.head.stride(), setup.head.dots, 20);
+        rows[0].fill(0);
+        rows[0][17] = 0x80;
+        let bytes = joined(&pack(setup, &[&rows]));
+        assert!(bytes.split(|&byte| byte == 0x0e).skip(1).all(|frame| (3..=25).contains(&frame.len())));
+        let paper = printed(setup, &bytes);
+        for (y, row) in rows.iter().enumerate() {
+            let got = paper.row(3 * y);
+            assert!((0..setup.head.dots).all(|x| dot(&got, x * hundredths_wide / 100) == dot(row, x)));
+        }
+    }
+}
+
+/// Tries every command of the IPP 144 at every place, straight from the dots.
+struct Exhaustive<'a> {
+    rows: &'a Bitmap,
+    ink_dots: usize,
+    across: HashMap<(usize, usize), usize>,
+}
+
+impl Exhaustive<'_> {
+    fn dot(&self, x: usize, y: usize) -> bool {
+        self.rows.get(y).is_some_and(|row| dot(row, x))
+    }
+
+    fn band_from(&mut self, top: usize, head: usize) -> usize {
+        let Some(next_ink) = (head..self.ink_dots).find(|&x| (top..top + 24).any(|y| self.dot(x, y))) else { return 1 };
+        if let Some(&known) = self.across.get(&(top, head)) {
+            return known;
+        }
+        let mut best = usize::MAX;
+        for (start, (wide, tall)) in (head..=next_ink).flat_map(|x| [(1, 1), (2, 1), (1, 3), (2, 3)].map(|mode| (x, mode))) {
+            for (count, x) in (1..).zip((start..self.ink_dots).step_by(wide)) {
+                if (0..24 * wide).any(|at| self.dot(x + at / 24, top + at % 24) != self.dot(x, top + at % 24 / tall * tall)) {
+                    break;
+                }
+                best = best.min(4 * usize::from(start != head) + 5 + count * 3 / tall + self.band_from(top, x + wide));
+            }
+        }
+        self.across.insert((top, head), best);
+        best
+    }
+
+    fn page(&mut self) -> usize {
+        let mut from = vec![0; self.rows.len() + 24];
+        for y in (0..self.rows.len()).rev() {
+            let band = self.band_from(y, 0).max(7) + from[y + 24];
+            from[y] = (y + 1..=self.rows.len()).map(|end| 5 + 72 * (end - y) + from[end]).fold(band, usize::min);
+        }
+        from[0]
+    }
+}
+
+#[test]
+fn compact_is_as_short_as_an_exhaustive_search_finds() {
+    for seed in 0..150 {
+        let mut random = Rng::with_seed(seed);
+        let (ink_dots, height) = (random.usize(1..48), random.usize(1..56));
+        let rows = bitmap(&mut random, 72, ink_dots, height);
+        let fewest = Exhaustive { rows: &rows, ink_dots, across: HashMap::new() }.page();
+        let opening_and_closing = 6;
+        assert_eq!(joined(&pack(setup("ipp144", &[]), &[&rows])).len(), fewest + opening_and_closing, "seed {seed}");
+    }
+}

@@ -1,0 +1,158 @@
+//! A page from which someone with a real printer can check what the drivers assume.
+
+use std::fmt::Write;
+
+use crate::document::Document;
+use crate::driver::{Mode, Setup};
+use crate::options::Packing;
+use crate::render::{Graphics, Wire};
+use crate::{Error, Limits, Options, text};
+
+const BARCODE_TEXT: &str = "DOTLINE";
+
+pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
+    let setup = wire.setup;
+    let language = setup.language();
+    let heading = [&["dotline test page".to_owned()], settings].concat().join("\n");
+    // Compact's opening also serves plain, and native lines at the usual width.
+    let compact = Setup { packing: Packing::Compact, columns: setup.columns.max(24), ..setup };
+    let mode = if language.character(&setup, 'A').is_some() { Mode::Text } else { Mode::Graphics };
+    wire.setup = compact;
+    wire.next_page(|| language.opening(&compact, mode))?;
+    if mode == Mode::Text {
+        let digits: String = ('1'..='9').chain(['0']).cycle().take(language.text_columns(&compact)).collect();
+        let national: String = "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°".chars().filter(|&c| language.character(&setup, c).is_some()).collect();
+        let lines = [&heading, "", "The printer's own characters:", &digits, &national, ""].join("\n");
+        for line in text::lines(&lines, language.text_columns(&compact)) {
+            wire.send_line(&line)?;
+        }
+        wire.send_line("")?;
+    }
+    if setup.carries_graphics() {
+        wire.send(language.after_text(&compact), 0)?;
+        let mut measures = Drawing::new(&setup);
+        if mode == Mode::Graphics {
+            measures.text(&heading);
+        }
+        measures.measures();
+        measures.print(setup, limits, wire)?;
+        for (packing, name) in [(Packing::Plain, "plain"), (Packing::Compact, "compact")] {
+            let mut sample = Drawing::new(&setup);
+            sample.sample(name);
+            sample.print(Setup { packing, ..setup }, limits, wire)?;
+        }
+        let mut graphics = Graphics::new(wire, setup, &Options::default());
+        graphics.feed(setup.feed_mm)?;
+        graphics.flush()?;
+    }
+    wire.cut()?;
+    wire.close(mode)
+}
+
+/// An SVG drawing as wide as the roll, in millimetres from the head's left edge.
+struct Drawing {
+    setup: Setup,
+    width: f64,
+    y: f64,
+    shapes: String,
+}
+
+impl Drawing {
+    fn new(setup: &Setup) -> Self {
+        Self { setup: *setup, width: setup.head.width_mm(), y: 1.0, shapes: String::new() }
+    }
+
+    fn rectangle(&mut self, x: f64, width: f64, height: f64, grey: usize) {
+        let y = self.y;
+        let _ = write!(
+            self.shapes,
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="rgb({grey},{grey},{grey})"/>"#
+        );
+    }
+
+    fn label(&mut self, x: f64, text: &str) {
+        let text = text.replace('&', "&amp;").replace('<', "&lt;");
+        let _ = write!(self.shapes, r#"<text x="{x}" y="{}">{text}</text>"#, self.y + 3.0);
+    }
+
+    fn text(&mut self, text: &str) {
+        for line in text::lines(text, (self.width / 2.0) as usize) {
+            self.label(0.0, &line);
+            self.y += 4.2;
+        }
+    }
+
+    /// An arrow, a ruler, greys and a barcode.
+    fn measures(&mut self) {
+        let (head, y) = (self.setup.head, self.y);
+        let _ = write!(self.shapes, r#"<path d="M5 {y} l5 6 h-3 v6 h-4 v-6 h-3z"/>"#);
+        self.y += 4.0;
+        self.label(12.0, "This way up");
+        self.y += 10.0;
+        let on_grid = |mm: f64| (mm / head.dot_width_mm).round() * head.dot_width_mm;
+        self.rectangle(0.0, self.width, 0.4, 0);
+        for mm in 0..self.width as usize {
+            let length = [4.0, 1.5, 1.5, 1.5, 1.5, 2.5, 1.5, 1.5, 1.5, 1.5][mm % 10];
+            self.rectangle(on_grid(mm as f64), head.dot_width_mm, length, 0);
+        }
+        self.y += 4.0;
+        for mm in (0..self.width as usize - 4).step_by(10) {
+            self.label(mm as f64, &if mm == 0 { "mm".into() } else { mm.to_string() });
+        }
+        self.y += 6.0;
+        for step in 0..8 {
+            self.rectangle(step as f64 * self.width / 8.0, self.width / 8.0, 8.0, step * 32);
+        }
+        self.y += 11.0;
+        let code = barcoders::sym::code128::Code128::new(format!("\u{181}{BARCODE_TEXT}"));
+        let modules = code.map(|code| code.encode()).unwrap_or_default();
+        let module = (head.dots / (modules.len() + 20)).clamp(1, 3) as f64 * head.dot_width_mm;
+        let mut x = on_grid((self.width - module * modules.len() as f64) / 2.0);
+        for run in modules.chunk_by(|a, b| a == b) {
+            if run[0] == 1 {
+                self.rectangle(x, module * run.len() as f64, 9.0, 0);
+            }
+            x += module * run.len() as f64;
+        }
+        self.y += 9.5;
+        self.label(self.width / 2.0 - 7.0, BARCODE_TEXT);
+        self.y += 5.0;
+    }
+
+    /// A picture that shows a wrong feed or jump: a circle and a diagonal between two rails, then a gap.
+    fn sample(&mut self, name: &str) {
+        self.text(&format!("packing={name}"));
+        let (y, width) = (self.y, self.width);
+        let _ = write!(
+            self.shapes,
+            r#"<g fill="none" stroke="black" stroke-width="0.5"><circle cx="14" cy="{}" r="10"/>
+               <path d="M28 {y} L{} {}"/></g>"#,
+            y + 11.0,
+            width - 4.0,
+            y + 22.0
+        );
+        for x in [0.0, width - 1.0] {
+            self.rectangle(x, 1.0, 22.0, 0);
+        }
+        self.y += 22.0;
+        for _ in 0..2 {
+            self.rectangle(0.0, 10.0, 0.5, 0);
+            self.y += 10.0;
+        }
+    }
+
+    fn print(self, setup: Setup, limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
+        let Self { width, y: height, shapes, .. } = self;
+        let paper = setup.model.paper_width_mm;
+        let svg = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{paper}mm" height="{height}mm"
+               viewBox="{} 0 {paper} {height}" font-family="DejaVu Sans Mono" font-size="3.2">{shapes}</svg>"#,
+            (width - paper) / 2.0
+        );
+        let options = Options::default();
+        let mut graphics = Graphics::new(wire, setup, &options);
+        Document::from_bytes(svg.into_bytes(), limits)?.draw(&setup.head, setup.columns, &options, limits, &mut graphics)?;
+        graphics.feed(4.0)?;
+        graphics.flush()
+    }
+}

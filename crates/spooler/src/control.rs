@@ -1,0 +1,94 @@
+//! What people do to jobs and printers. Only a device command waits for the printer.
+
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use dotline_raster::{Answer, DeviceCommand, Options};
+
+use crate::device::Target;
+use crate::queue::{Errand, Signal};
+use crate::{Condition, Error, Job, JobId, JobState, Spooler, lock};
+
+impl Spooler {
+    /// Cancels a job. If it is printing, its current segment is finished when the printer is ready for it.
+    pub fn cancel(&self, id: JobId) -> Result<Job, Error> {
+        let ended = self.0.end(&self.job(id)?, JobState::Canceled, None)?;
+        self.changed(id, ended, "cancelled")
+    }
+
+    /// Ends a job that cannot be completed, such as one whose upload broke off.
+    pub fn abort(&self, id: JobId, why: &str) -> Result<Job, Error> {
+        let ended = self.0.end(&self.job(id)?, JobState::Aborted, Some(why))?;
+        self.changed(id, ended, "aborted")
+    }
+
+    /// Keeps a waiting job from printing.
+    pub fn hold(&self, id: JobId) -> Result<Job, Error> {
+        let held = lock(&self.0.store).shift(id, JobState::Pending, JobState::Held)?;
+        self.changed(id, held || self.job(id)?.state == JobState::Held, "held")
+    }
+
+    /// Lets a held job print.
+    pub fn release(&self, id: JobId) -> Result<Job, Error> {
+        let released = lock(&self.0.store).shift(id, JobState::Held, JobState::Pending)?;
+        self.changed(id, released, "released")
+    }
+
+    /// Moves a job in its queue. Priorities go from 1 to 100, and a higher one prints first.
+    pub fn set_priority(&self, id: JobId, priority: u8) -> Result<Job, Error> {
+        let moved = lock(&self.0.store).set_priority(id, priority.clamp(1, 100))?;
+        self.changed(id, moved, "moved")
+    }
+
+    fn changed(&self, id: JobId, done: bool, verb: &str) -> Result<Job, Error> {
+        let job = self.job(id)?;
+        if !done {
+            return Err(Error::NotPossible(format!("job {id} is {}, so it cannot be {verb}", job.state.word())));
+        }
+        self.0.signal_change();
+        Ok(job)
+    }
+
+    /// Stops a printer after its current segment, until it is resumed, also across a restart.
+    pub fn pause(&self, printer: &str) -> Result<(), Error> {
+        let printer = self.0.printer(printer)?;
+        lock(&self.0.store).set_paused(&printer.name, true)?;
+        self.0.signal_change();
+        Ok(())
+    }
+
+    /// Lets a paused printer go on. For one that is not paused, it stands for an XON that was lost.
+    pub fn resume(&self, printer: &str) -> Result<(), Error> {
+        let status = self.printer(printer)?;
+        lock(&self.0.store).set_paused(&status.config.name, false)?;
+        if !status.paused && matches!(status.condition, Condition::Stalled(_)) {
+            self.0.signal(&status.config, Signal::Resumed);
+        }
+        self.0.signal_change();
+        Ok(())
+    }
+
+    /// Starts the count of a printer's paper again.
+    pub fn new_roll(&self, printer: &str) -> Result<(), Error> {
+        let printer = self.0.printer(printer)?;
+        lock(&self.0.store).new_roll(&printer.name).map(drop)
+    }
+
+    /// Runs a command between two jobs, and waits up to `timeout` for its answer.
+    pub fn device_command(&self, printer: &str, command: &DeviceCommand, timeout: Duration) -> Result<Answer, Error> {
+        let status = self.printer(printer)?;
+        let (printer, options) = (status.config.clone(), Options::parse(&status.config.options)?);
+        let exchange = command.exchange(printer.model, &options).map_err(|error| Error::NotPossible(error.to_string()))?;
+        if exchange.answer.is_some() && matches!(printer.device.target, Target::File(_)) {
+            return Err(Error::NotPossible("this command needs an answer, and a file: device gives none".into()));
+        }
+        let ((reply, answer), waiting) = (mpsc::sync_channel(1), Arc::new(()));
+        let row_mm = printer.model.row_mm(&options)?;
+        let errand = Errand { printer: printer.clone(), exchange, row_mm, reply, waiting: waiting.clone(), sent_at: None };
+        self.0.signal(&printer, Signal::Errand(Box::new(errand)));
+        answer.recv_timeout(timeout).unwrap_or_else(|_| {
+            let state = self.printer(&printer.name)?.message();
+            Err(Error::Printer(format!("the command did not finish within {} s; raise --timeout. {state}", timeout.as_secs())))
+        })
+    }
+}

@@ -1,0 +1,214 @@
+//! Device URIs: where a printer is, and how its line is set.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use dotline_raster::{Framing, Model, Parity, suggest};
+
+use crate::Error;
+
+const SCHEMES: [&str; 5] = ["serial", "rfc2217", "socket", "file", "virtual"];
+const PARITIES: [(&str, Parity); 5] =
+    [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd), ("mark", Parity::Mark), ("space", Parity::Space)];
+const HANDSHAKES: [(&str, Handshake); 4] =
+    [("hard", Handshake::Cts), ("soft", Handshake::XonXoff), ("dtrdsr", Handshake::Dsr), ("none", Handshake::None)];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Serial(String),
+    Rfc2217(String),
+    Socket(String),
+    File(PathBuf),
+    Virtual,
+}
+
+/// How a printer says that it is not ready.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Handshake {
+    Cts,
+    Dsr,
+    XonXoff,
+    None,
+}
+
+/// A line, with every setting decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LineSettings {
+    pub baud: u32,
+    pub framing: Framing,
+    pub handshake: Handshake,
+    /// False where the handshake is only a guess, so that the print speed must be kept to as well.
+    pub handshake_is_sure: bool,
+}
+
+impl LineSettings {
+    pub fn bytes_per_second(&self) -> f64 {
+        f64::from(self.baud) / f64::from(self.framing.bits())
+    }
+}
+
+impl fmt::Display for LineSettings {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fn word<T: PartialEq>(words: &[(&'static str, T)], value: T) -> &'static str {
+            words.iter().find(|(_, known)| *known == value).map_or("", |(word, _)| word)
+        }
+        let Framing { data_bits, parity, stop_bits } = self.framing;
+        let (parity, flow) = (word(&PARITIES, parity), word(&HANDSHAKES, self.handshake));
+        write!(out, "baud={} bits={data_bits} parity={parity} stop={stop_bits} flow={flow}", self.baud)
+    }
+}
+
+/// A device URI, such as `serial:/dev/ttyUSB0?baud=38400&flow=hard`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Device {
+    uri: String,
+    pub(crate) target: Target,
+    baud: Option<u32>,
+    pub(crate) framing: Framing,
+    handshake: Option<Handshake>,
+}
+
+impl FromStr for Device {
+    type Err = Error;
+
+    fn from_str(uri: &str) -> Result<Self, Error> {
+        Self::parse(uri.trim()).map_err(|problem| Error::Config(format!("device {uri:?}: {problem}")))
+    }
+}
+
+impl fmt::Display for Device {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.uri)
+    }
+}
+
+impl Device {
+    fn parse(uri: &str) -> Result<Self, String> {
+        if uri.contains(char::is_control) {
+            return Err("it holds a control character; in a Windows path, write / or \\\\ for each \\".into());
+        }
+        let Some((scheme, rest)) = uri.split_once(':') else {
+            return Err(format!("it has no scheme; for a serial port, write \"serial:{uri}\""));
+        };
+        let scheme = scheme.to_ascii_lowercase();
+        let (place, query) = rest.split_once('?').filter(|_| scheme != "file").unwrap_or((rest, ""));
+        let path = || match place.strip_prefix("//").filter(|path| !path.starts_with("./")).unwrap_or(place) {
+            "" => Err(format!("it names no path; write {scheme}:PATH")),
+            path => Ok(path),
+        };
+        let target = match scheme.as_str() {
+            "serial" => Target::Serial(path()?.into()),
+            "rfc2217" => Target::Rfc2217(host_and_port(place)?),
+            "socket" => Target::Socket(host_and_port(place)?),
+            "file" => Target::File(path()?.into()),
+            "virtual" => Target::Virtual,
+            _ => return Err(format!("{scheme:?} is not a kind of device; {}", suggest(&scheme, SCHEMES))),
+        };
+        let framing = Framing { data_bits: 8, parity: Parity::None, stop_bits: 1 };
+        let mut device = Self { uri: uri.into(), target, baud: None, framing, handshake: None };
+        for setting in query.split(['&', '+']).filter(|setting| !setting.is_empty()) {
+            let (name, value) = setting.split_once('=').unwrap_or((setting, ""));
+            device.set(&name.to_ascii_lowercase(), &value.to_ascii_lowercase())?;
+        }
+        if matches!((&device.target, device.handshake), (Target::Socket(_), Some(Handshake::Cts | Handshake::Dsr))) {
+            return Err("socket:// carries no modem lines; use flow=soft or flow=none, or rfc2217://".into());
+        }
+        Ok(device)
+    }
+
+    fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        fn choose<T: Copy>(name: &str, value: &str, words: &[(&str, T)]) -> Result<T, String> {
+            let chosen = words.iter().find(|(word, _)| *word == value).map(|(_, chosen)| *chosen);
+            chosen.ok_or_else(|| {
+                format!("{value:?} is not a value of `{name}`; {}", suggest(value, words.iter().map(|(word, _)| *word)))
+            })
+        }
+        match name {
+            "baud" => self.baud = Some(value.parse().map_err(|_| format!("baud={value} is not a number"))?),
+            "bits" => self.framing.data_bits = choose(name, value, &[("7", 7), ("8", 8)])?,
+            "parity" => self.framing.parity = choose(name, value, &PARITIES)?,
+            "stop" => self.framing.stop_bits = choose(name, value, &[("1", 1), ("2", 2)])?,
+            "flow" => self.handshake = Some(choose(name, value, &HANDSHAKES)?),
+            _ => return Err(format!("{name:?} is not a setting; {}", suggest(name, ["baud", "bits", "parity", "stop", "flow"]))),
+        }
+        Ok(())
+    }
+
+    /// The line's settings for a printer of `model`, with defaults for those that the URI leaves out.
+    pub(crate) fn settings(&self, model: &Model, addressed: bool) -> Result<LineSettings, Error> {
+        let refuse = |problem: String| Error::Config(format!("device {:?}: {problem}", self.uri));
+        let baud = self.baud.unwrap_or(model.default_baud);
+        if !model.bauds.contains(&baud) {
+            let bauds: Vec<String> = model.bauds.iter().map(u32::to_string).collect();
+            return Err(refuse(format!("the {} has no baud {baud}; use one of: {}", model.id, bauds.join(", "))));
+        }
+        model.check_framing(self.framing).map_err(|error| refuse(error.to_string()))?;
+        let (handshake, handshake_is_sure) = match (&self.target, self.handshake) {
+            (Target::Virtual, _) => (Handshake::Cts, true),
+            (_, Some(handshake)) => (handshake, true),
+            (_, None) if addressed => (Handshake::None, true),
+            (Target::Socket(_), None) => (Handshake::XonXoff, false),
+            (_, None) => (Handshake::Cts, true),
+        };
+        Ok(LineSettings { baud, framing: self.framing, handshake, handshake_is_sure })
+    }
+
+    /// Whether the printer is the emulator inside the server.
+    pub fn is_virtual(&self) -> bool {
+        self.target == Target::Virtual
+    }
+}
+
+fn host_and_port(place: &str) -> Result<String, String> {
+    let address = place.strip_prefix("//").map(|address| address.trim_end_matches('/'));
+    let is_whole = |address: &&str| {
+        address.rsplit_once(':').is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0))
+    };
+    address.filter(is_whole).map(str::to_ascii_lowercase).ok_or_else(|| "it needs //HOST:PORT after the colon".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn settings(uri: &str, model: &str) -> Result<String, String> {
+        let settings = uri.parse().and_then(|device: Device| device.settings(Model::find(model).unwrap(), false));
+        settings.map(|settings| settings.to_string()).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn settings_are_read_as_cups_writes_them() {
+        let line = |uri| settings(uri, "ipp144").unwrap();
+        assert_eq!(line("serial:COM12"), "baud=38400 bits=8 parity=none stop=1 flow=hard");
+        assert_eq!(line("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"), "baud=110 bits=7 parity=mark stop=2 flow=dtrdsr");
+        assert_eq!(line("socket://[::1]:4001/?baud=9600"), "baud=9600 bits=8 parity=none stop=1 flow=soft");
+    }
+
+    #[test]
+    fn every_framing_in_the_manuals_is_accepted_and_no_other() {
+        for (bits, parity) in [7, 8].into_iter().flat_map(|bits| PARITIES.map(|(parity, _)| (bits, parity))) {
+            let uri = format!("serial:COM1?bits={bits}&parity={parity}");
+            assert_eq!(settings(&uri, "f190-24").is_ok(), !["mark", "space"].contains(&parity), "{uri}");
+            assert_eq!(settings(&uri, "ipp144").is_ok(), (bits, parity) != (7, "none"), "{uri}");
+            assert!(settings(&format!("{uri}&stop=2"), "ipp144").is_ok());
+        }
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (uri, words) in [
+            ("/dev/ttyS0", "write \"serial:/dev/ttyS0\""),
+            ("seriel:COM1", "did you mean `serial`?"),
+            ("serial:", "names no path"),
+            ("serial:COM1?bauds=9600", "did you mean `baud`?"),
+            ("serial:COM1?flow=rts", "use one of: hard, soft, dtrdsr, none"),
+            ("serial:COM1?baud=115200", "has no baud 115200"),
+            ("serial:COM1?baud=0", "has no baud 0"),
+            ("rfc2217://host", "//HOST:PORT"),
+            ("socket://host:1?flow=hard", "no modem lines"),
+        ] {
+            assert!(settings(uri, "ipp144").unwrap_err().contains(words), "{uri}");
+        }
+    }
+}

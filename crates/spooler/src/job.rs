@@ -1,0 +1,171 @@
+//! A job, as others see it.
+
+use std::time::SystemTime;
+
+use dotline_raster::Summary;
+
+use crate::OptionMap;
+use crate::config::Recipe;
+
+/// A job's number. None is ever used twice in one state folder.
+pub type JobId = i32;
+
+/// Declares an enum that is stored, and shown, as words.
+macro_rules! worded {
+    ($(#[$doc:meta])* $kind:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $kind { $($(#[$variant_doc])* $variant,)+ }
+
+        impl $kind {
+            /// Its name in the store and in the JSON API.
+            pub fn word(self) -> &'static str {
+                match self { $(Self::$variant => $word,)+ }
+            }
+        }
+
+        impl rusqlite::types::FromSql for $kind {
+            fn column_result(value: rusqlite::types::ValueRef) -> rusqlite::types::FromSqlResult<Self> {
+                match value.as_str()? {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(rusqlite::types::FromSqlError::InvalidType),
+                }
+            }
+        }
+    };
+}
+
+worded! {
+    /// Where a job is in its life.
+    JobState {
+        /// It waits for its turn.
+        Pending = "pending",
+        /// It waits to be released.
+        Held = "held",
+        /// It has the line.
+        Printing = "printing",
+        /// Its last byte has left.
+        Completed = "completed",
+        /// Someone cancelled it.
+        Canceled = "canceled",
+        /// It cannot be printed; its message says why.
+        Aborted = "aborted",
+    }
+}
+
+worded! {
+    /// What a job holds.
+    JobKind {
+        /// Documents, whose format is told from their content.
+        Document = "document",
+        /// Bytes in the printer's own language.
+        Raw = "raw",
+        /// The test page, which needs no document.
+        TestPage = "test-page",
+    }
+}
+
+/// What a client asks for.
+#[derive(Clone, Debug)]
+pub struct NewJob {
+    /// The printer's name.
+    pub printer: String,
+    /// What the job is called.
+    pub name: String,
+    /// Whose it is.
+    pub user: String,
+    /// What it holds.
+    pub kind: JobKind,
+    /// Its options, on top of the printer's.
+    pub options: OptionMap,
+    /// 1 to 100. A higher one prints first.
+    pub priority: u8,
+    /// Whether it waits to be released.
+    pub hold: bool,
+}
+
+impl NewJob {
+    /// The priority of a job that asks for none.
+    pub const DEFAULT_PRIORITY: u8 = 50;
+
+    /// A job of documents, with the printer's options.
+    pub fn new(printer: &str, name: &str, user: &str) -> Self {
+        Self {
+            printer: printer.into(),
+            name: name.into(),
+            user: user.into(),
+            kind: JobKind::Document,
+            options: OptionMap::new(),
+            priority: Self::DEFAULT_PRIORITY,
+            hold: false,
+        }
+    }
+}
+
+/// How far a job has come, by the segments sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The bytes that have been sent.
+    pub bytes: u64,
+    /// The pages whose last byte has left.
+    pub pages: u32,
+    /// The printing time that is left, stalls aside.
+    pub seconds_left: f64,
+}
+
+/// A job at one moment.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// Its number.
+    pub id: JobId,
+    /// Its printer's name.
+    pub printer: String,
+    /// What it is called: at most 255 bytes, without control characters.
+    pub name: String,
+    /// Whose it is, bounded like the name.
+    pub user: String,
+    /// What it holds.
+    pub kind: JobKind,
+    /// The options it asked for.
+    pub options: OptionMap,
+    /// 1 to 100.
+    pub priority: u8,
+    /// Where it is in its life.
+    pub state: JobState,
+    /// Whether it still waits for a document.
+    pub open: bool,
+    /// Why it was aborted or interrupted, then its warnings. Empty if there is nothing to say.
+    pub message: String,
+    /// How many documents it has.
+    pub documents: u32,
+    /// Their size together.
+    pub document_bytes: u64,
+    /// When it was accepted.
+    pub created: SystemTime,
+    /// When it first had the line.
+    pub started: Option<SystemTime>,
+    /// When it ended.
+    pub finished: Option<SystemTime>,
+    /// What it amounts to, once it is rendered.
+    pub summary: Option<Summary>,
+    /// How far it has come.
+    pub progress: Progress,
+    pub(crate) recipe: Option<Recipe>,
+    /// Whether its segment file matches the recipe.
+    pub(crate) rendered: bool,
+}
+
+/// Which jobs to list. Unended ones come first, in printing order; then ended ones, the latest first.
+#[derive(Clone, Debug, Default)]
+pub struct JobFilter {
+    /// Only this printer's.
+    pub printer: Option<String>,
+    /// Only this user's.
+    pub user: Option<String>,
+    /// Only those that have ended, or only those that have not.
+    pub ended: Option<bool>,
+    /// At most so many.
+    pub limit: Option<u32>,
+}

@@ -1,0 +1,102 @@
+//! A printer, as others see it.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use crate::device::Handshake;
+use crate::{JobId, PrinterConfig, Progress};
+
+/// Whether bytes can reach a printer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Condition {
+    /// They can, as far as anyone can tell.
+    #[default]
+    Ready,
+    /// The printer has said for some seconds that it is not ready. The text gives the likely causes.
+    Stalled(String),
+    /// The port cannot be opened, or nobody answers at the printer's address. The text says which.
+    Offline(String),
+}
+
+/// What a printer has done since its state folder was made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Jobs printed.
+    pub completed: u64,
+    /// Jobs cancelled.
+    pub canceled: u64,
+    /// Jobs that could not be printed.
+    pub aborted: u64,
+    /// Bytes of jobs sent.
+    pub bytes: u64,
+}
+
+/// A printer at one moment.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PrinterStatus {
+    /// How it is set up.
+    pub config: Arc<PrinterConfig>,
+    /// A UUID that stays with its name in this state folder.
+    pub uuid: String,
+    /// Whether an administrator has paused it.
+    pub paused: bool,
+    /// Whether bytes can reach it.
+    pub condition: Condition,
+    /// What its handshake says now, if it has one.
+    pub handshake_ready: Option<bool>,
+    /// The job that has the line.
+    pub printing: Option<JobId>,
+    /// Its jobs that have not ended.
+    pub queued_jobs: u32,
+    /// The paper sent for since the last new roll.
+    pub paper_used_mm: f64,
+    /// Its counters.
+    pub totals: Totals,
+}
+
+impl PrinterStatus {
+    /// The share of the roll that is left by count, from 0 to 100.
+    pub fn paper_percent(&self) -> u8 {
+        (100.0 - self.paper_used_mm / (self.config.roll_metres * 10.0)).clamp(0.0, 100.0) as u8
+    }
+
+    /// The printer's state in a sentence.
+    pub fn message(&self) -> String {
+        match (&self.condition, self.printing) {
+            (Condition::Stalled(why) | Condition::Offline(why), _) if self.paused => format!("Paused. {why}"),
+            (Condition::Stalled(why) | Condition::Offline(why), _) => why.clone(),
+            _ if self.paused => "Paused. Jobs wait until the printer is resumed.".into(),
+            (_, Some(job)) => format!("Printing job {job}."),
+            _ => "Ready.".into(),
+        }
+    }
+}
+
+/// What a queue publishes about its line.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct LineStatus {
+    pub condition: Condition,
+    pub handshake_ready: Option<bool>,
+    /// The job that has the line.
+    pub progress: Option<(JobId, Progress)>,
+    /// The printers that did not answer when last called.
+    pub silent: HashSet<String>,
+}
+
+pub(crate) const NO_ANSWER: &str = "Nobody answers at the printer's address. Check that it is switched on, its address \
+                                    and baud rate, and that the two RS-485 wires are not swapped.";
+
+/// The likely causes of a stall. `ready` is what the handshake says.
+pub(crate) fn stall_causes(handshake: Handshake, ready: Option<bool>) -> String {
+    let (sign, wiring) = match (handshake, ready) {
+        (Handshake::Cts, Some(false)) => ("CTS is low", "; or the handshake is not wired (its RTS goes to CTS), or it is off"),
+        (Handshake::Dsr, Some(false)) => ("DSR is low", "; or the handshake is not wired to DSR, or it is off"),
+        (Handshake::XonXoff, Some(false)) => {
+            ("it sent XOFF", "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume`")
+        }
+        _ => ("it takes no more data", "; or the handshake is not wired"),
+    };
+    format!("The printer is not ready ({sign}). It may be out of paper, have its menu open or its buffer full{wiring}.")
+}
