@@ -16,9 +16,16 @@ pub(crate) struct Heard {
 pub(crate) enum Listener {
     Everything,
     /// The IPP 144 at its strictest: EOT and ENQ count wherever they stand, also inside a picture.
-    Ipp144 { address: u8, selected: bool, since_enq: Option<Option<u8>> },
+    Ipp144 {
+        address: u8,
+        selected: bool,
+        since_enq: Option<Option<u8>>,
+    },
     /// The FT190's RS-485 frames.
-    Ft190 { address: u8, frame: Frame },
+    Ft190 {
+        address: u8,
+        frame: Frame,
+    },
 }
 
 #[derive(Clone, Copy)]

@@ -41,7 +41,7 @@ fn upc_e(data: &str) -> Option<Vec<u8>> {
         [0, a, b, c @ 0..=2, 0, 0, 0, 0, x, y, z] => [a, b, x, y, z, c],
         [0, a, b, c, 0, 0, 0, 0, 0, y, z] => [a, b, c, y, z, 3],
         [0, a, b, c, d, 0, 0, 0, 0, 0, z] => [a, b, c, d, z, 4],
-        [0, a, b, c, d, e, 0, 0, 0, 0, z @ 5..] => [a, b, c, d, e, z],
+        [0, a, b, c, d, e, 0, 0, 0, 0, z @ 5..=9] => [a, b, c, d, e, z],
         _ => return None,
     };
     let sum: usize = (0..11).map(|place| usize::from(digits[place]) * (3 - place % 2 * 2)).sum();
@@ -78,7 +78,9 @@ fn code_93(data: &str) -> Option<Vec<u8>> {
         }
     }
     for cycle in [20, 15] {
-        values.push(values.iter().rev().enumerate().map(|(place, value)| value * (place % cycle + 1)).sum::<usize>() % 47);
+        values.push(
+            values.iter().rev().enumerate().map(|(place, value)| value * (place % cycle + 1)).sum::<usize>() % 47,
+        );
     }
     let bits = |value: usize| (0..9).rev().map(move |bit| (PATTERNS[value] >> bit & 1) as u8);
     Some([GUARD].into_iter().chain(values).chain([GUARD]).flat_map(bits).chain([1]).collect())

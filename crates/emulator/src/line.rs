@@ -50,7 +50,9 @@ impl Line {
     pub fn print(&mut self, paper: &mut Paper, left: usize) -> usize {
         let line = std::mem::take(self);
         for (x, column) in line.columns.iter().enumerate() {
-            (0..line.height.min(256)).filter(|y| column[y / 64] >> (y % 64) & 1 == 1).for_each(|y| paper.ink(left + x, y));
+            (0..line.height.min(256))
+                .filter(|y| column[y / 64] >> (y % 64) & 1 == 1)
+                .for_each(|y| paper.ink(left + x, y));
         }
         if !line.text.is_empty() {
             paper.note_text(line.text.trim_end().into());

@@ -41,7 +41,9 @@ impl Mechanism {
     /// Prints one row of packed dots, each `wide` by `tall`.
     pub fn raster_row(&mut self, row: &[u8], left: usize, (wide, tall): (usize, usize)) {
         let black = row.iter().enumerate().filter(|(_, dots)| **dots != 0);
-        for x in black.flat_map(|(at, dots)| (0..8).filter(move |bit| dots << bit & 0x80 != 0).map(move |bit| at * 8 + bit)) {
+        for x in
+            black.flat_map(|(at, dots)| (0..8).filter(move |bit| dots << bit & 0x80 != 0).map(move |bit| at * 8 + bit))
+        {
             (0..wide * tall).for_each(|dot| self.paper.ink(left + x * wide + dot % wide, dot / wide));
         }
         self.paper.feed(tall);

@@ -20,7 +20,16 @@ pub struct Paper {
 impl Paper {
     pub(crate) fn new(width: usize, dot_mm: (f64, f64), kept_mm: f64) -> Self {
         let kept_rows = (kept_mm / dot_mm.1) as usize;
-        Self { width, dot_mm, dots: VecDeque::new(), head_row: 0, kept_rows, dropped_rows: 0, text: VecDeque::new(), cuts: 0 }
+        Self {
+            width,
+            dot_mm,
+            dots: VecDeque::new(),
+            head_row: 0,
+            kept_rows,
+            dropped_rows: 0,
+            text: VecDeque::new(),
+            cuts: 0,
+        }
     }
 
     /// The dots in a row.

@@ -34,7 +34,14 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { address: None, charset: "ascii".into(), xon_xoff: false, buffer_bytes: None, speed: 1.0, kept_metres: 100.0 }
+        Self {
+            address: None,
+            charset: "ascii".into(),
+            xon_xoff: false,
+            buffer_bytes: None,
+            speed: 1.0,
+            kept_metres: 100.0,
+        }
     }
 }
 
@@ -164,7 +171,11 @@ impl Printer {
 
     fn fault(&mut self, problem: &'static str) {
         if self.faults.len() < FAULTS_KEPT {
-            self.faults.push(Fault { offset: self.offset, problem, bytes: self.command.iter().take(8).copied().collect() });
+            self.faults.push(Fault {
+                offset: self.offset,
+                problem,
+                bytes: self.command.iter().take(8).copied().collect(),
+            });
         }
     }
 

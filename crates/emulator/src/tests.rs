@@ -20,7 +20,10 @@ fn seconds(seconds: f64) -> Duration {
 
 #[test]
 fn the_four_column_modes_stretch_as_the_manual_says() {
-    let paper = printed("ipp144", b"\x14\x1b3\x18\x1b*\x21\x01\0\x80\0\x01\x1b*\x20\x01\0\x40\0\0\x1b*\x01\x01\0\x80\x1b*\0\x01\0\x01\r");
+    let paper = printed(
+        "ipp144",
+        b"\x14\x1b3\x18\x1b*\x21\x01\0\x80\0\x01\x1b*\x20\x01\0\x40\0\0\x1b*\x01\x01\0\x80\x1b*\0\x01\0\x01\r",
+    );
     let left: Vec<u8> = (0..paper.height()).map(|y| paper.row(y)[0]).collect();
     assert_eq!(left[..4], [0b1001_0000, 0b0111_0000, 0b0001_0000, 0]);
     assert_eq!(left[20..], [0, 0b0000_1100, 0b0000_1100, 0b1000_1100]);

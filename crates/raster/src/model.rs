@@ -172,7 +172,14 @@ static MODELS: [Model; 7] = [
         ..F190_24
     },
     F190_24,
-    Model { id: "f190-40", name: "F190 40 columns", head: Head::IMPACT_40, mm_per_second: 5.7, columns: &[40], ..F190_24 },
+    Model {
+        id: "f190-40",
+        name: "F190 40 columns",
+        head: Head::IMPACT_40,
+        mm_per_second: 5.7,
+        columns: &[40],
+        ..F190_24
+    },
     ESCPOS_80,
     Model {
         id: "escpos-58",

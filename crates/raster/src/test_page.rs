@@ -21,7 +21,8 @@ pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     wire.next_page(|| language.opening(&compact, mode))?;
     if mode == Mode::Text {
         let digits: String = ('1'..='9').chain(['0']).cycle().take(language.text_columns(&compact)).collect();
-        let national: String = "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°".chars().filter(|&c| language.character(&setup, c).is_some()).collect();
+        let national: String =
+            "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°".chars().filter(|&c| language.character(&setup, c).is_some()).collect();
         let lines = [&heading, "", "The printer's own characters:", &digits, &national, ""].join("\n");
         for line in text::lines(&lines, language.text_columns(&compact)) {
             wire.send_line(&line)?;
@@ -151,7 +152,13 @@ impl Drawing {
         );
         let options = Options::default();
         let mut graphics = Graphics::new(wire, setup, &options);
-        Document::from_bytes(svg.into_bytes(), limits)?.draw(&setup.head, setup.columns, &options, limits, &mut graphics)?;
+        Document::from_bytes(svg.into_bytes(), limits)?.draw(
+            &setup.head,
+            setup.columns,
+            &options,
+            limits,
+            &mut graphics,
+        )?;
         graphics.feed(4.0)?;
         graphics.flush()
     }

@@ -90,7 +90,9 @@ impl PrinterConfig {
     pub fn new(name: &str, model: &'static Model, device: Device, mut options: OptionMap) -> Result<Self, Error> {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
         if name.is_empty() || name.len() > 48 || !name.chars().all(is_plain) {
-            return Err(Error::Config(format!("{name:?} cannot name a printer; use up to 48 letters, digits, - and _")));
+            return Err(Error::Config(format!(
+                "{name:?} cannot name a printer; use up to 48 letters, digits, - and _"
+            )));
         }
         if device.framing.data_bits == 7 {
             options.insert("data-bits".into(), "7".into());
@@ -160,7 +162,9 @@ impl PrinterConfig {
     /// Printers with the same key share one queue.
     pub(crate) fn line_key(&self) -> String {
         match &self.device.target {
-            Target::Serial(path) if cfg!(windows) => format!("serial:{}", path.trim_start_matches(r"\\.\").to_uppercase()),
+            Target::Serial(path) if cfg!(windows) => {
+                format!("serial:{}", path.trim_start_matches(r"\\.\").to_uppercase())
+            }
             Target::Serial(path) => format!("serial:{path}"),
             Target::Rfc2217(address) | Target::Socket(address) => format!("tcp:{address}"),
             Target::File(path) => format!("file:{}", path.display()),
@@ -170,7 +174,9 @@ impl PrinterConfig {
 
     /// Whether a link that was opened for `other` serves this printer too.
     pub(crate) fn opens_like(&self, other: &Self) -> bool {
-        let emulated = |printer: &Self| printer.device.is_virtual().then(|| (printer.address, printer.options.get("charset").cloned()));
+        let emulated = |printer: &Self| {
+            printer.device.is_virtual().then(|| (printer.address, printer.options.get("charset").cloned()))
+        };
         (&self.device.target, self.line, self.model.id, emulated(self))
             == (&other.device.target, other.line, other.model.id, emulated(other))
     }

@@ -78,17 +78,22 @@ impl Spooler {
     pub fn device_command(&self, printer: &str, command: &DeviceCommand, timeout: Duration) -> Result<Answer, Error> {
         let status = self.printer(printer)?;
         let (printer, options) = (status.config.clone(), Options::parse(&status.config.options)?);
-        let exchange = command.exchange(printer.model, &options).map_err(|error| Error::NotPossible(error.to_string()))?;
+        let exchange =
+            command.exchange(printer.model, &options).map_err(|error| Error::NotPossible(error.to_string()))?;
         if exchange.answer.is_some() && matches!(printer.device.target, Target::File(_)) {
             return Err(Error::NotPossible("this command needs an answer, and a file: device gives none".into()));
         }
         let ((reply, answer), waiting) = (mpsc::sync_channel(1), Arc::new(()));
         let row_mm = printer.model.row_mm(&options)?;
-        let errand = Errand { printer: printer.clone(), exchange, row_mm, reply, waiting: waiting.clone(), sent_at: None };
+        let errand =
+            Errand { printer: printer.clone(), exchange, row_mm, reply, waiting: waiting.clone(), sent_at: None };
         self.0.signal(&printer, Signal::Errand(Box::new(errand)));
         answer.recv_timeout(timeout).unwrap_or_else(|_| {
             let state = self.printer(&printer.name)?.message();
-            Err(Error::Printer(format!("the command did not finish within {} s; raise --timeout. {state}", timeout.as_secs())))
+            Err(Error::Printer(format!(
+                "the command did not finish within {} s; raise --timeout. {state}",
+                timeout.as_secs()
+            )))
         })
     }
 }

@@ -9,8 +9,13 @@ use dotline_raster::{Framing, Model, Parity, suggest};
 use crate::Error;
 
 const SCHEMES: [&str; 5] = ["serial", "rfc2217", "socket", "file", "virtual"];
-const PARITIES: [(&str, Parity); 5] =
-    [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd), ("mark", Parity::Mark), ("space", Parity::Space)];
+const PARITIES: [(&str, Parity); 5] = [
+    ("none", Parity::None),
+    ("even", Parity::Even),
+    ("odd", Parity::Odd),
+    ("mark", Parity::Mark),
+    ("space", Parity::Space),
+];
 const HANDSHAKES: [(&str, Handshake); 4] =
     [("hard", Handshake::Cts), ("soft", Handshake::XonXoff), ("dtrdsr", Handshake::Dsr), ("none", Handshake::None)];
 
@@ -130,7 +135,12 @@ impl Device {
             "parity" => self.framing.parity = choose(name, value, &PARITIES)?,
             "stop" => self.framing.stop_bits = choose(name, value, &[("1", 1), ("2", 2)])?,
             "flow" => self.handshake = Some(choose(name, value, &HANDSHAKES)?),
-            _ => return Err(format!("{name:?} is not a setting; {}", suggest(name, ["baud", "bits", "parity", "stop", "flow"]))),
+            _ => {
+                return Err(format!(
+                    "{name:?} is not a setting; {}",
+                    suggest(name, ["baud", "bits", "parity", "stop", "flow"])
+                ));
+            }
         }
         Ok(())
     }
@@ -163,7 +173,9 @@ impl Device {
 fn host_and_port(place: &str) -> Result<String, String> {
     let address = place.strip_prefix("//").map(|address| address.trim_end_matches('/'));
     let is_whole = |address: &&str| {
-        address.rsplit_once(':').is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0))
+        address
+            .rsplit_once(':')
+            .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0))
     };
     address.filter(is_whole).map(str::to_ascii_lowercase).ok_or_else(|| "it needs //HOST:PORT after the colon".into())
 }
@@ -181,7 +193,10 @@ mod tests {
     fn settings_are_read_as_cups_writes_them() {
         let line = |uri| settings(uri, "ipp144").unwrap();
         assert_eq!(line("serial:COM12"), "baud=38400 bits=8 parity=none stop=1 flow=hard");
-        assert_eq!(line("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"), "baud=110 bits=7 parity=mark stop=2 flow=dtrdsr");
+        assert_eq!(
+            line("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"),
+            "baud=110 bits=7 parity=mark stop=2 flow=dtrdsr"
+        );
         assert_eq!(line("socket://[::1]:4001/?baud=9600"), "baud=9600 bits=8 parity=none stop=1 flow=soft");
     }
 

@@ -31,7 +31,8 @@ impl Housekeeping {
 pub(crate) fn work(shared: &Shared) {
     let Housekeeping { state, wake } = &shared.housekeeping;
     loop {
-        let has_more = round(shared).inspect_err(|error| tracing::error!(%error, "housekeeping failed")).unwrap_or(true);
+        let has_more =
+            round(shared).inspect_err(|error| tracing::error!(%error, "housekeeping failed")).unwrap_or(true);
         let rested = wake.wait_timeout_while(lock(state), ROUND, |(_, stopping)| !*stopping);
         let (state, _) = rested.unwrap_or_else(PoisonError::into_inner);
         let woken = wake.wait_while(state, |(wanted, stopping)| !(has_more || *wanted || *stopping));

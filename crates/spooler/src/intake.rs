@@ -139,8 +139,12 @@ impl Spooler {
         match &document {
             _ if !job.open => return refuse("takes no more documents"),
             Some(_) if job.documents >= MOST_DOCUMENTS => return refuse("has as many documents as a job can"),
-            Some((_, kind)) if job.documents > 0 && *kind != job.kind => return refuse("cannot mix raw bytes and documents"),
-            Some((_, JobKind::Raw)) if !self.0.printer(&job.printer)?.raw => return Err(Error::RawRefused(job.printer)),
+            Some((_, kind)) if job.documents > 0 && *kind != job.kind => {
+                return refuse("cannot mix raw bytes and documents");
+            }
+            Some((_, JobKind::Raw)) if !self.0.printer(&job.printer)?.raw => {
+                return Err(Error::RawRefused(job.printer));
+            }
             _ => {}
         }
         store.together(|| {
@@ -161,7 +165,9 @@ impl Spooler {
     pub fn reprint(&self, id: JobId) -> Result<Job, Error> {
         let old = self.job(id)?;
         if old.finished.is_none() || (old.documents == 0 && old.kind != JobKind::TestPage) {
-            return Err(Error::NotPossible(format!("job {id} has not ended or has no document, so it cannot be reprinted")));
+            return Err(Error::NotPossible(format!(
+                "job {id} has not ended or has no document, so it cannot be reprinted"
+            )));
         }
         let copy = |number| {
             let mut file = NamedTempFile::new_in(self.0.folder.incoming())?;

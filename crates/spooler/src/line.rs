@@ -45,7 +45,13 @@ impl Line {
     }
 }
 
-fn run(key: &str, mut queue: Queue, inbox: &mpsc::Receiver<Signal>, published: &Mutex<LineStatus>, announce: impl Fn()) {
+fn run(
+    key: &str,
+    mut queue: Queue,
+    inbox: &mpsc::Receiver<Signal>,
+    published: &Mutex<LineStatus>,
+    announce: impl Fn(),
+) {
     let start = Instant::now();
     let (mut wake, mut stop_at) = (Duration::MAX, Duration::MAX);
     loop {
@@ -62,8 +68,8 @@ fn run(key: &str, mut queue: Queue, inbox: &mpsc::Receiver<Signal>, published: &
         let now = start.elapsed();
         wake = queue.step(now);
         if std::mem::take(&mut queue.has_news) {
- announce();
- }
+            announce();
+        }
         let status = queue.status(now);
         let is_stalled = matches!(status.condition, Condition::Stalled(_));
         match (std::mem::replace(&mut *lock(published), status.clone()).condition, status.condition) {

@@ -17,7 +17,8 @@ pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
 pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
     use windows_sys::Win32::System::{JobObjects::*, Threading::GetCurrentProcess};
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION { ProcessMemoryLimit: bytes as usize, ..Default::default() };
-    limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_PROCESS_MEMORY | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
+    limits.BasicLimitInformation.LimitFlags =
+        JOB_OBJECT_LIMIT_PROCESS_MEMORY | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
     // SAFETY: null attributes and a null name are allowed, and `limits` is the structure that the class names.
     let done = unsafe {
         let job = CreateJobObjectW(std::ptr::null(), std::ptr::null());

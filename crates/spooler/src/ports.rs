@@ -44,7 +44,8 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
 /// The link in `folder` that leads to `port`.
 fn stable_path(folder: &Path, port: &str) -> Option<String> {
     let mut links = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
-    let leads_to_port = |link: &Path| link.read_link().is_ok_and(|target| target.file_name() == Path::new(port).file_name());
+    let leads_to_port =
+        |link: &Path| link.read_link().is_ok_and(|target| target.file_name() == Path::new(port).file_name());
     links.find(|link| leads_to_port(link)).map(|link| link.display().to_string())
 }
 

@@ -55,7 +55,11 @@ impl Spooler {
         let _turn = lock(&self.0.preview_turn);
         let source = Source::Documents(vec![document.to_path_buf()]);
         let (summary, bytes) = render_apart(source, printer.model, &options, limits, &self.0.folder.incoming())?;
-        Ok(Preview { seconds: printer.seconds_for(&summary), summary, png: paper_png(printer.model.id, &options, &bytes)? })
+        Ok(Preview {
+            seconds: printer.seconds_for(&summary),
+            summary,
+            png: paper_png(printer.model.id, &options, &bytes)?,
+        })
     }
 
     /// A picture of a rendered job's paper.

@@ -120,7 +120,9 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
                 return Ok(());
             }
             Err(Failure::Refused(why)) => break why,
-            Err(Failure::Killed) if kills + 1 == MOST_KILLS => break "the system keeps ending the renderer; it may be short of memory".into(),
+            Err(Failure::Killed) if kills + 1 == MOST_KILLS => {
+                break "the system keeps ending the renderer; it may be short of memory".into();
+            }
             Err(Failure::Killed) => kills += 1,
             Err(Failure::Postponed(why)) => _ = store.set_message(job.id, &format!("waiting: {why}")),
         }

@@ -59,9 +59,13 @@ pub(crate) fn run<T>(request: &Request, started: impl FnOnce(ChildStdin) -> T) -
     let complaint = String::from_utf8_lossy(&output.stderr);
     let Limits { render_memory_mib, render_seconds, .. } = request.limits;
     Err(Failure::Refused(match output.status.code() {
-        Some(OUT_OF_TIME) => format!("rendering takes longer than {render_seconds} s; simplify the document, or raise `limits.render-seconds`"),
+        Some(OUT_OF_TIME) => format!(
+            "rendering takes longer than {render_seconds} s; simplify the document, or raise `limits.render-seconds`"
+        ),
         _ if complaint.contains("memory allocation of") || complaint.contains("failed to spawn thread") => {
-            format!("rendering needs more than {render_memory_mib} MiB; simplify the document, or raise `limits.render-memory-mib`")
+            format!(
+                "rendering needs more than {render_memory_mib} MiB; simplify the document, or raise `limits.render-memory-mib`"
+            )
         }
         _ if complaint.contains("overflowed its stack") => "the document is nested too deeply to render".into(),
         Some(DISMISSED) | None if complaint.is_empty() => return Err(Failure::Killed),
@@ -76,19 +80,28 @@ fn command() -> io::Result<Command> {
     // This name still leads to the running program after an upgrade has replaced its file.
     let own = Some(PathBuf::from("/proc/self/exe")).filter(|path| cfg!(target_os = "linux") && path.exists());
     let mut command = Command::new(own.map_or_else(std::env::current_exe, Ok)?);
-    command.arg(RENDER_COMMAND).env("RUST_BACKTRACE", "0").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .arg(RENDER_COMMAND)
+        .env("RUST_BACKTRACE", "0")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     // Ctrl-C is for the parent to answer.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     #[cfg(windows)]
-    std::os::windows::process::CommandExt::creation_flags(&mut command, windows_sys::Win32::System::Threading::CREATE_NO_WINDOW);
+    std::os::windows::process::CommandExt::creation_flags(
+        &mut command,
+        windows_sys::Win32::System::Threading::CREATE_NO_WINDOW,
+    );
     Ok(command)
 }
 
 /// The whole life of the child process.
 pub fn serve_render_request() -> ExitCode {
     let mut line = String::new();
-    let Some(request) = io::stdin().read_line(&mut line).ok().and_then(|_| serde_json::from_str::<Request>(&line).ok()) else {
+    let Some(request) = io::stdin().read_line(&mut line).ok().and_then(|_| serde_json::from_str::<Request>(&line).ok())
+    else {
         return ExitCode::from(DISMISSED as u8);
     };
     let patience = Duration::from_secs(request.limits.render_seconds);
@@ -112,7 +125,9 @@ pub fn serve_render_request() -> ExitCode {
 
 fn render(request: &Request) -> Result<Summary, Failure> {
     let attempt = || -> Result<Summary, dotline_raster::Error> {
-        platform::limit_own_memory(request.limits.render_memory_mib.saturating_mul(1 << 20).saturating_add(STACK_BYTES as u64))?;
+        platform::limit_own_memory(
+            request.limits.render_memory_mib.saturating_mul(1 << 20).saturating_add(STACK_BYTES as u64),
+        )?;
         let (model, options) = request.recipe.resolve()?;
         let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
         let mut sink = |segment| segment_file::write(&mut out, &segment);
@@ -121,7 +136,9 @@ fn render(request: &Request) -> Result<Summary, Failure> {
         Ok(summary)
     };
     attempt().map_err(|error| match error {
-        dotline_raster::Error::Io(error) if is_disk_full(&error) => Failure::Postponed(crate::Error::DiskFull.to_string()),
+        dotline_raster::Error::Io(error) if is_disk_full(&error) => {
+            Failure::Postponed(crate::Error::DiskFull.to_string())
+        }
         dotline_raster::Error::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => Failure::Refused(format!(
             "the document does not fit in {} MiB; raise `limits.render-memory-mib`",
             request.limits.render_memory_mib

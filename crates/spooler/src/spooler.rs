@@ -12,7 +12,9 @@ use crate::queue::{Printers, Signal};
 use crate::render_pool::{self, RenderPool};
 use crate::status::NO_ANSWER;
 use crate::store::{Folder, Store};
-use crate::{Condition, Config, Error, Job, JobFilter, JobId, JobState, PrinterConfig, PrinterStatus, QueueLimits, lock};
+use crate::{
+    Condition, Config, Error, Job, JobFilter, JobId, JobState, PrinterConfig, PrinterStatus, QueueLimits, lock,
+};
 
 /// A running spooler. Clones are handles to the same one.
 #[derive(Clone)]
@@ -50,7 +52,11 @@ impl Spooler {
         store.together(|| {
             for job in store.jobs(&JobFilter { ended: Some(false), ..JobFilter::default() })? {
                 let printer = config.printers.iter().find(|printer| printer.name == job.printer);
-                store.interrupt(job.id, "the server stopped", printer.is_some_and(|printer| printer.hold_interrupted))?;
+                store.interrupt(
+                    job.id,
+                    "the server stopped",
+                    printer.is_some_and(|printer| printer.hold_interrupted),
+                )?;
             }
             store.forget_rendering(None)
         })?;
@@ -85,7 +91,9 @@ impl Spooler {
         }
         {
             let store = lock(&shared.store);
-            store.together(|| config.printers.iter().try_for_each(|printer| store.add_printer(&printer.name).map(drop)))?;
+            store.together(|| {
+                config.printers.iter().try_for_each(|printer| store.add_printer(&printer.name).map(drop))
+            })?;
         }
         let printers: Printers = config.printers.iter().cloned().map(Arc::new).collect();
         let Some(alive) = lock(&shared.alive).0.clone() else { return Ok(()) };
@@ -100,9 +108,12 @@ impl Spooler {
                 place.insert(Line::start(key, shared.store.clone(), announce, alive.clone())?);
             }
         }
-        *lock(&shared.setup) = Arc::new(Setup { printers: printers.clone(), limits: config.limits, queue: config.queue });
+        *lock(&shared.setup) =
+            Arc::new(Setup { printers: printers.clone(), limits: config.limits, queue: config.queue });
         for (key, line) in lines.iter() {
-            line.signal(Signal::Printers(printers.iter().filter(|printer| printer.line_key() == *key).cloned().collect()));
+            line.signal(Signal::Printers(
+                printers.iter().filter(|printer| printer.line_key() == *key).cloned().collect(),
+            ));
         }
         drop(lines);
         shared.renderers.wake();
@@ -182,9 +193,11 @@ impl Shared {
 
     pub fn printer(&self, name: &str) -> Result<Arc<PrinterConfig>, Error> {
         let printers = &self.setup().printers;
-        printers.iter().find(|printer| printer.name.eq_ignore_ascii_case(name)).cloned().ok_or_else(|| Error::NoPrinter {
-            name: name.chars().take(64).collect(),
-            remedy: suggest(name, printers.iter().map(|printer| printer.name.as_str())),
+        printers.iter().find(|printer| printer.name.eq_ignore_ascii_case(name)).cloned().ok_or_else(|| {
+            Error::NoPrinter {
+                name: name.chars().take(64).collect(),
+                remedy: suggest(name, printers.iter().map(|printer| printer.name.as_str())),
+            }
         })
     }
 
@@ -194,8 +207,8 @@ impl Shared {
 
     pub fn signal(&self, printer: &PrinterConfig, signal: Signal) {
         if let Some(line) = self.line(printer) {
- line.signal(signal);
-}
+            line.signal(signal);
+        }
     }
 
     /// Tells the lines that a job or a printer has changed. A job may still be on a line that its printer has left.

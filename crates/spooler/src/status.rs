@@ -91,11 +91,14 @@ pub(crate) const NO_ANSWER: &str = "Nobody answers at the printer's address. Che
 /// The likely causes of a stall. `ready` is what the handshake says.
 pub(crate) fn stall_causes(handshake: Handshake, ready: Option<bool>) -> String {
     let (sign, wiring) = match (handshake, ready) {
-        (Handshake::Cts, Some(false)) => ("CTS is low", "; or the handshake is not wired (its RTS goes to CTS), or it is off"),
-        (Handshake::Dsr, Some(false)) => ("DSR is low", "; or the handshake is not wired to DSR, or it is off"),
-        (Handshake::XonXoff, Some(false)) => {
-            ("it sent XOFF", "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume`")
+        (Handshake::Cts, Some(false)) => {
+            ("CTS is low", "; or the handshake is not wired (its RTS goes to CTS), or it is off")
         }
+        (Handshake::Dsr, Some(false)) => ("DSR is low", "; or the handshake is not wired to DSR, or it is off"),
+        (Handshake::XonXoff, Some(false)) => (
+            "it sent XOFF",
+            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume`",
+        ),
         _ => ("it takes no more data", "; or the handshake is not wired"),
     };
     format!("The printer is not ready ({sign}). It may be out of paper, have its menu open or its buffer full{wiring}.")

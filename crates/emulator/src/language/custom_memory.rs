@@ -75,7 +75,8 @@ impl Probes {
             }
             _ => return Err(UNKNOWN),
         };
-        let value = String::from_utf8_lossy(take(command, 3, digits)?).parse::<u64>().ok().filter(|&value| value <= most);
+        let value =
+            String::from_utf8_lossy(take(command, 3, digits)?).parse::<u64>().ok().filter(|&value| value <= most);
         match (code, value.ok_or(Stop::Fault("a HACCP value is out of range"))?) {
             (b'5', unit) => self.fahrenheit = unit == 1,
             (b'9', resolution) => self.whole_degrees = resolution == 1,

@@ -26,7 +26,14 @@ pub(crate) struct EscPos {
 
 impl Default for EscPos {
     fn default() -> Self {
-        Self { pitch: 30, margin: 0, alignment: 0, size: (1, 1), picture: Picture::default(), stored: Default::default() }
+        Self {
+            pitch: 30,
+            margin: 0,
+            alignment: 0,
+            size: (1, 1),
+            picture: Picture::default(),
+            stored: Default::default(),
+        }
     }
 }
 
@@ -77,7 +84,9 @@ impl EscPos {
                 }
                 self.picture = Picture { stride, rows: rows * stride.min(1), dot: (mode % 2 + 1, mode / 2 % 2 + 1) };
             }
-            b'(' if byte(command, 2)? == b'L' => return self.graphics(take(command, 5, number(command, 3)?)?, mechanism),
+            b'(' if byte(command, 2)? == b'L' => {
+                return self.graphics(take(command, 5, number(command, 3)?)?, mechanism);
+            }
             b'V' => {
                 let feed = if byte(command, 2)? >= 65 { byte(command, 3)? } else { 0 };
                 self.end_line(feed.into(), mechanism);

@@ -99,7 +99,9 @@ impl Ipp144 {
             (b'h', height @ 1..) => self.bar_height = height.into(),
             (b'w', module @ 2..=6) => self.bar_module = module.into(),
             (b'k', kind @ 0..=6) => return self.barcode(kind, until_nul(command, 3)?, mechanism),
-            (b'k', kind @ 65..=73) => return self.barcode(kind - 65, take(command, 4, byte(command, 3)?.into())?, mechanism),
+            (b'k', kind @ 65..=73) => {
+                return self.barcode(kind - 65, take(command, 4, byte(command, 3)?.into())?, mechanism);
+            }
             (b'*', width) => {
                 let (width, height) = (usize::from(width), usize::from(byte(command, 3)?));
                 if height > 48 || width * height > 1536 {

@@ -41,7 +41,9 @@ impl TryFrom<String> for BarcodeKind {
     fn try_from(name: String) -> Result<Self, Error> {
         let bare = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
         let kind = NAMES.iter().find(|(_, known)| bare(known) == bare(&name)).map(|(kind, _)| *kind);
-        kind.ok_or_else(|| unable(format!("{name:?} is not a barcode; {}", suggest(&name, NAMES.map(|(_, name)| name)))))
+        kind.ok_or_else(|| {
+            unable(format!("{name:?} is not a barcode; {}", suggest(&name, NAMES.map(|(_, name)| name))))
+        })
     }
 }
 

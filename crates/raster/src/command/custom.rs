@@ -1,6 +1,8 @@
 //! The FT190's barcodes and probes, the F190's hours meter and memory blocks, and the clock of both.
 
-use super::{BarcodeKind, DeviceCommand, Exchange, answer, clock_answer, clock_pairs, feed_lines, haccp, text_lines, unable};
+use super::{
+    BarcodeKind, DeviceCommand, Exchange, answer, clock_answer, clock_pairs, feed_lines, haccp, text_lines, unable,
+};
 use crate::Error;
 use crate::driver::{CR, ESC, Mode, Setup};
 

@@ -30,7 +30,9 @@ pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<
             printout(vec![barcode(setup, *kind, data, height.unwrap_or(80), *module)?])
         }
         DeviceCommand::StoreLogo { confirm: false, .. } => {
-            return Err(unable("storing a logo wears the printer's font ROM and erases its Cyrillic font; add --confirm"));
+            return Err(unable(
+                "storing a logo wears the printer's font ROM and erases its Cyrillic font; add --confirm",
+            ));
         }
         DeviceCommand::StoreLogo { logo, .. } => {
             let arguments = logo.arguments(setup.address.is_some())?;
@@ -55,7 +57,13 @@ pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<
     }))
 }
 
-fn barcode(setup: &Setup, kind: BarcodeKind, data: &str, height: u8, module: Option<u8>) -> Result<(Vec<u8>, u32), Error> {
+fn barcode(
+    setup: &Setup,
+    kind: BarcodeKind,
+    data: &str,
+    height: u8,
+    module: Option<u8>,
+) -> Result<(Vec<u8>, u32), Error> {
     let data = kind.check(data)?;
     if height == 0 || module.is_some_and(|module| !(2..=6).contains(&module)) {
         return Err(unable("a barcode is 1 to 255 dots high, with a module of 2 to 6 dots"));
@@ -64,7 +72,9 @@ fn barcode(setup: &Setup, kind: BarcodeKind, data: &str, height: u8, module: Opt
     let module = module.unwrap_or(if width(3) <= setup.head.dots { 3 } else { 2 });
     if width(module) > setup.head.dots {
         let (width, dots) = (width(module), setup.head.dots);
-        return Err(unable(format!("the barcode is {width} dots wide and the head {dots}; shorten it or lower --module")));
+        return Err(unable(format!(
+            "the barcode is {width} dots wide and the head {dots}; shorten it or lower --module"
+        )));
     }
     // As in ESC/POS, whose `GS k` this is, Code 128 starts by naming its code set.
     let data = if kind == BarcodeKind::Code128 { format!("{{B{}", data.replace('{', "{{")) } else { data.into() };

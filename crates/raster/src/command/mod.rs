@@ -163,8 +163,9 @@ fn answer<const N: usize>(values: [(&str, String); N]) -> Option<Answer> {
 /// The native lines of `text`, each with its rows.
 fn text_lines(setup: &Setup, text: &str) -> Result<Vec<(Vec<u8>, u32)>, Error> {
     let language = setup.language();
-    let code =
-        |c| language.character(setup, c).ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)));
+    let code = |c| {
+        language.character(setup, c).ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)))
+    };
     let line = |line: String| {
         let codes = line.chars().map(code).collect::<Result<Vec<_>, _>>()?;
         Ok((language.text_line(setup, &codes), language.line_rows(setup)))

@@ -30,7 +30,8 @@ pub(super) fn national(charset: Charset, c: char) -> Option<u8> {
         Charset::Spanish => "#$\0\0Ñ¿é`\0ñóú",
         Charset::Uk => "£$@[\\]^`{|}~",
     };
-    let changed = table.chars().zip(NATIONAL_CODES).find_map(|(known, &code)| (known == c && c != '\0').then_some(code));
+    let changed =
+        table.chars().zip(NATIONAL_CODES).find_map(|(known, &code)| (known == c && c != '\0').then_some(code));
     changed.or(ascii(c).filter(|code| !NATIONAL_CODES.contains(code)))
 }
 
@@ -45,7 +46,10 @@ mod tests {
 
     #[test]
     fn a_national_set_gives_and_takes_characters() {
-        assert_eq!(['Ä', 'ß', 'a', '[', '@'].map(|c| national(Charset::German, c)), [Some(0x5b), Some(0x7e), Some(0x61), None, None]);
+        assert_eq!(
+            ['Ä', 'ß', 'a', '[', '@'].map(|c| national(Charset::German, c)),
+            [Some(0x5b), Some(0x7e), Some(0x61), None, None]
+        );
         assert_eq!(['£', '#'].map(|c| national(Charset::Uk, c)), [Some(0x23), None]);
     }
 }

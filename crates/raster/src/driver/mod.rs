@@ -63,9 +63,11 @@ impl Setup {
         if !model.columns.contains(&setup.columns) {
             return refuse("columns", &format!("prints {:?} characters a line", model.columns));
         }
-        for (name, used) in
-            [("cut", setup.cut), ("charset", setup.charset != Charset::Ascii), ("line-end", setup.line_end != LineEnd::Cr)]
-        {
+        for (name, used) in [
+            ("cut", setup.cut),
+            ("charset", setup.charset != Charset::Ascii),
+            ("line-end", setup.line_end != LineEnd::Cr),
+        ] {
             if used && !language.own_options().contains(&name) {
                 return refuse(name, "has no such setting");
             }

@@ -58,7 +58,8 @@ fn joined<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<u8> {
 }
 
 fn printed(setup: Setup, bytes: &[u8]) -> Paper {
-    let (paper, faults) = decode(setup.model.id, &Settings { address: setup.address, ..Settings::default() }, bytes).unwrap();
+    let (paper, faults) =
+        decode(setup.model.id, &Settings { address: setup.address, ..Settings::default() }, bytes).unwrap();
     assert_eq!(faults, []);
     paper
 }
@@ -113,7 +114,8 @@ fn a_job_can_stop_after_any_segment_and_start_again_at_any_page() {
 fn filler_recovers_from_a_cut_after_any_byte() {
     for (model, packing) in Model::all().iter().flat_map(|model| [(model, "plain"), (model, "compact")]) {
         let setup = setup(model.id, &[("packing", packing)]);
-        let rows = [bitmap(&mut Rng::with_seed(5), model.head.stride(), 60, 40), vec![vec![0x1b; model.head.stride()]]].concat();
+        let rows = [bitmap(&mut Rng::with_seed(5), model.head.stride(), 60, 40), vec![vec![0x1b; model.head.stride()]]]
+            .concat();
         let (job, recovery) = (joined(&pack(setup, &[&rows])), setup.language().protocol(&setup).recovery);
         let whole = printed(setup, &job);
         for cut in (0..job.len()).filter(|cut| *cut < 40 || cut % 17 == 0) {
@@ -127,7 +129,9 @@ fn filler_recovers_from_a_cut_after_any_byte() {
 
 #[test]
 fn an_addressed_ipp144_gets_no_frame_byte_in_its_data_and_loses_no_dot() {
-    for (packing, seed) in ["plain", "compact"].into_iter().flat_map(|packing| (0..150).map(move |seed| (packing, seed))) {
+    for (packing, seed) in
+        ["plain", "compact"].into_iter().flat_map(|packing| (0..150).map(move |seed| (packing, seed)))
+    {
         let (setup, mut random) = (setup("ipp144", &[("packing", packing), ("address", "3")]), Rng::with_seed(seed));
         let (ink_dots, height) = ([6, 270, 576][seed as usize % 3], random.usize(1..60));
         let rows = bitmap(&mut random, 72, ink_dots, height);
@@ -135,7 +139,9 @@ fn an_addressed_ipp144_gets_no_frame_byte_in_its_data_and_loses_no_dot() {
         let data = bytes.strip_prefix(b"\x053\x05").and_then(|rest| rest.strip_suffix(b"\r\x04")).unwrap();
         assert!(!data.contains(&4) && !data.contains(&5));
         let paper = printed(setup, &bytes);
-        assert!(rows.iter().enumerate().all(|(y, row)| paper.row(y).iter().zip(row).all(|(got, sent)| got & sent == *sent)));
+        assert!(
+            rows.iter().enumerate().all(|(y, row)| paper.row(y).iter().zip(row).all(|(got, sent)| got & sent == *sent))
+        );
     }
 }
 
@@ -174,9 +180,13 @@ impl Exhaustive<'_> {
             return known;
         }
         let mut best = usize::MAX;
-        for (start, (wide, tall)) in (head..=next_ink).flat_map(|x| [(1, 1), (2, 1), (1, 3), (2, 3)].map(|mode| (x, mode))) {
+        for (start, (wide, tall)) in
+            (head..=next_ink).flat_map(|x| [(1, 1), (2, 1), (1, 3), (2, 3)].map(|mode| (x, mode)))
+        {
             for (count, x) in (1..).zip((start..self.ink_dots).step_by(wide)) {
-                if (0..24 * wide).any(|at| self.dot(x + at / 24, top + at % 24) != self.dot(x, top + at % 24 / tall * tall)) {
+                if (0..24 * wide)
+                    .any(|at| self.dot(x + at / 24, top + at % 24) != self.dot(x, top + at % 24 / tall * tall))
+                {
                     break;
                 }
                 best = best.min(4 * usize::from(start != head) + 5 + count * 3 / tall + self.band_from(top, x + wide));

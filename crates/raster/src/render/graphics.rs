@@ -25,16 +25,29 @@ pub(crate) struct Graphics<'a, 'w> {
 
 impl<'a, 'w> Graphics<'a, 'w> {
     pub fn new(wire: &'a mut Wire<'w>, setup: Setup, options: &Options) -> Self {
-        let half_density =
-            options.quality == Quality::Draft && setup.language().bands(&setup).is_some_and(|rules| has_half_density(&rules));
+        let half_density = options.quality == Quality::Draft
+            && setup.language().bands(&setup).is_some_and(|rules| has_half_density(&rules));
         let packer = Packer::new(setup);
-        Self { wire, setup, packer, half_density, page_is_new: true, rows_in: 0, rows_out: 0, page_starts: VecDeque::new() }
+        Self {
+            wire,
+            setup,
+            packer,
+            half_density,
+            page_is_new: true,
+            rows_in: 0,
+            rows_out: 0,
+            page_starts: VecDeque::new(),
+        }
     }
 
     /// The head to draw for.
     pub fn head(&self) -> Head {
         let head = self.setup.head;
-        if self.half_density { Head { dots: head.dots / 2, dot_width_mm: head.dot_width_mm * 2.0, ..head } } else { head }
+        if self.half_density {
+            Head { dots: head.dots / 2, dot_width_mm: head.dot_width_mm * 2.0, ..head }
+        } else {
+            head
+        }
     }
 
     /// After the first copy: refuses at once what the last would refuse.

@@ -105,12 +105,18 @@ fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut W
 }
 
 /// The job's texts, if all of it can and should go as the printer's own characters.
-fn native_texts<'a>(documents: &'a [Document], options: &Options, setup: &Setup) -> Result<Option<Vec<&'a str>>, Error> {
+fn native_texts<'a>(
+    documents: &'a [Document],
+    options: &Options,
+    setup: &Setup,
+) -> Result<Option<Vec<&'a str>>, Error> {
     let Some(texts) = documents.iter().map(Document::text).collect::<Option<Vec<_>>>() else {
         if setup.carries_graphics() {
             return Ok(None);
         }
-        return Err(Error::Unable("only plain text can pass on this printer's 7-bit line; set it to 8 data bits".into()));
+        return Err(Error::Unable(
+            "only plain text can pass on this printer's 7-bit line; set it to 8 data bits".into(),
+        ));
     };
     let missing = || texts.iter().find_map(|text| native::first_missing(text, options, setup));
     match options.text {

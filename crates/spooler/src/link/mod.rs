@@ -3,11 +3,11 @@
 mod emulated;
 mod file;
 mod rfc2217;
-mod socket;
-pub(crate) mod telnet;
 #[cfg_attr(unix, path = "serial_unix.rs")]
 #[cfg_attr(windows, path = "serial_windows.rs")]
 mod serial;
+mod socket;
+pub(crate) mod telnet;
 
 use std::io;
 

@@ -28,10 +28,13 @@ impl Rfc2217 {
         }
         link.telnet.set_line(line);
         let needs_modem_line = matches!(line.handshake, Handshake::Cts | Handshake::Dsr);
-        let has_told = |telnet: &Telnet| telnet.baud.is_some() && telnet.modem_ready(line.handshake).is_some() == needs_modem_line;
+        let has_told =
+            |telnet: &Telnet| telnet.baud.is_some() && telnet.modem_ready(line.handshake).is_some() == needs_modem_line;
         link.wait(Duration::from_secs(1), has_told).map_err(hung_up)?;
         match link.telnet.baud {
-            Some(baud) if baud != line.baud && baud != 0 => Err(refuse(format!("stays at {baud} baud, not {}", line.baud))),
+            Some(baud) if baud != line.baud && baud != 0 => {
+                Err(refuse(format!("stays at {baud} baud, not {}", line.baud)))
+            }
             _ => Ok(link),
         }
     }

@@ -23,7 +23,9 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
                 format!("The port {path} is missing: it is unplugged, or has another name (see `dotline ports`)")
             }
             serialport::ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
-                format!("Permission to open {path} is denied: add the server's user to the port's group, usually dialout")
+                format!(
+                    "Permission to open {path} is denied: add the server's user to the port's group, usually dialout"
+                )
             }
             serialport::ErrorKind::NoDevice => format!("The port {path} is busy: another program has it open"),
             _ => format!("{path} cannot be used as a serial port: {error}"),

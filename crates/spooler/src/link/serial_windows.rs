@@ -26,7 +26,9 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
         // The library has one error for both, but the system's own is still there.
         let denied = io::Error::last_os_error().kind() == io::ErrorKind::PermissionDenied;
         io::Error::other(match error.kind() {
-            serialport::ErrorKind::NoDevice if denied => format!("The port {path} is busy: another program has it open"),
+            serialport::ErrorKind::NoDevice if denied => {
+                format!("The port {path} is busy: another program has it open")
+            }
             serialport::ErrorKind::NoDevice => {
                 format!("The port {path} is missing: it is unplugged, or has another name (see `dotline ports`)")
             }

@@ -58,7 +58,8 @@ pub(crate) struct Telnet {
 
 impl Telnet {
     pub fn new() -> Self {
-        let offers = [[WILL, BINARY], [DO, BINARY], [WILL, SUPPRESS_GO_AHEAD], [DO, SUPPRESS_GO_AHEAD], [WILL, COM_PORT]];
+        let offers =
+            [[WILL, BINARY], [DO, BINARY], [WILL, SUPPRESS_GO_AHEAD], [DO, SUPPRESS_GO_AHEAD], [WILL, COM_PORT]];
         Self { outbox: offers.into_iter().flat_map(|[verb, option]| [IAC, verb, option]).collect(), ..Self::default() }
     }
 
@@ -180,7 +181,8 @@ mod tests {
     #[test]
     fn commands_are_taken_out_of_the_data() {
         let mut telnet = Telnet::default();
-        let data = telnet.receive(b"a\xff\xfd\x2c\xff\xff\xff\xfa\x2c\x6b\x11\xff\xf0b\xff\xfb\x01\xff\xfa\x2c\x6c\xff\xf0");
+        let data =
+            telnet.receive(b"a\xff\xfd\x2c\xff\xff\xff\xfa\x2c\x6b\x11\xff\xf0b\xff\xfb\x01\xff\xfa\x2c\x6c\xff\xf0");
         assert_eq!((&data[..], telnet.controls_port, telnet.suspended), (&b"a\xffb"[..], Some(true), true));
         assert_eq!([Handshake::Cts, Handshake::Dsr].map(|line| telnet.modem_ready(line)), [Some(true), Some(false)]);
         assert_eq!(telnet.outbox, [IAC, DONT, 1]);

@@ -164,7 +164,8 @@ impl Flow {
         if self.byte_time.is_zero() {
             self.held = 0;
         } else {
-            let starts = self.buffered.back().map_or(self.drained_at, |(printed_at, _)| self.drained_at.max(*printed_at));
+            let starts =
+                self.buffered.back().map_or(self.drained_at, |(printed_at, _)| self.drained_at.max(*printed_at));
             self.buffered.push_back((starts + print_time.mul_f64(SPEED_MARGIN), bytes));
         }
     }

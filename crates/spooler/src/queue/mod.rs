@@ -140,7 +140,8 @@ impl Queue {
 
     /// Does what can be done at `now`, and gives the time at which there may be more.
     pub fn step(&mut self, now: Duration) -> Duration {
-        let result = self.connect(now).and_then(|connected| if connected { self.advance(now) } else { Ok(self.retry_at) });
+        let result =
+            self.connect(now).and_then(|connected| if connected { self.advance(now) } else { Ok(self.retry_at) });
         match result {
             Ok(wake) => wake.min(now + IDLE_POLL),
             Err(Trouble::Link(error)) => {

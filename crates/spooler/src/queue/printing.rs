@@ -129,7 +129,12 @@ impl Printing {
     }
 
     pub fn progress(&self) -> Progress {
-        let (bytes_left, mm_left) = (self.summary.bytes.saturating_sub(self.done.bytes), self.summary.length_mm - self.done.length_mm);
-        Progress { bytes: self.done.bytes, pages: self.pages_done, seconds_left: self.printer.seconds(bytes_left, mm_left) }
+        let (bytes_left, mm_left) =
+            (self.summary.bytes.saturating_sub(self.done.bytes), self.summary.length_mm - self.done.length_mm);
+        Progress {
+            bytes: self.done.bytes,
+            pages: self.pages_done,
+            seconds_left: self.printer.seconds(bytes_left, mm_left),
+        }
     }
 }

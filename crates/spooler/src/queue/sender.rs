@@ -156,7 +156,8 @@ impl Sender {
             if rest.is_empty() {
                 return Ok(Pump::Empty);
             }
-            let starts_frame = |byte: &u8| self.acknowledgement.as_ref().is_some_and(|rules| rules.frame_start == *byte);
+            let starts_frame =
+                |byte: &u8| self.acknowledgement.as_ref().is_some_and(|rules| rules.frame_start == *byte);
             let frame = &rest[..1 + rest[1..].iter().position(starts_frame).unwrap_or(rest.len() - 1)];
             let allowed = match self.flow.allowance(frame.len(), self.acknowledgement.is_some()) {
                 Allowance::Bytes(allowed) => before_command_name(frame, allowed),

@@ -111,7 +111,9 @@ impl Queue {
             printing.pass_last_page();
             let store = lock(&self.store);
             // What follows waits for the disk: the next job's start, or the note that nothing is owed.
-            if store.lazily(|| printing.record(&store).and_then(|()| store.end(printing.id, JobState::Completed, None)))? {
+            if store
+                .lazily(|| printing.record(&store).and_then(|()| store.end(printing.id, JobState::Completed, None)))?
+            {
                 tracing::info!(job = printing.id, printer = printing.printer.name, "completed");
             }
             self.has_news = true;

@@ -26,7 +26,8 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     let time = |millis: i64| SystemTime::UNIX_EPOCH + Duration::from_millis(millis.unsigned_abs());
     let summary: Option<Summary> = from_json(row, "summary")?;
     let warnings = summary.iter().flat_map(|summary| summary.warnings.clone());
-    let messages: Vec<String> = [row.get("message")?].into_iter().chain(warnings).filter(|text| !text.is_empty()).collect();
+    let messages: Vec<String> =
+        [row.get("message")?].into_iter().chain(warnings).filter(|text| !text.is_empty()).collect();
     Ok(Job {
         id: row.get("id")?,
         printer: row.get("printer")?,
@@ -64,10 +65,13 @@ impl Store {
         // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
         let printer = if filter.printer.is_some() { "printer = ?1" } else { "?1 IS NULL" };
         let mut jobs = Vec::new();
-        for (ended, which, order) in [(false, "NULL", QUEUE_ORDER), (true, "NOT NULL", "ORDER BY finished DESC, id DESC")] {
+        for (ended, which, order) in
+            [(false, "NULL", QUEUE_ORDER), (true, "NOT NULL", "ORDER BY finished DESC, id DESC")]
+        {
             if filter.ended.is_none_or(|wanted| wanted == ended) {
                 let room = filter.limit.map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
-                let clauses = format!("finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
+                let clauses =
+                    format!("finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
                 jobs.extend(self.select(&clauses, params![filter.printer, filter.user, room])?);
             }
         }
@@ -82,7 +86,8 @@ impl Store {
 
     /// The job that a printer prints next, rendered or not.
     pub fn next_to_print(&self, printer: &str) -> Result<Option<Job>, Error> {
-        let clauses = format!("printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} LIMIT 1");
+        let clauses =
+            format!("printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} LIMIT 1");
         Ok(self.select(&clauses, [printer])?.pop())
     }
 
@@ -97,13 +102,23 @@ impl Store {
         self.change(
             "INSERT INTO jobs (printer, name, user, kind, options, priority, state, open, created, touched)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 1, ?8, ?8)",
-            params![job.printer, job.name, job.user, job.kind.word(), to_json(&job.options), job.priority, state.word(), now()],
+            params![
+                job.printer,
+                job.name,
+                job.user,
+                job.kind.word(),
+                to_json(&job.options),
+                job.priority,
+                state.word(),
+                now()
+            ],
         )?;
         Ok(self.db.last_insert_rowid() as JobId)
     }
 
     pub fn add_document(&self, id: JobId, bytes: u64) -> Result<bool, Error> {
-        let sql = "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
+        let sql =
+            "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
         self.change(sql, params![bytes as i64, now(), id])
     }
 
@@ -177,14 +192,19 @@ impl Store {
 
     /// A printer's jobs that have waited for their turn for longer than `age`.
     pub fn pending_for(&self, printer: &str, age: Duration) -> Result<Vec<Job>, Error> {
-        self.select("printer = ? AND finished IS NULL AND state = 'pending' AND NOT open AND touched < ?", params![printer, ago(age)])
+        self.select(
+            "printer = ? AND finished IS NULL AND state = 'pending' AND NOT open AND touched < ?",
+            params![printer, ago(age)],
+        )
     }
 
     /// Forgets some of the ended jobs beyond the latest `kept`, and gives them.
     pub fn trim_history(&self, kept: u32) -> Result<Vec<Job>, Error> {
         let old = self.select("finished IS NOT NULL ORDER BY finished DESC, id DESC LIMIT 200 OFFSET ?", [kept])?;
         if !old.is_empty() {
-            self.together(|| old.iter().try_for_each(|job| self.change("DELETE FROM jobs WHERE id = ?", [job.id]).map(drop)))?;
+            self.together(|| {
+                old.iter().try_for_each(|job| self.change("DELETE FROM jobs WHERE id = ?", [job.id]).map(drop))
+            })?;
         }
         Ok(old)
     }

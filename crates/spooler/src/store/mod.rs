@@ -52,7 +52,9 @@ impl Store {
     fn with(db: Connection, folder: Folder) -> Result<Self, Error> {
         let version = db.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize;
         let Some(migrations) = MIGRATIONS.get(version..) else {
-            return Err(Error::Store(format!("a newer dotline wrote it (format {version}); install that version again")));
+            return Err(Error::Store(format!(
+                "a newer dotline wrote it (format {version}); install that version again"
+            )));
         };
         db.execute_batch(&format!(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = {LOG_PAGES};

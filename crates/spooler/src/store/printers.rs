@@ -52,7 +52,10 @@ impl Store {
     }
 
     pub fn is_paused(&self, printer: &str) -> Result<bool, Error> {
-        Ok(self.db.prepare_cached("SELECT paused FROM printers WHERE name = ?")?.query_row([printer], |row| row.get(0))?)
+        Ok(self
+            .db
+            .prepare_cached("SELECT paused FROM printers WHERE name = ?")?
+            .query_row([printer], |row| row.get(0))?)
     }
 
     pub fn set_paused(&self, printer: &str, paused: bool) -> Result<bool, Error> {
@@ -82,11 +85,17 @@ impl Store {
     }
 
     pub fn set_owed(&self, key: &str, owed: Option<&[u8]>) -> Result<bool, Error> {
-        self.change("INSERT INTO lines (key, owed) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET owed = ?2", params![key, owed])
+        self.change(
+            "INSERT INTO lines (key, owed) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET owed = ?2",
+            params![key, owed],
+        )
     }
 
     pub fn set_xoff(&self, key: &str, xoff: bool) -> Result<bool, Error> {
-        self.change("INSERT INTO lines (key, xoff) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET xoff = ?2", params![key, xoff])
+        self.change(
+            "INSERT INTO lines (key, xoff) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET xoff = ?2",
+            params![key, xoff],
+        )
     }
 }
 
