@@ -1,7 +1,7 @@
 //! Which bytes of a shared line are meant for one printer.
 
 const EOT: u8 = 0x04;
-const ENQ: u8 = 0x05;
+pub(crate) const ENQ: u8 = 0x05;
 const CR: u8 = 0x0d;
 pub(crate) const STX: u8 = 0x0e;
 

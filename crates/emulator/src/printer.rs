@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::address::{Frame, Listener, STX};
+use crate::address::{ENQ, Frame, Listener, STX};
 use crate::language::{Language, Stop};
 use crate::mechanism::Mechanism;
 use crate::model::{Family, Model};
@@ -224,10 +224,11 @@ impl Printer {
 
 /// What `bytes` would print, and everything in them that the manual does not allow.
 ///
-/// An FT190 without an address in `settings` takes that of the first frame, if the bytes start with one.
+/// A printer without an address in `settings` takes that of the first frame, if the bytes start with one.
 pub fn decode(model: &str, settings: &Settings, bytes: &[u8]) -> Result<(Paper, Vec<Fault>), Error> {
     let framed = match bytes {
         [STX, address, ..] if model == "ft190" => Some(address & 0x3f),
+        [ENQ, address @ 0x31..=0x4f, ENQ, ..] if model == "ipp144" => Some(address - 0x30),
         _ => None,
     };
     let mut printer = Printer::new(model, &Settings { address: settings.address.or(framed), ..settings.clone() })?;

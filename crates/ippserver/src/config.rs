@@ -44,3 +44,9 @@ impl Default for NetworkLimits {
         Self { connections: 512, idle_seconds: 30 }
     }
 }
+
+impl NetworkLimits {
+    pub(crate) fn idle(&self) -> std::time::Duration {
+        std::time::Duration::from_secs(self.idle_seconds.into())
+    }
+}

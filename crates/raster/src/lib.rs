@@ -24,3 +24,5 @@ pub use options::{OptionError, Options};
 pub use render::{Source, Summary, render};
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;
+mod signature;
+pub use signature::has_signature;

@@ -50,6 +50,11 @@ fn plain_name(name: &str, default: &str) -> String {
     if name.trim().is_empty() { default.into() } else { name }
 }
 
+/// A user's name as it is stored.
+pub(crate) fn user_name(given: &str) -> String {
+    plain_name(given, "anonymous")
+}
+
 /// Moves a synced file into a job. If the transaction fails, the file is a stray or is overwritten.
 fn attach(store: &Store, id: JobId, number: u32, document: TempPath) -> Result<(), Error> {
     let bytes = std::fs::metadata(&document)?.len();
@@ -81,7 +86,7 @@ impl Spooler {
         Ok(NewJob {
             printer: printer.name.clone(),
             name: plain_name(&job.name, "Untitled"),
-            user: plain_name(&job.user, "anonymous"),
+            user: user_name(&job.user),
             priority: job.priority.clamp(1, 100),
             ..job.clone()
         })

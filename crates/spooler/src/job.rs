@@ -157,6 +157,13 @@ pub struct Job {
     pub(crate) rendered: bool,
 }
 
+impl Job {
+    /// Whether the job was sent under this name.
+    pub fn is_owned_by(&self, user: &str) -> bool {
+        self.user == crate::intake::user_name(user)
+    }
+}
+
 /// Which jobs to list. Unended ones come first, in printing order; then ended ones, the latest first.
 #[derive(Clone, Debug, Default)]
 pub struct JobFilter {

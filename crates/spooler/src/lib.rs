@@ -27,6 +27,7 @@ pub use device::Device;
 pub use error::Error;
 pub use intake::Upload;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress};
+pub use link::emulator_settings;
 pub use ports::{Port, ports};
 pub use preview::{Preview, paper_png, render_apart};
 pub use render_process::{RENDER_COMMAND, serve_render_request};

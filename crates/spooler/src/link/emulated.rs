@@ -17,7 +17,7 @@ const KEPT_METRES: f64 = 5.5;
 pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 
 /// The menu settings of a printer that takes jobs with these options.
-pub(crate) fn emulator_settings(options: &OptionMap) -> Settings {
+pub fn emulator_settings(options: &OptionMap) -> Settings {
     let defaults = Settings::default();
     Settings {
         address: dotline_raster::Options::parse(options).ok().and_then(|options| options.address()),

@@ -11,7 +11,8 @@ pub(crate) mod telnet;
 
 use std::io;
 
-pub(crate) use emulated::{VirtualPrinter, emulator_settings};
+pub(crate) use emulated::VirtualPrinter;
+pub use emulated::emulator_settings;
 
 use crate::PrinterConfig;
 use crate::device::{Handshake, LineSettings, Target};

@@ -64,7 +64,7 @@ impl Store {
     pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
         // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
         let printer = if filter.printer.is_some() { "printer = ?1" } else { "?1 IS NULL" };
-        let mut jobs = Vec::new();
+        let (mut jobs, user) = (Vec::new(), filter.user.as_deref().map(crate::intake::user_name));
         for (ended, which, order) in
             [(false, "NULL", QUEUE_ORDER), (true, "NOT NULL", "ORDER BY finished DESC, id DESC")]
         {
@@ -72,7 +72,7 @@ impl Store {
                 let room = filter.limit.map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
                 let clauses =
                     format!("finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
-                jobs.extend(self.select(&clauses, params![filter.printer, filter.user, room])?);
+                jobs.extend(self.select(&clauses, params![filter.printer, user, room])?);
             }
         }
         Ok(jobs)

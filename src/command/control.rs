@@ -1,0 +1,71 @@
+//! The commands that change a job or a printer with one request.
+
+use anyhow::Result;
+
+use crate::client::{self, Client};
+use crate::table::text;
+
+#[derive(clap::Args)]
+pub struct JobArgs {
+    /// The jobs' numbers
+    #[arg(required = true, value_name = "JOB")]
+    jobs: Vec<u32>,
+    #[command(flatten)]
+    client: client::Args,
+}
+
+#[derive(clap::Args)]
+pub struct PriorityArgs {
+    /// The job's number
+    job: u32,
+    /// From 1 to 100; a higher one prints first
+    priority: u8,
+    #[command(flatten)]
+    client: client::Args,
+}
+
+#[derive(clap::Args)]
+pub struct PrinterArgs {
+    /// The printer [default: the first]
+    name: Option<String>,
+    /// The same as NAME
+    #[arg(long, short = 'd', value_name = "NAME", conflicts_with = "name")]
+    printer: Option<String>,
+    #[command(flatten)]
+    pub client: client::Args,
+}
+
+impl PrinterArgs {
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref().or(self.printer.as_deref())
+    }
+
+    /// A client, and the printer's path.
+    pub fn connect(&self) -> Result<(Client, String)> {
+        let client = self.client.connect()?;
+        let path = client.printer_path(self.name())?;
+        Ok((client, path))
+    }
+}
+
+/// Acts on every job, also after one has refused.
+pub fn jobs(args: &JobArgs, action: &str) -> Result<()> {
+    let client = args.client.connect()?;
+    let act = |id| {
+        let job = client.post(&format!("jobs/{id}/{action}"), &[], "")?;
+        Ok(say!("job {} is {}", job["id"], text(&job["state"]))?)
+    };
+    args.jobs.iter().map(act).collect::<Vec<Result<()>>>().into_iter().collect()
+}
+
+pub fn priority(args: &PriorityArgs) -> Result<()> {
+    let (path, value) = (format!("jobs/{}/priority", args.job), args.priority.to_string());
+    let job = args.client.connect()?.post(&path, &[("priority", &value)], "")?;
+    Ok(say!("job {} has priority {}", job["id"], job["priority"])?)
+}
+
+pub fn printer(args: &PrinterArgs, action: &str) -> Result<()> {
+    let (client, path) = args.connect()?;
+    let printer = client.post(&format!("{path}/{action}"), &[], "")?;
+    Ok(say!("{}: {} Paper: {}%.", text(&printer["name"]), text(&printer["message"]), printer["paper_percent"])?)
+}

@@ -1,0 +1,175 @@
+//! `dotline emulate`.
+
+mod port;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use dotline_emulator::{Printer, Settings};
+use dotline_raster::Model;
+use serde_json::json;
+
+use crate::config::listen_address;
+use crate::{shutdown, stream};
+use port::Port;
+
+const XOFF: u8 = 0x13;
+/// The paper is saved once the line has been silent for so long.
+const REST: Duration = Duration::from_millis(200);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Flow {
+    /// The printer sends XON and XOFF
+    Soft,
+    /// The printer says nothing
+    None,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The printer's model, as `dotline models` lists it
+    #[arg(long, value_name = "ID", value_parser = Model::find)]
+    model: &'static Model,
+    /// Make a pty, with a link to it at this path [default: a pty without a link]
+    #[arg(long, value_name = "LINK", conflicts_with = "listen", num_args = 0..=1)]
+    pty: Option<Option<PathBuf>>,
+    /// Listen on a TCP port, like a serial device server
+    #[arg(long, value_name = "ADDR", value_parser = listen_address)]
+    listen: Option<SocketAddr>,
+    /// The PNG picture of the paper, saved whenever the printer rests; several printers get FILE-ADDRESS.png
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The handshake
+    #[arg(long, default_value = "soft")]
+    flow: Flow,
+    /// The printer's address; give several for several printers on the line
+    #[arg(long, value_name = "N")]
+    address: Vec<u8>,
+    /// The IPP 144's national character set
+    #[arg(long, value_name = "NAME", default_value = "ascii")]
+    charset: String,
+    /// The size of the buffer [default: the model's]
+    #[arg(long, value_name = "BYTES")]
+    buffer: Option<usize>,
+    /// Multiply the print speed
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    speed: f64,
+    /// Run out of paper after this many bytes
+    #[arg(long, value_name = "BYTES")]
+    stall_after: Option<u64>,
+    /// How long a new roll takes
+    #[arg(long, value_name = "SECONDS", default_value_t = 5, requires = "stall_after")]
+    stall_seconds: u32,
+}
+
+/// The printers on one line, and what has passed on it.
+struct Line<'a> {
+    args: &'a Args,
+    printers: Vec<(Option<u8>, Printer)>,
+    bytes: u64,
+    xoffs: usize,
+    /// When the first and the latest byte came.
+    span: Option<(Duration, Duration)>,
+    stalled_at: Option<Duration>,
+    is_saved: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (mut line, stop) = (Line::new(args)?, stop_request()?);
+    let (mut port, device) = match args.listen {
+        Some(address) => Port::listen(address).with_context(|| format!("cannot listen on {address}"))?,
+        None => Port::pty(args.pty.clone().flatten())?,
+    };
+    line.save()?;
+    say!("{device}?flow={}", if args.flow == Flow::Soft { "soft" } else { "none" })?;
+    remark!("That is the device of an emulated {}. Ctrl-C ends it.", args.model.id);
+    let start = Instant::now();
+    while stop.try_recv().is_err() {
+        let has_work = line.printers.iter().any(|(_, printer)| printer.has_work());
+        let bytes = port.read(Duration::from_millis(if has_work { 10 } else { 50 }))?;
+        let now = start.elapsed();
+        port.write(&line.pass(now, &bytes));
+        if !has_work && !line.is_saved && line.span.is_some_and(|(_, latest)| now > latest + REST) {
+            line.save()?;
+        }
+    }
+    line.save()?;
+    Ok(say!("{}", line.report())?)
+}
+
+fn stop_request() -> Result<mpsc::Receiver<()>> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let (requested, (sender, receiver)) = (runtime.block_on(async { shutdown::requested() })?, mpsc::channel());
+    std::thread::spawn(move || {
+        runtime.block_on(requested);
+        sender.send(())
+    });
+    Ok(receiver)
+}
+
+impl<'a> Line<'a> {
+    fn new(args: &'a Args) -> Result<Self> {
+        let addresses = args.address.iter().copied().map(Some).chain(args.address.is_empty().then_some(None));
+        let printer = |address| {
+            let settings = Settings {
+                address,
+                charset: args.charset.clone(),
+                xon_xoff: args.flow == Flow::Soft,
+                buffer_bytes: args.buffer,
+                speed: args.speed,
+                ..Settings::default()
+            };
+            Printer::new(args.model.id, &settings).map(|printer| (address, printer))
+        };
+        let printers = addresses.map(printer).collect::<Result<_, _>>()?;
+        Ok(Self { args, printers, bytes: 0, xoffs: 0, span: None, stalled_at: None, is_saved: true })
+    }
+
+    /// Lets time and bytes pass, and gives what the printers say.
+    fn pass(&mut self, now: Duration, bytes: &[u8]) -> Vec<u8> {
+        if !bytes.is_empty() {
+            self.bytes += bytes.len() as u64;
+            (self.span, self.is_saved) = (Some((self.span.map_or(now, |(first, _)| first), now)), false);
+        }
+        if self.args.stall_after.is_some_and(|after| self.bytes >= after) {
+            self.stalled_at.get_or_insert(now);
+        }
+        let stall = Duration::from_secs(self.args.stall_seconds.into());
+        let mut replies = Vec::new();
+        for (_, printer) in &mut self.printers {
+            printer.receive(now, bytes);
+            printer.set_stalled(now, self.stalled_at.is_some_and(|since| now < since + stall));
+            replies.extend(printer.take_replies());
+        }
+        self.xoffs += replies.iter().filter(|&&byte| byte == XOFF).count();
+        replies
+    }
+
+    fn save(&mut self) -> Result<()> {
+        self.is_saved = true;
+        let Some(output) = &self.args.output else { return Ok(()) };
+        for (address, printer) in &self.printers {
+            let stem = output.file_stem().unwrap_or_default().display();
+            let own = address.filter(|_| self.printers.len() > 1);
+            let path = own.map_or(output.clone(), |address| output.with_file_name(format!("{stem}-{address}.png")));
+            stream::replace(&path, &printer.paper().png())
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        Ok(())
+    }
+
+    fn report(&self) -> serde_json::Value {
+        let printers = || self.printers.iter().map(|(_, printer)| printer);
+        json!({
+            "bytes": self.bytes,
+            "seconds": self.span.map_or(0.0, |(first, latest)| (latest - first).as_secs_f64()),
+            "rows": printers().map(|printer| printer.paper().rows_fed()).sum::<usize>(),
+            "xoffs": self.xoffs,
+            "overruns": printers().map(Printer::overruns).sum::<u64>(),
+            "faults": printers().flat_map(Printer::faults).map(ToString::to_string).collect::<Vec<_>>(),
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! Where the configuration and the jobs are when nobody says.
+
+use std::path::PathBuf;
+
+fn variable(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+#[cfg(unix)]
+fn user_folder(name: &str, under_home: &str) -> Option<PathBuf> {
+    Some(variable(name).or_else(|| Some(variable("HOME")?.join(under_home)))?.join("dotline"))
+}
+
+/// The user's own file, or else the machine's. With neither, the one that this user can make.
+#[cfg(unix)]
+pub fn config() -> PathBuf {
+    let machine = PathBuf::from("/etc/dotline/dotline.toml");
+    let own = user_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("dotline.toml"));
+    own.filter(|own| own.exists() || !machine.exists()).unwrap_or(machine)
+}
+
+#[cfg(unix)]
+pub fn state() -> PathBuf {
+    user_folder("XDG_STATE_HOME", ".local/state").unwrap_or_else(|| "/var/lib/dotline".into())
+}
+
+#[cfg(windows)]
+pub fn program_data() -> PathBuf {
+    variable("ProgramData").unwrap_or_else(|| r"C:\ProgramData".into()).join("dotline")
+}
+
+#[cfg(windows)]
+pub fn config() -> PathBuf {
+    program_data().join("dotline.toml")
+}
+
+#[cfg(windows)]
+pub fn state() -> PathBuf {
+    program_data().join("state")
+}
