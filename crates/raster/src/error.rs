@@ -18,12 +18,59 @@ pub enum Error {
     /// The document is larger than [`Limits::document_mib`](crate::Limits::document_mib).
     #[error("the document is larger than {0} MiB; send a smaller one, or raise `limits.document-mib`")]
     DocumentLimit(u64),
+    /// A picture or a raster page is larger than [`Limits::megapixels`](crate::Limits::megapixels).
+    #[error("a picture or page has more than {0} megapixels; make it smaller, or raise `limits.megapixels`")]
+    PixelLimit(u64),
+    /// The document is in no format that is known.
+    #[error(
+        "the document's format is unknown; send PDF, SVG, PNG, JPEG, BMP, GIF, WebP, PNM, TIFF, PWG or Apple raster, or plain text"
+    )]
+    UnknownFormat,
+    /// The document's format is known, and cannot be drawn.
+    #[error("the document is {format}, which dotline cannot print; {remedy}")]
+    Unsupported {
+        /// What the document is.
+        format: &'static str,
+        /// What its owner can do.
+        remedy: &'static str,
+    },
+    /// A document in this format ends too early.
+    #[error("the {0} is truncated; send the whole file again")]
+    Truncated(&'static str),
+    /// The document breaks the rules of its format.
+    #[error("the {format} is damaged ({cause}); save or export it again")]
+    Damaged {
+        /// What the document is.
+        format: &'static str,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The document opens only with a password.
+    #[error("the PDF is protected by a password; open it and save or print a copy without one")]
+    Password,
     /// The job is longer than [`Limits::paper_metres`](crate::Limits::paper_metres).
     #[error("the job needs more than {0} m of paper; print fewer pages or copies, or raise `limits.paper-metres`")]
     PaperLimit(f64),
     /// The model, as it is set up, cannot do what was asked.
     #[error("{0}")]
     Unable(String),
+}
+
+impl Error {
+    pub(crate) fn damaged(format: &'static str, cause: impl std::fmt::Display) -> Self {
+        // Decoders quote the document, which must not reach a log or a terminal unchecked.
+        let cause = cause.to_string();
+        Self::Damaged { format, cause: cause.trim().chars().filter(|c| !c.is_control()).take(200).collect() }
+    }
+
+    /// Tells a fault of the document from one of the machine.
+    pub(crate) fn reading(format: &'static str, error: std::io::Error) -> Self {
+        match error.kind() {
+            std::io::ErrorKind::UnexpectedEof => Self::Truncated(format),
+            kind if kind == std::io::ErrorKind::OutOfMemory || error.raw_os_error().is_some() => Self::Io(error),
+            _ => Self::damaged(format, error),
+        }
+    }
 }
 
 /// Something the owner of a job that does print should know.
@@ -33,4 +80,26 @@ pub enum Warning {
     /// No page has ink.
     #[error("the document is blank, so nothing was printed")]
     Blank,
+    /// `page-ranges` names none of the document's pages, of which there are so many.
+    #[error("`page-ranges` selects nothing: the document ends at page {0}")]
+    NoPageInRange(usize),
+    /// No font has a character of the document, which is given if it is known.
+    #[error("{} missing from the print; embed the document's fonts, or install one that has it", glyph(*.0))]
+    MissingGlyph(Option<char>),
+    /// A picture inside the document cannot be decoded.
+    #[error("a picture in the document cannot be read and was left out")]
+    MissingPicture,
+    /// An SVG refers to a file or an address.
+    #[error("a picture that the SVG links to was left out; embed it")]
+    LinkedPicture,
+    /// Ink falls beside the head, as `print-scaling=none` allows.
+    #[error("the page is wider than the printer and was cut off; use print-scaling=auto")]
+    Cut,
+    /// A text is in some code page, and does not say in which.
+    #[error("the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as UTF-8")]
+    LegacyEncoding,
+}
+
+fn glyph(c: Option<char>) -> String {
+    c.map_or("a glyph is".into(), |c| format!("the glyph for {c:?} (U+{:04X}) is", u32::from(c)))
 }

@@ -17,6 +17,8 @@ mod test_page;
 mod text;
 
 pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};
+#[cfg(fuzzing)]
+pub use document::fuzzing;
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Head, Model, Parity};

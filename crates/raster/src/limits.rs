@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
+
 /// The bounds on one job. Each field's name, with hyphens, is its key under `[limits]`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -22,6 +24,15 @@ impl Limits {
     /// [`Limits::document_mib`] in bytes.
     pub fn document_bytes(&self) -> u64 {
         self.document_mib.saturating_mul(1 << 20)
+    }
+
+    /// The size of a picture in this format, if it has pixels and not too many.
+    pub(crate) fn check_pixels(&self, format: &'static str, width: u32, height: u32) -> Result<(usize, usize), Error> {
+        match u64::from(width) * u64::from(height) {
+            0 => Err(Error::damaged(format, "a picture or page has no pixels")),
+            pixels if pixels > self.megapixels.saturating_mul(1_000_000) => Err(Error::PixelLimit(self.megapixels)),
+            _ => Ok((width as usize, height as usize)),
+        }
     }
 }
 

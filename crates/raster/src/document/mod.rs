@@ -1,8 +1,28 @@
 //! Any document to rows of dots.
+//!
+//! A reader in [`read`] surveys each page for its ink, [`layout`] decides where on the roll that ink goes, and the
+//! reader paints those views as rows of greys, which the [`press`] halftones and trims. In all of them a grey is an
+//! amount of ink: 0 is bare paper and 255 is black.
+
+mod bitmap;
+mod encoding;
+mod fonts;
+mod format;
+mod halftone;
+mod input;
+mod layout;
+mod press;
+mod read;
+mod resample;
+mod samples;
+mod survey;
 
 use std::path::Path;
 
 use crate::{Error, Head, Limits, Options, Warning};
+use format::Format;
+use input::Input;
+use press::Press;
 
 /// Takes the dots of a document, page by page.
 pub(crate) trait DotSink {
@@ -14,33 +34,82 @@ pub(crate) trait DotSink {
 }
 
 /// A document whose format is known.
-pub(crate) struct Document(Vec<u8>);
+pub(crate) struct Document {
+    input: Input,
+    format: Format,
+}
 
 impl Document {
     /// Opens a file and tells its format from its content.
     pub(crate) fn open(path: &Path, limits: &Limits) -> Result<Self, Error> {
-        Self::from_bytes(std::fs::read(path)?, limits)
+        Self::new(Input::open(path, limits)?)
     }
 
     /// The same for a document in memory.
-    pub(crate) fn from_bytes(bytes: Vec<u8>, _limits: &Limits) -> Result<Self, Error> {
-        if bytes.is_empty() { Err(Error::Empty) } else { Ok(Self(bytes)) }
+    pub(crate) fn from_bytes(bytes: Vec<u8>, limits: &Limits) -> Result<Self, Error> {
+        Self::new(Input::from_bytes(bytes, limits)?)
+    }
+
+    fn new(input: Input) -> Result<Self, Error> {
+        Ok(Self { format: Format::of(&input)?, input })
     }
 
     /// The characters of a plain text.
     pub(crate) fn text(&self) -> Option<&str> {
-        std::str::from_utf8(&self.0).ok()
+        match &self.format {
+            Format::Text(text) => Some(&text.characters),
+            _ => None,
+        }
+    }
+
+    /// What had to be guessed to open the document.
+    pub(crate) fn guess(&self) -> Option<Warning> {
+        matches!(&self.format, Format::Text(text) if text.is_guess).then_some(Warning::LegacyEncoding)
     }
 
     /// Lays the wanted pages out for `head` and halftones them. Plain text takes `columns` characters a line.
     pub(crate) fn draw(
         &self,
-        _head: &Head,
-        _columns: usize,
-        _options: &Options,
-        _limits: &Limits,
-        _sink: &mut dyn DotSink,
+        head: &Head,
+        columns: usize,
+        options: &Options,
+        limits: &Limits,
+        sink: &mut dyn DotSink,
     ) -> Result<Vec<Warning>, Error> {
-        Err(Error::Unable("this format cannot be drawn".into()))
+        let mut press = Press::new(head, options, limits, sink);
+        match &self.format {
+            Format::Pdf => read::pdf::draw(self.input.bytes()?, &mut press),
+            Format::PageRaster => read::page_raster::draw(&self.input, &mut press),
+            Format::Picture(format) => read::picture::draw(&self.input.bytes()?, *format, &mut press),
+            Format::Tiff => read::tiff::draw(self.input.bytes()?, &mut press),
+            Format::Svg(source) => read::svg::draw(source, &mut press),
+            Format::Text(text) => read::plain::draw(&text.characters, columns, &mut press),
+        }?;
+        Ok(press.into_warnings())
+    }
+}
+
+/// Ways in for fuzz targets.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    use super::*;
+
+    struct Discard;
+
+    impl DotSink for Discard {
+        fn start_page(&mut self) {}
+
+        fn row(&mut self, _dots: &[u8]) -> Result<(), Error> {
+            Ok(())
+        }
+    }
+
+    /// Draws `data` as PWG or Apple raster, under limits that keep a run short.
+    pub fn page_raster(data: &[u8]) {
+        let limits = Limits { megapixels: 1, paper_metres: 0.05, ..Limits::default() };
+        let (head, options, mut sink) = (Head::thermal(384), Options::default(), Discard);
+        if let Ok(input) = Input::from_bytes(data.to_vec(), &limits) {
+            let _ = read::page_raster::draw(&input, &mut Press::new(&head, &options, &limits, &mut sink));
+        }
     }
 }

@@ -61,7 +61,7 @@ pub fn render(
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
     }
     let mut summary = wire.summary();
-    if summary.bytes == 0 && warnings.is_empty() {
+    if summary.bytes == 0 && !warnings.iter().any(|warning| matches!(warning, Warning::NoPageInRange(_))) {
         warnings.push(Warning::Blank);
     }
     for warning in warnings.iter().map(Warning::to_string) {
@@ -75,7 +75,7 @@ pub fn render(
 fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut Wire) -> Result<Vec<Warning>, Error> {
     let setup = wire.setup;
     let documents = paths.iter().map(|path| Document::open(path, limits)).collect::<Result<Vec<_>, _>>()?;
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::guess).collect();
     if let Some(texts) = native_texts(&documents, options, &setup)? {
         let mut native = native::NativeText::new(wire);
         for copy in 1..=options.copies {

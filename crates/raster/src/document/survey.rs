@@ -1,0 +1,157 @@
+//! Where the ink of a page is. Lengths are millimetres from the page's top left corner.
+
+use hayro::kurbo::{Affine, Rect, Size};
+
+use crate::options::Orientation;
+
+/// The least grey that counts as ink.
+pub(super) const FAINTEST: u8 = 8;
+/// The same where lossy compression has left its noise on the paper.
+pub(super) const FAINTEST_LOSSY: u8 = 24;
+/// Text under this size is hard to read from a thermal head.
+pub(super) const SMALL_TEXT_PT: f64 = 6.0;
+pub(super) const MM_PER_INCH: f64 = 25.4;
+pub(super) const MM_PER_PT: f64 = MM_PER_INCH / 72.0;
+
+/// Browsers put their header and footer within this distance of the paper's edge.
+const MARGIN_MM: f64 = 13.0;
+const RUNNING_LINE_MM: f64 = 5.0;
+/// The same line on a page that has been shrunk, margins and all, into the middle of another.
+const SHRUNK_RUNNING_LINE_MM: f64 = 1.5;
+/// Ink that is further apart than this along a header belongs to two of its fields.
+const FIELD_GAP_MM: f64 = 6.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// A page with a physical size.
+    Sheet,
+    /// Pixels, each taken to be as large as a dot.
+    Image,
+}
+
+pub(super) struct Survey {
+    pub kind: Kind,
+    pub size: Size,
+    /// All ink but the header and the footer. `None` on a blank page.
+    pub body: Option<Rect>,
+    /// The fields of a lone line at the top, from left to right.
+    pub header: Vec<Rect>,
+    pub footer: Vec<Rect>,
+    /// The usual size of the text, where the format tells it.
+    pub text_pt: Option<f64>,
+    /// The pictures that were compressed with loss.
+    pub lossy: Vec<Rect>,
+}
+
+impl Survey {
+    pub fn ink(&self) -> Option<Rect> {
+        bounds(self.body.iter().chain(&self.header).chain(&self.footer).copied())
+    }
+}
+
+pub(super) fn bounds(boxes: impl IntoIterator<Item = Rect>) -> Option<Rect> {
+    boxes.into_iter().reduce(|all, next| all.union(next))
+}
+
+/// The size of a page after `orientation-requested`, and the transform that turns it.
+pub(super) fn turn(size: Size, orientation: Orientation) -> (Size, Affine) {
+    let Size { width, height } = size;
+    match orientation {
+        Orientation::Portrait => (size, Affine::IDENTITY),
+        Orientation::Landscape => (Size::new(height, width), Affine::new([0.0, -1.0, 1.0, 0.0, 0.0, width])),
+        Orientation::ReverseLandscape => (Size::new(height, width), Affine::new([0.0, 1.0, -1.0, 0.0, height, 0.0])),
+        Orientation::ReversePortrait => (size, Affine::new([-1.0, 0.0, 0.0, -1.0, width, height])),
+    }
+}
+
+/// The columns from the first to the last grey of at least `faintest`.
+pub(super) fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> {
+    const STEP: usize = 64;
+    // A maximum has no early exit, so the compiler can take many pixels at once.
+    let has_ink = |part: &[u8]| part.iter().fold(0, |most, &grey| grey.max(most)) >= faintest;
+    let from = row.chunks(STEP).position(has_ink)? * STEP;
+    let to = row.len() - row.rchunks(STEP).position(has_ink)? * STEP;
+    let is_ink = |&grey: &u8| grey >= faintest;
+    Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
+}
+
+/// Collects the marks on a page.
+pub(super) struct Surveyor {
+    kind: Kind,
+    size: Size,
+    marks: Vec<Rect>,
+    pub text_pt: Option<f64>,
+    pub lossy: Vec<Rect>,
+}
+
+impl Surveyor {
+    pub fn new(kind: Kind, size: Size) -> Self {
+        Self { kind, size, marks: Vec::new(), text_pt: None, lossy: Vec::new() }
+    }
+
+    pub fn mark(&mut self, mark: Rect) {
+        let page = self.size.to_rect();
+        if !mark.is_finite() || !mark.overlaps(page) {
+            return;
+        }
+        let mark = mark.intersect(page);
+        match self.marks.last_mut() {
+            Some(last) if last.inflate(1.0, 0.01).overlaps(mark) => *last = last.union(mark),
+            _ => self.marks.push(mark),
+        }
+    }
+
+    /// Marks the ink of `rows`, which all hold these pixels.
+    pub fn pixels(&mut self, rows: std::ops::Range<usize>, row: &[u8], pixel: Size) {
+        let faintest = if self.lossy.is_empty() { FAINTEST } else { FAINTEST_LOSSY };
+        let (top, bottom) = (rows.start as f64 * pixel.height, rows.end as f64 * pixel.height);
+        let has_fields = self.kind == Kind::Sheet && (bottom <= MARGIN_MM || top >= self.size.height - MARGIN_MM);
+        let step = if has_fields { (FIELD_GAP_MM / pixel.width) as usize } else { row.len() }.max(1);
+        for (index, part) in row.chunks(step).enumerate() {
+            if let Some(ink) = inked(part, faintest) {
+                let x = |column: usize| (index * step + column) as f64 * pixel.width;
+                self.mark(Rect::new(x(ink.start), top, x(ink.end), bottom));
+            }
+        }
+    }
+
+    pub fn finish(self) -> Survey {
+        let Self { kind, size, mut marks, text_pt, lossy } = self;
+        marks.sort_by(|a, b| a.y0.total_cmp(&b.y0));
+        let mut bottom = f64::MIN;
+        let mut lines: Vec<&[Rect]> = marks
+            .chunk_by(|above, next| {
+                bottom = bottom.max(above.y1);
+                next.y0 <= bottom + 0.3
+            })
+            .collect();
+        let is_shrunk = text_pt.is_some_and(|size| size < SMALL_TEXT_PT);
+        let is_running = |line: &[Rect]| {
+            bounds(line.iter().copied()).is_some_and(|line| {
+                let in_margin = line.y1 <= MARGIN_MM || line.y0 >= size.height - MARGIN_MM;
+                (in_margin && line.height() <= RUNNING_LINE_MM)
+                    || (is_shrunk && line.height() <= SHRUNK_RUNNING_LINE_MM)
+            })
+        };
+        let mut take = |last: bool| {
+            let index = if last { lines.len().saturating_sub(1) } else { 0 };
+            let found = kind == Kind::Sheet && lines.len() > 1 && is_running(lines[index]);
+            if found { fields(lines.remove(index)) } else { Vec::new() }
+        };
+        let (footer, header) = (take(true), take(false));
+        Survey { kind, size, body: bounds(lines.into_iter().flatten().copied()), header, footer, text_pt, lossy }
+    }
+}
+
+fn fields(line: &[Rect]) -> Vec<Rect> {
+    let mut marks = line.to_vec();
+    marks.sort_by(|a, b| a.x0.total_cmp(&b.x0));
+    marks.dedup_by(|next, field| {
+        let joins = next.x0 <= field.x1 + FIELD_GAP_MM;
+        if joins {
+            *field = field.union(*next);
+        }
+        joins
+    });
+    marks
+}

@@ -1,0 +1,59 @@
+"""Outside judges of printed paper: zxing-cpp for codes and Tesseract for words."""
+
+import os
+import re
+import subprocess
+from collections import Counter
+from collections.abc import Iterable
+from io import BytesIO
+from pathlib import Path
+
+import zxingcpp
+from PIL import Image, ImageFilter, ImageOps
+
+# Tesseract refuses a taller picture, and zxing-cpp samples too few rows of one to meet every code.
+PIECE_ROWS = 800
+
+
+def pieces(png_path: Path | str) -> list[Image.Image]:
+    """The paper as a camera sees it, enlarged and a little soft, cut where it is blank."""
+    with Image.open(png_path) as file:
+        paper = file.convert("L")
+    cuts = [0]
+    for y in range(paper.height):
+        if y - cuts[-1] >= PIECE_ROWS and paper.crop((0, y - 8, paper.width, y + 8)).getextrema() == (255, 255):
+            cuts.append(y)
+    seen = []
+    for top, bottom in zip(cuts, [*cuts[1:], paper.height], strict=True):
+        piece = ImageOps.expand(paper.crop((0, top, paper.width, bottom)), 32, 255)
+        piece = piece.resize((piece.width * 3, piece.height * 3), Image.Resampling.NEAREST)
+        seen.append(piece.filter(ImageFilter.GaussianBlur(1.2)))
+    return seen
+
+
+def scan(png_path: Path | str) -> set[str]:
+    """The contents of every barcode on the paper."""
+    return {code.text for piece in pieces(png_path) for code in zxingcpp.read_barcodes(piece)}
+
+
+def read(png_path: Path | str) -> str:
+    """The text on the paper."""
+    text = ""
+    for piece in pieces(png_path):
+        picture = BytesIO()
+        piece.save(picture, "PPM")
+        text += subprocess.run(
+            ["tesseract", "stdin", "stdout", "--psm", "6", "--dpi", "600"],
+            input=picture.getvalue(),
+            capture_output=True,
+            check=True,
+            env={**os.environ, "OMP_THREAD_LIMIT": "1"},
+        ).stdout.decode()
+    return text
+
+
+def word_share(png_path: Path | str, words: Iterable[str]) -> float:
+    """The share of `words` that can be read off the paper. A word that is listed twice must be read twice."""
+    wanted = Counter(word.lower() for word in words)
+    found = Counter(re.findall(r"\w+", read(png_path).lower()))
+    return (wanted & found).total() / wanted.total()
