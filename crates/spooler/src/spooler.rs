@@ -49,17 +49,7 @@ impl Spooler {
     /// The program must answer [`RENDER_COMMAND`](crate::RENDER_COMMAND).
     pub fn start(config: &Config) -> Result<Self, Error> {
         let store = Store::open(&config.state_dir)?;
-        store.together(|| {
-            for job in store.jobs(&JobFilter { ended: Some(false), ..JobFilter::default() })? {
-                let printer = config.printers.iter().find(|printer| printer.name == job.printer);
-                store.interrupt(
-                    job.id,
-                    "the server stopped",
-                    printer.is_some_and(|printer| printer.hold_interrupted),
-                )?;
-            }
-            store.forget_rendering(None)
-        })?;
+        store.recover(|name| config.printers.iter().any(|printer| printer.name == name && printer.hold_interrupted))?;
         let (sender, receiver) = mpsc::channel();
         let spooler = Self(Arc::new(Shared {
             folder: store.folder.clone(),

@@ -176,6 +176,16 @@ impl Store {
         Ok(())
     }
 
+    /// Puts back in the queue whatever a crash interrupted, or holds it if its printer wants that.
+    pub fn recover(&self, holds: impl Fn(&str) -> bool) -> Result<(), Error> {
+        self.together(|| {
+            for job in self.jobs(&JobFilter { ended: Some(false), ..JobFilter::default() })? {
+                self.interrupt(job.id, "the server stopped", holds(&job.printer))?;
+            }
+            self.forget_rendering(None).map(drop)
+        })
+    }
+
     /// Ends a job, unless it has ended. Without a new message it keeps the old one.
     pub fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
         self.change(

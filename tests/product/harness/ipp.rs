@@ -1,0 +1,150 @@
+//! IPP requests, written byte by byte, and their answers.
+
+use std::io::Cursor;
+
+use ipp::model::DelimiterTag;
+use ipp::value::IppValue;
+
+use super::{Reply, Server};
+
+pub const PRINT_JOB: u16 = 0x02;
+pub const VALIDATE_JOB: u16 = 0x04;
+pub const CREATE_JOB: u16 = 0x05;
+pub const SEND_DOCUMENT: u16 = 0x06;
+pub const CANCEL_JOB: u16 = 0x08;
+pub const GET_JOB_ATTRIBUTES: u16 = 0x09;
+pub const GET_JOBS: u16 = 0x0a;
+pub const GET_PRINTER_ATTRIBUTES: u16 = 0x0b;
+pub const HOLD_JOB: u16 = 0x0c;
+pub const RELEASE_JOB: u16 = 0x0d;
+pub const PAUSE_PRINTER: u16 = 0x10;
+pub const RESUME_PRINTER: u16 = 0x11;
+pub const CANCEL_MY_JOBS: u16 = 0x39;
+pub const CLOSE_JOB: u16 = 0x3b;
+pub const IDENTIFY_PRINTER: u16 = 0x3c;
+
+pub const CONTENT_TYPE: &str = "Content-Type: application/ipp";
+
+#[derive(Clone)]
+pub struct Request(Vec<u8>);
+
+impl Request {
+    pub fn new(operation: u16) -> Self {
+        Self::to([2, 0], operation, "ipp://localhost/ipp/print")
+    }
+
+    pub fn to(version: [u8; 2], operation: u16, uri: &str) -> Self {
+        Self([&version[..], &operation.to_be_bytes(), &[0, 0, 0, 7, 1]].concat())
+            .add(0x47, "attributes-charset", "utf-8")
+            .add(0x48, "attributes-natural-language", "en-us")
+            .add(0x45, "printer-uri", uri)
+    }
+
+    pub fn for_job(operation: u16, job: i32) -> Self {
+        Self::new(operation).integer("job-id", job)
+    }
+
+    pub fn add(mut self, tag: u8, name: &str, value: impl AsRef<[u8]>) -> Self {
+        self.0.push(tag);
+        for field in [name.as_bytes(), value.as_ref()] {
+            self.0.extend((field.len() as u16).to_be_bytes());
+            self.0.extend(field);
+        }
+        self
+    }
+
+    pub fn integer(self, name: &str, number: i32) -> Self {
+        self.add(0x21, name, number.to_be_bytes())
+    }
+
+    pub fn flag(self, name: &str, value: bool) -> Self {
+        self.add(0x22, name, [u8::from(value)])
+    }
+
+    pub fn keyword(self, name: &str, word: &str) -> Self {
+        self.add(0x44, name, word)
+    }
+
+    pub fn user(self, name: &str) -> Self {
+        self.add(0x42, "requesting-user-name", name)
+    }
+
+    pub fn format(self, format: &str) -> Self {
+        self.add(0x49, "document-format", format)
+    }
+
+    pub fn member(self, name: &str) -> Self {
+        self.add(0x4a, "", name)
+    }
+
+    pub fn collection(self, name: &str, members: impl FnOnce(Self) -> Self) -> Self {
+        members(self.add(0x34, name, "")).add(0x37, "", "")
+    }
+
+    pub fn media_size(self, width: i32, length: i32) -> Self {
+        let size = |size: Self| size.member("x-dimension").integer("", width).member("y-dimension").integer("", length);
+        self.member("media-size").collection("", size)
+    }
+
+    pub fn job_group(mut self) -> Self {
+        self.0.push(2);
+        self
+    }
+
+    pub fn with(&self, document: &[u8]) -> Vec<u8> {
+        [&self.0[..], &[3], document].concat()
+    }
+}
+
+pub struct Answer {
+    pub version: u16,
+    pub status: u16,
+    groups: Vec<ipp::attribute::IppAttributeGroup>,
+}
+
+impl Answer {
+    #[track_caller]
+    pub fn read(reply: Reply) -> Self {
+        assert_eq!(reply.status, 200, "{}", reply.text());
+        let (header, attributes, _) = ipp::parser::IppParser::new(Cursor::new(reply.body)).parse_parts().unwrap();
+        assert_eq!(header.request_id, 7);
+        Self { version: header.version.0, status: header.operation_or_status as u16, groups: attributes.into_groups() }
+    }
+
+    pub fn names(&self, tag: DelimiterTag) -> Vec<&str> {
+        self.groups.iter().filter(|group| group.tag() == tag).flatten().map(|found| found.name().as_str()).collect()
+    }
+
+    /// The attribute, from each group that has it.
+    pub fn all(&self, name: &str) -> Vec<&IppValue> {
+        self.groups.iter().filter_map(|group| Some(group.get(name)?.value())).collect()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        self.all(name).iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+    }
+
+    #[track_caller]
+    pub fn job(&self) -> i32 {
+        assert!(self.status <= 1, "{:#x}: {}", self.status, self.text("status-message"));
+        self.text("job-id").parse().unwrap()
+    }
+
+    #[track_caller]
+    pub fn is(self, status: u16) -> Self {
+        assert_eq!(self.status, status, "{}", self.text("status-message"));
+        self
+    }
+
+    #[track_caller]
+    pub fn refuses(self, status: u16, words: &str) {
+        super::says(self.is(status).text("status-message"), words);
+    }
+}
+
+impl Server {
+    #[track_caller]
+    pub fn ipp(&self, request: Request, document: &[u8]) -> Answer {
+        Answer::read(self.request("POST /ipp/print", &[CONTENT_TYPE], &request.with(document)))
+    }
+}

@@ -1,0 +1,232 @@
+//! What can happen to a serial line in the middle of a job.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use dotline_emulator::Settings;
+
+use crate::harness::documents::noise;
+use crate::harness::ipp::*;
+use crate::harness::*;
+
+/// A pty's place, and a printer on it.
+pub struct Line {
+    pub bench: Bench,
+    pub link: PathBuf,
+    _folder: tempfile::TempDir,
+}
+
+impl Line {
+    pub fn with(model: &str, settings: &[Settings]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let link = folder.path().join("tty");
+        Self { bench: Bench::new(model, settings, Some(Wire::pty(&link))), link, _folder: folder }
+    }
+
+    /// An IPP 144 with XON/XOFF, and a buffer so small that a sender that ignores XOFF overruns it.
+    fn new() -> Self {
+        Self::with("ipp144", &[Settings { xon_xoff: true, buffer_bytes: Some(3072), ..Settings::default() }])
+    }
+
+    pub fn device(&self, query: &str) -> String {
+        format!("serial:{}?{query}", self.link.display())
+    }
+
+    fn serve(&self, more: &str) -> Server {
+        Server::start(&(printer("panel", "ipp144", &self.device("baud=38400&flow=soft")) + more))
+    }
+}
+
+fn page(document: &[u8]) -> Rows {
+    paper_of("ipp144", &[], document)
+}
+
+#[test]
+fn a_cancel_in_mid_raster_ends_at_a_segment_and_the_next_job_is_whole() {
+    let (line, long, next) = (Line::new(), noise(1, 2000), noise(2, 30));
+    let server = line.serve("");
+    let (cancelled, following) = (server.print("packing=plain", &long), server.print("", &next));
+    line.bench.await_bytes(2500);
+    succeeds(&mut server.cli(&["cancel", &cancelled.to_string()]));
+    let bytes_at_cancel = line.bench.state().bytes;
+    server.ends(cancelled, "canceled");
+    server.ends(following, "completed");
+    let (paper, next) = (line.bench.ink(), page(&next));
+    let rows = paper.len() - next.len();
+    assert_eq!(paper, [&page(&long)[..rows], &next].concat());
+    assert!(rows * 72 < bytes_at_cancel + 2 * 24 * 72, "{rows} rows");
+}
+
+#[test]
+fn paper_out_makes_a_job_wait_and_holds_up_nothing_else() {
+    let (line, document) = (Line::new(), noise(3, 120));
+    let server = line.serve(&printer("other", "ipp144", "file:printer.bin"));
+    line.bench.state().stall_at = Some(1500);
+    let job = server.print("", &document);
+    says(server.becomes("panel", "stalled"), "out of paper");
+    let state = server.ipp(Request::new(GET_PRINTER_ATTRIBUTES), b"");
+    assert_eq!([state.text("printer-state"), state.text("printer-state-reasons")], ["5", "other-error"]);
+    assert_eq!(server.ipp(Request::for_job(GET_JOB_ATTRIBUTES, job), b"").text("job-state"), "6");
+    let bytes = line.bench.state().bytes;
+    line.bench.state().wire.as_mut().unwrap().write(b"\x06\x10\x12\x91 noise", false);
+    server.ends(server.print("printer=other", b"not held up"), "completed");
+    succeeds(&mut server.cli(&["pause"]));
+    succeeds(&mut server.cli(&["resume"]));
+    std::thread::sleep(Duration::from_millis(500));
+    assert_eq!(line.bench.state().bytes, bytes);
+    line.bench.state().stall_at = None;
+    assert_eq!(server.ends(job, "completed"), "");
+    assert_eq!(line.bench.ink(), page(&document));
+}
+
+#[test]
+fn an_xoff_between_jobs_counts_also_after_a_restart() {
+    let (line, document) = (Line::new(), noise(4, 60));
+    let mut server = line.serve("");
+    server.ends(server.print("", b"first"), "completed");
+    let first = line.bench.ink();
+    line.bench.state().stall_at = Some(0);
+    server.becomes("panel", "stalled");
+    let (bytes, job) = (line.bench.state().bytes, server.print("", &document));
+    server.kill_and_restart();
+    server.becomes("panel", "stalled");
+    assert_eq!(line.bench.state().bytes, bytes);
+    line.bench.state().stall_at = None;
+    server.ends(job, "completed");
+    assert_eq!(line.bench.ink(), [first, page(&document)].concat());
+}
+
+#[test]
+fn cancel_and_shutdown_do_not_wait_for_a_stalled_printer() {
+    let (line, next) = (Line::new(), noise(6, 30));
+    let mut server = line.serve("");
+    line.bench.state().stall_at = Some(500);
+    let (cancelled, following) = (server.print("packing=plain", &noise(5, 200)), server.print("", &next));
+    server.becomes("panel", "stalled");
+    server.ipp(Request::for_job(CANCEL_JOB, cancelled), b"").is(0);
+    server.stop_and_restart();
+    server.becomes("panel", "stalled");
+    line.bench.state().stall_at = None;
+    server.ends(following, "completed");
+    let paper = line.bench.ink();
+    assert!(paper.ends_with(&page(&next)) && paper.len() <= 30 + 24);
+}
+
+#[test]
+fn every_acknowledged_job_survives_twenty_kills() {
+    let run = |seed: u64| {
+        let (line, mut random) = (Line::new(), fastrand::Rng::with_seed(seed));
+        let mut server = line.serve("");
+        let mut jobs = Vec::new();
+        for kill in 0..5 {
+            let (document, packing) = (noise(seed * 10 + kill, 40), ["plain", "compact"][random.usize(..2)]);
+            let rows = line.bench.state().printers[0].paper().rows_fed();
+            jobs.push((server.print(&format!("packing={packing}"), &document), document));
+            // Most kills wait for a picture to be under way; the others meet the renderer or the filler.
+            if kill % 3 != 2 {
+                let is_under_way = || {
+                    server
+                        .get("jobs")
+                        .as_array()
+                        .unwrap()
+                        .iter()
+                        .any(|job| job["state"] == "printing" && job["percent"] != 0)
+                };
+                until("a picture", || {
+                    line.bench.state().printers[0].paper().rows_fed() > rows && is_under_way()
+                        || server.get("printers/panel")["queued_jobs"] == 0
+                });
+            }
+            std::thread::sleep(Duration::from_millis(random.u64(..250)));
+            server.kill_and_restart();
+        }
+        let messages: Vec<_> = jobs.iter().map(|(job, _)| server.ends(*job, "completed")).collect();
+        let paper = line.bench.ink();
+        assert!(jobs.iter().all(|(_, document)| holds(&paper, &page(document)) >= 1), "seed {seed}");
+        messages.iter().filter(|message| message.contains("interrupted")).count()
+    };
+    let interrupted: usize = std::thread::scope(|scope| {
+        [1, 2, 3, 4].map(|seed| scope.spawn(move || run(seed))).map(|run| run.join().unwrap())
+    })
+    .iter()
+    .sum();
+    assert!(interrupted >= 4, "the kills miss the jobs");
+}
+
+#[test]
+fn an_interrupted_job_can_be_held_and_goes_on_from_its_page() {
+    let (line, pages) = (Line::new(), [noise(7, 30), noise(8, 200)]);
+    let mut server = line.serve("hold-interrupted = true\n");
+    let job = server.ipp(Request::new(CREATE_JOB), b"").job();
+    for (document, is_last) in pages.iter().zip([false, true]) {
+        server.ipp(Request::for_job(SEND_DOCUMENT, job).flag("last-document", is_last), document).is(0);
+    }
+    line.bench.await_bytes(6000);
+    server.kill_and_restart();
+    assert_eq!(server.job(job)["state"], "held");
+    succeeds(&mut server.cli(&["release", &job.to_string()]));
+    says(server.ends(job, "completed"), "from page 2");
+    let paper = line.bench.ink();
+    assert_eq!(pages.map(|document| holds(&paper, &page(&document))), [1, 1]);
+}
+
+#[test]
+fn a_port_that_is_missing_or_disappears_is_waited_for() {
+    let (line, document) = (Line::new(), noise(9, 80));
+    line.bench.state().wire = None;
+    let server = line.serve("");
+    let job = server.print("", &document);
+    says(server.becomes("panel", "offline"), "is missing");
+    line.bench.state().wire = Some(Wire::pty(&line.link));
+    line.bench.await_bytes(2000);
+    line.bench.state().wire = None;
+    server.becomes("panel", "offline");
+    fails(&mut server.cli(&["check"]), "cannot be reached");
+    line.bench.state().wire = Some(Wire::pty(&line.link));
+    says(server.ends(job, "completed"), "interrupted (the line was lost)");
+    assert!(line.bench.ink().ends_with(&page(&document)));
+    says(succeeds(&mut server.cli(&["check"])), "In use by the server");
+}
+
+#[test]
+fn a_busy_port_is_named_and_taken_when_it_is_free() {
+    let line = Line::new();
+    let first = line.serve("");
+    first.ends(first.print("", b"first"), "completed");
+    let second = line.serve("");
+    let job = second.print("", b"second");
+    says(second.becomes("panel", "offline"), "is busy");
+    drop(first);
+    second.ends(job, "completed");
+}
+
+#[test]
+fn three_addressed_printers_print_only_their_own_jobs() {
+    let addresses = [1, 2, 31];
+    let line =
+        Line::with("ipp144", &addresses.map(|address| Settings { address: Some(address), ..Settings::default() }));
+    let config = addresses
+        .map(|address| printer(&format!("p{address}"), "ipp144", &line.device("")) + &format!("address = {address}\n"));
+    let (server, mut expected, mut jobs) = (Server::start(&config.concat()), vec![Rows::new(); 3], Vec::new());
+    for number in 0..6 {
+        let address = addresses[number % 3];
+        let document =
+            if number % 2 == 0 { noise(number as u64, 30) } else { format!("For {address}\u{4}\u{5}").into() };
+        jobs.push(server.print(&format!("printer=p{address}"), &document));
+        expected[number % 3].extend(paper_of("ipp144", &[&format!("address={address}")], &document));
+    }
+    jobs.into_iter().for_each(|job| drop(server.ends(job, "completed")));
+    assert_eq!(line.bench.inks(), expected);
+}
+
+#[test]
+fn a_new_printer_joins_without_disturbing_a_job() {
+    let (line, document) = (Line::new(), noise(10, 200));
+    let server = line.serve("");
+    let job = server.print("", &document);
+    line.bench.await_bytes(100);
+    succeeds(&mut server.cli(&["add", "till", "--model", "escpos-80", "--device", "virtual:"]));
+    until("the new printer", || server.get("printers")[1]["name"] == "till");
+    assert_eq!(server.ends(job, "completed"), "");
+    assert_eq!(line.bench.ink(), page(&document));
+}

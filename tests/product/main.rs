@@ -1,0 +1,15 @@
+//! The built binary, driven from outside. These tests need no other program.
+
+mod access;
+mod commands;
+mod harness;
+mod ipp_limits;
+mod ipp_operations;
+mod lines_by_network;
+#[cfg(target_os = "linux")]
+mod lines_on_ptys;
+#[cfg(target_os = "linux")]
+mod models;
+mod queue;
+mod raw;
+mod web;
