@@ -47,7 +47,7 @@ fn a_mistake_has_its_line_and_its_remedy() {
         ("model = \"ipp144\"", "", 5, "needs a model"),
         ("\"ipp144\"", "\"ipp14\"", 6, "did you mean `ipp144`?"),
         ("38400", "115200", 7, "has no baud 115200"),
-        ("flow=hard", "bits=7&parity=even", 7, "7"),
+        ("flow=hard", "bits=7&parity=even", 7, "needs 8 data bits"),
         ("address = 3", "address = 32", 8, "31"),
         ("address = 3", "address = \"three\"", 8, "whole number"),
         ("address = 3", "listen = \"::1\"", 8, "belongs above"),

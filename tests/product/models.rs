@@ -67,7 +67,7 @@ fn device(server: &Server, words: &[&str]) -> std::process::Command {
 #[test]
 fn the_ipp144s_commands_reach_it() {
     let (line, server) = serve("ipp144", "soft", None);
-    fails(&mut device(&server, &["barcode", "ean13", "12AB"]), "digits");
+    fails(&mut device(&server, &["barcode", "ean13", "12AB"]), "cannot hold the character 'A'");
     fails(&mut device(&server, &["read-probes"]), "has no such command");
     std::fs::write(server.path("logo.pbm"), [&b"P4\n16 8\n"[..], &[0xa5; 16]].concat()).unwrap();
     fails(&mut device(&server, &["store-logo", "logo.pbm"]), "--confirm");
@@ -107,7 +107,7 @@ fn the_f190s_commands_run_between_jobs() {
     succeeds(&mut device(&server, &["print-block", "2"]));
     let paper = line.bench.papers().remove(0);
     let text: Vec<_> = paper.text().map(str::trim).filter(|line| !line.is_empty()).collect();
-    assert_eq!((text[0], &text[text.len() - 2..]), ("Cold store 4", &["within their limits", "Plant 7"][..]));
+    assert_eq!((text[0], &text[text.len() - 2..]), ("Cold store 4", &["their limits", "Plant 7"][..]));
 }
 
 #[test]

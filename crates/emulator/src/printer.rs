@@ -182,7 +182,10 @@ impl Printer {
     /// Runs out of paper, or gets a new roll.
     pub fn set_stalled(&mut self, now: Duration, stalled: bool) {
         self.advance(now);
-        self.stalled = stalled;
+        if std::mem::replace(&mut self.stalled, stalled) {
+            // A stalled printer does not count the line's silence.
+            self.last_byte_at = now;
+        }
         self.advance(now);
     }
 

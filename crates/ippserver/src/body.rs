@@ -47,19 +47,22 @@ pub(crate) struct Body {
     patience: Patience,
     received: u64,
     limit_mib: u64,
+    client_waits: bool,
     has_ended: bool,
     /// Kept, so that no later read takes a body that broke off for one that ended.
     failure: Option<Refusal>,
 }
 
 impl Body {
-    pub fn new(incoming: Incoming, idle: Duration, limit_mib: u64) -> Self {
+    pub fn new(incoming: Incoming, idle: Duration, limit_mib: u64, client_waits: bool) -> Self {
         let (has_ended, patience) = (incoming.is_end_stream(), Patience::new(idle));
-        Self { incoming, piece: Bytes::new(), patience, received: 0, limit_mib, has_ended, failure: None }
+        Self { incoming, piece: Bytes::new(), patience, received: 0, limit_mib, client_waits, has_ended, failure: None }
     }
 
     fn next_piece(&mut self) -> Result<()> {
-        if self.received.saturating_add(self.incoming.size_hint().lower()) > (self.limit_mib << 20) + SPARE_BYTES {
+        // The first piece lets an IPP refusal name its request, but a client that waits is spared sending any.
+        let announced = if self.received > 0 || self.client_waits { self.incoming.size_hint().lower() } else { 0 };
+        if self.received.saturating_add(announced) > (self.limit_mib << 20) + SPARE_BYTES {
             return Err(dotline_spooler::Error::TooLarge(self.limit_mib).into());
         }
         let (start, patience) = (Instant::now(), self.patience.left());

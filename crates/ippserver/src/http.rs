@@ -30,7 +30,8 @@ pub(crate) fn essence(media_type: &str) -> String {
 pub(crate) fn answer(shared: &Shared, request: hyper::Request<Incoming>, route: Route) -> Response {
     let (head, incoming) = request.into_parts();
     let client = Client::new(shared, &head, route);
-    let mut body = Body::new(incoming, client.setup.config.limits.idle(), shared.spooler.limits().0.document_mib);
+    let (idle, limit_mib) = (client.setup.config.limits.idle(), shared.spooler.limits().0.document_mib);
+    let mut body = Body::new(incoming, idle, limit_mib, head.headers.contains_key(header::EXPECT));
     let mut response = dispatch(&client, &head, &mut body).unwrap_or_else(|refusal| {
         tracing::debug!(peer = %route.peer, path = head.uri.path(), why = refusal.message, "refused");
         refuse(&refusal)

@@ -24,7 +24,7 @@ pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     loop {
         match look() {
             Some(found) => return found,
-            None if start.elapsed().as_secs() > 120 => panic!("gave up waiting for {what}"),
+            None if start.elapsed().as_secs() > 90 => panic!("gave up waiting for {what}"),
             None => std::thread::sleep(Duration::from_millis(20)),
         }
     }

@@ -121,7 +121,7 @@ impl DeviceServer {
         let Some(mut command) = self.telnet.take() else { return true };
         command.push(byte);
         let (is_data, is_whole) = match command[..] {
-            [0..IAC] | [IAC, IAC] => (true, true),
+            [0..=254] | [IAC, IAC] => (true, true),
             [IAC, 251, 44] => {
                 self.send(&[IAC, 253, 44]);
                 (false, true)

@@ -36,6 +36,8 @@ pub(super) struct Flow {
     drained_at: Duration,
     observed_at: Duration,
     pub xoff: bool,
+    /// Whether, by the estimate, a full buffer explains the last XOFF.
+    pub may_be_full: bool,
     modem_ready: Option<bool>,
     /// The bytes that the link holds beyond what it needs to keep moving.
     held: usize,
@@ -61,6 +63,7 @@ impl Flow {
             drained_at: Duration::ZERO,
             observed_at: Duration::ZERO,
             xoff: false,
+            may_be_full: false,
             modem_ready: None,
             held: 0,
             capacity: buffer_bytes * 3 / 4,
@@ -91,6 +94,7 @@ impl Flow {
     pub fn hear(&mut self, byte: u8) {
         if self.handshake == Handshake::XonXoff && matches!(byte, XON | XOFF) {
             (self.xoff, self.handshake_is_sure) = (byte == XOFF, true);
+            self.may_be_full = self.used() > self.capacity / 2;
         }
     }
 
@@ -104,6 +108,11 @@ impl Flow {
         while self.buffered.front().is_some_and(|(printed_at, _)| *printed_at <= now) {
             self.buffered.pop_front();
         }
+    }
+
+    /// The bytes thought to be in the printer's buffer.
+    fn used(&self) -> usize {
+        self.buffered.iter().map(|(_, bytes)| bytes).sum::<usize>() + self.segment_bytes
     }
 
     /// What the handshake says, if there is one.
@@ -141,8 +150,7 @@ impl Flow {
         }
         let is_heard = acknowledged || (self.handshake_is_sure && self.ready().is_some());
         if let (false, Some((first, _)), Some((last, _))) = (is_heard, self.buffered.front(), self.buffered.back()) {
-            let used = self.buffered.iter().map(|(_, bytes)| bytes).sum::<usize>() + self.segment_bytes;
-            room = room.min(self.capacity.saturating_sub(used));
+            room = room.min(self.capacity.saturating_sub(self.used()));
             if room < least {
                 return Allowance::Until(*first);
             } else if self.segment_bytes == 0 && *last > self.observed_at + LEAD {

@@ -67,13 +67,12 @@ impl Sender {
 
     /// Reads all that the printer and the link have to say. It comes before every write.
     pub fn listen(&mut self, now: Duration) -> io::Result<()> {
-        let heard = self.link.read()?;
+        let (heard, was_ready) = (self.link.read()?, self.flow.ready() != Some(false));
         heard.iter().for_each(|&byte| self.flow.hear(byte));
         self.inbox.extend(heard.iter().filter(|byte| !matches!(**byte, XON | XOFF)));
         self.inbox.drain(..self.inbox.len().saturating_sub(INBOX_BYTES));
         let backlog = self.link.backlog()?;
         let moved = std::mem::replace(&mut self.backlog, backlog) > backlog;
-        let was_ready = self.flow.ready() != Some(false);
         self.flow.observe(now, self.link.modem_ready()?, backlog.saturating_sub(self.link.slack()));
         if self.flow.ready() == Some(false) {
             self.blocked_since.get_or_insert(now);

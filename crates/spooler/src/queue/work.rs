@@ -27,8 +27,8 @@ impl Queue {
         if sender.gone() > 0 {
             self.backoff = FIRST_RETRY;
         }
-        // A short XOFF is a full buffer, which empties by itself. A long one needs a person, and outlives a restart.
-        let xoff = sender.flow.xoff && (self.stored_xoff || sender.is_stalled(now) || self.stopping);
+        // A full buffer empties by itself, with an XON that a restart would miss. Any other XOFF needs a person.
+        let xoff = sender.flow.xoff && (self.stored_xoff || sender.is_stalled(now) || !sender.flow.may_be_full);
         if xoff != self.stored_xoff {
             lock(&self.store).set_xoff(&self.key, xoff)?;
             self.stored_xoff = xoff;

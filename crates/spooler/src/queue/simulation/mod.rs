@@ -140,7 +140,7 @@ impl<'a> Run<'a> {
     /// The paper runs out, and other things happen before there is a new roll.
     fn stall(&mut self) {
         let is_soft = self.printers[0].line.handshake == Handshake::XonXoff;
-        // XOFF is sent once, and is taken for more than a full buffer only when it has lasted.
+        // XOFF is sent once, so it must find the port open.
         if is_soft && self.queue.as_ref().unwrap().sender.is_none() {
             self.wait(LAST_RETRY + IDLE_POLL);
         }
@@ -148,7 +148,11 @@ impl<'a> Run<'a> {
         self.wait_up_to(2.0);
         if is_soft {
             self.cable.borrow_mut().crackle(b"\x00\x06\x10\x12\x91\xff");
-            self.wait(STALL + 2 * IDLE_POLL);
+            self.wait(IDLE_POLL.mul_f64(1.1));
+        }
+        // An XOFF that a full buffer explains outlives the port's closing only when it has lasted.
+        if is_soft && self.queue.as_ref().unwrap().sender.as_ref().unwrap().flow.may_be_full {
+            self.wait(STALL + IDLE_POLL);
             assert!(matches!(self.condition(), Condition::Stalled(_)), "{:?}", self.events);
         }
         for _ in 0..self.random.usize(..3) {
@@ -158,21 +162,10 @@ impl<'a> Run<'a> {
             self.wait_up_to(8.0);
         }
         self.set_stalled(false);
-        if is_soft && self.queue.as_ref().unwrap().sender.is_none() {
-            self.resume_after_lost_xon();
-        }
     }
 
     fn set_stalled(&mut self, stalled: bool) {
         self.cable.borrow_mut().printers[0].set_stalled(self.now, stalled);
-    }
-
-    /// What the printer's state asks of a person whose XON found the port closed.
-    fn resume_after_lost_xon(&mut self) {
-        self.wait(LAST_RETRY + STALL + IDLE_POLL);
-        if matches!(self.condition(), Condition::Stalled(_)) {
-            self.signal(Signal::Resumed);
-        }
     }
 
     fn finish(&mut self) {
@@ -182,6 +175,14 @@ impl<'a> Run<'a> {
         {
             assert!(self.now.as_secs() < 1000, "stuck, {:?}: {:?}", self.condition(), self.events);
             self.wait(Duration::from_secs(2));
+            // If the XON for a new roll finds the port closed, the printer's state asks a person to resume it.
+            let mut since_stall = self.events.iter().skip_while(|event| **event != Event::Stall);
+            if since_stall.any(|event| matches!(event, Event::Unplug | Event::Crash | Event::Restart))
+                && matches!(self.condition(), Condition::Stalled(why) if why.contains("dotline resume"))
+                && self.cable.borrow().printers[0].is_ready()
+            {
+                self.signal(Signal::Resumed);
+            }
         }
     }
 
