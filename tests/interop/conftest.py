@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from harness import Processes
+from renderer import Renderer
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +18,8 @@ def dotline() -> Path:
 def processes(dotline: Path, tmp_path: Path) -> Iterator[Processes]:
     with Processes(dotline, tmp_path) as started:
         yield started
+
+
+@pytest.fixture
+def renderer(dotline: Path, tmp_path: Path) -> Renderer:
+    return Renderer(dotline, tmp_path)

@@ -24,13 +24,21 @@ pub(crate) fn widths(symbology: Symbology, data: &str, thin: usize, thick: usize
         Symbology::Ean8 => EAN8::new(data).ok()?.encode(),
         Symbology::Code39 => Code39::new(data).ok()?.encode(),
         Symbology::Itf => TF::interleaved(data.get(..data.len() & !1)?).ok()?.encode(),
-        Symbology::Codabar => Codabar::new(data).ok()?.encode(),
+        Symbology::Codabar => codabar(data)?,
         Symbology::Code93 => code_93(data)?,
         Symbology::Code128 => Code128::new(format!("\u{181}{data}")).ok()?.encode(),
     };
     let two_level = matches!(symbology, Symbology::Code39 | Symbology::Itf | Symbology::Codabar);
     let width = |run: &[u8]| if two_level && run.len() > 1 { thick } else { run.len() * thin };
     Some(modules.chunk_by(|a, b| a == b).map(width).collect())
+}
+
+/// The library's Codabar gives the plus sign two wide spaces that it does not have.
+fn codabar(data: &str) -> Option<Vec<u8>> {
+    const PLUS: [u8; 10] = [1, 0, 1, 1, 0, 1, 1, 0, 1, 1];
+    let character =
+        |c: char| if c == '+' { Some(PLUS.into()) } else { Some(Codabar::new(c.to_string()).ok()?.encode()) };
+    Some(data.chars().map(character).collect::<Option<Vec<Vec<u8>>>>()?.join(&0))
 }
 
 /// From the UPC-A form, as the IPP 144 takes it.

@@ -15,6 +15,7 @@ mod press;
 mod read;
 mod resample;
 mod samples;
+mod snap;
 mod survey;
 
 use std::path::Path;

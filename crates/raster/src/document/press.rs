@@ -3,11 +3,12 @@
 use super::DotSink;
 use super::halftone::Halftoner;
 use super::layout::{self, Plan, View};
+use super::snap::Snapper;
 use super::survey::{Survey, bounds};
 use crate::{Error, Head, Limits, Options, Warning};
 
-/// The blank paper between a page's body and each field of its header and footer.
-const VIEW_GAP_MM: f64 = 1.0;
+/// The blank paper around a page's body and each field of its header and footer.
+const VIEW_GAP_MM: f64 = 2.0;
 /// Blank rows cost no paper and so meet no limit. A page this many times the paper limit is not even looked at.
 const HOPELESS: f64 = 10.0;
 
@@ -19,13 +20,22 @@ pub(super) struct Press<'a> {
     pub options: &'a Options,
     pub limits: &'a Limits,
     sink: &'a mut dyn DotSink,
+    snapper: Snapper,
     halftoner: Halftoner,
     warnings: Vec<Warning>,
 }
 
 impl<'a> Press<'a> {
     pub fn new(head: &'a Head, options: &'a Options, limits: &'a Limits, sink: &'a mut dyn DotSink) -> Self {
-        Self { head, options, limits, sink, halftoner: Halftoner::new(head, options), warnings: Vec::new() }
+        Self {
+            head,
+            options,
+            limits,
+            sink,
+            snapper: Snapper::new(head),
+            halftoner: Halftoner::new(head, options),
+            warnings: Vec::new(),
+        }
     }
 
     pub fn warn(&mut self, warning: Warning) {
@@ -68,11 +78,11 @@ impl<'a> Press<'a> {
         self.sink.start_page();
         let mut trimmer = Trimmer { sink: self.sink, longest_gap: plan.longest_gap, gap: None };
         let mut dots = |row: &[u8]| trimmer.row(row);
+        let mut halftone = |row: &[u8], lossy| self.halftoner.push(row, lossy, &mut dots);
+        let gap = (VIEW_GAP_MM / head.dot_height_mm) as usize;
+        self.snapper.feed(gap);
         for view in &plan.views {
             let mut kept = vec![0; head.dots];
-            for _ in 0..(VIEW_GAP_MM / head.dot_height_mm) as usize {
-                self.halftoner.push(&kept, 0..0, &mut dots)?;
-            }
             let mut y = view.rows.start as f64;
             paint(view, &mut |row| {
                 let (top, bottom) = (y / view.scale.y, (y + 1.0) / view.scale.y);
@@ -81,9 +91,11 @@ impl<'a> Press<'a> {
                 let dot = |x: f64| head.dots.min((x * view.scale.x + view.left) as usize);
                 let lossy = lossy.map_or(0..0, |area| dot(area.x0)..head.dots.min(dot(area.x1) + 1));
                 kept[view.dots.clone()].copy_from_slice(&row[view.dots.clone()]);
-                self.halftoner.push(&kept, lossy, &mut dots)
+                self.snapper.push(&kept, lossy, &mut halftone)
             })?;
+            self.snapper.feed(gap);
         }
+        self.snapper.finish(&mut halftone)?;
         self.halftoner.finish(&mut dots)
     }
 }

@@ -19,7 +19,11 @@ const WINDOW_ROWS: usize = 200 * BAND_ROWS;
 const OVERLAP_ROWS: usize = 10 * BAND_ROWS;
 const UNREACHABLE: usize = usize::MAX / 2;
 
-/// Takes the commands of one step and the rows that it advances.
+/// The most rows that a draft leaves out of a blank gap at once, and the bytes that each must save.
+const MAX_SKIP_ROWS: usize = 4;
+const SKIP_ROW_BYTES: usize = 12;
+
+/// Takes the commands of one step and the rows that it advances. A step without commands leaves its rows out.
 pub(crate) type Steps<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
 
 #[derive(Clone, Copy)]
@@ -27,12 +31,13 @@ enum Step {
     Raster { rows: usize, ink_dots: usize },
     Band,
     Feed { rows: usize },
+    Skip { rows: usize },
 }
 
 impl Step {
     fn rows(self) -> usize {
         match self {
-            Self::Raster { rows, .. } | Self::Feed { rows } => rows,
+            Self::Raster { rows, .. } | Self::Feed { rows } | Self::Skip { rows } => rows,
             Self::Band => BAND_ROWS,
         }
     }
@@ -43,6 +48,8 @@ pub(crate) struct Packer {
     bands: Option<Bands>,
     /// The command that feeds as many rows as its index.
     feeds: Vec<Option<Vec<u8>>>,
+    /// Blank gaps may lose a few rows, where that lets a band replace raster rows, which have no half density.
+    pub may_skip: bool,
     rows: Vec<u8>,
     /// For each row, where its ink ends.
     ink_dots: Vec<usize>,
@@ -55,6 +62,7 @@ impl Packer {
             setup,
             bands: language.bands(&setup).map(Bands::new),
             feeds: (0..=BAND_ROWS).map(|rows| language.feed(&setup, rows)).collect(),
+            may_skip: false,
             rows: Vec::new(),
             ink_dots: Vec::new(),
         }
@@ -77,10 +85,16 @@ impl Packer {
         let stride = self.setup.head.stride();
         let columns = Columns::new(if self.bands.is_some() { &self.rows } else { &[] }, stride);
         let path = self.search(&columns);
-        let mut y = 0;
-        while y < until {
+        let (mut y, mut skipped) = (0, false);
+        while y < until || skipped {
             let mut out = Vec::new();
-            match (path[y], &mut self.bands) {
+            let step = match path[y] {
+                (rows @ 1.., _) if !skipped => Step::Skip { rows },
+                (_, step) => step,
+            };
+            skipped = matches!(step, Step::Skip { .. });
+            match (step, &mut self.bands) {
+                (Step::Skip { .. }, _) => {}
                 (Step::Raster { rows, ink_dots }, _) => {
                     let dots = &self.rows[y * stride..][..rows * stride];
                     self.setup.language().write_raster(&self.setup, dots, ink_dots, &mut out);
@@ -89,8 +103,8 @@ impl Packer {
                 (Step::Band, Some(bands)) => bands.write(&columns.window(y, BAND_ROWS), &mut out),
                 (Step::Band, None) => unreachable!("a language without bands has a raster step from every row"),
             }
-            steps(out, path[y].rows() as u32)?;
-            y += path[y].rows();
+            steps(out, step.rows() as u32)?;
+            y += step.rows();
         }
         let done = y.min(self.ink_dots.len());
         self.rows.drain(..done * stride);
@@ -98,8 +112,22 @@ impl Packer {
         Ok(())
     }
 
-    /// For each row, the first step of the shortest path from it to the end.
-    fn search(&mut self, columns: &Columns) -> Vec<Step> {
+    /// The counts of rows that may be left out from row `y` on.
+    fn skippable(&self, y: usize) -> std::ops::RangeInclusive<usize> {
+        let to_ink = |rows: &mut dyn Iterator<Item = &usize>| rows.take(4 * BAND_ROWS).position(|&ink| ink > 0);
+        let (above, below) = self.ink_dots.split_at(y);
+        match (to_ink(&mut above.iter().rev()), to_ink(&mut below.iter())) {
+            (Some(above), Some(below)) if above + below < BAND_ROWS => {
+                1..=below.min((above + below) / 4).min(MAX_SKIP_ROWS)
+            }
+            // This may be the gap between two pages, which no band may span: it loses only its last rows.
+            (Some(_), Some(below @ 1..=MAX_SKIP_ROWS)) => below..=below,
+            _ => std::ops::RangeInclusive::new(1, 0),
+        }
+    }
+
+    /// For each row, how the shortest path from it to the end starts: by skipping so many rows, or else by this step.
+    fn search(&mut self, columns: &Columns) -> Vec<(usize, Step)> {
         let (setup, height) = (&self.setup, self.ink_dots.len());
         let mut band_bytes = Vec::new();
         if let Some(bands) = &mut self.bands {
@@ -109,14 +137,15 @@ impl Packer {
         }
         let raster_rows = if setup.packing == Packing::Bands { 0 } else { BAND_ROWS };
         let mut to_end = vec![0; height + BAND_ROWS];
-        let mut path = vec![Step::Band; height];
+        let mut without_skip = to_end.clone();
+        let mut path = vec![(0, Step::Band); height];
         let mut blank_rows = BAND_ROWS;
         for y in (0..height).rev() {
             blank_rows = if self.ink_dots[y] == 0 { BAND_ROWS.min(blank_rows + 1) } else { 0 };
             let mut best = UNREACHABLE;
             let mut offer = |step: Step, bytes: usize| {
                 if bytes + to_end[y + step.rows()] <= best {
-                    (best, path[y]) = (bytes + to_end[y + step.rows()], step);
+                    (best, path[y].1) = (bytes + to_end[y + step.rows()], step);
                 }
             };
             if let Some(&bytes) = band_bytes.get(y).filter(|_| blank_rows < BAND_ROWS) {
@@ -134,6 +163,15 @@ impl Packer {
                 let overshoots = y + rows > height && self.feeds[height - y].is_some();
                 if let Some(feed) = self.feeds[rows].as_ref().filter(|_| !overshoots) {
                     offer(Step::Feed { rows }, feed.len());
+                }
+            }
+            without_skip[y] = best;
+            if self.may_skip && blank_rows > 0 {
+                for rows in self.skippable(y) {
+                    let bytes = rows * SKIP_ROW_BYTES + without_skip[y + rows];
+                    if bytes < best {
+                        (best, path[y].0) = (bytes, rows);
+                    }
                 }
             }
             to_end[y] = best;

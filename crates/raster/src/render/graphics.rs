@@ -27,7 +27,8 @@ impl<'a, 'w> Graphics<'a, 'w> {
     pub fn new(wire: &'a mut Wire<'w>, setup: Setup, options: &Options) -> Self {
         let half_density = options.quality == Quality::Draft
             && setup.language().bands(&setup).is_some_and(|rules| has_half_density(&rules));
-        let packer = Packer::new(setup);
+        let mut packer = Packer::new(setup);
+        packer.may_skip = half_density;
         Self {
             wire,
             setup,
@@ -80,8 +81,11 @@ impl<'a, 'w> Graphics<'a, 'w> {
     /// Gives the packer a row, or with `None` has it finish.
     fn pack(&mut self, row: Option<&[u8]>) -> Result<(), Error> {
         let setup = self.setup;
-        let mut steps = |commands, rows| {
+        let mut steps = |commands: Vec<u8>, rows| {
             self.rows_out += u64::from(rows);
+            if commands.is_empty() {
+                return Ok(());
+            }
             while self.page_starts.front().is_some_and(|&start| start < self.rows_out) {
                 self.page_starts.pop_front();
                 self.wire.next_page(|| setup.language().opening(&setup, Mode::Graphics))?;

@@ -70,15 +70,29 @@ impl Edges {
         spread(greys, darkest_3, across, 1, stride, u8::max);
         let (lightest_3, lightest_5, darkest_3) = (&lightest_3[..count], &lightest_5[..count], &darkest_3[..count]);
 
-        // Line art is cut halfway between its ground and its own darkest grey, so a pale line prints like a black one.
-        for at in 0..count {
-            let (grey, ground, peak) = (greys[at], lightest_5[at], darkest_3[at]);
+        // Line art is judged against its own darkest grey, so a pale line prints like a black one.
+        let inner = count - 2 * stride;
+        let [above, left, here, right, below] =
+            [0, stride - 1, stride, stride + 1, 2 * stride].map(|at| &greys[at..][..inner]);
+        let [grounds, peaks, noise] = [lightest_5, darkest_3, noise].map(|plane| &plane[stride..][..inner]);
+        let (black, pale) = (&mut verdicts[stride..][..inner], &mut marked[stride..][..inner]);
+        for at in 0..inner {
+            let (grey, ground, peak) = (here[at], grounds[at], peaks[at]);
             let contrast = peak.saturating_sub(ground);
             let stands_out = contrast >= noise[at].saturating_add(ground.min(12) * 4).min(NOISY);
-            let level = if stands_out { ground.saturating_add(contrast / 2 + 1).min(DARK) } else { 128 };
-            verdicts[at] = u8::from(grey >= level);
-            marked[at] = if (grey >= level) & (peak < 128) { grey } else { 0 };
+            let half = ground.saturating_add(contrast / 2 + 1);
+            let is_body = grey >= (peak - (contrast / 4)).min(128).max(half).min(DARK);
+            // A stroke or a gap that is thinner than a dot keeps one dot, and no more.
+            let is_ridge = ((grey > left[at]) & (grey >= right[at])) | ((grey > above[at]) & (grey >= below[at]));
+            let is_gap =
+                (grey < DARK) & (left[at].min(right[at]).max(above[at].min(below[at])).saturating_sub(grey) > SMOOTH);
+            let is_line = (is_body & !is_gap) | (is_ridge & (grey >= half));
+            let is_black = if stands_out { is_line } else { grey >= 128 };
+            black[at] = u8::from(is_black);
+            pale[at] = if is_black & (peak < 128) { grey } else { 0 };
         }
+        marked[..stride].fill(0);
+        marked[stride + inner..].fill(0);
         // Where a pale line meets a black one, the black would outshine its last dot.
         if any(marked) {
             spread(marked, near, across, 1, stride, u8::max);
