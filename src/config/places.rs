@@ -19,9 +19,10 @@ pub fn config() -> PathBuf {
     own.filter(|own| own.exists() || !machine.exists()).unwrap_or(machine)
 }
 
+/// The folder that systemd has made for the service, or else the user's own.
 #[cfg(unix)]
 pub fn state() -> PathBuf {
-    user_folder("XDG_STATE_HOME", ".local/state").unwrap_or_else(|| "/var/lib/dotline".into())
+    variable("STATE_DIRECTORY").or_else(|| user_folder("XDG_STATE_HOME", ".local/state")).unwrap_or_else(|| "/var/lib/dotline".into())
 }
 
 #[cfg(windows)]

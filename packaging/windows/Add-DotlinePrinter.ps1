@@ -1,0 +1,57 @@
+#Requires -RunAsAdministrator
+<#
+.SYNOPSIS
+Adds a dotline server's printers to Windows, and opens the firewall if the server is this machine.
+
+.EXAMPLE
+.\Add-DotlinePrinter.ps1
+
+.EXAMPLE
+.\Add-DotlinePrinter.ps1 -Server 192.168.1.20 -Printer panel
+#>
+[CmdletBinding(SupportsShouldProcess)]
+param(
+    # The server's name or address.
+    [string] $Server = '127.0.0.1',
+    [ValidateRange(1, 65535)] [int] $Port = 8631,
+    # The printers to add. Without it: all of the server's.
+    [string[]] $Printer = @(),
+    # Leave the firewall as it is.
+    [switch] $NoFirewall
+)
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+
+[string] $origin = "http://${Server}:$Port"
+try {
+    [string[]] $offered = (Invoke-RestMethod -Uri "$origin/api/v1/printers").name
+} catch {
+    throw "No dotline server answers at $origin. Start it, or give -Server and -Port. $_"
+}
+[string[]] $wanted = if ($Printer.Count -gt 0) { $Printer } else { $offered }
+
+foreach ($name in $wanted) {
+    if ($name -notin $offered) {
+        throw "The server has no printer '$name'. It has: $($offered -join ', ')."
+    } elseif (Get-Printer -Name $name -ErrorAction SilentlyContinue) {
+        Write-Output "Windows has a printer '$name' already."
+    } elseif ($PSCmdlet.ShouldProcess($name, 'Add the printer')) {
+        [string] $url = "$origin/ipp/print/$name"
+        if ((Get-Command Add-Printer).Parameters.ContainsKey('IppURL')) {
+            Add-Printer -Name $name -IppURL $url
+        } else {
+            Add-Printer -Name $name -PortName $url -DriverName 'Microsoft IPP Class Driver'
+        }
+        Write-Output "Added '$name'."
+    }
+}
+
+[bool] $isThisMachine = $Server -in @('127.0.0.1', 'localhost', $env:COMPUTERNAME)
+if ($isThisMachine -and -not $NoFirewall -and $PSCmdlet.ShouldProcess("port $Port and mDNS", 'Open the firewall')) {
+    [hashtable] $rule = @{ Group = 'dotline'; Direction = 'Inbound'; Action = 'Allow'; Profile = 'Domain', 'Private' }
+    Remove-NetFirewallRule -Group 'dotline' -ErrorAction SilentlyContinue
+    New-NetFirewallRule @rule -DisplayName 'dotline (IPP)' -Protocol TCP -LocalPort $Port | Out-Null
+    New-NetFirewallRule @rule -DisplayName 'dotline (mDNS)' -Protocol UDP -LocalPort 5353 -RemoteAddress LocalSubnet | Out-Null
+    Write-Output 'The firewall is open. Other machines can print once the configuration has listen = "0.0.0.0:8631".'
+}

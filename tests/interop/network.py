@@ -1,0 +1,64 @@
+"""Machines for a test: each has its own network, host name and /run, so that its daemons touch nothing else."""
+
+from pathlib import Path
+
+from harness import Processes, Word, attempt, run, wait_for
+
+CUPS_FILES = """\
+ServerRoot /run/cups/etc
+RequestRoot /run/cups/spool
+TempDir /run/cups/spool/tmp
+CacheDir /run/cups/cache
+StateDir /run/cups
+AccessLog /dev/null
+PageLog /dev/null
+ErrorLog stderr
+Printcap /run/cups/printcap
+SystemGroup root
+"""
+CUPSD = "Listen /run/cups/cups.sock\nListen localhost:631\nLogLevel info\nBrowsing No\nWebInterface No\n"
+AVAHI = "[server]\nuse-ipv6=no\n[publish]\npublish-workstation=no\n"
+
+
+class Host:
+    def __init__(self, processes: Processes, name: str) -> None:
+        self.processes = processes
+        setup = f"mount -t tmpfs none /run && ip link set lo up && hostname {name} && echo up && exec sleep infinity"
+        self.pid = processes.first_line("unshare", "--net", "--mount", "--uts", "sh", "-c", setup)[0].pid
+        self.inside: list[Word] = ["nsenter", "--target", self.pid, "--net", "--mount", "--uts"]
+        self.inside += ["env", f"--chdir={processes.folder}", "HOME=/run", "no_proxy=*"]
+
+    def run(self, *command: Word) -> str:
+        return run(*self.inside, *command)
+
+    def succeeds(self, *command: Word) -> bool:
+        return attempt(*self.inside, *command).returncode == 0
+
+    def path(self, path: str) -> Path:
+        """Where one of this host's files is, seen from outside."""
+        return Path(f"/proc/{self.pid}/root{path}")
+
+    def connect(self, other: "Host", network: str) -> None:
+        """Lays a cable. This host becomes NETWORK.1, and the other NETWORK.2."""
+        cable = f"net{network.split('.')[0]}"
+        self.run("ip", "link", "add", cable, "type", "veth", "peer", "name", cable, "netns", other.pid)
+        for number, host in enumerate([self, other], 1):
+            host.run("ip", "address", "add", f"{network}.{number}/24", "dev", cable)
+            host.run("ip", "link", "set", cable, "up")
+
+    def start_avahi(self) -> None:
+        self.run("mkdir", "/run/dbus")
+        self.processes.first_line(*self.inside, "dbus-daemon", "--system", "--nofork", "--print-address")
+        self.path("/run/avahi.conf").write_text(AVAHI)
+        self.processes.start(*self.inside, "avahi-daemon", "--file=/run/avahi.conf", "--no-chroot", "--no-rlimits")
+        wait_for(lambda: self.succeeds("avahi-browse", "--cache", "_ipp._tcp"), "Avahi")
+
+    def start_cups(self) -> int:
+        """Gives cupsd's process id."""
+        self.run("mkdir", "-p", "/run/cups/etc/ssl", "/run/cups/spool/tmp")
+        self.path("/run/cups/etc/cups-files.conf").write_text(CUPS_FILES)
+        self.path("/run/cups/etc/cupsd.conf").write_text(CUPSD)
+        files = ["-c", "/run/cups/etc/cupsd.conf", "-s", "/run/cups/etc/cups-files.conf"]
+        cupsd = self.processes.start(*self.inside, "cupsd", "-f", *files)
+        wait_for(lambda: "is running" in attempt(*self.inside, "lpstat", "-r").stdout, "cupsd")
+        return cupsd.pid

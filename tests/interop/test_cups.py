@@ -1,0 +1,128 @@
+"""CUPS, ipptool and Avahi as clients."""
+
+import json
+import plistlib
+import re
+from pathlib import Path
+
+import pytest
+from harness import CORPUS, attempt, printer, run, wait_for
+from network import Host
+from paper import word_share
+
+RECEIPT = CORPUS / "receipt-80mm.pdf"
+EXPECTED = json.loads((CORPUS / "expected.json").read_text())
+SUITES = Path("/usr/share/cups/ipptool")
+
+
+def completed_jobs(host, dotline, count):
+    def look():
+        jobs = json.loads(host.run(dotline, "jobs", "--json", "--server", "127.0.0.1:8631"))
+        return jobs if len(jobs) == count and all(job["finished"] for job in jobs) else None
+
+    jobs = wait_for(look, f"{count} jobs")
+    assert [job["state"] for job in jobs] == ["completed"] * count
+    return jobs
+
+
+def codes(picture):
+    return set(run("zbarimg", "--quiet", "--raw", "--nodbus", picture).splitlines())
+
+
+def test_lp_prints_the_receipt_to_a_serial_printer_that_sends_xoff(processes, dotline):
+    host = Host(processes, "lab")
+    emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
+    processes.serve(printer(emulator.device + "&baud=38400"), "127.0.0.1:8631", host.inside)
+    host.start_cups()
+    host.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipp://127.0.0.1:8631/ipp/print/panel")
+    wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    host.run("lp", "-d", "panel", RECEIPT)
+    completed_jobs(host, dotline, 1)
+    wait_for(lambda: not host.run("lpstat", "-o"), "CUPS to see the job's end")
+    report = emulator.finish()
+    assert (report["overruns"], report["faults"]) == (0, []) and report["xoffs"] >= 1
+    assert codes(emulator.paper) == set(EXPECTED[RECEIPT.name]["codes"])
+
+
+def test_lp_prints_sheets_pictures_and_texts_with_no_size_chosen(processes, dotline, tmp_path):
+    host = Host(processes, "lab")
+    processes.serve(printer("file:wire.bin"), "127.0.0.1:8631", host.inside)
+    host.start_cups()
+    host.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipp://127.0.0.1:8631/printers/panel")
+    wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    for name in ["receipt-on-sheet.pdf", "logo-transparent.png", "shift-note.txt"]:
+        host.run("lp", "-d", "panel", CORPUS / name)
+    host.run("lp", "-d", "panel", "-n", 2, CORPUS / "logo-transparent.png")
+    twice, _, once, _ = completed_jobs(host, dotline, 4)
+    assert (once["pages"], twice["pages"]) == (1, 2) and once["length_mm"] < 40
+    host.run("curl", "-sSf", "-o", "sheet.png", "http://127.0.0.1:8631/api/v1/jobs/1/paper.png")
+    assert codes(tmp_path / "sheet.png") == set(EXPECTED[RECEIPT.name]["codes"])
+    assert word_share(tmp_path / "sheet.png", EXPECTED[RECEIPT.name]["words"]) >= 0.95
+
+
+@pytest.mark.parametrize("suite", ["ipp-1.1", "ipp-2.0", "ipp-everywhere"])
+def test_ipptools_suite_passes_to_its_end(processes, tmp_path, suite):
+    server = processes.serve(printer(f"file:{tmp_path}/wire.bin"))
+    # Debian ships the suites without their sample files, and ipptool stops at the first that is missing.
+    chain = ["ipp-1.1", "ipp-2.0", "ipp-everywhere"]
+    text = "".join((SUITES / f"{part}.test").read_text() for part in chain[: chain.index(suite) + 1])
+    stand_ins = {".jpg": "photo.jpg", ".pwg": "receipt-203-sgray8.pwg"}
+    for name in set(re.findall(r"^\s*FILE ([^$\s]+)", text, re.MULTILINE)):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).symlink_to(CORPUS / stand_ins.get(Path(name).suffix, RECEIPT.name))
+    uri = f"ipp://127.0.0.1:{server.port}/ipp/print/panel"
+    version = "1.1" if suite == "ipp-1.1" else "2.0"
+    done = attempt("ipptool", "-tI", "-V", version, "-P", "report.plist", "-f", RECEIPT, uri, SUITES / f"{suite}.test", cwd=tmp_path)
+    tests = plistlib.loads((tmp_path / "report.plist").read_bytes())["Tests"]
+    passed = [test for test in tests if test["Successful"] and not test.get("Skipped")]
+    print(f"{suite}: {len(passed)} passed of {len(tests)}")
+    assert [(test["Name"], test.get("Errors")) for test in tests if not test["Successful"]] == []
+    assert done.returncode == 0 and len(passed) >= 40
+    assert len(tests) == len(re.findall(r"^\s*NAME ", text, re.MULTILINE))
+
+
+def browse(host, kind):
+    return [line for line in host.run("avahi-browse", "-rtp", kind).splitlines() if line.startswith("=")]
+
+
+@pytest.mark.parametrize("beside_avahi", [False, True])
+def test_cups_discovers_the_printer_and_prints_with_no_queue(processes, dotline, beside_avahi):
+    plant, desk = Host(processes, "plant"), Host(processes, "desk")
+    plant.connect(desk, "10.63.1")
+    for host in [desk, plant][: 1 + beside_avahi]:
+        host.start_avahi()
+    server = processes.serve(printer("file:wire.bin") + "location = 'Cold store'\n", "0.0.0.0:8631", plant.inside)
+    for host in [desk, plant][: 1 + beside_avahi]:
+        for kind in ["_print._sub._ipp._tcp", "_universal._sub._ipp._tcp", "_universal._sub._ipps._tcp"]:
+            (found,) = set(wait_for(lambda host=host, kind=kind: browse(host, kind), kind))
+            for words in [";10.63.1.1;8631;", '"rp=ipp/print/panel"', "image/urf", "RS203", '"note=Cold store"']:
+                assert words in found
+    desk.start_cups()
+    (name,) = wait_for(lambda: desk.run("lpstat", "-e").split(), "CUPS to list the printer")
+    desk.run("lp", "-d", name, RECEIPT)
+    completed_jobs(plant, dotline, 1)
+    server.process.terminate()
+    wait_for(lambda: not desk.run("avahi-browse", "-tp", "_ipp._tcp"), "the goodbye", 20)
+
+
+def test_cups_prints_over_ipps_with_a_password(processes, dotline, tmp_path):
+    plant, desk = Host(processes, "plant"), Host(processes, "desk")
+    plant.connect(desk, "10.63.1")
+    run(dotline, "password", "print", "--config", tmp_path / "secret.toml", input="letmein\n")
+    processes.serve((tmp_path / "secret.toml").read_text() + printer("file:wire.bin"), "10.63.1.1:8631", plant.inside)
+    desk.start_cups()
+    desk.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipps://ann:letmein@10.63.1.1:8631/ipp/print/panel")
+    wait_for(desk.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    desk.run("lp", "-d", "panel", RECEIPT)
+    completed_jobs(plant, dotline, 1)
+
+
+def test_nothing_is_announced_from_loopback(processes):
+    plant, desk = Host(processes, "plant"), Host(processes, "desk")
+    plant.connect(desk, "10.63.1")
+    server = processes.serve("", "127.0.0.1:8631", plant.inside)
+    assert plant.run("ss", "-Hua") == ""
+    server.process.terminate()
+    server.process.wait()
+    processes.serve("", "0.0.0.0:8631", plant.inside)
+    wait_for(lambda: ":5353" in plant.run("ss", "-Huan"), "the responder")

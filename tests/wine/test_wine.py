@@ -1,0 +1,87 @@
+"""The Windows build under Wine, with COM12 mapped to an emulated printer's pty."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from harness import CORPUS, Processes, attempt, printer, run, wait_for
+from network import Host
+
+EXE, RECEIPT = os.environ["DOTLINE_EXE"], CORPUS / "receipt-80mm.pdf"
+URI = "ipp://127.0.0.1:8631/ipp/print/panel"
+
+
+class Wine:
+    def __init__(self, processes):
+        self.processes, self.host = processes, Host(processes, "windows")
+        self.drive = processes.folder / "wine" / "drive_c"
+        self.inside = [*self.host.inside, f"WINEPREFIX={self.drive.parent}", "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml="]
+        self.emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
+        pty = self.emulator.device.removeprefix("serial:").split("?")[0]
+        self.run("reg", "add", r"HKLM\Software\Wine\Ports", "/v", "COM12", "/d", pty)
+        run(*self.inside, "wineserver", "--wait")
+        # Wine 8 lacks this library, which Rust's standard library takes its random numbers from.
+        exports = processes.folder / "exports.def"
+        exports.write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+        library = self.drive / "windows/system32/bcryptprimitives.dll"
+        if not library.exists():
+            run("x86_64-w64-mingw32-gcc", "-shared", "-nostdlib", "-Wl,--entry=0", "-o", library, exports)
+        # Services live only as long as Wine's server, and would hold the first command's output open.
+        processes.start(*self.inside, "wineserver", "--foreground", "--persistent")
+        assert processes.start(*self.inside, "wine", "wineboot").wait() == 0
+
+    def run(self, *command):
+        return run(*self.inside, "wine", *command)
+
+    def is_serving(self):
+        return self.host.succeeds(self.processes.dotline, "status")
+
+    def prints_the_receipt(self):
+        self.host.run("ipptool", "-f", RECEIPT, URI, "/usr/share/cups/ipptool/print-job.test")
+
+        def job():
+            return json.loads(self.host.run(self.processes.dotline, "jobs", "--json"))[0]
+
+        wait_for(lambda: job()["finished"], "the job's end")
+        assert job()["state"] == "completed", job()
+        report = self.emulator.finish()
+        assert (report["overruns"], report["faults"], report["bytes"]) == (0, [], job()["bytes"]) and report["xoffs"] >= 1
+        codes = run("zbarimg", "--quiet", "--raw", "--nodbus", self.emulator.paper).splitlines()
+        assert set(codes) == set(json.loads((CORPUS / "expected.json").read_text())[RECEIPT.name]["codes"])
+
+
+@pytest.fixture
+def wine(tmp_path):
+    with Processes(Path(os.environ["DOTLINE"]), tmp_path) as processes:
+        wine = Wine(processes)
+        yield wine
+        attempt(*wine.inside, "wineserver", "--kill")
+
+
+def test_a_pdf_prints_through_a_com_port_with_xoff(wine, tmp_path):
+    (tmp_path / "notepad.toml").write_text(printer("serial:COM12?flow=soft"), encoding="utf-16", newline="\r\n")
+    wine.processes.start(*wine.inside, "wine", EXE, "serve", "--config", "notepad.toml")
+    wait_for(wine.is_serving, "the server")
+    wine.prints_the_receipt()
+
+
+def test_the_service_installs_starts_prints_and_stops(wine):
+    home = wine.drive / "ProgramData/dotline"
+    wine.run(EXE, "service", "install")
+    wine.run(EXE, "add", "panel", "--model", "ipp144", "--device", "serial:COM12?flow=soft")
+    wine.run(EXE, "service", "start")
+    wine.prints_the_receipt()
+    wine.run(EXE, "service", "stop")
+    assert not wine.is_serving() and (home / "state/jobs.sqlite").exists()
+    assert "stopping" in (home / "logs/dotline.log").read_text()
+    wine.run(EXE, "service", "uninstall")
+    assert "not installed" in attempt(*wine.inside, "wine", EXE, "service", "start").stderr
+
+
+def test_the_msi_installs_a_running_service_and_removes_it(wine):
+    program = wine.drive / "Program Files/dotline/dotline.exe"
+    wine.run("msiexec", "/i", os.environ["DOTLINE_MSI"], "/qn")
+    assert "job 1 completed" in wine.run(program, "print", CORPUS / "shift-note.txt", "--wait")
+    wine.run("msiexec", "/x", os.environ["DOTLINE_MSI"], "/qn")
+    assert not program.exists() and not wine.is_serving()
