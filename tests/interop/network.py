@@ -16,7 +16,18 @@ ErrorLog stderr
 Printcap /run/cups/printcap
 SystemGroup root
 """
-CUPSD = "Listen /run/cups/cups.sock\nListen localhost:631\nLogLevel info\nBrowsing No\nWebInterface No\n"
+CUPSD = """\
+Listen /run/cups/cups.sock
+Listen localhost:631
+LogLevel info
+Browsing No
+WebInterface No
+<Policy default>
+<Limit All>
+Order deny,allow
+</Limit>
+</Policy>
+"""
 AVAHI = "[server]\nuse-ipv6=no\n[publish]\npublish-workstation=no\n"
 
 

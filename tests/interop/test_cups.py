@@ -1,12 +1,11 @@
 """CUPS, ipptool and Avahi as clients."""
 
 import json
-import plistlib
 import re
 from pathlib import Path
 
 import pytest
-from harness import CORPUS, attempt, printer, run, wait_for
+from harness import CORPUS, printer, run, wait_for
 from network import Host
 from paper import word_share
 
@@ -52,7 +51,7 @@ def test_lp_prints_sheets_pictures_and_texts_with_no_size_chosen(processes, dotl
     wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
     for name in ["receipt-on-sheet.pdf", "logo-transparent.png", "shift-note.txt"]:
         host.run("lp", "-d", "panel", CORPUS / name)
-    host.run("lp", "-d", "panel", "-n", 2, CORPUS / "logo-transparent.png")
+    host.run("lp", "-d", "panel", "-n", 2, RECEIPT)
     twice, _, once, _ = completed_jobs(host, dotline, 4)
     assert (once["pages"], twice["pages"]) == (1, 2) and once["length_mm"] < 40
     host.run("curl", "-sSf", "-o", "sheet.png", "http://127.0.0.1:8631/api/v1/jobs/1/paper.png")
@@ -72,13 +71,10 @@ def test_ipptools_suite_passes_to_its_end(processes, tmp_path, suite):
         (tmp_path / name).symlink_to(CORPUS / stand_ins.get(Path(name).suffix, RECEIPT.name))
     uri = f"ipp://127.0.0.1:{server.port}/ipp/print/panel"
     version = "1.1" if suite == "ipp-1.1" else "2.0"
-    done = attempt("ipptool", "-tI", "-V", version, "-P", "report.plist", "-f", RECEIPT, uri, SUITES / f"{suite}.test", cwd=tmp_path)
-    tests = plistlib.loads((tmp_path / "report.plist").read_bytes())["Tests"]
-    passed = [test for test in tests if test["Successful"] and not test.get("Skipped")]
-    print(f"{suite}: {len(passed)} passed of {len(tests)}")
-    assert [(test["Name"], test.get("Errors")) for test in tests if not test["Successful"]] == []
-    assert done.returncode == 0 and len(passed) >= 40
-    assert len(tests) == len(re.findall(r"^\s*NAME ", text, re.MULTILINE))
+    report = run("ipptool", "-tI", "-V", version, "-f", RECEIPT, uri, SUITES / f"{suite}.test", cwd=tmp_path)
+    passed, skipped = report.count("[PASS]"), report.count("[SKIP]")
+    print(f"{suite}: {passed} passed, {skipped} skipped")
+    assert passed >= 40 and passed + skipped == len(re.findall(r"^\s*NAME ", text, re.MULTILINE)), report
 
 
 def browse(host, kind):

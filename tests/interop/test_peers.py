@@ -1,7 +1,10 @@
 """Other people's implementations of the printers' languages and of RFC 2217."""
 
+import shutil
 import socket
+from pathlib import Path
 
+import escapy
 import numpy as np
 import pytest
 from escpos.printer import Dummy
@@ -24,6 +27,7 @@ def test_escapy_draws_the_same_picture(dotline, tmp_path, packing, name):
     for output in ["wire.bin", "ours.png"]:
         run(dotline, "render", CORPUS / name, "--model", "ipp144-escp2", "-o", f"packing={packing}", "--output", tmp_path / output)
     (tmp_path / "escapy.conf").write_text("[misc]\nrenderer = rectangles\nloglevel = error\n")
+    shutil.copytree(Path(escapy.__file__).parent / "data/profiles", tmp_path / "profiles")
     run("escapy", "--pins", 24, "--config", "escapy.conf", "--output", "theirs.pdf", "wire.bin", cwd=tmp_path)
     run("pdftoppm", "-r", 720, "-gray", "-singlefile", "theirs.pdf", "theirs", cwd=tmp_path)
     ours, theirs = ink(tmp_path / "ours.png"), ink(tmp_path / "theirs.pgm")

@@ -33,11 +33,16 @@ pub(crate) fn widths(symbology: Symbology, data: &str, thin: usize, thick: usize
     Some(modules.chunk_by(|a, b| a == b).map(width).collect())
 }
 
-/// The library's Codabar gives the plus sign two wide spaces that it does not have.
+/// The library's Codabar gives the plus sign two wide spaces that it does not have, and swaps B and C.
 fn codabar(data: &str) -> Option<Vec<u8>> {
     const PLUS: [u8; 10] = [1, 0, 1, 1, 0, 1, 1, 0, 1, 1];
-    let character =
-        |c: char| if c == '+' { Some(PLUS.into()) } else { Some(Codabar::new(c.to_string()).ok()?.encode()) };
+    let by_library = |c: char| Some(Codabar::new(c.to_string()).ok()?.encode());
+    let character = |c: char| match c {
+        '+' => Some(PLUS.into()),
+        'B' => by_library('C'),
+        'C' => by_library('B'),
+        _ => by_library(c),
+    };
     Some(data.chars().map(character).collect::<Option<Vec<Vec<u8>>>>()?.join(&0))
 }
 

@@ -92,7 +92,8 @@ pub(super) fn job_template(printer: &PrinterConfig) -> Attributes {
         template.add(&format!("{name}-default"), value.clone());
         template.add(&format!("{name}-supported"), value);
     }
-    for (name, words) in Options::all() {
+    // To IPP, `charset-supported` is about the request's own text.
+    for (name, words) in Options::all().iter().filter(|(name, _)| *name != "charset") {
         let own_default = match *name {
             "copies" => Some("1"),
             "print-darkness" => Some("0"),

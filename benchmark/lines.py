@@ -1,0 +1,140 @@
+"""The running server: how soon and how fully it uses its lines, and what it costs."""
+
+import os
+import re
+import select
+import socket
+import statistics
+import time
+import tty
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import Server, printer, wait_for
+from network import Host
+from workbench import RECEIPT, ROUNDS, Row, Workbench, ms, seconds
+
+BYTES_PER_SECOND = 38_400 / 10
+# The last write arrives at once on a pty, where a real line would still be carrying it.
+IN_FLIGHT = 64
+
+
+def cpu_seconds(pid: int) -> float:
+    """Those of a process and of its ended children."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
+
+
+def status(path: Path, name: str) -> int:
+    return int(re.findall(rf"^{name}:\s+(\d+)", path.read_text(), re.MULTILINE)[0])
+
+
+def resident_mib(pid: int) -> float:
+    return status(Path(f"/proc/{pid}/status"), "VmRSS") / 1024
+
+
+def send(server: Server, head: str, body: bytes) -> socket.socket:
+    connection = socket.create_connection(("127.0.0.1", server.port))
+    connection.sendall(f"{head}\r\nConnection: close\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
+    return connection
+
+
+def first_byte(bench: Workbench) -> Iterator[Row]:
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    server, job = bench.processes.serve(printer(f"serial:{os.ttyname(slave)}?flow=soft")), 0
+    for name, path in bench.documents().items():
+        waits = []
+        for _ in range(ROUNDS):
+            with send(server, "POST /api/v1/jobs HTTP/1.1", path.read_bytes()):
+                start = time.perf_counter()
+                select.select([master], [], [], 60)
+                waits.append(time.perf_counter() - start)
+            server.api(f"jobs/{(job := job + 1)}/cancel", b"")
+            while select.select([master], [], [], 0.2)[0]:
+                os.read(master, 4096)
+        wait, (render,) = statistics.median(waits), seconds([bench.render(path)])
+        yield Row(f"Upload's end to first byte ÷ render time, {name}", f"{ms(wait)} ÷ {ms(render)}", wait / render, most=2)
+
+
+def print_on_lines(bench: Workbench, count: int, jobs: int) -> tuple[list[float], float]:
+    """Prints receipts on emulated printers. Gives how busy each line was, and the cores that the server used."""
+    emulators = [bench.processes.emulate("ipp144") for _ in range(count)]
+    server = bench.processes.serve("".join(printer(own.device, name=f"p{n}") for n, own in enumerate(emulators)))
+    start, used = time.perf_counter(), cpu_seconds(server.process.pid)
+    for job in range(count * jobs):
+        server.api(f"printers/p{job % count}/jobs", RECEIPT.read_bytes())
+    while server.api("jobs?limit=1&history=0"):
+        time.sleep(0.2)
+    cores = (cpu_seconds(server.process.pid) - used) / (time.perf_counter() - start)
+    reports = [emulator.finish() for emulator in emulators]
+    if any(report["overruns"] or report["bytes"] != jobs * server.api("jobs/1")["bytes"] for report in reports):
+        raise AssertionError(f"bytes were lost: {reports}")
+    return [(report["bytes"] - IN_FLIGHT) / BYTES_PER_SECOND / report["seconds"] for report in reports], cores
+
+
+def one_line(bench: Workbench) -> Iterator[Row]:
+    (busy,), _ = print_on_lines(bench, 1, 5)
+    yield Row("Share of the baud rate used", "5 receipts, first byte to last", busy, least=0.97, most=1)
+
+
+def many_lines(bench: Workbench) -> Iterator[Row]:
+    busy, cores = print_on_lines(bench, 64, 4)
+    yield Row("64 printers: the least busy line", f"4 receipts each; the busiest {max(busy):.3f}", min(busy), least=0.95)
+    yield Row("64 printers: cores used", "the server and its renderers", cores, most=0.5)
+
+
+def idle(bench: Workbench) -> Iterator[Row]:
+    host = Host(bench.processes, "plant")
+    emulator = bench.processes.emulate("ipp144")
+    server, cupsd = bench.processes.serve(printer(emulator.device), "127.0.0.1:8631", host.inside), host.start_cups()
+    host.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipp://127.0.0.1:8631/ipp/print/panel")
+    wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    host.run("lp", "-d", "panel", RECEIPT)
+    wait_for(lambda: not host.run("lpstat", "-o"), "the job")
+    time.sleep(15)
+    pid = server.process.pid
+
+    def wakings() -> int:
+        return sum(status(task, "voluntary_ctxt_switches") for task in Path(f"/proc/{pid}/task").glob("*/status"))
+
+    before, used = wakings(), cpu_seconds(pid)
+    time.sleep(20)
+    ours, theirs = resident_mib(pid), resident_mib(cupsd)
+    yield Row("Idle memory ÷ cupsd's, each after one job", f"{ours:.1f} ÷ {theirs:.1f} MiB", ours / theirs, most=1.5)
+    yield Row("Idle: cores used", f"{(wakings() - before) / 20:.0f} wakings a second", (cpu_seconds(pid) - used) / 20, most=0.005)
+
+
+def get_jobs_request() -> bytes:
+    attributes = [
+        (0x47, "attributes-charset", b"utf-8"),
+        (0x48, "attributes-natural-language", b"en"),
+        (0x45, "printer-uri", b"ipp://localhost/ipp/print"),
+        (0x44, "which-jobs", b"completed"),
+        (0x21, "limit", (10).to_bytes(4)),
+    ]
+    encoded = (bytes([tag]) + len(name).to_bytes(2) + name.encode() + len(v).to_bytes(2) + v for tag, name, v in attributes)
+    return b"\x02\x00\x00\x0a\x00\x00\x00\x01\x01" + b"".join(encoded) + b"\x03"
+
+
+def history(bench: Workbench) -> Iterator[Row]:
+    server = bench.processes.serve("[limits]\nhistory-jobs = 10000\n" + printer(f"file:{bench.folder}/wire.bin"))
+    job, times, memory = 0, [], []
+    for count in (1000, 10_000):
+        while job < count:
+            job = server.api("jobs", b"A line")["id"]
+            if job % 500 == 0:
+                server.ended(job)
+        samples = []
+        for _ in range(2000):
+            start = time.perf_counter()
+            with send(server, "POST /ipp/print HTTP/1.1\r\nContent-Type: application/ipp", get_jobs_request()) as connection:
+                answer = connection.makefile("rb").read()
+            samples.append(time.perf_counter() - start)
+            if answer.count(b"job-uri") != 10:
+                raise AssertionError(f"Get-Jobs answered {answer!r}")
+        times.append(statistics.median(samples) * 1e6)
+        memory.append(resident_mib(server.process.pid))
+    name = "10,000 ÷ 1,000 jobs in the history"
+    yield Row(f"Get-Jobs with a limit, {name}", f"{times[1]:.0f} ÷ {times[0]:.0f} µs", times[1] / times[0], most=1.2)
+    yield Row(f"Server memory, {name}", f"{memory[1]:.1f} ÷ {memory[0]:.1f} MiB", memory[1] / memory[0], most=1.2)
