@@ -54,7 +54,9 @@ def first_byte(bench: Workbench) -> Iterator[Row]:
             while select.select([master], [], [], 0.2)[0]:
                 os.read(master, 4096)
         wait, (render,) = statistics.median(waits), seconds([bench.render(path)])
-        yield Row(f"Upload's end to first byte ÷ render time, {name}", f"{ms(wait)} ÷ {ms(render)}", wait / render, most=2)
+        yield Row(
+            f"Upload's end to first byte ÷ render time, {name}", f"{ms(wait)} ÷ {ms(render)}", wait / render, most=2
+        )
 
 
 def print_on_lines(bench: Workbench, count: int, jobs: int) -> tuple[list[float], float]:
@@ -80,7 +82,9 @@ def one_line(bench: Workbench) -> Iterator[Row]:
 
 def many_lines(bench: Workbench) -> Iterator[Row]:
     busy, cores = print_on_lines(bench, 64, 4)
-    yield Row("64 printers: the least busy line", f"4 receipts each; the busiest {max(busy):.3f}", min(busy), least=0.95)
+    yield Row(
+        "64 printers: the least busy line", f"4 receipts each; the busiest {max(busy):.3f}", min(busy), least=0.95
+    )
     yield Row("64 printers: cores used", "the server and its renderers", cores, most=0.5)
 
 
@@ -102,7 +106,12 @@ def idle(bench: Workbench) -> Iterator[Row]:
     time.sleep(20)
     ours, theirs = resident_mib(pid), resident_mib(cupsd)
     yield Row("Idle memory ÷ cupsd's, each after one job", f"{ours:.1f} ÷ {theirs:.1f} MiB", ours / theirs, most=1.5)
-    yield Row("Idle: cores used", f"{(wakings() - before) / 20:.0f} wakings a second", (cpu_seconds(pid) - used) / 20, most=0.005)
+    yield Row(
+        "Idle: cores used",
+        f"{(wakings() - before) / 20:.0f} wakings a second",
+        (cpu_seconds(pid) - used) / 20,
+        most=0.005,
+    )
 
 
 def get_jobs_request() -> bytes:
@@ -113,7 +122,9 @@ def get_jobs_request() -> bytes:
         (0x44, "which-jobs", b"completed"),
         (0x21, "limit", (10).to_bytes(4)),
     ]
-    encoded = (bytes([tag]) + len(name).to_bytes(2) + name.encode() + len(v).to_bytes(2) + v for tag, name, v in attributes)
+    encoded = (
+        bytes([tag]) + len(name).to_bytes(2) + name.encode() + len(v).to_bytes(2) + v for tag, name, v in attributes
+    )
     return b"\x02\x00\x00\x0a\x00\x00\x00\x01\x01" + b"".join(encoded) + b"\x03"
 
 
@@ -128,7 +139,9 @@ def history(bench: Workbench) -> Iterator[Row]:
         samples = []
         for _ in range(2000):
             start = time.perf_counter()
-            with send(server, "POST /ipp/print HTTP/1.1\r\nContent-Type: application/ipp", get_jobs_request()) as connection:
+            with send(
+                server, "POST /ipp/print HTTP/1.1\r\nContent-Type: application/ipp", get_jobs_request()
+            ) as connection:
                 answer = connection.makefile("rb").read()
             samples.append(time.perf_counter() - start)
             if answer.count(b"job-uri") != 10:

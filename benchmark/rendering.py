@@ -20,7 +20,7 @@ photo.resize((576, 576 * photo.height // photo.width)).convert("1").save(sys.arg
 def beside_peers(bench: Workbench) -> Iterator[Row]:
     out = bench.folder / "peer"
     for name, path in bench.documents().items():
-        # A peer draws about as many dots as dotline: the receipt at the head's resolution, a sheet so that its ink fits.
+        # A peer draws at dotline's scale: the receipt at the head's resolution, a sheet so that its ink fits.
         dpi = 203 if name == "receipt" else 82
         peers: dict[str, list[Word]] = {
             "pdftoppm": ["pdftoppm", "-gray", "-r", dpi, path, out],

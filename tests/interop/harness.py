@@ -95,7 +95,9 @@ class Processes:
         """Starts a process in a group of its own. What it complains of goes to a log in the test's folder."""
         with open(self.folder / f"process-{len(self.started)}.log", "w") as log:
             settings: dict[str, Any] = {"stdout": log, "stderr": log, "stdin": subprocess.DEVNULL, **more}
-            self.started.append(subprocess.Popen(list(map(str, command)), text=True, start_new_session=True, **settings))
+            self.started.append(
+                subprocess.Popen(list(map(str, command)), text=True, start_new_session=True, **settings)
+            )
         return self.started[-1]
 
     def first_line(self, *command: Word, **more: Any) -> tuple[subprocess.Popen[str], str]:

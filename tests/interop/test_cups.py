@@ -107,7 +107,9 @@ def test_cups_prints_over_ipps_with_a_password(processes, dotline, tmp_path):
     run(dotline, "password", "print", "--config", tmp_path / "secret.toml", input="letmein\n")
     processes.serve((tmp_path / "secret.toml").read_text() + printer("file:wire.bin"), "10.63.1.1:8631", plant.inside)
     desk.start_cups()
-    desk.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipps://ann:letmein@10.63.1.1:8631/ipp/print/panel")
+    desk.run(
+        "lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipps://ann:letmein@10.63.1.1:8631/ipp/print/panel"
+    )
     wait_for(desk.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
     desk.run("lp", "-d", "panel", RECEIPT)
     completed_jobs(plant, dotline, 1)

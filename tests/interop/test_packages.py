@@ -27,7 +27,11 @@ def test_the_deb_installs_prints_as_its_user_and_upgrades_with_its_jobs(processe
     assert "dialout" in host.run("id", "dotline")
     host.run("dotline", "add", "panel", "--model", "ipp144", "--device", "file:/var/lib/dotline/wire.bin")
 
-    unit = dict(line.split("=", 1) for line in host.path("/lib/systemd/system/dotline.service").read_text().splitlines() if "=" in line)
+    unit = dict(
+        line.split("=", 1)
+        for line in host.path("/lib/systemd/system/dotline.service").read_text().splitlines()
+        if "=" in line
+    )
     as_service = ["setpriv", "--reuid", unit["User"], "--regid", unit["User"], "--init-groups", "env", "--chdir=/"]
     environment = [f"STATE_DIRECTORY=/var/lib/{unit['StateDirectory']}", "NOTIFY_SOCKET=/run/notify"]
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:

@@ -15,7 +15,9 @@ def page():
     with sync_playwright() as playwright:
         # No name resolves, so the browser reaches nothing but the test's server.
         rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"])
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"]
+        )
         page, problems = browser.new_page(viewport={"width": 375, "height": 700}), []
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda sent: re.match("data:|http://127.0.0.1:", sent.url) or problems.append(sent.url))

@@ -25,7 +25,17 @@ def ink(path):
 @pytest.mark.parametrize("name", ["dots-576.png", "receipt-80mm.pdf"])
 def test_escapy_draws_the_same_picture(dotline, tmp_path, packing, name):
     for output in ["wire.bin", "ours.png"]:
-        run(dotline, "render", CORPUS / name, "--model", "ipp144-escp2", "-o", f"packing={packing}", "--output", tmp_path / output)
+        run(
+            dotline,
+            "render",
+            CORPUS / name,
+            "--model",
+            "ipp144-escp2",
+            "-o",
+            f"packing={packing}",
+            "--output",
+            tmp_path / output,
+        )
     (tmp_path / "escapy.conf").write_text("[misc]\nrenderer = rectangles\nloglevel = error\n")
     shutil.copytree(Path(escapy.__file__).parent / "data/profiles", tmp_path / "profiles")
     run("escapy", "--pins", 24, "--config", "escapy.conf", "--output", "theirs.pdf", "wire.bin", cwd=tmp_path)
@@ -55,7 +65,11 @@ def test_a_job_prints_through_ser2net(processes, tmp_path, scheme, accepter):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     pty = emulator.device.removeprefix("serial:").split("?")[0]
-    lines = ["connection: &panel", f"  accepter: {accepter},127.0.0.1,{port}", f"  connector: serialdev,{pty},9600n81,local"]
+    lines = [
+        "connection: &panel",
+        f"  accepter: {accepter},127.0.0.1,{port}",
+        f"  connector: serialdev,{pty},9600n81,local",
+    ]
     (tmp_path / "ser2net.yaml").write_text("\n".join(lines) + "\n")
     processes.start("ser2net", "-n", "-u", "-c", tmp_path / "ser2net.yaml")
     server = processes.serve(printer(f"{scheme}://127.0.0.1:{port}?baud=38400&flow=soft"))
@@ -85,4 +99,6 @@ def test_native_barcodes_scan(processes, dotline, tmp_path, model, kinds):
     for kind, data, _ in BARCODES[kinds]:
         run(dotline, "device", "barcode", kind, data, "--server", server.url)
     run(dotline, "decode", "wire.bin", "--model", model, "--output", "paper.png", cwd=tmp_path)
-    assert {text.lstrip("0") for text in scan(tmp_path / "paper.png")} == {text.lstrip("0") for *_, text in BARCODES[kinds]}
+    assert {text.lstrip("0") for text in scan(tmp_path / "paper.png")} == {
+        text.lstrip("0") for *_, text in BARCODES[kinds]
+    }

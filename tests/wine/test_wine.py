@@ -16,7 +16,12 @@ class Wine:
     def __init__(self, processes):
         self.processes, self.host = processes, Host(processes, "windows")
         self.drive = processes.folder / "wine" / "drive_c"
-        self.inside = [*self.host.inside, f"WINEPREFIX={self.drive.parent}", "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml="]
+        self.inside = [
+            *self.host.inside,
+            f"WINEPREFIX={self.drive.parent}",
+            "WINEDEBUG=-all",
+            "WINEDLLOVERRIDES=mscoree,mshtml=",
+        ]
         self.emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
         pty = self.emulator.device.removeprefix("serial:").split("?")[0]
         self.run("reg", "add", r"HKLM\Software\Wine\Ports", "/v", "COM12", "/d", pty)
@@ -46,7 +51,9 @@ class Wine:
         wait_for(lambda: job()["finished"], "the job's end")
         assert job()["state"] == "completed", job()
         report = self.emulator.finish()
-        assert (report["overruns"], report["faults"], report["bytes"]) == (0, [], job()["bytes"]) and report["xoffs"] >= 1
+        assert (report["overruns"], report["faults"], report["bytes"]) == (0, [], job()["bytes"]) and report[
+            "xoffs"
+        ] >= 1
         codes = run("zbarimg", "--quiet", "--raw", "--nodbus", self.emulator.paper).splitlines()
         assert set(codes) == set(json.loads((CORPUS / "expected.json").read_text())[RECEIPT.name]["codes"])
 
