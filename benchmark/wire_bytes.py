@@ -23,11 +23,11 @@ def band_bytes(dots: NDArray[np.bool_]) -> NDArray[np.float64]:
     """The fewest bytes for a band that starts at each row. This shares nothing with the packer but the manual."""
     padded = np.pad(dots, ((0, BAND - 1), (0, 0)))
     bands = np.lib.stride_tricks.sliding_window_view(padded, BAND, axis=0)
-    is_blank = ~bands.any(axis=2)
+    is_blank = np.asarray(~bands.any(axis=2))
     is_tripled = (bands[:, :, 0::3] == bands[:, :, 1::3]).all(axis=2) & (bands[:, :, 0::3] == bands[:, :, 2::3]).all(
         axis=2
     )
-    is_like_next = (bands[:, 1:] == bands[:, :-1]).all(axis=2)
+    is_like_next = np.asarray((bands[:, 1:] == bands[:, :-1]).all(axis=2))
     # The cost of having dealt with the columns left of x: inside a command of each mode, or in any way.
     inside = np.full((WIDTH + 1, len(MODES), len(dots)), np.inf)
     skipped, done = np.zeros(len(dots)), np.zeros(len(dots))

@@ -35,6 +35,15 @@ pub struct PrinterArgs {
     pub client: client::Args,
 }
 
+#[derive(clap::Args)]
+pub struct ResumeArgs {
+    #[command(flatten)]
+    pub printer: PrinterArgs,
+    /// Also go on after an XOFF whose XON was lost; if the printer is not ready, data is lost
+    #[arg(long)]
+    pub force: bool,
+}
+
 impl PrinterArgs {
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref().or(self.printer.as_deref())
@@ -64,8 +73,8 @@ pub fn priority(args: &PriorityArgs) -> Result<()> {
     Ok(say!("job {} has priority {}", job["id"], job["priority"])?)
 }
 
-pub fn printer(args: &PrinterArgs, action: &str) -> Result<()> {
+pub fn printer(args: &PrinterArgs, action: &str, query: &[(&str, &str)]) -> Result<()> {
     let (client, path) = args.connect()?;
-    let printer = client.post(&format!("{path}/{action}"), &[], "")?;
+    let printer = client.post(&format!("{path}/{action}"), query, "")?;
     Ok(say!("{}: {} Paper: {}%.", text(&printer["name"]), text(&printer["message"]), printer["paper_percent"])?)
 }

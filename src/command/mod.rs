@@ -43,7 +43,7 @@ pub enum Command {
     /// Stop a printer; its jobs wait
     Pause(PrinterArgs),
     /// Let a paused printer go on
-    Resume(PrinterArgs),
+    Resume(control::ResumeArgs),
     /// Start the count of a printer's paper again
     NewRoll(PrinterArgs),
     /// Print a page that checks a printer's settings
@@ -88,9 +88,9 @@ impl Command {
             Self::Release(args) => control::jobs(&args, "release"),
             Self::Reprint(args) => control::jobs(&args, "reprint"),
             Self::Priority(args) => control::priority(&args),
-            Self::Pause(args) => control::printer(&args, "pause"),
-            Self::Resume(args) => control::printer(&args, "resume"),
-            Self::NewRoll(args) => control::printer(&args, "new-roll"),
+            Self::Pause(args) => control::printer(&args, "pause", &[]),
+            Self::Resume(args) => control::printer(&args.printer, "resume", &[("force", &args.force.to_string())]),
+            Self::NewRoll(args) => control::printer(&args, "new-roll", &[]),
             Self::TestPage(args) => print::test_page(&args),
             Self::Device(args) => device::run(args),
             Self::Add(args) => add::run(&args),

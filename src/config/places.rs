@@ -22,7 +22,9 @@ pub fn config() -> PathBuf {
 /// The folder that systemd has made for the service, or else the user's own.
 #[cfg(unix)]
 pub fn state() -> PathBuf {
-    variable("STATE_DIRECTORY").or_else(|| user_folder("XDG_STATE_HOME", ".local/state")).unwrap_or_else(|| "/var/lib/dotline".into())
+    variable("STATE_DIRECTORY")
+        .or_else(|| user_folder("XDG_STATE_HOME", ".local/state"))
+        .unwrap_or_else(|| "/var/lib/dotline".into())
 }
 
 #[cfg(windows)]

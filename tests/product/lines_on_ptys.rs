@@ -97,6 +97,22 @@ fn an_xoff_between_jobs_counts_also_after_a_restart() {
 }
 
 #[test]
+fn only_a_forced_resume_stands_for_a_lost_xon() {
+    let (line, document) = (Line::new(), noise(11, 20));
+    let server = line.serve("");
+    server.ends(server.print("", b"first"), "completed");
+    line.bench.state().wire.as_mut().unwrap().write(b"\x13", true);
+    says(server.becomes("panel", "stalled"), "dotline resume --force");
+    let (bytes, job) = (line.bench.state().bytes, server.print("", &document));
+    succeeds(&mut server.cli(&["resume"]));
+    std::thread::sleep(Duration::from_millis(500));
+    assert_eq!(line.bench.state().bytes, bytes);
+    succeeds(&mut server.cli(&["resume", "--force"]));
+    server.ends(job, "completed");
+    assert!(line.bench.ink().ends_with(&page(&document)));
+}
+
+#[test]
 fn cancel_and_shutdown_do_not_wait_for_a_stalled_printer() {
     let (line, next) = (Line::new(), noise(6, 30));
     let mut server = line.serve("");

@@ -94,7 +94,7 @@ export function showPrinter(printer, server) {
     paper: `about ${((printer.paper_percent * printer.roll_metres) / 100).toFixed(1)} of ${printer.roll_metres} m left`,
   });
   find("meter", HTMLMeterElement, card).value = printer.paper_percent;
-  offer(card, { pause: state !== "paused", resume: state === "paused" || state === "stalled" });
+  offer(card, { pause: state !== "paused", resume: state === "paused" });
   fill(part("#setup"), {
     reach: server.loopback_only ? 'Only this machine can print. For others, set listen = "0.0.0.0:8631" in the configuration.' : "",
     cups: `lpadmin -p ${name} -E -m everywhere -v ${uri}`,

@@ -7,7 +7,7 @@ use dotline_raster::{Answer, DeviceCommand, Options};
 
 use crate::device::Target;
 use crate::queue::{Errand, Signal};
-use crate::{Condition, Error, Job, JobId, JobState, Spooler, lock};
+use crate::{Error, Job, JobId, JobState, Spooler, lock};
 
 impl Spooler {
     /// Cancels a job. If it is printing, its current segment is finished when the printer is ready for it.
@@ -51,21 +51,25 @@ impl Spooler {
 
     /// Stops a printer after its current segment, until it is resumed, also across a restart.
     pub fn pause(&self, printer: &str) -> Result<(), Error> {
+        self.set_paused(printer, true)
+    }
+
+    /// Lets a paused printer go on.
+    pub fn resume(&self, printer: &str) -> Result<(), Error> {
+        self.set_paused(printer, false)
+    }
+
+    fn set_paused(&self, printer: &str, paused: bool) -> Result<(), Error> {
         let printer = self.0.printer(printer)?;
-        lock(&self.0.store).set_paused(&printer.name, true)?;
+        lock(&self.0.store).set_paused(&printer.name, paused)?;
         self.0.signal_change();
         Ok(())
     }
 
-    /// Lets a paused printer go on. For one that is not paused, it stands for an XON that was lost.
-    pub fn resume(&self, printer: &str) -> Result<(), Error> {
-        let status = self.printer(printer)?;
-        lock(&self.0.store).set_paused(&status.config.name, false)?;
-        if !status.paused && matches!(status.condition, Condition::Stalled(_)) {
-            self.0.signal(&status.config, Signal::Resumed);
-        }
-        self.0.signal_change();
-        Ok(())
+    /// Resumes a printer, and takes a person's word for an XON that was lost. If it is not ready, data is lost.
+    pub fn resume_by_force(&self, printer: &str) -> Result<(), Error> {
+        self.0.signal(&*self.0.printer(printer)?, Signal::LostXon);
+        self.resume(printer)
     }
 
     /// Starts the count of a printer's paper again.

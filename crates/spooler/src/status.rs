@@ -97,7 +97,7 @@ pub(crate) fn stall_causes(handshake: Handshake, ready: Option<bool>) -> String 
         (Handshake::Dsr, Some(false)) => ("DSR is low", "; or the handshake is not wired to DSR, or it is off"),
         (Handshake::XonXoff, Some(false)) => (
             "it sent XOFF",
-            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume`",
+            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume --force`",
         ),
         _ => ("it takes no more data", "; or the handshake is not wired"),
     };

@@ -194,10 +194,11 @@ impl Call<'_> {
         Ok(json!(self.client.spooler.device_command(printer, &command, Duration::from_secs(seconds.into()))?))
     }
 
-    fn change_printer(&self, name: &str, action: &str) -> Result<Value> {
+    fn change_printer(&mut self, name: &str, action: &str) -> Result<Value> {
         use dotline_spooler::Spooler;
         let change = match action {
             "pause" => Spooler::pause,
+            "resume" if self.field("force", "true or false")? == Some(true) => Spooler::resume_by_force,
             "resume" => Spooler::resume,
             "new-roll" => Spooler::new_roll,
             _ => return Err(not_found()),

@@ -39,8 +39,8 @@ pub(crate) enum Signal {
     Work,
     /// A job was cancelled, or a printer paused.
     Changed,
-    /// A printer was resumed, which also stands for an XON that was lost.
-    Resumed,
+    /// A person says that the printer is ready, although its last word was XOFF.
+    LostXon,
     Printers(Printers),
     Errand(Box<Errand>),
     Stop,
@@ -131,7 +131,7 @@ impl Queue {
         self.wishes_changed |= !matches!(signal, Signal::Work | Signal::Errand(_));
         match signal {
             Signal::Work | Signal::Changed => {}
-            Signal::Resumed => self.sender.iter_mut().for_each(Sender::forget_xoff),
+            Signal::LostXon => self.sender.iter_mut().for_each(Sender::forget_xoff),
             Signal::Printers(printers) => (self.printers, self.retry_at) = (printers, Duration::ZERO),
             Signal::Errand(errand) => self.errands.push_back(errand),
             Signal::Stop => self.stopping = true,

@@ -181,7 +181,7 @@ impl<'a> Run<'a> {
                 && matches!(self.condition(), Condition::Stalled(why) if why.contains("dotline resume"))
                 && self.cable.borrow().printers[0].is_ready()
             {
-                self.signal(Signal::Resumed);
+                self.signal(Signal::LostXon);
             }
         }
     }
