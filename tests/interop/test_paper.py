@@ -71,7 +71,7 @@ def test_a_yellow_line_is_unbroken(renderer: Renderer, tmp_path: Path) -> None:
 def test_sixteen_greys_differ_in_order(renderer: Renderer) -> None:
     paper = np.array(Image.open(renderer.paper(CORPUS / "grey-steps.png")).convert("L")) < 128
     shares = [paper[48 * step + 8 : 48 * step + 40, 16:-16].mean() for step in range(16)]
-    assert (shares[0], shares[-1]) == (1, 0)
+    assert shares[0] > 0.9 and 0 < shares[-1] < 0.1
     assert all(darker - lighter > 0.02 for darker, lighter in zip(shares, shares[1:], strict=False)), shares
 
 

@@ -9,6 +9,7 @@ from harness import CORPUS
 from paper import read, scan
 from PIL import Image
 from renderer import EXPECTED, Renderer
+from reportlab.lib.colors import white
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
@@ -110,7 +111,7 @@ def test_half_a_linearised_pdf_is_refused(renderer: Renderer, tmp_path: Path) ->
 def test_a_filled_form_shows_its_value(renderer: Renderer, tmp_path: Path) -> None:
     pdf = Canvas(str(tmp_path / "form.pdf"), pagesize=A4)
     pdf.drawString(30 * mm, 250 * mm, "Inspector")
-    pdf.acroForm.textfield(name="who", value="Margaret", x=30 * mm, y=235 * mm, width=50 * mm, height=9 * mm)
+    pdf.acroForm.textfield(name="who", value="Margaret", x=30 * mm, y=235 * mm, fillColor=white, borderWidth=0)
     pdf.save()
     assert "Margaret" in read(renderer.paper(tmp_path / "form.pdf"))
 

@@ -26,6 +26,11 @@ impl Limits {
         self.document_mib.saturating_mul(1 << 20)
     }
 
+    /// The most that a decoder may allocate: the largest picture at its deepest, five samples of 16 bits.
+    pub(crate) fn picture_bytes(&self) -> u64 {
+        self.megapixels.saturating_mul(10_000_000)
+    }
+
     /// The size of a picture in this format, if it has pixels and not too many.
     pub(crate) fn check_pixels(&self, format: &'static str, width: u32, height: u32) -> Result<(usize, usize), Error> {
         match u64::from(width) * u64::from(height) {

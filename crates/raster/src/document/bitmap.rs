@@ -6,7 +6,7 @@ use image::metadata::Orientation as Exif;
 use super::layout::{Plan, View};
 use super::press::{Press, Rows};
 use super::resample::Resampler;
-use super::survey::{Kind, Survey, Surveyor};
+use super::survey::{Kind, Survey, Surveyor, is_grainy};
 use crate::Error;
 use crate::options::Orientation;
 
@@ -71,7 +71,10 @@ impl Bitmap {
     pub fn survey(&self, kind: Kind) -> Survey {
         let size = Size::new(self.width as f64 * self.pixel.width, self.height() as f64 * self.pixel.height);
         let mut surveyor = Surveyor::new(kind, size);
-        surveyor.lossy.extend(self.is_lossy.then(|| size.to_rect()));
+        let greys = |y: usize, row: &mut [u8]| row.copy_from_slice(&self.greys[y * self.width..][..self.width]);
+        if self.is_lossy || is_grainy(self.width, self.height(), greys) {
+            surveyor.lossy.push(size.to_rect());
+        }
         for (y, row) in self.greys.chunks_exact(self.width).enumerate() {
             surveyor.pixels(y..y + 1, row, self.pixel);
         }

@@ -17,6 +17,8 @@ mod resample;
 mod samples;
 mod snap;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 

@@ -1,5 +1,7 @@
 //! Takes the rows of greys that readers paint, halftones them and drops the blank paper.
 
+use std::mem::discriminant;
+
 use super::DotSink;
 use super::halftone::Halftoner;
 use super::layout::{self, Plan, View};
@@ -7,7 +9,7 @@ use super::snap::Snapper;
 use super::survey::{Survey, bounds};
 use crate::{Error, Head, Limits, Options, Warning};
 
-/// The blank paper around a page's body and each field of its header and footer.
+/// The blank paper between a page's body and each field of its header and footer.
 const VIEW_GAP_MM: f64 = 2.0;
 /// Blank rows cost no paper and so meet no limit. A page this many times the paper limit is not even looked at.
 const HOPELESS: f64 = 10.0;
@@ -38,8 +40,9 @@ impl<'a> Press<'a> {
         }
     }
 
+    /// Keeps the first warning of each kind.
     pub fn warn(&mut self, warning: Warning) {
-        if !self.warnings.contains(&warning) {
+        if !self.warnings.iter().any(|known| discriminant(known) == discriminant(&warning)) {
             self.warnings.push(warning);
         }
     }
@@ -80,7 +83,6 @@ impl<'a> Press<'a> {
         let mut dots = |row: &[u8]| trimmer.row(row);
         let mut halftone = |row: &[u8], lossy| self.halftoner.push(row, lossy, &mut dots);
         let gap = (VIEW_GAP_MM / head.dot_height_mm) as usize;
-        self.snapper.feed(gap);
         for view in &plan.views {
             let mut kept = vec![0; head.dots];
             let mut y = view.rows.start as f64;

@@ -6,7 +6,7 @@ use crate::options::Orientation;
 
 /// The least grey that counts as ink.
 pub(super) const FAINTEST: u8 = 8;
-/// The same where lossy compression has left its noise on the paper.
+/// The same where a scanner or lossy compression has left its noise on the paper.
 pub(super) const FAINTEST_LOSSY: u8 = 24;
 /// Text under this size is hard to read from a thermal head.
 pub(super) const SMALL_TEXT_PT: f64 = 6.0;
@@ -39,7 +39,7 @@ pub(super) struct Survey {
     pub footer: Vec<Rect>,
     /// The usual size of the text, where the format tells it.
     pub text_pt: Option<f64>,
-    /// The pictures that were compressed with loss.
+    /// The pictures whose paper carries noise.
     pub lossy: Vec<Rect>,
 }
 
@@ -73,6 +73,19 @@ pub(super) fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> 
     let to = row.len() - row.rchunks(STEP).position(has_ink)? * STEP;
     let is_ink = |&grey: &u8| grey >= faintest;
     Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
+}
+
+/// Whether the paper of a picture has the grain of a scan or a photograph. `greys` gives the ink of a row.
+pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut [u8])) -> bool {
+    let (mut row, mut paper, mut uneven) = (vec![0; width], 0, 0);
+    for y in (0..height).step_by(height.div_ceil(64).max(1)) {
+        greys(y, &mut row);
+        for pair in row.windows(2).filter(|pair| pair[0].max(pair[1]) < FAINTEST_LOSSY) {
+            paper += 1;
+            uneven += usize::from(pair[0] != pair[1]);
+        }
+    }
+    uneven * 8 > paper
 }
 
 /// Collects the marks on a page.

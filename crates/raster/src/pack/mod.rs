@@ -20,8 +20,8 @@ const OVERLAP_ROWS: usize = 10 * BAND_ROWS;
 const UNREACHABLE: usize = usize::MAX / 2;
 
 /// The most rows that a draft leaves out of a blank gap at once, and the bytes that each must save.
-const MAX_SKIP_ROWS: usize = 4;
-const SKIP_ROW_BYTES: usize = 12;
+const MAX_SKIP_ROWS: usize = 8;
+const SKIP_ROW_BYTES: usize = 8;
 
 /// Takes the commands of one step and the rows that it advances. A step without commands leaves its rows out.
 pub(crate) type Steps<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
@@ -121,7 +121,7 @@ impl Packer {
                 1..=below.min((above + below) / 4).min(MAX_SKIP_ROWS)
             }
             // This may be the gap between two pages, which no band may span: it loses only its last rows.
-            (Some(_), Some(below @ 1..=MAX_SKIP_ROWS)) => below..=below,
+            (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 4 <= above + below => below..=below,
             _ => std::ops::RangeInclusive::new(1, 0),
         }
     }
@@ -167,7 +167,9 @@ impl Packer {
             }
             without_skip[y] = best;
             if self.may_skip && blank_rows > 0 {
-                for rows in self.skippable(y) {
+                // A second skip in the same gap would follow a raster row of it.
+                let ends_gap = |y: usize| self.ink_dots[y] > 0 || matches!(path[y].1, Step::Band);
+                for rows in self.skippable(y).filter(|rows| ends_gap(y + rows)).collect::<Vec<_>>() {
                     let bytes = rows * SKIP_ROW_BYTES + without_skip[y + rows];
                     if bytes < best {
                         (best, path[y].0) = (bytes, rows);

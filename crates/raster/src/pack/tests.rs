@@ -217,3 +217,32 @@ fn compact_is_as_short_as_an_exhaustive_search_finds() {
         assert_eq!(joined(&pack(setup("ipp144", &[]), &[&rows])).len(), fewest + opening_and_closing, "seed {seed}");
     }
 }
+
+#[test]
+fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
+    let (setup, mut random) = (setup("ipp144", &[]), Rng::with_seed(7));
+    let mut rows = Vec::new();
+    for _ in 0..200 {
+        let line: Vec<u8> = (0..72).map(|x| if x < 20 { [0xc3, 0x3c][random.usize(..2)] } else { 0 }).collect();
+        rows.extend(vec![line; random.usize(1..40)]);
+        rows.extend(vec![vec![0; 72]; random.usize(1..40)]);
+    }
+    let mut packer = super::Packer::new(setup);
+    packer.may_skip = true;
+    let mut bytes = setup.language().opening(&setup, Mode::Graphics);
+    let mut steps = |commands: Vec<u8>, _| {
+        bytes.extend(commands);
+        Ok(())
+    };
+    rows.iter().for_each(|row| packer.push(row, &mut steps).unwrap());
+    packer.finish(&mut steps).unwrap();
+    let paper = printed(setup, &bytes);
+    let drafted: Bitmap = (0..paper.height()).map(|y| paper.row(y)).collect();
+    assert!(drafted.len() < rows.len());
+    let runs = |rows: &Bitmap| -> Vec<Bitmap> { rows.chunk_by(|a, b| a == b).take(399).map(<[_]>::to_vec).collect() };
+    assert_eq!(runs(&drafted).len(), 399);
+    for (before, after) in runs(&rows).iter().zip(runs(&drafted)) {
+        let may_lose = if before[0][0] == 0 { before.len() / 4 } else { 0 };
+        assert!(before[0] == after[0] && (before.len() - may_lose..=before.len()).contains(&after.len()));
+    }
+}

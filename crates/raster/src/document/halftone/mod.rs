@@ -13,7 +13,7 @@ use edges::{Edges, REACH, SCREENED};
 use screen::{Method, Screen};
 
 /// The rows judged at once. Their working copies stay in the cache.
-const BAND_ROWS: usize = 96;
+const BAND_ROWS: usize = 160;
 
 /// Takes one packed row.
 type Dots<'a> = dyn FnMut(&[u8]) -> Result<(), Error> + 'a;

@@ -40,7 +40,9 @@ fn decode(bytes: &[u8], format: ImageFormat, pixel: Size, limits: &Limits) -> Re
         error => Error::damaged(name, error),
     };
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.no_limits();
+    let mut own = image::Limits::no_limits();
+    own.max_alloc = Some(limits.picture_bytes());
+    reader.limits(own);
     let mut decoder = reader.into_decoder().map_err(failed)?;
     let (width, height) = decoder.dimensions();
     let (width, height) = limits.check_pixels(name, width, height)?;

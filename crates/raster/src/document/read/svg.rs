@@ -178,10 +178,7 @@ impl usvg::FontResolver for Needs {
 
     fn select_fallback(&self, c: char, _: &usvg::Font, used: &[FontKey]) -> Option<FontKey> {
         let face = Face::with(c);
-        let mut warnings = lock(&self.warnings);
-        if face.is_none() && !warnings.iter().any(|warning| matches!(warning, Warning::MissingGlyph(_))) {
-            warnings.push(Warning::MissingGlyph(Some(c)));
-        }
+        lock(&self.warnings).extend(face.is_none().then_some(Warning::MissingGlyph(Some(c))));
         face.map(|face| self.key(face)).filter(|key| !used.contains(key))
     }
 

@@ -14,12 +14,12 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError, TiffResult};
 
-use crate::Error;
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
 use crate::document::press::Press;
 use crate::document::samples::{Colours, Samples, ink_of};
 use crate::document::survey::Kind;
+use crate::{Error, Limits};
 
 const PHOTOMETRIC: u16 = 262;
 const T4_OPTIONS: Tag = Tag::Unknown(292);
@@ -31,7 +31,7 @@ type File<'a> = Decoder<Cursor<&'a [u8]>>;
 
 pub(in crate::document) fn draw(mut bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
     let pages = prepare(&mut bytes).map_err(failed)?;
-    let mut file = open(&bytes).map_err(failed)?;
+    let mut file = open(&bytes, press.limits).map_err(failed)?;
     let wanted: Vec<usize> = (0..pages.len())
         .filter(|&at| pages[at])
         .enumerate()
@@ -58,11 +58,12 @@ fn failed(error: TiffError) -> Error {
     }
 }
 
-fn open(bytes: &[u8]) -> TiffResult<File<'_>> {
-    let mut limits = tiff::decoder::Limits::default();
-    // The limit on pixels bounds these.
-    (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (usize::MAX, usize::MAX);
-    Ok(Decoder::new(Cursor::new(bytes))?.with_limits(limits))
+/// Opens a file whose tags [`prepare`] has read within the decoder's own limits.
+fn open<'a>(bytes: &'a [u8], limits: &Limits) -> TiffResult<File<'a>> {
+    let mut own = tiff::decoder::Limits::default();
+    own.decoding_buffer_size = limits.picture_bytes().try_into().unwrap_or(usize::MAX);
+    own.intermediate_buffer_size = own.decoding_buffer_size;
+    Ok(Decoder::new(Cursor::new(bytes))?.with_limits(own))
 }
 
 fn number(file: &mut File, tag: Tag) -> Option<u32> {
@@ -84,7 +85,7 @@ fn chunks(file: &mut File) -> TiffResult<Vec<Range<usize>>> {
 
 /// Puts reversed bits in order and relabels palettes as greys. Tells of each directory whether it is a page.
 fn prepare(bytes: &mut [u8]) -> TiffResult<Vec<bool>> {
-    let mut file = open(bytes)?;
+    let mut file = Decoder::new(Cursor::new(&*bytes))?;
     let big_endian = file.byte_order() == ByteOrder::BigEndian;
     let (mut pages, mut reversed, mut palettes) = (Vec::new(), HashSet::new(), Vec::new());
     loop {

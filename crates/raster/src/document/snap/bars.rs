@@ -7,6 +7,7 @@ use super::{Lines, PROBE_LINES, QUIET_DOTS, is_white};
 /// The white that a code keeps on each side when it grows.
 const QUIET_MODULES: usize = 7;
 const FEWEST_BARS: usize = 13;
+const WIDEST_MODULES: f64 = 4.0;
 /// Scanners round widths to modules. An error of this share of a module leaves them too little margin.
 const HARMFUL_ERROR: f64 = 0.32;
 /// A thinner bar is lost in the spread of its dots.
@@ -40,6 +41,14 @@ impl Lines<'_> {
         let is_taken = |&dot: &usize| lines.clone().any(|line| !is_white(self.at(line, dot)));
         let free = (0..ink.start).rfind(is_taken).map_or(0, |dot| dot + 1)
             ..(ink.end..self.length).find(is_taken).unwrap_or(self.length);
+
+        // White that could be a space means that this is only a piece of a code with larger modules.
+        let is_space = |white: usize| (white as f64) < (WIDEST_MODULES + 1.0) * code.module;
+        if (free.start > 0 && is_space(ink.start - free.start))
+            || (free.end < self.length && is_space(free.end - ink.end))
+        {
+            return None;
+        }
 
         let thinnest = (THINNEST_MM / self.dot_mm).ceil() as usize;
         let nearest = ((code.module + 0.45) as usize).max(thinnest);
@@ -130,7 +139,8 @@ impl Code {
         let module = mean(&narrow);
 
         // Widths are one to four modules, or else narrow and wide in a ratio of the author's choice.
-        let whole: Vec<f64> = measured.iter().map(|width| (width / module).round().clamp(1.0, 4.0)).collect();
+        let whole: Vec<f64> =
+            measured.iter().map(|width| (width / module).round().clamp(1.0, WIDEST_MODULES)).collect();
         let ratio = (mean(&wide) / module).clamp(2.0, 3.0);
         let two: Vec<f64> = measured.iter().map(|&width| if width < 1.6 * least { 1.0 } else { ratio }).collect();
         let code = [whole, two].into_iter().find_map(|widths| {

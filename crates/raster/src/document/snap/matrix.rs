@@ -6,7 +6,7 @@ use super::{Lines, is_white};
 
 /// The dots that a module gets, and the fewest from which it can still be read.
 const MODULE_DOTS: usize = 2;
-const LEAST_MODULE_DOTS: f64 = 1.25;
+const LEAST_MODULE_DOTS: f64 = 1.4;
 /// The modules along a side.
 const SIDES: RangeInclusive<usize> = 12..=81;
 /// The white that a code keeps around it when it grows.

@@ -7,16 +7,18 @@ mod matrix;
 
 use std::ops::Range;
 
-use super::survey::FAINTEST_LOSSY;
+use super::survey::{FAINTEST_LOSSY, inked};
 use crate::{Error, Head};
 
 /// The rows searched at once, and those at their end that are searched again, which hold the longest code.
 const WINDOW_ROWS: usize = 2400;
 const OVERLAP_ROWS: usize = 1000;
+/// The blank rows above and below a page, into which a code may grow.
+const MARGIN_ROWS: usize = 128;
 /// Codes are looked for on every so many lines. Bars must reach from one of those to the next.
 const PROBE_LINES: usize = 12;
 /// White of this many dots ends a code. It is wider than any space of a code that needs snapping.
-const QUIET_DOTS: usize = 12;
+const QUIET_DOTS: usize = 14;
 /// Takes a row of greys, and the part of it that carries compression noise.
 type Out<'a> = dyn FnMut(&[u8], Range<usize>) -> Result<(), Error> + 'a;
 
@@ -25,11 +27,13 @@ pub(super) struct Snapper {
     head: Head,
     greys: Vec<u8>,
     lossy: Vec<Range<usize>>,
+    /// No row of this page has been passed on.
+    is_at_top: bool,
 }
 
 impl Snapper {
     pub fn new(head: &Head) -> Self {
-        Self { head: *head, greys: Vec::with_capacity(WINDOW_ROWS * head.dots), lossy: Vec::new() }
+        Self { head: *head, greys: Vec::with_capacity(WINDOW_ROWS * head.dots), lossy: Vec::new(), is_at_top: true }
     }
 
     /// Adds blank rows.
@@ -39,6 +43,9 @@ impl Snapper {
     }
 
     pub fn push(&mut self, row: &[u8], lossy: Range<usize>, out: &mut Out) -> Result<(), Error> {
+        if self.lossy.is_empty() {
+            self.feed(MARGIN_ROWS);
+        }
         self.greys.extend_from_slice(row);
         self.lossy.push(lossy);
         if self.lossy.len() < WINDOW_ROWS { Ok(()) } else { self.give(WINDOW_ROWS - OVERLAP_ROWS, out) }
@@ -46,6 +53,7 @@ impl Snapper {
 
     /// Ends a page.
     pub fn finish(&mut self, out: &mut Out) -> Result<(), Error> {
+        self.feed(MARGIN_ROWS);
         self.give(self.lossy.len(), out)
     }
 
@@ -56,7 +64,12 @@ impl Snapper {
             .snap(is_square);
         Lines { greys: &mut self.greys, count: dots, length: rows, steps: (1, dots), dot_mm: dot_height_mm }
             .snap(is_square);
-        self.greys.chunks_exact(dots).zip(self.lossy.drain(..count)).try_for_each(|(row, lossy)| out(row, lossy))?;
+        // The margins are not worth halftoning.
+        let (lines, has_ink) = (self.greys.chunks_exact(dots), |row: &[u8]| inked(row, 1).is_some());
+        let first = if self.is_at_top { lines.clone().position(has_ink).unwrap_or(count) } else { 0 };
+        let end = if count == rows { lines.clone().rposition(has_ink).map_or(0, |last| last + 1) } else { count };
+        self.is_at_top = count == rows || first >= count;
+        lines.zip(self.lossy.drain(..count)).take(end).skip(first).try_for_each(|(row, lossy)| out(row, lossy))?;
         self.greys.drain(..count * dots);
         Ok(())
     }

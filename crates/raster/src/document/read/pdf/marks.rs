@@ -15,8 +15,8 @@ use hayro::kurbo::{self, Affine, BezPath, Rect, Shape};
 use super::{fields, placement};
 use crate::document::press::Press;
 use crate::document::samples::{Colours, Samples, ink_of};
-use crate::document::survey::{FAINTEST, FAINTEST_LOSSY, Kind, MM_PER_PT, Survey, Surveyor, inked};
-use crate::{Error, Limits, Warning};
+use crate::document::survey::{FAINTEST, FAINTEST_LOSSY, Kind, MM_PER_PT, Survey, Surveyor, inked, is_grainy};
+use crate::{Error, Limits, Warning, text};
 
 /// Glyph outlines come with this many units to the em.
 const EM: f64 = 1000.0;
@@ -102,19 +102,20 @@ impl Marks<'_> {
     }
 
     fn glyph_bounds(&mut self, glyph: &OutlineGlyph) -> Option<Rect> {
-        let key = glyph.identifier().cache_key();
-        if glyph.glyph_id().to_u32() == 0 && self.missing.is_none() {
-            let c = glyph.as_unicode().and_then(|text| match text {
-                BfString::Char(c) => Some(c),
-                BfString::String(text) => text.chars().next(),
-            });
-            let is_blank = c.map_or(glyph.char_code() <= 32, |c| c.is_whitespace() || c.is_control());
-            self.missing = (!is_blank).then_some(Warning::MissingGlyph(c));
-        }
-        *self
-            .glyphs
-            .entry(key)
-            .or_insert_with(|| Some(glyph.outline()).filter(|path| !path.is_empty()).map(|path| path.bounding_box()))
+        *self.glyphs.entry(glyph.identifier().cache_key()).or_insert_with(|| {
+            let outline = glyph.outline();
+            let is_undefined = glyph.glyph_id().to_u32() == 0;
+            if (is_undefined || outline.is_empty()) && self.missing.is_none() {
+                let c = glyph.as_unicode().and_then(|text| match text {
+                    BfString::Char(c) => Some(c),
+                    BfString::String(text) => text.chars().next(),
+                });
+                let needs_ink =
+                    c.map_or(is_undefined && glyph.char_code() > 32, |c| !c.is_whitespace() && text::cells(c) > 0);
+                self.missing = needs_ink.then_some(Warning::MissingGlyph(c));
+            }
+            (!outline.is_empty()).then(|| outline.bounding_box())
+        })
     }
 
     /// Marks the rows of a picture that have ink. `greys` gives the ink of a row, and `transform` places the pixels.
@@ -179,8 +180,8 @@ impl<'a> Device<'a> for Marks<'_> {
             props.transform.transform_rect_bbox(Rect::new(0.0, 0.0, image.width().into(), image.height().into()));
         let is_lossy = matches!(&image, Image::Raster(picture)
             if picture.stream().filters().iter().any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode)));
-        self.surveyor.lossy.extend(is_lossy.then_some(area));
         if area.width() < self.page.width() * SCAN_WIDTH {
+            self.surveyor.lossy.extend(is_lossy.then_some(area));
             self.mark(area);
             return;
         }
@@ -202,6 +203,7 @@ impl<'a> Device<'a> for Marks<'_> {
             Image::Raster(picture) => picture.with_rgba(
                 |picture, opacity| {
                     if let Some(mask) = opacity.filter(|mask| mask.data.contains(&0)) {
+                        self.surveyor.lossy.extend(is_lossy.then_some(area));
                         return mark_mask(self, &mask);
                     }
                     let (colours, data) = match &picture {
@@ -209,11 +211,14 @@ impl<'a> Device<'a> for Marks<'_> {
                         ImageData::Luma(picture) => (Colours::Grey, &picture.data),
                     };
                     let samples = Samples::native(colours, colours.count(), 8);
-                    let faintest = if is_lossy { FAINTEST_LOSSY } else { FAINTEST };
-                    let size = (picture.width(), picture.height());
-                    self.mark_pixels(size, placed(picture.scale_factors()), faintest, |y, row| {
+                    let greys = |y: usize, row: &mut [u8]| {
                         samples.to_ink(data.get(y * samples.row_bytes(row.len())..).unwrap_or_default(), row);
-                    });
+                    };
+                    let size = (picture.width(), picture.height());
+                    let is_lossy = is_lossy || is_grainy(size.0 as usize, size.1 as usize, greys);
+                    self.surveyor.lossy.extend(is_lossy.then_some(area));
+                    let faintest = if is_lossy { FAINTEST_LOSSY } else { FAINTEST };
+                    self.mark_pixels(size, placed(picture.scale_factors()), faintest, greys);
                 },
                 None,
             ),

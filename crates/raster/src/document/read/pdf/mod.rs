@@ -99,21 +99,27 @@ fn open(bytes: &Arc<Vec<u8>>) -> Result<Pdf, Error> {
 }
 
 fn settings(complaints: Arc<Mutex<Vec<Warning>>>) -> InterpreterSettings {
-    let complain = move |complaint| {
-        let warning = match complaint {
-            InterpreterWarning::UnsupportedFont => Warning::MissingGlyph(None),
-            InterpreterWarning::ImageDecodeFailure => Warning::MissingPicture,
-            // An unticked box has no appearance, and needs none.
-            _ => return,
-        };
+    let warn = move |warning| {
         let mut complaints = complaints.lock().unwrap_or_else(PoisonError::into_inner);
         if !complaints.contains(&warning) {
             complaints.push(warning);
         }
     };
+    let warn_of_font = warn.clone();
     InterpreterSettings {
-        font_resolver: Arc::new(fonts::resolve),
-        warning_sink: Arc::new(complain),
+        font_resolver: Arc::new(move |query| {
+            let (file, lacks_script) = fonts::resolve(query);
+            if lacks_script {
+                warn_of_font(Warning::MissingGlyph(None));
+            }
+            Some(file)
+        }),
+        warning_sink: Arc::new(move |complaint| match complaint {
+            InterpreterWarning::UnsupportedFont => warn(Warning::MissingGlyph(None)),
+            InterpreterWarning::ImageDecodeFailure => warn(Warning::MissingPicture),
+            // An unticked box has no appearance, and needs none.
+            _ => {}
+        }),
         ..Default::default()
     }
 }
