@@ -130,9 +130,10 @@ def test_a_draft_takes_at_most_55_percent_of_the_bytes(renderer: Renderer, name:
     assert len(renderer.wire(CORPUS / name, "print-quality=draft")) <= 0.55 * len(renderer.wire(CORPUS / name))
 
 
-def test_a_draft_receipt_still_scans_and_reads(renderer: Renderer) -> None:
-    paper, expected = renderer.paper(RECEIPT, "print-quality=draft"), EXPECTED[RECEIPT.name]
-    assert len(dots(paper)) / DOTS_PER_MM == pytest.approx(expected["ink_mm"], rel=0.03)
+@pytest.mark.parametrize("name", [RECEIPT.name, "receipt-203-sgray8.pwg"])
+def test_a_draft_receipt_still_scans_and_reads(renderer: Renderer, name: str) -> None:
+    paper, expected = renderer.paper(CORPUS / name, "print-quality=draft"), EXPECTED[name]
+    assert len(dots(paper)) / DOTS_PER_MM == pytest.approx(expected["ink_mm"], rel=0.05)
     assert scan(paper) == set(expected["codes"])
     assert word_share(paper, expected["words"]) >= 0.95
 

@@ -98,6 +98,9 @@ pub enum Warning {
     /// A text is in some code page, and does not say in which.
     #[error("the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as UTF-8")]
     LegacyEncoding,
+    /// A Unicode text holds bytes that are no character.
+    #[error("the text has bytes that are no character, and each prints as a question mark; save it again as UTF-8")]
+    BrokenCharacter,
 }
 
 fn glyph(c: Option<char>) -> String {

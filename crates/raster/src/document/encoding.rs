@@ -2,29 +2,34 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::Warning;
+
 pub(super) struct Text {
     pub characters: String,
-    /// Nothing in the file says how it is encoded, and it is not Unicode.
-    pub is_guess: bool,
+    /// Why the characters may not be those that were meant.
+    pub doubt: Option<Warning>,
 }
 
 /// The text in `bytes`, or `None` if they are not text.
 pub(super) fn decode(bytes: Vec<u8>) -> Option<Text> {
-    let read = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode_without_bom_handling(bytes).0.into_owned();
-    let (characters, is_guess) = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
-        (utf_32(rest, u32::from_le_bytes)?, false)
+    let read = |encoding: &'static Encoding, bytes: &[u8]| {
+        let (characters, has_errors) = encoding.decode_without_bom_handling(bytes);
+        (characters.into_owned(), has_errors.then_some(Warning::BrokenCharacter))
+    };
+    let (characters, doubt) = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
+        (utf_32(rest, u32::from_le_bytes)?, None)
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {
-        (utf_32(rest, u32::from_be_bytes)?, false)
+        (utf_32(rest, u32::from_be_bytes)?, None)
     } else if let Some((encoding, mark)) = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf_16(&bytes)?, 0))) {
-        (read(encoding, &bytes[mark..]), false)
+        read(encoding, &bytes[mark..])
     } else {
         match String::from_utf8(bytes) {
-            Ok(characters) => (characters, false),
-            Err(error) if is_mostly_utf_8(error.as_bytes()) => (read(encoding_rs::UTF_8, error.as_bytes()), false),
-            Err(error) => (read(WINDOWS_1252, error.as_bytes()), true),
+            Ok(characters) => (characters, None),
+            Err(error) if is_mostly_utf_8(error.as_bytes()) => read(encoding_rs::UTF_8, error.as_bytes()),
+            Err(error) => (read(WINDOWS_1252, error.as_bytes()).0, Some(Warning::LegacyEncoding)),
         }
     };
-    is_readable(&characters).then(|| Text { characters: without_colours(characters), is_guess })
+    is_readable(&characters).then(|| Text { characters: without_colours(characters), doubt })
 }
 
 fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {

@@ -65,9 +65,12 @@ impl Document {
         }
     }
 
-    /// What had to be guessed to open the document.
-    pub(crate) fn guess(&self) -> Option<Warning> {
-        matches!(&self.format, Format::Text(text) if text.is_guess).then_some(Warning::LegacyEncoding)
+    /// Why a plain text may not have been read as it was meant.
+    pub(crate) fn doubt(&self) -> Option<Warning> {
+        match &self.format {
+            Format::Text(text) => text.doubt.clone(),
+            _ => None,
+        }
     }
 
     /// Lays the wanted pages out for `head` and halftones them. Plain text takes `columns` characters a line.

@@ -21,7 +21,7 @@ const UNREACHABLE: usize = usize::MAX / 2;
 
 /// The most rows that a draft leaves out of a blank gap at once, and the bytes that each must save.
 const MAX_SKIP_ROWS: usize = 8;
-const SKIP_ROW_BYTES: usize = 8;
+const SKIP_ROW_BYTES: usize = 6;
 
 /// Takes the commands of one step and the rows that it advances. A step without commands leaves its rows out.
 pub(crate) type Steps<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
@@ -118,10 +118,10 @@ impl Packer {
         let (above, below) = self.ink_dots.split_at(y);
         match (to_ink(&mut above.iter().rev()), to_ink(&mut below.iter())) {
             (Some(above), Some(below)) if above + below < BAND_ROWS => {
-                1..=below.min((above + below) / 4).min(MAX_SKIP_ROWS)
+                1..=below.min((above + below) / 3).min(MAX_SKIP_ROWS)
             }
             // This may be the gap between two pages, which no band may span: it loses only its last rows.
-            (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 4 <= above + below => below..=below,
+            (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 3 <= above + below => below..=below,
             _ => std::ops::RangeInclusive::new(1, 0),
         }
     }

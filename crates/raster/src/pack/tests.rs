@@ -242,7 +242,7 @@ fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
     let runs = |rows: &Bitmap| -> Vec<Bitmap> { rows.chunk_by(|a, b| a == b).take(399).map(<[_]>::to_vec).collect() };
     assert_eq!(runs(&drafted).len(), 399);
     for (before, after) in runs(&rows).iter().zip(runs(&drafted)) {
-        let may_lose = if before[0][0] == 0 { before.len() / 4 } else { 0 };
+        let may_lose = if before[0][0] == 0 { before.len() / 3 } else { 0 };
         assert!(before[0] == after[0] && (before.len() - may_lose..=before.len()).contains(&after.len()));
     }
 }

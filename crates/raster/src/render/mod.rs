@@ -75,7 +75,7 @@ pub fn render(
 fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut Wire) -> Result<Vec<Warning>, Error> {
     let setup = wire.setup;
     let documents = paths.iter().map(|path| Document::open(path, limits)).collect::<Result<Vec<_>, _>>()?;
-    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::guess).collect();
+    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
     if let Some(texts) = native_texts(&documents, options, &setup)? {
         let mut native = native::NativeText::new(wire);
         for copy in 1..=options.copies {

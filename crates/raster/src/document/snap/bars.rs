@@ -10,6 +10,11 @@ const FEWEST_BARS: usize = 13;
 const WIDEST_MODULES: f64 = 4.0;
 /// Scanners round widths to modules. An error of this share of a module leaves them too little margin.
 const HARMFUL_ERROR: f64 = 0.32;
+/// The most that a measured width may be off its modules, as a share of one.
+const MISFIT: f64 = 0.4;
+/// The share of black from which a dot belongs to a bar, and the dots by which bars are taken to be too wide.
+/// Ghostscript, and so CUPS, blackens every pixel that a bar touches.
+const READINGS: [(f64, f64); 3] = [(0.5, 0.0), (0.55, 0.45), (0.65, 0.75)];
 /// A thinner bar is lost in the spread of its dots.
 const THINNEST_MM: f64 = 0.18;
 /// The most lines of guard bars and digits that hang on a code.
@@ -107,61 +112,94 @@ impl Lines<'_> {
     }
 }
 
-/// A linear barcode whose edges do not round well.
+/// A linear barcode.
 struct Code {
     /// In dots.
     module: f64,
     /// Of each bar and each space in turn, in modules.
     widths: Vec<f64>,
+    /// Where they start and end, in dots.
+    edges: Vec<f64>,
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 impl Code {
+    /// `None` also for a code whose edges round well.
     fn read(greys: &[u8]) -> Option<Self> {
         // What is already black and white stays dot for dot.
         if greys.iter().all(|&grey| grey == 0 || grey == 255) {
             return None;
         }
+        READINGS.iter().find_map(|&(level, gain)| Self::read_at(greys, level, gain))?.if_worth_snapping()
+    }
+
+    fn read_at(greys: &[u8], level: f64, gain: f64) -> Option<Self> {
         let covered = |at: usize| greys.get(at.wrapping_sub(1)).map_or(0.0, |&grey| f64::from(grey) / 255.0);
         let edges: Vec<f64> = (0..=greys.len())
-            .filter(|&at| (covered(at) >= 0.5) != (covered(at + 1) >= 0.5))
+            .filter(|&at| (covered(at) >= level) != (covered(at + 1) >= level))
             .map(|at| {
                 let dark = covered(at) + covered(at + 1) - 1.0;
-                if covered(at) >= 0.5 { at as f64 + dark } else { at as f64 - dark }
+                if covered(at) >= level { at as f64 + dark } else { at as f64 - dark }
             })
             .collect();
         if edges.len() < 2 * FEWEST_BARS {
             return None;
         }
-        let measured: Vec<f64> = edges.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let mean = |widths: &[f64]| widths.iter().sum::<f64>() / widths.len() as f64;
-        let least = measured.iter().copied().fold(f64::MAX, f64::min);
-        let (narrow, wide): (Vec<f64>, Vec<f64>) = measured.iter().partition(|&&width| width < 1.6 * least);
-        let module = mean(&narrow);
+        let gains = [gain, -gain].into_iter().cycle();
+        let measured: Vec<f64> = edges.windows(2).zip(gains).map(|(pair, gain)| pair[1] - pair[0] - gain).collect();
+        let code = Self::in_whole_modules(&measured).or_else(|| Self::in_two_widths(&measured))?;
 
-        // Widths are one to four modules, or else narrow and wide in a ratio of the author's choice.
-        let whole: Vec<f64> =
-            measured.iter().map(|width| (width / module).round().clamp(1.0, WIDEST_MODULES)).collect();
-        let ratio = (mean(&wide) / module).clamp(2.0, 3.0);
-        let two: Vec<f64> = measured.iter().map(|&width| if width < 1.6 * least { 1.0 } else { ratio }).collect();
-        let code = [whole, two].into_iter().find_map(|widths| {
-            let module = mean(&measured) / mean(&widths);
-            let fits = measured.iter().zip(&widths).all(|(measured, width)| (measured / module - width).abs() < 0.25);
-            fits.then_some(Self { module, widths })
-        })?;
+        Some(Self { edges, ..code })
+    }
 
+    fn if_worth_snapping(self) -> Option<Self> {
         // A hatching or a ruler repeats itself, and a code does not.
-        let varies = |first: usize| code.widths[first..].iter().step_by(2).any(|&width| width != code.widths[first]);
+        let varies = |first: usize| self.widths[first..].iter().step_by(2).any(|&width| width != self.widths[first]);
         let error = |span: usize| {
-            let rounded = edges.windows(span + 1).map(|edges| edges[span].round() - edges[0].round());
+            let rounded = self.edges.windows(span + 1).map(|edges| edges[span].round() - edges[0].round());
             let errors = rounded
-                .zip(code.widths.windows(span))
-                .map(|(dots, widths)| (dots / code.module - widths.iter().sum::<f64>()).abs());
+                .zip(self.widths.windows(span))
+                .map(|(dots, widths)| (dots / self.module - widths.iter().sum::<f64>()).abs());
             errors.fold(0.0, f64::max)
         };
         // Next to a whole number of dots, snapping changes nothing but the odd edge that lies on a dot's middle.
-        let is_free = (code.module / code.module.round() - 1.0).abs() < 0.03;
-        (varies(0) && varies(1) && code.module >= 1.0 && (is_free || error(1).max(error(2)) > HARMFUL_ERROR))
-            .then_some(code)
+        let is_free = (self.module / self.module.round() - 1.0).abs() < 0.03;
+        (varies(0) && varies(1) && self.module >= 1.0 && (is_free || error(1).max(error(2)) > HARMFUL_ERROR))
+            .then_some(self)
+    }
+
+    /// The largest module of which every width is one to four.
+    fn in_whole_modules(measured: &[f64]) -> Option<Self> {
+        let length: f64 = measured.iter().sum();
+        (measured.len()..=(length as usize).min(measured.len() * WIDEST_MODULES as usize)).find_map(|count| {
+            let widths =
+                measured.iter().map(|width| (width * count as f64 / length).round().clamp(1.0, WIDEST_MODULES));
+            (widths.clone().sum::<f64>() == count as f64).then(|| Self::fitted(measured, widths.collect()))?
+        })
+    }
+
+    /// Narrow and wide, in a ratio of the author's choice, as in Code 39.
+    fn in_two_widths(measured: &[f64]) -> Option<Self> {
+        let least = measured.iter().copied().fold(f64::MAX, f64::min);
+        let is_narrow = |width: f64| width < 1.6 * least;
+        let (narrow, wide): (Vec<f64>, Vec<f64>) = measured.iter().partition(|&&width| is_narrow(width));
+        let ratio = (mean(&wide) / mean(&narrow)).clamp(2.0, 3.0);
+        Self::fitted(measured, measured.iter().map(|&width| if is_narrow(width) { 1.0 } else { ratio }).collect())
+    }
+
+    /// The code with these widths, if they are what was measured. Raster has had its edges rounded once already.
+    fn fitted(measured: &[f64], widths: Vec<f64>) -> Option<Self> {
+        let module = mean(measured) / mean(&widths);
+        let errors: Vec<f64> =
+            measured.iter().zip(&widths).map(|(measured, width)| measured / module - width).collect();
+        let is_near = errors
+            .windows(2)
+            .all(|pair| [pair[0], pair[1], pair[0] + pair[1]].iter().all(|error| error.abs() < MISFIT));
+        let usual = mean(&errors.iter().map(|error| error.abs()).collect::<Vec<_>>());
+        (is_near && usual < MISFIT / 2.0).then_some(Self { module, widths, edges: Vec::new() })
     }
 
     /// A line across the bars, with modules of `dots`.

@@ -6,7 +6,7 @@ const NOTE: &str = "Öl geprüft: 5 € “ok”\n\ta\tb\n";
 
 fn read(bytes: &[u8]) -> (String, Option<Warning>) {
     let document = Document::from_bytes(bytes.into(), &Limits::default()).unwrap();
-    (document.text().unwrap().into(), document.guess())
+    (document.text().unwrap().into(), document.doubt())
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn every_encoding_gives_the_same_text_and_only_a_guess_is_a_warning() {
         assert_eq!(read(&bytes), (NOTE.into(), None), "{bytes:02x?}");
     }
     assert_eq!(read(&encoding_rs::WINDOWS_1252.encode(NOTE).0), (NOTE.into(), Some(Warning::LegacyEncoding)));
-    assert_eq!(read(b"\xc3\x96l pr\xc3\xbcfen \xc3"), ("Öl prüfen \u{fffd}".into(), None));
+    assert_eq!(read(b"\xc3\x96l pr\xc3\xbcfen \xc3"), ("Öl prüfen \u{fffd}".into(), Some(Warning::BrokenCharacter)));
     assert_eq!(read(b"\x1b[1;31mALARM\x1b[0m 4").0, "ALARM 4");
 }
 
