@@ -1,5 +1,5 @@
 //! What the tests share: a server, printers on a line, clients and documents.
-#![cfg_attr(not(target_os = "linux"), allow(dead_code))]
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
 
 mod bench;
 pub mod documents;
