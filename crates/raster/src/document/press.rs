@@ -70,6 +70,9 @@ impl<'a> Press<'a> {
         plan: &Plan,
         mut paint: impl FnMut(&View, &mut Rows) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        if plan.views.iter().all(|view| view.rows.is_empty()) {
+            return Ok(());
+        }
         let head = self.head;
         let metres = |view: &View| view.rows.len() as f64 * head.dot_height_mm / 1000.0;
         if plan.views.iter().map(metres).sum::<f64>() > self.limits.paper_metres.max(1.0) * HOPELESS {
@@ -91,7 +94,7 @@ impl<'a> Press<'a> {
                 y += 1.0;
                 let lossy = bounds(plan.lossy.iter().copied().filter(|area| area.y0 < bottom && area.y1 > top));
                 let dot = |x: f64| head.dots.min((x * view.scale.x + view.left) as usize);
-                let lossy = lossy.map_or(0..0, |area| dot(area.x0)..head.dots.min(dot(area.x1) + 1));
+                let lossy = lossy.map_or(0..0, |area| dot(area.x0)..head.dots.min(dot(area.x1.max(area.x0)) + 1));
                 kept[view.dots.clone()].copy_from_slice(&row[view.dots.clone()]);
                 self.snapper.push(&kept, lossy, &mut halftone)
             })?;

@@ -38,6 +38,7 @@ pub(super) fn ink_of(red: u8, green: u8, blue: u8) -> u8 {
 }
 
 /// Converts opaque RGBA pixels.
+#[inline(always)]
 pub(super) fn rgba_to_ink(pixels: &[u8], ink: &mut [u8]) {
     for (ink, &pixel) in ink.iter_mut().zip(pixels.as_chunks::<4>().0) {
         // Whole words let the compiler convert many pixels at once.

@@ -1,5 +1,7 @@
 //! The shortest path across one 24-row band: jump, or continue in a mode that is lossless for these columns.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::driver::ESC;
 
 pub(super) const BAND_ROWS: usize = 24;
@@ -112,6 +114,7 @@ fn barred<const N: usize>(bits: u64) -> [i16; N] {
 /// Fills `reach` for each position from 0 to the last ink. Bit `y` of a column is its row `y`.
 ///
 /// The lanes are independent and free of branches, so that the compiler turns them into vector instructions.
+#[inline(always)]
 fn sweep<const N: usize>(rules: &BandRules, columns: &[u64], reach: &mut Vec<Reach<N>>) {
     reach.clear();
     reach.push(Reach { inside: [[NEVER; N]; MAX_MODES], start: [0; N], printed: [0; N] });
@@ -126,9 +129,9 @@ fn sweep<const N: usize>(rules: &BandRules, columns: &[u64], reach: &mut Vec<Rea
             let differences = columns[x - mode.dots..x - 1].iter().fold(0, |all, other| all | other ^ column);
             let lossy = barred::<N>(any_in_band(differences) | if mode.bytes == 1 { not_in_thirds } else { 0 });
             let before = &reach[x - mode.dots];
-            for lane in 0..N {
+            for (lane, lossy) in lossy.into_iter().enumerate() {
                 let cost = before.inside[index][lane].min(before.start[lane].wrapping_add(RUN_HEADER));
-                here.inside[index][lane] = cost.wrapping_add(mode.bytes).max(lossy[lane]).min(NEVER);
+                here.inside[index][lane] = cost.wrapping_add(mode.bytes).max(lossy).min(NEVER);
                 here.start[lane] = here.start[lane].min(here.inside[index][lane]);
             }
         }
@@ -156,7 +159,7 @@ impl Bands {
 
     /// The bytes of the bands that start at rows 0 to [`LANES`] of `columns`, where they have ink.
     pub fn costs(&mut self, columns: &[u64]) -> [usize; LANES] {
-        sweep(&self.rules, columns, &mut self.many);
+        dispatch!(Level::new(), _ => sweep(&self.rules, columns, &mut self.many));
         self.many[self.many.len() - 1].printed.map(|cost| cost as usize + self.rules.end.len())
     }
 

@@ -1,6 +1,7 @@
 //! Tells line art from tone by each dot's neighbours, and gives line art its dots.
 //!
-//! Every step is one loop without branches over a whole band, which the compiler turns into vector code.
+//! Every step is one loop without branches over a whole band, which the compiler turns into vector code. The steps
+//! are inlined so that the caller's choice of vector instructions holds for all of them.
 
 use std::ops::Range;
 
@@ -37,6 +38,7 @@ pub(super) struct Edges {
 }
 
 /// Picks among each dot and the two that lie `step` before and after it.
+#[inline(always)]
 fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
     let count = from.len() - 2 * step;
     let (before, here, after) = (&from[..count], &from[step..][..count], &from[2 * step..][..count]);
@@ -49,17 +51,20 @@ fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
 }
 
 /// Picks among each dot and the eight that lie `step` dots from it.
+#[inline(always)]
 fn spread(from: &[u8], to: &mut [u8], spare: &mut [u8], step: usize, stride: usize, pick: impl Fn(u8, u8) -> u8) {
     along(from, spare, step, &pick);
     along(spare, to, step * stride, &pick);
 }
 
+#[inline(always)]
 fn any(plane: &[u8]) -> bool {
     plane.iter().fold(0, |any, value| any | value) != 0
 }
 
 impl Edges {
     /// Gives a verdict on every dot that is [`REACH`] rows inside the band.
+    #[inline(always)]
     pub fn judge(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
         let Self { verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone, spare } = self;
         for plane in [verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone].into_iter().chain(spare) {
@@ -84,6 +89,7 @@ impl Edges {
 
     /// Tone is where paper is further off than inside any letter: all around, or along a table's shaded row.
     /// Among the highlights of a photograph, and in a shadow, a small smooth patch is enough. Tells whether there is any.
+    #[inline(always)]
     fn find_tone(&mut self, noise: &[u8], stride: usize) -> bool {
         let count = noise.len();
         let [seeds, rows, spare] = self.spare.each_mut().map(|plane| &mut plane[..count]);
@@ -118,6 +124,7 @@ impl Edges {
     }
 
     /// Judges line art against its own darkest grey, so that a pale line prints like a black one.
+    #[inline(always)]
     fn draw_lines(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
         let count = greys.len() - 2 * stride;
         let [above, left, here, right, below] =

@@ -7,6 +7,7 @@ pub(super) mod plain;
 pub(super) mod svg;
 pub(super) mod tiff;
 
+use fearless_simd::{Level, dispatch};
 use hayro::vello_cpu::color::palette::css::WHITE;
 use hayro::vello_cpu::{Pixmap, RasterizerSettings, RenderContext, Resources, TargetInit};
 
@@ -49,7 +50,7 @@ impl Canvas {
 fn give_rows(pixels: &[u8], width: usize, out: &mut Rows) -> Result<(), Error> {
     let mut greys = vec![0; width];
     pixels.chunks_exact(width * 4).try_for_each(|row| {
-        rgba_to_ink(row, &mut greys);
+        dispatch!(Level::new(), _ => rgba_to_ink(row, &mut greys));
         out(&greys)
     })
 }

@@ -137,8 +137,10 @@ pub fn pwg(rows: &[Vec<u8>], width: usize, dpi: usize, space: usize, pixel_bits:
     [b"RaS2".into(), header, runs(rows, pixel_bits.div_ceil(8))].concat()
 }
 
+type Tag = (u16, Vec<u16>);
+
 /// A little-endian TIFF with one strip a page. Each page has its strip, and tags whose values are 16 bits.
-pub fn tiff(pages: &[(Vec<u8>, Vec<(u16, Vec<u16>)>)]) -> Vec<u8> {
+pub fn tiff(pages: &[(Vec<u8>, Vec<Tag>)]) -> Vec<u8> {
     let mut file = b"II*\0\0\0\0\0".to_vec();
     let mut link = 4;
     for (strip, tags) in pages {
