@@ -1,6 +1,7 @@
 //! The shortest path across one 24-row band: jump, or continue in a mode that is lossless for these columns.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i16x32, mask16x32};
 
 use crate::driver::ESC;
 
@@ -68,15 +69,16 @@ pub(crate) fn has_half_density(rules: &BandRules) -> bool {
     rules.modes.iter().any(|mode| mode.dots == 2)
 }
 
-/// The fewest bytes to get to one dot position, in `N` bands at once.
+/// The fewest bytes to get to one dot position, in [`LANES`] bands at once.
 #[derive(Clone, Copy)]
-struct Reach<const N: usize> {
+#[repr(align(64))]
+struct Reach {
     /// With the head here, inside a run of each mode.
-    inside: [[i16; N]; MAX_MODES],
+    inside: [[i16; LANES]; MAX_MODES],
     /// With the head here, ready to start a run, by a jump if that is shorter.
-    start: [i16; N],
+    start: [i16; LANES],
     /// With all ink to the left printed, wherever the head is.
-    printed: [i16; N],
+    printed: [i16; LANES],
 }
 
 /// Bit `y` is set where any of the bits from `y` to `y + 23` is.
@@ -92,75 +94,51 @@ fn every_third(bits: u64) -> u64 {
     bits | bits >> 12
 }
 
-/// [`NEVER`] in each lane whose bit is set, else 0.
-#[inline(always)]
-fn barred<const N: usize>(bits: u64) -> [i16; N] {
-    static EIGHT: [[i16; 8]; 256] = {
-        let mut table = [[0; 8]; 256];
-        let mut at = 0;
-        while at < 256 * 8 {
-            table[at / 8][at % 8] = ((at / 8) >> (at % 8) & 1) as i16 * NEVER;
-            at += 1;
-        }
-        table
-    };
-    let mut lanes = [0; N];
-    for (byte, eight) in lanes.chunks_mut(8).enumerate() {
-        eight.copy_from_slice(&EIGHT[usize::from((bits >> (8 * byte)) as u8)][..eight.len()]);
-    }
-    lanes
-}
-
 /// Fills `reach` for each position from 0 to the last ink. Bit `y` of a column is its row `y`.
-///
-/// The lanes are independent and free of branches, so that the compiler turns them into vector instructions.
 #[inline(always)]
-fn sweep<const N: usize>(rules: &BandRules, columns: &[u64], reach: &mut Vec<Reach<N>>) {
+fn sweep<S: Simd>(simd: S, rules: &BandRules, columns: &[u64], reach: &mut Vec<Reach>) {
+    let (zero, never) = (i16x32::splat(simd, 0), i16x32::splat(simd, NEVER));
     reach.clear();
-    reach.push(Reach { inside: [[NEVER; N]; MAX_MODES], start: [0; N], printed: [0; N] });
+    reach.push(Reach { inside: [[NEVER; LANES]; MAX_MODES], start: [0; LANES], printed: [0; LANES] });
     // A wide mode may carry a run a little past the last ink.
     let end = columns.iter().rposition(|&column| column != 0).map_or(0, |last| columns.len().min(last + 3));
+    let mut printed = zero;
     for x in 1..=end {
         let column = columns[x - 1];
         let steps = column ^ column >> 1;
         let not_in_thirds = every_third(steps | steps >> 1);
-        let mut here = Reach { inside: [[NEVER; N]; MAX_MODES], start: [NEVER; N], printed: [0; N] };
-        for (index, mode) in rules.modes.iter().enumerate().filter(|(_, mode)| mode.dots <= x) {
+        let (mut inside, mut start) = ([[NEVER; LANES]; MAX_MODES], never);
+        for (index, inside) in inside.iter_mut().enumerate() {
+            let Some(mode) = rules.modes.get(index).filter(|mode| mode.dots <= x) else { continue };
             let differences = columns[x - mode.dots..x - 1].iter().fold(0, |all, other| all | other ^ column);
-            let lossy = barred::<N>(any_in_band(differences) | if mode.bytes == 1 { not_in_thirds } else { 0 });
+            let lossy = any_in_band(differences) | if mode.bytes == 1 { not_in_thirds } else { 0 };
             let before = &reach[x - mode.dots];
-            for (lane, lossy) in lossy.into_iter().enumerate() {
-                let cost = before.inside[index][lane].min(before.start[lane].wrapping_add(RUN_HEADER));
-                here.inside[index][lane] = cost.wrapping_add(mode.bytes).max(lossy).min(NEVER);
-                here.start[lane] = here.start[lane].min(here.inside[index][lane]);
-            }
+            let cost =
+                i16x32::simd_from(simd, before.inside[index]).min(i16x32::simd_from(simd, before.start) + RUN_HEADER);
+            let cost = mask16x32::from_bitmask(simd, lossy).select(never, (cost + mode.bytes).min(never));
+            (*inside, start) = (cost.into(), start.min(cost));
         }
-        let (inked, before) = (barred::<N>(any_in_band(column)), &reach[x - 1]);
-        let jump = if rules.can_jump_to(x) { JUMP } else { NEVER };
-        for (lane, inked) in inked.into_iter().enumerate() {
-            here.printed[lane] = here.start[lane].min(before.printed[lane].max(inked));
-            here.start[lane] = here.start[lane].min(here.printed[lane].wrapping_add(jump));
-        }
-        reach.push(here);
+        printed = mask16x32::from_bitmask(simd, any_in_band(column)).select(start, start.min(printed));
+        start = start.min(printed + if rules.can_jump_to(x) { JUMP } else { NEVER });
+        reach.push(Reach { inside, start: start.into(), printed: printed.into() });
     }
 }
 
 /// Prices and writes bands, reusing its memory.
 pub(super) struct Bands {
     rules: BandRules,
-    many: Vec<Reach<LANES>>,
-    one: Vec<Reach<1>>,
+    reach: Vec<Reach>,
 }
 
 impl Bands {
     pub fn new(rules: BandRules) -> Self {
-        Self { rules, many: Vec::new(), one: Vec::new() }
+        Self { rules, reach: Vec::new() }
     }
 
     /// The bytes of the bands that start at rows 0 to [`LANES`] of `columns`, where they have ink.
     pub fn costs(&mut self, columns: &[u64]) -> [usize; LANES] {
-        dispatch!(Level::new(), _ => sweep(&self.rules, columns, &mut self.many));
-        self.many[self.many.len() - 1].printed.map(|cost| cost as usize + self.rules.end.len())
+        dispatch!(Level::new(), simd => sweep(simd, &self.rules, columns, &mut self.reach));
+        self.reach[self.reach.len() - 1].printed.map(|cost| cost as usize + self.rules.end.len())
     }
 
     /// Writes the band of these 24-bit columns in the fewest bytes.
@@ -201,8 +179,9 @@ impl Bands {
 
     /// The runs of the shortest path as (mode, first dot, end), from right to left.
     fn runs(&mut self, columns: &[u64]) -> Vec<(ColumnMode, usize, usize)> {
-        sweep(&self.rules, columns, &mut self.one);
-        let reach = &self.one;
+        // The first lane is this band.
+        self.costs(columns);
+        let reach = &self.reach;
         let mut runs = Vec::new();
         let mut x = reach.len() - 1;
         let mut cost = reach[x].printed[0];

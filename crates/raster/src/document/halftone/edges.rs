@@ -1,7 +1,6 @@
 //! Tells line art from tone by each dot's neighbours, and gives line art its dots.
 //!
-//! Every step is one loop without branches over a whole band, which the compiler turns into vector code. The steps
-//! are inlined so that the caller's choice of vector instructions holds for all of them.
+//! Every step is one loop without branches over a whole band, which the compiler turns into vector code.
 
 use std::ops::Range;
 
@@ -38,7 +37,6 @@ pub(super) struct Edges {
 }
 
 /// Picks among each dot and the two that lie `step` before and after it.
-#[inline(always)]
 fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
     let count = from.len() - 2 * step;
     let (before, here, after) = (&from[..count], &from[step..][..count], &from[2 * step..][..count]);
@@ -51,20 +49,45 @@ fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
 }
 
 /// Picks among each dot and the eight that lie `step` dots from it.
-#[inline(always)]
 fn spread(from: &[u8], to: &mut [u8], spare: &mut [u8], step: usize, stride: usize, pick: impl Fn(u8, u8) -> u8) {
     along(from, spare, step, &pick);
     along(spare, to, step * stride, &pick);
 }
 
-#[inline(always)]
 fn any(plane: &[u8]) -> bool {
     plane.iter().fold(0, |any, value| any | value) != 0
 }
 
+/// Judges each dot against its own stroke's darkest grey, so that a pale line prints like a black one.
+///
+/// `pale` gets the grey of each dot that is black only for that reason.
+fn threshold(cross: [&[u8]; 5], planes: [&[u8]; 4], black: &mut [u8], pale: &mut [u8]) {
+    let count = black.len();
+    let [above, left, here, right, below] = cross;
+    let (above, left, here, right, below) =
+        (&above[..count], &left[..count], &here[..count], &right[..count], &below[..count]);
+    let [grounds, peaks, tone, noise] = planes;
+    let (grounds, peaks, tone, noise, pale) =
+        (&grounds[..count], &peaks[..count], &tone[..count], &noise[..count], &mut pale[..count]);
+    for at in 0..count {
+        let (grey, ground, peak) = (here[at], grounds[at], peaks[at]);
+        let contrast = peak.saturating_sub(ground);
+        let stands_out = contrast >= noise[at].saturating_add(ground.min(12) * 4).min(NOISY);
+        let half = ground.saturating_add(contrast / 2 + 1);
+        let is_body = grey >= (peak - contrast / 4).min(128).max(half).min(DARK);
+        // A stroke or a gap that is thinner than a dot keeps one dot, and no more.
+        let is_ridge = ((grey > left[at]) & (grey >= right[at])) | ((grey > above[at]) & (grey >= below[at]));
+        let walls = left[at].min(right[at]).max(above[at].min(below[at]));
+        let is_gap = (grey < DARK) & (walls.saturating_sub(grey) > SMOOTH);
+        let is_line = (is_body & !is_gap) | (is_ridge & (grey >= half));
+        let is_black = (stands_out & is_line) | (!stands_out & (grey >= 128));
+        black[at] = u8::from(is_black);
+        pale[at] = if is_black & (peak < 128) & (tone[at] == 0) { grey } else { 0 };
+    }
+}
+
 impl Edges {
     /// Gives a verdict on every dot that is [`REACH`] rows inside the band.
-    #[inline(always)]
     pub fn judge(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
         let Self { verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone, spare } = self;
         for plane in [verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone].into_iter().chain(spare) {
@@ -89,7 +112,6 @@ impl Edges {
 
     /// Tone is where paper is further off than inside any letter: all around, or along a table's shaded row.
     /// Among the highlights of a photograph, and in a shadow, a small smooth patch is enough. Tells whether there is any.
-    #[inline(always)]
     fn find_tone(&mut self, noise: &[u8], stride: usize) -> bool {
         let count = noise.len();
         let [seeds, rows, spare] = self.spare.each_mut().map(|plane| &mut plane[..count]);
@@ -123,35 +145,18 @@ impl Edges {
         true
     }
 
-    /// Judges line art against its own darkest grey, so that a pale line prints like a black one.
-    #[inline(always)]
+    /// Gives every dot the verdict that it has if it is line art.
     fn draw_lines(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
         let count = greys.len() - 2 * stride;
-        let [above, left, here, right, below] =
-            [0, stride - 1, stride, stride + 1, 2 * stride].map(|at| &greys[at..][..count]);
-        let [grounds, peaks, tone, noise] =
-            [&self.lightest_13, &self.darkest_3, &self.tone, noise].map(|plane| &plane[stride..][..count]);
+        let cross = [0, stride - 1, stride, stride + 1, 2 * stride].map(|at| &greys[at..]);
+        let planes = [&self.lightest_13, &self.darkest_3, &self.tone, noise].map(|plane| &plane[stride..]);
         let [pale, near, spare] = self.spare.each_mut().map(|plane| &mut plane[stride..][..count]);
-        let (black, pale) = (&mut self.verdicts[stride..][..count], &mut pale[..count]);
-        for at in 0..count {
-            let (grey, ground, peak) = (here[at], grounds[at], peaks[at]);
-            let contrast = peak.saturating_sub(ground);
-            let stands_out = contrast >= noise[at].saturating_add(ground.min(12) * 4).min(NOISY);
-            let half = ground.saturating_add(contrast / 2 + 1);
-            let is_body = grey >= (peak - contrast / 4).min(128).max(half).min(DARK);
-            // A stroke or a gap that is thinner than a dot keeps one dot, and no more.
-            let is_ridge = ((grey > left[at]) & (grey >= right[at])) | ((grey > above[at]) & (grey >= below[at]));
-            let walls = left[at].min(right[at]).max(above[at].min(below[at]));
-            let is_gap = (grey < DARK) & (walls.saturating_sub(grey) > SMOOTH);
-            let is_line = (is_body & !is_gap) | (is_ridge & (grey >= half));
-            let is_black = if stands_out { is_line } else { grey >= 128 };
-            black[at] = u8::from(is_black);
-            pale[at] = if is_black & (peak < 128) & (tone[at] == 0) { grey } else { 0 };
-        }
+        let black = &mut self.verdicts[stride..][..count];
+        threshold(cross, planes, black, pale);
         // Where a pale line meets a black one, the black would outshine its last dot.
         if any(pale) {
             spread(pale, near, spare, 1, stride, u8::max);
-            for ((black, &near), &grey) in black.iter_mut().zip(&*near).zip(here) {
+            for ((black, &near), &grey) in black.iter_mut().zip(&*near).zip(&greys[stride..]) {
                 *black |= u8::from((near != 0) & (grey >= near));
             }
         }

@@ -7,8 +7,6 @@ mod screen;
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
-
 use crate::options::{ColorMode, Content, Dither, Quality};
 use crate::{Error, Head, Options};
 use edges::{Edges, REACH, SCREENED};
@@ -93,7 +91,7 @@ impl Halftoner {
         let (stride, done) = (self.stride, self.greys.len() - 2 * REACH * self.stride);
         let mut dots = vec![0; self.width.div_ceil(8)];
         let mut sharpened = Vec::new();
-        dispatch!(Level::new(), _ => self.edges.judge(&self.greys, &self.noise, stride));
+        self.edges.judge(&self.greys, &self.noise, stride);
         for start in (REACH * stride..REACH * stride + done).step_by(stride) {
             let row = start..start + self.width;
             let mut greys = &self.greys[row.clone()];

@@ -111,19 +111,22 @@ impl Lines<'_> {
     }
 
     fn snap(&mut self, has_square_dots: bool) {
+        let mut greys: Vec<u8> = Vec::new();
         for line in (0..self.count.saturating_sub(PROBE_LINES)).step_by(PROBE_LINES) {
-            let mut ink = 0..0;
-            for dot in 0..=self.length {
-                if dot < self.length && is_white(self.at(line, dot)) {
-                    continue;
+            greys.clear();
+            greys.extend((0..self.length).map(|dot| self.at(line, dot)));
+            let mut from = 0;
+            while let Some(start) = greys[from..].iter().position(|&grey| !is_white(grey)) {
+                let mut ink = from + start..from + start + 1;
+                while let Some(last) =
+                    greys[ink.end..self.length.min(ink.end + QUIET_DOTS)].iter().rposition(|&grey| !is_white(grey))
+                {
+                    ink.end += last + 1;
                 }
-                if ink.is_empty() || dot == self.length || dot - ink.end >= QUIET_DOTS {
-                    if self.snap_bars(line, ink.clone()).is_none() && self.are_rows() && has_square_dots {
-                        self.snap_matrix(line, ink);
-                    }
-                    ink = dot..dot;
+                from = ink.end;
+                if self.snap_bars(line, ink.clone()).is_none() && self.are_rows() && has_square_dots {
+                    self.snap_matrix(line, ink);
                 }
-                ink.end = dot + 1;
             }
         }
     }
