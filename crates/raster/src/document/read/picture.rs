@@ -5,10 +5,10 @@ use std::io::Cursor;
 use hayro::kurbo::Size;
 use image::metadata::Orientation as Exif;
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
-use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
+use zune_jpeg::{JpegDecoder, SampleRatios};
 
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
@@ -78,6 +78,10 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
         return Ok(None);
     };
     let (width, height) = limits.check_pixels("JPEG", info.width.into(), info.height.into())?;
+    // The decoder garbles the greys of this kind, which a lossless turn of a camera's picture gives.
+    if info.sof.is_progressive() && info.sample_ratio == SampleRatios::V {
+        return Ok(None);
+    }
     let orientation = decoder.exif().and_then(|exif| Exif::from_exif_chunk(exif)).unwrap_or(Exif::NoTransforms);
     let mut greys = decoder.decode().map_err(failed)?;
     greys.iter_mut().for_each(|grey| *grey = !*grey);

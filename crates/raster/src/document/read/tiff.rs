@@ -26,6 +26,8 @@ const T4_OPTIONS: Tag = Tag::Unknown(292);
 const WHITE_IS_ZERO: u32 = 0;
 const BLACK_IS_ZERO: u8 = 1;
 const PALETTE: u32 = 3;
+const UNUSUAL: Error =
+    Error::Unsupported { format: "a TIFF with unusual colours or compression", remedy: "save it as PNG" };
 
 type File<'a> = Decoder<Cursor<&'a [u8]>>;
 
@@ -54,6 +56,7 @@ pub(in crate::document) fn draw(mut bytes: Vec<u8>, press: &mut Press) -> Result
 fn failed(error: TiffError) -> Error {
     match error {
         TiffError::IoError(error) => Error::reading("TIFF", error),
+        TiffError::UnsupportedError(_) => UNUSUAL,
         error => Error::damaged("TIFF", error),
     }
 }
@@ -155,7 +158,7 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
     let samples = Samples::native(colours, count, bits.into());
     let is_planar = count > 1 && number(file, Tag::PlanarConfiguration) == Some(2);
     if !samples.is_supported() || (is_planar && bits < 8) {
-        return Err(Error::Unsupported { format: "a TIFF with unusual samples", remedy: "save it as PNG" });
+        return Err(UNUSUAL);
     }
     let mut decoded = DecodingResult::U8(Vec::new());
     file.read_image_to_buffer(&mut decoded).map_err(failed)?;

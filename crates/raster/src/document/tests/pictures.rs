@@ -59,6 +59,7 @@ fn all_eight_exif_orientations_come_out_upright() {
         DynamicImage::from(picture_of(&dots).to_rgb8()).write_with_encoder(encoder).unwrap();
         assert!(cropped(&page(&file, &[])) == upright, "orientation {tag}");
     }
+    assert!(cropped(&page(&corpus("corner-progressive-440.jpg"), &[])) == upright, "turned without loss");
 }
 
 #[test]
@@ -106,7 +107,7 @@ fn page_raster_is_true_to_size_at_any_resolution() {
 }
 
 #[test]
-fn tiff_has_pages_palettes_planes_and_reversed_bits() {
+fn tiff_has_pages_palettes_and_reversed_bits() {
     let dots = noise(3, 61, 23);
     let bits: Vec<u8> = dots.iter().flat_map(|row| packed(row)).collect();
     let bytes = |black: u8, white: u8| -> Vec<u8> {

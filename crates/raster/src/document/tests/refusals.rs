@@ -37,7 +37,11 @@ fn samples() -> Vec<Vec<u8>> {
 #[test]
 fn a_foreign_format_is_named() {
     let noise: Vec<u8> = (0..4000).map(|seed| fastrand::Rng::with_seed(seed).u8(..)).collect();
-    let files: [(&[u8], &str); 11] = [
+    let files: [(&[u8], &str); 12] = [
+        (
+            &tiff(&[(vec![0], vec![(256, vec![1]), (257, vec![1]), (259, vec![34712]), (262, vec![0])])]),
+            "unusual colours or compression",
+        ),
         (b"", "empty"),
         (&gzip(b""), "empty"),
         (b"%!PS-Adobe-3.0\nshowpage\n", "PostScript"),
