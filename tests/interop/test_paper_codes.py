@@ -69,9 +69,12 @@ def test_every_corpus_label_scans(renderer: Renderer) -> None:
     assert scan(renderer.paper(CORPUS / "labels-4x6.pdf")) == codes
 
 
+@pytest.mark.parametrize("seed", [1, 4])
 @pytest.mark.parametrize("turned", [False, True], ids=["across", "along"])
 @pytest.mark.parametrize("page_mm", [80, 101.6], ids=["true-size", "shrunk"])
-def test_every_code_of_a_sweep_scans(renderer: Renderer, tmp_path: Path, page_mm: float, turned: bool) -> None:
-    codes = sweep(tmp_path / "sweep.pdf", page_mm, turned, seed=1)
+def test_every_code_of_a_sweep_scans(
+    renderer: Renderer, tmp_path: Path, page_mm: float, turned: bool, seed: int
+) -> None:
+    codes = sweep(tmp_path / "sweep.pdf", page_mm, turned, seed)
     found = scan(renderer.paper(tmp_path / "sweep.pdf"))
     assert [description for text, description in codes.items() if text not in found] == []

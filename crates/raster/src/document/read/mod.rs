@@ -15,8 +15,8 @@ use super::press::Rows;
 use super::samples::rgba_to_ink;
 use crate::Error;
 
-/// Every band of a drawing runs all its commands again, so bands are tall.
-const BAND_ROWS: usize = 4096;
+/// Every band of a drawing runs all its commands again, so bands are tall: 30 cm on a thermal head.
+const BAND_ROWS: usize = 2400;
 
 /// Paints vector graphics on white, and keeps its memory from band to band.
 struct Canvas {

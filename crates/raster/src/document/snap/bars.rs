@@ -10,6 +10,8 @@ const FEWEST_BARS: usize = 13;
 const WIDEST_MODULES: f64 = 4.0;
 /// Scanners round widths to modules. An error of this share of a module leaves them too little margin.
 const HARMFUL_ERROR: f64 = 0.32;
+/// Where wide is only twice narrow, scanners tell the two apart with less to spare.
+const HARMFUL_ERROR_AT_TWO_TO_ONE: f64 = 0.2;
 /// The most that a measured width may be off its modules, as a share of one.
 const MISFIT: f64 = 0.4;
 /// The share of black from which a dot belongs to a bar, and the dots by which bars are taken to be too wide.
@@ -165,10 +167,11 @@ impl Code {
                 .map(|(dots, widths)| (dots / self.module - widths.iter().sum::<f64>()).abs());
             errors.fold(0.0, f64::max)
         };
+        let harmful =
+            if self.widths.iter().all(|&width| width < 2.5) { HARMFUL_ERROR_AT_TWO_TO_ONE } else { HARMFUL_ERROR };
         // Next to a whole number of dots, snapping changes nothing but the odd edge that lies on a dot's middle.
         let is_free = (self.module / self.module.round() - 1.0).abs() < 0.03;
-        (varies(0) && varies(1) && self.module >= 1.0 && (is_free || error(1).max(error(2)) > HARMFUL_ERROR))
-            .then_some(self)
+        (varies(0) && varies(1) && self.module >= 1.0 && (is_free || error(1).max(error(2)) > harmful)).then_some(self)
     }
 
     /// The largest module of which every width is one to four.
