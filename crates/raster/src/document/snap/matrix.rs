@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Lines, is_white};
+use super::{Lines, PROBE_LINES, is_white};
 
 /// The dots that a module gets, and the fewest from which it can still be read.
 const MODULE_DOTS: usize = 2;
@@ -58,10 +58,13 @@ impl Lines<'_> {
         Some(())
     }
 
-    /// Grows an area until white surrounds it. `None` if it gets too large for a code, or meets the window's edge.
+    /// Grows an area until white surrounds it. `None` if it gets too large for a code, meets the window's edge, or
+    /// reaches the line that was searched before.
     fn island(&self, [mut dots, mut lines]: Area) -> Option<Area> {
+        let searched = lines.start.saturating_sub(PROBE_LINES);
         loop {
-            let is_inside = dots.start > 0 && lines.start > 0 && dots.end < self.length && lines.end < self.count;
+            let is_inside =
+                dots.start > 0 && lines.start > searched && dots.end < self.length && lines.end < self.count;
             if !is_inside || dots.len().max(lines.len()) > SIDES.end() * MODULE_DOTS {
                 return None;
             }
@@ -98,6 +101,12 @@ impl Lines<'_> {
             let middle =
                 |axis: usize, module: usize| (origin[axis] + (module as f64 + 0.5) * grid.module[axis]) as usize;
             let is_dark = |x: usize, y: usize| covered(middle(0, x), middle(1, y)) >= 0.5;
+            // A cheap look at three rows spares letters and codes with large modules the full check.
+            let rows = [1, 2, 3].map(|quarter| grid.side * quarter / 4);
+            let changes = |y: usize| (1..grid.side).filter(|&x| is_dark(x - 1, y) != is_dark(x, y)).count();
+            if rows.map(changes).iter().sum::<usize>() * 4 < 3 * grid.side {
+                return None;
+            }
             let fits = |x: usize, y: usize| {
                 let parts = grid.shares(1, y).flat_map(|(row, down)| {
                     grid.shares(0, x)

@@ -114,7 +114,14 @@ impl Lines<'_> {
         let mut greys: Vec<u8> = Vec::new();
         for line in (0..self.count.saturating_sub(PROBE_LINES)).step_by(PROBE_LINES) {
             greys.clear();
-            greys.extend((0..self.length).map(|dot| self.at(line, dot)));
+            if self.are_rows() {
+                greys.extend_from_slice(&self.greys[line * self.length..][..self.length]);
+            } else {
+                greys.extend(self.greys.chunks_exact(self.count).map(|row| row[line]));
+            }
+            if inked(&greys, FAINTEST_LOSSY).is_none() {
+                continue;
+            }
             let mut from = 0;
             while let Some(start) = greys[from..].iter().position(|&grey| !is_white(grey)) {
                 let mut ink = from + start..from + start + 1;
