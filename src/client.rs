@@ -113,7 +113,10 @@ impl Client {
             let credentials = BASE64_STANDARD.encode(format!("{}:{password}", user.replace(':', " ")));
             request = request.header("authorization", format!("Basic {credentials}"));
         }
-        let mut response = agent.run(request.body(body)?).map_err(|error| match error.to_string() {
+        // An upload or a device command takes its time, but a question has a quick answer.
+        let patience = Some(Duration::from_secs(15)).filter(|_| request.method_ref() == Some(&Method::GET));
+        let request = agent.configure_request(request.body(body)?).timeout_global(patience).build();
+        let mut response = agent.run(request).map_err(|error| match error.to_string() {
             cause if cause.contains("certificate") => {
                 anyhow!("{origin} is not trusted ({cause}); give --certificate a copy of the server's certificate")
             }

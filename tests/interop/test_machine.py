@@ -57,3 +57,14 @@ def test_a_full_disk_refuses_the_new_job_and_keeps_the_earlier_ones(processes, d
     run(dotline, "render", receipt, "--model", "ipp144", "--output", tmp_path / "one.bin")
     assert (tmp_path / "wire.bin").read_bytes() == (tmp_path / "one.bin").read_bytes() * 3
     assert server.process.poll() is None
+
+
+def test_a_forbidden_port_is_named_and_taken_once_it_is_allowed(processes, dotline):
+    host, emulator = Host(processes, "plant"), processes.emulate("ipp144")
+    host.run("install", dotline, "/run/dotline")
+    as_nobody = ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", "env", "--chdir=/run"]
+    serve = ["/run/dotline", "--state-dir", "/run/state", "--model", "ipp144", "--device", emulator.device]
+    processes.first_line(*host.inside, *as_nobody, *serve, "--config", "/dev/null")
+    wait_for(lambda: "add the server's user to the port's group" in host.run(dotline, "status"), "the complaint")
+    host.run("chmod", "666", emulator.device.removeprefix("serial:").split("?")[0])
+    assert "job 1 completed" in host.run(dotline, "print", CORPUS / "logo-1bit.bmp", "--wait")

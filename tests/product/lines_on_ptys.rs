@@ -205,6 +205,26 @@ fn a_port_that_is_missing_or_disappears_is_waited_for() {
 }
 
 #[test]
+fn nothing_of_the_last_users_line_settings_remains() {
+    use rustix::termios::{
+        ControlModes as Control, InputModes as Input, OptionalActions, OutputModes, tcgetattr, tcsetattr,
+    };
+    let line = Line::new();
+    let port = rustix::fs::open(&line.link, rustix::fs::OFlags::NOCTTY, rustix::fs::Mode::empty()).unwrap();
+    let inputs = Input::IXON | Input::IXOFF | Input::IXANY | Input::ISTRIP | Input::ICRNL;
+    let controls = Control::CRTSCTS | Control::HUPCL | Control::CMSPAR | Control::CSTOPB;
+    let mut left = tcgetattr(&port).unwrap();
+    (left.input_modes, left.control_modes) = (left.input_modes | inputs, left.control_modes | controls);
+    left.output_modes |= OutputModes::OPOST | OutputModes::ONLCR;
+    left.set_speed(300).and_then(|()| tcsetattr(&port, OptionalActions::Now, &left)).unwrap();
+    let server = line.serve("");
+    server.ends(server.print("", b"x"), "completed");
+    let set = tcgetattr(&port).unwrap();
+    assert_eq!((set.input_modes & inputs, set.control_modes & controls), (Input::empty(), Control::empty()));
+    assert_eq!((set.output_modes.contains(OutputModes::OPOST), set.output_speed()), (false, 38_400));
+}
+
+#[test]
 fn a_busy_port_is_named_and_taken_when_it_is_free() {
     let line = Line::new();
     let first = line.serve("");

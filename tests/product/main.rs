@@ -2,6 +2,7 @@
 
 mod access;
 mod commands;
+mod drivers;
 mod harness;
 mod ipp_limits;
 mod ipp_operations;
