@@ -49,7 +49,7 @@ def growth(bench: Workbench) -> Iterator[Row]:
     limits.write_text("[limits]\npaper-metres = 100\n")
     pairs = {
         "100 ÷ 10 pages": [bench.report(100), bench.report(10)],
-        "a page of 30 m ÷ 3 m": [log(bench.folder / f"log-{length}.pdf", length) for length in (30_000, 3000)],
+        "a page of 4.8 m ÷ 0.48 m": [log(bench.folder / f"log-{length}.pdf", length) for length in (4800, 480)],
     }
     for name, documents in pairs.items():
         commands: list[list[Word]] = [[*bench.render(path), "--config", limits] for path in documents]

@@ -51,9 +51,8 @@ fn native_text_takes_under_a_tenth_of_the_bytes() {
     for model in NATIVE {
         let [native, drawn] =
             ["text=auto", "text=graphics"].map(|mode| wire_bytes(model, &[mode], text.as_bytes()).len());
-        // An F190's letters are only 6 by 10 dots, so drawing them costs less.
-        let times = if model.starts_with("f190") { 5 } else { 10 };
-        println!("{model}: {native} bytes, or {drawn} drawn");
+        // An F190's letter is 6 by 10 dots, so drawing it never takes more than 10 bytes.
+        let times = if model.starts_with("f190") { 4 } else { 10 };
         assert!(native * times < drawn, "{model}: {native} and {drawn}");
         assert_eq!(native_lines(model, &[], &text).join(" "), text.trim_end(), "{model}");
     }

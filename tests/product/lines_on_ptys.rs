@@ -246,8 +246,11 @@ fn three_addressed_printers_print_only_their_own_jobs() {
     let (server, mut expected, mut jobs) = (Server::start(&config.concat()), vec![Rows::new(); 3], Vec::new());
     for number in 0..6 {
         let address = addresses[number % 3];
-        let document =
-            if number % 2 == 0 { noise(number as u64, 30) } else { format!("For {address}\u{4}\u{5}").into() };
+        let document = if number % 2 == 0 {
+            noise(number as u64, 30)
+        } else {
+            format!("For the printer at {address}\u{4}\u{5}").into()
+        };
         jobs.push(server.print(&format!("printer=p{address}"), &document));
         expected[number % 3].extend(paper_of("ipp144", &[&format!("address={address}")], &document));
     }

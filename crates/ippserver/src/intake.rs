@@ -75,6 +75,10 @@ mod tests {
         for (head, when_refused, when_allowed) in [
             (&b"\r\0\0\x1b@\x1b*\x27"[..], true, true),
             (b"\x14\x1bA*", true, true),
+            (b"\x1b@Total\n", true, true),
+            (b"\x1b%-12345X@PJL\r\n", false, false),
+            (b"\x1f\x8b\x08\0", false, false),
+            (b"\0\0\0\x18ftypheic", false, false),
             (b"Total \x1bE12.50\r\n", false, true),
             (b"Total\t12.50\r\n\x0c\x1a", false, false),
             (b"%PDF-1.7\n\x1b\x01", false, false),

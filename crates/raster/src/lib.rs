@@ -19,6 +19,7 @@ mod text;
 pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};
 #[cfg(fuzzing)]
 pub use document::fuzzing;
+pub use document::has_signature;
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Head, Model, Parity};
@@ -26,5 +27,3 @@ pub use options::{OptionError, Options};
 pub use render::{Source, Summary, render};
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;
-mod signature;
-pub use signature::has_signature;

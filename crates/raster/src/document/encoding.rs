@@ -57,7 +57,7 @@ fn is_mostly_utf_8(bytes: &[u8]) -> bool {
     valid > invalid
 }
 
-/// One byte in ten of compressed or random data is a control code; a text has a stray one at most.
+/// One byte in ten of compressed or random data is a control code; a text has a stray one or two at most.
 fn is_readable(text: &str) -> bool {
     let is_stray = |c: char| match c {
         '\t'..='\r' | '\x1b' => false,
@@ -65,8 +65,9 @@ fn is_readable(text: &str) -> bool {
     };
     // DOS ends a text with Ctrl-Z, and some devices pad theirs with NULs.
     let body = text.trim_end_matches(['\0', '\x1a']);
+    let length = body.chars().count();
     let strays = body.chars().filter(|&c| is_stray(c)).count();
-    (text.is_empty() || !body.is_empty()) && strays <= body.chars().count() / 32
+    (text.is_empty() || !body.is_empty()) && strays <= (length / 32).max((length / 8).min(2))
 }
 
 /// Drops a terminal's control sequences, whose tails would print as `[1;31m`.

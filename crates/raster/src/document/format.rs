@@ -3,7 +3,7 @@
 use image::ImageFormat;
 
 use super::encoding::{self, Text};
-use super::input::Input;
+use super::input::{GZIP, Input};
 use crate::Error;
 
 const SNIFFED_BYTES: usize = 4096;
@@ -34,17 +34,31 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x1b@", "a stream of printer commands", AS_RAW),
 ];
 
+fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
+    if matches!(start.get(4..12), Some(b"ftypheic" | b"ftypheix" | b"ftypmif1" | b"ftypavif")) {
+        return Some(("a HEIC or AVIF picture", "save it as JPEG or PNG"));
+    }
+    FOREIGN.iter().find(|foreign| start.starts_with(foreign.0)).map(|&(_, format, remedy)| (format, remedy))
+}
+
+/// Whether a file's first few kilobytes mark it as a document, printable or not, and so not as a printer's commands.
+pub fn has_signature(start: &[u8]) -> bool {
+    let marks: [&[u8]; 6] = [GZIP, b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff", b"<?xml", b"<svg"];
+    // The shortest signatures of printer languages also start those of our own printers.
+    let is_command = start.starts_with(b"\x1b@") || start.starts_with(b"\x1bE");
+    Format::by_signature(start).is_some()
+        || marks.iter().any(|mark| start.starts_with(mark))
+        || (foreign(start).is_some() && !is_command)
+}
+
 impl Format {
     pub fn of(input: &Input) -> Result<Self, Error> {
         let start = input.start(SNIFFED_BYTES)?;
         if let Some(format) = Self::by_signature(&start) {
             return Ok(format);
         }
-        if let Some(&(_, format, remedy)) = FOREIGN.iter().find(|foreign| start.starts_with(foreign.0)) {
+        if let Some((format, remedy)) = foreign(&start) {
             return Err(Error::Unsupported { format, remedy });
-        }
-        if matches!(start.get(4..12), Some(b"ftypheic" | b"ftypheix" | b"ftypmif1" | b"ftypavif")) {
-            return Err(Error::Unsupported { format: "a HEIC or AVIF picture", remedy: "save it as JPEG or PNG" });
         }
         let text = encoding::decode(input.bytes()?).ok_or(Error::UnknownFormat)?;
         match root_element(&text.characters).map(str::to_ascii_lowercase).as_deref() {

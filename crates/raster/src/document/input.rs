@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{Error, Limits};
 
-const GZIP: &[u8] = b"\x1f\x8b\x08";
+pub(super) const GZIP: &[u8] = b"\x1f\x8b\x08";
 
 pub(super) trait Stream: BufRead + Seek {}
 

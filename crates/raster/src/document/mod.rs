@@ -24,6 +24,7 @@ use std::path::Path;
 
 use crate::{Error, Head, Limits, Options, Warning};
 use format::Format;
+pub use format::has_signature;
 use input::Input;
 use press::Press;
 
