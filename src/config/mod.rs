@@ -14,7 +14,7 @@ use anyhow::{Context, Result, anyhow};
 
 pub use file::without_printer;
 #[cfg(windows)]
-pub use places::program_data;
+pub use places::{SERVICE_HOME, program_data};
 pub use settings::{Settings, listen_address};
 
 pub const DEFAULT_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 8631);

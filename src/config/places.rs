@@ -27,9 +27,14 @@ pub fn state() -> PathBuf {
         .unwrap_or_else(|| "/var/lib/dotline".into())
 }
 
+/// The service is told the folder that it was installed with, since its environment is not the installer's.
+#[cfg(windows)]
+pub static SERVICE_HOME: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
+
 #[cfg(windows)]
 pub fn program_data() -> PathBuf {
-    variable("ProgramData").unwrap_or_else(|| r"C:\ProgramData".into()).join("dotline")
+    let own = || variable("ProgramData").unwrap_or_else(|| r"C:\ProgramData".into()).join("dotline");
+    SERVICE_HOME.get_or_init(own).clone()
 }
 
 #[cfg(windows)]

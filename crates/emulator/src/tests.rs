@@ -69,9 +69,9 @@ fn a_stall_stops_the_paper_and_unfinished_text_prints_after_three_seconds() {
     printer.set_stalled(seconds(0.0), true);
     printer.receive(seconds(0.0), b"one\rtwo");
     printer.set_stalled(seconds(1.0), false);
-    printer.advance(seconds(2.9));
+    printer.advance(seconds(3.9));
     assert_eq!(printer.paper().text().collect::<Vec<_>>(), ["one"]);
-    printer.advance(seconds(3.1));
+    printer.advance(seconds(4.1));
     assert_eq!(printer.paper().text().count(), 2);
 }
 

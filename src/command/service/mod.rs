@@ -23,7 +23,12 @@ enum Command {
     Stop,
     /// What the service manager runs
     #[command(hide = true)]
-    Run(Box<super::serve::Args>),
+    Run {
+        #[arg(long)]
+        home: std::path::PathBuf,
+        #[command(flatten)]
+        serve: Box<super::serve::Args>,
+    },
 }
 
 #[cfg(windows)]
@@ -33,7 +38,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Command::Uninstall => windows::uninstall(),
         Command::Start => windows::start(),
         Command::Stop => windows::stop(),
-        Command::Run(args) => windows::run(*args),
+        Command::Run { home, serve } => windows::run(home, *serve),
     }
 }
 
@@ -42,7 +47,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let remedy = match args.command {
         Command::Install(_) => "install the .deb package, or packaging/linux/dotline.service",
         Command::Uninstall => "use `systemctl disable --now dotline`",
-        Command::Start | Command::Run(_) => "use `systemctl start dotline`",
+        Command::Start | Command::Run { .. } => "use `systemctl start dotline`",
         Command::Stop => "use `systemctl stop dotline`",
     };
     anyhow::bail!("`dotline service` is for Windows; here, {remedy}")

@@ -15,7 +15,7 @@ use windows_service::service_control_handler::{self, ServiceControlHandlerResult
 use windows_service::service_manager::{ServiceManager, ServiceManagerAccess};
 
 use crate::command::serve;
-use crate::config::{Location, program_data};
+use crate::config::{Location, SERVICE_HOME, program_data};
 
 const NAME: &str = "dotline";
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -49,14 +49,8 @@ pub fn install(location: &Location) -> Result<()> {
         let example = include_str!("../../../packaging/dotline.toml").replace("/dev/ttyUSB0", "COM3");
         crate::stream::write(&config, example.replace("\r\n", "\n").replace('\n', "\r\n").as_bytes())?;
     }
-    let arguments: [OsString; 6] = [
-        "service".into(),
-        "run".into(),
-        "--config".into(),
-        config.clone().into(),
-        "--log-file".into(),
-        log_path().into(),
-    ];
+    let places = [("--home", program_data()), ("--config", config.clone()), ("--log-file", log_path())];
+    let places = places.into_iter().flat_map(|(flag, path)| [flag.into(), path.into()]);
     let info = ServiceInfo {
         name: NAME.into(),
         display_name: "dotline print server".into(),
@@ -64,7 +58,7 @@ pub fn install(location: &Location) -> Result<()> {
         start_type: ServiceStartType::AutoStart,
         error_control: ServiceErrorControl::Normal,
         executable_path: std::env::current_exe()?,
-        launch_arguments: arguments.into(),
+        launch_arguments: ["service", "run"].map(OsString::from).into_iter().chain(places).collect(),
         dependencies: Vec::new(),
         account_name: Some(r"NT AUTHORITY\LocalService".into()),
         account_password: None,
@@ -155,7 +149,8 @@ fn wait_for(service: &Service, is_wanted: impl Fn(ServiceState) -> bool) -> Resu
 /// The service manager calls its entry point without our arguments.
 static ARGS: OnceLock<serve::Args> = OnceLock::new();
 
-pub fn run(args: serve::Args) -> Result<()> {
+pub fn run(home: PathBuf, args: serve::Args) -> Result<()> {
+    SERVICE_HOME.get_or_init(|| home);
     crate::logging::start(&ARGS.get_or_init(|| args).logging)?;
     windows_service::service_dispatcher::start(NAME, entry).context("only the service manager runs this command")
 }

@@ -148,7 +148,7 @@ impl Queue {
                 if let Err(error) = self.disconnect("the line was lost") {
                     tracing::error!(line = self.key, %error, "cannot record an interruption");
                 }
-                self.go_offline(now, format!("The connection was lost: {error}."));
+                self.go_offline(now, &format!("The connection was lost: {error}"));
                 self.retry_at
             }
             Err(Trouble::Store(error)) => {
@@ -176,7 +176,8 @@ impl Queue {
         Ok(())
     }
 
-    fn go_offline(&mut self, now: Duration, why: String) {
+    fn go_offline(&mut self, now: Duration, cause: &str) {
+        let why = format!("{}.", cause.trim_end_matches('.'));
         if self.offline.as_ref() != Some(&why) {
             tracing::warn!(line = self.key, why, "offline");
         }
@@ -207,7 +208,7 @@ impl Queue {
         let link = match (self.open)(&printer) {
             Ok(link) => link,
             Err(error) => {
-                self.go_offline(now, format!("{error}."));
+                self.go_offline(now, &error.to_string());
                 return Ok(false);
             }
         };
