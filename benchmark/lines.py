@@ -1,16 +1,17 @@
 """The running server: how soon and how fully it uses its lines, and what it costs."""
 
+import contextlib
 import os
 import re
 import select
-import socket
 import statistics
 import time
 import tty
 from collections.abc import Iterator
+from http.client import HTTPConnection
 from pathlib import Path
 
-from harness import Server, printer, wait_for
+from harness import printer, wait_for
 from network import Host
 from workbench import RECEIPT, ROUNDS, Row, Workbench, ms, seconds
 
@@ -33,12 +34,6 @@ def resident_mib(pid: int) -> float:
     return status(Path(f"/proc/{pid}/status"), "VmRSS") / 1024
 
 
-def send(server: Server, head: str, body: bytes) -> socket.socket:
-    connection = socket.create_connection(("127.0.0.1", server.port))
-    connection.sendall(f"{head}\r\nConnection: close\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
-    return connection
-
-
 def first_byte(bench: Workbench) -> Iterator[Row]:
     master, slave = os.openpty()
     tty.setraw(slave)
@@ -46,7 +41,8 @@ def first_byte(bench: Workbench) -> Iterator[Row]:
     for name, path in bench.documents().items():
         waits = []
         for _ in range(ROUNDS):
-            with send(server, "POST /api/v1/jobs HTTP/1.1", path.read_bytes()):
+            with contextlib.closing(HTTPConnection("127.0.0.1", server.port)) as connection:
+                connection.request("POST", "/api/v1/jobs", path.read_bytes())
                 start = time.perf_counter()
                 select.select([master], [], [], 60)
                 waits.append(time.perf_counter() - start)
@@ -137,15 +133,14 @@ def history(bench: Workbench) -> Iterator[Row]:
             if job % 500 == 0:
                 server.ended(job)
         samples = []
-        for _ in range(2000):
-            start = time.perf_counter()
-            with send(
-                server, "POST /ipp/print HTTP/1.1\r\nContent-Type: application/ipp", get_jobs_request()
-            ) as connection:
-                answer = connection.makefile("rb").read()
-            samples.append(time.perf_counter() - start)
-            if answer.count(b"job-uri") != 10:
-                raise AssertionError(f"Get-Jobs answered {answer!r}")
+        with contextlib.closing(HTTPConnection("127.0.0.1", server.port)) as connection:
+            for _ in range(2000):
+                start = time.perf_counter()
+                connection.request("POST", "/ipp/print", get_jobs_request(), {"Content-Type": "application/ipp"})
+                answer = connection.getresponse().read()
+                samples.append(time.perf_counter() - start)
+                if answer.count(b"job-uri") != 10:
+                    raise AssertionError(f"Get-Jobs answered {answer!r}")
         times.append(statistics.median(samples) * 1e6)
         memory.append(resident_mib(server.process.pid))
     name = "10,000 ÷ 1,000 jobs in the history"

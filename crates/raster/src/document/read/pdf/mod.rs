@@ -60,10 +60,12 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
         for ((_, page), plan) in pages.zip(&mut plans) {
             let (to_page, values) = (placement(page, orientation).1, fields::values(page).0);
             press.print(&plan, |view, out| {
+                // The renderer spends time and memory on every cached glyph, also on those outside the band.
+                let manner = RenderSettings { glyph_caching: view.bands(BAND_ROWS).count() <= 1, ..Default::default() };
                 view.bands(BAND_ROWS).try_for_each(|rows| {
                     let transform = view.transform(rows.start) * to_page;
                     let draw = |context: &mut _| {
-                        hayro::render_into(page, &cache, &settings, &RenderSettings::default(), context, transform);
+                        hayro::render_into(page, &cache, &settings, &manner, context, transform);
                         context.reset_mask();
                         context.set_blend_mode(BlendMode::default());
                         context.set_fill_rule(Fill::NonZero);
