@@ -20,10 +20,11 @@ BYTES_PER_SECOND = 38_400 / 10
 IN_FLIGHT = 64
 
 
-def cpu_seconds(pid: int) -> float:
-    """Those of a process and of its ended children."""
+def cpu_seconds(pid: int) -> tuple[float, float]:
+    """Those of a process, and those of its ended children."""
     fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
-    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
+    user, system, child_user, child_system = (int(ticks) / os.sysconf("SC_CLK_TCK") for ticks in fields[11:15])
+    return user + system, child_user + child_system
 
 
 def status(path: Path, name: str) -> int:
@@ -55,16 +56,16 @@ def first_byte(bench: Workbench) -> Iterator[Row]:
         )
 
 
-def print_on_lines(bench: Workbench, count: int, jobs: int) -> tuple[list[float], float]:
-    """Prints receipts on emulated printers. Gives how busy each line was, and the cores that the server used."""
+def print_on_lines(bench: Workbench, count: int, jobs: int) -> tuple[list[float], list[float]]:
+    """Prints receipts on emulated printers. Gives how busy each line was, and the cores of server and renderers."""
     emulators = [bench.processes.emulate("ipp144") for _ in range(count)]
     server = bench.processes.serve("".join(printer(own.device, name=f"p{n}") for n, own in enumerate(emulators)))
-    start, used = time.perf_counter(), cpu_seconds(server.process.pid)
+    start = time.perf_counter()
     for job in range(count * jobs):
         server.api(f"printers/p{job % count}/jobs", RECEIPT.read_bytes())
     while server.api("jobs?limit=1&history=0"):
         time.sleep(0.2)
-    cores = (cpu_seconds(server.process.pid) - used) / (time.perf_counter() - start)
+    cores = [used / (time.perf_counter() - start) for used in cpu_seconds(server.process.pid)]
     reports = [emulator.finish() for emulator in emulators]
     if any(report["overruns"] or report["bytes"] != jobs * server.api("jobs/1")["bytes"] for report in reports):
         raise AssertionError(f"bytes were lost: {reports}")
@@ -81,7 +82,8 @@ def many_lines(bench: Workbench) -> Iterator[Row]:
     yield Row(
         "64 printers: the least busy line", f"4 receipts each; the busiest {max(busy):.3f}", min(busy), least=0.95
     )
-    yield Row("64 printers: cores used", "the server and its renderers", cores, most=0.5)
+    yield Row("64 printers: cores used by the server", "", cores[0], most=0.5)
+    yield Row("64 printers: with its renderers", f"{cores[0]:.2f} + {cores[1]:.2f}", sum(cores), most=0.5)
 
 
 def idle(bench: Workbench) -> Iterator[Row]:
@@ -98,14 +100,14 @@ def idle(bench: Workbench) -> Iterator[Row]:
     def wakings() -> int:
         return sum(status(task, "voluntary_ctxt_switches") for task in Path(f"/proc/{pid}/task").glob("*/status"))
 
-    before, used = wakings(), cpu_seconds(pid)
+    before, used = wakings(), cpu_seconds(pid)[0]
     time.sleep(20)
     ours, theirs = resident_mib(pid), resident_mib(cupsd)
     yield Row("Idle memory ÷ cupsd's, each after one job", f"{ours:.1f} ÷ {theirs:.1f} MiB", ours / theirs, most=1.5)
     yield Row(
         "Idle: cores used",
         f"{(wakings() - before) / 20:.0f} wakings a second",
-        (cpu_seconds(pid) - used) / 20,
+        (cpu_seconds(pid)[0] - used) / 20,
         most=0.005,
     )
 

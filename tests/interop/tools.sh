@@ -5,6 +5,16 @@ TARGET=${CARGO_TARGET_DIR:-$PWD/target}
 
 # Installs the Debian packages that are missing. Their daemons are not started: the tests start their own.
 install_debian() {
+    one_at_a_time install_missing "$@"
+}
+
+# CI runs two scripts at once, and both may install.
+one_at_a_time() {
+    mkdir -p "$TARGET"
+    { flock 9 && "$@"; } 9>"$TARGET/install.lock"
+}
+
+install_missing() {
     local package missing=() policy=/usr/sbin/policy-rc.d status=0
     for package in "$@"; do
         dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
@@ -24,12 +34,15 @@ install_debian() {
 
 # Makes a Python environment with the pinned packages, and puts it first on the PATH.
 install_python() {
-    local home=$TARGET/python
-    if ! cmp -s tests/interop/requirements.txt "$home/requirements.txt"; then
-        install_debian python3-venv
-        python3 -m venv --clear "$home"
-        "$home/bin/pip" install --quiet --requirement tests/interop/requirements.txt
-        cp tests/interop/requirements.txt "$home/"
-    fi
-    export PATH=$home/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+    install_debian python3-venv
+    one_at_a_time make_environment "$TARGET/python"
+    export PATH=$TARGET/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+}
+
+make_environment() {
+    cmp -s tests/interop/requirements.txt "$1/requirements.txt" || {
+        python3 -m venv --clear "$1" &&
+            "$1/bin/pip" install --quiet --requirement tests/interop/requirements.txt &&
+            cp tests/interop/requirements.txt "$1/"
+    }
 }

@@ -74,6 +74,13 @@ fn port_settings(path: &str, line: &LineSettings) -> SerialPortBuilder {
         })
 }
 
+/// Closing a port waits for queued output, for half a minute if the printer is not ready.
+fn discard_output(port: &dyn SerialPort) {
+    if port.bytes_to_write().is_ok_and(|bytes| bytes > 0) {
+        let _ = port.clear(serialport::ClearBuffer::Output);
+    }
+}
+
 /// The modem line that `handshake` uses.
 fn modem_line(port: &mut dyn SerialPort, handshake: Handshake) -> serialport::Result<Option<bool>> {
     match handshake {

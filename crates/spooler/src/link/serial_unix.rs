@@ -5,9 +5,9 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 
 use dotline_raster::Parity;
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
-use serialport::{ClearBuffer, SerialPort, TTYPort};
+use serialport::{SerialPort, TTYPort};
 
-use super::{Link, modem_line, port_settings, read_available, written};
+use super::{Link, discard_output, modem_line, port_settings, read_available, written};
 use crate::device::{Handshake, LineSettings};
 
 pub(super) struct Serial {
@@ -82,10 +82,7 @@ impl Link for Serial {
 }
 
 impl Drop for Serial {
-    /// Closing waits for queued output, for half a minute if the printer is not ready.
     fn drop(&mut self) {
-        if self.backlog().is_ok_and(|bytes| bytes > 0) {
-            let _ = self.port.clear(ClearBuffer::Output);
-        }
+        discard_output(&self.port);
     }
 }

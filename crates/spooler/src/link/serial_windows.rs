@@ -5,10 +5,10 @@ use std::os::windows::io::AsRawHandle;
 use std::time::Duration;
 
 use dotline_raster::Parity;
-use serialport::{COMPort, ClearBuffer, SerialPort};
+use serialport::{COMPort, SerialPort};
 use windows_sys::Win32::Devices::Communication::{DCB, GetCommState, MARKPARITY, SPACEPARITY, SetCommState};
 
-use super::{Link, modem_line, port_settings};
+use super::{Link, discard_output, modem_line, port_settings};
 use crate::device::{Handshake, LineSettings};
 
 /// A Windows driver may keep a write until it has left, and does not say how much of it went if it times out. So the
@@ -83,8 +83,6 @@ impl Link for Serial {
 
 impl Drop for Serial {
     fn drop(&mut self) {
-        if self.backlog().is_ok_and(|bytes| bytes > 0) {
-            let _ = self.port.clear(ClearBuffer::Output);
-        }
+        discard_output(&self.port);
     }
 }
