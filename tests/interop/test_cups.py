@@ -55,8 +55,8 @@ def test_lp_prints_sheets_pictures_and_texts_with_no_size_chosen(processes, dotl
     twice, _, once, _ = completed_jobs(host, dotline, 4)
     assert (once["pages"], twice["pages"]) == (1, 2) and once["length_mm"] < 40
     host.run("curl", "-sSf", "-o", "sheet.png", "http://127.0.0.1:8631/api/v1/jobs/1/paper.png")
-    assert codes(tmp_path / "sheet.png") == set(EXPECTED[RECEIPT.name]["codes"])
-    assert word_share(tmp_path / "sheet.png", EXPECTED[RECEIPT.name]["words"]) >= 0.95
+    assert codes(tmp_path / "sheet.png") == set(EXPECTED["receipt-on-sheet.pdf"]["codes"])
+    assert word_share(tmp_path / "sheet.png", EXPECTED["receipt-on-sheet.pdf"]["words"]) >= 0.95
 
 
 @pytest.mark.parametrize("suite", ["ipp-1.1", "ipp-2.0", "ipp-everywhere"])

@@ -30,7 +30,7 @@ CREATE TABLE lines (
     owed BLOB,                       -- the filler to send first, while a command may be half sent
     xoff INTEGER NOT NULL DEFAULT 0  -- the printer sent XOFF, and no XON since
 );
-INSERT INTO "lines" VALUES('file:/tmp/s1/out.bin',NULL,0);
+INSERT INTO "lines" VALUES('file:printer.bin',NULL,0);
 CREATE TABLE memory_writes (
     printer TEXT NOT NULL,
     at      INTEGER NOT NULL
