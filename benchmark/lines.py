@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from http.client import HTTPConnection
 from pathlib import Path
 
-from harness import printer, wait_for
+from harness import Processes, Server, printer, wait_for
 from network import Host
 from workbench import RECEIPT, ROUNDS, Row, Workbench, ms, seconds
 
@@ -126,25 +126,27 @@ def get_jobs_request() -> bytes:
     return b"\x02\x00\x00\x0a\x00\x00\x00\x01\x01" + b"".join(encoded) + b"\x03"
 
 
+def with_history(processes: Processes, jobs: int) -> Server:
+    server = processes.serve(f"[limits]\nhistory-jobs = {jobs}\n" + printer(f"file:{processes.folder}/wire.bin"))
+    for _ in range(jobs // 100):
+        server.ended([server.api("jobs", b"A line")["id"] for _ in range(100)][-1])
+    return server
+
+
 def history(bench: Workbench) -> Iterator[Row]:
-    server = bench.processes.serve("[limits]\nhistory-jobs = 10000\n" + printer(f"file:{bench.folder}/wire.bin"))
-    job, times, memory = 0, [], []
-    for count in (1000, 10_000):
-        while job < count:
-            job = server.api("jobs", b"A line")["id"]
-            if job % 500 == 0:
-                server.ended(job)
-        samples = []
-        with contextlib.closing(HTTPConnection("127.0.0.1", server.port)) as connection:
-            for _ in range(2000):
-                start = time.perf_counter()
-                connection.request("POST", "/ipp/print", get_jobs_request(), {"Content-Type": "application/ipp"})
-                answer = connection.getresponse().read()
-                samples.append(time.perf_counter() - start)
-                if answer.count(b"job-uri") != 10:
-                    raise AssertionError(f"Get-Jobs answered {answer!r}")
-        times.append(statistics.median(samples) * 1e6)
-        memory.append(resident_mib(server.process.pid))
-    name = "10,000 ÷ 1,000 jobs in the history"
-    yield Row(f"Get-Jobs with a limit, {name}", f"{times[1]:.0f} ÷ {times[0]:.0f} µs", times[1] / times[0], most=1.2)
-    yield Row(f"Server memory, {name}", f"{memory[1]:.1f} ÷ {memory[0]:.1f} MiB", memory[1] / memory[0], most=1.2)
+    (bench.folder / "small").mkdir()
+    with Processes(bench.processes.dotline, bench.folder / "small") as beside:
+        servers = [with_history(bench.processes, 3000), with_history(beside, 300)]
+        connections = [HTTPConnection("127.0.0.1", server.port) for server in servers]
+        samples: list[list[float]] = [[], []]
+        for connection, own in list(zip(connections, samples, strict=True)) * 1000:
+            start = time.perf_counter()
+            connection.request("POST", "/ipp/print", get_jobs_request(), {"Content-Type": "application/ipp"})
+            answer = connection.getresponse().read()
+            own.append(time.perf_counter() - start)
+            if answer.count(b"job-uri") != 10:
+                raise AssertionError(f"Get-Jobs answered {answer!r}")
+        memory = [resident_mib(server.process.pid) for server in servers]
+    times, name = [statistics.median(own) * 1e6 for own in samples], "3,000 ÷ 300 jobs in the history"
+    yield Row(f"Get-Jobs with a limit, {name}", f"{times[0]:.0f} ÷ {times[1]:.0f} µs", times[0] / times[1], most=1.2)
+    yield Row(f"Server memory, {name}", f"{memory[0]:.1f} ÷ {memory[1]:.1f} MiB", memory[0] / memory[1], most=1.2)

@@ -13,8 +13,6 @@ pub(super) const XOFF: u8 = 0x13;
 
 /// How far ahead of the paper an unheard printer is fed, and so how long its buffer can take to empty.
 const LEAD: Duration = Duration::from_secs(2);
-/// How late a thread may wake without the line falling idle.
-const LATE_WAKE: Duration = Duration::from_millis(4);
 /// A printer is taken to be this much slower than its manual says.
 const SPEED_MARGIN: f64 = 1.1;
 
@@ -34,8 +32,6 @@ pub(super) struct Flow {
     byte_time: Duration,
     /// The most bytes that are written and not yet off the line.
     window: usize,
-    /// The window is topped up when only so many bytes are left in it: few wake-ups, and a line that never runs dry.
-    reserve: usize,
     /// When the last byte written leaves the line.
     drained_at: Duration,
     observed_at: Duration,
@@ -64,7 +60,6 @@ impl Flow {
             handshake_is_sure: line.handshake_is_sure,
             byte_time: Duration::from_secs_f64(1.0 / line.bytes_per_second()),
             window,
-            reserve: ((line.bytes_per_second() * LATE_WAKE.as_secs_f64()) as usize).clamp(window / 4, window / 2),
             drained_at: Duration::ZERO,
             observed_at: Duration::ZERO,
             xoff: false,
@@ -141,7 +136,8 @@ impl Flow {
 
     /// What may be written of `wanted` bytes. A printer that acknowledges frames needs no estimate of its buffer.
     pub fn allowance(&self, wanted: usize, acknowledged: bool) -> Allowance {
-        let least = wanted.min(self.window - self.reserve);
+        // Topping up half a window at a time keeps the line busy with few wake-ups, also when one of them is late.
+        let least = wanted.min(self.window / 2);
         let mut room = self.window.saturating_sub(self.in_flight());
         if self.ready() == Some(false) {
             return Allowance::Blocked;
