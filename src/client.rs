@@ -35,20 +35,28 @@ pub struct Client {
 
 impl Args {
     pub fn connect(&self) -> Result<Client> {
-        self.connect_to(Location::default().load().map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen))
+        self.connect_to(
+            Location::default()
+                .load()
+                .map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen),
+        )
     }
 
     /// Without `--server`, the server is the one of this machine that listens at `listen`.
     pub fn connect_to(&self, listen: SocketAddr) -> Result<Client> {
         let local = || {
-            if listen.ip().is_loopback() { listen.to_string() } else { format!("127.0.0.1:{}", listen.port()) }
+            if listen.ip().is_loopback() {
+                listen.to_string()
+            } else {
+                format!("127.0.0.1:{}", listen.port())
+            }
         };
         #[expect(
             deprecated,
             reason = "ring has no post-quantum key exchange; the provider that has needs a large C build"
         )]
-        let tls =
-            TlsConfig::builder().unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
+        let tls = TlsConfig::builder()
+            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
         let read = |path: &PathBuf| {
             let read = || anyhow::Ok(Certificate::from_pem(&std::fs::read(path)?)?);
             read().with_context(|| format!("cannot read the certificate {}", path.display()))
@@ -59,11 +67,20 @@ impl Args {
             .proxy(None)
             .max_redirects(0)
             .timeout_connect(Some(Duration::from_secs(5)))
-            .tls_config(tls.root_certs(RootCerts::new_with_certs(trusted.as_slice())).build())
+            .tls_config(
+                tls.root_certs(RootCerts::new_with_certs(trusted.as_slice()))
+                    .build(),
+            )
             .build();
-        let user = ["USER", "USERNAME", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+        let user = ["USER", "USERNAME", "LOGNAME"]
+            .into_iter()
+            .find_map(|name| std::env::var(name).ok());
         let origin = origin(&self.server.clone().unwrap_or_else(local))?;
-        Ok(Client { agent: agent.into(), origin, user: user.unwrap_or_else(|| "anonymous".into()) })
+        Ok(Client {
+            agent: agent.into(),
+            origin,
+            user: user.unwrap_or_else(|| "anonymous".into()),
+        })
     }
 }
 
@@ -79,7 +96,11 @@ fn origin(url: &str) -> Result<String> {
         "https" => ("https", 443),
         _ => return Err(wrong()),
     };
-    Ok(format!("{scheme}://{}:{}", uri.host().ok_or_else(wrong)?, uri.port_u16().unwrap_or(default_port)))
+    Ok(format!(
+        "{scheme}://{}:{}",
+        uri.host().ok_or_else(wrong)?,
+        uri.port_u16().unwrap_or(default_port)
+    ))
 }
 
 impl Client {
@@ -97,25 +118,47 @@ impl Client {
             Some(name) => name.into(),
             None => text(&self.get("printers", &[])?[0]["name"]),
         };
-        Ok(format!("printers/{}", form_urlencoded::byte_serialize(name.as_bytes()).collect::<String>()))
+        Ok(format!(
+            "printers/{}",
+            form_urlencoded::byte_serialize(name.as_bytes()).collect::<String>()
+        ))
     }
 
-    fn call(&self, method: Method, path: &str, query: &[(&str, &str)], body: impl AsSendBody) -> Result<Value> {
-        let Self { agent, origin, user } = self;
-        let query =
-            form_urlencoded::Serializer::new(String::new()).extend_pairs(query).append_pair("user", user).finish();
-        let mut request = Request::builder().method(method).uri(format!("{origin}/api/v1/{path}?{query}"));
+    fn call(
+        &self,
+        method: Method,
+        path: &str,
+        query: &[(&str, &str)],
+        body: impl AsSendBody,
+    ) -> Result<Value> {
+        let Self {
+            agent,
+            origin,
+            user,
+        } = self;
+        let query = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(query)
+            .append_pair("user", user)
+            .finish();
+        let mut request = Request::builder()
+            .method(method)
+            .uri(format!("{origin}/api/v1/{path}?{query}"));
         if path.ends_with("/jobs") {
             // So that a refusal comes before the document goes.
             request = request.header("expect", "100-continue");
         }
         if let Ok(password) = std::env::var("DOTLINE_PASSWORD") {
-            let credentials = BASE64_STANDARD.encode(format!("{}:{password}", user.replace(':', " ")));
+            let credentials =
+                BASE64_STANDARD.encode(format!("{}:{password}", user.replace(':', " ")));
             request = request.header("authorization", format!("Basic {credentials}"));
         }
         // An upload or a device command takes its time, but a question has a quick answer.
-        let patience = Some(Duration::from_secs(15)).filter(|_| request.method_ref() == Some(&Method::GET));
-        let request = agent.configure_request(request.body(body)?).timeout_global(patience).build();
+        let patience =
+            Some(Duration::from_secs(15)).filter(|_| request.method_ref() == Some(&Method::GET));
+        let request = agent
+            .configure_request(request.body(body)?)
+            .timeout_global(patience)
+            .build();
         let mut response = agent.run(request).map_err(|error| match error.to_string() {
             cause if cause.contains("certificate") => {
                 anyhow!("{origin} is not trusted ({cause}); give --certificate a copy of the server's certificate")
@@ -123,8 +166,11 @@ impl Client {
             cause => anyhow!("no answer from {origin} ({cause}); start `dotline serve`, or give --server"),
         })?;
         let status = response.status();
-        let answer: Value = serde_json::from_reader(std::io::BufReader::new(response.body_mut().as_reader()))
-            .map_err(|_| anyhow!("{origin} answers {status}, but not as dotline does; check --server"))?;
+        let answer: Value =
+            serde_json::from_reader(std::io::BufReader::new(response.body_mut().as_reader()))
+                .map_err(|_| {
+                    anyhow!("{origin} answers {status}, but not as dotline does; check --server")
+                })?;
         match status.as_u16() {
             200..300 => Ok(answer),
             401 => bail!("{}; put it in DOTLINE_PASSWORD", text(&answer["error"])),

@@ -20,10 +20,20 @@ enum Format {
 #[group(id = "logging")]
 pub struct Args {
     /// The least that is logged: error, warn, info or debug
-    #[arg(long, value_name = "LEVEL", default_value = "info", env = "DOTLINE_LOG_LEVEL")]
+    #[arg(
+        long,
+        value_name = "LEVEL",
+        default_value = "info",
+        env = "DOTLINE_LOG_LEVEL"
+    )]
     log_level: tracing::Level,
     /// The form of a log line
-    #[arg(long, value_name = "FORMAT", default_value = "text", env = "DOTLINE_LOG_FORMAT")]
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        default_value = "text",
+        env = "DOTLINE_LOG_FORMAT"
+    )]
     log_format: Format,
     /// Log to this file, which becomes FILE.old at 10 MiB [default: standard error]
     #[arg(long, value_name = "FILE")]
@@ -33,12 +43,16 @@ pub struct Args {
 pub fn start(args: &Args) -> anyhow::Result<()> {
     let writer = match &args.log_file {
         Some(path) => BoxMakeWriter::new(Mutex::new(
-            LogFile::open(path).with_context(|| format!("cannot write the log {}", path.display()))?,
+            LogFile::open(path)
+                .with_context(|| format!("cannot write the log {}", path.display()))?,
         )),
         None => BoxMakeWriter::new(io::stderr),
     };
     let has_colours = cfg!(unix) && args.log_file.is_none() && io::stderr().is_terminal();
-    let log = tracing_subscriber::fmt().with_max_level(args.log_level).with_target(false).log_internal_errors(false);
+    let log = tracing_subscriber::fmt()
+        .with_max_level(args.log_level)
+        .with_target(false)
+        .log_internal_errors(false);
     match args.log_format {
         Format::Text => log.with_ansi(has_colours).with_writer(writer).init(),
         Format::Json => log.json().flatten_event(true).with_writer(writer).init(),
@@ -54,7 +68,10 @@ struct LogFile {
 impl LogFile {
     fn open(path: &Path) -> io::Result<Self> {
         path.parent().map(std::fs::create_dir_all).transpose()?;
-        Ok(Self { path: path.into(), file: File::options().create(true).append(true).open(path)? })
+        Ok(Self {
+            path: path.into(),
+            file: File::options().create(true).append(true).open(path)?,
+        })
     }
 }
 
@@ -85,6 +102,14 @@ mod tests {
         log.write_all(&vec![b'.'; FILE_BYTES as usize + 1]).unwrap();
         log.write_all(b"next").unwrap();
         assert_eq!(std::fs::read(&path).unwrap(), b"next");
-        assert_eq!(folder.path().join("logs/dotline.log.old").metadata().unwrap().len(), FILE_BYTES + 1);
+        assert_eq!(
+            folder
+                .path()
+                .join("logs/dotline.log.old")
+                .metadata()
+                .unwrap()
+                .len(),
+            FILE_BYTES + 1
+        );
     }
 }

@@ -43,13 +43,22 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    if std::env::args_os().nth(1).is_some_and(|first| first == dotline_spooler::RENDER_COMMAND) {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|first| first == dotline_spooler::RENDER_COMMAND)
+    {
         return dotline_spooler::serve_render_request();
     }
     let cli = Cli::parse();
-    match cli.command.unwrap_or(command::Command::Serve(cli.serve)).run() {
+    match cli
+        .command
+        .unwrap_or(command::Command::Serve(cli.serve))
+        .run()
+    {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.downcast_ref().map(std::io::Error::kind) == Some(ErrorKind::BrokenPipe) => {
+        Err(error)
+            if error.downcast_ref().map(std::io::Error::kind) == Some(ErrorKind::BrokenPipe) =>
+        {
             ExitCode::SUCCESS
         }
         Err(error) => {

@@ -14,8 +14,14 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
     if is_standard(path) {
         return Ok(Box::new(io::stdin()));
     }
-    ensure!(!path.is_dir(), "{} is a folder; name a file", path.display());
-    Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", path.display()))?))
+    ensure!(
+        !path.is_dir(),
+        "{} is a folder; name a file",
+        path.display()
+    );
+    Ok(Box::new(File::open(path).with_context(|| {
+        format!("cannot read {}", path.display())
+    })?))
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {

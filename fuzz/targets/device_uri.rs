@@ -5,7 +5,9 @@ use dotline_raster::Model;
 use dotline_spooler::{Device, PrinterConfig};
 
 libfuzzer_sys::fuzz_target!(|uri: &str| {
-    let Ok(device) = uri.parse::<Device>() else { return };
+    let Ok(device) = uri.parse::<Device>() else {
+        return;
+    };
     assert_eq!(device.to_string().parse::<Device>().unwrap(), device);
     for model in Model::all() {
         if let Ok(printer) = PrinterConfig::new("p", model, device.clone(), Default::default()) {

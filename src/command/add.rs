@@ -41,16 +41,39 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut options = args.options.map();
-    options.extend(args.address.map(|address| ("address".into(), address.to_string())));
+    options.extend(
+        args.address
+            .map(|address| ("address".into(), address.to_string())),
+    );
     let printer = PrinterConfig::new(&args.name, args.model, args.device.clone(), options)?;
     args.location.edit(|text| {
-        let exists = text.parse::<DocumentMut>()?.get("printers").is_some_and(|all| all.get(&args.name).is_some());
-        ensure!(!exists, "there is a printer {0} already; `dotline remove {0}` makes room", args.name);
+        let exists = text
+            .parse::<DocumentMut>()?
+            .get("printers")
+            .is_some_and(|all| all.get(&args.name).is_some());
+        ensure!(
+            !exists,
+            "there is a printer {0} already; `dotline remove {0}` makes room",
+            args.name
+        );
         let gap = if text.trim().is_empty() { "" } else { "\n\n" };
-        Ok(format!("{}{gap}[printers.{}]\n{}", text.trim_end(), args.name, table(args)))
+        Ok(format!(
+            "{}{gap}[printers.{}]\n{}",
+            text.trim_end(),
+            args.name,
+            table(args)
+        ))
     })?;
-    say!("Added {} to {} ({}).", args.name, args.location.path().display(), printer.line_settings())?;
-    Ok(say!("A running server picks it up. Try `dotline test-page {}`.", args.name)?)
+    say!(
+        "Added {} to {} ({}).",
+        args.name,
+        args.location.path().display(),
+        printer.line_settings()
+    )?;
+    Ok(say!(
+        "A running server picks it up. Try `dotline test-page {}`.",
+        args.name
+    )?)
 }
 
 fn table(args: &Args) -> Table {
@@ -59,11 +82,18 @@ fn table(args: &Args) -> Table {
         ("model", Some(value(args.model.id))),
         ("device", Some(value(args.device.to_string()))),
         ("address", args.address.map(i64::from).map(value)),
-        ("options", Some(options).filter(|options| !options.is_empty()).map(value)),
+        (
+            "options",
+            Some(options)
+                .filter(|options| !options.is_empty())
+                .map(value),
+        ),
         ("description", args.description.as_ref().map(value)),
         ("location", args.place.as_ref().map(value)),
         ("raw", args.raw.then(|| value(true))),
         ("raw-port", args.raw_port.map(i64::from).map(value)),
     ];
-    keys.into_iter().filter_map(|(key, item)| Some((key, item?))).collect()
+    keys.into_iter()
+        .filter_map(|(key, item)| Some((key, item?)))
+        .collect()
 }

@@ -64,17 +64,33 @@ pub fn jobs(args: &JobArgs, action: &str) -> Result<()> {
         let job = client.post(&format!("jobs/{id}/{action}"), &[], "")?;
         Ok(say!("job {} is {}", job["id"], text(&job["state"]))?)
     };
-    args.jobs.iter().map(act).collect::<Vec<Result<()>>>().into_iter().collect()
+    args.jobs
+        .iter()
+        .map(act)
+        .collect::<Vec<Result<()>>>()
+        .into_iter()
+        .collect()
 }
 
 pub fn priority(args: &PriorityArgs) -> Result<()> {
-    let (path, value) = (format!("jobs/{}/priority", args.job), args.priority.to_string());
-    let job = args.client.connect()?.post(&path, &[("priority", &value)], "")?;
+    let (path, value) = (
+        format!("jobs/{}/priority", args.job),
+        args.priority.to_string(),
+    );
+    let job = args
+        .client
+        .connect()?
+        .post(&path, &[("priority", &value)], "")?;
     Ok(say!("job {} has priority {}", job["id"], job["priority"])?)
 }
 
 pub fn printer(args: &PrinterArgs, action: &str, query: &[(&str, &str)]) -> Result<()> {
     let (client, path) = args.connect()?;
     let printer = client.post(&format!("{path}/{action}"), query, "")?;
-    Ok(say!("{}: {} Paper: {}%.", text(&printer["name"]), text(&printer["message"]), printer["paper_percent"])?)
+    Ok(say!(
+        "{}: {} Paper: {}%.",
+        text(&printer["name"]),
+        text(&printer["message"]),
+        printer["paper_percent"]
+    )?)
 }

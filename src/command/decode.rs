@@ -26,13 +26,22 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let (options, limits, mut bytes) = (args.options.map(), Limits::default(), Vec::new());
     args.model.check(&Options::parse(&options)?)?;
-    stream::open(&args.file)?.take(limits.document_bytes() + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= limits.document_bytes(), "the file is larger than {} MiB", limits.document_mib);
+    stream::open(&args.file)?
+        .take(limits.document_bytes() + 1)
+        .read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() as u64 <= limits.document_bytes(),
+        "the file is larger than {} MiB",
+        limits.document_mib
+    );
     let settings = dotline_spooler::emulator_settings(&options);
     let (paper, faults) = dotline_emulator::decode(args.model.id, &settings, &bytes)?;
     stream::write(&args.output, &paper.png())?;
     if let Some(fault) = faults.first() {
-        bail!("{fault}. The picture shows the rest; check that these bytes are for the {}", args.model.id);
+        bail!(
+            "{fault}. The picture shows the rest; check that these bytes are for the {}",
+            args.model.id
+        );
     }
     Ok(())
 }

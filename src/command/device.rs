@@ -100,20 +100,41 @@ enum Command {
 
 impl Command {
     fn resolve(self) -> Result<DeviceCommand> {
-        let now = || jiff::tz::TimeZone::system().to_datetime(jiff::Timestamp::now()).strftime("%F %R").to_string();
+        let now = || {
+            jiff::tz::TimeZone::system()
+                .to_datetime(jiff::Timestamp::now())
+                .strftime("%F %R")
+                .to_string()
+        };
         Ok(match self {
-            Self::Barcode { kind, data, height, module } => DeviceCommand::Barcode { kind, data, height, module },
+            Self::Barcode {
+                kind,
+                data,
+                height,
+                module,
+            } => DeviceCommand::Barcode {
+                kind,
+                data,
+                height,
+                module,
+            },
             Self::StoreLogo { file, confirm } => {
                 let logo = Logo::from_file(&file).with_context(|| file.display().to_string())?;
                 DeviceCommand::StoreLogo { logo, confirm }
             }
             Self::PrintLogo => DeviceCommand::PrintLogo,
             Self::ReadClock => DeviceCommand::ReadClock,
-            Self::SetClock { time } => DeviceCommand::SetClock { time: time.unwrap_or_else(now) },
-            Self::Stamp { text } => DeviceCommand::Stamp { text: text.unwrap_or_default() },
+            Self::SetClock { time } => DeviceCommand::SetClock {
+                time: time.unwrap_or_else(now),
+            },
+            Self::Stamp { text } => DeviceCommand::Stamp {
+                text: text.unwrap_or_default(),
+            },
             Self::PrintText { number } => DeviceCommand::PrintText { number },
             Self::ReadProbes => DeviceCommand::ReadProbes,
-            Self::SetHaccp { settings } => DeviceCommand::SetHaccp { settings: settings.into_iter().collect() },
+            Self::SetHaccp { settings } => DeviceCommand::SetHaccp {
+                settings: settings.into_iter().collect(),
+            },
             Self::ReadHours => DeviceCommand::ReadHours,
             Self::WriteBlock { block, text } => DeviceCommand::WriteBlock { block, text },
             Self::ReadBlock { block } => DeviceCommand::ReadBlock { block },
@@ -123,7 +144,10 @@ impl Command {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (command, client) = (serde_json::to_vec(&args.command.resolve()?)?, args.client.connect()?);
+    let (command, client) = (
+        serde_json::to_vec(&args.command.resolve()?)?,
+        args.client.connect()?,
+    );
     let path = client.printer_path(args.printer.as_deref())? + "/device";
     let answer = client.post(&path, &[("timeout", &args.timeout.to_string())], command)?;
     match answer.as_object().filter(|_| !args.json) {
@@ -131,7 +155,11 @@ pub fn run(args: Args) -> Result<()> {
         Some(values) if values.is_empty() => say!("done")?,
         Some(values) => {
             for (name, value) in values {
-                let lines = value.as_str().unwrap_or_default().lines().map(|line| text(&line.into()));
+                let lines = value
+                    .as_str()
+                    .unwrap_or_default()
+                    .lines()
+                    .map(|line| text(&line.into()));
                 say!("{name}: {}", lines.collect::<Vec<_>>().join("\n"))?;
             }
         }

@@ -26,9 +26,24 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         query.push(("history", if args.queued { "0" } else { "20" }));
     }
     let jobs = args.client.connect()?.get("jobs", &query)?;
-    args.format.list(&jobs, "There is no job.", ["JOB", "PRINTER", "STATE", "DONE", "USER", "NAME", ""], |job| {
-        let [id, printer, state, done, user, name, message] =
-            ["id", "printer", "state", "percent", "user", "name", "message"].map(|field| text(&job[field]));
-        [id, printer, state, done + "%", user, name.chars().take(40).collect(), message]
-    })
+    args.format.list(
+        &jobs,
+        "There is no job.",
+        ["JOB", "PRINTER", "STATE", "DONE", "USER", "NAME", ""],
+        |job| {
+            let [id, printer, state, done, user, name, message] = [
+                "id", "printer", "state", "percent", "user", "name", "message",
+            ]
+            .map(|field| text(&job[field]));
+            [
+                id,
+                printer,
+                state,
+                done + "%",
+                user,
+                name.chars().take(40).collect(),
+                message,
+            ]
+        },
+    )
 }

@@ -89,7 +89,11 @@ impl Command {
             Self::Reprint(args) => control::jobs(&args, "reprint"),
             Self::Priority(args) => control::priority(&args),
             Self::Pause(args) => control::printer(&args, "pause", &[]),
-            Self::Resume(args) => control::printer(&args.printer, "resume", &[("force", &args.force.to_string())]),
+            Self::Resume(args) => control::printer(
+                &args.printer,
+                "resume",
+                &[("force", &args.force.to_string())],
+            ),
             Self::NewRoll(args) => control::printer(&args, "new-roll", &[]),
             Self::TestPage(args) => print::test_page(&args),
             Self::Device(args) => device::run(args),

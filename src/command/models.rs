@@ -18,9 +18,35 @@ pub fn run(format: &Format) -> anyhow::Result<()> {
         })
     };
     let models = Model::all().iter().map(describe).collect();
-    format.list(&models, "", ["MODEL", "PRINTER", "DOTS", "PAPER", "DEFAULT BAUD", "ADDRESSES"], |model| {
-        let [id, name, dots, paper, baud, addresses] =
-            ["id", "name", "dots", "paper_width_mm", "default_baud", "addresses"].map(|field| text(&model[field]));
-        [id, name, dots, format!("{} mm", paper.trim_end_matches(".0")), baud, addresses]
-    })
+    format.list(
+        &models,
+        "",
+        [
+            "MODEL",
+            "PRINTER",
+            "DOTS",
+            "PAPER",
+            "DEFAULT BAUD",
+            "ADDRESSES",
+        ],
+        |model| {
+            let [id, name, dots, paper, baud, addresses] = [
+                "id",
+                "name",
+                "dots",
+                "paper_width_mm",
+                "default_baud",
+                "addresses",
+            ]
+            .map(|field| text(&model[field]));
+            [
+                id,
+                name,
+                dots,
+                format!("{} mm", paper.trim_end_matches(".0")),
+                baud,
+                addresses,
+            ]
+        },
+    )
 }

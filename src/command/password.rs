@@ -21,18 +21,28 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let key = format!("{}-password", args.kind);
-    let hash = if args.clear { None } else { Some(dotline_ippserver::hash_password(&ask()?)?) };
+    let hash = if args.clear {
+        None
+    } else {
+        Some(dotline_ippserver::hash_password(&ask()?)?)
+    };
     args.location.edit(|text| {
         let mut document: DocumentMut = text.parse()?;
         let Some(hash) = hash else {
-            let prefix = document.key(&key).and_then(|key| key.leaf_decor().prefix()?.as_str().map(String::from));
+            let prefix = document
+                .key(&key)
+                .and_then(|key| key.leaf_decor().prefix()?.as_str().map(String::from));
             document.remove(&key);
             return Ok(prefix.unwrap_or_default() + &document.to_string());
         };
         document[&key] = toml_edit::value(hash);
         Ok(document.to_string())
     })?;
-    let done = if args.clear { format!("Removed `{key}` from") } else { format!("Set `{key}` in") };
+    let done = if args.clear {
+        format!("Removed `{key}` from")
+    } else {
+        format!("Set `{key}` in")
+    };
     Ok(say!("{done} {}.", args.location.path().display())?)
 }
 
@@ -40,11 +50,19 @@ fn ask() -> Result<String> {
     let mut password = String::new();
     if std::io::stdin().is_terminal() {
         password = rpassword::prompt_password("New password: ")?;
-        ensure!(rpassword::prompt_password("Once more: ")? == password, "the two differ; nothing is changed");
+        ensure!(
+            rpassword::prompt_password("Once more: ")? == password,
+            "the two differ; nothing is changed"
+        );
     } else {
         std::io::stdin().read_line(&mut password)?;
     }
-    let password = password.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
-    ensure!(!password.is_empty(), "the password is empty; to have none, give --clear");
+    let password = password
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\r', '\n']);
+    ensure!(
+        !password.is_empty(),
+        "the password is empty; to have none, give --clear"
+    );
     Ok(password.into())
 }

@@ -68,8 +68,14 @@ pub fn run(args: &Args) -> Result<()> {
     let client = args.client.connect()?;
     let path = client.printer_path(args.printer.as_deref())? + "/jobs";
     let mut fields = args.options.map();
-    fields.extend(args.priority.map(|priority| ("priority".into(), priority.to_string())));
-    for (name, _) in [("hold", args.hold), ("raw", args.raw)].into_iter().filter(|(_, is_set)| *is_set) {
+    fields.extend(
+        args.priority
+            .map(|priority| ("priority".into(), priority.to_string())),
+    );
+    for (name, _) in [("hold", args.hold), ("raw", args.raw)]
+        .into_iter()
+        .filter(|(_, is_set)| *is_set)
+    {
         fields.insert(name.into(), "true".into());
     }
     let mut send = |file: &Path| {
@@ -78,22 +84,52 @@ pub fn run(args: &Args) -> Result<()> {
         if file.is_file() {
             submit(&client, &path, &fields, std::fs::File::open(file)?)
         } else {
-            submit(&client, &path, &fields, SendBody::from_owned_reader(stream::open(file)?))
+            submit(
+                &client,
+                &path,
+                &fields,
+                SendBody::from_owned_reader(stream::open(file)?),
+            )
         }
     };
-    let jobs = args.files.iter().map(|file| send(file).with_context(|| file.display().to_string()));
+    let jobs = args
+        .files
+        .iter()
+        .map(|file| send(file).with_context(|| file.display().to_string()));
     follow(&client, &jobs.collect::<Result<Vec<_>>>()?, args.wait)
 }
 
 pub fn test_page(args: &TestPageArgs) -> Result<()> {
     let (client, path) = args.printer.connect()?;
-    follow(&client, &[submit(&client, &(path + "/test-page"), &args.options.map(), "")?], args.wait)
+    follow(
+        &client,
+        &[submit(
+            &client,
+            &(path + "/test-page"),
+            &args.options.map(),
+            "",
+        )?],
+        args.wait,
+    )
 }
 
-fn submit(client: &Client, path: &str, fields: &dotline_spooler::OptionMap, body: impl AsSendBody) -> Result<Value> {
-    let query: Vec<_> = fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+fn submit(
+    client: &Client,
+    path: &str,
+    fields: &dotline_spooler::OptionMap,
+    body: impl AsSendBody,
+) -> Result<Value> {
+    let query: Vec<_> = fields
+        .iter()
+        .map(|(name, value)| (name.as_str(), value.as_str()))
+        .collect();
     let job = client.post(path, &query, body)?;
-    say!("job {} queued on {}: {}", job["id"], text(&job["printer"]), text(&job["name"]))?;
+    say!(
+        "job {} queued on {}: {}",
+        job["id"],
+        text(&job["printer"]),
+        text(&job["name"])
+    )?;
     Ok(job)
 }
 
@@ -114,25 +150,39 @@ fn follow(client: &Client, jobs: &[Value], to_the_end: bool) -> Result<()> {
                 Ok(job) if !job["bytes"].is_null() || start.elapsed() > RENDER_TIME => break job,
                 Ok(_) => {}
             }
-            std::thread::sleep((start.elapsed() / 4).clamp(Duration::from_millis(5), Duration::from_millis(250)));
+            std::thread::sleep(
+                (start.elapsed() / 4).clamp(Duration::from_millis(5), Duration::from_millis(250)),
+            );
         };
         show(&mut shown, String::new());
         let (state, message) = (text(&job["state"]), text(&job["message"]));
-        let outcome = format!("job {id} {state}{}{message}", if message.is_empty() { "" } else { ": " });
+        let outcome = format!(
+            "job {id} {state}{}{message}",
+            if message.is_empty() { "" } else { ": " }
+        );
         if matches!(state.as_str(), "aborted" | "canceled") {
             failures.push(outcome);
         } else if to_the_end || !message.is_empty() {
             say!("{outcome}")?;
         }
     }
-    if failures.is_empty() { Ok(()) } else { bail!("{}", failures.join("; ")) }
+    if failures.is_empty() {
+        Ok(())
+    } else {
+        bail!("{}", failures.join("; "))
+    }
 }
 
 fn progress(client: &Client, job: &Value) -> String {
-    let printer = client.get(&format!("printers/{}", text(&job["printer"])), &[]).unwrap_or_default();
+    let printer = client
+        .get(&format!("printers/{}", text(&job["printer"])), &[])
+        .unwrap_or_default();
     let state = match (printer["state"].as_str(), job["state"].as_str()) {
         (Some("paused" | "stalled" | "offline"), _) => text(&printer["message"]),
-        (_, Some("printing")) => format!("{:.0} s left", job["seconds_left"].as_f64().unwrap_or(0.0).ceil()),
+        (_, Some("printing")) => format!(
+            "{:.0} s left",
+            job["seconds_left"].as_f64().unwrap_or(0.0).ceil()
+        ),
         _ => text(&job["state"]),
     };
     format!("job {}: {}%, {state}", job["id"], job["percent"])

@@ -11,7 +11,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.location.edit(|text| without_printer(text, &args.name))?;
-    say!("Removed {} from {}.", args.name, args.location.path().display())?;
-    Ok(say!("Its waiting jobs are kept, and print if the name is added again.")?)
+    args.location
+        .edit(|text| without_printer(text, &args.name))?;
+    say!(
+        "Removed {} from {}.",
+        args.name,
+        args.location.path().display()
+    )?;
+    Ok(say!(
+        "Its waiting jobs are kept, and print if the name is added again."
+    )?)
 }

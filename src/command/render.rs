@@ -36,14 +36,26 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let (copy, options) = (copy_of_pipe(&args.file, &limits)?, args.options.map());
     let source = Source::Documents(vec![copy.as_deref().unwrap_or(&args.file).into()]);
-    let (summary, mut bytes) = render_apart(source, args.model, &options, limits, &std::env::temp_dir())
-        .with_context(|| args.file.display().to_string())?;
-    if args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+    let (summary, mut bytes) =
+        render_apart(source, args.model, &options, limits, &std::env::temp_dir())
+            .with_context(|| args.file.display().to_string())?;
+    if args
+        .output
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+    {
         bytes = paper_png(args.model.id, &options, &bytes)?;
     }
     stream::write(&args.output, &bytes)?;
-    summary.warnings.iter().for_each(|warning| remark!("warning: {warning}"));
-    remark!("{} bytes, {:.0} mm of paper", summary.bytes, summary.length_mm);
+    summary
+        .warnings
+        .iter()
+        .for_each(|warning| remark!("warning: {warning}"));
+    remark!(
+        "{} bytes, {:.0} mm of paper",
+        summary.bytes,
+        summary.length_mm
+    );
     Ok(())
 }
 

@@ -44,7 +44,12 @@ impl Args {
         let mut settings = self.location.load()?;
         let printers = &mut settings.spooler.printers;
         if let Some((model, device)) = self.model.zip(self.device.clone()) {
-            *printers = vec![PrinterConfig::new("default", model, device, self.options.map())?];
+            *printers = vec![PrinterConfig::new(
+                "default",
+                model,
+                device,
+                self.options.map(),
+            )?];
             settings.server.raw_ports.clear();
         } else if printers.is_empty() {
             printers.push(PrinterConfig::new(
@@ -54,11 +59,14 @@ impl Args {
                 self.options.map(),
             )?);
         } else if self.options.map() != OptionMap::new() {
-            anyhow::bail!("-o goes with --model and --device; a configured printer takes `options` in the file");
+            anyhow::bail!(
+                "-o goes with --model and --device; a configured printer takes `options` in the file"
+            );
         }
         settings.server.listen = self.listen.unwrap_or(settings.server.listen);
         if let Some(state_dir) = &self.state_dir {
-            (settings.server.state_dir, settings.spooler.state_dir) = (state_dir.clone(), state_dir.clone());
+            (settings.server.state_dir, settings.spooler.state_dir) =
+                (state_dir.clone(), state_dir.clone());
         }
         Ok(settings)
     }
@@ -113,7 +121,13 @@ fn raise_file_limit() {
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
         let maximum = getrlimit(Resource::Nofile).maximum;
-        let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+        let _ = setrlimit(
+            Resource::Nofile,
+            Rlimit {
+                current: maximum,
+                maximum,
+            },
+        );
     }
 }
 
@@ -123,18 +137,35 @@ fn greet(mut address: SocketAddr, printers: &[PrinterConfig]) -> std::io::Result
         address.set_ip(crate::config::DEFAULT_LISTEN.ip());
     }
     say!("See the printers and their paper at http://{address}/")?;
-    for PrinterConfig { name, model, device, .. } in printers {
-        say!("Print to ipp://{address}/ipp/print/{name}  ({} on {device})", model.id)?;
+    for PrinterConfig {
+        name,
+        model,
+        device,
+        ..
+    } in printers
+    {
+        say!(
+            "Print to ipp://{address}/ipp/print/{name}  ({} on {device})",
+            model.id
+        )?;
     }
     Ok(())
 }
 
 /// Applies each change of the configuration, for ever. A wrong one changes nothing.
-async fn follow(args: &Args, mut changes: Changes<'_>, first: &Settings, server: &mut Server, spooler: &Spooler) {
+async fn follow(
+    args: &Args,
+    mut changes: Changes<'_>,
+    first: &Settings,
+    server: &mut Server,
+    spooler: &Spooler,
+) {
     loop {
         changes.next().await;
         let applied = args.settings().and_then(|settings| {
-            if (settings.server.listen, &settings.server.state_dir) != (first.server.listen, &first.server.state_dir) {
+            if (settings.server.listen, &settings.server.state_dir)
+                != (first.server.listen, &first.server.state_dir)
+            {
                 tracing::warn!("`listen` and `state-dir` change only when the server starts again");
             }
             spooler.reconfigure(&settings.spooler)?;
@@ -142,7 +173,10 @@ async fn follow(args: &Args, mut changes: Changes<'_>, first: &Settings, server:
         });
         match applied {
             Ok(()) => tracing::info!("the configuration is reloaded"),
-            Err(error) => tracing::error!(error = format!("{error:#}"), "the configuration is not reloaded"),
+            Err(error) => tracing::error!(
+                error = format!("{error:#}"),
+                "the configuration is not reloaded"
+            ),
         }
     }
 }
@@ -154,7 +188,10 @@ struct Changes<'a> {
 
 impl<'a> Changes<'a> {
     fn new(location: &'a Location) -> Self {
-        Self { location, applied: std::fs::read(location.path()).ok() }
+        Self {
+            location,
+            applied: std::fs::read(location.path()).ok(),
+        }
     }
 
     /// Waits until the file is different and at rest, so that half a save is never read.

@@ -18,9 +18,21 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         None => client.get("printers", &[])?,
         name => vec![client.get(&client.printer_path(name)?, &[])?].into(),
     };
-    args.format.list(&printers, "There is no printer.", ["PRINTER", "MODEL", "STATE", "JOBS", "PAPER", ""], |printer| {
-        let [name, model, state, jobs, paper, message] =
-            ["name", "model", "state", "queued_jobs", "paper_percent", "message"].map(|field| text(&printer[field]));
-        [name, model, state, jobs, paper + "%", message]
-    })
+    args.format.list(
+        &printers,
+        "There is no printer.",
+        ["PRINTER", "MODEL", "STATE", "JOBS", "PAPER", ""],
+        |printer| {
+            let [name, model, state, jobs, paper, message] = [
+                "name",
+                "model",
+                "state",
+                "queued_jobs",
+                "paper_percent",
+                "message",
+            ]
+            .map(|field| text(&printer[field]));
+            [name, model, state, jobs, paper + "%", message]
+        },
+    )
 }

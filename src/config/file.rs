@@ -28,16 +28,30 @@ impl TextFile {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         if is_damaged {
             let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
-            return Err(Mistake::at(&text, at, "a character is in an unknown encoding; save the file as UTF-8"));
+            return Err(Mistake::at(
+                &text,
+                at,
+                "a character is in an unknown encoding; save the file as UTF-8",
+            ));
         }
-        Ok(Self { text, encoding, has_mark: mark > 0, line_end })
+        Ok(Self {
+            text,
+            encoding,
+            has_mark: mark > 0,
+            line_end,
+        })
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let text = if self.has_mark { "\u{feff}" } else { "" }.to_owned() + &self.text.replace('\n', self.line_end);
+        let text = if self.has_mark { "\u{feff}" } else { "" }.to_owned()
+            + &self.text.replace('\n', self.line_end);
         match self.encoding {
-            encoding if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            encoding if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            encoding if encoding == UTF_16LE => {
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+            }
+            encoding if encoding == UTF_16BE => {
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+            }
             _ => text.into_bytes(),
         }
     }
@@ -49,7 +63,12 @@ pub fn without_printer(text: &str, name: &str) -> Result<String> {
         match item {
             Item::Table(table) => {
                 let has_header = !table.is_implicit() && !table.is_dotted();
-                spans.extend(table.span().filter(|_| has_header).map(|span| span.start..span.start + 1));
+                spans.extend(
+                    table
+                        .span()
+                        .filter(|_| has_header)
+                        .map(|span| span.start..span.start + 1),
+                );
                 table.iter().for_each(|(_, item)| collect(item, spans));
             }
             other => spans.extend(other.span()),
@@ -59,16 +78,33 @@ pub fn without_printer(text: &str, name: &str) -> Result<String> {
     if document.get("printers").is_some_and(Item::is_inline_table) {
         bail!("the printers are written as one inline table; remove {name} with an editor");
     }
-    let printers = || document.get("printers").and_then(Item::as_table).into_iter().flatten();
+    let printers = || {
+        document
+            .get("printers")
+            .and_then(Item::as_table)
+            .into_iter()
+            .flatten()
+    };
     let Some((_, printer)) = printers().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
-        bail!("there is no printer {name:?}; {}", dotline_raster::suggest(name, printers().map(|(name, _)| name)));
+        bail!(
+            "there is no printer {name:?}; {}",
+            dotline_raster::suggest(name, printers().map(|(name, _)| name))
+        );
     };
     let (mut spans, mut end) = (Vec::new(), 0);
     collect(printer, &mut spans);
     let stays = |line: &&str| {
         let start = end;
         end += line.len();
-        !spans.iter().any(|span| span.start < end && start < span.end)
+        !spans
+            .iter()
+            .any(|span| span.start < end && start < span.end)
     };
-    Ok(text.split_inclusive('\n').filter(stays).collect::<String>().trim_end().to_owned() + "\n")
+    Ok(text
+        .split_inclusive('\n')
+        .filter(stays)
+        .collect::<String>()
+        .trim_end()
+        .to_owned()
+        + "\n")
 }

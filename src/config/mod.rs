@@ -29,7 +29,9 @@ pub struct Location {
 
 impl Default for Location {
     fn default() -> Self {
-        Self { config: std::env::var_os("DOTLINE_CONFIG").map(PathBuf::from) }
+        Self {
+            config: std::env::var_os("DOTLINE_CONFIG").map(PathBuf::from),
+        }
     }
 }
 
@@ -46,22 +48,32 @@ impl Location {
     /// Rewrites the file's text, if what results is a valid configuration.
     pub fn edit(&self, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
         let (path, mut file) = (self.path(), self.read(true)?);
-        toml_edit::Document::parse(&file.text).map(drop).or_else(|_| self.parse(&file.text).map(drop))?;
+        toml_edit::Document::parse(&file.text)
+            .map(drop)
+            .or_else(|_| self.parse(&file.text).map(drop))?;
         let changed = change(&file.text)?;
         if let Err(mistake) = Settings::parse(&changed, &path) {
             self.parse(&file.text)?;
             return Err(anyhow!("{}", mistake.problem));
         }
         file.text = changed;
-        crate::stream::replace(&path, &file.encode())
-            .with_context(|| format!("cannot write {}; run this as its owner, or give --config", path.display()))
+        crate::stream::replace(&path, &file.encode()).with_context(|| {
+            format!(
+                "cannot write {}; run this as its owner, or give --config",
+                path.display()
+            )
+        })
     }
 
     fn read(&self, may_be_missing: bool) -> Result<file::TextFile> {
         let path = self.path();
         let bytes = match std::fs::read(&path) {
-            Err(error) if may_be_missing && error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
-            read => read.with_context(|| format!("cannot read the configuration {}", path.display()))?,
+            Err(error) if may_be_missing && error.kind() == std::io::ErrorKind::NotFound => {
+                Vec::new()
+            }
+            read => {
+                read.with_context(|| format!("cannot read the configuration {}", path.display()))?
+            }
         };
         file::TextFile::decode(&bytes).map_err(|mistake| self.report(&mistake))
     }
@@ -71,6 +83,11 @@ impl Location {
     }
 
     fn report(&self, mistake: &section::Mistake) -> anyhow::Error {
-        anyhow!("{}, line {}: {}", self.path().display(), mistake.line, mistake.problem)
+        anyhow!(
+            "{}, line {}: {}",
+            self.path().display(),
+            mistake.line,
+            mistake.problem
+        )
     }
 }

@@ -17,16 +17,31 @@ pub struct Mistake {
 
 impl Mistake {
     pub(super) fn at(text: &str, offset: usize, problem: impl Display) -> Self {
-        let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        Self { line, problem: problem.to_string() }
+        let line = 1 + text
+            .bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count();
+        Self {
+            line,
+            problem: problem.to_string(),
+        }
     }
 
     pub(super) fn in_syntax(text: &str, error: &TomlError) -> Self {
-        let mut mistake = Self::at(text, error.span().map_or(0, |span| span.start), error.message().trim());
+        let mut mistake = Self::at(
+            text,
+            error.span().map_or(0, |span| span.start),
+            error.message().trim(),
+        );
         let line = text.lines().nth(mistake.line - 1).unwrap_or_default();
         if line.contains(['“', '”', '„', '‘', '’']) {
-            mistake.problem = "these are typographic quotes; write plain ones, as in \"text\"".into();
-        } else if line.split_once('"').is_some_and(|(_, quoted)| quoted.contains('\\')) {
+            mistake.problem =
+                "these are typographic quotes; write plain ones, as in \"text\"".into();
+        } else if line
+            .split_once('"')
+            .is_some_and(|(_, quoted)| quoted.contains('\\'))
+        {
             mistake.problem = BACKSLASHES.into();
         }
         mistake
@@ -42,7 +57,11 @@ pub(super) struct Section<'a> {
 
 impl<'a> Section<'a> {
     pub fn root(text: &'a str, table: &'a dyn TableLike) -> Self {
-        Self { text, table, offset: 0 }
+        Self {
+            text,
+            table,
+            offset: 0,
+        }
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
@@ -50,7 +69,10 @@ impl<'a> Section<'a> {
     }
 
     fn offset_of(&self, key: &str) -> usize {
-        self.table.key(key).and_then(|key| key.span()).map_or(self.offset, |span| span.start)
+        self.table
+            .key(key)
+            .and_then(|key| key.span())
+            .map_or(self.offset, |span| span.start)
     }
 
     pub fn mistake(&self, key: &str, problem: impl Display) -> Mistake {
@@ -63,21 +85,41 @@ impl<'a> Section<'a> {
             Some(key) if above.contains(&key) => {
                 Err(self.mistake(key, format!("`{key}` belongs above the first [table]")))
             }
-            Some(key) => {
-                Err(self.mistake(key, format!("{key:?} is not a setting; {}", suggest(key, known.iter().copied()))))
-            }
+            Some(key) => Err(self.mistake(
+                key,
+                format!(
+                    "{key:?} is not a setting; {}",
+                    suggest(key, known.iter().copied())
+                ),
+            )),
             None => Ok(()),
         }
     }
 
-    fn value<T>(&self, key: &str, kind: &str, read: impl Fn(&'a Item) -> Option<T>) -> Result<Option<T>, Mistake> {
+    fn value<T>(
+        &self,
+        key: &str,
+        kind: &str,
+        read: impl Fn(&'a Item) -> Option<T>,
+    ) -> Result<Option<T>, Mistake> {
         let wrong = || self.mistake(key, format!("`{}` must be {kind}", key.escape_debug()));
-        self.table.get(key).map(|item| read(item).ok_or_else(wrong)).transpose()
+        self.table
+            .get(key)
+            .map(|item| read(item).ok_or_else(wrong))
+            .transpose()
     }
 
     pub fn section(&self, key: &str) -> Result<Option<Self>, Mistake> {
-        let table = self.value(key, "a table, such as [printers.NAME] or { name = value }", Item::as_table_like)?;
-        Ok(table.map(|table| Self { text: self.text, table, offset: self.offset_of(key) }))
+        let table = self.value(
+            key,
+            "a table, such as [printers.NAME] or { name = value }",
+            Item::as_table_like,
+        )?;
+        Ok(table.map(|table| Self {
+            text: self.text,
+            table,
+            offset: self.offset_of(key),
+        }))
     }
 
     pub fn text(&self, key: &str) -> Result<Option<&'a str>, Mistake> {
@@ -88,15 +130,26 @@ impl<'a> Section<'a> {
         }
     }
 
-    pub fn parsed<T, E: Display>(&self, key: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<Option<T>, Mistake> {
-        self.text(key)?.map(parse).transpose().map_err(|error| self.mistake(key, error))
+    pub fn parsed<T, E: Display>(
+        &self,
+        key: &str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>, Mistake> {
+        self.text(key)?
+            .map(parse)
+            .transpose()
+            .map_err(|error| self.mistake(key, error))
     }
 
     pub fn list(&self, key: &str) -> Result<Option<Vec<&'a str>>, Mistake> {
-        self.value(key, "a list of texts, as in [\"a\", \"b\"]", |item| match item.as_str() {
-            Some(single) => Some(vec![single]),
-            None => item.as_array()?.iter().map(Value::as_str).collect(),
-        })
+        self.value(
+            key,
+            "a list of texts, as in [\"a\", \"b\"]",
+            |item| match item.as_str() {
+                Some(single) => Some(vec![single]),
+                None => item.as_array()?.iter().map(Value::as_str).collect(),
+            },
+        )
     }
 
     pub fn switch(&self, key: &str) -> Result<Option<bool>, Mistake> {
@@ -105,7 +158,12 @@ impl<'a> Section<'a> {
 
     pub fn whole(&self, key: &str, range: RangeInclusive<u32>) -> Result<Option<u32>, Mistake> {
         let kind = format!("a whole number from {} to {}", range.start(), range.end());
-        self.value(key, &kind, |item| item.as_integer()?.try_into().ok().filter(|number| range.contains(number)))
+        self.value(key, &kind, |item| {
+            item.as_integer()?
+                .try_into()
+                .ok()
+                .filter(|number| range.contains(number))
+        })
     }
 
     pub fn metres(&self, key: &str) -> Result<Option<f64>, Mistake> {
@@ -117,12 +175,14 @@ impl<'a> Section<'a> {
 
     /// A text, a number or a switch, as `-o` would spell it.
     pub fn scalar(&self, key: &str) -> Result<Option<String>, Mistake> {
-        self.value(key, "text, a number, true or false", |item| match item.as_value()? {
-            Value::String(text) => Some(text.value().clone()),
-            Value::Integer(number) => Some(number.value().to_string()),
-            Value::Float(number) => Some(number.value().to_string()),
-            Value::Boolean(switch) => Some(switch.value().to_string()),
-            _ => None,
+        self.value(key, "text, a number, true or false", |item| {
+            match item.as_value()? {
+                Value::String(text) => Some(text.value().clone()),
+                Value::Integer(number) => Some(number.value().to_string()),
+                Value::Float(number) => Some(number.value().to_string()),
+                Value::Boolean(switch) => Some(switch.value().to_string()),
+                _ => None,
+            }
         })
     }
 }

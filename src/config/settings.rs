@@ -60,30 +60,56 @@ pub struct Settings {
 
 /// Reads `HOST:PORT`, an address alone or a port alone.
 pub fn listen_address(text: &str) -> Result<SocketAddr, String> {
-    let address = text.parse().map(|address| SocketAddr::new(address, DEFAULT_LISTEN.port())).ok();
-    let port = || text.parse().map(|port| SocketAddr::new(DEFAULT_LISTEN.ip(), port)).ok();
+    let address = text
+        .parse()
+        .map(|address| SocketAddr::new(address, DEFAULT_LISTEN.port()))
+        .ok();
+    let port = || {
+        text.parse()
+            .map(|port| SocketAddr::new(DEFAULT_LISTEN.ip(), port))
+            .ok()
+    };
     let both = || text.to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
-    address.or_else(port).or_else(both).ok_or_else(|| format!("{text:?} is not an address such as \"0.0.0.0:8631\""))
+    address
+        .or_else(port)
+        .or_else(both)
+        .ok_or_else(|| format!("{text:?} is not an address such as \"0.0.0.0:8631\""))
 }
 
 impl Settings {
     /// Relative paths start from the folder of the file at `path`.
     pub(super) fn parse(text: &str, path: &Path) -> Result<Self, Mistake> {
-        let document = toml_edit::Document::parse(text).map_err(|error| Mistake::in_syntax(text, &error))?;
+        let document =
+            toml_edit::Document::parse(text).map_err(|error| Mistake::in_syntax(text, &error))?;
         let root = Section::root(text, document.as_table());
         root.allow(KEYS, &[])?;
-        let file = |key| Ok(root.text(key)?.map(|name| path.parent().unwrap_or(path).join(name)));
+        let file = |key| {
+            Ok(root
+                .text(key)?
+                .map(|name| path.parent().unwrap_or(path).join(name)))
+        };
         let state_dir: PathBuf = file("state-dir")?.unwrap_or_else(places::state);
         let certificate = match (file("tls-certificate")?, file("tls-key")?) {
-            (Some(_), None) => return Err(root.mistake("tls-certificate", "`tls-certificate` needs `tls-key`")),
-            (None, Some(_)) => return Err(root.mistake("tls-key", "`tls-key` needs `tls-certificate`")),
+            (Some(_), None) => {
+                return Err(root.mistake("tls-certificate", "`tls-certificate` needs `tls-key`"));
+            }
+            (None, Some(_)) => {
+                return Err(root.mistake("tls-key", "`tls-key` needs `tls-certificate`"));
+            }
             (chain, key) => chain.zip(key),
         };
         let server = dotline_ippserver::Config {
-            listen: root.parsed("listen", listen_address)?.unwrap_or(DEFAULT_LISTEN),
+            listen: root
+                .parsed("listen", listen_address)?
+                .unwrap_or(DEFAULT_LISTEN),
             state_dir: state_dir.clone(),
             allow: allowed(&root)?,
-            host_names: root.list("host-names")?.into_iter().flatten().map(str::to_lowercase).collect(),
+            host_names: root
+                .list("host-names")?
+                .into_iter()
+                .flatten()
+                .map(str::to_lowercase)
+                .collect(),
             print_password: password(&root, "print")?,
             admin_password: password(&root, "admin")?,
             certificate,
@@ -92,19 +118,33 @@ impl Settings {
             limits: Default::default(),
         };
         let (printers, limits, queue) = Default::default();
-        let mut settings = Self { spooler: dotline_spooler::Config { state_dir, printers, limits, queue }, server };
+        let mut settings = Self {
+            spooler: dotline_spooler::Config {
+                state_dir,
+                printers,
+                limits,
+                queue,
+            },
+            server,
+        };
         if let Some(limits) = root.section("limits")? {
             settings.read_limits(&limits)?;
         }
         if let Some(printers) = root.section("printers")? {
-            printers.keys().try_for_each(|name| settings.read_printer(&printers, name))?;
+            printers
+                .keys()
+                .try_for_each(|name| settings.read_printer(&printers, name))?;
         }
         Ok(settings)
     }
 
     fn read_limits(&mut self, section: &Section) -> Result<(), Mistake> {
         section.allow(LIMIT_KEYS, KEYS)?;
-        let (job, queue, network) = (&mut self.spooler.limits, &mut self.spooler.queue, &mut self.server.limits);
+        let (job, queue, network) = (
+            &mut self.spooler.limits,
+            &mut self.spooler.queue,
+            &mut self.server.limits,
+        );
         for (key, limit) in [
             ("document-mib", &mut job.document_mib),
             ("megapixels", &mut job.megapixels),
@@ -128,23 +168,42 @@ impl Settings {
     }
 
     fn read_printer(&mut self, printers: &Section, name: &str) -> Result<(), Mistake> {
-        let Some(section) = printers.section(name)? else { return Ok(()) };
+        let Some(section) = printers.section(name)? else {
+            return Ok(());
+        };
         section.allow(PRINTER_KEYS, KEYS)?;
         let mut printer = printer(&section, name)?;
         printer.description = section.text("description")?.map(String::from);
         printer.location = section.text("location")?.map(String::from);
         printer.raw = section.switch("raw")?.unwrap_or(false);
         printer.hold_interrupted = section.switch("hold-interrupted")?.unwrap_or(false);
-        printer.expire = section.whole("expire-seconds", 1..=MOST)?.map(|seconds| Duration::from_secs(seconds.into()));
-        printer.roll_metres = section.metres("roll-metres")?.unwrap_or(printer.roll_metres);
+        printer.expire = section
+            .whole("expire-seconds", 1..=MOST)?
+            .map(|seconds| Duration::from_secs(seconds.into()));
+        printer.roll_metres = section
+            .metres("roll-metres")?
+            .unwrap_or(printer.roll_metres);
         for earlier in &self.spooler.printers {
-            printer.check_beside(earlier).map_err(|error| section.mistake("device", error))?;
+            printer
+                .check_beside(earlier)
+                .map_err(|error| section.mistake("device", error))?;
         }
-        if let Some(port) = section.whole("raw-port", 1..=u16::MAX.into())?.map(|port| port as u16) {
+        if let Some(port) = section
+            .whole("raw-port", 1..=u16::MAX.into())?
+            .map(|port| port as u16)
+        {
             if self.server.print_password.is_some() {
-                return Err(section.mistake("raw-port", "a `raw-port` cannot ask for the `print-password`; remove one"));
-            } else if port == self.server.listen.port() || self.server.raw_ports.iter().any(|used| used.1 == port) {
-                return Err(section.mistake("raw-port", format!("port {port} is used twice; choose another")));
+                return Err(section.mistake(
+                    "raw-port",
+                    "a `raw-port` cannot ask for the `print-password`; remove one",
+                ));
+            } else if port == self.server.listen.port()
+                || self.server.raw_ports.iter().any(|used| used.1 == port)
+            {
+                return Err(section.mistake(
+                    "raw-port",
+                    format!("port {port} is used twice; choose another"),
+                ));
             }
             self.server.raw_ports.push((name.into(), port));
         }
@@ -154,16 +213,30 @@ impl Settings {
 }
 
 fn printer(section: &Section, name: &str) -> Result<PrinterConfig, Mistake> {
-    let lacks =
-        |key, example| section.mistake(key, format!("the printer {name:?} needs a {key}, as in {key} = {example:?}"));
-    let model = section.parsed("model", Model::find)?.ok_or_else(|| lacks("model", "ipp144"))?;
-    let device =
-        section.parsed("device", str::parse::<Device>)?.ok_or_else(|| lacks("device", "serial:/dev/ttyUSB0"))?;
+    let lacks = |key, example| {
+        section.mistake(
+            key,
+            format!("the printer {name:?} needs a {key}, as in {key} = {example:?}"),
+        )
+    };
+    let model = section
+        .parsed("model", Model::find)?
+        .ok_or_else(|| lacks("model", "ipp144"))?;
+    let device = section
+        .parsed("device", str::parse::<Device>)?
+        .ok_or_else(|| lacks("device", "serial:/dev/ttyUSB0"))?;
     let (listed, mut options) = (section.section("options")?, OptionMap::new());
-    for (listed, key) in listed.iter().flat_map(|listed| listed.keys().map(move |key| (listed, key))) {
+    for (listed, key) in listed
+        .iter()
+        .flat_map(|listed| listed.keys().map(move |key| (listed, key)))
+    {
         options.extend(listed.scalar(key)?.map(|value| (key.into(), value)));
     }
-    options.extend(section.whole("address", 0..=255)?.map(|address| ("address".into(), address.to_string())));
+    options.extend(
+        section
+            .whole("address", 0..=255)?
+            .map(|address| ("address".into(), address.to_string())),
+    );
     PrinterConfig::new(name, model, device, options).map_err(|error| match (&error, &listed) {
         (Error::Option(wrong), Some(listed)) if listed.keys().any(|key| key == wrong.name) => {
             listed.mistake(&wrong.name, &error)
@@ -175,15 +248,29 @@ fn printer(section: &Section, name: &str) -> Result<PrinterConfig, Mistake> {
 
 fn allowed(root: &Section) -> Result<Option<Vec<IpNet>>, Mistake> {
     let range = |text: &str| {
-        let range = text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
-        range.map_err(|_| root.mistake("allow", format!("{text:?} is not an address or a range such as 10.1.0.0/16")))
+        let range = text
+            .trim()
+            .parse()
+            .or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
+        range.map_err(|_| {
+            root.mistake(
+                "allow",
+                format!("{text:?} is not an address or a range such as 10.1.0.0/16"),
+            )
+        })
     };
-    root.list("allow")?.map(|ranges| ranges.into_iter().map(range).collect()).transpose()
+    root.list("allow")?
+        .map(|ranges| ranges.into_iter().map(range).collect())
+        .transpose()
 }
 
 fn password(root: &Section, kind: &str) -> Result<Option<String>, Mistake> {
-    root.parsed(&format!("{kind}-password"), |hash| match is_password_hash(hash) {
-        true => Ok(hash.to_owned()),
-        false => Err(format!("a password is stored only as a hash; set it with `dotline password {kind}`")),
+    root.parsed(&format!("{kind}-password"), |hash| {
+        match is_password_hash(hash) {
+            true => Ok(hash.to_owned()),
+            false => Err(format!(
+                "a password is stored only as a hash; set it with `dotline password {kind}`"
+            )),
+        }
     })
 }

@@ -10,7 +10,11 @@ fn pixels(png: &[u8]) -> Vec<u8> {
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let mut reader = decoder.read_info().unwrap();
     let mut samples = vec![0; reader.output_buffer_size().unwrap()];
-    let channels = reader.next_frame(&mut samples).unwrap().color_type.samples();
+    let channels = reader
+        .next_frame(&mut samples)
+        .unwrap()
+        .color_type
+        .samples();
     samples.into_iter().step_by(channels).collect()
 }
 
@@ -23,7 +27,9 @@ impl Folder {
 
     fn run(&self, line: &str) -> Command {
         let mut command = dotline(&line.split(' ').collect::<Vec<_>>());
-        command.current_dir(&self.0).env("DOTLINE_SERVER", format!("127.0.0.1:{}", free_port()));
+        command
+            .current_dir(&self.0)
+            .env("DOTLINE_SERVER", format!("127.0.0.1:{}", free_port()));
         command
     }
 
@@ -40,15 +46,22 @@ impl Folder {
 fn every_byte_value_comes_out_dot_for_dot() {
     let (folder, picture) = (Folder::new(), corpus("dots-576.png"));
     let wanted = pixels(&std::fs::read(&picture).unwrap());
-    for (model, packing) in
-        ["ipp144", "ipp144-escp2"].into_iter().flat_map(|model| [(model, "plain"), (model, "compact")])
+    for (model, packing) in ["ipp144", "ipp144-escp2"]
+        .into_iter()
+        .flat_map(|model| [(model, "plain"), (model, "compact")])
     {
         for output in ["wire.bin", "preview.png"] {
             succeeds(
-                folder.run(&format!("render --model {model} -o packing={packing} --output {output}")).arg(&picture),
+                folder
+                    .run(&format!(
+                        "render --model {model} -o packing={packing} --output {output}"
+                    ))
+                    .arg(&picture),
             );
         }
-        succeeds(&mut folder.run(&format!("decode wire.bin --model {model} --output paper.png")));
+        succeeds(&mut folder.run(&format!(
+            "decode wire.bin --model {model} --output paper.png"
+        )));
         let paper = pixels(&folder.read("paper.png"));
         assert!(
             paper.starts_with(&wanted) && paper[wanted.len()..].iter().all(|&grey| grey == 255),
@@ -65,36 +78,64 @@ fn a_failing_command_names_the_cause_and_writes_nothing() {
     folder.write("a.ps", "%!PS\nshowpage");
     for (line, words) in [
         ("render a.ps --model ipp144 --output out", "PostScript"),
-        ("render none.pdf --model ipp144 --output out", "cannot read none.pdf"),
+        (
+            "render none.pdf --model ipp144 --output out",
+            "cannot read none.pdf",
+        ),
         ("render . --model ipp144 --output out", "is a folder"),
-        ("render a.txt --model ip144 --output out", "did you mean `ipp144`?"),
-        ("render a.txt --model ipp144 -o copys=2 --output out", "did you mean `copies`?"),
-        ("render a.txt --model ipp144 -o copies --output out", "NAME=VALUE"),
+        (
+            "render a.txt --model ip144 --output out",
+            "did you mean `ipp144`?",
+        ),
+        (
+            "render a.txt --model ipp144 -o copys=2 --output out",
+            "did you mean `copies`?",
+        ),
+        (
+            "render a.txt --model ipp144 -o copies --output out",
+            "NAME=VALUE",
+        ),
         ("print a.txt", "start `dotline serve`"),
         ("serve --config none.toml", "cannot read the configuration"),
-        ("add a --model f190-24 --device serial:COM1?baud=38400 --config out", "has no baud 38400"),
+        (
+            "add a --model f190-24 --device serial:COM1?baud=38400 --config out",
+            "has no baud 38400",
+        ),
         ("remove a --config out", "there is no printer"),
     ] {
         fails(&mut folder.run(line), words);
         assert!(!folder.0.path().join("out").exists(), "{line}");
     }
     folder.write("cut.bin", b"\x1bA*\x02\x00abc");
-    fails(&mut folder.run("decode cut.bin --model ipp144 --output paper.png"), "end inside a command");
+    fails(
+        &mut folder.run("decode cut.bin --model ipp144 --output paper.png"),
+        "end inside a command",
+    );
 }
 
 #[test]
 fn add_and_remove_keep_the_files_comments_and_its_encoding() {
     let folder = Folder::new();
-    let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let wide = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
     let original = "\u{feff}# Kühlraum\r\ndns-sd = false # quiet\r\n\r\n# the end\r\n";
     folder.write("c.toml", wide(original));
     let add = "add till --model escpos-58 --device file:till.bin -o cut=true --location Shop --config c.toml";
     succeeds(&mut folder.run(add));
     let table = "[printers.till]\r\nmodel = \"escpos-58\"\r\ndevice = \"file:till.bin\"\r\n\
                  options = { cut = \"true\" }\r\nlocation = \"Shop\"\r\n";
-    assert_eq!(folder.read("c.toml"), wide(&format!("{original}\r\n{table}")));
+    assert_eq!(
+        folder.read("c.toml"),
+        wide(&format!("{original}\r\n{table}"))
+    );
     fails(&mut folder.run(add), "already");
-    says(succeeds(&mut folder.run("check --config c.toml")), "The port opens");
+    says(
+        succeeds(&mut folder.run("check --config c.toml")),
+        "The port opens",
+    );
     succeeds(&mut folder.run("remove till --config c.toml"));
     assert_eq!(folder.read("c.toml"), wide(original));
     folder.write("c.toml", "\n[printers.a]\nmodle = 'ipp144'");
@@ -120,25 +161,62 @@ fn print_waits_and_tells_the_outcome() {
     let output = succeeds(&mut server.cli(&["print", "a.pbm", "--wait", "--printer", "virtual"]));
     says(&output, " s left");
     says(output, "job 1 completed");
-    fails(&mut server.cli(&["print", "b.ps", "--wait"]), "job 2 aborted: ");
-    fails(&mut server.cli(&["print", "a.pbm", "none.pdf"]), "cannot read none.pdf");
-    fails(&mut server.cli(&["print", "a.pbm", "--printer", "virtal"]), "did you mean `virtual`?");
+    fails(
+        &mut server.cli(&["print", "b.ps", "--wait"]),
+        "job 2 aborted: ",
+    );
+    fails(
+        &mut server.cli(&["print", "a.pbm", "none.pdf"]),
+        "cannot read none.pdf",
+    );
+    fails(
+        &mut server.cli(&["print", "a.pbm", "--printer", "virtal"]),
+        "did you mean `virtual`?",
+    );
     let piped = std::fs::File::open(server.path("a.pbm")).unwrap();
-    says(succeeds(server.cli(&["print", "-", "--hold", "--name", "piped"]).stdin(piped)), "job 3 queued");
-    let jobs: serde_json::Value = serde_json::from_str(&succeeds(&mut server.cli(&["jobs", "--json"]))).unwrap();
-    assert_eq!([&jobs[0]["name"], &jobs[0]["state"], &jobs[2]["user"]], ["piped", "held", "ann"]);
-    until("the paper", || server.get("printers/virtual")["virtual_rows"].as_u64() >= Some(100));
+    says(
+        succeeds(
+            server
+                .cli(&["print", "-", "--hold", "--name", "piped"])
+                .stdin(piped),
+        ),
+        "job 3 queued",
+    );
+    let jobs: serde_json::Value =
+        serde_json::from_str(&succeeds(&mut server.cli(&["jobs", "--json"]))).unwrap();
+    assert_eq!(
+        [&jobs[0]["name"], &jobs[0]["state"], &jobs[2]["user"]],
+        ["piped", "held", "ann"]
+    );
+    until("the paper", || {
+        server.get("printers/virtual")["virtual_rows"].as_u64() >= Some(100)
+    });
 }
 
 #[test]
 fn the_test_page_prints_on_every_model() {
     let ids = || dotline_raster::Model::all().iter().map(|model| model.id);
-    let server = Server::start(&ids().map(|id| printer(id, id, &format!("file:{id}.bin"))).collect::<String>());
+    let server = Server::start(
+        &ids()
+            .map(|id| printer(id, id, &format!("file:{id}.bin")))
+            .collect::<String>(),
+    );
     for id in ids() {
         succeeds(&mut server.cli(&["test-page", id, "--wait"]));
-        succeeds(&mut server.cli(&["decode", &format!("{id}.bin"), "--model", id, "--output", "paper.png"]));
+        succeeds(&mut server.cli(&[
+            "decode",
+            &format!("{id}.bin"),
+            "--model",
+            id,
+            "--output",
+            "paper.png",
+        ]));
         assert!(
-            pixels(&std::fs::read(server.path("paper.png")).unwrap()).iter().filter(|&&grey| grey == 0).count() > 5000
+            pixels(&std::fs::read(server.path("paper.png")).unwrap())
+                .iter()
+                .filter(|&&grey| grey == 0)
+                .count()
+                > 5000
         );
         says(succeeds(&mut dotline(&["models"])), id);
     }
@@ -151,5 +229,8 @@ fn completions_and_man_pages_know_the_commands() {
     }
     let folder = Folder::new();
     succeeds(&mut folder.run("man pages"));
-    says(String::from_utf8(folder.read("pages/dotline-device-barcode.1")).unwrap(), "code128");
+    says(
+        String::from_utf8(folder.read("pages/dotline-device-barcode.1")).unwrap(),
+        "code128",
+    );
 }

@@ -5,29 +5,61 @@ use dotline_emulator::Settings;
 use crate::harness::documents::wire_bytes;
 use crate::harness::*;
 
-const NATIVE: [&str; 6] = ["ipp144", "ft190", "f190-24", "f190-40", "escpos-80", "escpos-58"];
+const NATIVE: [&str; 6] = [
+    "ipp144",
+    "ft190",
+    "f190-24",
+    "f190-40",
+    "escpos-80",
+    "escpos-58",
+];
 
 #[track_caller]
 fn sends(model: &str, options: &[&str], document: &[u8], example: &[u8]) {
     let bytes = wire_bytes(model, options, document);
-    assert!(bytes.windows(example.len()).any(|sent| sent == example), "{model}: {}", bytes.escape_ascii());
+    assert!(
+        bytes.windows(example.len()).any(|sent| sent == example),
+        "{model}: {}",
+        bytes.escape_ascii()
+    );
 }
 
 /// The lines that come out in the printer's own characters.
 fn native_lines(model: &str, options: &[&str], text: &str) -> Vec<String> {
-    let charset = options.iter().find_map(|option| option.strip_prefix("charset=")).unwrap_or("ascii").into();
+    let charset = options
+        .iter()
+        .find_map(|option| option.strip_prefix("charset="))
+        .unwrap_or("ascii")
+        .into();
     let bytes = wire_bytes(model, options, text.as_bytes());
-    let (paper, faults) =
-        dotline_emulator::decode(model, &Settings { charset, ..Settings::default() }, &bytes).unwrap();
+    let (paper, faults) = dotline_emulator::decode(
+        model,
+        &Settings {
+            charset,
+            ..Settings::default()
+        },
+        &bytes,
+    )
+    .unwrap();
     assert_eq!((faults, paper.cuts()), (vec![], 0));
-    paper.text().map(|line| line.trim_end().to_owned()).filter(|line| !line.is_empty()).collect()
+    paper
+        .text()
+        .map(|line| line.trim_end().to_owned())
+        .filter(|line| !line.is_empty())
+        .collect()
 }
 
 #[test]
 fn the_manuals_worked_examples_are_what_jobs_send() {
-    for (model, options, blocks) in [("f190-24", &[][..], 24), ("f190-40", &[], 40), ("ft190", &["address=1"], 40)] {
+    for (model, options, blocks) in [
+        ("f190-24", &[][..], 24),
+        ("f190-40", &[], 40),
+        ("ft190", &["address=1"], 40),
+    ] {
         // Black, white and black, each thick enough to stay so where dots are not square.
-        let stripes = [0xff, 0, 0xff].map(|dots| vec![dots; blocks * 6 / 8 * 6]).concat();
+        let stripes = [0xff, 0, 0xff]
+            .map(|dots| vec![dots; blocks * 6 / 8 * 6])
+            .concat();
         let picture = [format!("P4\n{} 18\n", blocks * 6).as_bytes(), &stripes].concat();
         let mut line_of_dots = [&[0x11][..], &vec![0x7f; blocks], b"\r"].concat();
         if model == "ft190" {
@@ -37,11 +69,20 @@ fn the_manuals_worked_examples_are_what_jobs_send() {
         sends(model, options, &picture, b"\x11\x40\r");
     }
     let digits = b"12345678901234567890123";
-    sends("ft190", &["address=1"], digits, &[b"\x0e\x41", &digits[..], b"\r"].concat());
+    sends(
+        "ft190",
+        &["address=1"],
+        digits,
+        &[b"\x0e\x41", &digits[..], b"\r"].concat(),
+    );
     sends("ft190", &["address=10"], digits, b"\x0e\x4a1");
     for (address, code) in [(1, b'1'), (30, b'N'), (31, b'O')] {
         let bytes = wire_bytes("ipp144", &[&format!("address={address}")], b"Text");
-        assert!(bytes.starts_with(&[5, code, 5]) && bytes.ends_with(b"\r\x04"), "{}", bytes.escape_ascii());
+        assert!(
+            bytes.starts_with(&[5, code, 5]) && bytes.ends_with(b"\r\x04"),
+            "{}",
+            bytes.escape_ascii()
+        );
     }
 }
 
@@ -49,12 +90,16 @@ fn the_manuals_worked_examples_are_what_jobs_send() {
 fn native_text_takes_under_a_tenth_of_the_bytes() {
     let text = "Probe 1 read -18.5 C at 06:12, and the door of cold store 4 stayed shut through the night. ".repeat(12);
     for model in NATIVE {
-        let [native, drawn] =
-            ["text=auto", "text=graphics"].map(|mode| wire_bytes(model, &[mode], text.as_bytes()).len());
+        let [native, drawn] = ["text=auto", "text=graphics"]
+            .map(|mode| wire_bytes(model, &[mode], text.as_bytes()).len());
         // An F190's letter is 6 by 10 dots, so drawing it never takes more than 10 bytes.
         let times = if model.starts_with("f190") { 4 } else { 10 };
         assert!(native * times < drawn, "{model}: {native} and {drawn}");
-        assert_eq!(native_lines(model, &[], &text).join(" "), text.trim_end(), "{model}");
+        assert_eq!(
+            native_lines(model, &[], &text).join(" "),
+            text.trim_end(),
+            "{model}"
+        );
     }
 }
 
@@ -65,14 +110,23 @@ fn lines_wrap_at_words_for_each_width() {
         ("columns=24", &["Oil temperature within", "its limits"]),
         ("columns=16", &["Oil temperature", "within its", "limits"]),
     ] {
-        assert_eq!(native_lines("ipp144", &[columns], "Oil temperature within its limits"), lines);
+        assert_eq!(
+            native_lines("ipp144", &[columns], "Oil temperature within its limits"),
+            lines
+        );
     }
 }
 
 #[test]
 fn one_missing_character_has_the_whole_job_drawn() {
-    assert_eq!(native_lines("ipp144", &[], "Öl 36 °C [1]"), ["Öl 36 °C [1]"]);
-    assert_eq!(native_lines("ipp144", &["charset=danish"], "Øl på"), ["Øl på"]);
+    assert_eq!(
+        native_lines("ipp144", &[], "Öl 36 °C [1]"),
+        ["Öl 36 °C [1]"]
+    );
+    assert_eq!(
+        native_lines("ipp144", &["charset=danish"], "Øl på"),
+        ["Øl på"]
+    );
     sends("ipp144", &["charset=danish"], "Øl".as_bytes(), b"\\l\r");
     for (model, option, text) in [
         ("ipp144", "charset=ascii", "Fine\nØl"),
@@ -87,12 +141,21 @@ fn one_missing_character_has_the_whole_job_drawn() {
 
 #[test]
 fn no_control_code_of_a_text_reaches_the_printer() {
-    let line = |code: u8| format!("Reading {code:03} is{}V within its limits and stays so", char::from(code));
+    let line = |code: u8| {
+        format!(
+            "Reading {code:03} is{}V within its limits and stays so",
+            char::from(code)
+        )
+    };
     let codes = || (1..9).chain(0x0e..0x20).chain([0x7f]);
     let text = codes().map(line).collect::<Vec<_>>().join("\n");
     let clean = text.replace(|c: char| c.is_control() && c != '\n', "");
     for model in NATIVE {
-        assert_eq!(wire_bytes(model, &[], text.as_bytes()), wire_bytes(model, &[], clean.as_bytes()), "{model}");
+        assert_eq!(
+            wire_bytes(model, &[], text.as_bytes()),
+            wire_bytes(model, &[], clean.as_bytes()),
+            "{model}"
+        );
     }
 }
 
@@ -101,5 +164,11 @@ fn line_ends_and_cuts_follow_their_options() {
     let with_lf = wire_bytes("f190-24", &["line-end=lf"], &documents::strip_pdf());
     assert!(with_lf.contains(&b'\n') && !with_lf.contains(&b'\r'));
     let bytes = wire_bytes("escpos-80", &["cut=true", "copies=3"], b"Ticket");
-    assert_eq!(dotline_emulator::decode("escpos-80", &Settings::default(), &bytes).unwrap().0.cuts(), 3);
+    assert_eq!(
+        dotline_emulator::decode("escpos-80", &Settings::default(), &bytes)
+            .unwrap()
+            .0
+            .cuts(),
+        3
+    );
 }

@@ -10,81 +10,171 @@ use crate::harness::ipp::*;
 use crate::harness::*;
 
 fn still_prints(server: &Server) {
-    server.ends(server.ipp(Request::new(PRINT_JOB), b"alive").job(), "completed");
+    server.ends(
+        server.ipp(Request::new(PRINT_JOB), b"alive").job(),
+        "completed",
+    );
     assert_eq!(server.printed_text(), ["alive"]);
-    until("uploads to be removed", || server.files_in("state/incoming") == 0);
+    until("uploads to be removed", || {
+        server.files_in("state/incoming") == 0
+    });
 }
 
 #[test]
 fn what_would_crash_the_ipp_crates_parser_is_refused() {
-    let (server, job) = (Server::with_file("", ""), || Request::new(PRINT_JOB).job_group());
-    let nested = (0..5000).fold(job().add(0x34, "media-col", ""), |request, _| request.member("m").add(0x34, "", ""));
+    let (server, job) = (Server::with_file("", ""), || {
+        Request::new(PRINT_JOB).job_group()
+    });
+    let nested = (0..5000).fold(job().add(0x34, "media-col", ""), |request, _| {
+        request.member("m").add(0x34, "", "")
+    });
     let endless = (0..20_000).fold(job(), |request, _| request.integer("copies", 1));
     for (request, status, words) in [
         (nested, 0x0400, "nested more than 8 deep"),
-        (job().add(0x35, "note", b"\0\x02en\xff\xffab"), 0x0400, "length does not match"),
-        (job().add(0x36, "note", b"\x7f\xff"), 0x0400, "length does not match"),
+        (
+            job().add(0x35, "note", b"\0\x02en\xff\xffab"),
+            0x0400,
+            "length does not match",
+        ),
+        (
+            job().add(0x36, "note", b"\x7f\xff"),
+            0x0400,
+            "length does not match",
+        ),
         (endless, 0x0408, "more than 128 KiB"),
         (job().add(0x21, "copies", [1]), 0x0400, "wrong length"),
-        (job().keyword("sides", &"x".repeat(300)), 0x0409, "longer than 255"),
+        (
+            job().keyword("sides", &"x".repeat(300)),
+            0x0409,
+            "longer than 255",
+        ),
         (job().add(0x37, "media-col", ""), 0x0400, "out of order"),
         (job().add(0x34, "media-col", ""), 0x0400, "malformed"),
     ] {
         server.ipp(request, b"never").refuses(status, words);
     }
     let whole = Request::new(PRINT_JOB).with(b"");
-    server.request("POST /ipp/print", &[CONTENT_TYPE], &whole[..5]).refuses(400, "ends too early");
-    Answer::read(server.request("POST /ipp/print", &[CONTENT_TYPE], &whole[..40])).refuses(0x0400, "ends too early");
+    server
+        .request("POST /ipp/print", &[CONTENT_TYPE], &whole[..5])
+        .refuses(400, "ends too early");
+    Answer::read(server.request("POST /ipp/print", &[CONTENT_TYPE], &whole[..40]))
+        .refuses(0x0400, "ends too early");
     still_prints(&server);
 }
 
 #[test]
 fn what_the_ipp_crate_would_misread_is_read_rightly() {
     let server = Server::with_file("", "");
-    let validate = |more: &dyn Fn(Request) -> Request| server.ipp(more(Request::new(VALIDATE_JOB).job_group()), b"");
+    let validate = |more: &dyn Fn(Request) -> Request| {
+        server.ipp(more(Request::new(VALIDATE_JOB).job_group()), b"")
+    };
     // The size comes after a member with several values, and is still seen.
     let media = |width| {
-        move |media: Request| media.member("media-type").keyword("", "a").keyword("", "b").media_size(width, 29_700)
+        move |media: Request| {
+            media
+                .member("media-type")
+                .keyword("", "a")
+                .keyword("", "b")
+                .media_size(width, 29_700)
+        }
     };
     validate(&|request| request.collection("media-col", media(8000))).is(0);
     validate(&|request| request.collection("media-col", media(90_000))).is(1);
-    let mixed = validate(&|request| request.integer("sides", 1).keyword("", "abc").integer("", 2)).is(1);
-    assert_eq!((mixed.names(UnsupportedAttributes), mixed.text("sides")), (vec!["sides"], "[1, 2]".into()));
-    for (name, kept) in [("n".repeat(400), "n".repeat(255)), ("ü".repeat(200), "ü".repeat(127))] {
+    let mixed = validate(&|request| {
+        request
+            .integer("sides", 1)
+            .keyword("", "abc")
+            .integer("", 2)
+    })
+    .is(1);
+    assert_eq!(
+        (mixed.names(UnsupportedAttributes), mixed.text("sides")),
+        (vec!["sides"], "[1, 2]".into())
+    );
+    for (name, kept) in [
+        ("n".repeat(400), "n".repeat(255)),
+        ("ü".repeat(200), "ü".repeat(127)),
+    ] {
         let with_language = [&b"\0\x02de"[..], &400u16.to_be_bytes(), name.as_bytes()].concat();
         for (tag, value) in [(0x42, name.as_bytes()), (0x36, &with_language)] {
-            let job = server.ipp(Request::new(PRINT_JOB).add(tag, "job-name", value), b"named").job();
+            let job = server
+                .ipp(
+                    Request::new(PRINT_JOB).add(tag, "job-name", value),
+                    b"named",
+                )
+                .job();
             server.ends(job, "completed");
-            assert_eq!(server.ipp(Request::for_job(GET_JOB_ATTRIBUTES, job), b"").text("job-name"), kept);
+            assert_eq!(
+                server
+                    .ipp(Request::for_job(GET_JOB_ATTRIBUTES, job), b"")
+                    .text("job-name"),
+                kept
+            );
         }
     }
     assert_eq!(server.printed_text(), ["named"; 4]);
-    assert_eq!(server.ipp(Request::new(GET_JOBS).keyword("which-jobs", "completed"), b"").text("job-id"), "4 3 2 1");
+    assert_eq!(
+        server
+            .ipp(
+                Request::new(GET_JOBS).keyword("which-jobs", "completed"),
+                b""
+            )
+            .text("job-id"),
+        "4 3 2 1"
+    );
 }
 
 #[test]
 fn sizes_are_bounded() {
-    let (server, large) = (Server::with_file("[limits]\ndocument-mib = 1", ""), vec![b'a'; 3 << 20]);
-    server.ipp(Request::new(PRINT_JOB), &large).refuses(0x0408, "limits.document-mib");
-    server.ipp(Request::new(PRINT_JOB), &large[..(1 << 20) + 1]).refuses(0x0408, "limits.document-mib");
+    let (server, large) = (
+        Server::with_file("[limits]\ndocument-mib = 1", ""),
+        vec![b'a'; 3 << 20],
+    );
     server
-        .ipp(Request::new(PRINT_JOB).keyword("compression", "gzip"), &gzip(&large))
+        .ipp(Request::new(PRINT_JOB), &large)
         .refuses(0x0408, "limits.document-mib");
-    let announced =
-        server.begin(server.connect(), "POST /api/v1/jobs", &["Content-Length: 999999999", "Expect: 100-continue"]);
+    server
+        .ipp(Request::new(PRINT_JOB), &large[..(1 << 20) + 1])
+        .refuses(0x0408, "limits.document-mib");
+    server
+        .ipp(
+            Request::new(PRINT_JOB).keyword("compression", "gzip"),
+            &gzip(&large),
+        )
+        .refuses(0x0408, "limits.document-mib");
+    let announced = server.begin(
+        server.connect(),
+        "POST /api/v1/jobs",
+        &["Content-Length: 999999999", "Expect: 100-continue"],
+    );
     read_reply(&announced).refuses(413, "limits.document-mib");
-    assert_eq!(server.request("GET /", &[&format!("Cookie: {}", "x".repeat(70_000))], b"").status, 431);
+    assert_eq!(
+        server
+            .request("GET /", &[&format!("Cookie: {}", "x".repeat(70_000))], b"")
+            .status,
+        431
+    );
     still_prints(&server);
 }
 
 #[test]
 fn the_numbers_of_jobs_are_bounded() {
-    let server = Server::with_file("[limits]\nqueued-jobs = 3\nopen-jobs = 1\nopen-job-seconds = 2", "");
+    let server = Server::with_file(
+        "[limits]\nqueued-jobs = 3\nopen-jobs = 1\nopen-job-seconds = 2",
+        "",
+    );
     let never_sent = server.ipp(Request::new(CREATE_JOB), b"").job();
-    server.ipp(Request::new(CREATE_JOB), b"").refuses(0x0507, "limits.open-jobs");
-    says(server.ends(never_sent, "aborted"), "limits.open-job-seconds");
+    server
+        .ipp(Request::new(CREATE_JOB), b"")
+        .refuses(0x0507, "limits.open-jobs");
+    says(
+        server.ends(never_sent, "aborted"),
+        "limits.open-job-seconds",
+    );
     let held = [0; 3].map(|_| server.print("hold=true", b"held"));
-    server.ipp(Request::new(PRINT_JOB), b"one more").refuses(0x0507, "limits.queued-jobs");
+    server
+        .ipp(Request::new(PRINT_JOB), b"one more")
+        .refuses(0x0507, "limits.queued-jobs");
     server.ipp(Request::for_job(CANCEL_JOB, held[0]), b"").is(0);
     still_prints(&server);
 }
@@ -93,9 +183,13 @@ fn the_numbers_of_jobs_are_bounded() {
 fn connections_are_bounded() {
     let server = Server::with_file("[limits]\nconnections = 8", "");
     let open = [0; 8].map(|_| server.connect());
-    server.request("GET /healthz", &[], b"").refuses(503, "limits.connections");
+    server
+        .request("GET /healthz", &[], b"")
+        .refuses(503, "limits.connections");
     drop(open);
-    until("room", || server.request("GET /healthz", &[], b"").status == 200);
+    until("room", || {
+        server.request("GET /healthz", &[], b"").status == 200
+    });
     still_prints(&server);
 }
 
@@ -104,7 +198,11 @@ fn idle_and_slow_clients_are_sent_away() {
     let server = Server::with_file("[limits]\nidle-seconds = 1", "");
     let (silent, mut half_a_head) = (server.connect(), server.connect());
     half_a_head.write_all(b"POST / HTTP/1.1\r\nHo").unwrap();
-    let mut trickle = server.begin(server.connect(), "POST /api/v1/jobs", &["Content-Length: 30"]);
+    let mut trickle = server.begin(
+        server.connect(),
+        "POST /api/v1/jobs",
+        &["Content-Length: 30"],
+    );
     for _ in 0..8 {
         let _ = trickle.write_all(b"x");
         std::thread::sleep(Duration::from_millis(300));
@@ -122,15 +220,35 @@ fn an_aborted_upload_leaves_nothing_and_prints_nothing() {
     let open = server.ipp(Request::new(CREATE_JOB), b"").job();
     let next = || Request::for_job(SEND_DOCUMENT, open).flag("last-document", false);
     server.ipp(next(), b"first part").is(0);
-    for (request, is_chunked) in [(Request::new(PRINT_JOB), false), (Request::new(PRINT_JOB), true), (next(), false)] {
-        let length = if is_chunked { "Transfer-Encoding: chunked" } else { "Content-Length: 99999" };
-        let (mut stream, body) =
-            (server.begin(server.connect(), "POST /ipp/print", &[CONTENT_TYPE, length]), request.with(&[b'x'; 9000]));
-        let size = if is_chunked { format!("{:x}\r\n", body.len()) } else { String::new() };
-        stream.write_all(&[size.as_bytes(), &body, b"\r\n"].concat()).unwrap();
-        until("the upload to start", || server.files_in("state/incoming") == 1);
+    for (request, is_chunked) in [
+        (Request::new(PRINT_JOB), false),
+        (Request::new(PRINT_JOB), true),
+        (next(), false),
+    ] {
+        let length = if is_chunked {
+            "Transfer-Encoding: chunked"
+        } else {
+            "Content-Length: 99999"
+        };
+        let (mut stream, body) = (
+            server.begin(server.connect(), "POST /ipp/print", &[CONTENT_TYPE, length]),
+            request.with(&[b'x'; 9000]),
+        );
+        let size = if is_chunked {
+            format!("{:x}\r\n", body.len())
+        } else {
+            String::new()
+        };
+        stream
+            .write_all(&[size.as_bytes(), &body, b"\r\n"].concat())
+            .unwrap();
+        until("the upload to start", || {
+            server.files_in("state/incoming") == 1
+        });
         drop(stream);
-        until("the upload to go", || server.files_in("state/incoming") == 0);
+        until("the upload to go", || {
+            server.files_in("state/incoming") == 0
+        });
     }
     says(server.ends(open, "aborted"), "broke off");
     assert_eq!(server.get("jobs").as_array().unwrap().len(), 1);
@@ -141,8 +259,14 @@ fn an_aborted_upload_leaves_nothing_and_prints_nothing() {
 fn fifty_clients_lose_none_of_a_thousand_jobs() {
     let server = Server::with_file("", "");
     let stall = |_| {
-        let mut stream = server.begin(server.connect(), "POST /ipp/print", &[CONTENT_TYPE, "Content-Length: 9999"]);
-        stream.write_all(&Request::new(PRINT_JOB).with(b"stalled")).unwrap();
+        let mut stream = server.begin(
+            server.connect(),
+            "POST /ipp/print",
+            &[CONTENT_TYPE, "Content-Length: 9999"],
+        );
+        stream
+            .write_all(&Request::new(PRINT_JOB).with(b"stalled"))
+            .unwrap();
         [stream, server.connect()]
     };
     let _stalled: Vec<_> = (0..50).map(stall).collect();
@@ -151,13 +275,21 @@ fn fifty_clients_lose_none_of_a_thousand_jobs() {
         for client in 0..50 {
             let server = &server;
             scope.spawn(move || {
-                (0..20)
-                    .for_each(|number| _ = server.ipp(Request::new(PRINT_JOB), text(client, number).as_bytes()).job())
+                (0..20).for_each(|number| {
+                    _ = server
+                        .ipp(Request::new(PRINT_JOB), text(client, number).as_bytes())
+                        .job()
+                })
             });
         }
     });
-    [250, 500, 750, 1000].into_iter().for_each(|job| drop(server.ends(job, "completed")));
+    [250, 500, 750, 1000]
+        .into_iter()
+        .for_each(|job| drop(server.ends(job, "completed")));
     let mut printed = server.printed_text();
     printed.sort();
-    assert_eq!(printed, Vec::from_iter((0..1000).map(|job| text(job / 20, job % 20))));
+    assert_eq!(
+        printed,
+        Vec::from_iter((0..1000).map(|job| text(job / 20, job % 20)))
+    );
 }

@@ -10,16 +10,34 @@ use crate::harness::*;
 
 #[test]
 fn the_windows_ipp_class_driver_prints() {
-    let (server, raster) = (Server::with_file("", ""), std::fs::read(corpus("receipt-203-sgray8.pwg")).unwrap());
+    let (server, raster) = (
+        Server::with_file("", ""),
+        std::fs::read(corpus("receipt-203-sgray8.pwg")).unwrap(),
+    );
     let connection = server.connect();
     // One connection carries everything, in chunks, each body after a 100 Continue.
     let send = |request: Request, document: &[u8], coding: &str| {
-        let headers = [CONTENT_TYPE, "Transfer-Encoding: chunked", "Expect: 100-continue", coding];
-        let mut stream = server.begin(connection.try_clone().unwrap(), "POST /ipp/print/panel", &headers);
+        let headers = [
+            CONTENT_TYPE,
+            "Transfer-Encoding: chunked",
+            "Expect: 100-continue",
+            coding,
+        ];
+        let mut stream = server.begin(
+            connection.try_clone().unwrap(),
+            "POST /ipp/print/panel",
+            &headers,
+        );
         assert_eq!(read_reply(&stream).status, 100);
-        let body = if coding.contains("gzip") { gzip(&request.with(document)) } else { request.with(document) };
+        let body = if coding.contains("gzip") {
+            gzip(&request.with(document))
+        } else {
+            request.with(document)
+        };
         for chunk in body.chunks(4001).chain([&[][..]]) {
-            stream.write_all(&[format!("{:x}\r\n", chunk.len()).as_bytes(), chunk, b"\r\n"].concat()).unwrap();
+            stream
+                .write_all(&[format!("{:x}\r\n", chunk.len()).as_bytes(), chunk, b"\r\n"].concat())
+                .unwrap();
         }
         Answer::read(read_reply(&stream)).is(0)
     };
@@ -34,7 +52,11 @@ fn the_windows_ipp_class_driver_prints() {
         ("printer-dns-sd-name", 0x42, "panel"),
         ("printer-firmware-name", 0x42, "dotline"),
         ("printer-firmware-string-version", 0x41, "."),
-        ("printer-uri-supported", 0x45, &format!("ipp://{}/ipp/print/panel", server.address)),
+        (
+            "printer-uri-supported",
+            0x45,
+            &format!("ipp://{}/ipp/print/panel", server.address),
+        ),
         ("media-supported", 0x44, "om_roll_80x297mm"),
         ("media-size-supported", 0x34, "29700"),
         ("media-col-database", 0x34, "main-roll"),
@@ -44,24 +66,43 @@ fn the_windows_ipp_class_driver_prints() {
         says(printer.text(name), words);
     }
     let ticket = |operation| {
-        let request = Request::new(operation).user(r"PLANT\ann").flag("ipp-attribute-fidelity", true).job_group();
-        let media = |media: Request| media.media_size(20_999, 29_699).member("media-source").keyword("", "main-roll");
-        request.collection("media-col", media).integer("copies", 1).keyword("sides", "one-sided").add(
-            0x23,
-            "print-quality",
-            [0, 0, 0, 4],
-        )
+        let request = Request::new(operation)
+            .user(r"PLANT\ann")
+            .flag("ipp-attribute-fidelity", true)
+            .job_group();
+        let media = |media: Request| {
+            media
+                .media_size(20_999, 29_699)
+                .member("media-source")
+                .keyword("", "main-roll")
+        };
+        request
+            .collection("media-col", media)
+            .integer("copies", 1)
+            .keyword("sides", "one-sided")
+            .add(0x23, "print-quality", [0, 0, 0, 4])
     };
     let mut expected = Vec::new();
-    for (format, document) in [("image/pwg-raster", raster), ("application/pdf", strip_pdf())] {
+    for (format, document) in [
+        ("image/pwg-raster", raster),
+        ("application/pdf", strip_pdf()),
+    ] {
         ask(ticket(VALIDATE_JOB));
         let job = ask(ticket(CREATE_JOB)).job();
-        let request = Request::for_job(SEND_DOCUMENT, job).format(format).flag("last-document", true);
+        let request = Request::for_job(SEND_DOCUMENT, job)
+            .format(format)
+            .flag("last-document", true);
         match format {
             "application/pdf" => send(request, &document, "Content-Encoding: gzip"),
-            _ => send(request.keyword("compression", "gzip"), &gzip(&document), "Accept: */*"),
+            _ => send(
+                request.keyword("compression", "gzip"),
+                &gzip(&document),
+                "Accept: */*",
+            ),
         };
-        until("the job's end", || ask(Request::for_job(GET_JOB_ATTRIBUTES, job)).text("job-state") == "9");
+        until("the job's end", || {
+            ask(Request::for_job(GET_JOB_ATTRIBUTES, job)).text("job-state") == "9"
+        });
         expected.extend(wire_bytes("ipp144", &[], &document));
     }
     assert_eq!(server.printed(), expected);
@@ -69,54 +110,94 @@ fn the_windows_ipp_class_driver_prints() {
 
 #[test]
 fn the_windows_internet_printing_port_prints_a_drivers_bytes() {
-    let server = Server::start(&(printer("panel", "ipp144-escp2", "file:printer.bin") + "raw = true"));
+    let server =
+        Server::start(&(printer("panel", "ipp144-escp2", "file:printer.bin") + "raw = true"));
     let uri = format!("http://{}/printers/panel/.printer", server.address);
     let send = |operation, more: fn(Request) -> Request, document: &[u8]| {
-        let (body, kind) =
-            (more(Request::to([1, 0], operation, &uri)).with(document), format!("{CONTENT_TYPE}; charset=utf-8"));
-        let answer = Answer::read(server.request("POST /printers/panel/.printer", &[&kind], &body)).is(0);
+        let (body, kind) = (
+            more(Request::to([1, 0], operation, &uri)).with(document),
+            format!("{CONTENT_TYPE}; charset=utf-8"),
+        );
+        let answer =
+            Answer::read(server.request("POST /printers/panel/.printer", &[&kind], &body)).is(0);
         assert_eq!(answer.version, 0x0100);
         answer
     };
-    assert_eq!(send(GET_PRINTER_ATTRIBUTES, |request| request, b"").text("printer-state"), "3");
-    let band = [&b"\r\0\0\x1b@\x1b*\x27\x08\0"[..], &[0xff; 24], b"\r\x1bJ\x18"].concat();
-    let job = send(PRINT_JOB, |request| request.add(0x42, "job-name", "Test Page").user("ann"), &band).job();
-    until("the queue to empty", || send(GET_JOBS, |request| request, b"").all("job-id").is_empty());
+    assert_eq!(
+        send(GET_PRINTER_ATTRIBUTES, |request| request, b"").text("printer-state"),
+        "3"
+    );
+    let band = [
+        &b"\r\0\0\x1b@\x1b*\x27\x08\0"[..],
+        &[0xff; 24],
+        b"\r\x1bJ\x18",
+    ]
+    .concat();
+    let job = send(
+        PRINT_JOB,
+        |request| request.add(0x42, "job-name", "Test Page").user("ann"),
+        &band,
+    )
+    .job();
+    until("the queue to empty", || {
+        send(GET_JOBS, |request| request, b"")
+            .all("job-id")
+            .is_empty()
+    });
     server.ends(job, "completed");
     assert_eq!(server.printed(), band);
-    let (paper, faults) = dotline_emulator::decode("ipp144-escp2", &Default::default(), &server.printed()).unwrap();
-    assert_eq!((paper.height(), paper.row(23)[0], faults), (24, 0xff, vec![]));
+    let (paper, faults) =
+        dotline_emulator::decode("ipp144-escp2", &Default::default(), &server.printed()).unwrap();
+    assert_eq!(
+        (paper.height(), paper.row(23)[0], faults),
+        (24, 0xff, vec![])
+    );
 }
 
 #[test]
 fn job_attributes_print_as_the_same_options_do() {
-    let server = Server::with_file("", "options = { feed = 3, dither = 'ordered', print-quality = 'high' }");
+    let server = Server::with_file(
+        "",
+        "options = { feed = 3, dither = 'ordered', print-quality = 'high' }",
+    );
     let defaults = server.ipp(Request::new(GET_PRINTER_ATTRIBUTES), b"");
     assert_eq!(
         ["feed", "dither", "print-quality"].map(|name| defaults.text(&format!("{name}-default"))),
         ["3", "ordered", "5"]
     );
-    let request = (Request::new(PRINT_JOB).flag("ipp-attribute-fidelity", true).job_group().integer("copies", 2))
-        .add(0x33, "page-ranges", [0, 0, 0, 2, 0, 0, 0, 2])
-        .add(0x23, "orientation-requested", [0, 0, 0, 6])
-        .add(0x23, "print-quality", [0, 0, 0, 3])
-        .keyword("print-scaling", "fit")
-        .keyword("print-color-mode", "monochrome")
-        .keyword("print-content-optimize", "photo")
-        .integer("print-darkness", -30)
-        .add(0x42, "packing", "plain")
-        .add(0x41, "text", "graphics");
+    let request = (Request::new(PRINT_JOB)
+        .flag("ipp-attribute-fidelity", true)
+        .job_group()
+        .integer("copies", 2))
+    .add(0x33, "page-ranges", [0, 0, 0, 2, 0, 0, 0, 2])
+    .add(0x23, "orientation-requested", [0, 0, 0, 6])
+    .add(0x23, "print-quality", [0, 0, 0, 3])
+    .keyword("print-scaling", "fit")
+    .keyword("print-color-mode", "monochrome")
+    .keyword("print-content-optimize", "photo")
+    .integer("print-darkness", -30)
+    .add(0x42, "packing", "plain")
+    .add(0x41, "text", "graphics");
     let options = "feed=3 dither=ordered copies=2 page-ranges=2 orientation-requested=reverse-portrait print-quality=draft \
                    print-scaling=fit print-content-optimize=photo print-darkness=-30 packing=plain text=graphics";
     server.ends(server.ipp(request, b"one\x0ctwo").job(), "completed");
-    assert_eq!(server.printed(), wire_bytes("ipp144", &options.split(' ').collect::<Vec<_>>(), b"one\x0ctwo"));
+    assert_eq!(
+        server.printed(),
+        wire_bytes(
+            "ipp144",
+            &options.split(' ').collect::<Vec<_>>(),
+            b"one\x0ctwo"
+        )
+    );
 }
 
 #[test]
 fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
     let server = Server::with_file("", "");
     let request = |fidelity| {
-        let request = Request::new(PRINT_JOB).flag("ipp-attribute-fidelity", fidelity).job_group();
+        let request = Request::new(PRINT_JOB)
+            .flag("ipp-attribute-fidelity", fidelity)
+            .job_group();
         request
             .keyword("sides", "two-sided-long-edge")
             .integer("copies", 0)
@@ -125,16 +206,40 @@ fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
     };
     for (fidelity, status) in [(true, 0x040b), (false, 0x0001)] {
         let answer = server.ipp(request(fidelity), b"once").is(status);
-        assert_eq!(answer.names(UnsupportedAttributes), ["sides", "copies", "staples"]);
-        assert_eq!([answer.all("copies")[0].to_tag(), answer.all("staples")[0].to_tag()], [0x21, 0x10]);
+        assert_eq!(
+            answer.names(UnsupportedAttributes),
+            ["sides", "copies", "staples"]
+        );
+        assert_eq!(
+            [
+                answer.all("copies")[0].to_tag(),
+                answer.all("staples")[0].to_tag()
+            ],
+            [0x21, 0x10]
+        );
     }
     server.ends(1, "completed");
     assert_eq!(server.printed_text(), ["once"]);
-    server.ipp(Request::new(PRINT_JOB).format("application/postscript"), b"%!").refuses(0x040a, "application/pdf");
-    server.ipp(Request::new(PRINT_JOB).keyword("compression", "compress"), b"x").refuses(0x040f, "gzip or deflate");
-    server.ipp(Request::new(0x0003), b"").refuses(0x0501, "not supported");
     server
-        .ipp(Request::to([2, 0], PRINT_JOB, "ipp://a/ipp/print/panle"), b"x")
+        .ipp(
+            Request::new(PRINT_JOB).format("application/postscript"),
+            b"%!",
+        )
+        .refuses(0x040a, "application/pdf");
+    server
+        .ipp(
+            Request::new(PRINT_JOB).keyword("compression", "compress"),
+            b"x",
+        )
+        .refuses(0x040f, "gzip or deflate");
+    server
+        .ipp(Request::new(0x0003), b"")
+        .refuses(0x0501, "not supported");
+    server
+        .ipp(
+            Request::to([2, 0], PRINT_JOB, "ipp://a/ipp/print/panle"),
+            b"x",
+        )
         .refuses(0x0406, "did you mean `panel`?");
 }
 
@@ -142,7 +247,10 @@ fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
 fn requested_attributes_choose_by_name_and_by_group() {
     let server = Server::with_file("", "");
     let names = |requested: &str| {
-        let answer = server.ipp(Request::new(GET_PRINTER_ATTRIBUTES).keyword("requested-attributes", requested), b"");
+        let answer = server.ipp(
+            Request::new(GET_PRINTER_ATTRIBUTES).keyword("requested-attributes", requested),
+            b"",
+        );
         ["copies-default", "printer-name", "media-col-database"]
             .map(|name| answer.names(PrinterAttributes).contains(&name))
     };
@@ -154,19 +262,41 @@ fn requested_attributes_choose_by_name_and_by_group() {
 
 #[test]
 fn each_printer_advertises_its_own_row() {
-    let seven_bits = printer("seven", "ipp144", "virtual:?bits=7&parity=even") + "options = { text = 'native' }\n";
-    let mut server = Server::with_file("", &(printer("narrow", "f190-24", "virtual:") + &seven_bits));
+    let seven_bits = printer("seven", "ipp144", "virtual:?bits=7&parity=even")
+        + "options = { text = 'native' }\n";
+    let mut server = Server::with_file(
+        "",
+        &(printer("narrow", "f190-24", "virtual:") + &seven_bits),
+    );
     let ask = |server: &Server, name: &str, attribute: &str| {
-        let request = Request::to([1, 1], GET_PRINTER_ATTRIBUTES, &format!("ipp://a/printers/{name}")).with(b"");
-        Answer::read(server.request("POST /", &[CONTENT_TYPE, "Host: lab.example:631"], &request)).text(attribute)
+        let request = Request::to(
+            [1, 1],
+            GET_PRINTER_ATTRIBUTES,
+            &format!("ipp://a/printers/{name}"),
+        )
+        .with(b"");
+        Answer::read(server.request("POST /", &[CONTENT_TYPE, "Host: lab.example:631"], &request))
+            .text(attribute)
     };
-    assert_eq!(ask(&server, "narrow", "media-default"), "om_roll_57.5x297mm");
     assert_eq!(
-        [ask(&server, "narrow", "media-left-margin-supported"), ask(&server, "panel", "media-left-margin-supported")],
+        ask(&server, "narrow", "media-default"),
+        "om_roll_57.5x297mm"
+    );
+    assert_eq!(
+        [
+            ask(&server, "narrow", "media-left-margin-supported"),
+            ask(&server, "panel", "media-left-margin-supported")
+        ],
         ["499", "400"]
     );
-    assert_eq!(ask(&server, "seven", "document-format-supported"), "[application/octet-stream, text/plain]");
-    says(ask(&server, "narrow", "printer-uri-supported"), "ipps://lab.example:631/ipp/print/narrow");
+    assert_eq!(
+        ask(&server, "seven", "document-format-supported"),
+        "[application/octet-stream, text/plain]"
+    );
+    says(
+        ask(&server, "narrow", "printer-uri-supported"),
+        "ipps://lab.example:631/ipp/print/narrow",
+    );
     let uuids = |server: &Server| ["panel", "narrow"].map(|name| ask(server, name, "printer-uuid"));
     let before = uuids(&server);
     server.kill_and_restart();
@@ -176,23 +306,40 @@ fn each_printer_advertises_its_own_row() {
 #[test]
 fn a_job_takes_several_documents_in_any_compression() {
     let (server, level) = (Server::with_file("", ""), flate2::Compression::fast());
-    let (mut bare, mut zlib) =
-        (flate2::write::DeflateEncoder::new(Vec::new(), level), flate2::write::ZlibEncoder::new(Vec::new(), level));
-    bare.write_all(b"two").and(zlib.write_all(b"three")).unwrap();
+    let (mut bare, mut zlib) = (
+        flate2::write::DeflateEncoder::new(Vec::new(), level),
+        flate2::write::ZlibEncoder::new(Vec::new(), level),
+    );
+    bare.write_all(b"two")
+        .and(zlib.write_all(b"three"))
+        .unwrap();
     let job = server.ipp(Request::new(CREATE_JOB), b"").job();
-    for (coding, document) in
-        [("gzip", gzip(b"one")), ("deflate", bare.finish().unwrap()), ("deflate", zlib.finish().unwrap())]
-    {
-        let request = Request::for_job(SEND_DOCUMENT, job).flag("last-document", false).keyword("compression", coding);
+    for (coding, document) in [
+        ("gzip", gzip(b"one")),
+        ("deflate", bare.finish().unwrap()),
+        ("deflate", zlib.finish().unwrap()),
+    ] {
+        let request = Request::for_job(SEND_DOCUMENT, job)
+            .flag("last-document", false)
+            .keyword("compression", coding);
         server.ipp(request, &document).is(0);
         let cut = Request::new(PRINT_JOB).keyword("compression", coding);
-        assert!(matches!(server.ipp(cut, &document[..document.len() - 2]).status, 0x0400 | 0x0410), "{coding}");
+        assert!(
+            matches!(
+                server.ipp(cut, &document[..document.len() - 2]).status,
+                0x0400 | 0x0410
+            ),
+            "{coding}"
+        );
     }
     server.ipp(Request::for_job(CLOSE_JOB, job), b"").is(0);
     server.ends(job, "completed");
     assert_eq!(server.printed_text(), ["one", "two", "three"]);
     server
-        .ipp(Request::for_job(SEND_DOCUMENT, job).flag("last-document", true), b"x")
+        .ipp(
+            Request::for_job(SEND_DOCUMENT, job).flag("last-document", true),
+            b"x",
+        )
         .refuses(0x0404, "no more documents");
 }
 
@@ -202,14 +349,31 @@ fn jobs_are_listed_held_released_and_cancelled() {
     let ask = |request| server.ipp(request, b"").is(0);
     ask(Request::new(PAUSE_PRINTER));
     for user in ["ann", "bob", "ann", "bob"] {
-        server.ipp(Request::new(PRINT_JOB).user(user), user.as_bytes()).is(0);
+        server
+            .ipp(Request::new(PRINT_JOB).user(user), user.as_bytes())
+            .is(0);
     }
-    assert_eq!(ask(Request::new(GET_PRINTER_ATTRIBUTES)).text("printer-state-reasons"), "paused");
+    assert_eq!(
+        ask(Request::new(GET_PRINTER_ATTRIBUTES)).text("printer-state-reasons"),
+        "paused"
+    );
     let list = |more: fn(Request) -> Request| ask(more(Request::new(GET_JOBS))).text("job-id");
-    assert_eq!(ask(Request::new(GET_JOBS).integer("limit", 2)).names(JobAttributes), ["job-id", "job-uri"].repeat(2));
-    assert_eq!(list(|request| request.integer("first-index", 2).integer("limit", 2)), "2 3");
-    assert_eq!(list(|request| request.user("bob").flag("my-jobs", true)), "2 4");
-    assert_eq!(list(|request| request.integer("job-ids", 4).integer("", 1)), "4 1");
+    assert_eq!(
+        ask(Request::new(GET_JOBS).integer("limit", 2)).names(JobAttributes),
+        ["job-id", "job-uri"].repeat(2)
+    );
+    assert_eq!(
+        list(|request| request.integer("first-index", 2).integer("limit", 2)),
+        "2 3"
+    );
+    assert_eq!(
+        list(|request| request.user("bob").flag("my-jobs", true)),
+        "2 4"
+    );
+    assert_eq!(
+        list(|request| request.integer("job-ids", 4).integer("", 1)),
+        "4 1"
+    );
     ask(Request::new(CANCEL_MY_JOBS).user("ann"));
     ask(Request::for_job(HOLD_JOB, 2));
     ask(Request::new(IDENTIFY_PRINTER).add(0x41, "message", "\u{1b}Hello"));
@@ -218,6 +382,14 @@ fn jobs_are_listed_held_released_and_cancelled() {
     assert_eq!(list(|request| request), "2");
     ask(Request::for_job(RELEASE_JOB, 2));
     server.ends(2, "completed");
-    assert_eq!(list(|request| request.keyword("which-jobs", "completed").integer("limit", 2)), "2 4");
-    assert_eq!(server.printed_text(), ["This is panel.", "Hello", "bob", "bob"]);
+    assert_eq!(
+        list(|request| request
+            .keyword("which-jobs", "completed")
+            .integer("limit", 2)),
+        "2 4"
+    );
+    assert_eq!(
+        server.printed_text(),
+        ["This is panel.", "Hello", "bob", "bob"]
+    );
 }

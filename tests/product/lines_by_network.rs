@@ -16,10 +16,21 @@ fn device_server(bench: &Bench, act: impl FnOnce(&mut DeviceServer)) {
 fn cts_over_rfc_2217_holds_a_job_back() {
     let ((wire, device), document) = (Wire::network("rfc2217"), noise(1, 150));
     // Slower than the line, so that its buffer fills again and again.
-    let bench =
-        Bench::new("ipp144", &[Settings { buffer_bytes: Some(3072), speed: 0.08, ..Settings::default() }], Some(wire));
+    let bench = Bench::new(
+        "ipp144",
+        &[Settings {
+            buffer_bytes: Some(3072),
+            speed: 0.08,
+            ..Settings::default()
+        }],
+        Some(wire),
+    );
     bench.state().stall_at = Some(1000);
-    let server = Server::start(&printer("panel", "ipp144", &format!("{device}?baud=38400&parity=even&flow=hard")));
+    let server = Server::start(&printer(
+        "panel",
+        "ipp144",
+        &format!("{device}?baud=38400&parity=even&flow=hard"),
+    ));
     let job = server.print("packing=plain", &document);
     says(server.becomes("panel", "stalled"), "CTS is low");
     bench.state().stall_at = None;
@@ -40,6 +51,9 @@ fn a_device_server_that_hangs_up_is_called_again() {
         bench.await_bytes(300);
         device_server(&bench, DeviceServer::hang_up);
         says(server.ends(job, "completed"), "interrupted");
-        assert!(bench.ink().ends_with(&paper_of("ipp144", &[], &document)), "{scheme}");
+        assert!(
+            bench.ink().ends_with(&paper_of("ipp144", &[], &document)),
+            "{scheme}"
+        );
     }
 }

@@ -20,12 +20,23 @@ impl Line {
     pub fn with(model: &str, settings: &[Settings]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let link = folder.path().join("tty");
-        Self { bench: Bench::new(model, settings, Some(Wire::pty(&link))), link, _folder: folder }
+        Self {
+            bench: Bench::new(model, settings, Some(Wire::pty(&link))),
+            link,
+            _folder: folder,
+        }
     }
 
     /// An IPP 144 with XON/XOFF, and a buffer so small that a sender that ignores XOFF overruns it.
     fn new() -> Self {
-        Self::with("ipp144", &[Settings { xon_xoff: true, buffer_bytes: Some(3072), ..Settings::default() }])
+        Self::with(
+            "ipp144",
+            &[Settings {
+                xon_xoff: true,
+                buffer_bytes: Some(3072),
+                ..Settings::default()
+            }],
+        )
     }
 
     pub fn device(&self, query: &str) -> String {
@@ -45,7 +56,10 @@ fn page(document: &[u8]) -> Rows {
 fn a_cancel_in_mid_raster_ends_at_a_segment_and_the_next_job_is_whole() {
     let (line, long, next) = (Line::new(), noise(1, 2000), noise(2, 30));
     let server = line.serve("");
-    let (cancelled, following) = (server.print("packing=plain", &long), server.print("", &next));
+    let (cancelled, following) = (
+        server.print("packing=plain", &long),
+        server.print("", &next),
+    );
     line.bench.await_bytes(2500);
     succeeds(&mut server.cli(&["cancel", &cancelled.to_string()]));
     let bytes_at_cancel = line.bench.state().bytes;
@@ -65,10 +79,26 @@ fn paper_out_makes_a_job_wait_and_holds_up_nothing_else() {
     let job = server.print("", &document);
     says(server.becomes("panel", "stalled"), "out of paper");
     let state = server.ipp(Request::new(GET_PRINTER_ATTRIBUTES), b"");
-    assert_eq!([state.text("printer-state"), state.text("printer-state-reasons")], ["5", "other-error"]);
-    assert_eq!(server.ipp(Request::for_job(GET_JOB_ATTRIBUTES, job), b"").text("job-state"), "6");
+    assert_eq!(
+        [
+            state.text("printer-state"),
+            state.text("printer-state-reasons")
+        ],
+        ["5", "other-error"]
+    );
+    assert_eq!(
+        server
+            .ipp(Request::for_job(GET_JOB_ATTRIBUTES, job), b"")
+            .text("job-state"),
+        "6"
+    );
     let bytes = line.bench.state().bytes;
-    line.bench.state().wire.as_mut().unwrap().write(b"\x06\x10\x12\x91 noise", false);
+    line.bench
+        .state()
+        .wire
+        .as_mut()
+        .unwrap()
+        .write(b"\x06\x10\x12\x91 noise", false);
     server.ends(server.print("printer=other", b"not held up"), "completed");
     succeeds(&mut server.cli(&["pause"]));
     succeeds(&mut server.cli(&["resume"]));
@@ -101,7 +131,12 @@ fn only_a_forced_resume_stands_for_a_lost_xon() {
     let (line, document) = (Line::new(), noise(11, 20));
     let server = line.serve("");
     server.ends(server.print("", b"first"), "completed");
-    line.bench.state().wire.as_mut().unwrap().write(b"\x13", true);
+    line.bench
+        .state()
+        .wire
+        .as_mut()
+        .unwrap()
+        .write(b"\x13", true);
     says(server.becomes("panel", "stalled"), "dotline resume --force");
     let (bytes, job) = (line.bench.state().bytes, server.print("", &document));
     succeeds(&mut server.cli(&["resume"]));
@@ -117,9 +152,14 @@ fn cancel_and_shutdown_do_not_wait_for_a_stalled_printer() {
     let (line, next) = (Line::new(), noise(6, 30));
     let mut server = line.serve("");
     line.bench.state().stall_at = Some(500);
-    let (cancelled, following) = (server.print("packing=plain", &noise(5, 200)), server.print("", &next));
+    let (cancelled, following) = (
+        server.print("packing=plain", &noise(5, 200)),
+        server.print("", &next),
+    );
     server.becomes("panel", "stalled");
-    server.ipp(Request::for_job(CANCEL_JOB, cancelled), b"").is(0);
+    server
+        .ipp(Request::for_job(CANCEL_JOB, cancelled), b"")
+        .is(0);
     server.stop_and_restart();
     server.becomes("panel", "stalled");
     line.bench.state().stall_at = None;
@@ -135,9 +175,15 @@ fn every_acknowledged_job_survives_twenty_kills() {
         let mut server = line.serve("");
         let mut jobs = Vec::new();
         for kill in 0..5 {
-            let (document, packing) = (noise(seed * 10 + kill, 40), ["plain", "compact"][random.usize(..2)]);
+            let (document, packing) = (
+                noise(seed * 10 + kill, 40),
+                ["plain", "compact"][random.usize(..2)],
+            );
             let rows = line.bench.state().printers[0].paper().rows_fed();
-            jobs.push((server.print(&format!("packing={packing}"), &document), document));
+            jobs.push((
+                server.print(&format!("packing={packing}"), &document),
+                document,
+            ));
             // Most kills wait for a picture to be under way; the others meet the renderer or the filler.
             if kill % 3 != 2 {
                 let is_under_way = || {
@@ -156,13 +202,25 @@ fn every_acknowledged_job_survives_twenty_kills() {
             std::thread::sleep(Duration::from_millis(random.u64(..250)));
             server.kill_and_restart();
         }
-        let messages: Vec<_> = jobs.iter().map(|(job, _)| server.ends(*job, "completed")).collect();
+        let messages: Vec<_> = jobs
+            .iter()
+            .map(|(job, _)| server.ends(*job, "completed"))
+            .collect();
         let paper = line.bench.ink();
-        assert!(jobs.iter().all(|(_, document)| holds(&paper, &page(document)) >= 1), "seed {seed}");
-        messages.iter().filter(|message| message.contains("interrupted")).count()
+        assert!(
+            jobs.iter()
+                .all(|(_, document)| holds(&paper, &page(document)) >= 1),
+            "seed {seed}"
+        );
+        messages
+            .iter()
+            .filter(|message| message.contains("interrupted"))
+            .count()
     };
     let interrupted: usize = std::thread::scope(|scope| {
-        [1, 2, 3, 4].map(|seed| scope.spawn(move || run(seed))).map(|run| run.join().unwrap())
+        [1, 2, 3, 4]
+            .map(|seed| scope.spawn(move || run(seed)))
+            .map(|run| run.join().unwrap())
     })
     .iter()
     .sum();
@@ -175,7 +233,12 @@ fn an_interrupted_job_can_be_held_and_goes_on_from_its_page() {
     let mut server = line.serve("hold-interrupted = true\n");
     let job = server.ipp(Request::new(CREATE_JOB), b"").job();
     for (document, is_last) in pages.iter().zip([false, true]) {
-        server.ipp(Request::for_job(SEND_DOCUMENT, job).flag("last-document", is_last), document).is(0);
+        server
+            .ipp(
+                Request::for_job(SEND_DOCUMENT, job).flag("last-document", is_last),
+                document,
+            )
+            .is(0);
     }
     line.bench.await_bytes(6000);
     server.kill_and_restart();
@@ -183,7 +246,10 @@ fn an_interrupted_job_can_be_held_and_goes_on_from_its_page() {
     succeeds(&mut server.cli(&["release", &job.to_string()]));
     says(server.ends(job, "completed"), "from page 2");
     let paper = line.bench.ink();
-    assert_eq!(pages.map(|document| holds(&paper, &page(&document))), [1, 1]);
+    assert_eq!(
+        pages.map(|document| holds(&paper, &page(&document))),
+        [1, 1]
+    );
 }
 
 #[test]
@@ -199,29 +265,53 @@ fn a_port_that_is_missing_or_disappears_is_waited_for() {
     server.becomes("panel", "offline");
     fails(&mut server.cli(&["check"]), "cannot be reached");
     line.bench.state().wire = Some(Wire::pty(&line.link));
-    says(server.ends(job, "completed"), "interrupted (the line was lost)");
+    says(
+        server.ends(job, "completed"),
+        "interrupted (the line was lost)",
+    );
     assert!(line.bench.ink().ends_with(&page(&document)));
-    says(succeeds(&mut server.cli(&["check"])), "In use by the server");
+    says(
+        succeeds(&mut server.cli(&["check"])),
+        "In use by the server",
+    );
 }
 
 #[test]
 fn nothing_of_the_last_users_line_settings_remains() {
     use rustix::termios::{
-        ControlModes as Control, InputModes as Input, OptionalActions, OutputModes, tcgetattr, tcsetattr,
+        ControlModes as Control, InputModes as Input, OptionalActions, OutputModes, tcgetattr,
+        tcsetattr,
     };
     let line = Line::new();
-    let port = rustix::fs::open(&line.link, rustix::fs::OFlags::NOCTTY, rustix::fs::Mode::empty()).unwrap();
+    let port = rustix::fs::open(
+        &line.link,
+        rustix::fs::OFlags::NOCTTY,
+        rustix::fs::Mode::empty(),
+    )
+    .unwrap();
     let inputs = Input::IXON | Input::IXOFF | Input::IXANY | Input::ISTRIP | Input::ICRNL;
     let controls = Control::CRTSCTS | Control::HUPCL | Control::CMSPAR | Control::CSTOPB;
     let mut left = tcgetattr(&port).unwrap();
-    (left.input_modes, left.control_modes) = (left.input_modes | inputs, left.control_modes | controls);
+    (left.input_modes, left.control_modes) =
+        (left.input_modes | inputs, left.control_modes | controls);
     left.output_modes |= OutputModes::OPOST | OutputModes::ONLCR;
-    left.set_speed(300).and_then(|()| tcsetattr(&port, OptionalActions::Now, &left)).unwrap();
+    left.set_speed(300)
+        .and_then(|()| tcsetattr(&port, OptionalActions::Now, &left))
+        .unwrap();
     let server = line.serve("");
     server.ends(server.print("", b"x"), "completed");
     let set = tcgetattr(&port).unwrap();
-    assert_eq!((set.input_modes & inputs, set.control_modes & controls), (Input::empty(), Control::empty()));
-    assert_eq!((set.output_modes.contains(OutputModes::OPOST), set.output_speed()), (false, 38_400));
+    assert_eq!(
+        (set.input_modes & inputs, set.control_modes & controls),
+        (Input::empty(), Control::empty())
+    );
+    assert_eq!(
+        (
+            set.output_modes.contains(OutputModes::OPOST),
+            set.output_speed()
+        ),
+        (false, 38_400)
+    );
 }
 
 #[test]
@@ -239,11 +329,22 @@ fn a_busy_port_is_named_and_taken_when_it_is_free() {
 #[test]
 fn three_addressed_printers_print_only_their_own_jobs() {
     let addresses = [1, 2, 31];
-    let line =
-        Line::with("ipp144", &addresses.map(|address| Settings { address: Some(address), ..Settings::default() }));
-    let config = addresses
-        .map(|address| printer(&format!("p{address}"), "ipp144", &line.device("")) + &format!("address = {address}\n"));
-    let (server, mut expected, mut jobs) = (Server::start(&config.concat()), vec![Rows::new(); 3], Vec::new());
+    let line = Line::with(
+        "ipp144",
+        &addresses.map(|address| Settings {
+            address: Some(address),
+            ..Settings::default()
+        }),
+    );
+    let config = addresses.map(|address| {
+        printer(&format!("p{address}"), "ipp144", &line.device(""))
+            + &format!("address = {address}\n")
+    });
+    let (server, mut expected, mut jobs) = (
+        Server::start(&config.concat()),
+        vec![Rows::new(); 3],
+        Vec::new(),
+    );
     for number in 0..6 {
         let address = addresses[number % 3];
         let document = if number % 2 == 0 {
@@ -252,9 +353,14 @@ fn three_addressed_printers_print_only_their_own_jobs() {
             format!("For the printer at {address}\u{4}\u{5}").into()
         };
         jobs.push(server.print(&format!("printer=p{address}"), &document));
-        expected[number % 3].extend(paper_of("ipp144", &[&format!("address={address}")], &document));
+        expected[number % 3].extend(paper_of(
+            "ipp144",
+            &[&format!("address={address}")],
+            &document,
+        ));
     }
-    jobs.into_iter().for_each(|job| drop(server.ends(job, "completed")));
+    jobs.into_iter()
+        .for_each(|job| drop(server.ends(job, "completed")));
     assert_eq!(line.bench.inks(), expected);
 }
 
@@ -264,8 +370,17 @@ fn a_new_printer_joins_without_disturbing_a_job() {
     let server = line.serve("");
     let job = server.print("", &document);
     line.bench.await_bytes(100);
-    succeeds(&mut server.cli(&["add", "till", "--model", "escpos-80", "--device", "virtual:"]));
-    until("the new printer", || server.get("printers")[1]["name"] == "till");
+    succeeds(&mut server.cli(&[
+        "add",
+        "till",
+        "--model",
+        "escpos-80",
+        "--device",
+        "virtual:",
+    ]));
+    until("the new printer", || {
+        server.get("printers")[1]["name"] == "till"
+    });
     assert_eq!(server.ends(job, "completed"), "");
     assert_eq!(line.bench.ink(), page(&document));
 }

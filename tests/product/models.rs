@@ -11,22 +11,39 @@ use crate::lines_on_ptys::Line;
 const TEXT: &[u8] = b"Cold store 4\nDoor shut at 06:12\nProbe 1: -18.5 C, probe 2: -19.0 C, both within their limits\n";
 
 fn serve(model: &str, flow: &str, address: Option<u8>) -> (Line, Server) {
-    let line = Line::with(model, &[Settings { xon_xoff: flow == "soft", address, ..Settings::default() }]);
+    let line = Line::with(
+        model,
+        &[Settings {
+            xon_xoff: flow == "soft",
+            address,
+            ..Settings::default()
+        }],
+    );
     let config = printer("panel", model, &line.device(&format!("flow={flow}")));
-    (line, Server::start(&format!("{config}address = {}\n", address.unwrap_or(0))))
+    (
+        line,
+        Server::start(&format!("{config}address = {}\n", address.unwrap_or(0))),
+    )
 }
 
 fn prints_a_pdf_and_a_text(model: &str, flow: &str, address: Option<u8>) -> usize {
     let ((line, server), documents) = (serve(model, flow, address), [strip_pdf(), TEXT.into()]);
-    let jobs = documents.each_ref().map(|document| server.ipp(Request::new(PRINT_JOB), document).job());
-    jobs.into_iter().for_each(|job| drop(server.ends(job, "completed")));
+    let jobs = documents
+        .each_ref()
+        .map(|document| server.ipp(Request::new(PRINT_JOB), document).job());
+    jobs.into_iter()
+        .for_each(|job| drop(server.ends(job, "completed")));
     let option = format!("address={}", address.unwrap_or(0));
     assert_eq!(
         line.bench.ink(),
-        documents.map(|document| paper_of(model, &[&option], &document)).concat(),
+        documents
+            .map(|document| paper_of(model, &[&option], &document))
+            .concat(),
         "{model} {flow}"
     );
-    let says_it = line.bench.papers()[0].text().any(|line| line.trim() == "Cold store 4");
+    let says_it = line.bench.papers()[0]
+        .text()
+        .any(|line| line.trim() == "Cold store 4");
     assert_eq!(says_it, model != "ipp144-escp2", "{model}");
     line.bench.state().pauses
 }
@@ -34,10 +51,16 @@ fn prints_a_pdf_and_a_text(model: &str, flow: &str, address: Option<u8>) -> usiz
 #[test]
 fn every_model_prints_with_and_without_a_handshake() {
     std::thread::scope(|scope| {
-        for (model, flow) in Model::all().iter().flat_map(|model| [(model.id, "soft"), (model.id, "none")]) {
+        for (model, flow) in Model::all()
+            .iter()
+            .flat_map(|model| [(model.id, "soft"), (model.id, "none")])
+        {
             scope.spawn(move || {
                 let pauses = prints_a_pdf_and_a_text(model, flow, None);
-                assert!(pauses > 0 || flow == "none" || !model.starts_with("f190"), "{model} never sent XOFF");
+                assert!(
+                    pauses > 0 || flow == "none" || !model.starts_with("f190"),
+                    "{model} never sent XOFF"
+                );
             });
         }
     });
@@ -50,11 +73,21 @@ fn an_addressed_ft190_acknowledges_its_frames() {
 
 #[test]
 fn an_address_where_nobody_answers_is_named_and_delays_no_other() {
-    let line = Line::with("ft190", &[Settings { address: Some(1), ..Settings::default() }]);
-    let config = [("absent", 2), ("present", 1)]
-        .map(|(name, address)| printer(name, "ft190", &line.device("")) + &format!("address = {address}\n"));
+    let line = Line::with(
+        "ft190",
+        &[Settings {
+            address: Some(1),
+            ..Settings::default()
+        }],
+    );
+    let config = [("absent", 2), ("present", 1)].map(|(name, address)| {
+        printer(name, "ft190", &line.device("")) + &format!("address = {address}\n")
+    });
     let server = Server::start(&config.concat());
-    let (waiting, job) = (server.print("printer=absent", TEXT), server.print("printer=present", TEXT));
+    let (waiting, job) = (
+        server.print("printer=absent", TEXT),
+        server.print("printer=present", TEXT),
+    );
     says(server.becomes("absent", "offline"), "Nobody answers");
     server.ends(job, "completed");
     assert_eq!(server.job(waiting)["state"], "pending");
@@ -67,17 +100,46 @@ fn device(server: &Server, words: &[&str]) -> std::process::Command {
 #[test]
 fn the_ipp144s_commands_reach_it() {
     let (line, server) = serve("ipp144", "soft", None);
-    fails(&mut device(&server, &["barcode", "ean13", "12AB"]), "cannot hold the character 'A'");
-    fails(&mut device(&server, &["read-probes"]), "has no such command");
-    std::fs::write(server.path("logo.pbm"), [&b"P4\n16 8\n"[..], &[0xa5; 16]].concat()).unwrap();
-    fails(&mut device(&server, &["store-logo", "logo.pbm"]), "--confirm");
+    fails(
+        &mut device(&server, &["barcode", "ean13", "12AB"]),
+        "cannot hold the character 'A'",
+    );
+    fails(
+        &mut device(&server, &["read-probes"]),
+        "has no such command",
+    );
+    std::fs::write(
+        server.path("logo.pbm"),
+        [&b"P4\n16 8\n"[..], &[0xa5; 16]].concat(),
+    )
+    .unwrap();
+    fails(
+        &mut device(&server, &["store-logo", "logo.pbm"]),
+        "--confirm",
+    );
     assert_eq!(line.bench.state().bytes, 0);
-    (0..10).for_each(|_| drop(succeeds(&mut device(&server, &["store-logo", "logo.pbm", "--confirm"]))));
-    fails(&mut device(&server, &["store-logo", "logo.pbm", "--confirm"]), "10 logos in 24 hours");
+    (0..10).for_each(|_| {
+        drop(succeeds(&mut device(
+            &server,
+            &["store-logo", "logo.pbm", "--confirm"],
+        )))
+    });
+    fails(
+        &mut device(&server, &["store-logo", "logo.pbm", "--confirm"]),
+        "10 logos in 24 hours",
+    );
     let mut rows = 0;
-    for words in [&["print-logo"][..], &["barcode", "code128", "LOT-7"], &["stamp", "Checked"], &["print-text", "3"]] {
+    for words in [
+        &["print-logo"][..],
+        &["barcode", "code128", "LOT-7"],
+        &["stamp", "Checked"],
+        &["print-text", "3"],
+    ] {
         succeeds(&mut device(&server, words));
-        assert!(std::mem::replace(&mut rows, line.bench.ink().len()) < rows, "{words:?}");
+        assert!(
+            std::mem::replace(&mut rows, line.bench.ink().len()) < rows,
+            "{words:?}"
+        );
     }
     says(succeeds(&mut device(&server, &["read-clock"])), "clock: ");
 }
@@ -85,11 +147,24 @@ fn the_ipp144s_commands_reach_it() {
 #[test]
 fn the_ft190s_commands_reach_it() {
     for address in [None, Some(9)] {
-        let (line, server) = serve("ft190", if address.is_some() { "none" } else { "soft" }, address);
+        let (line, server) = serve(
+            "ft190",
+            if address.is_some() { "none" } else { "soft" },
+            address,
+        );
         succeeds(&mut device(&server, &["set-clock", "2031-02-03 04:05"]));
-        says(succeeds(&mut device(&server, &["read-clock", "--json"])), "2031-02-03 04:05");
-        says(succeeds(&mut device(&server, &["read-probes"])), "probe-2: ");
-        succeeds(&mut device(&server, &["set-haccp", "interval=600", "unit=celsius"]));
+        says(
+            succeeds(&mut device(&server, &["read-clock", "--json"])),
+            "2031-02-03 04:05",
+        );
+        says(
+            succeeds(&mut device(&server, &["read-probes"])),
+            "probe-2: ",
+        );
+        succeeds(&mut device(
+            &server,
+            &["set-haccp", "interval=600", "unit=celsius"],
+        ));
         succeeds(&mut device(&server, &["barcode", "ean8", "1234567"]));
         assert!(line.bench.ink().len() >= 80);
     }
@@ -101,13 +176,23 @@ fn the_f190s_commands_run_between_jobs() {
     server.print("", TEXT);
     line.bench.await_bytes(1);
     succeeds(&mut device(&server, &["write-block", "2", "Plant 7"]));
-    says(succeeds(&mut device(&server, &["read-block", "2"])), "text: Plant 7");
+    says(
+        succeeds(&mut device(&server, &["read-block", "2"])),
+        "text: Plant 7",
+    );
     says(succeeds(&mut device(&server, &["read-hours"])), "hours: ");
     succeeds(&mut device(&server, &["set-clock"]));
     succeeds(&mut device(&server, &["print-block", "2"]));
     let paper = line.bench.papers().remove(0);
-    let text: Vec<_> = paper.text().map(str::trim).filter(|line| !line.is_empty()).collect();
-    assert_eq!((text[0], &text[text.len() - 2..]), ("Cold store 4", &["their limits", "Plant 7"][..]));
+    let text: Vec<_> = paper
+        .text()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
+    assert_eq!(
+        (text[0], &text[text.len() - 2..]),
+        ("Cold store 4", &["their limits", "Plant 7"][..])
+    );
 }
 
 #[test]
@@ -118,8 +203,14 @@ fn a_command_to_a_stalled_printer_times_out_and_is_never_sent() {
     line.bench.state().stall_at = Some(0);
     server.becomes("panel", "stalled");
     let bytes = line.bench.state().bytes;
-    fails(&mut device(&server, &["print-block", "1", "--timeout", "1"]), "did not finish within 1 s");
+    fails(
+        &mut device(&server, &["print-block", "1", "--timeout", "1"]),
+        "did not finish within 1 s",
+    );
     line.bench.state().stall_at = None;
     server.becomes("panel", "idle");
-    assert_eq!((line.bench.ink(), line.bench.state().bytes), (before, bytes));
+    assert_eq!(
+        (line.bench.ink(), line.bench.state().bytes),
+        (before, bytes)
+    );
 }

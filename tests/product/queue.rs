@@ -5,7 +5,10 @@ use crate::harness::*;
 
 #[test]
 fn a_broken_document_ends_only_its_own_job() {
-    let (server, receipt) = (Server::with_file("", ""), std::fs::read(corpus("receipt-80mm.pdf")).unwrap());
+    let (server, receipt) = (
+        Server::with_file("", ""),
+        std::fs::read(corpus("receipt-80mm.pdf")).unwrap(),
+    );
     let photo = std::fs::read(corpus("logo-transparent.png")).unwrap();
     let broken: [(&[u8], &str); 4] = [
         (b"", "empty"),
@@ -16,7 +19,10 @@ fn a_broken_document_ends_only_its_own_job() {
     for (document, cause) in broken {
         says(server.ends(server.print("", document), "aborted"), cause);
     }
-    says(server.ends(server.print("", b" \n\n"), "completed"), "blank");
+    says(
+        server.ends(server.print("", b" \n\n"), "completed"),
+        "blank",
+    );
     assert_eq!(server.printed(), b"");
     server.ends(server.print("", &receipt), "completed");
     assert_eq!(server.printed(), wire_bytes("ipp144", &[], &receipt));
@@ -25,13 +31,19 @@ fn a_broken_document_ends_only_its_own_job() {
 #[test]
 fn the_renderer_is_held_to_its_limits() {
     let server = Server::with_file("[limits]\nrender-seconds = 1\npaper-metres = 0.5", "");
-    says(server.ends(server.print("copies=99", &noise(1, 100)), "aborted"), "limits.paper-metres");
+    says(
+        server.ends(server.print("copies=99", &noise(1, 100)), "aborted"),
+        "limits.paper-metres",
+    );
     let blur = "<rect width='570' height='3000' filter='url(#f)'/>".repeat(500);
     let slow = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='570' height='3000'>\
          <filter id='f'><feTurbulence baseFrequency='.1' numOctaves='9'/></filter>{blur}</svg>"
     );
-    says(server.ends(server.print("", slow.as_bytes()), "aborted"), "limits.render-seconds");
+    says(
+        server.ends(server.print("", slow.as_bytes()), "aborted"),
+        "limits.render-seconds",
+    );
     assert_eq!(server.printed(), b"");
 }
 
@@ -39,10 +51,20 @@ fn the_renderer_is_held_to_its_limits() {
 fn priority_hold_pause_and_reprint_decide_the_order_across_a_restart() {
     let mut server = Server::with_file("", "");
     succeeds(&mut server.cli(&["pause", "panel"]));
-    let jobs = [("", "low"), ("priority=90", "high"), ("", "held"), ("", "raised"), ("", "cancelled")];
+    let jobs = [
+        ("", "low"),
+        ("priority=90", "high"),
+        ("", "held"),
+        ("", "raised"),
+        ("", "cancelled"),
+    ];
     let [low, high, held, raised, cancelled] =
         jobs.map(|(query, text)| server.print(query, text.as_bytes()).to_string());
-    for words in [&["hold", &held][..], &["priority", &raised, "70"], &["cancel", &cancelled]] {
+    for words in [
+        &["hold", &held][..],
+        &["priority", &raised, "70"],
+        &["cancel", &cancelled],
+    ] {
         succeeds(&mut server.cli(words));
     }
     server.kill_and_restart();
@@ -53,20 +75,31 @@ fn priority_hold_pause_and_reprint_decide_the_order_across_a_restart() {
     succeeds(&mut server.cli(&["release", &held]));
     succeeds(&mut server.cli(&["reprint", &high]));
     server.ends(6, "completed");
-    assert_eq!(server.printed_text(), ["high", "raised", "low", "held", "high"]);
-    fails(&mut server.cli(&["cancel", &low]), "is completed, so it cannot be cancelled");
+    assert_eq!(
+        server.printed_text(),
+        ["high", "raised", "low", "held", "high"]
+    );
+    fails(
+        &mut server.cli(&["cancel", &low]),
+        "is completed, so it cannot be cancelled",
+    );
 }
 
 #[test]
 fn stale_jobs_expire_and_old_ones_take_their_documents_with_them() {
     let server = Server::with_file("[limits]\nhistory-jobs = 2", "expire-seconds = 1");
     server.post("printers/panel/pause", b"");
-    says(server.ends(server.print("", b"stale"), "aborted"), "expired");
+    says(
+        server.ends(server.print("", b"stale"), "aborted"),
+        "expired",
+    );
     (0..3).for_each(|_| drop(server.ends(server.print("", b""), "aborted")));
     until("the history to shrink", || {
         server.get("jobs").as_array().unwrap().len() == 2 && server.files_in("state/jobs") == 2
     });
-    server.request("GET /api/v1/jobs/1", &[], b"").refuses(404, "left the history");
+    server
+        .request("GET /api/v1/jobs/1", &[], b"")
+        .refuses(404, "left the history");
 }
 
 #[test]
@@ -74,9 +107,18 @@ fn paper_is_counted_until_a_new_roll() {
     let server = Server::with_file("", "roll-metres = 0.11\noptions = { feed = 0 }");
     server.ends(server.print("packing=plain", &noise(1, 800)), "completed");
     let printer = server.get("printers/panel");
-    assert_eq!((&printer["paper_used_mm"], &printer["paper_percent"]), (&100.0.into(), &9.into()));
+    assert_eq!(
+        (&printer["paper_used_mm"], &printer["paper_percent"]),
+        (&100.0.into(), &9.into())
+    );
     let attributes = server.ipp(ipp::Request::new(ipp::GET_PRINTER_ATTRIBUTES), b"");
-    assert_eq!([attributes.text("marker-levels"), attributes.text("printer-state-reasons")], ["9", "media-low-report"]);
+    assert_eq!(
+        [
+            attributes.text("marker-levels"),
+            attributes.text("printer-state-reasons")
+        ],
+        ["9", "media-low-report"]
+    );
     says(succeeds(&mut server.cli(&["new-roll"])), "100%");
 }
 

@@ -38,14 +38,26 @@ pub(crate) enum Frame {
 impl Listener {
     pub fn hear(&mut self, byte: u8) -> Heard {
         match self {
-            Self::Everything => Heard { data: Some(byte), answer_as: None },
-            Self::Ipp144 { address, selected, since_enq } => {
+            Self::Everything => Heard {
+                data: Some(byte),
+                answer_as: None,
+            },
+            Self::Ipp144 {
+                address,
+                selected,
+                since_enq,
+            } => {
                 match (since_enq.take(), byte) {
                     (Some(Some(called)), ENQ) => *selected = called == 0x30 + *address,
                     (_, ENQ) => (*since_enq, *selected) = (Some(None), false),
                     (Some(None), _) => *since_enq = Some(Some(byte)),
                     (_, EOT) => *selected = false,
-                    _ => return Heard { data: selected.then_some(byte), answer_as: None },
+                    _ => {
+                        return Heard {
+                            data: selected.then_some(byte),
+                            answer_as: None,
+                        };
+                    }
                 }
                 Heard::default()
             }
@@ -57,8 +69,13 @@ impl Listener {
                     Frame::Inside { bytes } => {
                         // An empty frame only asks for the status.
                         heard.data = (bytes > 0 || byte != CR).then_some(byte);
-                        heard.answer_as = (byte == CR || bytes + 1 == 24).then_some(0x40 | *address);
-                        if heard.answer_as.is_some() { Frame::Outside } else { Frame::Inside { bytes: bytes + 1 } }
+                        heard.answer_as =
+                            (byte == CR || bytes + 1 == 24).then_some(0x40 | *address);
+                        if heard.answer_as.is_some() {
+                            Frame::Outside
+                        } else {
+                            Frame::Inside { bytes: bytes + 1 }
+                        }
                     }
                     _ => Frame::Outside,
                 };

@@ -1,6 +1,8 @@
 //! The bars of the codes that printers draw themselves.
 
-use barcoders::sym::{codabar::Codabar, code39::Code39, code128::Code128, ean8::EAN8, ean13, tf::TF};
+use barcoders::sym::{
+    codabar::Codabar, code39::Code39, code128::Code128, ean8::EAN8, ean13, tf::TF,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Symbology {
@@ -16,7 +18,12 @@ pub(crate) enum Symbology {
 }
 
 /// The widths of the bars and spaces, or `None` for data that the code cannot hold.
-pub(crate) fn widths(symbology: Symbology, data: &str, thin: usize, thick: usize) -> Option<Vec<usize>> {
+pub(crate) fn widths(
+    symbology: Symbology,
+    data: &str,
+    thin: usize,
+    thick: usize,
+) -> Option<Vec<usize>> {
     let modules = match symbology {
         Symbology::UpcA => ean13::EAN13::new(format!("0{data}")).ok()?.encode(),
         Symbology::UpcE => upc_e(data)?,
@@ -28,8 +35,17 @@ pub(crate) fn widths(symbology: Symbology, data: &str, thin: usize, thick: usize
         Symbology::Code93 => code_93(data)?,
         Symbology::Code128 => Code128::new(format!("\u{181}{data}")).ok()?.encode(),
     };
-    let two_level = matches!(symbology, Symbology::Code39 | Symbology::Itf | Symbology::Codabar);
-    let width = |run: &[u8]| if two_level && run.len() > 1 { thick } else { run.len() * thin };
+    let two_level = matches!(
+        symbology,
+        Symbology::Code39 | Symbology::Itf | Symbology::Codabar
+    );
+    let width = |run: &[u8]| {
+        if two_level && run.len() > 1 {
+            thick
+        } else {
+            run.len() * thin
+        }
+    };
     Some(modules.chunk_by(|a, b| a == b).map(width).collect())
 }
 
@@ -43,13 +59,21 @@ fn codabar(data: &str) -> Option<Vec<u8>> {
         'C' => by_library('B'),
         _ => by_library(c),
     };
-    Some(data.chars().map(character).collect::<Option<Vec<Vec<u8>>>>()?.join(&0))
+    Some(
+        data.chars()
+            .map(character)
+            .collect::<Option<Vec<Vec<u8>>>>()?
+            .join(&0),
+    )
 }
 
 /// From the UPC-A form, as the IPP 144 takes it.
 fn upc_e(data: &str) -> Option<Vec<u8>> {
     const EVEN_PLACES: [u8; 10] = [0x38, 0x34, 0x32, 0x31, 0x2c, 0x26, 0x23, 0x2a, 0x29, 0x25];
-    let digits: Vec<u8> = data.chars().map(|c| Some(c.to_digit(10)? as u8)).collect::<Option<_>>()?;
+    let digits: Vec<u8> = data
+        .chars()
+        .map(|c| Some(c.to_digit(10)? as u8))
+        .collect::<Option<_>>()?;
     let short = match *digits.get(..11)? {
         [0, a, b, c @ 0..=2, 0, 0, 0, 0, x, y, z] => [a, b, x, y, z, c],
         [0, a, b, c, 0, 0, 0, 0, 0, y, z] => [a, b, c, y, z, 3],
@@ -57,7 +81,9 @@ fn upc_e(data: &str) -> Option<Vec<u8>> {
         [0, a, b, c, d, e, 0, 0, 0, 0, z @ 5..=9] => [a, b, c, d, e, z],
         _ => return None,
     };
-    let sum: usize = (0..11).map(|place| usize::from(digits[place]) * (3 - place % 2 * 2)).sum();
+    let sum: usize = (0..11)
+        .map(|place| usize::from(digits[place]) * (3 - place % 2 * 2))
+        .sum();
     let even = EVEN_PLACES[(10 - sum % 10) % 10];
     let mut modules = vec![1, 0, 1];
     for (place, digit) in short.into_iter().enumerate() {
@@ -71,9 +97,10 @@ fn upc_e(data: &str) -> Option<Vec<u8>> {
 fn code_93(data: &str) -> Option<Vec<u8>> {
     const PLAIN: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-. $/+%";
     const PATTERNS: [u16; 48] = [
-        0x114, 0x148, 0x144, 0x142, 0x128, 0x124, 0x122, 0x150, 0x112, 0x10a, 0x1a8, 0x1a4, 0x1a2, 0x194, 0x192, 0x18a,
-        0x168, 0x164, 0x162, 0x134, 0x11a, 0x158, 0x14c, 0x146, 0x12c, 0x116, 0x1b4, 0x1b2, 0x1ac, 0x1a6, 0x196, 0x19a,
-        0x16c, 0x166, 0x136, 0x13a, 0x12e, 0x1d4, 0x1d2, 0x1ca, 0x16e, 0x176, 0x1ae, 0x126, 0x1da, 0x1d6, 0x132, 0x15e,
+        0x114, 0x148, 0x144, 0x142, 0x128, 0x124, 0x122, 0x150, 0x112, 0x10a, 0x1a8, 0x1a4, 0x1a2,
+        0x194, 0x192, 0x18a, 0x168, 0x164, 0x162, 0x134, 0x11a, 0x158, 0x14c, 0x146, 0x12c, 0x116,
+        0x1b4, 0x1b2, 0x1ac, 0x1a6, 0x196, 0x19a, 0x16c, 0x166, 0x136, 0x13a, 0x12e, 0x1d4, 0x1d2,
+        0x1ca, 0x16e, 0x176, 0x1ae, 0x126, 0x1da, 0x1d6, 0x132, 0x15e,
     ];
     const GUARD: usize = 47;
     /// For each shift, the characters that the letters from A stand for after it.
@@ -87,14 +114,36 @@ fn code_93(data: &str) -> Option<Vec<u8>> {
         let place = |set: &[u8]| set.iter().position(|&known| known == byte);
         match place(PLAIN) {
             Some(value) => values.push(value),
-            None => values.extend(SHIFTED.iter().find_map(|(shift, set)| Some([*shift, 10 + place(set)?]))?),
+            None => values.extend(
+                SHIFTED
+                    .iter()
+                    .find_map(|(shift, set)| Some([*shift, 10 + place(set)?]))?,
+            ),
         }
     }
     for cycle in [20, 15] {
         values.push(
-            values.iter().rev().enumerate().map(|(place, value)| value * (place % cycle + 1)).sum::<usize>() % 47,
+            values
+                .iter()
+                .rev()
+                .enumerate()
+                .map(|(place, value)| value * (place % cycle + 1))
+                .sum::<usize>()
+                % 47,
         );
     }
-    let bits = |value: usize| (0..9).rev().map(move |bit| (PATTERNS[value] >> bit & 1) as u8);
-    Some([GUARD].into_iter().chain(values).chain([GUARD]).flat_map(bits).chain([1]).collect())
+    let bits = |value: usize| {
+        (0..9)
+            .rev()
+            .map(move |bit| (PATTERNS[value] >> bit & 1) as u8)
+    };
+    Some(
+        [GUARD]
+            .into_iter()
+            .chain(values)
+            .chain([GUARD])
+            .flat_map(bits)
+            .chain([1])
+            .collect(),
+    )
 }

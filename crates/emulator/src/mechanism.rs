@@ -41,19 +41,31 @@ impl Mechanism {
     /// Prints one row of packed dots, each `wide` by `tall`.
     pub fn raster_row(&mut self, row: &[u8], left: usize, (wide, tall): (usize, usize)) {
         let black = row.iter().enumerate().filter(|(_, dots)| **dots != 0);
-        for x in
-            black.flat_map(|(at, dots)| (0..8).filter(move |bit| dots << bit & 0x80 != 0).map(move |bit| at * 8 + bit))
-        {
-            (0..wide * tall).for_each(|dot| self.paper.ink(left + x * wide + dot % wide, dot / wide));
+        for x in black.flat_map(|(at, dots)| {
+            (0..8)
+                .filter(move |bit| dots << bit & 0x80 != 0)
+                .map(move |bit| at * 8 + bit)
+        }) {
+            (0..wide * tall)
+                .for_each(|dot| self.paper.ink(left + x * wide + dot % wide, dot / wide));
         }
         self.paper.feed(tall);
     }
 
     /// Prints bars and spaces of these widths, with `label` centred above and below as asked.
-    pub fn barcode(&mut self, widths: &[usize], left: usize, height: usize, label: &str, (above, below): (bool, bool)) {
+    pub fn barcode(
+        &mut self,
+        widths: &[usize],
+        left: usize,
+        height: usize,
+        label: &str,
+        (above, below): (bool, bool),
+    ) {
         let total: usize = widths.iter().sum();
         let print_label = |mechanism: &mut Self| {
-            label.chars().for_each(|c| mechanism.line.character(c, (12, 24)));
+            label
+                .chars()
+                .for_each(|c| mechanism.line.character(c, (12, 24)));
             mechanism.end_line(0, left + total.saturating_sub(mechanism.line.x) / 2);
         };
         if above {

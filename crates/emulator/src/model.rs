@@ -35,12 +35,20 @@ impl Model {
             "escpos-58" => (Family::EscPos, 384, thermal, 4096, 560.0),
             _ => return Err(Error::UnknownModel(id.into())),
         };
-        Ok(Self { family, dots, dot_mm, buffer_bytes, rows_per_second })
+        Ok(Self {
+            family,
+            dots,
+            dot_mm,
+            buffer_bytes,
+            rows_per_second,
+        })
     }
 
     pub fn language(&self, charset: &str) -> Result<Box<dyn Language>, Error> {
         Ok(match self.family {
-            Family::Ipp144 => Box::new(Ipp144::new(charset).ok_or(Error::Setting("character set"))?),
+            Family::Ipp144 => {
+                Box::new(Ipp144::new(charset).ok_or(Error::Setting("character set"))?)
+            }
             Family::EscP2 => Box::new(EscP2::default()),
             Family::Ft190 | Family::F190 => Box::new(Custom::new(self)),
             Family::EscPos => Box::new(EscPos::default()),

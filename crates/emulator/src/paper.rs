@@ -49,7 +49,12 @@ impl Paper {
 
     /// Row `y`, packed: the highest bit is leftmost, and 1 is black.
     pub fn row(&self, y: usize) -> Vec<u8> {
-        self.dots.iter().skip(y * self.stride()).take(self.stride()).copied().collect()
+        self.dots
+            .iter()
+            .skip(y * self.stride())
+            .take(self.stride())
+            .copied()
+            .collect()
     }
 
     /// The lines printed in the printer's own characters.
@@ -67,13 +72,20 @@ impl Paper {
         let mut white: Vec<u8> = self.dots.iter().map(|dots| !dots).collect();
         white.resize(white.len().max(self.stride()), 0xff);
         let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, self.width as u32, self.height().max(1) as u32);
+        let mut encoder =
+            png::Encoder::new(&mut file, self.width as u32, self.height().max(1) as u32);
         encoder.set_depth(png::BitDepth::One);
         encoder.set_compression(png::Compression::Fast);
         let per_metre = |mm: f64| (1000.0 / mm).round() as u32;
         let (xppu, yppu) = (per_metre(self.dot_mm.0), per_metre(self.dot_mm.1));
-        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu, yppu, unit: png::Unit::Meter }));
-        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&white));
+        encoder.set_pixel_dims(Some(png::PixelDimensions {
+            xppu,
+            yppu,
+            unit: png::Unit::Meter,
+        }));
+        let written = encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(&white));
         written.expect("the size is that of the rows, and memory takes any write");
         file
     }
@@ -83,7 +95,8 @@ impl Paper {
     }
 
     fn extend_to(&mut self, rows: usize) {
-        self.dots.resize(self.dots.len().max(rows * self.stride()), 0);
+        self.dots
+            .resize(self.dots.len().max(rows * self.stride()), 0);
     }
 
     /// Blackens the dot `down` rows below the head. A dot beyond the head's width is lost.

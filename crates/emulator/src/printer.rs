@@ -74,8 +74,15 @@ impl Printer {
         let model = Model::find(model)?;
         let listener = match (settings.address, model.family) {
             (None, _) => Listener::Everything,
-            (Some(address @ 1..=31), Family::Ipp144) => Listener::Ipp144 { address, selected: false, since_enq: None },
-            (Some(address @ 1..=63), Family::Ft190) => Listener::Ft190 { address, frame: Frame::Outside },
+            (Some(address @ 1..=31), Family::Ipp144) => Listener::Ipp144 {
+                address,
+                selected: false,
+                since_enq: None,
+            },
+            (Some(address @ 1..=63), Family::Ft190) => Listener::Ft190 {
+                address,
+                frame: Frame::Outside,
+            },
             _ => return Err(Error::Setting("address")),
         };
         if !(0.001..).contains(&settings.speed) {
@@ -84,7 +91,11 @@ impl Printer {
         let paper = Paper::new(model.dots, model.dot_mm, settings.kept_metres * 1000.0);
         Ok(Self {
             language: model.language(&settings.charset)?,
-            mechanism: Mechanism { paper, line: Default::default(), replies: Vec::new() },
+            mechanism: Mechanism {
+                paper,
+                line: Default::default(),
+                replies: Vec::new(),
+            },
             listener,
             buffer: VecDeque::new(),
             capacity: settings.buffer_bytes.unwrap_or(model.buffer_bytes).max(16),
@@ -119,8 +130,14 @@ impl Printer {
                 }
             }
             if let Some(address) = heard.answer_as {
-                let status = if self.buffer.len() + self.headroom() > self.capacity { BUSY } else { ACK };
-                self.mechanism.replies.splice(earlier_replies..earlier_replies, [STX, address, status]);
+                let status = if self.buffer.len() + self.headroom() > self.capacity {
+                    BUSY
+                } else {
+                    ACK
+                };
+                self.mechanism
+                    .replies
+                    .splice(earlier_replies..earlier_replies, [STX, address, status]);
             }
         }
     }
@@ -128,7 +145,9 @@ impl Printer {
     /// Lets the printer work until `now`.
     pub fn advance(&mut self, now: Duration) {
         while !self.stalled && self.free_at <= now {
-            let Some(byte) = self.buffer.pop_front() else { break };
+            let Some(byte) = self.buffer.pop_front() else {
+                break;
+            };
             let before = self.mechanism.paper.rows_fed();
             self.interpret(byte);
             let rows = self.mechanism.paper.rows_fed() - before;
@@ -140,12 +159,21 @@ impl Printer {
             self.free_at = self.free_at.max(now);
         }
         if self.buffer.is_empty() && self.command.is_empty() && !self.stalled {
-            self.language.silence(now.saturating_sub(self.last_byte_at), &mut self.mechanism);
+            self.language
+                .silence(now.saturating_sub(self.last_byte_at), &mut self.mechanism);
         }
-        let limit = if self.full { self.capacity / 2 } else { self.capacity - self.headroom() };
+        let limit = if self.full {
+            self.capacity / 2
+        } else {
+            self.capacity - self.headroom()
+        };
         self.full = self.buffer.len() > limit;
-        if std::mem::replace(&mut self.said_ready, !self.full && !self.stalled) != self.said_ready && self.xon_xoff {
-            self.mechanism.replies.push(if self.said_ready { XON } else { XOFF });
+        if std::mem::replace(&mut self.said_ready, !self.full && !self.stalled) != self.said_ready
+            && self.xon_xoff
+        {
+            self.mechanism
+                .replies
+                .push(if self.said_ready { XON } else { XOFF });
         }
     }
 
@@ -201,7 +229,9 @@ impl Printer {
 
     /// Whether the printer is between commands, with no line begun.
     pub fn is_at_line_start(&self) -> bool {
-        self.command.is_empty() && !self.language.is_inside_picture() && self.mechanism.line.is_empty()
+        self.command.is_empty()
+            && !self.language.is_inside_picture()
+            && self.mechanism.line.is_empty()
     }
 
     /// What the printer has sent since the last call.
@@ -228,13 +258,23 @@ impl Printer {
 /// What `bytes` would print, and everything in them that the manual does not allow.
 ///
 /// A printer without an address in `settings` takes that of the first frame, if the bytes start with one.
-pub fn decode(model: &str, settings: &Settings, bytes: &[u8]) -> Result<(Paper, Vec<Fault>), Error> {
+pub fn decode(
+    model: &str,
+    settings: &Settings,
+    bytes: &[u8],
+) -> Result<(Paper, Vec<Fault>), Error> {
     let framed = match bytes {
         [STX, address, ..] if model == "ft190" => Some(address & 0x3f),
         [ENQ, address @ 0x31..=0x4f, ENQ, ..] if model == "ipp144" => Some(address - 0x30),
         _ => None,
     };
-    let mut printer = Printer::new(model, &Settings { address: settings.address.or(framed), ..settings.clone() })?;
+    let mut printer = Printer::new(
+        model,
+        &Settings {
+            address: settings.address.or(framed),
+            ..settings.clone()
+        },
+    )?;
     for &byte in bytes {
         if let Some(byte) = printer.listener.hear(byte).data {
             printer.interpret(byte);
@@ -248,7 +288,9 @@ pub fn decode(model: &str, settings: &Settings, bytes: &[u8]) -> Result<(Paper, 
     if !printer.command.is_empty() || printer.language.is_inside_picture() {
         printer.fault("the bytes end inside a command");
     } else {
-        printer.language.silence(Duration::MAX, &mut printer.mechanism);
+        printer
+            .language
+            .silence(Duration::MAX, &mut printer.mechanism);
         if !printer.is_at_line_start() {
             printer.fault("the last line is never printed");
         }

@@ -31,36 +31,88 @@ fn the_four_column_modes_stretch_as_the_manual_says() {
 
 #[test]
 fn custom_examples_print_a_full_line_an_empty_one_and_feed_five() {
-    let paper = printed("f190-24", &[b"\x1bR\x11", &[0x7f; 24][..], b"\r\x11\x40\r\x35\x0b"].concat());
-    assert_eq!((paper.row(0), paper.row(1), paper.height()), (vec![0xff; 18], vec![0; 18], 52));
+    let paper = printed(
+        "f190-24",
+        &[b"\x1bR\x11", &[0x7f; 24][..], b"\r\x11\x40\r\x35\x0b"].concat(),
+    );
+    assert_eq!(
+        (paper.row(0), paper.row(1), paper.height()),
+        (vec![0xff; 18], vec![0; 18], 52)
+    );
 }
 
 #[test]
 fn an_f190_in_crlf_mode_prints_on_lf_only() {
-    assert_eq!(problem("f190-24", b"\x0fA\r"), "the last line is never printed");
-    assert_eq!(printed("f190-24", b"\x0f\x1bR\x11\x60\nA\n").text().collect::<Vec<_>>(), ["A"]);
+    assert_eq!(
+        problem("f190-24", b"\x0fA\r"),
+        "the last line is never printed"
+    );
+    assert_eq!(
+        printed("f190-24", b"\x0f\x1bR\x11\x60\nA\n")
+            .text()
+            .collect::<Vec<_>>(),
+        ["A"]
+    );
 }
 
 #[test]
 fn what_the_manuals_do_not_allow_is_a_fault() {
     assert_eq!(problem("ipp144", b"\x1b@"), "not a command of this printer");
-    assert_eq!(problem("ipp144", b"\x1bA*\x02\0\xff"), "the bytes end inside a command");
-    assert_eq!(problem("ipp144", b"x\x1bA*\x01\0"), "ESC A * away from the start of a line");
-    assert_eq!(problem("ipp144", b"\x1b*\x01\x01\0\0\r"), "graphics before the print direction is set");
-    assert_eq!(problem("ipp144", b"\x1dkE\x01a"), "the barcode does not print");
-    assert_eq!(problem("ipp144-escp2", b"\x0c"), "not a command of this printer");
-    assert_eq!(problem("ft190", b"09\x1bG"), "not a command of this printer");
+    assert_eq!(
+        problem("ipp144", b"\x1bA*\x02\0\xff"),
+        "the bytes end inside a command"
+    );
+    assert_eq!(
+        problem("ipp144", b"x\x1bA*\x01\0"),
+        "ESC A * away from the start of a line"
+    );
+    assert_eq!(
+        problem("ipp144", b"\x1b*\x01\x01\0\0\r"),
+        "graphics before the print direction is set"
+    );
+    assert_eq!(
+        problem("ipp144", b"\x1dkE\x01a"),
+        "the barcode does not print"
+    );
+    assert_eq!(
+        problem("ipp144-escp2", b"\x0c"),
+        "not a command of this printer"
+    );
+    assert_eq!(
+        problem("ft190", b"09\x1bG"),
+        "not a command of this printer"
+    );
 }
 
 #[test]
 fn the_buffer_drains_at_print_speed_and_says_xoff_once() {
-    let mut printer = Printer::new("f190-24", &Settings { xon_xoff: true, ..Settings::default() }).unwrap();
+    let mut printer = Printer::new(
+        "f190-24",
+        &Settings {
+            xon_xoff: true,
+            ..Settings::default()
+        },
+    )
+    .unwrap();
     printer.receive(seconds(0.0), &b"123456789\r".repeat(20));
-    assert_eq!((printer.take_replies(), printer.is_ready(), printer.overruns()), (vec![0x13], false, 40));
+    assert_eq!(
+        (
+            printer.take_replies(),
+            printer.is_ready(),
+            printer.overruns()
+        ),
+        (vec![0x13], false, 40)
+    );
     printer.advance(seconds(2.1));
-    assert_eq!((printer.paper().text().count(), printer.is_ready()), (6, false));
+    assert_eq!(
+        (printer.paper().text().count(), printer.is_ready()),
+        (6, false)
+    );
     printer.advance(seconds(10.0));
-    assert_eq!((printer.paper().text().count(), printer.take_replies()), (16, vec![0x11]));
+    assert_eq!(
+        (printer.paper().text().count(), printer.take_replies()),
+        (16, vec![0x11])
+    );
 }
 
 #[test]
@@ -77,12 +129,26 @@ fn a_stall_stops_the_paper_and_unfinished_text_prints_after_three_seconds() {
 
 #[test]
 fn an_addressed_printer_hears_only_its_own_frames() {
-    let at = |address| Settings { address: Some(address), ..Settings::default() };
-    let (paper, _) = decode("ipp144", &at(31), b"\x051\x05one\r\x04\x05O\x05last\r\x04stray\r").unwrap();
+    let at = |address| Settings {
+        address: Some(address),
+        ..Settings::default()
+    };
+    let (paper, _) = decode(
+        "ipp144",
+        &at(31),
+        b"\x051\x05one\r\x04\x05O\x05last\r\x04stray\r",
+    )
+    .unwrap();
     assert_eq!(paper.text().collect::<Vec<_>>(), ["last"]);
     let mut printer = Printer::new("ft190", &at(10)).unwrap();
-    printer.receive(seconds(0.0), b"\x0e\x41other\r\x0e\x4a12345678901234567890123\r");
-    assert_eq!(printer.paper().text().collect::<Vec<_>>(), ["12345678901234567890123"]);
+    printer.receive(
+        seconds(0.0),
+        b"\x0e\x41other\r\x0e\x4a12345678901234567890123\r",
+    );
+    assert_eq!(
+        printer.paper().text().collect::<Vec<_>>(),
+        ["12345678901234567890123"]
+    );
     assert_eq!(printer.take_replies(), b"\x0e\x4a\x06");
 }
 
@@ -92,8 +158,19 @@ fn no_bytes_make_an_emulator_panic() {
     let likely = b"\x1b\x1b\x1d\x1d\0\x01\x02\x03\r\n\x11\x13\x80*AWVEckv0(L!$/123CE";
     for model in ["ipp144", "ipp144-escp2", "ft190", "f190-24", "escpos-58"] {
         for _ in 0..2000 {
-            let byte = |_| if random.u8(..5) == 0 { random.u8(..) } else { likely[random.usize(..likely.len())] };
-            let (paper, _) = decode(model, &Settings::default(), &(0..60).map(byte).collect::<Vec<_>>()).unwrap();
+            let byte = |_| {
+                if random.u8(..5) == 0 {
+                    random.u8(..)
+                } else {
+                    likely[random.usize(..likely.len())]
+                }
+            };
+            let (paper, _) = decode(
+                model,
+                &Settings::default(),
+                &(0..60).map(byte).collect::<Vec<_>>(),
+            )
+            .unwrap();
             assert!(paper.height() >= paper.rows_fed());
         }
     }

@@ -37,7 +37,10 @@ impl Patience {
     }
 
     pub fn refusal() -> Refusal {
-        Refusal::new(ClientErrorTimeout, "the client stopped sending, or is too slow (`limits.idle-seconds`)")
+        Refusal::new(
+            ClientErrorTimeout,
+            "the client stopped sending, or is too slow (`limits.idle-seconds`)",
+        )
     }
 }
 
@@ -56,18 +59,34 @@ pub(crate) struct Body {
 impl Body {
     pub fn new(incoming: Incoming, idle: Duration, limit_mib: u64, client_waits: bool) -> Self {
         let (has_ended, patience) = (incoming.is_end_stream(), Patience::new(idle));
-        Self { incoming, piece: Bytes::new(), patience, received: 0, limit_mib, client_waits, has_ended, failure: None }
+        Self {
+            incoming,
+            piece: Bytes::new(),
+            patience,
+            received: 0,
+            limit_mib,
+            client_waits,
+            has_ended,
+            failure: None,
+        }
     }
 
     fn next_piece(&mut self) -> Result<()> {
         // The first piece lets an IPP refusal name its request, but a client that waits is spared sending any.
-        let announced = if self.received > 0 || self.client_waits { self.incoming.size_hint().lower() } else { 0 };
+        let announced = if self.received > 0 || self.client_waits {
+            self.incoming.size_hint().lower()
+        } else {
+            0
+        };
         if self.received.saturating_add(announced) > (self.limit_mib << 20) + SPARE_BYTES {
             return Err(dotline_spooler::Error::TooLarge(self.limit_mib).into());
         }
         let (start, patience) = (Instant::now(), self.patience.left());
         let wait = async { tokio::time::timeout(patience, self.incoming.frame()).await };
-        match tokio::runtime::Handle::current().block_on(wait).map_err(|_| Patience::refusal())? {
+        match tokio::runtime::Handle::current()
+            .block_on(wait)
+            .map_err(|_| Patience::refusal())?
+        {
             None => self.has_ended = true,
             Some(Ok(frame)) => self.piece = frame.into_data().unwrap_or_default(),
             Some(Err(_)) => return Err(Refusal::bad_request("the upload broke off")),
@@ -111,6 +130,11 @@ pub(crate) fn inflate<'a>(coding: &str, source: impl Read + 'a) -> Result<Box<dy
         // IPP means a bare stream by this word, and HTTP one with a zlib header. Clients mix them up.
         "deflate" if source.fill_buf()?[0] & 0x0f == 8 => Box::new(ZlibDecoder::new(source)),
         "deflate" => Box::new(DeflateDecoder::new(source)),
-        _ => return Err(Refusal::new(ClientErrorCompressionNotSupported, "the compression must be gzip or deflate")),
+        _ => {
+            return Err(Refusal::new(
+                ClientErrorCompressionNotSupported,
+                "the compression must be gzip or deflate",
+            ));
+        }
     })
 }

@@ -41,7 +41,10 @@ pub struct NetworkLimits {
 
 impl Default for NetworkLimits {
     fn default() -> Self {
-        Self { connections: 512, idle_seconds: 30 }
+        Self {
+            connections: 512,
+            idle_seconds: 30,
+        }
     }
 }
 

@@ -36,10 +36,23 @@ pub(crate) struct Route {
 pub(crate) async fn serve(shared: Arc<Shared>, stream: TcpStream, pass: Pass) {
     let (setup, mut first) = (shared.setup(), [0]);
     let idle = setup.config.limits.idle();
-    let (Ok(local), Ok(Ok(1))) = (stream.local_addr(), timeout(idle, stream.peek(&mut first)).await) else { return };
+    let (Ok(local), Ok(Ok(1))) = (
+        stream.local_addr(),
+        timeout(idle, stream.peek(&mut first)).await,
+    ) else {
+        return;
+    };
     let _ = stream.set_nodelay(true);
-    let route = Route { peer: pass.peer, local, is_encrypted: first == [TLS_HANDSHAKE] };
-    let mut stream = Impatient { stream, patience: idle, deadline: None };
+    let route = Route {
+        peer: pass.peer,
+        local,
+        is_encrypted: first == [TLS_HANDSHAKE],
+    };
+    let mut stream = Impatient {
+        stream,
+        patience: idle,
+        deadline: None,
+    };
     if !route.is_encrypted {
         converse(&shared, &mut stream, route, idle).await;
     } else if let Ok(Ok(mut secured)) = timeout(idle, setup.tls.accept(&mut stream)).await {
@@ -48,19 +61,37 @@ pub(crate) async fn serve(shared: Arc<Shared>, stream: TcpStream, pass: Pass) {
     linger(&mut stream.stream, LINGER).await;
 }
 
-async fn converse(shared: &Arc<Shared>, stream: impl AsyncRead + AsyncWrite + Unpin, route: Route, idle: Duration) {
+async fn converse(
+    shared: &Arc<Shared>,
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    route: Route,
+    idle: Duration,
+) {
     let service = hyper::service::service_fn(|request| {
         let shared = shared.clone();
         async move {
-            let answered = tokio::task::spawn_blocking(move || http::answer(&shared, request, route)).await;
-            let failed = |_| http::refuse(&Refusal::new(ServerErrorInternalError, "the server failed; see its log"));
+            let answered =
+                tokio::task::spawn_blocking(move || http::answer(&shared, request, route)).await;
+            let failed = |_| {
+                http::refuse(&Refusal::new(
+                    ServerErrorInternalError,
+                    "the server failed; see its log",
+                ))
+            };
             Ok::<_, Infallible>(answered.unwrap_or_else(failed).map(Full::new))
         }
     });
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(idle).max_buf_size(HEADER_BYTES).half_close(true);
+    http.timer(TokioTimer::new())
+        .header_read_timeout(idle)
+        .max_buf_size(HEADER_BYTES)
+        .half_close(true);
     // Some IPP clients compare header names letter for letter.
-    if let Err(error) = http.title_case_headers(true).serve_connection(TokioIo::new(stream), service).await {
+    if let Err(error) = http
+        .title_case_headers(true)
+        .serve_connection(TokioIo::new(stream), service)
+        .await
+    {
         tracing::debug!(peer = %route.peer, %error, "a connection ended");
     }
 }
@@ -79,19 +110,32 @@ struct Impatient {
 }
 
 impl AsyncRead for Impatient {
-    fn poll_read(mut self: Pin<&mut Self>, context: &mut Context, bytes: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        bytes: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         Pin::new(&mut self.stream).poll_read(context, bytes)
     }
 }
 
 impl AsyncWrite for Impatient {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         if let Poll::Ready(written) = Pin::new(&mut self.stream).poll_write(context, bytes) {
             self.deadline = None;
             return Poll::Ready(written);
         }
         let patience = self.patience;
-        ready!(self.deadline.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(context));
+        ready!(
+            self.deadline
+                .get_or_insert_with(|| Box::pin(sleep(patience)))
+                .as_mut()
+                .poll(context)
+        );
         Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 

@@ -35,8 +35,16 @@ pub(crate) struct Announcer {
 
 impl Announcer {
     /// Announces these printers and no others.
-    pub fn update(&mut self, printers: &[PrinterStatus], address: SocketAddr, config: &Config) -> mdns_sd::Result<()> {
-        let wanted: Vec<_> = printers.iter().map(|printer| describe(printer, address.port(), config)).collect();
+    pub fn update(
+        &mut self,
+        printers: &[PrinterStatus],
+        address: SocketAddr,
+        config: &Config,
+    ) -> mdns_sd::Result<()> {
+        let wanted: Vec<_> = printers
+            .iter()
+            .map(|printer| describe(printer, address.port(), config))
+            .collect();
         self.withdraw(|old| wanted.iter().all(|new| new.instance != old.instance));
         while self.daemons.len() < SUBTYPES.len() && !wanted.is_empty() {
             self.daemons.push(daemon(address.ip())?);
@@ -44,7 +52,8 @@ impl Announcer {
         for new in wanted {
             if self.announced.iter().all(|(old, _)| *old != new) {
                 let names = self.register(&new, address.port())?;
-                self.announced.retain(|(old, _)| old.instance != new.instance);
+                self.announced
+                    .retain(|(old, _)| old.instance != new.instance);
                 self.announced.push((new, names));
             }
         }
@@ -53,11 +62,21 @@ impl Announcer {
 
     fn register(&self, announcement: &Announcement, port: u16) -> mdns_sd::Result<Vec<String>> {
         let mut names = Vec::new();
-        for ((daemon, subtype), service) in
-            self.daemons.iter().zip(SUBTYPES).flat_map(|pair| SERVICES.map(|s| (pair, s)))
+        for ((daemon, subtype), service) in self
+            .daemons
+            .iter()
+            .zip(SUBTYPES)
+            .flat_map(|pair| SERVICES.map(|s| (pair, s)))
         {
             let (kind, host) = (format!("{subtype}._sub.{service}"), host_name() + ".");
-            let info = ServiceInfo::new(&kind, &announcement.instance, &host, (), port, &announcement.keys[..])?;
+            let info = ServiceInfo::new(
+                &kind,
+                &announcement.instance,
+                &host,
+                (),
+                port,
+                &announcement.keys[..],
+            )?;
             names.push(info.get_fullname().to_owned());
             patiently(|| daemon.register(info.clone().enable_addr_auto()))?;
         }
@@ -67,9 +86,15 @@ impl Announcer {
 
     fn withdraw(&mut self, is_gone: impl Fn(&Announcement) -> bool) {
         let deadline = Instant::now() + Duration::from_millis(500);
-        for name in self.announced.extract_if(.., |(old, _)| is_gone(old)).flat_map(|(_, names)| names) {
+        for name in self
+            .announced
+            .extract_if(.., |(old, _)| is_gone(old))
+            .flat_map(|(_, names)| names)
+        {
             for daemon in &self.daemons {
-                let _ = daemon.unregister(&name).map(|done| done.recv_deadline(deadline));
+                let _ = daemon
+                    .unregister(&name)
+                    .map(|done| done.recv_deadline(deadline));
             }
         }
     }
@@ -78,7 +103,9 @@ impl Announcer {
 impl Drop for Announcer {
     fn drop(&mut self) {
         self.withdraw(|_| true);
-        self.daemons.iter().for_each(|daemon| drop(daemon.shutdown()));
+        self.daemons
+            .iter()
+            .for_each(|daemon| drop(daemon.shutdown()));
     }
 }
 
@@ -108,13 +135,23 @@ fn daemon(listen: IpAddr) -> mdns_sd::Result<ServiceDaemon> {
 
 /// The name that people see in a list of printers.
 pub(crate) fn instance_name(printer: &str) -> String {
-    format!("{printer} @ {}", machine_label()).chars().take(LABEL_BYTES).collect()
+    format!("{printer} @ {}", machine_label())
+        .chars()
+        .take(LABEL_BYTES)
+        .collect()
 }
 
 fn describe(printer: &PrinterStatus, port: u16, config: &Config) -> Announcement {
-    let PrinterStatus { config: printer, uuid, .. } = printer;
+    let PrinterStatus {
+        config: printer,
+        uuid,
+        ..
+    } = printer;
     let location = printer.location.as_deref().unwrap_or_default();
-    let formats: Vec<_> = formats(printer).into_iter().filter(|format| *format != "application/octet-stream").collect();
+    let formats: Vec<_> = formats(printer)
+        .into_iter()
+        .filter(|format| *format != "application/octet-stream")
+        .collect();
     let keys = [
         ("txtvers", "1"),
         ("qtotal", "1"),
@@ -127,7 +164,14 @@ fn describe(printer: &PrinterStatus, port: u16, config: &Config) -> Announcement
         ("adminurl", &format!("http://{}:{port}/", host_name())),
         ("UUID", uuid),
         ("pdl", &formats.join(",")),
-        ("URF", &if formats.contains(&"image/urf") { URF.join(",") } else { "none".into() }),
+        (
+            "URF",
+            &if formats.contains(&"image/urf") {
+                URF.join(",")
+            } else {
+                "none".into()
+            },
+        ),
         ("kind", "document,label,receipt,roll"),
         ("PaperMax", "legal-A4"),
         ("PaperCustom", "T"),
@@ -135,8 +179,18 @@ fn describe(printer: &PrinterStatus, port: u16, config: &Config) -> Announcement
         ("Duplex", "F"),
         ("Copies", "T"),
         ("TLS", "1.2"),
-        ("air", if config.print_password.is_some() { "username,password" } else { "none" }),
+        (
+            "air",
+            if config.print_password.is_some() {
+                "username,password"
+            } else {
+                "none"
+            },
+        ),
     ]
     .map(|(key, value)| (key, value.to_owned()));
-    Announcement { instance: instance_name(&printer.name), keys: keys.into() }
+    Announcement {
+        instance: instance_name(&printer.name),
+        keys: keys.into(),
+    }
 }

@@ -30,7 +30,10 @@ pub(crate) struct Pass {
 
 impl Default for Gate {
     fn default() -> Self {
-        Self { open: Counts::default(), explanations: Arc::new(Semaphore::new(64)) }
+        Self {
+            open: Counts::default(),
+            explanations: Arc::new(Semaphore::new(64)),
+        }
     }
 }
 
@@ -42,7 +45,12 @@ pub(crate) fn check_allowed(peer: IpAddr, config: &Config) -> Result<()> {
         (None, IpAddr::V4(peer)) => peer.is_private() || peer.is_link_local(),
         (None, IpAddr::V6(peer)) => peer.is_unique_local() || peer.is_unicast_link_local(),
     };
-    let refusal = || Refusal::new(ClientErrorForbidden, format!("{peer} is not in the server's `allow` list"));
+    let refusal = || {
+        Refusal::new(
+            ClientErrorForbidden,
+            format!("{peer} is not in the server's `allow` list"),
+        )
+    };
     is_allowed.then_some(()).ok_or_else(refusal)
 }
 
@@ -52,17 +60,28 @@ impl Gate {
         let (peer, limit) = (peer.to_canonical(), config.limits.connections);
         check_allowed(peer, config)?;
         let mut open = lock(&self.open);
-        let (all, own) = (open.values().sum::<u32>(), open.get(&peer).copied().unwrap_or(0));
-        if all >= limit || (!peer.is_loopback() && (own >= limit.div_ceil(2) || all >= limit - limit / 16)) {
-            let message = "too many connections are open; try again later, or raise `limits.connections`";
+        let (all, own) = (
+            open.values().sum::<u32>(),
+            open.get(&peer).copied().unwrap_or(0),
+        );
+        if all >= limit
+            || (!peer.is_loopback() && (own >= limit.div_ceil(2) || all >= limit - limit / 16))
+        {
+            let message =
+                "too many connections are open; try again later, or raise `limits.connections`";
             return Err(Refusal::new(ServerErrorBusy, message));
         }
         open.insert(peer, own + 1);
-        Ok(Pass { peer, open: self.open.clone() })
+        Ok(Pass {
+            peer,
+            open: self.open.clone(),
+        })
     }
 
     pub fn turn_away(&self, mut stream: TcpStream, refusal: &Refusal) {
-        let Ok(turn) = self.explanations.clone().try_acquire_owned() else { return };
+        let Ok(turn) = self.explanations.clone().try_acquire_owned() else {
+            return;
+        };
         tracing::debug!(why = refusal.message, "a connection is refused");
         let (status, length) = (refusal.http_status(), refusal.message.len() + 1);
         let answer = format!(
@@ -103,7 +122,10 @@ mod tests {
             certificate: None,
             dns_sd: false,
             raw_ports: Vec::new(),
-            limits: crate::NetworkLimits { connections: 16, ..Default::default() },
+            limits: crate::NetworkLimits {
+                connections: 16,
+                ..Default::default()
+            },
         }
     }
 
@@ -121,15 +143,27 @@ mod tests {
             ("2001:db8::1", false, false),
             ("203.0.113.7", false, true),
         ] {
-            let admits = |allow| Gate::default().admit(peer.parse().unwrap(), &config(allow)).is_ok();
-            assert_eq!((admits(None), admits(Some("203.0.113.0/24"))), (by_default, by_list), "{peer}");
+            let admits = |allow| {
+                Gate::default()
+                    .admit(peer.parse().unwrap(), &config(allow))
+                    .is_ok()
+            };
+            assert_eq!(
+                (admits(None), admits(Some("203.0.113.0/24"))),
+                (by_default, by_list),
+                "{peer}"
+            );
         }
     }
 
     #[test]
     fn other_machines_cannot_take_every_connection() {
         let (gate, config) = (Gate::default(), config(None));
-        let take = |peer: &str| Vec::from_iter(std::iter::from_fn(|| gate.admit(peer.parse().unwrap(), &config).ok()));
+        let take = |peer: &str| {
+            Vec::from_iter(std::iter::from_fn(|| {
+                gate.admit(peer.parse().unwrap(), &config).ok()
+            }))
+        };
         let passes = ["10.0.0.1", "10.0.0.2", "127.0.0.1"].map(take);
         assert_eq!(passes.each_ref().map(Vec::len), [8, 7, 1]);
         drop(passes);

@@ -19,25 +19,44 @@ pub(crate) type Response = hyper::Response<Bytes>;
 
 /// A header's text, or nothing.
 pub(crate) fn header(head: &Parts, name: HeaderName) -> &str {
-    head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default().trim()
+    head.headers
+        .get(name)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default()
+        .trim()
 }
 
 /// A media type without its parameters.
 pub(crate) fn essence(media_type: &str) -> String {
-    media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+    media_type
+        .split(';')
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .to_ascii_lowercase()
 }
 
 pub(crate) fn answer(shared: &Shared, request: hyper::Request<Incoming>, route: Route) -> Response {
     let (head, incoming) = request.into_parts();
     let client = Client::new(shared, &head, route);
-    let (idle, limit_mib) = (client.setup.config.limits.idle(), shared.spooler.limits().0.document_mib);
-    let mut body = Body::new(incoming, idle, limit_mib, head.headers.contains_key(header::EXPECT));
+    let (idle, limit_mib) = (
+        client.setup.config.limits.idle(),
+        shared.spooler.limits().0.document_mib,
+    );
+    let mut body = Body::new(
+        incoming,
+        idle,
+        limit_mib,
+        head.headers.contains_key(header::EXPECT),
+    );
     let mut response = dispatch(&client, &head, &mut body).unwrap_or_else(|refusal| {
         tracing::debug!(peer = %route.peer, path = head.uri.path(), why = refusal.message, "refused");
         refuse(&refusal)
     });
     if !body.finish() {
-        response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+        response
+            .headers_mut()
+            .insert(header::CONNECTION, HeaderValue::from_static("close"));
     }
     response
 }
@@ -45,21 +64,35 @@ pub(crate) fn answer(shared: &Shared, request: hyper::Request<Incoming>, route: 
 fn dispatch(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
     // A connection can be older than the allow list.
     gate::check_allowed(client.route.peer, &client.setup.config)?;
-    let is_ipp = head.method == Method::POST && essence(header(head, header::CONTENT_TYPE)) == "application/ipp";
+    let is_ipp = head.method == Method::POST
+        && essence(header(head, header::CONTENT_TYPE)) == "application/ipp";
     // A print client may use any name for the server. Only a browser, which says so, can be a foreign page's tool.
     if head.headers.contains_key(header::ORIGIN) || !(is_ipp || web::is_public(head.uri.path())) {
         client.check_site(head)?;
     }
     let body = &mut inflate(header(head, header::CONTENT_ENCODING), body)?;
-    if is_ipp { ipp::answer(client, head.uri.path(), body) } else { web::answer(client, head, body) }
+    if is_ipp {
+        ipp::answer(client, head.uri.path(), body)
+    } else {
+        web::answer(client, head, body)
+    }
 }
 
-pub(crate) fn respond(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
-    const POLICY: &str =
-        "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+pub(crate) fn respond(
+    status: StatusCode,
+    content_type: &'static str,
+    body: impl Into<Bytes>,
+) -> Response {
+    const POLICY: &str = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
     let mut response = Response::new(body.into());
     *response.status_mut() = status;
-    let mut set = |name, value| drop(response.headers_mut().insert(name, HeaderValue::from_static(value)));
+    let mut set = |name, value| {
+        drop(
+            response
+                .headers_mut()
+                .insert(name, HeaderValue::from_static(value)),
+        )
+    };
     set("content-type", content_type);
     set("cache-control", "no-cache");
     if content_type != "application/ipp" {
@@ -78,5 +111,8 @@ pub(crate) fn json(status: StatusCode, value: &serde_json::Value) -> Response {
 }
 
 pub(crate) fn refuse(refusal: &Refusal) -> Response {
-    json(refusal.http_status(), &serde_json::json!({ "error": refusal.message }))
+    json(
+        refusal.http_status(),
+        &serde_json::json!({ "error": refusal.message }),
+    )
 }

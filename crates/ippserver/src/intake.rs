@@ -39,7 +39,10 @@ pub(crate) fn receive(
     mut source: impl Read,
 ) -> Result<(Upload, JobKind)> {
     let (mut upload, mut piece) = (spooler.upload(job)?, Vec::new());
-    source.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut piece)?;
+    source
+        .by_ref()
+        .take(HEAD_BYTES as u64)
+        .read_to_end(&mut piece)?;
     let kind = kind(&piece, declared, printer.raw);
     if kind == JobKind::Raw && !printer.raw {
         return Err(dotline_spooler::Error::RawRefused(printer.name.clone()).into());
@@ -61,9 +64,16 @@ fn kind(head: &[u8], declared: Declared, takes_raw: bool) -> JobKind {
         Declared::LikelyRaw if takes_raw => true,
         _ if takes_raw => head.iter().any(is_command),
         // A text with a stray code prints as text. What starts with a command is some driver's output.
-        _ => head.iter().find(|byte| !matches!(byte, 0 | b'\r' | b'\n')).is_some_and(is_command),
+        _ => head
+            .iter()
+            .find(|byte| !matches!(byte, 0 | b'\r' | b'\n'))
+            .is_some_and(is_command),
     };
-    if is_raw { JobKind::Raw } else { JobKind::Document }
+    if is_raw {
+        JobKind::Raw
+    } else {
+        JobKind::Document
+    }
 }
 
 #[cfg(test)]
@@ -88,7 +98,12 @@ mod tests {
             (b"\xff\xfe\x1b\x04", false, false),
         ] {
             let is_raw = |takes_raw| kind(head, Declared::Nothing, takes_raw) == JobKind::Raw;
-            assert_eq!((is_raw(false), is_raw(true)), (when_refused, when_allowed), "{}", head.escape_ascii());
+            assert_eq!(
+                (is_raw(false), is_raw(true)),
+                (when_refused, when_allowed),
+                "{}",
+                head.escape_ascii()
+            );
             assert_eq!(kind(head, Declared::Document, true), JobKind::Document);
         }
     }

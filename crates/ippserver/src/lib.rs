@@ -36,5 +36,7 @@ pub mod fuzzing {
 
 /// Locks `mutex`. What these mutexes guard is whole after every statement, so another thread's panic spoils nothing.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -15,12 +15,14 @@ use crate::{Error, lock};
 /// The salted Argon2id hash under which a password is stored.
 pub fn hash_password(password: &str) -> Result<String, Error> {
     let hash = Argon2::default().hash_password(password.as_bytes());
-    hash.map(|hash| hash.to_string()).map_err(|error| Error(format!("cannot hash the password: {error}")))
+    hash.map(|hash| hash.to_string())
+        .map_err(|error| Error(format!("cannot hash the password: {error}")))
 }
 
 /// Whether `text` is what [`hash_password`] gives.
 pub fn is_password_hash(text: &str) -> bool {
-    PasswordHash::new(text).is_ok_and(|hash| hash.algorithm.as_str().starts_with("argon2") && hash.hash.is_some())
+    PasswordHash::new(text)
+        .is_ok_and(|hash| hash.algorithm.as_str().starts_with("argon2") && hash.hash.is_some())
 }
 
 pub(crate) struct Secrets {
@@ -36,17 +38,23 @@ impl Secrets {
     pub fn new() -> Result<Self, Error> {
         let key = hmac::Key::generate(hmac::HMAC_SHA256, &ring::rand::SystemRandom::new());
         let key = key.map_err(|_| Error("the system gives no random numbers".into()))?;
-        Ok(Self { key, verified: Mutex::default(), turn: Mutex::default() })
+        Ok(Self {
+            key,
+            verified: Mutex::default(),
+            turn: Mutex::default(),
+        })
     }
 
     pub fn verify(&self, hash: &str, password: &[u8]) -> bool {
-        let mark = hmac::sign(&self.key, &[hash.as_bytes(), b"\0", password].concat()).as_ref().to_vec();
+        let mark = hmac::sign(&self.key, &[hash.as_bytes(), b"\0", password].concat())
+            .as_ref()
+            .to_vec();
         if lock(&self.verified).contains(&mark) {
             return true;
         }
         let _turn = lock(&self.turn);
-        let is_right =
-            PasswordHash::new(hash).is_ok_and(|hash| Argon2::default().verify_password(password, &hash).is_ok());
+        let is_right = PasswordHash::new(hash)
+            .is_ok_and(|hash| Argon2::default().verify_password(password, &hash).is_ok());
         lock(&self.verified).extend(is_right.then_some(mark));
         is_right
     }
@@ -57,6 +65,8 @@ impl Secrets {
     }
 
     pub fn is_job_key(&self, job: JobId, key: &str) -> bool {
-        BASE64_URL_SAFE_NO_PAD.decode(key).is_ok_and(|mac| hmac::verify(&self.key, &job.to_be_bytes(), &mac).is_ok())
+        BASE64_URL_SAFE_NO_PAD
+            .decode(key)
+            .is_ok_and(|mac| hmac::verify(&self.key, &job.to_be_bytes(), &mac).is_ok())
     }
 }

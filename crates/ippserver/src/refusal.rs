@@ -16,7 +16,10 @@ pub(crate) type Result<T> = std::result::Result<T, Refusal>;
 
 impl Refusal {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into() }
+        Self {
+            status,
+            message: message.into(),
+        }
     }
 
     pub fn bad_request(message: impl Into<String>) -> Self {
@@ -31,7 +34,9 @@ impl Refusal {
             ClientErrorNotPossible => Http::CONFLICT,
             ClientErrorTimeout => Http::REQUEST_TIMEOUT,
             ClientErrorRequestEntityTooLong => Http::PAYLOAD_TOO_LARGE,
-            ClientErrorDocumentFormatNotSupported | ClientErrorCompressionNotSupported => Http::UNSUPPORTED_MEDIA_TYPE,
+            ClientErrorDocumentFormatNotSupported | ClientErrorCompressionNotSupported => {
+                Http::UNSUPPORTED_MEDIA_TYPE
+            }
             ClientErrorDocumentFormatError => Http::UNPROCESSABLE_ENTITY,
             ServerErrorOperationNotSupported => Http::METHOD_NOT_ALLOWED,
             ServerErrorBusy => Http::SERVICE_UNAVAILABLE,
@@ -67,7 +72,10 @@ impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
         error.downcast().unwrap_or_else(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Self::bad_request("the request ends too early"),
-            _ => Self::new(ClientErrorCompressionError, format!("the compressed data is damaged: {error}")),
+            _ => Self::new(
+                ClientErrorCompressionError,
+                format!("the compressed data is damaged: {error}"),
+            ),
         })
     }
 }

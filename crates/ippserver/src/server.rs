@@ -54,14 +54,28 @@ impl Shared {
 pub(crate) fn machine_label() -> String {
     let name = gethostname::gethostname().to_string_lossy().to_lowercase();
     let label = name.chars().take_while(|&c| c != '.').take(40);
-    label.map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect()
+    label
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+        .collect()
 }
 
 impl Setup {
     fn new(config: &Config) -> Result<Arc<Self>, Error> {
-        let (full, label) = (gethostname::gethostname().to_string_lossy().to_lowercase(), machine_label());
-        let own = ["localhost".into(), full, format!("{label}.local"), crate::dns_sd::host_name(), label];
-        let mut names: Vec<String> = own.into_iter().chain(config.host_names.iter().cloned()).collect();
+        let (full, label) = (
+            gethostname::gethostname().to_string_lossy().to_lowercase(),
+            machine_label(),
+        );
+        let own = [
+            "localhost".into(),
+            full,
+            format!("{label}.local"),
+            crate::dns_sd::host_name(),
+            label,
+        ];
+        let mut names: Vec<String> = own
+            .into_iter()
+            .chain(config.host_names.iter().cloned())
+            .collect();
         names.sort();
         names.dedup();
         Ok(Arc::new(Self {
@@ -87,11 +101,25 @@ impl Server {
         let mut listeners = vec![main];
         if !address.ip().is_loopback() && !address.ip().is_unspecified() {
             // Administration needs loopback, wherever else the server listens.
-            let local = Listener::start((Ipv4Addr::LOCALHOST, address.port()).into(), &shared, connection::serve);
-            listeners.extend(local.inspect_err(|error| tracing::warn!("{error}")).ok().map(|(local, _)| local));
+            let local = Listener::start(
+                (Ipv4Addr::LOCALHOST, address.port()).into(),
+                &shared,
+                connection::serve,
+            );
+            listeners.extend(
+                local
+                    .inspect_err(|error| tracing::warn!("{error}"))
+                    .ok()
+                    .map(|(local, _)| local),
+            );
         }
-        let mut server =
-            Self { shared, address, listeners, raw_listeners: HashMap::new(), announcer: Announcer::default() };
+        let mut server = Self {
+            shared,
+            address,
+            listeners,
+            raw_listeners: HashMap::new(),
+            announcer: Announcer::default(),
+        };
         server.follow_printers(config)?;
         Ok(server)
     }
@@ -104,20 +132,37 @@ impl Server {
     /// Takes new settings, and the spooler's present printers. The address stays.
     pub fn reconfigure(&mut self, config: &Config) -> Result<(), Error> {
         let state_dir = self.shared.setup().config.state_dir.clone();
-        *lock(&self.shared.setup) = Setup::new(&Config { state_dir, listen: self.address, ..config.clone() })?;
+        *lock(&self.shared.setup) = Setup::new(&Config {
+            state_dir,
+            listen: self.address,
+            ..config.clone()
+        })?;
         self.follow_printers(config)
     }
 
     fn follow_printers(&mut self, config: &Config) -> Result<(), Error> {
         let is_announced = config.dns_sd && !self.address.ip().to_canonical().is_loopback();
-        let printers = self.shared.spooler.printers().map_err(|error| Error(error.to_string()))?;
-        if let Err(error) = self.announcer.update(if is_announced { &printers } else { &[] }, self.address, config) {
+        let printers = self
+            .shared
+            .spooler
+            .printers()
+            .map_err(|error| Error(error.to_string()))?;
+        if let Err(error) = self.announcer.update(
+            if is_announced { &printers } else { &[] },
+            self.address,
+            config,
+        ) {
             tracing::warn!(%error, "the printers cannot be announced with DNS-SD");
         }
-        self.raw_listeners.retain(|port, _| config.raw_ports.iter().any(|wanted| wanted.1 == *port));
+        self.raw_listeners
+            .retain(|port, _| config.raw_ports.iter().any(|wanted| wanted.1 == *port));
         for (_, port) in &config.raw_ports {
             if !self.raw_listeners.contains_key(port) {
-                let (listener, _) = Listener::start((self.address.ip(), *port).into(), &self.shared, raw_port::serve)?;
+                let (listener, _) = Listener::start(
+                    (self.address.ip(), *port).into(),
+                    &self.shared,
+                    raw_port::serve,
+                )?;
                 self.raw_listeners.insert(*port, listener);
             }
         }
@@ -142,8 +187,12 @@ impl Listener {
     ) -> Result<(Self, SocketAddr), Error> {
         let (listener, bound) = bind(address).map_err(|error| {
             let remedy = match error.kind() {
-                io::ErrorKind::AddrInUse => "another program has that port; stop it, or choose another",
-                io::ErrorKind::PermissionDenied => "this user may not use that port; choose one above 1023",
+                io::ErrorKind::AddrInUse => {
+                    "another program has that port; stop it, or choose another"
+                }
+                io::ErrorKind::PermissionDenied => {
+                    "this user may not use that port; choose one above 1023"
+                }
                 _ => "choose another address",
             };
             Error(format!("cannot listen on {address} ({error}): {remedy}"))
@@ -152,10 +201,12 @@ impl Listener {
         let accept = async move {
             loop {
                 match listener.accept().await {
-                    Ok((stream, peer)) => match shared.gate.admit(peer.ip(), &shared.setup().config) {
-                        Ok(pass) => drop(tokio::spawn(serve(shared.clone(), stream, pass))),
-                        Err(refusal) => shared.gate.turn_away(stream, &refusal),
-                    },
+                    Ok((stream, peer)) => {
+                        match shared.gate.admit(peer.ip(), &shared.setup().config) {
+                            Ok(pass) => drop(tokio::spawn(serve(shared.clone(), stream, pass))),
+                            Err(refusal) => shared.gate.turn_away(stream, &refusal),
+                        }
+                    }
                     Err(error) => {
                         tracing::warn!(%error, "cannot accept a connection");
                         tokio::time::sleep(Duration::from_millis(200)).await;

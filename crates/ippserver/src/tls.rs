@@ -19,7 +19,9 @@ const YEARS: i32 = 20;
 impl Config {
     /// Checks that a supplied certificate and its key can be read and belong together.
     pub fn check_certificate(&self) -> Result<(), Error> {
-        self.certificate.as_ref().map_or(Ok(()), |(chain, key)| load(chain, key).map(drop))
+        self.certificate
+            .as_ref()
+            .map_or(Ok(()), |(chain, key)| load(chain, key).map(drop))
     }
 }
 
@@ -27,10 +29,17 @@ pub(crate) fn acceptor(config: &Config, names: &[String]) -> Result<TlsAcceptor,
     if let Some((chain, key)) = &config.certificate {
         return load(chain, key);
     }
-    let (chain, key) = (config.state_dir.join("certificate.pem"), config.state_dir.join("key.pem"));
+    let (chain, key) = (
+        config.state_dir.join("certificate.pem"),
+        config.state_dir.join("key.pem"),
+    );
     if !chain.exists() || !key.exists() {
-        generate(&chain, &key, names)
-            .map_err(|error| Error(format!("cannot make the certificate {}: {error}", chain.display())))?;
+        generate(&chain, &key, names).map_err(|error| {
+            Error(format!(
+                "cannot make the certificate {}: {error}",
+                chain.display()
+            ))
+        })?;
     }
     load(&chain, &key)
 }
@@ -42,8 +51,11 @@ fn load(chain: &Path, key: &Path) -> Result<TlsAcceptor, Error> {
             deprecated,
             reason = "ring has no post-quantum key exchange; the provider that has needs a large C build"
         )]
-        let builder = ServerConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()));
-        let builder = builder.with_safe_default_protocol_versions()?.with_no_client_auth();
+        let builder =
+            ServerConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()));
+        let builder = builder
+            .with_safe_default_protocol_versions()?
+            .with_no_client_auth();
         Ok(builder.with_single_cert(certificates, PrivateKeyDer::from_pem_file(key)?)?)
     };
     load().map(|config| Arc::new(config).into()).map_err(|error| {
@@ -53,14 +65,27 @@ fn load(chain: &Path, key: &Path) -> Result<TlsAcceptor, Error> {
 }
 
 fn generate(chain: &Path, key: &Path, names: &[String]) -> Result<(), Failure> {
-    let addresses =
-        if_addrs::get_if_addrs().unwrap_or_default().into_iter().map(|interface| interface.ip().to_string());
-    let names = names.iter().filter(|name| name.is_ascii() && !name.is_empty()).cloned();
+    let addresses = if_addrs::get_if_addrs()
+        .unwrap_or_default()
+        .into_iter()
+        .map(|interface| interface.ip().to_string());
+    let names = names
+        .iter()
+        .filter(|name| name.is_ascii() && !name.is_empty())
+        .cloned();
     let mut request = rcgen::CertificateParams::new(names.chain(addresses).collect::<Vec<_>>())?;
-    request.distinguished_name.push(rcgen::DnType::CommonName, crate::dns_sd::host_name());
-    request.extended_key_usages.push(rcgen::ExtendedKeyUsagePurpose::ServerAuth);
+    request
+        .distinguished_name
+        .push(rcgen::DnType::CommonName, crate::dns_sd::host_name());
+    request
+        .extended_key_usages
+        .push(rcgen::ExtendedKeyUsagePurpose::ServerAuth);
     // A machine without a clock of its own starts in 1970.
-    let year = i32::from(jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).year());
+    let year = i32::from(
+        jiff::tz::Offset::UTC
+            .to_datetime(jiff::Timestamp::now())
+            .year(),
+    );
     request.not_before = rcgen::date_time_ymd(year - 1, 1, 1);
     request.not_after = rcgen::date_time_ymd(year.max(2026) + YEARS, 1, 1);
     let pair = rcgen::KeyPair::generate()?;

@@ -16,10 +16,14 @@ pub enum Error {
     #[error("the document is empty")]
     Empty,
     /// The document is larger than [`Limits::document_mib`](crate::Limits::document_mib).
-    #[error("the document is larger than {0} MiB; send a smaller one, or raise `limits.document-mib`")]
+    #[error(
+        "the document is larger than {0} MiB; send a smaller one, or raise `limits.document-mib`"
+    )]
     DocumentLimit(u64),
     /// A picture or a raster page is larger than [`Limits::megapixels`](crate::Limits::megapixels).
-    #[error("a picture or page has more than {0} megapixels; make it smaller, or raise `limits.megapixels`")]
+    #[error(
+        "a picture or page has more than {0} megapixels; make it smaller, or raise `limits.megapixels`"
+    )]
     PixelLimit(u64),
     /// The document is in no format that is known.
     #[error(
@@ -49,7 +53,9 @@ pub enum Error {
     #[error("the PDF is protected by a password; open it and save or print a copy without one")]
     Password,
     /// The job is longer than [`Limits::paper_metres`](crate::Limits::paper_metres).
-    #[error("the job needs more than {0} m of paper; print fewer pages or copies, or raise `limits.paper-metres`")]
+    #[error(
+        "the job needs more than {0} m of paper; print fewer pages or copies, or raise `limits.paper-metres`"
+    )]
     PaperLimit(f64),
     /// The model, as it is set up, cannot do what was asked.
     #[error("{0}")]
@@ -60,14 +66,24 @@ impl Error {
     pub(crate) fn damaged(format: &'static str, cause: impl std::fmt::Display) -> Self {
         // Decoders quote the document, which must not reach a log or a terminal unchecked.
         let cause = cause.to_string();
-        Self::Damaged { format, cause: cause.trim().chars().filter(|c| !c.is_control()).take(200).collect() }
+        Self::Damaged {
+            format,
+            cause: cause
+                .trim()
+                .chars()
+                .filter(|c| !c.is_control())
+                .take(200)
+                .collect(),
+        }
     }
 
     /// Tells a fault of the document from one of the machine.
     pub(crate) fn reading(format: &'static str, error: std::io::Error) -> Self {
         match error.kind() {
             std::io::ErrorKind::UnexpectedEof => Self::Truncated(format),
-            kind if kind == std::io::ErrorKind::OutOfMemory || error.raw_os_error().is_some() => Self::Io(error),
+            kind if kind == std::io::ErrorKind::OutOfMemory || error.raw_os_error().is_some() => {
+                Self::Io(error)
+            }
             _ => Self::damaged(format, error),
         }
     }
@@ -96,13 +112,19 @@ pub enum Warning {
     #[error("the page is wider than the printer and was cut off; use print-scaling=auto")]
     Cut,
     /// A text is in some code page, and does not say in which.
-    #[error("the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as UTF-8")]
+    #[error(
+        "the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as UTF-8"
+    )]
     LegacyEncoding,
     /// A Unicode text holds bytes that are no character.
-    #[error("the text has bytes that are no character, and each prints as a question mark; save it again as UTF-8")]
+    #[error(
+        "the text has bytes that are no character, and each prints as a question mark; save it again as UTF-8"
+    )]
     BrokenCharacter,
 }
 
 fn glyph(c: Option<char>) -> String {
-    c.map_or("a glyph is".into(), |c| format!("the glyph for {c:?} (U+{:04X}) is", u32::from(c)))
+    c.map_or("a glyph is".into(), |c| {
+        format!("the glyph for {c:?} (U+{:04X}) is", u32::from(c))
+    })
 }

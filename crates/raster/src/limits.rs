@@ -32,10 +32,17 @@ impl Limits {
     }
 
     /// The size of a picture in this format, if it has pixels and not too many.
-    pub(crate) fn check_pixels(&self, format: &'static str, width: u32, height: u32) -> Result<(usize, usize), Error> {
+    pub(crate) fn check_pixels(
+        &self,
+        format: &'static str,
+        width: u32,
+        height: u32,
+    ) -> Result<(usize, usize), Error> {
         match u64::from(width) * u64::from(height) {
             0 => Err(Error::damaged(format, "a picture or page has no pixels")),
-            pixels if pixels > self.megapixels.saturating_mul(1_000_000) => Err(Error::PixelLimit(self.megapixels)),
+            pixels if pixels > self.megapixels.saturating_mul(1_000_000) => {
+                Err(Error::PixelLimit(self.megapixels))
+            }
             _ => Ok((width as usize, height as usize)),
         }
     }
@@ -43,6 +50,12 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { document_mib: 256, megapixels: 200, render_memory_mib: 1024, render_seconds: 120, paper_metres: 5.0 }
+        Self {
+            document_mib: 256,
+            megapixels: 200,
+            render_memory_mib: 1024,
+            render_seconds: 120,
+            paper_metres: 5.0,
+        }
     }
 }

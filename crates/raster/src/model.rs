@@ -18,11 +18,23 @@ pub struct Head {
 
 impl Head {
     pub(crate) const fn thermal(dots: usize) -> Self {
-        Self { dots, dot_width_mm: 0.125, dot_height_mm: 0.125 }
+        Self {
+            dots,
+            dot_width_mm: 0.125,
+            dot_height_mm: 0.125,
+        }
     }
 
-    pub(crate) const IMPACT_24: Self = Self { dots: 144, dot_width_mm: 0.33, dot_height_mm: 0.38 };
-    pub(crate) const IMPACT_40: Self = Self { dots: 240, dot_width_mm: 0.19, dot_height_mm: 0.38 };
+    pub(crate) const IMPACT_24: Self = Self {
+        dots: 144,
+        dot_width_mm: 0.33,
+        dot_height_mm: 0.38,
+    };
+    pub(crate) const IMPACT_40: Self = Self {
+        dots: 240,
+        dot_width_mm: 0.19,
+        dot_height_mm: 0.38,
+    };
 
     /// The width that can be printed.
     pub fn width_mm(&self) -> f64 {
@@ -60,7 +72,9 @@ pub struct Framing {
 impl Framing {
     /// The bits that one character takes on the line, start bit included.
     pub fn bits(&self) -> u32 {
-        1 + u32::from(self.data_bits) + u32::from(self.parity != Parity::None) + u32::from(self.stop_bits)
+        1 + u32::from(self.data_bits)
+            + u32::from(self.parity != Parity::None)
+            + u32::from(self.stop_bits)
     }
 }
 
@@ -110,7 +124,13 @@ const IPP144: Model = Model {
     mm_per_second: 45.0,
     bauds: &[110, 150, 300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
     default_baud: 38_400,
-    parities: &[Parity::None, Parity::Even, Parity::Odd, Parity::Mark, Parity::Space],
+    parities: &[
+        Parity::None,
+        Parity::Even,
+        Parity::Odd,
+        Parity::Mark,
+        Parity::Space,
+    ],
     addresses: Some(1..=31),
     columns: &[48, 24, 16, 8],
     feed_mm: 8.0,
@@ -156,7 +176,13 @@ const ESCPOS_80: Model = Model {
 
 static MODELS: [Model; 7] = [
     IPP144,
-    Model { id: "ipp144-escp2", name: "IPP 144-40 ESC/P2", addresses: None, language: &EscP2, ..IPP144 },
+    Model {
+        id: "ipp144-escp2",
+        name: "IPP 144-40 ESC/P2",
+        addresses: None,
+        language: &EscP2,
+        ..IPP144
+    },
     // The manual lists no line settings: these are assumed.
     Model {
         id: "ft190",
@@ -201,9 +227,15 @@ impl Model {
 
     /// The model with this id.
     pub fn find(id: &str) -> Result<&'static Self, crate::Error> {
-        MODELS.iter().find(|model| model.id.eq_ignore_ascii_case(id)).ok_or_else(|| {
-            crate::Error::Unable(format!("{id:?} is not a model; {}", suggest(id, MODELS.iter().map(|model| model.id))))
-        })
+        MODELS
+            .iter()
+            .find(|model| model.id.eq_ignore_ascii_case(id))
+            .ok_or_else(|| {
+                crate::Error::Unable(format!(
+                    "{id:?} is not a model; {}",
+                    suggest(id, MODELS.iter().map(|model| model.id))
+                ))
+            })
     }
 
     /// Checks that the model can honour `options`.

@@ -185,13 +185,18 @@ impl Options {
     pub const MAX_COPIES: u32 = 999;
 
     /// Reads `(name, value)` pairs. A later pair overrides an earlier one.
-    pub fn parse<N: AsRef<str>, V: AsRef<str>>(pairs: impl IntoIterator<Item = (N, V)>) -> Result<Self, OptionError> {
+    pub fn parse<N: AsRef<str>, V: AsRef<str>>(
+        pairs: impl IntoIterator<Item = (N, V)>,
+    ) -> Result<Self, OptionError> {
         let mut options = Self::default();
         for (name, value) in pairs {
             let name = name.as_ref();
             options
                 .set(name, &value.as_ref().trim().to_ascii_lowercase())
-                .map_err(|problem| OptionError { name: name.into(), problem })?;
+                .map_err(|problem| OptionError {
+                    name: name.into(),
+                    problem,
+                })?;
         }
         Ok(options)
     }
@@ -224,14 +229,23 @@ impl Options {
             "dither" => self.dither = Dither::parse(value)?,
             "packing" => self.packing = Some(Packing::parse(value)?),
             "text" => self.text = TextMode::parse(value)?,
-            "feed" => self.feed_mm = Some(number(value.trim_end_matches("mm").trim(), 0.0..=500.0)?),
-            "address" => self.address = Some(number(value, 0..=255)?).filter(|&address| address != 0),
+            "feed" => {
+                self.feed_mm = Some(number(value.trim_end_matches("mm").trim(), 0.0..=500.0)?)
+            }
+            "address" => {
+                self.address = Some(number(value, 0..=255)?).filter(|&address| address != 0)
+            }
             "columns" => self.columns = Some(number(value, 1..=255)?),
             "charset" => self.charset = Charset::parse(value)?,
             "line-end" => self.line_end = LineEnd::parse(value)?,
             "cut" => self.cut = Switch::parse(value)? == Switch::On,
             "data-bits" => self.seven_bits = DataBits::parse(value)? == DataBits::Seven,
-            _ => return Err(format!("no such option; {}", suggest(name, OPTIONS.iter().map(|option| option.0)))),
+            _ => {
+                return Err(format!(
+                    "no such option; {}",
+                    suggest(name, OPTIONS.iter().map(|option| option.0))
+                ));
+            }
         }
         Ok(())
     }
@@ -242,7 +256,13 @@ where
     T: std::str::FromStr + PartialOrd + std::fmt::Display,
 {
     let number = value.parse().ok().filter(|number| range.contains(number));
-    number.ok_or_else(|| format!("{value:?} is not a number from {} to {}", range.start(), range.end()))
+    number.ok_or_else(|| {
+        format!(
+            "{value:?} is not a number from {} to {}",
+            range.start(),
+            range.end()
+        )
+    })
 }
 
 fn page_ranges(value: &str) -> Result<Vec<RangeInclusive<u32>>, String> {
@@ -252,10 +272,16 @@ fn page_ranges(value: &str) -> Result<Vec<RangeInclusive<u32>>, String> {
     };
     let range = |part: &str| match part.split_once('-') {
         Some((first, last)) => Some(bound(first, 1)?..=bound(last, u32::MAX)?),
-        None => bound(part, 0).filter(|&page| page > 0).map(|page| page..=page),
+        None => bound(part, 0)
+            .filter(|&page| page > 0)
+            .map(|page| page..=page),
     };
-    let ranges = value.split(',').map(|part| range(part).filter(|range| !range.is_empty()));
-    ranges.collect::<Option<_>>().ok_or_else(|| format!("{value:?} is not a list of pages such as 1-3,7"))
+    let ranges = value
+        .split(',')
+        .map(|part| range(part).filter(|range| !range.is_empty()));
+    ranges
+        .collect::<Option<_>>()
+        .ok_or_else(|| format!("{value:?} is not a list of pages such as 1-3,7"))
 }
 
 #[cfg(test)]
@@ -281,13 +307,36 @@ mod tests {
     #[test]
     fn errors_name_the_option_and_the_remedy() {
         for (name, value, message) in [
-            ("pakcing", "plain", "option `pakcing`: no such option; did you mean `packing`?"),
-            ("packing", "plan", "option `packing`: \"plan\" is not a value; did you mean `plain`?"),
-            ("copies", "0", "option `copies`: \"0\" is not a number from 1 to 999"),
-            ("feed", "NaN", "option `feed`: \"nan\" is not a number from 0 to 500"),
-            ("page-ranges", "3-1", "option `page-ranges`: \"3-1\" is not a list of pages such as 1-3,7"),
+            (
+                "pakcing",
+                "plain",
+                "option `pakcing`: no such option; did you mean `packing`?",
+            ),
+            (
+                "packing",
+                "plan",
+                "option `packing`: \"plan\" is not a value; did you mean `plain`?",
+            ),
+            (
+                "copies",
+                "0",
+                "option `copies`: \"0\" is not a number from 1 to 999",
+            ),
+            (
+                "feed",
+                "NaN",
+                "option `feed`: \"nan\" is not a number from 0 to 500",
+            ),
+            (
+                "page-ranges",
+                "3-1",
+                "option `page-ranges`: \"3-1\" is not a list of pages such as 1-3,7",
+            ),
         ] {
-            assert_eq!(Options::parse([(name, value)]).unwrap_err().to_string(), message);
+            assert_eq!(
+                Options::parse([(name, value)]).unwrap_err().to_string(),
+                message
+            );
         }
     }
 }

@@ -21,7 +21,13 @@ mod tests {
 
     #[test]
     fn names_the_nearest_or_lists_all() {
-        assert_eq!(suggest("Pakcing", ["packing", "feed"]), "did you mean `packing`?");
-        assert_eq!(suggest("zzz", ["packing", "feed"]), "use one of: packing, feed");
+        assert_eq!(
+            suggest("Pakcing", ["packing", "feed"]),
+            "did you mean `packing`?"
+        );
+        assert_eq!(
+            suggest("zzz", ["packing", "feed"]),
+            "use one of: packing, feed"
+        );
     }
 }

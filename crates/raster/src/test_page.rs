@@ -13,17 +13,41 @@ const BARCODE_TEXT: &str = "DOTLINE";
 pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
     let setup = wire.setup;
     let language = setup.language();
-    let heading = [&["dotline test page".to_owned()], settings].concat().join("\n");
+    let heading = [&["dotline test page".to_owned()], settings]
+        .concat()
+        .join("\n");
     // Compact's opening also serves plain, and native lines at the usual width.
-    let compact = Setup { packing: Packing::Compact, columns: setup.columns.max(24), ..setup };
-    let mode = if language.character(&setup, 'A').is_some() { Mode::Text } else { Mode::Graphics };
+    let compact = Setup {
+        packing: Packing::Compact,
+        columns: setup.columns.max(24),
+        ..setup
+    };
+    let mode = if language.character(&setup, 'A').is_some() {
+        Mode::Text
+    } else {
+        Mode::Graphics
+    };
     wire.setup = compact;
     wire.next_page(|| language.opening(&compact, mode))?;
     if mode == Mode::Text {
-        let digits: String = ('1'..='9').chain(['0']).cycle().take(language.text_columns(&compact)).collect();
-        let national: String =
-            "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°".chars().filter(|&c| language.character(&setup, c).is_some()).collect();
-        let lines = [&heading, "", "The printer's own characters:", &digits, &national, ""].join("\n");
+        let digits: String = ('1'..='9')
+            .chain(['0'])
+            .cycle()
+            .take(language.text_columns(&compact))
+            .collect();
+        let national: String = "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°"
+            .chars()
+            .filter(|&c| language.character(&setup, c).is_some())
+            .collect();
+        let lines = [
+            &heading,
+            "",
+            "The printer's own characters:",
+            &digits,
+            &national,
+            "",
+        ]
+        .join("\n");
         for line in text::lines(&lines, language.text_columns(&compact)) {
             wire.send_line(&line)?;
         }
@@ -60,7 +84,12 @@ struct Drawing {
 
 impl Drawing {
     fn new(setup: &Setup) -> Self {
-        Self { setup: *setup, width: setup.head.width_mm(), y: 1.0, shapes: String::new() }
+        Self {
+            setup: *setup,
+            width: setup.head.width_mm(),
+            y: 1.0,
+            shapes: String::new(),
+        }
     }
 
     fn rectangle(&mut self, x: f64, width: f64, height: f64, grey: usize) {
@@ -73,7 +102,11 @@ impl Drawing {
 
     fn label(&mut self, x: f64, text: &str) {
         let text = text.replace('&', "&amp;").replace('<', "&lt;");
-        let _ = write!(self.shapes, r#"<text x="{x}" y="{}">{text}</text>"#, self.y + 3.0);
+        let _ = write!(
+            self.shapes,
+            r#"<text x="{x}" y="{}">{text}</text>"#,
+            self.y + 3.0
+        );
     }
 
     fn text(&mut self, text: &str) {
@@ -86,7 +119,10 @@ impl Drawing {
     /// An arrow, a ruler, greys and a barcode.
     fn measures(&mut self) {
         let (head, y) = (self.setup.head, self.y);
-        let _ = write!(self.shapes, r#"<path d="M5 {y} l5 6 h-3 v6 h-4 v-6 h-3z"/>"#);
+        let _ = write!(
+            self.shapes,
+            r#"<path d="M5 {y} l5 6 h-3 v6 h-4 v-6 h-3z"/>"#
+        );
         self.y += 4.0;
         self.label(12.0, "This way up");
         self.y += 10.0;
@@ -98,11 +134,19 @@ impl Drawing {
         }
         self.y += 4.0;
         for mm in (0..self.width as usize - 4).step_by(10) {
-            self.label(mm as f64, &if mm == 0 { "mm".into() } else { mm.to_string() });
+            self.label(
+                mm as f64,
+                &if mm == 0 { "mm".into() } else { mm.to_string() },
+            );
         }
         self.y += 6.0;
         for step in 0..8 {
-            self.rectangle(step as f64 * self.width / 8.0, self.width / 8.0, 8.0, step * 32);
+            self.rectangle(
+                step as f64 * self.width / 8.0,
+                self.width / 8.0,
+                8.0,
+                step * 32,
+            );
         }
         self.y += 11.0;
         let code = barcoders::sym::code128::Code128::new(format!("\u{181}{BARCODE_TEXT}"));
@@ -143,7 +187,12 @@ impl Drawing {
     }
 
     fn print(self, setup: Setup, limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
-        let Self { width, y: height, shapes, .. } = self;
+        let Self {
+            width,
+            y: height,
+            shapes,
+            ..
+        } = self;
         let paper = setup.model.paper_width_mm;
         let svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{paper}mm" height="{height}mm"

@@ -23,7 +23,11 @@ pub(crate) fn lines(page: &str, columns: usize) -> impl Iterator<Item = String> 
 }
 
 fn is_invisible(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{fe0f}' | '\u{feff}')
+    c.is_control()
+        || matches!(
+            c,
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{fe0f}' | '\u{feff}'
+        )
 }
 
 /// The character cells that `c` takes.
@@ -33,7 +37,11 @@ pub(crate) fn cells(c: char) -> usize {
 
 fn wrap(line: &str, columns: usize) -> impl Iterator<Item = String> {
     use unicode_normalization::UnicodeNormalization;
-    let mut characters = line.trim_end().chars().filter(|&c| c == '\t' || !is_invisible(c)).nfc();
+    let mut characters = line
+        .trim_end()
+        .chars()
+        .filter(|&c| c == '\t' || !is_invisible(c))
+        .nfc();
     let mut current = Some(String::new());
     let mut width = 0;
     let mut wrapped = false;
@@ -41,7 +49,11 @@ fn wrap(line: &str, columns: usize) -> impl Iterator<Item = String> {
         let line = current.as_mut()?;
         for c in characters.by_ref() {
             if c.is_whitespace() && c != '\u{a0}' {
-                let spaces = if c == '\t' { TAB_COLUMNS - width % TAB_COLUMNS } else { 1 };
+                let spaces = if c == '\t' {
+                    TAB_COLUMNS - width % TAB_COLUMNS
+                } else {
+                    1
+                };
                 if !(wrapped && line.is_empty()) && width <= columns {
                     line.extend(std::iter::repeat_n(' ', spaces));
                     width += spaces;
@@ -78,14 +90,20 @@ mod tests {
 
     #[test]
     fn wraps_at_words_and_breaks_only_words_longer_than_a_line() {
-        assert_eq!(wrapped("one two three four", 9), ["one two", "three", "four"]);
+        assert_eq!(
+            wrapped("one two three four", 9),
+            ["one two", "three", "four"]
+        );
         assert_eq!(wrapped("12345678 9", 8), ["12345678", "9"]);
         assert_eq!(wrapped("  abcdefghijkl", 8), ["  abcdef", "ghijkl"]);
     }
 
     #[test]
     fn any_line_end_counts_once_and_outer_blank_lines_go() {
-        assert_eq!(wrapped("\n \r\n a\r\nb\rc\n\nd\n\n", 8), [" a", "b", "c", "", "d"]);
+        assert_eq!(
+            wrapped("\n \r\n a\r\nb\rc\n\nd\n\n", 8),
+            [" a", "b", "c", "", "d"]
+        );
         assert!(wrapped(" \r\n\t\x1a", 8).is_empty());
     }
 
@@ -99,12 +117,23 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let alphabet = ['a', 'b', 'é', '漢', ' ', ' ', '\t', '\n', '\x1b'];
         for _ in 0..500 {
-            let text: String = (0..random.usize(..80)).map(|_| alphabet[random.usize(..alphabet.len())]).collect();
+            let text: String = (0..random.usize(..80))
+                .map(|_| alphabet[random.usize(..alphabet.len())])
+                .collect();
             let columns = random.usize(8..30);
             let lines = wrapped(&text, columns);
-            let ink = |text: &str| text.chars().filter(|c| c.is_alphabetic()).collect::<String>();
+            let ink = |text: &str| {
+                text.chars()
+                    .filter(|c| c.is_alphabetic())
+                    .collect::<String>()
+            };
             assert_eq!(ink(&lines.concat()), ink(&text));
-            assert!(lines.iter().all(|line| line.chars().map(cells).sum::<usize>() <= columns), "{lines:?}");
+            assert!(
+                lines
+                    .iter()
+                    .all(|line| line.chars().map(cells).sum::<usize>() <= columns),
+                "{lines:?}"
+            );
         }
     }
 }

@@ -41,7 +41,12 @@ pub struct QueueLimits {
 
 impl Default for QueueLimits {
     fn default() -> Self {
-        Self { queued_jobs: 2000, open_jobs: 100, open_job_seconds: 120, history_jobs: 1000 }
+        Self {
+            queued_jobs: 2000,
+            open_jobs: 100,
+            open_job_seconds: 120,
+            history_jobs: 1000,
+        }
     }
 }
 
@@ -87,7 +92,12 @@ impl Recipe {
 
 impl PrinterConfig {
     /// A printer with the default of every other setting.
-    pub fn new(name: &str, model: &'static Model, device: Device, mut options: OptionMap) -> Result<Self, Error> {
+    pub fn new(
+        name: &str,
+        model: &'static Model,
+        device: Device,
+        mut options: OptionMap,
+    ) -> Result<Self, Error> {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
         if name.is_empty() || name.len() > 48 || !name.chars().all(is_plain) {
             return Err(Error::Config(format!(
@@ -123,7 +133,9 @@ impl PrinterConfig {
 
     /// Checks a job's options, on top of the printer's.
     pub fn check_options(&self, options: &OptionMap) -> Result<(), Error> {
-        Ok(self.model.check(&Options::parse(self.recipe(options).options)?)?)
+        Ok(self
+            .model
+            .check(&Options::parse(self.recipe(options).options)?)?)
     }
 
     /// Checks that this printer and `other` can be served together.
@@ -135,7 +147,8 @@ impl PrinterConfig {
         let shares_line = self.line_key() == other.line_key();
         let problem = if self.name.eq_ignore_ascii_case(&other.name) {
             "have the same name"
-        } else if !shares_line && real_path(self).is_some_and(|path| Some(path) == real_path(other)) {
+        } else if !shares_line && real_path(self).is_some_and(|path| Some(path) == real_path(other))
+        {
             "name one port in two ways; write it the same for both"
         } else if !shares_line || matches!(self.device.target, Target::File(_)) {
             return Ok(());
@@ -150,12 +163,16 @@ impl PrinterConfig {
         } else {
             return Ok(());
         };
-        Err(Error::Config(format!("the printers {} and {} {problem}", other.name, self.name)))
+        Err(Error::Config(format!(
+            "the printers {} and {} {problem}",
+            other.name, self.name
+        )))
     }
 
     /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
     pub fn try_device(&self) -> Result<Option<bool>, Error> {
-        let ready = crate::link::open(self, &Default::default()).and_then(|mut link| link.modem_ready());
+        let ready =
+            crate::link::open(self, &Default::default()).and_then(|mut link| link.modem_ready());
         ready.map_err(|error| Error::Printer(error.to_string()))
     }
 
@@ -175,10 +192,22 @@ impl PrinterConfig {
     /// Whether a link that was opened for `other` serves this printer too.
     pub(crate) fn opens_like(&self, other: &Self) -> bool {
         let emulated = |printer: &Self| {
-            printer.device.is_virtual().then(|| (printer.address, printer.options.get("charset").cloned()))
+            printer
+                .device
+                .is_virtual()
+                .then(|| (printer.address, printer.options.get("charset").cloned()))
         };
-        (&self.device.target, self.line, self.model.id, emulated(self))
-            == (&other.device.target, other.line, other.model.id, emulated(other))
+        (
+            &self.device.target,
+            self.line,
+            self.model.id,
+            emulated(self),
+        ) == (
+            &other.device.target,
+            other.line,
+            other.model.id,
+            emulated(other),
+        )
     }
 
     pub(crate) fn recipe(&self, job_options: &OptionMap) -> Recipe {
@@ -187,14 +216,18 @@ impl PrinterConfig {
         if self.device.framing.data_bits == 7 {
             options.insert("data-bits".into(), "7".into());
         }
-        Recipe { model: self.model.id.into(), options }
+        Recipe {
+            model: self.model.id.into(),
+            options,
+        }
     }
 
     /// How long so many bytes and so much paper take: the line or the mechanism, whichever is slower.
     pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
         match self.device.target {
             Target::File(_) => 0.0,
-            _ => (bytes as f64 / self.line.bytes_per_second()).max(length_mm / self.model.mm_per_second),
+            _ => (bytes as f64 / self.line.bytes_per_second())
+                .max(length_mm / self.model.mm_per_second),
         }
     }
 

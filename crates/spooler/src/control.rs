@@ -43,7 +43,10 @@ impl Spooler {
     fn changed(&self, id: JobId, done: bool, verb: &str) -> Result<Job, Error> {
         let job = self.job(id)?;
         if !done {
-            return Err(Error::NotPossible(format!("job {id} is {}, so it cannot be {verb}", job.state.word())));
+            return Err(Error::NotPossible(format!(
+                "job {id} is {}, so it cannot be {verb}",
+                job.state.word()
+            )));
         }
         self.0.signal_change();
         Ok(job)
@@ -79,18 +82,35 @@ impl Spooler {
     }
 
     /// Runs a command between two jobs, and waits up to `timeout` for its answer.
-    pub fn device_command(&self, printer: &str, command: &DeviceCommand, timeout: Duration) -> Result<Answer, Error> {
+    pub fn device_command(
+        &self,
+        printer: &str,
+        command: &DeviceCommand,
+        timeout: Duration,
+    ) -> Result<Answer, Error> {
         let status = self.printer(printer)?;
-        let (printer, options) = (status.config.clone(), Options::parse(&status.config.options)?);
-        let exchange =
-            command.exchange(printer.model, &options).map_err(|error| Error::NotPossible(error.to_string()))?;
+        let (printer, options) = (
+            status.config.clone(),
+            Options::parse(&status.config.options)?,
+        );
+        let exchange = command
+            .exchange(printer.model, &options)
+            .map_err(|error| Error::NotPossible(error.to_string()))?;
         if exchange.answer.is_some() && matches!(printer.device.target, Target::File(_)) {
-            return Err(Error::NotPossible("this command needs an answer, and a file: device gives none".into()));
+            return Err(Error::NotPossible(
+                "this command needs an answer, and a file: device gives none".into(),
+            ));
         }
         let ((reply, answer), waiting) = (mpsc::sync_channel(1), Arc::new(()));
         let row_mm = printer.model.row_mm(&options)?;
-        let errand =
-            Errand { printer: printer.clone(), exchange, row_mm, reply, waiting: waiting.clone(), sent_at: None };
+        let errand = Errand {
+            printer: printer.clone(),
+            exchange,
+            row_mm,
+            reply,
+            waiting: waiting.clone(),
+            sent_at: None,
+        };
         self.0.signal(&printer, Signal::Errand(Box::new(errand)));
         answer.recv_timeout(timeout).unwrap_or_else(|_| {
             let state = self.printer(&printer.name)?.message();

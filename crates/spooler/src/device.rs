@@ -16,8 +16,12 @@ const PARITIES: [(&str, Parity); 5] = [
     ("mark", Parity::Mark),
     ("space", Parity::Space),
 ];
-const HANDSHAKES: [(&str, Handshake); 4] =
-    [("hard", Handshake::Cts), ("soft", Handshake::XonXoff), ("dtrdsr", Handshake::Dsr), ("none", Handshake::None)];
+const HANDSHAKES: [(&str, Handshake); 4] = [
+    ("hard", Handshake::Cts),
+    ("soft", Handshake::XonXoff),
+    ("dtrdsr", Handshake::Dsr),
+    ("none", Handshake::None),
+];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
@@ -56,11 +60,22 @@ impl LineSettings {
 impl fmt::Display for LineSettings {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         fn word<T: PartialEq>(words: &[(&'static str, T)], value: T) -> &'static str {
-            words.iter().find(|(_, known)| *known == value).map_or("", |(word, _)| word)
+            words
+                .iter()
+                .find(|(_, known)| *known == value)
+                .map_or("", |(word, _)| word)
         }
-        let Framing { data_bits, parity, stop_bits } = self.framing;
+        let Framing {
+            data_bits,
+            parity,
+            stop_bits,
+        } = self.framing;
         let (parity, flow) = (word(&PARITIES, parity), word(&HANDSHAKES, self.handshake));
-        write!(out, "baud={} bits={data_bits} parity={parity} stop={stop_bits} flow={flow}", self.baud)
+        write!(
+            out,
+            "baud={} bits={data_bits} parity={parity} stop={stop_bits} flow={flow}",
+            self.baud
+        )
     }
 }
 
@@ -78,7 +93,8 @@ impl FromStr for Device {
     type Err = Error;
 
     fn from_str(uri: &str) -> Result<Self, Error> {
-        Self::parse(uri.trim()).map_err(|problem| Error::Config(format!("device {uri:?}: {problem}")))
+        Self::parse(uri.trim())
+            .map_err(|problem| Error::Config(format!("device {uri:?}: {problem}")))
     }
 }
 
@@ -91,14 +107,26 @@ impl fmt::Display for Device {
 impl Device {
     fn parse(uri: &str) -> Result<Self, String> {
         if uri.contains(char::is_control) {
-            return Err("it holds a control character; in a Windows path, write / or \\\\ for each \\".into());
+            return Err(
+                "it holds a control character; in a Windows path, write / or \\\\ for each \\"
+                    .into(),
+            );
         }
         let Some((scheme, rest)) = uri.split_once(':') else {
-            return Err(format!("it has no scheme; for a serial port, write \"serial:{uri}\""));
+            return Err(format!(
+                "it has no scheme; for a serial port, write \"serial:{uri}\""
+            ));
         };
         let scheme = scheme.to_ascii_lowercase();
-        let (place, query) = rest.split_once('?').filter(|_| scheme != "file").unwrap_or((rest, ""));
-        let path = || match place.strip_prefix("//").filter(|path| !path.starts_with("./")).unwrap_or(place) {
+        let (place, query) = rest
+            .split_once('?')
+            .filter(|_| scheme != "file")
+            .unwrap_or((rest, ""));
+        let path = || match place
+            .strip_prefix("//")
+            .filter(|path| !path.starts_with("./"))
+            .unwrap_or(place)
+        {
             "" => Err(format!("it names no path; write {scheme}:PATH")),
             path => Ok(path),
         };
@@ -108,29 +136,65 @@ impl Device {
             "socket" => Target::Socket(host_and_port(place)?),
             "file" => Target::File(path()?.into()),
             "virtual" => Target::Virtual,
-            _ => return Err(format!("{scheme:?} is not a kind of device; {}", suggest(&scheme, SCHEMES))),
+            _ => {
+                return Err(format!(
+                    "{scheme:?} is not a kind of device; {}",
+                    suggest(&scheme, SCHEMES)
+                ));
+            }
         };
-        let framing = Framing { data_bits: 8, parity: Parity::None, stop_bits: 1 };
-        let mut device = Self { uri: uri.into(), target, baud: None, framing, handshake: None };
-        for setting in query.split(['&', '+']).filter(|setting| !setting.is_empty()) {
+        let framing = Framing {
+            data_bits: 8,
+            parity: Parity::None,
+            stop_bits: 1,
+        };
+        let mut device = Self {
+            uri: uri.into(),
+            target,
+            baud: None,
+            framing,
+            handshake: None,
+        };
+        for setting in query
+            .split(['&', '+'])
+            .filter(|setting| !setting.is_empty())
+        {
             let (name, value) = setting.split_once('=').unwrap_or((setting, ""));
             device.set(&name.to_ascii_lowercase(), &value.to_ascii_lowercase())?;
         }
-        if matches!((&device.target, device.handshake), (Target::Socket(_), Some(Handshake::Cts | Handshake::Dsr))) {
-            return Err("socket:// carries no modem lines; use flow=soft or flow=none, or rfc2217://".into());
+        if matches!(
+            (&device.target, device.handshake),
+            (Target::Socket(_), Some(Handshake::Cts | Handshake::Dsr))
+        ) {
+            return Err(
+                "socket:// carries no modem lines; use flow=soft or flow=none, or rfc2217://"
+                    .into(),
+            );
         }
         Ok(device)
     }
 
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         fn choose<T: Copy>(name: &str, value: &str, words: &[(&str, T)]) -> Result<T, String> {
-            let chosen = words.iter().find(|(word, _)| *word == value).map(|(_, chosen)| *chosen);
+            let chosen = words
+                .iter()
+                .find(|(word, _)| *word == value)
+                .map(|(_, chosen)| *chosen);
             chosen.ok_or_else(|| {
-                format!("{value:?} is not a value of `{name}`; {}", suggest(value, words.iter().map(|(word, _)| *word)))
+                format!(
+                    "{value:?} is not a value of `{name}`; {}",
+                    suggest(value, words.iter().map(|(word, _)| *word))
+                )
             })
         }
         match name {
-            "baud" => self.baud = Some(value.parse().map_err(|_| format!("baud={value} is not a number"))?),
+            "baud" => {
+                self.baud = Some(
+                    value
+                        .parse()
+                        .map_err(|_| format!("baud={value} is not a number"))?,
+                )
+            }
             "bits" => self.framing.data_bits = choose(name, value, &[("7", 7), ("8", 8)])?,
             "parity" => self.framing.parity = choose(name, value, &PARITIES)?,
             "stop" => self.framing.stop_bits = choose(name, value, &[("1", 1), ("2", 2)])?,
@@ -151,9 +215,15 @@ impl Device {
         let baud = self.baud.unwrap_or(model.default_baud);
         if !model.bauds.contains(&baud) {
             let bauds: Vec<String> = model.bauds.iter().map(u32::to_string).collect();
-            return Err(refuse(format!("the {} has no baud {baud}; use one of: {}", model.id, bauds.join(", "))));
+            return Err(refuse(format!(
+                "the {} has no baud {baud}; use one of: {}",
+                model.id,
+                bauds.join(", ")
+            )));
         }
-        model.check_framing(self.framing).map_err(|error| refuse(error.to_string()))?;
+        model
+            .check_framing(self.framing)
+            .map_err(|error| refuse(error.to_string()))?;
         let (handshake, handshake_is_sure) = match (&self.target, self.handshake) {
             (Target::Virtual, _) => (Handshake::Cts, true),
             (_, Some(handshake)) => (handshake, true),
@@ -161,7 +231,12 @@ impl Device {
             (Target::Socket(_), None) => (Handshake::XonXoff, false),
             (_, None) => (Handshake::Cts, true),
         };
-        Ok(LineSettings { baud, framing: self.framing, handshake, handshake_is_sure })
+        Ok(LineSettings {
+            baud,
+            framing: self.framing,
+            handshake,
+            handshake_is_sure,
+        })
     }
 
     /// Whether the printer is the emulator inside the server.
@@ -171,13 +246,18 @@ impl Device {
 }
 
 fn host_and_port(place: &str) -> Result<String, String> {
-    let address = place.strip_prefix("//").map(|address| address.trim_end_matches('/'));
+    let address = place
+        .strip_prefix("//")
+        .map(|address| address.trim_end_matches('/'));
     let is_whole = |address: &&str| {
-        address
-            .rsplit_once(':')
-            .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0))
+        address.rsplit_once(':').is_some_and(|(host, port)| {
+            !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0)
+        })
     };
-    address.filter(is_whole).map(str::to_ascii_lowercase).ok_or_else(|| "it needs //HOST:PORT after the colon".into())
+    address
+        .filter(is_whole)
+        .map(str::to_ascii_lowercase)
+        .ok_or_else(|| "it needs //HOST:PORT after the colon".into())
 }
 
 #[cfg(test)]
@@ -185,27 +265,48 @@ mod tests {
     use super::*;
 
     fn settings(uri: &str, model: &str) -> Result<String, String> {
-        let settings = uri.parse().and_then(|device: Device| device.settings(Model::find(model).unwrap(), false));
-        settings.map(|settings| settings.to_string()).map_err(|error| error.to_string())
+        let settings = uri
+            .parse()
+            .and_then(|device: Device| device.settings(Model::find(model).unwrap(), false));
+        settings
+            .map(|settings| settings.to_string())
+            .map_err(|error| error.to_string())
     }
 
     #[test]
     fn settings_are_read_as_cups_writes_them() {
         let line = |uri| settings(uri, "ipp144").unwrap();
-        assert_eq!(line("serial:COM12"), "baud=38400 bits=8 parity=none stop=1 flow=hard");
+        assert_eq!(
+            line("serial:COM12"),
+            "baud=38400 bits=8 parity=none stop=1 flow=hard"
+        );
         assert_eq!(
             line("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"),
             "baud=110 bits=7 parity=mark stop=2 flow=dtrdsr"
         );
-        assert_eq!(line("socket://[::1]:4001/?baud=9600"), "baud=9600 bits=8 parity=none stop=1 flow=soft");
+        assert_eq!(
+            line("socket://[::1]:4001/?baud=9600"),
+            "baud=9600 bits=8 parity=none stop=1 flow=soft"
+        );
     }
 
     #[test]
     fn every_framing_in_the_manuals_is_accepted_and_no_other() {
-        for (bits, parity) in [7, 8].into_iter().flat_map(|bits| PARITIES.map(|(parity, _)| (bits, parity))) {
+        for (bits, parity) in [7, 8]
+            .into_iter()
+            .flat_map(|bits| PARITIES.map(|(parity, _)| (bits, parity)))
+        {
             let uri = format!("serial:COM1?bits={bits}&parity={parity}");
-            assert_eq!(settings(&uri, "f190-24").is_ok(), !["mark", "space"].contains(&parity), "{uri}");
-            assert_eq!(settings(&uri, "ipp144").is_ok(), (bits, parity) != (7, "none"), "{uri}");
+            assert_eq!(
+                settings(&uri, "f190-24").is_ok(),
+                !["mark", "space"].contains(&parity),
+                "{uri}"
+            );
+            assert_eq!(
+                settings(&uri, "ipp144").is_ok(),
+                (bits, parity) != (7, "none"),
+                "{uri}"
+            );
             assert!(settings(&format!("{uri}&stop=2"), "ipp144").is_ok());
         }
     }
@@ -217,13 +318,19 @@ mod tests {
             ("seriel:COM1", "did you mean `serial`?"),
             ("serial:", "names no path"),
             ("serial:COM1?bauds=9600", "did you mean `baud`?"),
-            ("serial:COM1?flow=rts", "use one of: hard, soft, dtrdsr, none"),
+            (
+                "serial:COM1?flow=rts",
+                "use one of: hard, soft, dtrdsr, none",
+            ),
             ("serial:COM1?baud=115200", "has no baud 115200"),
             ("serial:COM1?baud=0", "has no baud 0"),
             ("rfc2217://host", "//HOST:PORT"),
             ("socket://host:1?flow=hard", "no modem lines"),
         ] {
-            assert!(settings(uri, "ipp144").unwrap_err().contains(words), "{uri}");
+            assert!(
+                settings(uri, "ipp144").unwrap_err().contains(words),
+                "{uri}"
+            );
         }
     }
 }

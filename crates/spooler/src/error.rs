@@ -41,7 +41,9 @@ pub enum Error {
     #[error("{0}")]
     NotPossible(String),
     /// The printer takes no raw jobs.
-    #[error("raw jobs can rewrite a printer's memory; to allow them, set `raw = true` under [printers.{0}]")]
+    #[error(
+        "raw jobs can rewrite a printer's memory; to allow them, set `raw = true` under [printers.{0}]"
+    )]
     RawRefused(String),
     /// The document is over the limit, in MiB.
     #[error("{}", dotline_raster::Error::DocumentLimit(*.0))]
@@ -50,7 +52,9 @@ pub enum Error {
     #[error("{0} jobs are waiting already; try again later, or raise `limits.queued-jobs`")]
     QueueFull(u32),
     /// As many jobs lack their documents as the limit allows.
-    #[error("{0} jobs are still waiting for their documents; try again later, or raise `limits.open-jobs`")]
+    #[error(
+        "{0} jobs are still waiting for their documents; try again later, or raise `limits.open-jobs`"
+    )]
     TooManyOpen(u32),
     /// The state folder's disk has no room.
     #[error("the server's disk is full; free some space under its state folder")]
@@ -68,17 +72,28 @@ pub enum Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        if is_disk_full(&error) { Self::DiskFull } else { Self::Store(error.to_string()) }
+        if is_disk_full(&error) {
+            Self::DiskFull
+        } else {
+            Self::Store(error.to_string())
+        }
     }
 }
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         let full = error.sqlite_error_code() == Some(rusqlite::ErrorCode::DiskFull);
-        if full { Self::DiskFull } else { Self::Store(error.to_string()) }
+        if full {
+            Self::DiskFull
+        } else {
+            Self::Store(error.to_string())
+        }
     }
 }
 
 pub(crate) fn is_disk_full(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+    matches!(
+        error.kind(),
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded
+    )
 }

@@ -31,11 +31,14 @@ impl Housekeeping {
 pub(crate) fn work(shared: &Shared) {
     let Housekeeping { state, wake } = &shared.housekeeping;
     loop {
-        let has_more =
-            round(shared).inspect_err(|error| tracing::error!(%error, "housekeeping failed")).unwrap_or(true);
+        let has_more = round(shared)
+            .inspect_err(|error| tracing::error!(%error, "housekeeping failed"))
+            .unwrap_or(true);
         let rested = wake.wait_timeout_while(lock(state), ROUND, |(_, stopping)| !*stopping);
         let (state, _) = rested.unwrap_or_else(PoisonError::into_inner);
-        let woken = wake.wait_while(state, |(wanted, stopping)| !(has_more || *wanted || *stopping));
+        let woken = wake.wait_while(state, |(wanted, stopping)| {
+            !(has_more || *wanted || *stopping)
+        });
         if std::mem::take(&mut *woken.unwrap_or_else(PoisonError::into_inner)).1 {
             return;
         }
@@ -57,16 +60,29 @@ fn round(shared: &Shared) -> Result<bool, Error> {
             shared.end(job, JobState::Aborted, Some(&why))?;
         }
     }
-    for (printer, age) in setup.printers.iter().filter_map(|printer| Some((printer, printer.expire?))) {
+    for (printer, age) in setup
+        .printers
+        .iter()
+        .filter_map(|printer| Some((printer, printer.expire?)))
+    {
         let stale = lock(&shared.store).pending_for(&printer.name, age)?;
         for job in stale {
-            let why = format!("expired: it waited for more than {} s (`expire-seconds`)", age.as_secs());
+            let why = format!(
+                "expired: it waited for more than {} s (`expire-seconds`)",
+                age.as_secs()
+            );
             shared.end(&job, JobState::Aborted, Some(&why))?;
         }
     }
     let forgotten = lock(&shared.store).trim_history(setup.queue.history_jobs)?;
-    forgotten.iter().for_each(|job| shared.folder.remove_job(job.id, job.documents));
+    forgotten
+        .iter()
+        .for_each(|job| shared.folder.remove_job(job.id, job.documents));
     let (unended, open) = lock(&shared.store).count_unended()?;
-    let can_expire = unended > 0 && setup.printers.iter().any(|printer| printer.expire.is_some());
+    let can_expire = unended > 0
+        && setup
+            .printers
+            .iter()
+            .any(|printer| printer.expire.is_some());
     Ok(open > 0 || can_expire || !forgotten.is_empty())
 }

@@ -45,9 +45,18 @@ impl Upload {
 
 /// A name that stays one line of text wherever it is shown.
 fn plain_name(name: &str, default: &str) -> String {
-    let mut name: String = name.trim().chars().take(NAME_BYTES).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut name: String = name
+        .trim()
+        .chars()
+        .take(NAME_BYTES)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
     name.truncate(name.floor_char_boundary(NAME_BYTES));
-    if name.trim().is_empty() { default.into() } else { name }
+    if name.trim().is_empty() {
+        default.into()
+    } else {
+        name
+    }
 }
 
 /// A user's name as it is stored.
@@ -58,7 +67,9 @@ pub(crate) fn user_name(given: &str) -> String {
 /// Moves a synced file into a job. If the transaction fails, the file is a stray or is overwritten.
 fn attach(store: &Store, id: JobId, number: u32, document: TempPath) -> Result<(), Error> {
     let bytes = std::fs::metadata(&document)?.len();
-    document.persist(store.folder.document(id, number)).map_err(|error| error.error)?;
+    document
+        .persist(store.folder.document(id, number))
+        .map_err(|error| error.error)?;
     store.folder.sync()?;
     store.add_document(id, bytes).map(drop)
 }
@@ -72,7 +83,12 @@ impl Spooler {
         receiving.extend(job.as_ref().map(Arc::downgrade));
         drop(receiving);
         let file = BufWriter::new(NamedTempFile::new_in(self.0.folder.incoming())?);
-        Ok(Upload { file, bytes: 0, limit_mib: self.0.setup().limits.document_mib, _job: job })
+        Ok(Upload {
+            file,
+            bytes: 0,
+            limit_mib: self.0.setup().limits.document_mib,
+            _job: job,
+        })
     }
 
     /// Says whether the job would be accepted now, and gives it as it would be stored.
@@ -105,7 +121,15 @@ impl Spooler {
 
     /// Accepts a whole job. Only the test page has no document.
     pub fn submit(&self, job: &NewJob, upload: Option<Upload>) -> Result<Job, Error> {
-        self.accept(job, Some(upload.map(Upload::into_path).into_iter().collect::<Result<_, _>>()?))
+        self.accept(
+            job,
+            Some(
+                upload
+                    .map(Upload::into_path)
+                    .into_iter()
+                    .collect::<Result<_, _>>()?,
+            ),
+        )
     }
 
     /// Accepts a job whose documents are to come.
@@ -122,28 +146,45 @@ impl Spooler {
         let stored = store.together(|| {
             id = store.insert(&job)?;
             if let Some(documents) = documents {
-                (1..).zip(documents).try_for_each(|(number, document)| attach(&store, id, number, document))?;
+                (1..)
+                    .zip(documents)
+                    .try_for_each(|(number, document)| attach(&store, id, number, document))?;
                 store.close(id)?;
             }
             store.job(id)
         });
         let job = stored.inspect_err(|_| store.folder.remove_job(id, count))?;
         drop(store);
-        tracing::info!(job = job.id, printer = job.printer, name = job.name, user = job.user, "accepted");
+        tracing::info!(
+            job = job.id,
+            printer = job.printer,
+            name = job.name,
+            user = job.user,
+            "accepted"
+        );
         self.0.renderers.wake();
         self.0.housekeeping.wake();
         Ok(job)
     }
 
     /// Adds a document of this kind to an open job, closes the job, or both. All of a job's documents are of one kind.
-    pub fn add_document(&self, id: JobId, document: Option<(Upload, JobKind)>, last: bool) -> Result<Job, Error> {
-        let document = document.map(|(upload, kind)| upload.into_path().map(|path| (path, kind))).transpose()?;
+    pub fn add_document(
+        &self,
+        id: JobId,
+        document: Option<(Upload, JobKind)>,
+        last: bool,
+    ) -> Result<Job, Error> {
+        let document = document
+            .map(|(upload, kind)| upload.into_path().map(|path| (path, kind)))
+            .transpose()?;
         let store = lock(&self.0.store);
         let job = store.job(id)?;
         let refuse = |why: &str| Err(Error::NotPossible(format!("job {id} {why}")));
         match &document {
             _ if !job.open => return refuse("takes no more documents"),
-            Some(_) if job.documents >= MOST_DOCUMENTS => return refuse("has as many documents as a job can"),
+            Some(_) if job.documents >= MOST_DOCUMENTS => {
+                return refuse("has as many documents as a job can");
+            }
             Some((_, kind)) if job.documents > 0 && *kind != job.kind => {
                 return refuse("cannot mix raw bytes and documents");
             }
@@ -176,11 +217,22 @@ impl Spooler {
         }
         let copy = |number| {
             let mut file = NamedTempFile::new_in(self.0.folder.incoming())?;
-            std::io::copy(&mut std::fs::File::open(self.0.folder.document(id, number))?, &mut file)?;
+            std::io::copy(
+                &mut std::fs::File::open(self.0.folder.document(id, number))?,
+                &mut file,
+            )?;
             file.as_file().sync_data().map(|()| file.into_temp_path())
         };
         let documents = (1..=old.documents).map(copy).collect::<Result<_, _>>()?;
         let job = NewJob::new(&old.printer, &old.name, &old.user);
-        self.accept(&NewJob { kind: old.kind, options: old.options, priority: old.priority, ..job }, Some(documents))
+        self.accept(
+            &NewJob {
+                kind: old.kind,
+                options: old.options,
+                priority: old.priority,
+                ..job
+            },
+            Some(documents),
+        )
     }
 }

@@ -29,13 +29,25 @@ impl Line {
         alive: mpsc::Sender<()>,
     ) -> std::io::Result<Self> {
         let (signals, inbox) = mpsc::channel();
-        let line = Self { signals, status: Arc::default(), emulator: VirtualPrinter::default() };
+        let line = Self {
+            signals,
+            status: Arc::default(),
+            emulator: VirtualPrinter::default(),
+        };
         let (status, emulator) = (line.status.clone(), line.emulator.clone());
-        std::thread::Builder::new().name("line".into()).spawn(move || {
-            let open = Box::new(move |printer: &_| link::open(printer, &emulator));
-            run(&key, Queue::new(key.clone(), store, open), &inbox, &status, announce);
-            drop(alive);
-        })?;
+        std::thread::Builder::new()
+            .name("line".into())
+            .spawn(move || {
+                let open = Box::new(move |printer: &_| link::open(printer, &emulator));
+                run(
+                    &key,
+                    Queue::new(key.clone(), store, open),
+                    &inbox,
+                    &status,
+                    announce,
+                );
+                drop(alive);
+            })?;
         Ok(line)
     }
 
@@ -72,8 +84,13 @@ fn run(
         }
         let status = queue.status(now);
         let is_stalled = matches!(status.condition, Condition::Stalled(_));
-        match (std::mem::replace(&mut *lock(published), status.clone()).condition, status.condition) {
-            (Condition::Ready, Condition::Stalled(why)) => tracing::warn!(line = key, why, "stalled"),
+        match (
+            std::mem::replace(&mut *lock(published), status.clone()).condition,
+            status.condition,
+        ) {
+            (Condition::Ready, Condition::Stalled(why)) => {
+                tracing::warn!(line = key, why, "stalled")
+            }
             (Condition::Stalled(_), Condition::Ready) => tracing::info!(line = key, "ready again"),
             _ => {}
         }

@@ -31,12 +31,27 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
     }
     let describe = |found: serialport::SerialPortInfo| {
         let stable_path = stable_path(Path::new("/dev/serial/by-id"), &found.port_name);
-        let port = Port { path: found.port_name, stable_path, ..Port::default() };
-        let SerialPortType::UsbPort(usb) = found.port_type else { return port };
+        let port = Port {
+            path: found.port_name,
+            stable_path,
+            ..Port::default()
+        };
+        let SerialPortType::UsbPort(usb) = found.port_type else {
+            return port;
+        };
         let usb_id = Some(format!("{:04x}:{:04x}", usb.vid, usb.pid));
-        Port { usb_id, manufacturer: usb.manufacturer, product: usb.product, serial_number: usb.serial_number, ..port }
+        Port {
+            usb_id,
+            manufacturer: usb.manufacturer,
+            product: usb.product,
+            serial_number: usb.serial_number,
+            ..port
+        }
     };
-    let mut ports: Vec<Port> = serialport::available_ports()?.into_iter().map(describe).collect();
+    let mut ports: Vec<Port> = serialport::available_ports()?
+        .into_iter()
+        .map(describe)
+        .collect();
     ports.sort_by_key(|port| (port.usb_id.is_none(), port.path.len(), port.path.clone()));
     Ok(ports)
 }
@@ -44,9 +59,13 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
 /// The link in `folder` that leads to `port`.
 fn stable_path(folder: &Path, port: &str) -> Option<String> {
     let mut links = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
-    let leads_to_port =
-        |link: &Path| link.read_link().is_ok_and(|target| target.file_name() == Path::new(port).file_name());
-    links.find(|link| leads_to_port(link)).map(|link| link.display().to_string())
+    let leads_to_port = |link: &Path| {
+        link.read_link()
+            .is_ok_and(|target| target.file_name() == Path::new(port).file_name())
+    };
+    links
+        .find(|link| leads_to_port(link))
+        .map(|link| link.display().to_string())
 }
 
 #[cfg(all(test, unix))]
@@ -56,7 +75,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let link = folder.path().join("usb-FTDI_A1-if00-port0");
         std::os::unix::fs::symlink("../../ttyUSB1", &link).unwrap();
-        assert_eq!(super::stable_path(folder.path(), "/dev/ttyUSB1").as_deref(), link.to_str());
+        assert_eq!(
+            super::stable_path(folder.path(), "/dev/ttyUSB1").as_deref(),
+            link.to_str()
+        );
         assert_eq!(super::stable_path(folder.path(), "/dev/ttyUSB0"), None);
     }
 }

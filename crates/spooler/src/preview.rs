@@ -33,28 +33,55 @@ pub fn render_apart(
 ) -> Result<(Summary, Vec<u8>), Error> {
     model.check(&Options::parse(options)?)?;
     let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
-    let recipe = Recipe { model: model.id.into(), options: options.clone() };
-    match render_process::run(&Request { source, recipe, limits, output: output.to_path_buf() }, |input| input) {
+    let recipe = Recipe {
+        model: model.id.into(),
+        options: options.clone(),
+    };
+    match render_process::run(
+        &Request {
+            source,
+            recipe,
+            limits,
+            output: output.to_path_buf(),
+        },
+        |input| input,
+    ) {
         Ok(summary) => Ok((summary, SegmentReader::open(&output)?.wire_bytes()?)),
         Err(Failure::Refused(why) | Failure::Postponed(why)) => Err(Error::Document(why)),
-        Err(Failure::Killed) => Err(Error::Document("the system ended the renderer; it may be short of memory".into())),
+        Err(Failure::Killed) => Err(Error::Document(
+            "the system ended the renderer; it may be short of memory".into(),
+        )),
     }
 }
 
 /// A picture of what the emulator prints from a job's bytes.
 pub fn paper_png(model: &str, options: &OptionMap, bytes: &[u8]) -> Result<Vec<u8>, Error> {
     let decoded = dotline_emulator::decode(model, &emulator_settings(options), bytes);
-    Ok(decoded.map_err(|error| Error::Document(error.to_string()))?.0.png())
+    Ok(decoded
+        .map_err(|error| Error::Document(error.to_string()))?
+        .0
+        .png())
 }
 
 impl Spooler {
     /// Renders a document as a job for this printer would be, and keeps nothing. Previews take turns.
-    pub fn preview(&self, printer: &str, options: &OptionMap, upload: Upload) -> Result<Preview, Error> {
+    pub fn preview(
+        &self,
+        printer: &str,
+        options: &OptionMap,
+        upload: Upload,
+    ) -> Result<Preview, Error> {
         let (printer, limits) = (self.0.printer(printer)?, self.0.setup().limits);
         let (options, document) = (printer.recipe(options).options, upload.into_path()?);
         let _turn = lock(&self.0.preview_turn);
         let source = Source::Documents(vec![document.to_path_buf()]);
-        let (summary, bytes) = render_apart(source, printer.model, &options, limits, &self.0.folder.incoming())?;
+        let (summary, bytes) = render_apart(
+            source,
+            printer.model,
+            &options,
+            limits,
+            &self.0.folder.incoming(),
+        )?;
         Ok(Preview {
             seconds: printer.seconds_for(&summary),
             summary,
@@ -65,10 +92,13 @@ impl Spooler {
     /// A picture of a rendered job's paper.
     pub fn job_paper(&self, id: JobId) -> Result<Vec<u8>, Error> {
         let job = lock(&self.0.store).job(id)?;
-        let bytes = SegmentReader::open(&self.0.folder.segments(id)).and_then(SegmentReader::wire_bytes);
+        let bytes =
+            SegmentReader::open(&self.0.folder.segments(id)).and_then(SegmentReader::wire_bytes);
         match (job.recipe.filter(|_| job.rendered), bytes) {
             (Some(recipe), Ok(bytes)) => paper_png(&recipe.model, &recipe.options, &bytes),
-            _ => Err(Error::NotPossible(format!("job {id} is not rendered, so there is no picture of it"))),
+            _ => Err(Error::NotPossible(format!(
+                "job {id} is not rendered, so there is no picture of it"
+            ))),
         }
     }
 
@@ -85,6 +115,10 @@ impl Spooler {
     fn look_at_paper<T>(&self, printer: &str, look: impl FnOnce(&Paper) -> T) -> Result<T, Error> {
         let line = self.0.line(&*self.0.printer(printer)?);
         let seen = line.and_then(|line| line.emulator.paper(look));
-        seen.ok_or_else(|| Error::NotPossible(format!("{printer} is a real printer, so its paper cannot be shown")))
+        seen.ok_or_else(|| {
+            Error::NotPossible(format!(
+                "{printer} is a real printer, so its paper cannot be shown"
+            ))
+        })
     }
 }

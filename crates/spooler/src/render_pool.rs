@@ -40,7 +40,10 @@ impl RenderPool {
 
     /// Ends the rendering of a job, if it is under way.
     pub fn dismiss(&self, job: JobId) {
-        lock(&self.state).running.get_mut(&job).and_then(Option::take);
+        lock(&self.state)
+            .running
+            .get_mut(&job)
+            .and_then(Option::take);
     }
 
     pub fn stop(&self) {
@@ -70,38 +73,69 @@ fn claim(shared: &Shared) -> Option<(Job, Arc<PrinterConfig>)> {
     while !state.stopping {
         let printers = shared.setup().printers.clone();
         for turn in (0..printers.len()).map(|step| (state.turn + step) % printers.len()) {
-            let jobs = lock(&shared.store).next_to_render(&printers[turn].name, state.running.len() + 1);
-            if let Some(job) = jobs.unwrap_or_default().into_iter().find(|job| !state.running.contains_key(&job.id)) {
+            let jobs =
+                lock(&shared.store).next_to_render(&printers[turn].name, state.running.len() + 1);
+            if let Some(job) = jobs
+                .unwrap_or_default()
+                .into_iter()
+                .find(|job| !state.running.contains_key(&job.id))
+            {
                 state.running.insert(job.id, None);
                 state.turn = turn + 1;
                 return Some((job, printers[turn].clone()));
             }
         }
-        state = shared.renderers.wake.wait(state).unwrap_or_else(PoisonError::into_inner);
+        state = shared
+            .renderers
+            .wake
+            .wait(state)
+            .unwrap_or_else(PoisonError::into_inner);
     }
     None
 }
 
 fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Error> {
     let recipe = printer.recipe(&job.options);
-    let documents = (1..=job.documents).map(|number| shared.folder.document(job.id, number)).collect();
+    let documents = (1..=job.documents)
+        .map(|number| shared.folder.document(job.id, number))
+        .collect();
     let source = match job.kind {
         JobKind::Document => Source::Documents(documents),
         JobKind::Raw => Source::Raw(documents),
         JobKind::TestPage => {
-            let heading = [format!("printer={} model={}", printer.name, recipe.model), printer.device.to_string()];
-            let options = recipe.options.iter().map(|(name, value)| format!("{name}={value}"));
-            Source::TestPage(heading.into_iter().chain([printer.line_settings()]).chain(options).collect())
+            let heading = [
+                format!("printer={} model={}", printer.name, recipe.model),
+                printer.device.to_string(),
+            ];
+            let options = recipe
+                .options
+                .iter()
+                .map(|(name, value)| format!("{name}={value}"));
+            Source::TestPage(
+                heading
+                    .into_iter()
+                    .chain([printer.line_settings()])
+                    .chain(options)
+                    .collect(),
+            )
         }
     };
-    let request = Request { source, recipe, limits: shared.setup().limits, output: shared.folder.segments(job.id) };
+    let request = Request {
+        source,
+        recipe,
+        limits: shared.setup().limits,
+        output: shared.folder.segments(job.id),
+    };
     let mut kills = 0;
     let refusal = loop {
         if job.kind == JobKind::Raw && !printer.raw {
             break Error::RawRefused(printer.name.clone()).to_string();
         }
         let outcome = render_process::run(&request, |input| {
-            lock(&shared.renderers.state).running.entry(job.id).and_modify(|slot| *slot = Some(input));
+            lock(&shared.renderers.state)
+                .running
+                .entry(job.id)
+                .and_modify(|slot| *slot = Some(input));
         });
         if lock(&shared.renderers.state).stopping {
             return Ok(());
@@ -110,7 +144,12 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
         match outcome {
             _ if store.job(job.id).is_ok_and(|job| job.finished.is_some()) => return Ok(()),
             Ok(summary) => {
-                tracing::debug!(job = job.id, printer = printer.name, bytes = summary.bytes, "rendered");
+                tracing::debug!(
+                    job = job.id,
+                    printer = printer.name,
+                    bytes = summary.bytes,
+                    "rendered"
+                );
                 store.lazily(|| store.set_rendered(job.id, &request.recipe, &summary))?;
                 // A blank job needs no line, so it does not wait for one.
                 if summary.bytes == 0 && job.state == JobState::Pending {
@@ -124,7 +163,9 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
                 break "the system keeps ending the renderer; it may be short of memory".into();
             }
             Err(Failure::Killed) => kills += 1,
-            Err(Failure::Postponed(why)) => _ = store.set_message(job.id, &format!("waiting: {why}")),
+            Err(Failure::Postponed(why)) => {
+                _ = store.set_message(job.id, &format!("waiting: {why}"))
+            }
         }
         drop(store);
         std::thread::sleep(RETRY);

@@ -43,10 +43,17 @@ pub(crate) enum Failure {
 }
 
 /// Renders in a child process and waits for it. Dropping what `started` is given ends the child.
-pub(crate) fn run<T>(request: &Request, started: impl FnOnce(ChildStdin) -> T) -> Result<Summary, Failure> {
-    let cannot_start = |error: io::Error| Failure::Postponed(format!("the renderer cannot start: {error}"));
-    let line = serde_json::to_string(request).map_err(|error| Failure::Refused(error.to_string()))? + "\n";
-    let mut child = command().and_then(|mut command| command.spawn()).map_err(cannot_start)?;
+pub(crate) fn run<T>(
+    request: &Request,
+    started: impl FnOnce(ChildStdin) -> T,
+) -> Result<Summary, Failure> {
+    let cannot_start =
+        |error: io::Error| Failure::Postponed(format!("the renderer cannot start: {error}"));
+    let line =
+        serde_json::to_string(request).map_err(|error| Failure::Refused(error.to_string()))? + "\n";
+    let mut child = command()
+        .and_then(|mut command| command.spawn())
+        .map_err(cannot_start)?;
     let _input = child.stdin.take().map(|mut input| {
         // A child that has died already is found out below.
         let _ = input.write_all(line.as_bytes());
@@ -57,17 +64,25 @@ pub(crate) fn run<T>(request: &Request, started: impl FnOnce(ChildStdin) -> T) -
         return outcome;
     }
     let complaint = String::from_utf8_lossy(&output.stderr);
-    let Limits { render_memory_mib, render_seconds, .. } = request.limits;
+    let Limits {
+        render_memory_mib,
+        render_seconds,
+        ..
+    } = request.limits;
     Err(Failure::Refused(match output.status.code() {
         Some(OUT_OF_TIME) => format!(
             "rendering takes longer than {render_seconds} s; simplify the document, or raise `limits.render-seconds`"
         ),
-        _ if complaint.contains("memory allocation of") || complaint.contains("failed to spawn thread") => {
+        _ if complaint.contains("memory allocation of")
+            || complaint.contains("failed to spawn thread") =>
+        {
             format!(
                 "rendering needs more than {render_memory_mib} MiB; simplify the document, or raise `limits.render-memory-mib`"
             )
         }
-        _ if complaint.contains("overflowed its stack") => "the document is nested too deeply to render".into(),
+        _ if complaint.contains("overflowed its stack") => {
+            "the document is nested too deeply to render".into()
+        }
         Some(DISMISSED) | None if complaint.is_empty() => return Err(Failure::Killed),
         _ => {
             tracing::warn!(status = %output.status, ?complaint, "the renderer failed");
@@ -78,7 +93,8 @@ pub(crate) fn run<T>(request: &Request, started: impl FnOnce(ChildStdin) -> T) -
 
 fn command() -> io::Result<Command> {
     // This name still leads to the running program after an upgrade has replaced its file.
-    let own = Some(PathBuf::from("/proc/self/exe")).filter(|path| cfg!(target_os = "linux") && path.exists());
+    let own = Some(PathBuf::from("/proc/self/exe"))
+        .filter(|path| cfg!(target_os = "linux") && path.exists());
     let mut command = Command::new(own.map_or_else(std::env::current_exe, Ok)?);
     command
         .arg(RENDER_COMMAND)
@@ -100,38 +116,64 @@ fn command() -> io::Result<Command> {
 /// The whole life of the child process.
 pub fn serve_render_request() -> ExitCode {
     let mut line = String::new();
-    let Some(request) = io::stdin().read_line(&mut line).ok().and_then(|_| serde_json::from_str::<Request>(&line).ok())
+    let Some(request) = io::stdin()
+        .read_line(&mut line)
+        .ok()
+        .and_then(|_| serde_json::from_str::<Request>(&line).ok())
     else {
         return ExitCode::from(DISMISSED as u8);
     };
     let patience = Duration::from_secs(request.limits.render_seconds);
     let watch = |code, wait: Box<dyn FnOnce() + Send>| {
-        std::thread::Builder::new().stack_size(64 << 10).spawn(move || {
-            wait();
-            process::exit(code)
-        })
+        std::thread::Builder::new()
+            .stack_size(64 << 10)
+            .spawn(move || {
+                wait();
+                process::exit(code)
+            })
     };
     let renderer = watch(OUT_OF_TIME, Box::new(move || std::thread::sleep(patience)))
-        .and_then(|_| watch(DISMISSED, Box::new(|| drop(io::copy(&mut io::stdin(), &mut io::sink())))))
-        .and_then(|_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || render(&request)));
+        .and_then(|_| {
+            watch(
+                DISMISSED,
+                Box::new(|| drop(io::copy(&mut io::stdin(), &mut io::sink()))),
+            )
+        })
+        .and_then(|_| {
+            std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn(move || render(&request))
+        });
     let outcome = match renderer.map(|renderer| renderer.join()) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(_panic)) => return ExitCode::FAILURE,
-        Err(error) => Err(Failure::Postponed(format!("the renderer cannot start: {error}"))),
+        Err(error) => Err(Failure::Postponed(format!(
+            "the renderer cannot start: {error}"
+        ))),
     };
-    let reported = serde_json::to_writer(io::stdout(), &outcome).is_ok() && io::stdout().flush().is_ok();
-    if reported { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let reported =
+        serde_json::to_writer(io::stdout(), &outcome).is_ok() && io::stdout().flush().is_ok();
+    if reported {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
 fn render(request: &Request) -> Result<Summary, Failure> {
     let attempt = || -> Result<Summary, dotline_raster::Error> {
         platform::limit_own_memory(
-            request.limits.render_memory_mib.saturating_mul(1 << 20).saturating_add(STACK_BYTES as u64),
+            request
+                .limits
+                .render_memory_mib
+                .saturating_mul(1 << 20)
+                .saturating_add(STACK_BYTES as u64),
         )?;
         let (model, options) = request.recipe.resolve()?;
         let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
         let mut sink = |segment| segment_file::write(&mut out, &segment);
-        let summary = dotline_raster::render(&request.source, model, &options, &request.limits, &mut sink)?;
+        let summary =
+            dotline_raster::render(&request.source, model, &options, &request.limits, &mut sink)?;
         out.flush()?;
         Ok(summary)
     };
@@ -139,10 +181,12 @@ fn render(request: &Request) -> Result<Summary, Failure> {
         dotline_raster::Error::Io(error) if is_disk_full(&error) => {
             Failure::Postponed(crate::Error::DiskFull.to_string())
         }
-        dotline_raster::Error::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => Failure::Refused(format!(
-            "the document does not fit in {} MiB; raise `limits.render-memory-mib`",
-            request.limits.render_memory_mib
-        )),
+        dotline_raster::Error::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => {
+            Failure::Refused(format!(
+                "the document does not fit in {} MiB; raise `limits.render-memory-mib`",
+                request.limits.render_memory_mib
+            ))
+        }
         error => Failure::Refused(error.to_string()),
     })
 }

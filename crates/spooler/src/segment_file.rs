@@ -9,7 +9,11 @@ use std::path::Path;
 use dotline_raster::Segment;
 
 pub(crate) fn write(out: &mut impl Write, segment: &Segment) -> io::Result<()> {
-    out.write_all([segment.bytes.len() as u32, segment.rows, segment.page].map(u32::to_le_bytes).as_flattened())?;
+    out.write_all(
+        [segment.bytes.len() as u32, segment.rows, segment.page]
+            .map(u32::to_le_bytes)
+            .as_flattened(),
+    )?;
     out.write_all(&segment.bytes)
 }
 
@@ -28,7 +32,13 @@ impl SegmentReader {
         self.0.read_exact(header.as_flattened_mut())?;
         let [length, rows, page] = header.map(u32::from_le_bytes);
         let mut bytes = Vec::new();
-        if self.0.by_ref().take(length.into()).read_to_end(&mut bytes)? < length as usize {
+        if self
+            .0
+            .by_ref()
+            .take(length.into())
+            .read_to_end(&mut bytes)?
+            < length as usize
+        {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
         Ok(Some(Segment { bytes, rows, page }))

@@ -13,7 +13,8 @@ use crate::render_pool::{self, RenderPool};
 use crate::status::NO_ANSWER;
 use crate::store::{Folder, Store};
 use crate::{
-    Condition, Config, Error, Job, JobFilter, JobId, JobState, PrinterConfig, PrinterStatus, QueueLimits, lock,
+    Condition, Config, Error, Job, JobFilter, JobId, JobState, PrinterConfig, PrinterStatus,
+    QueueLimits, lock,
 };
 
 /// A running spooler. Clones are handles to the same one.
@@ -49,7 +50,12 @@ impl Spooler {
     /// The program must answer [`RENDER_COMMAND`](crate::RENDER_COMMAND).
     pub fn start(config: &Config) -> Result<Self, Error> {
         let store = Store::open(&config.state_dir)?;
-        store.recover(|name| config.printers.iter().any(|printer| printer.name == name && printer.hold_interrupted))?;
+        store.recover(|name| {
+            config
+                .printers
+                .iter()
+                .any(|printer| printer.name == name && printer.hold_interrupted)
+        })?;
         let (sender, receiver) = mpsc::channel();
         let spooler = Self(Arc::new(Shared {
             folder: store.folder.clone(),
@@ -63,11 +69,14 @@ impl Spooler {
             alive: Mutex::new((Some(sender), receiver)),
         }));
         spooler.reconfigure(config)?;
-        let renderers = std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4));
+        let renderers =
+            std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4));
         let threads = std::iter::repeat_n(("render", render_pool::work as fn(&Shared)), renderers);
         for (name, work) in threads.chain([("housekeeping", housekeeping::work as fn(&Shared))]) {
             let shared = spooler.0.clone();
-            std::thread::Builder::new().name(name.into()).spawn(move || work(&shared))?;
+            std::thread::Builder::new()
+                .name(name.into())
+                .spawn(move || work(&shared))?;
         }
         Ok(spooler)
     }
@@ -77,16 +86,23 @@ impl Spooler {
     pub fn reconfigure(&self, config: &Config) -> Result<(), Error> {
         let shared = &self.0;
         for (index, printer) in config.printers.iter().enumerate() {
-            config.printers[..index].iter().try_for_each(|earlier| printer.check_beside(earlier))?;
+            config.printers[..index]
+                .iter()
+                .try_for_each(|earlier| printer.check_beside(earlier))?;
         }
         {
             let store = lock(&shared.store);
             store.together(|| {
-                config.printers.iter().try_for_each(|printer| store.add_printer(&printer.name).map(drop))
+                config
+                    .printers
+                    .iter()
+                    .try_for_each(|printer| store.add_printer(&printer.name).map(drop))
             })?;
         }
         let printers: Printers = config.printers.iter().cloned().map(Arc::new).collect();
-        let Some(alive) = lock(&shared.alive).0.clone() else { return Ok(()) };
+        let Some(alive) = lock(&shared.alive).0.clone() else {
+            return Ok(());
+        };
         let mut lines = lock(&shared.lines);
         for key in printers.iter().map(|printer| printer.line_key()) {
             if let std::collections::hash_map::Entry::Vacant(place) = lines.entry(key.clone()) {
@@ -95,14 +111,26 @@ impl Spooler {
                     listeners.renderers.wake();
                     listeners.housekeeping.wake();
                 };
-                place.insert(Line::start(key, shared.store.clone(), announce, alive.clone())?);
+                place.insert(Line::start(
+                    key,
+                    shared.store.clone(),
+                    announce,
+                    alive.clone(),
+                )?);
             }
         }
-        *lock(&shared.setup) =
-            Arc::new(Setup { printers: printers.clone(), limits: config.limits, queue: config.queue });
+        *lock(&shared.setup) = Arc::new(Setup {
+            printers: printers.clone(),
+            limits: config.limits,
+            queue: config.queue,
+        });
         for (key, line) in lines.iter() {
             line.signal(Signal::Printers(
-                printers.iter().filter(|printer| printer.line_key() == *key).cloned().collect(),
+                printers
+                    .iter()
+                    .filter(|printer| printer.line_key() == *key)
+                    .cloned()
+                    .collect(),
             ));
         }
         drop(lines);
@@ -115,10 +143,14 @@ impl Spooler {
     pub fn stop(&self) {
         self.0.renderers.stop();
         self.0.housekeeping.stop();
-        lock(&self.0.lines).values().for_each(|line| line.signal(Signal::Stop));
+        lock(&self.0.lines)
+            .values()
+            .for_each(|line| line.signal(Signal::Stop));
         let mut alive = lock(&self.0.alive);
         alive.0 = None;
-        let _ = alive.1.recv_timeout(LAST_SEGMENT + Duration::from_millis(500));
+        let _ = alive
+            .1
+            .recv_timeout(LAST_SEGMENT + Duration::from_millis(500));
     }
 
     /// The bounds on one job, and on all together.
@@ -134,7 +166,10 @@ impl Spooler {
 
     /// Every printer, the default one first.
     pub fn printers(&self) -> Result<Vec<PrinterStatus>, Error> {
-        self.printer_configs().into_iter().map(|config| self.status(config)).collect()
+        self.printer_configs()
+            .into_iter()
+            .map(|config| self.status(config))
+            .collect()
     }
 
     /// One printer. Its name may be in any case.
@@ -143,10 +178,22 @@ impl Spooler {
     }
 
     fn status(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {
-        let line = self.0.line(&config).map(|line| lock(&line.status).clone()).unwrap_or_default();
+        let line = self
+            .0
+            .line(&config)
+            .map(|line| lock(&line.status).clone())
+            .unwrap_or_default();
         let is_silent = line.silent.contains(&config.name) && line.condition == Condition::Ready;
-        let condition = if is_silent { Condition::Offline(NO_ANSWER.into()) } else { line.condition };
-        Ok(PrinterStatus { condition, handshake_ready: line.handshake_ready, ..lock(&self.0.store).printer(config)? })
+        let condition = if is_silent {
+            Condition::Offline(NO_ANSWER.into())
+        } else {
+            line.condition
+        };
+        Ok(PrinterStatus {
+            condition,
+            handshake_ready: line.handshake_ready,
+            ..lock(&self.0.store).printer(config)?
+        })
     }
 
     /// One job.
@@ -158,17 +205,27 @@ impl Spooler {
     /// Some jobs.
     pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
         let jobs = lock(&self.0.store).jobs(filter)?;
-        Ok(jobs.into_iter().map(|job| self.with_progress(job)).collect())
+        Ok(jobs
+            .into_iter()
+            .map(|job| self.with_progress(job))
+            .collect())
     }
 
     fn with_progress(&self, mut job: Job) -> Job {
         match (&job.summary, job.state) {
             (Some(summary), JobState::Completed) => job.progress.bytes = summary.bytes,
             (Some(summary), JobState::Pending | JobState::Held | JobState::Printing) => {
-                let Ok(printer) = self.0.printer(&job.printer) else { return job };
+                let Ok(printer) = self.0.printer(&job.printer) else {
+                    return job;
+                };
                 job.progress.seconds_left = printer.seconds_for(summary);
-                let live = self.0.line(&printer).and_then(|line| lock(&line.status).progress);
-                job.progress = live.filter(|(id, _)| *id == job.id).map_or(job.progress, |(_, progress)| progress);
+                let live = self
+                    .0
+                    .line(&printer)
+                    .and_then(|line| lock(&line.status).progress);
+                job.progress = live
+                    .filter(|(id, _)| *id == job.id)
+                    .map_or(job.progress, |(_, progress)| progress);
             }
             _ => {}
         }
@@ -183,12 +240,14 @@ impl Shared {
 
     pub fn printer(&self, name: &str) -> Result<Arc<PrinterConfig>, Error> {
         let printers = &self.setup().printers;
-        printers.iter().find(|printer| printer.name.eq_ignore_ascii_case(name)).cloned().ok_or_else(|| {
-            Error::NoPrinter {
+        printers
+            .iter()
+            .find(|printer| printer.name.eq_ignore_ascii_case(name))
+            .cloned()
+            .ok_or_else(|| Error::NoPrinter {
                 name: name.chars().take(64).collect(),
                 remedy: suggest(name, printers.iter().map(|printer| printer.name.as_str())),
-            }
-        })
+            })
     }
 
     pub fn line(&self, printer: &PrinterConfig) -> Option<Line> {
@@ -203,18 +262,28 @@ impl Shared {
 
     /// Tells the lines that a job or a printer has changed. A job may still be on a line that its printer has left.
     pub fn signal_change(&self) {
-        lock(&self.lines).values().for_each(|line| line.signal(Signal::Changed));
+        lock(&self.lines)
+            .values()
+            .for_each(|line| line.signal(Signal::Changed));
     }
 
     pub fn is_receiving(&self, job: JobId) -> bool {
-        lock(&self.receiving).iter().any(|upload| upload.upgrade().is_some_and(|id| *id == job))
+        lock(&self.receiving)
+            .iter()
+            .any(|upload| upload.upgrade().is_some_and(|id| *id == job))
     }
 
     /// Ends a job from outside its queue, and tells whether it had not ended already.
     pub fn end(&self, job: &Job, state: JobState, message: Option<&str>) -> Result<bool, Error> {
         let ended = lock(&self.store).end(job.id, state, message)?;
         if ended {
-            tracing::info!(job = job.id, printer = job.printer, why = message, "{}", state.word());
+            tracing::info!(
+                job = job.id,
+                printer = job.printer,
+                why = message,
+                "{}",
+                state.word()
+            );
             self.renderers.dismiss(job.id);
             self.signal_change();
             self.housekeeping.wake();

@@ -65,7 +65,9 @@ impl PrinterStatus {
     /// The printer's state in a sentence.
     pub fn message(&self) -> String {
         match (&self.condition, self.printing) {
-            (Condition::Stalled(why) | Condition::Offline(why), _) if self.paused => format!("Paused. {why}"),
+            (Condition::Stalled(why) | Condition::Offline(why), _) if self.paused => {
+                format!("Paused. {why}")
+            }
             (Condition::Stalled(why) | Condition::Offline(why), _) => why.clone(),
             _ if self.paused => "Paused. Jobs wait until the printer is resumed.".into(),
             (_, Some(job)) => format!("Printing job {job}."),
@@ -91,15 +93,21 @@ pub(crate) const NO_ANSWER: &str = "Nobody answers at the printer's address. Che
 /// The likely causes of a stall. `ready` is what the handshake says.
 pub(crate) fn stall_causes(handshake: Handshake, ready: Option<bool>) -> String {
     let (sign, wiring) = match (handshake, ready) {
-        (Handshake::Cts, Some(false)) => {
-            ("CTS is low", "; or the handshake is not wired (its RTS goes to CTS), or it is off")
-        }
-        (Handshake::Dsr, Some(false)) => ("DSR is low", "; or the handshake is not wired to DSR, or it is off"),
+        (Handshake::Cts, Some(false)) => (
+            "CTS is low",
+            "; or the handshake is not wired (its RTS goes to CTS), or it is off",
+        ),
+        (Handshake::Dsr, Some(false)) => (
+            "DSR is low",
+            "; or the handshake is not wired to DSR, or it is off",
+        ),
         (Handshake::XonXoff, Some(false)) => (
             "it sent XOFF",
             "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume --force`",
         ),
         _ => ("it takes no more data", "; or the handshake is not wired"),
     };
-    format!("The printer is not ready ({sign}). It may be out of paper, have its menu open or its buffer full{wiring}.")
+    format!(
+        "The printer is not ready ({sign}). It may be out of paper, have its menu open or its buffer full{wiring}."
+    )
 }

@@ -61,7 +61,12 @@ pub struct Args {
     #[arg(long, value_name = "BYTES")]
     stall_after: Option<u64>,
     /// How long a new roll takes
-    #[arg(long, value_name = "SECONDS", default_value_t = 5, requires = "stall_after")]
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value_t = 5,
+        requires = "stall_after"
+    )]
     stall_seconds: u32,
 }
 
@@ -80,12 +85,24 @@ struct Line<'a> {
 pub fn run(args: &Args) -> Result<()> {
     let (mut line, stop) = (Line::new(args)?, stop_request()?);
     let (mut port, device) = match args.listen {
-        Some(address) => Port::listen(address).with_context(|| format!("cannot listen on {address}"))?,
+        Some(address) => {
+            Port::listen(address).with_context(|| format!("cannot listen on {address}"))?
+        }
         None => Port::pty(args.pty.clone().flatten())?,
     };
     line.save()?;
-    say!("{device}?flow={}", if args.flow == Flow::Soft { "soft" } else { "none" })?;
-    remark!("That is the device of an emulated {}. Ctrl-C ends it.", args.model.id);
+    say!(
+        "{device}?flow={}",
+        if args.flow == Flow::Soft {
+            "soft"
+        } else {
+            "none"
+        }
+    )?;
+    remark!(
+        "That is the device of an emulated {}. Ctrl-C ends it.",
+        args.model.id
+    );
     let start = Instant::now();
     while stop.try_recv().is_err() {
         let has_work = line.printers.iter().any(|(_, printer)| printer.has_work());
@@ -101,8 +118,13 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn stop_request() -> Result<mpsc::Receiver<()>> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let (requested, (sender, receiver)) = (runtime.block_on(async { shutdown::requested() })?, mpsc::channel());
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
+    let (requested, (sender, receiver)) = (
+        runtime.block_on(async { shutdown::requested() })?,
+        mpsc::channel(),
+    );
     std::thread::spawn(move || {
         runtime.block_on(requested);
         sender.send(())
@@ -112,7 +134,12 @@ fn stop_request() -> Result<mpsc::Receiver<()>> {
 
 impl<'a> Line<'a> {
     fn new(args: &'a Args) -> Result<Self> {
-        let addresses = args.address.iter().copied().map(Some).chain(args.address.is_empty().then_some(None));
+        let addresses = args
+            .address
+            .iter()
+            .copied()
+            .map(Some)
+            .chain(args.address.is_empty().then_some(None));
         let printer = |address| {
             let settings = Settings {
                 address,
@@ -125,23 +152,41 @@ impl<'a> Line<'a> {
             Printer::new(args.model.id, &settings).map(|printer| (address, printer))
         };
         let printers = addresses.map(printer).collect::<Result<_, _>>()?;
-        Ok(Self { args, printers, bytes: 0, xoffs: 0, span: None, stalled_at: None, is_saved: true })
+        Ok(Self {
+            args,
+            printers,
+            bytes: 0,
+            xoffs: 0,
+            span: None,
+            stalled_at: None,
+            is_saved: true,
+        })
     }
 
     /// Lets time and bytes pass, and gives what the printers say.
     fn pass(&mut self, now: Duration, bytes: &[u8]) -> Vec<u8> {
         if !bytes.is_empty() {
             self.bytes += bytes.len() as u64;
-            (self.span, self.is_saved) = (Some((self.span.map_or(now, |(first, _)| first), now)), false);
+            (self.span, self.is_saved) = (
+                Some((self.span.map_or(now, |(first, _)| first), now)),
+                false,
+            );
         }
-        if self.args.stall_after.is_some_and(|after| self.bytes >= after) {
+        if self
+            .args
+            .stall_after
+            .is_some_and(|after| self.bytes >= after)
+        {
             self.stalled_at.get_or_insert(now);
         }
         let stall = Duration::from_secs(self.args.stall_seconds.into());
         let mut replies = Vec::new();
         for (_, printer) in &mut self.printers {
             printer.receive(now, bytes);
-            printer.set_stalled(now, self.stalled_at.is_some_and(|since| now < since + stall));
+            printer.set_stalled(
+                now,
+                self.stalled_at.is_some_and(|since| now < since + stall),
+            );
             replies.extend(printer.take_replies());
         }
         self.xoffs += replies.iter().filter(|&&byte| byte == XOFF).count();
@@ -150,11 +195,15 @@ impl<'a> Line<'a> {
 
     fn save(&mut self) -> Result<()> {
         self.is_saved = true;
-        let Some(output) = &self.args.output else { return Ok(()) };
+        let Some(output) = &self.args.output else {
+            return Ok(());
+        };
         for (address, printer) in &self.printers {
             let stem = output.file_stem().unwrap_or_default().display();
             let own = address.filter(|_| self.printers.len() > 1);
-            let path = own.map_or(output.clone(), |address| output.with_file_name(format!("{stem}-{address}.png")));
+            let path = own.map_or(output.clone(), |address| {
+                output.with_file_name(format!("{stem}-{address}.png"))
+            });
             stream::replace(&path, &printer.paper().png())
                 .with_context(|| format!("cannot write {}", path.display()))?;
         }

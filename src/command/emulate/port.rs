@@ -74,7 +74,9 @@ impl Port {
         let _ = match self {
             #[cfg(unix)]
             Self::Pty(pty) => pty.master.write_all(bytes),
-            Self::Tcp(_, client) => client.as_mut().map_or(Ok(()), |stream| stream.write_all(bytes)),
+            Self::Tcp(_, client) => client
+                .as_mut()
+                .map_or(Ok(()), |stream| stream.write_all(bytes)),
         };
     }
 }
@@ -117,13 +119,25 @@ mod pty {
                     .with_context(|| format!("cannot make the link {}", link.display()))?;
                 path = std::path::absolute(link)?;
             }
-            Ok((Self { master: master.into(), _slave: slave, link }, path))
+            Ok((
+                Self {
+                    master: master.into(),
+                    _slave: slave,
+                    link,
+                },
+                path,
+            ))
         }
 
         pub fn read(&mut self, bytes: &mut [u8], patience: Duration) -> io::Result<usize> {
-            match poll(&mut [PollFd::new(&self.master, PollFlags::IN)], patience.try_into().ok().as_ref()) {
+            match poll(
+                &mut [PollFd::new(&self.master, PollFlags::IN)],
+                patience.try_into().ok().as_ref(),
+            ) {
                 Ok(0) | Err(rustix::io::Errno::INTR) => Ok(0),
-                ready => ready.map_err(io::Error::from).and_then(|_| self.master.read(bytes)),
+                ready => ready
+                    .map_err(io::Error::from)
+                    .and_then(|_| self.master.read(bytes)),
             }
         }
     }

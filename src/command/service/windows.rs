@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use windows_service::service::{
     Service, ServiceAccess, ServiceAction, ServiceActionType, ServiceControl, ServiceControlAccept,
-    ServiceErrorControl, ServiceExitCode, ServiceFailureActions, ServiceFailureResetPeriod, ServiceInfo,
-    ServiceStartType, ServiceState, ServiceStatus, ServiceType,
+    ServiceErrorControl, ServiceExitCode, ServiceFailureActions, ServiceFailureResetPeriod,
+    ServiceInfo, ServiceStartType, ServiceState, ServiceStatus, ServiceType,
 };
 use windows_service::service_control_handler::{self, ServiceControlHandlerResult};
 use windows_service::service_manager::{ServiceManager, ServiceManagerAccess};
@@ -27,30 +27,52 @@ fn log_path() -> PathBuf {
 }
 
 fn explain(error: windows_service::Error) -> anyhow::Error {
-    let windows_service::Error::Winapi(error) = error else { return error.into() };
+    let windows_service::Error::Winapi(error) = error else {
+        return error.into();
+    };
     match error.raw_os_error() {
-        Some(ACCESS_DENIED) => anyhow!("access is denied; run this in a terminal opened as administrator"),
-        Some(NO_SUCH_SERVICE) => anyhow!("the service is not installed; run `dotline service install`"),
+        Some(ACCESS_DENIED) => {
+            anyhow!("access is denied; run this in a terminal opened as administrator")
+        }
+        Some(NO_SUCH_SERVICE) => {
+            anyhow!("the service is not installed; run `dotline service install`")
+        }
         _ => anyhow!("the service manager refuses: {error}"),
     }
 }
 
 fn open() -> Result<Service> {
     let manager = ServiceManager::local_computer(None::<&str>, ServiceManagerAccess::CONNECT);
-    manager.and_then(|manager| manager.open_service(NAME, ServiceAccess::ALL_ACCESS)).map_err(explain)
+    manager
+        .and_then(|manager| manager.open_service(NAME, ServiceAccess::ALL_ACCESS))
+        .map_err(explain)
 }
 
 /// Installing again points the service at this program.
 pub fn install(location: &Location) -> Result<()> {
-    let manager = ServiceManager::local_computer(None::<&str>, ServiceManagerAccess::ALL_ACCESS).map_err(explain)?;
+    let manager = ServiceManager::local_computer(None::<&str>, ServiceManagerAccess::ALL_ACCESS)
+        .map_err(explain)?;
     let config = std::path::absolute(location.path())?;
     make_folder()?;
     if !config.exists() {
-        let example = include_str!("../../../packaging/dotline.toml").replace("/dev/ttyUSB0", "COM3");
-        crate::stream::write(&config, example.replace("\r\n", "\n").replace('\n', "\r\n").as_bytes())?;
+        let example =
+            include_str!("../../../packaging/dotline.toml").replace("/dev/ttyUSB0", "COM3");
+        crate::stream::write(
+            &config,
+            example
+                .replace("\r\n", "\n")
+                .replace('\n', "\r\n")
+                .as_bytes(),
+        )?;
     }
-    let places = [("--home", program_data()), ("--config", config.clone()), ("--log-file", log_path())];
-    let places = places.into_iter().flat_map(|(flag, path)| [flag.into(), path.into()]);
+    let places = [
+        ("--home", program_data()),
+        ("--config", config.clone()),
+        ("--log-file", log_path()),
+    ];
+    let places = places
+        .into_iter()
+        .flat_map(|(flag, path)| [flag.into(), path.into()]);
     let info = ServiceInfo {
         name: NAME.into(),
         display_name: "dotline print server".into(),
@@ -58,7 +80,11 @@ pub fn install(location: &Location) -> Result<()> {
         start_type: ServiceStartType::AutoStart,
         error_control: ServiceErrorControl::Normal,
         executable_path: std::env::current_exe()?,
-        launch_arguments: ["service", "run"].map(OsString::from).into_iter().chain(places).collect(),
+        launch_arguments: ["service", "run"]
+            .map(OsString::from)
+            .into_iter()
+            .chain(places)
+            .collect(),
         dependencies: Vec::new(),
         account_name: Some(r"NT AUTHORITY\LocalService".into()),
         account_password: None,
@@ -68,29 +94,48 @@ pub fn install(location: &Location) -> Result<()> {
         Err(_) => manager.create_service(&info, ServiceAccess::ALL_ACCESS),
     };
     let service = service.map_err(explain)?;
-    service.set_description(env!("CARGO_PKG_DESCRIPTION")).map_err(explain)?;
-    let restart = ServiceAction { action_type: ServiceActionType::Restart, delay: Duration::from_secs(5) };
+    service
+        .set_description(env!("CARGO_PKG_DESCRIPTION"))
+        .map_err(explain)?;
+    let restart = ServiceAction {
+        action_type: ServiceActionType::Restart,
+        delay: Duration::from_secs(5),
+    };
     let after_a_crash = ServiceFailureActions {
         reset_period: ServiceFailureResetPeriod::After(Duration::from_secs(24 * 3600)),
         reboot_msg: None,
         command: None,
         actions: Some(vec![restart; 3]),
     };
-    service.update_failure_actions(after_a_crash).map_err(explain)?;
-    Ok(say!("Installed, with the configuration {}. `dotline service start` starts it.", config.display())?)
+    service
+        .update_failure_actions(after_a_crash)
+        .map_err(explain)?;
+    Ok(say!(
+        "Installed, with the configuration {}. `dotline service start` starts it.",
+        config.display()
+    )?)
 }
 
 /// Any user may write under ProgramData, so the folder is kept to the system, administrators and the service.
 fn make_folder() -> Result<()> {
     let folder = program_data();
-    std::fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let icacls =
-        PathBuf::from(std::env::var_os("SystemRoot").unwrap_or(r"C:\Windows".into())).join(r"System32\icacls.exe");
-    let rights =
-        ["/inheritance:r", "/grant:r", "*S-1-5-18:(OI)(CI)F", "*S-1-5-32-544:(OI)(CI)F", "*S-1-5-19:(OI)(CI)M"];
+    std::fs::create_dir_all(&folder)
+        .with_context(|| format!("cannot make {}", folder.display()))?;
+    let icacls = PathBuf::from(std::env::var_os("SystemRoot").unwrap_or(r"C:\Windows".into()))
+        .join(r"System32\icacls.exe");
+    let rights = [
+        "/inheritance:r",
+        "/grant:r",
+        "*S-1-5-18:(OI)(CI)F",
+        "*S-1-5-32-544:(OI)(CI)F",
+        "*S-1-5-19:(OI)(CI)M",
+    ];
     for arguments in [&["/setowner", "*S-1-5-32-544", "/t"][..], &rights] {
-        let done =
-            std::process::Command::new(&icacls).arg(&folder).args(arguments).output().context("cannot run icacls")?;
+        let done = std::process::Command::new(&icacls)
+            .arg(&folder)
+            .args(arguments)
+            .output()
+            .context("cannot run icacls")?;
         ensure!(
             done.status.success(),
             "cannot protect {}: {}",
@@ -104,7 +149,10 @@ fn make_folder() -> Result<()> {
 pub fn uninstall() -> Result<()> {
     stop()?;
     open()?.delete().map_err(explain)?;
-    Ok(say!("Uninstalled. The configuration and the jobs stay in {}.", program_data().display())?)
+    Ok(say!(
+        "Uninstalled. The configuration and the jobs stay in {}.",
+        program_data().display()
+    )?)
 }
 
 pub fn start() -> Result<()> {
@@ -130,7 +178,9 @@ pub fn stop() -> Result<()> {
 }
 
 fn settled_state(service: &Service) -> Result<ServiceState> {
-    wait_for(service, |state| matches!(state, ServiceState::Running | ServiceState::Stopped))
+    wait_for(service, |state| {
+        matches!(state, ServiceState::Running | ServiceState::Stopped)
+    })
 }
 
 fn wait_for(service: &Service, is_wanted: impl Fn(ServiceState) -> bool) -> Result<ServiceState> {
@@ -139,7 +189,10 @@ fn wait_for(service: &Service, is_wanted: impl Fn(ServiceState) -> bool) -> Resu
         match service.query_status().map_err(explain)?.current_state {
             state if is_wanted(state) => return Ok(state),
             state if start.elapsed() > PATIENCE => {
-                bail!("the service is still {state:?}; see {}", log_path().display())
+                bail!(
+                    "the service is still {state:?}; see {}",
+                    log_path().display()
+                )
             }
             _ => std::thread::sleep(Duration::from_millis(100)),
         }
@@ -152,7 +205,8 @@ static ARGS: OnceLock<serve::Args> = OnceLock::new();
 pub fn run(home: PathBuf, args: serve::Args) -> Result<()> {
     SERVICE_HOME.get_or_init(|| home);
     crate::logging::start(&ARGS.get_or_init(|| args).logging)?;
-    windows_service::service_dispatcher::start(NAME, entry).context("only the service manager runs this command")
+    windows_service::service_dispatcher::start(NAME, entry)
+        .context("only the service manager runs this command")
 }
 
 extern "system" fn entry(_count: u32, _arguments: *mut *mut u16) {
@@ -177,7 +231,9 @@ fn live(args: &serve::Args) -> windows_service::Result<()> {
             service_type: ServiceType::OWN_PROCESS,
             current_state,
             controls_accepted: match current_state {
-                ServiceState::Running => ServiceControlAccept::STOP | ServiceControlAccept::SHUTDOWN,
+                ServiceState::Running => {
+                    ServiceControlAccept::STOP | ServiceControlAccept::SHUTDOWN
+                }
                 _ => ServiceControlAccept::empty(),
             },
             exit_code,
@@ -189,9 +245,14 @@ fn live(args: &serve::Args) -> windows_service::Result<()> {
     report(ServiceState::StartPending, ServiceExitCode::NO_ERROR)?;
     let ready = || drop(report(ServiceState::Running, ServiceExitCode::NO_ERROR));
     let served = serve::serve(args, ready, || Ok(stop.notified()));
-    let served = served.inspect_err(|error| tracing::error!(error = format!("{error:#}"), "cannot serve"));
+    let served =
+        served.inspect_err(|error| tracing::error!(error = format!("{error:#}"), "cannot serve"));
     report(
         ServiceState::Stopped,
-        if served.is_ok() { ServiceExitCode::NO_ERROR } else { ServiceExitCode::ServiceSpecific(1) },
+        if served.is_ok() {
+            ServiceExitCode::NO_ERROR
+        } else {
+            ServiceExitCode::ServiceSpecific(1)
+        },
     )
 }

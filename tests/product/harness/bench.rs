@@ -34,32 +34,52 @@ impl State {
         let nap = now - std::mem::replace(&mut self.now, now);
         let bytes = self.wire.as_mut().map(Wire::read).unwrap_or_default();
         let excused = (nap.as_secs_f64() * self.bytes_per_second) as usize;
-        self.excused = if self.late.is_empty() { excused } else { self.excused.max(excused) };
+        self.excused = if self.late.is_empty() {
+            excused
+        } else {
+            self.excused.max(excused)
+        };
         self.bytes += bytes.len();
         self.late.extend(bytes);
         let was_ready = self.printers[0].is_ready();
         self.printers[0].set_stalled(now, self.stall_at.is_some_and(|at| self.bytes >= at));
-        self.printers.iter_mut().for_each(|printer| printer.advance(now));
+        self.printers
+            .iter_mut()
+            .for_each(|printer| printer.advance(now));
         while self.printers.iter().all(Printer::is_ready) || self.late.len() > self.excused {
-            let Some(byte) = self.late.pop_front() else { break };
-            self.printers.iter_mut().for_each(|printer| printer.receive(now, &[byte]));
+            let Some(byte) = self.late.pop_front() else {
+                break;
+            };
+            self.printers
+                .iter_mut()
+                .for_each(|printer| printer.receive(now, &[byte]));
         }
         let is_ready = self.printers[0].is_ready();
         self.pauses += usize::from(was_ready && !is_ready);
-        let replies: Vec<u8> = self.printers.iter_mut().flat_map(Printer::take_replies).collect();
-        self.wire.iter_mut().for_each(|wire| wire.write(&replies, is_ready));
+        let replies: Vec<u8> = self
+            .printers
+            .iter_mut()
+            .flat_map(Printer::take_replies)
+            .collect();
+        self.wire
+            .iter_mut()
+            .for_each(|wire| wire.write(&replies, is_ready));
     }
 }
 
 impl Bench {
     pub fn new(model: &str, settings: &[Settings], wire: Option<Wire>) -> Self {
         let state = Arc::new(Mutex::new(State {
-            printers: settings.iter().map(|settings| Printer::new(model, settings).unwrap()).collect(),
+            printers: settings
+                .iter()
+                .map(|settings| Printer::new(model, settings).unwrap())
+                .collect(),
             wire,
             bytes: 0,
             stall_at: None,
             pauses: 0,
-            bytes_per_second: f64::from(dotline_raster::Model::find(model).unwrap().default_baud) / 10.0,
+            bytes_per_second: f64::from(dotline_raster::Model::find(model).unwrap().default_baud)
+                / 10.0,
             now: Duration::ZERO,
             late: VecDeque::new(),
             excused: 0,
@@ -68,7 +88,12 @@ impl Bench {
         std::thread::spawn(move || {
             while shared
                 .upgrade()
-                .and_then(|state| state.lock().ok().map(|mut state| state.step(start.elapsed())))
+                .and_then(|state| {
+                    state
+                        .lock()
+                        .ok()
+                        .map(|mut state| state.step(start.elapsed()))
+                })
                 .is_some()
             {
                 std::thread::sleep(Duration::from_millis(3));
@@ -92,13 +117,23 @@ impl Bench {
         let mut busy_at = (0, Duration::ZERO);
         until("the printers to rest", || {
             let state = self.state();
-            if state.bytes != busy_at.0 || !state.late.is_empty() || state.printers.iter().any(Printer::has_work) {
+            if state.bytes != busy_at.0
+                || !state.late.is_empty()
+                || state.printers.iter().any(Printer::has_work)
+            {
                 busy_at = (state.bytes, state.now);
             }
             state.now > busy_at.1 + Duration::from_millis(400)
         });
         let check = |printer: &Printer| {
-            assert_eq!((printer.overruns(), printer.faults(), printer.is_at_line_start()), (0, &[][..], true));
+            assert_eq!(
+                (
+                    printer.overruns(),
+                    printer.faults(),
+                    printer.is_at_line_start()
+                ),
+                (0, &[][..], true)
+            );
             printer.paper().clone()
         };
         self.state().printers.iter().map(check).collect()
@@ -117,7 +152,10 @@ impl Bench {
 }
 
 fn ink(paper: &Paper) -> Rows {
-    (0..paper.height()).map(|y| paper.row(y)).filter(|row| row.iter().any(|&dots| dots != 0)).collect()
+    (0..paper.height())
+        .map(|y| paper.row(y))
+        .filter(|row| row.iter().any(|&dots| dots != 0))
+        .collect()
 }
 
 /// The rows with ink that a document should give.
@@ -130,5 +168,8 @@ pub fn paper_of(model: &str, options: &[&str], document: &[u8]) -> Rows {
 
 /// How often `page` is on the paper, whole.
 pub fn holds(paper: &Rows, page: &Rows) -> usize {
-    paper.windows(page.len()).filter(|rows| rows == page).count()
+    paper
+        .windows(page.len())
+        .filter(|rows| rows == page)
+        .count()
 }

@@ -22,7 +22,12 @@ impl Reply {
 
     #[track_caller]
     pub fn success(&self) -> Value {
-        assert!((200..300).contains(&self.status), "{}: {}", self.status, self.text());
+        assert!(
+            (200..300).contains(&self.status),
+            "{}: {}",
+            self.status,
+            self.text()
+        );
         serde_json::from_slice(&self.body).unwrap()
     }
 
@@ -37,27 +42,41 @@ pub fn read_reply(stream: &TcpStream) -> Reply {
     let (mut reader, mut head) = (BufReader::with_capacity(1, stream), String::new());
     while reader.read_line(&mut head).unwrap() > 2 {}
     let head = head.to_lowercase();
-    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    let length = head
+        .lines()
+        .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
     let mut body = vec![0; length.unwrap_or(0)];
     reader.read_exact(&mut body).unwrap();
-    Reply { status: head.get(9..12).expect("an answer").parse().unwrap(), head, body }
+    Reply {
+        status: head.get(9..12).expect("an answer").parse().unwrap(),
+        head,
+        body,
+    }
 }
 
 impl Server {
     pub fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect(&self.address).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+        stream
+            .set_read_timeout(Some(Duration::from_secs(120)))
+            .unwrap();
         stream.set_nodelay(true).unwrap();
         stream
     }
 
     /// Sends a request's head, with the server's address as `Host` unless one is given.
     pub fn begin(&self, mut stream: TcpStream, line: &str, headers: &[&str]) -> TcpStream {
-        let host =
-            Some(format!("Host: {}", self.address)).filter(|_| !headers.iter().any(|own| own.starts_with("Host")));
-        let headers: String =
-            headers.iter().copied().chain(host.as_deref()).flat_map(|header| [header, "\r\n"]).collect();
-        stream.write_all(format!("{line} HTTP/1.1\r\n{headers}\r\n").as_bytes()).unwrap();
+        let host = Some(format!("Host: {}", self.address))
+            .filter(|_| !headers.iter().any(|own| own.starts_with("Host")));
+        let headers: String = headers
+            .iter()
+            .copied()
+            .chain(host.as_deref())
+            .flat_map(|header| [header, "\r\n"])
+            .collect();
+        stream
+            .write_all(format!("{line} HTTP/1.1\r\n{headers}\r\n").as_bytes())
+            .unwrap();
         stream
     }
 

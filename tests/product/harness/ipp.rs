@@ -82,7 +82,12 @@ impl Request {
     }
 
     pub fn media_size(self, width: i32, length: i32) -> Self {
-        let size = |size: Self| size.member("x-dimension").integer("", width).member("y-dimension").integer("", length);
+        let size = |size: Self| {
+            size.member("x-dimension")
+                .integer("", width)
+                .member("y-dimension")
+                .integer("", length)
+        };
         self.member("media-size").collection("", size)
     }
 
@@ -106,27 +111,50 @@ impl Answer {
     #[track_caller]
     pub fn read(reply: Reply) -> Self {
         assert_eq!(reply.status, 200, "{}", reply.text());
-        let (header, attributes, _) = ipp::parser::IppParser::new(Cursor::new(reply.body)).parse_parts().unwrap();
+        let (header, attributes, _) = ipp::parser::IppParser::new(Cursor::new(reply.body))
+            .parse_parts()
+            .unwrap();
         assert_eq!(header.request_id, 7);
-        Self { version: header.version.0, status: header.operation_or_status as u16, groups: attributes.into_groups() }
+        Self {
+            version: header.version.0,
+            status: header.operation_or_status as u16,
+            groups: attributes.into_groups(),
+        }
     }
 
     pub fn names(&self, tag: DelimiterTag) -> Vec<&str> {
-        self.groups.iter().filter(|group| group.tag() == tag).flatten().map(|found| found.name().as_str()).collect()
+        self.groups
+            .iter()
+            .filter(|group| group.tag() == tag)
+            .flatten()
+            .map(|found| found.name().as_str())
+            .collect()
     }
 
     /// The attribute, from each group that has it.
     pub fn all(&self, name: &str) -> Vec<&IppValue> {
-        self.groups.iter().filter_map(|group| Some(group.get(name)?.value())).collect()
+        self.groups
+            .iter()
+            .filter_map(|group| Some(group.get(name)?.value()))
+            .collect()
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.all(name).iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+        self.all(name)
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     #[track_caller]
     pub fn job(&self) -> i32 {
-        assert!(self.status <= 1, "{:#x}: {}", self.status, self.text("status-message"));
+        assert!(
+            self.status <= 1,
+            "{:#x}: {}",
+            self.status,
+            self.text("status-message")
+        );
         self.text("job-id").parse().unwrap()
     }
 

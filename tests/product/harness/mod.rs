@@ -36,7 +36,9 @@ pub fn until(what: &str, mut is_so: impl FnMut() -> bool) {
 }
 
 pub fn corpus(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests", "corpus", name].iter().collect()
+    [env!("CARGO_MANIFEST_DIR"), "tests", "corpus", name]
+        .iter()
+        .collect()
 }
 
 /// The binary, deaf to this machine's own configuration.
@@ -65,7 +67,11 @@ pub fn succeeds(command: &mut Command) -> String {
 #[track_caller]
 pub fn fails(command: &mut Command, words: &str) {
     let output = command.output().unwrap();
-    assert!(matches!(output.status.code(), Some(1 | 2)), "{command:?}: {}", text(&output));
+    assert!(
+        matches!(output.status.code(), Some(1 | 2)),
+        "{command:?}: {}",
+        text(&output)
+    );
     says(text(&output), words);
 }
 
@@ -77,5 +83,9 @@ pub fn says(text: impl ToString, words: &str) {
 
 /// A port that nobody has now.
 pub fn free_port() -> u16 {
-    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port()
 }

@@ -20,19 +20,43 @@ pub fn printer(name: &str, model: &str, device: &str) -> String {
 }
 
 fn serve(folder: &tempfile::TempDir) -> Command {
-    let mut command =
-        dotline(&["serve", "--config", "dotline.toml", "--state-dir", "state", "--listen", "127.0.0.1:0"]);
+    let mut command = dotline(&[
+        "serve",
+        "--config",
+        "dotline.toml",
+        "--state-dir",
+        "state",
+        "--listen",
+        "127.0.0.1:0",
+    ]);
     command.current_dir(folder);
     command
 }
 
 fn launch(folder: &tempfile::TempDir) -> (Child, String) {
-    let log = std::fs::File::options().create(true).append(true).open(folder.path().join("log")).unwrap();
-    let mut process = serve(folder).args(["--log-format", "json"]).stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-    let greeting =
-        BufReader::new(process.stdout.take().unwrap()).lines().next().and_then(Result::ok).unwrap_or_default();
+    let log = std::fs::File::options()
+        .create(true)
+        .append(true)
+        .open(folder.path().join("log"))
+        .unwrap();
+    let mut process = serve(folder)
+        .args(["--log-format", "json"])
+        .stdout(Stdio::piped())
+        .stderr(log)
+        .spawn()
+        .unwrap();
+    let greeting = BufReader::new(process.stdout.take().unwrap())
+        .lines()
+        .next()
+        .and_then(Result::ok)
+        .unwrap_or_default();
     let address = greeting.split('/').nth(2);
-    let address = address.unwrap_or_else(|| panic!("{}", std::fs::read_to_string(folder.path().join("log")).unwrap()));
+    let address = address.unwrap_or_else(|| {
+        panic!(
+            "{}",
+            std::fs::read_to_string(folder.path().join("log")).unwrap()
+        )
+    });
     (process, address.into())
 }
 
@@ -41,12 +65,19 @@ impl Server {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("dotline.toml"), config).unwrap();
         let (process, address) = launch(&folder);
-        Self { process, address, folder }
+        Self {
+            process,
+            address,
+            folder,
+        }
     }
 
     /// A server whose printer `panel` is a file. `top` goes above that printer, and `own` into its table.
     pub fn with_file(top: &str, own: &str) -> Self {
-        Self::start(&format!("{top}\n{}{own}", printer("panel", "ipp144", "file:printer.bin")))
+        Self::start(&format!(
+            "{top}\n{}{own}",
+            printer("panel", "ipp144", "file:printer.bin")
+        ))
     }
 
     /// What the printer of [`Server::with_file`] has got.
@@ -56,9 +87,14 @@ impl Server {
 
     /// The lines that it has printed in its own characters.
     pub fn printed_text(&self) -> Vec<String> {
-        let (paper, faults) = dotline_emulator::decode("ipp144", &Default::default(), &self.printed()).unwrap();
+        let (paper, faults) =
+            dotline_emulator::decode("ipp144", &Default::default(), &self.printed()).unwrap();
         assert_eq!(faults, []);
-        paper.text().map(|line| line.trim().to_owned()).filter(|line| !line.is_empty()).collect()
+        paper
+            .text()
+            .map(|line| line.trim().to_owned())
+            .filter(|line| !line.is_empty())
+            .collect()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -81,7 +117,10 @@ impl Server {
     /// A command, run in its folder and aimed at it.
     pub fn cli(&self, args: &[&str]) -> Command {
         let mut command = dotline(args);
-        command.current_dir(&self.folder).env("DOTLINE_SERVER", &self.address).env("DOTLINE_CONFIG", "dotline.toml");
+        command
+            .current_dir(&self.folder)
+            .env("DOTLINE_SERVER", &self.address)
+            .env("DOTLINE_CONFIG", "dotline.toml");
         command
     }
 
@@ -92,8 +131,11 @@ impl Server {
 
     #[cfg(unix)]
     pub fn stop_and_restart(&mut self) {
-        rustix::process::kill_process(rustix::process::Pid::from_child(&self.process), rustix::process::Signal::TERM)
-            .unwrap();
+        rustix::process::kill_process(
+            rustix::process::Pid::from_child(&self.process),
+            rustix::process::Signal::TERM,
+        )
+        .unwrap();
         assert!(wait_for("the server to stop", || self.process.try_wait().unwrap()).success());
         self.restart();
     }
@@ -105,18 +147,22 @@ impl Server {
 
     #[track_caller]
     pub fn get(&self, route: &str) -> Value {
-        self.request(&format!("GET /api/v1/{route}"), &[], b"").success()
+        self.request(&format!("GET /api/v1/{route}"), &[], b"")
+            .success()
     }
 
     #[track_caller]
     pub fn post(&self, route: &str, body: &[u8]) -> Value {
-        self.request(&format!("POST /api/v1/{route}"), &[], body).success()
+        self.request(&format!("POST /api/v1/{route}"), &[], body)
+            .success()
     }
 
     /// Sends a job, and gives its number.
     #[track_caller]
     pub fn print(&self, query: &str, document: &[u8]) -> i32 {
-        self.post(&format!("jobs?{query}"), document)["id"].as_i64().unwrap() as i32
+        self.post(&format!("jobs?{query}"), document)["id"]
+            .as_i64()
+            .unwrap() as i32
     }
 
     pub fn job(&self, id: i32) -> Value {
@@ -126,7 +172,9 @@ impl Server {
     /// Waits for a job to end, checks its state, and gives its message.
     #[track_caller]
     pub fn ends(&self, id: i32, state: &str) -> String {
-        let job = wait_for("the job's end", || Some(self.job(id)).filter(|job| !job["finished"].is_null()));
+        let job = wait_for("the job's end", || {
+            Some(self.job(id)).filter(|job| !job["finished"].is_null())
+        });
         assert_eq!(job["state"], state, "{job}");
         job["message"].as_str().unwrap().into()
     }
@@ -134,7 +182,10 @@ impl Server {
     /// Waits for a printer's state, and gives its message.
     #[track_caller]
     pub fn becomes(&self, printer: &str, state: &str) -> String {
-        let look = || Some(self.get(&format!("printers/{printer}"))).filter(|printer| printer["state"] == state);
+        let look = || {
+            Some(self.get(&format!("printers/{printer}")))
+                .filter(|printer| printer["state"] == state)
+        };
         wait_for(state, look)["message"].as_str().unwrap().into()
     }
 }
@@ -144,7 +195,10 @@ impl Drop for Server {
         let _ = (self.process.kill(), self.process.wait());
         if std::thread::panicking() {
             let log = self.log();
-            eprintln!("{}", &log[log.ceil_char_boundary(log.len().saturating_sub(3000))..]);
+            eprintln!(
+                "{}",
+                &log[log.ceil_char_boundary(log.len().saturating_sub(3000))..]
+            );
         } else {
             assert!(!self.log().contains("panicked"), "{}", self.log());
         }

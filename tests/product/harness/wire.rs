@@ -32,24 +32,47 @@ impl Wire {
         use rustix::fs::{Mode, OFlags};
         use rustix::pty::{OpenptFlags, openpt, ptsname, unlockpt};
         use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
-        unlockpt(&master).and_then(|()| rustix::io::ioctl_fionbio(&master, true)).unwrap();
+        let master =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        unlockpt(&master)
+            .and_then(|()| rustix::io::ioctl_fionbio(&master, true))
+            .unwrap();
         let path = ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
-        let slave = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
+        let slave = rustix::fs::open(
+            &path,
+            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )
+        .unwrap();
         let mut settings = tcgetattr(&slave).unwrap();
         settings.make_raw();
         tcsetattr(&slave, OptionalActions::Now, &settings).unwrap();
         std::os::unix::fs::symlink(path, link).unwrap();
-        Self::Pty { master: master.into(), _slave: slave, link: link.into() }
+        Self::Pty {
+            master: master.into(),
+            _slave: slave,
+            link: link.into(),
+        }
     }
 
     /// A device server, and its URI.
     pub fn network(scheme: &str) -> (Self, String) {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         listener.set_nonblocking(true).unwrap();
-        let (uri, telnet) =
-            (format!("{scheme}://{}", listener.local_addr().unwrap()), (scheme == "rfc2217").then(Vec::new));
-        (Self::Network(DeviceServer { listener, client: None, telnet, told_cts: None, settings: Vec::new() }), uri)
+        let (uri, telnet) = (
+            format!("{scheme}://{}", listener.local_addr().unwrap()),
+            (scheme == "rfc2217").then(Vec::new),
+        );
+        (
+            Self::Network(DeviceServer {
+                listener,
+                client: None,
+                telnet,
+                told_cts: None,
+                settings: Vec::new(),
+            }),
+            uri,
+        )
     }
 
     pub fn read(&mut self) -> Vec<u8> {
@@ -106,10 +129,17 @@ impl DeviceServer {
         let mut bytes = Vec::new();
         let Some(client) = &mut self.client else {
             self.client = self.listener.accept().ok().map(|(client, _)| client);
-            self.client.iter().for_each(|client| client.set_nonblocking(true).and(client.set_nodelay(true)).unwrap());
+            self.client.iter().for_each(|client| {
+                client
+                    .set_nonblocking(true)
+                    .and(client.set_nodelay(true))
+                    .unwrap()
+            });
             return bytes;
         };
-        let is_open = client.read_to_end(&mut bytes).is_err_and(|error| error.kind() == ErrorKind::WouldBlock);
+        let is_open = client
+            .read_to_end(&mut bytes)
+            .is_err_and(|error| error.kind() == ErrorKind::WouldBlock);
         bytes.retain(|&byte| self.is_data(byte));
         if !is_open {
             self.hang_up();
@@ -118,7 +148,9 @@ impl DeviceServer {
     }
 
     fn is_data(&mut self, byte: u8) -> bool {
-        let Some(mut command) = self.telnet.take() else { return true };
+        let Some(mut command) = self.telnet.take() else {
+            return true;
+        };
         command.push(byte);
         let (is_data, is_whole) = match command[..] {
             [0..=254] | [IAC, IAC] => (true, true),

@@ -42,7 +42,10 @@ impl Custom {
     }
 
     fn type_text(&self, text: &str, mechanism: &mut Mechanism) {
-        let cell = (mechanism.paper.width() / self.columns * self.size.0, self.line_rows() * self.size.1);
+        let cell = (
+            mechanism.paper.width() / self.columns * self.size.0,
+            self.line_rows() * self.size.1,
+        );
         for c in text.chars() {
             if mechanism.line.text.chars().count() * self.size.0 >= self.columns {
                 mechanism.end_line(0, 0);
@@ -51,7 +54,12 @@ impl Custom {
         }
     }
 
-    fn graphic_byte(&mut self, mut blocks: Vec<u8>, code: u8, mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn graphic_byte(
+        &mut self,
+        mut blocks: Vec<u8>,
+        code: u8,
+        mechanism: &mut Mechanism,
+    ) -> Result<(), Stop> {
         match code {
             CR if self.ignores_cr => {}
             CR | LF => return self.print_graphic_line(&blocks, mechanism),
@@ -76,27 +84,44 @@ impl Custom {
             }
         }
         mechanism.paper.feed(tall);
-        if self.upright { Ok(()) } else { Err(WRONG_DIRECTION) }
+        if self.upright {
+            Ok(())
+        } else {
+            Err(WRONG_DIRECTION)
+        }
     }
 
     fn escape(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
         match (byte(command, 1)?, self.thermal) {
             (direction @ (b'R' | b'N'), _) => self.upright = direction == b'R',
             // As on the other printers, filler drops a lone ESC; here filler is a line end.
-            (b'B' | b'b' | b'S' | NUL | CR | LF, _) | (b'Q' | b'q' | b'X' | b'x', true) | (b'Z', false) => {}
+            (b'B' | b'b' | b'S' | NUL | CR | LF, _)
+            | (b'Q' | b'q' | b'X' | b'x', true)
+            | (b'Z', false) => {}
             (b'I', true) => self.columns = 24,
             (b'i', true) => self.columns = 40,
             (b'W', true) => {
                 mechanism.raster_row(take(command, 2, 48)?, 0, (1, 1));
-                return if self.upright { Ok(()) } else { Err(WRONG_DIRECTION) };
+                return if self.upright {
+                    Ok(())
+                } else {
+                    Err(WRONG_DIRECTION)
+                };
             }
             (b'c', true) => return print_barcode(command, mechanism),
             (0x80, true) => return self.probes.execute(command, &mut mechanism.replies),
             (b'O', false) => mechanism.replies.extend(b"0123"),
             (b'W', false) => self.blocks.start(byte(command, 2)?)?,
-            (b'E', false) => mechanism.replies.extend(self.blocks.whole(byte(command, 2)?)?),
+            (b'E', false) => mechanism
+                .replies
+                .extend(self.blocks.whole(byte(command, 2)?)?),
             (b'V', false) => {
-                for code in self.blocks.content(byte(command, 2)?)?.into_iter().filter(|&code| code != ESC) {
+                for code in self
+                    .blocks
+                    .content(byte(command, 2)?)?
+                    .into_iter()
+                    .filter(|&code| code != ESC)
+                {
                     self.execute(&[code], mechanism)?;
                 }
             }
@@ -119,9 +144,17 @@ fn print_barcode(command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> 
     let [height, left, options] = [3, 4, 5].map(|at| usize::from(command[at]));
     let module = (options >> 4 & 3) + 1;
     let widths = barcode::widths(symbology, &data, module, 3 * module)
-        .filter(|widths| data.len() <= longest && left + widths.iter().sum::<usize>() <= mechanism.paper.width())
+        .filter(|widths| {
+            data.len() <= longest && left + widths.iter().sum::<usize>() <= mechanism.paper.width()
+        })
         .ok_or(Stop::Fault("the barcode does not print"))?;
-    mechanism.barcode(&widths, left, height, &data, (options & 4 != 0, options & 8 != 0));
+    mechanism.barcode(
+        &widths,
+        left,
+        height,
+        &data,
+        (options & 4 != 0, options & 8 != 0),
+    );
     Ok(())
 }
 
@@ -145,15 +178,31 @@ impl Language for Custom {
             CR if self.ignores_cr => {}
             CR => mechanism.end_line(0, 0),
             0x0b => {
-                let count = std::mem::take(&mut mechanism.line).text.pop().and_then(|digit| digit.to_digit(10));
-                mechanism.paper.feed(count.ok_or(Stop::Fault("a feed without its digit"))? as usize * self.line_rows());
+                let count = std::mem::take(&mut mechanism.line)
+                    .text
+                    .pop()
+                    .and_then(|digit| digit.to_digit(10));
+                mechanism.paper.feed(
+                    count.ok_or(Stop::Fault("a feed without its digit"))? as usize
+                        * self.line_rows(),
+                );
             }
             0x0f => (self.ignores_cr, mechanism.line) = (true, Default::default()),
             0x11 => self.graphic_line = Some(Vec::new()),
             0x12 => {
                 let pair = |place: usize| &self.clock[2 * place..2 * place + 2];
                 mechanism.line = Default::default();
-                self.type_text(&format!("{}:{} {}-{}-{}", pair(0), pair(1), pair(2), pair(3), pair(4)), mechanism);
+                self.type_text(
+                    &format!(
+                        "{}:{} {}-{}-{}",
+                        pair(0),
+                        pair(1),
+                        pair(2),
+                        pair(3),
+                        pair(4)
+                    ),
+                    mechanism,
+                );
                 mechanism.end_line(0, 0);
             }
             0x13 => {
@@ -165,7 +214,10 @@ impl Language for Custom {
                 self.clock = digits.into();
             }
             0x14 => mechanism.replies.extend(self.clock.bytes().chain([CR])),
-            code @ 0x20.. => self.type_text(crate::font::code_page_437(code).encode_utf8(&mut [0; 4]), mechanism),
+            code @ 0x20.. => self.type_text(
+                crate::font::code_page_437(code).encode_utf8(&mut [0; 4]),
+                mechanism,
+            ),
             _ => return Err(UNKNOWN),
         }
         Ok(())

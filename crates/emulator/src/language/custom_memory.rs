@@ -12,12 +12,17 @@ pub(super) struct Blocks {
 
 impl Default for Blocks {
     fn default() -> Self {
-        Self { blocks: [300, 700, 700].map(|bytes| vec![b' '; bytes]), recording: None }
+        Self {
+            blocks: [300, 700, 700].map(|bytes| vec![b' '; bytes]),
+            recording: None,
+        }
     }
 }
 
 fn index(digit: u8) -> Result<usize, Stop> {
-    (b'1'..=b'3').position(|known| known == digit).ok_or(Stop::Fault("no such memory block"))
+    (b'1'..=b'3')
+        .position(|known| known == digit)
+        .ok_or(Stop::Fault("no such memory block"))
 }
 
 impl Blocks {
@@ -31,9 +36,13 @@ impl Blocks {
     }
 
     pub fn record(&mut self, code: u8) -> Result<(), Stop> {
-        let Some((index, at)) = self.recording.take() else { return Ok(()) };
+        let Some((index, at)) = self.recording.take() else {
+            return Ok(());
+        };
         let block = &mut self.blocks[index];
-        *block.get_mut(at).ok_or(Stop::Fault("the memory block is full"))? = code;
+        *block
+            .get_mut(at)
+            .ok_or(Stop::Fault("the memory block is full"))? = code;
         self.recording = (!block[..=at].ends_with(&END_OF_BLOCK)).then_some((index, at + 1));
         Ok(())
     }
@@ -46,7 +55,9 @@ impl Blocks {
     pub fn content(&self, digit: u8) -> Result<Vec<u8>, Stop> {
         let block = self.whole(digit)?;
         let end = block.windows(2).position(|pair| pair == END_OF_BLOCK);
-        Ok(end.map_or(block.trim_ascii_end(), |end| &block[..end]).into())
+        Ok(end
+            .map_or(block.trim_ascii_end(), |end| &block[..end])
+            .into())
     }
 }
 
@@ -75,9 +86,14 @@ impl Probes {
             }
             _ => return Err(UNKNOWN),
         };
-        let value =
-            String::from_utf8_lossy(take(command, 3, digits)?).parse::<u64>().ok().filter(|&value| value <= most);
-        match (code, value.ok_or(Stop::Fault("a HACCP value is out of range"))?) {
+        let value = String::from_utf8_lossy(take(command, 3, digits)?)
+            .parse::<u64>()
+            .ok()
+            .filter(|&value| value <= most);
+        match (
+            code,
+            value.ok_or(Stop::Fault("a HACCP value is out of range"))?,
+        ) {
             (b'5', unit) => self.fahrenheit = unit == 1,
             (b'9', resolution) => self.whole_degrees = resolution == 1,
             (b':' | b';', tenths) => self.offset_tenths[usize::from(code - b':')] = tenths as i8,
@@ -88,7 +104,11 @@ impl Probes {
 
     fn reading(&self, probe: usize) -> String {
         let celsius = [-11.8, -13.1][probe] + f64::from(self.offset_tenths[probe]) / 10.0;
-        let (degrees, unit) = if self.fahrenheit { (celsius * 1.8 + 32.0, 'F') } else { (celsius, 'C') };
+        let (degrees, unit) = if self.fahrenheit {
+            (celsius * 1.8 + 32.0, 'F')
+        } else {
+            (celsius, 'C')
+        };
         format!("{degrees:>6.*} {unit}", usize::from(!self.whole_degrees))
     }
 }

@@ -39,7 +39,8 @@ impl Default for EscPos {
 
 impl EscPos {
     fn left(&self, width: usize, mechanism: &Mechanism) -> usize {
-        self.margin + mechanism.paper.width().saturating_sub(self.margin + width) * self.alignment / 2
+        self.margin
+            + mechanism.paper.width().saturating_sub(self.margin + width) * self.alignment / 2
     }
 
     fn end_line(&self, pitch: usize, mechanism: &mut Mechanism) {
@@ -82,13 +83,21 @@ impl EscPos {
                 if !mechanism.line.is_empty() {
                     return Err(Stop::Fault("GS v 0 away from the start of a line"));
                 }
-                self.picture = Picture { stride, rows: rows * stride.min(1), dot: (mode % 2 + 1, mode / 2 % 2 + 1) };
+                self.picture = Picture {
+                    stride,
+                    rows: rows * stride.min(1),
+                    dot: (mode % 2 + 1, mode / 2 % 2 + 1),
+                };
             }
             b'(' if byte(command, 2)? == b'L' => {
                 return self.graphics(take(command, 5, number(command, 3)?)?, mechanism);
             }
             b'V' => {
-                let feed = if byte(command, 2)? >= 65 { byte(command, 3)? } else { 0 };
+                let feed = if byte(command, 2)? >= 65 {
+                    byte(command, 3)?
+                } else {
+                    0
+                };
                 self.end_line(feed.into(), mechanism);
                 mechanism.paper.cut();
             }
@@ -105,13 +114,33 @@ impl EscPos {
     /// Function 112 of `GS ( L` stores a picture, and function 50 prints it.
     fn graphics(&mut self, body: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
         match *body {
-            [48, 112, 48, wide @ 1..=2, tall @ 1..=2, 49, low, high, _, _, ref dots @ ..] if low | high != 0 => {
+            [
+                48,
+                112,
+                48,
+                wide @ 1..=2,
+                tall @ 1..=2,
+                49,
+                low,
+                high,
+                _,
+                _,
+                ref dots @ ..,
+            ] if low | high != 0 => {
                 let stride = usize::from(u16::from_le_bytes([low, high])).div_ceil(8);
-                self.stored = (Picture { stride, rows: 0, dot: (wide.into(), tall.into()) }, dots.into());
+                self.stored = (
+                    Picture {
+                        stride,
+                        rows: 0,
+                        dot: (wide.into(), tall.into()),
+                    },
+                    dots.into(),
+                );
             }
             [48, 2 | 50] => {
                 let (picture, dots) = std::mem::take(&mut self.stored);
-                dots.chunks(picture.stride.max(1)).for_each(|row| self.row(row, picture.dot, mechanism));
+                dots.chunks(picture.stride.max(1))
+                    .for_each(|row| self.row(row, picture.dot, mechanism));
             }
             _ => return Err(UNKNOWN),
         }
@@ -122,7 +151,11 @@ impl EscPos {
 impl Language for EscPos {
     fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
         if self.picture.rows > 0 {
-            self.row(take(command, 0, self.picture.stride)?, self.picture.dot, mechanism);
+            self.row(
+                take(command, 0, self.picture.stride)?,
+                self.picture.dot,
+                mechanism,
+            );
             self.picture.rows -= 1;
             return Ok(());
         }
@@ -132,7 +165,11 @@ impl Language for EscPos {
             DLE if matches!(take(command, 1, 2)?, [0x04, _]) => mechanism.replies.push(0x12),
             LF => self.end_line(self.pitch, mechanism),
             NUL | CR => {}
-            code @ 0x20.. => mechanism.character(code_page_437(code), (12 * self.size.0, 24 * self.size.1), self.pitch),
+            code @ 0x20.. => mechanism.character(
+                code_page_437(code),
+                (12 * self.size.0, 24 * self.size.1),
+                self.pitch,
+            ),
             _ => return Err(UNKNOWN),
         }
         Ok(())

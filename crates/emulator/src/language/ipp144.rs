@@ -53,11 +53,15 @@ impl Ipp144 {
 
     fn type_text(&self, text: impl IntoIterator<Item = char>, mechanism: &mut Mechanism) {
         let cell = (self.cell.0 * self.size.0, self.cell.1 * self.size.1);
-        text.into_iter().for_each(|c| mechanism.character(c, cell, self.pitch));
+        text.into_iter()
+            .for_each(|c| mechanism.character(c, cell, self.pitch));
     }
 
     fn character(&self, code: u8) -> char {
-        let national = NATIONAL_CODES.iter().zip(self.national.chars()).find(|(known, _)| **known == code);
+        let national = NATIONAL_CODES
+            .iter()
+            .zip(self.national.chars())
+            .find(|(known, _)| **known == code);
         match code {
             0xf4 | 0xf5 => '│',
             0x7f | 0xff => '■',
@@ -68,16 +72,26 @@ impl Ipp144 {
     fn escape(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
         match byte(command, 1)? {
             b'A' => match byte(command, 2)? {
-                b'*' if mechanism.line.is_empty() && mechanism.line.x == 0 => self.raster_rows = number(command, 3)?,
+                b'*' if mechanism.line.is_empty() && mechanism.line.x == 0 => {
+                    self.raster_rows = number(command, 3)?
+                }
                 b'*' => return Err(Stop::Fault("ESC A * away from the start of a line")),
                 NUL => {}
                 _ => return Err(UNKNOWN),
             },
             b'*' => {
                 bit_image(command, mechanism, receipt_mode)?;
-                return if self.top_down { Ok(()) } else { Err(WRONG_DIRECTION) };
+                return if self.top_down {
+                    Ok(())
+                } else {
+                    Err(WRONG_DIRECTION)
+                };
             }
-            b'$' => mechanism.line.x = Some(number(command, 2)?).filter(|&x| x < 576).unwrap_or(mechanism.line.x),
+            b'$' => {
+                mechanism.line.x = Some(number(command, 2)?)
+                    .filter(|&x| x < 576)
+                    .unwrap_or(mechanism.line.x)
+            }
             b'2' => self.pitch = 30,
             b'3' => self.pitch = byte(command, 2)?.into(),
             b'%' | b'-' | b'V' => _ = byte(command, 2)?,
@@ -100,14 +114,19 @@ impl Ipp144 {
             (b'w', module @ 2..=6) => self.bar_module = module.into(),
             (b'k', kind @ 0..=6) => return self.barcode(kind, until_nul(command, 3)?, mechanism),
             (b'k', kind @ 65..=73) => {
-                return self.barcode(kind - 65, take(command, 4, byte(command, 3)?.into())?, mechanism);
+                return self.barcode(
+                    kind - 65,
+                    take(command, 4, byte(command, 3)?.into())?,
+                    mechanism,
+                );
             }
             (b'*', width) => {
                 let (width, height) = (usize::from(width), usize::from(byte(command, 3)?));
                 if height > 48 || width * height > 1536 {
                     return Err(Stop::Fault("the logo is too large"));
                 }
-                self.logo = (height > 0).then_some((height, take(command, 4, width * height * 8)?.into()));
+                self.logo =
+                    (height > 0).then_some((height, take(command, 4, width * height * 8)?.into()));
             }
             (b'/', 0..=3 | 48..=51) => self.print_logo(command[2], mechanism),
             (_, NUL) => {}
@@ -117,25 +136,43 @@ impl Ipp144 {
     }
 
     fn print_logo(&self, mode: u8, mechanism: &mut Mechanism) {
-        let Some((height, columns)) = &self.logo else { return };
+        let Some((height, columns)) = &self.logo else {
+            return;
+        };
         for y in 0..height * 8 {
             let dot = |column: &[u8]| column[y / 8] >> (7 - y % 8) & 1;
-            let eight = |block: &[u8]| block.chunks(*height).fold(0, |dots, column| dots << 1 | dot(column));
+            let eight = |block: &[u8]| {
+                block
+                    .chunks(*height)
+                    .fold(0, |dots, column| dots << 1 | dot(column))
+            };
             let row: Vec<u8> = columns.chunks(8 * height).map(eight).collect();
-            mechanism.raster_row(&row, 0, (usize::from(mode & 1) + 1, usize::from(mode >> 1 & 1) + 1));
+            mechanism.raster_row(
+                &row,
+                0,
+                (usize::from(mode & 1) + 1, usize::from(mode >> 1 & 1) + 1),
+            );
         }
     }
 
     fn barcode(&self, kind: u8, data: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
-        let symbology = [UpcA, UpcE, Ean13, Ean8, Code39, Itf, Codabar, Code93, Code128][usize::from(kind)];
+        let symbology = [
+            UpcA, UpcE, Ean13, Ean8, Code39, Itf, Codabar, Code93, Code128,
+        ][usize::from(kind)];
         let data = String::from_utf8_lossy(data);
         let data = match symbology {
             Code128 => data.strip_prefix("{B").map(|data| data.replace("{{", "{")),
             _ => Some(data.into_owned()),
         };
         let thick = [5, 9, 11, 14, 18][self.bar_module - 2];
-        let bars = data.and_then(|data| Some((barcode::widths(symbology, &data, self.bar_module, thick)?, data)));
-        let bars = bars.filter(|(widths, _)| widths.iter().sum::<usize>() <= 576 && mechanism.line.is_empty());
+        let bars = data.and_then(|data| {
+            Some((
+                barcode::widths(symbology, &data, self.bar_module, thick)?,
+                data,
+            ))
+        });
+        let bars = bars
+            .filter(|(widths, _)| widths.iter().sum::<usize>() <= 576 && mechanism.line.is_empty());
         let Some((widths, label)) = bars else {
             mechanism.paper.feed(self.bar_height);
             return Err(Stop::Fault("the barcode does not print"));
@@ -161,15 +198,25 @@ impl Language for Ipp144 {
             0x14 | 0x15 => self.top_down = command[0] == 0x14,
             0x06 => self.cell = (12, 24),
             0x12 => self.cell = (24, 32),
-            0x09 => self.type_text(std::iter::repeat_n(' ', 8 - mechanism.line.text.chars().count() % 8), mechanism),
-            0x17 if byte(command, 1)? == CR => mechanism.replies.extend(format!("\r\n{CLOCK}\r\n").bytes()),
+            0x09 => self.type_text(
+                std::iter::repeat_n(' ', 8 - mechanism.line.text.chars().count() % 8),
+                mechanism,
+            ),
+            0x17 if byte(command, 1)? == CR => {
+                mechanism.replies.extend(format!("\r\n{CLOCK}\r\n").bytes())
+            }
             0x1e => self.type_text(CLOCK.chars(), mechanism),
             0x03 => match &command[1..] {
                 [number @ .., CR] => {
-                    self.type_text(format!("Stored text {}", String::from_utf8_lossy(number)).chars(), mechanism);
+                    self.type_text(
+                        format!("Stored text {}", String::from_utf8_lossy(number)).chars(),
+                        mechanism,
+                    );
                     mechanism.end_line(self.pitch, 0);
                 }
-                [] | [b'0'..=b'9'] | [b'0'..=b'9', b'0'..=b'9'] => return Err(Stop::Needs(command.len() + 1)),
+                [] | [b'0'..=b'9'] | [b'0'..=b'9', b'0'..=b'9'] => {
+                    return Err(Stop::Needs(command.len() + 1));
+                }
                 _ => return Err(Stop::Fault("not the number of a stored text")),
             },
             // A printer without an address prints whatever is on the line.

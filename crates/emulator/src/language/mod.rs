@@ -45,7 +45,9 @@ pub(crate) trait Language: Send {
 
 /// The `count` bytes of `command` from `start`.
 fn take(command: &[u8], start: usize, count: usize) -> Result<&[u8], Stop> {
-    command.get(start..start + count).ok_or(Stop::Needs(start + count))
+    command
+        .get(start..start + count)
+        .ok_or(Stop::Needs(start + count))
 }
 
 fn byte(command: &[u8], at: usize) -> Result<u8, Stop> {
@@ -67,15 +69,22 @@ fn until_nul(command: &[u8], start: usize) -> Result<&[u8], Stop> {
 }
 
 /// `ESC * m nL nH` and its columns. `mode` gives the bytes of a column and how often it prints.
-fn bit_image(command: &[u8], mechanism: &mut Mechanism, mode: fn(u8) -> Option<(usize, usize)>) -> Result<(), Stop> {
+fn bit_image(
+    command: &[u8],
+    mechanism: &mut Mechanism,
+    mode: fn(u8) -> Option<(usize, usize)>,
+) -> Result<(), Stop> {
     let (depth, wide) = mode(byte(command, 2)?).ok_or(Stop::Fault("no such bit-image mode"))?;
-    mechanism.line.bit_image(take(command, 5, depth * number(command, 3)?)?, depth, wide);
+    mechanism
+        .line
+        .bit_image(take(command, 5, depth * number(command, 3)?)?, depth, wide);
     Ok(())
 }
 
 /// The modes of the IPP 144 and of ESC/POS.
 fn receipt_mode(mode: u8) -> Option<(usize, usize)> {
-    matches!(mode, 0 | 1 | 32 | 33).then_some((if mode < 32 { 1 } else { 3 }, 2 - usize::from(mode & 1)))
+    matches!(mode, 0 | 1 | 32 | 33)
+        .then_some((if mode < 32 { 1 } else { 3 }, 2 - usize::from(mode & 1)))
 }
 
 /// The magnification in the argument of `GS !`.

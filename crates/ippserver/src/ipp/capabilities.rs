@@ -8,7 +8,11 @@ use super::value::{Attributes, integer, keyword, keywords, range, set};
 use crate::intake::RAW;
 
 /// The resolution at which clients are asked to send raster: that of the thermal heads.
-pub(super) const RESOLUTION: IppValue = IppValue::Resolution { cross_feed: 203, feed: 203, units: 3 };
+pub(super) const RESOLUTION: IppValue = IppValue::Resolution {
+    cross_feed: 203,
+    feed: 203,
+    units: 3,
+};
 pub(crate) const URF: [&str; 5] = ["V1.4", "W8", "RS203", "CP1", "PQ3-4-5"];
 /// The options whose keywords IPP numbers from 3.
 const ENUMS: [&str; 2] = ["orientation-requested", "print-quality"];
@@ -18,7 +22,9 @@ pub(crate) fn make_and_model(model: &Model) -> String {
 }
 
 fn accepts(printer: &PrinterConfig, name: &str, value: &str) -> bool {
-    printer.check_options(&OptionMap::from([(name.into(), value.into())])).is_ok()
+    printer
+        .check_options(&OptionMap::from([(name.into(), value.into())]))
+        .is_ok()
 }
 
 pub(crate) fn formats(printer: &PrinterConfig) -> Vec<&'static str> {
@@ -35,8 +41,18 @@ pub(crate) fn formats(printer: &PrinterConfig) -> Vec<&'static str> {
         "image/svg+xml",
         "image/x-portable-anymap",
     ];
-    let drawn = if accepts(printer, "text", "graphics") { &drawn[..] } else { &[] };
-    [&["application/octet-stream"], drawn, &["text/plain"], printer.raw.then_some(RAW).as_slice()].concat()
+    let drawn = if accepts(printer, "text", "graphics") {
+        &drawn[..]
+    } else {
+        &[]
+    };
+    [
+        &["application/octet-stream"],
+        drawn,
+        &["text/plain"],
+        printer.raw.then_some(RAW).as_slice(),
+    ]
+    .concat()
 }
 
 /// The job attributes that have one possible value.
@@ -44,7 +60,10 @@ pub(super) fn fixed_choices() -> [(&'static str, IppValue); 8] {
     [
         ("finishings", Enum(3)),
         ("job-sheets", keyword("none")),
-        ("multiple-document-handling", keyword("separate-documents-collated-copies")),
+        (
+            "multiple-document-handling",
+            keyword("separate-documents-collated-copies"),
+        ),
         ("number-up", integer(1)),
         ("output-bin", keyword("face-up")),
         ("print-rendering-intent", keyword("auto")),
@@ -55,17 +74,33 @@ pub(super) fn fixed_choices() -> [(&'static str, IppValue); 8] {
 
 /// Every attribute that a job may bring.
 pub(super) fn job_attribute_names() -> impl Iterator<Item = &'static str> {
-    let own = ["job-hold-until", "job-priority", "media", "media-col", "overrides"];
-    own.into_iter().chain(fixed_choices().map(|(name, _)| name)).chain(Options::all().iter().map(|(name, _)| *name))
+    let own = [
+        "job-hold-until",
+        "job-priority",
+        "media",
+        "media-col",
+        "overrides",
+    ];
+    own.into_iter()
+        .chain(fixed_choices().map(|(name, _)| name))
+        .chain(Options::all().iter().map(|(name, _)| *name))
 }
 
 /// An option's value, as `-o` spells it, in the type that IPP gives it.
 pub(super) fn option_value(name: &str, value: &str) -> IppValue {
-    let words = Options::all().iter().find(|(known, _)| *known == name).map_or(&[][..], |(_, words)| words);
+    let words = Options::all()
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map_or(&[][..], |(_, words)| words);
     let value = value.trim().to_ascii_lowercase();
     let page = |page: &str, open| page.trim().parse().unwrap_or(open);
-    match (value.parse().ok(), words.iter().position(|word| *word == value)) {
-        (number, place) if ENUMS.contains(&name) => Enum(number.unwrap_or(3 + place.unwrap_or(0) as i32)),
+    match (
+        value.parse().ok(),
+        words.iter().position(|word| *word == value),
+    ) {
+        (number, place) if ENUMS.contains(&name) => {
+            Enum(number.unwrap_or(3 + place.unwrap_or(0) as i32))
+        }
         _ if name == "page-ranges" => set(value.split(',').map(|pages| {
             let (first, last) = pages.split_once('-').unwrap_or((pages, pages));
             range(page(first, 1), page(last, i32::MAX))
@@ -80,11 +115,17 @@ pub(super) fn job_template(printer: &PrinterConfig) -> Attributes {
     let mut template = Attributes::from([
         ("copies-supported", range(1, Options::MAX_COPIES as i32)),
         ("job-hold-until-default", keyword("no-hold")),
-        ("job-hold-until-supported", keywords(["no-hold", "indefinite"])),
+        (
+            "job-hold-until-supported",
+            keywords(["no-hold", "indefinite"]),
+        ),
         ("job-priority-default", integer(NewJob::DEFAULT_PRIORITY)),
         ("job-priority-supported", integer(100)),
         // These select pages, and IPP Everywhere wants them listed. No attribute can differ from page to page.
-        ("overrides-supported", keywords(["document-number", "document-numbers", "pages"])),
+        (
+            "overrides-supported",
+            keywords(["document-number", "document-numbers", "pages"]),
+        ),
         ("page-ranges-supported", Boolean(true)),
         ("print-darkness-supported", integer(100)),
     ]);
@@ -103,12 +144,23 @@ pub(super) fn job_template(printer: &PrinterConfig) -> Attributes {
             "orientation-requested" => Some("portrait"),
             _ => words.first().copied().filter(|word| *word == "auto"),
         };
-        if let Some(default) = printer.options.get(*name).map(String::as_str).or(own_default) {
+        if let Some(default) = printer
+            .options
+            .get(*name)
+            .map(String::as_str)
+            .or(own_default)
+        {
             template.add(&format!("{name}-default"), option_value(name, default));
         }
-        let choices: Vec<_> = words.iter().filter(|word| accepts(printer, name, word)).collect();
+        let choices: Vec<_> = words
+            .iter()
+            .filter(|word| accepts(printer, name, word))
+            .collect();
         if !choices.is_empty() {
-            template.add(&format!("{name}-supported"), set(choices.into_iter().map(|word| option_value(name, word))));
+            template.add(
+                &format!("{name}-supported"),
+                set(choices.into_iter().map(|word| option_value(name, word))),
+            );
         }
     }
     template

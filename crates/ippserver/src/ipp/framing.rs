@@ -44,7 +44,10 @@ struct Source<'a> {
 impl Source<'_> {
     fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
         self.left = self.left.checked_sub(count).ok_or_else(|| {
-            let message = format!("the request's attributes take more than {} KiB", ATTRIBUTE_BYTES >> 10);
+            let message = format!(
+                "the request's attributes take more than {} KiB",
+                ATTRIBUTE_BYTES >> 10
+            );
             Refusal::new(ClientErrorRequestEntityTooLong, message)
         })?;
         let mut bytes = vec![0; count];
@@ -60,7 +63,10 @@ impl Source<'_> {
 
 /// Reads the attributes that follow a request's header, and not a byte more.
 pub(super) fn check(reader: &mut dyn Read) -> Result<Vec<u8>> {
-    let mut source = Source { reader, left: ATTRIBUTE_BYTES };
+    let mut source = Source {
+        reader,
+        left: ATTRIBUTE_BYTES,
+    };
     let (mut checked, mut open, mut has_attribute) = (Vec::new(), Vec::<Member>::new(), false);
     loop {
         let tag = source.bytes(1)?[0];
@@ -76,8 +82,16 @@ pub(super) fn check(reader: &mut dyn Read) -> Result<Vec<u8>> {
             continue;
         }
         let (name, value) = (source.field()?, source.field()?);
-        let is_in_place = if open.is_empty() { has_attribute || !name.is_empty() } else { name.is_empty() };
-        if checked.is_empty() || !is_in_place || name.len() > 255 || !name.iter().all(u8::is_ascii_graphic) {
+        let is_in_place = if open.is_empty() {
+            has_attribute || !name.is_empty()
+        } else {
+            name.is_empty()
+        };
+        if checked.is_empty()
+            || !is_in_place
+            || name.len() > 255
+            || !name.iter().all(u8::is_ascii_graphic)
+        {
             return Err(malformed("an attribute has no group, or a wrong name"));
         }
         has_attribute = true;
@@ -110,7 +124,9 @@ fn follow(open: &mut Vec<Member>, tag: u8) -> Result<bool> {
         open.push(Member::None);
     }
     if open.len() > NESTING {
-        return Err(Refusal::bad_request(format!("collections are nested more than {NESTING} deep")));
+        return Err(Refusal::bad_request(format!(
+            "collections are nested more than {NESTING} deep"
+        )));
     }
     Ok(is_kept)
 }
@@ -124,10 +140,25 @@ fn plain_value(tag: u8, value: Vec<u8>) -> Result<(u8, Vec<u8>)> {
         TEXT => return Ok((TEXT, shortened(&value, 1023))),
         NAME => return Ok((NAME, shortened(&value, 255))),
         TEXT_WITH_LANGUAGE | NAME_WITH_LANGUAGE => {
-            let mut inner = Source { reader: &mut &value[..], left: value.len() };
-            let text = inner.field().and_then(|_language| inner.field()).ok().filter(|_| inner.left == 0);
-            let text = text.ok_or_else(|| malformed("a text's length does not match its value's"))?;
-            return plain_value(if tag == TEXT_WITH_LANGUAGE { TEXT } else { NAME }, text);
+            let mut inner = Source {
+                reader: &mut &value[..],
+                left: value.len(),
+            };
+            let text = inner
+                .field()
+                .and_then(|_language| inner.field())
+                .ok()
+                .filter(|_| inner.left == 0);
+            let text =
+                text.ok_or_else(|| malformed("a text's length does not match its value's"))?;
+            return plain_value(
+                if tag == TEXT_WITH_LANGUAGE {
+                    TEXT
+                } else {
+                    NAME
+                },
+                text,
+            );
         }
         0x10..=0x1f | BEGIN_COLLECTION | END_COLLECTION => return Ok((tag, Vec::new())),
         0x21 | 0x23 => (4, 4),
@@ -141,11 +172,16 @@ fn plain_value(tag: u8, value: Vec<u8>) -> Result<(u8, Vec<u8>)> {
         _ => return Ok((UNKNOWN, Vec::new())),
     };
     match value.len() {
-        length if least == most && length != most => Err(malformed("a value has the wrong length for its type")),
-        length if length > most => {
-            Err(Refusal::new(ClientErrorRequestValueTooLong, format!("a value is longer than {most} bytes")))
+        length if least == most && length != most => {
+            Err(malformed("a value has the wrong length for its type"))
         }
-        _ if tag > 0x40 && str::from_utf8(&value).is_err() => Err(malformed("a keyword is not UTF-8")),
+        length if length > most => Err(Refusal::new(
+            ClientErrorRequestValueTooLong,
+            format!("a value is longer than {most} bytes"),
+        )),
+        _ if tag > 0x40 && str::from_utf8(&value).is_err() => {
+            Err(malformed("a keyword is not UTF-8"))
+        }
         _ => Ok((tag, value)),
     }
 }

@@ -16,7 +16,10 @@ const TYPE: &str = "continuous";
 
 /// Names and sizes, the default first. Windows lists a size of our own only if its name starts with `om_`.
 fn sizes(model: &Model) -> [(String, i32, i32); 5] {
-    let (mm, width) = (model.paper_width_mm, (model.paper_width_mm * 100.0).round() as i32);
+    let (mm, width) = (
+        model.paper_width_mm,
+        (model.paper_width_mm * 100.0).round() as i32,
+    );
     [
         (format!("om_roll_{mm}x297mm"), width, 29_700),
         (format!("om_long-roll_{mm}x1000mm"), width, 100_000),
@@ -43,24 +46,49 @@ pub(super) fn describe(model: &Model, template: &mut Attributes, description: &m
     };
     let named = sizes(model);
     let names = || named.iter().map(|(name, ..)| name.as_str());
-    let fixed = named.each_ref().map(|(_, width, length)| size(integer(*width), integer(*length)));
-    let all = [&fixed[..], &[size(range(LEAST, WIDEST), range(LEAST, LONGEST))]].concat();
+    let fixed = named
+        .each_ref()
+        .map(|(_, width, length)| size(integer(*width), integer(*length)));
+    let all = [
+        &fixed[..],
+        &[size(range(LEAST, WIDEST), range(LEAST, LONGEST))],
+    ]
+    .concat();
     let (least, widest, longest) = (LEAST / 100, WIDEST / 100, LONGEST / 100);
-    let bounds = [format!("custom_min_{least}x{least}mm"), format!("custom_max_{widest}x{longest}mm")];
+    let bounds = [
+        format!("custom_min_{least}x{least}mm"),
+        format!("custom_max_{widest}x{longest}mm"),
+    ];
 
     template.add("media-default", keyword(&named[0].0));
-    template.add("media-supported", keywords(names().chain(bounds.iter().map(String::as_str))));
+    template.add(
+        "media-supported",
+        keywords(names().chain(bounds.iter().map(String::as_str))),
+    );
     // Any size prints on the roll, and Apple's clients offer only those that are ready.
     template.add("media-ready", keywords(names()));
     template.add("media-col-default", medium(&fixed[0]));
     template.add("media-col-ready", set(fixed.iter().map(medium)));
     let members = medium(&fixed[0]).into_collection().unwrap_or_default();
-    template.add("media-col-supported", keywords(members.keys().map(|member| member.as_str())));
+    template.add(
+        "media-col-supported",
+        keywords(members.keys().map(|member| member.as_str())),
+    );
     description.add("media-col-database", set(all.iter().map(medium)));
     description.add("media-size-supported", set(all));
-    for member in ["left-margin", "right-margin", "top-margin", "bottom-margin", "source", "type"] {
+    for member in [
+        "left-margin",
+        "right-margin",
+        "top-margin",
+        "bottom-margin",
+        "source",
+        "type",
+    ] {
         let supported = members.get(format!("media-{member}").as_str()).cloned();
-        description.add(&format!("media-{member}-supported"), supported.unwrap_or(IppValue::NoValue));
+        description.add(
+            &format!("media-{member}-supported"),
+            supported.unwrap_or(IppValue::NoValue),
+        );
     }
 }
 
@@ -68,23 +96,33 @@ pub(super) fn describe(model: &Model, template: &mut Attributes, description: &m
 pub(super) fn is_supported(media: &IppValue) -> bool {
     let size = match media {
         IppValue::Collection(members) => {
-            let Some(size) = members.get("media-size") else { return true };
+            let Some(size) = members.get("media-size") else {
+                return true;
+            };
             let dimension = |name| size.as_collection()?.get(name)?.as_integer().copied();
             dimension("x-dimension").zip(dimension("y-dimension"))
         }
         name => value::as_str(name).and_then(size_in_name),
     };
     size.is_some_and(|(a, b)| {
-        (LEAST - TOLERANCE..=WIDEST + TOLERANCE).contains(&a.min(b)) && a.max(b) <= LONGEST + TOLERANCE
+        (LEAST - TOLERANCE..=WIDEST + TOLERANCE).contains(&a.min(b))
+            && a.max(b) <= LONGEST + TOLERANCE
     })
 }
 
 /// The size that ends a name of PWG 5101.1.
 fn size_in_name(name: &str) -> Option<(i32, i32)> {
     let size = name.rsplit('_').next()?;
-    let (size, unit) = size.strip_suffix("mm").zip(Some(100.0)).or(size.strip_suffix("in").zip(Some(2540.0)))?;
+    let (size, unit) = size
+        .strip_suffix("mm")
+        .zip(Some(100.0))
+        .or(size.strip_suffix("in").zip(Some(2540.0)))?;
     let (width, length) = size.split_once('x')?;
-    let dimension = |text: &str| text.parse::<f64>().ok().map(|number| (number * unit).round() as i32);
+    let dimension = |text: &str| {
+        text.parse::<f64>()
+            .ok()
+            .map(|number| (number * unit).round() as i32)
+    };
     dimension(width).zip(dimension(length))
 }
 
@@ -98,6 +136,8 @@ mod tests {
             assert_eq!(size_in_name(&name), Some((width, length)));
             assert!(is_supported(&keyword(&name)));
         }
-        assert!(!is_supported(&keyword("iso_a0_841x1189mm")) && !is_supported(&keyword("letterhead")));
+        assert!(
+            !is_supported(&keyword("iso_a0_841x1189mm")) && !is_supported(&keyword("letterhead"))
+        );
     }
 }

@@ -42,29 +42,44 @@ pub(crate) fn answer(client: &Client, path: &str, body: &mut dyn Read) -> Result
     body.read_exact(&mut header)?;
     let [major, minor, ..] = header;
     let outcome = if (1..=2).contains(&major) {
-        Request::read(header, body).and_then(|request| operations::run(client, path, &request, body, &mut answer))
+        Request::read(header, body)
+            .and_then(|request| operations::run(client, path, &request, body, &mut answer))
     } else {
-        Err(Refusal::new(StatusCode::ServerErrorVersionNotSupported, "the IPP version must be 1.0, 1.1 or 2.0"))
+        Err(Refusal::new(
+            StatusCode::ServerErrorVersionNotSupported,
+            "the IPP version must be 1.0, 1.1 or 2.0",
+        ))
     };
     let (status, message) = match outcome {
         Ok(()) if answer.unsupported.is_empty() => (StatusCode::SuccessfulOk, None),
         Ok(()) => (StatusCode::SuccessfulOkIgnoredOrSubstitutedAttributes, None),
-        Err(refusal) if refusal.status == StatusCode::ClientErrorNotAuthenticated => return Err(refusal),
+        Err(refusal) if refusal.status == StatusCode::ClientErrorNotAuthenticated => {
+            return Err(refusal);
+        }
         Err(Refusal { status, message }) => {
             tracing::info!(peer = %client.route.peer, path, why = message, "an IPP request is refused");
             (status, Some(message))
         }
     };
-    let version = VERSIONS.into_iter().rfind(|version| *version <= [major, minor]).unwrap_or([1, 1]);
+    let version = VERSIONS
+        .into_iter()
+        .rfind(|version| *version <= [major, minor])
+        .unwrap_or([1, 1]);
     let mut bytes = [&version[..], &(status as u16).to_be_bytes(), &header[4..]].concat();
     answer.encode(message.as_deref(), &mut bytes);
-    Ok(http::respond(hyper::StatusCode::OK, "application/ipp", bytes))
+    Ok(http::respond(
+        hyper::StatusCode::OK,
+        "application/ipp",
+        bytes,
+    ))
 }
 
 impl Answer {
     /// Reports an attribute that is not known, or with `value` one whose value is not supported.
     fn ignore(&mut self, name: &str, value: Option<&IppValue>) {
-        let mut value = value.cloned().unwrap_or_else(|| value::out_of_band(ValueTag::Unsupported));
+        let mut value = value
+            .cloned()
+            .unwrap_or_else(|| value::out_of_band(ValueTag::Unsupported));
         // The library would write a set of mixed types with one tag.
         let tag = value.to_tag();
         if let IppValue::Array(values) = &mut value {
@@ -77,15 +92,23 @@ impl Answer {
 
     fn encode(self, message: Option<&str>, bytes: &mut Vec<u8>) {
         let mut operation = Attributes::default();
-        operation.add("attributes-charset", value::string(ValueTag::Charset, "utf-8"));
-        operation.add("attributes-natural-language", value::string(ValueTag::NaturalLanguage, "en"));
+        operation.add(
+            "attributes-charset",
+            value::string(ValueTag::Charset, "utf-8"),
+        );
+        operation.add(
+            "attributes-natural-language",
+            value::string(ValueTag::NaturalLanguage, "en"),
+        );
         if let Some(message) = message {
             operation.add("status-message", value::text(message, 255));
         }
-        let unsupported =
-            Some((DelimiterTag::UnsupportedAttributes, self.unsupported)).filter(|group| !group.1.is_empty());
-        for (tag, group) in
-            [(DelimiterTag::OperationAttributes, operation)].into_iter().chain(unsupported).chain(self.groups)
+        let unsupported = Some((DelimiterTag::UnsupportedAttributes, self.unsupported))
+            .filter(|group| !group.1.is_empty());
+        for (tag, group) in [(DelimiterTag::OperationAttributes, operation)]
+            .into_iter()
+            .chain(unsupported)
+            .chain(self.groups)
         {
             bytes.push(tag as u8);
             group.encode(bytes);

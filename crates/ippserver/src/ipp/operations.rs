@@ -4,7 +4,8 @@ use std::io::Read;
 
 use dotline_spooler::{Job, JobFilter, JobId, PrinterStatus};
 use ipp::model::StatusCode::{
-    ClientErrorAttributesOrValuesNotSupported, ClientErrorNotFound, ServerErrorOperationNotSupported,
+    ClientErrorAttributesOrValuesNotSupported, ClientErrorNotFound,
+    ServerErrorOperationNotSupported,
 };
 use ipp::model::{DelimiterTag, Operation};
 
@@ -28,14 +29,26 @@ pub(super) const ALL: [(Operation, Run); 15] = [
     (Operation::ValidateJob, |call| call.validate_job()),
     (Operation::CreateJob, |call| call.create_job()),
     (Operation::SendDocument, |call| call.send_document()),
-    (Operation::CancelJob, |call| Ok(call.client.spooler.cancel(call.own_job()?.id).map(drop)?)),
-    (Operation::GetJobAttributes, |call| call.get_job_attributes()),
+    (Operation::CancelJob, |call| {
+        Ok(call.client.spooler.cancel(call.own_job()?.id).map(drop)?)
+    }),
+    (Operation::GetJobAttributes, |call| {
+        call.get_job_attributes()
+    }),
     (Operation::GetJobs, |call| call.get_jobs()),
-    (Operation::GetPrinterAttributes, |call| call.get_printer_attributes()),
+    (Operation::GetPrinterAttributes, |call| {
+        call.get_printer_attributes()
+    }),
     (Operation::HoldJob, |call| call.hold_job()),
-    (Operation::ReleaseJob, |call| Ok(call.client.spooler.release(call.own_job()?.id).map(drop)?)),
-    (Operation::PausePrinter, |call| Ok(call.client.spooler.pause(call.administered_printer()?)?)),
-    (Operation::ResumePrinter, |call| Ok(call.client.spooler.resume(call.administered_printer()?)?)),
+    (Operation::ReleaseJob, |call| {
+        Ok(call.client.spooler.release(call.own_job()?.id).map(drop)?)
+    }),
+    (Operation::PausePrinter, |call| {
+        Ok(call.client.spooler.pause(call.administered_printer()?)?)
+    }),
+    (Operation::ResumePrinter, |call| {
+        Ok(call.client.spooler.resume(call.administered_printer()?)?)
+    }),
     (Operation::CancelMyJobs, |call| call.cancel_my_jobs()),
     (Operation::CloseJob, |call| call.close_job()),
     (Operation::IdentifyPrinter, |call| call.identify_printer()),
@@ -79,7 +92,10 @@ pub(super) fn run(
     body: &mut dyn Read,
     answer: &mut Answer,
 ) -> Result<()> {
-    let Some((_, operation)) = ALL.into_iter().find(|(operation, _)| *operation as u16 == request.operation) else {
+    let Some((_, operation)) = ALL
+        .into_iter()
+        .find(|(operation, _)| *operation as u16 == request.operation)
+    else {
         let message = format!("operation {:#06x} is not supported", request.operation);
         return Err(Refusal::new(ServerErrorOperationNotSupported, message));
     };
@@ -89,35 +105,66 @@ pub(super) fn run(
             answer.ignore(name, None);
         }
     }
-    operation(&mut Call { client, request, printer, body, answer })
+    operation(&mut Call {
+        client,
+        request,
+        printer,
+        body,
+        answer,
+    })
 }
 
 /// The printer that the HTTP path names, or else the one in the request's URI, or else the first.
 fn target(client: &Client, path: &str, request: &Request) -> Result<PrinterStatus> {
     let uri = request.text("printer-uri")?.or(request.text("job-uri")?);
-    let uri = uri.ok_or_else(|| Refusal::bad_request("the request has neither printer-uri nor job-uri"))?;
-    let in_uri = uri.split_once("://").and_then(|(_, rest)| Some(&rest[rest.find('/')?..])).unwrap_or("/");
+    let uri =
+        uri.ok_or_else(|| Refusal::bad_request("the request has neither printer-uri nor job-uri"))?;
+    let in_uri = uri
+        .split_once("://")
+        .and_then(|(_, rest)| Some(&rest[rest.find('/')?..]))
+        .unwrap_or("/");
     for path in [path, in_uri] {
-        match path.split(['/', '?']).filter(|part| !part.is_empty()).collect::<Vec<_>>()[..] {
-            ["ipp", "print", name, ..] | ["printers", name, ..] => return Ok(client.spooler.printer(name)?),
+        match path
+            .split(['/', '?'])
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()[..]
+        {
+            ["ipp", "print", name, ..] | ["printers", name, ..] => {
+                return Ok(client.spooler.printer(name)?);
+            }
             [] | ["ipp"] | ["ipp", "print"] | ["jobs", ..] | ["admin"] => {}
-            _ => return Err(Refusal::new(ClientErrorNotFound, "a printer's path is /ipp/print/NAME")),
+            _ => {
+                return Err(Refusal::new(
+                    ClientErrorNotFound,
+                    "a printer's path is /ipp/print/NAME",
+                ));
+            }
         }
     }
-    let first = client.spooler.printer_configs().first().map(|printer| printer.name.clone());
+    let first = client
+        .spooler
+        .printer_configs()
+        .first()
+        .map(|printer| printer.name.clone());
     Ok(client.spooler.printer(&first.unwrap_or_default())?)
 }
 
 impl<'a> Call<'a> {
     fn job_by_id(&self, id: JobId) -> Result<Job> {
-        let job = Some(self.client.spooler.job(id)?).filter(|job| job.printer == self.printer.config.name);
+        let job = Some(self.client.spooler.job(id)?)
+            .filter(|job| job.printer == self.printer.config.name);
         Ok(job.ok_or(dotline_spooler::Error::NoJob(id))?)
     }
 
     fn job(&self) -> Result<Job> {
-        let in_uri = self.request.text("job-uri")?.and_then(|uri| uri.rsplit('/').next()?.parse().ok());
+        let in_uri = self
+            .request
+            .text("job-uri")?
+            .and_then(|uri| uri.rsplit('/').next()?.parse().ok());
         let id = self.request.count("job-id")?.or(in_uri);
-        self.job_by_id(id.ok_or_else(|| Refusal::bad_request("the request has neither job-id nor a job's URI"))?)
+        self.job_by_id(id.ok_or_else(|| {
+            Refusal::bad_request("the request has neither job-id nor a job's URI")
+        })?)
     }
 
     /// The job, if this client may change it.
@@ -128,16 +175,24 @@ impl<'a> Call<'a> {
     }
 
     fn administered_printer(&self) -> Result<&str> {
-        self.client.require_admin().map(|()| self.printer.config.name.as_str())
+        self.client
+            .require_admin()
+            .map(|()| self.printer.config.name.as_str())
     }
 
     fn requested(&self, default: &[&'a str]) -> Result<Vec<&'a str>> {
-        Ok(self.request.keywords("requested-attributes")?.unwrap_or_else(|| default.into()))
+        Ok(self
+            .request
+            .keywords("requested-attributes")?
+            .unwrap_or_else(|| default.into()))
     }
 
     fn get_printer_attributes(&mut self) -> Result<()> {
-        let attributes = description::describe(self.client, &self.printer, &self.requested(&["all"])?);
-        self.answer.groups.push((DelimiterTag::PrinterAttributes, attributes));
+        let attributes =
+            description::describe(self.client, &self.printer, &self.requested(&["all"])?);
+        self.answer
+            .groups
+            .push((DelimiterTag::PrinterAttributes, attributes));
         Ok(())
     }
 
@@ -150,10 +205,10 @@ impl<'a> Call<'a> {
     fn jobs(&self, filter: JobFilter) -> Result<Vec<Job>> {
         match self.request.integers("job-ids")? {
             Some(ids) => ids.into_iter().map(|id| self.job_by_id(id)).collect(),
-            None => Ok(self
-                .client
-                .spooler
-                .jobs(&JobFilter { printer: Some(self.printer.config.name.clone()), ..filter })?),
+            None => Ok(self.client.spooler.jobs(&JobFilter {
+                printer: Some(self.printer.config.name.clone()),
+                ..filter
+            })?),
         }
     }
 
@@ -166,30 +221,59 @@ impl<'a> Call<'a> {
             Some(_) => {
                 self.answer.ignore("which-jobs", request.get("which-jobs"));
                 let message = "which-jobs must be not-completed, completed or all";
-                return Err(Refusal::new(ClientErrorAttributesOrValuesNotSupported, message));
+                return Err(Refusal::new(
+                    ClientErrorAttributesOrValuesNotSupported,
+                    message,
+                ));
             }
         };
-        let skipped = request.count("first-index")?.map_or(0, |first| first.unsigned_abs() - 1);
-        let limit = request.count("limit")?.map(|limit| limit.unsigned_abs() + skipped);
-        let user = request.boolean("my-jobs")?.unwrap_or(false).then(|| request.user().into());
+        let skipped = request
+            .count("first-index")?
+            .map_or(0, |first| first.unsigned_abs() - 1);
+        let limit = request
+            .count("limit")?
+            .map(|limit| limit.unsigned_abs() + skipped);
+        let user = request
+            .boolean("my-jobs")?
+            .unwrap_or(false)
+            .then(|| request.user().into());
         let requested = self.requested(&["job-id", "job-uri"])?;
-        for job in self.jobs(JobFilter { printer: None, user, ended, limit })?.iter().skip(skipped as usize) {
+        for job in self
+            .jobs(JobFilter {
+                printer: None,
+                user,
+                ended,
+                limit,
+            })?
+            .iter()
+            .skip(skipped as usize)
+        {
             self.report(job, &requested);
         }
         Ok(())
     }
 
     fn hold_job(&mut self) -> Result<()> {
-        if self.request.text("job-hold-until")?.is_some_and(|until| until != "indefinite") {
-            self.answer.ignore("job-hold-until", self.request.get("job-hold-until"));
+        if self
+            .request
+            .text("job-hold-until")?
+            .is_some_and(|until| until != "indefinite")
+        {
+            self.answer
+                .ignore("job-hold-until", self.request.get("job-hold-until"));
         }
         Ok(self.client.spooler.hold(self.own_job()?.id).map(drop)?)
     }
 
     fn cancel_my_jobs(&mut self) -> Result<()> {
         let user = self.request.user();
-        let jobs = self.jobs(JobFilter { user: Some(user.into()), ended: Some(false), ..JobFilter::default() })?;
-        jobs.iter().try_for_each(|job| self.client.require_owner(job, user))?;
+        let jobs = self.jobs(JobFilter {
+            user: Some(user.into()),
+            ended: Some(false),
+            ..JobFilter::default()
+        })?;
+        jobs.iter()
+            .try_for_each(|job| self.client.require_owner(job, user))?;
         // The last goes first, so that none starts to print in between. One that has just ended needs no cancel.
         for job in jobs.iter().rev() {
             match self.client.spooler.cancel(job.id) {

@@ -22,12 +22,28 @@ impl Request {
         if i32::from_be_bytes([header[4], header[5], header[6], header[7]]) < 1 {
             return Err(Refusal::bad_request("the request-id must be above 0"));
         }
-        let first = request.groups.first().filter(|group| group.tag() == DelimiterTag::OperationAttributes);
-        let first = first.into_iter().flatten().map(|attribute| (attribute.name().as_str(), attribute.value()));
+        let first = request
+            .groups
+            .first()
+            .filter(|group| group.tag() == DelimiterTag::OperationAttributes);
+        let first = first
+            .into_iter()
+            .flatten()
+            .map(|attribute| (attribute.name().as_str(), attribute.value()));
         match first.take(2).collect::<Vec<_>>()[..] {
-            [("attributes-charset", IppValue::Charset(charset)), ("attributes-natural-language", _)] => {
-                let is_known = ["utf-8", "us-ascii"].iter().any(|known| charset.eq_ignore_ascii_case(known));
-                let unknown = || Refusal::new(StatusCode::ClientErrorCharsetNotSupported, "the charset must be utf-8");
+            [
+                ("attributes-charset", IppValue::Charset(charset)),
+                ("attributes-natural-language", _),
+            ] => {
+                let is_known = ["utf-8", "us-ascii"]
+                    .iter()
+                    .any(|known| charset.eq_ignore_ascii_case(known));
+                let unknown = || {
+                    Refusal::new(
+                        StatusCode::ClientErrorCharsetNotSupported,
+                        "the charset must be utf-8",
+                    )
+                };
                 is_known.then_some(()).ok_or_else(unknown)?;
             }
             _ => {
@@ -41,25 +57,42 @@ impl Request {
 
     fn parse(header: [u8; 8], checked: &[u8]) -> Result<Self> {
         let parsed = IppParser::new(Cursor::new([&header, checked].concat())).parse_parts();
-        let (_, attributes, _) =
-            parsed.map_err(|error| Refusal::bad_request(format!("the IPP request is malformed: {error}")))?;
-        Ok(Self { operation: u16::from_be_bytes([header[2], header[3]]), groups: attributes.into_groups() })
+        let (_, attributes, _) = parsed.map_err(|error| {
+            Refusal::bad_request(format!("the IPP request is malformed: {error}"))
+        })?;
+        Ok(Self {
+            operation: u16::from_be_bytes([header[2], header[3]]),
+            groups: attributes.into_groups(),
+        })
     }
 
     pub fn group(&self, tag: DelimiterTag) -> impl Iterator<Item = (&str, &IppValue)> {
-        let attributes = self.groups.iter().filter(move |group| group.tag() == tag).flatten();
+        let attributes = self
+            .groups
+            .iter()
+            .filter(move |group| group.tag() == tag)
+            .flatten();
         attributes.map(|attribute: &IppAttribute| (attribute.name().as_str(), attribute.value()))
     }
 
     /// An operation attribute.
     pub fn get(&self, name: &str) -> Option<&IppValue> {
-        self.group(DelimiterTag::OperationAttributes).find(|(own, _)| *own == name).map(|(_, value)| value)
+        self.group(DelimiterTag::OperationAttributes)
+            .find(|(own, _)| *own == name)
+            .map(|(_, value)| value)
     }
 
-    fn typed<'a, T>(&'a self, name: &str, read: impl Fn(&'a IppValue) -> Option<T>) -> Result<Option<T>> {
+    fn typed<'a, T>(
+        &'a self,
+        name: &str,
+        read: impl Fn(&'a IppValue) -> Option<T>,
+    ) -> Result<Option<T>> {
         let wrong = || Refusal::bad_request(format!("{name} has the wrong type or a wrong value"));
         let is_given = |value: &&IppValue| value.to_tag() >= 0x20;
-        self.get(name).filter(is_given).map(|value| read(value).ok_or_else(wrong)).transpose()
+        self.get(name)
+            .filter(is_given)
+            .map(|value| read(value).ok_or_else(wrong))
+            .transpose()
     }
 
     pub fn text(&self, name: &str) -> Result<Option<&str>> {
@@ -72,31 +105,46 @@ impl Request {
 
     /// One integer above 0.
     pub fn count(&self, name: &str) -> Result<Option<i32>> {
-        self.typed(name, |value| value.as_integer().copied().filter(|&count| count > 0))
+        self.typed(name, |value| {
+            value.as_integer().copied().filter(|&count| count > 0)
+        })
     }
 
     pub fn integers(&self, name: &str) -> Result<Option<Vec<i32>>> {
-        self.typed(name, |values| value::each(values).iter().map(|value| value.as_integer().copied()).collect())
+        self.typed(name, |values| {
+            value::each(values)
+                .iter()
+                .map(|value| value.as_integer().copied())
+                .collect()
+        })
     }
 
     pub fn keywords(&self, name: &str) -> Result<Option<Vec<&str>>> {
-        self.typed(name, |values| value::each(values).iter().map(value::as_str).collect())
+        self.typed(name, |values| {
+            value::each(values).iter().map(value::as_str).collect()
+        })
     }
 
     /// Who the client says it is.
     pub fn user(&self) -> &str {
-        self.get("requesting-user-name").and_then(value::as_str).unwrap_or_default()
+        self.get("requesting-user-name")
+            .and_then(value::as_str)
+            .unwrap_or_default()
     }
 }
 
 /// Checks that the parser takes whatever the framing check lets through, and that the check then changes nothing more.
 #[cfg(any(test, fuzzing))]
 pub fn fuzz(bytes: &[u8]) {
-    let Ok(checked) = framing::check(&mut &bytes[..]) else { return };
+    let Ok(checked) = framing::check(&mut &bytes[..]) else {
+        return;
+    };
     let request = Request::parse([2, 0, 0, 2, 0, 0, 0, 1], &checked).unwrap();
     assert!(checked.len() > 100 << 10 || framing::check(&mut &checked[..]).unwrap() == checked);
     let mut answer = super::Answer::default();
-    request.group(DelimiterTag::JobAttributes).for_each(|(name, value)| answer.ignore(name, Some(value)));
+    request
+        .group(DelimiterTag::JobAttributes)
+        .for_each(|(name, value)| answer.ignore(name, Some(value)));
     let mut echo = Vec::new();
     answer.encode(None, &mut echo);
     assert!(echo.len() > 100 << 10 || framing::check(&mut &echo[..]).is_ok());
@@ -122,8 +170,14 @@ mod tests {
         ];
         let (mut random, mut passed) = (fastrand::Rng::with_seed(5), 0);
         for _ in 0..50_000 {
-            let body = (0..random.usize(..7)).flat_map(|_| items[random.usize(..items.len())]).copied();
-            let bytes: Vec<u8> = [2].into_iter().chain(body.collect::<Vec<_>>()).chain([3]).collect();
+            let body = (0..random.usize(..7))
+                .flat_map(|_| items[random.usize(..items.len())])
+                .copied();
+            let bytes: Vec<u8> = [2]
+                .into_iter()
+                .chain(body.collect::<Vec<_>>())
+                .chain([3])
+                .collect();
             passed += usize::from(super::framing::check(&mut &bytes[..]).is_ok());
             super::fuzz(&bytes);
         }

@@ -18,20 +18,36 @@ fn spelling(value: &IppValue) -> Option<String> {
         IppValue::RangeOfInteger { min, max } => Some(format!("{min}-{max}")),
         other => value::as_str(other).map(String::from),
     };
-    Some(value::each(value).iter().map(one).collect::<Option<Vec<_>>>()?.join(","))
+    Some(
+        value::each(value)
+            .iter()
+            .map(one)
+            .collect::<Option<Vec<_>>>()?
+            .join(","),
+    )
 }
 
 impl Call<'_> {
     /// The job that is asked for. What it cannot have is ignored and reported, unless the client insists on it.
     pub(super) fn ticket(&mut self) -> Result<NewJob> {
         let request = self.request;
-        let name = request.text("job-name")?.or(request.text("document-name")?).unwrap_or_default();
-        let (mut job, mut problems) = (NewJob::new(&self.printer.config.name, name, request.user()), Vec::new());
-        let mandatory = request.keywords("job-mandatory-attributes")?.unwrap_or_default();
+        let name = request
+            .text("job-name")?
+            .or(request.text("document-name")?)
+            .unwrap_or_default();
+        let (mut job, mut problems) = (
+            NewJob::new(&self.printer.config.name, name, request.user()),
+            Vec::new(),
+        );
+        let mandatory = request
+            .keywords("job-mandatory-attributes")?
+            .unwrap_or_default();
         let wants_all = request.boolean("ipp-attribute-fidelity")?.unwrap_or(false);
         // Some clients put job attributes among the operation's.
         let is_known = |name: &str| job_attribute_names().any(|known| known == name);
-        let strays = request.group(DelimiterTag::OperationAttributes).filter(|(name, _)| is_known(name));
+        let strays = request
+            .group(DelimiterTag::OperationAttributes)
+            .filter(|(name, _)| is_known(name));
         for (name, value) in strays.chain(request.group(DelimiterTag::JobAttributes)) {
             if let Err(problem) = self.apply(&mut job, name, value) {
                 self.answer.ignore(name, is_known(name).then_some(value));
@@ -39,15 +55,25 @@ impl Call<'_> {
             }
         }
         if !problems.is_empty() {
-            return Err(Refusal::new(StatusCode::ClientErrorAttributesOrValuesNotSupported, problems.join("; ")));
+            return Err(Refusal::new(
+                StatusCode::ClientErrorAttributesOrValuesNotSupported,
+                problems.join("; "),
+            ));
         }
         Ok(self.client.spooler.validate(&job)?)
     }
 
-    fn apply(&self, job: &mut NewJob, name: &str, value: &IppValue) -> std::result::Result<(), String> {
+    fn apply(
+        &self,
+        job: &mut NewJob,
+        name: &str,
+        value: &IppValue,
+    ) -> std::result::Result<(), String> {
         match (name, spelling(value), value) {
             (_, _, IppValue::NoValue) => {}
-            ("job-priority", _, &IppValue::Integer(priority @ 1..=100)) => job.priority = priority as u8,
+            ("job-priority", _, &IppValue::Integer(priority @ 1..=100)) => {
+                job.priority = priority as u8
+            }
             ("job-hold-until", Some(word), _) if word == "no-hold" || word == "indefinite" => {
                 job.hold = word != "no-hold"
             }
@@ -55,10 +81,15 @@ impl Call<'_> {
             (_, Some(spelling), _) if Options::all().iter().any(|(known, _)| *known == name) => {
                 let mut options = job.options.clone();
                 options.insert(name.into(), spelling);
-                self.printer.config.check_options(&options).map_err(|error| error.to_string())?;
+                self.printer
+                    .config
+                    .check_options(&options)
+                    .map_err(|error| error.to_string())?;
                 job.options = options;
             }
-            _ if fixed_choices().iter().any(|(known, only)| *known == name && only == value) => {}
+            _ if fixed_choices()
+                .iter()
+                .any(|(known, only)| *known == name && only == value) => {}
             _ => return Err(format!("{name} is not supported as it is given")),
         }
         Ok(())

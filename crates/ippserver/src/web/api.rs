@@ -29,16 +29,34 @@ struct Call<'a> {
     user: String,
 }
 
-pub(super) fn answer(client: &Client, route: &str, head: &Parts, body: &mut dyn Read) -> Result<Response> {
+pub(super) fn answer(
+    client: &Client,
+    route: &str,
+    head: &Parts,
+    body: &mut dyn Read,
+) -> Result<Response> {
     let mut query: OptionMap =
-        form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
+        form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes())
+            .into_owned()
+            .collect();
     let user = query.remove("user").unwrap_or_default();
-    let (mut call, route) =
-        (Call { client, head, body, query, user }, Vec::from_iter(route.trim_end_matches('/').split('/')));
+    let (mut call, route) = (
+        Call {
+            client,
+            head,
+            body,
+            query,
+            user,
+        },
+        Vec::from_iter(route.trim_end_matches('/').split('/')),
+    );
     match head.method {
         Method::GET | Method::HEAD => call.get(&route),
         Method::POST => call.post(&route),
-        _ => Err(Refusal::new(ServerErrorOperationNotSupported, "the API takes GET and POST")),
+        _ => Err(Refusal::new(
+            ServerErrorOperationNotSupported,
+            "the API takes GET and POST",
+        )),
     }
 }
 
@@ -49,14 +67,24 @@ impl Call<'_> {
         let value = match route {
             ["server"] => view::server(client),
             ["sign-in"] => client.require_admin().map(|()| view::server(client))?,
-            ["printers"] => spooler.printers()?.iter().map(|printer| view::printer(client, printer)).collect(),
+            ["printers"] => spooler
+                .printers()?
+                .iter()
+                .map(|printer| view::printer(client, printer))
+                .collect(),
             ["printers", name] => view::printer(client, &spooler.printer(name)?),
             ["printers", name, "paper.png"] => {
-                return picture(client.require_admin().and_then(|()| Ok(spooler.virtual_paper(name)?))?);
+                return picture(
+                    client
+                        .require_admin()
+                        .and_then(|()| Ok(spooler.virtual_paper(name)?))?,
+                );
             }
             ["jobs"] => self.jobs()?.iter().map(|job| self.view(job)).collect(),
             ["jobs", id] => self.view(&self.job(id)?),
-            ["jobs", id, "paper.png"] => return picture(spooler.job_paper(self.opened_job(id)?.id)?),
+            ["jobs", id, "paper.png"] => {
+                return picture(spooler.job_paper(self.opened_job(id)?.id)?);
+            }
             _ => return Err(not_found()),
         };
         Ok(http::json(StatusCode::OK, &value))
@@ -66,14 +94,31 @@ impl Call<'_> {
         let spooler = self.client.spooler;
         let value = match route {
             ["jobs"] => {
-                let first = || spooler.printer_configs().first().map(|printer| printer.name.clone());
-                let printer = self.query.remove("printer").or_else(first).unwrap_or_default();
+                let first = || {
+                    spooler
+                        .printer_configs()
+                        .first()
+                        .map(|printer| printer.name.clone())
+                };
+                let printer = self
+                    .query
+                    .remove("printer")
+                    .or_else(first)
+                    .unwrap_or_default();
                 return self.print(&printer);
             }
             ["printers", name, "jobs"] => return self.print(name),
             ["printers", name, "test-page"] => {
-                self.query.entry("name".into()).or_insert("Test page".into());
-                let job = spooler.submit(&NewJob { kind: JobKind::TestPage, ..self.new_job(name)? }, None)?;
+                self.query
+                    .entry("name".into())
+                    .or_insert("Test page".into());
+                let job = spooler.submit(
+                    &NewJob {
+                        kind: JobKind::TestPage,
+                        ..self.new_job(name)?
+                    },
+                    None,
+                )?;
                 return Ok(self.created(&job));
             }
             ["printers", name, "preview"] => self.preview(name)?,
@@ -92,7 +137,10 @@ impl Call<'_> {
 
     fn field<T: FromStr>(&mut self, name: &str, kind: &str) -> Result<Option<T>> {
         let wrong = |_| Refusal::bad_request(format!("`{name}` must be {kind}"));
-        self.query.remove(name).map(|text| text.parse().map_err(wrong)).transpose()
+        self.query
+            .remove(name)
+            .map(|text| text.parse().map_err(wrong))
+            .transpose()
     }
 
     fn priority(&mut self) -> Result<Option<u8>> {
@@ -113,13 +161,20 @@ impl Call<'_> {
     }
 
     fn job(&self, id: &str) -> Result<Job> {
-        Ok(self.client.spooler.job(id.parse().map_err(|_| not_found())?)?)
+        Ok(self
+            .client
+            .spooler
+            .job(id.parse().map_err(|_| not_found())?)?)
     }
 
     /// The job, if this client may have its document. Anyone can claim a name, so that takes the job's key.
     fn opened_job(&self, id: &str) -> Result<Job> {
         let job = self.job(id)?;
-        if !self.query.get("key").is_some_and(|key| self.client.shared.secrets.is_job_key(job.id, key)) {
+        if !self
+            .query
+            .get("key")
+            .is_some_and(|key| self.client.shared.secrets.is_job_key(job.id, key))
+        {
             self.client.require_admin()?;
         }
         Ok(job)
@@ -127,11 +182,25 @@ impl Call<'_> {
 
     fn jobs(&mut self) -> Result<Vec<Job>> {
         let spooler = self.client.spooler;
-        let printer = self.query.remove("printer").map(|name| spooler.printer(&name)).transpose()?;
+        let printer = self
+            .query
+            .remove("printer")
+            .map(|name| spooler.printer(&name))
+            .transpose()?;
         let printer = printer.map(|printer| printer.config.name.clone());
-        let (limit, history) = (self.field("limit", "a number")?, self.field::<u32>("history", "a number")?);
-        let filter = |ended, limit| JobFilter { printer: printer.clone(), user: None, ended, limit };
-        let Some(history) = history else { return Ok(spooler.jobs(&filter(None, limit))?) };
+        let (limit, history) = (
+            self.field("limit", "a number")?,
+            self.field::<u32>("history", "a number")?,
+        );
+        let filter = |ended, limit| JobFilter {
+            printer: printer.clone(),
+            user: None,
+            ended,
+            limit,
+        };
+        let Some(history) = history else {
+            return Ok(spooler.jobs(&filter(None, limit))?);
+        };
         let mut jobs = spooler.jobs(&filter(Some(false), limit))?;
         let ended = spooler.jobs(&filter(Some(true), Some(history)))?;
         // A job can end between the two lists.
@@ -146,7 +215,11 @@ impl Call<'_> {
         let name = self.query.remove("name").unwrap_or_default();
         let is_raw = self.field("raw", "true or false")? == Some(true);
         let job = NewJob {
-            kind: if is_raw { JobKind::Raw } else { JobKind::Document },
+            kind: if is_raw {
+                JobKind::Raw
+            } else {
+                JobKind::Document
+            },
             priority: self.priority()?.unwrap_or(NewJob::DEFAULT_PRIORITY),
             hold: self.field("hold", "true or false")?.unwrap_or(false),
             options: std::mem::take(&mut self.query),
@@ -155,9 +228,15 @@ impl Call<'_> {
         Ok(self.client.spooler.validate(&job)?)
     }
 
-    fn receive(&mut self, printer: &str, declared: Declared) -> Result<(dotline_spooler::Upload, JobKind)> {
+    fn receive(
+        &mut self,
+        printer: &str,
+        declared: Declared,
+    ) -> Result<(dotline_spooler::Upload, JobKind)> {
         if essence(header(self.head, CONTENT_TYPE)).starts_with("multipart/") {
-            return Err(Refusal::bad_request("send the file itself as the body, as `curl --data-binary @FILE` does"));
+            return Err(Refusal::bad_request(
+                "send the file itself as the body, as `curl --data-binary @FILE` does",
+            ));
         }
         intake::receive(
             self.client.spooler,
@@ -171,9 +250,22 @@ impl Call<'_> {
     fn print(&mut self, printer: &str) -> Result<Response> {
         let job = self.new_job(printer)?;
         // Here a job is raw only when it says so.
-        let is_raw = job.kind == JobKind::Raw || essence(header(self.head, CONTENT_TYPE)) == intake::RAW;
-        let (upload, kind) = self.receive(printer, if is_raw { Declared::Raw } else { Declared::Document })?;
-        Ok(self.created(&self.client.spooler.submit(&NewJob { kind, ..job }, Some(upload))?))
+        let is_raw =
+            job.kind == JobKind::Raw || essence(header(self.head, CONTENT_TYPE)) == intake::RAW;
+        let (upload, kind) = self.receive(
+            printer,
+            if is_raw {
+                Declared::Raw
+            } else {
+                Declared::Document
+            },
+        )?;
+        Ok(self.created(
+            &self
+                .client
+                .spooler
+                .submit(&NewJob { kind, ..job }, Some(upload))?,
+        ))
     }
 
     fn preview(&mut self, printer: &str) -> Result<Value> {
@@ -181,7 +273,10 @@ impl Call<'_> {
         let (upload, _) = self.receive(printer, Declared::Document)?;
         let preview = self.client.spooler.preview(printer, &job.options, upload)?;
         let mut value = json!(preview.summary);
-        (value["seconds"], value["png"]) = (preview.seconds.into(), BASE64_STANDARD.encode(preview.png).into());
+        (value["seconds"], value["png"]) = (
+            preview.seconds.into(),
+            BASE64_STANDARD.encode(preview.png).into(),
+        );
         Ok(value)
     }
 
@@ -189,23 +284,33 @@ impl Call<'_> {
         self.client.require_admin()?;
         let seconds: u16 = self.field("timeout", "a number of seconds")?.unwrap_or(30);
         let command = serde_json::from_reader(self.body.take(COMMAND_BYTES));
-        let command =
-            command.map_err(|error| Refusal::bad_request(format!("that is not a device command: {error}")))?;
-        Ok(json!(self.client.spooler.device_command(printer, &command, Duration::from_secs(seconds.into()))?))
+        let command = command.map_err(|error| {
+            Refusal::bad_request(format!("that is not a device command: {error}"))
+        })?;
+        Ok(json!(self.client.spooler.device_command(
+            printer,
+            &command,
+            Duration::from_secs(seconds.into())
+        )?))
     }
 
     fn change_printer(&mut self, name: &str, action: &str) -> Result<Value> {
         use dotline_spooler::Spooler;
         let change = match action {
             "pause" => Spooler::pause,
-            "resume" if self.field("force", "true or false")? == Some(true) => Spooler::resume_by_force,
+            "resume" if self.field("force", "true or false")? == Some(true) => {
+                Spooler::resume_by_force
+            }
             "resume" => Spooler::resume,
             "new-roll" => Spooler::new_roll,
             _ => return Err(not_found()),
         };
         self.client.require_admin()?;
         change(self.client.spooler, name)?;
-        Ok(view::printer(self.client, &self.client.spooler.printer(name)?))
+        Ok(view::printer(
+            self.client,
+            &self.client.spooler.printer(name)?,
+        ))
     }
 
     fn change_job(&mut self, id: &str, action: &str) -> Result<Value> {
@@ -215,8 +320,11 @@ impl Call<'_> {
             "cancel" => spooler.cancel(job.id),
             "hold" => spooler.hold(job.id),
             "release" => spooler.release(job.id),
-            "priority" => spooler
-                .set_priority(job.id, self.priority()?.ok_or_else(|| Refusal::bad_request("`priority` is missing"))?),
+            "priority" => spooler.set_priority(
+                job.id,
+                self.priority()?
+                    .ok_or_else(|| Refusal::bad_request("`priority` is missing"))?,
+            ),
             _ => return Err(not_found()),
         };
         Ok(self.view(&job?))

@@ -21,7 +21,10 @@ pub(crate) const ICONS: [(&str, &[u8]); 3] = [
 ];
 
 fn icon(path: &str) -> Option<&'static [u8]> {
-    ICONS.into_iter().find(|(own, _)| *own == path).map(|(_, png)| png)
+    ICONS
+        .into_iter()
+        .find(|(own, _)| *own == path)
+        .map(|(_, png)| png)
 }
 
 /// Whether a path tells nothing, so that it is served under any host name.
@@ -41,14 +44,40 @@ pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Resu
     // People paste a printer's URI into a browser.
     let is_page = path == "/" || path.starts_with("/ipp/print") || path.starts_with("/printers/");
     Ok(match path {
-        _ if is_page => found("text/html; charset=utf-8", include_str!("../../assets/index.html")),
-        "/page.css" => found("text/css; charset=utf-8", include_str!("../../assets/page.css")),
-        "/page.js" => found("text/javascript; charset=utf-8", include_str!("../../assets/page.js")),
-        "/api.js" => found("text/javascript; charset=utf-8", include_str!("../../assets/api.js")),
-        "/view.js" => found("text/javascript; charset=utf-8", include_str!("../../assets/view.js")),
-        "/healthz" => client.spooler.printers().map(|_| found("text/plain", "ok\n"))?,
-        "/metrics" => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", metrics::report(client)?),
-        _ => respond(StatusCode::OK, "image/png", icon(path).ok_or_else(not_found)?),
+        _ if is_page => found(
+            "text/html; charset=utf-8",
+            include_str!("../../assets/index.html"),
+        ),
+        "/page.css" => found(
+            "text/css; charset=utf-8",
+            include_str!("../../assets/page.css"),
+        ),
+        "/page.js" => found(
+            "text/javascript; charset=utf-8",
+            include_str!("../../assets/page.js"),
+        ),
+        "/api.js" => found(
+            "text/javascript; charset=utf-8",
+            include_str!("../../assets/api.js"),
+        ),
+        "/view.js" => found(
+            "text/javascript; charset=utf-8",
+            include_str!("../../assets/view.js"),
+        ),
+        "/healthz" => client
+            .spooler
+            .printers()
+            .map(|_| found("text/plain", "ok\n"))?,
+        "/metrics" => respond(
+            StatusCode::OK,
+            "text/plain; version=0.0.4; charset=utf-8",
+            metrics::report(client)?,
+        ),
+        _ => respond(
+            StatusCode::OK,
+            "image/png",
+            icon(path).ok_or_else(not_found)?,
+        ),
     })
 }
 

@@ -55,7 +55,8 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> Value {
 
 /// Without `is_open_book`, the job's name and its owner are left out.
 pub(super) fn job(job: &Job, is_open_book: bool) -> Value {
-    let time = |time: SystemTime| format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default());
+    let time =
+        |time: SystemTime| format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default());
     let summary = job.summary.as_ref();
     let percent = match summary {
         _ if job.state == JobState::Completed => 100,

@@ -40,9 +40,15 @@ impl TryFrom<String> for BarcodeKind {
 
     fn try_from(name: String) -> Result<Self, Error> {
         let bare = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
-        let kind = NAMES.iter().find(|(_, known)| bare(known) == bare(&name)).map(|(kind, _)| *kind);
+        let kind = NAMES
+            .iter()
+            .find(|(_, known)| bare(known) == bare(&name))
+            .map(|(kind, _)| *kind);
         kind.ok_or_else(|| {
-            unable(format!("{name:?} is not a barcode; {}", suggest(&name, NAMES.map(|(_, name)| name))))
+            unable(format!(
+                "{name:?} is not a barcode; {}",
+                suggest(&name, NAMES.map(|(_, name)| name))
+            ))
         })
     }
 }
@@ -80,28 +86,47 @@ impl BarcodeKind {
         if let Some(c) = data.chars().find(|&c| !allowed(c)) {
             return refuse(format!("cannot hold the character {c:?}"));
         }
-        let ends: Vec<usize> = data.match_indices(['A', 'B', 'C', 'D']).map(|(at, _)| at).collect();
+        let ends: Vec<usize> = data
+            .match_indices(['A', 'B', 'C', 'D'])
+            .map(|(at, _)| at)
+            .collect();
         match self {
             _ if data.is_empty() => return refuse("needs data".into()),
-            Itf if data.len() % 2 == 1 => return refuse("needs an even number of digits; add a leading 0".into()),
+            Itf if data.len() % 2 == 1 => {
+                return refuse("needs an even number of digits; add a leading 0".into());
+            }
             Codabar if ends != [0, data.len() - 1] => {
-                return refuse("starts and ends with one of A, B, C and D, which stand nowhere else".into());
+                return refuse(
+                    "starts and ends with one of A, B, C and D, which stand nowhere else".into(),
+                );
             }
             _ => {}
         }
-        let Some(digits) = self.fixed_digits() else { return Ok(data) };
+        let Some(digits) = self.fixed_digits() else {
+            return Ok(data);
+        };
         if data.len() != digits && data.len() != digits - 1 {
-            return refuse(format!("needs {} digits, or {digits} with the check digit", digits - 1));
+            return refuse(format!(
+                "needs {} digits, or {digits} with the check digit",
+                digits - 1
+            ));
         }
         let (body, given) = data.split_at(digits - 1);
         let weighted = body.bytes().rev().zip([3, 1].into_iter().cycle());
-        let sum: u32 = weighted.map(|(digit, weight)| u32::from(digit - b'0') * weight).sum();
+        let sum: u32 = weighted
+            .map(|(digit, weight)| u32::from(digit - b'0') * weight)
+            .sum();
         let check = ((10 - sum % 10) % 10).to_string();
         if !given.is_empty() && given != check {
-            return refuse(format!("of these digits has the check digit {check}, not {given}"));
+            return refuse(format!(
+                "of these digits has the check digit {check}, not {given}"
+            ));
         }
         if self == UpcE && !zeros_can_be_dropped(body) {
-            return refuse("is a UPC-A number that starts with 0 and whose zeros can be dropped; use upc-a".into());
+            return refuse(
+                "is a UPC-A number that starts with 0 and whose zeros can be dropped; use upc-a"
+                    .into(),
+            );
         }
         Ok(body)
     }
@@ -119,7 +144,9 @@ impl BarcodeKind {
                 let third_wide_bars = data.chars().filter(|c| "ABCD+./:".contains(*c)).count();
                 count * (2 * thick + 6 * thin) + third_wide_bars * (thick - thin) - thin
             }
-            Code93 => ((count + data.chars().filter(|&c| !is_code39(c)).count() + 4) * 9 + 1) * thin,
+            Code93 => {
+                ((count + data.chars().filter(|&c| !is_code39(c)).count() + 4) * 9 + 1) * thin
+            }
             Code128 => ((count + 2) * 11 + 13) * thin,
         }
     }
@@ -127,6 +154,11 @@ impl BarcodeKind {
 
 fn zeros_can_be_dropped(upc: &str) -> bool {
     let zeros = |range: std::ops::Range<usize>| upc[range].bytes().all(|digit| digit == b'0');
-    let forms = [&upc[3..4] <= "2" && zeros(4..8), zeros(4..9), zeros(5..10), zeros(6..10) && &upc[10..] >= "5"];
+    let forms = [
+        &upc[3..4] <= "2" && zeros(4..8),
+        zeros(4..9),
+        zeros(5..10),
+        zeros(6..10) && &upc[10..] >= "5",
+    ];
     upc.starts_with('0') && forms.contains(&true)
 }

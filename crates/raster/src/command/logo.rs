@@ -29,12 +29,18 @@ impl DotSink for Logo {
     fn row(&mut self, dots: &[u8]) -> Result<(), Error> {
         self.stride = dots.len();
         self.dots.extend(dots);
-        if self.dots.len() > self.stride * MAX_HEIGHT_BLOCKS * 8 { Err(too_large()) } else { Ok(()) }
+        if self.dots.len() > self.stride * MAX_HEIGHT_BLOCKS * 8 {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn too_large() -> Error {
-    unable("a logo is at most 384 dots high and 98,304 dots in all (576 x 168, or 256 x 384); make the picture smaller")
+    unable(
+        "a logo is at most 384 dots high and 98,304 dots in all (576 x 168, or 256 x 384); make the picture smaller",
+    )
 }
 
 impl Logo {
@@ -43,32 +49,65 @@ impl Logo {
         let (mut page, limits) = (Self::default(), Limits::default());
         let head = Head::thermal(MAX_WIDTH_BLOCKS * 8);
         Document::open(path, &limits)?.draw(&head, 48, &Options::default(), &limits, &mut page)?;
-        let inked = |&x: &usize| page.dots.iter().skip(x).step_by(page.stride).any(|&dots| dots != 0);
-        let (Some(left), Some(right)) = ((0..page.stride).find(inked), (0..page.stride).rfind(inked)) else {
+        let inked = |&x: &usize| {
+            page.dots
+                .iter()
+                .skip(x)
+                .step_by(page.stride)
+                .any(|&dots| dots != 0)
+        };
+        let (Some(left), Some(right)) =
+            ((0..page.stride).find(inked), (0..page.stride).rfind(inked))
+        else {
             return Err(unable("the picture is blank"));
         };
-        let dots = page.dots.chunks(page.stride).flat_map(|row| &row[left..=right]).copied().collect();
-        Ok(Self { stride: right + 1 - left, dots })
+        let dots = page
+            .dots
+            .chunks(page.stride)
+            .flat_map(|row| &row[left..=right])
+            .copied()
+            .collect();
+        Ok(Self {
+            stride: right + 1 - left,
+            dots,
+        })
     }
 
     /// The arguments of `GS *`: the width and height in blocks, then the dots column by column.
     pub(super) fn arguments(&self, addressed: bool) -> Result<Vec<u8>, Error> {
-        if self.stride == 0 || self.dots.is_empty() || !self.dots.len().is_multiple_of(self.stride) {
+        if self.stride == 0 || self.dots.is_empty() || !self.dots.len().is_multiple_of(self.stride)
+        {
             return Err(unable("the logo's dots are not whole rows"));
         }
-        let allowed = |blocks: usize| if addressed && blocks < 256 && is_reserved(blocks as u8) { 6 } else { blocks };
-        let (width, height) = (allowed(self.stride), allowed((self.dots.len() / self.stride).div_ceil(8)));
+        let allowed = |blocks: usize| {
+            if addressed && blocks < 256 && is_reserved(blocks as u8) {
+                6
+            } else {
+                blocks
+            }
+        };
+        let (width, height) = (
+            allowed(self.stride),
+            allowed((self.dots.len() / self.stride).div_ceil(8)),
+        );
         if width > MAX_WIDTH_BLOCKS || height > MAX_HEIGHT_BLOCKS || width * height > MAX_BLOCKS {
             return Err(too_large());
         }
         let dot = |x: usize, y: usize| {
-            let byte = self.dots.get(y * self.stride + x / 8).filter(|_| x / 8 < self.stride);
+            let byte = self
+                .dots
+                .get(y * self.stride + x / 8)
+                .filter(|_| x / 8 < self.stride);
             byte.map_or(0, |byte| byte >> (7 - x % 8) & 1)
         };
         let mut out = vec![width as u8, height as u8];
         for (x, block) in (0..width * 8).flat_map(|x| (0..height).map(move |block| (x, block))) {
             let dots = (0..8).fold(0, |dots, y| dots << 1 | dot(x, block * 8 + y));
-            out.push(if addressed { without_reserved(dots) } else { dots });
+            out.push(if addressed {
+                without_reserved(dots)
+            } else {
+                dots
+            });
         }
         Ok(out)
     }

@@ -117,9 +117,17 @@ pub struct Exchange {
 impl Exchange {
     /// An exchange of these commands, each with the rows whose printing takes as long as it does.
     fn of(setup: &Setup, commands: impl IntoIterator<Item = (Vec<u8>, u32)>) -> Self {
-        let segment = |(commands, rows)| Segment { bytes: setup.language().frame(setup, commands), rows, page: 1 };
+        let segment = |(commands, rows)| Segment {
+            bytes: setup.language().frame(setup, commands),
+            rows,
+            page: 1,
+        };
         Self {
-            segments: commands.into_iter().map(segment).filter(|segment| !segment.bytes.is_empty()).collect(),
+            segments: commands
+                .into_iter()
+                .map(segment)
+                .filter(|segment| !segment.bytes.is_empty())
+                .collect(),
             protocol: setup.language().protocol(setup),
             answer: None,
             answer_bytes: 0,
@@ -129,7 +137,11 @@ impl Exchange {
     }
 
     fn answered(self, answer_bytes: usize, reader: Reader) -> Self {
-        Self { answer: Some(reader), answer_bytes, ..self }
+        Self {
+            answer: Some(reader),
+            answer_bytes,
+            ..self
+        }
     }
 }
 
@@ -143,10 +155,21 @@ impl DeviceCommand {
             "f190-24" | "f190-40" => custom::f190(self, &setup)?,
             _ => None,
         };
-        let exchange = exchange
-            .ok_or_else(|| unable(format!("the {} has no such command; see `dotline device --help`", model.id)))?;
-        if setup.seven_bits && exchange.segments.iter().any(|segment| !segment.bytes.is_ascii()) {
-            return Err(unable("this command cannot pass on a 7-bit line; set it to 8 data bits"));
+        let exchange = exchange.ok_or_else(|| {
+            unable(format!(
+                "the {} has no such command; see `dotline device --help`",
+                model.id
+            ))
+        })?;
+        if setup.seven_bits
+            && exchange
+                .segments
+                .iter()
+                .any(|segment| !segment.bytes.is_ascii())
+        {
+            return Err(unable(
+                "this command cannot pass on a 7-bit line; set it to 8 data bits",
+            ));
         }
         Ok(exchange)
     }
@@ -157,42 +180,72 @@ fn unable(why: impl Into<String>) -> Error {
 }
 
 fn answer<const N: usize>(values: [(&str, String); N]) -> Option<Answer> {
-    Some(values.into_iter().map(|(name, value)| (name.into(), value)).collect())
+    Some(
+        values
+            .into_iter()
+            .map(|(name, value)| (name.into(), value))
+            .collect(),
+    )
 }
 
 /// The native lines of `text`, each with its rows.
 fn text_lines(setup: &Setup, text: &str) -> Result<Vec<(Vec<u8>, u32)>, Error> {
     let language = setup.language();
     let code = |c| {
-        language.character(setup, c).ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)))
+        language
+            .character(setup, c)
+            .ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)))
     };
     let line = |line: String| {
         let codes = line.chars().map(code).collect::<Result<Vec<_>, _>>()?;
         Ok((language.text_line(setup, &codes), language.line_rows(setup)))
     };
-    crate::text::lines(text, language.text_columns(setup)).map(line).collect()
+    crate::text::lines(text, language.text_columns(setup))
+        .map(line)
+        .collect()
 }
 
 /// The blank lines that bring a printout past the paper's edge.
 fn feed_lines(setup: &Setup) -> Vec<(Vec<u8>, u32)> {
     let rows = setup.language().line_rows(setup);
-    vec![(setup.language().text_line(setup, b""), rows); setup.rows(setup.feed_mm).div_ceil(rows) as usize]
+    vec![
+        (setup.language().text_line(setup, b""), rows);
+        setup.rows(setup.feed_mm).div_ceil(rows) as usize
+    ]
 }
 
 /// The digits of `2026-12-31 23:59` in pairs: year, month, day, hour, minute.
 fn clock_pairs(time: &str) -> Result<[String; 5], Error> {
-    let wrong = || unable(format!("{time:?} is not a date and time such as \"2026-12-31 23:59\""));
+    let wrong = || {
+        unable(format!(
+            "{time:?} is not a date and time such as \"2026-12-31 23:59\""
+        ))
+    };
     let time: jiff::civil::DateTime = time.parse().map_err(|_| wrong())?;
     if !(1990..2090).contains(&time.year()) {
-        return Err(unable("the printer's clock has two digits for the year; use one from 1990 to 2089"));
+        return Err(unable(
+            "the printer's clock has two digits for the year; use one from 1990 to 2089",
+        ));
     }
-    Ok([(time.year() % 100) as i8, time.month(), time.day(), time.hour(), time.minute()].map(|n| format!("{n:02}")))
+    Ok([
+        (time.year() % 100) as i8,
+        time.month(),
+        time.day(),
+        time.hour(),
+        time.minute(),
+    ]
+    .map(|n| format!("{n:02}")))
 }
 
 /// A clock's reading, from the pairs of digits at these places: year, month, day, then the time.
 fn clock_answer(digits: &[u8], places: &[usize]) -> Option<Answer> {
-    let pairs = places.iter().map(|&place| str::from_utf8(digits.get(2 * place..2 * place + 2)?).ok());
+    let pairs = places
+        .iter()
+        .map(|&place| str::from_utf8(digits.get(2 * place..2 * place + 2)?).ok());
     let pairs = pairs.collect::<Option<Vec<_>>>()?;
     let century = if pairs[0] >= "90" { "19" } else { "20" };
-    answer([("clock", format!("{century}{} {}", pairs[..3].join("-"), pairs[3..].join(":")))])
+    answer([(
+        "clock",
+        format!("{century}{} {}", pairs[..3].join("-"), pairs[3..].join(":")),
+    )])
 }

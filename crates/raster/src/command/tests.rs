@@ -7,12 +7,24 @@ use dotline_emulator::{Printer, Settings};
 use super::DeviceCommand::*;
 use super::*;
 
-fn exchange(model: &str, options: &[(&str, &str)], command: &DeviceCommand) -> Result<Exchange, Error> {
-    command.exchange(Model::find(model).unwrap(), &Options::parse(options.iter().copied()).unwrap())
+fn exchange(
+    model: &str,
+    options: &[(&str, &str)],
+    command: &DeviceCommand,
+) -> Result<Exchange, Error> {
+    command.exchange(
+        Model::find(model).unwrap(),
+        &Options::parse(options.iter().copied()).unwrap(),
+    )
 }
 
 fn bytes(model: &str, options: &[(&str, &str)], command: DeviceCommand) -> Vec<u8> {
-    exchange(model, options, &command).unwrap().segments.into_iter().flat_map(|segment| segment.bytes).collect()
+    exchange(model, options, &command)
+        .unwrap()
+        .segments
+        .into_iter()
+        .flat_map(|segment| segment.bytes)
+        .collect()
 }
 
 /// Runs the commands on one emulated printer, and gives it with the last answer's values.
@@ -26,59 +38,148 @@ fn run(model: &str, commands: &[DeviceCommand]) -> (Printer, Vec<String>) {
             now += Duration::from_secs(2);
         }
         printer.advance(now);
-        answer = exchange.answer.map(|read| read(&printer.take_replies()).unwrap()).unwrap_or_default();
+        answer = exchange
+            .answer
+            .map(|read| read(&printer.take_replies()).unwrap())
+            .unwrap_or_default();
     }
-    assert_eq!((printer.faults(), printer.overruns(), printer.is_at_line_start()), (&[][..], 0, true));
+    assert_eq!(
+        (
+            printer.faults(),
+            printer.overruns(),
+            printer.is_at_line_start()
+        ),
+        (&[][..], 0, true)
+    );
     (printer, answer.into_values().collect())
 }
 
 fn text(printer: &Printer) -> Vec<&str> {
-    printer.paper().text().filter(|line| !line.is_empty()).collect()
+    printer
+        .paper()
+        .text()
+        .filter(|line| !line.is_empty())
+        .collect()
 }
 
 fn barcode(kind: &str, data: &str) -> DeviceCommand {
-    Barcode { kind: kind.to_owned().try_into().unwrap(), data: data.into(), height: None, module: None }
+    Barcode {
+        kind: kind.to_owned().try_into().unwrap(),
+        data: data.into(),
+        height: None,
+        module: None,
+    }
 }
 
 fn haccp(settings: &[(&str, &str)]) -> DeviceCommand {
-    SetHaccp { settings: settings.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect() }
+    SetHaccp {
+        settings: settings
+            .iter()
+            .map(|(name, value)| (name.to_string(), value.to_string()))
+            .collect(),
+    }
 }
 
 #[test]
 fn the_manuals_worked_examples_are_what_we_send() {
-    let set = || SetClock { time: "1993-01-19 12:45".into() };
-    let example = [0x31, 0x32, 0x34, 0x35, 0x31, 0x39, 0x30, 0x31, 0x39, 0x33, 0x13];
+    let set = || SetClock {
+        time: "1993-01-19 12:45".into(),
+    };
+    let example = [
+        0x31, 0x32, 0x34, 0x35, 0x31, 0x39, 0x30, 0x31, 0x39, 0x33, 0x13,
+    ];
     assert_eq!(bytes("ft190", &[], set()), [&[0x0d], &example[..]].concat());
-    assert_eq!(bytes("f190-24", &[], set()), [&[0x00], &example[..]].concat());
-    assert_eq!(bytes("ft190", &[("address", "10")], ReadClock), b"\x0e\x4a\x14\r");
+    assert_eq!(
+        bytes("f190-24", &[], set()),
+        [&[0x00], &example[..]].concat()
+    );
+    assert_eq!(
+        bytes("ft190", &[("address", "10")], ReadClock),
+        b"\x0e\x4a\x14\r"
+    );
     assert_eq!(bytes("ipp144", &[], ReadClock), b"\x17\r");
-    assert_eq!(bytes("ipp144", &[("address", "30")], ReadClock), b"\x05N\x05\x17\r\x04");
+    assert_eq!(
+        bytes("ipp144", &[("address", "30")], ReadClock),
+        b"\x05N\x05\x17\r\x04"
+    );
     assert_eq!(bytes("ipp144", &[], PrintText { number: 1 }), b"\x031\r");
-    assert_eq!(bytes("ipp144", &[("address", "1")], PrintText { number: 2 }), b"\x051\x05\x032\r\x04");
-    let settings = [("mode", "log"), ("interval", "60"), ("compare-time", "1998-11-26 12:40"), ("offset-2", "-0.1")];
-    assert_eq!(bytes("ft190", &[], haccp(&settings)), b"\x1b\x80;255\x1b\x8089811261240\x1b\x80600060\x1b\x8011");
+    assert_eq!(
+        bytes("ipp144", &[("address", "1")], PrintText { number: 2 }),
+        b"\x051\x05\x032\r\x04"
+    );
+    let settings = [
+        ("mode", "log"),
+        ("interval", "60"),
+        ("compare-time", "1998-11-26 12:40"),
+        ("offset-2", "-0.1"),
+    ];
+    assert_eq!(
+        bytes("ft190", &[], haccp(&settings)),
+        b"\x1b\x80;255\x1b\x8089811261240\x1b\x80600060\x1b\x8011"
+    );
 }
 
 #[test]
 fn clocks_are_set_and_read() {
     assert_eq!(run("ipp144", &[ReadClock]).1, ["2004-03-15 17:03:24"]);
     for model in ["ft190", "f190-24", "f190-40"] {
-        assert_eq!(run(model, &[SetClock { time: "2026-12-31 23:59".into() }, ReadClock]).1, ["2026-12-31 23:59"]);
+        assert_eq!(
+            run(
+                model,
+                &[
+                    SetClock {
+                        time: "2026-12-31 23:59".into()
+                    },
+                    ReadClock
+                ]
+            )
+            .1,
+            ["2026-12-31 23:59"]
+        );
     }
-    let read = exchange("f190-24", &[], &ReadClock).unwrap().answer.unwrap();
-    assert_eq!((read(b"124530"), &read(b"124530190193\r").unwrap()["clock"][..]), (None, "1993-01-19 12:45:30"));
+    let read = exchange("f190-24", &[], &ReadClock)
+        .unwrap()
+        .answer
+        .unwrap();
+    assert_eq!(
+        (
+            read(b"124530"),
+            &read(b"124530190193\r").unwrap()["clock"][..]
+        ),
+        (None, "1993-01-19 12:45:30")
+    );
 }
 
 #[test]
 fn the_ge_stamps_and_prints_stored_texts() {
-    let (printer, _) = run("ipp144", &[Stamp { text: "Oil 367,5 °C".into() }, PrintText { number: 15 }]);
-    assert_eq!(text(&printer), ["15.03.04          17:03:24", "Oil 367,5 °C", "Stored text 15"]);
+    let (printer, _) = run(
+        "ipp144",
+        &[
+            Stamp {
+                text: "Oil 367,5 °C".into(),
+            },
+            PrintText { number: 15 },
+        ],
+    );
+    assert_eq!(
+        text(&printer),
+        [
+            "15.03.04          17:03:24",
+            "Oil 367,5 °C",
+            "Stored text 15"
+        ]
+    );
 }
 
 #[test]
 fn probes_follow_the_haccp_parameters() {
     assert_eq!(run("ft190", &[ReadProbes]).1, ["-11.8 C", "-13.1 C"]);
-    let settings = haccp(&[("unit", "fahrenheit"), ("resolution", "1"), ("offset-1", "-8.2"), ("language", "german")]);
+    let settings = haccp(&[
+        ("unit", "fahrenheit"),
+        ("resolution", "1"),
+        ("offset-1", "-8.2"),
+        ("language", "german"),
+    ]);
     assert_eq!(run("ft190", &[settings, ReadProbes]).1, ["-4 F", "8 F"]);
 }
 
@@ -86,9 +187,18 @@ fn probes_follow_the_haccp_parameters() {
 fn the_f190_keeps_blocks_and_hours() {
     assert_eq!(run("f190-24", &[ReadHours]).1, ["123"]);
     for block in 1..=3 {
-        let write = WriteBlock { block, text: "Cold store\nDoor \x1bZ2".into() };
-        let (printer, answer) = run("f190-40", &[write, PrintBlock { block }, ReadBlock { block }]);
-        assert_eq!((text(&printer), &answer[0][..]), (vec!["Cold store", "Door Z2"], "Cold store\nDoor Z2"));
+        let write = WriteBlock {
+            block,
+            text: "Cold store\nDoor \x1bZ2".into(),
+        };
+        let (printer, answer) = run(
+            "f190-40",
+            &[write, PrintBlock { block }, ReadBlock { block }],
+        );
+        assert_eq!(
+            (text(&printer), &answer[0][..]),
+            (vec!["Cold store", "Door Z2"], "Cold store\nDoor Z2")
+        );
     }
 }
 
@@ -98,8 +208,21 @@ fn a_stored_logo_prints_dot_for_dot() {
     let mut logo = Logo::default();
     let rows: Vec<[u8; 2]> = (0..11).map(|y| [y * 23, 0x81]).collect();
     rows.iter().for_each(|row| logo.row(row).unwrap());
-    let (printer, _) = run("ipp144", &[StoreLogo { logo, confirm: true }, PrintLogo]);
-    assert!(rows.iter().enumerate().all(|(y, row)| printer.paper().row(y)[..2] == *row));
+    let (printer, _) = run(
+        "ipp144",
+        &[
+            StoreLogo {
+                logo,
+                confirm: true,
+            },
+            PrintLogo,
+        ],
+    );
+    assert!(
+        rows.iter()
+            .enumerate()
+            .all(|(y, row)| printer.paper().row(y)[..2] == *row)
+    );
 }
 
 #[test]
@@ -118,8 +241,17 @@ fn every_barcode_prints_exactly_as_wide_as_the_check_expects() {
     for (kind, data) in codes {
         let (printer, _) = run("ipp144", &[barcode(kind, data)]);
         let row = printer.paper().row(0);
-        let width = (0..576).rfind(|x| row[x / 8] << (x % 8) & 0x80 != 0).unwrap() + 1;
-        assert_eq!(width, BarcodeKind::try_from(kind.to_owned()).unwrap().width(data, 3, 9), "{kind}");
+        let width = (0..576)
+            .rfind(|x| row[x / 8] << (x % 8) & 0x80 != 0)
+            .unwrap()
+            + 1;
+        assert_eq!(
+            width,
+            BarcodeKind::try_from(kind.to_owned())
+                .unwrap()
+                .width(data, 3, 9),
+            "{kind}"
+        );
         assert_eq!(text(&printer), [data]);
     }
     for (kind, data) in &codes[..5] {
@@ -130,19 +262,62 @@ fn every_barcode_prints_exactly_as_wide_as_the_check_expects() {
 #[test]
 fn what_would_fail_silently_is_refused_in_words() {
     for (model, command, words) in [
-        ("ipp144", barcode("code39", "lot"), "cannot hold the character 'l'"),
-        ("ipp144", barcode("ean13", "4006381333930"), "has the check digit 1, not 0"),
+        (
+            "ipp144",
+            barcode("code39", "lot"),
+            "cannot hold the character 'l'",
+        ),
+        (
+            "ipp144",
+            barcode("ean13", "4006381333930"),
+            "has the check digit 1, not 0",
+        ),
         ("ipp144", barcode("itf", "123"), "even number"),
         ("ipp144", barcode("codabar", "123"), "starts and ends"),
         ("ipp144", barcode("upc-e", "03600029145"), "use upc-a"),
-        ("ipp144", barcode("code128", &"x".repeat(300)), "dots wide and the head 576"),
-        ("ipp144", StoreLogo { logo: Logo::default(), confirm: false }, "--confirm"),
-        ("ipp144", StoreLogo { logo: Logo::default(), confirm: true }, "not whole rows"),
+        (
+            "ipp144",
+            barcode("code128", &"x".repeat(300)),
+            "dots wide and the head 576",
+        ),
+        (
+            "ipp144",
+            StoreLogo {
+                logo: Logo::default(),
+                confirm: false,
+            },
+            "--confirm",
+        ),
+        (
+            "ipp144",
+            StoreLogo {
+                logo: Logo::default(),
+                confirm: true,
+            },
+            "not whole rows",
+        ),
         ("ipp144", PrintText { number: 16 }, "1 to 15"),
         ("ft190", barcode("code128", "x"), "draws itf"),
-        ("ft190", haccp(&[("unti", "celsius")]), "did you mean `unit`?"),
-        ("ft190", SetClock { time: "2026-02-30 10:00".into() }, "not a date"),
-        ("f190-24", WriteBlock { block: 1, text: "word ".repeat(70) }, "block 1 holds 298"),
+        (
+            "ft190",
+            haccp(&[("unti", "celsius")]),
+            "did you mean `unit`?",
+        ),
+        (
+            "ft190",
+            SetClock {
+                time: "2026-02-30 10:00".into(),
+            },
+            "not a date",
+        ),
+        (
+            "f190-24",
+            WriteBlock {
+                block: 1,
+                text: "word ".repeat(70),
+            },
+            "block 1 holds 298",
+        ),
         ("escpos-80", ReadClock, "no such command"),
     ] {
         let message = exchange(model, &[], &command).unwrap_err().to_string();

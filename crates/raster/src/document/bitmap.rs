@@ -37,18 +37,27 @@ impl Bitmap {
 
     /// Turned and mirrored as a camera's or a scanner's tag says.
     pub fn upright(self, orientation: Exif) -> Self {
-        let sideways =
-            matches!(orientation, Exif::Rotate90 | Exif::Rotate270 | Exif::Rotate90FlipH | Exif::Rotate270FlipH);
-        let upside_down =
-            matches!(orientation, Exif::Rotate180 | Exif::FlipVertical | Exif::Rotate270 | Exif::Rotate270FlipH);
-        let mirrored =
-            matches!(orientation, Exif::FlipHorizontal | Exif::FlipVertical | Exif::Rotate90 | Exif::Rotate270);
+        let sideways = matches!(
+            orientation,
+            Exif::Rotate90 | Exif::Rotate270 | Exif::Rotate90FlipH | Exif::Rotate270FlipH
+        );
+        let upside_down = matches!(
+            orientation,
+            Exif::Rotate180 | Exif::FlipVertical | Exif::Rotate270 | Exif::Rotate270FlipH
+        );
+        let mirrored = matches!(
+            orientation,
+            Exif::FlipHorizontal | Exif::FlipVertical | Exif::Rotate90 | Exif::Rotate270
+        );
         let mut bitmap = if sideways { self.transposed() } else { self };
         if upside_down {
             bitmap.greys.reverse();
         }
         if mirrored {
-            bitmap.greys.chunks_exact_mut(bitmap.width).for_each(<[u8]>::reverse);
+            bitmap
+                .greys
+                .chunks_exact_mut(bitmap.width)
+                .for_each(<[u8]>::reverse);
         }
         bitmap
     }
@@ -60,18 +69,31 @@ impl Bitmap {
         let mut greys = vec![0; self.greys.len()];
         for (band, rows) in self.greys.chunks(ROWS * self.width).enumerate() {
             for (x, column) in greys.chunks_exact_mut(height).enumerate() {
-                for (grey, row) in column[band * ROWS..].iter_mut().zip(rows.chunks_exact(self.width)) {
+                for (grey, row) in column[band * ROWS..]
+                    .iter_mut()
+                    .zip(rows.chunks_exact(self.width))
+                {
                     *grey = row[x];
                 }
             }
         }
-        Self { width: height, greys, pixel: Size::new(self.pixel.height, self.pixel.width), ..self }
+        Self {
+            width: height,
+            greys,
+            pixel: Size::new(self.pixel.height, self.pixel.width),
+            ..self
+        }
     }
 
     pub fn survey(&self, kind: Kind) -> Survey {
-        let size = Size::new(self.width as f64 * self.pixel.width, self.height() as f64 * self.pixel.height);
+        let size = Size::new(
+            self.width as f64 * self.pixel.width,
+            self.height() as f64 * self.pixel.height,
+        );
         let mut surveyor = Surveyor::new(kind, size);
-        let greys = |y: usize, row: &mut [u8]| row.copy_from_slice(&self.greys[y * self.width..][..self.width]);
+        let greys = |y: usize, row: &mut [u8]| {
+            row.copy_from_slice(&self.greys[y * self.width..][..self.width])
+        };
         if self.is_lossy || is_grainy(self.width, self.height(), greys) {
             surveyor.lossy.push(size.to_rect());
         }
@@ -89,7 +111,13 @@ impl Bitmap {
     fn paint(&self, view: &View, dots: usize, out: &mut Rows) -> Result<(), Error> {
         let mut resampler = Resampler::new(view, self.pixel, self.width, dots);
         let wanted = resampler.wanted();
-        for (y, row) in self.greys.chunks_exact(self.width).enumerate().take(wanted.end).skip(wanted.start) {
+        for (y, row) in self
+            .greys
+            .chunks_exact(self.width)
+            .enumerate()
+            .take(wanted.end)
+            .skip(wanted.start)
+        {
             resampler.push(y..y + 1, row, out)?;
         }
         resampler.finish(out)

@@ -14,33 +14,57 @@ pub(super) struct Text {
 pub(super) fn decode(bytes: Vec<u8>) -> Option<Text> {
     let read = |encoding: &'static Encoding, bytes: &[u8]| {
         let (characters, has_errors) = encoding.decode_without_bom_handling(bytes);
-        (characters.into_owned(), has_errors.then_some(Warning::BrokenCharacter))
+        (
+            characters.into_owned(),
+            has_errors.then_some(Warning::BrokenCharacter),
+        )
     };
     let (characters, doubt) = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
         (utf_32(rest, u32::from_le_bytes)?, None)
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {
         (utf_32(rest, u32::from_be_bytes)?, None)
-    } else if let Some((encoding, mark)) = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf_16(&bytes)?, 0))) {
+    } else if let Some((encoding, mark)) =
+        Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf_16(&bytes)?, 0)))
+    {
         read(encoding, &bytes[mark..])
     } else {
         match String::from_utf8(bytes) {
             Ok(characters) => (characters, None),
-            Err(error) if is_mostly_utf_8(error.as_bytes()) => read(encoding_rs::UTF_8, error.as_bytes()),
-            Err(error) => (read(WINDOWS_1252, error.as_bytes()).0, Some(Warning::LegacyEncoding)),
+            Err(error) if is_mostly_utf_8(error.as_bytes()) => {
+                read(encoding_rs::UTF_8, error.as_bytes())
+            }
+            Err(error) => (
+                read(WINDOWS_1252, error.as_bytes()).0,
+                Some(Warning::LegacyEncoding),
+            ),
         }
     };
-    is_readable(&characters).then(|| Text { characters: without_colours(characters), doubt })
+    is_readable(&characters).then(|| Text {
+        characters: without_colours(characters),
+        doubt,
+    })
 }
 
 fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
-    bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes))).collect()
+    bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&bytes| char::from_u32(unit(bytes)))
+        .collect()
 }
 
 /// Spaces, digits and line ends give UTF-16 away in any script: their NULs all fall on one side.
 fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = bytes[..bytes.len().min(4096)].as_chunks::<2>().0;
-    let nuls = |side: usize| units.iter().filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count();
-    let leads = |most: usize, least: usize| most >= 2 && most * 10 >= units.len() && most > least * 10;
+    let nuls = |side: usize| {
+        units
+            .iter()
+            .filter(|unit| unit[side] == 0 && unit[1 - side] != 0)
+            .count()
+    };
+    let leads =
+        |most: usize, least: usize| most >= 2 && most * 10 >= units.len() && most > least * 10;
     match (nuls(0), nuls(1)) {
         (first, second) if leads(second, first) => Some(UTF_16LE),
         (first, second) if leads(first, second) => Some(UTF_16BE),
@@ -52,7 +76,10 @@ fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
 fn is_mostly_utf_8(bytes: &[u8]) -> bool {
     let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
         let sequences = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        (valid + sequences, invalid + usize::from(!chunk.invalid().is_empty()))
+        (
+            valid + sequences,
+            invalid + usize::from(!chunk.invalid().is_empty()),
+        )
     });
     valid > invalid
 }
@@ -79,7 +106,9 @@ fn without_colours(text: String) -> String {
     let first = parts.next();
     let rest = parts.map(|part| {
         let command = part.trim_start_matches(|c| matches!(c, '0'..='?'));
-        command.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(part)
+        command
+            .strip_prefix(|c: char| c.is_ascii_alphabetic())
+            .unwrap_or(part)
     });
     first.into_iter().chain(rest).collect()
 }

@@ -18,8 +18,21 @@ pub(super) const LINE: f64 = 1.2;
 static BUNDLED: &[u8] = include_bytes!("../../fonts/DejaVuSansMono-subset.ttf");
 
 /// The usual stand-ins for each generic family, on Linux and on Windows.
-pub(super) const SANS: &[&str] = &["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Noto Sans", "FreeSans"];
-pub(super) const SERIF: &[&str] = &["Times New Roman", "Liberation Serif", "DejaVu Serif", "Noto Serif", "FreeSerif"];
+pub(super) const SANS: &[&str] = &[
+    "Arial",
+    "Liberation Sans",
+    "Helvetica",
+    "DejaVu Sans",
+    "Noto Sans",
+    "FreeSans",
+];
+pub(super) const SERIF: &[&str] = &[
+    "Times New Roman",
+    "Liberation Serif",
+    "DejaVu Serif",
+    "Noto Serif",
+    "FreeSerif",
+];
 
 static SYSTEM: LazyLock<Database> = LazyLock::new(|| {
     let mut fonts = Database::new();
@@ -47,14 +60,26 @@ impl Face {
     /// The installed face that is nearest to this weight and slant in the first of `families` that there is.
     pub fn of_family(families: &[&str], weight: u16, is_italic: bool) -> Option<Self> {
         let families: Vec<Family> = families.iter().map(|name| Family::Name(name)).collect();
-        let style = if is_italic { fontdb::Style::Italic } else { fontdb::Style::Normal };
-        let query = Query { families: &families, weight: fontdb::Weight(weight), style, ..Query::default() };
+        let style = if is_italic {
+            fontdb::Style::Italic
+        } else {
+            fontdb::Style::Normal
+        };
+        let query = Query {
+            families: &families,
+            weight: fontdb::Weight(weight),
+            style,
+            ..Query::default()
+        };
         SYSTEM.query(&query).map(Self::System)
     }
 
     /// The installed face with this PostScript name.
     pub fn named(name: &str) -> Option<Self> {
-        SYSTEM.faces().find(|face| face.post_script_name == name).map(|face| Self::System(face.id))
+        SYSTEM
+            .faces()
+            .find(|face| face.post_script_name == name)
+            .map(|face| Self::System(face.id))
     }
 
     /// A face that has `c`: the bundled one, or else the plainest that is installed.
@@ -64,14 +89,20 @@ impl Face {
         if has(BUNDLED, 0, c) {
             return Some(Self::Bundled);
         }
-        let covers = |&id: &fontdb::ID| SYSTEM.with_face_data(id, |data, index| has(data, index, c)) == Some(true);
+        let covers = |&id: &fontdb::ID| {
+            SYSTEM.with_face_data(id, |data, index| has(data, index, c)) == Some(true)
+        };
         let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(id) = found.iter().copied().find(covers) {
             return Some(Self::System(id));
         }
         let mut faces: Vec<_> = SYSTEM.faces().collect();
         faces.sort_by_key(|face| {
-            (face.style != fontdb::Style::Normal, face.weight.0.abs_diff(400), &face.post_script_name)
+            (
+                face.style != fontdb::Style::Normal,
+                face.weight.0.abs_diff(400),
+                &face.post_script_name,
+            )
         });
         let id = faces.into_iter().map(|face| face.id).find(covers)?;
         found.push(id);
@@ -79,10 +110,21 @@ impl Face {
     }
 
     pub fn file(self) -> Option<FontFile> {
-        static READ: LazyLock<Mutex<HashMap<fontdb::ID, Option<FontFile>>>> = LazyLock::new(Mutex::default);
-        let Self::System(id) = self else { return Some((Arc::new(BUNDLED), 0)) };
-        let read = || SYSTEM.with_face_data(id, |data, index| -> FontFile { (Arc::new(data.to_vec()), index) });
-        READ.lock().unwrap_or_else(PoisonError::into_inner).entry(id).or_insert_with(read).clone()
+        static READ: LazyLock<Mutex<HashMap<fontdb::ID, Option<FontFile>>>> =
+            LazyLock::new(Mutex::default);
+        let Self::System(id) = self else {
+            return Some((Arc::new(BUNDLED), 0));
+        };
+        let read = || {
+            SYSTEM.with_face_data(id, |data, index| -> FontFile {
+                (Arc::new(data.to_vec()), index)
+            })
+        };
+        READ.lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(id)
+            .or_insert_with(read)
+            .clone()
     }
 }
 
@@ -98,9 +140,19 @@ impl Lettering {
     /// Outlines are fitted to a grid of `em` dots to the em.
     pub fn new(em: f32) -> Self {
         let hinting = FontRef::new(BUNDLED).ok().and_then(|font| {
-            HintingInstance::new(&font.outline_glyphs(), Size::new(em), LocationRef::default(), Target::Mono).ok()
+            HintingInstance::new(
+                &font.outline_glyphs(),
+                Size::new(em),
+                LocationRef::default(),
+                Target::Mono,
+            )
+            .ok()
         });
-        Self { em, hinting, missing: None }
+        Self {
+            em,
+            hinting,
+            missing: None,
+        }
     }
 
     /// The outline of `c` with y downwards from the baseline, and its advance, in ems. A missing one is a box.
@@ -115,16 +167,27 @@ impl Lettering {
     fn outline_in(&self, face: Face, c: char) -> Option<(BezPath, f64)> {
         let (data, index) = face.file()?;
         let font = FontRef::from_index((*data).as_ref(), index).ok()?;
-        let (glyph, size) = (font.charmap().map(c).unwrap_or(GlyphId::NOTDEF), Size::new(self.em));
+        let (glyph, size) = (
+            font.charmap().map(c).unwrap_or(GlyphId::NOTDEF),
+            Size::new(self.em),
+        );
         let settings = match &self.hinting {
             Some(hinting) if face == Face::Bundled => DrawSettings::hinted(hinting, false),
             _ => DrawSettings::unhinted(size, LocationRef::default()),
         };
         let mut pen = Pen(BezPath::new());
-        font.outline_glyphs().get(glyph)?.draw(settings, &mut pen).ok()?;
-        let advance = font.glyph_metrics(size, LocationRef::default()).advance_width(glyph)?;
+        font.outline_glyphs()
+            .get(glyph)?
+            .draw(settings, &mut pen)
+            .ok()?;
+        let advance = font
+            .glyph_metrics(size, LocationRef::default())
+            .advance_width(glyph)?;
         let em = f64::from(self.em);
-        Some((Affine::scale_non_uniform(1.0 / em, -1.0 / em) * pen.0, f64::from(advance) / em))
+        Some((
+            Affine::scale_non_uniform(1.0 / em, -1.0 / em) * pen.0,
+            f64::from(advance) / em,
+        ))
     }
 }
 

@@ -19,31 +19,57 @@ pub(super) enum Format {
 }
 
 const AS_PDF: &str = "save or print it as PDF";
-const AS_RAW: &str = "use a driverless or PDF driver, or send it as a raw job if it is in this printer's language";
+const AS_RAW: &str =
+    "use a driverless or PDF driver, or send it as a raw job if it is in this printer's language";
 
 /// What people try to print and dotline cannot draw: how it starts, its name and the remedy.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"%!", "PostScript", AS_PDF),
     (b"\x04%!", "PostScript", AS_PDF),
     (b"\xc5\xd0\xd3\xc6", "PostScript", AS_PDF),
-    (b"PK\x03\x04", "a ZIP archive, such as DOCX, XLSX, ODT or XPS", AS_PDF),
-    (b"\xd0\xcf\x11\xe0", "an Office file, such as DOC or XLS", AS_PDF),
+    (
+        b"PK\x03\x04",
+        "a ZIP archive, such as DOCX, XLSX, ODT or XPS",
+        AS_PDF,
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Office file, such as DOC or XLS",
+        AS_PDF,
+    ),
     (b"{\\rtf", "RTF", AS_PDF),
-    (b"\x1b%-12345X", "PCL or PostScript from a printer driver", AS_RAW),
+    (
+        b"\x1b%-12345X",
+        "PCL or PostScript from a printer driver",
+        AS_RAW,
+    ),
     (b"\x1bE", "PCL", AS_RAW),
     (b"\x1b@", "a stream of printer commands", AS_RAW),
 ];
 
 fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
-    if matches!(start.get(4..12), Some(b"ftypheic" | b"ftypheix" | b"ftypmif1" | b"ftypavif")) {
+    if matches!(
+        start.get(4..12),
+        Some(b"ftypheic" | b"ftypheix" | b"ftypmif1" | b"ftypavif")
+    ) {
         return Some(("a HEIC or AVIF picture", "save it as JPEG or PNG"));
     }
-    FOREIGN.iter().find(|foreign| start.starts_with(foreign.0)).map(|&(_, format, remedy)| (format, remedy))
+    FOREIGN
+        .iter()
+        .find(|foreign| start.starts_with(foreign.0))
+        .map(|&(_, format, remedy)| (format, remedy))
 }
 
 /// Whether a file's first few kilobytes mark it as a document, printable or not, and so not as a printer's commands.
 pub fn has_signature(start: &[u8]) -> bool {
-    let marks: [&[u8]; 6] = [GZIP, b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff", b"<?xml", b"<svg"];
+    let marks: [&[u8]; 6] = [
+        GZIP,
+        b"\xef\xbb\xbf",
+        b"\xff\xfe",
+        b"\xfe\xff",
+        b"<?xml",
+        b"<svg",
+    ];
     // The shortest signatures of printer languages also start those of our own printers.
     let is_command = start.starts_with(b"\x1b@") || start.starts_with(b"\x1bE");
     Format::by_signature(start).is_some()
@@ -61,24 +87,38 @@ impl Format {
             return Err(Error::Unsupported { format, remedy });
         }
         let text = encoding::decode(input.bytes()?).ok_or(Error::UnknownFormat)?;
-        match root_element(&text.characters).map(str::to_ascii_lowercase).as_deref() {
+        match root_element(&text.characters)
+            .map(str::to_ascii_lowercase)
+            .as_deref()
+        {
             Some("svg" | "svg:svg") => Ok(Self::Svg(text.characters)),
-            Some("html") => Err(Error::Unsupported { format: "HTML", remedy: "print it from a browser" }),
+            Some("html") => Err(Error::Unsupported {
+                format: "HTML",
+                remedy: "print it from a browser",
+            }),
             _ => Ok(Self::Text(text)),
         }
     }
 
     fn by_signature(start: &[u8]) -> Option<Self> {
-        let is = |signatures: &[&[u8]]| signatures.iter().any(|signature| start.starts_with(signature));
+        let is = |signatures: &[&[u8]]| {
+            signatures
+                .iter()
+                .any(|signature| start.starts_with(signature))
+        };
         Some(match start {
             _ if is(&[b"RaS2", b"RaS3", b"2SaR", b"3SaR", b"UNIRAST\0"]) => Self::PageRaster,
             _ if is(&[b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"]) => Self::Tiff,
             _ if is(&[b"\x89PNG"]) => Self::Picture(ImageFormat::Png),
             _ if is(&[b"\xff\xd8\xff"]) => Self::Picture(ImageFormat::Jpeg),
             _ if is(&[b"GIF87a", b"GIF89a"]) => Self::Picture(ImageFormat::Gif),
-            _ if is(&[b"RIFF"]) && start.get(8..12) == Some(b"WEBP") => Self::Picture(ImageFormat::WebP),
+            _ if is(&[b"RIFF"]) && start.get(8..12) == Some(b"WEBP") => {
+                Self::Picture(ImageFormat::WebP)
+            }
             // A text may start with "BM" too, but it has no NUL where the size of the header is.
-            _ if is(&[b"BM"]) && start.get(15..18) == Some(&[0; 3]) => Self::Picture(ImageFormat::Bmp),
+            _ if is(&[b"BM"]) && start.get(15..18) == Some(&[0; 3]) => {
+                Self::Picture(ImageFormat::Bmp)
+            }
             _ if is_pnm(start) => Self::Picture(ImageFormat::Pnm),
             _ if is_pdf(start) => Self::Pdf,
             _ => return None,
@@ -88,20 +128,31 @@ impl Format {
 
 /// Readers accept a PDF after a preamble, but a text that only mentions the signature has no object behind it.
 fn is_pdf(start: &[u8]) -> bool {
-    let find = |bytes: &[u8], part: &[u8]| bytes.windows(part.len()).position(|window| window == part);
-    find(start, b"%PDF-").is_some_and(|at| at == 0 || (at < 1024 && find(&start[at..], b" 0 obj").is_some()))
+    let find =
+        |bytes: &[u8], part: &[u8]| bytes.windows(part.len()).position(|window| window == part);
+    find(start, b"%PDF-")
+        .is_some_and(|at| at == 0 || (at < 1024 && find(&start[at..], b" 0 obj").is_some()))
 }
 
 /// "P1 12 30" can also start a log of readings, so the rest of the header must be in order too.
 fn is_pnm(start: &[u8]) -> bool {
-    let lines = start.split(|&byte| byte == b'\n').filter_map(|line| line.split(|&byte| byte == b'#').next());
-    let mut words = lines.flat_map(|line| line.split(u8::is_ascii_whitespace)).filter(|word| !word.is_empty());
+    let lines = start
+        .split(|&byte| byte == b'\n')
+        .filter_map(|line| line.split(|&byte| byte == b'#').next());
+    let mut words = lines
+        .flat_map(|line| line.split(u8::is_ascii_whitespace))
+        .filter(|word| !word.is_empty());
     let is_number = |word: &[u8]| word.iter().all(u8::is_ascii_digit);
     start.starts_with(b"P")
         && match words.next() {
             Some(b"P1" | b"P2" | b"P3") => words.clone().count() > 2 && words.all(is_number),
-            Some(b"P4" | b"P5" | b"P6") => words.take(2).filter(|word| is_number(word)).count() == 2,
-            Some(b"P7") => matches!(words.next(), Some(b"WIDTH" | b"HEIGHT" | b"DEPTH" | b"MAXVAL" | b"TUPLTYPE")),
+            Some(b"P4" | b"P5" | b"P6") => {
+                words.take(2).filter(|word| is_number(word)).count() == 2
+            }
+            Some(b"P7") => matches!(
+                words.next(),
+                Some(b"WIDTH" | b"HEIGHT" | b"DEPTH" | b"MAXVAL" | b"TUPLTYPE")
+            ),
             _ => false,
         }
 }
@@ -115,9 +166,17 @@ fn root_element(mut text: &str) -> Option<&str> {
         } else if text.starts_with("!--") {
             text = text.split_once("-->")?.1;
         } else {
-            let is_doctype = text.get(..8).is_some_and(|word| word.eq_ignore_ascii_case("!doctype"));
-            let name = if is_doctype { text[8..].trim_start() } else { text };
-            return name.split(|c: char| c.is_whitespace() || matches!(c, '>' | '/' | '[')).next();
+            let is_doctype = text
+                .get(..8)
+                .is_some_and(|word| word.eq_ignore_ascii_case("!doctype"));
+            let name = if is_doctype {
+                text[8..].trim_start()
+            } else {
+                text
+            };
+            return name
+                .split(|c: char| c.is_whitespace() || matches!(c, '>' | '/' | '['))
+                .next();
         }
     }
 }

@@ -76,6 +76,8 @@ impl Input {
 /// Reads no further than one byte past the limit.
 fn read_within(reader: impl Read, limits: &Limits) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(limits.document_bytes().saturating_add(1)).read_to_end(&mut bytes)?;
+    reader
+        .take(limits.document_bytes().saturating_add(1))
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }

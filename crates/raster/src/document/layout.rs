@@ -35,12 +35,22 @@ pub(super) struct View {
 impl View {
     /// From the page to the dots of a band that starts at row `top`.
     pub fn transform(&self, top: usize) -> Affine {
-        Affine::new([self.scale.x, 0.0, 0.0, self.scale.y, self.left, -(top as f64)])
+        Affine::new([
+            self.scale.x,
+            0.0,
+            0.0,
+            self.scale.y,
+            self.left,
+            -(top as f64),
+        ])
     }
 
     /// The view's rows, at most `height` at a time.
     pub fn bands(&self, height: usize) -> impl Iterator<Item = Range<usize>> {
-        self.rows.clone().step_by(height).map(move |top| top..self.rows.end.min(top + height))
+        self.rows
+            .clone()
+            .step_by(height)
+            .map(move |top| top..self.rows.end.min(top + height))
     }
 }
 
@@ -63,13 +73,29 @@ pub(super) fn pixel_mm(head: &Head) -> f64 {
 
 /// A plan for each page, in order.
 pub(super) fn plan(pages: &[Survey], head: &Head, scaling: Scaling) -> Vec<Plan> {
-    let size = |page: &Survey| (page.size.width.round() as u64, page.size.height.round() as u64);
+    let size = |page: &Survey| {
+        (
+            page.size.width.round() as u64,
+            page.size.height.round() as u64,
+        )
+    };
     let mut alike: HashMap<_, Vec<&Survey>> = HashMap::new();
     for page in pages {
         alike.entry(size(page)).or_default().push(page);
     }
-    let fits: HashMap<_, _> = alike.into_iter().map(|(size, pages)| (size, Fit::new(&pages, head, scaling))).collect();
-    pages.iter().map(|page| fits[&size(page)].as_ref().and_then(|fit| fit.plan(page)).unwrap_or_default()).collect()
+    let fits: HashMap<_, _> = alike
+        .into_iter()
+        .map(|(size, pages)| (size, Fit::new(&pages, head, scaling)))
+        .collect();
+    pages
+        .iter()
+        .map(|page| {
+            fits[&size(page)]
+                .as_ref()
+                .and_then(|fit| fit.plan(page))
+                .unwrap_or_default()
+        })
+        .collect()
 }
 
 /// What pages of one size share.
@@ -90,15 +116,23 @@ impl Fit {
         let room = head.width_mm();
         let mut sizes: Vec<f64> = pages.iter().filter_map(|page| page.text_pt).collect();
         sizes.sort_by(f64::total_cmp);
-        let small_text = sizes.get(sizes.len() / 2).filter(|&&size| size < SMALL_TEXT_PT);
+        let small_text = sizes
+            .get(sizes.len() / 2)
+            .filter(|&&size| size < SMALL_TEXT_PT);
         let scale_for = |ink: fn(&Survey) -> Option<Rect>| {
-            let widest = pages.iter().filter_map(|page| ink(page)).map(|ink| ink.width()).fold(ROUNDING_MM, f64::max);
+            let widest = pages
+                .iter()
+                .filter_map(|page| ink(page))
+                .map(|ink| ink.width())
+                .fold(ROUNDING_MM, f64::max);
             let full = room / widest;
             match (scaling, small_text) {
                 (Scaling::None, _) => 1.0,
                 _ if (widest - room).abs() <= ROUNDING_MM => 1.0,
                 (Scaling::Fit | Scaling::Fill, _) => full,
-                (Scaling::Auto, Some(size)) if full >= WORTHWHILE => full.min(RESCUED_TEXT_PT / size),
+                (Scaling::Auto, Some(size)) if full >= WORTHWHILE => {
+                    full.min(RESCUED_TEXT_PT / size)
+                }
                 (Scaling::Auto | Scaling::AutoFit, _) => full.min(1.0),
             }
         };
@@ -110,8 +144,18 @@ impl Fit {
         };
         let parted = body >= whole * WORTHWHILE && (!is_as_made || small_text.is_some());
         let scale = if parted { body } else { whole };
-        let ink = bounds(pages.iter().filter_map(|page| if parted { page.body } else { page.ink() }))?;
-        Some(Self { head: *head, scale, in_place: is_as_made && scale <= 1.0, parted, ink })
+        let ink = bounds(
+            pages
+                .iter()
+                .filter_map(|page| if parted { page.body } else { page.ink() }),
+        )?;
+        Some(Self {
+            head: *head,
+            scale,
+            in_place: is_as_made && scale <= 1.0,
+            parted,
+            ink,
+        })
     }
 
     fn plan(&self, page: &Survey) -> Option<Plan> {
@@ -120,17 +164,41 @@ impl Fit {
         let fits = |ink: Rect| ink.width() * self.scale <= room + ROUNDING_MM;
         // Pages keep their common margin where they can, so that a short last page does not jump to the middle.
         let span = if fits(self.ink) { self.ink } else { ink };
-        let middle = if self.in_place { page.size.width / 2.0 } else { span.center().x };
-        let field = |&field: &Rect| {
-            let view = self.view(field, self.scale.min(room / field.width()), field, field.center().x);
-            let dot = |x: f64| x * view.scale.x + view.left;
-            View { dots: (dot(field.x0) - 1.0) as usize..view.dots.end.min((dot(field.x1) + 2.0) as usize), ..view }
+        let middle = if self.in_place {
+            page.size.width / 2.0
+        } else {
+            span.center().x
         };
-        let fields = |fields: &[Rect]| fields.iter().filter(|_| self.parted).map(field).collect::<Vec<_>>();
+        let field = |&field: &Rect| {
+            let view = self.view(
+                field,
+                self.scale.min(room / field.width()),
+                field,
+                field.center().x,
+            );
+            let dot = |x: f64| x * view.scale.x + view.left;
+            View {
+                dots: (dot(field.x0) - 1.0) as usize
+                    ..view.dots.end.min((dot(field.x1) + 2.0) as usize),
+                ..view
+            }
+        };
+        let fields = |fields: &[Rect]| {
+            fields
+                .iter()
+                .filter(|_| self.parted)
+                .map(field)
+                .collect::<Vec<_>>()
+        };
         let body = self.view(ink, self.scale, span, middle);
         Some(Plan {
-            views: fields(&page.header).into_iter().chain([body]).chain(fields(&page.footer)).collect(),
-            longest_gap: (!self.in_place).then(|| (LONGEST_GAP_MM / self.head.dot_height_mm).round() as usize),
+            views: fields(&page.header)
+                .into_iter()
+                .chain([body])
+                .chain(fields(&page.footer))
+                .collect(),
+            longest_gap: (!self.in_place)
+                .then(|| (LONGEST_GAP_MM / self.head.dot_height_mm).round() as usize),
             is_cut: !fits(ink),
             lossy: page.lossy.clone(),
         })
@@ -138,13 +206,25 @@ impl Fit {
 
     /// A view of `ink` with the page's `middle` as near to the head's as keeps all of `span` under the head.
     fn view(&self, ink: Rect, scale: f64, span: Rect, middle: f64) -> View {
-        let scale = Vec2::new(scale / self.head.dot_width_mm, scale / self.head.dot_height_mm);
+        let scale = Vec2::new(
+            scale / self.head.dot_width_mm,
+            scale / self.head.dot_height_mm,
+        );
         let dots = self.head.dots as f64;
         // A whole number of dots keeps pixels, and what an author has put on the dot grid, sharp.
         let centred = (dots / 2.0 - middle * scale.x + 0.25).floor();
         let (least, most) = (-span.x0 * scale.x, dots - span.x1 * scale.x);
-        let left = if least <= most + 1.0 { centred.min(most).max(least) } else { centred };
+        let left = if least <= most + 1.0 {
+            centred.min(most).max(least)
+        } else {
+            centred
+        };
         let rows = (ink.y0 * scale.y - 1.0) as usize..(ink.y1 * scale.y + 2.0) as usize;
-        View { scale, left, rows, dots: 0..self.head.dots }
+        View {
+            scale,
+            left,
+            rows,
+            dots: 0..self.head.dots,
+        }
     }
 }

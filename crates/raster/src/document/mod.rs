@@ -55,7 +55,10 @@ impl Document {
     }
 
     fn new(input: Input) -> Result<Self, Error> {
-        Ok(Self { format: Format::of(&input)?, input })
+        Ok(Self {
+            format: Format::of(&input)?,
+            input,
+        })
     }
 
     /// The characters of a plain text.
@@ -87,7 +90,9 @@ impl Document {
         match &self.format {
             Format::Pdf => read::pdf::draw(self.input.bytes()?, &mut press),
             Format::PageRaster => read::page_raster::draw(&self.input, &mut press),
-            Format::Picture(format) => read::picture::draw(&self.input.bytes()?, *format, &mut press),
+            Format::Picture(format) => {
+                read::picture::draw(&self.input.bytes()?, *format, &mut press)
+            }
             Format::Tiff => read::tiff::draw(self.input.bytes()?, &mut press),
             Format::Svg(source) => read::svg::draw(source, &mut press),
             Format::Text(text) => read::plain::draw(&text.characters, columns, &mut press),
@@ -113,10 +118,17 @@ pub mod fuzzing {
 
     /// Draws `data` as PWG or Apple raster, under limits that keep a run short.
     pub fn page_raster(data: &[u8]) {
-        let limits = Limits { megapixels: 1, paper_metres: 0.05, ..Limits::default() };
+        let limits = Limits {
+            megapixels: 1,
+            paper_metres: 0.05,
+            ..Limits::default()
+        };
         let (head, options, mut sink) = (Head::thermal(384), Options::default(), Discard);
         if let Ok(input) = Input::from_bytes(data.to_vec(), &limits) {
-            let _ = read::page_raster::draw(&input, &mut Press::new(&head, &options, &limits, &mut sink));
+            let _ = read::page_raster::draw(
+                &input,
+                &mut Press::new(&head, &options, &limits, &mut sink),
+            );
         }
     }
 }

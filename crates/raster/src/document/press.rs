@@ -28,7 +28,12 @@ pub(super) struct Press<'a> {
 }
 
 impl<'a> Press<'a> {
-    pub fn new(head: &'a Head, options: &'a Options, limits: &'a Limits, sink: &'a mut dyn DotSink) -> Self {
+    pub fn new(
+        head: &'a Head,
+        options: &'a Options,
+        limits: &'a Limits,
+        sink: &'a mut dyn DotSink,
+    ) -> Self {
         Self {
             head,
             options,
@@ -42,7 +47,11 @@ impl<'a> Press<'a> {
 
     /// Keeps the first warning of each kind.
     pub fn warn(&mut self, warning: Warning) {
-        if !self.warnings.iter().any(|known| discriminant(known) == discriminant(&warning)) {
+        if !self
+            .warnings
+            .iter()
+            .any(|known| discriminant(known) == discriminant(&warning))
+        {
             self.warnings.push(warning);
         }
     }
@@ -75,14 +84,19 @@ impl<'a> Press<'a> {
         }
         let head = self.head;
         let metres = |view: &View| view.rows.len() as f64 * head.dot_height_mm / 1000.0;
-        if plan.views.iter().map(metres).sum::<f64>() > self.limits.paper_metres.max(1.0) * HOPELESS {
+        if plan.views.iter().map(metres).sum::<f64>() > self.limits.paper_metres.max(1.0) * HOPELESS
+        {
             return Err(Error::PaperLimit(self.limits.paper_metres));
         }
         if plan.is_cut {
             self.warn(Warning::Cut);
         }
         self.sink.start_page();
-        let mut trimmer = Trimmer { sink: self.sink, longest_gap: plan.longest_gap, gap: None };
+        let mut trimmer = Trimmer {
+            sink: self.sink,
+            longest_gap: plan.longest_gap,
+            gap: None,
+        };
         let mut dots = |row: &[u8]| trimmer.row(row);
         let mut halftone = |row: &[u8], lossy| self.halftoner.push(row, lossy, &mut dots);
         let gap = (VIEW_GAP_MM / head.dot_height_mm) as usize;
@@ -92,9 +106,16 @@ impl<'a> Press<'a> {
             paint(view, &mut |row| {
                 let (top, bottom) = (y / view.scale.y, (y + 1.0) / view.scale.y);
                 y += 1.0;
-                let lossy = bounds(plan.lossy.iter().copied().filter(|area| area.y0 < bottom && area.y1 > top));
+                let lossy = bounds(
+                    plan.lossy
+                        .iter()
+                        .copied()
+                        .filter(|area| area.y0 < bottom && area.y1 > top),
+                );
                 let dot = |x: f64| head.dots.min((x * view.scale.x + view.left) as usize);
-                let lossy = lossy.map_or(0..0, |area| dot(area.x0)..head.dots.min(dot(area.x1.max(area.x0)) + 1));
+                let lossy = lossy.map_or(0..0, |area| {
+                    dot(area.x0)..head.dots.min(dot(area.x1.max(area.x0)) + 1)
+                });
                 kept[view.dots.clone()].copy_from_slice(&row[view.dots.clone()]);
                 self.snapper.push(&kept, lossy, &mut halftone)
             })?;
@@ -121,7 +142,8 @@ impl Trimmer<'_> {
         }
         if let Some(rows @ 1..) = self.gap.replace(0) {
             let blank = vec![0; dots.len()];
-            (0..rows.min(self.longest_gap.unwrap_or(rows))).try_for_each(|_| self.sink.row(&blank))?;
+            (0..rows.min(self.longest_gap.unwrap_or(rows)))
+                .try_for_each(|_| self.sink.row(&blank))?;
         }
         self.sink.row(dots)
     }

@@ -31,12 +31,16 @@ impl Resampler {
     /// For rows of `width` pixels of this size in millimetres, and a head of `dots`.
     pub fn new(view: &View, pixel: Size, width: usize, dots: usize) -> Self {
         let dots_per_pixel = pixel.width * view.scale.x;
-        let edge = |dot: usize| ((dot as f64 - view.left) / dots_per_pixel).clamp(0.0, width as f64);
+        let edge =
+            |dot: usize| ((dot as f64 - view.left) / dots_per_pixel).clamp(0.0, width as f64);
         let columns = edge(0) as usize..edge(dots).ceil() as usize;
         Self {
             step: pixel.height * view.scale.y,
             rows: view.rows.clone(),
-            edges: (0..=dots).map(edge).map(|x| (x as usize - columns.start, x.fract())).collect(),
+            edges: (0..=dots)
+                .map(edge)
+                .map(|x| (x as usize - columns.start, x.fract()))
+                .collect(),
             dots_per_pixel,
             sums: vec![0.0; columns.len() + 1],
             totals: vec![0.0; columns.len() + 1],
@@ -47,7 +51,8 @@ impl Resampler {
 
     /// The rows of pixels that show in the view.
     pub fn wanted(&self) -> Range<usize> {
-        (self.rows.start as f64 / self.step) as usize..(self.rows.end as f64 / self.step).ceil() as usize
+        (self.rows.start as f64 / self.step) as usize
+            ..(self.rows.end as f64 / self.step).ceil() as usize
     }
 
     /// Takes `rows` of the picture, which all hold these pixels. Rows come in order.
@@ -71,7 +76,11 @@ impl Resampler {
 
     /// Gives the row in which the picture ends.
     pub fn finish(mut self, out: &mut Rows) -> Result<(), Error> {
-        if self.rows.is_empty() { Ok(()) } else { self.give(out) }
+        if self.rows.is_empty() {
+            Ok(())
+        } else {
+            self.give(out)
+        }
     }
 
     fn give(&mut self, out: &mut Rows) -> Result<(), Error> {
@@ -80,7 +89,9 @@ impl Resampler {
             *total = so_far;
             so_far += f64::from(sum);
         }
-        let up_to = |&(column, part): &(usize, f64)| self.totals[column] + part * f64::from(self.sums[column]);
+        let up_to = |&(column, part): &(usize, f64)| {
+            self.totals[column] + part * f64::from(self.sums[column])
+        };
         let mut before = up_to(&self.edges[0]);
         for (grey, after) in self.greys.iter_mut().zip(self.edges[1..].iter().map(up_to)) {
             *grey = ((after - before) * self.dots_per_pixel + 0.5) as u8;

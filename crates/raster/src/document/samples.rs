@@ -54,7 +54,12 @@ fn times(a: u8, b: u8) -> u8 {
 impl Samples {
     /// Samples in this machine's byte order, as decoders give them.
     pub fn native(colours: Colours, count: usize, bits: usize) -> Self {
-        Self { colours, count, bits, big_endian: cfg!(target_endian = "big") }
+        Self {
+            colours,
+            count,
+            bits,
+            big_endian: cfg!(target_endian = "big"),
+        }
     }
 
     pub fn is_supported(&self) -> bool {
@@ -71,7 +76,12 @@ impl Samples {
         let bytes = match self.bits {
             8 => row,
             16 => {
-                widened = row.as_chunks::<2>().0.iter().map(|pair| pair[usize::from(!self.big_endian)]).collect();
+                widened = row
+                    .as_chunks::<2>()
+                    .0
+                    .iter()
+                    .map(|pair| pair[usize::from(!self.big_endian)])
+                    .collect();
                 &widened
             }
             bits => {
@@ -88,12 +98,19 @@ impl Samples {
         };
         let pixels = ink.iter_mut().zip(bytes.chunks_exact(self.count));
         match self.colours {
-            Colours::Grey if self.count == 1 => ink.iter_mut().zip(bytes).for_each(|(ink, grey)| *ink = !grey),
+            Colours::Grey if self.count == 1 => ink
+                .iter_mut()
+                .zip(bytes)
+                .for_each(|(ink, grey)| *ink = !grey),
             Colours::Grey => pixels.for_each(|(ink, pixel)| *ink = !pixel[0]),
             Colours::Ink => pixels.for_each(|(ink, pixel)| *ink = pixel[0]),
-            Colours::Rgb => pixels.for_each(|(ink, pixel)| *ink = ink_of(pixel[0], pixel[1], pixel[2])),
+            Colours::Rgb => {
+                pixels.for_each(|(ink, pixel)| *ink = ink_of(pixel[0], pixel[1], pixel[2]))
+            }
             Colours::Cmyk => {
-                pixels.for_each(|(ink, pixel)| *ink = !times(!ink_of(!pixel[0], !pixel[1], !pixel[2]), !pixel[3]));
+                pixels.for_each(|(ink, pixel)| {
+                    *ink = !times(!ink_of(!pixel[0], !pixel[1], !pixel[2]), !pixel[3])
+                });
             }
         }
         if self.count > self.colours.count() {

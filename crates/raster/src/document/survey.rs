@@ -45,7 +45,13 @@ pub(super) struct Survey {
 
 impl Survey {
     pub fn ink(&self) -> Option<Rect> {
-        bounds(self.body.iter().chain(&self.header).chain(&self.footer).copied())
+        bounds(
+            self.body
+                .iter()
+                .chain(&self.header)
+                .chain(&self.footer)
+                .copied(),
+        )
     }
 }
 
@@ -58,8 +64,14 @@ pub(super) fn turn(size: Size, orientation: Orientation) -> (Size, Affine) {
     let Size { width, height } = size;
     match orientation {
         Orientation::Portrait => (size, Affine::IDENTITY),
-        Orientation::Landscape => (Size::new(height, width), Affine::new([0.0, -1.0, 1.0, 0.0, 0.0, width])),
-        Orientation::ReverseLandscape => (Size::new(height, width), Affine::new([0.0, 1.0, -1.0, 0.0, height, 0.0])),
+        Orientation::Landscape => (
+            Size::new(height, width),
+            Affine::new([0.0, -1.0, 1.0, 0.0, 0.0, width]),
+        ),
+        Orientation::ReverseLandscape => (
+            Size::new(height, width),
+            Affine::new([0.0, 1.0, -1.0, 0.0, height, 0.0]),
+        ),
         Orientation::ReversePortrait => (size, Affine::new([-1.0, 0.0, 0.0, -1.0, width, height])),
     }
 }
@@ -80,7 +92,10 @@ pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut 
     let (mut row, mut paper, mut uneven) = (vec![0; width], 0, 0);
     for y in (0..height).step_by(height.div_ceil(64).max(1)) {
         greys(y, &mut row);
-        for pair in row.windows(2).filter(|pair| pair[0].max(pair[1]) < FAINTEST_LOSSY) {
+        for pair in row
+            .windows(2)
+            .filter(|pair| pair[0].max(pair[1]) < FAINTEST_LOSSY)
+        {
             paper += 1;
             uneven += usize::from(pair[0] != pair[1]);
         }
@@ -99,7 +114,13 @@ pub(super) struct Surveyor {
 
 impl Surveyor {
     pub fn new(kind: Kind, size: Size) -> Self {
-        Self { kind, size, marks: Vec::new(), text_pt: None, lossy: Vec::new() }
+        Self {
+            kind,
+            size,
+            marks: Vec::new(),
+            text_pt: None,
+            lossy: Vec::new(),
+        }
     }
 
     pub fn mark(&mut self, mark: Rect) {
@@ -116,10 +137,23 @@ impl Surveyor {
 
     /// Marks the ink of `rows`, which all hold these pixels.
     pub fn pixels(&mut self, rows: std::ops::Range<usize>, row: &[u8], pixel: Size) {
-        let faintest = if self.lossy.is_empty() { FAINTEST } else { FAINTEST_LOSSY };
-        let (top, bottom) = (rows.start as f64 * pixel.height, rows.end as f64 * pixel.height);
-        let has_fields = self.kind == Kind::Sheet && (bottom <= MARGIN_MM || top >= self.size.height - MARGIN_MM);
-        let step = if has_fields { (FIELD_GAP_MM / pixel.width) as usize } else { row.len() }.max(1);
+        let faintest = if self.lossy.is_empty() {
+            FAINTEST
+        } else {
+            FAINTEST_LOSSY
+        };
+        let (top, bottom) = (
+            rows.start as f64 * pixel.height,
+            rows.end as f64 * pixel.height,
+        );
+        let has_fields = self.kind == Kind::Sheet
+            && (bottom <= MARGIN_MM || top >= self.size.height - MARGIN_MM);
+        let step = if has_fields {
+            (FIELD_GAP_MM / pixel.width) as usize
+        } else {
+            row.len()
+        }
+        .max(1);
         for (index, part) in row.chunks(step).enumerate() {
             if let Some(ink) = inked(part, faintest) {
                 let x = |column: usize| (index * step + column) as f64 * pixel.width;
@@ -129,7 +163,13 @@ impl Surveyor {
     }
 
     pub fn finish(self) -> Survey {
-        let Self { kind, size, mut marks, text_pt, lossy } = self;
+        let Self {
+            kind,
+            size,
+            mut marks,
+            text_pt,
+            lossy,
+        } = self;
         marks.sort_by(|a, b| a.y0.total_cmp(&b.y0));
         let mut bottom = f64::MIN;
         let mut lines: Vec<&[Rect]> = marks
@@ -147,12 +187,28 @@ impl Surveyor {
             })
         };
         let mut take = |last: bool| {
-            let index = if last { lines.len().saturating_sub(1) } else { 0 };
+            let index = if last {
+                lines.len().saturating_sub(1)
+            } else {
+                0
+            };
             let found = kind == Kind::Sheet && lines.len() > 1 && is_running(lines[index]);
-            if found { fields(lines.remove(index)) } else { Vec::new() }
+            if found {
+                fields(lines.remove(index))
+            } else {
+                Vec::new()
+            }
         };
         let (footer, header) = (take(true), take(false));
-        Survey { kind, size, body: bounds(lines.into_iter().flatten().copied()), header, footer, text_pt, lossy }
+        Survey {
+            kind,
+            size,
+            body: bounds(lines.into_iter().flatten().copied()),
+            header,
+            footer,
+            text_pt,
+            lossy,
+        }
     }
 }
 

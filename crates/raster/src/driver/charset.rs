@@ -10,11 +10,16 @@ const CP437_UPPER: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖ�
 const NATIONAL_CODES: &[u8; 12] = b"#$@[\\]^`{|}~";
 
 pub(super) fn ascii(c: char) -> Option<u8> {
-    u8::try_from(c).ok().filter(|code| (0x20..0x7f).contains(code))
+    u8::try_from(c)
+        .ok()
+        .filter(|code| (0x20..0x7f).contains(code))
 }
 
 pub(super) fn cp437_upper(c: char) -> Option<u8> {
-    CP437_UPPER.chars().zip(0x80..=0xfe).find_map(|(known, code)| (known == c).then_some(code))
+    CP437_UPPER
+        .chars()
+        .zip(0x80..=0xfe)
+        .find_map(|(known, code)| (known == c).then_some(code))
 }
 
 /// The lower half of one of the IPP 144's national sets.
@@ -30,8 +35,10 @@ pub(super) fn national(charset: Charset, c: char) -> Option<u8> {
         Charset::Spanish => "#$\0\0Ñ¿é`\0ñóú",
         Charset::Uk => "£$@[\\]^`{|}~",
     };
-    let changed =
-        table.chars().zip(NATIONAL_CODES).find_map(|(known, &code)| (known == c && c != '\0').then_some(code));
+    let changed = table
+        .chars()
+        .zip(NATIONAL_CODES)
+        .find_map(|(known, &code)| (known == c && c != '\0').then_some(code));
     changed.or(ascii(c).filter(|code| !NATIONAL_CODES.contains(code)))
 }
 
@@ -41,7 +48,10 @@ mod tests {
 
     #[test]
     fn code_page_437_is_whole() {
-        assert_eq!(['Ç', 'ß', '°', '■'].map(cp437_upper), [0x80, 0xe1, 0xf8, 0xfe].map(Some));
+        assert_eq!(
+            ['Ç', 'ß', '°', '■'].map(cp437_upper),
+            [0x80, 0xe1, 0xf8, 0xfe].map(Some)
+        );
     }
 
     #[test]
@@ -50,6 +60,9 @@ mod tests {
             ['Ä', 'ß', 'a', '[', '@'].map(|c| national(Charset::German, c)),
             [Some(0x5b), Some(0x7e), Some(0x61), None, None]
         );
-        assert_eq!(['£', '#'].map(|c| national(Charset::Uk, c)), [Some(0x23), None]);
+        assert_eq!(
+            ['£', '#'].map(|c| national(Charset::Uk, c)),
+            [Some(0x23), None]
+        );
     }
 }

@@ -29,5 +29,13 @@ pub(super) fn character(c: char) -> Option<u8> {
 
 /// CR does nothing on an empty line.
 pub(super) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
-    [codes, &[if codes.is_empty() { LF } else { setup.line_end() }]].concat()
+    [
+        codes,
+        &[if codes.is_empty() {
+            LF
+        } else {
+            setup.line_end()
+        }],
+    ]
+    .concat()
 }

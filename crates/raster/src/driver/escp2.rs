@@ -6,9 +6,21 @@ use crate::options::Packing;
 use crate::pack::{BandRules, ColumnMode};
 
 const MODES: &[ColumnMode] = &[
-    ColumnMode { code: 39, bytes: 3, dots: 1 },
-    ColumnMode { code: 38, bytes: 3, dots: 2 },
-    ColumnMode { code: 32, bytes: 3, dots: 3 },
+    ColumnMode {
+        code: 39,
+        bytes: 3,
+        dots: 1,
+    },
+    ColumnMode {
+        code: 38,
+        bytes: 3,
+        dots: 2,
+    },
+    ColumnMode {
+        code: 32,
+        bytes: 3,
+        dots: 3,
+    },
 ];
 
 #[derive(Debug)]
@@ -16,7 +28,10 @@ pub(crate) struct EscP2;
 
 impl Language for EscP2 {
     fn protocol(&self, setup: &Setup) -> Protocol {
-        Protocol { recovery: [&filler(setup)[..], &[CR, LF]].concat(), ..Protocol::default() }
+        Protocol {
+            recovery: [&filler(setup)[..], &[CR, LF]].concat(),
+            ..Protocol::default()
+        }
     }
 
     fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
@@ -24,7 +39,11 @@ impl Language for EscP2 {
     }
 
     fn feed(&self, _setup: &Setup, rows: usize) -> Option<Vec<u8>> {
-        Some(if rows == 24 { vec![LF] } else { vec![ESC, b'J', rows as u8] })
+        Some(if rows == 24 {
+            vec![LF]
+        } else {
+            vec![ESC, b'J', rows as u8]
+        })
     }
 
     fn bands(&self, setup: &Setup) -> Option<BandRules> {

@@ -19,7 +19,10 @@ impl Language for EscPos {
     }
 
     fn protocol(&self, setup: &Setup) -> Protocol {
-        Protocol { recovery: [&filler(setup)[..], &[LF]].concat(), ..Protocol::default() }
+        Protocol {
+            recovery: [&filler(setup)[..], &[LF]].concat(),
+            ..Protocol::default()
+        }
     }
 
     fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
@@ -31,7 +34,11 @@ impl Language for EscPos {
     }
 
     fn closing(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
-        if mode == Mode::Graphics && setup.packing != Packing::Plain { vec![ESC, b'2'] } else { Vec::new() }
+        if mode == Mode::Graphics && setup.packing != Packing::Plain {
+            vec![ESC, b'2']
+        } else {
+            Vec::new()
+        }
     }
 
     fn after_text(&self, setup: &Setup) -> Vec<u8> {
@@ -49,16 +56,34 @@ impl Language for EscPos {
 
     fn write_raster(&self, setup: &Setup, rows: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
         let (stride, used) = (setup.head.stride(), ink_dots.div_ceil(8));
-        out.extend([GS, b'v', b'0', 0, used as u8, 0, (rows.len() / stride) as u8, 0]);
+        out.extend([
+            GS,
+            b'v',
+            b'0',
+            0,
+            used as u8,
+            0,
+            (rows.len() / stride) as u8,
+            0,
+        ]);
         out.extend(rows.chunks(stride).flat_map(|row| &row[..used]));
     }
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
-        Some(if rows == 24 && setup.packing != Packing::Plain { vec![LF] } else { vec![ESC, b'J', rows as u8] })
+        Some(if rows == 24 && setup.packing != Packing::Plain {
+            vec![LF]
+        } else {
+            vec![ESC, b'J', rows as u8]
+        })
     }
 
     fn bands(&self, setup: &Setup) -> Option<BandRules> {
-        let rules = BandRules { modes: COLUMN_MODES, position_dots: 1, end: &[LF], avoid_reserved: false };
+        let rules = BandRules {
+            modes: COLUMN_MODES,
+            position_dots: 1,
+            end: &[LF],
+            avoid_reserved: false,
+        };
         (setup.packing != Packing::Plain).then_some(rules)
     }
 

@@ -20,7 +20,10 @@ impl Language for F190 {
 
     /// A line end closes a half-sent row, and CR does nothing between rows. One may go to a lone ESC.
     fn protocol(&self, setup: &Setup) -> Protocol {
-        Protocol { recovery: vec![setup.line_end(); 2], ..Protocol::default() }
+        Protocol {
+            recovery: vec![setup.line_end(); 2],
+            ..Protocol::default()
+        }
     }
 
     fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {

@@ -42,17 +42,31 @@ impl Language for Ft190 {
 
     fn protocol(&self, setup: &Setup) -> Protocol {
         let Some(address) = setup.address else {
-            return Protocol { recovery: [&[0; 50][..], &[setup.line_end()]].concat(), ..Protocol::default() };
+            return Protocol {
+                recovery: [&[0; 50][..], &[setup.line_end()]].concat(),
+                ..Protocol::default()
+            };
         };
         let with = |byte| vec![FRAME_START, 0x40 | address, byte];
-        let acknowledgement =
-            Acknowledgement { frame_start: FRAME_START, poll: with(CR), ready: with(ACK), busy: with(BUSY) };
-        Protocol { acknowledgement: Some(acknowledgement), ..Protocol::default() }
+        let acknowledgement = Acknowledgement {
+            frame_start: FRAME_START,
+            poll: with(CR),
+            ready: with(ACK),
+            busy: with(BUSY),
+        };
+        Protocol {
+            acknowledgement: Some(acknowledgement),
+            ..Protocol::default()
+        }
     }
 
     fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
         // An addressed job starts by ending whatever line an interrupted one left open.
-        let mut out = if setup.address.is_some() { vec![custom::SMALL, CR] } else { Vec::new() };
+        let mut out = if setup.address.is_some() {
+            vec![custom::SMALL, CR]
+        } else {
+            Vec::new()
+        };
         out.extend(custom::UPRIGHT_AND_SMALL);
         if mode == Mode::Text || setup.address.is_some() {
             out.extend([ESC, if setup.columns == 24 { b'I' } else { b'i' }]);
@@ -61,12 +75,18 @@ impl Language for Ft190 {
     }
 
     fn frame(&self, setup: &Setup, mut commands: Vec<u8>) -> Vec<u8> {
-        let Some(address) = setup.address else { return commands };
+        let Some(address) = setup.address else {
+            return commands;
+        };
         if commands.last().is_some_and(|&last| last != CR) {
             commands.push(CR);
         }
-        let frames = commands.split_inclusive(|&byte| byte == CR).flat_map(|line| line.chunks(FRAME_BYTES));
-        frames.flat_map(|data| [&[FRAME_START, 0x40 | address], data].concat()).collect()
+        let frames = commands
+            .split_inclusive(|&byte| byte == CR)
+            .flat_map(|line| line.chunks(FRAME_BYTES));
+        frames
+            .flat_map(|data| [&[FRAME_START, 0x40 | address], data].concat())
+            .collect()
     }
 
     fn raster_bytes(&self, setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
@@ -104,7 +124,11 @@ impl Language for Ft190 {
     }
 
     fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        let fills_frame = setup.address.is_some() && setup.line_end == LineEnd::Cr && codes.len() == FRAME_BYTES;
-        custom::text_line(setup, &[codes, if fills_frame { b" " } else { b"" }].concat())
+        let fills_frame =
+            setup.address.is_some() && setup.line_end == LineEnd::Cr && codes.len() == FRAME_BYTES;
+        custom::text_line(
+            setup,
+            &[codes, if fills_frame { b" " } else { b"" }].concat(),
+        )
     }
 }

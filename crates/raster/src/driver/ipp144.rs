@@ -19,17 +19,25 @@ pub(crate) struct Ipp144;
 
 /// What makes an addressed printer listen.
 pub(crate) fn select(setup: &Setup) -> Vec<u8> {
-    setup.address.map_or_else(Vec::new, |address| vec![ENQ, 0x30 + address, ENQ])
+    setup
+        .address
+        .map_or_else(Vec::new, |address| vec![ENQ, 0x30 + address, ENQ])
 }
 
 /// What makes it stop listening.
 pub(crate) fn deselect(setup: &Setup) -> &'static [u8] {
-    if setup.address.is_some() { &[CR, EOT] } else { &[] }
+    if setup.address.is_some() {
+        &[CR, EOT]
+    } else {
+        &[]
+    }
 }
 
 /// The argument of `GS !` for the widths that have no control code of their own.
 fn magnification(setup: &Setup) -> Option<u8> {
-    [(16, 0x22), (8, 0x55)].into_iter().find_map(|(columns, size)| (setup.columns == columns).then_some(size))
+    [(16, 0x22), (8, 0x55)]
+        .into_iter()
+        .find_map(|(columns, size)| (setup.columns == columns).then_some(size))
 }
 
 impl Language for Ipp144 {
@@ -55,7 +63,11 @@ impl Language for Ipp144 {
         let mut out = select(setup);
         out.push(TOP_DOWN);
         if mode == Mode::Text {
-            out.push(if setup.columns == 24 { COLUMNS_24 } else { COLUMNS_48 });
+            out.push(if setup.columns == 24 {
+                COLUMNS_24
+            } else {
+                COLUMNS_48
+            });
             out.extend([GS, b'!', magnification(setup).unwrap_or(0)]);
         }
         if mode == Mode::Text || setup.packing != Packing::Plain {
@@ -87,7 +99,13 @@ impl Language for Ipp144 {
 
     fn write_raster(&self, setup: &Setup, rows: &[u8], _ink_dots: usize, out: &mut Vec<u8>) {
         out.extend([ESC, b'A', b'*', (rows.len() / setup.head.stride()) as u8, 0]);
-        out.extend(rows.iter().map(|&dots| if setup.address.is_some() { without_reserved(dots) } else { dots }));
+        out.extend(rows.iter().map(|&dots| {
+            if setup.address.is_some() {
+                without_reserved(dots)
+            } else {
+                dots
+            }
+        }));
     }
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
@@ -106,12 +124,18 @@ impl Language for Ipp144 {
     fn character(&self, setup: &Setup, c: char) -> Option<u8> {
         // The manual has no table of the Cyrillic set, and 0xf4 and 0xf5 differ from code page 437.
         let has_upper_half = !setup.seven_bits && setup.charset != Charset::Cyrillic;
-        let upper = || charset::cp437_upper(c).filter(|code| has_upper_half && !matches!(code, 0xf4 | 0xf5));
+        let upper = || {
+            charset::cp437_upper(c).filter(|code| has_upper_half && !matches!(code, 0xf4 | 0xf5))
+        };
         charset::national(setup.charset, c).or_else(upper)
     }
 
     fn line_rows(&self, setup: &Setup) -> u32 {
-        if setup.columns == 24 { 32 } else { 24 * 48 / setup.columns as u32 }
+        if setup.columns == 24 {
+            32
+        } else {
+            24 * 48 / setup.columns as u32
+        }
     }
 
     fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {

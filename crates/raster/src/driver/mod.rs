@@ -47,21 +47,34 @@ impl Setup {
             line_end: options.line_end,
             cut: options.cut,
             seven_bits: options.seven_bits,
-            feed_mm: options.feed_mm.unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
+            feed_mm: options
+                .feed_mm
+                .unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
         };
         setup.head = language.head(&setup);
         let refuse = |name: &str, problem: &str| {
-            Err(OptionError { name: name.into(), problem: format!("the {} {problem}", model.id) })
+            Err(OptionError {
+                name: name.into(),
+                problem: format!("the {} {problem}", model.id),
+            })
         };
         match (setup.address, &model.addresses) {
-            (Some(_), None) => return refuse("address", "cannot share a line, so it takes no address"),
+            (Some(_), None) => {
+                return refuse("address", "cannot share a line, so it takes no address");
+            }
             (Some(address), Some(range)) if !range.contains(&address) => {
-                return refuse("address", &format!("has addresses from {} to {}", range.start(), range.end()));
+                return refuse(
+                    "address",
+                    &format!("has addresses from {} to {}", range.start(), range.end()),
+                );
             }
             _ => {}
         }
         if !model.columns.contains(&setup.columns) {
-            return refuse("columns", &format!("prints {:?} characters a line", model.columns));
+            return refuse(
+                "columns",
+                &format!("prints {:?} characters a line", model.columns),
+            );
         }
         for (name, used) in [
             ("cut", setup.cut),

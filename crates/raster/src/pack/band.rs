@@ -29,10 +29,26 @@ pub(crate) struct ColumnMode {
 
 /// The modes of the IPP 144 and of ESC/POS.
 pub(crate) const COLUMN_MODES: &[ColumnMode] = &[
-    ColumnMode { code: 33, bytes: 3, dots: 1 },
-    ColumnMode { code: 32, bytes: 3, dots: 2 },
-    ColumnMode { code: 1, bytes: 1, dots: 1 },
-    ColumnMode { code: 0, bytes: 1, dots: 2 },
+    ColumnMode {
+        code: 33,
+        bytes: 3,
+        dots: 1,
+    },
+    ColumnMode {
+        code: 32,
+        bytes: 3,
+        dots: 2,
+    },
+    ColumnMode {
+        code: 1,
+        bytes: 1,
+        dots: 1,
+    },
+    ColumnMode {
+        code: 0,
+        bytes: 1,
+        dots: 2,
+    },
 ];
 
 /// What a language allows in a band.
@@ -49,7 +65,8 @@ pub(crate) struct BandRules {
 
 impl BandRules {
     fn can_jump_to(&self, x: usize) -> bool {
-        let on_grid = self.position_dots == 1 || (self.position_dots > 0 && x.is_multiple_of(self.position_dots));
+        let on_grid = self.position_dots == 1
+            || (self.position_dots > 0 && x.is_multiple_of(self.position_dots));
         on_grid && !(self.avoid_reserved && is_reserved(x as u8))
     }
 }
@@ -99,9 +116,16 @@ fn every_third(bits: u64) -> u64 {
 fn sweep<S: Simd>(simd: S, rules: &BandRules, columns: &[u64], reach: &mut Vec<Reach>) {
     let (zero, never) = (i16x32::splat(simd, 0), i16x32::splat(simd, NEVER));
     reach.clear();
-    reach.push(Reach { inside: [[NEVER; LANES]; MAX_MODES], start: [0; LANES], printed: [0; LANES] });
+    reach.push(Reach {
+        inside: [[NEVER; LANES]; MAX_MODES],
+        start: [0; LANES],
+        printed: [0; LANES],
+    });
     // A wide mode may carry a run a little past the last ink.
-    let end = columns.iter().rposition(|&column| column != 0).map_or(0, |last| columns.len().min(last + 3));
+    let end = columns
+        .iter()
+        .rposition(|&column| column != 0)
+        .map_or(0, |last| columns.len().min(last + 3));
     let mut printed = zero;
     for x in 1..=end {
         let column = columns[x - 1];
@@ -109,18 +133,28 @@ fn sweep<S: Simd>(simd: S, rules: &BandRules, columns: &[u64], reach: &mut Vec<R
         let not_in_thirds = every_third(steps | steps >> 1);
         let (mut inside, mut start) = ([[NEVER; LANES]; MAX_MODES], never);
         for (index, inside) in inside.iter_mut().enumerate() {
-            let Some(mode) = rules.modes.get(index).filter(|mode| mode.dots <= x) else { continue };
-            let differences = columns[x - mode.dots..x - 1].iter().fold(0, |all, other| all | other ^ column);
+            let Some(mode) = rules.modes.get(index).filter(|mode| mode.dots <= x) else {
+                continue;
+            };
+            let differences = columns[x - mode.dots..x - 1]
+                .iter()
+                .fold(0, |all, other| all | other ^ column);
             let lossy = any_in_band(differences) | if mode.bytes == 1 { not_in_thirds } else { 0 };
             let before = &reach[x - mode.dots];
+            let cost = i16x32::simd_from(simd, before.inside[index])
+                .min(i16x32::simd_from(simd, before.start) + RUN_HEADER);
             let cost =
-                i16x32::simd_from(simd, before.inside[index]).min(i16x32::simd_from(simd, before.start) + RUN_HEADER);
-            let cost = mask16x32::from_bitmask(simd, lossy).select(never, (cost + mode.bytes).min(never));
+                mask16x32::from_bitmask(simd, lossy).select(never, (cost + mode.bytes).min(never));
             (*inside, start) = (cost.into(), start.min(cost));
         }
-        printed = mask16x32::from_bitmask(simd, any_in_band(column)).select(start, start.min(printed));
+        printed =
+            mask16x32::from_bitmask(simd, any_in_band(column)).select(start, start.min(printed));
         start = start.min(printed + if rules.can_jump_to(x) { JUMP } else { NEVER });
-        reach.push(Reach { inside, start: start.into(), printed: printed.into() });
+        reach.push(Reach {
+            inside,
+            start: start.into(),
+            printed: printed.into(),
+        });
     }
 }
 
@@ -132,13 +166,18 @@ pub(super) struct Bands {
 
 impl Bands {
     pub fn new(rules: BandRules) -> Self {
-        Self { rules, reach: Vec::new() }
+        Self {
+            rules,
+            reach: Vec::new(),
+        }
     }
 
     /// The bytes of the bands that start at rows 0 to [`LANES`] of `columns`, where they have ink.
     pub fn costs(&mut self, columns: &[u64]) -> [usize; LANES] {
         dispatch!(Level::new(), simd => sweep(simd, &self.rules, columns, &mut self.reach));
-        self.reach[self.reach.len() - 1].printed.map(|cost| cost as usize + self.rules.end.len())
+        self.reach[self.reach.len() - 1]
+            .printed
+            .map(|cost| cost as usize + self.rules.end.len())
     }
 
     /// Writes the band of these 24-bit columns in the fewest bytes.
@@ -149,7 +188,11 @@ impl Bands {
                 out.extend([ESC, b'$']);
                 out.extend(((from / self.rules.position_dots) as u16).to_le_bytes());
             }
-            let run: Vec<u64> = columns[from..to].iter().step_by(mode.dots).copied().collect();
+            let run: Vec<u64> = columns[from..to]
+                .iter()
+                .step_by(mode.dots)
+                .copied()
+                .collect();
             let count_is_reserved = self.rules.avoid_reserved && is_reserved(run.len() as u8);
             let (first, second) = run.split_at(if count_is_reserved { 2 } else { 0 });
             for part in [first, second].into_iter().filter(|part| !part.is_empty()) {
@@ -169,11 +212,15 @@ impl Bands {
                 out.extend(&(column as u32).reverse_bits().to_be_bytes()[..3]);
             } else {
                 debug_assert_eq!((column ^ column >> 1) & THIRDS, 0);
-                out.push((0..8).fold(0, |byte, third| byte << 1 | (column >> (3 * third)) as u8 & 1));
+                out.push((0..8).fold(0, |byte, third| {
+                    byte << 1 | (column >> (3 * third)) as u8 & 1
+                }));
             }
         }
         if self.rules.avoid_reserved {
-            out[data..].iter_mut().for_each(|dots| *dots = without_reserved(*dots));
+            out[data..]
+                .iter_mut()
+                .for_each(|dots| *dots = without_reserved(*dots));
         }
     }
 

@@ -5,7 +5,9 @@ mod columns;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use band::{BandRules, COLUMN_MODES, ColumnMode, has_half_density, is_reserved, without_reserved};
+pub(crate) use band::{
+    BandRules, COLUMN_MODES, ColumnMode, has_half_density, is_reserved, without_reserved,
+};
 
 use crate::Error;
 use crate::driver::Setup;
@@ -61,7 +63,9 @@ impl Packer {
         Self {
             setup,
             bands: language.bands(&setup).map(Bands::new),
-            feeds: (0..=BAND_ROWS).map(|rows| language.feed(&setup, rows)).collect(),
+            feeds: (0..=BAND_ROWS)
+                .map(|rows| language.feed(&setup, rows))
+                .collect(),
             may_skip: false,
             rows: Vec::new(),
             ink_dots: Vec::new(),
@@ -70,9 +74,14 @@ impl Packer {
 
     pub fn push(&mut self, row: &[u8], steps: &mut Steps) -> Result<(), Error> {
         let last_ink = row.iter().rposition(|&dots| dots != 0);
-        self.ink_dots.push(last_ink.map_or(0, |at| at * 8 + 8 - row[at].trailing_zeros() as usize));
+        self.ink_dots
+            .push(last_ink.map_or(0, |at| at * 8 + 8 - row[at].trailing_zeros() as usize));
         self.rows.extend(row);
-        if self.ink_dots.len() < WINDOW_ROWS { Ok(()) } else { self.write(WINDOW_ROWS - OVERLAP_ROWS, steps) }
+        if self.ink_dots.len() < WINDOW_ROWS {
+            Ok(())
+        } else {
+            self.write(WINDOW_ROWS - OVERLAP_ROWS, steps)
+        }
     }
 
     /// Writes every row. A last band or feed may add up to 23 blank ones.
@@ -83,7 +92,14 @@ impl Packer {
     /// Follows the shortest path to row `until`, and keeps the rows that are left.
     fn write(&mut self, until: usize, steps: &mut Steps) -> Result<(), Error> {
         let stride = self.setup.head.stride();
-        let columns = Columns::new(if self.bands.is_some() { &self.rows } else { &[] }, stride);
+        let columns = Columns::new(
+            if self.bands.is_some() {
+                &self.rows
+            } else {
+                &[]
+            },
+            stride,
+        );
         let path = self.search(&columns);
         let (mut y, mut skipped) = (0, false);
         while y < until || skipped {
@@ -97,11 +113,15 @@ impl Packer {
                 (Step::Skip { .. }, _) => {}
                 (Step::Raster { rows, ink_dots }, _) => {
                     let dots = &self.rows[y * stride..][..rows * stride];
-                    self.setup.language().write_raster(&self.setup, dots, ink_dots, &mut out);
+                    self.setup
+                        .language()
+                        .write_raster(&self.setup, dots, ink_dots, &mut out);
                 }
                 (Step::Feed { rows }, _) => out.extend(self.feeds[rows].iter().flatten()),
                 (Step::Band, Some(bands)) => bands.write(&columns.window(y, BAND_ROWS), &mut out),
-                (Step::Band, None) => unreachable!("a language without bands has a raster step from every row"),
+                (Step::Band, None) => {
+                    unreachable!("a language without bands has a raster step from every row")
+                }
             }
             steps(out, step.rows() as u32)?;
             y += step.rows();
@@ -114,14 +134,18 @@ impl Packer {
 
     /// The counts of rows that may be left out from row `y` on.
     fn skippable(&self, y: usize) -> std::ops::RangeInclusive<usize> {
-        let to_ink = |rows: &mut dyn Iterator<Item = &usize>| rows.take(4 * BAND_ROWS).position(|&ink| ink > 0);
+        let to_ink = |rows: &mut dyn Iterator<Item = &usize>| {
+            rows.take(4 * BAND_ROWS).position(|&ink| ink > 0)
+        };
         let (above, below) = self.ink_dots.split_at(y);
         match (to_ink(&mut above.iter().rev()), to_ink(&mut below.iter())) {
             (Some(above), Some(below)) if above + below < BAND_ROWS => {
                 1..=below.min((above + below) / 3).min(MAX_SKIP_ROWS)
             }
             // This may be the gap between two pages, which no band may span: it loses only its last rows.
-            (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 3 <= above + below => below..=below,
+            (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 3 <= above + below => {
+                below..=below
+            }
             _ => std::ops::RangeInclusive::new(1, 0),
         }
     }
@@ -135,13 +159,21 @@ impl Packer {
                 band_bytes.extend(bands.costs(&columns.window(top, LANES + BAND_ROWS - 1)));
             }
         }
-        let raster_rows = if setup.packing == Packing::Bands { 0 } else { BAND_ROWS };
+        let raster_rows = if setup.packing == Packing::Bands {
+            0
+        } else {
+            BAND_ROWS
+        };
         let mut to_end = vec![0; height + BAND_ROWS];
         let mut without_skip = to_end.clone();
         let mut path = vec![(0, Step::Band); height];
         let mut blank_rows = BAND_ROWS;
         for y in (0..height).rev() {
-            blank_rows = if self.ink_dots[y] == 0 { BAND_ROWS.min(blank_rows + 1) } else { 0 };
+            blank_rows = if self.ink_dots[y] == 0 {
+                BAND_ROWS.min(blank_rows + 1)
+            } else {
+                0
+            };
             let mut best = UNREACHABLE;
             let mut offer = |step: Step, bytes: usize| {
                 if bytes + to_end[y + step.rows()] <= best {
@@ -169,7 +201,11 @@ impl Packer {
             if self.may_skip && blank_rows > 0 {
                 // A second skip in the same gap would follow a raster row of it.
                 let ends_gap = |y: usize| self.ink_dots[y] > 0 || matches!(path[y].1, Step::Band);
-                for rows in self.skippable(y).filter(|rows| ends_gap(y + rows)).collect::<Vec<_>>() {
+                for rows in self
+                    .skippable(y)
+                    .filter(|rows| ends_gap(y + rows))
+                    .collect::<Vec<_>>()
+                {
                     let bytes = rows * SKIP_ROW_BYTES + without_skip[y + rows];
                     if bytes < best {
                         (best, path[y].0) = (bytes, rows);

@@ -20,8 +20,15 @@ fn dot(row: &[u8], x: usize) -> bool {
 fn bitmap(random: &mut Rng, stride: usize, ink_dots: usize, height: usize) -> Bitmap {
     let mut rows = vec![vec![0; stride]; height];
     for _ in 0..random.usize(1..6) {
-        let (wide, tall, seed) = (random.usize(1..=3), [1, 3, 24][random.usize(..3)], random.u64(..));
-        let (left, top) = (random.usize(..ink_dots) * random.usize(..2), random.usize(..height) * random.usize(..2));
+        let (wide, tall, seed) = (
+            random.usize(1..=3),
+            [1, 3, 24][random.usize(..3)],
+            random.u64(..),
+        );
+        let (left, top) = (
+            random.usize(..ink_dots) * random.usize(..2),
+            random.usize(..height) * random.usize(..2),
+        );
         let (right, bottom) = (random.usize(left..ink_dots), random.usize(top..height));
         for (x, y) in (top..=bottom).flat_map(|y| (left..=right).map(move |x| (x, y))) {
             let cell = ((y - top) / tall * 1000 + (x - left) / wide) as u64;
@@ -54,46 +61,98 @@ fn pack(setup: Setup, pages: &[&Bitmap]) -> Vec<Segment> {
 }
 
 fn joined<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<u8> {
-    segments.into_iter().flat_map(|segment| segment.bytes.clone()).collect()
+    segments
+        .into_iter()
+        .flat_map(|segment| segment.bytes.clone())
+        .collect()
 }
 
 fn printed(setup: Setup, bytes: &[u8]) -> Paper {
-    let (paper, faults) =
-        decode(setup.model.id, &Settings { address: setup.address, ..Settings::default() }, bytes).unwrap();
+    let (paper, faults) = decode(
+        setup.model.id,
+        &Settings {
+            address: setup.address,
+            ..Settings::default()
+        },
+        bytes,
+    )
+    .unwrap();
     assert_eq!(faults, []);
     paper
 }
 
 fn assert_shows(paper: &Paper, rows: &Bitmap, context: &str) {
-    assert!((rows.len()..rows.len() + 24).contains(&paper.height()), "{context}: {} rows", paper.height());
+    assert!(
+        (rows.len()..rows.len() + 24).contains(&paper.height()),
+        "{context}: {} rows",
+        paper.height()
+    );
     let white = vec![0; rows[0].len()];
-    (0..paper.height()).for_each(|y| assert_eq!(&paper.row(y), rows.get(y).unwrap_or(&white), "{context}, row {y}"));
+    (0..paper.height()).for_each(|y| {
+        assert_eq!(
+            &paper.row(y),
+            rows.get(y).unwrap_or(&white),
+            "{context}, row {y}"
+        )
+    });
 }
 
 #[test]
 fn any_bitmap_decodes_to_itself_and_compact_is_no_longer_than_plain() {
-    for (model, seed) in Model::all().iter().flat_map(|model| (0..60).map(move |seed| (model, seed))) {
+    for (model, seed) in Model::all()
+        .iter()
+        .flat_map(|model| (0..60).map(move |seed| (model, seed)))
+    {
         let mut random = Rng::with_seed(seed);
-        let height = if seed == 0 { 5000 } else { random.usize(1..120) };
+        let height = if seed == 0 {
+            5000
+        } else {
+            random.usize(1..120)
+        };
         let rows = bitmap(&mut random, model.head.stride(), model.head.dots, height);
-        let [plain, compact] = ["plain", "compact"].map(|packing| {
-            let setup = setup(model.id, &[("packing", packing)]);
-            let segments = pack(setup, &[&rows]);
-            let paper = printed(setup, &joined(&segments));
-            assert_shows(&paper, &rows, &format!("{} {packing}, seed {seed}", model.id));
-            assert_eq!(segments.iter().map(|segment| segment.rows as usize).sum::<usize>(), paper.height());
-            assert!(segments.iter().all(|segment| segment.rows <= 24 && 2 * segment.bytes.len() <= model.buffer_bytes));
-            joined(&segments).len()
-        });
-        assert!(compact <= plain + 5, "{}, seed {seed}: {compact} > {plain}", model.id);
+        let [plain, compact] =
+            ["plain", "compact"].map(|packing| {
+                let setup = setup(model.id, &[("packing", packing)]);
+                let segments = pack(setup, &[&rows]);
+                let paper = printed(setup, &joined(&segments));
+                assert_shows(
+                    &paper,
+                    &rows,
+                    &format!("{} {packing}, seed {seed}", model.id),
+                );
+                assert_eq!(
+                    segments
+                        .iter()
+                        .map(|segment| segment.rows as usize)
+                        .sum::<usize>(),
+                    paper.height()
+                );
+                assert!(
+                    segments.iter().all(|segment| segment.rows <= 24
+                        && 2 * segment.bytes.len() <= model.buffer_bytes)
+                );
+                joined(&segments).len()
+            });
+        assert!(
+            compact <= plain + 5,
+            "{}, seed {seed}: {compact} > {plain}",
+            model.id
+        );
     }
 }
 
 #[test]
 fn bands_alone_print_the_same_without_a_raster_command() {
-    let (setup, rows) = (setup("ipp144", &[("packing", "bands")]), bitmap(&mut Rng::with_seed(3), 72, 576, 50));
+    let (setup, rows) = (
+        setup("ipp144", &[("packing", "bands")]),
+        bitmap(&mut Rng::with_seed(3), 72, 576, 50),
+    );
     let segments = pack(setup, &[&rows]);
-    assert!(segments.iter().all(|segment| !segment.bytes.starts_with(b"\x1bA")));
+    assert!(
+        segments
+            .iter()
+            .all(|segment| !segment.bytes.starts_with(b"\x1bA"))
+    );
     assert_shows(&printed(setup, &joined(&segments)), &rows, "bands");
 }
 
@@ -104,24 +163,43 @@ fn a_job_can_stop_after_any_segment_and_start_again_at_any_page() {
         let (first, second) = (vec![vec![0xaa; stride]; 30], vec![vec![0x0f; stride]; 7]);
         let segments = pack(setup, &[&first, &second]);
         (1..segments.len()).for_each(|count| drop(printed(setup, &joined(&segments[..count]))));
-        let paper = printed(setup, &joined(segments.iter().filter(|segment| segment.page != 1)));
-        let inked: Bitmap = (0..paper.height()).map(|y| paper.row(y)).filter(|row| row[0] != 0).collect();
+        let paper = printed(
+            setup,
+            &joined(segments.iter().filter(|segment| segment.page != 1)),
+        );
+        let inked: Bitmap = (0..paper.height())
+            .map(|y| paper.row(y))
+            .filter(|row| row[0] != 0)
+            .collect();
         assert_eq!(inked, second, "{}", model.id);
     }
 }
 
 #[test]
 fn filler_recovers_from_a_cut_after_any_byte() {
-    for (model, packing) in Model::all().iter().flat_map(|model| [(model, "plain"), (model, "compact")]) {
+    for (model, packing) in Model::all()
+        .iter()
+        .flat_map(|model| [(model, "plain"), (model, "compact")])
+    {
         let setup = setup(model.id, &[("packing", packing)]);
-        let rows = [bitmap(&mut Rng::with_seed(5), model.head.stride(), 60, 40), vec![vec![0x1b; model.head.stride()]]]
-            .concat();
-        let (job, recovery) = (joined(&pack(setup, &[&rows])), setup.language().protocol(&setup).recovery);
+        let rows = [
+            bitmap(&mut Rng::with_seed(5), model.head.stride(), 60, 40),
+            vec![vec![0x1b; model.head.stride()]],
+        ]
+        .concat();
+        let (job, recovery) = (
+            joined(&pack(setup, &[&rows])),
+            setup.language().protocol(&setup).recovery,
+        );
         let whole = printed(setup, &job);
         for cut in (0..job.len()).filter(|cut| *cut < 40 || cut % 17 == 0) {
             let paper = printed(setup, &[&job[..cut], &recovery, &job].concat());
             let start = paper.height() - whole.height();
-            assert!((0..whole.height()).all(|y| paper.row(start + y) == whole.row(y)), "{} cut at {cut}", model.id);
+            assert!(
+                (0..whole.height()).all(|y| paper.row(start + y) == whole.row(y)),
+                "{} cut at {cut}",
+                model.id
+            );
             assert_eq!(paper.text().count(), 0);
         }
     }
@@ -129,35 +207,60 @@ fn filler_recovers_from_a_cut_after_any_byte() {
 
 #[test]
 fn an_addressed_ipp144_gets_no_frame_byte_in_its_data_and_loses_no_dot() {
-    for (packing, seed) in
-        ["plain", "compact"].into_iter().flat_map(|packing| (0..150).map(move |seed| (packing, seed)))
+    for (packing, seed) in ["plain", "compact"]
+        .into_iter()
+        .flat_map(|packing| (0..150).map(move |seed| (packing, seed)))
     {
-        let (setup, mut random) = (setup("ipp144", &[("packing", packing), ("address", "3")]), Rng::with_seed(seed));
+        let (setup, mut random) = (
+            setup("ipp144", &[("packing", packing), ("address", "3")]),
+            Rng::with_seed(seed),
+        );
         let (ink_dots, height) = ([6, 270, 576][seed as usize % 3], random.usize(1..60));
         let rows = bitmap(&mut random, 72, ink_dots, height);
         let bytes = joined(&pack(setup, &[&rows]));
-        let data = bytes.strip_prefix(b"\x053\x05").and_then(|rest| rest.strip_suffix(b"\r\x04")).unwrap();
+        let data = bytes
+            .strip_prefix(b"\x053\x05")
+            .and_then(|rest| rest.strip_suffix(b"\r\x04"))
+            .unwrap();
         assert!(!data.contains(&4) && !data.contains(&5));
         let paper = printed(setup, &bytes);
-        assert!(
-            rows.iter().enumerate().all(|(y, row)| paper.row(y).iter().zip(row).all(|(got, sent)| got & sent == *sent))
-        );
+        assert!(rows.iter().enumerate().all(|(y, row)| {
+            paper
+                .row(y)
+                .iter()
+                .zip(row)
+                .all(|(got, sent)| got & sent == *sent)
+        }));
     }
 }
 
 #[test]
 fn an_addressed_ft190_draws_the_f190s_dots_in_frames() {
-    for (columns, hundredths_wide, seed) in (0..40).flat_map(|seed| [("24", 264, seed), ("40", 152, seed)]) {
+    for (columns, hundredths_wide, seed) in
+        (0..40).flat_map(|seed| [("24", 264, seed), ("40", 152, seed)])
+    {
         let setup = setup("ft190", &[("address", "13"), ("columns", columns)]);
-        let mut rows = bitmap(&mut Rng::with_seed(seed), setup.head.stride(), setup.head.dots, 20);
+        let mut rows = bitmap(
+            &mut Rng::with_seed(seed),
+            setup.head.stride(),
+            setup.head.dots,
+            20,
+        );
         rows[0].fill(0);
         rows[0][17] = 0x80;
         let bytes = joined(&pack(setup, &[&rows]));
-        assert!(bytes.split(|&byte| byte == 0x0e).skip(1).all(|frame| (3..=25).contains(&frame.len())));
+        assert!(
+            bytes
+                .split(|&byte| byte == 0x0e)
+                .skip(1)
+                .all(|frame| (3..=25).contains(&frame.len()))
+        );
         let paper = printed(setup, &bytes);
         for (y, row) in rows.iter().enumerate() {
             let got = paper.row(3 * y);
-            assert!((0..setup.head.dots).all(|x| dot(&got, x * hundredths_wide / 100) == dot(row, x)));
+            assert!(
+                (0..setup.head.dots).all(|x| dot(&got, x * hundredths_wide / 100) == dot(row, x))
+            );
         }
     }
 }
@@ -175,7 +278,11 @@ impl Exhaustive<'_> {
     }
 
     fn band_from(&mut self, top: usize, head: usize) -> usize {
-        let Some(next_ink) = (head..self.ink_dots).find(|&x| (top..top + 24).any(|y| self.dot(x, y))) else { return 1 };
+        let Some(next_ink) =
+            (head..self.ink_dots).find(|&x| (top..top + 24).any(|y| self.dot(x, y)))
+        else {
+            return 1;
+        };
         if let Some(&known) = self.across.get(&(top, head)) {
             return known;
         }
@@ -184,12 +291,17 @@ impl Exhaustive<'_> {
             (head..=next_ink).flat_map(|x| [(1, 1), (2, 1), (1, 3), (2, 3)].map(|mode| (x, mode)))
         {
             for (count, x) in (1..).zip((start..self.ink_dots).step_by(wide)) {
-                if (0..24 * wide)
-                    .any(|at| self.dot(x + at / 24, top + at % 24) != self.dot(x, top + at % 24 / tall * tall))
-                {
+                if (0..24 * wide).any(|at| {
+                    self.dot(x + at / 24, top + at % 24) != self.dot(x, top + at % 24 / tall * tall)
+                }) {
                     break;
                 }
-                best = best.min(4 * usize::from(start != head) + 5 + count * 3 / tall + self.band_from(top, x + wide));
+                best = best.min(
+                    4 * usize::from(start != head)
+                        + 5
+                        + count * 3 / tall
+                        + self.band_from(top, x + wide),
+                );
             }
         }
         self.across.insert((top, head), best);
@@ -200,7 +312,9 @@ impl Exhaustive<'_> {
         let mut from = vec![0; self.rows.len() + 24];
         for y in (0..self.rows.len()).rev() {
             let band = self.band_from(y, 0).max(7) + from[y + 24];
-            from[y] = (y + 1..=self.rows.len()).map(|end| 5 + 72 * (end - y) + from[end]).fold(band, usize::min);
+            from[y] = (y + 1..=self.rows.len())
+                .map(|end| 5 + 72 * (end - y) + from[end])
+                .fold(band, usize::min);
         }
         from[0]
     }
@@ -212,9 +326,18 @@ fn compact_is_as_short_as_an_exhaustive_search_finds() {
         let mut random = Rng::with_seed(seed);
         let (ink_dots, height) = (random.usize(1..48), random.usize(1..56));
         let rows = bitmap(&mut random, 72, ink_dots, height);
-        let fewest = Exhaustive { rows: &rows, ink_dots, across: HashMap::new() }.page();
+        let fewest = Exhaustive {
+            rows: &rows,
+            ink_dots,
+            across: HashMap::new(),
+        }
+        .page();
         let opening_and_closing = 6;
-        assert_eq!(joined(&pack(setup("ipp144", &[]), &[&rows])).len(), fewest + opening_and_closing, "seed {seed}");
+        assert_eq!(
+            joined(&pack(setup("ipp144", &[]), &[&rows])).len(),
+            fewest + opening_and_closing,
+            "seed {seed}"
+        );
     }
 }
 
@@ -223,7 +346,15 @@ fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
     let (setup, mut random) = (setup("ipp144", &[]), Rng::with_seed(7));
     let mut rows = Vec::new();
     for _ in 0..200 {
-        let line: Vec<u8> = (0..72).map(|x| if x < 20 { [0xc3, 0x3c][random.usize(..2)] } else { 0 }).collect();
+        let line: Vec<u8> = (0..72)
+            .map(|x| {
+                if x < 20 {
+                    [0xc3, 0x3c][random.usize(..2)]
+                } else {
+                    0
+                }
+            })
+            .collect();
         rows.extend(vec![line; random.usize(1..40)]);
         rows.extend(vec![vec![0; 72]; random.usize(1..40)]);
     }
@@ -234,15 +365,28 @@ fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
         bytes.extend(commands);
         Ok(())
     };
-    rows.iter().for_each(|row| packer.push(row, &mut steps).unwrap());
+    rows.iter()
+        .for_each(|row| packer.push(row, &mut steps).unwrap());
     packer.finish(&mut steps).unwrap();
     let paper = printed(setup, &bytes);
     let drafted: Bitmap = (0..paper.height()).map(|y| paper.row(y)).collect();
     assert!(drafted.len() < rows.len());
-    let runs = |rows: &Bitmap| -> Vec<Bitmap> { rows.chunk_by(|a, b| a == b).take(399).map(<[_]>::to_vec).collect() };
+    let runs = |rows: &Bitmap| -> Vec<Bitmap> {
+        rows.chunk_by(|a, b| a == b)
+            .take(399)
+            .map(<[_]>::to_vec)
+            .collect()
+    };
     assert_eq!(runs(&drafted).len(), 399);
     for (before, after) in runs(&rows).iter().zip(runs(&drafted)) {
-        let may_lose = if before[0][0] == 0 { before.len() / 3 } else { 0 };
-        assert!(before[0] == after[0] && (before.len() - may_lose..=before.len()).contains(&after.len()));
+        let may_lose = if before[0][0] == 0 {
+            before.len() / 3
+        } else {
+            0
+        };
+        assert!(
+            before[0] == after[0]
+                && (before.len() - may_lose..=before.len()).contains(&after.len())
+        );
     }
 }

@@ -26,7 +26,10 @@ pub(crate) struct Graphics<'a, 'w> {
 impl<'a, 'w> Graphics<'a, 'w> {
     pub fn new(wire: &'a mut Wire<'w>, setup: Setup, options: &Options) -> Self {
         let half_density = options.quality == Quality::Draft
-            && setup.language().bands(&setup).is_some_and(|rules| has_half_density(&rules));
+            && setup
+                .language()
+                .bands(&setup)
+                .is_some_and(|rules| has_half_density(&rules));
         let mut packer = Packer::new(setup);
         packer.may_skip = half_density;
         Self {
@@ -45,7 +48,11 @@ impl<'a, 'w> Graphics<'a, 'w> {
     pub fn head(&self) -> Head {
         let head = self.setup.head;
         if self.half_density {
-            Head { dots: head.dots / 2, dot_width_mm: head.dot_width_mm * 2.0, ..head }
+            Head {
+                dots: head.dots / 2,
+                dot_width_mm: head.dot_width_mm * 2.0,
+                ..head
+            }
         } else {
             head
         }
@@ -86,13 +93,20 @@ impl<'a, 'w> Graphics<'a, 'w> {
             if commands.is_empty() {
                 return Ok(());
             }
-            while self.page_starts.front().is_some_and(|&start| start < self.rows_out) {
+            while self
+                .page_starts
+                .front()
+                .is_some_and(|&start| start < self.rows_out)
+            {
                 self.page_starts.pop_front();
-                self.wire.next_page(|| setup.language().opening(&setup, Mode::Graphics))?;
+                self.wire
+                    .next_page(|| setup.language().opening(&setup, Mode::Graphics))?;
             }
             self.wire.send(commands, rows)
         };
-        let Some(row) = row else { return self.packer.finish(&mut steps) };
+        let Some(row) = row else {
+            return self.packer.finish(&mut steps);
+        };
         self.rows_in += 1;
         self.packer.push(row, &mut steps)
     }
@@ -114,7 +128,16 @@ impl DotSink for Graphics<'_, '_> {
         if !self.half_density {
             return self.pack(Some(dots));
         }
-        let double = |byte: u8| (0..8).fold(0u16, |wide, bit| wide | (u16::from(byte >> bit & 1) * 3) << (2 * bit));
-        self.pack(Some(&dots.iter().flat_map(|&byte| double(byte).to_be_bytes()).collect::<Vec<_>>()))
+        let double = |byte: u8| {
+            (0..8).fold(0u16, |wide, bit| {
+                wide | (u16::from(byte >> bit & 1) * 3) << (2 * bit)
+            })
+        };
+        self.pack(Some(
+            &dots
+                .iter()
+                .flat_map(|&byte| double(byte).to_be_bytes())
+                .collect::<Vec<_>>(),
+        ))
     }
 }

@@ -61,7 +61,11 @@ pub fn render(
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
     }
     let mut summary = wire.summary();
-    if summary.bytes == 0 && !warnings.iter().any(|warning| matches!(warning, Warning::NoPageInRange(_))) {
+    if summary.bytes == 0
+        && !warnings
+            .iter()
+            .any(|warning| matches!(warning, Warning::NoPageInRange(_)))
+    {
         warnings.push(Warning::Blank);
     }
     for warning in warnings.iter().map(Warning::to_string) {
@@ -72,14 +76,24 @@ pub fn render(
     Ok(summary)
 }
 
-fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut Wire) -> Result<Vec<Warning>, Error> {
+fn documents(
+    paths: &[PathBuf],
+    options: &Options,
+    limits: &Limits,
+    wire: &mut Wire,
+) -> Result<Vec<Warning>, Error> {
     let setup = wire.setup;
-    let documents = paths.iter().map(|path| Document::open(path, limits)).collect::<Result<Vec<_>, _>>()?;
+    let documents = paths
+        .iter()
+        .map(|path| Document::open(path, limits))
+        .collect::<Result<Vec<_>, _>>()?;
     let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
     if let Some(texts) = native_texts(&documents, options, &setup)? {
         let mut native = native::NativeText::new(wire);
         for copy in 1..=options.copies {
-            texts.iter().try_for_each(|text| native.print(text, options))?;
+            texts
+                .iter()
+                .try_for_each(|text| native.print(text, options))?;
             if setup.cut || copy == options.copies {
                 native.tear_off()?;
             }
@@ -90,7 +104,13 @@ fn documents(paths: &[PathBuf], options: &Options, limits: &Limits, wire: &mut W
         for copy in 1..=options.copies {
             for document in &documents {
                 let head = graphics.head();
-                warnings.extend(document.draw(&head, setup.columns, options, limits, &mut graphics)?);
+                warnings.extend(document.draw(
+                    &head,
+                    setup.columns,
+                    options,
+                    limits,
+                    &mut graphics,
+                )?);
             }
             if copy == 1 {
                 graphics.check_copies(options.copies)?;
@@ -110,7 +130,11 @@ fn native_texts<'a>(
     options: &Options,
     setup: &Setup,
 ) -> Result<Option<Vec<&'a str>>, Error> {
-    let Some(texts) = documents.iter().map(Document::text).collect::<Option<Vec<_>>>() else {
+    let Some(texts) = documents
+        .iter()
+        .map(Document::text)
+        .collect::<Option<Vec<_>>>()
+    else {
         if setup.carries_graphics() {
             return Ok(None);
         }
@@ -118,7 +142,11 @@ fn native_texts<'a>(
             "only plain text can pass on this printer's 7-bit line; set it to 8 data bits".into(),
         ));
     };
-    let missing = || texts.iter().find_map(|text| native::first_missing(text, options, setup));
+    let missing = || {
+        texts
+            .iter()
+            .find_map(|text| native::first_missing(text, options, setup))
+    };
     match options.text {
         TextMode::Graphics => Ok(None),
         TextMode::Auto => Ok((native::can_honour(options) && missing().is_none()).then_some(texts)),

@@ -6,7 +6,9 @@ use crate::options::Orientation;
 use crate::{Error, Options, text};
 
 fn wanted_pages<'a>(text: &'a str, options: &'a Options) -> impl Iterator<Item = &'a str> {
-    text::pages(text).filter(|(number, _)| options.wants_page(*number)).map(|(_, page)| page)
+    text::pages(text)
+        .filter(|(number, _)| options.wants_page(*number))
+        .map(|(_, page)| page)
 }
 
 /// Native characters cannot be turned.
@@ -18,8 +20,13 @@ pub(super) fn can_honour(options: &Options) -> bool {
 pub(super) fn first_missing(text: &str, options: &Options, setup: &Setup) -> Option<char> {
     // No roll holds more lines, so a longer text is refused either way.
     const MOST_LINES: usize = 100_000;
-    let mut lines = wanted_pages(text, options).flat_map(|page| text::lines(page, setup.columns)).take(MOST_LINES);
-    lines.find_map(|line| line.chars().find(|&c| setup.language().character(setup, c).is_none()))
+    let mut lines = wanted_pages(text, options)
+        .flat_map(|page| text::lines(page, setup.columns))
+        .take(MOST_LINES);
+    lines.find_map(|line| {
+        line.chars()
+            .find(|&c| setup.language().character(setup, c).is_none())
+    })
 }
 
 pub(super) struct NativeText<'a, 'w> {
@@ -29,18 +36,24 @@ pub(super) struct NativeText<'a, 'w> {
 
 impl<'a, 'w> NativeText<'a, 'w> {
     pub fn new(wire: &'a mut Wire<'w>) -> Self {
-        Self { wire, has_lines: false }
+        Self {
+            wire,
+            has_lines: false,
+        }
     }
 
     pub fn print(&mut self, text: &str, options: &Options) -> Result<(), Error> {
         let setup = self.wire.setup;
         for page in wanted_pages(text, options) {
-            for (index, line) in text::lines(page, setup.language().text_columns(&setup)).enumerate() {
+            for (index, line) in
+                text::lines(page, setup.language().text_columns(&setup)).enumerate()
+            {
                 if index == 0 {
                     if std::mem::replace(&mut self.has_lines, true) {
                         self.feed(PAGE_GAP_MM)?;
                     }
-                    self.wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
+                    self.wire
+                        .next_page(|| setup.language().opening(&setup, Mode::Text))?;
                 }
                 self.wire.send_line(&line)?;
             }
@@ -59,6 +72,7 @@ impl<'a, 'w> NativeText<'a, 'w> {
 
     fn feed(&mut self, mm: f64) -> Result<(), Error> {
         let setup = self.wire.setup;
-        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup))).try_for_each(|_| self.wire.send_line(""))
+        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup)))
+            .try_for_each(|_| self.wire.send_line(""))
     }
 }

@@ -9,11 +9,19 @@ use crate::driver::{CR, LF};
 use crate::{Error, Limits};
 
 /// Passes the files on unchanged. Their commands are unknown, so the rows of each piece are a guess for pacing.
-pub(super) fn pass(paths: &[PathBuf], copies: u32, limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
+pub(super) fn pass(
+    paths: &[PathBuf],
+    copies: u32,
+    limits: &Limits,
+    wire: &mut Wire,
+) -> Result<(), Error> {
     let setup = wire.setup;
     let protocol = setup.language().protocol(&setup);
     if protocol.acknowledgement.is_some() {
-        return Err(Error::Unable(format!("raw bytes cannot pass in an addressed {}'s frames", setup.model.id)));
+        return Err(Error::Unable(format!(
+            "raw bytes cannot pass in an addressed {}'s frames",
+            setup.model.id
+        )));
     }
     let piece_bytes = (setup.model.buffer_bytes as u64 / 4).min(256);
     let mut previous = 0;
@@ -21,7 +29,9 @@ pub(super) fn pass(paths: &[PathBuf], copies: u32, limits: &Limits, wire: &mut W
         let mut file = File::open(path)?;
         match file.metadata()?.len() {
             0 => return Err(Error::Empty),
-            bytes if bytes > limits.document_bytes() => return Err(Error::DocumentLimit(limits.document_mib)),
+            bytes if bytes > limits.document_bytes() => {
+                return Err(Error::DocumentLimit(limits.document_mib));
+            }
             _ => wire.next_page(|| crate::driver::ipp144::select(&setup))?,
         }
         let mut piece = Vec::new();

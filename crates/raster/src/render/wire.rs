@@ -14,8 +14,19 @@ pub(crate) struct Wire<'a> {
 }
 
 impl<'a> Wire<'a> {
-    pub fn new(setup: Setup, limits: &Limits, sink: &'a mut dyn FnMut(Segment) -> std::io::Result<()>) -> Self {
-        Self { setup, sink, paper_metres: limits.paper_metres, page: 0, bytes: 0, rows: 0 }
+    pub fn new(
+        setup: Setup,
+        limits: &Limits,
+        sink: &'a mut dyn FnMut(Segment) -> std::io::Result<()>,
+    ) -> Self {
+        Self {
+            setup,
+            sink,
+            paper_metres: limits.paper_metres,
+            page: 0,
+            bytes: 0,
+            rows: 0,
+        }
     }
 
     /// Moves to the next page. The first one opens the job, so that a blank job has no bytes at all.
@@ -34,7 +45,11 @@ impl<'a> Wire<'a> {
         self.bytes += bytes.len() as u64;
         self.check_paper(self.rows)?;
         if !bytes.is_empty() {
-            (self.sink)(Segment { bytes, rows, page: self.page })?;
+            (self.sink)(Segment {
+                bytes,
+                rows,
+                page: self.page,
+            })?;
         }
         Ok(())
     }
@@ -42,26 +57,49 @@ impl<'a> Wire<'a> {
     /// Sends one line in the printer's own characters.
     pub fn send_line(&mut self, line: &str) -> Result<(), Error> {
         let (setup, language) = (self.setup, self.setup.language());
-        let codes: Vec<u8> = line.chars().map(|c| language.character(&setup, c).unwrap_or(b'?')).collect();
-        self.send(language.text_line(&setup, &codes), language.line_rows(&setup))
+        let codes: Vec<u8> = line
+            .chars()
+            .map(|c| language.character(&setup, c).unwrap_or(b'?'))
+            .collect();
+        self.send(
+            language.text_line(&setup, &codes),
+            language.line_rows(&setup),
+        )
     }
 
     /// Refuses a job of this many rows if it is over the limit.
     pub fn check_paper(&self, rows: u64) -> Result<(), Error> {
         let metres = rows as f64 * self.setup.head.dot_height_mm / 1000.0;
-        if metres > self.paper_metres { Err(Error::PaperLimit(self.paper_metres)) } else { Ok(()) }
+        if metres > self.paper_metres {
+            Err(Error::PaperLimit(self.paper_metres))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn cut(&mut self) -> Result<(), Error> {
-        if self.setup.cut { self.send(self.setup.language().cut().into(), 0) } else { Ok(()) }
+        if self.setup.cut {
+            self.send(self.setup.language().cut().into(), 0)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn close(&mut self, mode: Mode) -> Result<(), Error> {
-        if self.page == 0 { Ok(()) } else { self.send(self.setup.language().closing(&self.setup, mode), 0) }
+        if self.page == 0 {
+            Ok(())
+        } else {
+            self.send(self.setup.language().closing(&self.setup, mode), 0)
+        }
     }
 
     pub fn summary(&self) -> Summary {
         let length_mm = self.rows as f64 * self.setup.head.dot_height_mm;
-        Summary { pages: self.page, bytes: self.bytes, length_mm, warnings: Vec::new() }
+        Summary {
+            pages: self.page,
+            bytes: self.bytes,
+            length_mm,
+            warnings: Vec::new(),
+        }
     }
 }

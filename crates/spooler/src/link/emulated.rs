@@ -20,16 +20,28 @@ pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 pub fn emulator_settings(options: &OptionMap) -> Settings {
     let defaults = Settings::default();
     Settings {
-        address: dotline_raster::Options::parse(options).ok().and_then(|options| options.address()),
-        charset: options.get("charset").map_or(defaults.charset.clone(), |charset| charset.trim().to_lowercase()),
+        address: dotline_raster::Options::parse(options)
+            .ok()
+            .and_then(|options| options.address()),
+        charset: options
+            .get("charset")
+            .map_or(defaults.charset.clone(), |charset| {
+                charset.trim().to_lowercase()
+            }),
         ..defaults
     }
 }
 
 impl VirtualPrinter {
     pub(super) fn switch_on(&self, printer: &PrinterConfig) -> io::Result<Self> {
-        let settings = Settings { kept_metres: KEPT_METRES, ..emulator_settings(&printer.options) };
-        *lock(&self.0) = Some((Printer::new(printer.model.id, &settings).map_err(io::Error::other)?, Instant::now()));
+        let settings = Settings {
+            kept_metres: KEPT_METRES,
+            ..emulator_settings(&printer.options)
+        };
+        *lock(&self.0) = Some((
+            Printer::new(printer.model.id, &settings).map_err(io::Error::other)?,
+            Instant::now(),
+        ));
         Ok(self.clone())
     }
 
@@ -49,11 +61,15 @@ impl VirtualPrinter {
 
 impl Link for VirtualPrinter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(self.with(|printer, now| printer.receive(now, bytes)).map_or(0, |()| bytes.len()))
+        Ok(self
+            .with(|printer, now| printer.receive(now, bytes))
+            .map_or(0, |()| bytes.len()))
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
-        Ok(self.with(|printer, _| printer.take_replies()).unwrap_or_default())
+        Ok(self
+            .with(|printer, _| printer.take_replies())
+            .unwrap_or_default())
     }
 
     fn modem_ready(&mut self) -> io::Result<Option<bool>> {

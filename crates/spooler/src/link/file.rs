@@ -14,12 +14,20 @@ pub(super) struct Appended {
 
 fn append_to(path: &Path) -> io::Result<File> {
     let file = File::options().create(true).append(true).open(path);
-    file.map_err(|error| io::Error::other(format!("The file {} cannot be written: {error}", path.display())))
+    file.map_err(|error| {
+        io::Error::other(format!(
+            "The file {} cannot be written: {error}",
+            path.display()
+        ))
+    })
 }
 
 impl Appended {
     pub fn open(path: &Path) -> io::Result<Self> {
-        append_to(path).map(|_| Self { path: path.into(), file: None })
+        append_to(path).map(|_| Self {
+            path: path.into(),
+            file: None,
+        })
     }
 }
 

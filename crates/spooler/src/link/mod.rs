@@ -49,7 +49,10 @@ pub(crate) trait Link {
 }
 
 /// Opens a printer's device. An error's text names the cause and the remedy.
-pub(crate) fn open(printer: &PrinterConfig, emulator: &VirtualPrinter) -> io::Result<Box<dyn Link>> {
+pub(crate) fn open(
+    printer: &PrinterConfig,
+    emulator: &VirtualPrinter,
+) -> io::Result<Box<dyn Link>> {
     Ok(match &printer.device.target {
         Target::Serial(path) => Box::new(serial::open(path, &printer.line)?),
         Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.line)?),
@@ -64,9 +67,21 @@ pub(crate) fn open(printer: &PrinterConfig, emulator: &VirtualPrinter) -> io::Re
 fn port_settings(path: &str, line: &LineSettings) -> SerialPortBuilder {
     use dotline_raster::Parity as Wanted;
     serialport::new(path, line.baud)
-        .data_bits(if line.framing.data_bits == 7 { DataBits::Seven } else { DataBits::Eight })
-        .stop_bits(if line.framing.stop_bits == 2 { StopBits::Two } else { StopBits::One })
-        .flow_control(if line.handshake == Handshake::Cts { FlowControl::Hardware } else { FlowControl::None })
+        .data_bits(if line.framing.data_bits == 7 {
+            DataBits::Seven
+        } else {
+            DataBits::Eight
+        })
+        .stop_bits(if line.framing.stop_bits == 2 {
+            StopBits::Two
+        } else {
+            StopBits::One
+        })
+        .flow_control(if line.handshake == Handshake::Cts {
+            FlowControl::Hardware
+        } else {
+            FlowControl::None
+        })
         .parity(match line.framing.parity {
             Wanted::None => Parity::None,
             Wanted::Even | Wanted::Space => Parity::Even,
@@ -91,7 +106,10 @@ fn modem_line(port: &mut dyn SerialPort, handshake: Handshake) -> serialport::Re
 }
 
 /// Reads what a non-blocking source has, up to a bound. Its end is an error with the text `gone`.
-fn read_available(mut read: impl FnMut(&mut [u8]) -> io::Result<usize>, gone: &str) -> io::Result<Vec<u8>> {
+fn read_available(
+    mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
+    gone: &str,
+) -> io::Result<Vec<u8>> {
     let (mut heard, mut piece) = (Vec::new(), [0; 512]);
     while heard.len() < 1 << 16 {
         match read(&mut piece) {
@@ -105,7 +123,10 @@ fn read_available(mut read: impl FnMut(&mut [u8]) -> io::Result<usize>, gone: &s
 }
 
 fn is_later(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
+    matches!(
+        error.kind(),
+        io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
+    )
 }
 
 /// A write that would block has written nothing.

@@ -19,18 +19,32 @@ pub(super) struct Rfc2217 {
 impl Rfc2217 {
     pub fn open(address: &str, line: &LineSettings) -> io::Result<Self> {
         let socket = Socket::open(address)?;
-        let mut link = Self { socket, telnet: Telnet::new(), handshake: line.handshake, early: Vec::new() };
-        let refuse = |problem: String| io::Error::other(format!("The device server {address} {problem}"));
+        let mut link = Self {
+            socket,
+            telnet: Telnet::new(),
+            handshake: line.handshake,
+            early: Vec::new(),
+        };
+        let refuse =
+            |problem: String| io::Error::other(format!("The device server {address} {problem}"));
         let hung_up = |_| refuse("closed the connection: another client may have its port".into());
-        link.wait(Duration::from_secs(3), |telnet| telnet.controls_port.is_some()).map_err(hung_up)?;
+        link.wait(Duration::from_secs(3), |telnet| {
+            telnet.controls_port.is_some()
+        })
+        .map_err(hung_up)?;
         if link.telnet.controls_port != Some(true) {
-            return Err(refuse("does not speak RFC 2217: switch that on, or use socket://".into()));
+            return Err(refuse(
+                "does not speak RFC 2217: switch that on, or use socket://".into(),
+            ));
         }
         link.telnet.set_line(line);
         let needs_modem_line = matches!(line.handshake, Handshake::Cts | Handshake::Dsr);
-        let has_told =
-            |telnet: &Telnet| telnet.baud.is_some() && telnet.modem_ready(line.handshake).is_some() == needs_modem_line;
-        link.wait(Duration::from_secs(1), has_told).map_err(hung_up)?;
+        let has_told = |telnet: &Telnet| {
+            telnet.baud.is_some()
+                && telnet.modem_ready(line.handshake).is_some() == needs_modem_line
+        };
+        link.wait(Duration::from_secs(1), has_told)
+            .map_err(hung_up)?;
         match link.telnet.baud {
             Some(baud) if baud != line.baud && baud != 0 => {
                 Err(refuse(format!("stays at {baud} baud, not {}", line.baud)))

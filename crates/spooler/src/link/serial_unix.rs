@@ -32,7 +32,14 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
         })
     })?;
     let has_modem_lines = port.read_clear_to_send().is_ok();
-    let serial = Serial { port, handshake: if has_modem_lines { line.handshake } else { Handshake::None } };
+    let serial = Serial {
+        port,
+        handshake: if has_modem_lines {
+            line.handshake
+        } else {
+            Handshake::None
+        },
+    };
     let descriptor = serial.descriptor();
     if !has_modem_lines {
         // A pty would stay exclusive after this process is killed. The library's file lock remains.
@@ -41,11 +48,15 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
     // The library leaves these as the port's last user set them.
     let mut settings = termios::tcgetattr(descriptor)?;
     settings.input_modes -= InputModes::IXANY | InputModes::INPCK;
-    settings.input_modes.set(InputModes::ISTRIP, line.framing.data_bits == 7);
+    settings
+        .input_modes
+        .set(InputModes::ISTRIP, line.framing.data_bits == 7);
     settings.control_modes -= ControlModes::HUPCL;
     let parity_is_fixed = matches!(line.framing.parity, Parity::Mark | Parity::Space);
     #[cfg(target_os = "linux")]
-    settings.control_modes.set(ControlModes::CMSPAR, parity_is_fixed);
+    settings
+        .control_modes
+        .set(ControlModes::CMSPAR, parity_is_fixed);
     if parity_is_fixed && !cfg!(target_os = "linux") {
         return Err(io::Error::other("This system has no mark or space parity"));
     }
@@ -69,7 +80,10 @@ impl Link for Serial {
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
-        read_available(|piece| Ok(rustix::io::read(self.descriptor(), piece)?), "the port was unplugged")
+        read_available(
+            |piece| Ok(rustix::io::read(self.descriptor(), piece)?),
+            "the port was unplugged",
+        )
     }
 
     fn modem_ready(&mut self) -> io::Result<Option<bool>> {

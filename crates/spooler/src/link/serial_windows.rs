@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use dotline_raster::Parity;
 use serialport::{COMPort, SerialPort};
-use windows_sys::Win32::Devices::Communication::{DCB, GetCommState, MARKPARITY, SPACEPARITY, SetCommState};
+use windows_sys::Win32::Devices::Communication::{
+    DCB, GetCommState, MARKPARITY, SPACEPARITY, SetCommState,
+};
 
 use super::{Link, discard_output, modem_line, port_settings};
 use crate::device::{Handshake, LineSettings};
@@ -21,7 +23,9 @@ pub(super) struct Serial {
 }
 
 pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
-    let settings = port_settings(path, line).flow_control(serialport::FlowControl::None).timeout(WRITE_TIME);
+    let settings = port_settings(path, line)
+        .flow_control(serialport::FlowControl::None)
+        .timeout(WRITE_TIME);
     let mut port = settings.open_native().map_err(|error| {
         // The library has one error for both, but the system's own is still there.
         let denied = io::Error::last_os_error().kind() == io::ErrorKind::PermissionDenied;
@@ -41,21 +45,44 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
         _ => {}
     }
     // Both start low. A virtual port may have neither.
-    let _ = (port.write_data_terminal_ready(true), port.write_request_to_send(true));
+    let _ = (
+        port.write_data_terminal_ready(true),
+        port.write_request_to_send(true),
+    );
     let has_modem_lines = port.read_clear_to_send().is_ok();
-    Ok(Serial { port, handshake: if has_modem_lines { line.handshake } else { Handshake::None } })
+    Ok(Serial {
+        port,
+        handshake: if has_modem_lines {
+            line.handshake
+        } else {
+            Handshake::None
+        },
+    })
 }
 
 /// The library has no mark or space parity.
 #[allow(unsafe_code)]
 fn set_parity(port: &COMPort, parity: u8) -> io::Result<()> {
-    let mut settings = DCB { DCBlength: size_of::<DCB>() as u32, ..DCB::default() };
+    let mut settings = DCB {
+        DCBlength: size_of::<DCB>() as u32,
+        ..DCB::default()
+    };
     // SAFETY: the handle is open while `port` lives, and `settings` is a DCB of the length it states.
     let done = unsafe {
         GetCommState(port.as_raw_handle(), &mut settings) != 0
-            && SetCommState(port.as_raw_handle(), &DCB { Parity: parity, ..settings }) != 0
+            && SetCommState(
+                port.as_raw_handle(),
+                &DCB {
+                    Parity: parity,
+                    ..settings
+                },
+            ) != 0
     };
-    if done { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if done {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
 }
 
 impl Link for Serial {

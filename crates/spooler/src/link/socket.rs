@@ -21,12 +21,17 @@ impl Socket {
             }
             result
         };
-        let stream = connect()
-            .map_err(|error| io::Error::other(format!("The device server {address} cannot be reached: {error}")))?;
+        let stream = connect().map_err(|error| {
+            io::Error::other(format!(
+                "The device server {address} cannot be reached: {error}"
+            ))
+        })?;
         stream.set_nodelay(true)?;
         stream.set_nonblocking(true)?;
         // A device server that loses power closes nothing.
-        let keepalive = TcpKeepalive::new().with_time(Duration::from_secs(10)).with_interval(Duration::from_secs(3));
+        let keepalive = TcpKeepalive::new()
+            .with_time(Duration::from_secs(10))
+            .with_interval(Duration::from_secs(3));
         SockRef::from(&stream).set_tcp_keepalive(&keepalive)?;
         Ok(Self(stream))
     }

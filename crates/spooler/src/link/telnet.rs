@@ -58,9 +58,20 @@ pub(crate) struct Telnet {
 
 impl Telnet {
     pub fn new() -> Self {
-        let offers =
-            [[WILL, BINARY], [DO, BINARY], [WILL, SUPPRESS_GO_AHEAD], [DO, SUPPRESS_GO_AHEAD], [WILL, COM_PORT]];
-        Self { outbox: offers.into_iter().flat_map(|[verb, option]| [IAC, verb, option]).collect(), ..Self::default() }
+        let offers = [
+            [WILL, BINARY],
+            [DO, BINARY],
+            [WILL, SUPPRESS_GO_AHEAD],
+            [DO, SUPPRESS_GO_AHEAD],
+            [WILL, COM_PORT],
+        ];
+        Self {
+            outbox: offers
+                .into_iter()
+                .flat_map(|[verb, option]| [IAC, verb, option])
+                .collect(),
+            ..Self::default()
+        }
     }
 
     /// Sets every part of the line, and asks for the modem lines.
@@ -75,7 +86,11 @@ impl Telnet {
             Parity::Mark => 4,
             Parity::Space => 5,
         };
-        let flow = if line.handshake == Handshake::Cts { HARDWARE_FLOW_CONTROL } else { NO_FLOW_CONTROL };
+        let flow = if line.handshake == Handshake::Cts {
+            HARDWARE_FLOW_CONTROL
+        } else {
+            NO_FLOW_CONTROL
+        };
         self.command(SET_BAUD, &line.baud.to_be_bytes());
         self.command(SET_DATA_BITS, &[line.framing.data_bits]);
         self.command(SET_PARITY, &[parity]);
@@ -93,7 +108,10 @@ impl Telnet {
     }
 
     pub fn send(&mut self, data: &[u8]) {
-        self.outbox.extend(data.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC))));
+        self.outbox.extend(
+            data.iter()
+                .flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC))),
+        );
     }
 
     /// The modem line that `handshake` uses, once the server has told.
@@ -148,12 +166,16 @@ impl Telnet {
             (DO | DONT, COM_PORT) => self.controls_port = Some(verb == DO),
             (_, BINARY | SUPPRESS_GO_AHEAD | COM_PORT) | (WONT | DONT, _) => {}
             _ if self.outbox.len() > 4096 => {}
-            _ => self.outbox.extend([IAC, if verb == DO { WONT } else { DONT }, option]),
+            _ => self
+                .outbox
+                .extend([IAC, if verb == DO { WONT } else { DONT }, option]),
         }
     }
 
     fn notice(&mut self) {
-        let [COM_PORT, code, ref value @ ..] = self.parameters[..] else { return };
+        let [COM_PORT, code, ref value @ ..] = self.parameters[..] else {
+            return;
+        };
         match (code.wrapping_sub(FROM_SERVER), value) {
             (SET_BAUD, &[a, b, c, d]) => self.baud = Some(u32::from_be_bytes([a, b, c, d])),
             (MODEM_STATE, &[state]) => self.modem_state = Some(state),
@@ -167,9 +189,16 @@ impl Telnet {
 /// Checks that any bytes read the same whole and in pieces, and that any data survives being sent.
 #[cfg(any(test, fuzzing))]
 pub fn fuzz(bytes: &[u8]) {
-    let (mut whole, mut pieces, mut sender) = (Telnet::default(), Telnet::default(), Telnet::default());
-    let from_pieces: Vec<u8> = bytes.chunks(3).flat_map(|piece| pieces.receive(piece)).collect();
-    assert_eq!((whole.receive(bytes), whole.modem_state, whole.baud), (from_pieces, pieces.modem_state, pieces.baud));
+    let (mut whole, mut pieces, mut sender) =
+        (Telnet::default(), Telnet::default(), Telnet::default());
+    let from_pieces: Vec<u8> = bytes
+        .chunks(3)
+        .flat_map(|piece| pieces.receive(piece))
+        .collect();
+    assert_eq!(
+        (whole.receive(bytes), whole.modem_state, whole.baud),
+        (from_pieces, pieces.modem_state, pieces.baud)
+    );
     sender.send(bytes);
     assert_eq!(Telnet::default().receive(&sender.outbox), bytes);
 }
@@ -183,8 +212,14 @@ mod tests {
         let mut telnet = Telnet::default();
         let data =
             telnet.receive(b"a\xff\xfd\x2c\xff\xff\xff\xfa\x2c\x6b\x11\xff\xf0b\xff\xfb\x01\xff\xfa\x2c\x6c\xff\xf0");
-        assert_eq!((&data[..], telnet.controls_port, telnet.suspended), (&b"a\xffb"[..], Some(true), true));
-        assert_eq!([Handshake::Cts, Handshake::Dsr].map(|line| telnet.modem_ready(line)), [Some(true), Some(false)]);
+        assert_eq!(
+            (&data[..], telnet.controls_port, telnet.suspended),
+            (&b"a\xffb"[..], Some(true), true)
+        );
+        assert_eq!(
+            [Handshake::Cts, Handshake::Dsr].map(|line| telnet.modem_ready(line)),
+            [Some(true), Some(false)]
+        );
         assert_eq!(telnet.outbox, [IAC, DONT, 1]);
     }
 
@@ -193,7 +228,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let likely = [IAC, IAC, SB, SE, DO, WILL, COM_PORT, 107, 101, 0x10];
         for _ in 0..2000 {
-            fuzz(&(0..40).map(|_| likely[random.usize(..likely.len())]).collect::<Vec<_>>());
+            fuzz(
+                &(0..40)
+                    .map(|_| likely[random.usize(..likely.len())])
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 }

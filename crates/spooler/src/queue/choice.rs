@@ -18,16 +18,28 @@ const DAILY_MEMORY_WRITES: u32 = 10;
 
 /// Readies the sender for a printer's protocol. A file acknowledges nothing.
 fn begin(sender: &mut Sender, printer: &PrinterConfig, protocol: &Protocol) {
-    sender.begin(protocol.acknowledgement.clone().filter(|_| !matches!(printer.device.target, Target::File(_))));
+    sender.begin(
+        protocol
+            .acknowledgement
+            .clone()
+            .filter(|_| !matches!(printer.device.target, Target::File(_))),
+    );
 }
 
 impl Queue {
     /// Starts the next piece of work, and gives the time of the next step.
-    pub(super) fn choose(&mut self, now: Duration, work: &mut Work, sender: &mut Sender) -> Result<Duration, Trouble> {
+    pub(super) fn choose(
+        &mut self,
+        now: Duration,
+        work: &mut Work,
+        sender: &mut Sender,
+    ) -> Result<Duration, Trouble> {
         self.errands.retain(|errand| errand.is_awaited());
-        self.silent.retain(|name, _| self.printers.iter().any(|printer| printer.name == *name));
+        self.silent
+            .retain(|name, _| self.printers.iter().any(|printer| printer.name == *name));
         let (store, mut wake) = (self.store.clone(), Duration::MAX);
-        let has_candidates = self.may_have_work || self.silent.values().any(|&call_at| call_at <= now);
+        let has_candidates =
+            self.may_have_work || self.silent.values().any(|&call_at| call_at <= now);
         let is_current = self.link_is_current();
         if has_candidates && is_current && !self.stopping {
             if sender.flow.ready() == Some(false) {
@@ -53,8 +65,12 @@ impl Queue {
     }
 
     fn start_errand(&mut self, store: &Store, sender: &mut Sender) -> Result<Work, Error> {
-        let Some(errand) = self.errands.pop_front() else { return Ok(Work::Idle) };
-        if errand.exchange.wears_memory && !store.count_memory_write(&errand.printer.name, DAILY_MEMORY_WRITES)? {
+        let Some(errand) = self.errands.pop_front() else {
+            return Ok(Work::Idle);
+        };
+        if errand.exchange.wears_memory
+            && !store.count_memory_write(&errand.printer.name, DAILY_MEMORY_WRITES)?
+        {
             errand.answer(Err(Error::NotPossible(format!(
                 "the printer has stored {DAILY_MEMORY_WRITES} logos in 24 hours, and more would wear its ROM; try tomorrow"
             ))));
@@ -67,10 +83,18 @@ impl Queue {
     }
 
     /// The first job of the line's printers that is ready to go.
-    fn next_job(&mut self, now: Duration, store: &Store) -> Result<Option<(Job, Arc<PrinterConfig>)>, Error> {
+    fn next_job(
+        &mut self,
+        now: Duration,
+        store: &Store,
+    ) -> Result<Option<(Job, Arc<PrinterConfig>)>, Error> {
         let mut candidates = Vec::new();
         for printer in &self.printers {
-            if self.silent.get(&printer.name).is_some_and(|&call_at| call_at > now) {
+            if self
+                .silent
+                .get(&printer.name)
+                .is_some_and(|&call_at| call_at > now)
+            {
                 continue;
             }
             match store.next_to_print(&printer.name)? {
@@ -85,12 +109,21 @@ impl Queue {
                 _ => _ = self.silent.remove(&printer.name),
             }
         }
-        Ok(candidates.into_iter().min_by_key(|(job, _)| (job.started.is_none(), Reverse(job.priority), job.id)))
+        Ok(candidates
+            .into_iter()
+            .min_by_key(|(job, _)| (job.started.is_none(), Reverse(job.priority), job.id)))
     }
 
-    fn start_job(&mut self, now: Duration, store: &Store, sender: &mut Sender) -> Result<Option<Work>, Error> {
+    fn start_job(
+        &mut self,
+        now: Duration,
+        store: &Store,
+        sender: &mut Sender,
+    ) -> Result<Option<Work>, Error> {
         let answered = self.answered.take();
-        let Some((job, printer)) = self.next_job(now, store)? else { return Ok(None) };
+        let Some((job, printer)) = self.next_job(now, store)? else {
+            return Ok(None);
+        };
         let Ok(printing) = Printing::new(&job, printer.clone(), store, sender.written) else {
             store.forget_rendering(Some(job.id))?;
             self.has_news = true;
@@ -98,7 +131,10 @@ impl Queue {
         };
         begin(sender, &printer, &printing.protocol);
         self.wishes_changed = false;
-        if let Some(poll) = sender.poll_frame().filter(|_| answered.as_ref() != Some(&printer.name)) {
+        if let Some(poll) = sender
+            .poll_frame()
+            .filter(|_| answered.as_ref() != Some(&printer.name))
+        {
             sender.load(poll, Duration::ZERO);
             return Ok(Some(Work::Call(printer.name.clone())));
         }

@@ -36,7 +36,11 @@ impl Errand {
     }
 
     /// Sends, then listens. Gives the time at which to go on, or `None` when the caller has its answer.
-    pub(super) fn run(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Option<Duration>> {
+    pub(super) fn run(
+        &mut self,
+        now: Duration,
+        sender: &mut Sender,
+    ) -> io::Result<Option<Duration>> {
         loop {
             match sender.pump(now)? {
                 Pump::Wait(time) => return Ok(Some(time)),
@@ -47,7 +51,8 @@ impl Errand {
                 Pump::Empty if self.exchange.segments.is_empty() => break,
                 Pump::Empty => {
                     let segment = self.exchange.segments.remove(0);
-                    let seconds = f64::from(segment.rows) * self.row_mm / self.printer.model.mm_per_second;
+                    let seconds =
+                        f64::from(segment.rows) * self.row_mm / self.printer.model.mm_per_second;
                     sender.load(segment.bytes, Duration::from_secs_f64(seconds));
                 }
             }

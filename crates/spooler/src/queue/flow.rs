@@ -74,14 +74,28 @@ impl Flow {
 
     /// Flow control for a file: none.
     pub fn unpaced() -> Self {
-        let framing = dotline_raster::Framing { data_bits: 8, parity: dotline_raster::Parity::None, stop_bits: 1 };
-        let line = LineSettings { baud: 1, framing, handshake: Handshake::None, handshake_is_sure: true };
-        Self { byte_time: Duration::ZERO, window: 1 << 20, ..Self::new(&line, 0) }
+        let framing = dotline_raster::Framing {
+            data_bits: 8,
+            parity: dotline_raster::Parity::None,
+            stop_bits: 1,
+        };
+        let line = LineSettings {
+            baud: 1,
+            framing,
+            handshake: Handshake::None,
+            handshake_is_sure: true,
+        };
+        Self {
+            byte_time: Duration::ZERO,
+            window: 1 << 20,
+            ..Self::new(&line, 0)
+        }
     }
 
     /// Nobody was listening for a while, so the buffer may be full and an XOFF may have gone unheard.
     pub fn after_break(&mut self, now: Duration) {
-        self.buffered.push_back((now + LEAD + LEAD / 4, self.capacity));
+        self.buffered
+            .push_back((now + LEAD + LEAD / 4, self.capacity));
         self.handshake_is_sure &= self.handshake != Handshake::XonXoff;
     }
 
@@ -101,11 +115,18 @@ impl Flow {
     /// Takes what the link reports.
     pub fn observe(&mut self, now: Duration, modem_ready: Option<bool>, held: usize) {
         // Under CTS the port itself stops, with whatever it had in flight.
-        if self.handshake == Handshake::Cts && modem_ready == Some(false) && self.drained_at > self.observed_at {
+        if self.handshake == Handshake::Cts
+            && modem_ready == Some(false)
+            && self.drained_at > self.observed_at
+        {
             self.drained_at += now - self.observed_at;
         }
         (self.observed_at, self.modem_ready, self.held) = (now, modem_ready, held);
-        while self.buffered.front().is_some_and(|(printed_at, _)| *printed_at <= now) {
+        while self
+            .buffered
+            .front()
+            .is_some_and(|(printed_at, _)| *printed_at <= now)
+        {
             self.buffered.pop_front();
         }
     }
@@ -117,7 +138,11 @@ impl Flow {
 
     /// What the handshake says, if there is one.
     pub fn ready(&self) -> Option<bool> {
-        if self.handshake == Handshake::XonXoff { Some(!self.xoff) } else { self.modem_ready }
+        if self.handshake == Handshake::XonXoff {
+            Some(!self.xoff)
+        } else {
+            self.modem_ready
+        }
     }
 
     /// The bytes that, at the line's rate, have not left yet.
@@ -149,7 +174,9 @@ impl Flow {
             return Allowance::Blocked;
         }
         let is_heard = acknowledged || (self.handshake_is_sure && self.ready().is_some());
-        if let (false, Some((first, _)), Some((last, _))) = (is_heard, self.buffered.front(), self.buffered.back()) {
+        if let (false, Some((first, _)), Some((last, _))) =
+            (is_heard, self.buffered.front(), self.buffered.back())
+        {
             room = room.min(self.capacity.saturating_sub(self.used()));
             if room < least {
                 return Allowance::Until(*first);
@@ -172,9 +199,14 @@ impl Flow {
         if self.byte_time.is_zero() {
             self.held = 0;
         } else {
-            let starts =
-                self.buffered.back().map_or(self.drained_at, |(printed_at, _)| self.drained_at.max(*printed_at));
-            self.buffered.push_back((starts + print_time.mul_f64(SPEED_MARGIN), bytes));
+            let starts = self
+                .buffered
+                .back()
+                .map_or(self.drained_at, |(printed_at, _)| {
+                    self.drained_at.max(*printed_at)
+                });
+            self.buffered
+                .push_back((starts + print_time.mul_f64(SPEED_MARGIN), bytes));
         }
     }
 }

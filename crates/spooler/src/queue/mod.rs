@@ -132,7 +132,9 @@ impl Queue {
         match signal {
             Signal::Work | Signal::Changed => {}
             Signal::LostXon => self.sender.iter_mut().for_each(Sender::forget_xoff),
-            Signal::Printers(printers) => (self.printers, self.retry_at) = (printers, Duration::ZERO),
+            Signal::Printers(printers) => {
+                (self.printers, self.retry_at) = (printers, Duration::ZERO)
+            }
             Signal::Errand(errand) => self.errands.push_back(errand),
             Signal::Stop => self.stopping = true,
         }
@@ -140,8 +142,13 @@ impl Queue {
 
     /// Does what can be done at `now`, and gives the time at which there may be more.
     pub fn step(&mut self, now: Duration) -> Duration {
-        let result =
-            self.connect(now).and_then(|connected| if connected { self.advance(now) } else { Ok(self.retry_at) });
+        let result = self.connect(now).and_then(|connected| {
+            if connected {
+                self.advance(now)
+            } else {
+                Ok(self.retry_at)
+            }
+        });
         match result {
             Ok(wake) => wake.min(now + IDLE_POLL),
             Err(Trouble::Link(error)) => {
@@ -169,7 +176,9 @@ impl Queue {
         let sender = self.sender.take();
         self.may_have_work = true;
         match (std::mem::replace(&mut self.work, Work::Idle), sender) {
-            (Work::Job(mut printing), Some(sender)) => self.interrupt(&mut printing, &sender, cause)?,
+            (Work::Job(mut printing), Some(sender)) => {
+                self.interrupt(&mut printing, &sender, cause)?
+            }
             (Work::Errand(errand), _) => errand.answer(Err(Error::Printer(cause.into()))),
             _ => {}
         }
@@ -181,14 +190,19 @@ impl Queue {
         if self.offline.as_ref() != Some(&why) {
             tracing::warn!(line = self.key, why, "offline");
         }
-        self.errands.drain(..).for_each(|errand| errand.answer(Err(Error::Printer(why.clone()))));
+        self.errands
+            .drain(..)
+            .for_each(|errand| errand.answer(Err(Error::Printer(why.clone()))));
         (self.offline, self.retry_at) = (Some(why), now + self.backoff);
         self.backoff = (self.backoff * 2).min(LAST_RETRY);
     }
 
     /// Whether the link has the settings that the line's printers want.
     fn link_is_current(&self) -> bool {
-        self.printers.first().zip(self.opened_for.as_ref()).is_some_and(|(wanted, open)| wanted.opens_like(open))
+        self.printers
+            .first()
+            .zip(self.opened_for.as_ref())
+            .is_some_and(|(wanted, open)| wanted.opens_like(open))
     }
 
     /// Opens the link if it is time to, and tells whether it is open.
@@ -200,8 +214,17 @@ impl Queue {
             }
             self.disconnect("the line's settings changed")?;
         }
-        let Some(printer) = self.printers.first().filter(|_| now >= self.retry_at && !self.stopping).cloned() else {
-            self.retry_at = if self.retry_at > now { self.retry_at } else { Duration::MAX };
+        let Some(printer) = self
+            .printers
+            .first()
+            .filter(|_| now >= self.retry_at && !self.stopping)
+            .cloned()
+        else {
+            self.retry_at = if self.retry_at > now {
+                self.retry_at
+            } else {
+                Duration::MAX
+            };
             return Ok(false);
         };
         let (owed, xoff) = lock(&self.store).line(&self.key)?;
@@ -239,8 +262,13 @@ impl Queue {
 
     pub fn status(&self, now: Duration) -> LineStatus {
         let handshake_ready = self.sender.as_ref().and_then(|sender| sender.flow.ready());
-        let condition = match (&self.offline, self.opened_for.as_ref().zip(self.sender.as_ref())) {
-            (Some(why), _) => Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying.")),
+        let condition = match (
+            &self.offline,
+            self.opened_for.as_ref().zip(self.sender.as_ref()),
+        ) {
+            (Some(why), _) => {
+                Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying."))
+            }
             (_, Some((printer, sender))) if sender.is_stalled(now) => {
                 Condition::Stalled(stall_causes(printer.line.handshake, handshake_ready))
             }
@@ -250,6 +278,11 @@ impl Queue {
             Work::Job(printing) => Some((printing.id, printing.progress())),
             _ => None,
         };
-        LineStatus { condition, handshake_ready, progress, silent: self.silent.keys().cloned().collect() }
+        LineStatus {
+            condition,
+            handshake_ready,
+            progress,
+            silent: self.silent.keys().cloned().collect(),
+        }
     }
 }

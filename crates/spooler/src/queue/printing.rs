@@ -45,12 +45,22 @@ pub(super) struct Printing {
 }
 
 impl Printing {
-    pub fn new(job: &Job, printer: Arc<PrinterConfig>, store: &Store, first_byte: u64) -> Result<Self, Error> {
+    pub fn new(
+        job: &Job,
+        printer: Arc<PrinterConfig>,
+        store: &Store,
+        first_byte: u64,
+    ) -> Result<Self, Error> {
         let unusable = |error: dotline_raster::Error| Error::Document(error.to_string());
         let (model, options) = printer.recipe(&job.options).resolve().map_err(unusable)?;
         let protocol = model.protocol(&options)?;
         // The pieces of a raw job end anywhere, so stopping one is like an interruption.
-        let early_end = if job.kind == JobKind::Raw { &protocol.recovery } else { &protocol.early_end }.clone();
+        let early_end = if job.kind == JobKind::Raw {
+            &protocol.recovery
+        } else {
+            &protocol.early_end
+        }
+        .clone();
         Ok(Self {
             id: job.id,
             printer,
@@ -83,7 +93,10 @@ impl Printing {
             self.uncounted += sent;
         }
         while let Some(Segment { bytes, rows, page }) = self.segments.read()? {
-            let size = Sent { bytes: bytes.len() as u64, length_mm: f64::from(rows) * self.row_mm };
+            let size = Sent {
+                bytes: bytes.len() as u64,
+                length_mm: f64::from(rows) * self.row_mm,
+            };
             if (1..=self.pages_done).contains(&page) {
                 self.done += size;
                 continue;
@@ -92,7 +105,10 @@ impl Printing {
                 self.page_ends.push_back((sender.written, page - 1));
             }
             self.loaded = Some(size);
-            sender.load(bytes, Duration::from_secs_f64(size.length_mm / self.printer.model.mm_per_second));
+            sender.load(
+                bytes,
+                Duration::from_secs_f64(size.length_mm / self.printer.model.mm_per_second),
+            );
             return Ok(());
         }
         self.ended_whole = Some(true);
@@ -111,7 +127,10 @@ impl Printing {
     /// Notes the pages that have left the line, and tells whether there were any.
     pub fn pass_pages(&mut self, sender: &Sender) -> bool {
         let before = self.pages_done;
-        while let Some((_, page)) = self.page_ends.pop_front_if(|(end, _)| *end <= sender.gone()) {
+        while let Some((_, page)) = self
+            .page_ends
+            .pop_front_if(|(end, _)| *end <= sender.gone())
+        {
             self.pages_done = page;
         }
         self.pages_done > before
@@ -125,12 +144,16 @@ impl Printing {
     /// Writes down how far the job has come.
     pub fn record(&mut self, store: &Store) -> Result<(), Error> {
         store.set_pages_done(self.id, self.pages_done)?;
-        store.count_sent(&self.printer.name, std::mem::take(&mut self.uncounted)).map(drop)
+        store
+            .count_sent(&self.printer.name, std::mem::take(&mut self.uncounted))
+            .map(drop)
     }
 
     pub fn progress(&self) -> Progress {
-        let (bytes_left, mm_left) =
-            (self.summary.bytes.saturating_sub(self.done.bytes), self.summary.length_mm - self.done.length_mm);
+        let (bytes_left, mm_left) = (
+            self.summary.bytes.saturating_sub(self.done.bytes),
+            self.summary.length_mm - self.done.length_mm,
+        );
         Progress {
             bytes: self.done.bytes,
             pages: self.pages_done,

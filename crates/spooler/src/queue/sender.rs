@@ -69,11 +69,17 @@ impl Sender {
     pub fn listen(&mut self, now: Duration) -> io::Result<()> {
         let (heard, was_ready) = (self.link.read()?, self.flow.ready() != Some(false));
         heard.iter().for_each(|&byte| self.flow.hear(byte));
-        self.inbox.extend(heard.iter().filter(|byte| !matches!(**byte, XON | XOFF)));
-        self.inbox.drain(..self.inbox.len().saturating_sub(INBOX_BYTES));
+        self.inbox
+            .extend(heard.iter().filter(|byte| !matches!(**byte, XON | XOFF)));
+        self.inbox
+            .drain(..self.inbox.len().saturating_sub(INBOX_BYTES));
         let backlog = self.link.backlog()?;
         let moved = std::mem::replace(&mut self.backlog, backlog) > backlog;
-        self.flow.observe(now, self.link.modem_ready()?, backlog.saturating_sub(self.link.slack()));
+        self.flow.observe(
+            now,
+            self.link.modem_ready()?,
+            backlog.saturating_sub(self.link.slack()),
+        );
         if self.flow.ready() == Some(false) {
             self.blocked_since.get_or_insert(now);
         } else if moved || !was_ready {
@@ -92,7 +98,9 @@ impl Sender {
 
     /// The frame that asks for the status, where the printer acknowledges frames.
     pub fn poll_frame(&self) -> Option<Vec<u8>> {
-        self.acknowledgement.as_ref().map(|rules| rules.poll.clone())
+        self.acknowledgement
+            .as_ref()
+            .map(|rules| rules.poll.clone())
     }
 
     /// Sets how the next segments are sent.
@@ -120,7 +128,8 @@ impl Sender {
 
     /// The bytes that have left the line.
     pub fn gone(&self) -> u64 {
-        self.written.saturating_sub(self.flow.in_flight().max(self.backlog) as u64)
+        self.written
+            .saturating_sub(self.flow.in_flight().max(self.backlog) as u64)
     }
 
     pub fn is_stalled(&self, now: Duration) -> bool {
@@ -155,10 +164,19 @@ impl Sender {
             if rest.is_empty() {
                 return Ok(Pump::Empty);
             }
-            let starts_frame =
-                |byte: &u8| self.acknowledgement.as_ref().is_some_and(|rules| rules.frame_start == *byte);
-            let frame = &rest[..1 + rest[1..].iter().position(starts_frame).unwrap_or(rest.len() - 1)];
-            let allowed = match self.flow.allowance(frame.len(), self.acknowledgement.is_some()) {
+            let starts_frame = |byte: &u8| {
+                self.acknowledgement
+                    .as_ref()
+                    .is_some_and(|rules| rules.frame_start == *byte)
+            };
+            let frame = &rest[..1 + rest[1..]
+                .iter()
+                .position(starts_frame)
+                .unwrap_or(rest.len() - 1)];
+            let allowed = match self
+                .flow
+                .allowance(frame.len(), self.acknowledgement.is_some())
+            {
                 Allowance::Bytes(allowed) => before_command_name(frame, allowed),
                 Allowance::Until(time) => return Ok(Pump::Wait(time)),
                 Allowance::Blocked => return Ok(Pump::Wait(self.blocked(now))),
@@ -185,15 +203,23 @@ impl Sender {
     }
 
     fn await_answer(&mut self) {
-        self.dialogue = Dialogue::AwaitsAnswer { until: self.flow.drained_at() + ANSWER_TIME };
+        self.dialogue = Dialogue::AwaitsAnswer {
+            until: self.flow.drained_at() + ANSWER_TIME,
+        };
     }
 
     /// Waits for the last frame's answer, and polls a busy printer. `None` when the next frame may go.
     fn converse(&mut self, now: Duration) -> io::Result<Option<Pump>> {
-        let Some(rules) = &self.acknowledgement else { return Ok(None) };
+        let Some(rules) = &self.acknowledgement else {
+            return Ok(None);
+        };
         let mut take = |answer: &[u8]| {
-            let at = self.inbox.windows(answer.len()).position(|bytes| bytes == answer);
-            at.inspect(|&at| drop(self.inbox.drain(at..at + answer.len()))).is_some()
+            let at = self
+                .inbox
+                .windows(answer.len())
+                .position(|bytes| bytes == answer);
+            at.inspect(|&at| drop(self.inbox.drain(at..at + answer.len())))
+                .is_some()
         };
         match self.dialogue {
             Dialogue::Clear => return Ok(None),
@@ -203,7 +229,9 @@ impl Sender {
             }
             Dialogue::AwaitsAnswer { .. } if take(&rules.busy) => {
                 self.blocked_since.get_or_insert(now);
-                self.dialogue = Dialogue::Busy { poll_at: now + BUSY_POLL };
+                self.dialogue = Dialogue::Busy {
+                    poll_at: now + BUSY_POLL,
+                };
             }
             Dialogue::AwaitsAnswer { until } if now >= until => {
                 (self.dialogue, self.blocked_since) = (Dialogue::Clear, None);
@@ -219,7 +247,10 @@ impl Sender {
         }
         Ok(Some(Pump::Wait(match self.dialogue {
             Dialogue::Busy { poll_at } => poll_at,
-            _ => self.flow.drained_at().max(now + self.flow.time_of(3).max(Duration::from_millis(2))),
+            _ => self
+                .flow
+                .drained_at()
+                .max(now + self.flow.time_of(3).max(Duration::from_millis(2))),
         })))
     }
 }
@@ -229,5 +260,6 @@ impl Sender {
 fn before_command_name(bytes: &[u8], allowed: usize) -> usize {
     const LONGEST_HEADER: usize = 8;
     let mut tail = allowed.saturating_sub(LONGEST_HEADER - 1).max(1)..allowed;
-    tail.rfind(|&at| allowed < bytes.len() && matches!(bytes[at], 0x1b | 0x1d)).unwrap_or(allowed)
+    tail.rfind(|&at| allowed < bytes.len() && matches!(bytes[at], 0x1b | 0x1d))
+        .unwrap_or(allowed)
 }

@@ -15,20 +15,28 @@ type Next = Result<Option<Duration>, Trouble>;
 
 impl Queue {
     pub(super) fn advance(&mut self, now: Duration) -> Result<Duration, Trouble> {
-        let Some(mut sender) = self.sender.take() else { return Ok(now) };
+        let Some(mut sender) = self.sender.take() else {
+            return Ok(now);
+        };
         let mut work = std::mem::replace(&mut self.work, Work::Idle);
         let result = self.run(now, &mut work, &mut sender);
         (self.sender, self.work) = (Some(sender), work);
         result
     }
 
-    fn run(&mut self, now: Duration, work: &mut Work, sender: &mut Sender) -> Result<Duration, Trouble> {
+    fn run(
+        &mut self,
+        now: Duration,
+        work: &mut Work,
+        sender: &mut Sender,
+    ) -> Result<Duration, Trouble> {
         sender.listen(now)?;
         if sender.gone() > 0 {
             self.backoff = FIRST_RETRY;
         }
         // A full buffer empties by itself, with an XON that a restart would miss. Any other XOFF needs a person.
-        let xoff = sender.flow.xoff && (self.stored_xoff || sender.is_stalled(now) || !sender.flow.may_be_full);
+        let xoff = sender.flow.xoff
+            && (self.stored_xoff || sender.is_stalled(now) || !sender.flow.may_be_full);
         if xoff != self.stored_xoff {
             lock(&self.store).set_xoff(&self.key, xoff)?;
             self.stored_xoff = xoff;
@@ -89,7 +97,8 @@ impl Queue {
             match sender.pump(now)? {
                 Pump::Wait(time) => return Ok(Some(time)),
                 Pump::Silence => {
-                    self.silent.insert(printing.printer.name.clone(), now + CALL_AGAIN);
+                    self.silent
+                        .insert(printing.printer.name.clone(), now + CALL_AGAIN);
                     self.interrupt(printing, sender, "the printer stopped answering")?;
                     return Ok(None);
                 }
@@ -111,14 +120,24 @@ impl Queue {
             printing.pass_last_page();
             let store = lock(&self.store);
             // What follows waits for the disk: the next job's start, or the note that nothing is owed.
-            if store
-                .lazily(|| printing.record(&store).and_then(|()| store.end(printing.id, JobState::Completed, None)))?
-            {
-                tracing::info!(job = printing.id, printer = printing.printer.name, "completed");
+            if store.lazily(|| {
+                printing
+                    .record(&store)
+                    .and_then(|()| store.end(printing.id, JobState::Completed, None))
+            })? {
+                tracing::info!(
+                    job = printing.id,
+                    printer = printing.printer.name,
+                    "completed"
+                );
             }
             self.has_news = true;
         } else {
-            let cause = if self.stopping { "the server stopped" } else { "its rendered form was damaged" };
+            let cause = if self.stopping {
+                "the server stopped"
+            } else {
+                "its rendered form was damaged"
+            };
             self.interrupt(printing, sender, cause)?;
         }
         Ok(None)
@@ -138,14 +157,21 @@ impl Queue {
     }
 
     /// Puts a job back in the queue, unless it was cancelled.
-    pub(super) fn interrupt(&mut self, printing: &mut Printing, sender: &Sender, cause: &str) -> Result<(), Error> {
+    pub(super) fn interrupt(
+        &mut self,
+        printing: &mut Printing,
+        sender: &Sender,
+        cause: &str,
+    ) -> Result<(), Error> {
         let store = lock(&self.store);
         store.together(|| {
             printing.record(&store)?;
             if printing.has_begun(sender) {
                 store.interrupt(printing.id, cause, printing.printer.hold_interrupted)
             } else {
-                store.shift(printing.id, JobState::Printing, JobState::Pending).map(drop)
+                store
+                    .shift(printing.id, JobState::Printing, JobState::Pending)
+                    .map(drop)
             }
         })?;
         self.has_news = true;

@@ -23,9 +23,16 @@ impl Folder {
         for part in ["jobs", "incoming"] {
             builder.recursive(true).create(root.join(part))?;
         }
-        let lock = File::options().create(true).truncate(false).write(true).open(root.join("lock"))?;
+        let lock = File::options()
+            .create(true)
+            .truncate(false)
+            .write(true)
+            .open(root.join("lock"))?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { root, _lock: Some(Arc::new(lock)) }),
+            Ok(()) => Ok(Self {
+                root,
+                _lock: Some(Arc::new(lock)),
+            }),
             Err(TryLockError::WouldBlock) => Err(Error::InUse(root)),
             Err(TryLockError::Error(error)) => Err(error.into()),
         }
@@ -33,7 +40,10 @@ impl Folder {
 
     #[cfg(test)]
     pub fn unlocked(root: &Path) -> Self {
-        Self { root: root.into(), _lock: None }
+        Self {
+            root: root.into(),
+            _lock: None,
+        }
     }
 
     pub(super) fn database(&self) -> PathBuf {
@@ -56,12 +66,19 @@ impl Folder {
 
     /// Makes the names of new documents durable. Windows journals them by itself, and cannot sync a folder.
     pub fn sync(&self) -> io::Result<()> {
-        if cfg!(unix) { File::open(self.root.join("jobs"))?.sync_all() } else { Ok(()) }
+        if cfg!(unix) {
+            File::open(self.root.join("jobs"))?.sync_all()
+        } else {
+            Ok(())
+        }
     }
 
     /// A file that cannot be removed now is a stray at the next start.
     pub fn remove_job(&self, job: JobId, documents: u32) {
-        for path in (1..=documents).map(|number| self.document(job, number)).chain([self.segments(job)]) {
+        for path in (1..=documents)
+            .map(|number| self.document(job, number))
+            .chain([self.segments(job)])
+        {
             let _ = fs::remove_file(path);
         }
     }
@@ -73,7 +90,11 @@ impl Folder {
         }
         for entry in fs::read_dir(self.root.join("jobs"))? {
             let path = entry?.path();
-            if path.file_stem().and_then(|id| id.to_str()?.parse().ok()).is_some_and(|id| !job_exists(id)) {
+            if path
+                .file_stem()
+                .and_then(|id| id.to_str()?.parse().ok())
+                .is_some_and(|id| !job_exists(id))
+            {
                 let _ = fs::remove_file(path);
             }
         }

@@ -26,8 +26,11 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     let time = |millis: i64| SystemTime::UNIX_EPOCH + Duration::from_millis(millis.unsigned_abs());
     let summary: Option<Summary> = from_json(row, "summary")?;
     let warnings = summary.iter().flat_map(|summary| summary.warnings.clone());
-    let messages: Vec<String> =
-        [row.get("message")?].into_iter().chain(warnings).filter(|text| !text.is_empty()).collect();
+    let messages: Vec<String> = [row.get("message")?]
+        .into_iter()
+        .chain(warnings)
+        .filter(|text| !text.is_empty())
+        .collect();
     Ok(Job {
         id: row.get("id")?,
         printer: row.get("printer")?,
@@ -45,7 +48,10 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         started: row.get::<_, Option<_>>("started")?.map(time),
         finished: row.get::<_, Option<_>>("finished")?.map(time),
         summary,
-        progress: Progress { pages: row.get("pages_done")?, ..Progress::default() },
+        progress: Progress {
+            pages: row.get("pages_done")?,
+            ..Progress::default()
+        },
         recipe: from_json(row, "recipe")?,
         rendered: row.get("rendered")?,
     })
@@ -53,8 +59,12 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
 
 impl Store {
     fn select(&self, clauses: &str, params: impl Params) -> Result<Vec<Job>, Error> {
-        let mut statement = self.db.prepare_cached(&format!("SELECT * FROM jobs WHERE {clauses}"))?;
-        Ok(statement.query_map(params, read)?.collect::<Result<_, _>>()?)
+        let mut statement = self
+            .db
+            .prepare_cached(&format!("SELECT * FROM jobs WHERE {clauses}"))?;
+        Ok(statement
+            .query_map(params, read)?
+            .collect::<Result<_, _>>()?)
     }
 
     pub fn job(&self, id: JobId) -> Result<Job, Error> {
@@ -63,15 +73,26 @@ impl Store {
 
     pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
         // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
-        let printer = if filter.printer.is_some() { "printer = ?1" } else { "?1 IS NULL" };
-        let (mut jobs, user) = (Vec::new(), filter.user.as_deref().map(crate::intake::user_name));
-        for (ended, which, order) in
-            [(false, "NULL", QUEUE_ORDER), (true, "NOT NULL", "ORDER BY finished DESC, id DESC")]
-        {
+        let printer = if filter.printer.is_some() {
+            "printer = ?1"
+        } else {
+            "?1 IS NULL"
+        };
+        let (mut jobs, user) = (
+            Vec::new(),
+            filter.user.as_deref().map(crate::intake::user_name),
+        );
+        for (ended, which, order) in [
+            (false, "NULL", QUEUE_ORDER),
+            (true, "NOT NULL", "ORDER BY finished DESC, id DESC"),
+        ] {
             if filter.ended.is_none_or(|wanted| wanted == ended) {
-                let room = filter.limit.map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
-                let clauses =
-                    format!("finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
+                let room = filter
+                    .limit
+                    .map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
+                let clauses = format!(
+                    "finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3"
+                );
                 jobs.extend(self.select(&clauses, params![filter.printer, user, room])?);
             }
         }
@@ -81,24 +102,34 @@ impl Store {
     /// The jobs that have not ended, and those of them that wait for a document.
     pub fn count_unended(&self) -> Result<(u32, u32), Error> {
         let sql = "SELECT count(*), coalesce(sum(open), 0) FROM jobs INDEXED BY queue WHERE finished IS NULL";
-        Ok(self.db.prepare_cached(sql)?.query_row([], |row| Ok((row.get(0)?, row.get(1)?)))?)
+        Ok(self
+            .db
+            .prepare_cached(sql)?
+            .query_row([], |row| Ok((row.get(0)?, row.get(1)?)))?)
     }
 
     /// The job that a printer prints next, rendered or not.
     pub fn next_to_print(&self, printer: &str) -> Result<Option<Job>, Error> {
-        let clauses =
-            format!("printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} LIMIT 1");
+        let clauses = format!(
+            "printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} LIMIT 1"
+        );
         Ok(self.select(&clauses, [printer])?.pop())
     }
 
     pub fn next_to_render(&self, printer: &str, limit: usize) -> Result<Vec<Job>, Error> {
-        let clauses = format!("printer = ? AND finished IS NULL AND NOT rendered AND NOT open {QUEUE_ORDER} LIMIT ?");
+        let clauses = format!(
+            "printer = ? AND finished IS NULL AND NOT rendered AND NOT open {QUEUE_ORDER} LIMIT ?"
+        );
         self.select(&clauses, params![printer, limit as i64])
     }
 
     /// Adds a job that waits for its documents.
     pub fn insert(&self, job: &NewJob) -> Result<JobId, Error> {
-        let state = if job.hold { JobState::Held } else { JobState::Pending };
+        let state = if job.hold {
+            JobState::Held
+        } else {
+            JobState::Pending
+        };
         self.change(
             "INSERT INTO jobs (printer, name, user, kind, options, priority, state, open, created, touched)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 1, ?8, ?8)",
@@ -117,21 +148,31 @@ impl Store {
     }
 
     pub fn add_document(&self, id: JobId, bytes: u64) -> Result<bool, Error> {
-        let sql =
-            "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
+        let sql = "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
         self.change(sql, params![bytes as i64, now(), id])
     }
 
     pub fn set_kind(&self, id: JobId, kind: crate::JobKind) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET kind = ? WHERE id = ?", params![kind.word(), id])
+        self.change(
+            "UPDATE jobs SET kind = ? WHERE id = ?",
+            params![kind.word(), id],
+        )
     }
 
     pub fn close(&self, id: JobId) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET open = 0, touched = ? WHERE id = ? AND open", params![now(), id])
+        self.change(
+            "UPDATE jobs SET open = 0, touched = ? WHERE id = ? AND open",
+            params![now(), id],
+        )
     }
 
     /// Pages counted under another recipe mean nothing under this one.
-    pub fn set_rendered(&self, id: JobId, recipe: &Recipe, summary: &Summary) -> Result<bool, Error> {
+    pub fn set_rendered(
+        &self,
+        id: JobId,
+        recipe: &Recipe,
+        summary: &Summary,
+    ) -> Result<bool, Error> {
         self.change(
             "UPDATE jobs SET rendered = 1, pages_done = iif(recipe IS ?1, pages_done, 0), recipe = ?1, summary = ?2,
              message = iif(started IS NULL, '', message) WHERE id = ?3 AND finished IS NULL",
@@ -141,15 +182,24 @@ impl Store {
 
     /// Has one unended job rendered again, or all of them.
     pub fn forget_rendering(&self, id: Option<JobId>) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET rendered = 0 WHERE finished IS NULL AND (?1 IS NULL OR id = ?1)", [id])
+        self.change(
+            "UPDATE jobs SET rendered = 0 WHERE finished IS NULL AND (?1 IS NULL OR id = ?1)",
+            [id],
+        )
     }
 
     pub fn set_message(&self, id: JobId, message: &str) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET message = ? WHERE id = ? AND finished IS NULL", params![message, id])
+        self.change(
+            "UPDATE jobs SET message = ? WHERE id = ? AND finished IS NULL",
+            params![message, id],
+        )
     }
 
     pub fn set_priority(&self, id: JobId, priority: u8) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET priority = ? WHERE id = ? AND finished IS NULL", params![priority, id])
+        self.change(
+            "UPDATE jobs SET priority = ? WHERE id = ? AND finished IS NULL",
+            params![priority, id],
+        )
     }
 
     /// Moves a job from one unended state to another.
@@ -162,15 +212,33 @@ impl Store {
     }
 
     pub fn set_pages_done(&self, id: JobId, pages: u32) -> Result<bool, Error> {
-        self.change("UPDATE jobs SET pages_done = ? WHERE id = ?", params![pages, id])
+        self.change(
+            "UPDATE jobs SET pages_done = ? WHERE id = ?",
+            params![pages, id],
+        )
     }
 
     /// Takes the line from a job that had it.
     pub fn interrupt(&self, id: JobId, cause: &str, hold: bool) -> Result<(), Error> {
-        if self.shift(id, JobState::Printing, if hold { JobState::Held } else { JobState::Pending })? {
+        if self.shift(
+            id,
+            JobState::Printing,
+            if hold {
+                JobState::Held
+            } else {
+                JobState::Pending
+            },
+        )? {
             let page = self.job(id)?.progress.pages + 1;
-            let then = if hold { "held, to start again" } else { "starts again" };
-            self.set_message(id, &format!("interrupted ({cause}); {then} from page {page}"))?;
+            let then = if hold {
+                "held, to start again"
+            } else {
+                "starts again"
+            };
+            self.set_message(
+                id,
+                &format!("interrupted ({cause}); {then} from page {page}"),
+            )?;
             tracing::warn!(job = id, cause, page, "interrupted");
         }
         Ok(())
@@ -179,7 +247,10 @@ impl Store {
     /// Puts back in the queue whatever a crash interrupted, or holds it if its printer wants that.
     pub fn recover(&self, holds: impl Fn(&str) -> bool) -> Result<(), Error> {
         self.together(|| {
-            for job in self.jobs(&JobFilter { ended: Some(false), ..JobFilter::default() })? {
+            for job in self.jobs(&JobFilter {
+                ended: Some(false),
+                ..JobFilter::default()
+            })? {
                 self.interrupt(job.id, "the server stopped", holds(&job.printer))?;
             }
             self.forget_rendering(None).map(drop)
@@ -197,7 +268,10 @@ impl Store {
 
     /// The jobs that have waited for a document for longer than `age`.
     pub fn open_for(&self, age: Duration) -> Result<Vec<Job>, Error> {
-        self.select("finished IS NULL AND open AND touched < ? ORDER BY printer", [ago(age)])
+        self.select(
+            "finished IS NULL AND open AND touched < ? ORDER BY printer",
+            [ago(age)],
+        )
     }
 
     /// A printer's jobs that have waited for their turn for longer than `age`.
@@ -210,10 +284,16 @@ impl Store {
 
     /// Forgets some of the ended jobs beyond the latest `kept`, and gives them.
     pub fn trim_history(&self, kept: u32) -> Result<Vec<Job>, Error> {
-        let old = self.select("finished IS NOT NULL ORDER BY finished DESC, id DESC LIMIT 200 OFFSET ?", [kept])?;
+        let old = self.select(
+            "finished IS NOT NULL ORDER BY finished DESC, id DESC LIMIT 200 OFFSET ?",
+            [kept],
+        )?;
         if !old.is_empty() {
             self.together(|| {
-                old.iter().try_for_each(|job| self.change("DELETE FROM jobs WHERE id = ?", [job.id]).map(drop))
+                old.iter().try_for_each(|job| {
+                    self.change("DELETE FROM jobs WHERE id = ?", [job.id])
+                        .map(drop)
+                })
             })?;
         }
         Ok(old)

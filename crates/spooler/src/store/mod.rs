@@ -29,28 +29,42 @@ pub(crate) struct Store {
 impl Store {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let in_folder = |error| match error {
-            Error::Store(cause) => Error::StateFolder { path: path.into(), cause },
+            Error::Store(cause) => Error::StateFolder {
+                path: path.into(),
+                cause,
+            },
             other => other,
         };
         let folder = Folder::lock(path).map_err(in_folder)?;
         let db = Connection::open(folder.database()).map_err(Error::from);
-        let store = db.and_then(|db| Self::with(db, folder)).map_err(in_folder)?;
+        let store = db
+            .and_then(|db| Self::with(db, folder))
+            .map_err(in_folder)?;
         let spare = 2 * LOG_PAGES * 4096;
         // On a disk that is full already there is nothing to reserve, and no reason not to start.
-        let _ = store.db.execute_batch(&format!("CREATE TABLE spare AS SELECT zeroblob({spare}); DROP TABLE spare"));
+        let _ = store.db.execute_batch(&format!(
+            "CREATE TABLE spare AS SELECT zeroblob({spare}); DROP TABLE spare"
+        ));
         let _ = store.db.execute_batch("DROP TABLE IF EXISTS spare");
-        store.folder.remove_strays(|id| !matches!(store.job(id), Err(Error::NoJob(_))))?;
+        store
+            .folder
+            .remove_strays(|id| !matches!(store.job(id), Err(Error::NoJob(_))))?;
         Ok(store)
     }
 
     /// A store that forgets, over a folder that is not locked.
     #[cfg(test)]
     pub fn in_memory(path: &Path) -> Self {
-        Self::with(Connection::open_in_memory().unwrap(), Folder::unlocked(path)).unwrap()
+        Self::with(
+            Connection::open_in_memory().unwrap(),
+            Folder::unlocked(path),
+        )
+        .unwrap()
     }
 
     fn with(db: Connection, folder: Folder) -> Result<Self, Error> {
-        let version = db.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize;
+        let version =
+            db.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize;
         let Some(migrations) = MIGRATIONS.get(version..) else {
             return Err(Error::Store(format!(
                 "a newer dotline wrote it (format {version}); install that version again"
@@ -62,7 +76,9 @@ impl Store {
         ))?;
         db.set_prepared_statement_cache_capacity(48);
         for (version, migration) in (version + 1..).zip(migrations) {
-            db.execute_batch(&format!("BEGIN; {migration}; PRAGMA user_version = {version}; COMMIT"))?;
+            db.execute_batch(&format!(
+                "BEGIN; {migration}; PRAGMA user_version = {version}; COMMIT"
+            ))?;
         }
         Ok(Self { db, folder })
     }
@@ -91,7 +107,11 @@ impl Store {
 
 /// The time `age` ago, as the database keeps times.
 fn ago(age: Duration) -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().saturating_sub(age).as_millis() as i64
+    SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .saturating_sub(age)
+        .as_millis() as i64
 }
 
 fn now() -> i64 {

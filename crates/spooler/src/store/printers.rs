@@ -34,7 +34,14 @@ impl Store {
             let part = |range| hex.get(range).unwrap_or_default();
             Ok(PrinterStatus {
                 config: config.clone(),
-                uuid: format!("{}-{}-4{}-8{}-{}", part(0..8), part(8..12), part(13..16), part(17..20), part(20..32)),
+                uuid: format!(
+                    "{}-{}-4{}-8{}-{}",
+                    part(0..8),
+                    part(8..12),
+                    part(13..16),
+                    part(17..20),
+                    part(20..32)
+                ),
                 paused: row.get("paused")?,
                 condition: Default::default(),
                 handshake_ready: None,
@@ -59,7 +66,10 @@ impl Store {
     }
 
     pub fn set_paused(&self, printer: &str, paused: bool) -> Result<bool, Error> {
-        self.change("UPDATE printers SET paused = ? WHERE name = ?", params![paused, printer])
+        self.change(
+            "UPDATE printers SET paused = ? WHERE name = ?",
+            params![paused, printer],
+        )
     }
 
     pub fn count_sent(&self, printer: &str, sent: Sent) -> Result<bool, Error> {
@@ -68,20 +78,31 @@ impl Store {
     }
 
     pub fn new_roll(&self, printer: &str) -> Result<bool, Error> {
-        self.change("UPDATE printers SET paper_used_mm = 0 WHERE name = ?", [printer])
+        self.change(
+            "UPDATE printers SET paper_used_mm = 0 WHERE name = ?",
+            [printer],
+        )
     }
 
     /// Counts a write to a printer's ROM, unless it has had `most` in the last 24 hours.
     pub fn count_memory_write(&self, printer: &str, most: u32) -> Result<bool, Error> {
-        self.change("DELETE FROM memory_writes WHERE at < ?", [ago(Duration::from_secs(24 * 3600))])?;
+        self.change(
+            "DELETE FROM memory_writes WHERE at < ?",
+            [ago(Duration::from_secs(24 * 3600))],
+        )?;
         let sql = "INSERT INTO memory_writes SELECT ?1, ?2 WHERE (SELECT count(*) FROM memory_writes WHERE printer = ?1) < ?3";
         self.change(sql, params![printer, now(), most])
     }
 
     /// What a line is owed, and whether its printer's last word was XOFF.
     pub fn line(&self, key: &str) -> Result<(Option<Vec<u8>>, bool), Error> {
-        let mut statement = self.db.prepare_cached("SELECT owed, xoff FROM lines WHERE key = ?")?;
-        Ok(statement.query_row([key], |row| Ok((row.get(0)?, row.get(1)?))).optional()?.unwrap_or_default())
+        let mut statement = self
+            .db
+            .prepare_cached("SELECT owed, xoff FROM lines WHERE key = ?")?;
+        Ok(statement
+            .query_row([key], |row| Ok((row.get(0)?, row.get(1)?)))
+            .optional()?
+            .unwrap_or_default())
     }
 
     pub fn set_owed(&self, key: &str, owed: Option<&[u8]>) -> Result<bool, Error> {

@@ -39,7 +39,11 @@ pub(super) struct Edges {
 /// Picks among each dot and the two that lie `step` before and after it.
 fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
     let count = from.len() - 2 * step;
-    let (before, here, after) = (&from[..count], &from[step..][..count], &from[2 * step..][..count]);
+    let (before, here, after) = (
+        &from[..count],
+        &from[step..][..count],
+        &from[2 * step..][..count],
+    );
     let middle = &mut to[step..][..count];
     for at in 0..count {
         middle[at] = pick(pick(before[at], here[at]), after[at]);
@@ -49,7 +53,14 @@ fn along(from: &[u8], to: &mut [u8], step: usize, pick: impl Fn(u8, u8) -> u8) {
 }
 
 /// Picks among each dot and the eight that lie `step` dots from it.
-fn spread(from: &[u8], to: &mut [u8], spare: &mut [u8], step: usize, stride: usize, pick: impl Fn(u8, u8) -> u8) {
+fn spread(
+    from: &[u8],
+    to: &mut [u8],
+    spare: &mut [u8],
+    step: usize,
+    stride: usize,
+    pick: impl Fn(u8, u8) -> u8,
+) {
     along(from, spare, step, &pick);
     along(spare, to, step * stride, &pick);
 }
@@ -64,11 +75,21 @@ fn any(plane: &[u8]) -> bool {
 fn threshold(cross: [&[u8]; 5], planes: [&[u8]; 4], black: &mut [u8], pale: &mut [u8]) {
     let count = black.len();
     let [above, left, here, right, below] = cross;
-    let (above, left, here, right, below) =
-        (&above[..count], &left[..count], &here[..count], &right[..count], &below[..count]);
+    let (above, left, here, right, below) = (
+        &above[..count],
+        &left[..count],
+        &here[..count],
+        &right[..count],
+        &below[..count],
+    );
     let [grounds, peaks, tone, noise] = planes;
-    let (grounds, peaks, tone, noise, pale) =
-        (&grounds[..count], &peaks[..count], &tone[..count], &noise[..count], &mut pale[..count]);
+    let (grounds, peaks, tone, noise, pale) = (
+        &grounds[..count],
+        &peaks[..count],
+        &tone[..count],
+        &noise[..count],
+        &mut pale[..count],
+    );
     for at in 0..count {
         let (grey, ground, peak) = (here[at], grounds[at], peaks[at]);
         let contrast = peak.saturating_sub(ground);
@@ -76,26 +97,70 @@ fn threshold(cross: [&[u8]; 5], planes: [&[u8]; 4], black: &mut [u8], pale: &mut
         let half = ground.saturating_add(contrast / 2 + 1);
         let is_body = grey >= (peak - contrast / 4).min(128).max(half).min(DARK);
         // A stroke or a gap that is thinner than a dot keeps one dot, and no more.
-        let is_ridge = ((grey > left[at]) & (grey >= right[at])) | ((grey > above[at]) & (grey >= below[at]));
+        let is_ridge =
+            ((grey > left[at]) & (grey >= right[at])) | ((grey > above[at]) & (grey >= below[at]));
         let walls = left[at].min(right[at]).max(above[at].min(below[at]));
         let is_gap = (grey < DARK) & (walls.saturating_sub(grey) > SMOOTH);
         let is_line = (is_body & !is_gap) | (is_ridge & (grey >= half));
         let is_black = (stands_out & is_line) | (!stands_out & (grey >= 128));
         black[at] = u8::from(is_black);
-        pale[at] = if is_black & (peak < 128) & (tone[at] == 0) { grey } else { 0 };
+        pale[at] = if is_black & (peak < 128) & (tone[at] == 0) {
+            grey
+        } else {
+            0
+        };
     }
 }
 
 impl Edges {
     /// Gives a verdict on every dot that is [`REACH`] rows inside the band.
     pub fn judge(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
-        let Self { verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone, spare } = self;
-        for plane in [verdicts, lightest_3, lightest_5, lightest_13, darkest_3, tone].into_iter().chain(spare) {
+        let Self {
+            verdicts,
+            lightest_3,
+            lightest_5,
+            lightest_13,
+            darkest_3,
+            tone,
+            spare,
+        } = self;
+        for plane in [
+            verdicts,
+            lightest_3,
+            lightest_5,
+            lightest_13,
+            darkest_3,
+            tone,
+        ]
+        .into_iter()
+        .chain(spare)
+        {
             plane.resize(greys.len(), 0);
         }
-        spread(greys, &mut self.darkest_3, &mut self.spare[0], 1, stride, u8::max);
-        spread(greys, &mut self.lightest_3, &mut self.spare[0], 1, stride, u8::min);
-        spread(&self.lightest_3, &mut self.lightest_5, &mut self.spare[0], 1, stride, u8::min);
+        spread(
+            greys,
+            &mut self.darkest_3,
+            &mut self.spare[0],
+            1,
+            stride,
+            u8::max,
+        );
+        spread(
+            greys,
+            &mut self.lightest_3,
+            &mut self.spare[0],
+            1,
+            stride,
+            u8::min,
+        );
+        spread(
+            &self.lightest_3,
+            &mut self.lightest_5,
+            &mut self.spare[0],
+            1,
+            stride,
+            u8::min,
+        );
         let has_tone = self.find_tone(noise, stride);
         self.draw_lines(greys, noise, stride);
         if has_tone {
@@ -104,8 +169,13 @@ impl Edges {
                 [&self.lightest_3, &self.darkest_3, &self.tone].map(|plane| &plane[..count]);
             let (verdicts, noise) = (&mut self.verdicts[..count], &noise[..count]);
             for at in 0..count {
-                let is_soft = darkest[at].saturating_sub(lightest[at]) < STARK.saturating_add(noise[at]);
-                verdicts[at] = if (tone[at] != 0) & is_soft { SCREENED } else { verdicts[at] };
+                let is_soft =
+                    darkest[at].saturating_sub(lightest[at]) < STARK.saturating_add(noise[at]);
+                verdicts[at] = if (tone[at] != 0) & is_soft {
+                    SCREENED
+                } else {
+                    verdicts[at]
+                };
             }
         }
     }
@@ -121,17 +191,31 @@ impl Edges {
             self.lightest_13.fill(0);
             return false;
         }
-        spread(&self.lightest_5, &mut self.lightest_13, spare, 4, stride, u8::min);
+        spread(
+            &self.lightest_5,
+            &mut self.lightest_13,
+            spare,
+            4,
+            stride,
+            u8::min,
+        );
         along(&self.lightest_5, spare, 4, u8::min);
         along(spare, rows, 12, u8::min);
         along(rows, spare, 4, u8::max);
         along(spare, rows, 8, u8::max);
-        let [lightest_3, lightest_5, lightest_13, darkest_3] =
-            [&self.lightest_3, &self.lightest_5, &self.lightest_13, &self.darkest_3].map(|plane| &plane[..count]);
+        let [lightest_3, lightest_5, lightest_13, darkest_3] = [
+            &self.lightest_3,
+            &self.lightest_5,
+            &self.lightest_13,
+            &self.darkest_3,
+        ]
+        .map(|plane| &plane[..count]);
         let (seeds, rows) = (&mut seeds[..count], &mut rows[..count]);
         for at in 0..count {
             let is_smooth = darkest_3[at].saturating_sub(lightest_3[at]) < SMOOTH;
-            let is_patch = is_smooth & (lightest_5[at] >= FAINTEST) & ((noise[at] == NOISY) | (darkest_3[at] < SHADOW));
+            let is_patch = is_smooth
+                & (lightest_5[at] >= FAINTEST)
+                & ((noise[at] == NOISY) | (darkest_3[at] < SHADOW));
             let is_wide = (lightest_13[at] >= FAINTEST) | (rows[at] >= FAINTEST) | is_patch;
             seeds[at] = u8::from(is_wide & (darkest_3[at] <= !FAINTEST));
         }
@@ -149,8 +233,12 @@ impl Edges {
     fn draw_lines(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
         let count = greys.len() - 2 * stride;
         let cross = [0, stride - 1, stride, stride + 1, 2 * stride].map(|at| &greys[at..]);
-        let planes = [&self.lightest_13, &self.darkest_3, &self.tone, noise].map(|plane| &plane[stride..]);
-        let [pale, near, spare] = self.spare.each_mut().map(|plane| &mut plane[stride..][..count]);
+        let planes =
+            [&self.lightest_13, &self.darkest_3, &self.tone, noise].map(|plane| &plane[stride..]);
+        let [pale, near, spare] = self
+            .spare
+            .each_mut()
+            .map(|plane| &mut plane[stride..][..count]);
         let black = &mut self.verdicts[stride..][..count];
         threshold(cross, planes, black, pale);
         // Where a pale line meets a black one, the black would outshine its last dot.

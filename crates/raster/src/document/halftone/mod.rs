@@ -40,7 +40,9 @@ impl Halftoner {
             (Dither::Threshold, ..) => Method::Threshold,
             (Dither::Ordered, ..) => Method::Ordered,
             (Dither::Diffused, ..) => Method::Diffused,
-            (Dither::Auto, ColorMode::BiLevel, _) | (Dither::Auto, _, Content::Text) => Method::Threshold,
+            (Dither::Auto, ColorMode::BiLevel, _) | (Dither::Auto, _, Content::Text) => {
+                Method::Threshold
+            }
             (Dither::Auto, _, Content::Graphic) => Method::Ordered,
             (Dither::Auto, ..) => Method::Diffused,
         };
@@ -48,7 +50,8 @@ impl Halftoner {
         Self {
             width: head.dots,
             stride,
-            darkness: (options.darkness != 0).then(|| screen::curve(2f32.powf(f32::from(options.darkness) / -80.0))),
+            darkness: (options.darkness != 0)
+                .then(|| screen::curve(2f32.powf(f32::from(options.darkness) / -80.0))),
             has_hard_edges: options.content != Content::Photo,
             sharpens: options.quality == Quality::High,
             greys: vec![0; REACH * stride],
@@ -62,12 +65,18 @@ impl Halftoner {
     pub fn push(&mut self, row: &[u8], lossy: Range<usize>, out: &mut Dots) -> Result<(), Error> {
         let start = self.greys.len();
         match &self.darkness {
-            Some(curve) => self.greys.extend(row.iter().map(|&grey| curve[usize::from(grey)])),
+            Some(curve) => self
+                .greys
+                .extend(row.iter().map(|&grey| curve[usize::from(grey)])),
             None => self.greys.extend_from_slice(row),
         }
         self.grow(start + self.stride);
         self.noise[start..][lossy].fill(edges::NOISY);
-        if self.greys.len() < (BAND_ROWS + 2 * REACH) * self.stride { Ok(()) } else { self.print(out) }
+        if self.greys.len() < (BAND_ROWS + 2 * REACH) * self.stride {
+            Ok(())
+        } else {
+            self.print(out)
+        }
     }
 
     /// Ends a page.

@@ -35,7 +35,12 @@ impl Screen {
         // Stray dots on nearly white paper, and holes in nearly solid black, look like dirt.
         coverage[..usize::from(FAINTEST)].fill(0);
         coverage[usize::from(!FAINTEST) + 1..].fill(255);
-        Self { method, coverage, y: 0, errors: vec![0; width + 2] }
+        Self {
+            method,
+            coverage,
+            y: 0,
+            errors: vec![0; width + 2],
+        }
     }
 
     pub fn restart(&mut self) {
@@ -53,7 +58,12 @@ impl Screen {
         if self.method == Method::Diffused {
             return self.diffuse(greys, verdicts);
         }
-        for (x, (verdict, &grey)) in verdicts.iter_mut().zip(greys).enumerate().filter(|dot| *dot.1.0 == SCREENED) {
+        for (x, (verdict, &grey)) in verdicts
+            .iter_mut()
+            .zip(greys)
+            .enumerate()
+            .filter(|dot| *dot.1.0 == SCREENED)
+        {
             *verdict = u8::from(match self.method {
                 Method::Ordered => self.coverage[usize::from(grey)] > bayer(x, self.y) * 4 + 1,
                 _ => grey >= 128,
@@ -66,13 +76,21 @@ impl Screen {
         // For the next dot of this row, and so far for the dots below the last one and below this one.
         let (mut ahead, mut below_last, mut below) = (0, 0, 0);
         for step in 0..greys.len() {
-            let x = if backwards { greys.len() - 1 - step } else { step };
+            let x = if backwards {
+                greys.len() - 1 - step
+            } else {
+                step
+            };
             let coverage = i32::from(self.coverage[usize::from(greys[x])]);
             let mut error = 0;
             if verdicts[x] == SCREENED {
                 // White and black take no error, so none leaks out of a picture.
                 let is_tone = coverage != 0 && coverage != 255;
-                let wanted = if is_tone { coverage + ((self.errors[x + 1] + ahead + 8) >> 4) } else { coverage };
+                let wanted = if is_tone {
+                    coverage + ((self.errors[x + 1] + ahead + 8) >> 4)
+                } else {
+                    coverage
+                };
                 verdicts[x] = u8::from(wanted >= 128);
                 error = wanted - 255 * i32::from(verdicts[x]);
             }
@@ -85,5 +103,7 @@ impl Screen {
 
 /// The order, from 0 to 63, in which the dots of a tile turn black.
 fn bayer(x: usize, y: usize) -> u8 {
-    (0..3).fold(0, |order, bit| order << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1)) as u8
+    (0..3).fold(0, |order, bit| {
+        order << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1)
+    }) as u8
 }

@@ -26,7 +26,10 @@ struct Canvas {
 
 impl Canvas {
     fn new() -> Self {
-        Self { context: RenderContext::new(1, 1), pixels: Pixmap::new(1, 1) }
+        Self {
+            context: RenderContext::new(1, 1),
+            pixels: Pixmap::new(1, 1),
+        }
     }
 
     /// Gives the rows of what `draw` draws. Neither side is longer than [`BAND_ROWS`].
@@ -40,8 +43,12 @@ impl Canvas {
         self.pixels.resize(width as u16, height as u16);
         draw(&mut self.context);
         self.context.flush();
-        let settings = RasterizerSettings { target_init: TargetInit::Clear(WHITE), ..Default::default() };
-        self.context.render_with(&mut self.pixels, &mut Resources::default(), settings);
+        let settings = RasterizerSettings {
+            target_init: TargetInit::Clear(WHITE),
+            ..Default::default()
+        };
+        self.context
+            .render_with(&mut self.pixels, &mut Resources::default(), settings);
         give_rows(self.pixels.data_as_u8_slice(), width, out)
     }
 }

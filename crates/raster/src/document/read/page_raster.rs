@@ -28,7 +28,10 @@ pub(in crate::document) fn draw(input: &Input, press: &mut Press) -> Result<(), 
         if !press.wants(total) {
             file.rows(&page, 0..usize::MAX, |_, _| Ok(()))?;
         } else if orientation == Orientation::Portrait {
-            let size = Size::new(page.width as f64 * page.pixel.width, page.height as f64 * page.pixel.height);
+            let size = Size::new(
+                page.width as f64 * page.pixel.width,
+                page.height as f64 * page.pixel.height,
+            );
             let mut surveyor = Surveyor::new(Kind::Sheet, size);
             file.rows(&page, 0..usize::MAX, |rows, greys| {
                 surveyor.pixels(rows, greys, page.pixel);
@@ -52,7 +55,9 @@ pub(in crate::document) fn draw(input: &Input, press: &mut Press) -> Result<(), 
         }
         press.print(&plan, |view, out| {
             let mut resampler = Resampler::new(view, page.pixel, page.width, dots);
-            file.rows(page, resampler.wanted(), |rows, greys| resampler.push(rows, greys, out))?;
+            file.rows(page, resampler.wanted(), |rows, greys| {
+                resampler.push(rows, greys, out)
+            })?;
             resampler.finish(out)
         })?;
     }
@@ -82,14 +87,25 @@ impl<'a> Reader<'a> {
     fn new(mut stream: Box<dyn Stream + 'a>) -> Result<Self, Error> {
         let mut word = || {
             let mut word = [0; 4];
-            stream.read_exact(&mut word).map(|()| word).map_err(|error| Error::reading("raster", error))
+            stream
+                .read_exact(&mut word)
+                .map(|()| word)
+                .map_err(|error| Error::reading("raster", error))
         };
         let signature = word()?;
         let is_apple = &signature == b"UNIR";
-        let count = if is_apple { word().and_then(|_| word()).map(i32::from_be_bytes)? } else { 0 };
+        let count = if is_apple {
+            word().and_then(|_| word()).map(i32::from_be_bytes)?
+        } else {
+            0
+        };
         Ok(Self {
             stream,
-            name: if is_apple { "Apple raster" } else { "PWG raster" },
+            name: if is_apple {
+                "Apple raster"
+            } else {
+                "PWG raster"
+            },
             is_apple,
             big_endian: !signature.ends_with(b"SaR"),
             is_compressed: !signature.contains(&b'3'),
@@ -103,16 +119,34 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let mut header = vec![0; if self.is_apple { 32 } else { 1796 }];
-        self.stream.read_exact(&mut header).map_err(|error| Error::reading(self.name, error))?;
+        self.stream
+            .read_exact(&mut header)
+            .map_err(|error| Error::reading(self.name, error))?;
         let big_endian = self.big_endian;
         let word = |at: usize| {
             let bytes = header.as_chunks().0[at / 4];
-            if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
+            if big_endian {
+                u32::from_be_bytes(bytes)
+            } else {
+                u32::from_le_bytes(bytes)
+            }
         };
         let (width, height, dpi, space, pixel_bits) = if self.is_apple {
-            (word(12), word(16), [word(20); 2], header[1].into(), header[0].into())
+            (
+                word(12),
+                word(16),
+                [word(20); 2],
+                header[1].into(),
+                header[0].into(),
+            )
         } else {
-            (word(372), word(376), [word(276), word(280)], word(400), word(388) as usize)
+            (
+                word(372),
+                word(376),
+                [word(276), word(280)],
+                word(400),
+                word(388) as usize,
+            )
         };
         let damaged = |cause: String| Err(Error::damaged(self.name, cause));
         let colours = match (self.is_apple, space) {
@@ -120,12 +154,24 @@ impl<'a> Reader<'a> {
             (true, 1 | 3 | 5) | (false, 1 | 19 | 20) => Colours::Rgb,
             (true, 6) | (false, 6 | 51) => Colours::Cmyk,
             (false, 3 | 48) => Colours::Ink,
-            _ => return damaged(format!("colour space {space} is not grey, black, RGB or CMYK")),
+            _ => {
+                return damaged(format!(
+                    "colour space {space} is not grey, black, RGB or CMYK"
+                ));
+            }
         };
-        let samples = Samples { colours, count: colours.count(), bits: pixel_bits / colours.count(), big_endian };
-        let is_packed = samples.bits * samples.count == pixel_bits && (samples.bits >= 8 || samples.count == 1);
+        let samples = Samples {
+            colours,
+            count: colours.count(),
+            bits: pixel_bits / colours.count(),
+            big_endian,
+        };
+        let is_packed =
+            samples.bits * samples.count == pixel_bits && (samples.bits >= 8 || samples.count == 1);
         if !samples.is_supported() || !is_packed {
-            return damaged(format!("{pixel_bits} bits a pixel do not suit its colour space"));
+            return damaged(format!(
+                "{pixel_bits} bits a pixel do not suit its colour space"
+            ));
         }
         if !dpi.iter().all(|dpi| RESOLUTIONS.contains(dpi)) {
             return damaged(format!("its resolution is {} x {} dpi", dpi[0], dpi[1]));
@@ -135,15 +181,30 @@ impl<'a> Reader<'a> {
             return damaged(format!("a page is {width} pixels wide"));
         }
         if !self.is_apple && word(392) as usize != samples.row_bytes(size.0) {
-            return damaged(format!("rows of {} bytes do not hold {width} pixels", word(392)));
+            return damaged(format!(
+                "rows of {} bytes do not hold {width} pixels",
+                word(392)
+            ));
         }
         if !self.is_apple && word(396) != 0 && samples.count > 1 {
             return damaged("its colours are in bands or planes".into());
         }
         // "203 dpi" is how the 8 dots a millimetre of a thermal head are written.
-        let [across, down] = dpi.map(|dpi| if dpi == 203 { 0.125 } else { MM_PER_INCH / f64::from(dpi) });
+        let [across, down] = dpi.map(|dpi| {
+            if dpi == 203 {
+                0.125
+            } else {
+                MM_PER_INCH / f64::from(dpi)
+            }
+        });
         let start = self.stream.stream_position()?;
-        Ok(Some(Page { start, width: size.0, height: size.1, pixel: Size::new(across, down), samples }))
+        Ok(Some(Page {
+            start,
+            width: size.0,
+            height: size.1,
+            pixel: Size::new(across, down),
+            samples,
+        }))
     }
 
     /// Gives each run of equal rows that reaches into `wanted`, and reads no further.
@@ -154,10 +215,15 @@ impl<'a> Reader<'a> {
         mut take: impl FnMut(Range<usize>, &[u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.stream.seek(SeekFrom::Start(page.start))?;
-        let (mut row, mut greys) = (vec![0; page.samples.row_bytes(page.width)], vec![0; page.width]);
+        let (mut row, mut greys) = (
+            vec![0; page.samples.row_bytes(page.width)],
+            vec![0; page.width],
+        );
         let mut y = 0;
         while y < page.height.min(wanted.end) {
-            let count = self.row(page.samples, &mut row).map_err(|error| Error::reading(self.name, error))?;
+            let count = self
+                .row(page.samples, &mut row)
+                .map_err(|error| Error::reading(self.name, error))?;
             if y + count > wanted.start {
                 page.samples.to_ink(&row, &mut greys);
                 take(y..page.height.min(y + count), &greys)?;
@@ -173,7 +239,12 @@ impl<'a> Reader<'a> {
             rows.for_each(|_| all.extend(greys));
             Ok(())
         })?;
-        Ok(Bitmap { width: page.width, greys: all, pixel: page.pixel, is_lossy: false })
+        Ok(Bitmap {
+            width: page.width,
+            greys: all,
+            pixel: page.pixel,
+            is_lossy: false,
+        })
     }
 
     /// Reads a row, and returns how often it stands.
@@ -186,11 +257,20 @@ impl<'a> Reader<'a> {
         while !row.is_empty() {
             let code = self.byte()?;
             if code == 128 {
-                row.fill(if matches!(samples.colours, Colours::Grey | Colours::Rgb) { 0xff } else { 0 });
+                row.fill(if matches!(samples.colours, Colours::Grey | Colours::Rgb) {
+                    0xff
+                } else {
+                    0
+                });
                 break;
             }
             let pixels = if code < 128 { code + 1 } else { 257 - code };
-            let overrun = || io::Error::new(io::ErrorKind::InvalidData, "a run of pixels is longer than its row");
+            let overrun = || {
+                io::Error::new(
+                    io::ErrorKind::InvalidData,
+                    "a run of pixels is longer than its row",
+                )
+            };
             let run = row.split_off_mut(..pixels * unit).ok_or_else(overrun)?;
             if code > 128 {
                 self.stream.read_exact(run)?;
@@ -201,7 +281,9 @@ impl<'a> Reader<'a> {
             if pixel.iter().all(|&byte| byte == pixel[0]) {
                 repeats.fill(pixel[0]);
             } else {
-                repeats.chunks_exact_mut(unit).for_each(|repeat| repeat.copy_from_slice(pixel));
+                repeats
+                    .chunks_exact_mut(unit)
+                    .for_each(|repeat| repeat.copy_from_slice(pixel));
             }
         }
         Ok(count)

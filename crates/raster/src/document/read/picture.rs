@@ -17,15 +17,33 @@ use crate::document::samples::{Colours, Samples};
 use crate::document::survey::Kind;
 use crate::{Error, Limits};
 
-pub(in crate::document) fn draw(bytes: &[u8], format: ImageFormat, press: &mut Press) -> Result<(), Error> {
+pub(in crate::document) fn draw(
+    bytes: &[u8],
+    format: ImageFormat,
+    press: &mut Press,
+) -> Result<(), Error> {
     let pixel = Size::new(pixel_mm(press.head), pixel_mm(press.head));
-    let luma = if format == ImageFormat::Jpeg { jpeg_luma(bytes, pixel, press.limits)? } else { None };
-    let bitmap = luma.map_or_else(|| decode(bytes, format, pixel, press.limits), Ok)?.turned(press.options.orientation);
+    let luma = if format == ImageFormat::Jpeg {
+        jpeg_luma(bytes, pixel, press.limits)?
+    } else {
+        None
+    };
+    let bitmap = luma
+        .map_or_else(|| decode(bytes, format, pixel, press.limits), Ok)?
+        .turned(press.options.orientation);
     let survey = press.wants(0).then(|| bitmap.survey(Kind::Image));
-    press.plan(survey.as_slice(), 1).iter().try_for_each(|plan| bitmap.print(plan, press))
+    press
+        .plan(survey.as_slice(), 1)
+        .iter()
+        .try_for_each(|plan| bitmap.print(plan, press))
 }
 
-fn decode(bytes: &[u8], format: ImageFormat, pixel: Size, limits: &Limits) -> Result<Bitmap, Error> {
+fn decode(
+    bytes: &[u8],
+    format: ImageFormat,
+    pixel: Size,
+    limits: &Limits,
+) -> Result<Bitmap, Error> {
     let name = match format {
         ImageFormat::Png => "PNG",
         ImageFormat::Jpeg => "JPEG",
@@ -49,18 +67,32 @@ fn decode(bytes: &[u8], format: ImageFormat, pixel: Size, limits: &Limits) -> Re
     let orientation = decoder.orientation().unwrap_or(Exif::NoTransforms);
     let colour = decoder.color_type();
     let count = usize::from(colour.channel_count());
-    let colours = if colour.has_color() { Colours::Rgb } else { Colours::Grey };
+    let colours = if colour.has_color() {
+        Colours::Rgb
+    } else {
+        Colours::Grey
+    };
     let samples = Samples::native(colours, count, usize::from(colour.bits_per_pixel()) / count);
     let mut pixels = vec![0; samples.row_bytes(width) * height];
     decoder.read_image(&mut pixels).map_err(failed)?;
     let mut greys = vec![0; width * height];
-    for (row, greys) in pixels.chunks_exact(samples.row_bytes(width)).zip(greys.chunks_exact_mut(width)) {
+    for (row, greys) in pixels
+        .chunks_exact(samples.row_bytes(width))
+        .zip(greys.chunks_exact_mut(width))
+    {
         samples.to_ink(row, greys);
     }
     drop(pixels);
     let is_lossless_webp = || bytes.windows(4).take(4096).any(|chunk| chunk == b"VP8L");
-    let is_lossy = format == ImageFormat::Jpeg || (format == ImageFormat::WebP && !is_lossless_webp());
-    Ok(Bitmap { width, greys, pixel, is_lossy }.upright(orientation))
+    let is_lossy =
+        format == ImageFormat::Jpeg || (format == ImageFormat::WebP && !is_lossless_webp());
+    Ok(Bitmap {
+        width,
+        greys,
+        pixel,
+        is_lossy,
+    }
+    .upright(orientation))
 }
 
 /// Most JPEGs store their greys apart from their colours, and decoding only those is twice as fast.
@@ -70,11 +102,17 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
     if !is_whole_jpeg(bytes) {
         return Err(Error::Truncated("JPEG"));
     }
-    let options = DecoderOptions::new_fast().set_max_width(usize::MAX).set_max_height(usize::MAX);
-    let options = options.set_strict_mode(false).jpeg_set_out_colorspace(ColorSpace::Luma);
+    let options = DecoderOptions::new_fast()
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
+    let options = options
+        .set_strict_mode(false)
+        .jpeg_set_out_colorspace(ColorSpace::Luma);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(failed)?;
-    let (Some(info), Some(ColorSpace::YCbCr | ColorSpace::Luma)) = (decoder.info(), decoder.input_colorspace()) else {
+    let (Some(info), Some(ColorSpace::YCbCr | ColorSpace::Luma)) =
+        (decoder.info(), decoder.input_colorspace())
+    else {
         return Ok(None);
     };
     let (width, height) = limits.check_pixels("JPEG", info.width.into(), info.height.into())?;
@@ -82,10 +120,21 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
     if info.sof.is_progressive() && info.sample_ratio == SampleRatios::V {
         return Ok(None);
     }
-    let orientation = decoder.exif().and_then(|exif| Exif::from_exif_chunk(exif)).unwrap_or(Exif::NoTransforms);
+    let orientation = decoder
+        .exif()
+        .and_then(|exif| Exif::from_exif_chunk(exif))
+        .unwrap_or(Exif::NoTransforms);
     let mut greys = decoder.decode().map_err(failed)?;
     greys.iter_mut().for_each(|grey| *grey = !*grey);
-    Ok((greys.len() == width * height).then(|| Bitmap { width, greys, pixel, is_lossy: true }.upright(orientation)))
+    Ok((greys.len() == width * height).then(|| {
+        Bitmap {
+            width,
+            greys,
+            pixel,
+            is_lossy: true,
+        }
+        .upright(orientation)
+    }))
 }
 
 /// Whether an end marker follows the start of the picture's data. A thumbnail among the headers has its own.
@@ -93,10 +142,12 @@ fn is_whole_jpeg(bytes: &[u8]) -> bool {
     let mut rest = bytes;
     loop {
         rest = match rest {
-            [0xff, 0xda, data @ ..] => return data.windows(2).rev().any(|marker| marker == [0xff, 0xd9]),
-            [0xff, 0xc0..=0xcf | 0xdb..=0xfe, high, low, ..] => {
-                rest.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            [0xff, 0xda, data @ ..] => {
+                return data.windows(2).rev().any(|marker| marker == [0xff, 0xd9]);
             }
+            [0xff, 0xc0..=0xcf | 0xdb..=0xfe, high, low, ..] => rest
+                .get(2 + usize::from(u16::from_be_bytes([*high, *low]))..)
+                .unwrap_or_default(),
             [_, rest @ ..] => rest,
             [] => return false,
         }

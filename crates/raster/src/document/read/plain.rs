@@ -15,22 +15,47 @@ use crate::{Error, Warning, text};
 /// The characters of a line that runs along the roll.
 const SIDEWAYS_COLUMNS: usize = 132;
 
-pub(in crate::document) fn draw(text: &str, columns: usize, press: &mut Press) -> Result<(), Error> {
+pub(in crate::document) fn draw(
+    text: &str,
+    columns: usize,
+    press: &mut Press,
+) -> Result<(), Error> {
     let (head, options) = (*press.head, press.options);
-    let mut pages = text::pages(text).filter(|page| options.wants_page(page.0)).map(|page| page.1).peekable();
+    let mut pages = text::pages(text)
+        .filter(|page| options.wants_page(page.0))
+        .map(|page| page.1)
+        .peekable();
     if pages.peek().is_none() {
         press.warn(Warning::NoPageInRange(text::pages(text).count()));
     }
     let dot = Size::new(head.dot_width_mm, head.dot_height_mm);
-    let sideways = matches!(options.orientation, Orientation::Landscape | Orientation::ReverseLandscape);
-    let pixel = if sideways { Size::new(dot.height, dot.width) } else { dot };
+    let sideways = matches!(
+        options.orientation,
+        Orientation::Landscape | Orientation::ReverseLandscape
+    );
+    let pixel = if sideways {
+        Size::new(dot.height, dot.width)
+    } else {
+        dot
+    };
     // A cell is a whole number of dots, so that a letter looks the same wherever it stands.
-    let cell_mm = (head.width_mm() / columns as f64 / pixel_mm(&head) + 1e-6).floor().max(1.0) * pixel_mm(&head);
+    let cell_mm = (head.width_mm() / columns as f64 / pixel_mm(&head) + 1e-6)
+        .floor()
+        .max(1.0)
+        * pixel_mm(&head);
     let mut setter = Typesetter::new(cell_mm, pixel);
     let whole = |rows: usize, width: usize| {
         let scale = Vec2::new(1.0 / dot.width, 1.0 / dot.height);
         let left = (head.dots.saturating_sub(width) / 2) as f64;
-        Plan { views: vec![View { scale, left, rows: 0..rows, dots: 0..head.dots }], ..Plan::default() }
+        Plan {
+            views: vec![View {
+                scale,
+                left,
+                rows: 0..rows,
+                dots: 0..head.dots,
+            }],
+            ..Plan::default()
+        }
     };
     for page in pages {
         if sideways {
@@ -40,13 +65,21 @@ pub(in crate::document) fn draw(text: &str, columns: usize, press: &mut Press) -
                 for line in lines.by_ref().take((head.dots / setter.height).max(1)) {
                     greys.extend(setter.line(&line, 0, width)?);
                 }
-                let strip = Bitmap { width, greys, pixel, is_lossy: false }.turned(options.orientation);
+                let strip = Bitmap {
+                    width,
+                    greys,
+                    pixel,
+                    is_lossy: false,
+                }
+                .turned(options.orientation);
                 strip.print(&whole(width, strip.width), press)?;
             }
             continue;
         }
         let most = (press.limits.paper_metres * 1000.0 / dot.height) as usize / setter.height + 2;
-        let mut lines: Vec<String> = text::lines(page, columns).take(most.saturating_add(1)).collect();
+        let mut lines: Vec<String> = text::lines(page, columns)
+            .take(most.saturating_add(1))
+            .collect();
         if lines.len() > most {
             return Err(Error::PaperLimit(press.limits.paper_metres));
         }
@@ -55,15 +88,18 @@ pub(in crate::document) fn draw(text: &str, columns: usize, press: &mut Press) -
             lines.reverse();
         }
         let margin = head.dots.saturating_sub(columns * setter.width) / 2;
-        press.print(&whole(lines.len() * setter.height, head.dots), |_, out: &mut Rows| {
-            lines.iter().try_for_each(|line| {
-                let mut greys = setter.line(line, margin, head.dots)?;
-                if upside_down {
-                    greys.reverse();
-                }
-                greys.chunks_exact(head.dots).try_for_each(&mut *out)
-            })
-        })?;
+        press.print(
+            &whole(lines.len() * setter.height, head.dots),
+            |_, out: &mut Rows| {
+                lines.iter().try_for_each(|line| {
+                    let mut greys = setter.line(line, margin, head.dots)?;
+                    if upside_down {
+                        greys.reverse();
+                    }
+                    greys.chunks_exact(head.dots).try_for_each(&mut *out)
+                })
+            },
+        )?;
     }
     if let Some(c) = setter.lettering.missing {
         press.warn(Warning::MissingGlyph(Some(c)));
@@ -86,7 +122,10 @@ struct Typesetter {
 impl Typesetter {
     fn new(cell_mm: f64, pixel: Size) -> Self {
         let width = (cell_mm / pixel.width + 1e-6).floor().max(1.0);
-        let em = Vec2::new((width / ADVANCE).round(), (cell_mm / ADVANCE / pixel.height).round().max(1.0));
+        let em = Vec2::new(
+            (width / ADVANCE).round(),
+            (cell_mm / ADVANCE / pixel.height).round().max(1.0),
+        );
         Self {
             width: width as usize,
             height: ((em.y * LINE).round() as usize).min(BAND_ROWS),
@@ -114,8 +153,14 @@ impl Typesetter {
                 let glyph = self.glyph(c, glyph_width)?;
                 self.glyphs.insert(c, glyph);
             }
-            for (row, glyph) in greys.chunks_exact_mut(width).zip(self.glyphs[&c].chunks_exact(glyph_width)) {
-                row[start..].iter_mut().zip(glyph).for_each(|(grey, &ink)| *grey = ink.max(*grey));
+            for (row, glyph) in greys
+                .chunks_exact_mut(width)
+                .zip(self.glyphs[&c].chunks_exact(glyph_width))
+            {
+                row[start..]
+                    .iter_mut()
+                    .zip(glyph)
+                    .for_each(|(grey, &ink)| *grey = ink.max(*grey));
             }
         }
         Ok(greys)
@@ -125,12 +170,20 @@ impl Typesetter {
         let (outline, advance) = self.lettering.outline(c);
         // A glyph from a proportional font is centred in its cells, and narrowed if it is too wide for them.
         let spare = width as f64 - advance * self.em.x;
-        let across = if spare < -1.0 { width as f64 / advance } else { self.em.x };
+        let across = if spare < -1.0 {
+            width as f64 / advance
+        } else {
+            self.em.x
+        };
         let (left, baseline) = ((spare / 2.0).max(0.0).floor(), (self.em.y * ASCENT).round());
         let mut greys = Vec::new();
         self.canvas.paint(
             (width, self.height),
-            |context| context.fill_path(&(Affine::new([across, 0.0, 0.0, self.em.y, left, baseline]) * outline)),
+            |context| {
+                context.fill_path(
+                    &(Affine::new([across, 0.0, 0.0, self.em.y, left, baseline]) * outline),
+                )
+            },
             &mut |row| {
                 greys.extend(row);
                 Ok(())

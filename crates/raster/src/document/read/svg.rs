@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hayro::kurbo::{Affine, Rect, Size};
 use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{self, FontFamily, FontKey, Group, ImageHrefResolver, ImageKind, Node, Paint, Tree};
+use resvg::usvg::{
+    self, FontFamily, FontKey, Group, ImageHrefResolver, ImageKind, Node, Paint, Tree,
+};
 
 use super::{BAND_ROWS, give_rows};
 use crate::document::fonts::{BUNDLED_FAMILY, Face, SANS, SERIF};
@@ -19,22 +21,43 @@ pub(in crate::document) fn draw(source: &str, press: &mut Press) -> Result<(), E
     let pixels = Size::new(tree.size().width().into(), tree.size().height().into());
     // A drawing that is as many pixels wide as the head has dots was made for those dots.
     let is_image = (pixels.width - press.head.width_mm() / pixel_mm(press.head)).abs() < 0.01;
-    let (kind, unit) = if is_image { (Kind::Image, pixel_mm(press.head)) } else { (Kind::Sheet, MM_PER_INCH / 96.0) };
+    let (kind, unit) = if is_image {
+        (Kind::Image, pixel_mm(press.head))
+    } else {
+        (Kind::Sheet, MM_PER_INCH / 96.0)
+    };
     let (size, turning) = turn(pixels * unit, press.options.orientation);
     let to_page = turning * Affine::scale(unit);
     let mut surveyor = Surveyor::new(kind, size);
-    survey(tree.root(), to_page, size.to_rect(), &mut surveyor, press.limits)?;
+    survey(
+        tree.root(),
+        to_page,
+        size.to_rect(),
+        &mut surveyor,
+        press.limits,
+    )?;
     let survey = press.wants(0).then(|| surveyor.finish());
     let dots = press.head.dots;
     for plan in press.plan(survey.as_slice(), 1) {
         press.print(&plan, |view, out| {
             view.bands(BAND_ROWS).try_for_each(|rows| {
-                let Some(mut band) = Pixmap::new(dots as u32, rows.len() as u32) else { return Ok(()) };
+                let Some(mut band) = Pixmap::new(dots as u32, rows.len() as u32) else {
+                    return Ok(());
+                };
                 band.fill(Color::WHITE);
-                let [a, b, c, d, e, f] = (view.transform(rows.start) * to_page).as_coeffs().map(|value| value as f32);
-                resvg::render(&tree, Transform::from_row(a, b, c, d, e, f), &mut band.as_mut());
+                let [a, b, c, d, e, f] = (view.transform(rows.start) * to_page)
+                    .as_coeffs()
+                    .map(|value| value as f32);
+                resvg::render(
+                    &tree,
+                    Transform::from_row(a, b, c, d, e, f),
+                    &mut band.as_mut(),
+                );
                 // The renderer also draws what lies outside the drawing's own frame.
-                let frame = view.transform(rows.start).transform_rect_bbox(size.to_rect()).round();
+                let frame = view
+                    .transform(rows.start)
+                    .transform_rect_bbox(size.to_rect())
+                    .round();
                 let (mut y, mut kept) = (0.0, vec![0; dots]);
                 let inside = dots.min(frame.x0 as usize)..dots.min(frame.x1 as usize);
                 give_rows(band.data(), dots, &mut |row| {
@@ -57,7 +80,11 @@ fn parse(source: &str, press: &mut Press) -> Result<Tree, Error> {
     let image_href = ImageHrefResolver {
         resolve_data: Box::new(|mime, data: Arc<Vec<u8>>, options, resolvers| {
             // The parser would inflate a nested SVGZ without a bound.
-            let picture = if data.starts_with(b"\x1f\x8b") { None } else { embedded(mime, data, options, resolvers) };
+            let picture = if data.starts_with(b"\x1f\x8b") {
+                None
+            } else {
+                embedded(mime, data, options, resolvers)
+            };
             if picture.is_none() {
                 lock(&needs.warnings).push(Warning::MissingPicture);
             }
@@ -68,26 +95,51 @@ fn parse(source: &str, press: &mut Press) -> Result<Tree, Error> {
             None
         }),
     };
-    let options = usvg::Options { font_family: "sans-serif".into(), ..Default::default() };
-    let tree = Tree::from_str(source.trim_start(), &options, &usvg::Resolvers { image_href, font: &needs });
-    lock(&needs.warnings).drain(..).for_each(|warning| press.warn(warning));
+    let options = usvg::Options {
+        font_family: "sans-serif".into(),
+        ..Default::default()
+    };
+    let tree = Tree::from_str(
+        source.trim_start(),
+        &options,
+        &usvg::Resolvers {
+            image_href,
+            font: &needs,
+        },
+    );
+    lock(&needs.warnings)
+        .drain(..)
+        .for_each(|warning| press.warn(warning));
     tree.map_err(|error| match error {
         usvg::Error::ParsingFailed(
-            usvg::roxmltree::Error::UnclosedRootNode | usvg::roxmltree::Error::UnexpectedEndOfStream,
+            usvg::roxmltree::Error::UnclosedRootNode
+            | usvg::roxmltree::Error::UnexpectedEndOfStream,
         ) => Error::Truncated("SVG"),
         usvg::Error::ParsingFailed(error) => Error::damaged("SVG", error),
         error => Error::damaged("SVG", error),
     })
 }
 
-fn survey(group: &Group, to_page: Affine, clip: Rect, surveyor: &mut Surveyor, limits: &Limits) -> Result<(), Error> {
+fn survey(
+    group: &Group,
+    to_page: Affine,
+    clip: Rect,
+    surveyor: &mut Surveyor,
+    limits: &Limits,
+) -> Result<(), Error> {
     let on_page = |area: usvg::Rect| {
-        let area = Rect::new(area.left().into(), area.top().into(), area.right().into(), area.bottom().into());
+        let area = Rect::new(
+            area.left().into(),
+            area.top().into(),
+            area.right().into(),
+            area.bottom().into(),
+        );
         to_page.transform_rect_bbox(area)
     };
     let shows = |paint: &Paint, opacity: usvg::Opacity| match paint {
         Paint::Color(colour) => {
-            f32::from(ink_of(colour.red, colour.green, colour.blue)) * opacity.get() >= f32::from(FAINTEST)
+            f32::from(ink_of(colour.red, colour.green, colour.blue)) * opacity.get()
+                >= f32::from(FAINTEST)
         }
         _ => true,
     };
@@ -96,7 +148,9 @@ fn survey(group: &Group, to_page: Affine, clip: Rect, surveyor: &mut Surveyor, l
             Node::Group(group) if group.opacity().get() == 0.0 => continue,
             Node::Group(group) if group.filters().is_empty() => {
                 let window = group.clip_path().and_then(|path| {
-                    path.root().bounding_box()?.transform(group.abs_transform().pre_concat(path.transform()))
+                    path.root()
+                        .bounding_box()?
+                        .transform(group.abs_transform().pre_concat(path.transform()))
                 });
                 survey(
                     group,
@@ -109,20 +163,32 @@ fn survey(group: &Group, to_page: Affine, clip: Rect, surveyor: &mut Surveyor, l
             }
             Node::Group(group) => {
                 survey(group, to_page, clip, surveyor, limits)?;
-                group.abs_layer_bounding_box().map(|area| on_page(area.to_rect()))
+                group
+                    .abs_layer_bounding_box()
+                    .map(|area| on_page(area.to_rect()))
             }
             Node::Path(path) => {
-                let is_filled = path.fill().is_some_and(|fill| shows(fill.paint(), fill.opacity()));
-                let is_stroked = path.stroke().is_some_and(|stroke| shows(stroke.paint(), stroke.opacity()));
+                let is_filled = path
+                    .fill()
+                    .is_some_and(|fill| shows(fill.paint(), fill.opacity()));
+                let is_stroked = path
+                    .stroke()
+                    .is_some_and(|stroke| shows(stroke.paint(), stroke.opacity()));
                 if !path.is_visible() || !(is_filled || is_stroked) {
                     continue;
                 }
                 path.abs_stroke_bounding_box().map(on_page)
             }
             Node::Image(image) => {
-                limits.check_pixels("SVG", image.size().width().ceil() as u32, image.size().height().ceil() as u32)?;
+                limits.check_pixels(
+                    "SVG",
+                    image.size().width().ceil() as u32,
+                    image.size().height().ceil() as u32,
+                )?;
                 let area = on_page(image.abs_bounding_box());
-                surveyor.lossy.extend(matches!(image.kind(), ImageKind::JPEG(_) | ImageKind::WEBP(_)).then_some(area));
+                surveyor.lossy.extend(
+                    matches!(image.kind(), ImageKind::JPEG(_) | ImageKind::WEBP(_)).then_some(area),
+                );
                 Some(area)
             }
             Node::Text(text) => Some(on_page(text.abs_stroke_bounding_box())),
@@ -148,10 +214,13 @@ struct Needs {
 impl Needs {
     fn key(&self, face: Face) -> FontKey {
         let mut faces = lock(&self.faces);
-        let index = faces.iter().position(|&known| known == face).unwrap_or_else(|| {
-            faces.push(face);
-            faces.len() - 1
-        });
+        let index = faces
+            .iter()
+            .position(|&known| known == face)
+            .unwrap_or_else(|| {
+                faces.push(face);
+                faces.len() - 1
+            });
         FontKey(index as u64)
     }
 }
@@ -162,12 +231,19 @@ impl usvg::FontResolver for Needs {
         let installed = |names: &[&str]| Face::of_family(names, font.weight(), is_italic);
         let monospaced = || {
             let is_plain = font.weight() < 600 && !is_italic;
-            if is_plain { None } else { installed(&[BUNDLED_FAMILY]) }.or(Some(Face::Bundled))
+            if is_plain {
+                None
+            } else {
+                installed(&[BUNDLED_FAMILY])
+            }
+            .or(Some(Face::Bundled))
         };
         let face = font.families().iter().find_map(|family| match family {
             FontFamily::Monospace => monospaced(),
             FontFamily::Named(name) if name == BUNDLED_FAMILY => monospaced(),
-            FontFamily::Named(name) if name.starts_with("Courier") => installed(&[name]).or_else(monospaced),
+            FontFamily::Named(name) if name.starts_with("Courier") => {
+                installed(&[name]).or_else(monospaced)
+            }
             FontFamily::Named(name) if name.starts_with("Times") => installed(SERIF),
             FontFamily::Named(name) => installed(&[name]),
             FontFamily::Serif => installed(SERIF),
@@ -179,7 +255,8 @@ impl usvg::FontResolver for Needs {
     fn select_fallback(&self, c: char, _: &usvg::Font, used: &[FontKey]) -> Option<FontKey> {
         let face = Face::with(c);
         lock(&self.warnings).extend(face.is_none().then_some(Warning::MissingGlyph(Some(c))));
-        face.map(|face| self.key(face)).filter(|key| !used.contains(key))
+        face.map(|face| self.key(face))
+            .filter(|key| !used.contains(key))
     }
 
     fn load(&self, key: FontKey) -> Option<usvg::FontData> {

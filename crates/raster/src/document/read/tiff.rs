@@ -26,8 +26,10 @@ const T4_OPTIONS: Tag = Tag::Unknown(292);
 const WHITE_IS_ZERO: u32 = 0;
 const BLACK_IS_ZERO: u8 = 1;
 const PALETTE: u32 = 3;
-const UNUSUAL: Error =
-    Error::Unsupported { format: "a TIFF with unusual colours or compression", remedy: "save it as PNG" };
+const UNUSUAL: Error = Error::Unsupported {
+    format: "a TIFF with unusual colours or compression",
+    remedy: "save it as PNG",
+};
 
 type File<'a> = Decoder<Cursor<&'a [u8]>>;
 
@@ -43,12 +45,20 @@ pub(in crate::document) fn draw(mut bytes: Vec<u8>, press: &mut Press) -> Result
     let (mut surveys, mut last) = (Vec::new(), None);
     for &index in &wanted {
         drop(last.take());
-        surveys.push(last.insert(page(&mut file, index, press)?).survey(Kind::Image));
+        surveys.push(
+            last.insert(page(&mut file, index, press)?)
+                .survey(Kind::Image),
+        );
     }
     // The only page need not be decoded again.
     let mut only = last.filter(|_| wanted.len() == 1);
-    for (&index, plan) in wanted.iter().zip(press.plan(&surveys, pages.iter().filter(|&&is_page| is_page).count())) {
-        only.take().map_or_else(|| page(&mut file, index, press), Ok)?.print(&plan, press)?;
+    for (&index, plan) in wanted
+        .iter()
+        .zip(press.plan(&surveys, pages.iter().filter(|&&is_page| is_page).count()))
+    {
+        only.take()
+            .map_or_else(|| page(&mut file, index, press), Ok)?
+            .print(&plan, press)?;
     }
     Ok(())
 }
@@ -76,8 +86,16 @@ fn number(file: &mut File, tag: Tag) -> Option<u32> {
 /// Where the strips or tiles of the current page are.
 fn chunks(file: &mut File) -> TiffResult<Vec<Range<usize>>> {
     let is_tiled = number(file, Tag::TileWidth).is_some();
-    let starts = file.get_tag_u64_vec(if is_tiled { Tag::TileOffsets } else { Tag::StripOffsets })?;
-    let lengths = file.get_tag_u64_vec(if is_tiled { Tag::TileByteCounts } else { Tag::StripByteCounts })?;
+    let starts = file.get_tag_u64_vec(if is_tiled {
+        Tag::TileOffsets
+    } else {
+        Tag::StripOffsets
+    })?;
+    let lengths = file.get_tag_u64_vec(if is_tiled {
+        Tag::TileByteCounts
+    } else {
+        Tag::StripByteCounts
+    })?;
     let size = file.inner().get_ref().len() as u64;
     let chunk = |(start, length): (u64, u64)| match start.checked_add(length) {
         Some(end) if end <= size => Ok(start as usize..end as usize),
@@ -107,13 +125,26 @@ fn prepare(bytes: &mut [u8]) -> TiffResult<Vec<bool>> {
         file.next_image()?;
     }
     for chunk in reversed {
-        bytes[chunk].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        bytes[chunk]
+            .iter_mut()
+            .for_each(|byte| *byte = byte.reverse_bits());
     }
     // The bytes of a directory's count of entries, of an entry, and of an entry before its value.
-    let (count, entry, value) = if bytes[2..4].contains(&b'+') { (8, 20, 12) } else { (2, 12, 8) };
-    let tag = if big_endian { PHOTOMETRIC.to_be_bytes() } else { PHOTOMETRIC.to_le_bytes() };
+    let (count, entry, value) = if bytes[2..4].contains(&b'+') {
+        (8, 20, 12)
+    } else {
+        (2, 12, 8)
+    };
+    let tag = if big_endian {
+        PHOTOMETRIC.to_be_bytes()
+    } else {
+        PHOTOMETRIC.to_le_bytes()
+    };
     for directory in palettes {
-        let mut entries = bytes.get_mut(directory + count..).unwrap_or_default().chunks_exact_mut(entry);
+        let mut entries = bytes
+            .get_mut(directory + count..)
+            .unwrap_or_default()
+            .chunks_exact_mut(entry);
         if let Some(entry) = entries.find(|entry| entry.starts_with(&tag)) {
             entry[value + usize::from(big_endian)] = BLACK_IS_ZERO;
         }
@@ -133,22 +164,40 @@ fn page(file: &mut File, index: usize, press: &Press) -> Result<Bitmap, Error> {
     }
     // A fax in normal mode has half as many rows to the inch as columns.
     let mut resolution = |tag| match file.find_tag(tag) {
-        Ok(Some(tiff::decoder::ifd::Value::Rational(over, under))) => f64::from(over) / f64::from(under),
+        Ok(Some(tiff::decoder::ifd::Value::Rational(over, under))) => {
+            f64::from(over) / f64::from(under)
+        }
         _ => f64::NAN,
     };
     let shape = resolution(Tag::XResolution) / resolution(Tag::YResolution);
-    let shape = if (0.2..5.0).contains(&shape) && (shape - 1.0).abs() > 0.05 { shape } else { 1.0 };
+    let shape = if (0.2..5.0).contains(&shape) && (shape - 1.0).abs() > 0.05 {
+        shape
+    } else {
+        1.0
+    };
     let pixel = Size::new(1.0, shape) * pixel_mm(press.head);
-    let orientation = number(file, Tag::Orientation).and_then(|tag| Exif::from_exif(tag.try_into().ok()?));
-    let bitmap = Bitmap { width, greys, pixel, is_lossy: compression == 7 };
-    Ok(bitmap.upright(orientation.unwrap_or(Exif::NoTransforms)).turned(press.options.orientation))
+    let orientation =
+        number(file, Tag::Orientation).and_then(|tag| Exif::from_exif(tag.try_into().ok()?));
+    let bitmap = Bitmap {
+        width,
+        greys,
+        pixel,
+        is_lossy: compression == 7,
+    };
+    Ok(bitmap
+        .upright(orientation.unwrap_or(Exif::NoTransforms))
+        .turned(press.options.orientation))
 }
 
 fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> {
     let colour = file.colortype().map_err(failed)?;
     let (colours, count, bits) = match colour {
         ColorType::Gray(bits) => (Colours::Grey, 1, bits),
-        ColorType::GrayA(bits) | ColorType::Multiband { bit_depth: bits, num_samples: 2 } => (Colours::Grey, 2, bits),
+        ColorType::GrayA(bits)
+        | ColorType::Multiband {
+            bit_depth: bits,
+            num_samples: 2,
+        } => (Colours::Grey, 2, bits),
         ColorType::RGB(bits) | ColorType::YCbCr(bits @ 8) => (Colours::Rgb, 3, bits),
         ColorType::RGBA(bits) => (Colours::Rgb, 4, bits),
         ColorType::CMYK(bits) => (Colours::Cmyk, 4, bits),
@@ -172,23 +221,32 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
         let mut row = bytes[y * length..][..length].to_vec();
         if is_planar {
             for (index, sample) in row.chunks_exact_mut(size).enumerate() {
-                sample.copy_from_slice(&bytes[(index % count * plane + y * width + index / count) * size..][..size]);
+                sample.copy_from_slice(
+                    &bytes[(index % count * plane + y * width + index / count) * size..][..size],
+                );
             }
         }
         if colour == ColorType::YCbCr(8) {
-            row.chunks_exact_mut(3).for_each(|pixel| pixel.fill(pixel[0]));
+            row.chunks_exact_mut(3)
+                .for_each(|pixel| pixel.fill(pixel[0]));
         }
         samples.to_ink(&row, greys);
     }
-    if let Some(map) =
-        file.get_tag_u16_vec(Tag::ColorMap).ok().filter(|map| count == 1 && bits <= 8 && map.len() == 3 << bits)
+    if let Some(map) = file
+        .get_tag_u16_vec(Tag::ColorMap)
+        .ok()
+        .filter(|map| count == 1 && bits <= 8 && map.len() == 3 << bits)
     {
         let entries = map.len() / 3;
         let palette: [u8; 256] = std::array::from_fn(|ink| {
-            let part = |colour: usize| (map[colour * entries + (255 - ink) * (entries - 1) / 255] >> 8) as u8;
+            let part = |colour: usize| {
+                (map[colour * entries + (255 - ink) * (entries - 1) / 255] >> 8) as u8
+            };
             ink_of(part(0), part(1), part(2))
         });
-        greys.iter_mut().for_each(|grey| *grey = palette[usize::from(*grey)]);
+        greys
+            .iter_mut()
+            .for_each(|grey| *grey = palette[usize::from(*grey)]);
     }
     Ok(())
 }
@@ -196,11 +254,16 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
 fn fax(file: &mut File, compression: u32, width: usize, greys: &mut [u8]) -> Result<(), Error> {
     let encoding = match compression {
         4 => EncodingMode::Group4,
-        3 if number(file, T4_OPTIONS).is_some_and(|options| options & 1 != 0) => EncodingMode::Group3_2D,
+        3 if number(file, T4_OPTIONS).is_some_and(|options| options & 1 != 0) => {
+            EncodingMode::Group3_2D
+        }
         _ => EncodingMode::Group3_1D,
     };
     let (chunk_width, chunk_height) = file.chunk_dimensions();
-    let (across, down) = (chunk_width.max(1) as usize, (chunk_height.max(1) as usize).min(greys.len() / width));
+    let (across, down) = (
+        chunk_width.max(1) as usize,
+        (chunk_height.max(1) as usize).min(greys.len() / width),
+    );
     let mut chunks = chunks(file).map_err(failed)?.into_iter();
     let bytes = *file.inner().get_ref();
     for rows in greys.chunks_mut(down * width) {
@@ -214,11 +277,18 @@ fn fax(file: &mut File, compression: u32, width: usize, greys: &mut [u8]) -> Res
                 encoding,
                 strict: false,
             };
-            let mut rows = FaxRows { rows: rows.chunks_exact_mut(width), columns: left..width.min(left + across) };
+            let mut rows = FaxRows {
+                rows: rows.chunks_exact_mut(width),
+                columns: left..width.min(left + across),
+            };
             let chunk = chunks.next().ok_or(Error::Truncated("TIFF"))?;
-            let outcome = hayro_ccitt::decode(&bytes[chunk], &mut rows, &mut DecoderContext::new(settings));
+            let outcome =
+                hayro_ccitt::decode(&bytes[chunk], &mut rows, &mut DecoderContext::new(settings));
             if rows.rows.next().is_some() {
-                return Err(outcome.map_or_else(|error| Error::damaged("TIFF", error), |_| Error::Truncated("TIFF")));
+                return Err(outcome.map_or_else(
+                    |error| Error::damaged("TIFF", error),
+                    |_| Error::Truncated("TIFF"),
+                ));
             }
         }
     }
@@ -236,9 +306,13 @@ struct FaxRows<'a> {
 impl hayro_ccitt::Decoder for FaxRows<'_> {
     /// A row starts white, and changes its colour at each of these columns.
     fn push_row(&mut self, changes: &[u32]) {
-        let Some(row) = self.rows.next().map(|row| &mut row[self.columns.clone()]) else { return };
+        let Some(row) = self.rows.next().map(|row| &mut row[self.columns.clone()]) else {
+            return;
+        };
         for black in changes.chunks(2) {
-            let end = black.get(1).map_or(row.len(), |&end| row.len().min(end as usize));
+            let end = black
+                .get(1)
+                .map_or(row.len(), |&end| row.len().min(end as usize));
             row[end.min(black[0] as usize)..end].fill(255);
         }
     }

@@ -24,7 +24,8 @@ const TAIL_LINES: usize = 48;
 
 impl Lines<'_> {
     fn are_alike(&self, line: usize, other: usize, dots: &Range<usize>) -> bool {
-        dots.clone().all(|dot| is_white(self.at(line, dot).abs_diff(self.at(other, dot))))
+        dots.clone()
+            .all(|dot| is_white(self.at(line, dot).abs_diff(self.at(other, dot))))
     }
 
     /// `None` if these dots of a line are no code, or one that is better left as it is.
@@ -59,17 +60,28 @@ impl Lines<'_> {
 
         let thinnest = (THINNEST_MM / self.dot_mm).ceil() as usize;
         let nearest = ((code.module + 0.45) as usize).max(thinnest);
-        let (start, bars) =
-            [nearest, code.module as usize].into_iter().filter(|&dots| dots >= thinnest).find_map(|dots| {
+        let (start, bars) = [nearest, code.module as usize]
+            .into_iter()
+            .filter(|&dots| dots >= thinnest)
+            .find_map(|dots| {
                 let bars = code.draw(dots);
                 // Beside the head there is always blank paper.
                 let quiet = |is_edge: bool, now: usize| {
-                    if is_edge && self.are_rows() { 0 } else { now.min(QUIET_MODULES * dots) }
+                    if is_edge && self.are_rows() {
+                        0
+                    } else {
+                        now.min(QUIET_MODULES * dots)
+                    }
                 };
                 let first = free.start + quiet(free.start == 0, ink.start - free.start);
-                let last = (free.end - quiet(free.end == self.length, free.end - ink.end)).checked_sub(bars.len())?;
-                (first <= last)
-                    .then(|| (((ink.start + ink.end).saturating_sub(bars.len()) / 2).clamp(first, last), bars))
+                let last = (free.end - quiet(free.end == self.length, free.end - ink.end))
+                    .checked_sub(bars.len())?;
+                (first <= last).then(|| {
+                    (
+                        ((ink.start + ink.end).saturating_sub(bars.len()) / 2).clamp(first, last),
+                        bars,
+                    )
+                })
             })?;
 
         let new = start..start + bars.len();
@@ -91,21 +103,27 @@ impl Lines<'_> {
         free: &Range<usize>,
     ) {
         let is_blank = |line: usize| old.clone().all(|dot| is_white(self.at(line, dot)));
-        let Some(count) = lines.clone().take(TAIL_LINES).position(is_blank) else { return };
+        let Some(count) = lines.clone().take(TAIL_LINES).position(is_blank) else {
+            return;
+        };
         // One line alone is the soft end of the bars, and the blank one may hold the faintest of it.
         if count <= 1 {
             return lines.take(count + 1).for_each(|line| self.erase(line, old));
         }
         // A retail code's first digit stands beside its bars.
         let reach = 2 * QUIET_DOTS;
-        let span = old.start.min(new.start).saturating_sub(reach).max(free.start)
-            ..(old.end.max(new.end) + reach).min(free.end);
+        let span = old
+            .start
+            .min(new.start)
+            .saturating_sub(reach)
+            .max(free.start)..(old.end.max(new.end) + reach).min(free.end);
         let stretch = old.len() as f64 / new.len() as f64;
         for line in lines.take(count) {
             let moved = span.clone().map(|dot| {
                 let from = old.start as f64 + (dot as f64 + 0.5 - new.start as f64) * stretch - 0.5;
                 let from = from.clamp(span.start as f64, span.end as f64 - 1.0);
-                let [left, right] = [from.floor(), from.ceil()].map(|dot| f64::from(self.at(line, dot as usize)));
+                let [left, right] =
+                    [from.floor(), from.ceil()].map(|dot| f64::from(self.at(line, dot as usize)));
                 (left + (right - left) * from.fract()) as u8
             });
             let moved: Vec<u8> = moved.collect();
@@ -135,23 +153,38 @@ impl Code {
         if greys.iter().all(|&grey| grey == 0 || grey == 255) {
             return None;
         }
-        READINGS.iter().find_map(|&(level, gain)| Self::read_at(greys, level, gain))?.if_worth_snapping()
+        READINGS
+            .iter()
+            .find_map(|&(level, gain)| Self::read_at(greys, level, gain))?
+            .if_worth_snapping()
     }
 
     fn read_at(greys: &[u8], level: f64, gain: f64) -> Option<Self> {
-        let covered = |at: usize| greys.get(at.wrapping_sub(1)).map_or(0.0, |&grey| f64::from(grey) / 255.0);
+        let covered = |at: usize| {
+            greys
+                .get(at.wrapping_sub(1))
+                .map_or(0.0, |&grey| f64::from(grey) / 255.0)
+        };
         let edges: Vec<f64> = (0..=greys.len())
             .filter(|&at| (covered(at) >= level) != (covered(at + 1) >= level))
             .map(|at| {
                 let dark = covered(at) + covered(at + 1) - 1.0;
-                if covered(at) >= level { at as f64 + dark } else { at as f64 - dark }
+                if covered(at) >= level {
+                    at as f64 + dark
+                } else {
+                    at as f64 - dark
+                }
             })
             .collect();
         if edges.len() < 2 * FEWEST_BARS {
             return None;
         }
         let gains = [gain, -gain].into_iter().cycle();
-        let measured: Vec<f64> = edges.windows(2).zip(gains).map(|(pair, gain)| pair[1] - pair[0] - gain).collect();
+        let measured: Vec<f64> = edges
+            .windows(2)
+            .zip(gains)
+            .map(|(pair, gain)| pair[1] - pair[0] - gain)
+            .collect();
         let code = Self::in_whole_modules(&measured).or_else(|| Self::in_two_widths(&measured))?;
 
         Some(Self { edges, ..code })
@@ -159,55 +192,96 @@ impl Code {
 
     fn if_worth_snapping(self) -> Option<Self> {
         // A hatching or a ruler repeats itself, and a code does not.
-        let varies = |first: usize| self.widths[first..].iter().step_by(2).any(|&width| width != self.widths[first]);
+        let varies = |first: usize| {
+            self.widths[first..]
+                .iter()
+                .step_by(2)
+                .any(|&width| width != self.widths[first])
+        };
         let error = |span: usize| {
-            let rounded = self.edges.windows(span + 1).map(|edges| edges[span].round() - edges[0].round());
+            let rounded = self
+                .edges
+                .windows(span + 1)
+                .map(|edges| edges[span].round() - edges[0].round());
             let errors = rounded
                 .zip(self.widths.windows(span))
                 .map(|(dots, widths)| (dots / self.module - widths.iter().sum::<f64>()).abs());
             errors.fold(0.0, f64::max)
         };
-        let harmful =
-            if self.widths.iter().all(|&width| width < 2.5) { HARMFUL_ERROR_AT_TWO_TO_ONE } else { HARMFUL_ERROR };
+        let harmful = if self.widths.iter().all(|&width| width < 2.5) {
+            HARMFUL_ERROR_AT_TWO_TO_ONE
+        } else {
+            HARMFUL_ERROR
+        };
         // Next to a whole number of dots, snapping changes nothing but the odd edge that lies on a dot's middle.
         let is_free = (self.module / self.module.round() - 1.0).abs() < 0.03;
-        (varies(0) && varies(1) && self.module >= 1.0 && (is_free || error(1).max(error(2)) > harmful)).then_some(self)
+        (varies(0)
+            && varies(1)
+            && self.module >= 1.0
+            && (is_free || error(1).max(error(2)) > harmful))
+            .then_some(self)
     }
 
     /// The largest module of which every width is one to four.
     fn in_whole_modules(measured: &[f64]) -> Option<Self> {
         let length: f64 = measured.iter().sum();
-        (measured.len()..=(length as usize).min(measured.len() * WIDEST_MODULES as usize)).find_map(|count| {
-            let widths =
-                measured.iter().map(|width| (width * count as f64 / length).round().clamp(1.0, WIDEST_MODULES));
-            (widths.clone().sum::<f64>() == count as f64).then(|| Self::fitted(measured, widths.collect()))?
-        })
+        (measured.len()..=(length as usize).min(measured.len() * WIDEST_MODULES as usize)).find_map(
+            |count| {
+                let widths = measured.iter().map(|width| {
+                    (width * count as f64 / length)
+                        .round()
+                        .clamp(1.0, WIDEST_MODULES)
+                });
+                (widths.clone().sum::<f64>() == count as f64)
+                    .then(|| Self::fitted(measured, widths.collect()))?
+            },
+        )
     }
 
     /// Narrow and wide, in a ratio of the author's choice, as in Code 39.
     fn in_two_widths(measured: &[f64]) -> Option<Self> {
         let least = measured.iter().copied().fold(f64::MAX, f64::min);
         let is_narrow = |width: f64| width < 1.6 * least;
-        let (narrow, wide): (Vec<f64>, Vec<f64>) = measured.iter().partition(|&&width| is_narrow(width));
+        let (narrow, wide): (Vec<f64>, Vec<f64>) =
+            measured.iter().partition(|&&width| is_narrow(width));
         let ratio = (mean(&wide) / mean(&narrow)).clamp(2.0, 3.0);
-        Self::fitted(measured, measured.iter().map(|&width| if is_narrow(width) { 1.0 } else { ratio }).collect())
+        Self::fitted(
+            measured,
+            measured
+                .iter()
+                .map(|&width| if is_narrow(width) { 1.0 } else { ratio })
+                .collect(),
+        )
     }
 
     /// The code with these widths, if they are what was measured. Raster has had its edges rounded once already.
     fn fitted(measured: &[f64], widths: Vec<f64>) -> Option<Self> {
         let module = mean(measured) / mean(&widths);
-        let errors: Vec<f64> =
-            measured.iter().zip(&widths).map(|(measured, width)| measured / module - width).collect();
-        let is_near = errors
-            .windows(2)
-            .all(|pair| [pair[0], pair[1], pair[0] + pair[1]].iter().all(|error| error.abs() < MISFIT));
+        let errors: Vec<f64> = measured
+            .iter()
+            .zip(&widths)
+            .map(|(measured, width)| measured / module - width)
+            .collect();
+        let is_near = errors.windows(2).all(|pair| {
+            [pair[0], pair[1], pair[0] + pair[1]]
+                .iter()
+                .all(|error| error.abs() < MISFIT)
+        });
         let usual = mean(&errors.iter().map(|error| error.abs()).collect::<Vec<_>>());
-        (is_near && usual < MISFIT / 2.0).then_some(Self { module, widths, edges: Vec::new() })
+        (is_near && usual < MISFIT / 2.0).then_some(Self {
+            module,
+            widths,
+            edges: Vec::new(),
+        })
     }
 
     /// A line across the bars, with modules of `dots`.
     fn draw(&self, dots: usize) -> Vec<u8> {
         let elements = self.widths.iter().zip([255, 0].into_iter().cycle());
-        elements.flat_map(|(width, grey)| std::iter::repeat_n(grey, (width * dots as f64).round() as usize)).collect()
+        elements
+            .flat_map(|(width, grey)| {
+                std::iter::repeat_n(grey, (width * dots as f64).round() as usize)
+            })
+            .collect()
     }
 }

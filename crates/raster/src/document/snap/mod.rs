@@ -33,7 +33,12 @@ pub(super) struct Snapper {
 
 impl Snapper {
     pub fn new(head: &Head) -> Self {
-        Self { head: *head, greys: Vec::with_capacity(WINDOW_ROWS * head.dots), lossy: Vec::new(), is_at_top: true }
+        Self {
+            head: *head,
+            greys: Vec::with_capacity(WINDOW_ROWS * head.dots),
+            lossy: Vec::new(),
+            is_at_top: true,
+        }
     }
 
     /// Adds blank rows.
@@ -48,7 +53,11 @@ impl Snapper {
         }
         self.greys.extend_from_slice(row);
         self.lossy.push(lossy);
-        if self.lossy.len() < WINDOW_ROWS { Ok(()) } else { self.give(WINDOW_ROWS - OVERLAP_ROWS, out) }
+        if self.lossy.len() < WINDOW_ROWS {
+            Ok(())
+        } else {
+            self.give(WINDOW_ROWS - OVERLAP_ROWS, out)
+        }
     }
 
     /// Ends a page.
@@ -58,18 +67,51 @@ impl Snapper {
     }
 
     fn give(&mut self, count: usize, out: &mut Out) -> Result<(), Error> {
-        let (Head { dots, dot_width_mm, dot_height_mm }, rows) = (self.head, self.lossy.len());
+        let (
+            Head {
+                dots,
+                dot_width_mm,
+                dot_height_mm,
+            },
+            rows,
+        ) = (self.head, self.lossy.len());
         let is_square = dot_width_mm == dot_height_mm;
-        Lines { greys: &mut self.greys, count: rows, length: dots, steps: (dots, 1), dot_mm: dot_width_mm }
-            .snap(is_square);
-        Lines { greys: &mut self.greys, count: dots, length: rows, steps: (1, dots), dot_mm: dot_height_mm }
-            .snap(is_square);
+        Lines {
+            greys: &mut self.greys,
+            count: rows,
+            length: dots,
+            steps: (dots, 1),
+            dot_mm: dot_width_mm,
+        }
+        .snap(is_square);
+        Lines {
+            greys: &mut self.greys,
+            count: dots,
+            length: rows,
+            steps: (1, dots),
+            dot_mm: dot_height_mm,
+        }
+        .snap(is_square);
         // The margins are not worth halftoning.
-        let (lines, has_ink) = (self.greys.chunks_exact(dots), |row: &[u8]| inked(row, 1).is_some());
-        let first = if self.is_at_top { lines.clone().position(has_ink).unwrap_or(count) } else { 0 };
-        let end = if count == rows { lines.clone().rposition(has_ink).map_or(0, |last| last + 1) } else { count };
+        let (lines, has_ink) = (self.greys.chunks_exact(dots), |row: &[u8]| {
+            inked(row, 1).is_some()
+        });
+        let first = if self.is_at_top {
+            lines.clone().position(has_ink).unwrap_or(count)
+        } else {
+            0
+        };
+        let end = if count == rows {
+            lines.clone().rposition(has_ink).map_or(0, |last| last + 1)
+        } else {
+            count
+        };
         self.is_at_top = count == rows || first >= count;
-        lines.zip(self.lossy.drain(..count)).take(end).skip(first).try_for_each(|(row, lossy)| out(row, lossy))?;
+        lines
+            .zip(self.lossy.drain(..count))
+            .take(end)
+            .skip(first)
+            .try_for_each(|(row, lossy)| out(row, lossy))?;
         self.greys.drain(..count * dots);
         Ok(())
     }
@@ -125,13 +167,15 @@ impl Lines<'_> {
             let mut from = 0;
             while let Some(start) = greys[from..].iter().position(|&grey| !is_white(grey)) {
                 let mut ink = from + start..from + start + 1;
-                while let Some(last) =
-                    greys[ink.end..self.length.min(ink.end + QUIET_DOTS)].iter().rposition(|&grey| !is_white(grey))
+                while let Some(last) = greys[ink.end..self.length.min(ink.end + QUIET_DOTS)]
+                    .iter()
+                    .rposition(|&grey| !is_white(grey))
                 {
                     ink.end += last + 1;
                 }
                 from = ink.end;
-                if self.snap_bars(line, ink.clone()).is_none() && self.are_rows() && has_square_dots {
+                if self.snap_bars(line, ink.clone()).is_none() && self.are_rows() && has_square_dots
+                {
                     self.snap_matrix(line, ink);
                 }
             }

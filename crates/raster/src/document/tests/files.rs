@@ -16,7 +16,11 @@ pub struct Sheet {
 }
 
 pub fn sheet(size: (f64, f64)) -> Sheet {
-    Sheet { size, commands: String::new(), entries: String::new() }
+    Sheet {
+        size,
+        commands: String::new(),
+        entries: String::new(),
+    }
 }
 
 impl Sheet {
@@ -26,7 +30,10 @@ impl Sheet {
     }
 
     pub fn entries(self, entries: &str) -> Self {
-        Self { entries: entries.into(), ..self }
+        Self {
+            entries: entries.into(),
+            ..self
+        }
     }
 
     pub fn block(self, x: f64, y: f64, width: f64, height: f64) -> Self {
@@ -34,7 +41,10 @@ impl Sheet {
     }
 
     pub fn text(self, x: f64, y: f64, points: f64, text: &str) -> Self {
-        self.with(&format!("BT /F {} Tf 1 0 0 -1 {x} {y} Tm ({text}) Tj ET", points * 25.4 / 72.0))
+        self.with(&format!(
+            "BT /F {} Tf 1 0 0 -1 {x} {y} Tm ({text}) Tj ET",
+            points * 25.4 / 72.0
+        ))
     }
 
     pub fn pdf(self) -> Vec<u8> {
@@ -44,7 +54,9 @@ impl Sheet {
 
 pub fn pdf(sheets: &[Sheet]) -> Vec<u8> {
     let unit = 72.0 / 25.4;
-    let kids: String = (0..sheets.len()).map(|index| format!("{} 0 R ", 3 + 2 * index)).collect();
+    let kids: String = (0..sheets.len())
+        .map(|index| format!("{} 0 R ", 3 + 2 * index))
+        .collect();
     let mut objects = vec![
         "<</Type/Catalog/Pages 2 0 R>>".into(),
         format!(
@@ -52,12 +64,20 @@ pub fn pdf(sheets: &[Sheet]) -> Vec<u8> {
             sheets.len()
         ),
     ];
-    for Sheet { size, commands, entries } in sheets {
+    for Sheet {
+        size,
+        commands,
+        entries,
+    } in sheets
+    {
         let (width, height, next) = (size.0 * unit, size.1 * unit, objects.len() + 2);
         let commands = format!("{unit} 0 0 -{unit} 0 {height} cm\n{commands}");
         objects
             .push(format!("<</Type/Page/Parent 2 0 R/MediaBox[0 0 {width} {height}]/Contents {next} 0 R{entries}>>"));
-        objects.push(format!("<</Length {}>>\nstream\n{commands}\nendstream", commands.len()));
+        objects.push(format!(
+            "<</Length {}>>\nstream\n{commands}\nendstream",
+            commands.len()
+        ));
     }
     let (mut file, count) = (String::from("%PDF-1.7\n"), objects.len() + 1);
     let mut table = format!("xref\n0 {count}\n0000000000 65535 f \n");
@@ -65,7 +85,11 @@ pub fn pdf(sheets: &[Sheet]) -> Vec<u8> {
         table += &format!("{:010} 00000 n \n", file.len());
         file += &format!("{number} 0 obj\n{object}\nendobj\n");
     }
-    format!("{file}{table}trailer\n<</Size {count}/Root 1 0 R>>\nstartxref\n{}\n%%EOF\n", file.len()).into()
+    format!(
+        "{file}{table}trailer\n<</Size {count}/Root 1 0 R>>\nstartxref\n{}\n%%EOF\n",
+        file.len()
+    )
+    .into()
 }
 
 pub fn svg(size: &str, shapes: &str) -> Vec<u8> {
@@ -74,11 +98,18 @@ pub fn svg(size: &str, shapes: &str) -> Vec<u8> {
 
 /// A picture whose `grey` is 0 for black.
 pub fn picture(width: usize, height: usize, grey: impl Fn(usize, usize) -> u8) -> DynamicImage {
-    GrayImage::from_fn(width as u32, height as u32, |x, y| [grey(x as usize, y as usize)].into()).into()
+    GrayImage::from_fn(width as u32, height as u32, |x, y| {
+        [grey(x as usize, y as usize)].into()
+    })
+    .into()
 }
 
 pub fn picture_of(dots: &[Vec<bool>]) -> DynamicImage {
-    picture(dots[0].len(), dots.len(), |x, y| if dots[y][x] { 0 } else { 255 })
+    picture(
+        dots[0].len(),
+        dots.len(),
+        |x, y| if dots[y][x] { 0 } else { 255 },
+    )
 }
 
 pub fn saved(picture: &DynamicImage, format: ImageFormat) -> Vec<u8> {
@@ -98,20 +129,36 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 pub fn corpus(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/../../tests/corpus/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(format!(
+        "{}/../../tests/corpus/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
 }
 
 pub fn packed(row: &[bool]) -> Vec<u8> {
-    row.chunks(8).map(|dots| (0..).zip(dots).fold(0, |byte, (at, &dot)| byte | u8::from(dot) << (7 - at))).collect()
+    row.chunks(8)
+        .map(|dots| {
+            (0..)
+                .zip(dots)
+                .fold(0, |byte, (at, &dot)| byte | u8::from(dot) << (7 - at))
+        })
+        .collect()
 }
 
 /// Rows in the run-length code of PWG and Apple raster, whose pixels are `unit` bytes.
 pub fn runs(rows: &[Vec<u8>], unit: usize) -> Vec<u8> {
     let mut out = Vec::new();
-    for alike in rows.chunk_by(|a, b| a == b).flat_map(|alike| alike.chunks(256)) {
+    for alike in rows
+        .chunk_by(|a, b| a == b)
+        .flat_map(|alike| alike.chunks(256))
+    {
         out.push((alike.len() - 1) as u8);
         for part in alike[0].chunks(3 * unit) {
-            let (count, is_run) = (part.len() / unit, part.chunks(unit).all(|pixel| pixel == &part[..unit]));
+            let (count, is_run) = (
+                part.len() / unit,
+                part.chunks(unit).all(|pixel| pixel == &part[..unit]),
+            );
             out.push(if is_run { count - 1 } else { 257 - count } as u8);
             out.extend(if is_run { &part[..unit] } else { part });
         }
@@ -145,18 +192,32 @@ pub fn tiff(pages: &[(Vec<u8>, Vec<Tag>)]) -> Vec<u8> {
     let mut link = 4;
     for (strip, tags) in pages {
         let mut tags = tags.clone();
-        tags.extend([(273, vec![file.len() as u16]), (279, vec![strip.len() as u16])]);
+        tags.extend([
+            (273, vec![file.len() as u16]),
+            (279, vec![strip.len() as u16]),
+        ]);
         tags.sort();
         file.extend(strip);
         let mut directory = (tags.len() as u16).to_le_bytes().to_vec();
         for (tag, values) in tags {
-            let mut value: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+            let mut value: Vec<u8> = values
+                .iter()
+                .flat_map(|value| value.to_le_bytes())
+                .collect();
             if value.len() > 4 {
                 let offset = (file.len() as u32).to_le_bytes().into();
                 file.extend(std::mem::replace(&mut value, offset));
             }
             value.resize(4, 0);
-            directory.extend([&tag.to_le_bytes()[..], &[3, 0], &(values.len() as u32).to_le_bytes(), &value].concat());
+            directory.extend(
+                [
+                    &tag.to_le_bytes()[..],
+                    &[3, 0],
+                    &(values.len() as u32).to_le_bytes(),
+                    &value,
+                ]
+                .concat(),
+            );
         }
         let offset = file.len() as u32;
         file[link..link + 4].copy_from_slice(&offset.to_le_bytes());

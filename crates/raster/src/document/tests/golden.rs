@@ -11,10 +11,21 @@ use super::{Dots, Print};
 const TOLERANCE: usize = 400;
 
 fn write(path: &Path, dots: &Dots) {
-    let mut file = png::Encoder::new(std::fs::File::create(path).unwrap(), dots[0].len() as u32, dots.len() as u32);
+    let mut file = png::Encoder::new(
+        std::fs::File::create(path).unwrap(),
+        dots[0].len() as u32,
+        dots.len() as u32,
+    );
     file.set_depth(png::BitDepth::One);
-    let rows: Vec<u8> = dots.iter().flat_map(|row| packed(row)).map(|dots| !dots).collect();
-    file.write_header().unwrap().write_image_data(&rows).unwrap();
+    let rows: Vec<u8> = dots
+        .iter()
+        .flat_map(|row| packed(row))
+        .map(|dots| !dots)
+        .collect();
+    file.write_header()
+        .unwrap()
+        .write_image_data(&rows)
+        .unwrap();
 }
 
 /// Compares the pages, with a dashed line between two, with the golden of this name.
@@ -22,29 +33,51 @@ fn write(path: &Path, dots: &Dots) {
 pub fn check(name: &str, print: &Print) {
     assert_eq!(print.warnings, []);
     let width = print.pages[0][0].len();
-    let actual = print.pages.join(&(0..width).map(|x| x % 16 < 2).collect::<Vec<_>>());
+    let actual = print
+        .pages
+        .join(&(0..width).map(|x| x % 16 < 2).collect::<Vec<_>>());
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("goldens/{name}.png"));
     if std::env::var_os("UPDATE_GOLDENS").is_some() {
         write(&path, &actual);
-        panic!("wrote {}; look at it, then test without UPDATE_GOLDENS", path.display());
+        panic!(
+            "wrote {}; look at it, then test without UPDATE_GOLDENS",
+            path.display()
+        );
     }
     let golden = image::open(&path).unwrap().into_luma8();
-    let expected: Dots = golden.rows().map(|row| row.map(|pixel| pixel[0] < 128).collect()).collect();
+    let expected: Dots = golden
+        .rows()
+        .map(|row| row.map(|pixel| pixel[0] < 128).collect())
+        .collect();
     let differs = |x: usize, y: usize| {
-        let [expected, actual] = [&expected, &actual].map(|dots| dots.get(y).and_then(|row| row.get(x)));
+        let [expected, actual] =
+            [&expected, &actual].map(|dots| dots.get(y).and_then(|row| row.get(x)));
         expected != actual
     };
     let height = expected.len().max(actual.len());
-    let wrong = (0..height).map(|y| (0..width).filter(|&x| differs(x, y)).count()).sum::<usize>();
-    if wrong * TOLERANCE <= expected.iter().flatten().filter(|&&dot| dot).count() && expected.len() == actual.len() {
+    let wrong = (0..height)
+        .map(|y| (0..width).filter(|&x| differs(x, y)).count())
+        .sum::<usize>();
+    if wrong * TOLERANCE <= expected.iter().flatten().filter(|&&dot| dot).count()
+        && expected.len() == actual.len()
+    {
         return;
     }
-    let folder = tempfile::Builder::new().prefix(&format!("golden-{name}-")).tempdir().unwrap().keep();
+    let folder = tempfile::Builder::new()
+        .prefix(&format!("golden-{name}-"))
+        .tempdir()
+        .unwrap()
+        .keep();
     let difference = picture(width, height, |x, y| if differs(x, y) { 0 } else { 255 });
-    for (file, picture) in
-        [("expected", picture_of(&expected)), ("actual", picture_of(&actual)), ("difference", difference)]
-    {
+    for (file, picture) in [
+        ("expected", picture_of(&expected)),
+        ("actual", picture_of(&actual)),
+        ("difference", difference),
+    ] {
         picture.save(folder.join(format!("{file}.png"))).unwrap();
     }
-    panic!("{wrong} dots differ from the golden `{name}`; see {}", folder.display());
+    panic!(
+        "{wrong} dots differ from the golden `{name}`; see {}",
+        folder.display()
+    );
 }

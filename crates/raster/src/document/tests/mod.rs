@@ -32,15 +32,23 @@ impl DotSink for Print {
     }
 
     fn row(&mut self, dots: &[u8]) -> Result<(), Error> {
-        let row = (0..dots.len() * 8).map(|x| dots[x / 8] << (x % 8) & 0x80 != 0).collect();
+        let row = (0..dots.len() * 8)
+            .map(|x| dots[x / 8] << (x % 8) & 0x80 != 0)
+            .collect();
         self.pages.last_mut().unwrap().push(row);
         Ok(())
     }
 }
 
-fn try_print(bytes: &[u8], head: &Head, options: &[(&str, &str)], limits: &Limits) -> Result<Print, Error> {
+fn try_print(
+    bytes: &[u8],
+    head: &Head,
+    options: &[(&str, &str)],
+    limits: &Limits,
+) -> Result<Print, Error> {
     let (options, mut print) = (Options::parse(options.iter().copied())?, Print::default());
-    print.warnings = Document::from_bytes(bytes.into(), limits)?.draw(head, 48, &options, limits, &mut print)?;
+    print.warnings =
+        Document::from_bytes(bytes.into(), limits)?.draw(head, 48, &options, limits, &mut print)?;
     print.pages.retain(|page| !page.is_empty());
     Ok(print)
 }
@@ -56,7 +64,10 @@ fn print(bytes: &[u8], options: &[(&str, &str)]) -> Print {
 /// The dots of a document of one page that prints without a warning.
 #[track_caller]
 fn page(bytes: &[u8], options: &[(&str, &str)]) -> Dots {
-    let Print { mut pages, warnings } = print(bytes, options);
+    let Print {
+        mut pages,
+        warnings,
+    } = print(bytes, options);
     assert_eq!((pages.len(), warnings), (1, vec![]));
     pages.remove(0)
 }
@@ -81,10 +92,19 @@ fn share(dots: &[Vec<bool>]) -> f64 {
 fn noise(seed: u64, width: usize, height: usize) -> Dots {
     let mut random = fastrand::Rng::with_seed(seed);
     let is_corner = |x, y| (x == 0 || x == width - 1) && (y == 0 || y == height - 1);
-    (0..height).map(|y| (0..width).map(|x| random.bool() || is_corner(x, y)).collect()).collect()
+    (0..height)
+        .map(|y| {
+            (0..width)
+                .map(|x| random.bool() || is_corner(x, y))
+                .collect()
+        })
+        .collect()
 }
 
 /// A quarter turn anticlockwise.
 fn turned(dots: &[Vec<bool>]) -> Dots {
-    (0..dots[0].len()).rev().map(|x| dots.iter().map(|row| row[x]).collect()).collect()
+    (0..dots[0].len())
+        .rev()
+        .map(|x| dots.iter().map(|row| row[x]).collect())
+        .collect()
 }

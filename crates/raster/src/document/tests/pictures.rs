@@ -9,11 +9,20 @@ use super::*;
 fn every_lossless_format_and_depth_gives_the_same_dots() {
     let dots = noise(1, 61, 23);
     let grey = picture_of(&dots);
-    let (colour, deep) = (DynamicImage::from(grey.to_rgb8()), DynamicImage::from(grey.to_rgba16()));
+    let (colour, deep) = (
+        DynamicImage::from(grey.to_rgb8()),
+        DynamicImage::from(grey.to_rgba16()),
+    );
     // Black that is transparent is white paper.
-    let clear =
-        image::RgbaImage::from_fn(61, 23, |x, y| [0, 0, 0, u8::from(dots[y as usize][x as usize]) * 255].into()).into();
-    let plain: String = dots.iter().flatten().map(|&dot| if dot { "1 " } else { "0 " }).collect();
+    let clear = image::RgbaImage::from_fn(61, 23, |x, y| {
+        [0, 0, 0, u8::from(dots[y as usize][x as usize]) * 255].into()
+    })
+    .into();
+    let plain: String = dots
+        .iter()
+        .flatten()
+        .map(|&dot| if dot { "1 " } else { "0 " })
+        .collect();
     let files = [
         png(&grey),
         png(&deep),
@@ -25,7 +34,11 @@ fn every_lossless_format_and_depth_gives_the_same_dots() {
         saved(&clear, ImageFormat::WebP),
         saved(&colour, ImageFormat::Pnm),
         format!("P1\n# a comment\n61 23\n{plain}").into(),
-        [b"P4 61 23\n".into(), dots.iter().flat_map(|row| packed(row)).collect::<Vec<_>>()].concat(),
+        [
+            b"P4 61 23\n".into(),
+            dots.iter().flat_map(|row| packed(row)).collect::<Vec<_>>(),
+        ]
+        .concat(),
     ];
     for (index, file) in files.iter().enumerate() {
         assert!(cropped(&page(file, &[])) == dots, "file {index}");
@@ -34,8 +47,14 @@ fn every_lossless_format_and_depth_gives_the_same_dots() {
 
 #[test]
 fn all_eight_exif_orientations_come_out_upright() {
-    let upright: Dots = (0..48).map(|y| (0..32).map(|x| x < 8 || y >= 40).collect()).collect();
-    let mirrored = |dots: &Dots| -> Dots { dots.iter().map(|row| row.iter().rev().copied().collect()).collect() };
+    let upright: Dots = (0..48)
+        .map(|y| (0..32).map(|x| x < 8 || y >= 40).collect())
+        .collect();
+    let mirrored = |dots: &Dots| -> Dots {
+        dots.iter()
+            .map(|row| row.iter().rev().copied().collect())
+            .collect()
+    };
     let [left, half] = [turned(&upright), turned(&turned(&upright))];
     let right = turned(&half);
     let stored = [
@@ -53,13 +72,22 @@ fn all_eight_exif_orientations_come_out_upright() {
         let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut file, 95);
         encoder
             .set_exif_metadata(
-                [b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0", &[tag, 0, 0, 0, 0, 0, 0, 0][..]].concat(),
+                [
+                    b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0",
+                    &[tag, 0, 0, 0, 0, 0, 0, 0][..],
+                ]
+                .concat(),
             )
             .unwrap();
-        DynamicImage::from(picture_of(&dots).to_rgb8()).write_with_encoder(encoder).unwrap();
+        DynamicImage::from(picture_of(&dots).to_rgb8())
+            .write_with_encoder(encoder)
+            .unwrap();
         assert!(cropped(&page(&file, &[])) == upright, "orientation {tag}");
     }
-    assert!(cropped(&page(&corpus("corner-progressive-440.jpg"), &[])) == upright, "turned without loss");
+    assert!(
+        cropped(&page(&corpus("corner-progressive-440.jpg"), &[])) == upright,
+        "turned without loss"
+    );
 }
 
 #[test]
@@ -68,7 +96,11 @@ fn a_photo_is_the_same_in_cmyk_and_turned_by_its_camera() {
     let photo = tones("photo.jpg");
     for name in ["photo-cmyk.jpg", "photo-exif-rotated.jpg"] {
         let other = tones(name);
-        assert!(other.len() == photo.len() && other.iter().zip(&photo).all(|(a, b)| (a - b).abs() < 0.02), "{name}");
+        assert!(
+            other.len() == photo.len()
+                && other.iter().zip(&photo).all(|(a, b)| (a - b).abs() < 0.02),
+            "{name}"
+        );
     }
 }
 
@@ -76,7 +108,14 @@ fn a_photo_is_the_same_in_cmyk_and_turned_by_its_camera() {
 fn page_raster_gives_the_same_dots_in_every_colour_space() {
     let dots = noise(2, 61, 23);
     let rows = |black: &[u8], white: &[u8]| -> Vec<Vec<u8>> {
-        dots.iter().map(|row| row.iter().flat_map(|&dot| if dot { black } else { white }).copied().collect()).collect()
+        dots.iter()
+            .map(|row| {
+                row.iter()
+                    .flat_map(|&dot| if dot { black } else { white })
+                    .copied()
+                    .collect()
+            })
+            .collect()
     };
     let spaces: [(usize, u8, &[u8], &[u8]); 5] = [
         (18, 0, &[0], &[255]),
@@ -87,10 +126,28 @@ fn page_raster_gives_the_same_dots_in_every_colour_space() {
     ];
     for (space, apple_space, black, white) in spaces {
         let (rows, bits) = (rows(black, white), black.len() * 8);
-        assert!(cropped(&page(&pwg(&rows, 61, 203, space, bits), &[])) == dots, "PWG {space}, {bits} bits");
-        let header =
-            [1, (bits as u32) << 24 | u32::from(apple_space) << 16, 0, 0, 61, 23, 203, 0, 0].map(u32::to_be_bytes);
-        let apple = [b"UNIRAST\0", header.as_flattened(), &runs(&rows, black.len())].concat();
+        assert!(
+            cropped(&page(&pwg(&rows, 61, 203, space, bits), &[])) == dots,
+            "PWG {space}, {bits} bits"
+        );
+        let header = [
+            1,
+            (bits as u32) << 24 | u32::from(apple_space) << 16,
+            0,
+            0,
+            61,
+            23,
+            203,
+            0,
+            0,
+        ]
+        .map(u32::to_be_bytes);
+        let apple = [
+            b"UNIRAST\0",
+            header.as_flattened(),
+            &runs(&rows, black.len()),
+        ]
+        .concat();
         assert!(cropped(&page(&apple, &[])) == dots, "Apple {apple_space}");
     }
     let two = pwg(&rows(&[255], &[0]), 61, 203, 3, 8);
@@ -111,22 +168,51 @@ fn tiff_has_pages_palettes_and_reversed_bits() {
     let dots = noise(3, 61, 23);
     let bits: Vec<u8> = dots.iter().flat_map(|row| packed(row)).collect();
     let bytes = |black: u8, white: u8| -> Vec<u8> {
-        dots.iter().flatten().map(|&dot| if dot { black } else { white }).collect()
+        dots.iter()
+            .flatten()
+            .map(|&dot| if dot { black } else { white })
+            .collect()
     };
     let tags = |depth: u16, photometric: u16, more: &[(u16, Vec<u16>)]| {
-        [&[(256, vec![61]), (257, vec![23]), (258, vec![depth]), (262, vec![photometric])], more].concat()
+        [
+            &[
+                (256, vec![61]),
+                (257, vec![23]),
+                (258, vec![depth]),
+                (262, vec![photometric]),
+            ],
+            more,
+        ]
+        .concat()
     };
     let palette = |entries: u16, white: u16| {
-        (320, (0..3 * entries).map(|at| if at % entries == white { !0 } else { 0 }).collect())
+        (
+            320,
+            (0..3 * entries)
+                .map(|at| if at % entries == white { !0 } else { 0 })
+                .collect(),
+        )
     };
     let pages = [
         (bits.clone(), tags(1, 0, &[])),
-        (bits.iter().map(|byte| byte.reverse_bits()).collect(), tags(1, 0, &[(266, vec![2])])),
+        (
+            bits.iter().map(|byte| byte.reverse_bits()).collect(),
+            tags(1, 0, &[(266, vec![2])]),
+        ),
         (bytes(0, 255), tags(8, 1, &[(254, vec![1])])),
         (bits.clone(), tags(1, 3, &[palette(2, 0)])),
         (bytes(200, 7), tags(8, 3, &[palette(256, 7)])),
-        (bytes(0, 255).into_iter().flat_map(|grey| [100, grey]).collect(), tags(16, 1, &[])),
-        (bytes(255, 0).into_iter().rev().collect(), tags(8, 0, &[(274, vec![3])])),
+        (
+            bytes(0, 255)
+                .into_iter()
+                .flat_map(|grey| [100, grey])
+                .collect(),
+            tags(16, 1, &[]),
+        ),
+        (
+            bytes(255, 0).into_iter().rev().collect(),
+            tags(8, 0, &[(274, vec![3])]),
+        ),
     ];
     let printed = print(&tiff(&pages), &[]).pages;
     assert_eq!(printed.len(), pages.len() - 1, "a thumbnail is not a page");
@@ -146,10 +232,26 @@ fn a_fax_decodes_in_each_code() {
         (4, 0, "001 0111 10 1  1 1 1".into()),
     ];
     for (compression, options, code) in codes {
-        let strip = packed(&code.chars().filter(|&c| c != ' ').map(|c| c == '1').collect::<Vec<_>>());
-        let tags = vec![(256, vec![8]), (257, vec![2]), (259, vec![compression]), (262, vec![0]), (292, vec![options])];
+        let strip = packed(
+            &code
+                .chars()
+                .filter(|&c| c != ' ')
+                .map(|c| c == '1')
+                .collect::<Vec<_>>(),
+        );
+        let tags = vec![
+            (256, vec![8]),
+            (257, vec![2]),
+            (259, vec![compression]),
+            (262, vec![0]),
+            (292, vec![options]),
+        ];
         let dots = page(&tiff(&[(strip, tags)]), &[]);
-        assert_eq!((span(&dots), dots.len()), (286..289, 2), "compression {compression}, options {options}");
+        assert_eq!(
+            (span(&dots), dots.len()),
+            (286..289, 2),
+            "compression {compression}, options {options}"
+        );
     }
     let scan = print(&corpus("scan-2-pages-g4.tif"), &[]).pages;
     assert!(scan.len() == 2 && scan[0] == page(&corpus("logo-1bit.bmp"), &[]));
@@ -157,5 +259,8 @@ fn a_fax_decodes_in_each_code() {
 
 #[test]
 fn a_blank_picture_has_no_dots() {
-    assert_eq!(print(&png(&picture(900, 50, |_, _| 252)), &[]), Print::default());
+    assert_eq!(
+        print(&png(&picture(900, 50, |_, _| 252)), &[]),
+        Print::default()
+    );
 }

@@ -35,7 +35,14 @@ impl Cable {
         let line = printers[0].line;
         let switch_on = |printer: &std::sync::Arc<PrinterConfig>| {
             let xon_xoff = line.handshake == Handshake::XonXoff;
-            Printer::new(printer.model.id, &Settings { xon_xoff, ..emulator_settings(&printer.options) }).unwrap()
+            Printer::new(
+                printer.model.id,
+                &Settings {
+                    xon_xoff,
+                    ..emulator_settings(&printer.options)
+                },
+            )
+            .unwrap()
         };
         Rc::new(RefCell::new(Self {
             printers: printers.iter().map(switch_on).collect(),
@@ -57,26 +64,36 @@ impl Cable {
     }
 
     fn check(&self) -> io::Result<()> {
-        if self.is_plugged { Ok(()) } else { Err(io::Error::other("unplugged")) }
+        if self.is_plugged {
+            Ok(())
+        } else {
+            Err(io::Error::other("unplugged"))
+        }
     }
 
     /// Carries bytes at the line's rate. As a real port does, it stops by itself only for CTS.
     pub fn run_until(&mut self, now: Duration) {
         while self.arrives_at <= now && !self.queued.is_empty() {
-            self.printers.iter_mut().for_each(|printer| printer.advance(self.arrives_at));
+            self.printers
+                .iter_mut()
+                .for_each(|printer| printer.advance(self.arrives_at));
             if self.handshake == Handshake::Cts && !self.printers[0].is_ready() {
                 self.arrives_at = now + self.byte_time;
                 break;
             }
             let byte = self.queued.pop_front();
-            self.printers.iter_mut().for_each(|printer| printer.receive(self.arrives_at, byte.as_slice()));
+            self.printers
+                .iter_mut()
+                .for_each(|printer| printer.receive(self.arrives_at, byte.as_slice()));
             (self.arrives_at, self.carried) = (self.arrives_at + self.byte_time, self.carried + 1);
         }
         self.now = now;
         for printer in &mut self.printers {
             printer.advance(now);
             let replies = printer.take_replies();
-            self.heard.iter_mut().for_each(|heard| heard.extend(&replies));
+            self.heard
+                .iter_mut()
+                .for_each(|heard| heard.extend(&replies));
         }
     }
 
@@ -108,12 +125,18 @@ impl Link for Port {
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
-        self.0.borrow_mut().heard.as_mut().map(std::mem::take).ok_or_else(|| io::Error::other("unplugged"))
+        self.0
+            .borrow_mut()
+            .heard
+            .as_mut()
+            .map(std::mem::take)
+            .ok_or_else(|| io::Error::other("unplugged"))
     }
 
     fn modem_ready(&mut self) -> io::Result<Option<bool>> {
         let cable = self.0.borrow();
-        Ok(matches!(cable.handshake, Handshake::Cts | Handshake::Dsr).then(|| cable.printers[0].is_ready()))
+        Ok(matches!(cable.handshake, Handshake::Cts | Handshake::Dsr)
+            .then(|| cable.printers[0].is_ready()))
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

@@ -50,12 +50,17 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(printers: &'a Printers, samples: &'a [Vec<Sample>], folder: &Path, seed: u64) -> Self {
         let (store, mut random) = (Store::in_memory(folder), fastrand::Rng::with_seed(seed));
-        printers.iter().for_each(|printer| _ = store.add_printer(&printer.name).unwrap());
+        printers
+            .iter()
+            .for_each(|printer| _ = store.add_printer(&printer.name).unwrap());
         let first = random.usize(..samples[0].len());
         let submit = |number: usize| {
             let index = number % printers.len();
             let sample = &samples[index][(first + number) % samples[index].len()];
-            let job = NewJob { options: sample.options.clone(), ..NewJob::new(&printers[index].name, "", "") };
+            let job = NewJob {
+                options: sample.options.clone(),
+                ..NewJob::new(&printers[index].name, "", "")
+            };
             let id = store.insert(&job).unwrap();
             store.close(id).unwrap();
             std::fs::write(store.folder.segments(id), &sample.segment_file).unwrap();
@@ -63,17 +68,37 @@ impl<'a> Run<'a> {
         };
         let (jobs, cable) = ((0..JOBS).map(submit).collect(), Cable::new(printers));
         let (store, [now, wake]) = (Arc::new(Mutex::new(store)), [Duration::ZERO; 2]);
-        Self { printers, jobs, cable, store, queue: None, now, wake, random, events: Vec::new() }
+        Self {
+            printers,
+            jobs,
+            cable,
+            store,
+            queue: None,
+            now,
+            wake,
+            random,
+            events: Vec::new(),
+        }
     }
 
     fn start_server(&mut self) {
         let (store, cable) = (lock(&self.store), self.cable.clone());
         store.recover(|_| false).unwrap();
         for (id, printer, sample) in &self.jobs {
-            store.set_rendered(*id, &self.printers[*printer].recipe(&sample.options), &sample.summary).unwrap();
+            store
+                .set_rendered(
+                    *id,
+                    &self.printers[*printer].recipe(&sample.options),
+                    &sample.summary,
+                )
+                .unwrap();
         }
         drop(store);
-        self.queue = Some(Queue::new("line".into(), self.store.clone(), Box::new(move |_| Cable::open(&cable))));
+        self.queue = Some(Queue::new(
+            "line".into(),
+            self.store.clone(),
+            Box::new(move |_| Cable::open(&cable)),
+        ));
         self.signal(Signal::Printers(self.printers.clone()));
     }
 
@@ -88,7 +113,8 @@ impl<'a> Run<'a> {
         while let Some(queue) = self.queue.as_mut().filter(|_| self.wake < end) {
             self.now = self.now.max(self.wake);
             self.cable.borrow_mut().run_until(self.now);
-            self.wake = queue.step(self.now).max(self.now) + Duration::from_micros(self.random.u64(50..1500));
+            self.wake = queue.step(self.now).max(self.now)
+                + Duration::from_micros(self.random.u64(50..1500));
         }
         self.now = end;
         self.cable.borrow_mut().run_until(end);
@@ -108,12 +134,20 @@ impl<'a> Run<'a> {
         match event {
             Event::Stall => self.stall(),
             Event::Cancel => {
-                lock(&self.store).end(self.jobs[self.random.usize(..JOBS)].0, JobState::Canceled, None).unwrap();
+                lock(&self.store)
+                    .end(
+                        self.jobs[self.random.usize(..JOBS)].0,
+                        JobState::Canceled,
+                        None,
+                    )
+                    .unwrap();
                 self.signal(Signal::Changed);
             }
             Event::Pause => {
                 for is_paused in [true, false] {
-                    lock(&self.store).set_paused(&self.printers[0].name, is_paused).unwrap();
+                    lock(&self.store)
+                        .set_paused(&self.printers[0].name, is_paused)
+                        .unwrap();
                     self.signal(Signal::Changed);
                     self.wait_up_to(if is_paused { 8.0 } else { 0.0 });
                 }
@@ -128,7 +162,11 @@ impl<'a> Run<'a> {
                 if event == Event::Restart {
                     self.signal(Signal::Stop);
                     self.wait(LAST_SEGMENT);
-                    self.queue.as_mut().unwrap().disconnect("the server stopped").unwrap();
+                    self.queue
+                        .as_mut()
+                        .unwrap()
+                        .disconnect("the server stopped")
+                        .unwrap();
                 }
                 self.queue = None;
                 self.wait_up_to(5.0);
@@ -151,13 +189,32 @@ impl<'a> Run<'a> {
             self.wait(IDLE_POLL.mul_f64(1.1));
         }
         // An XOFF that a full buffer explains outlives the port's closing only when it has lasted.
-        if is_soft && self.queue.as_ref().unwrap().sender.as_ref().unwrap().flow.may_be_full {
+        if is_soft
+            && self
+                .queue
+                .as_ref()
+                .unwrap()
+                .sender
+                .as_ref()
+                .unwrap()
+                .flow
+                .may_be_full
+        {
             self.wait(STALL + IDLE_POLL);
-            assert!(matches!(self.condition(), Condition::Stalled(_)), "{:?}", self.events);
+            assert!(
+                matches!(self.condition(), Condition::Stalled(_)),
+                "{:?}",
+                self.events
+            );
         }
         for _ in 0..self.random.usize(..3) {
-            let event =
-                [Event::Cancel, Event::Pause, Event::Unplug, Event::Crash, Event::Restart][self.random.usize(..5)];
+            let event = [
+                Event::Cancel,
+                Event::Pause,
+                Event::Unplug,
+                Event::Crash,
+                Event::Restart,
+            ][self.random.usize(..5)];
             self.happen(event);
             self.wait_up_to(8.0);
         }
@@ -173,11 +230,20 @@ impl<'a> Run<'a> {
             || !self.cable.borrow().is_quiet()
             || lock(&self.store).line("line").unwrap().0.is_some()
         {
-            assert!(self.now.as_secs() < 1000, "stuck, {:?}: {:?}", self.condition(), self.events);
+            assert!(
+                self.now.as_secs() < 1000,
+                "stuck, {:?}: {:?}",
+                self.condition(),
+                self.events
+            );
             self.wait(Duration::from_secs(2));
             // If the XON for a new roll finds the port closed, the printer's state asks a person to resume it.
-            let mut since_stall = self.events.iter().skip_while(|event| **event != Event::Stall);
-            if since_stall.any(|event| matches!(event, Event::Unplug | Event::Crash | Event::Restart))
+            let mut since_stall = self
+                .events
+                .iter()
+                .skip_while(|event| **event != Event::Stall);
+            if since_stall
+                .any(|event| matches!(event, Event::Unplug | Event::Crash | Event::Restart))
                 && matches!(self.condition(), Condition::Stalled(why) if why.contains("dotline resume"))
                 && self.cable.borrow().printers[0].is_ready()
             {
@@ -187,9 +253,16 @@ impl<'a> Run<'a> {
     }
 
     fn check(&self, schedule: &str) {
-        let was_broken = self.events.iter().any(|event| !matches!(event, Event::Stall | Event::Pause));
+        let was_broken = self
+            .events
+            .iter()
+            .any(|event| !matches!(event, Event::Stall | Event::Pause));
         for (index, printer) in self.cable.borrow().printers.iter().enumerate() {
-            assert_eq!((printer.overruns(), printer.faults()), (0, &[][..]), "{schedule}");
+            assert_eq!(
+                (printer.overruns(), printer.faults()),
+                (0, &[][..]),
+                "{schedule}"
+            );
             assert!(printer.is_at_line_start(), "{schedule}");
             let (paper, mut inked_rows) = (rows(printer.paper()), 0);
             for (id, owner, sample) in &self.jobs {
@@ -199,7 +272,8 @@ impl<'a> Run<'a> {
                     let place = rest.windows(page.len()).position(|rows| rows == page);
                     let is_due = *owner == index && state == JobState::Completed;
                     assert!(
-                        place.is_some() == is_due || (*owner == index && state == JobState::Canceled),
+                        place.is_some() == is_due
+                            || (*owner == index && state == JobState::Canceled),
                         "job {id}, {schedule}"
                     );
                     rest = &rest[place.map_or(0, |place| place + page.len())..];
@@ -217,23 +291,46 @@ impl<'a> Run<'a> {
 /// Runs schedules on one line, with a printer at each of `addresses`.
 fn simulate(model: &str, flow: &str, addresses: &[u8]) {
     let printer = |address: &u8| {
-        let (device, options) =
-            (format!("serial:line?flow={flow}"), OptionMap::from([("address".into(), address.to_string())]));
-        PrinterConfig::new(&format!("p{address}"), Model::find(model).unwrap(), device.parse().unwrap(), options)
-            .unwrap()
+        let (device, options) = (
+            format!("serial:line?flow={flow}"),
+            OptionMap::from([("address".into(), address.to_string())]),
+        );
+        PrinterConfig::new(
+            &format!("p{address}"),
+            Model::find(model).unwrap(),
+            device.parse().unwrap(),
+            options,
+        )
+        .unwrap()
     };
     let printers: Printers = addresses.iter().map(printer).map(Arc::new).collect();
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
     std::fs::create_dir(folder.path().join("jobs")).unwrap();
-    let mut samples = |printer| (0..6).map(|number| Sample::new(printer, number, folder.path(), &mut random)).collect();
+    let mut samples = |printer| {
+        (0..6)
+            .map(|number| Sample::new(printer, number, folder.path(), &mut random))
+            .collect()
+    };
     let samples: Vec<Vec<Sample>> = printers.iter().map(|printer| samples(printer)).collect();
     // Without a handshake nobody can know of a stall, but an addressed FT190 says when it is full.
     let can_stall = flow != "none" || (model == "ft190" && addresses != [0]);
-    let kinds = [Event::Cancel, Event::Pause, Event::Unplug, Event::Crash, Event::Restart, Event::Stall, Event::Stall];
+    let kinds = [
+        Event::Cancel,
+        Event::Pause,
+        Event::Unplug,
+        Event::Crash,
+        Event::Restart,
+        Event::Stall,
+        Event::Stall,
+    ];
     let mut interrupted = 0;
     for seed in 0..SCHEDULES_PER_LINE {
         let mut run = Run::new(&printers, &samples, folder.path(), seed);
-        let seconds: f64 = run.jobs.iter().map(|(.., sample)| printers[0].seconds_for(&sample.summary)).sum();
+        let seconds: f64 = run
+            .jobs
+            .iter()
+            .map(|(.., sample)| printers[0].seconds_for(&sample.summary))
+            .sum();
         run.start_server();
         for _ in 0..run.random.usize(1..=4) {
             run.wait_up_to(seconds / 2.0);
@@ -241,15 +338,32 @@ fn simulate(model: &str, flow: &str, addresses: &[u8]) {
             run.happen(event);
         }
         run.finish();
-        run.check(&format!("{model}, flow={flow}, seed {seed}: {:?}", run.events));
-        interrupted +=
-            run.jobs.iter().filter(|job| lock(&run.store).job(job.0).unwrap().message.contains("interrupted")).count();
+        run.check(&format!(
+            "{model}, flow={flow}, seed {seed}: {:?}",
+            run.events
+        ));
+        interrupted += run
+            .jobs
+            .iter()
+            .filter(|job| {
+                lock(&run.store)
+                    .job(job.0)
+                    .unwrap()
+                    .message
+                    .contains("interrupted")
+            })
+            .count();
     }
-    assert!(interrupted >= SCHEDULES_PER_LINE as usize / 4, "the schedules miss the jobs: {interrupted}");
+    assert!(
+        interrupted >= SCHEDULES_PER_LINE as usize / 4,
+        "the schedules miss the jobs: {interrupted}"
+    );
 }
 
 fn with_every_handshake(model: &str) {
-    ["hard", "dtrdsr", "soft", "none"].into_iter().for_each(|flow| simulate(model, flow, &[0]));
+    ["hard", "dtrdsr", "soft", "none"]
+        .into_iter()
+        .for_each(|flow| simulate(model, flow, &[0]));
 }
 
 #[test]
@@ -269,12 +383,16 @@ fn ft190() {
 
 #[test]
 fn f190() {
-    ["f190-24", "f190-40"].into_iter().for_each(with_every_handshake);
+    ["f190-24", "f190-40"]
+        .into_iter()
+        .for_each(with_every_handshake);
 }
 
 #[test]
 fn escpos() {
-    ["escpos-80", "escpos-58"].into_iter().for_each(with_every_handshake);
+    ["escpos-80", "escpos-58"]
+        .into_iter()
+        .for_each(with_every_handshake);
 }
 
 #[test]
@@ -286,10 +404,18 @@ fn shared_lines() {
 #[test]
 fn a_ready_printer_keeps_the_line_busy_within_and_between_jobs() {
     let device = "serial:line?flow=hard".parse().unwrap();
-    let printer = PrinterConfig::new("p", Model::find("ipp144").unwrap(), device, OptionMap::new()).unwrap();
+    let printer = PrinterConfig::new(
+        "p",
+        Model::find("ipp144").unwrap(),
+        device,
+        OptionMap::new(),
+    )
+    .unwrap();
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
     std::fs::create_dir(folder.path().join("jobs")).unwrap();
-    let samples = [Vec::from([0, 1, 3].map(|number| Sample::new(&printer, number, folder.path(), &mut random)))];
+    let samples = [Vec::from([0, 1, 3].map(|number| {
+        Sample::new(&printer, number, folder.path(), &mut random)
+    }))];
     let bytes: u64 = samples[0].iter().map(|sample| sample.summary.bytes).sum();
     let printers = vec![Arc::new(printer)];
     let mut run = Run::new(&printers, &samples, folder.path(), 0);

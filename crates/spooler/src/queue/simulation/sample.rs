@@ -41,13 +41,23 @@ fn picture(width: usize, bytes: usize, random: &mut fastrand::Rng) -> Vec<u8> {
 }
 
 fn text(random: &mut fastrand::Rng) -> Vec<u8> {
-    let line = |_| (0..20).map(|_| random.alphanumeric() as u8).chain([b'\n']).collect::<Vec<_>>();
+    let line = |_| {
+        (0..20)
+            .map(|_| random.alphanumeric() as u8)
+            .chain([b'\n'])
+            .collect::<Vec<_>>()
+    };
     (0..12).flat_map(line).collect()
 }
 
 impl Sample {
     /// Two pages, of a kind that depends on `number`. Three samples overfill the printer's buffer.
-    pub fn new(printer: &PrinterConfig, number: usize, folder: &Path, random: &mut fastrand::Rng) -> Self {
+    pub fn new(
+        printer: &PrinterConfig,
+        number: usize,
+        folder: &Path,
+        random: &mut fastrand::Rng,
+    ) -> Self {
         let packing = ["compact", "plain"][number % 2];
         let options = OptionMap::from([("packing".into(), packing.into())]);
         let recipe = printer.recipe(&options);
@@ -58,7 +68,11 @@ impl Sample {
         let paths = [1, 2].map(|page| folder.join(format!("page-{page}")));
         for path in &paths {
             let is_text = number % 3 == 2 && model.id != "ipp144-escp2";
-            let bytes = if is_text { text(random) } else { picture(width, model.buffer_bytes / 3, random) };
+            let bytes = if is_text {
+                text(random)
+            } else {
+                picture(width, model.buffer_bytes / 3, random)
+            };
             std::fs::write(path, bytes).unwrap();
         }
         let (mut segment_file, mut page_bytes) = (Vec::new(), [const { Vec::new() }; 3]);
@@ -66,14 +80,31 @@ impl Sample {
             page_bytes[segment.page as usize].extend(&segment.bytes);
             segment_file::write(&mut segment_file, &segment)
         };
-        let summary =
-            dotline_raster::render(&Source::Documents(paths.into()), model, &resolved, &Limits::default(), &mut keep);
+        let summary = dotline_raster::render(
+            &Source::Documents(paths.into()),
+            model,
+            &resolved,
+            &Limits::default(),
+            &mut keep,
+        );
         let page = |bytes: &Vec<u8>| {
-            let (bytes, settings) = ([&page_bytes[0][..], bytes].concat(), emulator_settings(&recipe.options));
-            let rows = rows(&dotline_emulator::decode(model.id, &settings, &bytes).unwrap().0);
+            let (bytes, settings) = (
+                [&page_bytes[0][..], bytes].concat(),
+                emulator_settings(&recipe.options),
+            );
+            let rows = rows(
+                &dotline_emulator::decode(model.id, &settings, &bytes)
+                    .unwrap()
+                    .0,
+            );
             let first = rows.iter().position(|row| has_ink(row)).unwrap();
             rows[first..=rows.iter().rposition(|row| has_ink(row)).unwrap()].to_vec()
         };
-        Self { options, summary: summary.unwrap(), pages: page_bytes[1..].iter().map(page).collect(), segment_file }
+        Self {
+            options,
+            summary: summary.unwrap(),
+            pages: page_bytes[1..].iter().map(page).collect(),
+            segment_file,
+        }
     }
 }

@@ -17,7 +17,10 @@ const DEFAULT_SIZE_PT: f64 = 10.0;
 pub(super) fn values(page: &Page) -> (Vec<BezPath>, Option<char>) {
     let mut lettering = None;
     let annotations = page.raw().get::<Array>(b"Annots").unwrap_or_default();
-    let values = annotations.iter::<Dict>().filter_map(|field| value(&field, &mut lettering)).collect();
+    let values = annotations
+        .iter::<Dict>()
+        .filter_map(|field| value(&field, &mut lettering))
+        .collect();
     (values, lettering.and_then(|lettering| lettering.missing))
 }
 
@@ -25,12 +28,17 @@ pub(super) fn values(page: &Page) -> (Vec<BezPath>, Option<char>) {
 fn inherited<'a, T: TryFrom<Object<'a>>>(field: &Dict<'a>, key: &[u8]) -> Option<T> {
     // The bound ends a loop of parents.
     let family = std::iter::successors(Some(field.clone()), |field| field.get::<Dict>(b"Parent"));
-    family.take(16).find_map(|field| field.get::<Object>(key))?.try_into().ok()
+    family
+        .take(16)
+        .find_map(|field| field.get::<Object>(key))?
+        .try_into()
+        .ok()
 }
 
 fn value(field: &Dict, lettering: &mut Option<Lettering>) -> Option<BezPath> {
     let flags = inherited::<u32>(field, b"Ff").unwrap_or(0);
-    let is_text = matches!(&*inherited::<Name>(field, b"FT")?, b"Tx" | b"Ch") && flags & PASSWORD == 0;
+    let is_text =
+        matches!(&*inherited::<Name>(field, b"FT")?, b"Tx" | b"Ch") && flags & PASSWORD == 0;
     if !is_text || field.contains_key(b"AP") || field.get::<u32>(b"F").unwrap_or(0) & HIDDEN != 0 {
         return None;
     }
@@ -39,7 +47,9 @@ fn value(field: &Dict, lettering: &mut Option<Lettering>) -> Option<BezPath> {
     let value = encoding_rs::WINDOWS_1252.decode(value.as_bytes()).0;
     let frame = field.get::<Rect>(b"Rect")?;
     let room = (frame.width() - 2.0 * PADDING_PT).max(1.0);
-    let mut size = font_size(field).unwrap_or(DEFAULT_SIZE_PT).min(frame.height());
+    let mut size = font_size(field)
+        .unwrap_or(DEFAULT_SIZE_PT)
+        .min(frame.height());
     let (columns, first_baseline);
     if flags & MULTILINE == 0 {
         columns = value.chars().map(text::cells).sum::<usize>().max(1);
@@ -67,6 +77,14 @@ fn value(field: &Dict, lettering: &mut Option<Lettering>) -> Option<BezPath> {
 /// The size in a default appearance such as `/Helv 12 Tf 0 g`, where 0 leaves it open.
 fn font_size(field: &Dict) -> Option<f64> {
     let appearance = inherited::<PdfString>(field, b"DA")?;
-    let before = str::from_utf8(appearance.as_bytes()).ok()?.split_once("Tf")?.0;
-    before.split_whitespace().next_back()?.parse().ok().filter(|&size| size > 0.0)
+    let before = str::from_utf8(appearance.as_bytes())
+        .ok()?
+        .split_once("Tf")?
+        .0;
+    before
+        .split_whitespace()
+        .next_back()?
+        .parse()
+        .ok()
+        .filter(|&size| size > 0.0)
 }

@@ -12,7 +12,11 @@ pub(super) fn resolve(query: &FontQuery) -> (FontFile, bool) {
         FontQuery::Fallback(font) => font,
     };
     let name = font.post_script_name.as_deref().unwrap_or_default();
-    let family = font.font_family.as_deref().or(name.split([',', '-']).next()).unwrap_or_default();
+    let family = font
+        .font_family
+        .as_deref()
+        .or(name.split([',', '-']).next())
+        .unwrap_or_default();
     let weight = if font.is_bold { 700 } else { 400 };
     let script = script(font);
     let installed = Face::named(name)

@@ -6,7 +6,9 @@ mod marks;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hayro::hayro_interpret::{InterpreterCache, InterpreterSettings, InterpreterWarning, TransformExt};
+use hayro::hayro_interpret::{
+    InterpreterCache, InterpreterSettings, InterpreterWarning, TransformExt,
+};
 use hayro::hayro_syntax::object::{Array, Stream};
 use hayro::hayro_syntax::page::Page;
 use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
@@ -44,9 +46,15 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
         let cache = InterpreterCache::new();
         for (index, page) in pages {
             let has_commands = page.raw().get::<Stream>(b"Contents").is_some()
-                || page.raw().get::<Array>(b"Contents").is_some_and(|parts| parts.raw_iter().next().is_some());
+                || page
+                    .raw()
+                    .get::<Array>(b"Contents")
+                    .is_some_and(|parts| parts.raw_iter().next().is_some());
             if has_commands && page.page_stream().is_none() {
-                return Err(Error::damaged("PDF", format!("page {} cannot be read", index + 1)));
+                return Err(Error::damaged(
+                    "PDF",
+                    format!("page {} cannot be read", index + 1),
+                ));
             }
             surveys.push(marks::survey(page, &cache, &settings, press)?);
         }
@@ -61,7 +69,10 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
             let (to_page, values) = (placement(page, orientation).1, fields::values(page).0);
             press.print(&plan, |view, out| {
                 // The renderer spends time and memory on every cached glyph, also on those outside the band.
-                let manner = RenderSettings { glyph_caching: view.bands(BAND_ROWS).count() <= 1, ..Default::default() };
+                let manner = RenderSettings {
+                    glyph_caching: view.bands(BAND_ROWS).count() <= 1,
+                    ..Default::default()
+                };
                 view.bands(BAND_ROWS).try_for_each(|rows| {
                     let transform = view.transform(rows.start) * to_page;
                     let draw = |context: &mut _| {
@@ -79,23 +90,34 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
         }
         Ok(())
     })?;
-    complaints.lock().unwrap_or_else(PoisonError::into_inner).drain(..).for_each(|warning| press.warn(warning));
+    complaints
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .drain(..)
+        .for_each(|warning| press.warn(warning));
     Ok(())
 }
 
 /// Whether a trailer follows the last object. The parser would make do with the pages that have arrived.
 fn is_whole(bytes: &[u8]) -> bool {
-    let is_end = |rest: &[u8]| [&b"%%EOF"[..], b"startxref", b"trailer"].iter().any(|word| rest.starts_with(word));
+    let is_end = |rest: &[u8]| {
+        [&b"%%EOF"[..], b"startxref", b"trailer"]
+            .iter()
+            .any(|word| rest.starts_with(word))
+    };
     let mut tails = (0..bytes.len()).rev().map(|at| &bytes[at..]);
-    tails.find(|rest| is_end(rest) || rest.starts_with(b"endobj") || rest.starts_with(b" 0 obj")).is_some_and(is_end)
+    tails
+        .find(|rest| is_end(rest) || rest.starts_with(b"endobj") || rest.starts_with(b" 0 obj"))
+        .is_some_and(is_end)
 }
 
 fn open(bytes: &Arc<Vec<u8>>) -> Result<Pdf, Error> {
     Pdf::new(bytes.clone()).map_err(|error| match error {
         LoadPdfError::Decryption(DecryptionError::PasswordProtected) => Error::Password,
-        LoadPdfError::Decryption(_) => {
-            Error::Unsupported { format: "a PDF with an unknown encryption", remedy: "save a copy without protection" }
-        }
+        LoadPdfError::Decryption(_) => Error::Unsupported {
+            format: "a PDF with an unknown encryption",
+            remedy: "save a copy without protection",
+        },
         LoadPdfError::Invalid => Error::damaged("PDF", "its pages cannot be found"),
     })
 }
@@ -153,9 +175,16 @@ fn for_batches(
 
 /// A page's size in millimetres, and the transform from its own space to that, with every turn applied.
 fn placement(page: &Page, orientation: Orientation) -> (Size, Affine) {
-    let unit =
-        MM_PER_PT * page.raw().get::<f64>(b"UserUnit").filter(|unit| (0.01..=75e3).contains(unit)).unwrap_or(1.0);
+    let unit = MM_PER_PT
+        * page
+            .raw()
+            .get::<f64>(b"UserUnit")
+            .filter(|unit| (0.01..=75e3).contains(unit))
+            .unwrap_or(1.0);
     let (width, height) = page.render_dimensions();
     let (size, turning) = turn(Size::new(width.into(), height.into()) * unit, orientation);
-    (size, turning * Affine::scale(unit) * page.initial_transform(true).to_kurbo())
+    (
+        size,
+        turning * Affine::scale(unit) * page.initial_transform(true).to_kurbo(),
+    )
 }
