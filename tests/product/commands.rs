@@ -234,3 +234,30 @@ fn completions_and_man_pages_know_the_commands() {
         "code128",
     );
 }
+
+#[test]
+fn the_help_lists_every_option_with_its_values_and_default() {
+    let help = succeeds(&mut dotline(&["print", "--help"]));
+    for (name, _) in dotline_raster::Options::all() {
+        says(&help, &format!(" {name}: "));
+    }
+    says(&help, "layout: auto, page, flow [default: auto]");
+    says(&help, "copies: 1 to 999 [default: 1]");
+}
+
+#[test]
+fn a_locked_pdf_opens_with_its_password_only() {
+    let (locked, open) = (sample("prices-locked.pdf"), sample("prices-80mm.pdf"));
+    let password = ["document-password=Open Sesame"];
+    let wanted = documents::wire_bytes("ipp144", &[], &open);
+    assert_eq!(documents::wire_bytes("ipp144", &password, &locked), wanted);
+    assert_eq!(documents::wire_bytes("ipp144", &password, &open), wanted);
+    let folder = Folder::new();
+    folder.write("locked.pdf", locked);
+    let render = || folder.run("render locked.pdf --model ipp144 --output out");
+    fails(&mut render(), "`document-password`");
+    fails(
+        render().args(["-o", "document-password=open sesame"]),
+        "`document-password`",
+    );
+}

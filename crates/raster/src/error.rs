@@ -1,6 +1,6 @@
 //! Why a job cannot print, and what is worth knowing about one that can.
 
-use crate::OptionError;
+use crate::{DocumentFormat, OptionError};
 
 /// Why a document or a command gives no bytes for the printer.
 #[derive(Debug, thiserror::Error)]
@@ -26,9 +26,7 @@ pub enum Error {
     )]
     PixelLimit(u64),
     /// The document is in no format that is known.
-    #[error(
-        "the document's format is unknown; send PDF, SVG, PNG, JPEG, BMP, GIF, WebP, PNM, TIFF, PWG or Apple raster, or plain text"
-    )]
+    #[error("the document's format is unknown; send one of: {}", format_names())]
     UnknownFormat,
     /// The document's format is known, and cannot be drawn.
     #[error("the document is {format}, which dotline cannot print; {remedy}")]
@@ -38,7 +36,7 @@ pub enum Error {
         /// What its owner can do.
         remedy: &'static str,
     },
-    /// A document in this format ends too early.
+    /// A document of the named format ends too early.
     #[error("the {0} is truncated; send the whole file again")]
     Truncated(&'static str),
     /// The document breaks the rules of its format.
@@ -49,8 +47,10 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-    /// The document opens only with a password.
-    #[error("the PDF is protected by a password; open it and save or print a copy without one")]
+    /// The document opens only with a password, and `document-password` is missing or wrong.
+    #[error(
+        "the PDF is protected by a password; give the right one as `document-password`, or print a copy without one"
+    )]
     Password,
     /// The job is longer than [`Limits::paper_metres`](crate::Limits::paper_metres).
     #[error(
@@ -96,7 +96,7 @@ pub enum Warning {
     /// No page has ink.
     #[error("the document is blank, so nothing was printed")]
     Blank,
-    /// `page-ranges` names none of the document's pages, of which there are so many.
+    /// `page-ranges` names none of the document's pages, whose number is given.
     #[error("`page-ranges` selects nothing: the document ends at page {0}")]
     NoPageInRange(usize),
     /// No font has a character of the document, which is given if it is known.
@@ -121,6 +121,26 @@ pub enum Warning {
         "the text has bytes that are no character, and each prints as a question mark; save it again as UTF-8"
     )]
     BrokenCharacter,
+    /// The usual text of a page prints too small to read.
+    #[error(
+        "the text on page {page} prints at {points:.1} pt, too small to read; use layout=flow, or a page with larger text"
+    )]
+    SmallText {
+        /// The page, counted from 1.
+        page: usize,
+        /// The size of its text on the paper.
+        points: f64,
+    },
+    /// Pages were only shrunk, because laying them out would have passed the paper limit.
+    #[error(
+        "laid out for reading, the job would need more paper than `limits.paper-metres` allows, so its pages were only shrunk; print fewer pages or copies, or raise the limit"
+    )]
+    LayoutTooLong,
+}
+
+fn format_names() -> String {
+    let names = DocumentFormat::all().iter().map(|format| format.name);
+    names.collect::<Vec<_>>().join(", ")
 }
 
 fn glyph(c: Option<char>) -> String {

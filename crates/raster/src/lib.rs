@@ -19,11 +19,11 @@ mod text;
 pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};
 #[cfg(fuzzing)]
 pub use document::fuzzing;
-pub use document::has_signature;
+pub use document::{DocumentFormat, has_signature};
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Head, Model, Parity};
-pub use options::{OptionError, Options};
+pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};
 pub use render::{Source, Summary, render};
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;

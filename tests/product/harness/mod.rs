@@ -41,6 +41,11 @@ pub fn corpus(name: &str) -> PathBuf {
         .collect()
 }
 
+/// One of the small documents in `tests/samples`.
+pub fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(corpus("../samples").join(name)).unwrap()
+}
+
 /// The binary, deaf to this machine's own configuration.
 pub fn dotline(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dotline"));

@@ -8,6 +8,50 @@ use crate::Error;
 
 const SNIFFED_BYTES: usize = 4096;
 
+/// A format that dotline prints.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DocumentFormat {
+    /// What people call it.
+    pub name: &'static str,
+    /// Its media type, such as `application/pdf`.
+    pub media_type: &'static str,
+}
+
+static FORMATS: &[DocumentFormat] = &[
+    DocumentFormat::new("PDF", "application/pdf"),
+    DocumentFormat::new("PWG raster", "image/pwg-raster"),
+    DocumentFormat::new("Apple raster", "image/urf"),
+    DocumentFormat::new("CUPS raster", "application/vnd.cups-raster"),
+    DocumentFormat::new("JPEG", "image/jpeg"),
+    DocumentFormat::new("PNG", "image/png"),
+    DocumentFormat::new("BMP", "image/bmp"),
+    DocumentFormat::new("GIF", "image/gif"),
+    DocumentFormat::new("TIFF", "image/tiff"),
+    DocumentFormat::new("WebP", "image/webp"),
+    DocumentFormat::new("SVG", "image/svg+xml"),
+    DocumentFormat::new("PNM", "image/x-portable-anymap"),
+    DocumentFormat::new("CSV", "text/csv"),
+    DocumentFormat::new("plain text", "text/plain"),
+];
+
+impl DocumentFormat {
+    const fn new(name: &'static str, media_type: &'static str) -> Self {
+        Self { name, media_type }
+    }
+
+    /// Every format, with those that clients should prefer first.
+    pub fn all() -> &'static [Self] {
+        FORMATS
+    }
+
+    /// Whether it prints as plain text, which even a printer that takes no graphics can do.
+    pub fn is_text(&self) -> bool {
+        self.media_type.starts_with("text/")
+    }
+}
+
+/// What a document's content shows it to be, which chooses its reader.
 pub(super) enum Format {
     Pdf,
     /// PWG, CUPS or Apple raster.

@@ -23,6 +23,7 @@ mod tests;
 use std::path::Path;
 
 use crate::{Error, Head, Limits, Options, Warning};
+pub use format::DocumentFormat;
 use format::Format;
 pub use format::has_signature;
 use input::Input;

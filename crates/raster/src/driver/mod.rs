@@ -10,7 +10,7 @@ pub(crate) mod ipp144;
 
 pub(crate) use {escp2::EscP2, escpos::EscPos, f190::F190, ft190::Ft190, ipp144::Ipp144};
 
-use crate::options::{Charset, LineEnd, Packing, TextMode};
+use crate::options::{Charset, DataBits, LineEnd, Packing, TextMode};
 use crate::pack::BandRules;
 use crate::{Head, Model, OptionError, Options, Protocol};
 
@@ -41,22 +41,22 @@ impl Setup {
             model,
             head: model.head,
             packing: options.packing.unwrap_or(language.default_packing()),
-            address: options.address,
+            address: options.address(),
             columns: options.columns.unwrap_or(model.columns[0]),
-            charset: options.charset,
-            line_end: options.line_end,
+            charset: options.printer.charset,
+            line_end: options.printer.line_end,
             cut: options.cut,
-            seven_bits: options.seven_bits,
+            seven_bits: options.printer.data_bits == DataBits::Seven,
             feed_mm: options
                 .feed_mm
                 .unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
         };
         setup.head = language.head(&setup);
         let refuse = |name: &str, problem: &str| {
-            Err(OptionError {
-                name: name.into(),
-                problem: format!("the {} {problem}", model.id),
-            })
+            Err(OptionError::new(
+                name,
+                format!("the {} {problem}", model.id),
+            ))
         };
         match (setup.address, &model.addresses) {
             (Some(_), None) => {

@@ -34,7 +34,8 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
     let complaints = Arc::new(Mutex::new(Vec::new()));
     let settings = settings(complaints.clone());
     let (orientation, dots) = (press.options.orientation, press.head.dots);
-    let mut pdf = open(&bytes)?;
+    let password = press.options.document_password.expose();
+    let mut pdf = open(&bytes, password)?;
     let total = pdf.pages().len();
     if total == 0 {
         return Err(Error::damaged("PDF", "it has no pages"));
@@ -42,7 +43,7 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
     let wanted: Vec<usize> = (0..total).filter(|&index| press.wants(index)).collect();
 
     let mut surveys = Vec::new();
-    for_batches(&mut pdf, &bytes, &wanted, |pages| {
+    for_batches(&mut pdf, &bytes, password, &wanted, |pages| {
         let cache = InterpreterCache::new();
         for (index, page) in pages {
             let has_commands = page.raw().get::<Stream>(b"Contents").is_some()
@@ -63,7 +64,7 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
 
     let mut plans = press.plan(&surveys, total).into_iter();
     let mut canvas = Canvas::new();
-    for_batches(&mut pdf, &bytes, &wanted, |pages| {
+    for_batches(&mut pdf, &bytes, password, &wanted, |pages| {
         let cache = RenderCache::new();
         for ((_, page), plan) in pages.zip(&mut plans) {
             let (to_page, values) = (placement(page, orientation).1, fields::values(page).0);
@@ -111,8 +112,15 @@ fn is_whole(bytes: &[u8]) -> bool {
         .is_some_and(is_end)
 }
 
-fn open(bytes: &Arc<Vec<u8>>) -> Result<Pdf, Error> {
-    Pdf::new(bytes.clone()).map_err(|error| match error {
+fn open(bytes: &Arc<Vec<u8>>, password: &str) -> Result<Pdf, Error> {
+    // A PDF that only has an owner password opens with none, and would refuse any other.
+    let opened = match Pdf::new(bytes.clone()) {
+        Err(LoadPdfError::Decryption(DecryptionError::PasswordProtected)) => {
+            Pdf::new_with_password(bytes.clone(), password)
+        }
+        opened => opened,
+    };
+    opened.map_err(|error| match error {
         LoadPdfError::Decryption(DecryptionError::PasswordProtected) => Error::Password,
         LoadPdfError::Decryption(_) => Error::Unsupported {
             format: "a PDF with an unknown encryption",
@@ -152,6 +160,7 @@ fn settings(complaints: Arc<Mutex<Vec<Warning>>>) -> InterpreterSettings {
 fn for_batches(
     pdf: &mut Pdf,
     bytes: &Arc<Vec<u8>>,
+    password: &str,
     wanted: &[usize],
     mut visit: impl for<'a> FnMut(&mut dyn Iterator<Item = (usize, &'a Page<'a>)>) -> Result<(), Error>,
 ) -> Result<(), Error> {
@@ -167,7 +176,7 @@ fn for_batches(
             Some((index, page))
         }))?;
         if wanted.peek().is_some() {
-            *pdf = open(bytes)?;
+            *pdf = open(bytes, password)?;
         }
     }
     Ok(())

@@ -1,0 +1,177 @@
+//! Job options and printer settings, under the names that `-o`, IPP and the configuration share.
+//!
+//! Each is declared once, in this file. Parsing, the IPP attributes and the command line's help all
+//! follow from its declaration.
+
+mod declare;
+mod field;
+mod spec;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+
+use declare::{keywords, options};
+use field::{Field, SWITCH, Secret};
+pub use spec::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue};
+
+use crate::suggest;
+
+// An entry reads `"name" => field: Type = default, kind;`. Its doc comment is its help.
+options! {
+    job {
+        /// How many collated copies to print.
+        "copies" => copies: u32 = 1, OptionKind::integer(1, Options::MAX_COPIES as i32);
+        /// The pages to print, counted within each document. Without it, all of them.
+        "page-ranges" => page_ranges: Vec<RangeInclusive<u32>> = Vec::new(), OptionKind::PageRanges;
+        /// How to turn each page. Landscape is a quarter turn anticlockwise.
+        "orientation-requested" => orientation: Orientation = Orientation::Portrait, Orientation::KIND;
+        /// How to size a page for the roll. Only none cuts off what is too wide.
+        "print-scaling" => scaling: Scaling = Scaling::Auto, Scaling::KIND;
+        /// Whether a page is only cropped and shrunk (page), or laid out again for the roll (flow).
+        "layout" => layout: Layout = Layout::Auto, Layout::KIND;
+        /// Draft sends fewer bytes, and high sharpens pictures.
+        "print-quality" => quality: Quality = Quality::Normal, Quality::KIND;
+        /// Bi-level prints every grey as black or white.
+        "print-color-mode" => color_mode: ColorMode = ColorMode::Auto, ColorMode::KIND;
+        /// What the document holds, which chooses its halftoning.
+        "print-content-optimize" => content: Content = Content::Auto, Content::KIND;
+        /// Lightens or darkens greys.
+        "print-darkness" => darkness: i8 = 0, OptionKind::integer(-100, 100);
+        /// How fills and pictures become dots.
+        "dither" => dither: Dither = Dither::Auto, Dither::KIND;
+        /// Which commands carry the dots. The model chooses the default.
+        "packing" => packing: Option<Packing> = None, Packing::KIND;
+        /// Whether plain text goes as the printer's own characters, or is drawn.
+        "text" => text: TextMode = TextMode::Auto, TextMode::KIND;
+        /// The paper fed after a job. The model chooses the default.
+        "feed" => feed_mm: Option<f64> = None, OptionKind::Millimetres { max: 500 };
+        /// The characters in a line of plain text. The model chooses the default.
+        "columns" => columns: Option<usize> = None, OptionKind::integer(1, 255);
+        /// Cuts the paper after each copy.
+        "cut" => cut: bool = false, SWITCH;
+        /// The password that opens a locked PDF.
+        "document-password" => document_password: Secret = Secret::default(), OptionKind::Secret;
+    }
+    printer {
+        /// The printer's address on a shared serial line, or 0 for none.
+        "address" => address: u8 = 0, OptionKind::integer(0, 255);
+        /// The character set chosen in the printer's menu.
+        "charset" => charset: Charset = Charset::Ascii, Charset::KIND;
+        /// The byte on which the printer prints a line of text.
+        "line-end" => line_end: LineEnd = LineEnd::Cr, LineEnd::KIND;
+        /// The data bits in a character on the serial line.
+        "data-bits" => data_bits: DataBits = DataBits::Eight, DataBits::KIND;
+    }
+}
+
+keywords! {
+    /// `orientation-requested`. As in IPP, landscape turns the page a quarter anticlockwise.
+    Orientation, numbered from 3 {
+        Portrait = "portrait" | "none" | "7",
+        Landscape = "landscape",
+        ReverseLandscape = "reverse-landscape",
+        ReversePortrait = "reverse-portrait"
+    }
+    /// `print-scaling`.
+    Scaling { Auto = "auto", AutoFit = "auto-fit", Fit = "fit", Fill = "fill", None = "none" }
+    /// `layout`.
+    Layout { Auto = "auto", Page = "page", Flow = "flow" }
+    /// `print-quality`.
+    Quality, numbered from 3 { Draft = "draft", Normal = "normal", High = "high" }
+    /// `print-color-mode`.
+    ColorMode { Auto = "auto", Monochrome = "monochrome" | "auto-monochrome", BiLevel = "bi-level" }
+    /// `print-content-optimize`.
+    Content {
+        Auto = "auto",
+        Text = "text",
+        Graphic = "graphic" | "graphics",
+        TextAndGraphic = "text-and-graphic" | "text-and-graphics",
+        Photo = "photo"
+    }
+    /// `dither`.
+    Dither {
+        Auto = "auto",
+        Threshold = "threshold" | "none",
+        Ordered = "ordered" | "bayer",
+        Diffused = "diffused" | "diffusion" | "diffuse" | "floyd-steinberg"
+    }
+    /// `packing`.
+    Packing { Compact = "compact", Plain = "plain", Bands = "bands" }
+    /// `text`.
+    TextMode { Auto = "auto", Native = "native", Graphics = "graphics" }
+    /// `charset`: the set chosen in the IPP 144's menu.
+    Charset {
+        Ascii = "ascii",
+        German = "german",
+        French = "french",
+        Swedish = "swedish" | "finnish",
+        Danish = "danish",
+        Norwegian = "norwegian",
+        Spanish = "spanish",
+        Uk = "uk" | "english",
+        Cyrillic = "cyrillic"
+    }
+    /// `line-end`.
+    LineEnd { Cr = "cr", Lf = "lf" }
+    /// `data-bits`.
+    DataBits { Eight = "8", Seven = "7" }
+}
+
+impl Options {
+    /// The most copies of one job.
+    pub const MAX_COPIES: u32 = 999;
+
+    /// Reads `(name, value)` pairs. A later pair overrides an earlier one.
+    pub fn parse<N: AsRef<str>, V: AsRef<str>>(
+        pairs: impl IntoIterator<Item = (N, V)>,
+    ) -> Result<Self, OptionError> {
+        let mut options = Self::default();
+        for (name, value) in pairs {
+            let name = name.as_ref();
+            options
+                .set(name, value.as_ref())
+                .map_err(|problem| OptionError::new(name, problem))?;
+        }
+        Ok(options)
+    }
+
+    /// Every option's name, with the keywords it takes (none for a number or a range).
+    ///
+    /// [`OptionSpec::all`] tells more about each.
+    pub fn all() -> &'static [(&'static str, &'static [&'static str])] {
+        NAMES_AND_KEYWORDS
+    }
+
+    /// The printer's address on a shared serial line.
+    pub fn address(&self) -> Option<u8> {
+        Some(self.printer.address).filter(|&address| address != 0)
+    }
+
+    /// Whether `page-ranges` includes this page, counted from 1.
+    pub(crate) fn wants_page(&self, page: u32) -> bool {
+        self.page_ranges.is_empty() || self.page_ranges.iter().any(|range| range.contains(&page))
+    }
+}
+
+impl OptionSpec {
+    /// Every job option, then every printer setting.
+    pub fn all() -> &'static [Self] {
+        SPECS
+    }
+
+    /// The option or setting with this name.
+    pub fn find(name: &str) -> Option<&'static Self> {
+        SPECS.iter().find(|spec| spec.name == name)
+    }
+
+    /// The value that holds when none is given, unless the model chooses it or there is none.
+    pub fn default_value(&self) -> Option<OptionValue> {
+        Options::default().value(self.name)
+    }
+}
+
+fn no_such_option(name: &str) -> String {
+    let names = SPECS.iter().map(|spec| spec.name);
+    format!("no such option; {}", suggest(name, names))
+}
