@@ -1,17 +1,13 @@
 //! What the spooler is told: its folder, its printers and its limits.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use dotline_raster::{Limits, Model, Options, Summary};
-use serde::{Deserialize, Serialize};
 
-use crate::device::{LineSettings, Target};
-use crate::{Device, Error};
-
-/// Job options by name, as `-o` takes them.
-pub type OptionMap = BTreeMap<String, String>;
+use crate::device::{SerialSettings, Target};
+use crate::recipe::{ADDRESS, DOCUMENT_PASSWORD, OptionMap, Recipe, option_error};
+use crate::{Device, Error, JobKind};
 
 /// Everything that a spooler is told.
 #[derive(Clone, Debug)]
@@ -73,21 +69,8 @@ pub struct PrinterConfig {
     pub expire: Option<Duration>,
     /// The length of a new roll.
     pub roll_metres: f64,
-    pub(crate) line: LineSettings,
-    address: Option<u8>,
-}
-
-/// What a job is rendered for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Recipe {
-    pub model: String,
-    pub options: OptionMap,
-}
-
-impl Recipe {
-    pub fn resolve(&self) -> Result<(&'static Model, Options), dotline_raster::Error> {
-        Ok((Model::find(&self.model)?, Options::parse(&self.options)?))
-    }
+    pub(crate) serial: SerialSettings,
+    pub(crate) address: Option<u8>,
 }
 
 impl PrinterConfig {
@@ -104,11 +87,15 @@ impl PrinterConfig {
                 "{name:?} cannot name a printer; use up to 48 letters, digits, - and _"
             )));
         }
+        if options.contains_key(DOCUMENT_PASSWORD) {
+            let problem = "a printer's options are shown to every client; give it with the job";
+            return Err(option_error(DOCUMENT_PASSWORD, problem));
+        }
         if device.framing.data_bits == 7 {
             options.insert("data-bits".into(), "7".into());
         }
         let parsed = Options::parse(&options)?;
-        let line = device.settings(model, parsed.address().is_some())?;
+        let serial = device.settings(model, parsed.address().is_some())?;
         model.check(&parsed)?;
         Ok(Self {
             name: name.into(),
@@ -121,46 +108,48 @@ impl PrinterConfig {
             hold_interrupted: false,
             expire: None,
             roll_metres: model.roll_metres,
-            line,
+            serial,
             address: parsed.address(),
         })
     }
 
-    /// Every setting of the line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
+    /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
     pub fn line_settings(&self) -> String {
-        self.line.to_string()
+        self.serial.to_string()
     }
 
     /// Checks a job's options, on top of the printer's.
     pub fn check_options(&self, options: &OptionMap) -> Result<(), Error> {
-        Ok(self
-            .model
-            .check(&Options::parse(self.recipe(options).options)?)?)
+        self.parse_job_options(options).map(drop)
+    }
+
+    /// A job's options on top of the printer's, if the printer can honour them.
+    pub(crate) fn parse_job_options(&self, options: &OptionMap) -> Result<Options, Error> {
+        let parsed = Options::parse(self.recipe(options).options)?;
+        if let Some(own) = self.address
+            && parsed.address() != Some(own)
+        {
+            let problem = format!(
+                "the printer {} has the address {own}, and its jobs cannot choose another",
+                self.name
+            );
+            return Err(option_error(ADDRESS, problem));
+        }
+        self.model.check(&parsed)?;
+        Ok(parsed)
+    }
+
+    /// Checks that the printer takes jobs of this kind.
+    pub(crate) fn check_kind(&self, kind: JobKind) -> Result<(), Error> {
+        if kind == JobKind::Raw && !self.raw {
+            return Err(Error::RawRefused(self.name.clone()));
+        }
+        Ok(())
     }
 
     /// Checks that this printer and `other` can be served together.
     pub fn check_beside(&self, other: &Self) -> Result<(), Error> {
-        let real_path = |printer: &Self| match &printer.device.target {
-            Target::Serial(path) if cfg!(unix) => std::fs::canonicalize(path).ok(),
-            _ => None,
-        };
-        let shares_line = self.line_key() == other.line_key();
-        let problem = if self.name.eq_ignore_ascii_case(&other.name) {
-            "have the same name"
-        } else if !shares_line && real_path(self).is_some_and(|path| Some(path) == real_path(other))
-        {
-            "name one port in two ways; write it the same for both"
-        } else if !shares_line || matches!(self.device.target, Target::File(_)) {
-            return Ok(());
-        } else if self.address.is_some() != other.address.is_some() {
-            "share a line, where the one without an `address` would print the other's jobs; give it one"
-        } else if self.model.id != other.model.id {
-            "share a line, so they must be of one model"
-        } else if self.line != other.line {
-            "share a line, so their devices must have the same settings"
-        } else if self.address.is_some() && self.address == other.address {
-            "share a line and have the same `address`"
-        } else {
+        let Some(problem) = self.conflict_with(other) else {
             return Ok(());
         };
         Err(Error::Config(format!(
@@ -169,15 +158,50 @@ impl PrinterConfig {
         )))
     }
 
+    fn conflict_with(&self, other: &Self) -> Option<&'static str> {
+        if self.name.eq_ignore_ascii_case(&other.name) {
+            return Some("have the same name");
+        }
+        if self.queue_key() != other.queue_key() {
+            let port = self.resolved_port();
+            return (port.is_some() && port == other.resolved_port())
+                .then_some("name one port in two ways; write it the same for both");
+        }
+        if self.device.is_file() {
+            None
+        } else if self.address.is_some() != other.address.is_some() {
+            Some(
+                "share a line, where the one without an `address` would print the other's jobs; give it one",
+            )
+        } else if self.model.id != other.model.id {
+            Some("share a line, so they must be of one model")
+        } else if self.serial != other.serial {
+            Some("share a line, so their devices must have the same settings")
+        } else if self.address.is_some() && self.address == other.address {
+            Some("share a line and have the same `address`")
+        } else {
+            None
+        }
+    }
+
+    /// The serial port's path with all symbolic links followed, if the port is there.
+    fn resolved_port(&self) -> Option<PathBuf> {
+        match &self.device.target {
+            Target::Serial(path) if cfg!(unix) => std::fs::canonicalize(path).ok(),
+            _ => None,
+        }
+    }
+
     /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
     pub fn try_device(&self) -> Result<Option<bool>, Error> {
-        let ready =
-            crate::link::open(self, &Default::default()).and_then(|mut link| link.modem_ready());
-        ready.map_err(|error| Error::Printer(error.to_string()))
+        let readiness = crate::link::open(self, &Default::default())
+            .and_then(|mut link| link.modem_readiness())
+            .map_err(|error| Error::Printer(error.to_string()))?;
+        Ok(readiness.known())
     }
 
     /// Printers with the same key share one queue.
-    pub(crate) fn line_key(&self) -> String {
+    pub(crate) fn queue_key(&self) -> String {
         match &self.device.target {
             Target::Serial(path) if cfg!(windows) => {
                 format!("serial:{}", path.trim_start_matches(r"\\.\").to_uppercase())
@@ -190,26 +214,17 @@ impl PrinterConfig {
     }
 
     /// Whether a link that was opened for `other` serves this printer too.
-    pub(crate) fn opens_like(&self, other: &Self) -> bool {
-        let emulated = |printer: &Self| {
-            printer
-                .device
-                .is_virtual()
-                .then(|| (printer.address, printer.options.get("charset").cloned()))
-        };
-        (
-            &self.device.target,
-            self.line,
-            self.model.id,
-            emulated(self),
-        ) == (
-            &other.device.target,
-            other.line,
-            other.model.id,
-            emulated(other),
-        )
+    pub(crate) fn can_use_link_of(&self, other: &Self) -> bool {
+        let is_same_port = self.device.target == other.device.target
+            && self.serial == other.serial
+            && self.model.id == other.model.id;
+        // The emulator is given its menu settings when its link is opened.
+        let has_same_menu = self.address == other.address
+            && self.options.get("charset") == other.options.get("charset");
+        is_same_port && (has_same_menu || !self.device.is_virtual())
     }
 
+    /// What a job with these options is rendered for.
     pub(crate) fn recipe(&self, job_options: &OptionMap) -> Recipe {
         let mut options = self.options.clone();
         options.extend(job_options.clone());
@@ -222,13 +237,18 @@ impl PrinterConfig {
         }
     }
 
-    /// How long so many bytes and so much paper take: the line or the mechanism, whichever is slower.
+    /// How long so many bytes and so much paper take: the serial line or the mechanism, whichever is slower.
     pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
         match self.device.target {
             Target::File(_) => 0.0,
-            _ => (bytes as f64 / self.line.bytes_per_second())
+            _ => (bytes as f64 / self.serial.bytes_per_second())
                 .max(length_mm / self.model.mm_per_second),
         }
+    }
+
+    /// How long the mechanism takes for so much paper.
+    pub(crate) fn print_time(&self, length_mm: f64) -> Duration {
+        Duration::from_secs_f64(length_mm / self.model.mm_per_second)
     }
 
     pub(crate) fn seconds_for(&self, summary: &Summary) -> f64 {

@@ -1,46 +1,50 @@
 //! What people do to jobs and printers. Only a device command waits for the printer.
 
-use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use dotline_raster::{Answer, DeviceCommand, Options};
 
-use crate::device::Target;
-use crate::queue::{Errand, Signal};
+use crate::queue::{PendingCommand, Signal};
 use crate::{Error, Job, JobId, JobState, Spooler, lock};
 
 impl Spooler {
     /// Cancels a job. If it is printing, its current segment is finished when the printer is ready for it.
     pub fn cancel(&self, id: JobId) -> Result<Job, Error> {
-        let ended = self.0.end(&self.job(id)?, JobState::Canceled, None)?;
-        self.changed(id, ended, "cancelled")
+        let ended = self.end(id, JobState::Canceled, None)?;
+        self.report_change(id, ended, "cancelled")
     }
 
     /// Ends a job that cannot be completed, such as one whose upload broke off.
     pub fn abort(&self, id: JobId, why: &str) -> Result<Job, Error> {
-        let ended = self.0.end(&self.job(id)?, JobState::Aborted, Some(why))?;
-        self.changed(id, ended, "aborted")
+        let ended = self.end(id, JobState::Aborted, Some(why))?;
+        self.report_change(id, ended, "aborted")
+    }
+
+    fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
+        let job = self.job(id)?;
+        job.span().in_scope(|| self.0.end_job(&job, state, message))
     }
 
     /// Keeps a waiting job from printing.
     pub fn hold(&self, id: JobId) -> Result<Job, Error> {
-        let held = lock(&self.0.store).shift(id, JobState::Pending, JobState::Held)?;
-        self.changed(id, held || self.job(id)?.state == JobState::Held, "held")
+        let held = lock(&self.0.store).change_state(id, JobState::Pending, JobState::Held)?;
+        self.report_change(id, held || self.job(id)?.state == JobState::Held, "held")
     }
 
     /// Lets a held job print.
     pub fn release(&self, id: JobId) -> Result<Job, Error> {
-        let released = lock(&self.0.store).shift(id, JobState::Held, JobState::Pending)?;
-        self.changed(id, released, "released")
+        let released = lock(&self.0.store).change_state(id, JobState::Held, JobState::Pending)?;
+        self.report_change(id, released, "released")
     }
 
     /// Moves a job in its queue. Priorities go from 1 to 100, and a higher one prints first.
     pub fn set_priority(&self, id: JobId, priority: u8) -> Result<Job, Error> {
         let moved = lock(&self.0.store).set_priority(id, priority.clamp(1, 100))?;
-        self.changed(id, moved, "moved")
+        self.report_change(id, moved, "moved")
     }
 
-    fn changed(&self, id: JobId, done: bool, verb: &str) -> Result<Job, Error> {
+    /// Gives the job after a change, or says why the change was not possible.
+    fn report_change(&self, id: JobId, done: bool, verb: &str) -> Result<Job, Error> {
         let job = self.job(id)?;
         if !done {
             return Err(Error::NotPossible(format!(
@@ -48,7 +52,7 @@ impl Spooler {
                 job.state.word()
             )));
         }
-        self.0.signal_change();
+        self.0.announce_change();
         Ok(job)
     }
 
@@ -65,11 +69,11 @@ impl Spooler {
     fn set_paused(&self, printer: &str, paused: bool) -> Result<(), Error> {
         let printer = self.0.printer(printer)?;
         lock(&self.0.store).set_paused(&printer.name, paused)?;
-        self.0.signal_change();
+        self.0.announce_change();
         Ok(())
     }
 
-    /// Resumes a printer, and takes a person's word for an XON that was lost. If it is not ready, data is lost.
+    /// Resumes a printer, as if its XON had come and been lost. If it is not ready, data is lost.
     pub fn resume_by_force(&self, printer: &str) -> Result<(), Error> {
         self.0.signal(&*self.0.printer(printer)?, Signal::LostXon);
         self.resume(printer)
@@ -88,31 +92,20 @@ impl Spooler {
         command: &DeviceCommand,
         timeout: Duration,
     ) -> Result<Answer, Error> {
-        let status = self.printer(printer)?;
-        let (printer, options) = (
-            status.config.clone(),
-            Options::parse(&status.config.options)?,
-        );
+        let printer = self.0.printer(printer)?;
+        let options = Options::parse(&printer.options)?;
         let exchange = command
             .exchange(printer.model, &options)
             .map_err(|error| Error::NotPossible(error.to_string()))?;
-        if exchange.answer.is_some() && matches!(printer.device.target, Target::File(_)) {
+        if exchange.answer.is_some() && printer.device.is_file() {
             return Err(Error::NotPossible(
                 "this command needs an answer, and a file: device gives none".into(),
             ));
         }
-        let ((reply, answer), waiting) = (mpsc::sync_channel(1), Arc::new(()));
         let row_mm = printer.model.row_mm(&options)?;
-        let errand = Errand {
-            printer: printer.clone(),
-            exchange,
-            row_mm,
-            reply,
-            waiting: waiting.clone(),
-            sent_at: None,
-        };
-        self.0.signal(&printer, Signal::Errand(Box::new(errand)));
-        answer.recv_timeout(timeout).unwrap_or_else(|_| {
+        let (command, caller) = PendingCommand::new(printer.clone(), exchange, row_mm);
+        self.0.signal(&printer, Signal::Command(Box::new(command)));
+        caller.answer.recv_timeout(timeout).unwrap_or_else(|_| {
             let state = self.printer(&printer.name)?.message();
             Err(Error::Printer(format!(
                 "the command did not finish within {} s; raise --timeout. {state}",

@@ -1,4 +1,4 @@
-//! Device URIs: where a printer is, and how its line is set.
+//! Device URIs: where a printer is, and how its serial line is set.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -41,23 +41,49 @@ pub(crate) enum Handshake {
     None,
 }
 
-/// A line, with every setting decided.
+/// What a handshake says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct LineSettings {
+pub(crate) enum Readiness {
+    Ready,
+    NotReady,
+    /// There is no handshake, or the link cannot read it.
+    Unknown,
+}
+
+impl From<bool> for Readiness {
+    fn from(is_ready: bool) -> Self {
+        if is_ready {
+            Self::Ready
+        } else {
+            Self::NotReady
+        }
+    }
+}
+
+impl Readiness {
+    /// Whether the printer is ready, if that is known.
+    pub fn known(self) -> Option<bool> {
+        (self != Self::Unknown).then_some(self == Self::Ready)
+    }
+}
+
+/// A serial line, with every setting decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SerialSettings {
     pub baud: u32,
     pub framing: Framing,
     pub handshake: Handshake,
     /// False where the handshake is only a guess, so that the print speed must be kept to as well.
-    pub handshake_is_sure: bool,
+    pub handshake_is_trusted: bool,
 }
 
-impl LineSettings {
+impl SerialSettings {
     pub fn bytes_per_second(&self) -> f64 {
         f64::from(self.baud) / f64::from(self.framing.bits())
     }
 }
 
-impl fmt::Display for LineSettings {
+impl fmt::Display for SerialSettings {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         fn word<T: PartialEq>(words: &[(&'static str, T)], value: T) -> &'static str {
             words
@@ -122,19 +148,11 @@ impl Device {
             .split_once('?')
             .filter(|_| scheme != "file")
             .unwrap_or((rest, ""));
-        let path = || match place
-            .strip_prefix("//")
-            .filter(|path| !path.starts_with("./"))
-            .unwrap_or(place)
-        {
-            "" => Err(format!("it names no path; write {scheme}:PATH")),
-            path => Ok(path),
-        };
         let target = match scheme.as_str() {
-            "serial" => Target::Serial(path()?.into()),
+            "serial" => Target::Serial(path(&scheme, place)?.into()),
             "rfc2217" => Target::Rfc2217(host_and_port(place)?),
             "socket" => Target::Socket(host_and_port(place)?),
-            "file" => Target::File(path()?.into()),
+            "file" => Target::File(path(&scheme, place)?.into()),
             "virtual" => Target::Virtual,
             _ => {
                 return Err(format!(
@@ -209,8 +227,8 @@ impl Device {
         Ok(())
     }
 
-    /// The line's settings for a printer of `model`, with defaults for those that the URI leaves out.
-    pub(crate) fn settings(&self, model: &Model, addressed: bool) -> Result<LineSettings, Error> {
+    /// The serial settings for a printer of `model`, with defaults for those that the URI leaves out.
+    pub(crate) fn settings(&self, model: &Model, addressed: bool) -> Result<SerialSettings, Error> {
         let refuse = |problem: String| Error::Config(format!("device {:?}: {problem}", self.uri));
         let baud = self.baud.unwrap_or(model.default_baud);
         if !model.bauds.contains(&baud) {
@@ -224,25 +242,42 @@ impl Device {
         model
             .check_framing(self.framing)
             .map_err(|error| refuse(error.to_string()))?;
-        let (handshake, handshake_is_sure) = match (&self.target, self.handshake) {
+        let (handshake, handshake_is_trusted) = match (&self.target, self.handshake) {
             (Target::Virtual, _) => (Handshake::Cts, true),
             (_, Some(handshake)) => (handshake, true),
             (_, None) if addressed => (Handshake::None, true),
             (Target::Socket(_), None) => (Handshake::XonXoff, false),
             (_, None) => (Handshake::Cts, true),
         };
-        Ok(LineSettings {
+        Ok(SerialSettings {
             baud,
             framing: self.framing,
             handshake,
-            handshake_is_sure,
+            handshake_is_trusted,
         })
+    }
+
+    /// A file has no buffer to fill, and gives no answers.
+    pub(crate) fn is_file(&self) -> bool {
+        matches!(self.target, Target::File(_))
     }
 
     /// Whether the printer is the emulator inside the server.
     pub fn is_virtual(&self) -> bool {
         self.target == Target::Virtual
     }
+}
+
+/// The path of `serial:PATH` or `serial://PATH`. In Windows's `//./COM12` the slashes are part of the path.
+fn path<'a>(scheme: &str, place: &'a str) -> Result<&'a str, String> {
+    let path = match place.strip_prefix("//") {
+        Some(rest) if !rest.starts_with("./") => rest,
+        _ => place,
+    };
+    if path.is_empty() {
+        return Err(format!("it names no path; write {scheme}:PATH"));
+    }
+    Ok(path)
 }
 
 fn host_and_port(place: &str) -> Result<String, String> {

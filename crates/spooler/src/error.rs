@@ -5,11 +5,14 @@ use std::path::PathBuf;
 
 use crate::JobId;
 
+pub(crate) const DAMAGED_STORE_REMEDY: &str = "with the server stopped, restore it from a backup or move it out of \
+    the state folder. Without it the server starts with an empty queue, and sets the old documents aside";
+
 /// A refusal or a failure, worded for a person.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A printer, a device or a line is set up wrongly.
+    /// A printer, a device or a serial line is set up wrongly.
     #[error("{0}")]
     Config(String),
     /// Another server has the state folder.
@@ -56,6 +59,14 @@ pub enum Error {
         "{0} jobs are still waiting for their documents; try again later, or raise `limits.open-jobs`"
     )]
     TooManyOpen(u32),
+    /// The unended jobs and the uploads under way take all the room that the limit, in MiB, allows.
+    #[error(
+        "the waiting jobs fill the spool's {0} MiB; try again later, or raise `limits.spool-mib`"
+    )]
+    SpoolFull(u64),
+    /// The document alone is over the limit, in MiB, on all jobs together.
+    #[error("the document is larger than the whole spool of {0} MiB; raise `limits.spool-mib`")]
+    LargerThanSpool(u64),
     /// The state folder's disk has no room.
     #[error("the server's disk is full; free some space under its state folder")]
     DiskFull,
@@ -82,9 +93,18 @@ impl From<io::Error> for Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        let full = error.sqlite_error_code() == Some(rusqlite::ErrorCode::DiskFull);
-        if full {
+        use rusqlite::ErrorCode::{DatabaseCorrupt, DiskFull, NotADatabase};
+        let has_unreadable_value = matches!(
+            error,
+            rusqlite::Error::FromSqlConversionFailure(..) | rusqlite::Error::InvalidColumnType(..)
+        );
+        let code = error.sqlite_error_code();
+        if code == Some(DiskFull) {
             Self::DiskFull
+        } else if has_unreadable_value || matches!(code, Some(DatabaseCorrupt | NotADatabase)) {
+            Self::Store(format!(
+                "jobs.sqlite is damaged ({error}); {DAMAGED_STORE_REMEDY}"
+            ))
         } else {
             Self::Store(error.to_string())
         }

@@ -1,88 +1,101 @@
 //! What time does to jobs: those never sent are closed, stale ones expire, and old ones leave the history.
 
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::io;
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::spooler::Shared;
+use crate::setup::Setup;
+use crate::shared::Shared;
 use crate::{Error, JobState, lock};
 
-/// The time between two rounds while jobs are waiting. With none, nothing runs.
+/// The least time between two rounds.
 const ROUND: Duration = Duration::from_millis(500);
 
-#[derive(Default)]
-pub(crate) struct Housekeeping {
-    /// Whether a round is wanted, and whether the server is stopping.
-    state: Mutex<(bool, bool)>,
-    wake: Condvar,
+/// When the next round is due.
+#[derive(PartialEq)]
+enum NextRound {
+    /// A job may time out, or there is more history to forget.
+    Soon,
+    /// Nothing can happen until a job changes, so an idle server does no work.
+    AfterChange,
 }
 
-impl Housekeeping {
-    pub fn wake(&self) {
-        lock(&self.state).0 = true;
-        self.wake.notify_one();
-    }
-
-    pub fn stop(&self) {
-        lock(&self.state).1 = true;
-        self.wake.notify_one();
-    }
+pub(crate) fn start(shared: &Arc<Shared>) -> io::Result<()> {
+    let shared = shared.clone();
+    std::thread::Builder::new()
+        .name("housekeeping".into())
+        .spawn(move || work(&shared))
+        .map(drop)
 }
 
-pub(crate) fn work(shared: &Shared) {
-    let Housekeeping { state, wake } = &shared.housekeeping;
-    loop {
-        let has_more = round(shared)
-            .inspect_err(|error| tracing::error!(%error, "housekeeping failed"))
-            .unwrap_or(true);
-        let rested = wake.wait_timeout_while(lock(state), ROUND, |(_, stopping)| !*stopping);
-        let (state, _) = rested.unwrap_or_else(PoisonError::into_inner);
-        let woken = wake.wait_while(state, |(wanted, stopping)| {
-            !(has_more || *wanted || *stopping)
+fn work(shared: &Shared) {
+    let wakeup = &shared.housekeeping_wakeup;
+    while let Some(mark) = wakeup.mark() {
+        let next = round(shared).unwrap_or_else(|error| {
+            tracing::error!(%error, "housekeeping failed");
+            NextRound::Soon
         });
-        if std::mem::take(&mut *woken.unwrap_or_else(PoisonError::into_inner)).1 {
-            return;
+        wakeup.sleep(ROUND);
+        if next == NextRound::AfterChange {
+            wakeup.wait(mark);
         }
     }
 }
 
-/// Tells whether a later round may find something to do.
-fn round(shared: &Shared) -> Result<bool, Error> {
+fn round(shared: &Shared) -> Result<NextRound, Error> {
     let setup = shared.setup();
-    let patience = setup.queue.open_job_seconds;
-    let open = lock(&shared.store).open_for(Duration::from_secs(patience.into()))?;
-    for job in open.iter().filter(|job| !shared.is_receiving(job.id)) {
+    lock(&shared.store).follow_time_of_day()?;
+    close_abandoned_jobs(shared, &setup)?;
+    expire_stale_jobs(shared, &setup)?;
+    let store = lock(&shared.store);
+    let has_trimmed = store.trim_history(setup.queue.history_jobs)?;
+    match shared.make_room(&store, 0, None) {
+        Ok(()) | Err(Error::SpoolFull(_)) => {}
+        Err(error) => return Err(error),
+    }
+    let counts = store.count_jobs()?;
+    let mut printers = setup.printers.iter();
+    let may_expire = counts.unended > 0 && printers.any(|printer| printer.expire.is_some());
+    Ok(if counts.open > 0 || may_expire || has_trimmed {
+        NextRound::Soon
+    } else {
+        NextRound::AfterChange
+    })
+}
+
+/// Deals with the jobs whose last document has not come in time.
+fn close_abandoned_jobs(shared: &Shared, setup: &Setup) -> Result<(), Error> {
+    let seconds = setup.queue.open_job_seconds;
+    let jobs = lock(&shared.store).open_longer_than(Duration::from_secs(seconds.into()))?;
+    for job in jobs {
+        if lock(&shared.receiving_jobs).contains(&job.id) {
+            continue;
+        }
+        let _span = job.span().entered();
         if job.documents > 0 {
             // Its documents were acknowledged, so they print.
             lock(&shared.store).close(job.id)?;
-            shared.renderers.wake();
+            shared.render_wakeup.wake();
         } else {
-            let why = format!("no document came within {patience} s (`limits.open-job-seconds`)");
-            shared.end(job, JobState::Aborted, Some(&why))?;
+            let why = format!("no document came within {seconds} s (`limits.open-job-seconds`)");
+            shared.end_job(&job, JobState::Aborted, Some(&why))?;
         }
     }
-    for (printer, age) in setup
-        .printers
-        .iter()
-        .filter_map(|printer| Some((printer, printer.expire?)))
-    {
-        let stale = lock(&shared.store).pending_for(&printer.name, age)?;
+    Ok(())
+}
+
+fn expire_stale_jobs(shared: &Shared, setup: &Setup) -> Result<(), Error> {
+    for printer in &setup.printers {
+        let Some(age) = printer.expire else { continue };
+        let stale = lock(&shared.store).pending_longer_than(&printer.name, age)?;
         for job in stale {
+            let _span = job.span().entered();
             let why = format!(
                 "expired: it waited for more than {} s (`expire-seconds`)",
                 age.as_secs()
             );
-            shared.end(&job, JobState::Aborted, Some(&why))?;
+            shared.end_job(&job, JobState::Aborted, Some(&why))?;
         }
     }
-    let forgotten = lock(&shared.store).trim_history(setup.queue.history_jobs)?;
-    forgotten
-        .iter()
-        .for_each(|job| shared.folder.remove_job(job.id, job.documents));
-    let (unended, open) = lock(&shared.store).count_unended()?;
-    let can_expire = unended > 0
-        && setup
-            .printers
-            .iter()
-            .any(|printer| printer.expire.is_some());
-    Ok(open > 0 || can_expire || !forgotten.is_empty())
+    Ok(())
 }

@@ -1,104 +1,57 @@
 //! Taking jobs in. A job is on disk, synced, before any method here says that it is accepted.
 
-use std::io::{BufWriter, Write};
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
 
-use tempfile::{NamedTempFile, TempPath};
-
+use crate::job::{plain_name, user_name};
+use crate::recipe::DOCUMENT_PASSWORD;
 use crate::store::Store;
-use crate::{Error, Job, JobId, JobKind, JobState, NewJob, Spooler, lock};
+use crate::upload::Received;
+use crate::{Error, Job, JobId, JobKind, JobState, NewJob, Spooler, Submission, Upload, lock};
 
-/// What IPP allows for a name.
-const NAME_BYTES: usize = 255;
 const MOST_DOCUMENTS: u32 = 1000;
+const LONGEST_KEY_BYTES: usize = 1024;
 
-/// A document on its way to disk. Dropping it leaves nothing behind.
-pub struct Upload {
-    file: BufWriter<NamedTempFile>,
-    bytes: u64,
-    limit_mib: u64,
-    /// Keeps the job for which it is meant from timing out.
-    _job: Option<Arc<JobId>>,
+/// What a job is stored with, beside what [`NewJob`] says.
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub documents: Vec<Received>,
+    /// Whether documents are still to come.
+    pub is_open: bool,
+    pub idempotency_key: Option<String>,
 }
 
-impl Upload {
-    /// Adds the next bytes.
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.bytes += bytes.len() as u64;
-        if self.bytes > self.limit_mib.saturating_mul(1 << 20) {
-            return Err(Error::TooLarge(self.limit_mib));
-        }
-        Ok(self.file.write_all(bytes)?)
+impl Contents {
+    fn of(upload: Option<Upload>) -> Result<Self, Error> {
+        let document = upload.map(Upload::finish).transpose()?;
+        Ok(Self {
+            documents: document.into_iter().collect(),
+            ..Self::default()
+        })
     }
-
-    /// The bytes so far.
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-
-    pub(crate) fn into_path(mut self) -> Result<TempPath, Error> {
-        self.file.flush()?;
-        self.file.get_ref().as_file().sync_data()?;
-        Ok(self.file.into_parts().0.into_temp_path())
-    }
-}
-
-/// A name that stays one line of text wherever it is shown.
-fn plain_name(name: &str, default: &str) -> String {
-    let mut name: String = name
-        .trim()
-        .chars()
-        .take(NAME_BYTES)
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .collect();
-    name.truncate(name.floor_char_boundary(NAME_BYTES));
-    if name.trim().is_empty() {
-        default.into()
-    } else {
-        name
-    }
-}
-
-/// A user's name as it is stored.
-pub(crate) fn user_name(given: &str) -> String {
-    plain_name(given, "anonymous")
-}
-
-/// Moves a synced file into a job. If the transaction fails, the file is a stray or is overwritten.
-fn attach(store: &Store, id: JobId, number: u32, document: TempPath) -> Result<(), Error> {
-    let bytes = std::fs::metadata(&document)?.len();
-    document
-        .persist(store.folder.document(id, number))
-        .map_err(|error| error.error)?;
-    store.folder.sync()?;
-    store.add_document(id, bytes).map(drop)
 }
 
 impl Spooler {
     /// Starts a document, for a job that exists or for one that is to come.
     pub fn upload(&self, job: Option<JobId>) -> Result<Upload, Error> {
-        let job = job.map(Arc::new);
-        let mut receiving = lock(&self.0.receiving);
-        receiving.retain(|upload| upload.strong_count() > 0);
-        receiving.extend(job.as_ref().map(Arc::downgrade));
-        drop(receiving);
-        let file = BufWriter::new(NamedTempFile::new_in(self.0.folder.incoming())?);
-        Ok(Upload {
-            file,
-            bytes: 0,
-            limit_mib: self.0.setup().limits.document_mib,
-            _job: job,
-        })
+        Upload::start(&self.0, job)
     }
 
     /// Says whether the job would be accepted now, and gives it as it would be stored.
     pub fn validate(&self, job: &NewJob) -> Result<NewJob, Error> {
-        let printer = self.0.printer(&job.printer)?;
-        printer.check_options(&job.options)?;
-        if job.kind == JobKind::Raw && !printer.raw {
-            return Err(Error::RawRefused(printer.name.clone()));
-        }
+        let job = self.normalize(job)?;
         self.check_room(&lock(&self.0.store), false)?;
+        Ok(job)
+    }
+
+    /// Checks the job against its printer, and bounds its names and its priority.
+    fn normalize(&self, job: &NewJob) -> Result<NewJob, Error> {
+        let setup = self.0.setup();
+        let printer = setup.printer(&job.printer)?;
+        setup.check_job_options(&printer, &job.options)?;
+        printer.check_kind(job.kind)?;
         Ok(NewJob {
             printer: printer.name.clone(),
             name: plain_name(&job.name, "Untitled"),
@@ -109,62 +62,148 @@ impl Spooler {
     }
 
     fn check_room(&self, store: &Store, for_open_job: bool) -> Result<(), Error> {
-        let ((unended, open), limits) = (store.count_unended()?, self.0.setup().queue);
-        if unended >= limits.queued_jobs {
+        let counts = store.count_jobs()?;
+        let limits = self.0.setup().queue;
+        if counts.unended >= limits.queued_jobs {
             Err(Error::QueueFull(limits.queued_jobs))
-        } else if for_open_job && open >= limits.open_jobs {
+        } else if for_open_job && counts.open >= limits.open_jobs {
             Err(Error::TooManyOpen(limits.open_jobs))
         } else {
-            Ok(())
+            self.0.make_room(store, 0, None)
         }
     }
 
     /// Accepts a whole job. Only the test page has no document.
     pub fn submit(&self, job: &NewJob, upload: Option<Upload>) -> Result<Job, Error> {
-        self.accept(
-            job,
-            Some(
-                upload
-                    .map(Upload::into_path)
-                    .into_iter()
-                    .collect::<Result<_, _>>()?,
-            ),
-        )
+        Ok(self.accept(job, &mut Contents::of(upload)?)?.job)
+    }
+
+    /// Accepts a whole job, unless one was accepted under the same `key` before, in which case it gives that one.
+    ///
+    /// The key has at most 1,024 bytes. It is remembered across restarts, while its job is in the history and for
+    /// 10,000 later keys. A repeat whose job has left the history is refused.
+    pub fn submit_once(
+        &self,
+        key: &str,
+        job: &NewJob,
+        upload: Option<Upload>,
+    ) -> Result<Submission, Error> {
+        if key.len() > LONGEST_KEY_BYTES {
+            return Err(Error::NotPossible(format!(
+                "an idempotency key has at most {LONGEST_KEY_BYTES} bytes"
+            )));
+        }
+        let mut contents = Contents {
+            idempotency_key: Some(key.into()),
+            ..Contents::of(upload)?
+        };
+        let mut submission = self.accept(job, &mut contents)?;
+        if submission.is_repeat {
+            submission.is_same_document = match (&contents.documents[..], submission.job.documents)
+            {
+                ([], 0) => true,
+                ([document], 1) => {
+                    let first = self.0.folder.document(submission.job.id, 1);
+                    have_same_bytes(&document.path, &first).unwrap_or(false)
+                }
+                _ => false,
+            };
+        }
+        submission.job = self.with_progress(submission.job);
+        Ok(submission)
+    }
+
+    /// The job that [`Spooler::submit_once`] accepted under `key`, if there is one.
+    pub fn job_for_key(&self, key: &str) -> Result<Option<Job>, Error> {
+        let job = lock(&self.0.store).job_for_key(key)?;
+        Ok(job.map(|job| self.with_progress(job)))
     }
 
     /// Accepts a job whose documents are to come.
     pub fn create(&self, job: &NewJob) -> Result<Job, Error> {
-        self.accept(job, None)
+        let mut contents = Contents {
+            is_open: true,
+            ..Contents::default()
+        };
+        Ok(self.accept(job, &mut contents)?.job)
     }
 
-    /// Accepts a job with all its documents, or with `None` an open one.
-    fn accept(&self, job: &NewJob, documents: Option<Vec<TempPath>>) -> Result<Job, Error> {
-        let job = self.validate(job)?;
+    /// Stores a job. After an error the documents are still in `contents`, for another try.
+    pub(crate) fn accept(
+        &self,
+        job: &NewJob,
+        contents: &mut Contents,
+    ) -> Result<Submission, Error> {
         let store = lock(&self.0.store);
-        self.check_room(&store, documents.is_none())?;
-        let (mut id, count) = (0, documents.as_ref().map_or(0, Vec::len) as u32);
-        let stored = store.together(|| {
-            id = store.insert(&job)?;
-            if let Some(documents) = documents {
-                (1..)
-                    .zip(documents)
-                    .try_for_each(|(number, document)| attach(&store, id, number, document))?;
-                store.close(id)?;
-            }
-            store.job(id)
-        });
-        let job = stored.inspect_err(|_| store.folder.remove_job(id, count))?;
+        if let Some(key) = &contents.idempotency_key
+            && let Some(job) = store.job_for_key(key)?
+        {
+            return Ok(Submission {
+                job,
+                is_repeat: true,
+                is_same_document: false,
+            });
+        }
+        let job = self.normalize(job)?;
+        self.check_room(&store, contents.is_open)?;
+        let job = insert(&store, job, contents)?;
+        // The store counts their bytes now.
+        contents.documents.clear();
         drop(store);
         tracing::info!(
+            parent: job.span(),
             job = job.id,
             printer = job.printer,
             name = job.name,
             user = job.user,
             "accepted"
         );
-        self.0.renderers.wake();
-        self.0.housekeeping.wake();
-        Ok(job)
+        self.0.wake_workers();
+        Ok(Submission {
+            job,
+            is_repeat: false,
+            is_same_document: true,
+        })
+    }
+
+    /// Changes the options of a job that still waits for a document. A value of `None` removes an option.
+    pub fn change_options(
+        &self,
+        id: JobId,
+        changes: &BTreeMap<String, Option<String>>,
+    ) -> Result<Job, Error> {
+        let store = lock(&self.0.store);
+        let job = store.job(id)?;
+        if !job.open {
+            return Err(Error::NotPossible(format!(
+                "job {id} takes no more documents"
+            )));
+        }
+        let mut options = job.options;
+        for (name, value) in changes {
+            match value {
+                Some(value) => options.insert(name.clone(), value.clone()),
+                None => options.remove(name),
+            };
+        }
+        let setup = self.0.setup();
+        setup.check_job_options(&*setup.printer(&job.printer)?, &options)?;
+        let password = options.remove(DOCUMENT_PASSWORD);
+        store.transaction(|| {
+            store.set_options(id, &options)?;
+            if changes.contains_key(DOCUMENT_PASSWORD) {
+                store.set_password(id, password.as_deref())?;
+            }
+            store.job(id)
+        })
+    }
+
+    /// Notes the name of the paper that a job's client chose. It is only reported back, so it is not synced.
+    pub fn set_medium(&self, id: JobId, medium: &str) -> Result<Job, Error> {
+        let store = lock(&self.0.store);
+        store.unsynced_transaction(|| store.set_medium(id, &plain_name(medium, "unknown")))?;
+        drop(store);
+        self.job(id)
     }
 
     /// Adds a document of this kind to an open job, closes the job, or both. All of a job's documents are of one kind.
@@ -174,36 +213,41 @@ impl Spooler {
         document: Option<(Upload, JobKind)>,
         last: bool,
     ) -> Result<Job, Error> {
-        let document = document
-            .map(|(upload, kind)| upload.into_path().map(|path| (path, kind)))
-            .transpose()?;
+        let document = match document {
+            Some((upload, kind)) => Some((upload.finish()?, kind)),
+            None => None,
+        };
         let store = lock(&self.0.store);
         let job = store.job(id)?;
         let refuse = |why: &str| Err(Error::NotPossible(format!("job {id} {why}")));
-        match &document {
-            _ if !job.open => return refuse("takes no more documents"),
-            Some(_) if job.documents >= MOST_DOCUMENTS => {
+        if !job.open {
+            return refuse("takes no more documents");
+        }
+        if let Some((_, kind)) = document {
+            if job.documents >= MOST_DOCUMENTS {
                 return refuse("has as many documents as a job can");
             }
-            Some((_, kind)) if job.documents > 0 && *kind != job.kind => {
+            if job.documents > 0 && kind != job.kind {
                 return refuse("cannot mix raw bytes and documents");
             }
-            Some((_, JobKind::Raw)) if !self.0.printer(&job.printer)?.raw => {
-                return Err(Error::RawRefused(job.printer));
+            if kind == JobKind::Raw {
+                self.0.printer(&job.printer)?.check_kind(kind)?;
             }
-            _ => {}
         }
-        store.together(|| {
-            if let Some((path, kind)) = document {
+        store.transaction(|| {
+            if let Some((document, kind)) = document {
                 store.set_kind(id, kind)?;
-                attach(&store, id, job.documents + 1, path)?;
+                attach(&store, id, job.documents + 1, &document)?;
             } else if last && job.documents == 0 {
                 store.end(id, JobState::Aborted, Some("the job has no document"))?;
             }
-            if last { store.close(id) } else { Ok(false) }
+            if last {
+                store.close(id)?;
+            }
+            Ok(())
         })?;
         drop(store);
-        self.0.renderers.wake();
+        self.0.wake_workers();
         self.job(id)
     }
 
@@ -215,24 +259,84 @@ impl Spooler {
                 "job {id} has not ended or has no document, so it cannot be reprinted"
             )));
         }
-        let copy = |number| {
-            let mut file = NamedTempFile::new_in(self.0.folder.incoming())?;
-            std::io::copy(
-                &mut std::fs::File::open(self.0.folder.document(id, number))?,
-                &mut file,
-            )?;
-            file.as_file().sync_data().map(|()| file.into_temp_path())
+        if old.has_password {
+            return Err(Error::NotPossible(format!(
+                "the `document-password` of job {id} was erased when it ended; send the document again with its \
+                 password"
+            )));
+        }
+        let mut contents = Contents::default();
+        for number in 1..=old.documents {
+            contents.documents.push(self.copy_document(id, number)?);
+        }
+        let job = NewJob {
+            kind: old.kind,
+            options: old.options,
+            priority: old.priority,
+            ..NewJob::new(&old.printer, &old.name, &old.user)
         };
-        let documents = (1..=old.documents).map(copy).collect::<Result<_, _>>()?;
-        let job = NewJob::new(&old.printer, &old.name, &old.user);
-        self.accept(
-            &NewJob {
-                kind: old.kind,
-                options: old.options,
-                priority: old.priority,
-                ..job
-            },
-            Some(documents),
-        )
+        Ok(self.accept(&job, &mut contents)?.job)
+    }
+
+    fn copy_document(&self, id: JobId, number: u32) -> Result<Received, Error> {
+        let mut original = File::open(self.0.folder.document(id, number))?;
+        let mut copy = self.upload(Some(id))?;
+        let mut buffer = vec![0; 64 << 10];
+        loop {
+            match original.read(&mut buffer)? {
+                0 => return copy.finish(),
+                count => copy.write(&buffer[..count])?,
+            }
+        }
+    }
+}
+
+/// Stores a job and its files in one transaction. If that fails, the documents go back to where they were.
+fn insert(store: &Store, mut job: NewJob, contents: &Contents) -> Result<Job, Error> {
+    let password = job.options.remove(DOCUMENT_PASSWORD);
+    let mut new_id = None;
+    let stored = store.transaction(|| {
+        let id = *new_id.insert(store.insert(&job)?);
+        if password.is_some() {
+            store.set_password(id, password.as_deref())?;
+        }
+        if let Some(key) = &contents.idempotency_key {
+            store.add_key(key, id)?;
+        }
+        for (number, document) in (1..).zip(&contents.documents) {
+            attach(store, id, number, document)?;
+        }
+        if !contents.is_open {
+            store.close(id)?;
+        }
+        store.job(id)
+    });
+    if let (Err(_), Some(id)) = (&stored, new_id) {
+        for (number, document) in (1..).zip(&contents.documents) {
+            let _ = fs::rename(store.folder.document(id, number), &document.path);
+        }
+        store.folder.remove_password(id);
+    }
+    stored
+}
+
+/// Moves a document into a job.
+fn attach(store: &Store, id: JobId, number: u32, document: &Received) -> Result<(), Error> {
+    fs::rename(&document.path, store.folder.document(id, number))?;
+    store.folder.sync()?;
+    store.add_document(id, document.bytes()).map(drop)
+}
+
+fn have_same_bytes(one: &Path, other: &Path) -> io::Result<bool> {
+    let mut one = BufReader::new(File::open(one)?);
+    let mut other = BufReader::new(File::open(other)?);
+    loop {
+        let (left, right) = (one.fill_buf()?, other.fill_buf()?);
+        let count = left.len().min(right.len());
+        if count == 0 || left[..count] != right[..count] {
+            return Ok(left.is_empty() && right.is_empty());
+        }
+        one.consume(count);
+        other.consume(count);
     }
 }

@@ -5,13 +5,13 @@ use std::time::SystemTime;
 use dotline_raster::Summary;
 
 use crate::OptionMap;
-use crate::config::Recipe;
+use crate::recipe::Recipe;
 
 /// A job's number. None is ever used twice in one state folder.
 pub type JobId = i32;
 
 /// Declares an enum that is stored, and shown, as words.
-macro_rules! worded {
+macro_rules! stored_as_words {
     ($(#[$doc:meta])* $kind:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,14 +35,14 @@ macro_rules! worded {
     };
 }
 
-worded! {
+stored_as_words! {
     /// Where a job is in its life.
     JobState {
         /// It waits for its turn.
         Pending = "pending",
         /// It waits to be released.
         Held = "held",
-        /// It has the line.
+        /// It is being sent to the printer.
         Printing = "printing",
         /// Its last byte has left.
         Completed = "completed",
@@ -53,7 +53,7 @@ worded! {
     }
 }
 
-worded! {
+stored_as_words! {
     /// What a job holds.
     JobKind {
         /// Documents, whose format is told from their content.
@@ -76,7 +76,7 @@ pub struct NewJob {
     pub user: String,
     /// What it holds.
     pub kind: JobKind,
-    /// Its options, on top of the printer's.
+    /// Its options, on top of the printer's. A `document-password` among them reaches only the renderer.
     pub options: OptionMap,
     /// 1 to 100. A higher one prints first.
     pub priority: u8,
@@ -100,6 +100,18 @@ impl NewJob {
             hold: false,
         }
     }
+}
+
+/// The answer to a request that may be a repeat of an earlier one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Submission {
+    /// The job that the first of those requests made.
+    pub job: Job,
+    /// Whether an earlier request made it.
+    pub is_repeat: bool,
+    /// Whether this request's document is, byte for byte, the job's.
+    pub is_same_document: bool,
 }
 
 /// How far a job has come, by the segments sent.
@@ -128,8 +140,10 @@ pub struct Job {
     pub user: String,
     /// What it holds.
     pub kind: JobKind,
-    /// The options it asked for.
+    /// The options it asked for, without `document-password`.
     pub options: OptionMap,
+    /// The name of the paper that its client chose, if any. It has no effect on the print.
+    pub medium: Option<String>,
     /// 1 to 100.
     pub priority: u8,
     /// Where it is in its life.
@@ -144,7 +158,7 @@ pub struct Job {
     pub document_bytes: u64,
     /// When it was accepted.
     pub created: SystemTime,
-    /// When it first had the line.
+    /// When it first began to print.
     pub started: Option<SystemTime>,
     /// When it ended.
     pub finished: Option<SystemTime>,
@@ -152,15 +166,38 @@ pub struct Job {
     pub summary: Option<Summary>,
     /// How far it has come.
     pub progress: Progress,
+    /// What it was last rendered for.
     pub(crate) recipe: Option<Recipe>,
     /// Whether its segment file matches the recipe.
     pub(crate) rendered: bool,
+    /// Whether it came with a password for its documents. The password itself is erased when the job ends.
+    pub(crate) has_password: bool,
+    pub(crate) part: Option<StreamPart>,
+}
+
+/// The place of a job that is one part of what a connection sends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct StreamPart {
+    /// The job that was the stream's first part.
+    pub stream: JobId,
+    /// False for the part that the paper is torn off after.
+    pub continues: bool,
 }
 
 impl Job {
     /// Whether the job was sent under this name.
     pub fn is_owned_by(&self, user: &str) -> bool {
-        self.user == crate::intake::user_name(user)
+        self.user == user_name(user)
+    }
+
+    /// Whether more of the same stream may follow this job, with no tear-off between them.
+    pub(crate) fn is_continued(&self) -> bool {
+        self.part.is_some_and(|part| part.continues)
+    }
+
+    /// The span for all that is logged about the job. Its level keeps it on wherever an error is logged.
+    pub(crate) fn span(&self) -> tracing::Span {
+        tracing::error_span!("job", id = self.id, printer = self.printer)
     }
 }
 
@@ -175,4 +212,28 @@ pub struct JobFilter {
     pub ended: Option<bool>,
     /// At most so many.
     pub limit: Option<u32>,
+}
+
+/// What IPP allows for a name.
+const NAME_BYTES: usize = 255;
+
+/// A name that stays on one text line wherever it is shown.
+pub(crate) fn plain_name(name: &str, default: &str) -> String {
+    let mut name: String = name
+        .trim()
+        .chars()
+        .take(NAME_BYTES)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    name.truncate(name.floor_char_boundary(NAME_BYTES));
+    if name.trim().is_empty() {
+        default.into()
+    } else {
+        name
+    }
+}
+
+/// A user's name as it is stored.
+pub(crate) fn user_name(given: &str) -> String {
+    plain_name(given, "anonymous")
 }

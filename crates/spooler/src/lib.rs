@@ -9,30 +9,41 @@ mod error;
 mod housekeeping;
 mod intake;
 mod job;
-mod line;
 mod link;
 mod platform;
 mod ports;
 mod preview;
 mod queue;
+mod queue_thread;
+mod recipe;
+mod reconfiguration;
 mod render_pool;
 mod render_process;
+mod renderings;
 mod segment_file;
+mod setup;
+mod shared;
 mod spooler;
 mod status;
 mod store;
+#[cfg(test)]
+mod tests;
+mod upload;
+mod wakeup;
 
-pub use config::{Config, OptionMap, PrinterConfig, QueueLimits};
+pub use config::{Config, PrinterConfig, QueueLimits};
 pub use device::Device;
 pub use error::Error;
-pub use intake::Upload;
-pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress};
+pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
 pub use link::emulator_settings;
 pub use ports::{Port, ports};
 pub use preview::{Preview, paper_png, render_apart};
+pub use recipe::OptionMap;
+pub use reconfiguration::Reconfiguration;
 pub use render_process::{RENDER_COMMAND, serve_render_request};
 pub use spooler::Spooler;
 pub use status::{Condition, PrinterStatus, Totals};
+pub use upload::Upload;
 
 /// Entry points for the fuzz targets.
 #[cfg(fuzzing)]
@@ -40,7 +51,7 @@ pub mod fuzzing {
     pub use crate::link::telnet::fuzz as telnet;
 }
 
-/// Locks `mutex`. What these mutexes guard is whole after every statement, so another thread's panic spoils nothing.
+/// Locks `mutex`. The guarded values are valid after every statement, so poisoning by another thread's panic is ignored.
 fn lock<T: ?Sized>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex
         .lock()

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use dotline_emulator::Paper;
+use dotline_emulator::{Paper, Settings};
 use dotline_raster::{Limits, Model, Options, Source, Summary};
 
-use crate::config::Recipe;
 use crate::link::emulator_settings;
+use crate::recipe::Recipe;
 use crate::render_process::{self, Failure, Request};
 use crate::segment_file::SegmentReader;
 use crate::{Error, JobId, OptionMap, Spooler, Upload, lock};
@@ -17,7 +17,7 @@ use crate::{Error, JobId, OptionMap, Spooler, Upload, lock};
 pub struct Preview {
     /// Its pages, bytes, length and warnings.
     pub summary: Summary,
-    /// Its time on the line.
+    /// The time that it takes to print.
     pub seconds: f64,
     /// Its paper.
     pub png: Vec<u8>,
@@ -56,11 +56,14 @@ pub fn render_apart(
 
 /// A picture of what the emulator prints from a job's bytes.
 pub fn paper_png(model: &str, options: &OptionMap, bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    let decoded = dotline_emulator::decode(model, &emulator_settings(options), bytes);
-    Ok(decoded
-        .map_err(|error| Error::Document(error.to_string()))?
-        .0
-        .png())
+    draw_paper(model, &emulator_settings(options), bytes)
+}
+
+fn draw_paper(model: &str, settings: &Settings, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+    match dotline_emulator::decode(model, settings, bytes) {
+        Ok((paper, _faults)) => Ok(paper.png()),
+        Err(error) => Err(Error::Document(error.to_string())),
+    }
 }
 
 impl Spooler {
@@ -71,15 +74,18 @@ impl Spooler {
         options: &OptionMap,
         upload: Upload,
     ) -> Result<Preview, Error> {
-        let (printer, limits) = (self.0.printer(printer)?, self.0.setup().limits);
-        let (options, document) = (printer.recipe(options).options, upload.into_path()?);
+        let setup = self.0.setup();
+        let printer = setup.printer(printer)?;
+        setup.check_job_options(&printer, options)?;
+        let options = printer.recipe(options).options;
+        let document = upload.finish()?;
         let _turn = lock(&self.0.preview_turn);
-        let source = Source::Documents(vec![document.to_path_buf()]);
+        let source = Source::Documents(vec![document.path.to_path_buf()]);
         let (summary, bytes) = render_apart(
             source,
             printer.model,
             &options,
-            limits,
+            setup.limits,
             &self.0.folder.incoming(),
         )?;
         Ok(Preview {
@@ -89,17 +95,29 @@ impl Spooler {
         })
     }
 
-    /// A picture of a rendered job's paper.
+    /// A picture of a rendered job's paper. It takes turns with previews.
     pub fn job_paper(&self, id: JobId) -> Result<Vec<u8>, Error> {
-        let job = lock(&self.0.store).job(id)?;
-        let bytes =
-            SegmentReader::open(&self.0.folder.segments(id)).and_then(SegmentReader::wire_bytes);
-        match (job.recipe.filter(|_| job.rendered), bytes) {
-            (Some(recipe), Ok(bytes)) => paper_png(&recipe.model, &recipe.options, &bytes),
-            _ => Err(Error::NotPossible(format!(
+        let not_rendered = || {
+            Error::NotPossible(format!(
                 "job {id} is not rendered, so there is no picture of it"
-            ))),
-        }
+            ))
+        };
+        let _turn = lock(&self.0.preview_turn);
+        let job = lock(&self.0.store).job(id)?;
+        let (true, Some(recipe), Some(summary)) = (job.rendered, job.recipe, job.summary) else {
+            return Err(not_rendered());
+        };
+        let bytes = SegmentReader::open(&self.0.folder.segments(id))
+            .and_then(SegmentReader::wire_bytes)
+            .map_err(|_| not_rendered())?;
+        // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a little past the
+        // length that any other job may have.
+        let longest_metres = self.0.setup().limits.paper_metres;
+        let settings = Settings {
+            kept_metres: longest_metres.max(summary.length_mm / 1000.0) * 1.25,
+            ..emulator_settings(&recipe.options)
+        };
+        draw_paper(&recipe.model, &settings, &bytes)
     }
 
     /// A picture of the latest metres that a virtual printer has printed.
@@ -113,8 +131,8 @@ impl Spooler {
     }
 
     fn look_at_paper<T>(&self, printer: &str, look: impl FnOnce(&Paper) -> T) -> Result<T, Error> {
-        let line = self.0.line(&*self.0.printer(printer)?);
-        let seen = line.and_then(|line| line.emulator.paper(look));
+        let queue = self.0.queue(&*self.0.printer(printer)?);
+        let seen = queue.and_then(|queue| queue.emulator.paper(look));
         seen.ok_or_else(|| {
             Error::NotPossible(format!(
                 "{printer} is a real printer, so its paper cannot be shown"

@@ -1,175 +1,201 @@
 //! The threads that have waiting jobs rendered, so that the next one is ready while this one prints.
 
-use std::collections::HashMap;
-use std::process::ChildStdin;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use dotline_raster::Source;
+use dotline_raster::{Source, Summary};
 
 use crate::queue::Signal;
+use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
 use crate::render_process::{self, Failure, Request};
-use crate::spooler::Shared;
-use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, lock};
+use crate::shared::Shared;
+use crate::{Error, Job, JobKind, JobState, PrinterConfig, lock};
 
 const RETRY: Duration = Duration::from_secs(2);
 /// A renderer that is killed this often is taken to be the cause, as when the system runs out of memory.
 const MOST_KILLS: u32 = 3;
 
-#[derive(Default)]
-pub(crate) struct RenderPool {
-    state: Mutex<State>,
-    wake: Condvar,
+struct RenderPool {
+    shared: Arc<Shared>,
+    /// The index of the printer to ask first. They take turns, so that one long queue delays no other.
+    next_printer: AtomicUsize,
 }
 
-#[derive(Default)]
-struct State {
-    /// The jobs being rendered, each with its process's input once it has one.
-    running: HashMap<JobId, Option<ChildStdin>>,
-    /// The printer to ask first. They take turns, so that one long queue delays no other.
-    turn: usize,
-    stopping: bool,
+/// Starts a thread for each core, but at least two and at most four.
+pub(crate) fn start(shared: &Arc<Shared>) -> io::Result<()> {
+    let pool = Arc::new(RenderPool {
+        shared: shared.clone(),
+        next_printer: AtomicUsize::new(0),
+    });
+    let threads = std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4));
+    for _ in 0..threads {
+        let pool = pool.clone();
+        std::thread::Builder::new()
+            .name("render".into())
+            .spawn(move || pool.work())?;
+    }
+    Ok(())
 }
 
 impl RenderPool {
-    /// There may be a job to render.
-    pub fn wake(&self) {
-        let _state = lock(&self.state);
-        self.wake.notify_one();
-    }
-
-    /// Ends the rendering of a job, if it is under way.
-    pub fn dismiss(&self, job: JobId) {
-        lock(&self.state)
-            .running
-            .get_mut(&job)
-            .and_then(Option::take);
-    }
-
-    pub fn stop(&self) {
-        let mut state = lock(&self.state);
-        state.stopping = true;
-        state.running.clear();
-        self.wake.notify_all();
-    }
-}
-
-pub(crate) fn work(shared: &Shared) {
-    while let Some((job, printer)) = claim(shared) {
-        // Another thread may find more.
-        shared.renderers.wake();
-        if let Err(error) = render(shared, &job, &printer) {
-            tracing::error!(job = job.id, printer = printer.name, %error, "cannot record a rendering");
-            std::thread::sleep(RETRY);
-        }
-        lock(&shared.renderers.state).running.remove(&job.id);
-        shared.signal(&printer, Signal::Work);
-    }
-}
-
-/// Waits for a job that nobody renders, or gives `None` when the server stops.
-fn claim(shared: &Shared) -> Option<(Job, Arc<PrinterConfig>)> {
-    let mut state = lock(&shared.renderers.state);
-    while !state.stopping {
-        let printers = shared.setup().printers.clone();
-        for turn in (0..printers.len()).map(|step| (state.turn + step) % printers.len()) {
-            let jobs =
-                lock(&shared.store).next_to_render(&printers[turn].name, state.running.len() + 1);
-            if let Some(job) = jobs
-                .unwrap_or_default()
-                .into_iter()
-                .find(|job| !state.running.contains_key(&job.id))
-            {
-                state.running.insert(job.id, None);
-                state.turn = turn + 1;
-                return Some((job, printers[turn].clone()));
+    fn work(&self) {
+        let shared = &*self.shared;
+        while let Some(mark) = shared.render_wakeup.mark() {
+            match self.claim_job() {
+                Ok(Some((job, printer))) => {
+                    // Another thread may find more.
+                    shared.render_wakeup.wake();
+                    let _span = job.span().entered();
+                    if let Err(error) = render(shared, &job, &printer) {
+                        tracing::error!(%error, "cannot record a rendering");
+                        std::thread::sleep(RETRY);
+                    }
+                    shared.renderings.release(job.id);
+                    shared.signal(&printer, Signal::JobReady);
+                }
+                Ok(None) => shared.render_wakeup.wait(mark),
+                Err(error) => {
+                    tracing::error!(%error, "cannot look for a job to render");
+                    std::thread::sleep(RETRY);
+                }
             }
         }
-        state = shared
-            .renderers
-            .wake
-            .wait(state)
-            .unwrap_or_else(PoisonError::into_inner);
     }
-    None
+
+    /// Claims the next job that is not rendered and that no other thread has.
+    fn claim_job(&self) -> Result<Option<(Job, Arc<PrinterConfig>)>, Error> {
+        let shared = &*self.shared;
+        let store = lock(&shared.store);
+        let printers = &shared.setup().printers;
+        // A rendered job can be far larger than its document, so in a full spool only the next to print is rendered.
+        let may_work_ahead = shared.make_room(&store, 0, None).is_ok();
+        let first = self.next_printer.load(Ordering::Relaxed);
+        for index in (first..first + printers.len()).map(|index| index % printers.len()) {
+            let printer = &printers[index];
+            let jobs = if may_work_ahead {
+                store.next_to_render(&printer.name, shared.renderings.count() + 1)?
+            } else {
+                Vec::from_iter(store.next_to_print(&printer.name)?)
+            };
+            for job in jobs {
+                if !job.rendered && shared.renderings.claim(job.id) {
+                    self.next_printer.store(index + 1, Ordering::Relaxed);
+                    return Ok(Some((job, printer.clone())));
+                }
+            }
+        }
+        Ok(None)
+    }
 }
 
+/// Renders a job and records the outcome. What is not the document's fault is tried again.
 fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Error> {
     let recipe = printer.recipe(&job.options);
+    let mut kills = 0;
+    loop {
+        let outcome = match request(shared, job, printer, &recipe) {
+            Ok(request) => {
+                render_process::run(&request, |input| shared.renderings.attach(job.id, input))
+            }
+            Err(refusal) => Err(Failure::Refused(refusal.to_string())),
+        };
+        if shared.render_wakeup.is_stopped() {
+            return Ok(());
+        }
+        if has_ended(shared, job)? {
+            discard_segments(shared, job);
+            return Ok(());
+        }
+        match outcome {
+            Ok(summary) => return record(shared, job, &recipe, &summary),
+            Err(Failure::Refused(why)) => return abort(shared, job, &why),
+            Err(Failure::Killed) => {
+                kills += 1;
+                if kills == MOST_KILLS {
+                    let why = "the system keeps ending the renderer; it may be short of memory";
+                    return abort(shared, job, why);
+                }
+            }
+            Err(Failure::Postponed(why)) => {
+                // On a full disk the message may not fit either, and the job waits all the same.
+                let _ = lock(&shared.store).set_message(job.id, &format!("waiting: {why}"));
+            }
+        }
+        std::thread::sleep(RETRY);
+    }
+}
+
+/// What the renderer is told. The job is checked again, because the configuration may have changed since it came.
+fn request(
+    shared: &Shared,
+    job: &Job,
+    printer: &PrinterConfig,
+    recipe: &Recipe,
+) -> Result<Request, Error> {
+    let setup = shared.setup();
+    printer.check_kind(job.kind)?;
+    setup.check_job_options(printer, &job.options)?;
     let documents = (1..=job.documents)
         .map(|number| shared.folder.document(job.id, number))
         .collect();
     let source = match job.kind {
         JobKind::Document => Source::Documents(documents),
         JobKind::Raw => Source::Raw(documents),
-        JobKind::TestPage => {
-            let heading = [
-                format!("printer={} model={}", printer.name, recipe.model),
-                printer.device.to_string(),
-            ];
-            let options = recipe
-                .options
-                .iter()
-                .map(|(name, value)| format!("{name}={value}"));
-            Source::TestPage(
-                heading
-                    .into_iter()
-                    .chain([printer.line_settings()])
-                    .chain(options)
-                    .collect(),
-            )
-        }
+        JobKind::TestPage => Source::TestPage(test_page_heading(printer, recipe)),
     };
-    let request = Request {
+    let mut recipe = recipe.clone();
+    if job.has_password {
+        let password = shared.folder.read_password(job.id)?;
+        recipe.options.insert(DOCUMENT_PASSWORD.into(), password);
+    }
+    Ok(Request {
         source,
         recipe,
-        limits: shared.setup().limits,
+        limits: setup.limits,
         output: shared.folder.segments(job.id),
-    };
-    let mut kills = 0;
-    let refusal = loop {
-        if job.kind == JobKind::Raw && !printer.raw {
-            break Error::RawRefused(printer.name.clone()).to_string();
-        }
-        let outcome = render_process::run(&request, |input| {
-            lock(&shared.renderers.state)
-                .running
-                .entry(job.id)
-                .and_modify(|slot| *slot = Some(input));
-        });
-        if lock(&shared.renderers.state).stopping {
-            return Ok(());
-        }
-        let store = lock(&shared.store);
-        match outcome {
-            _ if store.job(job.id).is_ok_and(|job| job.finished.is_some()) => return Ok(()),
-            Ok(summary) => {
-                tracing::debug!(
-                    job = job.id,
-                    printer = printer.name,
-                    bytes = summary.bytes,
-                    "rendered"
-                );
-                store.lazily(|| store.set_rendered(job.id, &request.recipe, &summary))?;
-                // A blank job needs no line, so it does not wait for one.
-                if summary.bytes == 0 && job.state == JobState::Pending {
-                    store.end(job.id, JobState::Completed, None)?;
-                    shared.housekeeping.wake();
-                }
-                return Ok(());
-            }
-            Err(Failure::Refused(why)) => break why,
-            Err(Failure::Killed) if kills + 1 == MOST_KILLS => {
-                break "the system keeps ending the renderer; it may be short of memory".into();
-            }
-            Err(Failure::Killed) => kills += 1,
-            Err(Failure::Postponed(why)) => {
-                _ = store.set_message(job.id, &format!("waiting: {why}"))
-            }
-        }
-        drop(store);
-        std::thread::sleep(RETRY);
-    };
-    let _ = std::fs::remove_file(&request.output);
-    shared.end(job, JobState::Aborted, Some(&refusal)).map(drop)
+    })
+}
+
+fn test_page_heading(printer: &PrinterConfig, recipe: &Recipe) -> Vec<String> {
+    let mut heading = vec![
+        format!("printer={} model={}", printer.name, recipe.model),
+        printer.device.to_string(),
+        printer.line_settings(),
+    ];
+    for (name, value) in &recipe.options {
+        heading.push(format!("{name}={value}"));
+    }
+    heading
+}
+
+fn has_ended(shared: &Shared, job: &Job) -> Result<bool, Error> {
+    match lock(&shared.store).job(job.id) {
+        Ok(job) => Ok(job.finished.is_some()),
+        Err(Error::NoJob(_)) => Ok(true),
+        Err(error) => Err(error),
+    }
+}
+
+fn record(shared: &Shared, job: &Job, recipe: &Recipe, summary: &Summary) -> Result<(), Error> {
+    tracing::debug!(bytes = summary.bytes, "rendered");
+    let store = lock(&shared.store);
+    let is_current = store.unsynced_transaction(|| store.set_rendered(job, recipe, summary))?;
+    // A blank job has nothing to send, so it does not wait for its printer.
+    if is_current && summary.bytes == 0 && job.state == JobState::Pending {
+        store.end(job.id, JobState::Completed, None)?;
+    }
+    shared.housekeeping_wakeup.wake();
+    Ok(())
+}
+
+fn abort(shared: &Shared, job: &Job, why: &str) -> Result<(), Error> {
+    discard_segments(shared, job);
+    shared.end_job(job, JobState::Aborted, Some(why)).map(drop)
+}
+
+/// The spool's count does not include a rendering that was never recorded, so its file must go.
+fn discard_segments(shared: &Shared, job: &Job) {
+    let _ = std::fs::remove_file(shared.folder.segments(job.id));
 }

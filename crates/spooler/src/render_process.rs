@@ -12,8 +12,8 @@ use std::time::Duration;
 use dotline_raster::{Limits, Source, Summary};
 use serde::{Deserialize, Serialize};
 
-use crate::config::Recipe;
 use crate::error::is_disk_full;
+use crate::recipe::Recipe;
 use crate::{platform, segment_file};
 
 /// The argument for which a program that holds a spooler must call [`serve_render_request`].
@@ -123,7 +123,7 @@ pub fn serve_render_request() -> ExitCode {
     else {
         return ExitCode::from(DISMISSED as u8);
     };
-    let patience = Duration::from_secs(request.limits.render_seconds);
+    let timeout = Duration::from_secs(request.limits.render_seconds);
     let watch = |code, wait: Box<dyn FnOnce() + Send>| {
         std::thread::Builder::new()
             .stack_size(64 << 10)
@@ -132,7 +132,7 @@ pub fn serve_render_request() -> ExitCode {
                 process::exit(code)
             })
     };
-    let renderer = watch(OUT_OF_TIME, Box::new(move || std::thread::sleep(patience)))
+    let renderer = watch(OUT_OF_TIME, Box::new(move || std::thread::sleep(timeout)))
         .and_then(|_| {
             watch(
                 DISMISSED,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::device::Handshake;
+use crate::device::{Handshake, Readiness};
 use crate::{JobId, PrinterConfig, Progress};
 
 /// Whether bytes can reach a printer.
@@ -46,11 +46,11 @@ pub struct PrinterStatus {
     pub condition: Condition,
     /// What its handshake says now, if it has one.
     pub handshake_ready: Option<bool>,
-    /// The job that has the line.
+    /// The job that is printing.
     pub printing: Option<JobId>,
     /// Its jobs that have not ended.
     pub queued_jobs: u32,
-    /// The paper sent for since the last new roll.
+    /// The paper that its jobs have taken since the last new roll.
     pub paper_used_mm: f64,
     /// Its counters.
     pub totals: Totals,
@@ -76,32 +76,32 @@ impl PrinterStatus {
     }
 }
 
-/// What a queue publishes about its line.
+/// What a queue publishes for other threads to read.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct LineStatus {
+pub(crate) struct QueueStatus {
     pub condition: Condition,
     pub handshake_ready: Option<bool>,
-    /// The job that has the line.
+    /// The job that is printing.
     pub progress: Option<(JobId, Progress)>,
-    /// The printers that did not answer when last called.
+    /// The printers that did not answer when last polled.
     pub silent: HashSet<String>,
 }
 
 pub(crate) const NO_ANSWER: &str = "Nobody answers at the printer's address. Check that it is switched on, its address \
                                     and baud rate, and that the two RS-485 wires are not swapped.";
 
-/// The likely causes of a stall. `ready` is what the handshake says.
-pub(crate) fn stall_causes(handshake: Handshake, ready: Option<bool>) -> String {
-    let (sign, wiring) = match (handshake, ready) {
-        (Handshake::Cts, Some(false)) => (
+/// The likely causes of a stall.
+pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String {
+    let (sign, wiring) = match (handshake, readiness) {
+        (Handshake::Cts, Readiness::NotReady) => (
             "CTS is low",
             "; or the handshake is not wired (its RTS goes to CTS), or it is off",
         ),
-        (Handshake::Dsr, Some(false)) => (
+        (Handshake::Dsr, Readiness::NotReady) => (
             "DSR is low",
             "; or the handshake is not wired to DSR, or it is off",
         ),
-        (Handshake::XonXoff, Some(false)) => (
+        (Handshake::XonXoff, Readiness::NotReady) => (
             "it sent XOFF",
             "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume --force`",
         ),

@@ -7,12 +7,14 @@ use std::time::{Duration, Instant};
 use dotline_emulator::{Paper, Printer, Settings};
 
 use super::Link;
+use crate::device::Readiness;
 use crate::{OptionMap, PrinterConfig, lock};
 
 /// The paper that a virtual printer shows.
 const KEPT_METRES: f64 = 5.5;
 
-/// The place of a line's virtual printer, shared by its queue and whoever looks at its paper.
+/// A queue's virtual printer and the time at which it was switched on, once its link has been opened. The queue shares
+/// it with whoever looks at the paper.
 #[derive(Clone, Default)]
 pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 
@@ -72,7 +74,8 @@ impl Link for VirtualPrinter {
             .unwrap_or_default())
     }
 
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
-        Ok(self.with(|printer, _| printer.is_ready()))
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        let is_ready = self.with(|printer, _| printer.is_ready());
+        Ok(is_ready.map_or(Readiness::Unknown, Readiness::from))
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Link;
 
-pub(super) struct Appended {
+pub(super) struct FileLink {
     path: PathBuf,
     /// Closed between jobs, so that the file can be moved away or removed.
     file: Option<File>,
@@ -22,7 +22,7 @@ fn append_to(path: &Path) -> io::Result<File> {
     })
 }
 
-impl Appended {
+impl FileLink {
     pub fn open(path: &Path) -> io::Result<Self> {
         append_to(path).map(|_| Self {
             path: path.into(),
@@ -31,13 +31,13 @@ impl Appended {
     }
 }
 
-impl Link for Appended {
+impl Link for FileLink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let file = self.file.take().map_or_else(|| append_to(&self.path), Ok)?;
         self.file.insert(file).write(bytes)
     }
 
-    fn rest(&mut self) -> io::Result<()> {
+    fn all_sent(&mut self) -> io::Result<()> {
         self.file = None;
         Ok(())
     }

@@ -15,7 +15,7 @@ pub(crate) use emulated::VirtualPrinter;
 pub use emulated::emulator_settings;
 
 use crate::PrinterConfig;
-use crate::device::{Handshake, LineSettings, Target};
+use crate::device::{Handshake, Readiness, SerialSettings, Target};
 use serialport::{DataBits, FlowControl, Parity, SerialPort, SerialPortBuilder, StopBits};
 
 pub(crate) trait Link {
@@ -27,23 +27,23 @@ pub(crate) trait Link {
         Ok(Vec::new())
     }
 
-    /// The modem line that the handshake uses, if it uses one and the link has it.
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
-        Ok(None)
+    /// What CTS or DSR says, if the handshake uses one of them and the link has it.
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        Ok(Readiness::Unknown)
     }
 
-    /// The written bytes that the link has not seen off.
+    /// The written bytes that are still in the link's output queue.
     fn backlog(&mut self) -> io::Result<usize> {
         Ok(0)
     }
 
     /// How much backlog is normal while bytes flow.
-    fn slack(&self) -> usize {
+    fn normal_backlog(&self) -> usize {
         0
     }
 
-    /// Everything has been sent, for now.
-    fn rest(&mut self) -> io::Result<()> {
+    /// Called when a job's last byte has left.
+    fn all_sent(&mut self) -> io::Result<()> {
         Ok(())
     }
 }
@@ -52,37 +52,37 @@ pub(crate) trait Link {
 pub(crate) fn open(
     printer: &PrinterConfig,
     emulator: &VirtualPrinter,
-) -> io::Result<Box<dyn Link>> {
+) -> io::Result<Box<dyn Link + Send>> {
     Ok(match &printer.device.target {
-        Target::Serial(path) => Box::new(serial::open(path, &printer.line)?),
-        Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.line)?),
+        Target::Serial(path) => Box::new(serial::open(path, &printer.serial)?),
+        Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.serial)?),
         Target::Socket(address) => Box::new(socket::Socket::open(address)?),
-        Target::File(path) => Box::new(file::Appended::open(path)?),
+        Target::File(path) => Box::new(file::FileLink::open(path)?),
         Target::Virtual => Box::new(emulator.switch_on(printer)?),
     })
 }
 
 /// A port's settings, all explicit, as far as the library has them. XON and XOFF are never left to the system: it
 /// would also send them, into the middle of a picture, and many USB adapters ignore them.
-fn port_settings(path: &str, line: &LineSettings) -> SerialPortBuilder {
+fn port_settings(path: &str, settings: &SerialSettings) -> SerialPortBuilder {
     use dotline_raster::Parity as Wanted;
-    serialport::new(path, line.baud)
-        .data_bits(if line.framing.data_bits == 7 {
+    serialport::new(path, settings.baud)
+        .data_bits(if settings.framing.data_bits == 7 {
             DataBits::Seven
         } else {
             DataBits::Eight
         })
-        .stop_bits(if line.framing.stop_bits == 2 {
+        .stop_bits(if settings.framing.stop_bits == 2 {
             StopBits::Two
         } else {
             StopBits::One
         })
-        .flow_control(if line.handshake == Handshake::Cts {
+        .flow_control(if settings.handshake == Handshake::Cts {
             FlowControl::Hardware
         } else {
             FlowControl::None
         })
-        .parity(match line.framing.parity {
+        .parity(match settings.framing.parity {
             Wanted::None => Parity::None,
             Wanted::Even | Wanted::Space => Parity::Even,
             Wanted::Odd | Wanted::Mark => Parity::Odd,
@@ -96,12 +96,15 @@ fn discard_output(port: &dyn SerialPort) {
     }
 }
 
-/// The modem line that `handshake` uses.
-fn modem_line(port: &mut dyn SerialPort, handshake: Handshake) -> serialport::Result<Option<bool>> {
+/// Reads CTS or DSR, whichever `handshake` uses.
+fn read_modem_signal(
+    port: &mut dyn SerialPort,
+    handshake: Handshake,
+) -> serialport::Result<Readiness> {
     match handshake {
-        Handshake::Cts => port.read_clear_to_send().map(Some),
-        Handshake::Dsr => port.read_data_set_ready().map(Some),
-        Handshake::XonXoff | Handshake::None => Ok(None),
+        Handshake::Cts => port.read_clear_to_send().map(Readiness::from),
+        Handshake::Dsr => port.read_data_set_ready().map(Readiness::from),
+        Handshake::XonXoff | Handshake::None => Ok(Readiness::Unknown),
     }
 }
 
@@ -110,19 +113,19 @@ fn read_available(
     mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
     gone: &str,
 ) -> io::Result<Vec<u8>> {
-    let (mut heard, mut piece) = (Vec::new(), [0; 512]);
-    while heard.len() < 1 << 16 {
+    let (mut received, mut piece) = (Vec::new(), [0; 512]);
+    while received.len() < 1 << 16 {
         match read(&mut piece) {
             Ok(0) => return Err(io::Error::other(gone)),
-            Ok(count) => heard.extend(&piece[..count]),
-            Err(error) if is_later(&error) => break,
+            Ok(count) => received.extend(&piece[..count]),
+            Err(error) if is_temporary(&error) => break,
             Err(error) => return Err(error),
         }
     }
-    Ok(heard)
+    Ok(received)
 }
 
-fn is_later(error: &io::Error) -> bool {
+fn is_temporary(error: &io::Error) -> bool {
     matches!(
         error.kind(),
         io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
@@ -130,6 +133,12 @@ fn is_later(error: &io::Error) -> bool {
 }
 
 /// A write that would block has written nothing.
-fn written(result: io::Result<usize>) -> io::Result<usize> {
-    result.or_else(|error| if is_later(&error) { Ok(0) } else { Err(error) })
+fn nonblocking_write(result: io::Result<usize>) -> io::Result<usize> {
+    result.or_else(|error| {
+        if is_temporary(&error) {
+            Ok(0)
+        } else {
+            Err(error)
+        }
+    })
 }

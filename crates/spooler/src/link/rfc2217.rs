@@ -1,61 +1,63 @@
-//! `rfc2217://`, a serial device server that takes line settings and reports modem lines.
+//! `rfc2217://`, a serial device server that takes serial settings and reports modem signals.
 
 use std::io;
 use std::time::{Duration, Instant};
 
 use super::Link;
 use super::socket::Socket;
-use super::telnet::Telnet;
-use crate::device::{Handshake, LineSettings};
+use super::telnet::{PortControl, Telnet};
+use crate::device::{Handshake, Readiness, SerialSettings};
 
 pub(super) struct Rfc2217 {
     socket: Socket,
     telnet: Telnet,
     handshake: Handshake,
-    /// What the printer said while the line was being set.
+    /// What the printer said while the port was being set up.
     early: Vec<u8>,
 }
 
 impl Rfc2217 {
-    pub fn open(address: &str, line: &LineSettings) -> io::Result<Self> {
+    pub fn open(address: &str, settings: &SerialSettings) -> io::Result<Self> {
         let socket = Socket::open(address)?;
         let mut link = Self {
             socket,
             telnet: Telnet::new(),
-            handshake: line.handshake,
+            handshake: settings.handshake,
             early: Vec::new(),
         };
         let refuse =
             |problem: String| io::Error::other(format!("The device server {address} {problem}"));
         let hung_up = |_| refuse("closed the connection: another client may have its port".into());
         link.wait(Duration::from_secs(3), |telnet| {
-            telnet.controls_port.is_some()
+            telnet.port_control != PortControl::Unanswered
         })
         .map_err(hung_up)?;
-        if link.telnet.controls_port != Some(true) {
+        if link.telnet.port_control != PortControl::Agreed {
             return Err(refuse(
                 "does not speak RFC 2217: switch that on, or use socket://".into(),
             ));
         }
-        link.telnet.set_line(line);
-        let needs_modem_line = matches!(line.handshake, Handshake::Cts | Handshake::Dsr);
-        let has_told = |telnet: &Telnet| {
+        link.telnet.set_port(settings);
+        let needs_modem_signal = matches!(settings.handshake, Handshake::Cts | Handshake::Dsr);
+        let has_confirmed = |telnet: &Telnet| {
             telnet.baud.is_some()
-                && telnet.modem_ready(line.handshake).is_some() == needs_modem_line
+                && (!needs_modem_signal
+                    || telnet.modem_readiness(settings.handshake) != Readiness::Unknown)
         };
-        link.wait(Duration::from_secs(1), has_told)
+        link.wait(Duration::from_secs(1), has_confirmed)
             .map_err(hung_up)?;
         match link.telnet.baud {
-            Some(baud) if baud != line.baud && baud != 0 => {
-                Err(refuse(format!("stays at {baud} baud, not {}", line.baud)))
-            }
+            Some(baud) if baud != settings.baud && baud != 0 => Err(refuse(format!(
+                "stays at {baud} baud, not {}",
+                settings.baud
+            ))),
             _ => Ok(link),
         }
     }
 
-    fn wait(&mut self, patience: Duration, is_done: impl Fn(&Telnet) -> bool) -> io::Result<()> {
+    fn wait(&mut self, timeout: Duration, is_done: impl Fn(&Telnet) -> bool) -> io::Result<()> {
         let start = Instant::now();
-        while !is_done(&self.telnet) && start.elapsed() < patience {
+        while !is_done(&self.telnet) && start.elapsed() < timeout {
             self.early = self.read()?;
             std::thread::sleep(Duration::from_millis(2));
         }
@@ -86,15 +88,15 @@ impl Link for Rfc2217 {
         self.flush().map(|()| data)
     }
 
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
-        Ok(self.telnet.modem_ready(self.handshake))
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        Ok(self.telnet.modem_readiness(self.handshake))
     }
 
     fn backlog(&mut self) -> io::Result<usize> {
         Ok(self.socket.backlog()? + self.telnet.outbox.len())
     }
 
-    fn slack(&self) -> usize {
-        self.socket.slack()
+    fn normal_backlog(&self) -> usize {
+        self.socket.normal_backlog()
     }
 }

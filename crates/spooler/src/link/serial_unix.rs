@@ -7,17 +7,19 @@ use dotline_raster::Parity;
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
 use serialport::{SerialPort, TTYPort};
 
-use super::{Link, discard_output, modem_line, port_settings, read_available, written};
-use crate::device::{Handshake, LineSettings};
+use super::{
+    Link, discard_output, nonblocking_write, port_settings, read_available, read_modem_signal,
+};
+use crate::device::{Handshake, Readiness, SerialSettings};
 
 pub(super) struct Serial {
     port: TTYPort,
-    /// A pty, and some adapters, have no modem lines.
+    /// `Handshake::None` on a pty, and on adapters that have no modem signals.
     handshake: Handshake,
 }
 
-pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
-    let mut port = port_settings(path, line).open_native().map_err(|error| {
+pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> {
+    let mut port = port_settings(path, settings).open_native().map_err(|error| {
         io::Error::other(match error.kind() {
             _ if matches!(std::fs::exists(path), Ok(false)) => {
                 format!("The port {path} is missing: it is unplugged, or has another name (see `dotline ports`)")
@@ -31,36 +33,36 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
             _ => format!("{path} cannot be used as a serial port: {error}"),
         })
     })?;
-    let has_modem_lines = port.read_clear_to_send().is_ok();
+    let has_modem_signals = port.read_clear_to_send().is_ok();
     let serial = Serial {
         port,
-        handshake: if has_modem_lines {
-            line.handshake
+        handshake: if has_modem_signals {
+            settings.handshake
         } else {
             Handshake::None
         },
     };
     let descriptor = serial.descriptor();
-    if !has_modem_lines {
+    if !has_modem_signals {
         // A pty would stay exclusive after this process is killed. The library's file lock remains.
         termios::ioctl_tiocnxcl(descriptor)?;
     }
     // The library leaves these as the port's last user set them.
-    let mut settings = termios::tcgetattr(descriptor)?;
-    settings.input_modes -= InputModes::IXANY | InputModes::INPCK;
-    settings
+    let mut modes = termios::tcgetattr(descriptor)?;
+    modes.input_modes -= InputModes::IXANY | InputModes::INPCK;
+    modes
         .input_modes
-        .set(InputModes::ISTRIP, line.framing.data_bits == 7);
-    settings.control_modes -= ControlModes::HUPCL;
-    let parity_is_fixed = matches!(line.framing.parity, Parity::Mark | Parity::Space);
+        .set(InputModes::ISTRIP, settings.framing.data_bits == 7);
+    modes.control_modes -= ControlModes::HUPCL;
+    let parity_is_fixed = matches!(settings.framing.parity, Parity::Mark | Parity::Space);
     #[cfg(target_os = "linux")]
-    settings
+    modes
         .control_modes
         .set(ControlModes::CMSPAR, parity_is_fixed);
     if parity_is_fixed && !cfg!(target_os = "linux") {
         return Err(io::Error::other("This system has no mark or space parity"));
     }
-    termios::tcsetattr(descriptor, OptionalActions::Now, &settings)?;
+    termios::tcsetattr(descriptor, OptionalActions::Now, &modes)?;
     // The library's timeout does not bound a write.
     rustix::io::ioctl_fionbio(descriptor, true)?;
     Ok(serial)
@@ -76,7 +78,7 @@ impl Serial {
 
 impl Link for Serial {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        written(rustix::io::write(self.descriptor(), bytes).map_err(Into::into))
+        nonblocking_write(rustix::io::write(self.descriptor(), bytes).map_err(Into::into))
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
@@ -86,8 +88,8 @@ impl Link for Serial {
         )
     }
 
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
-        Ok(modem_line(&mut self.port, self.handshake)?)
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        Ok(read_modem_signal(&mut self.port, self.handshake)?)
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

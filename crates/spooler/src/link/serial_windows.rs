@@ -10,8 +10,8 @@ use windows_sys::Win32::Devices::Communication::{
     DCB, GetCommState, MARKPARITY, SPACEPARITY, SetCommState,
 };
 
-use super::{Link, discard_output, modem_line, port_settings};
-use crate::device::{Handshake, LineSettings};
+use super::{Link, discard_output, port_settings, read_modem_signal};
+use crate::device::{Handshake, Readiness, SerialSettings};
 
 /// A Windows driver may keep a write until it has left, and does not say how much of it went if it times out. So the
 /// handshake is read here and never left to the driver, and a write has all the time that its few bytes can need.
@@ -22,11 +22,11 @@ pub(super) struct Serial {
     handshake: Handshake,
 }
 
-pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
-    let settings = port_settings(path, line)
+pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> {
+    let builder = port_settings(path, settings)
         .flow_control(serialport::FlowControl::None)
         .timeout(WRITE_TIME);
-    let mut port = settings.open_native().map_err(|error| {
+    let mut port = builder.open_native().map_err(|error| {
         // The library has one error for both, but the system's own is still there.
         let denied = io::Error::last_os_error().kind() == io::ErrorKind::PermissionDenied;
         io::Error::other(match error.kind() {
@@ -39,7 +39,7 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
             _ => format!("{path} cannot be used as a serial port: {error}"),
         })
     })?;
-    match line.framing.parity {
+    match settings.framing.parity {
         Parity::Mark => set_parity(&port, MARKPARITY)?,
         Parity::Space => set_parity(&port, SPACEPARITY)?,
         _ => {}
@@ -49,11 +49,11 @@ pub(super) fn open(path: &str, line: &LineSettings) -> io::Result<Serial> {
         port.write_data_terminal_ready(true),
         port.write_request_to_send(true),
     );
-    let has_modem_lines = port.read_clear_to_send().is_ok();
+    let has_modem_signals = port.read_clear_to_send().is_ok();
     Ok(Serial {
         port,
-        handshake: if has_modem_lines {
-            line.handshake
+        handshake: if has_modem_signals {
+            settings.handshake
         } else {
             Handshake::None
         },
@@ -94,13 +94,13 @@ impl Link for Serial {
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
-        let mut heard = vec![0; self.port.bytes_to_read()? as usize];
-        self.port.read_exact(&mut heard)?;
-        Ok(heard)
+        let mut received = vec![0; self.port.bytes_to_read()? as usize];
+        self.port.read_exact(&mut received)?;
+        Ok(received)
     }
 
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
-        Ok(modem_line(&mut self.port, self.handshake)?)
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        Ok(read_modem_signal(&mut self.port, self.handshake)?)
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use socket2::{SockRef, TcpKeepalive};
 
-use super::{Link, read_available, written};
+use super::{Link, nonblocking_write, read_available};
 
 const CONNECT_TIME: Duration = Duration::from_secs(3);
 
@@ -39,7 +39,7 @@ impl Socket {
 
 impl Link for Socket {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        written(self.0.write(bytes))
+        nonblocking_write(self.0.write(bytes))
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
@@ -53,7 +53,7 @@ impl Link for Socket {
     }
 
     /// Acknowledgements come late and in batches.
-    fn slack(&self) -> usize {
+    fn normal_backlog(&self) -> usize {
         2048
     }
 }

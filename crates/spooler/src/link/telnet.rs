@@ -2,7 +2,7 @@
 
 use dotline_raster::Parity;
 
-use crate::device::{Handshake, LineSettings};
+use crate::device::{Handshake, Readiness, SerialSettings};
 
 const IAC: u8 = 255;
 const DONT: u8 = 254;
@@ -41,14 +41,22 @@ enum State {
     ParametersAfterIac,
 }
 
+/// The server's answer to the offer of COM port control.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum PortControl {
+    #[default]
+    Unanswered,
+    Agreed,
+    Refused,
+}
+
 #[derive(Default)]
 pub(crate) struct Telnet {
     state: State,
     parameters: Vec<u8>,
     /// What is waiting to go to the server.
     pub outbox: Vec<u8>,
-    /// Whether the server agrees to port control, once it has said.
-    pub controls_port: Option<bool>,
+    pub port_control: PortControl,
     /// The rate that the server says it has set.
     pub baud: Option<u32>,
     /// Whether the server has asked for a pause.
@@ -74,27 +82,27 @@ impl Telnet {
         }
     }
 
-    /// Sets every part of the line, and asks for the modem lines.
-    pub fn set_line(&mut self, line: &LineSettings) {
+    /// Sets every serial setting, and asks for the modem signals.
+    pub fn set_port(&mut self, settings: &SerialSettings) {
         const NO_FLOW_CONTROL: u8 = 1;
         const HARDWARE_FLOW_CONTROL: u8 = 3;
         const DTR_ON: u8 = 8;
-        let parity = match line.framing.parity {
+        let parity = match settings.framing.parity {
             Parity::None => 1,
             Parity::Odd => 2,
             Parity::Even => 3,
             Parity::Mark => 4,
             Parity::Space => 5,
         };
-        let flow = if line.handshake == Handshake::Cts {
+        let flow = if settings.handshake == Handshake::Cts {
             HARDWARE_FLOW_CONTROL
         } else {
             NO_FLOW_CONTROL
         };
-        self.command(SET_BAUD, &line.baud.to_be_bytes());
-        self.command(SET_DATA_BITS, &[line.framing.data_bits]);
+        self.command(SET_BAUD, &settings.baud.to_be_bytes());
+        self.command(SET_DATA_BITS, &[settings.framing.data_bits]);
         self.command(SET_PARITY, &[parity]);
-        self.command(SET_STOP_BITS, &[line.framing.stop_bits]);
+        self.command(SET_STOP_BITS, &[settings.framing.stop_bits]);
         self.command(SET_CONTROL, &[flow]);
         self.command(SET_CONTROL, &[DTR_ON]);
         self.command(SET_MODEM_MASK, &[0xff]);
@@ -108,18 +116,20 @@ impl Telnet {
     }
 
     pub fn send(&mut self, data: &[u8]) {
-        self.outbox.extend(
-            data.iter()
-                .flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC))),
-        );
+        for &byte in data {
+            self.outbox.push(byte);
+            if byte == IAC {
+                self.outbox.push(IAC);
+            }
+        }
     }
 
-    /// The modem line that `handshake` uses, once the server has told.
-    pub fn modem_ready(&self, handshake: Handshake) -> Option<bool> {
-        match handshake {
-            Handshake::Cts => Some(self.modem_state? & CTS != 0),
-            Handshake::Dsr => Some(self.modem_state? & DSR != 0),
-            Handshake::XonXoff | Handshake::None => None,
+    /// What CTS or DSR says, whichever `handshake` uses, once the server has reported it.
+    pub fn modem_readiness(&self, handshake: Handshake) -> Readiness {
+        match (handshake, self.modem_state) {
+            (Handshake::Cts, Some(state)) => Readiness::from(state & CTS != 0),
+            (Handshake::Dsr, Some(state)) => Readiness::from(state & DSR != 0),
+            _ => Readiness::Unknown,
         }
     }
 
@@ -151,7 +161,7 @@ impl Telnet {
                     State::Parameters
                 }
                 (State::ParametersAfterIac, SE) => {
-                    self.notice();
+                    self.read_notification();
                     State::Data
                 }
                 (State::Command | State::ParametersAfterIac, _) => State::Data,
@@ -163,7 +173,8 @@ impl Telnet {
     /// All that this side wants it has already offered, so only refusals are ever sent, and no loop can start.
     fn negotiate(&mut self, verb: u8, option: u8) {
         match (verb, option) {
-            (DO | DONT, COM_PORT) => self.controls_port = Some(verb == DO),
+            (DO, COM_PORT) => self.port_control = PortControl::Agreed,
+            (DONT, COM_PORT) => self.port_control = PortControl::Refused,
             (_, BINARY | SUPPRESS_GO_AHEAD | COM_PORT) | (WONT | DONT, _) => {}
             _ if self.outbox.len() > 4096 => {}
             _ => self
@@ -172,7 +183,7 @@ impl Telnet {
         }
     }
 
-    fn notice(&mut self) {
+    fn read_notification(&mut self) {
         let [COM_PORT, code, ref value @ ..] = self.parameters[..] else {
             return;
         };
@@ -213,12 +224,12 @@ mod tests {
         let data =
             telnet.receive(b"a\xff\xfd\x2c\xff\xff\xff\xfa\x2c\x6b\x11\xff\xf0b\xff\xfb\x01\xff\xfa\x2c\x6c\xff\xf0");
         assert_eq!(
-            (&data[..], telnet.controls_port, telnet.suspended),
-            (&b"a\xffb"[..], Some(true), true)
+            (&data[..], telnet.port_control, telnet.suspended),
+            (&b"a\xffb"[..], PortControl::Agreed, true)
         );
         assert_eq!(
-            [Handshake::Cts, Handshake::Dsr].map(|line| telnet.modem_ready(line)),
-            [Some(true), Some(false)]
+            [Handshake::Cts, Handshake::Dsr].map(|signal| telnet.modem_readiness(signal)),
+            [Readiness::Ready, Readiness::NotReady]
         );
         assert_eq!(telnet.outbox, [IAC, DONT, 1]);
     }

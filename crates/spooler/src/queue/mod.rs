@@ -1,288 +1,234 @@
-//! The queue of one line: a state machine that is given the time, and says when to call it again.
+//! The queue of one device: a state machine that is given the time, and says when to call it again.
 //!
-//! It never blocks on the line and has no clock, so a test can run it against a simulated line and printer.
+//! It never waits for the device, opens nothing and has no clock, so a test can run it against a simulated cable and
+//! printer. This file keeps the link's states. What happens on an open link is in `session`.
 
 mod choice;
-mod errand;
+mod command;
+mod context;
 mod flow;
 mod printing;
 mod sender;
+mod session;
 #[cfg(test)]
 mod simulation;
-mod work;
 
-use std::collections::{HashMap, VecDeque};
 use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-pub(crate) use errand::Errand;
+pub(crate) use command::PendingCommand;
 
-use crate::device::Target;
 use crate::link::Link;
-use crate::status::{LineStatus, stall_causes};
+use crate::status::QueueStatus;
 use crate::store::Store;
-use crate::{Condition, Error, PrinterConfig, lock};
-use {flow::Flow, printing::Printing, sender::Sender};
+use crate::{Condition, Error, PrinterConfig};
+use context::{Context, Failure};
+use session::Session;
 
-/// How often an idle line is read, to notice XOFF, a low CTS or a port that has gone.
+/// How often an idle link is read, to notice XOFF, a low CTS or a port that has gone.
 const IDLE_POLL: Duration = Duration::from_secs(1);
-const FIRST_RETRY: Duration = Duration::from_millis(250);
-const LAST_RETRY: Duration = Duration::from_secs(4);
-
-pub(crate) type Printers = Vec<Arc<PrinterConfig>>;
-pub(crate) type Opener = Box<dyn FnMut(&PrinterConfig) -> io::Result<Box<dyn Link>>>;
+/// The wait before a link is opened again doubles from the first of these to the second.
+const SHORTEST_RETRY: Duration = Duration::from_millis(250);
+const LONGEST_RETRY: Duration = Duration::from_secs(4);
 
 /// What a queue is told from outside.
 pub(crate) enum Signal {
     /// There may be a job to print.
-    Work,
-    /// A job was cancelled, or a printer paused.
+    JobReady,
+    /// A job was cancelled, held or moved, or a printer paused or resumed.
     Changed,
-    /// A person says that the printer is ready, although its last word was XOFF.
+    /// A person says that the printer is ready, although it sent XOFF and no XON has been heard.
     LostXon,
-    Printers(Printers),
-    Errand(Box<Errand>),
+    /// The printers that the queue serves from now on.
+    Printers(Vec<Arc<PrinterConfig>>),
+    Command(Box<PendingCommand>),
     Stop,
 }
 
-enum Work {
-    Idle,
-    /// Filler, for a printer that may be inside a command.
-    Recovery,
-    /// A poll, to see whether a printer that acknowledges frames is there.
-    Call(String),
-    Job(Box<Printing>),
-    Errand(Box<Errand>),
+/// What a queue asks of whoever runs it.
+pub(crate) enum Next {
+    /// Call [`Queue::step`] at this time, or sooner after a signal.
+    StepAt(Duration),
+    /// Open this printer's link, and report with [`Queue::link_opened`] or [`Queue::link_failed`].
+    Open(Arc<PrinterConfig>),
 }
 
-enum Trouble {
-    Link(io::Error),
-    Store(Error),
-}
-
-impl From<io::Error> for Trouble {
-    fn from(error: io::Error) -> Self {
-        Self::Link(error)
-    }
-}
-
-impl From<Error> for Trouble {
-    fn from(error: Error) -> Self {
-        Self::Store(error)
-    }
+enum State {
+    /// There is no link. It is opened at this time, if the queue has a printer.
+    Closed {
+        retry_at: Duration,
+    },
+    /// The link is being opened with this printer's settings.
+    Opening(Arc<PrinterConfig>),
+    Open(Box<Session>),
 }
 
 pub(crate) struct Queue {
-    key: String,
-    store: Arc<Mutex<Store>>,
-    open: Opener,
-    /// Set when a job has ended or must be rendered again, for whoever runs the queue to take.
-    pub has_news: bool,
-    printers: Printers,
-    sender: Option<Sender>,
-    /// The printer whose settings the link has.
-    opened_for: Option<Arc<PrinterConfig>>,
-    /// Why there is no link, when to try again, and how long to wait after that.
-    offline: Option<String>,
-    retry_at: Duration,
-    backoff: Duration,
-    work: Work,
-    errands: VecDeque<Box<Errand>>,
-    /// Whether the store must be asked for the next job, or for the wishes about this one.
-    may_have_work: bool,
-    wishes_changed: bool,
-    /// Whether the store says that the line is owed filler, and that the printer's last word was XOFF.
-    owes: bool,
-    stored_xoff: bool,
-    /// When to call each printer that did not answer; and the printer that just did.
-    silent: HashMap<String, Duration>,
-    answered: Option<String>,
-    stopping: bool,
+    state: State,
+    context: Context,
+    /// Why the link last failed, until it is open again.
+    offline_cause: Option<String>,
+    /// How long to wait after the next failure.
+    retry_delay: Duration,
 }
 
 impl Queue {
-    pub fn new(key: String, store: Arc<Mutex<Store>>, open: Opener) -> Self {
+    /// `on_job_change` is called when a job has ended or must be rendered again.
+    pub fn new(key: String, store: Arc<Mutex<Store>>, on_job_change: Box<dyn Fn()>) -> Self {
         Self {
-            key,
-            store,
-            open,
-            has_news: false,
-            printers: Vec::new(),
-            sender: None,
-            opened_for: None,
-            offline: None,
-            retry_at: Duration::ZERO,
-            backoff: FIRST_RETRY,
-            work: Work::Idle,
-            errands: VecDeque::new(),
-            may_have_work: true,
-            wishes_changed: false,
-            owes: false,
-            stored_xoff: false,
-            silent: HashMap::new(),
-            answered: None,
-            stopping: false,
+            state: State::Closed {
+                retry_at: Duration::ZERO,
+            },
+            context: Context::new(key, store, on_job_change),
+            offline_cause: None,
+            retry_delay: SHORTEST_RETRY,
         }
     }
 
     pub fn signal(&mut self, signal: Signal) {
-        self.may_have_work = true;
-        self.wishes_changed |= !matches!(signal, Signal::Work | Signal::Errand(_));
-        match signal {
-            Signal::Work | Signal::Changed => {}
-            Signal::LostXon => self.sender.iter_mut().for_each(Sender::forget_xoff),
-            Signal::Printers(printers) => {
-                (self.printers, self.retry_at) = (printers, Duration::ZERO)
+        if let State::Open(session) = &mut self.state {
+            match signal {
+                Signal::JobReady | Signal::Command(_) => session.look_for_work(),
+                Signal::Changed | Signal::Printers(_) | Signal::Stop => session.reconsider(),
+                Signal::LostXon => session.sender.assume_xon(),
             }
-            Signal::Errand(errand) => self.errands.push_back(errand),
-            Signal::Stop => self.stopping = true,
+        }
+        match signal {
+            Signal::JobReady | Signal::Changed | Signal::LostXon => {}
+            Signal::Printers(printers) => {
+                self.context.printers = printers;
+                if let State::Closed { retry_at } = &mut self.state {
+                    *retry_at = Duration::ZERO;
+                }
+            }
+            Signal::Command(command) => self.context.commands.push_back(command),
+            Signal::Stop => self.context.is_stopping = true,
         }
     }
 
-    /// Does what can be done at `now`, and gives the time at which there may be more.
-    pub fn step(&mut self, now: Duration) -> Duration {
-        let result = self.connect(now).and_then(|connected| {
-            if connected {
-                self.advance(now)
-            } else {
-                Ok(self.retry_at)
-            }
-        });
-        match result {
-            Ok(wake) => wake.min(now + IDLE_POLL),
-            Err(Trouble::Link(error)) => {
-                if let Err(error) = self.disconnect("the line was lost") {
-                    tracing::error!(line = self.key, %error, "cannot record an interruption");
+    /// Does what can be done at `now`.
+    pub fn step(&mut self, now: Duration) -> Next {
+        let wake_at = match &mut self.state {
+            State::Closed { retry_at } => match self.context.printers.first() {
+                Some(_) if now < *retry_at => *retry_at,
+                Some(printer) if !self.context.is_stopping => {
+                    self.state = State::Opening(printer.clone());
+                    return Next::Open(printer.clone());
                 }
-                self.go_offline(now, &format!("The connection was lost: {error}"));
-                self.retry_at
+                _ => Duration::MAX,
+            },
+            State::Opening(_) => Duration::MAX,
+            // New settings wait for the job that is printing, unless the old ones have stalled it.
+            State::Open(session)
+                if !session.has_current_settings(&self.context)
+                    && (session.is_idle() || session.sender.is_stalled(now)) =>
+            {
+                self.close_link("the line's settings changed");
+                now
             }
-            Err(Trouble::Store(error)) => {
-                tracing::error!(line = self.key, %error, "the queue waits for the store");
-                self.may_have_work = true;
+            State::Open(session) => {
+                let outcome = session.step(now, &mut self.context);
+                if session.sender.delivered() > 0 {
+                    self.retry_delay = SHORTEST_RETRY;
+                }
+                match outcome {
+                    Ok(wake_at) => wake_at.min(now + IDLE_POLL),
+                    Err(failure) => self.handle_failure(now, failure),
+                }
+            }
+        };
+        Next::StepAt(wake_at)
+    }
+
+    /// Gives the time of the next step.
+    fn handle_failure(&mut self, now: Duration, failure: Failure) -> Duration {
+        match failure {
+            Failure::Link(error) => {
+                self.close_link("the line was lost");
+                self.go_offline(now, &format!("The connection was lost: {error}"))
+            }
+            Failure::Store(error) => {
+                tracing::error!(line = self.context.key, %error, "the queue waits for the store");
                 now + IDLE_POLL
             }
         }
     }
 
-    /// Whether nothing is under way, so that a stop costs nothing.
-    pub fn is_at_rest(&self) -> bool {
-        matches!(self.work, Work::Idle)
-    }
-
-    /// Closes the link. The job that had it will start again, after filler.
-    pub fn disconnect(&mut self, cause: &str) -> Result<(), Error> {
-        let sender = self.sender.take();
-        self.may_have_work = true;
-        match (std::mem::replace(&mut self.work, Work::Idle), sender) {
-            (Work::Job(mut printing), Some(sender)) => {
-                self.interrupt(&mut printing, &sender, cause)?
-            }
-            (Work::Errand(errand), _) => errand.answer(Err(Error::Printer(cause.into()))),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn go_offline(&mut self, now: Duration, cause: &str) {
-        let why = format!("{}.", cause.trim_end_matches('.'));
-        if self.offline.as_ref() != Some(&why) {
-            tracing::warn!(line = self.key, why, "offline");
-        }
-        self.errands
-            .drain(..)
-            .for_each(|errand| errand.answer(Err(Error::Printer(why.clone()))));
-        (self.offline, self.retry_at) = (Some(why), now + self.backoff);
-        self.backoff = (self.backoff * 2).min(LAST_RETRY);
-    }
-
-    /// Whether the link has the settings that the line's printers want.
-    fn link_is_current(&self) -> bool {
-        self.printers
-            .first()
-            .zip(self.opened_for.as_ref())
-            .is_some_and(|(wanted, open)| wanted.opens_like(open))
-    }
-
-    /// Opens the link if it is time to, and tells whether it is open.
-    fn connect(&mut self, now: Duration) -> Result<bool, Trouble> {
-        if let Some(sender) = &self.sender {
-            // New settings wait for the job that is printing, unless the old ones have stalled it.
-            if self.link_is_current() || !(self.is_at_rest() || sender.is_stalled(now)) {
-                return Ok(true);
-            }
-            self.disconnect("the line's settings changed")?;
-        }
-        let Some(printer) = self
-            .printers
-            .first()
-            .filter(|_| now >= self.retry_at && !self.stopping)
-            .cloned()
-        else {
-            self.retry_at = if self.retry_at > now {
-                self.retry_at
-            } else {
-                Duration::MAX
-            };
-            return Ok(false);
+    /// Takes the link that [`Next::Open`] asked for.
+    pub fn link_opened(&mut self, now: Duration, link: Box<dyn Link>) {
+        let State::Opening(printer) = &self.state else {
+            return;
         };
-        let (owed, xoff) = lock(&self.store).line(&self.key)?;
-        let link = match (self.open)(&printer) {
-            Ok(link) => link,
+        match Session::start(now, link, printer.clone(), &self.context) {
+            Ok(session) => {
+                self.state = State::Open(Box::new(session));
+                if self.offline_cause.take().is_some() {
+                    tracing::info!(line = self.context.key, "online");
+                }
+            }
             Err(error) => {
-                self.go_offline(now, &error.to_string());
-                return Ok(false);
+                let retry_at = self.handle_failure(now, Failure::Store(error));
+                self.state = State::Closed { retry_at };
             }
-        };
-        let mut flow = match printer.device.target {
-            Target::File(_) => Flow::unpaced(),
-            _ => Flow::new(&printer.line, printer.model.buffer_bytes),
-        };
-        // A virtual printer is new with each link, and a file has no buffer.
-        let remembers = !printer.device.is_virtual();
-        if remembers && owed.is_some() && !matches!(printer.device.target, Target::File(_)) {
-            flow.after_break(now);
         }
-        if xoff {
-            flow.hear(flow::XOFF);
-        }
-        let mut sender = Sender::new(link, flow);
-        (self.owes, self.stored_xoff) = (owed.is_some(), xoff);
-        if let Some(filler) = owed.filter(|filler| remembers && !filler.is_empty()) {
-            sender.load(filler, Duration::from_millis(500));
-            self.work = Work::Recovery;
-        }
-        if self.offline.take().is_some() {
-            tracing::info!(line = self.key, "online");
-        }
-        (self.sender, self.opened_for) = (Some(sender), Some(printer));
-        Ok(true)
     }
 
-    pub fn status(&self, now: Duration) -> LineStatus {
-        let handshake_ready = self.sender.as_ref().and_then(|sender| sender.flow.ready());
-        let condition = match (
-            &self.offline,
-            self.opened_for.as_ref().zip(self.sender.as_ref()),
-        ) {
-            (Some(why), _) => {
-                Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying."))
-            }
-            (_, Some((printer, sender))) if sender.is_stalled(now) => {
-                Condition::Stalled(stall_causes(printer.line.handshake, handshake_ready))
-            }
-            _ => Condition::Ready,
-        };
-        let progress = match &self.work {
-            Work::Job(printing) => Some((printing.id, printing.progress())),
-            _ => None,
-        };
-        LineStatus {
-            condition,
-            handshake_ready,
-            progress,
-            silent: self.silent.keys().cloned().collect(),
+    /// The link that [`Next::Open`] asked for cannot be opened.
+    pub fn link_failed(&mut self, now: Duration, error: &io::Error) {
+        self.go_offline(now, &error.to_string());
+    }
+
+    /// Gives the time of the next try.
+    fn go_offline(&mut self, now: Duration, cause: &str) -> Duration {
+        let why = format!("{}.", cause.trim_end_matches('.'));
+        if self.offline_cause.as_ref() != Some(&why) {
+            tracing::warn!(line = self.context.key, why, "offline");
         }
+        for command in self.context.commands.drain(..) {
+            command.reply(Err(Error::Printer(why.clone())));
+        }
+        let retry_at = now + self.retry_delay;
+        self.state = State::Closed { retry_at };
+        self.offline_cause = Some(why);
+        self.retry_delay = (self.retry_delay * 2).min(LONGEST_RETRY);
+        retry_at
+    }
+
+    /// Closes the link. A job that was printing will start again, after filler.
+    pub fn close_link(&mut self, cause: &str) {
+        let closed = State::Closed {
+            retry_at: Duration::ZERO,
+        };
+        if let State::Open(session) = std::mem::replace(&mut self.state, closed)
+            && let Err(error) = session.end(cause, &self.context)
+        {
+            tracing::error!(line = self.context.key, %error, "cannot record an interruption");
+        }
+    }
+
+    fn session(&self) -> Option<&Session> {
+        match &self.state {
+            State::Open(session) => Some(session),
+            State::Closed { .. } | State::Opening(_) => None,
+        }
+    }
+
+    /// Whether nothing is being sent, so that a stop interrupts nothing.
+    pub fn is_idle(&self) -> bool {
+        self.session().is_none_or(Session::is_idle)
+    }
+
+    pub fn status(&self, now: Duration) -> QueueStatus {
+        let mut status = match self.session() {
+            Some(session) => session.status(now),
+            None => QueueStatus::default(),
+        };
+        if let Some(why) = &self.offline_cause {
+            status.condition =
+                Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying."));
+        }
+        status.silent = self.context.silent.keys().cloned().collect();
+        status
     }
 }

@@ -1,47 +1,71 @@
-//! A job while it has the line.
+//! A job while it is being sent to its printer.
 
 use std::collections::VecDeque;
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use dotline_raster::{Protocol, Segment, Summary};
 
-use super::sender::Sender;
+use super::context::{Context, Failure};
+use super::sender::{Outcome, Sender, Sending};
 use crate::segment_file::SegmentReader;
-use crate::store::{Sent, Store};
-use crate::{Error, Job, JobId, JobKind, PrinterConfig, Progress};
+use crate::store::{Store, Usage};
+use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock};
 
-/// What the job's owner or an administrator wants of it.
+/// What to do at the end of the present segment, by the job's state and its printer's.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wish {
-    Print,
+enum Instruction {
+    Continue,
     Pause,
-    /// It is cancelled, or the server is stopping.
+    /// The job is cancelled, or the server is stopping.
     Stop,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// There are segments left to load.
+    Loading,
+    /// Every segment is written, and the last bytes are leaving.
+    Finishing,
+    /// The job is being ended before its last segment.
+    Stopping,
+}
+
+/// A page that is written, and may not have left the link yet.
+struct PageEnd {
+    page: u32,
+    /// The sender's count of written bytes at the page's end.
+    at_byte: u64,
 }
 
 pub(super) struct Printing {
     pub id: JobId,
-    pub printer: Arc<PrinterConfig>,
+    pub span: tracing::Span,
     pub protocol: Protocol,
-    pub wish: Wish,
+    printer: Arc<PrinterConfig>,
+    has_password: bool,
+    /// `None` when the store must be asked again.
+    instruction: Option<Instruction>,
+    phase: Phase,
     segments: SegmentReader,
     summary: Summary,
     row_mm: f64,
-    /// What the printer is owed if the job stops between two segments.
+    /// What the printer must be sent if the job stops between two segments.
     early_end: Vec<u8>,
-    /// The link's count of bytes when the job began.
+    /// The sender's count of written bytes when the job began.
     first_byte: u64,
-    /// The segment with the sender, counted once it is written.
-    loaded: Option<Sent>,
-    /// Set when nothing more is to be loaded: true if that is because all has been.
-    pub ended_whole: Option<bool>,
+    /// The size of the segment that the sender has.
+    loaded: Option<Usage>,
+    /// The page of the last segment loaded.
     page: u32,
+    /// The pages that have left the link, including those from before an interruption.
     pages_done: u32,
-    /// Pages that are written and may not have left: the link's count at each one's end, and its number.
-    page_ends: VecDeque<(u64, u32)>,
-    done: Sent,
-    uncounted: Sent,
+    page_ends: VecDeque<PageEnd>,
+    /// The segments that are written or skipped.
+    done: Usage,
+    /// What is written, and not yet added to the printer's totals.
+    unrecorded: Usage,
 }
 
 impl Printing {
@@ -49,111 +73,225 @@ impl Printing {
         job: &Job,
         printer: Arc<PrinterConfig>,
         store: &Store,
-        first_byte: u64,
+        sender: &Sender,
     ) -> Result<Self, Error> {
-        let unusable = |error: dotline_raster::Error| Error::Document(error.to_string());
-        let (model, options) = printer.recipe(&job.options).resolve().map_err(unusable)?;
-        let protocol = model.protocol(&options)?;
-        // The pieces of a raw job end anywhere, so stopping one is like an interruption.
+        let options = printer.parse_job_options(&job.options)?;
+        let protocol = printer.model.protocol(&options)?;
+        // The segments of a raw job end anywhere, so stopping one is like an interruption.
         let early_end = if job.kind == JobKind::Raw {
-            &protocol.recovery
+            protocol.recovery.clone()
         } else {
-            &protocol.early_end
-        }
-        .clone();
+            protocol.early_end.clone()
+        };
         Ok(Self {
             id: job.id,
-            printer,
+            span: job.span(),
             protocol,
-            wish: Wish::Print,
+            has_password: job.has_password,
+            instruction: Some(Instruction::Continue),
+            phase: Phase::Loading,
             segments: SegmentReader::open(&store.folder.segments(job.id))?,
             summary: job.summary.clone().unwrap_or_default(),
-            row_mm: model.row_mm(&options)?,
+            row_mm: printer.model.row_mm(&options)?,
+            printer,
             early_end,
-            first_byte,
+            first_byte: sender.written,
             loaded: None,
-            ended_whole: None,
             page: 0,
             pages_done: job.progress.pages,
             page_ends: VecDeque::new(),
-            done: Sent::default(),
-            uncounted: Sent::default(),
+            done: Usage::default(),
+            unrecorded: Usage::default(),
         })
     }
 
+    /// The job may have been cancelled, or its printer paused or resumed.
+    pub fn forget_instruction(&mut self) {
+        self.instruction = None;
+    }
+
+    fn instruction(&mut self, context: &Context) -> Result<Instruction, Error> {
+        if let Some(instruction) = self.instruction {
+            return Ok(instruction);
+        }
+        let store = lock(&context.store);
+        let is_wanted = match store.job(self.id) {
+            Err(Error::NoJob(_)) => false,
+            job => job?.state == JobState::Printing,
+        };
+        let instruction = if !is_wanted || context.is_stopping {
+            Instruction::Stop
+        } else if store.is_paused(&self.printer.name)? {
+            Instruction::Pause
+        } else {
+            Instruction::Continue
+        };
+        Ok(*self.instruction.insert(instruction))
+    }
+
+    /// Sends what can be sent at `now`. It is done when the job has ended or is back in the queue.
+    pub fn step(
+        &mut self,
+        now: Duration,
+        sender: &mut Sender,
+        context: &mut Context,
+    ) -> Result<Outcome, Failure> {
+        let _span = self.span.clone().entered();
+        let instruction = self.instruction(context)?;
+        self.record_delivered_pages(sender, context);
+        loop {
+            if self.phase == Phase::Loading && !sender.is_inside_segment() {
+                match instruction {
+                    Instruction::Continue => {}
+                    Instruction::Pause => return Ok(Outcome::WaitUntil(Duration::MAX)),
+                    Instruction::Stop => self.stop_early(sender),
+                }
+            }
+            match sender.send(now)? {
+                Sending::WaitUntil(time) => return Ok(Outcome::WaitUntil(time)),
+                Sending::Unanswered => {
+                    context.mark_silent(&self.printer.name, now);
+                    self.interrupt(sender, "the printer stopped answering", context)?;
+                    return Ok(Outcome::Done);
+                }
+                Sending::Written if self.phase != Phase::Loading => break,
+                Sending::Written if instruction != Instruction::Continue => {}
+                Sending::Written => {
+                    if let Err(error) = self.load_next(sender) {
+                        tracing::warn!(%error, "cannot read the rendered job");
+                        lock(&context.store).forget_rendering(self.id)?;
+                        self.stop_early(sender);
+                    }
+                }
+            }
+        }
+        if let Outcome::WaitUntil(time) = sender.drain(now)? {
+            return Ok(Outcome::WaitUntil(time));
+        }
+        if self.phase == Phase::Finishing {
+            self.complete(context)?;
+        } else if context.is_stopping {
+            self.interrupt(sender, "the server stopped", context)?;
+        } else {
+            // This leaves a cancelled job as it is.
+            self.interrupt(sender, "its rendered form was damaged", context)?;
+        }
+        Ok(Outcome::Done)
+    }
+
     /// Whether any byte of the job is written.
-    pub fn has_begun(&self, sender: &Sender) -> bool {
+    fn has_begun(&self, sender: &Sender) -> bool {
         sender.written > self.first_byte
     }
 
     /// Gives the sender, which has written the last segment, the next one.
-    pub fn load_next(&mut self, sender: &mut Sender) -> std::io::Result<()> {
-        if let Some(sent) = self.loaded.take() {
-            self.done += sent;
-            self.uncounted += sent;
+    fn load_next(&mut self, sender: &mut Sender) -> io::Result<()> {
+        if let Some(written) = self.loaded.take() {
+            self.done += written;
+            self.unrecorded += written;
         }
         while let Some(Segment { bytes, rows, page }) = self.segments.read()? {
-            let size = Sent {
+            let size = Usage {
                 bytes: bytes.len() as u64,
                 length_mm: f64::from(rows) * self.row_mm,
             };
+            // Page 0 sets the printer up, so it is sent again after an interruption.
             if (1..=self.pages_done).contains(&page) {
                 self.done += size;
                 continue;
             }
-            if std::mem::replace(&mut self.page, page) < page && page > self.pages_done + 1 {
-                self.page_ends.push_back((sender.written, page - 1));
+            if page > self.page && page > self.pages_done + 1 {
+                self.page_ends.push_back(PageEnd {
+                    page: page - 1,
+                    at_byte: sender.written,
+                });
             }
+            self.page = page;
             self.loaded = Some(size);
-            sender.load(
-                bytes,
-                Duration::from_secs_f64(size.length_mm / self.printer.model.mm_per_second),
-            );
+            sender.load(bytes, self.printer.print_time(size.length_mm));
             return Ok(());
         }
-        self.ended_whole = Some(true);
+        self.phase = Phase::Finishing;
         Ok(())
     }
 
     /// Ends the job between two segments.
-    pub fn end_early(&mut self, sender: &mut Sender) {
+    fn stop_early(&mut self, sender: &mut Sender) {
         sender.unload();
         if self.has_begun(sender) {
             sender.load(std::mem::take(&mut self.early_end), Duration::ZERO);
         }
-        self.ended_whole = Some(false);
+        self.phase = Phase::Stopping;
     }
 
-    /// Notes the pages that have left the line, and tells whether there were any.
-    pub fn pass_pages(&mut self, sender: &Sender) -> bool {
+    /// Stores the pages that have left the link, so that they are not printed again after an interruption.
+    fn record_delivered_pages(&mut self, sender: &Sender, context: &Context) {
         let before = self.pages_done;
-        while let Some((_, page)) = self
-            .page_ends
-            .pop_front_if(|(end, _)| *end <= sender.gone())
-        {
-            self.pages_done = page;
+        let is_delivered = |end: &mut PageEnd| end.at_byte <= sender.delivered();
+        while let Some(end) = self.page_ends.pop_front_if(is_delivered) {
+            self.pages_done = end.page;
         }
-        self.pages_done > before
+        if self.pages_done > before {
+            let store = lock(&context.store);
+            // The job goes on regardless: at worst the page is printed once more after a crash.
+            if let Err(error) = store.transaction(|| self.record(&store)) {
+                tracing::warn!(%error, "cannot record a printed page");
+            }
+        }
     }
 
-    /// All of the job has left the line.
-    pub fn pass_last_page(&mut self) {
-        self.pages_done = self.summary.pages;
-    }
-
-    /// Writes down how far the job has come.
-    pub fn record(&mut self, store: &Store) -> Result<(), Error> {
+    /// Stores how far the job has come.
+    fn record(&mut self, store: &Store) -> Result<(), Error> {
         store.set_pages_done(self.id, self.pages_done)?;
-        store
-            .count_sent(&self.printer.name, std::mem::take(&mut self.uncounted))
-            .map(drop)
+        store.add_usage(&self.printer.name, std::mem::take(&mut self.unrecorded))?;
+        Ok(())
+    }
+
+    fn complete(&mut self, context: &Context) -> Result<(), Error> {
+        self.pages_done = self.summary.pages;
+        let store = lock(&context.store);
+        let is_completed = if self.has_password {
+            // The end must be on the disk before the password is erased.
+            store.transaction(|| self.record(&store))?;
+            store.end(self.id, JobState::Completed, None)?
+        } else {
+            // The queue's next step syncs this too, when it starts a job or notes that no filler is needed.
+            store.unsynced_transaction(|| {
+                self.record(&store)?;
+                store.end(self.id, JobState::Completed, None)
+            })?
+        };
+        if is_completed {
+            tracing::info!(job = self.id, printer = self.printer.name, "completed");
+        }
+        (context.on_job_change)();
+        Ok(())
+    }
+
+    /// Puts the job back in the queue, unless it was cancelled.
+    pub fn interrupt(
+        &mut self,
+        sender: &Sender,
+        cause: &str,
+        context: &Context,
+    ) -> Result<(), Error> {
+        let store = lock(&context.store);
+        store.transaction(|| {
+            self.record(&store)?;
+            if self.has_begun(sender) {
+                store.interrupt(self.id, cause, self.printer.hold_interrupted)?;
+            } else {
+                store.change_state(self.id, JobState::Printing, JobState::Pending)?;
+            }
+            Ok(())
+        })?;
+        (context.on_job_change)();
+        Ok(())
     }
 
     pub fn progress(&self) -> Progress {
-        let (bytes_left, mm_left) = (
-            self.summary.bytes.saturating_sub(self.done.bytes),
-            self.summary.length_mm - self.done.length_mm,
-        );
+        let bytes_left = self.summary.bytes.saturating_sub(self.done.bytes);
+        let mm_left = self.summary.length_mm - self.done.length_mm;
         Progress {
             bytes: self.done.bytes,
             pages: self.pages_done,

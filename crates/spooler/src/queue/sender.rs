@@ -1,49 +1,63 @@
-//! One segment at a time onto an open link, under flow control and, where the printer gives them, acknowledgements.
+//! Writes one segment at a time to an open link, under flow control and, where the printer gives them,
+//! acknowledgements.
 
 use std::io;
 use std::time::Duration;
 
-use dotline_raster::Acknowledgement;
+use dotline_raster::{Acknowledgement, Protocol};
 
 use super::flow::{Allowance, Flow, XOFF, XON};
+use crate::PrinterConfig;
 use crate::link::Link;
 
 /// How long a printer has to answer a frame.
 const ANSWER_TIME: Duration = Duration::from_millis(1500);
+/// How often a printer that has answered "busy" is asked again.
 const BUSY_POLL: Duration = Duration::from_millis(50);
-/// How long a printer must be not ready before that is news.
+/// The bounds on the time between two looks at a link that is not moving.
+const SHORTEST_LOOK: Duration = Duration::from_millis(2);
+const LONGEST_LOOK: Duration = Duration::from_millis(100);
+/// How long a printer must be not ready to count as stalled.
 pub(super) const STALL: Duration = Duration::from_secs(3);
 const INBOX_BYTES: usize = 4096;
 
-/// Why [`Sender::pump`] returns.
-pub(super) enum Pump {
+/// Why [`Sender::send`] has returned.
+pub(super) enum Sending {
     /// The segment is written, and the next may be loaded.
-    Empty,
-    /// Call again at this time.
-    Wait(Duration),
+    Written,
+    WaitUntil(Duration),
     /// A frame got no answer, and the segment is dropped.
-    Silence,
+    Unanswered,
 }
 
+/// What one step of a longer task has come to.
+pub(super) enum Outcome {
+    Done,
+    WaitUntil(Duration),
+}
+
+/// Where the sender is with a printer that acknowledges frames.
 #[derive(Clone, Copy)]
-enum Dialogue {
-    Clear,
-    AwaitsAnswer { until: Duration },
-    Busy { poll_at: Duration },
+enum FrameState {
+    ClearToSend,
+    AwaitingAnswer { until: Duration },
+    PrinterBusy { poll_at: Duration },
 }
 
 pub(super) struct Sender {
     link: Box<dyn Link>,
     pub flow: Flow,
     segment: Vec<u8>,
-    sent: usize,
+    /// How much of the segment is written.
+    position: usize,
     print_time: Duration,
     acknowledgement: Option<Acknowledgement>,
-    dialogue: Dialogue,
-    /// What the printer has said, but for XON, XOFF and acknowledgements.
+    frame_state: FrameState,
+    /// The latest bytes from the printer, without XON, XOFF and acknowledgements.
     pub inbox: Vec<u8>,
-    /// The bytes written to this link, and how many of them it has not seen off.
+    /// All the bytes of segments written to this link.
     pub written: u64,
+    /// How many of them are still in the link's own output queue.
     backlog: usize,
     blocked_since: Option<Duration>,
 }
@@ -54,10 +68,10 @@ impl Sender {
             link,
             flow,
             segment: Vec::new(),
-            sent: 0,
+            position: 0,
             print_time: Duration::ZERO,
             acknowledgement: None,
-            dialogue: Dialogue::Clear,
+            frame_state: FrameState::ClearToSend,
             inbox: Vec::new(),
             written: 0,
             backlog: 0,
@@ -65,33 +79,36 @@ impl Sender {
         }
     }
 
-    /// Reads all that the printer and the link have to say. It comes before every write.
+    /// Reads the printer's bytes and the link's state. It must be called before every write.
     pub fn listen(&mut self, now: Duration) -> io::Result<()> {
-        let (heard, was_ready) = (self.link.read()?, self.flow.ready() != Some(false));
-        heard.iter().for_each(|&byte| self.flow.hear(byte));
-        self.inbox
-            .extend(heard.iter().filter(|byte| !matches!(**byte, XON | XOFF)));
-        self.inbox
-            .drain(..self.inbox.len().saturating_sub(INBOX_BYTES));
+        let was_held_back = self.flow.is_held_back();
+        for byte in self.link.read()? {
+            self.flow.receive(byte);
+            if !matches!(byte, XON | XOFF) {
+                self.inbox.push(byte);
+            }
+        }
+        let excess = self.inbox.len().saturating_sub(INBOX_BYTES);
+        self.inbox.drain(..excess);
+
         let backlog = self.link.backlog()?;
-        let moved = std::mem::replace(&mut self.backlog, backlog) > backlog;
-        self.flow.observe(
-            now,
-            self.link.modem_ready()?,
-            backlog.saturating_sub(self.link.slack()),
-        );
-        if self.flow.ready() == Some(false) {
+        let has_moved = backlog < self.backlog;
+        self.backlog = backlog;
+        let stuck_bytes = backlog.saturating_sub(self.link.normal_backlog());
+        self.flow
+            .observe(now, self.link.modem_readiness()?, stuck_bytes);
+        if self.flow.is_held_back() {
             self.blocked_since.get_or_insert(now);
-        } else if moved || !was_ready {
+        } else if has_moved || was_held_back {
             self.blocked_since = None;
         }
         Ok(())
     }
 
     /// Goes on as if XON had come, at the print speed until the printer is heard again.
-    pub fn forget_xoff(&mut self) {
+    pub fn assume_xon(&mut self) {
         if self.flow.xoff {
-            self.flow.doubt_xoff();
+            self.flow.assume_xon();
             self.blocked_since = None;
         }
     }
@@ -103,156 +120,168 @@ impl Sender {
             .map(|rules| rules.poll.clone())
     }
 
-    /// Sets how the next segments are sent.
-    pub fn begin(&mut self, acknowledgement: Option<Acknowledgement>) {
-        (self.acknowledgement, self.dialogue) = (acknowledgement, Dialogue::Clear);
+    /// Sets how the next segments are sent. A file acknowledges nothing.
+    pub fn begin(&mut self, printer: &PrinterConfig, protocol: &Protocol) {
+        self.acknowledgement = if printer.device.is_file() {
+            None
+        } else {
+            protocol.acknowledgement.clone()
+        };
+        self.frame_state = FrameState::ClearToSend;
         self.inbox.clear();
     }
 
     pub fn load(&mut self, segment: Vec<u8>, print_time: Duration) {
-        (self.segment, self.sent, self.print_time) = (segment, 0, print_time);
+        self.segment = segment;
+        self.position = 0;
+        self.print_time = print_time;
     }
 
-    /// Whether the printer is inside the loaded segment.
+    /// Whether some of the loaded segment is written, and some is not.
     pub fn is_inside_segment(&self) -> bool {
-        (1..self.segment.len()).contains(&self.sent)
+        (1..self.segment.len()).contains(&self.position)
     }
 
-    /// Drops a segment of which nothing is written.
+    /// Drops the loaded segment, and stops polling a busy printer for its sake.
     pub fn unload(&mut self) {
         self.load(Vec::new(), Duration::ZERO);
-        if matches!(self.dialogue, Dialogue::Busy { .. }) {
-            (self.dialogue, self.blocked_since) = (Dialogue::Clear, None);
+        if matches!(self.frame_state, FrameState::PrinterBusy { .. }) {
+            self.clear_to_send();
         }
     }
 
-    /// The bytes that have left the line.
-    pub fn gone(&self) -> u64 {
-        self.written
-            .saturating_sub(self.flow.in_flight().max(self.backlog) as u64)
+    /// How many of the written bytes have left the link.
+    pub fn delivered(&self) -> u64 {
+        let under_way = self.flow.in_flight().max(self.backlog);
+        self.written.saturating_sub(under_way as u64)
     }
 
     pub fn is_stalled(&self, now: Duration) -> bool {
         self.blocked_since.is_some_and(|since| now >= since + STALL)
     }
 
-    /// When to look again at a far side that is not moving: soon at first, then seldom.
-    pub fn blocked(&mut self, now: Duration) -> Duration {
+    /// Notes that nothing can be written, and gives the time to look again: soon at first, then less often.
+    pub fn note_blocked(&mut self, now: Duration) -> Duration {
         let waited = now - *self.blocked_since.get_or_insert(now);
-        now + (waited / 16).clamp(Duration::from_millis(2), Duration::from_millis(100))
+        now + (waited / 16).clamp(SHORTEST_LOOK, LONGEST_LOOK)
     }
 
-    /// `None` once every byte has left, or else when to ask again.
-    pub fn drain(&mut self, now: Duration) -> io::Result<Option<Duration>> {
-        Ok(if self.gone() == self.written {
-            self.link.rest()?;
-            None
-        } else if self.flow.in_flight() > 0 && self.flow.ready() != Some(false) {
-            Some(self.flow.drained_at())
+    /// Waits for every written byte to leave the link.
+    pub fn drain(&mut self, now: Duration) -> io::Result<Outcome> {
+        Ok(if self.delivered() == self.written {
+            self.link.all_sent()?;
+            Outcome::Done
+        } else if self.flow.in_flight() > 0 && !self.flow.is_held_back() {
+            Outcome::WaitUntil(self.flow.drained_at())
         } else {
-            Some(self.blocked(now))
+            Outcome::WaitUntil(self.note_blocked(now))
         })
     }
 
     /// Writes what flow control allows of the loaded segment.
-    pub fn pump(&mut self, now: Duration) -> io::Result<Pump> {
+    pub fn send(&mut self, now: Duration) -> io::Result<Sending> {
         loop {
-            if let Some(outcome) = self.converse(now)? {
-                return Ok(outcome);
+            if let Some(reason) = self.await_acknowledgement(now)? {
+                return Ok(reason);
             }
-            let rest = &self.segment[self.sent..];
+            let rest = &self.segment[self.position..];
             if rest.is_empty() {
-                return Ok(Pump::Empty);
+                return Ok(Sending::Written);
             }
-            let starts_frame = |byte: &u8| {
-                self.acknowledgement
-                    .as_ref()
-                    .is_some_and(|rules| rules.frame_start == *byte)
-            };
-            let frame = &rest[..1 + rest[1..]
-                .iter()
-                .position(starts_frame)
-                .unwrap_or(rest.len() - 1)];
-            let allowed = match self
-                .flow
-                .allowance(frame.len(), self.acknowledgement.is_some())
-            {
+            let frame = first_frame(rest, self.acknowledgement.as_ref());
+            let is_acknowledged = self.acknowledgement.is_some();
+            let allowed = match self.flow.allowance(frame.len(), is_acknowledged) {
                 Allowance::Bytes(allowed) => before_command_name(frame, allowed),
-                Allowance::Until(time) => return Ok(Pump::Wait(time)),
-                Allowance::Blocked => return Ok(Pump::Wait(self.blocked(now))),
+                Allowance::NothingUntil(time) => return Ok(Sending::WaitUntil(time)),
+                Allowance::Blocked => return Ok(Sending::WaitUntil(self.note_blocked(now))),
             };
-            let (written, frame_bytes) = (self.link.write(&frame[..allowed])?, frame.len());
+            let written = self.link.write(&frame[..allowed])?;
             if written == 0 {
-                return Ok(Pump::Wait(self.blocked(now)));
+                return Ok(Sending::WaitUntil(self.note_blocked(now)));
             }
-            (self.sent, self.blocked_since) = (self.sent + written, None);
-            self.count(written);
-            if self.sent == self.segment.len() {
-                self.flow.end_segment(self.print_time);
-            }
-            if written == frame_bytes && self.acknowledgement.is_some() {
-                self.await_answer();
+            let is_frame_written = written == frame.len();
+            self.count_written(written);
+            if is_frame_written && is_acknowledged {
+                self.expect_answer();
             }
         }
     }
 
-    fn count(&mut self, written: usize) {
-        self.flow.wrote(written);
-        self.written += written as u64;
-        self.backlog += written;
+    fn count_written(&mut self, bytes: usize) {
+        self.position += bytes;
+        self.written += bytes as u64;
+        self.backlog += bytes;
+        self.blocked_since = None;
+        self.flow.wrote(bytes);
+        if self.position == self.segment.len() {
+            self.flow.end_segment(self.print_time);
+        }
     }
 
-    fn await_answer(&mut self) {
-        self.dialogue = Dialogue::AwaitsAnswer {
+    fn expect_answer(&mut self) {
+        self.frame_state = FrameState::AwaitingAnswer {
             until: self.flow.drained_at() + ANSWER_TIME,
         };
     }
 
-    /// Waits for the last frame's answer, and polls a busy printer. `None` when the next frame may go.
-    fn converse(&mut self, now: Duration) -> io::Result<Option<Pump>> {
+    fn clear_to_send(&mut self) {
+        self.frame_state = FrameState::ClearToSend;
+        self.blocked_since = None;
+    }
+
+    /// Waits for the last frame's answer, and polls a busy printer. Gives `None` when the next frame may go.
+    fn await_acknowledgement(&mut self, now: Duration) -> io::Result<Option<Sending>> {
         let Some(rules) = &self.acknowledgement else {
             return Ok(None);
         };
-        let mut take = |answer: &[u8]| {
-            let at = self
-                .inbox
-                .windows(answer.len())
-                .position(|bytes| bytes == answer);
-            at.inspect(|&at| drop(self.inbox.drain(at..at + answer.len())))
-                .is_some()
-        };
-        match self.dialogue {
-            Dialogue::Clear => return Ok(None),
-            Dialogue::AwaitsAnswer { .. } if take(&rules.ready) => {
-                (self.dialogue, self.blocked_since) = (Dialogue::Clear, None);
-                return Ok(None);
+        let answer_time = self.flow.time_of(rules.ready.len()).max(SHORTEST_LOOK);
+        match self.frame_state {
+            FrameState::ClearToSend => return Ok(None),
+            FrameState::AwaitingAnswer { until } => {
+                if remove_first(&mut self.inbox, &rules.ready) {
+                    self.clear_to_send();
+                    return Ok(None);
+                } else if remove_first(&mut self.inbox, &rules.busy) {
+                    let poll_at = now + BUSY_POLL;
+                    self.blocked_since.get_or_insert(now);
+                    self.frame_state = FrameState::PrinterBusy { poll_at };
+                    return Ok(Some(Sending::WaitUntil(poll_at)));
+                } else if now >= until {
+                    self.clear_to_send();
+                    self.unload();
+                    return Ok(Some(Sending::Unanswered));
+                }
             }
-            Dialogue::AwaitsAnswer { .. } if take(&rules.busy) => {
-                self.blocked_since.get_or_insert(now);
-                self.dialogue = Dialogue::Busy {
-                    poll_at: now + BUSY_POLL,
-                };
+            FrameState::PrinterBusy { poll_at } if now < poll_at => {
+                return Ok(Some(Sending::WaitUntil(poll_at)));
             }
-            Dialogue::AwaitsAnswer { until } if now >= until => {
-                (self.dialogue, self.blocked_since) = (Dialogue::Clear, None);
-                self.unload();
-                return Ok(Some(Pump::Silence));
-            }
-            Dialogue::Busy { poll_at } if now >= poll_at => {
+            FrameState::PrinterBusy { .. } => {
                 let written = self.link.write(&rules.poll)?;
                 self.flow.wrote(written);
-                self.await_answer();
+                self.expect_answer();
             }
-            _ => {}
         }
-        Ok(Some(Pump::Wait(match self.dialogue {
-            Dialogue::Busy { poll_at } => poll_at,
-            _ => self
-                .flow
-                .drained_at()
-                .max(now + self.flow.time_of(3).max(Duration::from_millis(2))),
-        })))
+        let answer_at = self.flow.drained_at().max(now + answer_time);
+        Ok(Some(Sending::WaitUntil(answer_at)))
     }
+}
+
+/// The bytes up to the start of the next frame. Without acknowledgements there are no frames, and that is all of them.
+fn first_frame<'a>(bytes: &'a [u8], acknowledgement: Option<&Acknowledgement>) -> &'a [u8] {
+    let Some(rules) = acknowledgement else {
+        return bytes;
+    };
+    let end = (1..bytes.len()).find(|&at| bytes[at] == rules.frame_start);
+    &bytes[..end.unwrap_or(bytes.len())]
+}
+
+/// Takes the first `answer` out of `inbox`, and tells whether there was one.
+fn remove_first(inbox: &mut Vec<u8>, answer: &[u8]) -> bool {
+    let Some(at) = inbox.windows(answer.len()).position(|part| part == answer) else {
+        return false;
+    };
+    inbox.drain(at..at + answer.len());
+    true
 }
 
 /// Shortens a write that would end within the first bytes of a command. If the process dies between two writes,

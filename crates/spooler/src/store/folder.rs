@@ -1,11 +1,19 @@
 //! The files of the state folder.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::{Error, JobId};
+
+/// What a file under `jobs/` holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum JobFile {
+    Document,
+    Segments,
+    Password,
+}
 
 #[derive(Clone)]
 pub(crate) struct Folder {
@@ -17,12 +25,8 @@ pub(crate) struct Folder {
 impl Folder {
     pub(super) fn lock(root: &Path) -> Result<Self, Error> {
         let root = std::path::absolute(root)?;
-        let mut builder = fs::DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        for part in ["jobs", "incoming"] {
-            builder.recursive(true).create(root.join(part))?;
-        }
+        create_private_folder(&root.join("jobs"))?;
+        create_private_folder(&root.join("incoming"))?;
         let lock = File::options()
             .create(true)
             .truncate(false)
@@ -50,6 +54,13 @@ impl Folder {
         self.root.join("jobs.sqlite")
     }
 
+    /// The database's write-ahead log, if it holds anything while the database is missing or empty.
+    pub(super) fn orphaned_log(&self) -> Option<PathBuf> {
+        let has_content = |path: &Path| fs::metadata(path).is_ok_and(|file| file.len() > 0);
+        let log = self.root.join("jobs.sqlite-wal");
+        (has_content(&log) && !has_content(&self.database())).then_some(log)
+    }
+
     /// Where files lie until they belong to a job.
     pub fn incoming(&self) -> PathBuf {
         self.root.join("incoming")
@@ -64,6 +75,28 @@ impl Folder {
         self.root.join("jobs").join(format!("{job}.segments"))
     }
 
+    fn password_file(&self, job: JobId) -> PathBuf {
+        self.root.join("jobs").join(format!("{job}.password"))
+    }
+
+    /// Keeps the password of a job's documents in a file that only the server's user can read.
+    pub fn write_password(&self, job: JobId, password: &str) -> io::Result<()> {
+        let mut file = tempfile::NamedTempFile::new_in(self.incoming())?;
+        file.write_all(password.as_bytes())?;
+        file.as_file().sync_data()?;
+        file.persist(self.password_file(job))?;
+        self.sync()
+    }
+
+    pub fn read_password(&self, job: JobId) -> io::Result<String> {
+        fs::read_to_string(self.password_file(job))
+    }
+
+    /// A file that cannot be removed now is removed at the next start.
+    pub fn remove_password(&self, job: JobId) {
+        let _ = fs::remove_file(self.password_file(job));
+    }
+
     /// Makes the names of new documents durable. Windows journals them by itself, and cannot sync a folder.
     pub fn sync(&self) -> io::Result<()> {
         if cfg!(unix) {
@@ -73,31 +106,65 @@ impl Folder {
         }
     }
 
-    /// A file that cannot be removed now is a stray at the next start.
+    /// A file that cannot be removed now is removed at the next start.
     pub fn remove_job(&self, job: JobId, documents: u32) {
-        for path in (1..=documents)
-            .map(|number| self.document(job, number))
-            .chain([self.segments(job)])
-        {
-            let _ = fs::remove_file(path);
+        for number in 1..=documents {
+            let _ = fs::remove_file(self.document(job, number));
         }
+        let _ = fs::remove_file(self.segments(job));
+        self.remove_password(job);
     }
 
-    /// Removes what a crash left behind: unfinished uploads, and the files of jobs that were never committed.
-    pub(super) fn remove_strays(&self, job_exists: impl Fn(JobId) -> bool) -> io::Result<()> {
+    /// Removes the uploads that were under way when the server last stopped.
+    pub(super) fn empty_incoming(&self) -> io::Result<()> {
         for entry in fs::read_dir(self.incoming())? {
             let _ = fs::remove_file(entry?.path());
         }
-        for entry in fs::read_dir(self.root.join("jobs"))? {
-            let path = entry?.path();
-            if path
-                .file_stem()
-                .and_then(|id| id.to_str()?.parse().ok())
-                .is_some_and(|id| !job_exists(id))
-            {
-                let _ = fs::remove_file(path);
-            }
-        }
         Ok(())
     }
+
+    /// Every file that is named like a job's.
+    pub(super) fn job_files(&self) -> io::Result<Vec<(JobId, JobFile, PathBuf)>> {
+        let mut files = Vec::new();
+        for entry in fs::read_dir(self.root.join("jobs"))? {
+            let entry = entry?;
+            let name = entry.file_name();
+            let Some((id, ending)) = name.to_str().and_then(|name| name.split_once('.')) else {
+                continue;
+            };
+            let kind = match ending {
+                "segments" => JobFile::Segments,
+                "password" => JobFile::Password,
+                _ => JobFile::Document,
+            };
+            if let Ok(id) = id.parse() {
+                files.push((id, kind, entry.path()));
+            }
+        }
+        Ok(files)
+    }
+
+    /// Moves files to a new folder under `set-aside/`, which dotline never empties, and gives that folder.
+    pub(super) fn set_aside(&self, files: &[PathBuf]) -> io::Result<PathBuf> {
+        let mut number = 1;
+        let place = loop {
+            let place = self.root.join("set-aside").join(number.to_string());
+            if !place.exists() {
+                break place;
+            }
+            number += 1;
+        };
+        create_private_folder(&place)?;
+        for file in files {
+            fs::rename(file, place.join(file.file_name().unwrap_or_default()))?;
+        }
+        Ok(place)
+    }
+}
+
+fn create_private_folder(path: &Path) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
 }

@@ -6,11 +6,21 @@ use dotline_raster::Summary;
 use rusqlite::{Params, Row, params, types::Type};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Store, ago, now};
-use crate::config::Recipe;
-use crate::{Error, Job, JobFilter, JobId, JobState, NewJob, Progress};
+use super::Store;
+use super::clock::time_of_day;
+use crate::job::{StreamPart, user_name};
+use crate::recipe::Recipe;
+use crate::{Error, Job, JobFilter, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
 
+/// A job that has begun to print goes first, then the higher priority, then the older.
 const QUEUE_ORDER: &str = "ORDER BY started IS NULL, priority DESC, id";
+
+/// How many jobs count against the queue's limits.
+pub(crate) struct JobCounts {
+    pub unended: u32,
+    /// Those of them that still wait for a document.
+    pub open: u32,
+}
 
 fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("maps with string keys always serialise")
@@ -31,6 +41,13 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         .chain(warnings)
         .filter(|text| !text.is_empty())
         .collect();
+    let part = match row.get("stream")? {
+        Some(stream) => Some(StreamPart {
+            stream,
+            continues: row.get("stream_continues")?,
+        }),
+        None => None,
+    };
     Ok(Job {
         id: row.get("id")?,
         printer: row.get("printer")?,
@@ -38,6 +55,7 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         user: row.get("user")?,
         kind: row.get("kind")?,
         options: from_json(row, "options")?,
+        medium: row.get("medium")?,
         priority: row.get("priority")?,
         state: row.get("state")?,
         open: row.get("open")?,
@@ -54,11 +72,13 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         },
         recipe: from_json(row, "recipe")?,
         rendered: row.get("rendered")?,
+        has_password: row.get("has_password")?,
+        part,
     })
 }
 
 impl Store {
-    fn select(&self, clauses: &str, params: impl Params) -> Result<Vec<Job>, Error> {
+    pub(super) fn select(&self, clauses: &str, params: impl Params) -> Result<Vec<Job>, Error> {
         let mut statement = self
             .db
             .prepare_cached(&format!("SELECT * FROM jobs WHERE {clauses}"))?;
@@ -78,34 +98,37 @@ impl Store {
         } else {
             "?1 IS NULL"
         };
-        let (mut jobs, user) = (
-            Vec::new(),
-            filter.user.as_deref().map(crate::intake::user_name),
-        );
-        for (ended, which, order) in [
-            (false, "NULL", QUEUE_ORDER),
-            (true, "NOT NULL", "ORDER BY finished DESC, id DESC"),
-        ] {
-            if filter.ended.is_none_or(|wanted| wanted == ended) {
-                let room = filter
-                    .limit
-                    .map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
-                let clauses = format!(
-                    "finished IS {which} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3"
-                );
-                jobs.extend(self.select(&clauses, params![filter.printer, user, room])?);
-            }
+        let user = filter.user.as_deref().map(user_name);
+        let mut groups = Vec::new();
+        if filter.ended != Some(true) {
+            groups.push(("finished IS NULL", QUEUE_ORDER));
+        }
+        if filter.ended != Some(false) {
+            groups.push(("finished IS NOT NULL", "ORDER BY end_order DESC"));
+        }
+        let mut jobs = Vec::new();
+        for (group, order) in groups {
+            // To SQLite a negative limit is no limit.
+            let room = filter
+                .limit
+                .map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
+            let clauses =
+                format!("{group} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
+            jobs.extend(self.select(&clauses, params![filter.printer, user, room])?);
         }
         Ok(jobs)
     }
 
-    /// The jobs that have not ended, and those of them that wait for a document.
-    pub fn count_unended(&self) -> Result<(u32, u32), Error> {
-        let sql = "SELECT count(*), coalesce(sum(open), 0) FROM jobs INDEXED BY queue WHERE finished IS NULL";
-        Ok(self
-            .db
-            .prepare_cached(sql)?
-            .query_row([], |row| Ok((row.get(0)?, row.get(1)?)))?)
+    pub fn count_jobs(&self) -> Result<JobCounts, Error> {
+        let mut statement = self.db.prepare_cached(
+            "SELECT count(*), coalesce(sum(open), 0) FROM jobs INDEXED BY queue WHERE finished IS NULL",
+        )?;
+        Ok(statement.query_row([], |row| {
+            Ok(JobCounts {
+                unended: row.get(0)?,
+                open: row.get(1)?,
+            })
+        })?)
     }
 
     /// The job that a printer prints next, rendered or not.
@@ -130,9 +153,9 @@ impl Store {
         } else {
             JobState::Pending
         };
-        self.change(
+        self.execute(
             "INSERT INTO jobs (printer, name, user, kind, options, priority, state, open, created, touched)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 1, ?8, ?8)",
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 1, ?8, ?9)",
             params![
                 job.printer,
                 job.name,
@@ -141,7 +164,8 @@ impl Store {
                 to_json(&job.options),
                 job.priority,
                 state.word(),
-                now()
+                time_of_day(),
+                self.clock.now()
             ],
         )?;
         Ok(self.db.last_insert_rowid() as JobId)
@@ -149,153 +173,174 @@ impl Store {
 
     pub fn add_document(&self, id: JobId, bytes: u64) -> Result<bool, Error> {
         let sql = "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
-        self.change(sql, params![bytes as i64, now(), id])
+        self.execute(sql, params![bytes as i64, self.clock.now(), id])
     }
 
-    pub fn set_kind(&self, id: JobId, kind: crate::JobKind) -> Result<bool, Error> {
-        self.change(
+    pub fn set_kind(&self, id: JobId, kind: JobKind) -> Result<bool, Error> {
+        self.execute(
             "UPDATE jobs SET kind = ? WHERE id = ?",
             params![kind.word(), id],
         )
     }
 
     pub fn close(&self, id: JobId) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE jobs SET open = 0, touched = ? WHERE id = ? AND open",
-            params![now(), id],
+            params![self.clock.now(), id],
         )
     }
 
-    /// Pages counted under another recipe mean nothing under this one.
+    pub fn set_options(&self, id: JobId, options: &OptionMap) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET options = ? WHERE id = ?",
+            params![to_json(options), id],
+        )
+    }
+
+    pub fn set_medium(&self, id: JobId, medium: &str) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET medium = ? WHERE id = ?",
+            params![medium, id],
+        )
+    }
+
+    /// Sets or removes the password of a job's documents. It is kept until the job ends.
+    pub fn set_password(&self, id: JobId, password: Option<&str>) -> Result<bool, Error> {
+        match password {
+            Some(password) => self.folder.write_password(id, password)?,
+            None => self.folder.remove_password(id),
+        }
+        self.execute(
+            "UPDATE jobs SET has_password = ? WHERE id = ?",
+            params![password.is_some(), id],
+        )
+    }
+
+    /// Records the rendering of `job`, unless the job has ended or grown meanwhile.
+    ///
+    /// The count of printed pages is kept only under the same recipe, since another may give other pages.
     pub fn set_rendered(
         &self,
-        id: JobId,
+        job: &Job,
         recipe: &Recipe,
         summary: &Summary,
     ) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE jobs SET rendered = 1, pages_done = iif(recipe IS ?1, pages_done, 0), recipe = ?1, summary = ?2,
-             message = iif(started IS NULL, '', message) WHERE id = ?3 AND finished IS NULL",
-            params![to_json(recipe), to_json(summary), id],
+                rendered_bytes = ?3, message = iif(started IS NULL, '', message)
+             WHERE id = ?4 AND finished IS NULL AND document_bytes = ?5 AND stream_continues = ?6",
+            params![
+                to_json(recipe),
+                to_json(summary),
+                summary.bytes as i64,
+                job.id,
+                job.document_bytes as i64,
+                job.is_continued()
+            ],
         )
     }
 
-    /// Has one unended job rendered again, or all of them.
-    pub fn forget_rendering(&self, id: Option<JobId>) -> Result<bool, Error> {
-        self.change(
-            "UPDATE jobs SET rendered = 0 WHERE finished IS NULL AND (?1 IS NULL OR id = ?1)",
+    /// Has a job rendered again.
+    pub fn forget_rendering(&self, id: JobId) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET rendered = 0 WHERE id = ? AND finished IS NULL",
             [id],
         )
     }
 
+    /// Has the waiting jobs that set this option rendered, and so checked, again.
+    pub fn forget_renderings_with(&self, option: &str) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET rendered = 0
+             WHERE finished IS NULL AND state != 'printing' AND options ->> ? IS NOT NULL",
+            [option],
+        )
+    }
+
     pub fn set_message(&self, id: JobId, message: &str) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE jobs SET message = ? WHERE id = ? AND finished IS NULL",
             params![message, id],
         )
     }
 
     pub fn set_priority(&self, id: JobId, priority: u8) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE jobs SET priority = ? WHERE id = ? AND finished IS NULL",
             params![priority, id],
         )
     }
 
     /// Moves a job from one unended state to another.
-    pub fn shift(&self, id: JobId, from: JobState, to: JobState) -> Result<bool, Error> {
-        self.change(
-            "UPDATE jobs SET state = ?1, touched = ?2, started = coalesce(started, iif(?1 = 'printing', ?2, NULL))
-             WHERE id = ?3 AND state = ?4",
-            params![to.word(), now(), id, from.word()],
+    pub fn change_state(&self, id: JobId, from: JobState, to: JobState) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET state = ?1, touched = ?2, started = coalesce(started, iif(?1 = 'printing', ?3, NULL))
+             WHERE id = ?4 AND state = ?5",
+            params![to.word(), self.clock.now(), time_of_day(), id, from.word()],
         )
     }
 
     pub fn set_pages_done(&self, id: JobId, pages: u32) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE jobs SET pages_done = ? WHERE id = ?",
             params![pages, id],
         )
     }
 
-    /// Takes the line from a job that had it.
+    /// Puts a job that was printing back in the queue, or holds it, with a message that says why.
     pub fn interrupt(&self, id: JobId, cause: &str, hold: bool) -> Result<(), Error> {
-        if self.shift(
-            id,
-            JobState::Printing,
-            if hold {
-                JobState::Held
-            } else {
-                JobState::Pending
-            },
-        )? {
-            let page = self.job(id)?.progress.pages + 1;
-            let then = if hold {
-                "held, to start again"
-            } else {
-                "starts again"
-            };
-            self.set_message(
-                id,
-                &format!("interrupted ({cause}); {then} from page {page}"),
-            )?;
-            tracing::warn!(job = id, cause, page, "interrupted");
+        let (state, outlook) = if hold {
+            (JobState::Held, "held, to start again")
+        } else {
+            (JobState::Pending, "starts again")
+        };
+        if self.change_state(id, JobState::Printing, state)? {
+            let job = self.job(id)?;
+            let page = job.progress.pages + 1;
+            let message = format!("interrupted ({cause}); {outlook} from page {page}");
+            self.set_message(id, &message)?;
+            tracing::warn!(parent: job.span(), job = id, cause, page, "interrupted");
         }
         Ok(())
     }
 
-    /// Puts back in the queue whatever a crash interrupted, or holds it if its printer wants that.
-    pub fn recover(&self, holds: impl Fn(&str) -> bool) -> Result<(), Error> {
-        self.together(|| {
-            for job in self.jobs(&JobFilter {
-                ended: Some(false),
-                ..JobFilter::default()
-            })? {
-                self.interrupt(job.id, "the server stopped", holds(&job.printer))?;
+    /// At the start: interrupts the jobs that were printing, and has every unended job rendered again.
+    pub fn recover(&self, holds_interrupted: impl Fn(&str) -> bool) -> Result<(), Error> {
+        self.transaction(|| {
+            for job in self.select("finished IS NULL AND state = 'printing'", [])? {
+                let hold = holds_interrupted(&job.printer);
+                self.interrupt(job.id, "the server stopped", hold)?;
             }
-            self.forget_rendering(None).map(drop)
+            self.execute("UPDATE jobs SET rendered = 0 WHERE finished IS NULL", [])?;
+            Ok(())
         })
     }
 
-    /// Ends a job, unless it has ended. Without a new message it keeps the old one.
+    /// Ends a job and erases its password, unless it has ended. Without a new message it keeps the old one.
     pub fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
-        self.change(
-            "UPDATE jobs SET state = ?, message = coalesce(?, message), finished = ?, open = 0
+        let ended = self.execute(
+            "UPDATE jobs SET state = ?, message = coalesce(?, message), finished = ?, open = 0,
+                end_order = (SELECT coalesce(max(end_order), 0) + 1 FROM jobs WHERE finished IS NOT NULL)
              WHERE id = ? AND finished IS NULL",
-            params![state.word(), message, now(), id],
-        )
+            params![state.word(), message, time_of_day(), id],
+        )?;
+        self.folder.remove_password(id);
+        Ok(ended)
     }
 
     /// The jobs that have waited for a document for longer than `age`.
-    pub fn open_for(&self, age: Duration) -> Result<Vec<Job>, Error> {
+    pub fn open_longer_than(&self, age: Duration) -> Result<Vec<Job>, Error> {
         self.select(
             "finished IS NULL AND open AND touched < ? ORDER BY printer",
-            [ago(age)],
+            [self.clock.ago(age)],
         )
     }
 
     /// A printer's jobs that have waited for their turn for longer than `age`.
-    pub fn pending_for(&self, printer: &str, age: Duration) -> Result<Vec<Job>, Error> {
+    pub fn pending_longer_than(&self, printer: &str, age: Duration) -> Result<Vec<Job>, Error> {
         self.select(
             "printer = ? AND finished IS NULL AND state = 'pending' AND NOT open AND touched < ?",
-            params![printer, ago(age)],
+            params![printer, self.clock.ago(age)],
         )
-    }
-
-    /// Forgets some of the ended jobs beyond the latest `kept`, and gives them.
-    pub fn trim_history(&self, kept: u32) -> Result<Vec<Job>, Error> {
-        let old = self.select(
-            "finished IS NOT NULL ORDER BY finished DESC, id DESC LIMIT 200 OFFSET ?",
-            [kept],
-        )?;
-        if !old.is_empty() {
-            self.together(|| {
-                old.iter().try_for_each(|job| {
-                    self.change("DELETE FROM jobs WHERE id = ?", [job.id])
-                        .map(drop)
-                })
-            })?;
-        }
-        Ok(old)
     }
 }

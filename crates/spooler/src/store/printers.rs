@@ -1,27 +1,50 @@
-//! What is remembered of each printer and each line.
+//! What is remembered of each printer and each queue.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use rusqlite::{OptionalExtension, params};
 
-use super::{Store, ago, now};
+use super::Store;
 use crate::{Error, PrinterConfig, PrinterStatus, Totals};
 
-/// Bytes and paper that have gone to a printer and are not yet counted.
+/// An amount of bytes and of paper.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Sent {
+pub(crate) struct Usage {
     pub bytes: u64,
     pub length_mm: f64,
 }
 
+/// What a queue must know of its printer when it opens a link again.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct SavedQueue {
+    /// What to send first, because the printer may be inside a command or a text line.
+    pub filler: Option<Vec<u8>>,
+    /// Whether the printer has sent XOFF, and no XON since.
+    pub xoff: bool,
+}
+
+/// Spells 32 random hex digits as a version 4 UUID.
+fn uuid(hex: &str) -> String {
+    let part = |range| hex.get(range).unwrap_or_default();
+    format!(
+        "{}-{}-4{}-8{}-{}",
+        part(0..8),
+        part(8..12),
+        part(13..16),
+        part(17..20),
+        part(20..32)
+    )
+}
+
 impl Store {
     pub fn add_printer(&self, name: &str) -> Result<bool, Error> {
-        self.change("INSERT OR IGNORE INTO printers (name) VALUES (?)", [name])
+        self.execute("INSERT OR IGNORE INTO printers (name) VALUES (?)", [name])
     }
 
     /// A printer's status, as far as the store knows it.
     pub fn printer(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {
+        // `(started IS NULL) = 0` is spelled as in the index `queue`, so that SQLite can use it.
         let mut statement = self.db.prepare_cached(
             "SELECT *, (SELECT count(*) FROM jobs WHERE printer = ?1 AND finished IS NULL) AS queued,
                 (SELECT id FROM jobs WHERE printer = ?1 AND finished IS NULL AND (started IS NULL) = 0
@@ -31,17 +54,9 @@ impl Store {
         Ok(statement.query_row([&config.name], |row| {
             let count = |column| row.get(column).map(i64::unsigned_abs);
             let hex: String = row.get("uuid")?;
-            let part = |range| hex.get(range).unwrap_or_default();
             Ok(PrinterStatus {
                 config: config.clone(),
-                uuid: format!(
-                    "{}-{}-4{}-8{}-{}",
-                    part(0..8),
-                    part(8..12),
-                    part(13..16),
-                    part(17..20),
-                    part(20..32)
-                ),
+                uuid: uuid(&hex),
                 paused: row.get("paused")?,
                 condition: Default::default(),
                 handshake_ready: None,
@@ -59,26 +74,23 @@ impl Store {
     }
 
     pub fn is_paused(&self, printer: &str) -> Result<bool, Error> {
-        Ok(self
-            .db
-            .prepare_cached("SELECT paused FROM printers WHERE name = ?")?
-            .query_row([printer], |row| row.get(0))?)
+        self.query_value("SELECT paused FROM printers WHERE name = ?", [printer])
     }
 
     pub fn set_paused(&self, printer: &str, paused: bool) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE printers SET paused = ? WHERE name = ?",
             params![paused, printer],
         )
     }
 
-    pub fn count_sent(&self, printer: &str, sent: Sent) -> Result<bool, Error> {
+    pub fn add_usage(&self, printer: &str, usage: Usage) -> Result<bool, Error> {
         let sql = "UPDATE printers SET bytes = bytes + ?, paper_used_mm = paper_used_mm + ? WHERE name = ?";
-        self.change(sql, params![sent.bytes as i64, sent.length_mm, printer])
+        self.execute(sql, params![usage.bytes as i64, usage.length_mm, printer])
     }
 
     pub fn new_roll(&self, printer: &str) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "UPDATE printers SET paper_used_mm = 0 WHERE name = ?",
             [printer],
         )
@@ -86,41 +98,43 @@ impl Store {
 
     /// Counts a write to a printer's ROM, unless it has had `most` in the last 24 hours.
     pub fn count_memory_write(&self, printer: &str, most: u32) -> Result<bool, Error> {
-        self.change(
+        self.execute(
             "DELETE FROM memory_writes WHERE at < ?",
-            [ago(Duration::from_secs(24 * 3600))],
+            [self.clock.ago(Duration::from_secs(24 * 3600))],
         )?;
         let sql = "INSERT INTO memory_writes SELECT ?1, ?2 WHERE (SELECT count(*) FROM memory_writes WHERE printer = ?1) < ?3";
-        self.change(sql, params![printer, now(), most])
+        self.execute(sql, params![printer, self.clock.now(), most])
     }
 
-    /// What a line is owed, and whether its printer's last word was XOFF.
-    pub fn line(&self, key: &str) -> Result<(Option<Vec<u8>>, bool), Error> {
+    pub fn saved_queue(&self, key: &str) -> Result<SavedQueue, Error> {
         let mut statement = self
             .db
-            .prepare_cached("SELECT owed, xoff FROM lines WHERE key = ?")?;
-        Ok(statement
-            .query_row([key], |row| Ok((row.get(0)?, row.get(1)?)))
-            .optional()?
-            .unwrap_or_default())
+            .prepare_cached("SELECT filler, xoff FROM queues WHERE key = ?")?;
+        let saved = statement.query_row([key], |row| {
+            Ok(SavedQueue {
+                filler: row.get(0)?,
+                xoff: row.get(1)?,
+            })
+        });
+        Ok(saved.optional()?.unwrap_or_default())
     }
 
-    pub fn set_owed(&self, key: &str, owed: Option<&[u8]>) -> Result<bool, Error> {
-        self.change(
-            "INSERT INTO lines (key, owed) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET owed = ?2",
-            params![key, owed],
+    pub fn set_filler(&self, key: &str, filler: Option<&[u8]>) -> Result<bool, Error> {
+        self.execute(
+            "INSERT INTO queues (key, filler) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET filler = ?2",
+            params![key, filler],
         )
     }
 
     pub fn set_xoff(&self, key: &str, xoff: bool) -> Result<bool, Error> {
-        self.change(
-            "INSERT INTO lines (key, xoff) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET xoff = ?2",
+        self.execute(
+            "INSERT INTO queues (key, xoff) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET xoff = ?2",
             params![key, xoff],
         )
     }
 }
 
-impl std::ops::AddAssign for Sent {
+impl std::ops::AddAssign for Usage {
     fn add_assign(&mut self, more: Self) {
         self.bytes += more.bytes;
         self.length_mm += more.length_mm;

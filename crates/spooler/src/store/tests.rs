@@ -1,9 +1,12 @@
+use std::path::Path;
+use std::time::Duration;
+
 use dotline_raster::Model;
 
 use super::*;
-use crate::{JobFilter, JobKind, JobState, NewJob, OptionMap, PrinterConfig};
+use crate::{JobFilter, JobId, JobKind, JobState, NewJob, OptionMap, PrinterConfig};
 
-fn submit(store: &Store, priority: u8) -> crate::JobId {
+fn submit(store: &Store, priority: u8) -> JobId {
     let id = store
         .insert(&NewJob {
             priority,
@@ -14,7 +17,7 @@ fn submit(store: &Store, priority: u8) -> crate::JobId {
     id
 }
 
-fn ids(store: &Store, filter: JobFilter) -> Vec<crate::JobId> {
+fn ids(store: &Store, filter: JobFilter) -> Vec<JobId> {
     store
         .jobs(&filter)
         .unwrap()
@@ -63,7 +66,25 @@ fn a_store_of_format_1_opens_whole() {
         (true, 1, 1)
     );
     assert!(status.paper_used_mm > 0.0);
+    assert_eq!(store.stored_bytes().unwrap(), 9 + 26 + 9 + 40);
     assert_eq!(submit(&store, 50), 3);
+    store.end(3, JobState::Canceled, None).unwrap();
+    assert_eq!(ids(&store, JobFilter::default()), [2, 3, 1]);
+}
+
+#[test]
+fn the_migration_keeps_the_order_of_the_history_and_what_an_interrupted_printer_needs() {
+    let db = Connection::open_in_memory().unwrap();
+    db.execute_batch(include_str!("format-1.sql")).unwrap();
+    db.execute_batch(
+        "UPDATE jobs SET state = 'canceled', finished = 5 WHERE id = 2;
+         UPDATE lines SET owed = x'000d', xoff = 1",
+    )
+    .unwrap();
+    let store = Store::with(db, Folder::unlocked(Path::new("unused"))).unwrap();
+    assert_eq!(ids(&store, JobFilter::default()), [1, 2]);
+    let saved = store.saved_queue("file:printer.bin").unwrap();
+    assert_eq!((saved.filler, saved.xoff), (Some(vec![0, 13]), true));
 }
 
 #[test]
@@ -91,7 +112,7 @@ fn a_started_job_goes_first_then_priority_then_age() {
     let [started, _, _, _] = [10, 50, 90, 50].map(|priority| submit(&store, priority));
     assert_eq!(ids(&store, JobFilter::default()), [3, 2, 4, 1]);
     store
-        .shift(started, JobState::Pending, JobState::Printing)
+        .change_state(started, JobState::Pending, JobState::Printing)
         .unwrap();
     store.recover(|_| false).unwrap();
     assert_eq!(ids(&store, JobFilter::default()), [1, 3, 2, 4]);
@@ -102,15 +123,124 @@ fn a_started_job_goes_first_then_priority_then_age() {
 fn what_a_crash_left_behind_is_removed() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::open(folder.path()).unwrap();
+    let [waiting, ended, forgotten] = [50; 3].map(|priority| submit(&store, priority));
+    store.end(ended, JobState::Canceled, None).unwrap();
+    store
+        .execute("DELETE FROM jobs WHERE id = ?", [forgotten])
+        .unwrap();
+    let jobs = folder.path().join("jobs");
     let files = [
-        store.folder.document(submit(&store, 50), 1),
-        store.folder.document(2, 1),
+        store.folder.document(waiting, 1),
+        jobs.join(format!("{waiting}.password")),
+        jobs.join(format!("{ended}.password")),
+        store.folder.document(forgotten, 1),
         store.folder.incoming().join("x"),
     ];
-    files
-        .iter()
-        .for_each(|file| std::fs::write(file, "x").unwrap());
+    for file in &files {
+        std::fs::write(file, "x").unwrap();
+    }
     drop(store);
     Store::open(folder.path()).unwrap();
-    assert_eq!(files.map(|file| file.exists()), [true, false, false]);
+    assert_eq!(
+        files.map(|file| file.exists()),
+        [true, true, false, false, false]
+    );
+    assert!(!folder.path().join("set-aside").exists());
+}
+
+const HOUR: Duration = Duration::from_secs(3600);
+const DAY_MS: i64 = 86_400_000;
+
+fn stale_jobs(store: &Store) -> Vec<JobId> {
+    let jobs = store.pending_longer_than("panel", HOUR).unwrap();
+    jobs.iter().map(|job| job.id).collect()
+}
+
+fn age_by_two_hours(store: &Store, id: JobId) {
+    let sql = "UPDATE jobs SET touched = touched - 7200000 WHERE id = ?";
+    store.execute(sql, [id]).unwrap();
+}
+
+#[test]
+fn a_jump_of_the_clock_changes_no_jobs_age_also_after_a_restart() {
+    for error in [-400 * DAY_MS, 400 * DAY_MS] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut store = Store::open(folder.path()).unwrap();
+        // The server starts with a wrong clock. The real time of day is then what the clock jumps to.
+        store.move_steady_clock(error).unwrap();
+        let [_fresh, stale] = [50; 2].map(|priority| submit(&store, priority));
+        age_by_two_hours(&store, stale);
+        assert!(store.count_memory_write("panel", 1).unwrap());
+        assert_eq!(stale_jobs(&store), [stale]);
+
+        store.follow_time_of_day().unwrap();
+        assert_eq!(stale_jobs(&store), [stale]);
+        drop(store);
+        let store = Store::open(folder.path()).unwrap();
+        assert_eq!(stale_jobs(&store), [stale]);
+        assert!(!store.count_memory_write("panel", 1).unwrap());
+    }
+}
+
+#[test]
+fn a_job_from_the_future_ages_from_the_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut store = Store::open(folder.path()).unwrap();
+    store.move_steady_clock(400 * DAY_MS).unwrap();
+    let job = submit(&store, 50);
+    drop(store);
+    let store = Store::open(folder.path()).unwrap();
+    age_by_two_hours(&store, job);
+    assert_eq!(stale_jobs(&store), [job]);
+}
+
+#[test]
+fn the_history_keeps_the_jobs_that_ended_last_whatever_the_clock_said() {
+    let store = Store::in_memory(Path::new("unused"));
+    let [first, second, third] = [50; 3].map(|priority| submit(&store, priority));
+    for id in [third, first, second] {
+        // Each job ends a day before the one that ended before it.
+        store
+            .execute("UPDATE jobs SET finished = finished + ?", [DAY_MS])
+            .unwrap();
+        store.end(id, JobState::Completed, None).unwrap();
+    }
+    assert!(store.trim_history(2).unwrap());
+    assert_eq!(ids(&store, JobFilter::default()), [second, first]);
+}
+
+#[test]
+fn a_power_cut_undoes_only_what_no_later_change_has_synced() {
+    let mut store = Store::in_memory(Path::new("unused"));
+    let id = submit(&store, 50);
+    let set_pages = |store: &Store, pages| {
+        store
+            .unsynced_transaction(|| store.set_pages_done(id, pages))
+            .unwrap();
+    };
+    set_pages(&store, 1);
+    store.set_priority(id, 60).unwrap();
+    assert!(!store.cut_power());
+    set_pages(&store, 2);
+    set_pages(&store, 3);
+    assert!(store.cut_power());
+    let job = store.job(id).unwrap();
+    assert_eq!((job.progress.pages, job.priority), (1, 60));
+}
+
+#[test]
+fn a_key_outlives_its_job_and_old_keys_go_only_after_their_jobs() {
+    let store = Store::in_memory(Path::new("unused"));
+    let [waiting, ended] = [50; 2].map(|priority| submit(&store, priority));
+    store.add_key("waiting", waiting).unwrap();
+    store.add_key("ended", ended).unwrap();
+    store.end(ended, JobState::Completed, None).unwrap();
+    store.trim_history(0).unwrap();
+    let refusal = store.job_for_key("ended").unwrap_err().to_string();
+    assert!(refusal.contains("accepted as job 2"), "{refusal}");
+    for number in 0..idempotency::KEPT_KEYS {
+        store.add_key(&number.to_string(), ended).unwrap();
+    }
+    assert!(store.job_for_key("ended").unwrap().is_none());
+    assert_eq!(store.job_for_key("waiting").unwrap().unwrap().id, waiting);
 }

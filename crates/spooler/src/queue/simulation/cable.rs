@@ -9,7 +9,7 @@ use std::time::Duration;
 use dotline_emulator::{Printer, Settings};
 
 use crate::PrinterConfig;
-use crate::device::Handshake;
+use crate::device::{Handshake, Readiness};
 use crate::link::{Link, emulator_settings};
 
 pub struct Cable {
@@ -32,9 +32,9 @@ pub struct Port(Rc<RefCell<Cable>>);
 
 impl Cable {
     pub fn new(printers: &[std::sync::Arc<PrinterConfig>]) -> Rc<RefCell<Self>> {
-        let line = printers[0].line;
+        let serial = printers[0].serial;
         let switch_on = |printer: &std::sync::Arc<PrinterConfig>| {
-            let xon_xoff = line.handshake == Handshake::XonXoff;
+            let xon_xoff = serial.handshake == Handshake::XonXoff;
             Printer::new(
                 printer.model.id,
                 &Settings {
@@ -47,8 +47,8 @@ impl Cable {
         Rc::new(RefCell::new(Self {
             printers: printers.iter().map(switch_on).collect(),
             is_plugged: true,
-            handshake: line.handshake,
-            byte_time: Duration::from_secs_f64(1.0 / line.bytes_per_second()),
+            handshake: serial.handshake,
+            byte_time: Duration::from_secs_f64(1.0 / serial.bytes_per_second()),
             now: Duration::ZERO,
             queued: VecDeque::new(),
             arrives_at: Duration::ZERO,
@@ -71,7 +71,7 @@ impl Cable {
         }
     }
 
-    /// Carries bytes at the line's rate. As a real port does, it stops by itself only for CTS.
+    /// Carries bytes at the baud rate. As a real port does, it stops by itself only for CTS.
     pub fn run_until(&mut self, now: Duration) {
         while self.arrives_at <= now && !self.queued.is_empty() {
             self.printers
@@ -97,7 +97,7 @@ impl Cable {
         }
     }
 
-    /// Noise on the line, which must never count as XON.
+    /// Noise on the cable, which must never count as XON.
     pub fn crackle(&mut self, bytes: &[u8]) {
         self.heard.iter_mut().for_each(|heard| heard.extend(bytes));
     }
@@ -133,10 +133,12 @@ impl Link for Port {
             .ok_or_else(|| io::Error::other("unplugged"))
     }
 
-    fn modem_ready(&mut self) -> io::Result<Option<bool>> {
+    fn modem_readiness(&mut self) -> io::Result<Readiness> {
         let cable = self.0.borrow();
-        Ok(matches!(cable.handshake, Handshake::Cts | Handshake::Dsr)
-            .then(|| cable.printers[0].is_ready()))
+        Ok(match cable.handshake {
+            Handshake::Cts | Handshake::Dsr => cable.printers[0].is_ready().into(),
+            Handshake::XonXoff | Handshake::None => Readiness::Unknown,
+        })
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

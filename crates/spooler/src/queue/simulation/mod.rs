@@ -1,4 +1,4 @@
-//! Seeded schedules of stalls, cancels, pauses, disconnects and restarts, against the real queue, store and emulators.
+//! Seeded schedules of stalls, cancels, pauses, disconnects, restarts and power cuts, against the real queue, store and emulators.
 
 mod cable;
 mod sample;
@@ -12,16 +12,17 @@ use std::time::Duration;
 use dotline_raster::Model;
 
 use super::sender::STALL;
-use super::{IDLE_POLL, LAST_RETRY, Printers, Queue, Signal};
+use super::{IDLE_POLL, LONGEST_RETRY, Next, Queue, Signal};
 use crate::device::Handshake;
-use crate::line::LAST_SEGMENT;
+use crate::queue_thread::STOP_GRACE;
 use crate::store::Store;
 use crate::{Condition, JobId, JobState, NewJob, OptionMap, PrinterConfig, lock};
 use cable::Cable;
 use sample::{Sample, has_ink, rows};
 
-const SCHEDULES_PER_LINE: u64 = 36;
+const SCHEDULES: u64 = 36;
 const JOBS: usize = 3;
+const KEY: &str = "cable";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Event {
@@ -29,14 +30,30 @@ enum Event {
     Cancel,
     Pause,
     Unplug,
-    Crash,
+    /// The server loses power, and with it whatever it had not synced.
+    PowerCut,
     Restart,
 }
 
+/// What can happen whether or not the printer is stalled.
+const DISTURBANCES: [Event; 5] = [
+    Event::Cancel,
+    Event::Pause,
+    Event::Unplug,
+    Event::PowerCut,
+    Event::Restart,
+];
+
+struct QueuedJob<'a> {
+    id: JobId,
+    /// The index of its printer.
+    printer: usize,
+    sample: &'a Sample,
+}
+
 struct Run<'a> {
-    printers: &'a Printers,
-    /// Each job with its printer's index.
-    jobs: Vec<(JobId, usize, &'a Sample)>,
+    printers: &'a [Arc<PrinterConfig>],
+    jobs: Vec<QueuedJob<'a>>,
     cable: Rc<RefCell<Cable>>,
     store: Arc<Mutex<Store>>,
     /// `None` while the server is down.
@@ -48,7 +65,12 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(printers: &'a Printers, samples: &'a [Vec<Sample>], folder: &Path, seed: u64) -> Self {
+    fn new(
+        printers: &'a [Arc<PrinterConfig>],
+        samples: &'a [Vec<Sample>],
+        folder: &Path,
+        seed: u64,
+    ) -> Self {
         let (store, mut random) = (Store::in_memory(folder), fastrand::Rng::with_seed(seed));
         printers
             .iter()
@@ -63,8 +85,11 @@ impl<'a> Run<'a> {
             };
             let id = store.insert(&job).unwrap();
             store.close(id).unwrap();
-            std::fs::write(store.folder.segments(id), &sample.segment_file).unwrap();
-            (id, index, sample)
+            QueuedJob {
+                id,
+                printer: index,
+                sample,
+            }
         };
         let (jobs, cable) = ((0..JOBS).map(submit).collect(), Cable::new(printers));
         let (store, [now, wake]) = (Arc::new(Mutex::new(store)), [Duration::ZERO; 2]);
@@ -81,25 +106,26 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Starts the queue, and stands in for the renderers.
     fn start_server(&mut self) {
-        let (store, cable) = (lock(&self.store), self.cable.clone());
+        let store = lock(&self.store);
         store.recover(|_| false).unwrap();
-        for (id, printer, sample) in &self.jobs {
+        for QueuedJob {
+            id,
+            printer,
+            sample,
+        } in &self.jobs
+        {
+            let job = store.job(*id).unwrap();
+            let recipe = self.printers[*printer].recipe(&sample.options);
+            std::fs::write(store.folder.segments(*id), &sample.segment_file).unwrap();
             store
-                .set_rendered(
-                    *id,
-                    &self.printers[*printer].recipe(&sample.options),
-                    &sample.summary,
-                )
+                .unsynced_transaction(|| store.set_rendered(&job, &recipe, &sample.summary))
                 .unwrap();
         }
         drop(store);
-        self.queue = Some(Queue::new(
-            "line".into(),
-            self.store.clone(),
-            Box::new(move |_| Cable::open(&cable)),
-        ));
-        self.signal(Signal::Printers(self.printers.clone()));
+        self.queue = Some(Queue::new(KEY.into(), self.store.clone(), Box::new(|| {})));
+        self.signal(Signal::Printers(self.printers.to_vec()));
     }
 
     fn signal(&mut self, signal: Signal) {
@@ -113,8 +139,17 @@ impl<'a> Run<'a> {
         while let Some(queue) = self.queue.as_mut().filter(|_| self.wake < end) {
             self.now = self.now.max(self.wake);
             self.cable.borrow_mut().run_until(self.now);
-            self.wake = queue.step(self.now).max(self.now)
-                + Duration::from_micros(self.random.u64(50..1500));
+            let wake = match queue.step(self.now) {
+                Next::StepAt(time) => time.max(self.now),
+                Next::Open(_) => {
+                    match Cable::open(&self.cable) {
+                        Ok(link) => queue.link_opened(self.now, link),
+                        Err(error) => queue.link_failed(self.now, &error),
+                    }
+                    self.now
+                }
+            };
+            self.wake = wake.saturating_add(Duration::from_micros(self.random.u64(50..1500)));
         }
         self.now = end;
         self.cable.borrow_mut().run_until(end);
@@ -125,8 +160,12 @@ impl<'a> Run<'a> {
         self.wait(time);
     }
 
+    fn queue(&self) -> &Queue {
+        self.queue.as_ref().unwrap()
+    }
+
     fn condition(&self) -> Condition {
-        self.queue.as_ref().unwrap().status(self.now).condition
+        self.queue().status(self.now).condition
     }
 
     fn happen(&mut self, event: Event) {
@@ -136,7 +175,7 @@ impl<'a> Run<'a> {
             Event::Cancel => {
                 lock(&self.store)
                     .end(
-                        self.jobs[self.random.usize(..JOBS)].0,
+                        self.jobs[self.random.usize(..JOBS)].id,
                         JobState::Canceled,
                         None,
                     )
@@ -158,29 +197,43 @@ impl<'a> Run<'a> {
                 self.wait_up_to(6.0);
                 self.cable.borrow_mut().is_plugged = true;
             }
-            Event::Crash | Event::Restart => {
-                if event == Event::Restart {
-                    self.signal(Signal::Stop);
-                    self.wait(LAST_SEGMENT);
-                    self.queue
-                        .as_mut()
-                        .unwrap()
-                        .disconnect("the server stopped")
-                        .unwrap();
-                }
-                self.queue = None;
-                self.wait_up_to(5.0);
-                self.start_server();
+            Event::PowerCut => {
+                // Clients may have seen these, so they must outlast the power.
+                let seen = self.states_and_pages();
+                lock(&self.store).cut_power();
+                assert_eq!(self.states_and_pages(), seen, "{:?}", self.events);
+                self.restart_server();
+            }
+            Event::Restart => {
+                self.signal(Signal::Stop);
+                self.wait(STOP_GRACE);
+                self.queue
+                    .as_mut()
+                    .unwrap()
+                    .close_link("the server stopped");
+                self.restart_server();
             }
         }
     }
 
+    fn states_and_pages(&self) -> Vec<(JobState, u32)> {
+        let store = lock(&self.store);
+        let jobs = self.jobs.iter().map(|job| store.job(job.id).unwrap());
+        jobs.map(|job| (job.state, job.progress.pages)).collect()
+    }
+
+    fn restart_server(&mut self) {
+        self.queue = None;
+        self.wait_up_to(5.0);
+        self.start_server();
+    }
+
     /// The paper runs out, and other things happen before there is a new roll.
     fn stall(&mut self) {
-        let is_soft = self.printers[0].line.handshake == Handshake::XonXoff;
+        let is_soft = self.printers[0].serial.handshake == Handshake::XonXoff;
         // XOFF is sent once, so it must find the port open.
-        if is_soft && self.queue.as_ref().unwrap().sender.is_none() {
-            self.wait(LAST_RETRY + IDLE_POLL);
+        if is_soft && self.queue().session().is_none() {
+            self.wait(LONGEST_RETRY + IDLE_POLL);
         }
         self.set_stalled(true);
         self.wait_up_to(2.0);
@@ -189,17 +242,7 @@ impl<'a> Run<'a> {
             self.wait(IDLE_POLL.mul_f64(1.1));
         }
         // An XOFF that a full buffer explains outlives the port's closing only when it has lasted.
-        if is_soft
-            && self
-                .queue
-                .as_ref()
-                .unwrap()
-                .sender
-                .as_ref()
-                .unwrap()
-                .flow
-                .may_be_full
-        {
+        if is_soft && self.queue().session().unwrap().sender.flow.may_be_full {
             self.wait(STALL + IDLE_POLL);
             assert!(
                 matches!(self.condition(), Condition::Stalled(_)),
@@ -208,13 +251,7 @@ impl<'a> Run<'a> {
             );
         }
         for _ in 0..self.random.usize(..3) {
-            let event = [
-                Event::Cancel,
-                Event::Pause,
-                Event::Unplug,
-                Event::Crash,
-                Event::Restart,
-            ][self.random.usize(..5)];
+            let event = self.random.choice(DISTURBANCES).unwrap();
             self.happen(event);
             self.wait_up_to(8.0);
         }
@@ -226,9 +263,9 @@ impl<'a> Run<'a> {
     }
 
     fn finish(&mut self) {
-        while lock(&self.store).count_unended().unwrap().0 > 0
+        while lock(&self.store).count_jobs().unwrap().unended > 0
             || !self.cable.borrow().is_quiet()
-            || lock(&self.store).line("line").unwrap().0.is_some()
+            || lock(&self.store).saved_queue(KEY).unwrap().filler.is_some()
         {
             assert!(
                 self.now.as_secs() < 1000,
@@ -243,7 +280,7 @@ impl<'a> Run<'a> {
                 .iter()
                 .skip_while(|event| **event != Event::Stall);
             if since_stall
-                .any(|event| matches!(event, Event::Unplug | Event::Crash | Event::Restart))
+                .any(|event| matches!(event, Event::Unplug | Event::PowerCut | Event::Restart))
                 && matches!(self.condition(), Condition::Stalled(why) if why.contains("dotline resume"))
                 && self.cable.borrow().printers[0].is_ready()
             {
@@ -265,7 +302,12 @@ impl<'a> Run<'a> {
             );
             assert!(printer.is_at_line_start(), "{schedule}");
             let (paper, mut inked_rows) = (rows(printer.paper()), 0);
-            for (id, owner, sample) in &self.jobs {
+            for QueuedJob {
+                id,
+                printer: owner,
+                sample,
+            } in &self.jobs
+            {
                 let state = lock(&self.store).job(*id).unwrap().state;
                 let mut rest = &paper[..];
                 for page in &sample.pages {
@@ -288,7 +330,7 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Runs schedules on one line, with a printer at each of `addresses`.
+/// Runs schedules on one serial line, with a printer at each of `addresses`.
 fn simulate(model: &str, flow: &str, addresses: &[u8]) {
     let printer = |address: &u8| {
         let (device, options) = (
@@ -303,7 +345,7 @@ fn simulate(model: &str, flow: &str, addresses: &[u8]) {
         )
         .unwrap()
     };
-    let printers: Printers = addresses.iter().map(printer).map(Arc::new).collect();
+    let printers: Vec<_> = addresses.iter().map(printer).map(Arc::new).collect();
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
     std::fs::create_dir(folder.path().join("jobs")).unwrap();
     let mut samples = |printer| {
@@ -314,27 +356,22 @@ fn simulate(model: &str, flow: &str, addresses: &[u8]) {
     let samples: Vec<Vec<Sample>> = printers.iter().map(|printer| samples(printer)).collect();
     // Without a handshake nobody can know of a stall, but an addressed FT190 says when it is full.
     let can_stall = flow != "none" || (model == "ft190" && addresses != [0]);
-    let kinds = [
-        Event::Cancel,
-        Event::Pause,
-        Event::Unplug,
-        Event::Crash,
-        Event::Restart,
-        Event::Stall,
-        Event::Stall,
-    ];
+    let mut kinds = DISTURBANCES.to_vec();
+    if can_stall {
+        kinds.extend([Event::Stall; 2]);
+    }
     let mut interrupted = 0;
-    for seed in 0..SCHEDULES_PER_LINE {
+    for seed in 0..SCHEDULES {
         let mut run = Run::new(&printers, &samples, folder.path(), seed);
         let seconds: f64 = run
             .jobs
             .iter()
-            .map(|(.., sample)| printers[0].seconds_for(&sample.summary))
+            .map(|job| printers[0].seconds_for(&job.sample.summary))
             .sum();
         run.start_server();
         for _ in 0..run.random.usize(1..=4) {
             run.wait_up_to(seconds / 2.0);
-            let event = kinds[run.random.usize(..if can_stall { 7 } else { 5 })];
+            let event = kinds[run.random.usize(..kinds.len())];
             run.happen(event);
         }
         run.finish();
@@ -347,7 +384,7 @@ fn simulate(model: &str, flow: &str, addresses: &[u8]) {
             .iter()
             .filter(|job| {
                 lock(&run.store)
-                    .job(job.0)
+                    .job(job.id)
                     .unwrap()
                     .message
                     .contains("interrupted")
@@ -355,7 +392,7 @@ fn simulate(model: &str, flow: &str, addresses: &[u8]) {
             .count();
     }
     assert!(
-        interrupted >= SCHEDULES_PER_LINE as usize / 4,
+        interrupted >= SCHEDULES as usize / 4,
         "the schedules miss the jobs: {interrupted}"
     );
 }
@@ -402,7 +439,7 @@ fn shared_lines() {
 }
 
 #[test]
-fn a_ready_printer_keeps_the_line_busy_within_and_between_jobs() {
+fn a_ready_printer_keeps_the_cable_busy_within_and_between_jobs() {
     let device = "serial:line?flow=hard".parse().unwrap();
     let printer = PrinterConfig::new(
         "p",

@@ -1,0 +1,79 @@
+//! Changing the configuration in two steps, so that a caller can check all parts of a change before it applies any.
+
+use std::sync::Arc;
+
+use crate::queue::Signal;
+use crate::queue_thread::QueueThread;
+use crate::recipe::ADDRESS;
+use crate::setup::Setup;
+use crate::shared::Shared;
+use crate::{Config, Error, lock};
+
+/// A configuration that is checked and not yet in force. Dropping it leaves the spooler as it was.
+#[must_use = "nothing changes until it is applied"]
+pub struct Reconfiguration {
+    shared: Arc<Shared>,
+    setup: Setup,
+}
+
+impl Reconfiguration {
+    /// Does all that can fail. A new printer's row and its idle queue do nothing until the change is applied.
+    pub(crate) fn prepare(
+        shared: &Arc<Shared>,
+        config: &Config,
+        spool_mib: u64,
+    ) -> Result<Self, Error> {
+        let setup = Setup::new(config, spool_mib)?;
+        let store = lock(&shared.store);
+        store.transaction(|| {
+            for printer in &setup.printers {
+                store.add_printer(&printer.name)?;
+            }
+            Ok(())
+        })?;
+        drop(store);
+        for printer in &setup.printers {
+            start_queue(shared, printer.queue_key())?;
+        }
+        Ok(Self {
+            shared: shared.clone(),
+            setup,
+        })
+    }
+
+    /// Puts the new printers and limits in force, as [`Spooler::reconfigure`](crate::Spooler::reconfigure) describes.
+    pub fn apply(self) {
+        let shared = self.shared;
+        let setup = Arc::new(self.setup);
+        let store = lock(&shared.store);
+        // A waiting job's address may belong to a configured printer from now on.
+        if let Err(error) = store.forget_renderings_with(ADDRESS) {
+            tracing::error!(%error, "cannot check the waiting jobs' addresses");
+        }
+        *lock(&shared.setup) = setup.clone();
+        for (key, queue) in lock(&shared.queues).iter() {
+            let printers = setup.printers.iter();
+            let own = printers.filter(|printer| printer.queue_key() == *key);
+            queue.signal(Signal::Printers(own.cloned().collect()));
+        }
+        drop(store);
+        shared.wake_workers();
+    }
+}
+
+/// Starts the queue for `key`, unless it runs already or the spooler has stopped.
+fn start_queue(shared: &Shared, key: String) -> Result<(), Error> {
+    let mut queues = lock(&shared.queues);
+    if queues.contains_key(&key) || shared.render_wakeup.is_stopped() {
+        return Ok(());
+    }
+    let renderers = shared.render_wakeup.clone();
+    let housekeeping = shared.housekeeping_wakeup.clone();
+    let on_job_change = move || {
+        renderers.wake();
+        housekeeping.wake();
+    };
+    let queue = QueueThread::start(key.clone(), shared.store.clone(), on_job_change)?;
+    queues.insert(key, queue);
+    Ok(())
+}

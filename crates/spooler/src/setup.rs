@@ -1,0 +1,75 @@
+//! The part of the configuration that can change while the spooler runs.
+
+use std::sync::Arc;
+
+use dotline_raster::{Limits, suggest};
+
+use crate::recipe::{ADDRESS, option_error};
+use crate::{Config, Error, OptionMap, PrinterConfig, QueueLimits};
+
+#[derive(Default)]
+pub(crate) struct Setup {
+    pub printers: Vec<Arc<PrinterConfig>>,
+    pub limits: Limits,
+    pub queue: QueueLimits,
+    pub spool_mib: u64,
+}
+
+impl Setup {
+    /// Checks that the printers can be served together.
+    pub fn new(config: &Config, spool_mib: u64) -> Result<Self, Error> {
+        for (index, printer) in config.printers.iter().enumerate() {
+            for earlier in &config.printers[..index] {
+                printer.check_beside(earlier)?;
+            }
+        }
+        Ok(Self {
+            printers: config.printers.iter().cloned().map(Arc::new).collect(),
+            limits: config.limits,
+            queue: config.queue,
+            spool_mib,
+        })
+    }
+
+    pub fn spool_bytes(&self) -> u64 {
+        self.spool_mib.saturating_mul(1 << 20)
+    }
+
+    /// The printer with this name, in any case.
+    pub fn printer(&self, name: &str) -> Result<Arc<PrinterConfig>, Error> {
+        for printer in &self.printers {
+            if printer.name.eq_ignore_ascii_case(name) {
+                return Ok(printer.clone());
+            }
+        }
+        let names = self.printers.iter().map(|printer| printer.name.as_str());
+        Err(Error::NoPrinter {
+            name: name.chars().take(64).collect(),
+            remedy: suggest(name, names),
+        })
+    }
+
+    /// Checks a job's options against its printer, and that its `address` does not lead to another printer.
+    ///
+    /// Printers on other devices count too, because one serial line can be reached under several names.
+    pub fn check_job_options(
+        &self,
+        printer: &PrinterConfig,
+        options: &OptionMap,
+    ) -> Result<(), Error> {
+        let address = printer.parse_job_options(options)?.address();
+        if address == printer.address {
+            return Ok(());
+        }
+        match self.printers.iter().find(|other| other.address == address) {
+            Some(owner) => {
+                let problem = format!(
+                    "it is the address of the printer {}; send the job to that printer",
+                    owner.name
+                );
+                Err(option_error(ADDRESS, problem))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! What the spooler's threads share.
+//!
+//! The renderers and housekeeping are known here only by their [`Wakeup`], so this module depends on neither.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use crate::queue::Signal;
+use crate::queue_thread::QueueThread;
+use crate::renderings::Renderings;
+use crate::setup::Setup;
+use crate::store::{Folder, Store};
+use crate::wakeup::Wakeup;
+use crate::{Error, Job, JobId, JobState, PrinterConfig, lock};
+
+pub(crate) struct Shared {
+    pub store: Arc<Mutex<Store>>,
+    pub folder: Folder,
+    pub setup: Mutex<Arc<Setup>>,
+    /// By their printers' `queue_key`. A queue whose printers have gone stays, with its link closed.
+    pub queues: Mutex<HashMap<String, QueueThread>>,
+    pub renderings: Renderings,
+    pub render_wakeup: Arc<Wakeup>,
+    pub housekeeping_wakeup: Arc<Wakeup>,
+    /// Held while a preview is made, so that previews take turns.
+    pub preview_turn: Mutex<()>,
+    /// The job of each upload under way that is for a job that exists.
+    pub receiving_jobs: Mutex<Vec<JobId>>,
+    /// The size of all uploads under way. It grows only while the store is locked.
+    pub uploaded_bytes: AtomicU64,
+}
+
+impl Shared {
+    pub fn new(store: Store) -> Self {
+        Self {
+            folder: store.folder.clone(),
+            store: Arc::new(Mutex::new(store)),
+            setup: Mutex::default(),
+            queues: Mutex::default(),
+            renderings: Renderings::default(),
+            render_wakeup: Arc::default(),
+            housekeeping_wakeup: Arc::default(),
+            preview_turn: Mutex::default(),
+            receiving_jobs: Mutex::default(),
+            uploaded_bytes: AtomicU64::default(),
+        }
+    }
+
+    pub fn setup(&self) -> Arc<Setup> {
+        lock(&self.setup).clone()
+    }
+
+    pub fn printer(&self, name: &str) -> Result<Arc<PrinterConfig>, Error> {
+        self.setup().printer(name)
+    }
+
+    pub fn queue(&self, printer: &PrinterConfig) -> Option<QueueThread> {
+        lock(&self.queues).get(&printer.queue_key()).cloned()
+    }
+
+    pub fn signal(&self, printer: &PrinterConfig, signal: Signal) {
+        if let Some(queue) = self.queue(printer) {
+            queue.signal(signal);
+        }
+    }
+
+    /// Tells the renderers and housekeeping to look at the jobs.
+    pub fn wake_workers(&self) {
+        self.render_wakeup.wake();
+        self.housekeeping_wakeup.wake();
+    }
+
+    /// Tells everyone that a job or a printer has changed. A job may still be printing in a queue that its printer has
+    /// left, so all queues are told.
+    pub fn announce_change(&self) {
+        for queue in lock(&self.queues).values() {
+            queue.signal(Signal::Changed);
+        }
+        self.wake_workers();
+    }
+
+    /// Ends a job from outside its queue, and tells whether it had not ended already.
+    pub fn end_job(
+        &self,
+        job: &Job,
+        state: JobState,
+        message: Option<&str>,
+    ) -> Result<bool, Error> {
+        let ended = lock(&self.store).end(job.id, state, message)?;
+        if ended {
+            tracing::info!(
+                job = job.id,
+                printer = job.printer,
+                why = message,
+                "{}",
+                state.word()
+            );
+            self.renderings.cancel(job.id);
+            self.announce_change();
+        }
+        Ok(ended)
+    }
+
+    /// Makes room in the spool for `bytes` more, by forgetting ended jobs other than `kept`.
+    pub fn make_room(&self, store: &Store, bytes: u64, kept: Option<JobId>) -> Result<(), Error> {
+        let setup = self.setup();
+        let uploads = self.uploaded_bytes.load(Ordering::SeqCst) + bytes;
+        match setup.spool_bytes().checked_sub(uploads) {
+            Some(room_for_jobs) if store.shrink_to(room_for_jobs, kept)? => Ok(()),
+            _ => Err(Error::SpoolFull(setup.spool_mib)),
+        }
+    }
+}

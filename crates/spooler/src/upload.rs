@@ -1,0 +1,101 @@
+//! A document on its way to disk, and the room that it takes in the spool.
+
+use std::io::{BufWriter, Write};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::shared::Shared;
+use crate::{Error, JobId, lock};
+
+/// A document on its way to disk. Dropping it leaves nothing behind.
+pub struct Upload {
+    file: BufWriter<NamedTempFile>,
+    reservation: Reservation,
+}
+
+/// A whole document that is synced, and is not yet part of a job.
+pub(crate) struct Received {
+    pub path: TempPath,
+    reservation: Reservation,
+}
+
+/// Counts an upload against the spool's limit, and keeps its job from timing out or being forgotten for its sake.
+struct Reservation {
+    shared: Arc<Shared>,
+    job: Option<JobId>,
+    bytes: u64,
+}
+
+impl Upload {
+    pub(crate) fn start(shared: &Arc<Shared>, job: Option<JobId>) -> Result<Self, Error> {
+        let file = BufWriter::new(NamedTempFile::new_in(shared.folder.incoming())?);
+        lock(&shared.receiving_jobs).extend(job);
+        let reservation = Reservation {
+            shared: shared.clone(),
+            job,
+            bytes: 0,
+        };
+        Ok(Self { file, reservation })
+    }
+
+    /// Adds the next bytes. If a limit refuses them, none of them is added.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.reservation.grow(bytes.len() as u64)?;
+        Ok(self.file.write_all(bytes)?)
+    }
+
+    /// The bytes so far.
+    pub fn bytes(&self) -> u64 {
+        self.reservation.bytes
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Received, Error> {
+        self.file.flush()?;
+        self.file.get_ref().as_file().sync_data()?;
+        let (file, _empty_buffer) = self.file.into_parts();
+        Ok(Received {
+            path: file.into_temp_path(),
+            reservation: self.reservation,
+        })
+    }
+}
+
+impl Received {
+    pub fn bytes(&self) -> u64 {
+        self.reservation.bytes
+    }
+}
+
+impl Reservation {
+    fn grow(&mut self, bytes: u64) -> Result<(), Error> {
+        let setup = self.shared.setup();
+        let total = self.bytes + bytes;
+        if total > setup.limits.document_bytes() {
+            return Err(Error::TooLarge(setup.limits.document_mib));
+        }
+        if total > setup.spool_bytes() {
+            return Err(Error::LargerThanSpool(setup.spool_mib));
+        }
+        let store = lock(&self.shared.store);
+        self.shared.make_room(&store, bytes, self.job)?;
+        self.shared
+            .uploaded_bytes
+            .fetch_add(bytes, Ordering::SeqCst);
+        self.bytes = total;
+        Ok(())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.shared
+            .uploaded_bytes
+            .fetch_sub(self.bytes, Ordering::SeqCst);
+        let mut receiving = lock(&self.shared.receiving_jobs);
+        if let Some(place) = receiving.iter().position(|&job| Some(job) == self.job) {
+            receiving.swap_remove(place);
+        }
+    }
+}
