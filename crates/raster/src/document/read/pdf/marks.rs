@@ -27,11 +27,12 @@ const SCAN_WIDTH: f64 = 0.5;
 
 pub(super) fn survey<'a>(
     page: &'a Page<'a>,
+    filter: Option<super::CupsFilter>,
     cache: &InterpreterCache<'a>,
     settings: &InterpreterSettings,
     press: &mut Press,
 ) -> Result<Survey, Error> {
-    let (size, to_page) = placement(page, press.options.orientation);
+    let (size, to_page) = placement(page, filter, press.options.orientation);
     let mut marks = Marks {
         surveyor: Surveyor::new(Kind::Sheet, size),
         page: size.to_rect(),

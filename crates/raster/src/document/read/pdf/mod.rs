@@ -1,7 +1,9 @@
 //! PDF.
 
+mod cups;
 mod fields;
 mod fonts;
+mod joined;
 mod marks;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -22,11 +24,18 @@ use crate::document::press::Press;
 use crate::document::survey::{MM_PER_PT, turn};
 use crate::options::Orientation;
 use crate::{Error, Warning};
+use cups::CupsFilter;
 
 /// The parser keeps the commands of every page that it has read. After so many bytes of them it is started afresh.
 const KEPT_BYTES: usize = 512 << 10;
 
 pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
+    joined::split(bytes)
+        .into_iter()
+        .try_for_each(|pdf| draw_one(pdf, press))
+}
+
+fn draw_one(bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
     if !is_whole(&bytes) {
         return Err(Error::Truncated("PDF"));
     }
@@ -36,6 +45,7 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
     let (orientation, dots) = (press.options.orientation, press.head.dots);
     let password = press.options.document_password.expose();
     let mut pdf = open(&bytes, password)?;
+    let filter = CupsFilter::detect(&pdf);
     let total = pdf.pages().len();
     if total == 0 {
         return Err(Error::damaged("PDF", "it has no pages"));
@@ -57,7 +67,7 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
                     format!("page {} cannot be read", index + 1),
                 ));
             }
-            surveys.push(marks::survey(page, &cache, &settings, press)?);
+            surveys.push(marks::survey(page, filter, &cache, &settings, press)?);
         }
         Ok(())
     })?;
@@ -67,7 +77,10 @@ pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(),
     for_batches(&mut pdf, &bytes, password, &wanted, |pages| {
         let cache = RenderCache::new();
         for ((_, page), plan) in pages.zip(&mut plans) {
-            let (to_page, values) = (placement(page, orientation).1, fields::values(page).0);
+            let (to_page, values) = (
+                placement(page, filter, orientation).1,
+                fields::values(page).0,
+            );
             press.print(&plan, |view, out| {
                 // The renderer spends time and memory on every cached glyph, also on those outside the band.
                 let manner = RenderSettings {
@@ -183,7 +196,7 @@ fn for_batches(
 }
 
 /// A page's size in millimetres, and the transform from its own space to that, with every turn applied.
-fn placement(page: &Page, orientation: Orientation) -> (Size, Affine) {
+fn placement(page: &Page, filter: Option<CupsFilter>, orientation: Orientation) -> (Size, Affine) {
     let unit = MM_PER_PT
         * page
             .raw()
@@ -191,9 +204,13 @@ fn placement(page: &Page, orientation: Orientation) -> (Size, Affine) {
             .filter(|unit| (0.01..=75e3).contains(unit))
             .unwrap_or(1.0);
     let (width, height) = page.render_dimensions();
-    let (size, turning) = turn(Size::new(width.into(), height.into()) * unit, orientation);
-    (
-        size,
-        turning * Affine::scale(unit) * page.initial_transform(true).to_kurbo(),
-    )
+    let as_it_is = (
+        Size::new(width.into(), height.into()),
+        page.initial_transform(true).to_kurbo(),
+    );
+    let (size, to_view) = filter
+        .and_then(|filter| filter.original(page))
+        .unwrap_or(as_it_is);
+    let (size, turning) = turn(size * unit, orientation);
+    (size, turning * Affine::scale(unit) * to_view)
 }
