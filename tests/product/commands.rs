@@ -261,3 +261,30 @@ fn a_locked_pdf_opens_with_its_password_only() {
         "`document-password`",
     );
 }
+
+#[test]
+fn uncollated_copies_repeat_each_page() {
+    let bytes =
+        |options: &[&str], text: &str| documents::wire_bytes("escpos-58", options, text.as_bytes());
+    for text in ["text=native", "text=graphics"] {
+        assert_eq!(
+            bytes(&[text, "copies=2", "collate=false"], "one\x0c\x0ctwo"),
+            bytes(&[text], "one\x0cone\x0ctwo\x0ctwo")
+        );
+        assert_eq!(
+            bytes(&[text, "copies=2", "collate=false", "cut=true"], "a\x0ca"),
+            bytes(&[text, "copies=4", "cut=true"], "a")
+        );
+    }
+}
+
+#[test]
+fn pdfs_that_are_joined_end_to_end_all_print() {
+    let server = Server::with_file("", "");
+    let (label, three) = (sample("prices-80mm.pdf"), sample("three-pages.pdf"));
+    let whole = server.print("printer=panel", &[&label[..], &three, &label].concat());
+    server.ends(whole, "completed");
+    assert_eq!(server.job(whole)["pages"], 5);
+    let cut_short = server.print("printer=panel", &[&label[..], &three[..1000]].concat());
+    says(server.ends(cut_short, "aborted"), "truncated");
+}

@@ -11,6 +11,8 @@ use crate::pack::is_reserved;
 const CALL_TEXT: u8 = 0x03;
 const SEND_CLOCK: u8 = 0x17;
 const STAMP: u8 = 0x1e;
+/// The font ROM, which holds the logo, wears out if it is written more often.
+const DAILY_LOGO_WRITES: u32 = 10;
 /// The wide bar that goes with each narrow one, from 2 dots up.
 const THICK_BARS: [usize; 5] = [5, 9, 11, 14, 18];
 
@@ -74,6 +76,7 @@ pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<
                 .splice(..0, vec![0; arguments.len()]);
             Exchange {
                 wears_memory: true,
+                daily_memory_writes: DAILY_LOGO_WRITES,
                 ..exchange
             }
         }

@@ -112,6 +112,8 @@ pub struct Exchange {
     pub quiet: Duration,
     /// Whether it wears the printer's memory, and so counts against the daily limit.
     pub wears_memory: bool,
+    /// That limit: how many commands that wear the memory the printer may get in a day.
+    pub daily_memory_writes: u32,
 }
 
 impl Exchange {
@@ -133,6 +135,7 @@ impl Exchange {
             answer_bytes: 0,
             quiet: Duration::ZERO,
             wears_memory: false,
+            daily_memory_writes: 0,
         }
     }
 

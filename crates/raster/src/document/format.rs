@@ -45,6 +45,13 @@ impl DocumentFormat {
         FORMATS
     }
 
+    /// Whether a file that starts with these bytes is PWG, CUPS or Apple raster.
+    ///
+    /// A client that sends one has already turned and scaled its pages.
+    pub fn starts_page_raster(start: &[u8]) -> bool {
+        matches!(Format::by_signature(start), Some(Format::PageRaster))
+    }
+
     /// Whether it prints as plain text, which even a printer that takes no graphics can do.
     pub fn is_text(&self) -> bool {
         self.media_type.starts_with("text/")

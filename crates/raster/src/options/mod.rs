@@ -20,8 +20,10 @@ use crate::suggest;
 // An entry reads `"name" => field: Type = default, kind;`. Its doc comment is its help.
 options! {
     job {
-        /// How many collated copies to print.
+        /// How many copies to print.
         "copies" => copies: u32 = 1, OptionKind::integer(1, Options::MAX_COPIES as i32);
+        /// Whether copies come as whole sets (1, 2, 1, 2) or page by page (1, 1, 2, 2).
+        "collate" => collate: bool = true, SWITCH;
         /// The pages to print, counted within each document. Without it, all of them.
         "page-ranges" => page_ranges: Vec<RangeInclusive<u32>> = Vec::new(), OptionKind::PageRanges;
         /// How to turn each page. Landscape is a quarter turn anticlockwise.

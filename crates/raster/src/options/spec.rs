@@ -13,10 +13,11 @@ pub struct OptionError {
 }
 
 impl OptionError {
-    pub(crate) fn new(name: &str, problem: String) -> Self {
+    /// An error about the option `name`. The problem should end with its remedy.
+    pub fn new(name: &str, problem: impl Into<String>) -> Self {
         Self {
             name: name.into(),
-            problem,
+            problem: problem.into(),
         }
     }
 }

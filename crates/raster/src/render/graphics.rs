@@ -21,6 +21,8 @@ pub(crate) struct Graphics<'a, 'w> {
     rows_out: u64,
     /// The first rows of the pages that the packer has not reached.
     page_starts: VecDeque<u64>,
+    /// The rows of the current page, kept only if it is to be repeated.
+    rows_to_repeat: Vec<Vec<u8>>,
 }
 
 impl<'a, 'w> Graphics<'a, 'w> {
@@ -41,6 +43,7 @@ impl<'a, 'w> Graphics<'a, 'w> {
             rows_in: 0,
             rows_out: 0,
             page_starts: VecDeque::new(),
+            rows_to_repeat: Vec::new(),
         }
     }
 
@@ -58,13 +61,18 @@ impl<'a, 'w> Graphics<'a, 'w> {
         }
     }
 
-    /// After the first copy: refuses at once what the last would refuse.
+    /// Call this after the first copy, to refuse at once a job whose copies need too much paper.
     pub fn check_copies(&self, copies: u32) -> Result<(), Error> {
         self.wire.check_paper(self.rows_in * u64::from(copies))
     }
 
-    /// Ends a strip with the feed and the cut.
+    /// Finishes the last page, then feeds and cuts the paper.
     pub fn tear_off(&mut self) -> Result<(), Error> {
+        self.repeat_page()?;
+        self.feed_and_cut()
+    }
+
+    fn feed_and_cut(&mut self) -> Result<(), Error> {
         if self.rows_in == 0 {
             return Ok(());
         }
@@ -83,6 +91,40 @@ impl<'a, 'w> Graphics<'a, 'w> {
     pub fn feed(&mut self, mm: f64) -> Result<(), Error> {
         let blank = vec![0; self.setup.head.stride()];
         (0..self.setup.rows(mm)).try_for_each(|_| self.pack(Some(&blank)))
+    }
+
+    /// Prints the further uncollated copies of the page that has just ended.
+    fn repeat_page(&mut self) -> Result<(), Error> {
+        let rows = std::mem::take(&mut self.rows_to_repeat);
+        if rows.is_empty() {
+            return Ok(());
+        }
+        for _ in 1..self.wire.page_copies {
+            self.separate_page()?;
+            rows.iter().try_for_each(|dots| self.print_row(dots))?;
+        }
+        Ok(())
+    }
+
+    /// Puts a gap or a cut before a page, and notes where the page starts.
+    fn separate_page(&mut self) -> Result<(), Error> {
+        if self.wire.cuts_every_page() {
+            self.feed_and_cut()?;
+        } else if self.rows_in > 0 {
+            self.feed(PAGE_GAP_MM)?;
+        }
+        self.page_starts.push_back(self.rows_in);
+        Ok(())
+    }
+
+    fn print_row(&mut self, dots: &[u8]) -> Result<(), Error> {
+        self.wire.check_paper(self.rows_in)?;
+        if self.half_density {
+            let doubled: Vec<u8> = dots.iter().flat_map(|&byte| double_dots(byte)).collect();
+            self.pack(Some(&doubled))
+        } else {
+            self.pack(Some(dots))
+        }
     }
 
     /// Gives the packer a row, or with `None` has it finish.
@@ -119,25 +161,23 @@ impl DotSink for Graphics<'_, '_> {
 
     fn row(&mut self, dots: &[u8]) -> Result<(), Error> {
         if std::mem::take(&mut self.page_is_new) {
-            if self.rows_in > 0 {
-                self.feed(PAGE_GAP_MM)?;
-            }
-            self.page_starts.push_back(self.rows_in);
+            self.repeat_page()?;
+            self.separate_page()?;
         }
-        self.wire.check_paper(self.rows_in)?;
-        if !self.half_density {
-            return self.pack(Some(dots));
+        if self.wire.page_copies > 1 {
+            self.rows_to_repeat.push(dots.into());
         }
-        let double = |byte: u8| {
-            (0..8).fold(0u16, |wide, bit| {
-                wide | (u16::from(byte >> bit & 1) * 3) << (2 * bit)
-            })
-        };
-        self.pack(Some(
-            &dots
-                .iter()
-                .flat_map(|&byte| double(byte).to_be_bytes())
-                .collect::<Vec<_>>(),
-        ))
+        self.print_row(dots)
     }
+}
+
+/// Makes sixteen dots of eight, each twice as wide.
+fn double_dots(byte: u8) -> [u8; 2] {
+    let mut wide = 0u16;
+    for bit in 0..8 {
+        if byte & (1 << bit) != 0 {
+            wide |= 0b11 << (2 * bit);
+        }
+    }
+    wide.to_be_bytes()
 }

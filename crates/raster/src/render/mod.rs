@@ -56,6 +56,12 @@ pub fn render(
     let mut wire = Wire::new(Setup::new(model, options)?, limits, sink);
     let mut warnings = Vec::new();
     match source {
+        Source::Documents(paths) if !options.collate => {
+            // The documents are drawn once, and each page is repeated on its way to the printer.
+            let mut once = options.clone();
+            wire.page_copies = std::mem::replace(&mut once.copies, 1);
+            warnings = documents(paths, &once, limits, &mut wire)?;
+        }
         Source::Documents(paths) => warnings = documents(paths, options, limits, &mut wire)?,
         Source::Raw(paths) => raw::pass(paths, options.copies, limits, &mut wire)?,
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,

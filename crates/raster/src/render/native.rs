@@ -43,22 +43,29 @@ impl<'a, 'w> NativeText<'a, 'w> {
     }
 
     pub fn print(&mut self, text: &str, options: &Options) -> Result<(), Error> {
-        let setup = self.wire.setup;
         for page in wanted_pages(text, options) {
-            for (index, line) in
-                text::lines(page, setup.language().text_columns(&setup)).enumerate()
-            {
-                if index == 0 {
-                    if std::mem::replace(&mut self.has_lines, true) {
-                        self.feed(PAGE_GAP_MM)?;
-                    }
-                    self.wire
-                        .next_page(|| setup.language().opening(&setup, Mode::Text))?;
-                }
-                self.wire.send_line(&line)?;
+            for _ in 0..self.wire.page_copies {
+                self.print_page(page)?;
             }
         }
         Ok(())
+    }
+
+    fn print_page(&mut self, page: &str) -> Result<(), Error> {
+        let setup = self.wire.setup;
+        let mut lines = text::lines(page, setup.language().text_columns(&setup)).peekable();
+        if lines.peek().is_none() {
+            return Ok(());
+        }
+        if self.wire.cuts_every_page() {
+            self.tear_off()?;
+        } else if self.has_lines {
+            self.feed(PAGE_GAP_MM)?;
+        }
+        self.has_lines = true;
+        self.wire
+            .next_page(|| setup.language().opening(&setup, Mode::Text))?;
+        lines.try_for_each(|line| self.wire.send_line(&line))
     }
 
     /// Ends a strip with the feed and the cut.

@@ -9,6 +9,8 @@ pub(crate) struct Wire<'a> {
     paper_metres: f64,
     /// The page of the last segment: 0 until the first ink.
     pub page: u32,
+    /// How often each page prints before the next one. It is 1 unless copies are uncollated.
+    pub page_copies: u32,
     bytes: u64,
     rows: u64,
 }
@@ -24,6 +26,7 @@ impl<'a> Wire<'a> {
             sink,
             paper_metres: limits.paper_metres,
             page: 0,
+            page_copies: 1,
             bytes: 0,
             rows: 0,
         }
@@ -75,6 +78,11 @@ impl<'a> Wire<'a> {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether the paper is cut between any two pages: uncollated copies are single pages.
+    pub fn cuts_every_page(&self) -> bool {
+        self.setup.cut && self.page_copies > 1
     }
 
     pub fn cut(&mut self) -> Result<(), Error> {
