@@ -13,6 +13,7 @@ mod pack;
 mod render;
 mod segment;
 mod spelling;
+mod syntax;
 mod test_page;
 mod text;
 
@@ -24,6 +25,7 @@ pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Head, Model, Parity};
 pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};
-pub use render::{Source, Summary, render};
+pub use render::{Source, Summary, render, render_stream_part};
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;
+pub use syntax::{RawScanner, RawStatus, RawToken};

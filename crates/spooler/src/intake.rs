@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use crate::job::{plain_name, user_name};
+use crate::job::{StreamPart, plain_name, user_name};
 use crate::recipe::DOCUMENT_PASSWORD;
 use crate::store::Store;
 use crate::upload::Received;
@@ -21,10 +21,21 @@ pub(crate) struct Contents {
     /// Whether documents are still to come.
     pub is_open: bool,
     pub idempotency_key: Option<String>,
+    pub place: Place,
+}
+
+/// Whether a job is part of a stream.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Place {
+    #[default]
+    Alone,
+    /// It begins a stream, which is known by this job's id.
+    FirstPart,
+    Part(StreamPart),
 }
 
 impl Contents {
-    fn of(upload: Option<Upload>) -> Result<Self, Error> {
+    pub fn of(upload: Option<Upload>) -> Result<Self, Error> {
         let document = upload.map(Upload::finish).transpose()?;
         Ok(Self {
             documents: document.into_iter().collect(),
@@ -302,6 +313,17 @@ fn insert(store: &Store, mut job: NewJob, contents: &Contents) -> Result<Job, Er
         }
         if let Some(key) = &contents.idempotency_key {
             store.add_key(key, id)?;
+        }
+        match contents.place {
+            Place::Alone => {}
+            Place::FirstPart => store.set_part(
+                id,
+                StreamPart {
+                    stream: id,
+                    continues: true,
+                },
+            )?,
+            Place::Part(part) => store.set_part(id, part)?,
         }
         for (number, document) in (1..).zip(&contents.documents) {
             attach(store, id, number, document)?;

@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use dotline_raster::Summary;
+use serde::{Deserialize, Serialize};
 
 use crate::OptionMap;
 use crate::recipe::Recipe;
@@ -176,7 +177,7 @@ pub struct Job {
 }
 
 /// The place of a job that is one part of what a connection sends.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StreamPart {
     /// The job that was the stream's first part.
     pub stream: JobId,

@@ -26,6 +26,7 @@ mod shared;
 mod spooler;
 mod status;
 mod store;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod upload;
@@ -43,6 +44,7 @@ pub use reconfiguration::Reconfiguration;
 pub use render_process::{RENDER_COMMAND, serve_render_request};
 pub use spooler::Spooler;
 pub use status::{Condition, PrinterStatus, Totals};
+pub use stream::JobStream;
 pub use upload::Upload;
 
 /// Entry points for the fuzz targets.

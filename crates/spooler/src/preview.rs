@@ -37,15 +37,14 @@ pub fn render_apart(
         model: model.id.into(),
         options: options.clone(),
     };
-    match render_process::run(
-        &Request {
-            source,
-            recipe,
-            limits,
-            output: output.to_path_buf(),
-        },
-        |input| input,
-    ) {
+    let request = Request {
+        source,
+        part: None,
+        recipe,
+        limits,
+        output: output.to_path_buf(),
+    };
+    match render_process::run(&request, |input| input) {
         Ok(summary) => Ok((summary, SegmentReader::open(&output)?.wire_bytes()?)),
         Err(Failure::Refused(why) | Failure::Postponed(why)) => Err(Error::Document(why)),
         Err(Failure::Killed) => Err(Error::Document(

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dotline_raster::{Model, Options};
+use dotline_raster::{Model, OptionError, Options};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -29,5 +29,5 @@ impl Recipe {
 }
 
 pub(crate) fn option_error(name: &str, problem: impl Into<String>) -> Error {
-    Error::NotPossible(format!("option `{name}`: {}", problem.into()))
+    OptionError::new(name, problem).into()
 }

@@ -152,6 +152,7 @@ fn request(
     }
     Ok(Request {
         source,
+        part: job.part,
         recipe,
         limits: setup.limits,
         output: shared.folder.segments(job.id),

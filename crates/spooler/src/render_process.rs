@@ -1,24 +1,27 @@
 //! Rendering in a child process, so that a document can end its own job and never the server.
 //!
-//! The child is this same program. It reads one line of JSON, writes a segment file and prints its outcome as JSON.
-//! It ends at once when its input closes, which is how a cancel reaches it, and also the server's death.
+//! The child is this same program. It reads a request in JSON, writes a segment file and prints its outcome as JSON.
+//! It ends at once when its input closes, as it does when the job is cancelled or the server dies.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
-use std::process::{self, ChildStdin, Command, ExitCode, Stdio};
+use std::process::{self, ChildStdin, Command, ExitCode, Output, Stdio};
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use dotline_raster::{Limits, Source, Summary};
+use dotline_raster::{Limits, Source, Summary, render_stream_part};
 use serde::{Deserialize, Serialize};
 
 use crate::error::is_disk_full;
+use crate::job::StreamPart;
 use crate::recipe::Recipe;
 use crate::{platform, segment_file};
 
 /// The argument for which a program that holds a spooler must call [`serve_render_request`].
 pub const RENDER_COMMAND: &str = "render-process";
 
+/// The child's exit codes when its time is up, and when its input has closed.
 const OUT_OF_TIME: i32 = 3;
 const DISMISSED: i32 = 4;
 /// Parsers recurse, and Windows gives a main thread only 1 MiB.
@@ -27,6 +30,8 @@ const STACK_BYTES: usize = 16 << 20;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Request {
     pub source: Source,
+    #[serde(default)]
+    pub part: Option<StreamPart>,
     pub recipe: Recipe,
     pub limits: Limits,
     pub output: PathBuf,
@@ -36,7 +41,7 @@ pub(crate) struct Request {
 pub(crate) enum Failure {
     /// The document or its options are at fault.
     Refused(String),
-    /// The machine is: the disk is full, or the process could not start. It may work later.
+    /// The machine is at fault: the disk is full, or the process could not start. It may work later.
     Postponed(String),
     /// Something ended the process from outside.
     Killed,
@@ -47,29 +52,34 @@ pub(crate) fn run<T>(
     request: &Request,
     started: impl FnOnce(ChildStdin) -> T,
 ) -> Result<Summary, Failure> {
-    let cannot_start =
-        |error: io::Error| Failure::Postponed(format!("the renderer cannot start: {error}"));
-    let line =
+    let json =
         serde_json::to_string(request).map_err(|error| Failure::Refused(error.to_string()))? + "\n";
     let mut child = command()
         .and_then(|mut command| command.spawn())
         .map_err(cannot_start)?;
     let _input = child.stdin.take().map(|mut input| {
         // A child that has died already is found out below.
-        let _ = input.write_all(line.as_bytes());
+        let _ = input.write_all(json.as_bytes());
         started(input)
     });
     let output = child.wait_with_output().map_err(cannot_start)?;
-    if let Ok(outcome) = serde_json::from_slice(&output.stdout) {
-        return outcome;
-    }
+    serde_json::from_slice(&output.stdout)
+        .unwrap_or_else(|_| Err(diagnose(&output, &request.limits)))
+}
+
+fn cannot_start(error: io::Error) -> Failure {
+    Failure::Postponed(format!("the renderer cannot start: {error}"))
+}
+
+/// Finds out why a child has ended without reporting an outcome.
+fn diagnose(output: &Output, limits: &Limits) -> Failure {
     let complaint = String::from_utf8_lossy(&output.stderr);
     let Limits {
         render_memory_mib,
         render_seconds,
         ..
-    } = request.limits;
-    Err(Failure::Refused(match output.status.code() {
+    } = limits;
+    Failure::Refused(match output.status.code() {
         Some(OUT_OF_TIME) => format!(
             "rendering takes longer than {render_seconds} s; simplify the document, or raise `limits.render-seconds`"
         ),
@@ -83,12 +93,12 @@ pub(crate) fn run<T>(
         _ if complaint.contains("overflowed its stack") => {
             "the document is nested too deeply to render".into()
         }
-        Some(DISMISSED) | None if complaint.is_empty() => return Err(Failure::Killed),
+        Some(DISMISSED) | None if complaint.is_empty() => return Failure::Killed,
         _ => {
             tracing::warn!(status = %output.status, ?complaint, "the renderer failed");
             "the document is damaged in a way that the renderer cannot read; save or export it again".into()
         }
-    }))
+    })
 }
 
 fn command() -> io::Result<Command> {
@@ -115,41 +125,13 @@ fn command() -> io::Result<Command> {
 
 /// The whole life of the child process.
 pub fn serve_render_request() -> ExitCode {
-    let mut line = String::new();
-    let Some(request) = io::stdin()
-        .read_line(&mut line)
-        .ok()
-        .and_then(|_| serde_json::from_str::<Request>(&line).ok())
-    else {
+    let Some(request) = read_request() else {
         return ExitCode::from(DISMISSED as u8);
     };
-    let timeout = Duration::from_secs(request.limits.render_seconds);
-    let watch = |code, wait: Box<dyn FnOnce() + Send>| {
-        std::thread::Builder::new()
-            .stack_size(64 << 10)
-            .spawn(move || {
-                wait();
-                process::exit(code)
-            })
-    };
-    let renderer = watch(OUT_OF_TIME, Box::new(move || std::thread::sleep(timeout)))
-        .and_then(|_| {
-            watch(
-                DISMISSED,
-                Box::new(|| drop(io::copy(&mut io::stdin(), &mut io::sink()))),
-            )
-        })
-        .and_then(|_| {
-            std::thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn(move || render(&request))
-        });
-    let outcome = match renderer.map(|renderer| renderer.join()) {
+    let outcome = match start_renderer(request).map(JoinHandle::join) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(_panic)) => return ExitCode::FAILURE,
-        Err(error) => Err(Failure::Postponed(format!(
-            "the renderer cannot start: {error}"
-        ))),
+        Err(error) => Err(cannot_start(error)),
     };
     let reported =
         serde_json::to_writer(io::stdout(), &outcome).is_ok() && io::stdout().flush().is_ok();
@@ -160,33 +142,59 @@ pub fn serve_render_request() -> ExitCode {
     }
 }
 
-fn render(request: &Request) -> Result<Summary, Failure> {
-    let attempt = || -> Result<Summary, dotline_raster::Error> {
-        platform::limit_own_memory(
-            request
-                .limits
-                .render_memory_mib
-                .saturating_mul(1 << 20)
-                .saturating_add(STACK_BYTES as u64),
-        )?;
-        let (model, options) = request.recipe.resolve()?;
-        let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
-        let mut sink = |segment| segment_file::write(&mut out, &segment);
-        let summary =
-            dotline_raster::render(&request.source, model, &options, &request.limits, &mut sink)?;
-        out.flush()?;
-        Ok(summary)
+fn read_request() -> Option<Request> {
+    let mut json = String::new();
+    io::stdin().read_line(&mut json).ok()?;
+    serde_json::from_str(&json).ok()
+}
+
+/// Starts the thread that renders, and two that end the process when its time is up or its input closes.
+fn start_renderer(request: Request) -> io::Result<JoinHandle<Result<Summary, Failure>>> {
+    let timeout = Duration::from_secs(request.limits.render_seconds);
+    exit_after(OUT_OF_TIME, move || thread::sleep(timeout))?;
+    exit_after(DISMISSED, || {
+        drop(io::copy(&mut io::stdin(), &mut io::sink()))
+    })?;
+    thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || render(&request).map_err(|error| failure(error, &request.limits)))
+}
+
+fn exit_after(code: i32, wait: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let watcher = thread::Builder::new().stack_size(64 << 10);
+    watcher.spawn(move || {
+        wait();
+        process::exit(code)
+    })?;
+    Ok(())
+}
+
+fn render(request: &Request) -> Result<Summary, dotline_raster::Error> {
+    let Request { source, limits, .. } = request;
+    let memory = limits.render_memory_mib.saturating_mul(1 << 20);
+    platform::limit_own_memory(memory.saturating_add(STACK_BYTES as u64))?;
+    let (model, options) = request.recipe.resolve()?;
+    let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
+    let sink = &mut |segment| segment_file::write(&mut out, &segment);
+    let summary = match request.part {
+        Some(part) => render_stream_part(source, !part.continues, model, &options, limits, sink)?,
+        None => dotline_raster::render(source, model, &options, limits, sink)?,
     };
-    attempt().map_err(|error| match error {
+    out.flush()?;
+    Ok(summary)
+}
+
+fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {
+    match error {
         dotline_raster::Error::Io(error) if is_disk_full(&error) => {
             Failure::Postponed(crate::Error::DiskFull.to_string())
         }
         dotline_raster::Error::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => {
             Failure::Refused(format!(
                 "the document does not fit in {} MiB; raise `limits.render-memory-mib`",
-                request.limits.render_memory_mib
+                limits.render_memory_mib
             ))
         }
         error => Failure::Refused(error.to_string()),
-    })
+    }
 }

@@ -57,6 +57,9 @@ pub struct PrinterStatus {
 }
 
 impl PrinterStatus {
+    /// At or under this [`PrinterStatus::paper_percent`], clients are told that the paper is low.
+    pub const LOW_PAPER_PERCENT: u8 = 10;
+
     /// The share of the roll that is left by count, from 0 to 100.
     pub fn paper_percent(&self) -> u8 {
         (100.0 - self.paper_used_mm / (self.config.roll_metres * 10.0)).clamp(0.0, 100.0) as u8

@@ -1,6 +1,6 @@
 //! A document on its way to disk, and the room that it takes in the spool.
 
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -51,6 +51,13 @@ impl Upload {
         self.reservation.bytes
     }
 
+    /// Removes the last `bytes`.
+    pub(crate) fn take_back(&mut self, bytes: u64) -> Result<(), Error> {
+        self.reservation.shrink(bytes.min(self.bytes()));
+        self.file.seek(SeekFrom::Start(self.reservation.bytes))?;
+        Ok(self.file.get_ref().as_file().set_len(self.bytes())?)
+    }
+
     pub(crate) fn finish(mut self) -> Result<Received, Error> {
         self.file.flush()?;
         self.file.get_ref().as_file().sync_data()?;
@@ -86,13 +93,18 @@ impl Reservation {
         self.bytes = total;
         Ok(())
     }
+
+    fn shrink(&mut self, bytes: u64) {
+        self.shared
+            .uploaded_bytes
+            .fetch_sub(bytes, Ordering::SeqCst);
+        self.bytes -= bytes;
+    }
 }
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        self.shared
-            .uploaded_bytes
-            .fetch_sub(self.bytes, Ordering::SeqCst);
+        self.shrink(self.bytes);
         let mut receiving = lock(&self.shared.receiving_jobs);
         if let Some(place) = receiving.iter().position(|&job| Some(job) == self.job) {
             receiving.swap_remove(place);

@@ -3,12 +3,14 @@
 mod graphics;
 mod native;
 mod raw;
+mod stream_part;
 mod wire;
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+pub use stream_part::render_stream_part;
 pub(crate) use {graphics::Graphics, wire::Wire};
 
 use crate::document::Document;

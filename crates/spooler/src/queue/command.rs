@@ -15,7 +15,6 @@ use crate::{Error, PrinterConfig};
 /// A printer answers only once it has printed what is in its buffer.
 const ANSWER_TIME: Duration = Duration::from_secs(5);
 const ANSWER_POLL: Duration = Duration::from_millis(10);
-const DAILY_MEMORY_WRITES: u32 = 10;
 
 pub(crate) struct PendingCommand {
     pub printer: Arc<PrinterConfig>,
@@ -64,7 +63,7 @@ impl PendingCommand {
 
     /// Counts a command that wears the printer's memory, or refuses it if there have been too many.
     pub(super) fn count_wear(&self, store: &Store) -> Result<(), Error> {
-        let most = DAILY_MEMORY_WRITES;
+        let most = self.exchange.daily_memory_writes;
         if self.exchange.wears_memory && !store.count_memory_write(&self.printer.name, most)? {
             return Err(Error::NotPossible(format!(
                 "the printer has stored {most} logos in 24 hours, and more would wear its ROM; try tomorrow"

@@ -8,6 +8,7 @@ mod command;
 mod context;
 mod flow;
 mod printing;
+mod raw;
 mod sender;
 mod session;
 #[cfg(test)]

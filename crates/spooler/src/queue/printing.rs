@@ -5,10 +5,12 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dotline_raster::{Protocol, Segment, Summary};
+use dotline_raster::{Protocol, RawScanner, Segment, Summary};
 
 use super::context::{Context, Failure};
+use super::raw::{OpenStream, RawTracker};
 use super::sender::{Outcome, Sender, Sending};
+use crate::job::StreamPart;
 use crate::segment_file::SegmentReader;
 use crate::store::{Store, Usage};
 use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock};
@@ -51,8 +53,11 @@ pub(super) struct Printing {
     segments: SegmentReader,
     summary: Summary,
     row_mm: f64,
-    /// What the printer must be sent if the job stops between two segments.
-    early_end: Vec<u8>,
+    /// Set for a raw job.
+    raw: Option<RawTracker>,
+    /// Longer filler that a raw job's loaded segment needs, until it is stored.
+    unsaved_filler: Option<Vec<u8>>,
+    part: Option<StreamPart>,
     /// The sender's count of written bytes when the job began.
     first_byte: u64,
     /// The size of the segment that the sender has.
@@ -74,15 +79,17 @@ impl Printing {
         printer: Arc<PrinterConfig>,
         store: &Store,
         sender: &Sender,
+        continued_stream: Option<&OpenStream>,
     ) -> Result<Self, Error> {
         let options = printer.parse_job_options(&job.options)?;
         let protocol = printer.model.protocol(&options)?;
-        // The segments of a raw job end anywhere, so stopping one is like an interruption.
-        let early_end = if job.kind == JobKind::Raw {
-            protocol.recovery.clone()
-        } else {
-            protocol.early_end.clone()
-        };
+        let raw = (job.kind == JobKind::Raw).then(|| {
+            let scanner = match continued_stream {
+                Some(stream) => stream.scanner.clone(),
+                None => RawScanner::new(printer.model, &options),
+            };
+            RawTracker::new(scanner, protocol.recovery.clone())
+        });
         Ok(Self {
             id: job.id,
             span: job.span(),
@@ -94,7 +101,9 @@ impl Printing {
             summary: job.summary.clone().unwrap_or_default(),
             row_mm: printer.model.row_mm(&options)?,
             printer,
-            early_end,
+            raw,
+            unsaved_filler: None,
+            part: job.part,
             first_byte: sender.written,
             loaded: None,
             page: 0,
@@ -146,6 +155,10 @@ impl Printing {
                     Instruction::Pause => return Ok(Outcome::WaitUntil(Duration::MAX)),
                     Instruction::Stop => self.stop_early(sender),
                 }
+            }
+            if let Some(filler) = &self.unsaved_filler {
+                lock(&context.store).set_filler(&context.key, Some(filler))?;
+                self.unsaved_filler = None;
             }
             match sender.send(now)? {
                 Sending::WaitUntil(time) => return Ok(Outcome::WaitUntil(time)),
@@ -208,6 +221,7 @@ impl Printing {
             }
             self.page = page;
             self.loaded = Some(size);
+            self.unsaved_filler = self.raw.as_mut().and_then(|raw| raw.load(&bytes));
             sender.load(bytes, self.printer.print_time(size.length_mm));
             return Ok(());
         }
@@ -217,9 +231,13 @@ impl Printing {
 
     /// Ends the job between two segments.
     fn stop_early(&mut self, sender: &mut Sender) {
+        let early_end = match &self.raw {
+            Some(raw) => raw.early_end(sender.is_segment_written()),
+            None => self.protocol.early_end.clone(),
+        };
         sender.unload();
         if self.has_begun(sender) {
-            sender.load(std::mem::take(&mut self.early_end), Duration::ZERO);
+            sender.load(early_end, Duration::ZERO);
         }
         self.phase = Phase::Stopping;
     }
@@ -287,6 +305,19 @@ impl Printing {
         })?;
         (context.on_job_change)();
         Ok(())
+    }
+
+    /// Once the job is done: where it has left the printer, if it is a raw part that another may continue.
+    pub fn open_stream(&self) -> Option<OpenStream> {
+        let part = self.part.filter(|part| part.continues)?;
+        let raw = self
+            .raw
+            .as_ref()
+            .filter(|_| self.phase == Phase::Finishing)?;
+        Some(OpenStream {
+            id: part.stream,
+            scanner: raw.scanner().clone(),
+        })
     }
 
     pub fn progress(&self) -> Progress {

@@ -4,7 +4,7 @@
 use std::io;
 use std::time::Duration;
 
-use dotline_raster::{Acknowledgement, Protocol};
+use dotline_raster::{Acknowledgement, Model, Protocol};
 
 use super::flow::{Allowance, Flow, XOFF, XON};
 use crate::PrinterConfig;
@@ -46,6 +46,7 @@ enum FrameState {
 
 pub(super) struct Sender {
     link: Box<dyn Link>,
+    model: &'static Model,
     pub flow: Flow,
     segment: Vec<u8>,
     /// How much of the segment is written.
@@ -63,9 +64,10 @@ pub(super) struct Sender {
 }
 
 impl Sender {
-    pub fn new(link: Box<dyn Link>, flow: Flow) -> Self {
+    pub fn new(link: Box<dyn Link>, model: &'static Model, flow: Flow) -> Self {
         Self {
             link,
+            model,
             flow,
             segment: Vec::new(),
             position: 0,
@@ -142,6 +144,10 @@ impl Sender {
         (1..self.segment.len()).contains(&self.position)
     }
 
+    pub fn is_segment_written(&self) -> bool {
+        self.position == self.segment.len()
+    }
+
     /// Drops the loaded segment, and stops polling a busy printer for its sake.
     pub fn unload(&mut self) {
         self.load(Vec::new(), Duration::ZERO);
@@ -191,7 +197,7 @@ impl Sender {
             let frame = first_frame(rest, self.acknowledgement.as_ref());
             let is_acknowledged = self.acknowledgement.is_some();
             let allowed = match self.flow.allowance(frame.len(), is_acknowledged) {
-                Allowance::Bytes(allowed) => before_command_name(frame, allowed),
+                Allowance::Bytes(allowed) => self.model.write_length(frame, allowed),
                 Allowance::NothingUntil(time) => return Ok(Sending::WaitUntil(time)),
                 Allowance::Blocked => return Ok(Sending::WaitUntil(self.note_blocked(now))),
             };
@@ -282,13 +288,4 @@ fn remove_first(inbox: &mut Vec<u8>, answer: &[u8]) -> bool {
     };
     inbox.drain(at..at + answer.len());
     true
-}
-
-/// Shortens a write that would end within the first bytes of a command. If the process dies between two writes,
-/// filler then meets only a command's data, and no printer has to make sense of half a name.
-fn before_command_name(bytes: &[u8], allowed: usize) -> usize {
-    const LONGEST_HEADER: usize = 8;
-    let mut tail = allowed.saturating_sub(LONGEST_HEADER - 1).max(1)..allowed;
-    tail.rfind(|&at| allowed < bytes.len() && matches!(bytes[at], 0x1b | 0x1d))
-        .unwrap_or(allowed)
 }

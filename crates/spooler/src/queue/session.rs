@@ -8,6 +8,7 @@ use super::command::PendingCommand;
 use super::context::{Context, Failure};
 use super::flow::{Flow, XOFF};
 use super::printing::Printing;
+use super::raw::OpenStream;
 use super::sender::{Outcome, Sender, Sending};
 use crate::link::Link;
 use crate::status::{QueueStatus, stall_causes};
@@ -24,7 +25,7 @@ enum Activity {
     Choosing {
         answered: Option<String>,
     },
-    /// Sending filler to a printer that may be inside a command.
+    /// Sending filler to a printer that may be inside a command or a text line.
     Recovering,
     /// Asking the printer of this name, which acknowledges frames, whether it is there.
     Polling(String),
@@ -41,6 +42,8 @@ pub(super) struct Session {
     activity: Activity,
     /// What the store says of this queue, so that only changes are written.
     saved: SavedQueue,
+    /// The raw stream that the last job was a part of, if another part may follow.
+    open_stream: Option<OpenStream>,
 }
 
 impl Session {
@@ -69,10 +72,11 @@ impl Session {
             flow.receive(XOFF);
         }
         let mut session = Self {
-            sender: Sender::new(link, flow),
+            sender: Sender::new(link, printer.model, flow),
             opened_for: printer,
             activity: CHOOSING,
             saved,
+            open_stream: None,
         };
         if let Some(filler) = filler.filter(|filler| !filler.is_empty()) {
             session.sender.load(filler, FILLER_PRINT_TIME);
@@ -165,6 +169,9 @@ impl Session {
         if let Outcome::WaitUntil(time) = outcome {
             return Ok(time);
         }
+        if let Activity::Printing(printing) = &self.activity {
+            self.open_stream = printing.open_stream();
+        }
         self.activity = Activity::Choosing { answered };
         self.choose(now, context)
     }
@@ -205,14 +212,35 @@ impl Session {
         } else {
             self.start_command(now, context)?
         };
-        if self.is_idle() && self.saved.filler.is_some() {
-            lock(&context.store).set_filler(&context.key, None)?;
-            self.saved.filler = None;
+        // After a restart, an idle printer needs no filler but the end of a text line that a stream has left open.
+        let filler = self.open_line_end();
+        if self.is_idle() && self.saved.filler.as_deref() != filler {
+            lock(&context.store).set_filler(&context.key, filler)?;
+            self.saved.filler = filler.map(Vec::from);
         }
         Ok(wake_at)
     }
 
+    fn open_line_end(&self) -> Option<&'static [u8]> {
+        self.open_stream.as_ref()?.scanner.line_end()
+    }
+
+    /// Starts to print the text line that a raw stream has left open, which another job would drop or print over.
+    /// Tells whether there is one.
+    fn end_open_line(&mut self) -> bool {
+        let line_end = self.open_line_end();
+        self.open_stream = None;
+        if let Some(line_end) = line_end {
+            self.sender.load(line_end.into(), FILLER_PRINT_TIME);
+            self.activity = Activity::Recovering;
+        }
+        line_end.is_some()
+    }
+
     fn start_command(&mut self, now: Duration, context: &mut Context) -> Result<Duration, Error> {
+        if self.end_open_line() {
+            return Ok(now);
+        }
         let quiet = context.commands[0].exchange.quiet;
         let quiet_at = self.sender.flow.drained_at() + quiet;
         if !quiet.is_zero() && now < quiet_at {
@@ -242,7 +270,16 @@ impl Session {
             self.activity = Activity::Idle;
             return Ok(Duration::MAX);
         };
-        let Ok(printing) = Printing::new(&job, printer.clone(), &store, &self.sender) else {
+        let continues_stream = self
+            .open_stream
+            .as_ref()
+            .is_some_and(|stream| stream.includes(&job));
+        if !continues_stream && self.end_open_line() {
+            return Ok(now);
+        }
+        let open_stream = self.open_stream.as_ref();
+        let Ok(printing) = Printing::new(&job, printer.clone(), &store, &self.sender, open_stream)
+        else {
             store.forget_rendering(job.id)?;
             (context.on_job_change)();
             return Ok(now);

@@ -190,6 +190,22 @@ impl Store {
         )
     }
 
+    pub fn set_part(&self, id: JobId, part: StreamPart) -> Result<(), Error> {
+        let sql = "UPDATE jobs SET stream = ?, stream_continues = ? WHERE id = ?";
+        self.execute(sql, params![part.stream, part.continues, id])
+            .map(drop)
+    }
+
+    /// Records that a stream's waiting part has grown by `bytes`, and so must be rendered again.
+    pub fn extend_part(&self, id: JobId, bytes: u64, continues: bool) -> Result<(), Error> {
+        self.execute(
+            "UPDATE jobs SET document_bytes = document_bytes + ?, stream_continues = ?, touched = ?, rendered = 0
+             WHERE id = ?",
+            params![bytes as i64, continues, self.clock.now(), id],
+        )
+        .map(drop)
+    }
+
     pub fn set_options(&self, id: JobId, options: &OptionMap) -> Result<bool, Error> {
         self.execute(
             "UPDATE jobs SET options = ? WHERE id = ?",

@@ -1,0 +1,89 @@
+//! One part of a stream that is printed as it arrives, such as a scale's readings.
+//!
+//! The parts must look like one job. Only the last has the tear-off feed and the cut, and the blank text lines at a
+//! part's start and end, which a whole document loses, are kept.
+
+use std::io;
+
+use super::{Source, Summary, Wire, render};
+use crate::driver::{Mode, Setup};
+use crate::{Error, Limits, Model, Options, Segment};
+
+/// A longer run of blank text lines between two parts only wastes paper.
+const MOST_BLANK_LINES: u32 = 20;
+
+type Sink<'a> = &'a mut dyn FnMut(Segment) -> io::Result<()>;
+
+/// Like [`render`], for one part of a stream: raw bytes, or a single plain text that may be empty.
+pub fn render_stream_part(
+    source: &Source,
+    is_last: bool,
+    model: &'static Model,
+    options: &Options,
+    limits: &Limits,
+    sink: &mut dyn FnMut(Segment) -> io::Result<()>,
+) -> Result<Summary, Error> {
+    let mut options = options.clone();
+    options.copies = 1;
+    if !is_last {
+        options.feed_mm = Some(0.0);
+        options.cut = false;
+    }
+    let text = match source {
+        Source::Documents(paths) if paths.len() == 1 => std::fs::read(&paths[0])?,
+        _ => return render(source, model, &options, limits, sink),
+    };
+    let setup = Setup::new(model, &options)?;
+    if text.trim_ascii().is_empty() {
+        let lines = if is_last {
+            let line_rows = setup.language().line_rows(&setup);
+            setup.rows(setup.feed_mm).div_ceil(line_rows)
+        } else {
+            blank_lines(&text)
+        };
+        return feed(setup, lines, limits, sink);
+    }
+
+    let before = &text[..text.len() - text.trim_ascii_start().len()];
+    let after = &text[text.trim_ascii_end().len()..];
+    // The first line end after the text is that of its own last line.
+    let lines_after = if is_last {
+        0
+    } else {
+        blank_lines(after).saturating_sub(1)
+    };
+    let mut uncut = setup;
+    uncut.cut = false;
+    let feed_on_page = |lines, page, sink: Sink| {
+        feed(uncut, lines, limits, &mut |segment| {
+            sink(Segment { page, ..segment })
+        })
+    };
+    let fed_before = feed_on_page(blank_lines(before), 0, sink)?;
+    let mut summary = render(source, model, &options, limits, sink)?;
+    let fed_after = feed_on_page(lines_after, summary.pages, sink)?;
+    summary.bytes += fed_before.bytes + fed_after.bytes;
+    summary.length_mm += fed_before.length_mm + fed_after.length_mm;
+    Ok(summary)
+}
+
+/// The line ends in a run of white space. CR and LF together count once.
+fn blank_lines(space: &[u8]) -> u32 {
+    let ends = space.iter().filter(|byte| matches!(byte, b'\r' | b'\n'));
+    let pairs = space.windows(2).filter(|pair| pair == b"\r\n");
+    (ends.count() - pairs.count()).min(MOST_BLANK_LINES as usize) as u32
+}
+
+/// Feeds blank text lines, then cuts if the setup says so.
+fn feed(setup: Setup, lines: u32, limits: &Limits, sink: Sink) -> Result<Summary, Error> {
+    let mut wire = Wire::new(setup, limits, sink);
+    if lines > 0 || setup.cut {
+        wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
+        for _ in 0..lines {
+            wire.send_line("")?;
+        }
+        wire.cut()?;
+        wire.close(Mode::Text)?;
+    }
+    Ok(wire.summary())
+}

@@ -1,0 +1,136 @@
+//! The lengths of ESC/POS commands, and the answers to `DLE EOT`.
+
+use super::RawToken::{Cut, LineEnd, Picture, Setting, StatusRequest};
+use super::{RawStatus, RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
+use crate::driver::{ESC, GS, LF};
+
+const EOT: u8 = 0x04;
+const ENQ: u8 = 0x05;
+const FF: u8 = 0x0c;
+const DLE: u8 = 0x10;
+const DC4: u8 = 0x14;
+const FS: u8 = 0x1c;
+
+pub(crate) static ESCPOS: Syntax = Syntax {
+    read,
+    prefixes: &[ESC, GS],
+    line_end: &[LF],
+    answer: Some(answer),
+};
+
+fn read(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        [] | [ESC | GS | FS | DLE] => None,
+        // Every command whose name starts with a parenthesis states its own length.
+        [GS, b'(', b'L' | b'k', low, high] => command(Picture, word(low, high)),
+        [ESC | GS | FS, b'(', _, low, high] => command(Setting, word(low, high)),
+        [ESC | GS | FS, b'(', ..] => None,
+        [ESC, ref name @ ..] => after_esc(name),
+        [GS, ref name @ ..] => after_gs(name),
+        [FS, ref name @ ..] => after_fs(name),
+        [DLE, ref name @ ..] => after_dle(name),
+        [LF | FF] => command(LineEnd, 0),
+        [byte, ..] => single_byte(byte),
+    }
+}
+
+fn after_esc(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        [b'*', mode, low, high] => band(mode, word(low, high)),
+        // Characters of the user's own, each a width and then its columns.
+        [b'&', _, first, last] => {
+            let characters = Rest::Blocks {
+                count: (u64::from(last) + 1).saturating_sub(first.into()),
+                header_bytes: 1,
+                data_bytes: |command, width| u64::from(command[2]) * u64::from(width[0]),
+            };
+            Some((Setting, characters))
+        }
+        [b'*' | b'&', ..] => None,
+        [b'D'] => Some((Setting, UNTIL_NUL)),
+        [b'i' | b'm'] => command(Cut, 0),
+        [b'p'] => command(Cut, 3),
+        [b'@' | FF] => command(LineEnd, 0),
+        [b'J' | b'K' | b'd' | b'e'] => command(LineEnd, 1),
+        [b'W'] => command(Setting, 8),
+        [b'$' | b'\\' | b'B' | b'c' | b'f'] => command(Setting, 2),
+        [name] if b" !%+-3=?AEGMRTUVartu{".contains(&name) => command(Setting, 1),
+        _ => command(Setting, 0),
+    }
+}
+
+fn after_gs(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        [b'v' | b'Q', b'0', _, x_low, x_high, y_low, y_high] => {
+            command(Picture, word(x_low, x_high) * word(y_low, y_high))
+        }
+        [b'8', b'L', a, b, c, d] => command(Picture, u32::from_le_bytes([a, b, c, d]).into()),
+        [b'*', width, height] => command(Picture, u64::from(width) * u64::from(height) * 8),
+        [b'k', 0..65] => Some((Picture, UNTIL_NUL)),
+        [b'k', _, length] => command(Picture, length.into()),
+        [b'V', 0 | 1 | b'0' | b'1'] => command(Cut, 0),
+        [b'V', 65 | 66 | 97 | 98 | 103 | 104] => command(Cut, 1),
+        [b'v' | b'Q' | b'8' | b'V'] | [b'v' | b'Q', b'0', ..] | [b'8', b'L', ..] => None,
+        [b'*' | b'k', ..] => None,
+        [b'/'] => command(Picture, 1),
+        [b'g'] => command(Setting, 4),
+        [b'^' | b'z'] => command(Setting, 3),
+        [b'$' | b'L' | b'P' | b'W' | b'\\'] => command(Setting, 2),
+        [name] if b"!BEHITabfhjrw|".contains(&name) => command(Setting, 1),
+        _ => command(Setting, 0),
+    }
+}
+
+fn after_fs(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        // Pictures for the printer's flash memory, each its size in blocks of 8 by 8 dots and then its dots.
+        [b'q', count] => {
+            let pictures = Rest::Blocks {
+                count: count.into(),
+                header_bytes: 4,
+                data_bytes: |_, size| word(size[0], size[1]) * word(size[2], size[3]) * 8,
+            };
+            Some((Picture, pictures))
+        }
+        [b'g', b'1', _, _, _, _, _, low, high] => command(Setting, word(low, high)),
+        [b'g', b'2'] => command(Setting, 7),
+        [b'q' | b'g'] | [b'g', b'1', ..] => None,
+        [b'p'] => command(Picture, 2),
+        // A Kanji character of the user's own: its code, and 24 by 24 dots.
+        [b'2'] => command(Setting, 2 + 72),
+        [b'S' | b'?'] => command(Setting, 2),
+        [b'!' | b'-' | b'C' | b'W'] => command(Setting, 1),
+        _ => command(Setting, 0),
+    }
+}
+
+/// The real-time commands.
+fn after_dle(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        [EOT | DC4] => None,
+        [EOT, 7 | 8 | 18] => command(StatusRequest, 1),
+        [EOT, _] => command(StatusRequest, 0),
+        [ENQ] | [DC4, 7] => command(Setting, 1),
+        [DC4, 1] => command(Cut, 2),
+        [DC4, 2] => command(Setting, 2),
+        [DC4, 3] => command(Setting, 5),
+        [DC4, 8] => command(Setting, 7),
+        _ => command(Setting, 0),
+    }
+}
+
+fn answer(request: &[u8], status: RawStatus) -> Vec<u8> {
+    const ALWAYS_SET: u8 = 0b0001_0010;
+    const OFFLINE: u8 = 0b0000_1000;
+    const STOPPED_FOR_PAPER: u8 = 0b0010_0000;
+    const ROLL_NEAR_END: u8 = 0b0000_1100;
+    const ROLL_AT_END: u8 = 0b0110_0000;
+    let bits = match (request, status) {
+        ([DLE, EOT, 1], RawStatus::PaperOut | RawStatus::Offline) => OFFLINE,
+        ([DLE, EOT, 2], RawStatus::PaperOut) => STOPPED_FOR_PAPER,
+        ([DLE, EOT, 4], RawStatus::PaperLow) => ROLL_NEAR_END,
+        ([DLE, EOT, 4], RawStatus::PaperOut) => ROLL_NEAR_END | ROLL_AT_END,
+        _ => 0,
+    };
+    vec![ALWAYS_SET | bits]
+}
