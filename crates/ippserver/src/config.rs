@@ -1,24 +1,31 @@
-//! What the server is told.
+//! The server's settings.
 
+use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
 
+use hyper::http::uri::Authority;
 pub use ipnet::IpNet;
 
-/// Everything that the server is told.
+use crate::error::Error;
+
+/// The server's main settings. The others are in [`ExtraConfig`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
     /// Where IPP, IPPS and the web page are served. Port 0 takes any free one.
     pub listen: SocketAddr,
     /// Where a generated certificate is kept.
     pub state_dir: PathBuf,
-    /// The clients that are served beside loopback. `None` is the private and link-local ranges.
+    /// The clients that are served besides loopback. `None` means the private and link-local
+    /// ranges, and the networks that this machine is on.
     pub allow: Option<Vec<IpNet>>,
-    /// The names under which the server is reached, beside its addresses and the machine's own name.
+    /// Names under which the server is reached, besides its addresses and the machine's name.
     pub host_names: Vec<String>,
     /// The hash of the password that printing needs.
     pub print_password: Option<String>,
-    /// The hash of the password that administration from afar needs.
+    /// The hash of the password that administration from another machine needs.
     pub admin_password: Option<String>,
     /// The PEM files of a certificate chain and its key, in place of generated ones.
     pub certificate: Option<(PathBuf, PathBuf)>,
@@ -28,6 +35,79 @@ pub struct Config {
     pub raw_ports: Vec<(String, u16)>,
     /// The bounds on clients.
     pub limits: NetworkLimits,
+}
+
+/// The settings that most servers leave alone. Start from `default()` and set fields.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ExtraConfig {
+    /// The web sites whose pages may print through the JSON API.
+    pub allow_origins: Vec<Origin>,
+    /// Whether printers claim to be Mopria certified, which some Windows versions may look for.
+    pub announce_mopria: bool,
+}
+
+/// A web site as a browser names it in an `Origin` header, such as `https://shop.example`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Origin(String);
+
+impl FromStr for Origin {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let wrong = || {
+            Error::new(format!(
+                "{text:?} is not an origin; name each site as https://HOST or https://HOST:PORT, \
+                 with no path and no wildcard"
+            ))
+        };
+        let lower_case = text.to_ascii_lowercase();
+        let (scheme, site) = lower_case.split_once("://").ok_or_else(wrong)?;
+        let default_port = match scheme {
+            "http" => 80,
+            "https" => 443,
+            _ => return Err(wrong()),
+        };
+        let site = Host::parse(site.strip_suffix('/').unwrap_or(site)).ok_or_else(wrong)?;
+        // Browsers leave out the default port.
+        Ok(Self(match site.port {
+            Some(port) if port != default_port => format!("{scheme}://{}:{port}", site.name),
+            _ => format!("{scheme}://{}", site.name),
+        }))
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+/// A host with its port, as in a `Host` header.
+pub(crate) struct Host {
+    /// A name in lower case, or an address. An IPv6 address keeps its brackets.
+    pub name: String,
+    pub port: Option<u16>,
+}
+
+impl Host {
+    /// Accepts only what can be put into a URI as it is.
+    pub fn parse(text: &str) -> Option<Self> {
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.:[]".contains(&byte);
+        if text.len() > 255 || !text.bytes().all(is_plain) {
+            return None;
+        }
+        let authority: Authority = text.parse().ok()?;
+        let (name, port) = (authority.host(), authority.port_u16());
+        let has_wrong_port = port.is_none() && text.trim_end_matches(':') != name;
+        if name.is_empty() || has_wrong_port {
+            return None;
+        }
+        Some(Self {
+            name: name.to_ascii_lowercase(),
+            port,
+        })
+    }
 }
 
 /// The bounds on clients. Each field's name, with hyphens, is its key under `[limits]`.
@@ -49,7 +129,36 @@ impl Default for NetworkLimits {
 }
 
 impl NetworkLimits {
-    pub(crate) fn idle(&self) -> std::time::Duration {
-        std::time::Duration::from_secs(self.idle_seconds.into())
+    pub(crate) fn idle(&self) -> Duration {
+        Duration::from_secs(self.idle_seconds.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_origin_is_spelt_as_a_browser_sends_it() {
+        for (typed, sent) in [
+            ("https://Shop.example/", "https://shop.example"),
+            ("https://shop.example:443", "https://shop.example"),
+            ("http://shop.example:443", "http://shop.example:443"),
+            ("http://[::1]:3000", "http://[::1]:3000"),
+        ] {
+            assert_eq!(typed.parse::<Origin>().unwrap().to_string(), sent);
+        }
+        for wrong in [
+            "*",
+            "null",
+            "shop.example",
+            "https://*.example",
+            "https://shop.example/till",
+            "https://shop.example:99999",
+            "https://ann@shop.example",
+            "file://",
+        ] {
+            assert!(wrong.parse::<Origin>().is_err(), "{wrong}");
+        }
     }
 }

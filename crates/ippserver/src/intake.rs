@@ -1,36 +1,46 @@
-//! A document on its way from a client to the spooler, and whether it is a document at all.
+//! Receiving a document from a client, and telling a document from a printer's own commands.
 
 use std::io::Read;
 
 use dotline_spooler::{JobId, JobKind, PrinterConfig, Spooler, Upload};
 
+use crate::printer_info::{RAW_FORMAT, UNKNOWN_FORMAT};
 use crate::refusal::Result;
 
-/// The media type of bytes that are already in a printer's language.
-pub(crate) const RAW: &str = "application/vnd.cups-raw";
-const HEAD_BYTES: usize = 4096;
+/// How much of a document's start is looked at to tell what it is.
+const HEAD_BYTES: u64 = 4096;
+const CHUNK_BYTES: u64 = 64 << 10;
+/// The longest value of a job option. Every list of jobs repeats the options, so they stay small.
+pub(crate) const MAX_OPTION_BYTES: usize = 4096;
 
-/// What a client says of its bytes.
+/// What a client says that its bytes are.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Declared {
     Document,
     Raw,
     Nothing,
-    /// They came to a port that is meant for raw jobs.
+    /// It says nothing, but sent them to a TCP port that is meant for raw jobs.
     LikelyRaw,
 }
 
 impl Declared {
-    pub fn by_media_type(essence: &str) -> Self {
-        match essence {
-            RAW => Self::Raw,
-            "" | "application/octet-stream" => Self::Nothing,
+    pub fn by_media_type(media_type: &str) -> Self {
+        match media_type {
+            RAW_FORMAT => Self::Raw,
+            "" | UNKNOWN_FORMAT => Self::Nothing,
             _ => Self::Document,
         }
     }
 }
 
-/// Writes all of `source` to disk. Raw bytes that the printer does not take are refused before they are read.
+/// Reads the start of a document, by which its format is told.
+pub(crate) fn read_head(source: &mut impl Read) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    source.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// Writes all of `source` to disk. Raw bytes for a printer that takes none are refused at once.
 pub(crate) fn receive(
     spooler: &Spooler,
     printer: &PrinterConfig,
@@ -38,32 +48,29 @@ pub(crate) fn receive(
     declared: Declared,
     mut source: impl Read,
 ) -> Result<(Upload, JobKind)> {
-    let (mut upload, mut piece) = (spooler.upload(job)?, Vec::new());
-    source
-        .by_ref()
-        .take(HEAD_BYTES as u64)
-        .read_to_end(&mut piece)?;
-    let kind = kind(&piece, declared, printer.raw);
+    let mut upload = spooler.upload(job)?;
+    let mut chunk = read_head(&mut source)?;
+    let kind = kind(&chunk, declared, printer.raw);
     if kind == JobKind::Raw && !printer.raw {
         return Err(dotline_spooler::Error::RawRefused(printer.name.clone()).into());
     }
-    while !piece.is_empty() {
-        upload.write(&piece)?;
-        piece.clear();
-        source.by_ref().take(64 << 10).read_to_end(&mut piece)?;
+    while !chunk.is_empty() {
+        upload.write(&chunk)?;
+        chunk.clear();
+        source.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)?;
     }
     Ok((upload, kind))
 }
 
-fn kind(head: &[u8], declared: Declared, takes_raw: bool) -> JobKind {
-    let is_command = |byte: &u8| matches!(byte, 1..=8 | 0x0b | 0x0e..=0x19 | 0x1b..=0x1f);
+/// Whether bytes that start with `head` are a document, or raw commands for the printer.
+pub(crate) fn kind(head: &[u8], declared: Declared, takes_raw: bool) -> JobKind {
     let is_raw = match declared {
         Declared::Raw => true,
         Declared::Document => false,
         _ if dotline_raster::has_signature(head) => false,
         Declared::LikelyRaw if takes_raw => true,
         _ if takes_raw => head.iter().any(is_command),
-        // A text with a stray code prints as text. What starts with a command is some driver's output.
+        // A text with a stray control code prints as text. Only a driver's output starts with one.
         _ => head
             .iter()
             .find(|byte| !matches!(byte, 0 | b'\r' | b'\n'))
@@ -74,6 +81,17 @@ fn kind(head: &[u8], declared: Declared, takes_raw: bool) -> JobKind {
     } else {
         JobKind::Document
     }
+}
+
+/// Whether a byte is a control code that plain text does not use.
+fn is_command(byte: &u8) -> bool {
+    const FORM_FEED: u8 = 0x0c;
+    const DOS_END_OF_FILE: u8 = 0x1a;
+    let is_in_text = matches!(
+        *byte,
+        0 | b'\t' | b'\n' | b'\r' | FORM_FEED | DOS_END_OF_FILE
+    );
+    *byte < b' ' && !is_in_text
 }
 
 #[cfg(test)]

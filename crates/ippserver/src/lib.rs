@@ -1,32 +1,46 @@
-//! The network face of dotline: IPP, the web page, JSON, metrics, DNS-SD and TLS. It never touches a port.
+//! The network face of dotline: IPP, the web page, JSON, metrics, DNS-SD and TLS. It never touches
+//! a serial port.
 //!
-//! [`Server`] is the way in. Connections wait in tokio tasks; a request is answered on a thread of its own, which
-//! reads the body and calls the spooler as ordinary blocking code.
+//! [`Server`] is the way in. Connections wait in tokio tasks. Each request is answered on a thread
+//! of its own, which reads the body and calls the spooler as ordinary blocking code.
+//!
+//! The modules are declared from the top layer down. A module uses only those declared after it.
 
-mod access;
-mod body;
-mod config;
-mod connection;
-mod dns_sd;
-mod gate;
-mod http;
-mod intake;
-mod ipp;
-mod password;
-mod raw_port;
-mod refusal;
+// Starting, reloading and stopping.
 mod server;
-mod tls;
+
+// Sockets, TLS and DNS-SD.
+mod listening;
+
+// From a connection's bytes to the face that answers them.
+mod raw_port;
+mod routing;
+
+// The two faces, and what they have in common.
+mod ipp;
 mod web;
 
-pub use config::{Config, IpNet, NetworkLimits};
-pub use password::{hash_password, is_password_hash};
-pub use server::Server;
+mod intake;
+mod printer_info;
 
-/// Why the server cannot start or change, worded for a person.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+// Who is asking, and what they may do.
+mod access;
+
+// What all connections share.
+mod state;
+
+// Reading and writing HTTP, and plain data.
+mod transport;
+
+pub mod api;
+mod config;
+mod error;
+mod refusal;
+
+pub use config::{Config, ExtraConfig, IpNet, NetworkLimits, Origin};
+pub use error::Error;
+pub use server::{PreparedChange, Server};
+pub use state::{hash_password, is_password_hash};
 
 /// Entry points for the fuzz targets.
 #[cfg(fuzzing)]
@@ -34,7 +48,9 @@ pub mod fuzzing {
     pub use crate::ipp::fuzz as ipp_request;
 }
 
-/// Locks `mutex`. What these mutexes guard is whole after every statement, so another thread's panic spoils nothing.
+/// Locks `mutex`, even if another thread panicked while holding it.
+///
+/// That is safe because no statement in this crate leaves guarded data half changed.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex
         .lock()

@@ -8,14 +8,17 @@ use dotline_spooler::NewJob;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use crate::body::Patience;
-use crate::connection::linger;
-use crate::gate::Pass;
 use crate::intake::{Declared, receive};
 use crate::refusal::{Refusal, Result};
-use crate::server::Shared;
+use crate::state::{ConnectionSlot, Shared};
+use crate::transport::{UploadTimer, linger};
 
-pub(crate) async fn serve(shared: Arc<Shared>, mut stream: TcpStream, pass: Pass) {
+pub(crate) async fn serve(
+    shared: Arc<Shared>,
+    mut stream: TcpStream,
+    pass: ConnectionSlot,
+    _stopping: tokio::sync::watch::Receiver<bool>,
+) {
     let taken =
         tokio::task::spawn_blocking(move || (take_job(&shared, &mut stream, &pass), stream, pass))
             .await;
@@ -26,7 +29,7 @@ pub(crate) async fn serve(shared: Arc<Shared>, mut stream: TcpStream, pass: Pass
     }
 }
 
-fn take_job(shared: &Shared, stream: &mut TcpStream, pass: &Pass) -> Result<()> {
+fn take_job(shared: &Shared, stream: &mut TcpStream, pass: &ConnectionSlot) -> Result<()> {
     let (setup, port) = (shared.setup(), stream.local_addr()?.port());
     let Some((printer, _)) = setup.config.raw_ports.iter().find(|(_, own)| *own == port) else {
         return Ok(());
@@ -35,7 +38,7 @@ fn take_job(shared: &Shared, stream: &mut TcpStream, pass: &Pass) -> Result<()> 
     let mut source = io::BufReader::new(Source {
         stream,
         idle,
-        patience: Patience::new(idle),
+        patience: UploadTimer::new(idle),
         has_ended: false,
     });
     let start = io::BufRead::fill_buf(&mut source)?;
@@ -71,7 +74,7 @@ fn take_job(shared: &Shared, stream: &mut TcpStream, pass: &Pass) -> Result<()> 
 struct Source<'a> {
     stream: &'a mut TcpStream,
     idle: Duration,
-    patience: Patience,
+    patience: UploadTimer,
     has_ended: bool,
 }
 
@@ -87,7 +90,7 @@ impl Read for Source<'_> {
             .unwrap_or(Ok(0));
         let count = count.map_err(|_| Refusal::bad_request("the upload broke off"))?;
         if count > 0 && start.elapsed() > self.patience.left() {
-            return Err(Patience::refusal().into());
+            return Err(UploadTimer::refusal().into());
         }
         self.patience.spend(start.elapsed(), count);
         self.has_ended = count == 0;

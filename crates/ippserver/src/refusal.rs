@@ -56,8 +56,8 @@ impl From<dotline_spooler::Error> for Refusal {
             Option(_) => ClientErrorAttributesOrValuesNotSupported,
             NotPossible(_) => ClientErrorNotPossible,
             RawRefused(_) => ClientErrorDocumentFormatNotSupported,
-            TooLarge(_) => ClientErrorRequestEntityTooLong,
-            QueueFull(_) | TooManyOpen(_) => ServerErrorBusy,
+            TooLarge(_) | LargerThanSpool(_) => ClientErrorRequestEntityTooLong,
+            QueueFull(_) | TooManyOpen(_) | SpoolFull(_) => ServerErrorBusy,
             DiskFull => ServerErrorTemporaryError,
             Document(_) => ClientErrorDocumentFormatError,
             Printer(_) => ServerErrorDeviceError,
@@ -67,7 +67,8 @@ impl From<dotline_spooler::Error> for Refusal {
     }
 }
 
-/// For errors in reading a request. A body's own refusal passes through whatever reads it.
+/// Converts an error in reading a request. If the body itself refused, for being too large or too
+/// slow, that refusal is inside the error and is taken out again.
 impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
         error.downcast().unwrap_or_else(|error| match error.kind() {

@@ -1,85 +1,108 @@
-//! `/metrics`, in Prometheus's text format. No label needs escaping: a printer's name is letters, digits, - and _.
+//! `/metrics`, in Prometheus's text format.
+//!
+//! No label needs escaping, because a printer's name is only letters, digits, `-` and `_`.
 
 use dotline_spooler::PrinterStatus;
 
-use super::view::{PRINTER_STATES, printer_state};
+use super::view::printer_state;
 use crate::access::Client;
+use crate::api::{JobState, PrinterState};
 use crate::refusal::Result;
 
-/// A printer's samples of one metric, each with its labels beside `printer`.
-type Samples = fn(&PrinterStatus) -> Vec<(String, f64)>;
-
-fn one(value: f64) -> Vec<(String, f64)> {
-    vec![(String::new(), value)]
+/// A metric that each printer has.
+struct Metric {
+    name: &'static str,
+    help: &'static str,
+    samples: fn(&PrinterStatus) -> Vec<Sample>,
 }
 
-fn by_state<const N: usize>(samples: [(&str, u64); N]) -> Vec<(String, f64)> {
-    samples
-        .map(|(state, value)| (format!(",state=\"{state}\""), value as f64))
-        .into()
+struct Sample {
+    /// The label `state`, if the metric has it.
+    state: Option<String>,
+    value: f64,
 }
 
-const PRINTER_METRICS: [(&str, &str, Samples); 6] = [
-    (
-        "printer_state",
-        "1 for the state that the printer is in.",
-        |printer| {
-            by_state(PRINTER_STATES.map(|state| (state, (printer_state(printer) == state).into())))
+fn single(value: f64) -> Vec<Sample> {
+    vec![Sample { state: None, value }]
+}
+
+fn in_state(state: impl ToString, count: u64) -> Sample {
+    Sample {
+        state: Some(state.to_string()),
+        value: count as f64,
+    }
+}
+
+const PRINTER_METRICS: [Metric; 6] = [
+    Metric {
+        name: "printer_state",
+        help: "1 for the state that the printer is in.",
+        samples: |printer| {
+            use PrinterState::{Idle, Offline, Paused, Printing, Stalled};
+            let sample = |state| in_state(state, (printer_state(printer) == state).into());
+            [Idle, Printing, Paused, Stalled, Offline]
+                .map(sample)
+                .into()
         },
-    ),
-    ("queued_jobs", "Jobs that have not ended.", |printer| {
-        one(printer.queued_jobs.into())
-    }),
-    (
-        "jobs_total",
-        "Jobs that have ended.",
-        |PrinterStatus { totals, .. }| {
-            by_state([
-                ("completed", totals.completed),
-                ("canceled", totals.canceled),
-                ("aborted", totals.aborted),
-            ])
+    },
+    Metric {
+        name: "queued_jobs",
+        help: "Jobs that have not ended.",
+        samples: |printer| single(printer.queued_jobs.into()),
+    },
+    Metric {
+        name: "jobs_total",
+        help: "Jobs that have ended.",
+        samples: |printer| {
+            vec![
+                in_state(JobState::Completed, printer.totals.completed),
+                in_state(JobState::Canceled, printer.totals.canceled),
+                in_state(JobState::Aborted, printer.totals.aborted),
+            ]
         },
-    ),
-    (
-        "sent_bytes_total",
-        "Bytes of jobs sent to the printer.",
-        |printer| one(printer.totals.bytes as f64),
-    ),
-    (
-        "paper_used_meters",
-        "Paper used since the last new roll.",
-        |printer| one(printer.paper_used_mm / 1000.0),
-    ),
-    (
-        "paper_left_ratio",
-        "The share of the roll that is left, by count.",
-        |printer| one(f64::from(printer.paper_percent()) / 100.0),
-    ),
+    },
+    Metric {
+        name: "sent_bytes_total",
+        help: "Bytes of jobs sent to the printer.",
+        samples: |printer| single(printer.totals.bytes as f64),
+    },
+    Metric {
+        name: "paper_used_meters",
+        help: "Paper used since the last new roll.",
+        samples: |printer| single(printer.paper_used_mm / 1000.0),
+    },
+    Metric {
+        name: "paper_left_ratio",
+        help: "The share of the roll that is left, by count.",
+        samples: |printer| single(f64::from(printer.paper_percent()) / 100.0),
+    },
 ];
 
-pub(super) fn report(client: &Client) -> Result<String> {
-    let heading = |name: &str, help: &str| {
-        let kind = if name.ends_with("_total") {
-            "counter"
-        } else {
-            "gauge"
-        };
-        format!("# HELP dotline_{name} {help}\n# TYPE dotline_{name} {kind}\n")
+fn heading(name: &str, help: &str) -> String {
+    let kind = if name.ends_with("_total") {
+        "counter"
+    } else {
+        "gauge"
     };
-    let (printers, mut report) = (
-        client.spooler.printers()?,
-        heading("connections", "Open connections."),
+    format!("# HELP dotline_{name} {help}\n# TYPE dotline_{name} {kind}\n")
+}
+
+pub(super) fn report(client: &Client) -> Result<String> {
+    let mut report = heading("connections", "Open connections.");
+    report += &format!(
+        "dotline_connections {}\n",
+        client.shared.connections.count()
     );
-    report += &format!("dotline_connections {}\n", client.shared.gate.connections());
-    for (name, help, samples) in PRINTER_METRICS {
-        report += &heading(name, help);
+    let printers = client.spooler.printers()?;
+    for metric in PRINTER_METRICS {
+        report += &heading(metric.name, metric.help);
         for printer in &printers {
-            for (labels, value) in samples(printer) {
-                report += &format!(
-                    "dotline_{name}{{printer=\"{}\"{labels}}} {value}\n",
-                    printer.config.name
-                );
+            for Sample { state, value } in (metric.samples)(printer) {
+                let mut labels = format!("printer=\"{}\"", printer.config.name);
+                if let Some(state) = state {
+                    labels += &format!(",state=\"{state}\"");
+                }
+                report += &format!("dotline_{}{{{labels}}} {value}\n", metric.name);
             }
         }
     }

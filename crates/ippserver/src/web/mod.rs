@@ -1,86 +1,84 @@
 //! The web page, the JSON API under it, metrics and health.
 
-mod api;
+mod call;
+mod handlers;
+mod idempotency;
 mod metrics;
+mod printing;
+mod route;
 mod view;
 
 use std::io::Read;
 
+use dotline_raster::DocumentFormat;
 use hyper::http::request::Parts;
 use hyper::{Method, StatusCode};
-use ipp::model::StatusCode::{ClientErrorNotFound, ServerErrorOperationNotSupported};
+use ipp::model::StatusCode::ServerErrorOperationNotSupported;
+
+pub(crate) use idempotency::REPLAYED_HEADER;
+use route::{Route, not_found};
 
 use crate::access::Client;
-use crate::http::{Response, respond};
+use crate::printer_info::ICONS;
 use crate::refusal::{Refusal, Result};
+use crate::transport::{Response, respond};
 
-pub(crate) const ICONS: [(&str, &[u8]); 3] = [
-    ("/icon-48.png", include_bytes!("../../assets/icon-48.png")),
-    ("/icon-128.png", include_bytes!("../../assets/icon-128.png")),
-    ("/icon-512.png", include_bytes!("../../assets/icon-512.png")),
-];
+const API_PATH: &str = "/api/v1/";
 
 fn icon(path: &str) -> Option<&'static [u8]> {
-    ICONS
-        .into_iter()
-        .find(|(own, _)| *own == path)
-        .map(|(_, png)| png)
+    let (_, png) = ICONS.into_iter().find(|(own, _)| *own == path)?;
+    Some(png)
 }
 
-/// Whether a path tells nothing, so that it is served under any host name.
+/// Whether a path reveals nothing, so that it may be served under any host name.
 pub(crate) fn is_public(path: &str) -> bool {
     path == "/healthz" || icon(path).is_some()
 }
 
+/// Whether a page of a site in `allow-origins` may make this request.
+pub(crate) fn is_open_to_other_sites(method: &str, path: &str) -> bool {
+    let route = path.strip_prefix(API_PATH);
+    let route = route.and_then(|route| Route::parse(method, route).ok());
+    route.is_some_and(|route| route.is_open_to_other_sites())
+}
+
 pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
+    const HTML: &str = "text/html; charset=utf-8";
+    const CSS: &str = "text/css; charset=utf-8";
+    const SCRIPT: &str = "text/javascript; charset=utf-8";
+    const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
+
     let path = head.uri.path();
-    if let Some(route) = path.strip_prefix("/api/v1/") {
-        return api::answer(client, route, head, body);
-    } else if !matches!(head.method, Method::GET | Method::HEAD) {
+    if let Some(route) = path.strip_prefix(API_PATH) {
+        let route = Route::parse(head.method.as_str(), route)?;
+        return handlers::answer(&mut call::Call::new(client, head, body), route);
+    }
+    if !matches!(head.method, Method::GET | Method::HEAD) {
         let message = "POST a document to /api/v1/jobs, or an IPP request as application/ipp";
         return Err(Refusal::new(ServerErrorOperationNotSupported, message));
     }
-    let found = |content_type, text: &'static str| respond(StatusCode::OK, content_type, text);
     // People paste a printer's URI into a browser.
     let is_page = path == "/" || path.starts_with("/ipp/print") || path.starts_with("/printers/");
-    Ok(match path {
-        _ if is_page => found(
-            "text/html; charset=utf-8",
-            include_str!("../../assets/index.html"),
-        ),
-        "/page.css" => found(
-            "text/css; charset=utf-8",
-            include_str!("../../assets/page.css"),
-        ),
-        "/page.js" => found(
-            "text/javascript; charset=utf-8",
-            include_str!("../../assets/page.js"),
-        ),
-        "/api.js" => found(
-            "text/javascript; charset=utf-8",
-            include_str!("../../assets/api.js"),
-        ),
-        "/view.js" => found(
-            "text/javascript; charset=utf-8",
-            include_str!("../../assets/view.js"),
-        ),
-        "/healthz" => client
-            .spooler
-            .printers()
-            .map(|_| found("text/plain", "ok\n"))?,
-        "/metrics" => respond(
-            StatusCode::OK,
-            "text/plain; version=0.0.4; charset=utf-8",
-            metrics::report(client)?,
-        ),
-        _ => respond(
-            StatusCode::OK,
-            "image/png",
-            icon(path).ok_or_else(not_found)?,
-        ),
-    })
+    let (content_type, body): (_, bytes::Bytes) = match path {
+        _ if is_page => (HTML, page().into()),
+        "/page.css" => (CSS, include_str!("../../assets/page.css").into()),
+        "/page.js" => (SCRIPT, include_str!("../../assets/page.js").into()),
+        "/api.js" => (SCRIPT, include_str!("../../assets/api.js").into()),
+        "/view.js" => (SCRIPT, include_str!("../../assets/view.js").into()),
+        "/metrics" => (METRICS, metrics::report(client)?.into()),
+        "/healthz" => {
+            // This reads the job store, so it fails when the store does.
+            client.spooler.printers()?;
+            ("text/plain", "ok\n".into())
+        }
+        _ => ("image/png", icon(path).ok_or_else(not_found)?.into()),
+    };
+    Ok(respond(StatusCode::OK, content_type, body))
 }
 
-fn not_found() -> Refusal {
-    Refusal::new(ClientErrorNotFound, "there is no such route")
+/// The web page, whose file chooser offers the formats that can be printed.
+fn page() -> String {
+    let formats = DocumentFormat::all().iter();
+    let media_types: Vec<_> = formats.map(|format| format.media_type).collect();
+    include_str!("../../assets/index.html").replace("{media-types}", &media_types.join(","))
 }

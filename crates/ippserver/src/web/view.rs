@@ -1,85 +1,107 @@
-//! The server, a printer and a job as JSON.
+//! The server, a printer and a job, as the JSON API shows them to one client.
 
 use std::time::SystemTime;
 
-use dotline_spooler::{Condition, Job, JobState, PrinterStatus};
-use serde_json::{Value, json};
+use dotline_raster::OptionSpec;
+use dotline_spooler::{Condition, Job, JobState, OptionMap, PrinterStatus};
 
 use crate::access::Client;
-use crate::ipp::capabilities::make_and_model;
+use crate::api;
+use crate::printer_info::make_and_model;
 
-pub(super) const PRINTER_STATES: [&str; 5] = ["idle", "printing", "paused", "stalled", "offline"];
-
-pub(super) fn printer_state(printer: &PrinterStatus) -> &'static str {
-    match printer.condition {
-        _ if printer.paused => "paused",
-        Condition::Stalled(_) => "stalled",
-        Condition::Offline(_) => "offline",
-        Condition::Ready => printer.printing.map_or("idle", |_| "printing"),
+pub(super) fn server(client: &Client) -> api::Server {
+    api::Server {
+        version: env!("CARGO_PKG_VERSION").into(),
+        admin: client.may_administer(),
+        loopback_only: client.setup.config.listen.ip().is_loopback(),
     }
 }
 
-pub(super) fn server(client: &Client) -> Value {
-    json!({
-        "version": env!("CARGO_PKG_VERSION"),
-        "admin": client.is_admin(),
-        "loopback_only": client.setup.config.listen.ip().is_loopback(),
-    })
+fn without_secrets(options: &OptionMap) -> OptionMap {
+    let mut options = options.clone();
+    options.retain(|name, _| !OptionSpec::find(name).is_some_and(OptionSpec::is_secret));
+    options
 }
 
-pub(super) fn printer(client: &Client, status: &PrinterStatus) -> Value {
+pub(super) fn printer_state(printer: &PrinterStatus) -> api::PrinterState {
+    match printer.condition {
+        _ if printer.paused => api::PrinterState::Paused,
+        Condition::Stalled(_) => api::PrinterState::Stalled,
+        Condition::Offline(_) => api::PrinterState::Offline,
+        Condition::Ready if printer.printing.is_some() => api::PrinterState::Printing,
+        Condition::Ready => api::PrinterState::Idle,
+    }
+}
+
+pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
     let printer = &status.config;
-    json!({
-        "name": printer.name,
-        "uri": client.printer_uri(&printer.name),
-        "description": printer.description,
-        "location": printer.location,
-        "model": printer.model.id,
-        "make_and_model": make_and_model(printer.model),
-        "device": client.is_admin().then(|| printer.device.to_string()),
-        "line": printer.line_settings(),
-        "options": printer.options,
-        "raw": printer.raw,
-        "state": printer_state(status),
-        "message": status.message(),
-        "handshake_ready": status.handshake_ready,
-        "printing": status.printing,
-        "queued_jobs": status.queued_jobs,
-        "paper_percent": status.paper_percent(),
-        "paper_used_mm": status.paper_used_mm.round(),
-        "roll_metres": printer.roll_metres,
-        "dot_mm": [printer.model.head.dot_width_mm, printer.model.head.dot_height_mm],
-        "virtual_rows": client.spooler.virtual_rows(&printer.name).ok(),
-    })
+    let head = printer.model.head;
+    api::Printer {
+        name: printer.name.clone(),
+        uri: client.printer_uri(&printer.name),
+        description: printer.description.clone(),
+        location: printer.location.clone(),
+        model: printer.model.id.into(),
+        make_and_model: make_and_model(printer.model),
+        device: client.may_administer().then(|| printer.device.to_string()),
+        line: printer.line_settings(),
+        options: without_secrets(&printer.options),
+        raw: printer.raw,
+        state: printer_state(status),
+        message: status.message(),
+        handshake_ready: status.handshake_ready,
+        printing: status.printing,
+        queued_jobs: status.queued_jobs,
+        paper_percent: status.paper_percent(),
+        paper_used_mm: status.paper_used_mm.round(),
+        roll_metres: printer.roll_metres,
+        dot_mm: [head.dot_width_mm, head.dot_height_mm],
+        virtual_rows: client.spooler.virtual_rows(&printer.name).ok(),
+    }
 }
 
-/// Without `is_open_book`, the job's name and its owner are left out.
-pub(super) fn job(job: &Job, is_open_book: bool) -> Value {
-    let time =
-        |time: SystemTime| format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default());
+fn job_state(state: JobState) -> api::JobState {
+    match state {
+        JobState::Pending => api::JobState::Pending,
+        JobState::Held => api::JobState::Held,
+        JobState::Printing => api::JobState::Printing,
+        JobState::Completed => api::JobState::Completed,
+        JobState::Canceled => api::JobState::Canceled,
+        JobState::Aborted => api::JobState::Aborted,
+    }
+}
+
+fn rfc_3339(time: SystemTime) -> String {
+    format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default())
+}
+
+/// Unless `shows_details`, the job's name, owner and message are left out.
+pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
+    let detail = |text: &String| shows_details.then(|| text.clone());
     let summary = job.summary.as_ref();
     let percent = match summary {
         _ if job.state == JobState::Completed => 100,
         Some(summary) => (job.progress.bytes * 100 / summary.bytes.max(1)).min(99),
         None => 0,
     };
-    json!({
-        "id": job.id,
-        "printer": job.printer,
-        "name": is_open_book.then_some(&job.name),
-        "user": is_open_book.then_some(&job.user),
-        "kind": job.kind.word(),
-        "options": job.options,
-        "priority": job.priority,
-        "state": job.state.word(),
-        "message": job.message,
-        "created": time(job.created),
-        "started": job.started.map(time),
-        "finished": job.finished.map(time),
-        "pages": summary.map(|summary| summary.pages),
-        "bytes": summary.map(|summary| summary.bytes),
-        "length_mm": summary.map(|summary| summary.length_mm),
-        "percent": percent,
-        "seconds_left": (job.progress.seconds_left * 10.0).round() / 10.0,
-    })
+    api::Job {
+        id: job.id,
+        printer: job.printer.clone(),
+        name: detail(&job.name),
+        user: detail(&job.user),
+        kind: job.kind.word().into(),
+        options: without_secrets(&job.options),
+        priority: job.priority,
+        state: job_state(job.state),
+        message: detail(&job.message).unwrap_or_default(),
+        created: rfc_3339(job.created),
+        started: job.started.map(rfc_3339),
+        finished: job.finished.map(rfc_3339),
+        pages: summary.map(|summary| summary.pages),
+        bytes: summary.map(|summary| summary.bytes),
+        length_mm: summary.map(|summary| summary.length_mm),
+        percent,
+        seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
+        key: None,
+    }
 }

@@ -1,0 +1,183 @@
+//! The answers of the JSON API. The server writes these types, and the command line reads them.
+
+use std::fmt;
+
+use dotline_spooler::{JobId, OptionMap};
+use serde::{Deserialize, Serialize};
+
+/// The answer to `GET server`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Server {
+    /// dotline's version.
+    pub version: String,
+    /// Whether the client that asked is an administrator.
+    pub admin: bool,
+    /// Whether only the server's own machine can reach it.
+    pub loopback_only: bool,
+}
+
+/// A printer at one moment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Printer {
+    /// The name in its URLs.
+    pub name: String,
+    /// Its IPP address.
+    pub uri: String,
+    /// What people call it.
+    pub description: Option<String>,
+    /// Where people find it.
+    pub location: Option<String>,
+    /// Its model's id.
+    pub model: String,
+    /// Its maker and its model's name.
+    pub make_and_model: String,
+    /// Its device URI. Only an administrator is told.
+    pub device: Option<String>,
+    /// Every setting of its serial line.
+    pub line: String,
+    /// The defaults of its jobs' options.
+    pub options: OptionMap,
+    /// Whether it takes raw jobs.
+    pub raw: bool,
+    /// Its state.
+    pub state: PrinterState,
+    /// Its state in a sentence.
+    pub message: String,
+    /// Whether its handshake says that it is ready, if it has a handshake.
+    pub handshake_ready: Option<bool>,
+    /// The job that it is printing.
+    pub printing: Option<JobId>,
+    /// The number of its jobs that have not ended.
+    pub queued_jobs: u32,
+    /// How much of the roll is left, from 0 to 100.
+    pub paper_percent: u8,
+    /// The paper used since the last new roll.
+    pub paper_used_mm: f64,
+    /// The length of a new roll.
+    pub roll_metres: f64,
+    /// A dot's width and height.
+    pub dot_mm: [f64; 2],
+    /// The rows that it has fed, if it is virtual.
+    pub virtual_rows: Option<usize>,
+}
+
+/// What a printer is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PrinterState {
+    /// It waits for a job.
+    Idle,
+    /// It prints a job.
+    Printing,
+    /// An administrator has paused it.
+    Paused,
+    /// It says that it is not ready.
+    Stalled,
+    /// It cannot be reached.
+    Offline,
+}
+
+/// A job at one moment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Job {
+    /// Its number.
+    pub id: JobId,
+    /// Its printer's name.
+    pub printer: String,
+    /// What it is called, unless it is someone else's.
+    pub name: Option<String>,
+    /// Whose it is, unless it is someone else's.
+    pub user: Option<String>,
+    /// `document`, `raw` or `test-page`.
+    pub kind: String,
+    /// The options that it asked for.
+    pub options: OptionMap,
+    /// From 1 to 100. A higher one prints first.
+    pub priority: u8,
+    /// Its state.
+    pub state: JobState,
+    /// Why it was aborted or interrupted, then its warnings. Empty if it is someone else's.
+    pub message: String,
+    /// When it was accepted, as an RFC 3339 time.
+    pub created: String,
+    /// When it began to print.
+    pub started: Option<String>,
+    /// When it ended.
+    pub finished: Option<String>,
+    /// Its pages, once it is rendered.
+    pub pages: Option<u32>,
+    /// Its bytes for the printer, once it is rendered.
+    pub bytes: Option<u64>,
+    /// Its paper, once it is rendered.
+    pub length_mm: Option<f64>,
+    /// How much of it has been sent, from 0 to 100.
+    pub percent: u64,
+    /// The printing time that is left, if the printer does not stall.
+    pub seconds_left: f64,
+    /// What its sender shows to see its paper or reprint it. Only a new job's answer has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
+}
+
+/// Where a job is in its life.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum JobState {
+    /// It waits for its turn.
+    Pending,
+    /// It waits to be released.
+    Held,
+    /// It is being sent to the printer.
+    Printing,
+    /// Its last byte has been sent.
+    Completed,
+    /// Someone cancelled it.
+    Canceled,
+    /// It cannot be printed, and its message says why.
+    Aborted,
+}
+
+/// What a document would cost, and how it would look.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Preview {
+    /// Its pages, through all copies.
+    pub pages: u32,
+    /// Its bytes for the printer.
+    pub bytes: u64,
+    /// Its paper.
+    pub length_mm: f64,
+    /// Its printing time.
+    pub seconds: f64,
+    /// What its owner should know.
+    pub warnings: Vec<String>,
+    /// A picture of its paper, in Base64.
+    pub png: String,
+}
+
+/// The body of every answer with a 4xx or 5xx status.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The cause and the remedy.
+    pub error: String,
+}
+
+/// Writes the word that stands in the JSON.
+impl fmt::Display for PrinterState {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(out)
+    }
+}
+
+/// Writes the word that stands in the JSON.
+impl fmt::Display for JobState {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(out)
+    }
+}

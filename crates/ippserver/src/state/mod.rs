@@ -1,0 +1,80 @@
+//! What all connections share.
+
+mod connections;
+mod job_origins;
+mod local_networks;
+mod names;
+mod password;
+mod state_changes;
+mod tls;
+
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+use dotline_spooler::Spooler;
+use tokio_rustls::TlsAcceptor;
+
+pub(crate) use connections::ConnectionSlot;
+pub use password::{hash_password, is_password_hash};
+pub(crate) use state_changes::IppState;
+
+use crate::config::{Config, ExtraConfig};
+use crate::error::Error;
+use crate::lock;
+
+pub(crate) struct Shared {
+    pub spooler: Spooler,
+    pub connections: connections::Connections,
+    pub local_networks: local_networks::LocalNetworks,
+    pub dns_sd_names: names::DnsSdNames,
+    pub secrets: password::Secrets,
+    pub job_origins: job_origins::JobOrigins,
+    pub state_changes: state_changes::StateChanges,
+    setup: Mutex<Arc<Setup>>,
+}
+
+impl Shared {
+    pub fn new(spooler: Spooler, setup: Setup) -> Result<Self, Error> {
+        Ok(Self {
+            spooler,
+            connections: Default::default(),
+            local_networks: Default::default(),
+            dns_sd_names: Default::default(),
+            secrets: password::Secrets::new()?,
+            job_origins: Default::default(),
+            state_changes: Default::default(),
+            setup: Mutex::new(Arc::new(setup)),
+        })
+    }
+
+    pub fn setup(&self) -> Arc<Setup> {
+        lock(&self.setup).clone()
+    }
+
+    pub fn replace_setup(&self, setup: Setup) {
+        *lock(&self.setup) = Arc::new(setup);
+    }
+}
+
+/// The settings in force, and what follows from them. A reload replaces all of it at once.
+pub(crate) struct Setup {
+    pub config: Config,
+    pub extra: ExtraConfig,
+    pub tls: TlsAcceptor,
+    /// The host names of this server, in lower case.
+    pub host_names: Vec<String>,
+    pub loaded_at: SystemTime,
+}
+
+impl Setup {
+    pub fn new(config: Config, extra: ExtraConfig) -> Result<Self, Error> {
+        let host_names = names::host_names(&config);
+        Ok(Self {
+            tls: tls::acceptor(&config, &host_names)?,
+            config,
+            extra,
+            host_names,
+            loaded_at: SystemTime::now(),
+        })
+    }
+}

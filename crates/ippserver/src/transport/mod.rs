@@ -1,0 +1,9 @@
+//! Bytes in and out: sockets, request bodies and HTTP answers, all with bounds on time and size.
+
+mod body;
+mod message;
+mod socket;
+
+pub(crate) use body::{Body, UploadTimer, inflate};
+pub(crate) use message::{Response, bare_media_type, header, json, refuse, respond};
+pub(crate) use socket::{ConnectionInfo, Encryption, WriteTimeout, linger};

@@ -1,0 +1,144 @@
+//! What each route of the JSON API does. Those that make jobs are in `printing`.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::time::Duration;
+
+use dotline_spooler::{JobFilter, JobId};
+use hyper::StatusCode;
+use serde::Serialize;
+
+use super::call::Call;
+use super::route::{JobAction, PrinterAction, Route};
+use super::{printing, view};
+use crate::access::Site;
+use crate::api;
+use crate::refusal::{Refusal, Result};
+use crate::transport::{Response, json, respond};
+
+const MAX_COMMAND_BYTES: u64 = 256 << 10;
+const DEFAULT_COMMAND_SECONDS: u16 = 30;
+
+fn ok(value: impl Serialize) -> Response {
+    json(StatusCode::OK, value)
+}
+
+fn picture(png: Vec<u8>) -> Response {
+    respond(StatusCode::OK, "image/png", png)
+}
+
+pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
+    let (client, spooler) = (call.client, call.client.spooler);
+    Ok(match route {
+        Route::Server => ok(view::server(client)),
+        Route::SignIn => {
+            client.require_admin()?;
+            ok(view::server(client))
+        }
+        Route::Printers => {
+            let printers = spooler.printers()?;
+            let views = printers
+                .iter()
+                .map(|printer| view::printer(client, printer));
+            ok(views.collect::<Vec<_>>())
+        }
+        Route::Printer(name) => ok(view::printer(client, &spooler.printer(name)?)),
+        Route::VirtualPaper(name) => {
+            client.require_admin()?;
+            picture(spooler.virtual_paper(name)?)
+        }
+        Route::ChangePrinter(name, action) => ok(change_printer(call, name, action)?),
+        Route::DeviceCommand(name) => ok(device_command(call, name)?),
+        Route::Print(name) => printing::print(call, name)?,
+        Route::TestPage(name) => printing::test_page(call, name)?,
+        Route::Preview(name) => ok(printing::preview(call, name)?),
+        Route::Reprint(id) => printing::reprint(call, id)?,
+        Route::Jobs => ok(jobs(call)?),
+        Route::Job(id) => ok(job(call, id)?),
+        Route::JobPaper(id) => picture(spooler.job_paper(call.job_with_document(id)?.id)?),
+        Route::ChangeJob(id, action) => ok(change_job(call, id, action)?),
+    })
+}
+
+fn jobs(call: &mut Call) -> Result<Vec<api::Job>> {
+    let spooler = call.client.spooler;
+    let printer = match call.query.remove("printer") {
+        Some(name) => Some(spooler.printer(&name)?.config.name.clone()),
+        None => None,
+    };
+    let list = |ended, limit| {
+        spooler.jobs(&JobFilter {
+            printer: printer.clone(),
+            user: None,
+            ended,
+            limit,
+        })
+    };
+    let limit = call.take("limit", "a number")?;
+    let jobs = match call.take("history", "a number")? {
+        None => list(None, limit)?,
+        Some(history) => {
+            let mut jobs = list(Some(false), limit)?;
+            let ended = list(Some(true), Some(history))?;
+            // A job that ends between the two queries is in both lists.
+            let ended_ids: HashSet<_> = ended.iter().map(|job| job.id).collect();
+            jobs.retain(|job| !ended_ids.contains(&job.id));
+            jobs.extend(ended);
+            jobs
+        }
+    };
+    let view = |job| view::job(job, call.may_see_details(job));
+    Ok(jobs.iter().map(view).collect())
+}
+
+fn job(call: &Call, id: JobId) -> Result<api::Job> {
+    let job = call.client.spooler.job(id)?;
+    let may_see_details = call.may_see_details(&job);
+    // Another site's page learns nothing at all about jobs that are not its own.
+    if !may_see_details && call.client.site != Site::Own {
+        call.client.require_admin()?;
+    }
+    Ok(view::job(&job, may_see_details))
+}
+
+fn change_job(call: &mut Call, id: JobId, action: JobAction) -> Result<api::Job> {
+    let (client, spooler) = (call.client, call.client.spooler);
+    let job = spooler.job(id)?;
+    if call.has_key_of(&job) && !client.may_administer() {
+        client.require_printing()?;
+    } else {
+        client.require_owner(&job, &call.user)?;
+    }
+    let job = match action {
+        JobAction::Cancel => spooler.cancel(id)?,
+        JobAction::Hold => spooler.hold(id)?,
+        JobAction::Release => spooler.release(id)?,
+        JobAction::SetPriority => match call.take_priority()? {
+            Some(priority) => spooler.set_priority(id, priority)?,
+            None => return Err(Refusal::bad_request("`priority` is missing")),
+        },
+    };
+    Ok(view::job(&job, true))
+}
+
+fn change_printer(call: &mut Call, name: &str, action: PrinterAction) -> Result<api::Printer> {
+    let (client, spooler) = (call.client, call.client.spooler);
+    client.require_admin()?;
+    match action {
+        PrinterAction::Pause => spooler.pause(name)?,
+        PrinterAction::Resume if call.take_flag("force")? => spooler.resume_by_force(name)?,
+        PrinterAction::Resume => spooler.resume(name)?,
+        PrinterAction::NewRoll => spooler.new_roll(name)?,
+    }
+    Ok(view::printer(client, &spooler.printer(name)?))
+}
+
+fn device_command(call: &mut Call, printer: &str) -> Result<dotline_raster::Answer> {
+    call.client.require_admin()?;
+    let seconds = call.take("timeout", "a number of seconds")?;
+    let timeout = Duration::from_secs(seconds.unwrap_or(DEFAULT_COMMAND_SECONDS).into());
+    let command = serde_json::from_reader(call.body.take(MAX_COMMAND_BYTES))
+        .map_err(|error| Refusal::bad_request(format!("that is not a device command: {error}")))?;
+    let spooler = call.client.spooler;
+    Ok(spooler.device_command(printer, &command, timeout)?)
+}

@@ -1,0 +1,107 @@
+//! The routes under `/api/v1/`.
+
+use dotline_spooler::JobId;
+use ipp::model::StatusCode::{ClientErrorNotFound, ServerErrorOperationNotSupported};
+
+use crate::refusal::{Refusal, Result};
+
+/// A route, with the printer's name or the job's number from its path.
+#[derive(Clone, Copy)]
+pub(super) enum Route<'a> {
+    Server,
+    SignIn,
+    Printers,
+    Printer(&'a str),
+    VirtualPaper(&'a str),
+    ChangePrinter(&'a str, PrinterAction),
+    DeviceCommand(&'a str),
+    /// Without a name in the path, the query may give one.
+    Print(Option<&'a str>),
+    TestPage(&'a str),
+    Preview(&'a str),
+    Jobs,
+    Job(JobId),
+    JobPaper(JobId),
+    Reprint(JobId),
+    ChangeJob(JobId, JobAction),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum PrinterAction {
+    Pause,
+    Resume,
+    NewRoll,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum JobAction {
+    Cancel,
+    Hold,
+    Release,
+    SetPriority,
+}
+
+pub(super) fn not_found() -> Refusal {
+    Refusal::new(ClientErrorNotFound, "there is no such route")
+}
+
+impl<'a> Route<'a> {
+    pub fn parse(method: &str, path: &'a str) -> Result<Self> {
+        let parts: Vec<_> = path.trim_end_matches('/').split('/').collect();
+        let route = match method {
+            "GET" | "HEAD" => Self::get(&parts),
+            "POST" => Self::post(&parts),
+            _ => {
+                let message = "the API takes GET and POST";
+                return Err(Refusal::new(ServerErrorOperationNotSupported, message));
+            }
+        };
+        route.ok_or_else(not_found)
+    }
+
+    fn get(parts: &[&'a str]) -> Option<Self> {
+        Some(match *parts {
+            ["server"] => Self::Server,
+            ["sign-in"] => Self::SignIn,
+            ["printers"] => Self::Printers,
+            ["printers", name] => Self::Printer(name),
+            ["printers", name, "paper.png"] => Self::VirtualPaper(name),
+            ["jobs"] => Self::Jobs,
+            ["jobs", id] => Self::Job(id.parse().ok()?),
+            ["jobs", id, "paper.png"] => Self::JobPaper(id.parse().ok()?),
+            _ => return None,
+        })
+    }
+
+    fn post(parts: &[&'a str]) -> Option<Self> {
+        let change_job = |id: &str, action| Some(Self::ChangeJob(id.parse().ok()?, action));
+        Some(match *parts {
+            ["printers", name, "jobs"] => Self::Print(Some(name)),
+            ["printers", name, "test-page"] => Self::TestPage(name),
+            ["printers", name, "preview"] => Self::Preview(name),
+            ["printers", name, "device"] => Self::DeviceCommand(name),
+            ["printers", name, "pause"] => Self::ChangePrinter(name, PrinterAction::Pause),
+            ["printers", name, "resume"] => Self::ChangePrinter(name, PrinterAction::Resume),
+            ["printers", name, "new-roll"] => Self::ChangePrinter(name, PrinterAction::NewRoll),
+            ["jobs"] => Self::Print(None),
+            ["jobs", id, "reprint"] => Self::Reprint(id.parse().ok()?),
+            ["jobs", id, "cancel"] => change_job(id, JobAction::Cancel)?,
+            ["jobs", id, "hold"] => change_job(id, JobAction::Hold)?,
+            ["jobs", id, "release"] => change_job(id, JobAction::Release)?,
+            ["jobs", id, "priority"] => change_job(id, JobAction::SetPriority)?,
+            _ => return None,
+        })
+    }
+
+    /// Another site's page may choose a printer, print, and use the routes of a single job. Those
+    /// then check that the job is its own.
+    pub fn is_open_to_other_sites(self) -> bool {
+        match self {
+            Self::Printers | Self::Printer(_) => true,
+            Self::Print(_) | Self::TestPage(_) | Self::Preview(_) => true,
+            Self::Job(_) | Self::JobPaper(_) | Self::Reprint(_) | Self::ChangeJob(..) => true,
+            Self::Server | Self::SignIn | Self::Jobs => false,
+            Self::VirtualPaper(_) | Self::ChangePrinter(..) | Self::DeviceCommand(_) => false,
+        }
+    }
+}
