@@ -7,12 +7,17 @@ from pathlib import Path
 import escapy
 import numpy as np
 import pytest
-from escpos.printer import Dummy
+from escpos.printer import Dummy, Network
 from harness import CORPUS, printer, run, wait_for
 from paper import scan
 from PIL import Image, ImageOps
 
 DOTS = CORPUS / "dots-576.png"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def ink(path):
@@ -59,11 +64,29 @@ def test_the_emulator_reads_python_escpos(dotline, tmp_path, method, model, widt
     assert np.array_equal(ink(tmp_path / "paper.png"), ink(tmp_path / "sent.png"))
 
 
+def test_python_escpos_asks_and_prints_on_one_connection(processes, tmp_path):
+    emulator = processes.emulate("escpos-80", "--stall-after", 2000, "--stall-seconds", 6)
+    port = free_port()
+    server = processes.serve(printer(emulator.device, "escpos-80") + f"raw = true\nraw-port = {port}\n")
+    till = Network("127.0.0.1", port, timeout=30)
+    assert (till.is_online(), till.paper_status()) == (True, 2)
+    till.hw("INIT")
+    till.image(str(DOTS))
+    till.cut()
+    wait_for(lambda: not till.is_online(), "the paper to run out")
+    assert till.paper_status() == 0
+    assert server.ended(1)["state"] == "completed"
+    assert (till.is_online(), till.paper_status()) == (True, 2)
+    wait_for(lambda: np.array_equal(ink(emulator.paper), ink(DOTS)), "the picture", 15)
+    till.close()
+    report = emulator.finish()
+    assert (report["overruns"], report["faults"], len(server.api("jobs"))) == (0, [], 1)
+
+
 @pytest.mark.parametrize(("scheme", "accepter"), [("rfc2217", "telnet(rfc2217),tcp"), ("socket", "tcp")])
 def test_a_job_prints_through_ser2net(processes, tmp_path, scheme, accepter):
     emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 2000, "--stall-seconds", 2)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     pty = emulator.device.removeprefix("serial:").split("?")[0]
     lines = [
         "connection: &panel",

@@ -5,9 +5,9 @@ use dotline_emulator::Settings;
 use crate::harness::documents::noise;
 use crate::harness::*;
 
-fn device_server(bench: &Bench, act: impl FnOnce(&mut DeviceServer)) {
-    match &mut bench.state().wire {
-        Some(Wire::Network(server)) => act(server),
+fn device_server(wire: &mut Option<Wire>) -> &mut DeviceServer {
+    match wire {
+        Some(Wire::Network(server)) => server,
         _ => unreachable!(),
     }
 }
@@ -15,7 +15,7 @@ fn device_server(bench: &Bench, act: impl FnOnce(&mut DeviceServer)) {
 #[test]
 fn cts_over_rfc_2217_holds_a_job_back() {
     let ((wire, device), document) = (Wire::network("rfc2217"), noise(1, 150));
-    // Slower than the line, so that its buffer fills again and again.
+    // Slower than the baud rate, so that its buffer fills again and again.
     let bench = Bench::new(
         "ipp144",
         &[Settings {
@@ -37,8 +37,11 @@ fn cts_over_rfc_2217_holds_a_job_back() {
     server.ends(job, "completed");
     assert_eq!(bench.ink(), paper_of("ipp144", &[], &document));
     assert!(bench.state().pauses >= 3);
-    let line: [&[u8]; 5] = [&[1, 0, 0, 0x96, 0], &[2, 8], &[3, 3], &[4, 1], &[5, 3]];
-    device_server(&bench, |server| assert_eq!(server.settings[..5], line));
+    let settings: [&[u8]; 5] = [&[1, 0, 0, 0x96, 0], &[2, 8], &[3, 3], &[4, 1], &[5, 3]];
+    assert_eq!(
+        device_server(&mut bench.state().wire).settings[..5],
+        settings
+    );
 }
 
 #[test]
@@ -47,9 +50,8 @@ fn a_device_server_that_hangs_up_is_called_again() {
         let ((wire, device), document) = (Wire::network(scheme), noise(2, 90));
         let bench = Bench::new("ipp144", &[Settings::default()], Some(wire));
         let server = Server::start(&printer("panel", "ipp144", &device));
+        bench.at_byte(300, |wire| device_server(wire).hang_up());
         let job = server.print("packing=plain", &document);
-        bench.await_bytes(300);
-        device_server(&bench, DeviceServer::hang_up);
         says(server.ends(job, "completed"), "interrupted");
         assert!(
             bench.ink().ends_with(&paper_of("ipp144", &[], &document)),

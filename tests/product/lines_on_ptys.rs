@@ -168,69 +168,81 @@ fn cancel_and_shutdown_do_not_wait_for_a_stalled_printer() {
     assert!(paper.ends_with(&page(&next)) && paper.len() <= 30 + 24);
 }
 
+/// Sends jobs and kills the server after each: five times, and then until a kill has met a job that was printing.
+fn print_between_kills(seed: u64) {
+    let (line, mut random) = (Line::new(), fastrand::Rng::with_seed(seed));
+    let mut server = line.serve("");
+    let mut jobs = Vec::new();
+    let mut has_interrupted = false;
+    while jobs.len() < 5 || !has_interrupted {
+        assert!(jobs.len() < 50, "no kill interrupts a job");
+        let document = noise(seed * 100 + jobs.len() as u64, 40);
+        let packing = ["plain", "compact"][random.usize(..2)];
+        let rows_fed = || line.bench.state().printers[0].paper().rows_fed();
+        let kill_at_row = rows_fed() + random.usize(1..30);
+        let job = server.print(&format!("packing={packing}"), &document);
+        jobs.push((job, document));
+        // Most kills wait for the paper to move. The others meet the renderer or the filler.
+        if jobs.len() % 3 != 0 {
+            until("some rows", || rows_fed() >= kill_at_row);
+        }
+        server.kill_and_restart();
+        has_interrupted = server.get("jobs").to_string().contains("interrupted");
+    }
+    for (job, _) in &jobs {
+        server.ends(*job, "completed");
+    }
+    let paper = line.bench.ink();
+    for (job, document) in &jobs {
+        assert!(
+            holds(&paper, &page(document)) >= 1,
+            "job {job}, seed {seed}"
+        );
+    }
+}
+
 #[test]
 fn every_acknowledged_job_survives_twenty_kills() {
-    let run = |seed: u64| {
-        let (line, mut random) = (Line::new(), fastrand::Rng::with_seed(seed));
-        let mut server = line.serve("");
-        let mut jobs = Vec::new();
-        for kill in 0..5 {
-            let (document, packing) = (
-                noise(seed * 10 + kill, 40),
-                ["plain", "compact"][random.usize(..2)],
-            );
-            let rows = line.bench.state().printers[0].paper().rows_fed();
-            jobs.push((
-                server.print(&format!("packing={packing}"), &document),
-                document,
-            ));
-            // Most kills wait for a picture to be under way; the others meet the renderer or the filler.
-            if kill % 3 != 2 {
-                let is_under_way = || {
-                    server
-                        .get("jobs")
-                        .as_array()
-                        .unwrap()
-                        .iter()
-                        .any(|job| job["state"] == "printing" && job["percent"] != 0)
-                };
-                until("a picture", || {
-                    line.bench.state().printers[0].paper().rows_fed() > rows && is_under_way()
-                        || server.get("printers/panel")["queued_jobs"] == 0
-                });
-            }
-            std::thread::sleep(Duration::from_millis(random.u64(..250)));
-            server.kill_and_restart();
+    std::thread::scope(|scope| {
+        for seed in 1..=4 {
+            scope.spawn(move || print_between_kills(seed));
         }
-        let messages: Vec<_> = jobs
-            .iter()
-            .map(|(job, _)| server.ends(*job, "completed"))
-            .collect();
-        let paper = line.bench.ink();
-        assert!(
-            jobs.iter()
-                .all(|(_, document)| holds(&paper, &page(document)) >= 1),
-            "seed {seed}"
-        );
-        messages
-            .iter()
-            .filter(|message| message.contains("interrupted"))
-            .count()
+    });
+}
+
+#[test]
+fn a_raw_picture_that_is_cancelled_or_interrupted_does_not_swallow_the_next_job() {
+    let run = |is_cancelled: bool| {
+        let (line, next) = (Line::new(), noise(12, 20));
+        let mut server = line.serve("raw = true\nhold-interrupted = true\n");
+        // One command of 120 rows, five times what the usual filler fills.
+        let picture = [&b"\x14\x1bA*\x78\0"[..], &[0x55; 120 * 72]].concat();
+        line.bench.state().stall_at = Some(500);
+        let raw = server.print("raw=true", &picture);
+        let following = server.print("", &next);
+        server.becomes("panel", "stalled");
+        if is_cancelled {
+            succeeds(&mut server.cli(&["cancel", &raw.to_string()]));
+        } else {
+            server.kill_and_restart();
+            server.becomes("panel", "stalled");
+        }
+        line.bench.state().stall_at = None;
+        server.ends(following, "completed");
+        assert!(line.bench.ink().ends_with(&page(&next)));
     };
-    let interrupted: usize = std::thread::scope(|scope| {
-        [1, 2, 3, 4]
-            .map(|seed| scope.spawn(move || run(seed)))
-            .map(|run| run.join().unwrap())
-    })
-    .iter()
-    .sum();
-    assert!(interrupted >= 4, "the kills miss the jobs");
+    std::thread::scope(|scope| {
+        scope.spawn(|| run(true));
+        scope.spawn(|| run(false));
+    });
 }
 
 #[test]
 fn an_interrupted_job_can_be_held_and_goes_on_from_its_page() {
     let (line, pages) = (Line::new(), [noise(7, 30), noise(8, 200)]);
     let mut server = line.serve("hold-interrupted = true\n");
+    // The paper runs out on the second page, so the job is still there when the server is killed.
+    line.bench.state().stall_at = Some(4000);
     let job = server.ipp(Request::new(CREATE_JOB), b"").job();
     for (document, is_last) in pages.iter().zip([false, true]) {
         server
@@ -240,9 +252,11 @@ fn an_interrupted_job_can_be_held_and_goes_on_from_its_page() {
             )
             .is(0);
     }
-    line.bench.await_bytes(6000);
+    server.becomes("panel", "stalled");
     server.kill_and_restart();
     assert_eq!(server.job(job)["state"], "held");
+    server.becomes("panel", "stalled");
+    line.bench.state().stall_at = None;
     succeeds(&mut server.cli(&["release", &job.to_string()]));
     says(server.ends(job, "completed"), "from page 2");
     let paper = line.bench.ink();
@@ -259,9 +273,9 @@ fn a_port_that_is_missing_or_disappears_is_waited_for() {
     let server = line.serve("");
     let job = server.print("", &document);
     says(server.becomes("panel", "offline"), "is missing");
+    line.bench.at_byte(1000, |wire| *wire = None);
     line.bench.state().wire = Some(Wire::pty(&line.link));
-    line.bench.await_bytes(2000);
-    line.bench.state().wire = None;
+    line.bench.await_bytes(1000);
     server.becomes("panel", "offline");
     fails(&mut server.cli(&["check"]), "cannot be reached");
     line.bench.state().wire = Some(Wire::pty(&line.link));

@@ -128,3 +128,97 @@ fn a_second_server_on_one_state_folder_refuses_to_start() {
     fails(&mut server.twin(), "another dotline server is using");
     server.ends(server.print("", b"still here"), "completed");
 }
+
+#[test]
+fn documents_are_set_aside_when_the_database_is_missing_or_empty_and_a_damaged_one_is_named() {
+    let mut server = Server::with_file("", "");
+    let database = server.path("state/jobs.sqlite");
+    for (round, is_missing) in [(1, true), (2, false)] {
+        server.post("printers/panel/pause", b"");
+        assert_eq!(server.print("", b"Do not lose me"), round);
+        server.kill();
+        std::fs::remove_file(&database).unwrap();
+        if !is_missing {
+            std::fs::write(&database, b"").unwrap();
+        }
+        server.restart();
+        let log = server.log();
+        let warning = log.lines().rfind(|entry| entry.contains("are set aside"));
+        let warning: serde_json::Value = serde_json::from_str(warning.unwrap()).unwrap();
+        let folder = std::path::Path::new(warning["folder"].as_str().unwrap());
+        let document = std::fs::read(folder.join(format!("{round}.1")));
+        assert_eq!(document.unwrap(), b"Do not lose me");
+    }
+
+    server.print("hold=true", b"Nor me");
+    server.kill();
+    std::fs::remove_file(server.path("state/jobs.sqlite-wal")).unwrap();
+    let mut torn = std::fs::read(&database).unwrap();
+    torn.resize(torn.len().max(8192), 0);
+    torn[100..].fill(0xa5);
+    for damaged in [
+        b"not a database, but long enough to be read".repeat(9),
+        torn,
+    ] {
+        std::fs::write(&database, &damaged).unwrap();
+        fails(&mut server.twin(), "jobs.sqlite is damaged");
+        fails(&mut server.twin(), "move it out of the state folder");
+        assert_eq!(std::fs::read(&database).unwrap(), damaged);
+        assert_eq!(
+            std::fs::read(server.path("state/jobs/3.1")).unwrap(),
+            b"Nor me"
+        );
+    }
+}
+
+#[test]
+fn a_waiting_job_loses_its_address_to_a_printer_that_is_configured_with_it() {
+    let server = Server::with_file("", "# more printers");
+    server.post("printers/panel/pause", b"");
+    let job = server.print("address=2", b"For number two");
+    until("its rendering", || !server.job(job)["pages"].is_null());
+    let two = printer("two", "ipp144", "file:printer.bin") + "address = 2";
+    server.reconfigure("# more printers", &two);
+    says(server.ends(job, "aborted"), "address of the printer two");
+    for (query, words) in [
+        ("address=2", "address of the printer two"),
+        ("printer=two&address=3", "cannot choose another"),
+    ] {
+        let request = format!("POST /api/v1/jobs?{query}");
+        server.request(&request, &[], b"x").refuses(400, words);
+    }
+    assert_eq!(server.printed(), b"");
+}
+
+#[test]
+fn the_picture_of_a_raw_job_of_long_feeds_ends_near_the_paper_limit() {
+    let till = printer("till", "escpos-80", "file:printer.bin");
+    let server = Server::start(&format!("[limits]\npaper-metres = 1\n{till}raw = true"));
+    let job = server.print("raw=true", &b"\x1bJ\xff".repeat(3000));
+    server.ends(job, "completed");
+    let picture = server.request(&format!("GET /api/v1/jobs/{job}/paper.png"), &[], b"");
+    let rows = u32::from_be_bytes(picture.body[20..24].try_into().unwrap());
+    assert_eq!(rows, 10_000);
+}
+
+#[test]
+fn what_is_logged_of_a_job_is_inside_its_span() {
+    let server = Server::with_file("", "");
+    server.ends(server.print("", b"first"), "completed");
+    server.ends(server.print("", b""), "aborted");
+    let expected = [
+        ("accepted", 1),
+        ("printing", 1),
+        ("completed", 1),
+        ("aborted", 2),
+    ];
+    for (message, job) in expected {
+        let entry: serde_json::Value = wait_for(message, || {
+            let log = server.log();
+            let words = format!("\"message\":\"{message}\"");
+            serde_json::from_str(log.lines().find(|entry| entry.contains(&words))?).ok()
+        });
+        let span = serde_json::json!({"name": "job", "id": job, "printer": "panel"});
+        assert_eq!(entry["span"], span);
+    }
+}

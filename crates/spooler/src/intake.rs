@@ -162,7 +162,7 @@ impl Spooler {
         contents.documents.clear();
         drop(store);
         tracing::info!(
-            parent: job.span(),
+            parent: &job.span(),
             job = job.id,
             printer = job.printer,
             name = job.name,

@@ -173,7 +173,7 @@ impl JobStream {
             let _ = file.set_len(job.document_bytes);
             return Err(error);
         }
-        tracing::debug!(parent: job.span(), bytes = part.bytes(), "extended");
+        tracing::debug!(parent: &job.span(), bytes = part.bytes(), "extended");
         shared.wake_workers();
         Ok(true)
     }

@@ -180,3 +180,33 @@ fn a_document_password_is_in_no_job_and_on_disk_only_until_its_job_ends() {
     let refusal = spooler.reprint(1).unwrap_err().to_string();
     assert!(refusal.contains("again with its password"), "{refusal}");
 }
+
+#[test]
+fn many_readings_fill_neither_the_queue_nor_the_history() {
+    let folder = tempfile::tempdir().unwrap();
+    let spooler = spooler(folder.path());
+    let mut scale = spooler.stream(job());
+    let mut send_reading = || {
+        scale.write(b"12.5 kg\n").unwrap();
+        scale.flush(JobKind::Document).unwrap();
+    };
+    for _ in 0..400 {
+        send_reading();
+    }
+    let waiting = spooler.jobs(&JobFilter::default()).unwrap();
+    let sizes: Vec<u64> = waiting.iter().map(|job| job.document_bytes).collect();
+    assert_eq!(sizes, [375 * 8, 25 * 8]);
+
+    let invoice = spooler.create(&job()).unwrap().id;
+    for id in [invoice, 1, 2] {
+        spooler.cancel(id).unwrap();
+    }
+    for id in 4..40 {
+        send_reading();
+        spooler.cancel(id).unwrap();
+        while lock(&spooler.0.store).trim_history(10).unwrap() {}
+    }
+    let history = spooler.jobs(&JobFilter::default()).unwrap();
+    let ids: Vec<JobId> = history.iter().map(|job| job.id).collect();
+    assert_eq!(ids, [39, 38, 37, 36, 35, 34, 33, 32, 31, invoice]);
+}

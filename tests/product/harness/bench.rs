@@ -12,32 +12,37 @@ pub type Rows = Vec<Vec<u8>>;
 
 pub struct Bench(Arc<Mutex<State>>);
 
+type Accident = fn(&mut Option<Wire>);
+
 pub struct State {
     pub printers: Vec<Printer>,
     pub wire: Option<Wire>,
-    /// The bytes that have come.
+    /// The bytes that have arrived.
     pub bytes: usize,
     /// The paper runs out when so many have.
     pub stall_at: Option<usize>,
+    /// What happens to the wire when so many have.
+    accident: Option<(usize, Accident)>,
     /// How often the first printer has said that it is not ready.
     pub pauses: usize,
     bytes_per_second: f64,
     now: Duration,
-    /// Bytes that came while this thread was not running, and how many that can excuse. A real printer would have
-    /// stopped the sender in time, so they wait for room. Any more than that overrun the buffer.
+    /// Bytes that wait for room in the printer. A real printer would have stopped the sender while this thread was
+    /// not running, so those bytes must not overrun the buffer.
     late: VecDeque<u8>,
-    excused: usize,
+    /// How many bytes can have come in that time. Any more do overrun it.
+    late_allowance: usize,
 }
 
 impl State {
     fn step(&mut self, now: Duration) {
-        let nap = now - std::mem::replace(&mut self.now, now);
+        let time_away = now - std::mem::replace(&mut self.now, now);
         let bytes = self.wire.as_mut().map(Wire::read).unwrap_or_default();
-        let excused = (nap.as_secs_f64() * self.bytes_per_second) as usize;
-        self.excused = if self.late.is_empty() {
-            excused
+        let late_allowance = (time_away.as_secs_f64() * self.bytes_per_second) as usize;
+        self.late_allowance = if self.late.is_empty() {
+            late_allowance
         } else {
-            self.excused.max(excused)
+            self.late_allowance.max(late_allowance)
         };
         self.bytes += bytes.len();
         self.late.extend(bytes);
@@ -46,7 +51,7 @@ impl State {
         self.printers
             .iter_mut()
             .for_each(|printer| printer.advance(now));
-        while self.printers.iter().all(Printer::is_ready) || self.late.len() > self.excused {
+        while self.printers.iter().all(Printer::is_ready) || self.late.len() > self.late_allowance {
             let Some(byte) = self.late.pop_front() else {
                 break;
             };
@@ -64,6 +69,9 @@ impl State {
         self.wire
             .iter_mut()
             .for_each(|wire| wire.write(&replies, is_ready));
+        if let Some((_, happen)) = self.accident.take_if(|(at, _)| self.bytes >= *at) {
+            happen(&mut self.wire);
+        }
     }
 }
 
@@ -77,25 +85,21 @@ impl Bench {
             wire,
             bytes: 0,
             stall_at: None,
+            accident: None,
             pauses: 0,
             bytes_per_second: f64::from(dotline_raster::Model::find(model).unwrap().default_baud)
                 / 10.0,
             now: Duration::ZERO,
             late: VecDeque::new(),
-            excused: 0,
+            late_allowance: 0,
         }));
         let (shared, start) = (Arc::downgrade(&state), Instant::now());
         std::thread::spawn(move || {
-            while shared
-                .upgrade()
-                .and_then(|state| {
-                    state
-                        .lock()
-                        .ok()
-                        .map(|mut state| state.step(start.elapsed()))
-                })
-                .is_some()
-            {
+            // It ends when the test drops the bench, or panics while it holds the state.
+            while let Some(state) = shared.upgrade() {
+                let Ok(mut state) = state.lock() else { break };
+                state.step(start.elapsed());
+                drop(state);
                 std::thread::sleep(Duration::from_millis(3));
             }
         });
@@ -108,22 +112,25 @@ impl Bench {
 
     #[track_caller]
     pub fn await_bytes(&self, bytes: usize) {
-        until("bytes on the line", || self.state().bytes >= bytes);
+        until("bytes on the wire", || self.state().bytes >= bytes);
+    }
+
+    /// Has the bench itself do something to the wire as soon as so many bytes have arrived.
+    pub fn at_byte(&self, bytes: usize, accident: Accident) {
+        self.state().accident = Some((bytes, accident));
     }
 
     /// Waits until the printers rest, checks that nothing was lost or garbled, and gives their papers.
+    ///
+    /// The jobs must have ended. Their last bytes are then in the wire, and the bench's next step reads them all.
     #[track_caller]
     pub fn papers(&self) -> Vec<Paper> {
-        let mut busy_at = (0, Duration::ZERO);
+        let asked_at = self.state().now;
         until("the printers to rest", || {
             let state = self.state();
-            if state.bytes != busy_at.0
-                || !state.late.is_empty()
-                || state.printers.iter().any(Printer::has_work)
-            {
-                busy_at = (state.bytes, state.now);
-            }
-            state.now > busy_at.1 + Duration::from_millis(400)
+            state.now > asked_at
+                && state.late.is_empty()
+                && !state.printers.iter().any(Printer::has_work)
         });
         let check = |printer: &Printer| {
             assert_eq!(

@@ -85,7 +85,7 @@ impl Server {
         std::fs::read(self.path("printer.bin")).unwrap_or_default()
     }
 
-    /// The lines that it has printed in its own characters.
+    /// The text lines that it has printed in its own characters.
     pub fn printed_text(&self) -> Vec<String> {
         let (paper, faults) =
             dotline_emulator::decode("ipp144", &Default::default(), &self.printed()).unwrap();
@@ -109,6 +109,16 @@ impl Server {
         std::fs::read_to_string(self.path("log")).unwrap()
     }
 
+    /// Replaces words in the configuration, and waits until the change is in force.
+    pub fn reconfigure(&self, old: &str, new: &str) {
+        let reloads = || self.log().matches("is reloaded").count();
+        let before = reloads();
+        let config = std::fs::read_to_string(self.path("dotline.toml")).unwrap();
+        assert!(config.contains(old), "{config}");
+        std::fs::write(self.path("dotline.toml"), config.replace(old, new)).unwrap();
+        super::until("the reload", || reloads() > before);
+    }
+
     /// The command that started it.
     pub fn twin(&self) -> Command {
         serve(&self.folder)
@@ -124,8 +134,13 @@ impl Server {
         command
     }
 
-    pub fn kill_and_restart(&mut self) {
+    pub fn kill(&mut self) {
         self.process.kill().unwrap();
+        self.process.wait().unwrap();
+    }
+
+    pub fn kill_and_restart(&mut self) {
+        self.kill();
         self.restart();
     }
 
@@ -140,7 +155,7 @@ impl Server {
         self.restart();
     }
 
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.process.wait().unwrap();
         (self.process, self.address) = launch(&self.folder);
     }

@@ -4,6 +4,6 @@ mod body;
 mod message;
 mod socket;
 
-pub(crate) use body::{Body, UploadTimer, inflate};
+pub(crate) use body::{Body, inflate};
 pub(crate) use message::{Response, bare_media_type, header, json, refuse, respond};
 pub(crate) use socket::{ConnectionInfo, Encryption, WriteTimeout, linger};

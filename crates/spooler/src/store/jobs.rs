@@ -315,7 +315,7 @@ impl Store {
             let page = job.progress.pages + 1;
             let message = format!("interrupted ({cause}); {outlook} from page {page}");
             self.set_message(id, &message)?;
-            tracing::warn!(parent: job.span(), job = id, cause, page, "interrupted");
+            tracing::warn!(parent: &job.span(), job = id, cause, page, "interrupted");
         }
         Ok(())
     }

@@ -1,0 +1,294 @@
+//! One connection's way into the spooler. Its methods block, at worst for a write to disk.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use dotline_raster::{Options, RawScanner, RawStatus};
+use dotline_spooler::{Condition, Error, JobStream, NewJob, PrinterConfig, PrinterStatus};
+
+use super::splitter::{Halt, Splitter, Step};
+use crate::access::check_allowed;
+use crate::state::Shared;
+
+/// How often a full queue or spool is tried again.
+const RETRY: Duration = Duration::from_millis(500);
+/// So much may wait in memory for room in the spooler. After that the client is no longer read, and so has to wait.
+const MOST_WAITING_BYTES: usize = 64 << 10;
+
+pub(super) enum Event {
+    Bytes(Vec<u8>),
+    Timer,
+    /// The client has closed its side.
+    Closed,
+    BrokenOff,
+    ServerStops,
+}
+
+pub(super) enum Next {
+    Continue,
+    /// Close this side of the connection, and go on: what the client sent still waits for room.
+    ReleaseClient,
+    Close,
+}
+
+pub(super) struct Session {
+    shared: Arc<Shared>,
+    port: u16,
+    peer: IpAddr,
+    printer: Arc<PrinterConfig>,
+    splitter: Splitter,
+    jobs: JobStream,
+    /// The bytes of the present part that the spooler has.
+    part_bytes: usize,
+    /// False once nothing more is read, and the session only has steps left to carry out.
+    is_reading: bool,
+    /// Why the spooler takes no more at present.
+    waiting_for: Option<Error>,
+    /// What is to be sent to the client.
+    answer: Vec<u8>,
+    started: Instant,
+    /// When the client last sent anything.
+    heard_at: Duration,
+}
+
+/// The printer that has `port` in the present configuration.
+fn printer_at(shared: &Shared, port: u16) -> Option<Arc<PrinterConfig>> {
+    let setup = shared.setup();
+    let (name, _) = setup
+        .config
+        .raw_ports
+        .iter()
+        .find(|(_, own)| *own == port)?;
+    let mut printers = shared.spooler.printer_configs().into_iter();
+    printers.find(|printer| printer.name.eq_ignore_ascii_case(name))
+}
+
+fn scanner(printer: &PrinterConfig) -> RawScanner {
+    let options = Options::parse(&printer.options).unwrap_or_default();
+    RawScanner::new(printer.model, &options)
+}
+
+impl Session {
+    /// Gives `None` if the port has just been taken from its printer.
+    pub fn start(shared: Arc<Shared>, port: u16, peer: IpAddr) -> Option<Self> {
+        let printer = printer_at(&shared, port)?;
+        let idle_limit = shared.setup().config.limits.idle();
+        let job = NewJob::new(&printer.name, &format!("Port {port}"), &peer.to_string());
+        Some(Self {
+            port,
+            peer,
+            splitter: Splitter::new(scanner(&printer), printer.raw, idle_limit),
+            printer,
+            jobs: shared.spooler.stream(job),
+            shared,
+            part_bytes: 0,
+            is_reading: true,
+            waiting_for: None,
+            answer: Vec::new(),
+            started: Instant::now(),
+            heard_at: Duration::ZERO,
+        })
+    }
+
+    fn idle_limit(&self) -> Duration {
+        self.shared.setup().config.limits.idle()
+    }
+
+    pub fn wants_bytes(&self) -> bool {
+        let size = |step: &Step| match step {
+            Step::Write(bytes) => bytes.len(),
+            _ => 0,
+        };
+        self.is_reading && self.splitter.steps.iter().map(size).sum::<usize>() < MOST_WAITING_BYTES
+    }
+
+    /// How long to wait for bytes before [`Event::Timer`].
+    pub fn time_to_wait(&self) -> Duration {
+        let longest = match self.waiting_for {
+            Some(_) => RETRY,
+            None => self.idle_limit(),
+        };
+        match self.splitter.deadline() {
+            Some(deadline) if self.wants_bytes() => {
+                longest.min(deadline.saturating_sub(self.started.elapsed()))
+            }
+            _ => longest,
+        }
+    }
+
+    pub fn take_answer(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.answer)
+    }
+
+    pub fn handle(&mut self, events: Vec<Event>) -> Next {
+        let now = self.started.elapsed();
+        let was_reading = self.is_reading;
+        let mut must_end = false;
+        if self.is_reading && !self.is_still_served() {
+            self.take_event(now, Event::BrokenOff);
+            self.refuse(
+                "the server's configuration has changed, and this port no longer serves you",
+            );
+        }
+        for event in events {
+            must_end |= matches!(event, Event::ServerStops);
+            self.take_event(now, event);
+        }
+        must_end |= self.is_in_the_way(now);
+        if must_end || self.has_printer_changed() {
+            self.take_event(now, Event::BrokenOff);
+        }
+        self.carry_out_steps();
+        self.answer_status_requests();
+
+        let Some(cause) = self.waiting_for.as_ref().map(Error::to_string) else {
+            return if self.is_reading {
+                Next::Continue
+            } else {
+                Next::Close
+            };
+        };
+        if must_end {
+            self.refuse(&cause);
+            Next::Close
+        } else if was_reading && !self.is_reading {
+            self.tell(&format!("the job is kept until there is room: {cause}"));
+            Next::ReleaseClient
+        } else {
+            Next::Continue
+        }
+    }
+
+    fn take_event(&mut self, now: Duration, event: Event) {
+        if !self.is_reading {
+            return;
+        }
+        let outcome = match event {
+            Event::Bytes(bytes) => {
+                self.heard_at = now;
+                self.splitter.receive(now, &bytes)
+            }
+            Event::Timer if self.wants_bytes() => self.splitter.pass_time(now),
+            // A client that is not being read only seems silent.
+            Event::Timer => Ok(()),
+            Event::Closed => {
+                self.is_reading = false;
+                self.splitter.close()
+            }
+            Event::BrokenOff | Event::ServerStops => {
+                self.is_reading = false;
+                self.splitter.break_off()
+            }
+        };
+        match outcome {
+            Ok(()) => {}
+            Err(Halt::Probe) => self.refuse("this port takes a printer's bytes, not HTTP"),
+            Err(Halt::RawRefused) => {
+                self.refuse(&Error::RawRefused(self.printer.name.clone()).to_string());
+            }
+            Err(Halt::BrokenDocument) => self.refuse("the connection ended inside a document"),
+            Err(Halt::TimedOut) => {
+                tracing::info!(
+                    "the client is silent inside a document or a command, so its job ends here"
+                );
+                self.is_reading = false;
+            }
+        }
+    }
+
+    /// A connection outlives many reloads, but not one that takes its port or its permission away.
+    fn is_still_served(&self) -> bool {
+        let printer = printer_at(&self.shared, self.port);
+        printer.is_some_and(|printer| printer.name == self.printer.name)
+            && check_allowed(self.peer, &self.shared).is_ok()
+    }
+
+    /// Whether a reload has changed how the connection's bytes are to be read.
+    fn has_printer_changed(&self) -> bool {
+        printer_at(&self.shared, self.port).is_some_and(|printer| {
+            printer.model.id != self.printer.model.id || printer.raw != self.printer.raw
+        })
+    }
+
+    /// Whether the connection is idle while the server is running out of connections.
+    fn is_in_the_way(&self, now: Duration) -> bool {
+        let limit = self.shared.setup().config.limits.connections;
+        now >= self.heard_at + self.idle_limit()
+            && self.shared.connections.count() > limit - limit / 4
+    }
+
+    /// Carries out the splitter's steps, as far as the spooler has room.
+    fn carry_out_steps(&mut self) {
+        while let Some(step) = self.splitter.steps.front() {
+            let (outcome, part_bytes) = match *step {
+                Step::Write(ref bytes) => (self.jobs.write(bytes), self.part_bytes + bytes.len()),
+                Step::TakeBack(bytes) => (self.jobs.take_back(bytes), self.part_bytes),
+                Step::Flush(kind) => (self.jobs.flush(kind), 0),
+                Step::TearOff(kind) => (self.jobs.tear_off(kind), 0),
+            };
+            match outcome {
+                Ok(()) => {
+                    self.part_bytes = part_bytes;
+                    self.splitter.steps.pop_front();
+                }
+                // Large parts that are half stored would wait for each other's room for ever.
+                Err(error @ (Error::QueueFull(_) | Error::SpoolFull(_)))
+                    if part_bytes <= MOST_WAITING_BYTES =>
+                {
+                    if self.waiting_for.is_none() {
+                        tracing::warn!(why = %error, "a job on a raw port waits for room");
+                    }
+                    self.waiting_for = Some(error);
+                    return;
+                }
+                Err(error) => {
+                    self.splitter.steps.clear();
+                    self.refuse(&error.to_string());
+                }
+            }
+        }
+        self.waiting_for = None;
+    }
+
+    fn answer_status_requests(&mut self) {
+        let requests = std::mem::take(&mut self.splitter.status_requests);
+        if requests.is_empty() {
+            return;
+        }
+        let status = match self.shared.spooler.printer(&self.printer.name) {
+            Ok(printer) => raw_status(&printer),
+            Err(_) => RawStatus::Offline,
+        };
+        let scanner = scanner(&self.printer);
+        // The requests came before whatever has been refused since, so their answers go first.
+        let answers = requests
+            .iter()
+            .flat_map(|request| scanner.answer(request, status));
+        self.answer.splice(..0, answers);
+    }
+
+    /// Tells the client and the log why nothing more is read. The steps that are decided are still carried out.
+    fn refuse(&mut self, why: &str) {
+        tracing::warn!(peer = %self.peer, why, "a job on a raw port is refused");
+        self.tell(why);
+        self.is_reading = false;
+    }
+
+    fn tell(&mut self, message: &str) {
+        self.answer.extend(message.bytes().chain([b'\n']));
+    }
+}
+
+fn raw_status(printer: &PrinterStatus) -> RawStatus {
+    match printer.condition {
+        // The handshake does not say why the printer has stopped, and an empty roll is the usual cause.
+        Condition::Stalled(_) => RawStatus::PaperOut,
+        Condition::Offline(_) => RawStatus::Offline,
+        Condition::Ready if printer.paused => RawStatus::Offline,
+        Condition::Ready if printer.paper_percent() <= PrinterStatus::LOW_PAPER_PERCENT => {
+            RawStatus::PaperLow
+        }
+        Condition::Ready => RawStatus::Ready,
+    }
+}

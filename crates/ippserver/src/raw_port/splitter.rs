@@ -1,0 +1,439 @@
+//! Cuts what a connection sends into parts to print. It is given the bytes and the time, and does no I/O.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use dotline_raster::{RawScanner, RawToken, has_signature};
+use dotline_spooler::JobKind;
+
+use super::document::{Completeness, Document, has_sure_signature, may_become_signature};
+use super::probe::{self, Verdict};
+use super::text::{TextLines, looks_like_utf_16, without_framing};
+use crate::intake::{self, Declared};
+
+/// What has come prints after so long a silence.
+const SILENCE: Duration = Duration::from_secs(1);
+/// From a sender that is never silent, a part prints at its first line end after this time.
+const PART_TIME: Duration = Duration::from_secs(2);
+/// If no line end comes, or the rest of a character, it prints after this time.
+const UNENDED_PART_TIME: Duration = Duration::from_secs(5);
+/// A receipt with pictures can take long over a slow link, and other jobs should stay out of it.
+const PICTURE_PART_TIME: Duration = Duration::from_secs(60);
+/// A document that surely lacks its end is waited for so many times the idle limit.
+const UNFINISHED_DOCUMENT_IDLES: u32 = 10;
+/// How many bytes are enough to tell a document's format.
+const HEAD_BYTES: usize = 4096;
+/// A command's first bytes are held back until it is known not to be a status request or a cut.
+const HELD_BYTES: usize = 4;
+/// A command that is never finished is completed with at most so many blank bytes. Beyond that it is left out.
+const MOST_COMPLETION_BYTES: usize = 64 << 10;
+const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// What to do in the spooler's [`JobStream`](dotline_spooler::JobStream), whose methods have the same names.
+#[derive(Debug, PartialEq)]
+pub(super) enum Step {
+    Write(Vec<u8>),
+    TakeBack(u64),
+    Flush(JobKind),
+    TearOff(JobKind),
+}
+
+/// Why nothing more of a connection is printed.
+#[derive(Debug, PartialEq)]
+pub(super) enum Halt {
+    Probe,
+    RawRefused,
+    /// The client stopped inside a document or a command. What it sends later could not be understood.
+    TimedOut,
+    /// The connection broke inside a document, which is dropped.
+    BrokenDocument,
+}
+
+/// What a connection sends beside documents. It does not change from part to part.
+#[derive(Clone, Copy, PartialEq)]
+enum Language {
+    PlainText,
+    Raw,
+}
+
+impl Language {
+    fn job_kind(self) -> JobKind {
+        match self {
+            Self::PlainText => JobKind::Document,
+            Self::Raw => JobKind::Raw,
+        }
+    }
+}
+
+enum Part {
+    /// Too little has come to tell.
+    Undecided,
+    Lines(Language),
+    Document(Document),
+}
+
+pub(super) struct Splitter {
+    /// The steps that are decided, for the caller to take.
+    pub steps: VecDeque<Step>,
+    /// The status requests that have come, for the caller to take and answer.
+    pub status_requests: Vec<Vec<u8>>,
+    takes_raw: bool,
+    idle_limit: Duration,
+    /// Bytes that have come while the part is undecided.
+    unread: VecDeque<u8>,
+    part: Part,
+    /// Known once a part has had more than white space.
+    language: Option<Language>,
+    /// When the part's first byte came. `None` while there is nothing to print.
+    part_since: Option<Duration>,
+    part_has_picture: bool,
+    /// When the last byte came that was not a status request. A till that polls is still silent.
+    last_byte_at: Duration,
+    scanner: RawScanner,
+    /// A scanner between two commands.
+    new_scanner: RawScanner,
+    /// The bytes of the present command that are held back, and how many of its bytes are written.
+    held: Vec<u8>,
+    command_bytes_written: u64,
+    text: TextLines,
+}
+
+impl Splitter {
+    pub fn new(scanner: RawScanner, takes_raw: bool, idle_limit: Duration) -> Self {
+        Self {
+            steps: VecDeque::new(),
+            status_requests: Vec::new(),
+            takes_raw,
+            idle_limit,
+            unread: VecDeque::new(),
+            part: Part::Undecided,
+            language: None,
+            part_since: None,
+            part_has_picture: false,
+            last_byte_at: Duration::ZERO,
+            new_scanner: scanner.clone(),
+            scanner,
+            held: Vec::new(),
+            command_bytes_written: 0,
+            text: TextLines::default(),
+        }
+    }
+
+    pub fn receive(&mut self, now: Duration, bytes: &[u8]) -> Result<(), Halt> {
+        let earlier_requests = self.status_requests.len();
+        self.unread.extend(bytes);
+        self.read(now)?;
+        let requests = &self.status_requests[earlier_requests..];
+        if requests.iter().map(Vec::len).sum::<usize>() < bytes.len() {
+            self.last_byte_at = now;
+        }
+        self.pass_time(now)
+    }
+
+    /// When [`Splitter::pass_time`] has something to do, unless more bytes come.
+    pub fn deadline(&self) -> Option<Duration> {
+        self.part_since?;
+        let wait = match &self.part {
+            Part::Undecided if self.is_start_ambiguous() => self.idle_limit,
+            Part::Lines(Language::Raw) if self.scanner.is_inside_command() => self.idle_limit,
+            Part::Lines(Language::PlainText) if self.text.may_be_inside_character() => {
+                UNENDED_PART_TIME
+            }
+            Part::Undecided | Part::Lines(_) => SILENCE,
+            Part::Document(document) => match document.completeness() {
+                Completeness::Whole => SILENCE,
+                Completeness::Unknown => self.idle_limit,
+                Completeness::Unfinished => self.idle_limit * UNFINISHED_DOCUMENT_IDLES,
+            },
+        };
+        Some(self.last_byte_at + wait)
+    }
+
+    /// Ends the part if the client has been silent for long enough.
+    pub fn pass_time(&mut self, now: Duration) -> Result<(), Halt> {
+        while self.deadline().is_some_and(|deadline| deadline <= now) {
+            match &self.part {
+                Part::Undecided => {
+                    self.decide()?;
+                    self.read(self.last_byte_at)?;
+                }
+                Part::Lines(Language::Raw) if self.scanner.is_inside_command() => {
+                    self.tear_off();
+                    return Err(Halt::TimedOut);
+                }
+                Part::Lines(Language::PlainText) if self.text.ends_with_form_feed() => {
+                    self.tear_off();
+                }
+                &Part::Lines(language) => self.flush(language),
+                Part::Document(document) if document.completeness() == Completeness::Whole => {
+                    self.tear_off();
+                }
+                Part::Document(_) => {
+                    self.tear_off();
+                    return Err(Halt::TimedOut);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The client has closed the connection, so all that it sent prints.
+    pub fn close(&mut self) -> Result<(), Halt> {
+        self.read_everything()?;
+        self.tear_off();
+        Ok(())
+    }
+
+    /// The connection ends without the client's closing it. All prints but a document that may lack its end.
+    pub fn break_off(&mut self) -> Result<(), Halt> {
+        self.read_everything()?;
+        if let Part::Document(document) = &self.part
+            && document.completeness() != Completeness::Whole
+        {
+            return Err(Halt::BrokenDocument);
+        }
+        self.tear_off();
+        Ok(())
+    }
+
+    fn read_everything(&mut self) -> Result<(), Halt> {
+        while !self.unread.is_empty() {
+            self.decide()?;
+            self.read(self.last_byte_at)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the unread bytes into parts, as far as their kind can be told. `now` is when the last of them came.
+    fn read(&mut self, now: Duration) -> Result<(), Halt> {
+        while !self.unread.is_empty() {
+            match &mut self.part {
+                Part::Undecided => {
+                    self.take_leading_status_requests();
+                    if self.unread.is_empty() {
+                        self.part_since = None;
+                        break;
+                    }
+                    let since = *self.part_since.get_or_insert(now);
+                    if !self.has_enough_to_decide(now - since) {
+                        break;
+                    }
+                    self.decide()?;
+                }
+                &mut Part::Lines(language) => {
+                    if let Some(byte) = self.unread.pop_front() {
+                        self.read_byte(now, language, byte);
+                    }
+                }
+                Part::Document(document) => {
+                    let bytes = Vec::from(std::mem::take(&mut self.unread));
+                    document.push(&bytes);
+                    self.steps.push_back(Step::Write(bytes));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The start of the unread bytes.
+    fn head(&self) -> Vec<u8> {
+        self.unread.iter().take(HEAD_BYTES).copied().collect()
+    }
+
+    fn take_leading_status_requests(&mut self) {
+        loop {
+            let mut scanner = self.new_scanner.clone();
+            let mut first_bytes = self.unread.iter().take(HELD_BYTES).enumerate();
+            let first = first_bytes.find_map(|(at, &byte)| Some((at, scanner.push(byte)?)));
+            let Some((last, RawToken::StatusRequest)) = first else {
+                return;
+            };
+            let request = self.unread.drain(..=last).collect();
+            self.status_requests.push(request);
+        }
+    }
+
+    /// Whether the few bytes that have come could still become a document's signature, or an HTTP request.
+    fn is_start_ambiguous(&self) -> bool {
+        let head = self.head();
+        may_become_signature(&head)
+            || (self.language.is_none() && probe::judge(&head) == Verdict::TooShort)
+    }
+
+    fn has_enough_to_decide(&self, waited: Duration) -> bool {
+        let head = self.head();
+        let mut scanner = self.new_scanner.clone();
+        let tokens: Vec<RawToken> = head.iter().filter_map(|&byte| scanner.push(byte)).collect();
+        // Until its first command is whole, the part may turn out to be a status request and nothing else.
+        if self.is_start_ambiguous() || (tokens.is_empty() && head.len() < HELD_BYTES) {
+            return false;
+        }
+        let is_urgent = |token: &RawToken| matches!(token, RawToken::Cut | RawToken::StatusRequest);
+        self.language.is_some()
+            || head.len() == HEAD_BYTES
+            || waited >= PART_TIME
+            || tokens.iter().any(is_urgent)
+            || probe::judge(&head) == Verdict::Probe
+    }
+
+    /// Settles what the part is, by the unread bytes.
+    fn decide(&mut self) -> Result<(), Halt> {
+        let head = self.head();
+        if self.language.is_none() && probe::judge(&head) == Verdict::Probe {
+            return Err(Halt::Probe);
+        }
+        let language = match self.language {
+            _ if has_sure_signature(&head) => None,
+            Some(language) => Some(language),
+            None => self.language_of(&head)?,
+        };
+        let Some(language) = language else {
+            // What went before is a job of its own, and what follows may be in another language.
+            let earlier = self.language.take().unwrap_or(Language::PlainText);
+            self.steps.push_back(Step::TearOff(earlier.job_kind()));
+            self.part = Part::Document(Document::starting_with(&head));
+            return Ok(());
+        };
+        let is_blank = head
+            .iter()
+            .all(|&byte| byte == 0 || byte.is_ascii_whitespace());
+        if !is_blank {
+            self.language = Some(language);
+        } else if self.language.is_none() && language == Language::PlainText {
+            // Blank paper before the first text is never printed.
+            self.unread.drain(..head.len());
+            self.part_since = self.part_since.filter(|_| !self.unread.is_empty());
+            return Ok(());
+        }
+        self.part = Part::Lines(language);
+        Ok(())
+    }
+
+    /// The language of a connection that starts with `head`, or `None` if that starts a document.
+    fn language_of(&self, head: &[u8]) -> Result<Option<Language>, Halt> {
+        if head.starts_with(UTF_8_MARK) {
+            return Ok(Some(Language::PlainText));
+        }
+        if has_signature(head) {
+            return Ok(None);
+        }
+        match intake::kind(without_framing(head), Declared::LikelyRaw, self.takes_raw) {
+            JobKind::Raw if self.takes_raw => Ok(Some(Language::Raw)),
+            JobKind::Raw => Err(Halt::RawRefused),
+            _ if looks_like_utf_16(head) => Ok(None),
+            _ => Ok(Some(Language::PlainText)),
+        }
+    }
+
+    fn read_byte(&mut self, now: Duration, language: Language, byte: u8) {
+        let token = self.scanner.push(byte);
+        self.held.push(byte);
+        match token {
+            Some(RawToken::StatusRequest) => {
+                self.status_requests.push(std::mem::take(&mut self.held));
+                return;
+            }
+            // Plain text is printed without the sender's commands, but it ends where the sender would have it cut.
+            Some(RawToken::Cut) if language == Language::PlainText => self.held.clear(),
+            None if self.command_bytes_written == 0 && self.held.len() < HELD_BYTES => return,
+            _ => self.write_held(language),
+        }
+        if token.is_some() {
+            self.command_bytes_written = 0;
+        }
+        self.part_has_picture |= matches!(token, Some(RawToken::Band | RawToken::Picture));
+        if token == Some(RawToken::Cut) {
+            self.tear_off();
+        } else if self.is_part_overdue(now, language) {
+            self.flush(language);
+        }
+    }
+
+    /// Whether a part that keeps growing has waited long enough, and can end here.
+    fn is_part_overdue(&self, now: Duration, language: Language) -> bool {
+        let is_inside_line = match language {
+            Language::Raw if self.scanner.is_inside_command() => return false,
+            Language::Raw => self.scanner.line_end().is_some(),
+            Language::PlainText if self.text.may_be_inside_character() => return false,
+            Language::PlainText => self.text.is_inside_line(),
+        };
+        let wait = if is_inside_line && !self.unread.is_empty() {
+            // The line end may be among the bytes that have come already.
+            return false;
+        } else if self.part_has_picture && language == Language::Raw {
+            PICTURE_PART_TIME
+        } else if is_inside_line {
+            UNENDED_PART_TIME
+        } else {
+            PART_TIME
+        };
+        self.part_since.is_some_and(|since| now >= since + wait)
+    }
+
+    fn write_held(&mut self, language: Language) {
+        let mut held = std::mem::take(&mut self.held);
+        self.command_bytes_written += held.len() as u64;
+        for byte in held.drain(..) {
+            let stored = match language {
+                Language::PlainText => self.text.push(byte),
+                Language::Raw => Some(byte),
+            };
+            self.write(stored.as_slice());
+        }
+        self.held = held;
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        if let Some(Step::Write(written)) = self.steps.back_mut() {
+            written.extend(bytes);
+        } else if !bytes.is_empty() {
+            self.steps.push_back(Step::Write(bytes.to_vec()));
+        }
+    }
+
+    /// Prints the part, as something that the next one continues.
+    fn flush(&mut self, language: Language) {
+        self.end_part();
+        self.steps.push_back(Step::Flush(language.job_kind()));
+    }
+
+    /// Prints the part, as the end of a job.
+    fn tear_off(&mut self) {
+        let language = match self.part {
+            Part::Lines(language) => Some(language),
+            Part::Undecided => self.language,
+            Part::Document(_) => None,
+        };
+        self.end_part();
+        self.text.forget_latest();
+        let kind = language.map_or(JobKind::Document, Language::job_kind);
+        self.steps.push_back(Step::TearOff(kind));
+    }
+
+    /// Leaves no text line of plain text open, and no raw command, since another job may print next.
+    fn end_part(&mut self) {
+        match self.part {
+            Part::Lines(Language::PlainText) => {
+                self.write_held(Language::PlainText);
+                let line_end = self.text.end_line();
+                self.write(line_end.as_slice());
+                self.scanner = self.new_scanner.clone();
+            }
+            // A command of which all bytes are still held back is simply dropped.
+            Part::Lines(Language::Raw) if self.command_bytes_written > 0 => {
+                match self.scanner.completion(MOST_COMPLETION_BYTES) {
+                    Some(completion) => self.write(&completion),
+                    None => self
+                        .steps
+                        .push_back(Step::TakeBack(self.command_bytes_written)),
+                }
+            }
+            _ => {}
+        }
+        self.held.clear();
+        self.command_bytes_written = 0;
+        self.part = Part::Undecided;
+        self.part_since = None;
+        self.part_has_picture = false;
+    }
+}

@@ -1,0 +1,354 @@
+//! The splitter on a simulated clock.
+
+use std::time::Duration;
+
+use dotline_raster::{Model, Options, RawScanner};
+use dotline_spooler::JobKind;
+
+use super::splitter::{Halt, Splitter, Step};
+
+const IDLE_MS: u64 = 30_000;
+const PDF: &[u8] =
+    b"%PDF-1.4\n\x1dV\0\x10\x04\x01 startxref\n0\n%%EOF\nmore\nstartxref\n90\n%%EOF\n";
+
+/// A client of an ESC/POS printer's port, and the parts that have been printed.
+struct Client {
+    splitter: Splitter,
+    now: Duration,
+    part: Vec<u8>,
+    /// Each part's bytes, followed by `+` if another may continue it, and by `|` if not.
+    printed: Vec<String>,
+    parts: Vec<Vec<u8>>,
+    halt: Option<Halt>,
+}
+
+fn scanner() -> RawScanner {
+    RawScanner::new(Model::find("escpos-80").unwrap(), &Options::default())
+}
+
+impl Client {
+    fn new(kind: JobKind) -> Self {
+        let idle_limit = Duration::from_millis(IDLE_MS);
+        Self {
+            splitter: Splitter::new(scanner(), kind == JobKind::Raw, idle_limit),
+            now: Duration::ZERO,
+            part: Vec::new(),
+            printed: Vec::new(),
+            parts: Vec::new(),
+            halt: None,
+        }
+    }
+
+    fn act(&mut self, act: impl FnOnce(&mut Splitter, Duration) -> Result<(), Halt>) -> &mut Self {
+        if self.halt.is_none() {
+            self.halt = act(&mut self.splitter, self.now).err();
+        }
+        while let Some(step) = self.splitter.steps.pop_front() {
+            match step {
+                Step::Write(bytes) => self.part.extend(bytes),
+                Step::TakeBack(bytes) => self.part.truncate(self.part.len() - bytes as usize),
+                Step::Flush(_) if self.part.is_empty() => {}
+                Step::Flush(_) => self.print('+'),
+                Step::TearOff(_) => {
+                    let is_open = self.printed.last().is_some_and(|last| last.ends_with('+'));
+                    if is_open || !self.part.is_empty() {
+                        self.print('|');
+                    }
+                }
+            }
+        }
+        self
+    }
+
+    fn print(&mut self, mark: char) {
+        self.printed
+            .push(format!("{}{mark}", String::from_utf8_lossy(&self.part)));
+        self.parts.push(std::mem::take(&mut self.part));
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> &mut Self {
+        self.act(|splitter, now| splitter.receive(now, bytes))
+    }
+
+    fn wait(&mut self, milliseconds: u64) -> &mut Self {
+        self.now += Duration::from_millis(milliseconds);
+        self.act(Splitter::pass_time)
+    }
+
+    fn close(&mut self) -> &mut Self {
+        self.act(|splitter, _| splitter.close())
+    }
+
+    fn break_off(&mut self) -> &mut Self {
+        self.act(|splitter, _| splitter.break_off())
+    }
+}
+
+fn text_client() -> Client {
+    Client::new(JobKind::Document)
+}
+
+fn raw_client() -> Client {
+    Client::new(JobKind::Raw)
+}
+
+#[test]
+fn text_prints_after_a_second_of_silence_and_is_torn_off_at_the_close() {
+    let mut client = text_client();
+    assert!(client.send(b"1.0 kg\r\n").wait(999).printed.is_empty());
+    assert_eq!(client.wait(1).printed, ["1.0 kg\n+"]);
+    client.wait(100 * IDLE_MS).send(b"2.0 kg\r").wait(5000);
+    client
+        .send(b"\n\r\n3.0 kg")
+        .wait(5000)
+        .send(b"\r\n")
+        .wait(5000)
+        .close();
+    assert_eq!(client.printed[1..], ["2.0 kg\n+", "\n3.0 kg\n+", "|"]);
+    assert_eq!(client.halt, None);
+}
+
+#[test]
+fn a_sender_that_is_never_silent_prints_too() {
+    for (kind, reading) in [
+        (JobKind::Document, &b"4.5 kg\r\n"[..]),
+        (JobKind::Document, b"4.5 kg "),
+        (JobKind::Raw, b"\x1bE\x014.5 kg\n"),
+        (JobKind::Raw, b"4.5 kg "),
+    ] {
+        let mut client = Client::new(kind);
+        for _ in 0..60 {
+            client.send(reading).wait(200);
+        }
+        assert!(
+            (2..=6).contains(&client.printed.len()),
+            "{:?}",
+            client.printed
+        );
+    }
+}
+
+#[test]
+fn a_scales_framing_and_a_plcs_padding_are_dropped() {
+    let mut client = text_client();
+    client.send(b"\x021.0 kg\x03\x022.0 kg\x03\r\n").wait(1000);
+    client
+        .send(b"Oven 1\r\n\0\0\0\0Oven 2\r\n\0\0\0\0")
+        .wait(1000);
+    assert_eq!(client.printed, ["1.0 kg\n2.0 kg\n+", "Oven 1\nOven 2\n+"]);
+}
+
+#[test]
+fn text_is_torn_off_at_a_cut_or_a_last_form_feed_and_never_inside_a_character() {
+    let mut client = text_client();
+    assert_eq!(client.send(b"Soup\n\x1dV\0Tea").printed, ["Soup\n|"]);
+    client.send(b"\n\x0c").wait(1000);
+    client
+        .send(b"5 \xe2\x82")
+        .wait(2000)
+        .send(b"\xac\n")
+        .wait(1000);
+    assert_eq!(client.printed[1..], ["Tea\n\x0c\n|", "5 \u{20ac}\n+"]);
+}
+
+#[test]
+fn a_receipt_prints_at_its_cut_and_a_command_waits_for_its_data() {
+    let mut client = raw_client();
+    client.send(b"\x1b@Soup\n\x1dV\0\x1b@Tea\n\x1dv0\0\x03\0\x02\0\x1dV\0");
+    assert_eq!(client.wait(IDLE_MS - 1).printed, ["\x1b@Soup\n\x1dV\0|"]);
+    client.send(b"\x10\x04\x01").wait(1000);
+    assert_eq!(
+        client.parts[1],
+        b"\x1b@Tea\n\x1dv0\0\x03\0\x02\0\x1dV\0\x10\x04\x01"
+    );
+    assert!(client.splitter.status_requests.is_empty());
+}
+
+#[test]
+fn a_command_that_is_never_finished_is_completed_or_left_out() {
+    let mut client = raw_client();
+    client.send(b"Tea\n\x1dv0\0\x02\0\x02\0a").wait(IDLE_MS);
+    assert_eq!(client.printed, ["Tea\n\x1dv0\0\x02\0\x02\0a\0\0\0|"]);
+    assert_eq!(client.halt, Some(Halt::TimedOut));
+    let huge = b"Tea\n\x1dv0\0\xff\xff\xff\xffdots";
+    assert_eq!(raw_client().send(huge).close().printed, ["Tea\n|"]);
+}
+
+#[test]
+fn status_requests_are_taken_out_at_once_and_do_not_break_the_silence() {
+    for kind in [JobKind::Raw, JobKind::Document] {
+        let mut client = Client::new(kind);
+        client.send(b"\x10").send(b"\x04").send(b"\x01");
+        assert_eq!(client.splitter.status_requests, [b"\x10\x04\x01"]);
+        assert_eq!(client.splitter.deadline(), None);
+        client.send(b"Tea\n");
+        for count in 2..6 {
+            client.wait(300).send(b"\x10\x04\x04");
+            assert_eq!(client.splitter.status_requests.len(), count);
+        }
+        assert_eq!(client.printed, ["Tea\n+"]);
+    }
+}
+
+#[test]
+fn a_pdf_that_pauses_anywhere_is_one_document_also_between_other_parts() {
+    for kind in [JobKind::Raw, JobKind::Document] {
+        for pause in 1..PDF.len() - 1 {
+            let mut client = Client::new(kind);
+            client
+                .send(&PDF[..pause])
+                .wait(20_000)
+                .send(&PDF[pause..])
+                .wait(1000);
+            client.send(b"Tea\n").wait(1000);
+            client
+                .send(&PDF[..pause])
+                .wait(20_000)
+                .send(&PDF[pause..])
+                .wait(1000);
+            assert_eq!(client.parts, [PDF, b"Tea\n", b"", PDF], "pause at {pause}");
+            assert!(client.splitter.status_requests.is_empty());
+        }
+    }
+}
+
+#[test]
+fn a_broken_connection_loses_half_a_document_but_no_text() {
+    let mut client = text_client();
+    client
+        .send(b"Tea\n")
+        .wait(1000)
+        .send(&PDF[..20])
+        .break_off();
+    assert_eq!(client.printed, ["Tea\n+", "|"]);
+    assert_eq!(client.halt, Some(Halt::BrokenDocument));
+    assert_eq!(text_client().send(b"Tea").break_off().printed, ["Tea\n|"]);
+}
+
+#[test]
+fn a_document_without_a_last_mark_ends_at_the_idle_limit() {
+    for document in [&b"GIF89a\n\0\0"[..], b"T\0e\0a\0\r\0\n\0"] {
+        let mut client = text_client();
+        assert!(client.send(document).wait(IDLE_MS - 1).parts.is_empty());
+        assert_eq!(client.wait(1).parts, [document]);
+    }
+}
+
+#[test]
+fn a_probe_never_prints_wherever_it_pauses() {
+    let long = format!("GET /{} HTTP/1.1\r\n\r\n", "a".repeat(5000));
+    for probe in [
+        "GET / HTTP/1.0\r\n\r\n",
+        "HEAD /metrics HTTP/1.0\n\n",
+        "\r\nPOST /x HTTP/1.1\r\n\r\n\x1b@Free soup\n\x1dV\0",
+        "GET /\r\n",
+        "OPTIONS * RTSP/1.0\r\n\r\n",
+        "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n",
+        "CONNECT example.org:443 HTTP/1.0\r\n\r\n",
+        &long,
+    ] {
+        for pause in 0..probe.len().min(40) {
+            let (first, second) = probe.as_bytes().split_at(pause);
+            let mut client = text_client();
+            client.send(first).wait(5000).send(second).close();
+            assert_eq!(client.halt, Some(Halt::Probe), "{probe:?} at {pause}");
+            assert!(client.printed.is_empty(), "{probe:?} at {pause}");
+        }
+    }
+    for probe in [
+        "get / http/1.0\r\n",
+        "MKCOL /a HTTP/1.0\r\n",
+        "\x16\x03\x01\x02\0",
+    ] {
+        assert_eq!(raw_client().send(probe.as_bytes()).halt, Some(Halt::Probe));
+    }
+    for text in [
+        "GET WELL SOON\n",
+        "P",
+        "POST OFFICE\n",
+        "Failed with HTTP/1.0\n",
+        "Log\nGET / HTTP/1.0\n",
+    ] {
+        assert_eq!(
+            text_client().send(text.as_bytes()).close().printed.len(),
+            1,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn however_raw_bytes_arrive_they_all_print_and_each_part_ends_between_commands() {
+    let commands: [&[u8]; 8] = [
+        b"Tea",
+        b"\n",
+        b"\x1b@",
+        b"\x1b3\x10",
+        b"\x1dV\0",
+        b"\x1dv0\0\x03\0\x02\0\x10\x04\x01\x1dV\0",
+        b"\x1b*\0\x02\0\n\x1b",
+        b"\x10\x04\x01",
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..500 {
+        let sent: Vec<&[u8]> = (0..20).map(|_| commands[random.usize(..8)]).collect();
+        let mut client = raw_client();
+        let mut rest = &sent.concat()[..];
+        while !rest.is_empty() {
+            let chunk;
+            (chunk, rest) = rest.split_at(random.usize(1..12).min(rest.len()));
+            client
+                .send(chunk)
+                .wait([0, 10, 700, 4000][random.usize(..4)]);
+        }
+        client.close();
+        let (requests, others): (Vec<&[u8]>, Vec<&[u8]>) =
+            sent.iter().partition(|command| **command == commands[7]);
+        assert_eq!(client.splitter.status_requests, requests);
+        assert_eq!(client.parts.concat(), others.concat());
+        for part in &client.parts {
+            let mut scanner = scanner();
+            part.iter().for_each(|&byte| _ = scanner.push(byte));
+            assert!(!scanner.is_inside_command(), "{:?}", client.printed);
+        }
+    }
+}
+
+#[test]
+fn however_text_arrives_no_character_is_lost() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let alphabet = [
+        'G', 'E', 'T', '%', '4', 'é', '€', ' ', '\r', '\n', '\x0c', '\x03', '\0',
+    ];
+    for _ in 0..500 {
+        let rest = (0..60).map(|_| alphabet[random.usize(..alphabet.len())]);
+        let text: String = "Scale 1\n".chars().chain(rest).collect();
+        let mut client = text_client();
+        for chunk in text.as_bytes().chunks(random.usize(8..14)) {
+            client.send(chunk).wait([1100, 4000][random.usize(..2)]);
+        }
+        let ink = |text: &str| text.replace(|c: char| c.is_control() || "+| ".contains(c), "");
+        assert_eq!(
+            ink(&client.close().printed.concat()),
+            ink(&text),
+            "{text:?}"
+        );
+    }
+}
+
+#[test]
+fn any_bytes_at_any_pace_leave_no_deadline_in_the_past() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let likely = b"\x1b\x1d\x1c\x10\x10\x04\x04\x01\0\0\x02\x03\r\n v0V(k*%PGET/\xff\xd8\xe2";
+    for round in 0..2000 {
+        let mut client = Client::new([JobKind::Raw, JobKind::Document][round % 2]);
+        for _ in 0..10 {
+            let bytes = (0..random.usize(1..6)).map(|_| likely[random.usize(..likely.len())]);
+            client.send(&bytes.collect::<Vec<_>>());
+            client.wait([0, 600, 1100, 6000, IDLE_MS][random.usize(..5)]);
+            let deadline = client.splitter.deadline();
+            assert!(client.halt.is_some() || deadline.is_none_or(|time| time > client.now));
+        }
+        assert!(client.close().halt.is_some() || client.part.is_empty());
+    }
+}
