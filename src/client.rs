@@ -7,13 +7,18 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use serde_json::Value;
-use ureq::http::{Method, Request};
+use dotline_ippserver::api::{Failure, Printer};
+use serde::de::DeserializeOwned;
+use ureq::http::{Method, Request, StatusCode, request};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{AsSendBody, http::Uri};
 
 use crate::config::{self, Location};
-use crate::table::text;
+use crate::output::printable;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// For a GET only. An upload or a device command may take any time.
+const QUERY_TIMEOUT: Duration = Duration::from_secs(15);
 
 #[derive(clap::Args)]
 #[group(id = "client")]
@@ -35,11 +40,8 @@ pub struct Client {
 
 impl Args {
     pub fn connect(&self) -> Result<Client> {
-        self.connect_to(
-            Location::default()
-                .load()
-                .map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen),
-        )
+        let settings = Location::default().load();
+        self.connect_to(settings.map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen))
     }
 
     /// Without `--server`, the server is the one of this machine that listens at `listen`.
@@ -66,7 +68,7 @@ impl Args {
             .http_status_as_error(false)
             .proxy(None)
             .max_redirects(0)
-            .timeout_connect(Some(Duration::from_secs(5)))
+            .timeout_connect(Some(CONNECT_TIMEOUT))
             .tls_config(
                 tls.root_certs(RootCerts::new_with_certs(trusted.as_slice()))
                     .build(),
@@ -84,7 +86,7 @@ impl Args {
     }
 }
 
-/// Takes any of the server's URLs, or its bare address.
+/// The origin of a server that is named by any of its URLs, or by its bare address.
 fn origin(url: &str) -> Result<String> {
     let (scheme, rest) = url.split_once("://").unwrap_or(("", url));
     let wrong = || anyhow!("{url:?} is not a server; write it as http://HOST:PORT");
@@ -104,78 +106,98 @@ fn origin(url: &str) -> Result<String> {
 }
 
 impl Client {
-    pub fn get(&self, path: &str, query: &[(&str, &str)]) -> Result<Value> {
+    pub fn get<T: DeserializeOwned>(&self, path: &str, query: &[(&str, &str)]) -> Result<T> {
         self.call(Method::GET, path, query, ())
     }
 
-    pub fn post(&self, path: &str, query: &[(&str, &str)], body: impl AsSendBody) -> Result<Value> {
+    pub fn post<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        query: &[(&str, &str)],
+        body: impl AsSendBody,
+    ) -> Result<T> {
         self.call(Method::POST, path, query, body)
     }
 
-    /// The path of the named printer, or of the first one.
-    pub fn printer_path(&self, name: Option<&str>) -> Result<String> {
-        let name = match name {
-            Some(name) => name.into(),
-            None => text(&self.get("printers", &[])?[0]["name"]),
-        };
-        Ok(format!(
-            "printers/{}",
-            form_urlencoded::byte_serialize(name.as_bytes()).collect::<String>()
-        ))
+    /// Every printer, with the default one first.
+    pub fn printers(&self) -> Result<Vec<Printer>> {
+        self.get("printers", &[])
     }
 
-    fn call(
+    /// The path of the named printer, or of the default one.
+    pub fn printer_path(&self, name: Option<&str>) -> Result<String> {
+        let name = match name {
+            Some(name) => name.to_owned(),
+            None => {
+                let default = self.printers()?.into_iter().next();
+                default.context("the server has no printer")?.name
+            }
+        };
+        let name: String = form_urlencoded::byte_serialize(name.as_bytes()).collect();
+        Ok(format!("printers/{name}"))
+    }
+
+    fn call<T: DeserializeOwned>(
         &self,
         method: Method,
         path: &str,
         query: &[(&str, &str)],
         body: impl AsSendBody,
-    ) -> Result<Value> {
-        let Self {
-            agent,
-            origin,
-            user,
-        } = self;
+    ) -> Result<T> {
+        let origin = &self.origin;
+        let timeout = (method == Method::GET).then_some(QUERY_TIMEOUT);
+        let request = self.request(method, path, query).body(body)?;
+        let request = self
+            .agent
+            .configure_request(request)
+            .timeout_global(timeout);
+        let mut response = self
+            .agent
+            .run(request.build())
+            .map_err(|error| no_answer(origin, &error))?;
+        let status = response.status();
+        let body = std::io::BufReader::new(response.body_mut().as_reader());
+        let not_dotline =
+            |_| anyhow!("{origin} answers {status}, but not as dotline does; check --server");
+        if status.is_success() {
+            return serde_json::from_reader(body).map_err(not_dotline);
+        }
+        let failure: Failure = serde_json::from_reader(body).map_err(not_dotline)?;
+        let message = printable(&failure.error);
+        if status == StatusCode::UNAUTHORIZED {
+            bail!("{message}; put it in DOTLINE_PASSWORD");
+        }
+        bail!("{message}")
+    }
+
+    fn request(&self, method: Method, path: &str, query: &[(&str, &str)]) -> request::Builder {
         let query = form_urlencoded::Serializer::new(String::new())
             .extend_pairs(query)
-            .append_pair("user", user)
+            .append_pair("user", &self.user)
             .finish();
-        let mut request = Request::builder()
-            .method(method)
-            .uri(format!("{origin}/api/v1/{path}?{query}"));
+        let uri = format!("{}/api/v1/{path}?{query}", self.origin);
+        let mut request = Request::builder().method(method).uri(uri);
         if path.ends_with("/jobs") {
-            // So that a refusal comes before the document goes.
+            // This lets the server refuse a job before its document is uploaded.
             request = request.header("expect", "100-continue");
         }
         if let Ok(password) = std::env::var("DOTLINE_PASSWORD") {
-            let credentials =
-                BASE64_STANDARD.encode(format!("{}:{password}", user.replace(':', " ")));
+            let user = self.user.replace(':', " ");
+            let credentials = BASE64_STANDARD.encode(format!("{user}:{password}"));
             request = request.header("authorization", format!("Basic {credentials}"));
         }
-        // An upload or a device command takes its time, but a question has a quick answer.
-        let patience =
-            Some(Duration::from_secs(15)).filter(|_| request.method_ref() == Some(&Method::GET));
-        let request = agent
-            .configure_request(request.body(body)?)
-            .timeout_global(patience)
-            .build();
-        let mut response = agent.run(request).map_err(|error| match error.to_string() {
-            cause if cause.contains("certificate") => {
-                anyhow!("{origin} is not trusted ({cause}); give --certificate a copy of the server's certificate")
-            }
-            cause => anyhow!("no answer from {origin} ({cause}); start `dotline serve`, or give --server"),
-        })?;
-        let status = response.status();
-        let answer: Value =
-            serde_json::from_reader(std::io::BufReader::new(response.body_mut().as_reader()))
-                .map_err(|_| {
-                    anyhow!("{origin} answers {status}, but not as dotline does; check --server")
-                })?;
-        match status.as_u16() {
-            200..300 => Ok(answer),
-            401 => bail!("{}; put it in DOTLINE_PASSWORD", text(&answer["error"])),
-            _ => bail!("{}", text(&answer["error"])),
-        }
+        request
+    }
+}
+
+fn no_answer(origin: &str, error: &ureq::Error) -> anyhow::Error {
+    let cause = error.to_string();
+    if cause.contains("certificate") {
+        anyhow!(
+            "{origin} is not trusted ({cause}); give --certificate a copy of the server's certificate"
+        )
+    } else {
+        anyhow!("no answer from {origin} ({cause}); start `dotline serve`, or give --server")
     }
 }
 

@@ -1,31 +1,18 @@
 //! The `dotline` command line.
 
-/// Prints a line. Unlike `println!`, it gives an error when the reader has gone.
-macro_rules! say {
-    ($($words:tt)*) => {{
-        use std::io::Write as _;
-        writeln!(std::io::stdout(), $($words)*)
-    }};
-}
-
-/// Prints a line beside the output, for whoever is watching.
-macro_rules! remark {
-    ($($words:tt)*) => {{
-        use std::io::Write as _;
-        let _ = writeln!(std::io::stderr(), $($words)*);
-    }};
-}
+#[macro_use]
+mod output;
 
 mod client;
 mod command;
 mod config;
 mod job_options;
 mod logging;
+mod progress;
 mod shutdown;
 mod stream;
 mod table;
 
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -50,19 +37,11 @@ fn main() -> ExitCode {
         return dotline_spooler::serve_render_request();
     }
     let cli = Cli::parse();
-    match cli
-        .command
-        .unwrap_or(command::Command::Serve(cli.serve))
-        .run()
-    {
+    let command = cli.command.unwrap_or(command::Command::Serve(cli.serve));
+    match command.run().and_then(|()| output::check()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error)
-            if error.downcast_ref().map(std::io::Error::kind) == Some(ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
         Err(error) => {
-            remark!("dotline: {error:#}");
+            errln!("dotline: {error:#}");
             ExitCode::FAILURE
         }
     }

@@ -26,8 +26,8 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     if is_standard(path) {
-        io::stdout().write_all(bytes)?;
-        return Ok(io::stdout().flush()?);
+        crate::output::write(bytes);
+        return Ok(());
     }
     std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }

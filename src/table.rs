@@ -1,6 +1,9 @@
 //! Lists, as columns for a person or as JSON for a script.
 
-use serde_json::Value;
+use anyhow::Result;
+use serde::Serialize;
+
+use crate::output::printable;
 
 #[derive(clap::Args)]
 pub struct Format {
@@ -10,44 +13,39 @@ pub struct Format {
 }
 
 impl Format {
-    /// Prints an array. `none` is said in place of an empty table.
-    pub fn list<const N: usize>(
+    /// Prints `items`, with `row` giving the cells of each. `if_empty` replaces an empty table.
+    pub fn list<T: Serialize, const N: usize>(
         &self,
-        items: &Value,
-        none: &str,
+        items: &[T],
+        if_empty: &str,
         headings: [&str; N],
-        row: impl Fn(&Value) -> [String; N],
-    ) -> anyhow::Result<()> {
-        let mut rows: Vec<_> = items.as_array().into_iter().flatten().map(row).collect();
+        row: impl Fn(&T) -> [String; N],
+    ) -> Result<()> {
         if self.json {
-            return Ok(say!("{items:#}")?);
-        } else if rows.is_empty() {
-            return Ok(say!("{none}")?);
-        }
-        rows.insert(0, headings.map(String::from));
-        let widths: [usize; N] = std::array::from_fn(|column| {
-            rows.iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        });
-        for row in rows {
-            let line: String = row
-                .iter()
-                .zip(widths)
-                .map(|(cell, width)| format!("{cell:width$}  "))
-                .collect();
-            say!("{}", line.trim_end())?;
+            outln!("{:#}", serde_json::to_value(items)?);
+        } else if items.is_empty() {
+            outln!("{if_empty}");
+        } else {
+            let mut rows = vec![headings.map(String::from)];
+            rows.extend(items.iter().map(row));
+            print_columns(&rows);
         }
         Ok(())
     }
 }
 
-/// A JSON value as one line that a terminal cannot take for a command.
-pub fn text(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.replace(char::is_control, " "),
-        other => other.to_string(),
+fn print_columns<const N: usize>(rows: &[[String; N]]) {
+    let mut widths = [0; N];
+    for row in rows {
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+    for row in rows {
+        let mut text = String::new();
+        for (cell, width) in row.iter().zip(widths) {
+            text += &format!("{:width$}  ", printable(cell));
+        }
+        outln!("{}", text.trim_end());
     }
 }

@@ -23,6 +23,7 @@ param(
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 
+[string] $driver = 'Microsoft IPP Class Driver'
 [string] $origin = "http://${Server}:$Port"
 try {
     [string[]] $offered = (Invoke-RestMethod -Uri "$origin/api/v1/printers").name
@@ -37,11 +38,15 @@ foreach ($name in $wanted) {
     } elseif (Get-Printer -Name $name -ErrorAction SilentlyContinue) {
         Write-Output "Windows has a printer '$name' already."
     } elseif ($PSCmdlet.ShouldProcess($name, 'Add the printer')) {
+        # Windows ships the class driver, but does not always have it installed.
+        if (-not (Get-PrinterDriver -Name $driver -ErrorAction SilentlyContinue)) {
+            Add-PrinterDriver -Name $driver
+        }
         [string] $url = "$origin/ipp/print/$name"
         if ((Get-Command Add-Printer).Parameters.ContainsKey('IppURL')) {
             Add-Printer -Name $name -IppURL $url
         } else {
-            Add-Printer -Name $name -PortName $url -DriverName 'Microsoft IPP Class Driver'
+            Add-Printer -Name $name -PortName $url -DriverName $driver
         }
         Write-Output "Added '$name'."
     }

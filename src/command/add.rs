@@ -18,7 +18,7 @@ pub struct Args {
     /// Where it is, such as serial:/dev/ttyUSB0?baud=38400&flow=hard or serial:COM3
     #[arg(long, value_name = "URI")]
     device: Device,
-    /// Its address on a shared line
+    /// Its address on a shared serial line
     #[arg(long, value_name = "N")]
     address: Option<u8>,
     #[command(flatten)]
@@ -41,10 +41,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut options = args.options.map();
-    options.extend(
-        args.address
-            .map(|address| ("address".into(), address.to_string())),
-    );
+    if let Some(address) = args.address {
+        options.insert("address".into(), address.to_string());
+    }
     let printer = PrinterConfig::new(&args.name, args.model, args.device.clone(), options)?;
     args.location.edit(|text| {
         let exists = text
@@ -64,16 +63,17 @@ pub fn run(args: &Args) -> Result<()> {
             table(args)
         ))
     })?;
-    say!(
+    outln!(
         "Added {} to {} ({}).",
         args.name,
         args.location.path().display(),
         printer.line_settings()
-    )?;
-    Ok(say!(
+    );
+    outln!(
         "A running server picks it up. Try `dotline test-page {}`.",
         args.name
-    )?)
+    );
+    Ok(())
 }
 
 fn table(args: &Args) -> Table {

@@ -1,12 +1,13 @@
 //! `dotline check`.
 
 use anyhow::{Result, ensure};
+use dotline_ippserver::api::{Printer, PrinterState};
 use dotline_spooler::PrinterConfig;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::client;
 use crate::config::Location;
-use crate::table::{Format, text};
+use crate::table::Format;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,44 +19,48 @@ pub struct Args {
     client: client::Args,
 }
 
+/// What the check of one printer found. The fields' names are those of `--json`.
+#[derive(Serialize)]
+struct Finding {
+    name: String,
+    device: String,
+    /// The settings of its serial line.
+    line: String,
+    ok: bool,
+    message: String,
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let (settings, path) = (args.location.load()?, args.location.path());
     settings.server.check_certificate()?;
-    // A port that the running server holds is its to report on.
-    let served = args
-        .client
-        .connect_to(settings.server.listen)
-        .and_then(|client| client.get("printers", &[]));
-    let served = served.unwrap_or_default();
-    let results: Vec<Value> = settings
-        .spooler
-        .printers
-        .iter()
-        .map(|printer| check(printer, &served))
-        .collect();
-    let failures = results
-        .iter()
-        .filter(|result| result["ok"] == false)
-        .count();
+    // A port that a running server has open cannot be opened again, so the server is asked about it.
+    let client = args.client.connect_to(settings.server.listen);
+    let served = client
+        .and_then(|client| client.printers())
+        .unwrap_or_default();
+    let printers = settings.spooler.printers.iter();
+    let findings: Vec<Finding> = printers.map(|printer| check(printer, &served)).collect();
     if !args.format.json {
-        say!(
-            "{} {}.",
-            path.display(),
-            if path.exists() {
-                "is valid"
-            } else {
-                "does not exist"
-            }
-        )?;
+        let verdict = if path.exists() {
+            "is valid"
+        } else {
+            "does not exist"
+        };
+        outln!("{} {verdict}.", path.display());
     }
-    let none =
+    let if_empty =
         "No printer is configured, so a virtual one is served. `dotline add` adds a real one.";
-    args.format.list(
-        &results.into(),
-        none,
-        ["PRINTER", "DEVICE", "LINE", ""],
-        |result| ["name", "device", "line", "message"].map(|field| text(&result[field])),
-    )?;
+    let headings = ["PRINTER", "DEVICE", "LINE", ""];
+    args.format.list(&findings, if_empty, headings, |finding| {
+        [
+            &finding.name,
+            &finding.device,
+            &finding.line,
+            &finding.message,
+        ]
+        .map(String::clone)
+    })?;
+    let failures = findings.iter().filter(|finding| !finding.ok).count();
     ensure!(
         failures == 0,
         "{failures} of the printers cannot be reached; see above"
@@ -63,28 +68,36 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn check(printer: &PrinterConfig, served: &Value) -> Value {
-    let (name, device) = (printer.name.as_str(), printer.device.to_string());
-    let live = served
-        .as_array()
-        .into_iter()
-        .flatten()
-        .find(|live| live["name"] == name && live["device"] == device);
-    let (ok, message) = match live {
+fn check(printer: &PrinterConfig, served: &[Printer]) -> Finding {
+    let device = printer.device.to_string();
+    let is_same =
+        |live: &&Printer| live.name == printer.name && live.device.as_ref() == Some(&device);
+    let (ok, message) = match served.iter().find(is_same) {
         Some(live) => (
-            live["state"] != "offline",
-            format!("In use by the server: {}", text(&live["message"])),
+            live.state != PrinterState::Offline,
+            format!("In use by the server: {}", live.message),
         ),
         None => match printer.try_device() {
-            Ok(Some(true)) => (true, "The port opens, and the printer is ready.".into()),
-            Ok(Some(false)) => (
-                true,
-                "The port opens, but the printer is not ready or its handshake is not wired."
-                    .into(),
-            ),
-            Ok(None) => (true, "The port opens.".into()),
+            Ok(is_ready) => (true, open_port_message(is_ready).into()),
             Err(error) => (false, format!("{error}.")),
         },
     };
-    json!({ "name": name, "device": device, "line": printer.line_settings(), "ok": ok, "message": message })
+    Finding {
+        name: printer.name.clone(),
+        device,
+        line: printer.line_settings(),
+        ok,
+        message,
+    }
+}
+
+/// `is_ready` is `None` where there is no handshake to ask.
+fn open_port_message(is_ready: Option<bool>) -> &'static str {
+    match is_ready {
+        Some(true) => "The port opens, and the printer is ready.",
+        Some(false) => {
+            "The port opens, but the printer is not ready or its handshake is not wired."
+        }
+        None => "The port opens.",
+    }
 }

@@ -1,9 +1,10 @@
 //! The commands that change a job or a printer with one request.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use dotline_ippserver::api::{Job, Printer};
 
 use crate::client::{self, Client};
-use crate::table::text;
+use crate::output::printable;
 
 #[derive(clap::Args)]
 pub struct JobArgs {
@@ -60,37 +61,33 @@ impl PrinterArgs {
 /// Acts on every job, also after one has refused.
 pub fn jobs(args: &JobArgs, action: &str) -> Result<()> {
     let client = args.client.connect()?;
-    let act = |id| {
-        let job = client.post(&format!("jobs/{id}/{action}"), &[], "")?;
-        Ok(say!("job {} is {}", job["id"], text(&job["state"]))?)
-    };
-    args.jobs
-        .iter()
-        .map(act)
-        .collect::<Vec<Result<()>>>()
-        .into_iter()
-        .collect()
+    let mut failures = Vec::new();
+    for id in &args.jobs {
+        match client.post::<Job>(&format!("jobs/{id}/{action}"), &[], "") {
+            Ok(job) => outln!("job {} is {}", job.id, job.state),
+            Err(error) => failures.push(error.to_string()),
+        }
+    }
+    failures.dedup();
+    ensure!(failures.is_empty(), "{}", failures.join("; "));
+    Ok(())
 }
 
 pub fn priority(args: &PriorityArgs) -> Result<()> {
-    let (path, value) = (
-        format!("jobs/{}/priority", args.job),
-        args.priority.to_string(),
-    );
-    let job = args
+    let path = format!("jobs/{}/priority", args.job);
+    let priority = args.priority.to_string();
+    let job: Job = args
         .client
         .connect()?
-        .post(&path, &[("priority", &value)], "")?;
-    Ok(say!("job {} has priority {}", job["id"], job["priority"])?)
+        .post(&path, &[("priority", &priority)], "")?;
+    outln!("job {} has priority {}", job.id, job.priority);
+    Ok(())
 }
 
 pub fn printer(args: &PrinterArgs, action: &str, query: &[(&str, &str)]) -> Result<()> {
     let (client, path) = args.connect()?;
-    let printer = client.post(&format!("{path}/{action}"), query, "")?;
-    Ok(say!(
-        "{}: {} Paper: {}%.",
-        text(&printer["name"]),
-        text(&printer["message"]),
-        printer["paper_percent"]
-    )?)
+    let printer: Printer = client.post(&format!("{path}/{action}"), query, "")?;
+    let state = printable(&format!("{}: {}", printer.name, printer.message));
+    outln!("{state} Paper: {}%.", printer.paper_percent);
+    Ok(())
 }

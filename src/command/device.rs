@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use dotline_raster::{BarcodeKind, DeviceCommand, Logo};
+use dotline_raster::{Answer, BarcodeKind, DeviceCommand, Logo};
 
 use crate::client;
 use crate::job_options::pair;
-use crate::table::text;
+use crate::output::printable;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,7 +16,7 @@ pub struct Args {
     /// The printer [default: the first]
     #[arg(long, short = 'd', value_name = "NAME", global = true)]
     printer: Option<String>,
-    /// How long to wait for the line and for the answer
+    /// How long to wait for the printer to be free, and for the answer
     #[arg(long, value_name = "SECONDS", default_value_t = 30, global = true)]
     timeout: u32,
     /// Print JSON
@@ -144,24 +144,18 @@ impl Command {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (command, client) = (
-        serde_json::to_vec(&args.command.resolve()?)?,
-        args.client.connect()?,
-    );
+    let command = serde_json::to_vec(&args.command.resolve()?)?;
+    let client = args.client.connect()?;
     let path = client.printer_path(args.printer.as_deref())? + "/device";
-    let answer = client.post(&path, &[("timeout", &args.timeout.to_string())], command)?;
-    match answer.as_object().filter(|_| !args.json) {
-        None => say!("{answer:#}")?,
-        Some(values) if values.is_empty() => say!("done")?,
-        Some(values) => {
-            for (name, value) in values {
-                let lines = value
-                    .as_str()
-                    .unwrap_or_default()
-                    .lines()
-                    .map(|line| text(&line.into()));
-                say!("{name}: {}", lines.collect::<Vec<_>>().join("\n"))?;
-            }
+    let answer: Answer = client.post(&path, &[("timeout", &args.timeout.to_string())], command)?;
+    if args.json {
+        outln!("{}", serde_json::to_string_pretty(&answer)?);
+    } else if answer.is_empty() {
+        outln!("done");
+    } else {
+        for (name, value) in &answer {
+            let text_lines: Vec<String> = value.lines().map(printable).collect();
+            outln!("{name}: {}", text_lines.join("\n"));
         }
     }
     Ok(())

@@ -1,7 +1,11 @@
 //! `dotline jobs`.
 
+use dotline_ippserver::api::Job;
+
 use crate::client;
-use crate::table::{Format, text};
+use crate::table::Format;
+
+const NAME_CHARACTERS: usize = 40;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,25 +29,19 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     if !args.all {
         query.push(("history", if args.queued { "0" } else { "20" }));
     }
-    let jobs = args.client.connect()?.get("jobs", &query)?;
-    args.format.list(
-        &jobs,
-        "There is no job.",
-        ["JOB", "PRINTER", "STATE", "DONE", "USER", "NAME", ""],
-        |job| {
-            let [id, printer, state, done, user, name, message] = [
-                "id", "printer", "state", "percent", "user", "name", "message",
-            ]
-            .map(|field| text(&job[field]));
+    let jobs: Vec<Job> = args.client.connect()?.get("jobs", &query)?;
+    let headings = ["JOB", "PRINTER", "STATE", "DONE", "USER", "NAME", ""];
+    args.format
+        .list(&jobs, "There is no job.", headings, |job| {
+            let name = job.name.as_deref().unwrap_or_default();
             [
-                id,
-                printer,
-                state,
-                done + "%",
-                user,
-                name.chars().take(40).collect(),
-                message,
+                job.id.to_string(),
+                job.printer.clone(),
+                job.state.to_string(),
+                format!("{}%", job.percent),
+                job.user.clone().unwrap_or_default(),
+                name.chars().take(NAME_CHARACTERS).collect(),
+                job.message.clone(),
             ]
-        },
-    )
+        })
 }

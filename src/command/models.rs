@@ -1,52 +1,53 @@
 //! `dotline models`.
 
 use dotline_raster::Model;
-use serde_json::json;
+use serde::Serialize;
 
-use crate::table::{Format, text};
+use crate::table::Format;
+
+/// The fields' names are those of `--json`.
+#[derive(Serialize)]
+struct Listing {
+    id: &'static str,
+    name: String,
+    dots: usize,
+    paper_width_mm: f64,
+    bauds: &'static [u32],
+    default_baud: u32,
+    /// The highest address.
+    addresses: Option<u8>,
+}
 
 pub fn run(format: &Format) -> anyhow::Result<()> {
-    let describe = |model: &Model| {
-        json!({
-            "id": model.id,
-            "name": format!("{} {}", model.make, model.name),
-            "dots": model.head.dots,
-            "paper_width_mm": model.paper_width_mm,
-            "bauds": model.bauds,
-            "default_baud": model.default_baud,
-            "addresses": model.addresses.as_ref().map(|range| range.end()),
-        })
+    let listing = |model: &Model| Listing {
+        id: model.id,
+        name: format!("{} {}", model.make, model.name),
+        dots: model.head.dots,
+        paper_width_mm: model.paper_width_mm,
+        bauds: model.bauds,
+        default_baud: model.default_baud,
+        addresses: model.addresses.as_ref().map(|range| *range.end()),
     };
-    let models = Model::all().iter().map(describe).collect();
-    format.list(
-        &models,
-        "",
+    let models: Vec<Listing> = Model::all().iter().map(listing).collect();
+    let headings = [
+        "MODEL",
+        "PRINTER",
+        "DOTS",
+        "PAPER",
+        "DEFAULT BAUD",
+        "ADDRESSES",
+    ];
+    format.list(&models, "", headings, |model| {
         [
-            "MODEL",
-            "PRINTER",
-            "DOTS",
-            "PAPER",
-            "DEFAULT BAUD",
-            "ADDRESSES",
-        ],
-        |model| {
-            let [id, name, dots, paper, baud, addresses] = [
-                "id",
-                "name",
-                "dots",
-                "paper_width_mm",
-                "default_baud",
-                "addresses",
-            ]
-            .map(|field| text(&model[field]));
-            [
-                id,
-                name,
-                dots,
-                format!("{} mm", paper.trim_end_matches(".0")),
-                baud,
-                addresses,
-            ]
-        },
-    )
+            model.id.into(),
+            model.name.clone(),
+            model.dots.to_string(),
+            format!("{} mm", model.paper_width_mm),
+            model.default_baud.to_string(),
+            model
+                .addresses
+                .map(|last| last.to_string())
+                .unwrap_or_default(),
+        ]
+    })
 }

@@ -43,7 +43,8 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         format!("Set `{key}` in")
     };
-    Ok(say!("{done} {}.", args.location.path().display())?)
+    outln!("{done} {}.", args.location.path().display());
+    Ok(())
 }
 
 fn ask() -> Result<String> {

@@ -2,35 +2,22 @@
 
 use anyhow::Context;
 
-use crate::table::{Format, text};
+use crate::table::Format;
 
 pub fn run(format: &Format) -> anyhow::Result<()> {
-    let ports =
-        serde_json::to_value(dotline_spooler::ports().context("cannot list the serial ports")?)?;
-    let none =
+    let ports = dotline_spooler::ports().context("cannot list the serial ports")?;
+    let if_empty =
         "This machine has no serial port. Plug the adapter in, and check that it has a driver.";
-    format.list(
-        &ports,
-        none,
-        ["DEVICE", "PORT", "USB", "ADAPTER", "SERIAL NUMBER"],
-        |port| {
-            let [stable, path, usb, maker, product, serial] = [
-                "stable_path",
-                "path",
-                "usb_id",
-                "manufacturer",
-                "product",
-                "serial_number",
-            ]
-            .map(|field| text(&port[field]));
-            let device = format!("serial:{}", if stable.is_empty() { &path } else { &stable });
-            [
-                device,
-                path,
-                usb,
-                format!("{maker} {product}").trim().into(),
-                serial,
-            ]
-        },
-    )
+    let headings = ["DEVICE", "PORT", "USB", "ADAPTER", "SERIAL NUMBER"];
+    let text = |field: &Option<String>| field.clone().unwrap_or_default();
+    format.list(&ports, if_empty, headings, |port| {
+        let adapter = format!("{} {}", text(&port.manufacturer), text(&port.product));
+        [
+            format!("serial:{}", port.stable_path.as_ref().unwrap_or(&port.path)),
+            port.path.clone(),
+            text(&port.usb_id),
+            adapter.trim().into(),
+            text(&port.serial_number),
+        ]
+    })
 }

@@ -1,23 +1,17 @@
 //! `dotline print` and `dotline test-page`.
 
-use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
-use serde_json::Value;
+use anyhow::{Context, Result};
+use dotline_ippserver::api::Job;
+use dotline_spooler::OptionMap;
 use ureq::{AsSendBody, SendBody};
 
 use super::control::PrinterArgs;
 use crate::client::{self, Client};
 use crate::job_options::JobOptions;
-use crate::stream;
-use crate::table::text;
-
-/// Without `--wait`, a job is watched for at most this long, to tell at once of a document that cannot print.
-const RENDER_TIME: Duration = Duration::from_secs(3);
-/// A job outlives a restart of its server, and so does the wait for it.
-const RESTART_TIME: Duration = Duration::from_secs(10);
+use crate::output::printable;
+use crate::{progress, stream};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -60,143 +54,68 @@ pub struct TestPageArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    // No job starts unless every file can be read.
-    args.files
-        .iter()
-        .filter(|path| !path.exists() || path.is_dir())
-        .try_for_each(|path| stream::open(path).map(drop))?;
-    let client = args.client.connect()?;
-    let path = client.printer_path(args.printer.as_deref())? + "/jobs";
-    let mut fields = args.options.map();
-    fields.extend(
-        args.priority
-            .map(|priority| ("priority".into(), priority.to_string())),
-    );
-    for (name, _) in [("hold", args.hold), ("raw", args.raw)]
-        .into_iter()
-        .filter(|(_, is_set)| *is_set)
-    {
-        fields.insert(name.into(), "true".into());
-    }
-    let mut send = |file: &Path| {
-        let own_name = file.file_name().unwrap_or_default().display().to_string();
-        fields.insert("name".into(), args.name.clone().unwrap_or(own_name));
-        if file.is_file() {
-            submit(&client, &path, &fields, std::fs::File::open(file)?)
-        } else {
-            submit(
-                &client,
-                &path,
-                &fields,
-                SendBody::from_owned_reader(stream::open(file)?),
-            )
-        }
-    };
-    let jobs = args
+    // A wrong name fails before any job is queued. Other files are not opened yet: one may be a pipe.
+    for file in args
         .files
         .iter()
-        .map(|file| send(file).with_context(|| file.display().to_string()));
-    follow(&client, &jobs.collect::<Result<Vec<_>>>()?, args.wait)
+        .filter(|file| !file.exists() || file.is_dir())
+    {
+        stream::open(file)?;
+    }
+    let client = args.client.connect()?;
+    let path = client.printer_path(args.printer.as_deref())? + "/jobs";
+    let mut jobs = Vec::new();
+    for file in &args.files {
+        let job = submit_file(&client, &path, &args.query_for(file), file);
+        jobs.push(job.with_context(|| file.display().to_string())?);
+    }
+    progress::follow(&client, &jobs, args.wait)
 }
 
 pub fn test_page(args: &TestPageArgs) -> Result<()> {
     let (client, path) = args.printer.connect()?;
-    follow(
-        &client,
-        &[submit(
-            &client,
-            &(path + "/test-page"),
-            &args.options.map(),
-            "",
-        )?],
-        args.wait,
-    )
+    let job = submit(&client, &(path + "/test-page"), &args.options.map(), "")?;
+    progress::follow(&client, &[job], args.wait)
 }
 
-fn submit(
-    client: &Client,
-    path: &str,
-    fields: &dotline_spooler::OptionMap,
-    body: impl AsSendBody,
-) -> Result<Value> {
-    let query: Vec<_> = fields
-        .iter()
-        .map(|(name, value)| (name.as_str(), value.as_str()))
-        .collect();
-    let job = client.post(path, &query, body)?;
-    say!(
-        "job {} queued on {}: {}",
-        job["id"],
-        text(&job["printer"]),
-        text(&job["name"])
-    )?;
-    Ok(job)
-}
-
-/// Watches the jobs until they end, or only until they are rendered. It fails if one cannot print.
-fn follow(client: &Client, jobs: &[Value], to_the_end: bool) -> Result<()> {
-    let (start, mut failures) = (Instant::now(), Vec::new());
-    for id in jobs.iter().map(|job| &job["id"]) {
-        let (mut shown, mut heard_at) = (String::new(), Instant::now());
-        let job = loop {
-            match client.get(&format!("jobs/{id}"), &[]) {
-                Err(_) if to_the_end && heard_at.elapsed() < RESTART_TIME => {}
-                Err(error) => return Err(error),
-                Ok(job) if !job["finished"].is_null() => break job,
-                Ok(job) if to_the_end => {
-                    heard_at = Instant::now();
-                    show(&mut shown, progress(client, &job));
-                }
-                Ok(job) if !job["bytes"].is_null() || start.elapsed() > RENDER_TIME => break job,
-                Ok(_) => {}
-            }
-            std::thread::sleep(
-                (start.elapsed() / 4).clamp(Duration::from_millis(5), Duration::from_millis(250)),
-            );
-        };
-        show(&mut shown, String::new());
-        let (state, message) = (text(&job["state"]), text(&job["message"]));
-        let outcome = format!(
-            "job {id} {state}{}{message}",
-            if message.is_empty() { "" } else { ": " }
-        );
-        if matches!(state.as_str(), "aborted" | "canceled") {
-            failures.push(outcome);
-        } else if to_the_end || !message.is_empty() {
-            say!("{outcome}")?;
+impl Args {
+    fn query_for(&self, file: &Path) -> OptionMap {
+        let mut query = self.options.map();
+        let file_name = file.file_name().unwrap_or_default().display().to_string();
+        query.insert("name".into(), self.name.clone().unwrap_or(file_name));
+        if let Some(priority) = self.priority {
+            query.insert("priority".into(), priority.to_string());
         }
+        if self.hold {
+            query.insert("hold".into(), "true".into());
+        }
+        if self.raw {
+            query.insert("raw".into(), "true".into());
+        }
+        query
     }
-    if failures.is_empty() {
-        Ok(())
+}
+
+fn submit_file(client: &Client, path: &str, query: &OptionMap, file: &Path) -> Result<Job> {
+    if file.is_file() {
+        // Sent with its length, a file that is too large is refused before it is uploaded.
+        submit(client, path, query, std::fs::File::open(file)?)
     } else {
-        bail!("{}", failures.join("; "))
+        submit(
+            client,
+            path,
+            query,
+            SendBody::from_owned_reader(stream::open(file)?),
+        )
     }
 }
 
-fn progress(client: &Client, job: &Value) -> String {
-    let printer = client
-        .get(&format!("printers/{}", text(&job["printer"])), &[])
-        .unwrap_or_default();
-    let state = match (printer["state"].as_str(), job["state"].as_str()) {
-        (Some("paused" | "stalled" | "offline"), _) => text(&printer["message"]),
-        (_, Some("printing")) => format!(
-            "{:.0} s left",
-            job["seconds_left"].as_f64().unwrap_or(0.0).ceil()
-        ),
-        _ => text(&job["state"]),
-    };
-    format!("job {}: {}%, {state}", job["id"], job["percent"])
-}
-
-/// Rewrites one line on a terminal. Elsewhere each change of state or of the seconds left is a line.
-fn show(shown: &mut String, line: String) {
-    const TERMINAL_COLUMNS: usize = 79;
-    let (before, mut out) = (std::mem::replace(shown, line), std::io::stderr());
-    let state = |line: &str| line.split_once('%').map(|(_, state)| state.to_owned());
-    let is_news = !shown.is_empty() && state(&before) != state(shown);
-    let _ = match out.is_terminal() {
-        true if shown.len() <= TERMINAL_COLUMNS => write!(out, "\r{shown:TERMINAL_COLUMNS$}\r"),
-        _ if is_news => writeln!(out, "{shown}"),
-        _ => Ok(()),
-    };
+fn submit(client: &Client, path: &str, query: &OptionMap, body: impl AsSendBody) -> Result<Job> {
+    let pairs = query
+        .iter()
+        .map(|(name, value)| (name.as_str(), value.as_str()));
+    let job: Job = client.post(path, &pairs.collect::<Vec<_>>(), body)?;
+    let name = printable(job.name.as_deref().unwrap_or_default());
+    outln!("job {} queued on {}: {name}", job.id, job.printer);
+    Ok(job)
 }

@@ -13,12 +13,11 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.location
         .edit(|text| without_printer(text, &args.name))?;
-    say!(
+    outln!(
         "Removed {} from {}.",
         args.name,
         args.location.path().display()
-    )?;
-    Ok(say!(
-        "Its waiting jobs are kept, and print if the name is added again."
-    )?)
+    );
+    outln!("Its waiting jobs are kept, and print if the name is added again.");
+    Ok(())
 }

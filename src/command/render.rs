@@ -47,11 +47,10 @@ pub fn run(args: &Args) -> Result<()> {
         bytes = paper_png(args.model.id, &options, &bytes)?;
     }
     stream::write(&args.output, &bytes)?;
-    summary
-        .warnings
-        .iter()
-        .for_each(|warning| remark!("warning: {warning}"));
-    remark!(
+    for warning in &summary.warnings {
+        errln!("warning: {warning}");
+    }
+    errln!(
         "{} bytes, {:.0} mm of paper",
         summary.bytes,
         summary.length_mm
@@ -59,7 +58,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// The renderer reads only files that it can open by itself.
+/// Copies a pipe or a device to a temporary file, since the renderer is another process.
 fn copy_of_pipe(path: &Path, limits: &Limits) -> Result<Option<TempPath>> {
     let input = stream::open(path)?;
     if !stream::is_standard(path) && path.is_file() && !path.starts_with("/dev") {

@@ -1,7 +1,7 @@
 //! `dotline status`.
 
 use super::control::PrinterArgs;
-use crate::table::{Format, text};
+use crate::table::Format;
 
 #[derive(clap::Args)]
 #[command(mut_arg("name", |name| name.help("The printer [default: all]")))]
@@ -15,24 +15,19 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let client = args.printer.client.connect()?;
     let printers = match args.printer.name() {
-        None => client.get("printers", &[])?,
-        name => vec![client.get(&client.printer_path(name)?, &[])?].into(),
+        None => client.printers()?,
+        name => vec![client.get(&client.printer_path(name)?, &[])?],
     };
-    args.format.list(
-        &printers,
-        "There is no printer.",
-        ["PRINTER", "MODEL", "STATE", "JOBS", "PAPER", ""],
-        |printer| {
-            let [name, model, state, jobs, paper, message] = [
-                "name",
-                "model",
-                "state",
-                "queued_jobs",
-                "paper_percent",
-                "message",
+    let headings = ["PRINTER", "MODEL", "STATE", "JOBS", "PAPER", ""];
+    args.format
+        .list(&printers, "There is no printer.", headings, |printer| {
+            [
+                printer.name.clone(),
+                printer.model.clone(),
+                printer.state.to_string(),
+                printer.queued_jobs.to_string(),
+                format!("{}%", printer.paper_percent),
+                printer.message.clone(),
             ]
-            .map(|field| text(&printer[field]));
-            [name, model, state, jobs, paper + "%", message]
-        },
-    )
+        })
 }

@@ -12,7 +12,7 @@ pub(super) struct TextFile {
     /// With LF line ends.
     pub text: String,
     encoding: &'static Encoding,
-    has_mark: bool,
+    has_byte_order_mark: bool,
     line_end: &'static str,
 }
 
@@ -37,13 +37,18 @@ impl TextFile {
         Ok(Self {
             text,
             encoding,
-            has_mark: mark > 0,
+            has_byte_order_mark: mark > 0,
             line_end,
         })
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let text = if self.has_mark { "\u{feff}" } else { "" }.to_owned()
+        let text = if self.has_byte_order_mark {
+            "\u{feff}"
+        } else {
+            ""
+        }
+        .to_owned()
             + &self.text.replace('\n', self.line_end);
         match self.encoding {
             encoding if encoding == UTF_16LE => {
@@ -59,52 +64,43 @@ impl TextFile {
 
 /// The text without the lines that set a printer up. Every line that is only a comment stays.
 pub fn without_printer(text: &str, name: &str) -> Result<String> {
-    fn collect(item: &Item, spans: &mut Vec<Range<usize>>) {
-        match item {
-            Item::Table(table) => {
-                let has_header = !table.is_implicit() && !table.is_dotted();
-                spans.extend(
-                    table
-                        .span()
-                        .filter(|_| has_header)
-                        .map(|span| span.start..span.start + 1),
-                );
-                table.iter().for_each(|(_, item)| collect(item, spans));
-            }
-            other => spans.extend(other.span()),
-        }
-    }
     let document = Document::parse(text)?;
-    if document.get("printers").is_some_and(Item::is_inline_table) {
+    let printers = document.get("printers");
+    if printers.is_some_and(Item::is_inline_table) {
         bail!("the printers are written as one inline table; remove {name} with an editor");
     }
-    let printers = || {
-        document
-            .get("printers")
-            .and_then(Item::as_table)
-            .into_iter()
-            .flatten()
-    };
+    let printers = || printers.and_then(Item::as_table).into_iter().flatten();
     let Some((_, printer)) = printers().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
-        bail!(
-            "there is no printer {name:?}; {}",
-            dotline_raster::suggest(name, printers().map(|(name, _)| name))
-        );
+        let remedy = dotline_raster::suggest(name, printers().map(|(name, _)| name));
+        bail!("there is no printer {name:?}; {remedy}");
     };
-    let (mut spans, mut end) = (Vec::new(), 0);
-    collect(printer, &mut spans);
-    let stays = |line: &&str| {
-        let start = end;
-        end += line.len();
-        !spans
+    let mut spans = Vec::new();
+    collect_spans(printer, &mut spans);
+    let mut kept = String::new();
+    let mut start = 0;
+    for line in text.split_inclusive('\n') {
+        let end = start + line.len();
+        if !spans
             .iter()
             .any(|span| span.start < end && start < span.end)
+        {
+            kept += line;
+        }
+        start = end;
+    }
+    Ok(kept.trim_end().to_owned() + "\n")
+}
+
+/// Adds where each of the item's values is, and the first byte of each of its table headings.
+fn collect_spans(item: &Item, spans: &mut Vec<Range<usize>>) {
+    let Item::Table(table) = item else {
+        return spans.extend(item.span());
     };
-    Ok(text
-        .split_inclusive('\n')
-        .filter(stays)
-        .collect::<String>()
-        .trim_end()
-        .to_owned()
-        + "\n")
+    let has_heading = !table.is_implicit() && !table.is_dotted();
+    if let Some(span) = table.span().filter(|_| has_heading) {
+        spans.push(span.start..span.start + 1);
+    }
+    for (_, inner) in table {
+        collect_spans(inner, spans);
+    }
 }

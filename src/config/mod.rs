@@ -48,11 +48,13 @@ impl Location {
     /// Rewrites the file's text, if what results is a valid configuration.
     pub fn edit(&self, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
         let (path, mut file) = (self.path(), self.read(true)?);
-        toml_edit::Document::parse(&file.text)
-            .map(drop)
-            .or_else(|_| self.parse(&file.text).map(drop))?;
+        // Only wrong syntax stops an edit here, since the edit may be what mends another mistake.
+        if let Err(error) = toml_edit::Document::parse(&file.text) {
+            return Err(self.report(&section::Mistake::in_syntax(&file.text, &error)));
+        }
         let changed = change(&file.text)?;
         if let Err(mistake) = Settings::parse(&changed, &path) {
+            // A mistake that was there before is reported with its line in the file.
             self.parse(&file.text)?;
             return Err(anyhow!("{}", mistake.problem));
         }

@@ -1,4 +1,4 @@
-//! Where the configuration and the jobs are when nobody says.
+//! Where the configuration and the jobs are by default.
 
 use std::path::PathBuf;
 

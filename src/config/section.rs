@@ -51,7 +51,7 @@ impl Mistake {
 pub(super) struct Section<'a> {
     text: &'a str,
     table: &'a dyn TableLike,
-    /// Where the table is named, for a key that it lacks.
+    /// Where the table's name is in `text`. A missing key is reported there.
     offset: usize,
 }
 
@@ -79,10 +79,10 @@ impl<'a> Section<'a> {
         Mistake::at(self.text, self.offset_of(key), problem)
     }
 
-    /// Refuses any key but these. One of `above` is a top-level key that has slipped below a table's heading.
-    pub fn allow(&self, known: &[&str], above: &[&str]) -> Result<(), Mistake> {
+    /// Refuses a key that is not `known`. One of `top_level` has slipped below a table's heading.
+    pub fn check_keys(&self, known: &[&str], top_level: &[&str]) -> Result<(), Mistake> {
         match self.keys().find(|key| !known.contains(key)) {
-            Some(key) if above.contains(&key) => {
+            Some(key) if top_level.contains(&key) => {
                 Err(self.mistake(key, format!("`{key}` belongs above the first [table]")))
             }
             Some(key) => Err(self.mistake(

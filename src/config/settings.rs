@@ -4,9 +4,9 @@ use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use dotline_ippserver::{IpNet, is_password_hash};
+use dotline_ippserver::{ExtraConfig, IpNet, Origin, is_password_hash};
 use dotline_raster::Model;
-use dotline_spooler::{Device, Error, OptionMap, PrinterConfig};
+use dotline_spooler::{Device, Error, OptionMap, PrinterConfig, Spooler};
 
 use super::section::{Mistake, Section};
 use super::{DEFAULT_LISTEN, places};
@@ -15,12 +15,14 @@ const KEYS: &[&str] = &[
     "listen",
     "state-dir",
     "allow",
+    "allow-origins",
     "host-names",
     "print-password",
     "admin-password",
     "tls-certificate",
     "tls-key",
     "dns-sd",
+    "announce-mopria",
     "limits",
     "printers",
 ];
@@ -34,6 +36,7 @@ const LIMIT_KEYS: &[&str] = &[
     "open-jobs",
     "open-job-seconds",
     "history-jobs",
+    "spool-mib",
     "connections",
     "idle-seconds",
 ];
@@ -50,29 +53,29 @@ const PRINTER_KEYS: &[&str] = &[
     "expire-seconds",
     "roll-metres",
 ];
-const MOST: u32 = 10_000_000;
+/// The greatest value of a limit or a time.
+const MAX_NUMBER: u32 = 10_000_000;
 
 /// What a configuration says, with a default for all that it leaves out. It may have no printer.
 pub struct Settings {
     pub spooler: dotline_spooler::Config,
+    pub spool_mib: u64,
     pub server: dotline_ippserver::Config,
+    pub server_extra: ExtraConfig,
 }
 
 /// Reads `HOST:PORT`, an address alone or a port alone.
 pub fn listen_address(text: &str) -> Result<SocketAddr, String> {
-    let address = text
-        .parse()
-        .map(|address| SocketAddr::new(address, DEFAULT_LISTEN.port()))
-        .ok();
-    let port = || {
-        text.parse()
-            .map(|port| SocketAddr::new(DEFAULT_LISTEN.ip(), port))
-            .ok()
-    };
-    let both = || text.to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
-    address
-        .or_else(port)
-        .or_else(both)
+    if let Ok(ip) = text.parse() {
+        return Ok(SocketAddr::new(ip, DEFAULT_LISTEN.port()));
+    }
+    if let Ok(port) = text.parse() {
+        return Ok(SocketAddr::new(DEFAULT_LISTEN.ip(), port));
+    }
+    // Of a name's addresses, an IPv4 one is preferred.
+    let addresses = text.to_socket_addrs().into_iter().flatten();
+    addresses
+        .min_by_key(SocketAddr::is_ipv6)
         .ok_or_else(|| format!("{text:?} is not an address such as \"0.0.0.0:8631\""))
 }
 
@@ -82,7 +85,7 @@ impl Settings {
         let document =
             toml_edit::Document::parse(text).map_err(|error| Mistake::in_syntax(text, &error))?;
         let root = Section::root(text, document.as_table());
-        root.allow(KEYS, &[])?;
+        root.check_keys(KEYS, &[])?;
         let file = |key| {
             Ok(root
                 .text(key)?
@@ -117,15 +120,19 @@ impl Settings {
             raw_ports: Vec::new(),
             limits: Default::default(),
         };
-        let (printers, limits, queue) = Default::default();
+        let mut server_extra = ExtraConfig::default();
+        server_extra.allow_origins = allowed_origins(&root)?;
+        server_extra.announce_mopria = root.switch("announce-mopria")?.unwrap_or(false);
         let mut settings = Self {
             spooler: dotline_spooler::Config {
                 state_dir,
-                printers,
-                limits,
-                queue,
+                printers: Vec::new(),
+                limits: Default::default(),
+                queue: Default::default(),
             },
+            spool_mib: Spooler::DEFAULT_SPOOL_MIB,
             server,
+            server_extra,
         };
         if let Some(limits) = root.section("limits")? {
             settings.read_limits(&limits)?;
@@ -139,7 +146,7 @@ impl Settings {
     }
 
     fn read_limits(&mut self, section: &Section) -> Result<(), Mistake> {
-        section.allow(LIMIT_KEYS, KEYS)?;
+        section.check_keys(LIMIT_KEYS, KEYS)?;
         let (job, queue, network) = (
             &mut self.spooler.limits,
             &mut self.spooler.queue,
@@ -147,11 +154,14 @@ impl Settings {
         );
         for (key, limit) in [
             ("document-mib", &mut job.document_mib),
+            ("spool-mib", &mut self.spool_mib),
             ("megapixels", &mut job.megapixels),
             ("render-memory-mib", &mut job.render_memory_mib),
             ("render-seconds", &mut job.render_seconds),
         ] {
-            *limit = section.whole(key, 1..=MOST)?.map_or(*limit, u64::from);
+            *limit = section
+                .whole(key, 1..=MAX_NUMBER)?
+                .map_or(*limit, u64::from);
         }
         for (key, limit) in [
             ("queued-jobs", &mut queue.queued_jobs),
@@ -161,7 +171,7 @@ impl Settings {
             ("connections", &mut network.connections),
             ("idle-seconds", &mut network.idle_seconds),
         ] {
-            *limit = section.whole(key, 1..=MOST)?.unwrap_or(*limit);
+            *limit = section.whole(key, 1..=MAX_NUMBER)?.unwrap_or(*limit);
         }
         job.paper_metres = section.metres("paper-metres")?.unwrap_or(job.paper_metres);
         Ok(())
@@ -171,14 +181,14 @@ impl Settings {
         let Some(section) = printers.section(name)? else {
             return Ok(());
         };
-        section.allow(PRINTER_KEYS, KEYS)?;
+        section.check_keys(PRINTER_KEYS, KEYS)?;
         let mut printer = printer(&section, name)?;
         printer.description = section.text("description")?.map(String::from);
         printer.location = section.text("location")?.map(String::from);
         printer.raw = section.switch("raw")?.unwrap_or(false);
         printer.hold_interrupted = section.switch("hold-interrupted")?.unwrap_or(false);
         printer.expire = section
-            .whole("expire-seconds", 1..=MOST)?
+            .whole("expire-seconds", 1..=MAX_NUMBER)?
             .map(|seconds| Duration::from_secs(seconds.into()));
         printer.roll_metres = section
             .metres("roll-metres")?
@@ -188,26 +198,23 @@ impl Settings {
                 .check_beside(earlier)
                 .map_err(|error| section.mistake("device", error))?;
         }
-        if let Some(port) = section
-            .whole("raw-port", 1..=u16::MAX.into())?
-            .map(|port| port as u16)
-        {
-            if self.server.print_password.is_some() {
-                return Err(section.mistake(
-                    "raw-port",
-                    "a `raw-port` cannot ask for the `print-password`; remove one",
-                ));
-            } else if port == self.server.listen.port()
-                || self.server.raw_ports.iter().any(|used| used.1 == port)
-            {
-                return Err(section.mistake(
-                    "raw-port",
-                    format!("port {port} is used twice; choose another"),
-                ));
-            }
-            self.server.raw_ports.push((name.into(), port));
+        if let Some(port) = section.whole("raw-port", 1..=u16::MAX.into())? {
+            self.add_raw_port(name, port as u16)
+                .map_err(|problem| section.mistake("raw-port", problem))?;
         }
         self.spooler.printers.push(printer);
+        Ok(())
+    }
+
+    fn add_raw_port(&mut self, printer: &str, port: u16) -> Result<(), String> {
+        let server = &mut self.server;
+        if server.print_password.is_some() {
+            return Err("a `raw-port` cannot ask for the `print-password`; remove one".into());
+        }
+        if port == server.listen.port() || server.raw_ports.iter().any(|&(_, used)| used == port) {
+            return Err(format!("port {port} is used twice; choose another"));
+        }
+        server.raw_ports.push((printer.into(), port));
         Ok(())
     }
 }
@@ -225,18 +232,17 @@ fn printer(section: &Section, name: &str) -> Result<PrinterConfig, Mistake> {
     let device = section
         .parsed("device", str::parse::<Device>)?
         .ok_or_else(|| lacks("device", "serial:/dev/ttyUSB0"))?;
-    let (listed, mut options) = (section.section("options")?, OptionMap::new());
-    for (listed, key) in listed
-        .iter()
-        .flat_map(|listed| listed.keys().map(move |key| (listed, key)))
-    {
-        options.extend(listed.scalar(key)?.map(|value| (key.into(), value)));
+    let listed = section.section("options")?;
+    let mut options = OptionMap::new();
+    if let Some(listed) = &listed {
+        for key in listed.keys() {
+            options.extend(listed.scalar(key)?.map(|value| (key.into(), value)));
+        }
     }
-    options.extend(
-        section
-            .whole("address", 0..=255)?
-            .map(|address| ("address".into(), address.to_string())),
-    );
+    if let Some(address) = section.whole("address", 0..=255)? {
+        options.insert("address".into(), address.to_string());
+    }
+    // An error is reported at the line of the option that it names, or else at the device's.
     PrinterConfig::new(name, model, device, options).map_err(|error| match (&error, &listed) {
         (Error::Option(wrong), Some(listed)) if listed.keys().any(|key| key == wrong.name) => {
             listed.mistake(&wrong.name, &error)
@@ -262,6 +268,12 @@ fn allowed(root: &Section) -> Result<Option<Vec<IpNet>>, Mistake> {
     root.list("allow")?
         .map(|ranges| ranges.into_iter().map(range).collect())
         .transpose()
+}
+
+fn allowed_origins(root: &Section) -> Result<Vec<Origin>, Mistake> {
+    let origins = root.list("allow-origins")?.unwrap_or_default();
+    let parsed: Result<_, _> = origins.into_iter().map(str::parse).collect();
+    parsed.map_err(|error| root.mistake("allow-origins", error))
 }
 
 fn password(root: &Section, kind: &str) -> Result<Option<String>, Mistake> {

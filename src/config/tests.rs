@@ -33,6 +33,27 @@ fn the_keys_reach_the_server_and_the_spooler() {
 }
 
 #[test]
+fn origins_mopria_and_the_spool_limit_have_defaults_and_can_be_set() {
+    let plain = parse("").unwrap();
+    assert_eq!(
+        (plain.spool_mib, plain.server_extra),
+        (1024, Default::default())
+    );
+    let text =
+        "allow-origins = ['https://shop.example']\nannounce-mopria = true\nlimits.spool-mib = 5";
+    let settings = parse(text).unwrap();
+    let extra = settings.server_extra;
+    assert_eq!(
+        extra.allow_origins,
+        ["https://shop.example".parse().unwrap()]
+    );
+    assert_eq!((extra.announce_mopria, settings.spool_mib), (true, 5));
+    for wrong in ["allow-origins = '*'", "limits.spool-mib = 0"] {
+        assert_eq!(parse(&format!("\n{wrong}")).err().unwrap().line, 2);
+    }
+}
+
+#[test]
 fn a_file_from_notepad_reads_the_same_and_is_written_back_the_same() {
     let marked = format!("\u{feff}{}", PANEL.replace('\n', "\r\n"));
     let wide = |text: &str, order: fn(u16) -> [u8; 2]| {

@@ -288,3 +288,78 @@ fn pdfs_that_are_joined_end_to_end_all_print() {
     let cut_short = server.print("printer=panel", &[&label[..], &three[..1000]].concat());
     says(server.ends(cut_short, "aborted"), "truncated");
 }
+
+/// Gives the command a standard output whose reader has gone, as after `| head -1`.
+fn into_closed_pipe(command: &mut Command) -> &mut Command {
+    let (_, writer) = std::io::pipe().unwrap();
+    command.stdout(writer)
+}
+
+#[test]
+fn a_closed_pipe_neither_cuts_a_command_short_nor_hides_its_failure() {
+    let server = Server::with_file("", "");
+    std::fs::write(server.path("a.txt"), "text").unwrap();
+    std::fs::write(server.path("b.ps"), "%!PS").unwrap();
+    let cli = |words: &str| server.cli(&words.split(' ').collect::<Vec<_>>());
+    succeeds(into_closed_pipe(&mut cli(
+        "print a.txt a.txt a.txt a.txt --hold",
+    )));
+    fails(into_closed_pipe(&mut cli("cancel 1 2 99 3 4")), "99");
+    for id in 1..=4 {
+        server.ends(id, "canceled");
+    }
+    fails(
+        into_closed_pipe(&mut cli("print a.txt b.ps --wait")),
+        "job 6 aborted",
+    );
+    std::fs::write(server.path("cut.bin"), b"\x1bA*\x02\x00abc").unwrap();
+    let decode = "decode cut.bin --model ipp144 --output -";
+    fails(into_closed_pipe(&mut cli(decode)), "end inside a command");
+    let missing_port = printer("a", "ipp144", "serial:no-such-port");
+    std::fs::write(server.path("other.toml"), missing_port).unwrap();
+    fails(
+        into_closed_pipe(&mut cli("check --config other.toml")),
+        "cannot be reached",
+    );
+    for quiet in ["jobs", "status --json", "models", "man", "completions bash"] {
+        assert_eq!(succeeds(into_closed_pipe(&mut cli(quiet))), "");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn output_that_is_lost_is_reported_after_the_work_is_done() {
+    let server = Server::with_file("", "");
+    std::fs::write(server.path("a.txt"), "text").unwrap();
+    let full_disk = std::fs::File::create("/dev/full").unwrap();
+    let mut print = server.cli(&["print", "a.txt", "a.txt"]);
+    fails(print.stdout(full_disk), "cannot write to standard output");
+    server.ends(2, "completed");
+}
+
+#[test]
+fn a_reload_applies_wholly_or_not_at_all_and_waits_for_a_taken_port() {
+    let server = Server::with_file("", "");
+    let before = std::fs::read_to_string(server.path("dotline.toml")).unwrap();
+    let with_till = before + &printer("till", "escpos-58", "file:till.bin");
+    let printers = || server.get("printers").as_array().unwrap().len();
+    let rewrite = |text: String| std::fs::write(server.path("dotline.toml"), text).unwrap();
+
+    rewrite(format!(
+        "tls-certificate = 'none.pem'\ntls-key = 'none.pem'\n{with_till}"
+    ));
+    until("the complaint", || server.log().contains("none.pem"));
+    assert_eq!(printers(), 1);
+
+    let other_program = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = other_program.local_addr().unwrap();
+    rewrite(format!("{with_till}raw-port = {}\n", address.port()));
+    until("the complaint", || server.log().contains("tried again"));
+    assert_eq!(printers(), 1);
+
+    drop(other_program);
+    until("the reload", || server.log().contains("is reloaded"));
+    assert_eq!(printers(), 2);
+    std::net::TcpStream::connect(address).unwrap();
+    assert_eq!(server.log().matches("tried again").count(), 1);
+}

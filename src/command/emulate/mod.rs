@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use dotline_emulator::{Printer, Settings};
 use dotline_raster::Model;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::config::listen_address;
 use crate::{shutdown, stream};
 use port::Port;
 
 const XOFF: u8 = 0x13;
-/// The paper is saved once the line has been silent for so long.
+/// The paper is saved once no byte has come for this long.
 const REST: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -45,7 +45,7 @@ pub struct Args {
     /// The handshake
     #[arg(long, default_value = "soft")]
     flow: Flow,
-    /// The printer's address; give several for several printers on the line
+    /// The printer's address; give several for several printers on one serial line
     #[arg(long, value_name = "N")]
     address: Vec<u8>,
     /// The IPP 144's national character set
@@ -70,20 +70,32 @@ pub struct Args {
     stall_seconds: u32,
 }
 
-/// The printers on one line, and what has passed on it.
-struct Line<'a> {
+/// The printers on one serial line, and what has passed on it.
+struct SerialLine<'a> {
     args: &'a Args,
     printers: Vec<(Option<u8>, Printer)>,
     bytes: u64,
     xoffs: usize,
-    /// When the first and the latest byte came.
-    span: Option<(Duration, Duration)>,
+    first_byte_at: Option<Duration>,
+    last_byte_at: Duration,
     stalled_at: Option<Duration>,
     is_saved: bool,
 }
 
+/// What is printed as JSON at the end.
+#[derive(Serialize)]
+struct Report {
+    bytes: u64,
+    faults: Vec<String>,
+    overruns: u64,
+    rows: usize,
+    seconds: f64,
+    xoffs: usize,
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let (mut line, stop) = (Line::new(args)?, stop_request()?);
+    let mut line = SerialLine::new(args)?;
+    let stop = stop_request()?;
     let (mut port, device) = match args.listen {
         Some(address) => {
             Port::listen(address).with_context(|| format!("cannot listen on {address}"))?
@@ -91,15 +103,12 @@ pub fn run(args: &Args) -> Result<()> {
         None => Port::pty(args.pty.clone().flatten())?,
     };
     line.save()?;
-    say!(
-        "{device}?flow={}",
-        if args.flow == Flow::Soft {
-            "soft"
-        } else {
-            "none"
-        }
-    )?;
-    remark!(
+    let flow = match args.flow {
+        Flow::Soft => "soft",
+        Flow::None => "none",
+    };
+    outln!("{device}?flow={flow}");
+    errln!(
         "That is the device of an emulated {}. Ctrl-C ends it.",
         args.model.id
     );
@@ -109,22 +118,21 @@ pub fn run(args: &Args) -> Result<()> {
         let bytes = port.read(Duration::from_millis(if has_work { 10 } else { 50 }))?;
         let now = start.elapsed();
         port.write(&line.pass(now, &bytes));
-        if !has_work && !line.is_saved && line.span.is_some_and(|(_, latest)| now > latest + REST) {
+        if !has_work && !line.is_saved && now > line.last_byte_at + REST {
             line.save()?;
         }
     }
     line.save()?;
-    Ok(say!("{}", line.report())?)
+    outln!("{}", serde_json::to_string(&line.report())?);
+    Ok(())
 }
 
 fn stop_request() -> Result<mpsc::Receiver<()>> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    let (requested, (sender, receiver)) = (
-        runtime.block_on(async { shutdown::requested() })?,
-        mpsc::channel(),
-    );
+    let requested = runtime.block_on(async { shutdown::requested() })?;
+    let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
         runtime.block_on(requested);
         sender.send(())
@@ -132,14 +140,12 @@ fn stop_request() -> Result<mpsc::Receiver<()>> {
     Ok(receiver)
 }
 
-impl<'a> Line<'a> {
+impl<'a> SerialLine<'a> {
     fn new(args: &'a Args) -> Result<Self> {
-        let addresses = args
-            .address
-            .iter()
-            .copied()
-            .map(Some)
-            .chain(args.address.is_empty().then_some(None));
+        let mut addresses: Vec<Option<u8>> = args.address.iter().copied().map(Some).collect();
+        if addresses.is_empty() {
+            addresses.push(None);
+        }
         let printer = |address| {
             let settings = Settings {
                 address,
@@ -151,13 +157,17 @@ impl<'a> Line<'a> {
             };
             Printer::new(args.model.id, &settings).map(|printer| (address, printer))
         };
-        let printers = addresses.map(printer).collect::<Result<_, _>>()?;
+        let printers = addresses
+            .into_iter()
+            .map(printer)
+            .collect::<Result<_, _>>()?;
         Ok(Self {
             args,
             printers,
             bytes: 0,
             xoffs: 0,
-            span: None,
+            first_byte_at: None,
+            last_byte_at: Duration::ZERO,
             stalled_at: None,
             is_saved: true,
         })
@@ -167,10 +177,9 @@ impl<'a> Line<'a> {
     fn pass(&mut self, now: Duration, bytes: &[u8]) -> Vec<u8> {
         if !bytes.is_empty() {
             self.bytes += bytes.len() as u64;
-            (self.span, self.is_saved) = (
-                Some((self.span.map_or(now, |(first, _)| first), now)),
-                false,
-            );
+            self.first_byte_at.get_or_insert(now);
+            self.last_byte_at = now;
+            self.is_saved = false;
         }
         if self
             .args
@@ -210,15 +219,19 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    fn report(&self) -> serde_json::Value {
+    fn report(&self) -> Report {
         let printers = || self.printers.iter().map(|(_, printer)| printer);
-        json!({
-            "bytes": self.bytes,
-            "seconds": self.span.map_or(0.0, |(first, latest)| (latest - first).as_secs_f64()),
-            "rows": printers().map(|printer| printer.paper().rows_fed()).sum::<usize>(),
-            "xoffs": self.xoffs,
-            "overruns": printers().map(Printer::overruns).sum::<u64>(),
-            "faults": printers().flat_map(Printer::faults).map(ToString::to_string).collect::<Vec<_>>(),
-        })
+        let busy = self.last_byte_at - self.first_byte_at.unwrap_or_default();
+        Report {
+            bytes: self.bytes,
+            faults: printers()
+                .flat_map(Printer::faults)
+                .map(ToString::to_string)
+                .collect(),
+            overruns: printers().map(Printer::overruns).sum(),
+            rows: printers().map(|printer| printer.paper().rows_fed()).sum(),
+            seconds: busy.as_secs_f64(),
+            xoffs: self.xoffs,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The emulated printer's end of the line.
+//! The emulated printer's end of the serial line.
 
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -35,23 +35,23 @@ impl Port {
         anyhow::bail!("Windows has no ptys; give --listen 127.0.0.1:9100")
     }
 
-    /// What comes within `patience`.
-    pub fn read(&mut self, patience: Duration) -> io::Result<Vec<u8>> {
+    /// The bytes that arrive within `timeout`, which may be none.
+    pub fn read(&mut self, timeout: Duration) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; 4096];
         let count = match self {
             #[cfg(unix)]
-            Self::Pty(pty) => pty.read(&mut bytes, patience)?,
+            Self::Pty(pty) => pty.read(&mut bytes, timeout)?,
             Self::Tcp(listener, client @ None) => {
                 match listener.accept() {
                     Ok((stream, _)) => client.insert(stream).set_nonblocking(false)?,
-                    Err(_) => std::thread::sleep(patience),
+                    Err(_) => std::thread::sleep(timeout),
                 }
                 0
             }
             Self::Tcp(_, slot @ Some(_)) => {
                 let read = |stream: &mut TcpStream| {
                     stream.set_nodelay(true)?;
-                    stream.set_read_timeout(Some(patience))?;
+                    stream.set_read_timeout(Some(timeout))?;
                     stream.read(&mut bytes)
                 };
                 use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
@@ -69,7 +69,7 @@ impl Port {
         Ok(bytes)
     }
 
-    /// As on a real line, what nobody listens to is lost.
+    /// As on a real serial line, the bytes are lost if nobody is connected.
     pub fn write(&mut self, bytes: &[u8]) {
         let _ = match self {
             #[cfg(unix)]
@@ -96,7 +96,7 @@ mod pty {
 
     pub struct Pty {
         pub master: File,
-        /// Held open, so that the line stays up between two users.
+        /// Held open, so that the pty does not hang up between two users.
         _slave: OwnedFd,
         link: Option<PathBuf>,
     }
@@ -129,10 +129,10 @@ mod pty {
             ))
         }
 
-        pub fn read(&mut self, bytes: &mut [u8], patience: Duration) -> io::Result<usize> {
+        pub fn read(&mut self, bytes: &mut [u8], timeout: Duration) -> io::Result<usize> {
             match poll(
                 &mut [PollFd::new(&self.master, PollFlags::IN)],
-                patience.try_into().ok().as_ref(),
+                timeout.try_into().ok().as_ref(),
             ) {
                 Ok(0) | Err(rustix::io::Errno::INTR) => Ok(0),
                 ready => ready

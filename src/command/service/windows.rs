@@ -110,10 +110,11 @@ pub fn install(location: &Location) -> Result<()> {
     service
         .update_failure_actions(after_a_crash)
         .map_err(explain)?;
-    Ok(say!(
+    outln!(
         "Installed, with the configuration {}. `dotline service start` starts it.",
         config.display()
-    )?)
+    );
+    Ok(())
 }
 
 /// Any user may write under ProgramData, so the folder is kept to the system, administrators and the service.
@@ -149,10 +150,11 @@ fn make_folder() -> Result<()> {
 pub fn uninstall() -> Result<()> {
     stop()?;
     open()?.delete().map_err(explain)?;
-    Ok(say!(
+    outln!(
         "Uninstalled. The configuration and the jobs stay in {}.",
         program_data().display()
-    )?)
+    );
+    Ok(())
 }
 
 pub fn start() -> Result<()> {
@@ -165,7 +167,8 @@ pub fn start() -> Result<()> {
         "the service did not start; see {}",
         log_path().display()
     );
-    Ok(say!("The service is running.")?)
+    outln!("The service is running.");
+    Ok(())
 }
 
 pub fn stop() -> Result<()> {
@@ -174,7 +177,8 @@ pub fn stop() -> Result<()> {
         service.stop().map_err(explain)?;
         wait_for(&service, |state| state == ServiceState::Stopped)?;
     }
-    Ok(say!("The service is stopped.")?)
+    outln!("The service is stopped.");
+    Ok(())
 }
 
 fn settled_state(service: &Service) -> Result<ServiceState> {

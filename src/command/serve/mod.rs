@@ -1,20 +1,20 @@
 //! `dotline serve`.
 
+mod reload;
+
+use std::io::Write;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 use dotline_ippserver::Server;
 use dotline_raster::Model;
-use dotline_spooler::{Device, OptionMap, PrinterConfig, Spooler};
+use dotline_spooler::{Device, PrinterConfig, Spooler};
 
 use crate::config::{Location, Settings, listen_address};
 use crate::job_options::JobOptions;
 use crate::{logging, shutdown};
-
-/// How often the configuration file is looked at. A change counts once the file has rested for as long.
-const WATCH: Duration = Duration::from_millis(500);
+use reload::ConfigWatch;
 
 #[derive(clap::Args)]
 #[group(id = "serve")]
@@ -40,6 +40,7 @@ pub struct Args {
 }
 
 impl Args {
+    /// The configuration file's settings, with these arguments on top.
     fn settings(&self) -> Result<Settings> {
         let mut settings = self.location.load()?;
         let printers = &mut settings.spooler.printers;
@@ -58,15 +59,15 @@ impl Args {
                 "virtual:".parse()?,
                 self.options.map(),
             )?);
-        } else if self.options.map() != OptionMap::new() {
+        } else if !self.options.map().is_empty() {
             anyhow::bail!(
                 "-o goes with --model and --device; a configured printer takes `options` in the file"
             );
         }
         settings.server.listen = self.listen.unwrap_or(settings.server.listen);
         if let Some(state_dir) = &self.state_dir {
-            (settings.server.state_dir, settings.spooler.state_dir) =
-                (state_dir.clone(), state_dir.clone());
+            settings.server.state_dir = state_dir.clone();
+            settings.spooler.state_dir = state_dir.clone();
         }
         Ok(settings)
     }
@@ -81,35 +82,40 @@ pub fn run(args: &Args) -> Result<()> {
     serve(args, ready, shutdown::requested)
 }
 
-/// Serves until the future that `stop` makes is ready.
+/// Calls `ready` once the server listens, and serves until the future that `stop` makes is ready.
 pub fn serve<Stop: Future<Output = ()>>(
     args: &Args,
     ready: impl FnOnce(),
     stop: impl FnOnce() -> std::io::Result<Stop>,
 ) -> Result<()> {
     raise_file_limit();
-    // A request has a thread while its body arrives, so `limits.connections` is the bound on those.
+    // Each request has a thread while its body arrives. `limits.connections` bounds them, not tokio.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
         .max_blocking_threads(1 << 16)
         .enable_all()
         .build()?;
     let result = runtime.block_on(async {
-        let (stop, changes, settings) = (stop()?, Changes::new(&args.location), args.settings()?);
-        let spooler = Spooler::start(&settings.spooler)?;
-        let result = async {
-            let mut server = Server::start(&settings.server, spooler.clone())?;
-            // A server whose output nobody reads serves all the same.
-            let _ = greet(server.address(), &settings.spooler.printers);
-            ready();
-            tokio::select! { () = stop => {}, () = follow(args, changes, &settings, &mut server, &spooler) => {} }
-            tracing::info!("stopping");
-            server.stop().await;
-            Ok(())
-        };
-        let result = result.await;
+        let stop = stop()?;
+        // The watch starts before the file is read, so that no change falls between the two.
+        let watch = ConfigWatch::new(&args.location);
+        let settings = args.settings()?;
+        let spooler = Spooler::start_with_spool_limit(&settings.spooler, settings.spool_mib)?;
+        let mut server =
+            Server::start_with(&settings.server, &settings.server_extra, spooler.clone())
+                .inspect_err(|_| spooler.stop())?;
+        // A server whose output cannot be written serves all the same.
+        let _ = greet(server.address(), &settings.spooler.printers);
+        ready();
+        let reloading = watch.apply_changes(|| args.settings(), &settings, &mut server, &spooler);
+        tokio::select! {
+            () = stop => {}
+            () = reloading => {}
+        }
+        tracing::info!("stopping");
+        server.stop().await;
         spooler.stop();
-        result
+        Ok(())
     });
     runtime.shutdown_background();
     result
@@ -136,74 +142,15 @@ fn greet(mut address: SocketAddr, printers: &[PrinterConfig]) -> std::io::Result
     if address.ip().is_unspecified() {
         address.set_ip(crate::config::DEFAULT_LISTEN.ip());
     }
-    say!("See the printers and their paper at http://{address}/")?;
-    for PrinterConfig {
-        name,
-        model,
-        device,
-        ..
-    } in printers
-    {
-        say!(
-            "Print to ipp://{address}/ipp/print/{name}  ({} on {device})",
-            model.id
+    let mut out = std::io::stdout();
+    writeln!(out, "See the printers and their paper at http://{address}/")?;
+    for printer in printers {
+        let uri = format!("ipp://{address}/ipp/print/{}", printer.name);
+        writeln!(
+            out,
+            "Print to {uri}  ({} on {})",
+            printer.model.id, printer.device
         )?;
     }
     Ok(())
-}
-
-/// Applies each change of the configuration, for ever. A wrong one changes nothing.
-async fn follow(
-    args: &Args,
-    mut changes: Changes<'_>,
-    first: &Settings,
-    server: &mut Server,
-    spooler: &Spooler,
-) {
-    loop {
-        changes.next().await;
-        let applied = args.settings().and_then(|settings| {
-            if (settings.server.listen, &settings.server.state_dir)
-                != (first.server.listen, &first.server.state_dir)
-            {
-                tracing::warn!("`listen` and `state-dir` change only when the server starts again");
-            }
-            spooler.reconfigure(&settings.spooler)?;
-            Ok(server.reconfigure(&settings.server)?)
-        });
-        match applied {
-            Ok(()) => tracing::info!("the configuration is reloaded"),
-            Err(error) => tracing::error!(
-                error = format!("{error:#}"),
-                "the configuration is not reloaded"
-            ),
-        }
-    }
-}
-
-struct Changes<'a> {
-    location: &'a Location,
-    applied: Option<Vec<u8>>,
-}
-
-impl<'a> Changes<'a> {
-    fn new(location: &'a Location) -> Self {
-        Self {
-            location,
-            applied: std::fs::read(location.path()).ok(),
-        }
-    }
-
-    /// Waits until the file is different and at rest, so that half a save is never read.
-    async fn next(&mut self) {
-        let mut seen = self.applied.clone();
-        loop {
-            tokio::time::sleep(WATCH).await;
-            let before = std::mem::replace(&mut seen, std::fs::read(self.location.path()).ok());
-            if seen == before && seen != self.applied {
-                self.applied = seen;
-                return;
-            }
-        }
-    }
 }
