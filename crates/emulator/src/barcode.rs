@@ -69,6 +69,7 @@ fn codabar(data: &str) -> Option<Vec<u8>> {
 
 /// From the UPC-A form, as the IPP 144 takes it.
 fn upc_e(data: &str) -> Option<Vec<u8>> {
+    /// For each check digit, which of the six digits have even parity, from the highest bit down.
     const EVEN_PLACES: [u8; 10] = [0x38, 0x34, 0x32, 0x31, 0x2c, 0x26, 0x23, 0x2a, 0x29, 0x25];
     let digits: Vec<u8> = data
         .chars()
@@ -121,16 +122,11 @@ fn code_93(data: &str) -> Option<Vec<u8>> {
             ),
         }
     }
-    for cycle in [20, 15] {
-        values.push(
-            values
-                .iter()
-                .rev()
-                .enumerate()
-                .map(|(place, value)| value * (place % cycle + 1))
-                .sum::<usize>()
-                % 47,
-        );
+    // Each of the two check characters weights the values from the right, up to its own maximum.
+    for max_weight in [20, 15] {
+        let weighted = values.iter().rev().zip((1..=max_weight).cycle());
+        let sum: usize = weighted.map(|(value, weight)| value * weight).sum();
+        values.push(sum % 47);
     }
     let bits = |value: usize| {
         (0..9)

@@ -33,12 +33,15 @@ struct Font {
 
 impl Font {
     fn read(file: &'static [u8]) -> Self {
+        // The header is a row of 32-bit numbers, none of which needs more than its low two bytes.
         let field =
-            |place: usize| usize::from(file[4 * place]) | usize::from(file[4 * place + 1]) << 8;
-        let (bitmaps, names) = file[field(2)..].split_at(field(4) * field(5));
+            |index: usize| usize::from(u16::from_le_bytes([file[4 * index], file[4 * index + 1]]));
+        let [header_bytes, glyph_count, glyph_bytes, height, width] = [2, 4, 5, 6, 7].map(field);
+        // After the bitmaps come each glyph's characters in UTF-8, ended by 0xff.
+        let (bitmaps, names) = file[header_bytes..].split_at(glyph_count * glyph_bytes);
         let mut glyphs = HashMap::new();
         for (bitmap, names) in bitmaps
-            .chunks(field(5))
+            .chunks(glyph_bytes)
             .zip(names.split(|&byte| byte == 0xff))
         {
             glyphs.extend(
@@ -50,8 +53,8 @@ impl Font {
             );
         }
         Self {
-            width: field(7),
-            height: field(6),
+            width,
+            height,
             glyphs,
         }
     }

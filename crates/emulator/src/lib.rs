@@ -7,7 +7,7 @@ mod address;
 mod barcode;
 mod font;
 mod language;
-mod line;
+mod line_buffer;
 mod mechanism;
 mod model;
 mod paper;

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::language::{Custom, EscP2, EscPos, Ipp144, Language};
 
+/// Printers of one family share a language and a way of being addressed.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Family {
     Ipp144,
@@ -14,6 +15,7 @@ pub(crate) enum Family {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Model {
+    pub id: &'static str,
     pub family: Family,
     pub dots: usize,
     /// A dot's width and height.
@@ -22,26 +24,70 @@ pub(crate) struct Model {
     pub rows_per_second: f64,
 }
 
+const IPP144: Model = Model {
+    id: "ipp144",
+    family: Family::Ipp144,
+    dots: 576,
+    dot_mm: (0.125, 0.125),
+    buffer_bytes: 16_000,
+    rows_per_second: 15.0 * 24.0,
+};
+
+const F190_24: Model = Model {
+    id: "f190-24",
+    family: Family::F190,
+    dots: 144,
+    dot_mm: (0.33, 0.38),
+    buffer_bytes: 150,
+    rows_per_second: 2.5 * 10.0,
+};
+
+const ESCPOS_80: Model = Model {
+    id: "escpos-80",
+    family: Family::EscPos,
+    dots: 576,
+    dot_mm: (0.125, 0.125),
+    buffer_bytes: 4096,
+    rows_per_second: 800.0,
+};
+
+// Where a speed is a product, it is the manual's text lines a second times the rows of one.
+const MODELS: &[Model] = &[
+    IPP144,
+    Model {
+        id: "ipp144-escp2",
+        family: Family::EscP2,
+        ..IPP144
+    },
+    Model {
+        id: "ft190",
+        family: Family::Ft190,
+        dots: 384,
+        dot_mm: (0.125, 0.125),
+        buffer_bytes: 1024,
+        rows_per_second: 30.0 * 24.0,
+    },
+    F190_24,
+    Model {
+        id: "f190-40",
+        dots: 240,
+        dot_mm: (0.19, 0.38),
+        rows_per_second: 1.5 * 10.0,
+        ..F190_24
+    },
+    ESCPOS_80,
+    Model {
+        id: "escpos-58",
+        dots: 384,
+        rows_per_second: 560.0,
+        ..ESCPOS_80
+    },
+];
+
 impl Model {
     pub fn find(id: &str) -> Result<Self, Error> {
-        let thermal = (0.125, 0.125);
-        let (family, dots, dot_mm, buffer_bytes, rows_per_second) = match id {
-            "ipp144" => (Family::Ipp144, 576, thermal, 16_000, 15.0 * 24.0),
-            "ipp144-escp2" => (Family::EscP2, 576, thermal, 16_000, 15.0 * 24.0),
-            "ft190" => (Family::Ft190, 384, thermal, 1024, 30.0 * 24.0),
-            "f190-24" => (Family::F190, 144, (0.33, 0.38), 150, 2.5 * 10.0),
-            "f190-40" => (Family::F190, 240, (0.19, 0.38), 150, 1.5 * 10.0),
-            "escpos-80" => (Family::EscPos, 576, thermal, 4096, 800.0),
-            "escpos-58" => (Family::EscPos, 384, thermal, 4096, 560.0),
-            _ => return Err(Error::UnknownModel(id.into())),
-        };
-        Ok(Self {
-            family,
-            dots,
-            dot_mm,
-            buffer_bytes,
-            rows_per_second,
-        })
+        let model = MODELS.iter().find(|model| model.id == id);
+        model.copied().ok_or_else(|| Error::UnknownModel(id.into()))
     }
 
     pub fn language(&self, charset: &str) -> Result<Box<dyn Language>, Error> {

@@ -57,7 +57,7 @@ impl Paper {
             .collect()
     }
 
-    /// The lines printed in the printer's own characters.
+    /// The text lines printed in the printer's own characters.
     pub fn text(&self) -> impl Iterator<Item = &str> {
         self.text.iter().map(String::as_str)
     }
@@ -105,6 +105,15 @@ impl Paper {
             let (y, stride) = (self.head_row + down, self.stride());
             self.extend_to(y + 1);
             self.dots[y * stride + x / 8] |= 0x80 >> (x % 8);
+        }
+    }
+
+    /// Blackens a rectangle whose top is under the head.
+    pub(crate) fn ink_block(&mut self, left: usize, width: usize, height: usize) {
+        for down in 0..height {
+            for x in left..left + width {
+                self.ink(x, down);
+            }
         }
     }
 

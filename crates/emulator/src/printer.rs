@@ -1,24 +1,22 @@
-//! A printer on a line: a finite buffer that drains at print speed, and a handshake.
+//! A printer on a serial line: a finite buffer that drains at print speed, and a handshake.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::address::{ENQ, Frame, Listener, STX};
-use crate::language::{Language, Stop};
+use crate::address::{AddressFilter, first_address};
+use crate::language::{Language, NotDone};
 use crate::mechanism::Mechanism;
-use crate::model::{Family, Model};
+use crate::model::Model;
 use crate::{Error, Fault, Paper};
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
-const ACK: u8 = 0x06;
-const BUSY: u8 = 0x08;
 const FAULTS_KEPT: usize = 100;
 
 /// What is chosen in a printer's menu, and how the emulator departs from the real thing.
 #[derive(Clone, Debug)]
 pub struct Settings {
-    /// The address on a shared line.
+    /// The address on a shared serial line.
     pub address: Option<u8>,
     /// The IPP 144's national character set.
     pub charset: String,
@@ -49,21 +47,23 @@ impl Default for Settings {
 pub struct Printer {
     language: Box<dyn Language>,
     mechanism: Mechanism,
-    listener: Listener,
+    address_filter: AddressFilter,
     buffer: VecDeque<u8>,
     capacity: usize,
     seconds_per_row: f64,
     xon_xoff: bool,
-    /// The command being read, its offset, and the length at which to look at it again.
+    /// The bytes of the command that is being read.
     command: Vec<u8>,
+    /// How many bytes came before that command.
     offset: u64,
+    /// The command is not looked at again before it has this many bytes.
     needed: usize,
     /// When the mechanism is free for the next command.
     free_at: Duration,
     last_byte_at: Duration,
     full: bool,
     stalled: bool,
-    said_ready: bool,
+    signals_ready: bool,
     overruns: u64,
     faults: Vec<Fault>,
 }
@@ -72,19 +72,7 @@ impl Printer {
     /// A printer of the model with this id, switched on and loaded.
     pub fn new(model: &str, settings: &Settings) -> Result<Self, Error> {
         let model = Model::find(model)?;
-        let listener = match (settings.address, model.family) {
-            (None, _) => Listener::Everything,
-            (Some(address @ 1..=31), Family::Ipp144) => Listener::Ipp144 {
-                address,
-                selected: false,
-                since_enq: None,
-            },
-            (Some(address @ 1..=63), Family::Ft190) => Listener::Ft190 {
-                address,
-                frame: Frame::Outside,
-            },
-            _ => return Err(Error::Setting("address")),
-        };
+        let address_filter = AddressFilter::new(model.family, settings.address)?;
         if !(0.001..).contains(&settings.speed) {
             return Err(Error::Setting("speed"));
         }
@@ -93,10 +81,10 @@ impl Printer {
             language: model.language(&settings.charset)?,
             mechanism: Mechanism {
                 paper,
-                line: Default::default(),
+                line_buffer: Default::default(),
                 replies: Vec::new(),
             },
-            listener,
+            address_filter,
             buffer: VecDeque::new(),
             capacity: settings.buffer_bytes.unwrap_or(model.buffer_bytes).max(16),
             seconds_per_row: 1.0 / (model.rows_per_second * settings.speed),
@@ -108,19 +96,19 @@ impl Printer {
             last_byte_at: Duration::ZERO,
             full: false,
             stalled: false,
-            said_ready: true,
+            signals_ready: true,
             overruns: 0,
             faults: Vec::new(),
         })
     }
 
-    /// Takes bytes from the line. One that finds the buffer full is lost.
+    /// Takes bytes from the serial line. One that finds the buffer full is lost.
     pub fn receive(&mut self, now: Duration, bytes: &[u8]) {
         self.advance(now);
         for &byte in bytes {
-            let heard = self.listener.hear(byte);
+            let received = self.address_filter.receive(byte);
             let earlier_replies = self.mechanism.replies.len();
-            if let Some(byte) = heard.data {
+            if let Some(byte) = received.data {
                 self.last_byte_at = now;
                 if self.buffer.len() < self.capacity {
                     self.buffer.push_back(byte);
@@ -129,15 +117,13 @@ impl Printer {
                     self.overruns += 1;
                 }
             }
-            if let Some(address) = heard.answer_as {
-                let status = if self.buffer.len() + self.headroom() > self.capacity {
-                    BUSY
-                } else {
-                    ACK
-                };
+            if received.ends_frame {
+                // The acknowledgement goes before any reply to a command in the frame.
+                let is_busy = self.buffer.len() + self.headroom() > self.capacity;
+                let answer = self.address_filter.acknowledgement(is_busy);
                 self.mechanism
                     .replies
-                    .splice(earlier_replies..earlier_replies, [STX, address, status]);
+                    .splice(earlier_replies..earlier_replies, answer);
             }
         }
     }
@@ -162,19 +148,24 @@ impl Printer {
             self.language
                 .silence(now.saturating_sub(self.last_byte_at), &mut self.mechanism);
         }
+        self.update_handshake();
+    }
+
+    /// A buffer that has filled counts as full until it is half empty.
+    fn update_handshake(&mut self) {
         let limit = if self.full {
             self.capacity / 2
         } else {
             self.capacity - self.headroom()
         };
         self.full = self.buffer.len() > limit;
-        if std::mem::replace(&mut self.said_ready, !self.full && !self.stalled) != self.said_ready
-            && self.xon_xoff
-        {
+        let is_ready = !self.full && !self.stalled;
+        if is_ready != self.signals_ready && self.xon_xoff {
             self.mechanism
                 .replies
-                .push(if self.said_ready { XON } else { XOFF });
+                .push(if is_ready { XON } else { XOFF });
         }
+        self.signals_ready = is_ready;
     }
 
     /// The room that is left when the printer says it is full. The manuals do not give it.
@@ -189,8 +180,11 @@ impl Printer {
         }
         match self.language.execute(&self.command, &mut self.mechanism) {
             Ok(()) => {}
-            Err(Stop::Needs(length)) => return self.needed = length,
-            Err(Stop::Fault(problem)) => self.fault(problem),
+            Err(NotDone::NeedsBytes(length)) => {
+                self.needed = length;
+                return;
+            }
+            Err(NotDone::Fault(problem)) => self.fault(problem),
         }
         self.offset += self.command.len() as u64;
         self.command.clear();
@@ -211,15 +205,15 @@ impl Printer {
     pub fn set_stalled(&mut self, now: Duration, stalled: bool) {
         self.advance(now);
         if std::mem::replace(&mut self.stalled, stalled) {
-            // A stalled printer does not count the line's silence.
+            // The time of a stall does not count as silence.
             self.last_byte_at = now;
         }
         self.advance(now);
     }
 
-    /// The printer's RTS line.
+    /// The printer's RTS signal.
     pub fn is_ready(&self) -> bool {
-        self.said_ready
+        self.signals_ready
     }
 
     /// Whether bytes are waiting in the buffer.
@@ -227,11 +221,11 @@ impl Printer {
         !self.buffer.is_empty()
     }
 
-    /// Whether the printer is between commands, with no line begun.
+    /// Whether the printer is between commands, with nothing in its line buffer.
     pub fn is_at_line_start(&self) -> bool {
         self.command.is_empty()
             && !self.language.is_inside_picture()
-            && self.mechanism.line.is_empty()
+            && self.mechanism.line_buffer.is_empty()
     }
 
     /// What the printer has sent since the last call.
@@ -263,20 +257,16 @@ pub fn decode(
     settings: &Settings,
     bytes: &[u8],
 ) -> Result<(Paper, Vec<Fault>), Error> {
-    let framed = match bytes {
-        [STX, address, ..] if model == "ft190" => Some(address & 0x3f),
-        [ENQ, address @ 0x31..=0x4f, ENQ, ..] if model == "ipp144" => Some(address - 0x30),
-        _ => None,
-    };
+    let called = first_address(Model::find(model)?.family, bytes);
     let mut printer = Printer::new(
         model,
         &Settings {
-            address: settings.address.or(framed),
+            address: settings.address.or(called),
             ..settings.clone()
         },
     )?;
     for &byte in bytes {
-        if let Some(byte) = printer.listener.hear(byte).data {
+        if let Some(byte) = printer.address_filter.receive(byte).data {
             printer.interpret(byte);
             printer.mechanism.replies.clear();
         }

@@ -1,6 +1,6 @@
 //! What Custom's printers remember: the F190's memory blocks, and the FT190's HACCP parameters.
 
-use super::{ESC, Stop, UNKNOWN, byte, take};
+use super::{ESC, NotDone, UNKNOWN, byte, take};
 
 const END_OF_BLOCK: [u8; 2] = [ESC, b'Z'];
 
@@ -19,14 +19,14 @@ impl Default for Blocks {
     }
 }
 
-fn index(digit: u8) -> Result<usize, Stop> {
+fn index(digit: u8) -> Result<usize, NotDone> {
     (b'1'..=b'3')
         .position(|known| known == digit)
-        .ok_or(Stop::Fault("no such memory block"))
+        .ok_or(NotDone::Fault("no such memory block"))
 }
 
 impl Blocks {
-    pub fn start(&mut self, digit: u8) -> Result<(), Stop> {
+    pub fn start(&mut self, digit: u8) -> Result<(), NotDone> {
         self.recording = Some((index(digit)?, 0));
         Ok(())
     }
@@ -35,24 +35,24 @@ impl Blocks {
         self.recording.is_some()
     }
 
-    pub fn record(&mut self, code: u8) -> Result<(), Stop> {
+    pub fn record(&mut self, code: u8) -> Result<(), NotDone> {
         let Some((index, at)) = self.recording.take() else {
             return Ok(());
         };
         let block = &mut self.blocks[index];
         *block
             .get_mut(at)
-            .ok_or(Stop::Fault("the memory block is full"))? = code;
+            .ok_or(NotDone::Fault("the memory block is full"))? = code;
         self.recording = (!block[..=at].ends_with(&END_OF_BLOCK)).then_some((index, at + 1));
         Ok(())
     }
 
-    pub fn whole(&self, digit: u8) -> Result<&[u8], Stop> {
+    pub fn whole(&self, digit: u8) -> Result<&[u8], NotDone> {
         Ok(&self.blocks[index(digit)?])
     }
 
     /// What printing the block sends to the line buffer.
-    pub fn content(&self, digit: u8) -> Result<Vec<u8>, Stop> {
+    pub fn content(&self, digit: u8) -> Result<Vec<u8>, NotDone> {
         let block = self.whole(digit)?;
         let end = block.windows(2).position(|pair| pair == END_OF_BLOCK);
         Ok(end
@@ -71,7 +71,7 @@ pub(super) struct Probes {
 
 impl Probes {
     /// `ESC 80`, a code, and that code's digits.
-    pub fn execute(&mut self, command: &[u8], replies: &mut Vec<u8>) -> Result<(), Stop> {
+    pub fn execute(&mut self, command: &[u8], replies: &mut Vec<u8>) -> Result<(), NotDone> {
         let code = byte(command, 2)?;
         let (digits, most) = match code {
             b'1' => (1, 2),
@@ -80,6 +80,7 @@ impl Probes {
             b'6' => (5, 65_535),
             b'8' => (10, 99_12_31_23_59),
             b':' | b';' => (3, 255),
+            // These two ask for a probe's reading.
             b'<' | b'=' => {
                 replies.extend(self.reading(usize::from(code - b'<')).bytes());
                 return Ok(());
@@ -92,10 +93,11 @@ impl Probes {
             .filter(|&value| value <= most);
         match (
             code,
-            value.ok_or(Stop::Fault("a HACCP value is out of range"))?,
+            value.ok_or(NotDone::Fault("a HACCP value is out of range"))?,
         ) {
             (b'5', unit) => self.fahrenheit = unit == 1,
             (b'9', resolution) => self.whole_degrees = resolution == 1,
+            // The offsets of the two probes.
             (b':' | b';', tenths) => self.offset_tenths[usize::from(code - b':')] = tenths as i8,
             _ => {}
         }

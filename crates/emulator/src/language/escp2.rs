@@ -13,32 +13,33 @@ impl Default for EscP2 {
     }
 }
 
-fn mode(mode: u8) -> Option<(usize, usize)> {
-    match mode {
-        0 => Some((1, 3)),
-        32 => Some((3, 3)),
-        38 => Some((3, 2)),
-        39 => Some((3, 1)),
-        _ => None,
-    }
+fn mode(code: u8) -> Option<BitImageMode> {
+    let (column_bytes, dots) = match code {
+        0 => (1, 3),
+        32 => (3, 3),
+        38 => (3, 2),
+        39 => (3, 1),
+        _ => return None,
+    };
+    Some(BitImageMode { column_bytes, dots })
 }
 
 /// An impact head prints where it stands: the paper moves by the command alone, whatever the line's height.
 fn print_and_feed(mechanism: &mut Mechanism, rows: usize) {
-    mechanism.line.print(&mut mechanism.paper, 0);
+    mechanism.line_buffer.print(&mut mechanism.paper, 0);
     mechanism.paper.feed(rows);
 }
 
 impl Language for EscP2 {
-    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match command[0] {
             ESC => match byte(command, 1)? {
                 b'*' => bit_image(command, mechanism, mode)?,
-                b'$' => mechanism.line.x = 3 * number(command, 2)?,
+                b'$' => mechanism.line_buffer.x = 3 * number(command, 2)?,
                 b'J' => {
-                    let x = mechanism.line.x;
+                    let x = mechanism.line_buffer.x;
                     print_and_feed(mechanism, byte(command, 2)?.into());
-                    mechanism.line.x = x;
+                    mechanism.line_buffer.x = x;
                 }
                 b'@' | b'2' => *self = Self::default(),
                 b'3' => self.pitch = byte(command, 2)?.into(),

@@ -4,6 +4,9 @@ use super::*;
 use crate::font::code_page_437;
 
 const DLE: u8 = 0x10;
+const EOT: u8 = 0x04;
+/// The answer to `DLE EOT` when nothing is wrong: only the two bits that are always set.
+const STATUS_GOOD: u8 = 0x12;
 
 /// A raster picture that prints as its rows come.
 #[derive(Clone, Copy, Default)]
@@ -44,18 +47,18 @@ impl EscPos {
     }
 
     fn end_line(&self, pitch: usize, mechanism: &mut Mechanism) {
-        mechanism.end_line(pitch, self.left(mechanism.line.x, mechanism));
+        mechanism.end_line(pitch, self.left(mechanism.line_buffer.x, mechanism));
     }
 
     fn row(&self, row: &[u8], dot: (usize, usize), mechanism: &mut Mechanism) {
         mechanism.raster_row(row, self.left(row.len() * 8 * dot.0, mechanism), dot);
     }
 
-    fn escape(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn esc_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match byte(command, 1)? {
-            b'@' => (*self, mechanism.line) = Default::default(),
+            b'@' => (*self, mechanism.line_buffer) = Default::default(),
             b'*' => bit_image(command, mechanism, receipt_mode)?,
-            b'$' => mechanism.line.x = number(command, 2)?,
+            b'$' => mechanism.line_buffer.x = number(command, 2)?,
             b'J' => self.end_line(byte(command, 2)?.into(), mechanism),
             b'd' => self.end_line(usize::from(byte(command, 2)?) * self.pitch, mechanism),
             b'2' => self.pitch = 30,
@@ -74,19 +77,19 @@ impl EscPos {
         Ok(())
     }
 
-    fn group(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn gs_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match byte(command, 1)? {
             b'v' if byte(command, 2)? == NUL => {}
             b'v' if command[2] == b'0' => {
-                let mode = usize::from(byte(command, 3)?);
+                let mode = byte(command, 3)?;
                 let (stride, rows) = (number(command, 4)?, number(command, 6)?);
-                if !mechanism.line.is_empty() {
-                    return Err(Stop::Fault("GS v 0 away from the start of a line"));
+                if !mechanism.line_buffer.is_empty() {
+                    return Err(NotDone::Fault("GS v 0 away from the start of a line"));
                 }
                 self.picture = Picture {
                     stride,
-                    rows: rows * stride.min(1),
-                    dot: (mode % 2 + 1, mode / 2 % 2 + 1),
+                    rows: if stride == 0 { 0 } else { rows },
+                    dot: doubling(mode),
                 };
             }
             b'(' if byte(command, 2)? == b'L' => {
@@ -111,36 +114,20 @@ impl EscPos {
         Ok(())
     }
 
-    /// Function 112 of `GS ( L` stores a picture, and function 50 prints it.
-    fn graphics(&mut self, body: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
-        match *body {
-            [
-                48,
-                112,
-                48,
-                wide @ 1..=2,
-                tall @ 1..=2,
-                49,
-                low,
-                high,
-                _,
-                _,
-                ref dots @ ..,
-            ] if low | high != 0 => {
-                let stride = usize::from(u16::from_le_bytes([low, high])).div_ceil(8);
-                self.stored = (
-                    Picture {
-                        stride,
-                        rows: 0,
-                        dot: (wide.into(), tall.into()),
-                    },
-                    dots.into(),
-                );
+    /// `GS ( L`, whose body names a function: one stores a picture, and one prints it.
+    fn graphics(&mut self, body: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
+        const STORE: u8 = 112;
+        const PRINT: u8 = 50;
+        const PRINT_SHORT_CODE: u8 = 2;
+        match body {
+            [b'0', STORE, arguments @ ..] => {
+                self.stored = stored_picture(arguments).ok_or(UNKNOWN)?
             }
-            [48, 2 | 50] => {
+            [b'0', PRINT | PRINT_SHORT_CODE] => {
                 let (picture, dots) = std::mem::take(&mut self.stored);
-                dots.chunks(picture.stride.max(1))
-                    .for_each(|row| self.row(row, picture.dot, mechanism));
+                for row in dots.chunks(picture.stride.max(1)) {
+                    self.row(row, picture.dot, mechanism);
+                }
             }
             _ => return Err(UNKNOWN),
         }
@@ -148,8 +135,23 @@ impl EscPos {
     }
 }
 
+/// The picture in the arguments of the store function, if it is monochrome and in the first colour.
+fn stored_picture(arguments: &[u8]) -> Option<(Picture, Vec<u8>)> {
+    let (header, dots) = arguments.split_first_chunk()?;
+    let [tone, wide, tall, colour, width_low, width_high, _, _] = *header;
+    let width = usize::from(u16::from_le_bytes([width_low, width_high]));
+    let is_valid =
+        tone == b'0' && colour == b'1' && width > 0 && matches!((wide, tall), (1..=2, 1..=2));
+    let picture = Picture {
+        stride: width.div_ceil(8),
+        rows: 0,
+        dot: (wide.into(), tall.into()),
+    };
+    is_valid.then(|| (picture, dots.into()))
+}
+
 impl Language for EscPos {
-    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         if self.picture.rows > 0 {
             self.row(
                 take(command, 0, self.picture.stride)?,
@@ -160,9 +162,9 @@ impl Language for EscPos {
             return Ok(());
         }
         match command[0] {
-            ESC => self.escape(command, mechanism)?,
-            GS => self.group(command, mechanism)?,
-            DLE if matches!(take(command, 1, 2)?, [0x04, _]) => mechanism.replies.push(0x12),
+            ESC => self.esc_command(command, mechanism)?,
+            GS => self.gs_command(command, mechanism)?,
+            DLE if matches!(take(command, 1, 2)?, [EOT, _]) => mechanism.replies.push(STATUS_GOOD),
             LF => self.end_line(self.pitch, mechanism),
             NUL | CR => {}
             code @ 0x20.. => mechanism.character(

@@ -6,6 +6,21 @@ use super::*;
 use crate::barcode::{self, Symbology::*};
 use crate::font::code_page_437;
 
+const CALL_TEXT: u8 = 0x03;
+const EOT: u8 = 0x04;
+const ENQ: u8 = 0x05;
+const COLUMNS_48: u8 = 0x06;
+const TAB: u8 = 0x09;
+const FORM_FEED: u8 = 0x0c;
+const COLUMNS_24: u8 = 0x12;
+/// The manual's INVERSE and NORMAL print formats.
+const TOP_DOWN: u8 = 0x14;
+const BOTTOM_UP: u8 = 0x15;
+const SEND_CLOCK: u8 = 0x17;
+const PRINT_CLOCK: u8 = 0x1e;
+
+const HEAD_DOTS: usize = 576;
+
 /// The clock stands still.
 const CLOCK: &str = "15.03.04          17:03:24";
 const NATIONAL_CODES: &[u8] = b"#$@[\\]^`{|}~";
@@ -14,13 +29,16 @@ pub(crate) struct Ipp144 {
     /// What prints for each of [`NATIONAL_CODES`].
     national: &'static str,
     top_down: bool,
+    /// A character's width and height in dots, before `size` magnifies them.
     cell: (usize, usize),
     size: (usize, usize),
     pitch: usize,
+    /// The rows of `ESC A *` that have yet to come.
     raster_rows: usize,
     bar_height: usize,
     bar_module: usize,
-    label: (bool, bool),
+    label: LabelPlace,
+    /// The bytes of one column, and the columns.
     logo: Option<(usize, Vec<u8>)>,
 }
 
@@ -46,7 +64,7 @@ impl Ipp144 {
             raster_rows: 0,
             bar_height: 162,
             bar_module: 3,
-            label: (false, false),
+            label: LabelPlace::default(),
             logo: None,
         })
     }
@@ -69,13 +87,13 @@ impl Ipp144 {
         }
     }
 
-    fn escape(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn esc_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match byte(command, 1)? {
             b'A' => match byte(command, 2)? {
-                b'*' if mechanism.line.is_empty() && mechanism.line.x == 0 => {
+                b'*' if mechanism.line_buffer.is_empty() && mechanism.line_buffer.x == 0 => {
                     self.raster_rows = number(command, 3)?
                 }
-                b'*' => return Err(Stop::Fault("ESC A * away from the start of a line")),
+                b'*' => return Err(NotDone::Fault("ESC A * away from the start of a line")),
                 NUL => {}
                 _ => return Err(UNKNOWN),
             },
@@ -88,9 +106,10 @@ impl Ipp144 {
                 };
             }
             b'$' => {
-                mechanism.line.x = Some(number(command, 2)?)
-                    .filter(|&x| x < 576)
-                    .unwrap_or(mechanism.line.x)
+                let x = number(command, 2)?;
+                if x < HEAD_DOTS {
+                    mechanism.line_buffer.x = x;
+                }
             }
             b'2' => self.pitch = 30,
             b'3' => self.pitch = byte(command, 2)?.into(),
@@ -102,14 +121,14 @@ impl Ipp144 {
         Ok(())
     }
 
-    fn group(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn gs_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         let name = byte(command, 1)?;
         if !b"!Hhwk*/".contains(&name) {
             return if name == NUL { Ok(()) } else { Err(UNKNOWN) };
         }
         match (name, byte(command, 2)?) {
             (b'!', size) if size & 0x88 == 0 => self.size = magnification(size),
-            (b'H', place) => self.label = (place & 1 != 0, place & 2 != 0),
+            (b'H', place) => self.label = LabelPlace::from_bits(place),
             (b'h', height @ 1..) => self.bar_height = height.into(),
             (b'w', module @ 2..=6) => self.bar_module = module.into(),
             (b'k', kind @ 0..=6) => return self.barcode(kind, until_nul(command, 3)?, mechanism),
@@ -123,14 +142,14 @@ impl Ipp144 {
             (b'*', width) => {
                 let (width, height) = (usize::from(width), usize::from(byte(command, 3)?));
                 if height > 48 || width * height > 1536 {
-                    return Err(Stop::Fault("the logo is too large"));
+                    return Err(NotDone::Fault("the logo is too large"));
                 }
                 self.logo =
                     (height > 0).then_some((height, take(command, 4, width * height * 8)?.into()));
             }
             (b'/', 0..=3 | 48..=51) => self.print_logo(command[2], mechanism),
             (_, NUL) => {}
-            _ => return Err(Stop::Fault("an argument is out of range")),
+            _ => return Err(NotDone::Fault("an argument is out of range")),
         }
         Ok(())
     }
@@ -147,15 +166,11 @@ impl Ipp144 {
                     .fold(0, |dots, column| dots << 1 | dot(column))
             };
             let row: Vec<u8> = columns.chunks(8 * height).map(eight).collect();
-            mechanism.raster_row(
-                &row,
-                0,
-                (usize::from(mode & 1) + 1, usize::from(mode >> 1 & 1) + 1),
-            );
+            mechanism.raster_row(&row, 0, doubling(mode));
         }
     }
 
-    fn barcode(&self, kind: u8, data: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn barcode(&self, kind: u8, data: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         let symbology = [
             UpcA, UpcE, Ean13, Ean8, Code39, Itf, Codabar, Code93, Code128,
         ][usize::from(kind)];
@@ -165,17 +180,15 @@ impl Ipp144 {
             _ => Some(data.into_owned()),
         };
         let thick = [5, 9, 11, 14, 18][self.bar_module - 2];
-        let bars = data.and_then(|data| {
-            Some((
-                barcode::widths(symbology, &data, self.bar_module, thick)?,
-                data,
-            ))
-        });
-        let bars = bars
-            .filter(|(widths, _)| widths.iter().sum::<usize>() <= 576 && mechanism.line.is_empty());
-        let Some((widths, label)) = bars else {
+        let fits = |widths: &Vec<usize>| widths.iter().sum::<usize>() <= HEAD_DOTS;
+        let widths = data
+            .as_ref()
+            .and_then(|data| barcode::widths(symbology, data, self.bar_module, thick))
+            .filter(fits);
+        let (Some(widths), Some(label), true) = (widths, data, mechanism.line_buffer.is_empty())
+        else {
             mechanism.paper.feed(self.bar_height);
-            return Err(Stop::Fault("the barcode does not print"));
+            return Err(NotDone::Fault("the barcode does not print"));
         };
         mechanism.barcode(&widths, 0, self.bar_height, &label, self.label);
         Ok(())
@@ -183,30 +196,31 @@ impl Ipp144 {
 }
 
 impl Language for Ipp144 {
-    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop> {
+    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         if self.raster_rows > 0 {
-            mechanism.raster_row(take(command, 0, 72)?, 0, (1, 1));
+            mechanism.raster_row(take(command, 0, HEAD_DOTS / 8)?, 0, (1, 1));
             self.raster_rows -= 1;
             return Ok(());
         }
         match command[0] {
-            ESC => self.escape(command, mechanism)?,
-            GS => self.group(command, mechanism)?,
-            // The manual does not say that CR feeds an empty line, so here it does not.
-            CR if mechanism.line.is_empty() => mechanism.line.x = 0,
+            ESC => self.esc_command(command, mechanism)?,
+            GS => self.gs_command(command, mechanism)?,
+            // The manual does not say that CR feeds an empty text line, so here it does not.
+            CR if mechanism.line_buffer.is_empty() => mechanism.line_buffer.x = 0,
             CR => mechanism.end_line(self.pitch, 0),
-            0x14 | 0x15 => self.top_down = command[0] == 0x14,
-            0x06 => self.cell = (12, 24),
-            0x12 => self.cell = (24, 32),
-            0x09 => self.type_text(
-                std::iter::repeat_n(' ', 8 - mechanism.line.text.chars().count() % 8),
+            TOP_DOWN => self.top_down = true,
+            BOTTOM_UP => self.top_down = false,
+            COLUMNS_48 => self.cell = (12, 24),
+            COLUMNS_24 => self.cell = (24, 32),
+            TAB => self.type_text(
+                std::iter::repeat_n(' ', 8 - mechanism.line_buffer.text.chars().count() % 8),
                 mechanism,
             ),
-            0x17 if byte(command, 1)? == CR => {
+            SEND_CLOCK if byte(command, 1)? == CR => {
                 mechanism.replies.extend(format!("\r\n{CLOCK}\r\n").bytes())
             }
-            0x1e => self.type_text(CLOCK.chars(), mechanism),
-            0x03 => match &command[1..] {
+            PRINT_CLOCK => self.type_text(CLOCK.chars(), mechanism),
+            CALL_TEXT => match &command[1..] {
                 [number @ .., CR] => {
                     self.type_text(
                         format!("Stored text {}", String::from_utf8_lossy(number)).chars(),
@@ -215,13 +229,13 @@ impl Language for Ipp144 {
                     mechanism.end_line(self.pitch, 0);
                 }
                 [] | [b'0'..=b'9'] | [b'0'..=b'9', b'0'..=b'9'] => {
-                    return Err(Stop::Needs(command.len() + 1));
+                    return Err(NotDone::NeedsBytes(command.len() + 1));
                 }
-                _ => return Err(Stop::Fault("not the number of a stored text")),
+                _ => return Err(NotDone::Fault("not the number of a stored text")),
             },
-            // A printer without an address prints whatever is on the line.
-            0x05 if matches!(take(command, 1, 2)?, [0x31..=0x4f, 0x05] | [_, NUL]) => {}
-            NUL | 0x04 | LF | 0x0c => {}
+            // A printer without an address prints whatever is on the serial line.
+            ENQ if matches!(take(command, 1, 2)?, [0x31..=0x4f, ENQ] | [_, NUL]) => {}
+            NUL | EOT | LF | FORM_FEED => {}
             code @ 0x20.. => self.type_text([self.character(code)], mechanism),
             _ => return Err(UNKNOWN),
         }
@@ -233,7 +247,7 @@ impl Language for Ipp144 {
     }
 
     fn silence(&mut self, length: Duration, mechanism: &mut Mechanism) {
-        if length.as_secs() >= 3 && !mechanism.line.text.is_empty() {
+        if length.as_secs() >= 3 && !mechanism.line_buffer.text.is_empty() {
             mechanism.end_line(self.pitch, 0);
         }
     }

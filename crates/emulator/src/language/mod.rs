@@ -1,6 +1,7 @@
 //! Printer languages, a file each.
 //!
-//! A command whose name is cut short by a NUL is dropped without a fault: that is what filler is for.
+//! After an interruption a sender completes any half-sent command with NULs. So a command whose name
+//! is cut short by a NUL is dropped without a fault.
 
 mod custom;
 mod custom_memory;
@@ -12,7 +13,7 @@ use std::time::Duration;
 
 pub(crate) use {custom::Custom, escp2::EscP2, escpos::EscPos, ipp144::Ipp144};
 
-use crate::mechanism::Mechanism;
+use crate::mechanism::{LabelPlace, Mechanism};
 
 const NUL: u8 = 0x00;
 const LF: u8 = 0x0a;
@@ -20,19 +21,20 @@ const CR: u8 = 0x0d;
 const ESC: u8 = 0x1b;
 const GS: u8 = 0x1d;
 
-const UNKNOWN: Stop = Stop::Fault("not a command of this printer");
-const WRONG_DIRECTION: Stop = Stop::Fault("graphics before the print direction is set");
+const UNKNOWN: NotDone = NotDone::Fault("not a command of this printer");
+const WRONG_DIRECTION: NotDone = NotDone::Fault("graphics before the print direction is set");
 
-/// Why a command is not simply done.
-pub(crate) enum Stop {
-    /// It has at least this many bytes.
-    Needs(usize),
+/// Why a command has not been carried out.
+pub(crate) enum NotDone {
+    /// It is not whole yet, and is at least this long.
+    NeedsBytes(usize),
+    /// The manual does not allow it.
     Fault(&'static str),
 }
 
 pub(crate) trait Language: Send {
     /// Carries out `command` if it is whole.
-    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), Stop>;
+    fn execute(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone>;
 
     /// Whether a picture that prints row by row has rows to come.
     fn is_inside_picture(&self) -> bool {
@@ -44,50 +46,69 @@ pub(crate) trait Language: Send {
 }
 
 /// The `count` bytes of `command` from `start`.
-fn take(command: &[u8], start: usize, count: usize) -> Result<&[u8], Stop> {
+fn take(command: &[u8], start: usize, count: usize) -> Result<&[u8], NotDone> {
     command
         .get(start..start + count)
-        .ok_or(Stop::Needs(start + count))
+        .ok_or(NotDone::NeedsBytes(start + count))
 }
 
-fn byte(command: &[u8], at: usize) -> Result<u8, Stop> {
+fn byte(command: &[u8], at: usize) -> Result<u8, NotDone> {
     Ok(take(command, at, 1)?[0])
 }
 
 /// Two bytes, the low one first.
-fn number(command: &[u8], at: usize) -> Result<usize, Stop> {
+fn number(command: &[u8], at: usize) -> Result<usize, NotDone> {
     Ok(usize::from(byte(command, at)?) + 256 * usize::from(byte(command, at + 1)?))
 }
 
 /// The bytes from `start` up to a NUL.
-fn until_nul(command: &[u8], start: usize) -> Result<&[u8], Stop> {
+fn until_nul(command: &[u8], start: usize) -> Result<&[u8], NotDone> {
     match command.get(start..) {
         Some([data @ .., NUL]) => Ok(data),
-        Some(data) if data.len() > 255 => Err(Stop::Fault("the command has no end")),
-        _ => Err(Stop::Needs(command.len() + 1)),
+        Some(data) if data.len() > 255 => Err(NotDone::Fault("the command has no end")),
+        _ => Err(NotDone::NeedsBytes(command.len() + 1)),
     }
 }
 
-/// `ESC * m nL nH` and its columns. `mode` gives the bytes of a column and how often it prints.
+/// A density of `ESC *`.
+struct BitImageMode {
+    column_bytes: usize,
+    /// How many times each column prints.
+    dots: usize,
+}
+
+/// `ESC * m nL nH` and its columns. `modes` tells what the language makes of `m`.
 fn bit_image(
     command: &[u8],
     mechanism: &mut Mechanism,
-    mode: fn(u8) -> Option<(usize, usize)>,
-) -> Result<(), Stop> {
-    let (depth, wide) = mode(byte(command, 2)?).ok_or(Stop::Fault("no such bit-image mode"))?;
+    modes: fn(u8) -> Option<BitImageMode>,
+) -> Result<(), NotDone> {
+    let mode = modes(byte(command, 2)?).ok_or(NotDone::Fault("no such bit-image mode"))?;
+    let data = take(command, 5, mode.column_bytes * number(command, 3)?)?;
     mechanism
-        .line
-        .bit_image(take(command, 5, depth * number(command, 3)?)?, depth, wide);
+        .line_buffer
+        .bit_image(data, mode.column_bytes, mode.dots);
     Ok(())
 }
 
 /// The modes of the IPP 144 and of ESC/POS.
-fn receipt_mode(mode: u8) -> Option<(usize, usize)> {
-    matches!(mode, 0 | 1 | 32 | 33)
-        .then_some((if mode < 32 { 1 } else { 3 }, 2 - usize::from(mode & 1)))
+fn receipt_mode(code: u8) -> Option<BitImageMode> {
+    let (column_bytes, dots) = match code {
+        0 => (1, 2),
+        1 => (1, 1),
+        32 => (3, 2),
+        33 => (3, 1),
+        _ => return None,
+    };
+    Some(BitImageMode { column_bytes, dots })
 }
 
-/// The magnification in the argument of `GS !`.
+/// A dot's width and height, where bit 0 of `mode` doubles the one and bit 1 the other.
+fn doubling(mode: u8) -> (usize, usize) {
+    (usize::from(mode & 1) + 1, usize::from(mode >> 1 & 1) + 1)
+}
+
+/// How many times wider and taller the argument of `GS !` makes characters.
 fn magnification(size: u8) -> (usize, usize) {
     (usize::from(size >> 4 & 7) + 1, usize::from(size & 7) + 1)
 }

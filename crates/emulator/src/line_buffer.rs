@@ -1,26 +1,29 @@
-//! The line buffer: what waits for a line end.
+//! The line buffer: the characters and bands that wait for a line end before they print.
 
 use crate::{Paper, font};
 
+const MAX_DOTS: usize = 576;
+const MAX_ROWS: usize = 256;
+
 #[derive(Default)]
-pub(crate) struct Line {
+pub(crate) struct LineBuffer {
     /// The print position.
     pub x: usize,
-    /// Black dots, as a position and a row. At most one line's worth, however often it is overprinted.
-    columns: Vec<[u64; 4]>,
+    /// For each dot across, a bit for each row. Overprinting takes no more memory.
+    columns: Vec<[u64; MAX_ROWS / 64]>,
     height: usize,
     pub text: String,
 }
 
-impl Line {
+impl LineBuffer {
     pub fn is_empty(&self) -> bool {
         self.height == 0
     }
 
     fn ink(&mut self, x: usize, y: usize) {
-        const WIDEST_HEAD: usize = 576;
-        if x < WIDEST_HEAD && y < 256 {
-            self.columns.resize(self.columns.len().max(x + 1), [0; 4]);
+        if x < MAX_DOTS && y < MAX_ROWS {
+            self.columns
+                .resize(self.columns.len().max(x + 1), Default::default());
             self.columns[x][y / 64] |= 1 << (y % 64);
         }
     }
@@ -46,11 +49,11 @@ impl Line {
         self.height = self.height.max(24);
     }
 
-    /// Puts the line on the paper `left` dots in, without feeding, and gives its height.
+    /// Empties the buffer onto the paper `left` dots in, without feeding, and gives its height.
     pub fn print(&mut self, paper: &mut Paper, left: usize) -> usize {
         let line = std::mem::take(self);
         for (x, column) in line.columns.iter().enumerate() {
-            (0..line.height.min(256))
+            (0..line.height.min(MAX_ROWS))
                 .filter(|y| column[y / 64] >> (y % 64) & 1 == 1)
                 .for_each(|y| paper.ink(left + x, y));
         }
