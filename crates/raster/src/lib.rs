@@ -14,7 +14,6 @@ mod render;
 mod segment;
 mod spelling;
 mod syntax;
-mod test_page;
 mod text;
 
 pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};

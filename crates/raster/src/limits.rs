@@ -31,7 +31,7 @@ impl Limits {
         self.megapixels.saturating_mul(10_000_000)
     }
 
-    /// The size of a picture in this format, if it has pixels and not too many.
+    /// Gives a picture's width and height back, if it has pixels and not too many.
     pub(crate) fn check_pixels(
         &self,
         format: &'static str,

@@ -70,12 +70,21 @@ pub struct Framing {
 }
 
 impl Framing {
-    /// The bits that one character takes on the line, start bit included.
+    /// The bits that one character takes on the serial line, start bit included.
     pub fn bits(&self) -> u32 {
         1 + u32::from(self.data_bits)
             + u32::from(self.parity != Parity::None)
             + u32::from(self.stop_bits)
     }
+}
+
+/// The [device commands](crate::DeviceCommand) that a printer has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum CommandSet {
+    None,
+    Ipp144,
+    Ft190,
+    F190,
 }
 
 /// One kind of printer.
@@ -98,19 +107,20 @@ pub struct Model {
     pub buffer_bytes: usize,
     /// The print speed.
     pub mm_per_second: f64,
-    /// The line rates it can be set to.
+    /// The baud rates it can be set to.
     pub bauds: &'static [u32],
     /// The rate of a device that names none.
     pub default_baud: u32,
     /// The parities it can be set to.
     pub parities: &'static [Parity],
-    /// The addresses it can have on a shared line.
+    /// The addresses it can have on a shared serial line.
     pub addresses: Option<RangeInclusive<u8>>,
-    /// The characters per line it offers, the default first.
+    /// The characters per text line it offers, the default first.
     pub columns: &'static [usize],
-    /// The paper fed after a job, to bring the last line out.
+    /// The paper fed after a job, to bring the last row out.
     pub(crate) feed_mm: f64,
     pub(crate) language: &'static dyn Language,
+    pub(crate) device_commands: CommandSet,
 }
 
 const IPP144: Model = Model {
@@ -135,6 +145,7 @@ const IPP144: Model = Model {
     columns: &[48, 24, 16, 8],
     feed_mm: 8.0,
     language: &Ipp144,
+    device_commands: CommandSet::Ipp144,
 };
 
 const F190_24: Model = Model {
@@ -153,6 +164,7 @@ const F190_24: Model = Model {
     columns: &[24],
     feed_mm: 7.6,
     language: &F190,
+    device_commands: CommandSet::F190,
 };
 
 // ESC/POS printers differ: the buffer and the speed are assumed, and low for the kind.
@@ -172,18 +184,20 @@ const ESCPOS_80: Model = Model {
     columns: &[48, 42],
     feed_mm: 12.0,
     language: &EscPos,
+    device_commands: CommandSet::None,
 };
 
-static MODELS: [Model; 7] = [
+static MODELS: &[Model] = &[
     IPP144,
     Model {
         id: "ipp144-escp2",
         name: "IPP 144-40 ESC/P2",
         addresses: None,
         language: &EscP2,
+        device_commands: CommandSet::None,
         ..IPP144
     },
-    // The manual lists no line settings: these are assumed.
+    // The manual lists no serial settings: these are assumed.
     Model {
         id: "ft190",
         name: "FT190HACCP",
@@ -195,6 +209,7 @@ static MODELS: [Model; 7] = [
         columns: &[40, 24],
         feed_mm: 6.0,
         language: &Ft190,
+        device_commands: CommandSet::Ft190,
         ..F190_24
     },
     F190_24,
@@ -222,7 +237,7 @@ static MODELS: [Model; 7] = [
 impl Model {
     /// Every model.
     pub fn all() -> &'static [Self] {
-        &MODELS
+        MODELS
     }
 
     /// The model with this id.
@@ -263,5 +278,29 @@ impl Model {
     /// What a sender must know beside the segments of a job with these options.
     pub fn protocol(&'static self, options: &Options) -> Result<Protocol, OptionError> {
         Ok(self.language.protocol(&Setup::new(self, options)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_model_has_an_emulator_with_its_head_and_its_addresses() {
+        for model in Model::all() {
+            let emulator = |address| {
+                let settings = dotline_emulator::Settings {
+                    address,
+                    ..Default::default()
+                };
+                dotline_emulator::Printer::new(model.id, &settings)
+            };
+            let printer = emulator(None).unwrap_or_else(|error| panic!("{error}"));
+            assert_eq!(printer.paper().width(), model.head.dots, "{}", model.id);
+            for address in 1..=u8::MAX {
+                let has_it = model.addresses.iter().any(|range| range.contains(&address));
+                assert_eq!(emulator(Some(address)).is_ok(), has_it, "{}", model.id);
+            }
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! What the line carries, and the rules for carrying it.
+//! What the serial line carries, and the rules for carrying it.
 
 use serde::{Deserialize, Serialize};
 
-/// A run of whole commands that leaves the printer idle at the start of a line.
+/// A run of whole commands that leaves the printer idle, with nothing left to print.
 ///
-/// It holds at most 24 rows of graphics or one line of text, and fits the printer's buffer twice.
+/// It holds at most 24 rows of graphics or one text line, and fits the printer's buffer twice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Segment {
     /// The bytes for the printer.
@@ -20,9 +20,9 @@ pub struct Segment {
 /// What a sender must know beside a job's segments.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Protocol {
-    /// White filler that brings the printer out of any half-sent segment.
+    /// Bytes that complete any half-sent segment without printing ink.
     pub recovery: Vec<u8>,
-    /// What the printer is owed when a job stops between two segments.
+    /// What must be sent when a job stops between two segments.
     pub early_end: Vec<u8>,
     /// Set where the printer answers each frame.
     pub acknowledgement: Option<Acknowledgement>,

@@ -1,6 +1,6 @@
 //! Help with a mistyped name.
 
-/// Words the remedy for `typed`, which is none of `valid`: the nearest name, or else all of them.
+/// The remedy for `typed`, which is none of `valid`: the nearest name, or else all of them.
 pub fn suggest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     let valid: Vec<&str> = valid.into_iter().collect();
     let typed: String = typed.chars().take(64).collect::<String>().to_lowercase();

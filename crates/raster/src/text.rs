@@ -1,6 +1,9 @@
 //! Plain text to lines of a fixed width, for the printer's own characters and for drawn ones alike.
 
+use unicode_normalization::UnicodeNormalization;
+
 const TAB_COLUMNS: usize = 8;
+const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// The pages of `text`, which form feeds separate, numbered from 1.
 pub(crate) fn pages(text: &str) -> impl Iterator<Item = (u32, &str)> {
@@ -14,6 +17,7 @@ pub(crate) fn lines(page: &str, columns: usize) -> impl Iterator<Item = String> 
     let is_end = |c| matches!(c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
     let is_blank = |c: char| c.is_whitespace() || is_invisible(c);
     let page = page.trim_end_matches(is_blank);
+    // The first line with ink keeps its indent.
     let first_ink = page.len() - page.trim_start_matches(is_blank).len();
     let page = &page[page[..first_ink].trim_end_matches(|c| !is_end(c)).len()..];
     page.split("\r\n")
@@ -35,49 +39,69 @@ pub(crate) fn cells(c: char) -> usize {
     unicode_width::UnicodeWidthChar::width(c).unwrap_or(0)
 }
 
-fn wrap(line: &str, columns: usize) -> impl Iterator<Item = String> {
-    use unicode_normalization::UnicodeNormalization;
-    let mut characters = line
+/// Breaks one line of the source into lines that fit. It reads no further than it is asked to.
+fn wrap(source: &str, columns: usize) -> impl Iterator<Item = String> {
+    let mut characters = source
         .trim_end()
         .chars()
         .filter(|&c| c == '\t' || !is_invisible(c))
         .nfc();
-    let mut current = Some(String::new());
-    let mut width = 0;
-    let mut wrapped = false;
+    let mut unfinished = Some(Wrapper {
+        columns,
+        ..Wrapper::default()
+    });
     std::iter::from_fn(move || {
-        let line = current.as_mut()?;
-        for c in characters.by_ref() {
-            if c.is_whitespace() && c != '\u{a0}' {
-                let spaces = if c == '\t' {
-                    TAB_COLUMNS - width % TAB_COLUMNS
-                } else {
-                    1
-                };
-                if !(wrapped && line.is_empty()) && width <= columns {
-                    line.extend(std::iter::repeat_n(' ', spaces));
-                    width += spaces;
-                }
-                continue;
-            }
-            if width + cells(c) <= columns || line.is_empty() {
-                line.push(c);
-                width += cells(c);
-                continue;
-            }
-            let word_start = line.rfind(' ').map(|space| space + 1);
-            let breaks = |&at: &usize| at == line.len() || !line[..at].trim().is_empty();
-            let mut rest = line.split_off(word_start.filter(breaks).unwrap_or(line.len()));
-            rest.push(c);
-            (width, wrapped) = (rest.chars().map(cells).sum(), true);
-            return Some(finish(&std::mem::replace(line, rest)));
-        }
-        current.take().map(|line| finish(&line))
+        let wrapper = unfinished.as_mut()?;
+        let full_line = characters.find_map(|c| wrapper.push(c));
+        let line = full_line.or_else(|| Some(unfinished.take()?.line))?;
+        Some(line.replace(NO_BREAK_SPACE, " ").trim_end().into())
     })
 }
 
-fn finish(line: &str) -> String {
-    line.replace('\u{a0}', " ").trim_end().into()
+#[derive(Default)]
+struct Wrapper {
+    columns: usize,
+    line: String,
+    /// The cells that `line` takes.
+    width: usize,
+    /// The line continues an earlier one, so it does not start with spaces.
+    is_continuation: bool,
+}
+
+impl Wrapper {
+    /// Adds a character, and gives the line that it has made full, if any.
+    fn push(&mut self, c: char) -> Option<String> {
+        if c.is_whitespace() && c != NO_BREAK_SPACE {
+            let spaces = if c == '\t' {
+                TAB_COLUMNS - self.width % TAB_COLUMNS
+            } else {
+                1
+            };
+            if !(self.is_continuation && self.line.is_empty()) && self.width <= self.columns {
+                self.line.extend(std::iter::repeat_n(' ', spaces));
+                self.width += spaces;
+            }
+            return None;
+        }
+        if self.width + cells(c) <= self.columns || self.line.is_empty() {
+            self.line.push(c);
+            self.width += cells(c);
+            return None;
+        }
+        let mut next_line = self.line.split_off(self.break_at());
+        next_line.push(c);
+        self.width = next_line.chars().map(cells).sum();
+        self.is_continuation = true;
+        Some(std::mem::replace(&mut self.line, next_line))
+    }
+
+    /// Where the last word starts. A word that has only an indent before it is cut instead.
+    fn break_at(&self) -> usize {
+        match self.line.rfind(' ') {
+            Some(space) if !self.line[..space].trim().is_empty() => space + 1,
+            _ => self.line.len(),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -86,7 +86,7 @@ impl BarcodeKind {
         if let Some(c) = data.chars().find(|&c| !allowed(c)) {
             return refuse(format!("cannot hold the character {c:?}"));
         }
-        let ends: Vec<usize> = data
+        let start_stop_places: Vec<usize> = data
             .match_indices(['A', 'B', 'C', 'D'])
             .map(|(at, _)| at)
             .collect();
@@ -95,7 +95,7 @@ impl BarcodeKind {
             Itf if data.len() % 2 == 1 => {
                 return refuse("needs an even number of digits; add a leading 0".into());
             }
-            Codabar if ends != [0, data.len() - 1] => {
+            Codabar if start_stop_places != [0, data.len() - 1] => {
                 return refuse(
                     "starts and ends with one of A, B, C and D, which stand nowhere else".into(),
                 );
@@ -152,6 +152,7 @@ impl BarcodeKind {
     }
 }
 
+/// Whether a UPC-A number has one of the four patterns of zeros that UPC-E leaves out.
 fn zeros_can_be_dropped(upc: &str) -> bool {
     let zeros = |range: std::ops::Range<usize>| upc[range].bytes().all(|digit| digit == b'0');
     let forms = [

@@ -1,56 +1,47 @@
 //! The FT190's barcodes and probes, the F190's hours meter and memory blocks, and the clock of both.
 
 use super::{
-    BarcodeKind, DeviceCommand, Exchange, answer, clock_answer, clock_pairs, feed_lines, haccp,
-    text_lines, unable,
+    Answer, BarcodeKind, DeviceCommand, Exchange, Part, answer, clock_answer, clock_pairs,
+    digits_of, haccp, text_lines, unable,
 };
 use crate::Error;
-use crate::driver::{CR, ESC, Mode, Setup};
+use crate::driver::{CR, ESC, Setup};
 
 const SET_CLOCK: u8 = 0x13;
 const SEND_CLOCK: u8 = 0x14;
+const SEND_PROBES: &[u8] = &[ESC, 0x80, b'<', ESC, 0x80, b'='];
+const PROBE_BYTES: usize = 8;
 const END_OF_BLOCK: &[u8] = &[ESC, b'Z'];
 
-fn printout(setup: &Setup, command: Vec<u8>, rows: u32) -> Exchange {
-    let opening = setup.language().opening(setup, Mode::Text);
-    Exchange::of(
-        setup,
-        [vec![(opening, 0), (command, rows)], feed_lines(setup)].concat(),
-    )
+/// A command that moves no paper.
+fn single(setup: &Setup, bytes: impl Into<Vec<u8>>) -> Exchange {
+    Exchange::of(setup, [Part::instant(bytes)])
 }
 
-/// `empty_line` is the byte that the model's manual sends first, so that no old character joins the digits.
-fn clock(
-    command: &DeviceCommand,
-    setup: &Setup,
-    empty_line: u8,
-) -> Result<Option<Exchange>, Error> {
+/// `clear` is the byte that empties the model's line buffer, so that no old character joins the digits.
+fn clock(command: &DeviceCommand, setup: &Setup, clear: u8) -> Result<Option<Exchange>, Error> {
     Ok(match command {
-        DeviceCommand::ReadClock => Some(Exchange::of(setup, [(vec![SEND_CLOCK], 0)]).answered(
-            13,
-            |bytes| {
-                let line = &bytes[..bytes.iter().position(|&byte| byte == CR)?];
-                let digits: Vec<u8> = line.iter().copied().filter(u8::is_ascii_digit).collect();
-                clock_answer(
-                    &digits,
-                    if digits.len() == 12 {
-                        &[5, 4, 3, 0, 1, 2]
-                    } else {
-                        &[4, 3, 2, 0, 1]
-                    },
-                )
-            },
-        )),
+        DeviceCommand::ReadClock => Some(single(setup, [SEND_CLOCK]).answered(13, read_clock)),
         DeviceCommand::SetClock { time } => {
             let [year, month, day, hour, minute] = clock_pairs(time)?;
             let digits = [hour, minute, day, month, year].concat();
-            Some(Exchange::of(
+            Some(single(
                 setup,
-                [([&[empty_line], digits.as_bytes(), &[SET_CLOCK]].concat(), 0)],
+                [&[clear], digits.as_bytes(), &[SET_CLOCK]].concat(),
             ))
         }
         _ => None,
     })
+}
+
+fn read_clock(bytes: &[u8]) -> Option<Answer> {
+    use super::ClockField::*;
+    let digits = digits_of(&bytes[..bytes.iter().position(|&byte| byte == CR)?]);
+    if digits.len() == 12 {
+        clock_answer(&digits, &[Hour, Minute, Second, Day, Month, Year])
+    } else {
+        clock_answer(&digits, &[Hour, Minute, Day, Month, Year])
+    }
 }
 
 pub(super) fn ft190(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
@@ -62,42 +53,38 @@ pub(super) fn ft190(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exc
             module,
         } => {
             let height = height.unwrap_or(80);
+            // The bars, at 8 dots to the millimetre, and a text line of 3 mm below them.
             let rows = setup.rows(f64::from(height) / 8.0 + 3.0);
-            printout(setup, barcode(setup, *kind, data, height, *module)?, rows)
+            let bytes = barcode(setup, *kind, data, height, *module)?;
+            Exchange::printout(setup, [Part::printing(bytes, rows)])
         }
-        DeviceCommand::ReadProbes => Exchange::of(
-            setup,
-            [(vec![ESC, 0x80, b'<', ESC, 0x80, b'='], 0)],
-        )
-        .answered(16, |bytes| {
-            let bytes: Vec<u8> = bytes
-                .iter()
-                .copied()
-                .filter(|byte| !byte.is_ascii_control())
-                .collect();
-            let reading = |bytes: &[u8]| {
-                let characters = bytes.iter().map(|&byte| {
-                    if byte.is_ascii() {
-                        char::from(byte)
-                    } else {
-                        '°'
-                    }
-                });
-                characters.collect::<String>().trim().to_owned()
-            };
-            answer([
-                ("probe-1", reading(bytes.get(..8)?)),
-                ("probe-2", reading(bytes.get(8..16)?)),
-            ])
-        }),
+        DeviceCommand::ReadProbes => {
+            single(setup, SEND_PROBES).answered(2 * PROBE_BYTES, read_probes)
+        }
         DeviceCommand::SetHaccp { settings } => Exchange::of(
             setup,
-            haccp::commands(settings)?
-                .into_iter()
-                .map(|command| (command, 0)),
+            haccp::commands(settings)?.into_iter().map(Part::instant),
         ),
         _ => return clock(command, setup, CR),
     }))
+}
+
+fn read_probes(bytes: &[u8]) -> Option<Answer> {
+    let characters: Vec<char> = bytes
+        .iter()
+        .filter(|byte| !byte.is_ascii_control())
+        .map(|&byte| {
+            if byte.is_ascii() {
+                char::from(byte)
+            } else {
+                '°'
+            }
+        })
+        .collect();
+    let mut readings = characters
+        .chunks_exact(PROBE_BYTES)
+        .map(|reading| String::from_iter(reading).trim().to_owned());
+    answer([("probe-1", readings.next()?), ("probe-2", readings.next()?)])
 }
 
 fn barcode(
@@ -168,26 +155,19 @@ pub(super) fn f190(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exch
         _ => Err(unable("the memory blocks are numbered from 1 to 3")),
     };
     Ok(Some(match command {
-        DeviceCommand::ReadHours => {
-            Exchange::of(setup, [(vec![ESC, b'O'], 0)]).answered(4, |bytes| {
-                let hours: u32 = str::from_utf8(bytes.get(..4)?).ok()?.parse().ok()?;
-                answer([("hours", hours.to_string())])
-            })
-        }
+        DeviceCommand::ReadHours => single(setup, [ESC, b'O']).answered(4, read_hours),
         DeviceCommand::WriteBlock { block, text } => {
-            let (room, lines) = (
-                capacity(*block)? - END_OF_BLOCK.len(),
-                text_lines(setup, text)?,
-            );
-            let bytes: usize = lines.iter().map(|(line, _)| line.len()).sum();
+            let room = capacity(*block)? - END_OF_BLOCK.len();
+            let mut parts = text_lines(setup, text)?;
+            let bytes: usize = parts.iter().map(|part| part.bytes.len()).sum();
             if bytes > room {
                 return Err(unable(format!(
                     "the text takes {bytes} bytes, and block {block} holds {room}"
                 )));
             }
-            let (start, end) = (vec![ESC, b'W', b'0' + block], END_OF_BLOCK.to_vec());
-            let mut exchange =
-                Exchange::of(setup, [vec![(start, 0)], lines, vec![(end, 0)]].concat());
+            parts.insert(0, Part::instant([ESC, b'W', b'0' + block]));
+            parts.push(Part::instant(END_OF_BLOCK));
+            let mut exchange = Exchange::of(setup, parts);
             exchange.protocol.recovery.extend(END_OF_BLOCK);
             exchange
         }
@@ -198,21 +178,24 @@ pub(super) fn f190(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exch
                 read_block::<700>
             };
             let capacity = capacity(*block)?;
-            Exchange::of(setup, [(vec![ESC, b'E', b'0' + block], 0)]).answered(capacity, reader)
+            single(setup, [ESC, b'E', b'0' + block]).answered(capacity, reader)
         }
         DeviceCommand::PrintBlock { block } => {
             capacity(*block)?;
-            printout(
-                setup,
-                vec![ESC, b'V', b'0' + block],
-                10 * setup.language().line_rows(setup),
-            )
+            // The block's length is not known here, so ten text lines are assumed.
+            let rows = 10 * setup.language().text_line_rows(setup);
+            Exchange::printout(setup, [Part::printing([ESC, b'V', b'0' + block], rows)])
         }
         _ => return clock(command, setup, 0),
     }))
 }
 
-fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<super::Answer> {
+fn read_hours(bytes: &[u8]) -> Option<Answer> {
+    let hours: u32 = str::from_utf8(bytes.get(..4)?).ok()?.parse().ok()?;
+    answer([("hours", hours.to_string())])
+}
+
+fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<Answer> {
     let block = bytes.get(..BYTES)?;
     let end = block
         .windows(2)

@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
-use super::{BarcodeKind, DeviceCommand, Exchange, clock_answer, feed_lines, text_lines, unable};
+use super::{
+    Answer, BarcodeKind, DeviceCommand, Exchange, Logo, Part, clock_answer, digits_of, text_lines,
+    unable,
+};
 use crate::Error;
-use crate::driver::ipp144::{deselect, select};
-use crate::driver::{CR, GS, Mode, Setup};
-use crate::pack::is_reserved;
+use crate::driver::bands::is_reserved;
+use crate::driver::ipp144::deselect;
+use crate::driver::{CR, GS, Setup};
 
 const CALL_TEXT: u8 = 0x03;
 const SEND_CLOCK: u8 = 0x17;
@@ -17,84 +20,36 @@ const DAILY_LOGO_WRITES: u32 = 10;
 const THICK_BARS: [usize; 5] = [5, 9, 11, 14, 18];
 
 pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
-    let language = setup.language();
-    let printout = |body: Vec<(Vec<u8>, u32)>| {
-        let (opening, closing) = (
-            language.opening(setup, Mode::Text),
-            language.closing(setup, Mode::Text),
-        );
-        Exchange::of(
-            setup,
-            [
-                vec![(opening, 0)],
-                body,
-                feed_lines(setup),
-                vec![(closing, 0)],
-            ]
-            .concat(),
-        )
-    };
-    // The CR that ends an addressed frame is the command's own.
-    let call = |command: &[u8], rows| {
-        let end = if setup.address.is_some() {
-            deselect(setup)
-        } else {
-            &[CR]
-        };
-        Exchange::of(setup, [([&select(setup), command, end].concat(), rows)])
-    };
     Ok(Some(match command {
         DeviceCommand::Barcode {
             kind,
             data,
             height,
             module,
-        } => printout(vec![barcode(
-            setup,
-            *kind,
-            data,
-            height.unwrap_or(80),
-            *module,
-        )?]),
+        } => {
+            let barcode = barcode(setup, *kind, data, height.unwrap_or(80), *module)?;
+            Exchange::printout(setup, [barcode])
+        }
         DeviceCommand::StoreLogo { confirm: false, .. } => {
             return Err(unable(
                 "storing a logo wears the printer's font ROM and erases its Cyrillic font; add --confirm",
             ));
         }
-        DeviceCommand::StoreLogo { logo, .. } => {
-            let arguments = logo.arguments(setup.address.is_some())?;
-            let mut exchange = Exchange::of(
-                setup,
-                [(
-                    [&select(setup)[..], &[GS, b'*'], &arguments, deselect(setup)].concat(),
-                    0,
-                )],
-            );
-            exchange
-                .protocol
-                .recovery
-                .splice(..0, vec![0; arguments.len()]);
-            Exchange {
-                wears_memory: true,
-                daily_memory_writes: DAILY_LOGO_WRITES,
-                ..exchange
-            }
-        }
-        DeviceCommand::PrintLogo => printout(vec![(vec![GS, b'/', 0], 192)]),
-        DeviceCommand::ReadClock => call(&[SEND_CLOCK], 0).answered(32, |bytes| {
-            let digits: Vec<u8> = bytes.iter().copied().filter(u8::is_ascii_digit).collect();
-            clock_answer(&digits, &[2, 1, 0, 3, 4, 5])
-        }),
+        DeviceCommand::StoreLogo { logo, .. } => store_logo(setup, logo)?,
+        DeviceCommand::PrintLogo => Exchange::printout(setup, [Part::printing([GS, b'/', 0], 192)]),
+        DeviceCommand::ReadClock => ended_by_cr(setup, &[SEND_CLOCK], 0).answered(32, read_clock),
         DeviceCommand::Stamp { text } => {
-            printout([vec![(vec![STAMP, CR], 24)], text_lines(setup, text)?].concat())
+            let mut parts = vec![Part::printing([STAMP, CR], 24)];
+            parts.extend(text_lines(setup, text)?);
+            Exchange::printout(setup, parts)
         }
         DeviceCommand::PrintText {
             number: number @ 1..=15,
         } => {
-            let call = call(&[&[CALL_TEXT], number.to_string().as_bytes()].concat(), 24);
+            let command = [&[CALL_TEXT], number.to_string().as_bytes()].concat();
             Exchange {
                 quiet: Duration::from_secs(2),
-                ..call
+                ..ended_by_cr(setup, &command, 24)
             }
         }
         DeviceCommand::PrintText { .. } => {
@@ -107,13 +62,44 @@ pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<
     }))
 }
 
+/// A command that must end with CR. For an addressed printer, the CR that deselects it serves.
+fn ended_by_cr(setup: &Setup, command: &[u8], rows: u32) -> Exchange {
+    let end = if setup.address.is_some() {
+        deselect(setup)
+    } else {
+        &[CR]
+    };
+    let bytes = [&setup.language().select(setup), command, end].concat();
+    Exchange::of(setup, [Part::printing(bytes, rows)])
+}
+
+fn store_logo(setup: &Setup, logo: &Logo) -> Result<Exchange, Error> {
+    let arguments = logo.arguments(setup.address.is_some())?;
+    let select = setup.language().select(setup);
+    let bytes = [&select[..], &[GS, b'*'], &arguments, deselect(setup)].concat();
+    let mut exchange = Exchange::of(setup, [Part::instant(bytes)]);
+    // A logo is longer than any command of a job, so it takes more NULs to complete.
+    exchange
+        .protocol
+        .recovery
+        .splice(..0, vec![0; arguments.len()]);
+    exchange.wears_memory = true;
+    exchange.daily_memory_writes = DAILY_LOGO_WRITES;
+    Ok(exchange)
+}
+
+fn read_clock(bytes: &[u8]) -> Option<Answer> {
+    use super::ClockField::*;
+    clock_answer(&digits_of(bytes), &[Day, Month, Year, Hour, Minute, Second])
+}
+
 fn barcode(
     setup: &Setup,
     kind: BarcodeKind,
     data: &str,
     height: u8,
     module: Option<u8>,
-) -> Result<(Vec<u8>, u32), Error> {
+) -> Result<Part, Error> {
     let data = kind.check(data)?;
     if height == 0 || module.is_some_and(|module| !(2..=6).contains(&module)) {
         return Err(unable(
@@ -135,6 +121,7 @@ fn barcode(
         data.into()
     };
     let mut out = vec![GS, b'H', 2, GS, b'h', height, GS, b'w', module, GS, b'k'];
+    // `GS k` takes its data either ended by NUL, or after a length if 65 is added to the kind.
     if kind == BarcodeKind::Codabar {
         out.extend([&[kind as u8], data.as_bytes(), &[0]].concat());
     } else {
@@ -145,5 +132,5 @@ fn barcode(
             "on an addressed line a barcode's length, height and module cannot be 4 or 5",
         ));
     }
-    Ok((out, u32::from(height) + 24))
+    Ok(Part::printing(out, u32::from(height) + 24))
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::unable;
 use crate::document::{Document, DotSink};
-use crate::pack::{is_reserved, without_reserved};
+use crate::driver::bands::{is_reserved, without_reserved};
 use crate::{Error, Head, Limits, Options};
 
 const MAX_WIDTH_BLOCKS: usize = 72;
@@ -79,6 +79,7 @@ impl Logo {
         {
             return Err(unable("the logo's dots are not whole rows"));
         }
+        // An addressed printer cannot be sent a size of 4 or 5, so such a logo is padded to 6.
         let allowed = |blocks: usize| {
             if addressed && blocks < 256 && is_reserved(blocks as u8) {
                 6

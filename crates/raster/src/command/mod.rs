@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 
 pub use {barcode::BarcodeKind, logo::Logo};
 
-use crate::driver::Setup;
+use crate::driver::{Mode, Setup};
+use crate::model::CommandSet;
 use crate::{Error, Model, Options, Protocol, Segment};
 
 /// Something an administrator asks of a printer, outside any job.
@@ -108,7 +109,7 @@ pub struct Exchange {
     pub answer: Option<Reader>,
     /// The bytes of the longest answer.
     pub answer_bytes: usize,
-    /// How long the line must be silent before and after.
+    /// How long the serial line must be silent before and after.
     pub quiet: Duration,
     /// Whether it wears the printer's memory, and so counts against the daily limit.
     pub wears_memory: bool,
@@ -116,16 +117,36 @@ pub struct Exchange {
     pub daily_memory_writes: u32,
 }
 
-impl Exchange {
-    /// An exchange of these commands, each with the rows whose printing takes as long as it does.
-    fn of(setup: &Setup, commands: impl IntoIterator<Item = (Vec<u8>, u32)>) -> Self {
-        let segment = |(commands, rows)| Segment {
-            bytes: setup.language().frame(setup, commands),
+/// The commands of one segment, before they are framed.
+struct Part {
+    bytes: Vec<u8>,
+    /// The rows that take as long to print as these commands take.
+    rows: u32,
+}
+
+impl Part {
+    fn printing(bytes: impl Into<Vec<u8>>, rows: u32) -> Self {
+        Self {
+            bytes: bytes.into(),
             rows,
+        }
+    }
+
+    /// Commands that move no paper.
+    fn instant(bytes: impl Into<Vec<u8>>) -> Self {
+        Self::printing(bytes, 0)
+    }
+}
+
+impl Exchange {
+    fn of(setup: &Setup, parts: impl IntoIterator<Item = Part>) -> Self {
+        let segment = |part: Part| Segment {
+            bytes: setup.language().frame(setup, part.bytes),
+            rows: part.rows,
             page: 1,
         };
         Self {
-            segments: commands
+            segments: parts
                 .into_iter()
                 .map(segment)
                 .filter(|segment| !segment.bytes.is_empty())
@@ -137,6 +158,19 @@ impl Exchange {
             wears_memory: false,
             daily_memory_writes: 0,
         }
+    }
+
+    /// Prints `body` in text mode, and feeds it out of the printer.
+    fn printout(setup: &Setup, body: impl IntoIterator<Item = Part>) -> Self {
+        let language = setup.language();
+        let mut parts = vec![Part::instant(language.opening(setup, Mode::Text))];
+        parts.extend(body);
+        let rows = language.text_line_rows(setup);
+        for _ in 0..setup.rows(setup.feed_mm).div_ceil(rows) {
+            parts.push(Part::printing(language.text_line(setup, b""), rows));
+        }
+        parts.push(Part::instant(language.closing(setup, Mode::Text)));
+        Self::of(setup, parts)
     }
 
     fn answered(self, answer_bytes: usize, reader: Reader) -> Self {
@@ -152,11 +186,11 @@ impl DeviceCommand {
     /// Checks the command against a printer, and gives its bytes.
     pub fn exchange(&self, model: &'static Model, options: &Options) -> Result<Exchange, Error> {
         let setup = Setup::new(model, options)?;
-        let exchange = match model.id {
-            "ipp144" => ipp144::exchange(self, &setup)?,
-            "ft190" => custom::ft190(self, &setup)?,
-            "f190-24" | "f190-40" => custom::f190(self, &setup)?,
-            _ => None,
+        let exchange = match model.device_commands {
+            CommandSet::None => None,
+            CommandSet::Ipp144 => ipp144::exchange(self, &setup)?,
+            CommandSet::Ft190 => custom::ft190(self, &setup)?,
+            CommandSet::F190 => custom::f190(self, &setup)?,
         };
         let exchange = exchange.ok_or_else(|| {
             unable(format!(
@@ -191,8 +225,8 @@ fn answer<const N: usize>(values: [(&str, String); N]) -> Option<Answer> {
     )
 }
 
-/// The native lines of `text`, each with its rows.
-fn text_lines(setup: &Setup, text: &str) -> Result<Vec<(Vec<u8>, u32)>, Error> {
+/// `text` in the printer's own characters, a part for each text line.
+fn text_lines(setup: &Setup, text: &str) -> Result<Vec<Part>, Error> {
     let language = setup.language();
     let code = |c| {
         language
@@ -201,20 +235,14 @@ fn text_lines(setup: &Setup, text: &str) -> Result<Vec<(Vec<u8>, u32)>, Error> {
     };
     let line = |line: String| {
         let codes = line.chars().map(code).collect::<Result<Vec<_>, _>>()?;
-        Ok((language.text_line(setup, &codes), language.line_rows(setup)))
+        Ok(Part::printing(
+            language.text_line(setup, &codes),
+            language.text_line_rows(setup),
+        ))
     };
     crate::text::lines(text, language.text_columns(setup))
         .map(line)
         .collect()
-}
-
-/// The blank lines that bring a printout past the paper's edge.
-fn feed_lines(setup: &Setup) -> Vec<(Vec<u8>, u32)> {
-    let rows = setup.language().line_rows(setup);
-    vec![
-        (setup.language().text_line(setup, b""), rows);
-        setup.rows(setup.feed_mm).div_ceil(rows) as usize
-    ]
 }
 
 /// The digits of `2026-12-31 23:59` in pairs: year, month, day, hour, minute.
@@ -240,15 +268,37 @@ fn clock_pairs(time: &str) -> Result<[String; 5], Error> {
     .map(|n| format!("{n:02}")))
 }
 
-/// A clock's reading, from the pairs of digits at these places: year, month, day, then the time.
-fn clock_answer(digits: &[u8], places: &[usize]) -> Option<Answer> {
-    let pairs = places
-        .iter()
-        .map(|&place| str::from_utf8(digits.get(2 * place..2 * place + 2)?).ok());
-    let pairs = pairs.collect::<Option<Vec<_>>>()?;
-    let century = if pairs[0] >= "90" { "19" } else { "20" };
+/// A field of a clock's reading, which has two digits.
+#[derive(Clone, Copy, PartialEq)]
+enum ClockField {
+    Year,
+    Month,
+    Day,
+    Hour,
+    Minute,
+    Second,
+}
+
+/// A clock's reading, from digits that hold these fields in this order. Only the seconds may be absent.
+fn clock_answer(digits: &[u8], order: &[ClockField]) -> Option<Answer> {
+    use ClockField::*;
+    let digits = str::from_utf8(digits.get(..2 * order.len())?).ok()?;
+    let field = |wanted| {
+        let at = 2 * order.iter().position(|&field| field == wanted)?;
+        digits.get(at..at + 2)
+    };
+    let (year, month, day) = (field(Year)?, field(Month)?, field(Day)?);
+    let century = if year >= "90" { "19" } else { "20" };
+    let time: Vec<&str> = [Hour, Minute, Second]
+        .into_iter()
+        .filter_map(field)
+        .collect();
     answer([(
         "clock",
-        format!("{century}{} {}", pairs[..3].join("-"), pairs[3..].join(":")),
+        format!("{century}{year}-{month}-{day} {}", time.join(":")),
     )])
+}
+
+fn digits_of(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().copied().filter(u8::is_ascii_digit).collect()
 }

@@ -5,6 +5,7 @@ use super::{ESC, LF, Setup, charset};
 /// Upright printing (the manuals' "reverse"), then small characters, which give a feed a known height.
 pub(super) const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
 pub(super) const SMALL: u8 = 0x04;
+/// Starts a "graphic line", the manuals' name for one row of dots, sent as blocks of six.
 pub(super) const GRAPHIC_LINE: u8 = 0x11;
 pub(super) const BLANK_BLOCK: u8 = 0x40;
 
@@ -27,15 +28,12 @@ pub(super) fn character(c: char) -> Option<u8> {
     charset::ascii(c).filter(|code| !b"`{|}~".contains(code))
 }
 
-/// CR does nothing on an empty line.
+/// CR does nothing on an empty text line.
 pub(super) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
-    [
-        codes,
-        &[if codes.is_empty() {
-            LF
-        } else {
-            setup.line_end()
-        }],
-    ]
-    .concat()
+    let end = if codes.is_empty() {
+        LF
+    } else {
+        setup.line_end()
+    };
+    [codes, &[end]].concat()
 }

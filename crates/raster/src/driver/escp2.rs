@@ -1,9 +1,10 @@
 //! The part of ESC/P2 that any old 24-pin driver could send, for the IPP 144's emulations.
 
+use super::bands::{BandRules, ColumnMode};
 use super::{CR, ESC, LF, Language, Mode, Setup, filler};
 use crate::Protocol;
 use crate::options::Packing;
-use crate::pack::{BandRules, ColumnMode};
+use crate::syntax::{self, Syntax};
 
 const MODES: &[ColumnMode] = &[
     ColumnMode {
@@ -27,6 +28,10 @@ const MODES: &[ColumnMode] = &[
 pub(crate) struct EscP2;
 
 impl Language for EscP2 {
+    fn syntax(&self) -> &'static Syntax {
+        &syntax::ESCP2
+    }
+
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
             recovery: [&filler(setup)[..], &[CR, LF]].concat(),

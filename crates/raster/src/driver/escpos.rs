@@ -1,14 +1,19 @@
 //! ESC/POS, as far as nearly every receipt printer understands it.
 
+use super::bands::{BandRules, COLUMN_MODES};
 use super::{ESC, GS, LF, Language, Mode, Setup, charset, filler};
 use crate::Protocol;
 use crate::options::Packing;
-use crate::pack::{BandRules, COLUMN_MODES};
+use crate::syntax::{self, Syntax};
 
 #[derive(Debug)]
 pub(crate) struct EscPos;
 
 impl Language for EscPos {
+    fn syntax(&self) -> &'static Syntax {
+        &syntax::ESCPOS
+    }
+
     fn own_options(&self) -> &'static [&'static str] {
         &["cut"]
     }
@@ -91,7 +96,7 @@ impl Language for EscPos {
         charset::ascii(c).or_else(|| charset::cp437_upper(c).filter(|_| !setup.seven_bits))
     }
 
-    fn line_rows(&self, _setup: &Setup) -> u32 {
+    fn text_line_rows(&self, _setup: &Setup) -> u32 {
         30
     }
 }

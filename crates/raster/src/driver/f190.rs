@@ -3,13 +3,18 @@
 use super::{LF, Language, Mode, Setup, custom};
 use crate::Protocol;
 use crate::options::Packing;
+use crate::syntax::{self, Syntax};
 
-const LINE_ROWS: usize = 10;
+const TEXT_LINE_ROWS: usize = 10;
 
 #[derive(Debug)]
 pub(crate) struct F190;
 
 impl Language for F190 {
+    fn syntax(&self) -> &'static Syntax {
+        &syntax::F190
+    }
+
     fn own_options(&self) -> &'static [&'static str] {
         &["line-end"]
     }
@@ -18,7 +23,8 @@ impl Language for F190 {
         true
     }
 
-    /// A line end closes a half-sent row, and CR does nothing between rows. One may go to a lone ESC.
+    /// A line end closes a half-sent row, and CR does nothing between rows. The first of the two may
+    /// be swallowed by a lone ESC.
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
             recovery: vec![setup.line_end(); 2],
@@ -39,15 +45,15 @@ impl Language for F190 {
     }
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
-        (rows == LINE_ROWS && setup.packing != Packing::Plain).then(|| vec![LF])
+        (rows == TEXT_LINE_ROWS && setup.packing != Packing::Plain).then(|| vec![LF])
     }
 
     fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
         custom::character(c)
     }
 
-    fn line_rows(&self, _setup: &Setup) -> u32 {
-        LINE_ROWS as u32
+    fn text_line_rows(&self, _setup: &Setup) -> u32 {
+        TEXT_LINE_ROWS as u32
     }
 
     fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {

@@ -1,12 +1,14 @@
-//! Custom's FT190HACCP thermal printer, alone on a line or addressed on RS-485.
+//! Custom's FT190HACCP thermal printer, alone on a serial line or addressed on RS-485.
 //!
 //! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
 
 use super::{CR, ESC, LF, Language, Mode, Setup, custom};
 use crate::options::{LineEnd, Packing};
+use crate::syntax::{self, Syntax};
 use crate::{Acknowledgement, Head, Protocol};
 
 const FRAME_START: u8 = 0x0e;
+const ADDRESS_BASE: u8 = 0x40;
 /// A frame ends with CR or at this many bytes.
 const FRAME_BYTES: usize = 24;
 const ACK: u8 = 0x06;
@@ -17,13 +19,17 @@ const SEGMENT_ROWS: usize = 8;
 #[derive(Debug)]
 pub(crate) struct Ft190;
 
-/// A frame of CR alone is the status poll, so no line may fill a frame exactly and leave its CR behind.
+/// A frame of CR alone is the status poll, so no row may fill a frame exactly and leave its CR behind.
 fn blocks(ink_dots: usize) -> usize {
     let blocks = custom::blocks(ink_dots);
     blocks + usize::from(1 + blocks == FRAME_BYTES)
 }
 
 impl Language for Ft190 {
+    fn syntax(&self) -> &'static Syntax {
+        &syntax::FT190
+    }
+
     fn own_options(&self) -> &'static [&'static str] {
         &["line-end"]
     }
@@ -42,12 +48,13 @@ impl Language for Ft190 {
 
     fn protocol(&self, setup: &Setup) -> Protocol {
         let Some(address) = setup.address else {
+            // The NULs complete `ESC W` and its row.
             return Protocol {
                 recovery: [&[0; 50][..], &[setup.line_end()]].concat(),
                 ..Protocol::default()
             };
         };
-        let with = |byte| vec![FRAME_START, 0x40 | address, byte];
+        let with = |byte| vec![FRAME_START, ADDRESS_BASE | address, byte];
         let acknowledgement = Acknowledgement {
             frame_start: FRAME_START,
             poll: with(CR),
@@ -61,7 +68,7 @@ impl Language for Ft190 {
     }
 
     fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
-        // An addressed job starts by ending whatever line an interrupted one left open.
+        // An addressed job starts by ending whatever row or text line an interrupted one left open.
         let mut out = if setup.address.is_some() {
             vec![custom::SMALL, CR]
         } else {
@@ -85,7 +92,7 @@ impl Language for Ft190 {
             .split_inclusive(|&byte| byte == CR)
             .flat_map(|line| line.chunks(FRAME_BYTES));
         frames
-            .flat_map(|data| [&[FRAME_START, 0x40 | address], data].concat())
+            .flat_map(|data| [&[FRAME_START, ADDRESS_BASE | address], data].concat())
             .collect()
     }
 
@@ -119,7 +126,7 @@ impl Language for Ft190 {
     }
 
     /// 3 mm, in whichever rows the head has.
-    fn line_rows(&self, setup: &Setup) -> u32 {
+    fn text_line_rows(&self, setup: &Setup) -> u32 {
         setup.rows(3.0)
     }
 

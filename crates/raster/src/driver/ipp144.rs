@@ -1,13 +1,14 @@
 //! The IPP 144's own language.
 
+use super::bands::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
 use super::{CR, ESC, GS, Language, Mode, Setup, charset, filler};
 use crate::Protocol;
 use crate::options::{Charset, Packing};
-use crate::pack::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
+use crate::syntax::{self, Syntax};
 
 const ENQ: u8 = 0x05;
 const EOT: u8 = 0x04;
-/// The manual's INVERSE. Its NORMAL puts the newest line on top, which would scramble bands.
+/// The manual's INVERSE. Its NORMAL puts the newest text line on top, which would scramble bands.
 const TOP_DOWN: u8 = 0x14;
 const COLUMNS_48: u8 = 0x06;
 const COLUMNS_24: u8 = 0x12;
@@ -17,14 +18,7 @@ const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
 #[derive(Debug)]
 pub(crate) struct Ipp144;
 
-/// What makes an addressed printer listen.
-pub(crate) fn select(setup: &Setup) -> Vec<u8> {
-    setup
-        .address
-        .map_or_else(Vec::new, |address| vec![ENQ, 0x30 + address, ENQ])
-}
-
-/// What makes it stop listening.
+/// What makes an addressed printer ignore the bytes that follow.
 pub(crate) fn deselect(setup: &Setup) -> &'static [u8] {
     if setup.address.is_some() {
         &[CR, EOT]
@@ -35,12 +29,18 @@ pub(crate) fn deselect(setup: &Setup) -> &'static [u8] {
 
 /// The argument of `GS !` for the widths that have no control code of their own.
 fn magnification(setup: &Setup) -> Option<u8> {
-    [(16, 0x22), (8, 0x55)]
-        .into_iter()
-        .find_map(|(columns, size)| (setup.columns == columns).then_some(size))
+    match setup.columns {
+        16 => Some(0x22),
+        8 => Some(0x55),
+        _ => None,
+    }
 }
 
 impl Language for Ipp144 {
+    fn syntax(&self) -> &'static Syntax {
+        &syntax::IPP144
+    }
+
     fn own_options(&self) -> &'static [&'static str] {
         &["charset"]
     }
@@ -59,8 +59,15 @@ impl Language for Ipp144 {
         }
     }
 
+    fn select(&self, setup: &Setup) -> Vec<u8> {
+        match setup.address {
+            Some(address) => vec![ENQ, b'0' + address, ENQ],
+            None => Vec::new(),
+        }
+    }
+
     fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
-        let mut out = select(setup);
+        let mut out = self.select(setup);
         out.push(TOP_DOWN);
         if mode == Mode::Text {
             out.push(if setup.columns == 24 {
@@ -130,7 +137,7 @@ impl Language for Ipp144 {
         charset::national(setup.charset, c).or_else(upper)
     }
 
-    fn line_rows(&self, setup: &Setup) -> u32 {
+    fn text_line_rows(&self, setup: &Setup) -> u32 {
         if setup.columns == 24 {
             32
         } else {

@@ -1,5 +1,6 @@
 //! Printer languages, a file each.
 
+pub(crate) mod bands;
 mod charset;
 mod custom;
 mod escp2;
@@ -11,8 +12,9 @@ pub(crate) mod ipp144;
 pub(crate) use {escp2::EscP2, escpos::EscPos, f190::F190, ft190::Ft190, ipp144::Ipp144};
 
 use crate::options::{Charset, DataBits, LineEnd, Packing, TextMode};
-use crate::pack::BandRules;
+use crate::syntax::Syntax;
 use crate::{Head, Model, OptionError, Options, Protocol};
+use bands::BandRules;
 
 pub(crate) const LF: u8 = 0x0a;
 pub(crate) const CR: u8 = 0x0d;
@@ -52,13 +54,20 @@ impl Setup {
                 .unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
         };
         setup.head = language.head(&setup);
+        setup.check(options)?;
+        Ok(setup)
+    }
+
+    /// Refuses what the model cannot do.
+    fn check(&self, options: &Options) -> Result<(), OptionError> {
+        let (model, language) = (self.model, self.language());
         let refuse = |name: &str, problem: &str| {
             Err(OptionError::new(
                 name,
                 format!("the {} {problem}", model.id),
             ))
         };
-        match (setup.address, &model.addresses) {
+        match (self.address, &model.addresses) {
             (Some(_), None) => {
                 return refuse("address", "cannot share a line, so it takes no address");
             }
@@ -70,34 +79,34 @@ impl Setup {
             }
             _ => {}
         }
-        if !model.columns.contains(&setup.columns) {
+        if !model.columns.contains(&self.columns) {
             return refuse(
                 "columns",
                 &format!("prints {:?} characters a line", model.columns),
             );
         }
         for (name, used) in [
-            ("cut", setup.cut),
-            ("charset", setup.charset != Charset::Ascii),
-            ("line-end", setup.line_end != LineEnd::Cr),
+            ("cut", self.cut),
+            ("charset", self.charset != Charset::Ascii),
+            ("line-end", self.line_end != LineEnd::Cr),
         ] {
             if used && !language.own_options().contains(&name) {
                 return refuse(name, "has no such setting");
             }
         }
-        if setup.packing == Packing::Bands && language.bands(&setup).is_none() {
+        if self.packing == Packing::Bands && language.bands(self).is_none() {
             return refuse("packing", "has no bands; use compact or plain");
         }
-        if options.text == TextMode::Native && language.character(&setup, 'A').is_none() {
+        if options.text == TextMode::Native && language.character(self, 'A').is_none() {
             return refuse("text", "has no native text in this language; use auto");
         }
-        if !setup.carries_graphics() && options.text != TextMode::Native {
+        if !self.carries_graphics() && options.text != TextMode::Native {
             return refuse(
                 "data-bits",
                 "needs 8 data bits for graphics; set the line to bits=8, or text=native to print text only",
             );
         }
-        Ok(setup)
+        Ok(())
     }
 
     pub fn language(&self) -> &'static dyn Language {
@@ -113,7 +122,7 @@ impl Setup {
         (mm / self.head.dot_height_mm).round() as u32
     }
 
-    /// The byte that prints a line.
+    /// The byte that prints a text line.
     pub fn line_end(&self) -> u8 {
         if self.line_end == LineEnd::Lf { LF } else { CR }
     }
@@ -128,9 +137,13 @@ pub(crate) enum Mode {
 
 /// The commands of one printer language.
 ///
-/// Each `*_bytes` method gives the exact length of what its `write_*` twin writes; the packer chooses by them.
+/// The defaults describe a printer that lacks the feature. A language needs raster rows or bands, and
+/// the packer chooses between them by their exact lengths.
 pub(crate) trait Language: Sync + std::fmt::Debug {
-    /// The options of `cut`, `charset` and `line-end` that mean something here.
+    /// Where the commands begin and end in bytes that dotline did not make.
+    fn syntax(&self) -> &'static Syntax;
+
+    /// Which of the options `cut`, `charset` and `line-end` this language can honour.
     fn own_options(&self) -> &'static [&'static str] {
         &[]
     }
@@ -139,19 +152,28 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         Packing::Compact
     }
 
+    /// The dots that graphics can use, which may be coarser than those of the real head.
     fn head(&self, setup: &Setup) -> Head {
         setup.model.head
     }
 
+    /// The shortest serial character that the printer takes, with its start and stop bits.
     fn least_character_bits(&self) -> u32 {
         9
     }
 
+    /// Whether graphics can pass on a serial line with 7 data bits.
     fn graphics_fit_seven_bits(&self, _setup: &Setup) -> bool {
         false
     }
 
+    /// What a sender needs to stop a job, or to recover from an interrupted one.
     fn protocol(&self, setup: &Setup) -> Protocol;
+
+    /// What makes an addressed printer take the bytes that follow. [`Self::opening`] includes it.
+    fn select(&self, _setup: &Setup) -> Vec<u8> {
+        Vec::new()
+    }
 
     /// What a job starts with.
     fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8>;
@@ -171,7 +193,7 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         &[]
     }
 
-    /// Wraps whole lines of commands for an addressed printer.
+    /// Wraps the commands of one segment for an addressed printer.
     fn frame(&self, _setup: &Setup, commands: Vec<u8>) -> Vec<u8> {
         commands
     }
@@ -181,6 +203,7 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         None
     }
 
+    /// Writes packed rows in exactly the bytes that [`Self::raster_bytes`] has counted.
     fn write_raster(&self, _setup: &Setup, _rows: &[u8], _ink_dots: usize, _out: &mut Vec<u8>) {}
 
     /// The command that feeds this many blank rows, if there is one.
@@ -198,17 +221,17 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         None
     }
 
-    /// The characters that fit a native line.
+    /// The characters that fit one text line.
     fn text_columns(&self, setup: &Setup) -> usize {
         setup.columns
     }
 
-    /// The rows of a native line.
-    fn line_rows(&self, _setup: &Setup) -> u32 {
+    /// The height of a text line in the printer's own characters.
+    fn text_line_rows(&self, _setup: &Setup) -> u32 {
         24
     }
 
-    /// Prints one native line, which may be empty.
+    /// Prints one text line, which may be empty.
     fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
         [codes, &[LF]].concat()
     }

@@ -1,90 +1,26 @@
 //! The shortest path across one 24-row band: jump, or continue in a mode that is lossless for these columns.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i16x32, mask16x32};
 
 use crate::driver::ESC;
+use crate::driver::bands::{BandRules, ColumnMode, is_reserved, without_reserved};
 
 pub(super) const BAND_ROWS: usize = 24;
-/// The bands that [`costs`] prices at once, each starting one row below the last.
+/// The bands that [`Bands::costs`] prices at once, each starting one row below the last.
 pub(super) const LANES: usize = 32;
 
+/// The bytes of `ESC * m nL nH`.
 const RUN_HEADER: i16 = 5;
+/// The bytes of `ESC $ nL nH`.
 const JUMP: i16 = 4;
-/// Above any real cost, and low enough that two of them add up.
+/// The cost of what cannot be done. It is above any real cost, and two of them still fit an `i16`.
 const NEVER: i16 = 0x3000;
 /// The top two dots of each three in a column, whose top row is bit 0.
 const THIRDS: u64 = 0o33333333;
 const MAX_MODES: usize = 4;
-
-/// One density of `ESC *`.
-#[derive(Clone, Copy)]
-pub(crate) struct ColumnMode {
-    pub code: u8,
-    /// 3 for 24 dots, or 1 for 8 that are each three dots tall.
-    pub bytes: i16,
-    /// How many times each column is printed.
-    pub dots: usize,
-}
-
-/// The modes of the IPP 144 and of ESC/POS.
-pub(crate) const COLUMN_MODES: &[ColumnMode] = &[
-    ColumnMode {
-        code: 33,
-        bytes: 3,
-        dots: 1,
-    },
-    ColumnMode {
-        code: 32,
-        bytes: 3,
-        dots: 2,
-    },
-    ColumnMode {
-        code: 1,
-        bytes: 1,
-        dots: 1,
-    },
-    ColumnMode {
-        code: 0,
-        bytes: 1,
-        dots: 2,
-    },
-];
-
-/// What a language allows in a band.
-#[derive(Clone, Copy)]
-pub(crate) struct BandRules {
-    pub modes: &'static [ColumnMode],
-    /// The unit of `ESC $`, or 0 for no jumps.
-    pub position_dots: usize,
-    /// What prints the band and feeds past it.
-    pub end: &'static [u8],
-    /// Keeps [reserved](is_reserved) bytes out.
-    pub avoid_reserved: bool,
-}
-
-impl BandRules {
-    fn can_jump_to(&self, x: usize) -> bool {
-        let on_grid = self.position_dots == 1
-            || (self.position_dots > 0 && x.is_multiple_of(self.position_dots));
-        on_grid && !(self.avoid_reserved && is_reserved(x as u8))
-    }
-}
-
-/// EOT and ENQ, which could end or re-address an IPP 144's frame.
-pub(crate) fn is_reserved(byte: u8) -> bool {
-    matches!(byte, 0x04 | 0x05)
-}
-
-/// Adds one dot to a reserved byte, beside the one it has.
-pub(crate) fn without_reserved(dots: u8) -> u8 {
-    if is_reserved(dots) { dots | 0x02 } else { dots }
-}
-
-/// Whether `rules` can print a column twice in the bytes of one.
-pub(crate) fn has_half_density(rules: &BandRules) -> bool {
-    rules.modes.iter().any(|mode| mode.dots == 2)
-}
 
 /// The fewest bytes to get to one dot position, in [`LANES`] bands at once.
 #[derive(Clone, Copy)]
@@ -129,13 +65,15 @@ fn sweep<S: Simd>(simd: S, rules: &BandRules, columns: &[u64], reach: &mut Vec<R
     let mut printed = zero;
     for x in 1..=end {
         let column = columns[x - 1];
-        let steps = column ^ column >> 1;
-        let not_in_thirds = every_third(steps | steps >> 1);
+        // An 8-dot mode needs each three rows of the column to be alike.
+        let changes = column ^ column >> 1;
+        let not_in_thirds = every_third(changes | changes >> 1);
         let (mut inside, mut start) = ([[NEVER; LANES]; MAX_MODES], never);
         for (index, inside) in inside.iter_mut().enumerate() {
             let Some(mode) = rules.modes.get(index).filter(|mode| mode.dots <= x) else {
                 continue;
             };
+            // A wide mode needs the columns that it prints as one to be alike.
             let differences = columns[x - mode.dots..x - 1]
                 .iter()
                 .fold(0, |all, other| all | other ^ column);
@@ -156,6 +94,12 @@ fn sweep<S: Simd>(simd: S, rules: &BandRules, columns: &[u64], reach: &mut Vec<R
             printed: printed.into(),
         });
     }
+}
+
+/// Neighbouring columns that one `ESC *` prints.
+struct Run {
+    mode: ColumnMode,
+    dots: Range<usize>,
 }
 
 /// Prices and writes bands, reusing its memory.
@@ -183,22 +127,23 @@ impl Bands {
     /// Writes the band of these 24-bit columns in the fewest bytes.
     pub fn write(&mut self, columns: &[u64], out: &mut Vec<u8>) {
         let mut head = 0;
-        for (mode, from, to) in self.runs(columns).into_iter().rev() {
-            if from != head {
+        for Run { mode, dots } in self.runs(columns).into_iter().rev() {
+            if dots.start != head {
                 out.extend([ESC, b'$']);
-                out.extend(((from / self.rules.position_dots) as u16).to_le_bytes());
+                out.extend(((dots.start / self.rules.position_dots) as u16).to_le_bytes());
             }
-            let run: Vec<u64> = columns[from..to]
+            let run: Vec<u64> = columns[dots.clone()]
                 .iter()
                 .step_by(mode.dots)
                 .copied()
                 .collect();
+            // A run whose length would be a reserved byte is sent as two.
             let count_is_reserved = self.rules.avoid_reserved && is_reserved(run.len() as u8);
             let (first, second) = run.split_at(if count_is_reserved { 2 } else { 0 });
             for part in [first, second].into_iter().filter(|part| !part.is_empty()) {
                 self.write_run(mode, part, out);
             }
-            head = to;
+            head = dots.end;
         }
         out.extend(self.rules.end);
     }
@@ -224,8 +169,8 @@ impl Bands {
         }
     }
 
-    /// The runs of the shortest path as (mode, first dot, end), from right to left.
-    fn runs(&mut self, columns: &[u64]) -> Vec<(ColumnMode, usize, usize)> {
+    /// The runs of the shortest path, traced back from right to left.
+    fn runs(&mut self, columns: &[u64]) -> Vec<Run> {
         // The first lane is this band.
         self.costs(columns);
         let reach = &self.reach;
@@ -244,7 +189,7 @@ impl Bands {
                     break;
                 }
             }
-            runs.push((mode, x, end));
+            runs.push(Run { mode, dots: x..end });
             cost -= RUN_HEADER;
             if x > 0 && reach[x].inside.iter().all(|inside| inside[0] != cost) {
                 cost -= JUMP;

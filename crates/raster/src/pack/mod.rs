@@ -5,10 +5,6 @@ mod columns;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use band::{
-    BandRules, COLUMN_MODES, ColumnMode, has_half_density, is_reserved, without_reserved,
-};
-
 use crate::Error;
 use crate::driver::Setup;
 use crate::options::Packing;
@@ -25,8 +21,8 @@ const UNREACHABLE: usize = usize::MAX / 2;
 const MAX_SKIP_ROWS: usize = 8;
 const SKIP_ROW_BYTES: usize = 6;
 
-/// Takes the commands of one step and the rows that it advances. A step without commands leaves its rows out.
-pub(crate) type Steps<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
+/// Takes the commands of one step and the rows that it covers. Rows that are skipped have no commands.
+pub(crate) type StepSink<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -43,6 +39,15 @@ impl Step {
             Self::Band => BAND_ROWS,
         }
     }
+}
+
+/// How the shortest path from one row to the end starts.
+#[derive(Clone, Copy)]
+struct Choice {
+    /// The blank rows to leave out first. If there are any, the path goes on at the row after them.
+    skip_rows: usize,
+    /// The step to take where nothing is skipped, or where a skip has just ended.
+    step: Step,
 }
 
 pub(crate) struct Packer {
@@ -72,7 +77,7 @@ impl Packer {
         }
     }
 
-    pub fn push(&mut self, row: &[u8], steps: &mut Steps) -> Result<(), Error> {
+    pub fn push(&mut self, row: &[u8], sink: &mut StepSink) -> Result<(), Error> {
         let last_ink = row.iter().rposition(|&dots| dots != 0);
         self.ink_dots
             .push(last_ink.map_or(0, |at| at * 8 + 8 - row[at].trailing_zeros() as usize));
@@ -80,33 +85,31 @@ impl Packer {
         if self.ink_dots.len() < WINDOW_ROWS {
             Ok(())
         } else {
-            self.write(WINDOW_ROWS - OVERLAP_ROWS, steps)
+            self.write(WINDOW_ROWS - OVERLAP_ROWS, sink)
         }
     }
 
     /// Writes every row. A last band or feed may add up to 23 blank ones.
-    pub fn finish(&mut self, steps: &mut Steps) -> Result<(), Error> {
-        self.write(self.ink_dots.len(), steps)
+    pub fn finish(&mut self, sink: &mut StepSink) -> Result<(), Error> {
+        self.write(self.ink_dots.len(), sink)
     }
 
     /// Follows the shortest path to row `until`, and keeps the rows that are left.
-    fn write(&mut self, until: usize, steps: &mut Steps) -> Result<(), Error> {
+    fn write(&mut self, until: usize, sink: &mut StepSink) -> Result<(), Error> {
         let stride = self.setup.head.stride();
-        let columns = Columns::new(
-            if self.bands.is_some() {
-                &self.rows
-            } else {
-                &[]
-            },
-            stride,
-        );
+        let band_rows: &[u8] = if self.bands.is_some() {
+            &self.rows
+        } else {
+            &[]
+        };
+        let columns = Columns::new(band_rows, stride);
         let path = self.search(&columns);
         let (mut y, mut skipped) = (0, false);
         while y < until || skipped {
             let mut out = Vec::new();
-            let step = match path[y] {
-                (rows @ 1.., _) if !skipped => Step::Skip { rows },
-                (_, step) => step,
+            let step = match path[y].skip_rows {
+                rows @ 1.. if !skipped => Step::Skip { rows },
+                _ => path[y].step,
             };
             skipped = matches!(step, Step::Skip { .. });
             match (step, &mut self.bands) {
@@ -123,7 +126,7 @@ impl Packer {
                     unreachable!("a language without bands has a raster step from every row")
                 }
             }
-            steps(out, step.rows() as u32)?;
+            sink(out, step.rows() as u32)?;
             y += step.rows();
         }
         let done = y.min(self.ink_dots.len());
@@ -132,7 +135,7 @@ impl Packer {
         Ok(())
     }
 
-    /// The counts of rows that may be left out from row `y` on.
+    /// How many blank rows a draft may leave out from row `y` on: up to a third of their gap.
     fn skippable(&self, y: usize) -> std::ops::RangeInclusive<usize> {
         let to_ink = |rows: &mut dyn Iterator<Item = &usize>| {
             rows.take(4 * BAND_ROWS).position(|&ink| ink > 0)
@@ -150,23 +153,29 @@ impl Packer {
         }
     }
 
-    /// For each row, how the shortest path from it to the end starts: by skipping so many rows, or else by this step.
-    fn search(&mut self, columns: &Columns) -> Vec<(usize, Step)> {
-        let (setup, height) = (&self.setup, self.ink_dots.len());
-        let mut band_bytes = Vec::new();
+    /// The bytes of the band that starts at each row. It is empty for a language without bands.
+    fn band_costs(&mut self, columns: &Columns) -> Vec<usize> {
+        let mut costs = Vec::new();
         if let Some(bands) = &mut self.bands {
-            for top in (0..height).step_by(LANES) {
-                band_bytes.extend(bands.costs(&columns.window(top, LANES + BAND_ROWS - 1)));
+            for top in (0..self.ink_dots.len()).step_by(LANES) {
+                costs.extend(bands.costs(&columns.window(top, LANES + BAND_ROWS - 1)));
             }
         }
-        let raster_rows = if setup.packing == Packing::Bands {
-            0
-        } else {
-            BAND_ROWS
-        };
+        costs
+    }
+
+    /// Finds the choice for every row, from the last row up.
+    fn search(&mut self, columns: &Columns) -> Vec<Choice> {
+        let band_costs = self.band_costs(columns);
+        let height = self.ink_dots.len();
+        // The fewest bytes from each row to the end, and the same if the row is not skipped.
         let mut to_end = vec![0; height + BAND_ROWS];
         let mut without_skip = to_end.clone();
-        let mut path = vec![(0, Step::Band); height];
+        let unset = Choice {
+            skip_rows: 0,
+            step: Step::Band,
+        };
+        let mut path = vec![unset; height];
         let mut blank_rows = BAND_ROWS;
         for y in (0..height).rev() {
             blank_rows = if self.ink_dots[y] == 0 {
@@ -175,45 +184,60 @@ impl Packer {
                 0
             };
             let mut best = UNREACHABLE;
-            let mut offer = |step: Step, bytes: usize| {
-                if bytes + to_end[y + step.rows()] <= best {
-                    (best, path[y].1) = (bytes + to_end[y + step.rows()], step);
+            // Of two steps that cost the same, the later one wins.
+            self.for_each_step(y, blank_rows, band_costs.get(y).copied(), |step, bytes| {
+                let total = bytes + to_end[y + step.rows()];
+                if total <= best {
+                    best = total;
+                    path[y].step = step;
                 }
-            };
-            if let Some(&bytes) = band_bytes.get(y).filter(|_| blank_rows < BAND_ROWS) {
-                offer(Step::Band, bytes);
-            }
-            let mut ink_dots = 0;
-            for (rows, &row_ink) in (1..=raster_rows).zip(&self.ink_dots[y..]) {
-                ink_dots = row_ink.max(ink_dots);
-                if let Some(bytes) = setup.language().raster_bytes(setup, rows, ink_dots) {
-                    offer(Step::Raster { rows, ink_dots }, bytes);
-                }
-            }
-            for rows in 1..=blank_rows {
-                // Of two feeds that reach the end in the same bytes, the exact one saves paper.
-                let overshoots = y + rows > height && self.feeds[height - y].is_some();
-                if let Some(feed) = self.feeds[rows].as_ref().filter(|_| !overshoots) {
-                    offer(Step::Feed { rows }, feed.len());
-                }
-            }
+            });
             without_skip[y] = best;
             if self.may_skip && blank_rows > 0 {
-                // A second skip in the same gap would follow a raster row of it.
-                let ends_gap = |y: usize| self.ink_dots[y] > 0 || matches!(path[y].1, Step::Band);
-                for rows in self
-                    .skippable(y)
-                    .filter(|rows| ends_gap(y + rows))
-                    .collect::<Vec<_>>()
-                {
-                    let bytes = rows * SKIP_ROW_BYTES + without_skip[y + rows];
-                    if bytes < best {
-                        (best, path[y].0) = (bytes, rows);
+                for rows in self.skippable(y) {
+                    // A skip must lead to ink or to a band, or the same gap could be shortened twice.
+                    let next = y + rows;
+                    let ends_gap = self.ink_dots[next] > 0 || matches!(path[next].step, Step::Band);
+                    let total = rows * SKIP_ROW_BYTES + without_skip[next];
+                    if ends_gap && total < best {
+                        best = total;
+                        path[y].skip_rows = rows;
                     }
                 }
             }
             to_end[y] = best;
         }
         path
+    }
+
+    /// Offers each step that can start at row `y`, with its bytes. `blank_rows` start there too.
+    fn for_each_step(
+        &self,
+        y: usize,
+        blank_rows: usize,
+        band_bytes: Option<usize>,
+        mut offer: impl FnMut(Step, usize),
+    ) {
+        let setup = &self.setup;
+        if let Some(bytes) = band_bytes.filter(|_| blank_rows < BAND_ROWS) {
+            offer(Step::Band, bytes);
+        }
+        if setup.packing != Packing::Bands {
+            let mut ink_dots = 0;
+            for (rows, &row_ink) in (1..=BAND_ROWS).zip(&self.ink_dots[y..]) {
+                ink_dots = row_ink.max(ink_dots);
+                if let Some(bytes) = setup.language().raster_bytes(setup, rows, ink_dots) {
+                    offer(Step::Raster { rows, ink_dots }, bytes);
+                }
+            }
+        }
+        let rows_left = self.ink_dots.len() - y;
+        for rows in 1..=blank_rows {
+            // A feed past the last row wastes paper where there is an exact one.
+            let overshoots = rows > rows_left && self.feeds[rows_left].is_some();
+            if let Some(feed) = self.feeds[rows].as_ref().filter(|_| !overshoots) {
+                offer(Step::Feed { rows }, feed.len());
+            }
+        }
     }
 }

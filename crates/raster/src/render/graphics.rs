@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::{PAGE_GAP_MM, Wire};
+use super::wire::{PAGE_GAP_MM, Wire};
 use crate::document::DotSink;
 use crate::driver::{Mode, Setup};
 use crate::options::Quality;
-use crate::pack::{Packer, has_half_density};
+use crate::pack::Packer;
 use crate::{Error, Head, Options};
 
 pub(crate) struct Graphics<'a, 'w> {
@@ -16,8 +16,9 @@ pub(crate) struct Graphics<'a, 'w> {
     /// Draft pages are drawn with dots twice as wide, which the packer sends in half the bytes.
     half_density: bool,
     page_is_new: bool,
-    /// The rows given to the packer since the last tear, and those that it has written.
+    /// The rows given to the packer since it was last flushed.
     rows_in: u64,
+    /// How many of those it has written.
     rows_out: u64,
     /// The first rows of the pages that the packer has not reached.
     page_starts: VecDeque<u64>,
@@ -31,7 +32,7 @@ impl<'a, 'w> Graphics<'a, 'w> {
             && setup
                 .language()
                 .bands(&setup)
-                .is_some_and(|rules| has_half_density(&rules));
+                .is_some_and(|rules| rules.has_half_density());
         let mut packer = Packer::new(setup);
         packer.may_skip = half_density;
         Self {
@@ -130,7 +131,7 @@ impl<'a, 'w> Graphics<'a, 'w> {
     /// Gives the packer a row, or with `None` has it finish.
     fn pack(&mut self, row: Option<&[u8]>) -> Result<(), Error> {
         let setup = self.setup;
-        let mut steps = |commands: Vec<u8>, rows| {
+        let mut sink = |commands: Vec<u8>, rows| {
             self.rows_out += u64::from(rows);
             if commands.is_empty() {
                 return Ok(());
@@ -147,10 +148,10 @@ impl<'a, 'w> Graphics<'a, 'w> {
             self.wire.send(commands, rows)
         };
         let Some(row) = row else {
-            return self.packer.finish(&mut steps);
+            return self.packer.finish(&mut sink);
         };
         self.rows_in += 1;
-        self.packer.push(row, &mut steps)
+        self.packer.push(row, &mut sink)
     }
 }
 

@@ -4,6 +4,7 @@ mod graphics;
 mod native;
 mod raw;
 mod stream_part;
+mod test_page;
 mod wire;
 
 use std::path::PathBuf;
@@ -11,15 +12,13 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use stream_part::render_stream_part;
+pub use wire::Summary;
 pub(crate) use {graphics::Graphics, wire::Wire};
 
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::TextMode;
-use crate::{Error, Limits, Model, Options, Segment, Warning, test_page};
-
-/// The blank paper between two pages. No band has ink of both, so a job can start again at any page.
-const PAGE_GAP_MM: f64 = 4.0;
+use crate::{Error, Limits, Model, Options, Segment, Warning};
 
 /// What a job prints.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,21 +27,8 @@ pub enum Source {
     Documents(Vec<PathBuf>),
     /// Files that are already in the printer's language.
     Raw(Vec<PathBuf>),
-    /// The test page, headed by these lines of settings.
+    /// The test page, headed by these settings, a text line each.
     TestPage(Vec<String>),
-}
-
-/// What a rendered job amounts to.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Summary {
-    /// The printed pages, through all copies.
-    pub pages: u32,
-    /// The bytes on the wire.
-    pub bytes: u64,
-    /// The paper used.
-    pub length_mm: f64,
-    /// What the job's owner should know, in words.
-    pub warnings: Vec<String>,
 }
 
 /// Renders a job and hands its segments to `sink`, in order.

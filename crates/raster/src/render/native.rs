@@ -1,6 +1,6 @@
 //! Text as the printer's own characters.
 
-use super::{PAGE_GAP_MM, Wire};
+use super::wire::{PAGE_GAP_MM, Wire};
 use crate::driver::{Mode, Setup};
 use crate::options::Orientation;
 use crate::{Error, Options, text};
@@ -18,11 +18,11 @@ pub(super) fn can_honour(options: &Options) -> bool {
 
 /// The first character of `text` that the printer lacks.
 pub(super) fn first_missing(text: &str, options: &Options, setup: &Setup) -> Option<char> {
-    // No roll holds more lines, so a longer text is refused either way.
-    const MOST_LINES: usize = 100_000;
+    // No roll holds more, so a longer text is refused whichever way it would print.
+    const MAX_TEXT_LINES: usize = 100_000;
     let mut lines = wanted_pages(text, options)
         .flat_map(|page| text::lines(page, setup.columns))
-        .take(MOST_LINES);
+        .take(MAX_TEXT_LINES);
     lines.find_map(|line| {
         line.chars()
             .find(|&c| setup.language().character(setup, c).is_none())
@@ -65,10 +65,10 @@ impl<'a, 'w> NativeText<'a, 'w> {
         self.has_lines = true;
         self.wire
             .next_page(|| setup.language().opening(&setup, Mode::Text))?;
-        lines.try_for_each(|line| self.wire.send_line(&line))
+        lines.try_for_each(|line| self.wire.send_text_line(&line))
     }
 
-    /// Ends a strip with the feed and the cut.
+    /// Feeds and cuts the paper, if anything has been printed since that was last done.
     pub fn tear_off(&mut self) -> Result<(), Error> {
         if !std::mem::take(&mut self.has_lines) {
             return Ok(());
@@ -79,7 +79,9 @@ impl<'a, 'w> NativeText<'a, 'w> {
 
     fn feed(&mut self, mm: f64) -> Result<(), Error> {
         let setup = self.wire.setup;
-        (0..setup.rows(mm).div_ceil(setup.language().line_rows(&setup)))
-            .try_for_each(|_| self.wire.send_line(""))
+        (0..setup
+            .rows(mm)
+            .div_ceil(setup.language().text_line_rows(&setup)))
+            .try_for_each(|_| self.wire.send_text_line(""))
     }
 }

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 
-use super::Wire;
-use crate::driver::{CR, LF};
+use super::wire::Wire;
+use crate::driver::{CR, LF, Setup};
 use crate::{Error, Limits};
 
-/// Passes the files on unchanged. Their commands are unknown, so the rows of each piece are a guess for pacing.
+const MAX_PIECE_BYTES: u64 = 256;
+
+/// Passes the files on unchanged, in pieces that are small beside the printer's buffer.
 pub(super) fn pass(
     paths: &[PathBuf],
     copies: u32,
@@ -23,8 +25,11 @@ pub(super) fn pass(
             setup.model.id
         )));
     }
-    let piece_bytes = (setup.model.buffer_bytes as u64 / 4).min(256);
-    let mut previous = 0;
+    let piece_bytes = (setup.model.buffer_bytes as u64 / 4).min(MAX_PIECE_BYTES);
+    let mut estimator = RowEstimator {
+        setup,
+        previous_byte: 0,
+    };
     for path in (0..copies).flat_map(|_| paths) {
         let mut file = File::open(path)?;
         match file.metadata()?.len() {
@@ -32,22 +37,38 @@ pub(super) fn pass(
             bytes if bytes > limits.document_bytes() => {
                 return Err(Error::DocumentLimit(limits.document_mib));
             }
-            _ => wire.next_page(|| crate::driver::ipp144::select(&setup))?,
+            _ => wire.next_page(|| setup.language().select(&setup))?,
         }
         let mut piece = Vec::new();
         while file.by_ref().take(piece_bytes).read_to_end(&mut piece)? > 0 {
-            let rows = if piece.iter().all(|&byte| byte != 0 && byte != 0xff) {
-                let ends_line = |byte: &&u8| {
-                    let before = std::mem::replace(&mut previous, **byte);
-                    **byte == CR || (**byte == LF && before != CR)
-                };
-                piece.iter().filter(ends_line).count() as u32 * setup.language().line_rows(&setup)
-            } else {
-                0
-            };
-            let rows = rows.max((piece.len() / setup.head.stride()) as u32);
+            let rows = estimator.rows(&piece);
             wire.send(std::mem::take(&mut piece), rows)?;
         }
     }
     wire.send(protocol.early_end, 0)
+}
+
+/// Guesses how far raw bytes advance the paper, which the sender needs to pace them.
+struct RowEstimator {
+    setup: Setup,
+    previous_byte: u8,
+}
+
+impl RowEstimator {
+    /// The rows of `piece` read as raster or as text, whichever is more.
+    fn rows(&mut self, piece: &[u8]) -> u32 {
+        let raster_rows = (piece.len() / self.setup.head.stride()) as u32;
+        // Eight white or eight black dots in a row are common in a picture, and no text has them.
+        if piece.contains(&0x00) || piece.contains(&0xff) {
+            return raster_rows;
+        }
+        let mut text_lines = 0;
+        for &byte in piece {
+            if byte == CR || (byte == LF && self.previous_byte != CR) {
+                text_lines += 1;
+            }
+            self.previous_byte = byte;
+        }
+        raster_rows.max(text_lines * self.setup.language().text_line_rows(&self.setup))
+    }
 }

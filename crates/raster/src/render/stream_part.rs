@@ -36,8 +36,8 @@ pub fn render_stream_part(
     let setup = Setup::new(model, &options)?;
     if text.trim_ascii().is_empty() {
         let lines = if is_last {
-            let line_rows = setup.language().line_rows(&setup);
-            setup.rows(setup.feed_mm).div_ceil(line_rows)
+            let text_line_rows = setup.language().text_line_rows(&setup);
+            setup.rows(setup.feed_mm).div_ceil(text_line_rows)
         } else {
             blank_lines(&text)
         };
@@ -80,7 +80,7 @@ fn feed(setup: Setup, lines: u32, limits: &Limits, sink: Sink) -> Result<Summary
     if lines > 0 || setup.cut {
         wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
         for _ in 0..lines {
-            wire.send_line("")?;
+            wire.send_text_line("")?;
         }
         wire.cut()?;
         wire.close(Mode::Text)?;

@@ -1,8 +1,28 @@
 //! Commands to segments: the opening, addressing, page numbers and the paper limit.
 
-use crate::driver::{Mode, Setup};
-use crate::{Error, Limits, Segment, Summary};
+use serde::{Deserialize, Serialize};
 
+use crate::driver::{Mode, Setup};
+use crate::{Error, Limits, Segment};
+
+/// The blank paper between two pages. It is taller than a band, so no band has ink of both, and a
+/// job can start again at any page.
+pub(super) const PAGE_GAP_MM: f64 = 4.0;
+
+/// What a rendered job amounts to.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The printed pages, through all copies.
+    pub pages: u32,
+    /// The bytes on the wire.
+    pub bytes: u64,
+    /// The paper used.
+    pub length_mm: f64,
+    /// What the job's owner should know, in words.
+    pub warnings: Vec<String>,
+}
+
+/// Takes a job's commands in order, and hands them on as segments.
 pub(crate) struct Wire<'a> {
     pub setup: Setup,
     sink: &'a mut dyn FnMut(Segment) -> std::io::Result<()>,
@@ -41,7 +61,7 @@ impl<'a> Wire<'a> {
         Ok(())
     }
 
-    /// Sends whole lines of commands, framed for the printer's address.
+    /// Sends commands that advance the paper by `rows` as one segment, framed for the printer's address.
     pub fn send(&mut self, commands: Vec<u8>, rows: u32) -> Result<(), Error> {
         let bytes = self.setup.language().frame(&self.setup, commands);
         self.rows += u64::from(rows);
@@ -57,8 +77,8 @@ impl<'a> Wire<'a> {
         Ok(())
     }
 
-    /// Sends one line in the printer's own characters.
-    pub fn send_line(&mut self, line: &str) -> Result<(), Error> {
+    /// Sends one text line in the printer's own characters.
+    pub fn send_text_line(&mut self, line: &str) -> Result<(), Error> {
         let (setup, language) = (self.setup, self.setup.language());
         let codes: Vec<u8> = line
             .chars()
@@ -66,7 +86,7 @@ impl<'a> Wire<'a> {
             .collect();
         self.send(
             language.text_line(&setup, &codes),
-            language.line_rows(&setup),
+            language.text_line_rows(&setup),
         )
     }
 

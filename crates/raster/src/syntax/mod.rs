@@ -85,15 +85,15 @@ pub(crate) enum Rest {
     },
 }
 
-const UNTIL_NUL: Rest = Rest::Until(&[&[0]]);
+pub(crate) const UNTIL_NUL: Rest = Rest::Until(&[&[0]]);
 
 /// A command with so many more bytes.
-fn command(token: RawToken, more_bytes: u64) -> Option<(RawToken, Rest)> {
+pub(crate) fn command(token: RawToken, more_bytes: u64) -> Option<(RawToken, Rest)> {
     Some((token, Rest::Bytes(more_bytes)))
 }
 
 /// A byte that starts no command of the language.
-fn single_byte(byte: u8) -> Option<(RawToken, Rest)> {
+pub(crate) fn single_byte(byte: u8) -> Option<(RawToken, Rest)> {
     if byte >= b' ' || byte == b'\t' {
         command(RawToken::Text, 0)
     } else {
@@ -102,12 +102,12 @@ fn single_byte(byte: u8) -> Option<(RawToken, Rest)> {
 }
 
 /// A number of two bytes, the low one first.
-fn word(low: u8, high: u8) -> u64 {
+pub(crate) fn word(low: u8, high: u8) -> u64 {
     u16::from_le_bytes([low, high]).into()
 }
 
 /// The data of `ESC * mode`, which most of these languages have: 8, 24 or 48 dots to a column.
-fn band(mode: u8, columns: u64) -> Option<(RawToken, Rest)> {
+pub(crate) fn band(mode: u8, columns: u64) -> Option<(RawToken, Rest)> {
     let column_bytes = match mode {
         0..32 => 1,
         32..64 => 3,
@@ -118,13 +118,7 @@ fn band(mode: u8, columns: u64) -> Option<(RawToken, Rest)> {
 
 impl Model {
     pub(crate) fn syntax(&self) -> &'static Syntax {
-        match self.id {
-            "ipp144" => &IPP144,
-            "ipp144-escp2" => &ESCP2,
-            "ft190" => &FT190,
-            "f190-24" | "f190-40" => &F190,
-            _ => &ESCPOS,
-        }
+        self.language.syntax()
     }
 
     /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a command's first bytes.

@@ -2,21 +2,23 @@
 
 use std::fmt::Write;
 
+use super::graphics::Graphics;
+use super::wire::Wire;
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::Packing;
-use crate::render::{Graphics, Wire};
 use crate::{Error, Limits, Options, text};
 
 const BARCODE_TEXT: &str = "DOTLINE";
 
-pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
+pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
     let setup = wire.setup;
     let language = setup.language();
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
         .join("\n");
-    // Compact's opening also serves plain, and native lines at the usual width.
+    // The page has one opening for both packings, and compact's serves plain too. Magnified
+    // characters are avoided, since they would stay in force for the graphics.
     let compact = Setup {
         packing: Packing::Compact,
         columns: setup.columns.max(24),
@@ -30,28 +32,7 @@ pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     wire.setup = compact;
     wire.next_page(|| language.opening(&compact, mode))?;
     if mode == Mode::Text {
-        let digits: String = ('1'..='9')
-            .chain(['0'])
-            .cycle()
-            .take(language.text_columns(&compact))
-            .collect();
-        let national: String = "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°"
-            .chars()
-            .filter(|&c| language.character(&setup, c).is_some())
-            .collect();
-        let lines = [
-            &heading,
-            "",
-            "The printer's own characters:",
-            &digits,
-            &national,
-            "",
-        ]
-        .join("\n");
-        for line in text::lines(&lines, language.text_columns(&compact)) {
-            wire.send_line(&line)?;
-        }
-        wire.send_line("")?;
+        print_native_text(&heading, wire)?;
     }
     if setup.carries_graphics() {
         wire.send(language.after_text(&compact), 0)?;
@@ -72,6 +53,35 @@ pub(crate) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     }
     wire.cut()?;
     wire.close(mode)
+}
+
+/// The heading, a ruler of digits and the national characters that the printer has.
+fn print_native_text(heading: &str, wire: &mut Wire) -> Result<(), Error> {
+    let setup = wire.setup;
+    let language = setup.language();
+    let digits: String = ('1'..='9')
+        .chain(['0'])
+        .cycle()
+        .take(language.text_columns(&setup))
+        .collect();
+    let national: String = "ÄÖÜäöüßÉéàçèùÆØÅæøåÑñ£°"
+        .chars()
+        .filter(|&c| language.character(&setup, c).is_some())
+        .collect();
+    let lines = [
+        heading,
+        "",
+        "The printer's own characters:",
+        &digits,
+        &national,
+        "",
+    ]
+    .join("\n");
+    for line in text::lines(&lines, language.text_columns(&setup)) {
+        wire.send_text_line(&line)?;
+    }
+    wire.send_text_line("")?;
+    Ok(())
 }
 
 /// An SVG drawing as wide as the roll, in millimetres from the head's left edge.
@@ -118,7 +128,20 @@ impl Drawing {
 
     /// An arrow, a ruler, greys and a barcode.
     fn measures(&mut self) {
-        let (head, y) = (self.setup.head, self.y);
+        self.arrow();
+        self.ruler();
+        self.greys();
+        self.barcode();
+    }
+
+    /// The nearest position at which a dot starts.
+    fn on_grid(&self, mm: f64) -> f64 {
+        let dot_mm = self.setup.head.dot_width_mm;
+        (mm / dot_mm).round() * dot_mm
+    }
+
+    fn arrow(&mut self) {
+        let y = self.y;
         let _ = write!(
             self.shapes,
             r#"<path d="M5 {y} l5 6 h-3 v6 h-4 v-6 h-3z"/>"#
@@ -126,11 +149,14 @@ impl Drawing {
         self.y += 4.0;
         self.label(12.0, "This way up");
         self.y += 10.0;
-        let on_grid = |mm: f64| (mm / head.dot_width_mm).round() * head.dot_width_mm;
+    }
+
+    fn ruler(&mut self) {
+        let head = self.setup.head;
         self.rectangle(0.0, self.width, 0.4, 0);
         for mm in 0..self.width as usize {
             let length = [4.0, 1.5, 1.5, 1.5, 1.5, 2.5, 1.5, 1.5, 1.5, 1.5][mm % 10];
-            self.rectangle(on_grid(mm as f64), head.dot_width_mm, length, 0);
+            self.rectangle(self.on_grid(mm as f64), head.dot_width_mm, length, 0);
         }
         self.y += 4.0;
         for mm in (0..self.width as usize - 4).step_by(10) {
@@ -140,6 +166,9 @@ impl Drawing {
             );
         }
         self.y += 6.0;
+    }
+
+    fn greys(&mut self) {
         for step in 0..8 {
             self.rectangle(
                 step as f64 * self.width / 8.0,
@@ -149,10 +178,15 @@ impl Drawing {
             );
         }
         self.y += 11.0;
+    }
+
+    fn barcode(&mut self) {
+        let head = self.setup.head;
+        // The library takes U+0181 to mean code set B.
         let code = barcoders::sym::code128::Code128::new(format!("\u{181}{BARCODE_TEXT}"));
         let modules = code.map(|code| code.encode()).unwrap_or_default();
         let module = (head.dots / (modules.len() + 20)).clamp(1, 3) as f64 * head.dot_width_mm;
-        let mut x = on_grid((self.width - module * modules.len() as f64) / 2.0);
+        let mut x = self.on_grid((self.width - module * modules.len() as f64) / 2.0);
         for run in modules.chunk_by(|a, b| a == b) {
             if run[0] == 1 {
                 self.rectangle(x, module * run.len() as f64, 9.0, 0);
