@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use dotline_raster::{Model, OptionError, Options};
+use dotline_raster::{Model, Options};
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
 
 /// Job options by name, as `-o` takes them.
 pub type OptionMap = BTreeMap<String, String>;
@@ -26,8 +24,4 @@ impl Recipe {
     pub fn resolve(&self) -> Result<(&'static Model, Options), dotline_raster::Error> {
         Ok((Model::find(&self.model)?, Options::parse(&self.options)?))
     }
-}
-
-pub(crate) fn option_error(name: &str, problem: impl Into<String>) -> Error {
-    OptionError::new(name, problem).into()
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use dotline_raster::{Limits, suggest};
+use dotline_raster::{Limits, OptionError, suggest};
 
-use crate::recipe::{ADDRESS, option_error};
+use crate::recipe::ADDRESS;
 use crate::{Config, Error, OptionMap, PrinterConfig, QueueLimits};
 
 #[derive(Default)]
@@ -58,16 +58,20 @@ impl Setup {
         options: &OptionMap,
     ) -> Result<(), Error> {
         let address = printer.parse_job_options(options)?.address();
-        if address == printer.address {
+        if address == printer.settings.address {
             return Ok(());
         }
-        match self.printers.iter().find(|other| other.address == address) {
+        match self
+            .printers
+            .iter()
+            .find(|other| other.settings.address == address)
+        {
             Some(owner) => {
                 let problem = format!(
                     "it is the address of the printer {}; send the job to that printer",
                     owner.name
                 );
-                Err(option_error(ADDRESS, problem))
+                Err(OptionError::new(ADDRESS, problem).into())
             }
             None => Ok(()),
         }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use dotline_emulator::{Paper, Printer, Settings};
+use dotline_raster::Options;
 
 use super::Link;
 use crate::device::Readiness;
@@ -20,18 +21,19 @@ pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 
 /// The menu settings of a printer that takes jobs with these options.
 pub fn emulator_settings(options: &OptionMap) -> Settings {
-    let defaults = Settings::default();
-    Settings {
-        address: dotline_raster::Options::parse(options)
-            .ok()
-            .and_then(|options| options.address()),
-        charset: options
-            .get("charset")
-            .map_or(defaults.charset.clone(), |charset| {
-                charset.trim().to_lowercase()
-            }),
-        ..defaults
+    let mut settings = Settings::default();
+    let parsed = Options::parse(options).ok();
+    settings.address = parsed.as_ref().and_then(Options::address);
+    match parsed.and_then(|parsed| parsed.value("charset")) {
+        Some(charset) => settings.charset = charset.to_string(),
+        // Options that do not parse are passed on as they are, and the emulator names a set that it lacks.
+        None => {
+            if let Some(charset) = options.get("charset") {
+                settings.charset = charset.trim().to_lowercase();
+            }
+        }
     }
+    settings
 }
 
 impl VirtualPrinter {
@@ -40,10 +42,8 @@ impl VirtualPrinter {
             kept_metres: KEPT_METRES,
             ..emulator_settings(&printer.options)
         };
-        *lock(&self.0) = Some((
-            Printer::new(printer.model.id, &settings).map_err(io::Error::other)?,
-            Instant::now(),
-        ));
+        let emulator = Printer::new(printer.model.id, &settings).map_err(io::Error::other)?;
+        *lock(&self.0) = Some((emulator, Instant::now()));
         Ok(self.clone())
     }
 

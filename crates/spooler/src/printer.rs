@@ -1,0 +1,243 @@
+//! One configured printer: what it is, where it is, and what its jobs may ask for.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use dotline_raster::{Model, OptionError, OptionScope, OptionSpec, OptionValue, Options, Summary};
+
+use crate::device::{SerialSettings, Target};
+use crate::recipe::{ADDRESS, OptionMap, Recipe};
+use crate::{Device, Error, JobKind};
+
+/// How a printer is wired and set in its menu, as opposed to the defaults of its jobs' options.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct PrinterSettings {
+    pub address: Option<u8>,
+    /// The value of every option of [`OptionScope::Printer`], whichever way it was spelled.
+    values: Vec<Option<OptionValue>>,
+}
+
+impl PrinterSettings {
+    fn of(options: &Options) -> Self {
+        let specs = OptionSpec::all().iter();
+        let settings = specs.filter(|spec| spec.scope == OptionScope::Printer);
+        Self {
+            address: options.address(),
+            values: settings.map(|spec| options.value(spec.name)).collect(),
+        }
+    }
+}
+
+/// The device's framing decides the data bits, whatever the options say.
+fn set_data_bits(options: &mut OptionMap, device: &Device) {
+    if device.framing.data_bits == 7 {
+        options.insert("data-bits".into(), "7".into());
+    }
+}
+
+/// One printer. [`PrinterConfig::new`] checks its model, device and options against each other.
+#[derive(Clone, Debug)]
+pub struct PrinterConfig {
+    /// The name in its URLs.
+    pub name: String,
+    /// Its kind.
+    pub model: &'static Model,
+    /// Where it is.
+    pub device: Device,
+    /// Its settings, such as its address, and the defaults of its jobs' options.
+    pub options: OptionMap,
+    /// What people call it.
+    pub description: Option<String>,
+    /// Where people find it.
+    pub location: Option<String>,
+    /// Whether it takes jobs that are already in its language.
+    pub raw: bool,
+    /// Whether an interrupted job waits to be released, instead of starting again by itself.
+    pub hold_interrupted: bool,
+    /// How long a job may wait before it is dropped.
+    pub expire: Option<Duration>,
+    /// The length of a new roll.
+    pub roll_metres: f64,
+    pub(crate) serial: SerialSettings,
+    pub(crate) settings: PrinterSettings,
+}
+
+impl PrinterConfig {
+    /// A printer with the default of every other setting.
+    pub fn new(
+        name: &str,
+        model: &'static Model,
+        device: Device,
+        mut options: OptionMap,
+    ) -> Result<Self, Error> {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
+        if name.is_empty() || name.len() > 48 || !name.chars().all(is_plain) {
+            return Err(Error::Config(format!(
+                "{name:?} cannot name a printer; use up to 48 letters, digits, - and _"
+            )));
+        }
+        let is_secret =
+            |name: &&String| OptionSpec::find(name).is_some_and(|spec| spec.is_secret());
+        if let Some(name) = options.keys().find(is_secret) {
+            let problem = "a printer's options are shown to every client; give it with the job";
+            return Err(OptionError::new(name, problem).into());
+        }
+        set_data_bits(&mut options, &device);
+        let parsed = Options::parse(&options)?;
+        let serial = device.settings(model, parsed.address().is_some())?;
+        model.check(&parsed)?;
+        Ok(Self {
+            name: name.into(),
+            model,
+            device,
+            options,
+            description: None,
+            location: None,
+            raw: false,
+            hold_interrupted: false,
+            expire: None,
+            roll_metres: model.roll_metres,
+            serial,
+            settings: PrinterSettings::of(&parsed),
+        })
+    }
+
+    /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
+    pub fn line_settings(&self) -> String {
+        self.serial.to_string()
+    }
+
+    /// Checks a job's options, on top of the printer's.
+    pub fn check_options(&self, options: &OptionMap) -> Result<(), Error> {
+        self.parse_job_options(options).map(drop)
+    }
+
+    /// A job's options on top of the printer's, if the printer can honour them.
+    pub(crate) fn parse_job_options(&self, options: &OptionMap) -> Result<Options, Error> {
+        let parsed = Options::parse(self.recipe(options).options)?;
+        if let Some(own) = self.settings.address
+            && parsed.address() != Some(own)
+        {
+            let problem = format!(
+                "the printer {} has the address {own}, and its jobs cannot choose another",
+                self.name
+            );
+            return Err(OptionError::new(ADDRESS, problem).into());
+        }
+        self.model.check(&parsed)?;
+        Ok(parsed)
+    }
+
+    /// Checks that the printer takes jobs of this kind.
+    pub(crate) fn check_kind(&self, kind: JobKind) -> Result<(), Error> {
+        if kind == JobKind::Raw && !self.raw {
+            return Err(Error::RawRefused(self.name.clone()));
+        }
+        Ok(())
+    }
+
+    /// Checks that this printer and `other` can be served together.
+    pub fn check_beside(&self, other: &Self) -> Result<(), Error> {
+        let Some(problem) = self.conflict_with(other) else {
+            return Ok(());
+        };
+        Err(Error::Config(format!(
+            "the printers {} and {} {problem}",
+            other.name, self.name
+        )))
+    }
+
+    fn conflict_with(&self, other: &Self) -> Option<&'static str> {
+        if self.name.eq_ignore_ascii_case(&other.name) {
+            return Some("have the same name");
+        }
+        if self.queue_key() != other.queue_key() {
+            let port = self.resolved_port();
+            return (port.is_some() && port == other.resolved_port())
+                .then_some("name one port in two ways; write it the same for both");
+        }
+        let (address, other_address) = (self.settings.address, other.settings.address);
+        if self.device.is_file() {
+            None
+        } else if address.is_some() != other_address.is_some() {
+            Some(
+                "share a line, where the one without an `address` would print the other's jobs; give it one",
+            )
+        } else if self.model.id != other.model.id {
+            Some("share a line, so they must be of one model")
+        } else if self.serial != other.serial {
+            Some("share a line, so their devices must have the same settings")
+        } else if address.is_some() && address == other_address {
+            Some("share a line and have the same `address`")
+        } else {
+            None
+        }
+    }
+
+    /// The serial port's path with all symbolic links followed, if the port is there.
+    fn resolved_port(&self) -> Option<PathBuf> {
+        match &self.device.target {
+            Target::Serial(path) if cfg!(unix) => std::fs::canonicalize(path).ok(),
+            _ => None,
+        }
+    }
+
+    /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
+    pub fn try_device(&self) -> Result<Option<bool>, Error> {
+        let readiness = crate::link::open(self, &Default::default())
+            .and_then(|mut link| link.modem_readiness())
+            .map_err(|error| Error::Printer(error.to_string()))?;
+        Ok(readiness.known())
+    }
+
+    /// Printers with the same key share one queue.
+    pub(crate) fn queue_key(&self) -> String {
+        match &self.device.target {
+            Target::Serial(path) if cfg!(windows) => {
+                format!("serial:{}", path.trim_start_matches(r"\\.\").to_uppercase())
+            }
+            Target::Serial(path) => format!("serial:{path}"),
+            Target::Rfc2217(address) | Target::Socket(address) => format!("tcp:{address}"),
+            Target::File(path) => format!("file:{}", path.display()),
+            Target::Virtual => format!("virtual:{}", self.name),
+        }
+    }
+
+    /// Whether a link that was opened for `other` serves this printer too.
+    pub(crate) fn can_use_link_of(&self, other: &Self) -> bool {
+        let is_same_port = self.device.target == other.device.target
+            && self.serial == other.serial
+            && self.model.id == other.model.id;
+        // The emulator is given its menu settings when its link is opened.
+        is_same_port && (self.settings == other.settings || !self.device.is_virtual())
+    }
+
+    /// What a job with these options is rendered for.
+    pub(crate) fn recipe(&self, job_options: &OptionMap) -> Recipe {
+        let mut options = self.options.clone();
+        options.extend(job_options.clone());
+        set_data_bits(&mut options, &self.device);
+        Recipe {
+            model: self.model.id.into(),
+            options,
+        }
+    }
+
+    /// How long so many bytes and so much paper take: the serial line or the mechanism, whichever is slower.
+    pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
+        match self.device.target {
+            Target::File(_) => 0.0,
+            _ => (bytes as f64 / self.serial.bytes_per_second())
+                .max(length_mm / self.model.mm_per_second),
+        }
+    }
+
+    /// How long the mechanism takes for so much paper.
+    pub(crate) fn print_time(&self, length_mm: f64) -> Duration {
+        Duration::from_secs_f64(length_mm / self.model.mm_per_second)
+    }
+
+    pub(crate) fn seconds_for(&self, summary: &Summary) -> f64 {
+        self.seconds(summary.bytes, summary.length_mm)
+    }
+}
