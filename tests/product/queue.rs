@@ -222,3 +222,64 @@ fn what_is_logged_of_a_job_is_inside_its_span() {
         assert_eq!(entry["span"], span);
     }
 }
+
+#[test]
+fn the_spools_limit_takes_the_history_first_and_every_accepted_job_prints() {
+    let server = Server::with_file("[limits]\nspool-mib = 1", "");
+    // Each takes 216 kB as a document, and as much again when it is rendered.
+    let document = noise(1, 3000);
+    let send = || server.request("POST /api/v1/jobs?packing=plain", &[], &document);
+    for job in 1..=4 {
+        send().success();
+        server.ends(job, "completed");
+    }
+    until("the history to give way", || {
+        server.get("jobs").as_array().unwrap().len() == 2 && server.files_in("state/jobs") == 4
+    });
+
+    server.post("printers/panel/pause", b"");
+    let mut accepted = 0;
+    let refusal = loop {
+        match send() {
+            reply if reply.status == 201 => accepted += 1,
+            reply => break reply,
+        }
+    };
+    refusal.refuses(503, "limits.spool-mib");
+    assert!((2..=4).contains(&accepted), "{accepted} jobs");
+    server
+        .request("GET /api/v1/jobs/4", &[], b"")
+        .refuses(404, "left the history");
+    server.post("printers/panel/resume", b"");
+    until("the queue to empty", || {
+        server.get("printers/panel")["queued_jobs"] == 0
+    });
+    let one = wire_bytes("ipp144", &["packing=plain"], &document);
+    assert!(server.printed() == one.repeat(4 + accepted));
+}
+
+#[test]
+fn a_document_password_reaches_the_renderer_after_a_restart_and_nothing_else() {
+    let mut server = Server::with_file("", "");
+    let query = "hold=true&document-password=Open%20Sesame";
+    let job = server.print(query, &sample("prices-locked.pdf"));
+    let waiting = server.job(job).to_string();
+    server.kill_and_restart();
+    server.post(&format!("jobs/{job}/release"), b"");
+    server.ends(job, "completed");
+    assert_eq!(
+        server.printed(),
+        wire_bytes("ipp144", &[], &sample("prices-80mm.pdf"))
+    );
+    assert!(!server.path("state/jobs/1.password").exists());
+    let stored = ["state/jobs.sqlite", "state/jobs.sqlite-wal"].map(|name| {
+        String::from_utf8_lossy(&std::fs::read(server.path(name)).unwrap()).into_owned()
+    });
+    for text in [waiting, server.log(), stored.concat()] {
+        assert!(!text.contains("Sesame"));
+    }
+    fails(
+        &mut server.cli(&["reprint", "1"]),
+        "again with its password",
+    );
+}

@@ -148,6 +148,21 @@ fn readings_that_come_one_by_one_give_the_paper_of_one_text() {
 }
 
 #[test]
+fn drawn_readings_do_not_touch() {
+    let (server, port) = serve("", "escpos-80", "options = { text = 'graphics' }");
+    let mut scale = connect(port);
+    for job in [1, 2] {
+        scale.write_all(b"12.5 kg\n").unwrap();
+        await_printed(&server, job);
+    }
+    let rows = paper("escpos-80", &server.printed());
+    let is_blank = |row: &Vec<u8>| row.iter().all(|&dots| dots == 0);
+    let text_lines = rows.split(is_blank).filter(|rows| !rows.is_empty());
+    assert_eq!(text_lines.count(), 2);
+    assert!(rows.len() < 60, "{} rows", rows.len());
+}
+
+#[test]
 fn readings_for_a_paused_printer_join_and_wait_out_a_full_queue() {
     let (server, port) = serve("[limits]\nqueued-jobs = 1", "ipp144", "");
     let other = server.print("hold=true", b"Other");

@@ -305,6 +305,11 @@ impl Splitter {
             self.part_since = self.part_since.filter(|_| !self.unread.is_empty());
             return Ok(());
         }
+        if language == Language::PlainText && has_signature(&head) && !head.starts_with(UTF_8_MARK)
+        {
+            // Each part is a file of its own, and the renderer would take this one for another format.
+            self.write(b" ");
+        }
         self.part = Part::Lines(language);
         Ok(())
     }

@@ -129,6 +129,18 @@ fn a_sender_that_is_never_silent_prints_too() {
 }
 
 #[test]
+fn a_reading_in_the_middle_of_a_log_is_not_taken_for_a_picture() {
+    let mut client = text_client();
+    client
+        .send(b"Probes\n")
+        .wait(1000)
+        .send(b"P1 12 30 5\n")
+        .wait(1000);
+    assert!(!dotline_raster::has_signature(&client.parts[1]));
+    assert_eq!(client.parts[1].trim_ascii(), b"P1 12 30 5");
+}
+
+#[test]
 fn a_scales_framing_and_a_plcs_padding_are_dropped() {
     let mut client = text_client();
     client.send(b"\x021.0 kg\x03\x022.0 kg\x03\r\n").wait(1000);

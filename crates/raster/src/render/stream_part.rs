@@ -5,12 +5,15 @@
 
 use std::io;
 
-use super::{Source, Summary, Wire, render};
+use super::{Source, Summary, Wire, native_texts, render};
+use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::{Error, Limits, Model, Options, Segment};
 
 /// A longer run of blank text lines between two parts only wastes paper.
 const MOST_BLANK_LINES: u32 = 20;
+/// Drawn text ends at its last ink, where the next part's first text line would touch it.
+const DRAWN_LEADING_MM: f64 = 0.75;
 
 type Sink<'a> = &'a mut dyn FnMut(Segment) -> io::Result<()>;
 
@@ -29,10 +32,11 @@ pub fn render_stream_part(
         options.feed_mm = Some(0.0);
         options.cut = false;
     }
-    let text = match source {
-        Source::Documents(paths) if paths.len() == 1 => std::fs::read(&paths[0])?,
+    let path = match source {
+        Source::Documents(paths) if paths.len() == 1 => &paths[0],
         _ => return render(source, model, &options, limits, sink),
     };
+    let text = std::fs::read(path)?;
     let setup = Setup::new(model, &options)?;
     if text.trim_ascii().is_empty() {
         let lines = if is_last {
@@ -44,6 +48,9 @@ pub fn render_stream_part(
         return feed(setup, lines, limits, sink);
     }
 
+    if !is_last && native_texts(&[Document::open(path, limits)?], &options, &setup)?.is_none() {
+        options.feed_mm = Some(DRAWN_LEADING_MM);
+    }
     let before = &text[..text.len() - text.trim_ascii_start().len()];
     let after = &text[text.trim_ascii_end().len()..];
     // The first line end after the text is that of its own last line.
