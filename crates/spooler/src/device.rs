@@ -310,17 +310,17 @@ mod tests {
 
     #[test]
     fn settings_are_read_as_cups_writes_them() {
-        let line = |uri| settings(uri, "ipp144").unwrap();
+        let read = |uri| settings(uri, "ipp144").unwrap();
         assert_eq!(
-            line("serial:COM12"),
+            read("serial:COM12"),
             "baud=38400 bits=8 parity=none stop=1 flow=hard"
         );
         assert_eq!(
-            line("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"),
+            read("serial:/dev/ttyS0?baud=110+bits=7+parity=mark&stop=2&flow=dtrdsr"),
             "baud=110 bits=7 parity=mark stop=2 flow=dtrdsr"
         );
         assert_eq!(
-            line("socket://[::1]:4001/?baud=9600"),
+            read("socket://[::1]:4001/?baud=9600"),
             "baud=9600 bits=8 parity=none stop=1 flow=soft"
         );
     }

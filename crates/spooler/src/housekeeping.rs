@@ -49,10 +49,7 @@ fn round(shared: &Shared) -> Result<NextRound, Error> {
     expire_stale_jobs(shared, &setup)?;
     let store = lock(&shared.store);
     let has_trimmed = store.trim_history(setup.queue.history_jobs)?;
-    match shared.make_room(&store, 0, None) {
-        Ok(()) | Err(Error::SpoolFull(_)) => {}
-        Err(error) => return Err(error),
-    }
+    shared.trim_spool(&store)?;
     let counts = store.count_jobs()?;
     let mut printers = setup.printers.iter();
     let may_expire = counts.unended > 0 && printers.any(|printer| printer.expire.is_some());

@@ -70,7 +70,7 @@ impl RenderPool {
         let store = lock(&shared.store);
         let printers = &shared.setup().printers;
         // A rendered job can be far larger than its document, so in a full spool only the next to print is rendered.
-        let may_work_ahead = shared.make_room(&store, 0, None).is_ok();
+        let may_work_ahead = shared.trim_spool(&store).unwrap_or(false);
         let first = self.next_printer.load(Ordering::Relaxed);
         for index in (first..first + printers.len()).map(|index| index % printers.len()) {
             let printer = &printers[index];

@@ -102,6 +102,17 @@ impl Shared {
         Ok(ended)
     }
 
+    /// Forgets ended jobs while the spool is over its limit, and tells whether it is within it now.
+    ///
+    /// The job that ended last gives way only to a new one, since its client may still be asking how it went.
+    pub fn trim_spool(&self, store: &Store) -> Result<bool, Error> {
+        match self.make_room(store, 0, store.last_ended()?) {
+            Ok(()) => Ok(true),
+            Err(Error::SpoolFull(_)) => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
     /// Makes room in the spool for `bytes` more, by forgetting ended jobs other than `kept`.
     pub fn make_room(&self, store: &Store, bytes: u64, kept: Option<JobId>) -> Result<(), Error> {
         let setup = self.setup();

@@ -17,6 +17,11 @@ impl Store {
         Ok(bytes.unsigned_abs())
     }
 
+    pub fn last_ended(&self) -> Result<Option<JobId>, Error> {
+        let sql = "SELECT (SELECT id FROM jobs WHERE finished IS NOT NULL ORDER BY end_order DESC LIMIT 1)";
+        self.query_value(sql, [])
+    }
+
     /// Forgets some of the ended jobs beyond `kept`, and tells whether there were any.
     ///
     /// A scale that sends a reading every few seconds would otherwise push all other jobs out within hours.

@@ -41,13 +41,13 @@ fn picture(width: usize, bytes: usize, random: &mut fastrand::Rng) -> Vec<u8> {
 }
 
 fn text(random: &mut fastrand::Rng) -> Vec<u8> {
-    let line = |_| {
+    let text_line = |_| {
         (0..20)
             .map(|_| random.alphanumeric() as u8)
             .chain([b'\n'])
             .collect::<Vec<_>>()
     };
-    (0..12).flat_map(line).collect()
+    (0..12).flat_map(text_line).collect()
 }
 
 impl Sample {
