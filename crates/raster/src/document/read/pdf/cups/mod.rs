@@ -1,9 +1,12 @@
-//! Undoes what CUPS's `pdftopdf` filter does to a page unasked.
+//! Undoes what CUPS's filters do to a page unasked.
 //!
-//! The filter puts each page, as a form XObject, in the middle of a sheet of the chosen medium. It
+//! The filter `pdftopdf` puts each page, as a form XObject, in the middle of a sheet of the chosen medium. It
 //! turns a page whose shape differs from the sheet's, and shrinks one that is too large. Neither
 //! suits a roll. What the person did ask for is kept: an orientation is the sheet's `/Rotate`, and
 //! several pages on a sheet are left as they are.
+//!
+//! The filter `imagetopdf` takes the pictures that CUPS does not pass on as they are (GIF, BMP and
+//! TIFF), and turns one that is wider than tall.
 
 mod direction;
 #[cfg(test)]
@@ -18,51 +21,69 @@ use memchr::memmem;
 
 use direction::{QuarterTurns, form_matrix, matrix_operand};
 
-/// The filter signs its work in comments within so many bytes of the start.
+/// `pdftopdf` signs its work in comments within so many bytes of the start.
 const SIGNED_BYTES: usize = 1024;
 /// Positions that differ by less are the same, in points.
 const SAME_PT: f64 = 0.5;
 /// A page with both sides at least this long is an office sheet, not a label. It is A5's width.
 const OFFICE_SHEET_PT: f64 = 415.0;
 
-/// What the filter has done to a whole PDF.
+/// The filter that has made a PDF.
 #[derive(Clone, Copy)]
-pub(super) struct CupsFilter {
-    /// One page that is too large makes the filter fit every page to the sheet, small ones too.
-    fitted_unasked: bool,
+pub(super) enum CupsFilter {
+    PdfToPdf {
+        /// One page that is too large makes the filter fit every page to the sheet, small ones too.
+        fitted_unasked: bool,
+    },
+    ImageToPdf,
 }
 
 impl CupsFilter {
-    /// `None` for a PDF that has not been through the filter.
+    /// `None` for a PDF that has been through neither.
     pub fn detect(pdf: &Pdf) -> Option<Self> {
         let bytes = pdf.data().as_ref();
-        memmem::find(&bytes[..bytes.len().min(SIGNED_BYTES)], b"\n%%PDFTOPDF")?;
-        let mut placed_pages = pdf.pages().iter().filter_map(PlacedPage::on);
-        Some(Self {
-            fitted_unasked: placed_pages.any(|page| page.is_too_large()),
-        })
+        if memmem::find(&bytes[..bytes.len().min(SIGNED_BYTES)], b"\n%%PDFTOPDF").is_some() {
+            let mut placed_pages = pdf.pages().iter().filter_map(PlacedPage::on);
+            let fitted_unasked = placed_pages.any(|page| page.is_too_large());
+            return Some(Self::PdfToPdf { fitted_unasked });
+        }
+        (pdf.metadata().producer.as_deref()? == b"imagetopdf").then_some(Self::ImageToPdf)
     }
 
     /// The original page's size in points, and the transform from the sheet's own space to that
     /// page, with its origin at the top left. `None` if the sheet is to print as it is.
     pub fn original(self, sheet: &Page) -> Option<(Size, Affine)> {
-        let page = PlacedPage::on(sheet)?;
-        let was_asked_to_enlarge = page.scale() > 1.0 && !self.fitted_unasked;
-        let rescale = if was_asked_to_enlarge {
-            1.0
-        } else {
-            1.0 / page.scale()
+        let (page_on_sheet, undo) = match self {
+            Self::PdfToPdf { fitted_unasked } => {
+                let page = PlacedPage::on(sheet)?;
+                let on_sheet =
+                    (page.mirror * page.to_sheet()).transform_rect_bbox(page.original_box());
+                (on_sheet, page.undo(sheet, fitted_unasked))
+            }
+            Self::ImageToPdf => (turned_picture(sheet)?, QuarterTurns::CLOCKWISE.to_affine()),
         };
-        let undo = page.mirror
-            * page.unasked_turn(sheet).reversed().to_affine()
-            * Affine::scale(rescale)
-            * page.mirror.inverse();
         let to_view = sheet.initial_transform(true).to_kurbo() * undo;
-        let from_form = to_view * page.mirror * page.to_sheet();
-        let bounds = from_form.transform_rect_bbox(page.original_box());
+        let bounds = to_view.transform_rect_bbox(page_on_sheet);
         let to_origin = Affine::translate(-bounds.origin().to_vec2());
         (bounds.is_finite() && bounds.area() > 0.0).then_some((bounds.size(), to_origin * to_view))
     }
+}
+
+/// Where the sheet's picture lies, if it is wider than tall and has been turned anticlockwise.
+///
+/// `orientation-requested=4` gives the very same file, and so is undone too. `landscape` turns the
+/// other way, and is kept.
+fn turned_picture(sheet: &Page) -> Option<Rect> {
+    let mut transform = Affine::IDENTITY;
+    let mut operations = sheet.operations();
+    while let Some(operation) = operations.next() {
+        if &**operation.operator == b"cm" {
+            transform *= matrix_operand(&operation)?;
+        }
+    }
+    let picture = transform.transform_rect_bbox(Rect::new(0.0, 0.0, 1.0, 1.0));
+    let is_turned = QuarterTurns::of(transform) == QuarterTurns::CLOCKWISE.reversed();
+    (is_turned && picture.height() > picture.width()).then_some(picture)
 }
 
 /// The one page in the middle of a sheet.
@@ -108,6 +129,18 @@ impl<'a> PlacedPage<'a> {
         // With `number-up`, a last page may be alone on its sheet, but it lies in a corner.
         let off_centre = page.box_on_sheet().center() - page.sheet_box.center();
         (off_centre.hypot() < SAME_PT).then_some(page)
+    }
+
+    /// The transform that takes back the unasked turn and scale, but for a shift.
+    fn undo(&self, sheet: &Page, fitted_unasked: bool) -> Affine {
+        let was_asked_to_enlarge = self.scale() > 1.0 && !fitted_unasked;
+        let rescale = if was_asked_to_enlarge {
+            1.0
+        } else {
+            1.0 / self.scale()
+        };
+        let turn_back = self.unasked_turn(sheet).reversed().to_affine();
+        self.mirror * turn_back * Affine::scale(rescale) * self.mirror.inverse()
     }
 
     fn scale(&self) -> f64 {
