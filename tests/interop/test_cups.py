@@ -5,18 +5,20 @@ import re
 from pathlib import Path
 
 import pytest
+from cups_queue import LISTEN, Queue, add_queue
 from harness import CORPUS, printer, run, wait_for
 from network import Host
 from paper import word_share
 
 RECEIPT = CORPUS / "receipt-80mm.pdf"
+GREYS = CORPUS / "grey-steps.png"
 EXPECTED = json.loads((CORPUS / "expected.json").read_text())
 SUITES = Path("/usr/share/cups/ipptool")
 
 
 def completed_jobs(host, dotline, count):
     def look():
-        jobs = json.loads(host.run(dotline, "jobs", "--json", "--server", "127.0.0.1:8631"))
+        jobs = json.loads(host.run(dotline, "jobs", "--json", "--server", LISTEN))
         return jobs if len(jobs) == count and all(job["finished"] for job in jobs) else None
 
     jobs = wait_for(look, f"{count} jobs")
@@ -29,15 +31,10 @@ def codes(picture):
 
 
 def test_lp_prints_the_receipt_to_a_serial_printer_that_sends_xoff(processes, dotline):
-    host = Host(processes, "lab")
     emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
-    processes.serve(printer(emulator.device + "&baud=38400"), "127.0.0.1:8631", host.inside)
-    host.start_cups()
-    host.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipp://127.0.0.1:8631/ipp/print/panel")
-    wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
-    host.run("lp", "-d", "panel", RECEIPT)
-    completed_jobs(host, dotline, 1)
-    wait_for(lambda: not host.run("lpstat", "-o"), "CUPS to see the job's end")
+    queue = Queue(processes, printer(emulator.device + "&baud=38400"))
+    queue.lp(RECEIPT)
+    completed_jobs(queue.host, dotline, 1)
     report = emulator.finish()
     assert (report["overruns"], report["faults"]) == (0, []) and report["xoffs"] >= 1
     assert codes(emulator.paper) == set(EXPECTED[RECEIPT.name]["codes"])
@@ -47,8 +44,7 @@ def test_lp_prints_sheets_pictures_and_texts_with_no_size_chosen(processes, dotl
     host = Host(processes, "lab")
     processes.serve(printer("file:wire.bin"), "127.0.0.1:8631", host.inside)
     host.start_cups()
-    host.run("lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipp://127.0.0.1:8631/printers/panel")
-    wait_for(host.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    add_queue(host, "ipp://127.0.0.1:8631/printers/panel")
     for name in ["receipt-on-sheet.pdf", "logo-transparent.png", "shift-note.txt"]:
         host.run("lp", "-d", "panel", CORPUS / name)
     host.run("lp", "-d", "panel", "-n", 2, RECEIPT)
@@ -57,6 +53,37 @@ def test_lp_prints_sheets_pictures_and_texts_with_no_size_chosen(processes, dotl
     host.run("curl", "-sSf", "-o", "sheet.png", "http://127.0.0.1:8631/api/v1/jobs/1/paper.png")
     assert codes(tmp_path / "sheet.png") == set(EXPECTED["receipt-on-sheet.pdf"]["codes"])
     assert word_share(tmp_path / "sheet.png", EXPECTED["receipt-on-sheet.pdf"]["words"]) >= 0.95
+
+
+def test_a_printers_own_quality_and_colour_mode_hold_unless_the_job_chooses(processes, dotline, tmp_path):
+    def rendered(*options):
+        words = [word for option in options for word in ["-o", option]]
+        run(dotline, "render", GREYS, "--model", "ipp144", *words, "--output", tmp_path / "direct.bin")
+        return (tmp_path / "direct.bin").read_bytes()
+
+    defaults = "options = { print-quality = 'draft', print-color-mode = 'bi-level' }\n"
+    queue = Queue(processes, printer("file:wire.bin") + defaults)
+    as_configured = rendered("print-quality=draft", "print-color-mode=bi-level")
+    assert as_configured not in [rendered("print-quality=draft"), rendered("print-color-mode=bi-level")]
+    assert queue.wire_bytes(GREYS) == as_configured
+    high = rendered("print-quality=high", "print-color-mode=bi-level")
+    assert queue.wire_bytes("-o", "print-quality=5", GREYS) == high
+
+
+def test_an_ipps_queue_prints_on_after_the_certificate_is_renewed(processes, tmp_path):
+    config, certificate = printer("file:wire.bin"), tmp_path / "state" / "certificate.pem"
+    queue = Queue(processes, config, "ipps")
+    queue.lp(GREYS)
+    first = certificate.read_text()
+    assert list(queue.host.path("/run/cups").rglob("127.0.0.1.crt")), "CUPS remembers no certificate"
+    queue.server.process.terminate()
+    queue.server.process.wait()
+    certificate.unlink()
+    processes.serve(config, LISTEN, queue.host.inside)
+    queue.lp(GREYS)
+    assert certificate.read_text() != first
+    assert [job["state"] for job in queue.jobs()] == ["completed"] * 2
+    assert "enabled" in queue.host.run("lpstat", "-p", "panel")
 
 
 @pytest.mark.parametrize("suite", ["ipp-1.1", "ipp-2.0", "ipp-everywhere"])
@@ -107,10 +134,7 @@ def test_cups_prints_over_ipps_with_a_password(processes, dotline, tmp_path):
     run(dotline, "password", "print", "--config", tmp_path / "secret.toml", input="letmein\n")
     processes.serve((tmp_path / "secret.toml").read_text() + printer("file:wire.bin"), "10.63.1.1:8631", plant.inside)
     desk.start_cups()
-    desk.run(
-        "lpadmin", "-p", "panel", "-E", "-m", "everywhere", "-v", "ipps://ann:letmein@10.63.1.1:8631/ipp/print/panel"
-    )
-    wait_for(desk.path("/run/cups/etc/ppd/panel.ppd").exists, "CUPS to describe the printer")
+    add_queue(desk, "ipps://ann:letmein@10.63.1.1:8631/ipp/print/panel")
     desk.run("lp", "-d", "panel", RECEIPT)
     completed_jobs(plant, dotline, 1)
 
