@@ -363,3 +363,26 @@ fn a_reload_applies_wholly_or_not_at_all_and_waits_for_a_taken_port() {
     std::net::TcpStream::connect(address).unwrap();
     assert_eq!(server.log().matches("tried again").count(), 1);
 }
+
+#[test]
+fn the_log_names_each_entrys_request_and_job_and_no_password() {
+    let server = Server::with_file("", "");
+    std::fs::write(server.path("a.pdf"), sample("prices-locked.pdf")).unwrap();
+    let password = "document-password=Open Sesame";
+    succeeds(&mut server.cli(&["print", "a.pdf", "--wait", "-o", password]));
+    until("the last entry", || server.log().contains("\"completed\""));
+    let log = server.log();
+    let entry = |message: &str| {
+        let parse = |text| serde_json::from_str::<serde_json::Value>(text).unwrap();
+        let mut entries = log.lines().map(parse);
+        entries.find(|entry| entry["message"] == message).unwrap()
+    };
+    let request = &entry("accepted")["spans"][0];
+    assert_eq!(request["path"], "/api/v1/printers/panel/jobs");
+    let job = serde_json::json!({"name": "job", "id": 1, "printer": "panel"});
+    for message in ["accepted", "printing", "completed"] {
+        assert_eq!(entry(message)["span"], job, "{message}");
+    }
+    let listed = succeeds(&mut server.cli(&["jobs", "--json"]));
+    assert!(!(log.clone() + &listed).contains("Sesame"));
+}

@@ -128,7 +128,7 @@ fn a_stall_stops_the_paper_and_unfinished_text_prints_after_three_seconds() {
 }
 
 #[test]
-fn an_addressed_printer_hears_only_its_own_frames() {
+fn an_addressed_printer_takes_only_its_own_frames() {
     let at = |address| Settings {
         address: Some(address),
         ..Settings::default()

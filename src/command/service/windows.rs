@@ -18,7 +18,7 @@ use crate::command::serve;
 use crate::config::{Location, SERVICE_HOME, program_data};
 
 const NAME: &str = "dotline";
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 const ACCESS_DENIED: i32 = 5;
 const NO_SUCH_SERVICE: i32 = 1060;
 
@@ -192,7 +192,7 @@ fn wait_for(service: &Service, is_wanted: impl Fn(ServiceState) -> bool) -> Resu
     loop {
         match service.query_status().map_err(explain)?.current_state {
             state if is_wanted(state) => return Ok(state),
-            state if start.elapsed() > PATIENCE => {
+            state if start.elapsed() > TIMEOUT => {
                 bail!(
                     "the service is still {state:?}; see {}",
                     log_path().display()
@@ -214,12 +214,12 @@ pub fn run(home: PathBuf, args: serve::Args) -> Result<()> {
 }
 
 extern "system" fn entry(_count: u32, _arguments: *mut *mut u16) {
-    if let Some(Err(error)) = ARGS.get().map(live) {
+    if let Some(Err(error)) = ARGS.get().map(run_as_service) {
         tracing::error!(%error, "cannot talk to the service manager");
     }
 }
 
-fn live(args: &serve::Args) -> windows_service::Result<()> {
+fn run_as_service(args: &serve::Args) -> windows_service::Result<()> {
     let stop = Arc::new(tokio::sync::Notify::new());
     let request = stop.clone();
     let manager = service_control_handler::register(NAME, move |control| {
@@ -242,7 +242,7 @@ fn live(args: &serve::Args) -> windows_service::Result<()> {
             },
             exit_code,
             checkpoint: 0,
-            wait_hint: PATIENCE,
+            wait_hint: TIMEOUT,
             process_id: None,
         })
     };
