@@ -57,6 +57,12 @@ class Host:
             host.run("ip", "address", "add", f"{network}.{number}/24", "dev", cable)
             host.run("ip", "link", "set", cable, "up")
 
+    def add_addresses(self, other: "Host", own: str, others: str) -> None:
+        """Gives one more address, with its prefix length, to each end of the cable that `connect` laid for 10.*."""
+        for host, address in [(self, own), (other, others)]:
+            # Without duplicate address detection, an IPv6 address can be used at once.
+            host.run("ip", "address", "add", address, "dev", "net10", *(["nodad"] if ":" in address else []))
+
     def start_avahi(self) -> None:
         self.run("mkdir", "/run/dbus")
         self.processes.first_line(*self.inside, "dbus-daemon", "--system", "--nofork", "--print-address")

@@ -1,8 +1,9 @@
 """What takes another machine, or a disk of its own."""
 
 import json
+import re
 
-from harness import CORPUS, attempt, printer, run, wait_for
+from harness import CORPUS, Processes, attempt, printer, run, wait_for
 from network import Host
 
 
@@ -14,12 +15,15 @@ def curl(host, *words):
 def test_another_machine_is_let_in_by_range_and_administers_only_over_tls(processes, dotline, tmp_path):
     plant, desk = Host(processes, "plant"), Host(processes, "desk")
     plant.connect(desk, "10.63.1")
-    plant.connect(desk, "203.0.113")
+    # The desk's second address is on a network that the server reaches only through a router.
+    desk.run("ip", "address", "add", "203.0.113.2/32", "dev", "lo")
+    plant.run("ip", "route", "add", "203.0.113.0/24", "via", "10.63.1.2")
+    from_afar = ["--interface", "203.0.113.2", "http://10.63.1.1:8631/healthz"]
     run(dotline, "password", "admin", "--config", tmp_path / "secret.toml", input="s3cret\n")
     config = "dns-sd = false\n" + (tmp_path / "secret.toml").read_text()
     processes.serve(config, "0.0.0.0:8631", plant.inside)
     assert curl(desk, "--data-binary", "Hello", "http://10.63.1.1:8631/api/v1/jobs")[0] == 201
-    status, text = curl(desk, "http://203.0.113.1:8631/healthz")
+    status, text = curl(desk, *from_afar)
     assert status == 403 and "`allow`" in text
 
     pause = ["--cacert", "state/certificate.pem", "-X", "POST"]
@@ -29,8 +33,87 @@ def test_another_machine_is_let_in_by_range_and_administers_only_over_tls(proces
     assert curl(desk, *pause, "-u", "admin:s3cret", "https://10.63.1.1:8631/api/v1/printers/virtual/pause")[0] == 200
 
     (tmp_path / "dotline.toml").write_text("allow = ['203.0.113.0/24']\n" + config)
-    wait_for(lambda: curl(desk, "http://203.0.113.1:8631/healthz")[0] == 200, "the new list")
+    wait_for(lambda: curl(desk, *from_afar)[0] == 200, "the new list")
     assert curl(desk, "http://10.63.1.1:8631/healthz")[0] == 403
+
+
+def test_neighbours_with_public_addresses_are_served_and_a_refusal_is_logged(processes, tmp_path):
+    plant, desk = Host(processes, "plant"), Host(processes, "desk")
+    plant.connect(desk, "10.63.1")
+    plant.add_addresses(desk, "2001:db8:1::1/64", "2001:db8:1::2/64")
+    processes.serve("dns-sd = false\n", "[::]:8631", plant.inside)
+    health = "http://[2001:db8:1::1]:8631/healthz"
+    assert curl(desk, health)[0] == 200
+
+    desk.run("ip", "address", "add", "2001:db8:2::2/128", "dev", "lo")
+    plant.run("ip", "route", "add", "2001:db8:2::/64", "via", "2001:db8:1::2")
+    for _ in range(3):
+        assert curl(desk, "--interface", "2001:db8:2::2", health)[0] == 403
+    logs = "".join(log.read_text() for log in tmp_path.glob("process-*.log"))
+    assert len(re.findall(r"WARN.*refused.*2001:db8:2::2", logs)) == 1
+
+    plant.add_addresses(desk, "203.0.113.1/24", "203.0.113.2/24")
+    wait_for(lambda: curl(desk, "http://203.0.113.1:8631/healthz")[0] == 200, "the new network")
+
+
+# ippfind passes on a service's name and TXT record, and ipptool compares the printer's answer with them.
+AGREES_WITH_DNS_SD = """{
+OPERATION Get-Printer-Attributes
+GROUP operation
+ATTR charset attributes-charset utf-8
+ATTR language attributes-natural-language en
+ATTR uri printer-uri $uri
+STATUS successful-ok
+EXPECT printer-more-info WITH-VALUE "$ENV[IPPFIND_TXT_ADMINURL]"
+EXPECT printer-uuid WITH-VALUE "urn:uuid:$ENV[IPPFIND_TXT_UUID]"
+EXPECT printer-dns-sd-name WITH-VALUE "$ENV[IPPFIND_SERVICE_NAME]"
+}
+"""
+
+
+def announced(host):
+    """The `adminurl` of each IPP service that the host can see, by the service's address."""
+    lines = host.run("avahi-browse", "-rtp", "_ipp._tcp")
+    return dict(re.findall(r'^=.*;([\d.]+);8631;.*"adminurl=([^"]*)"', lines, re.MULTILINE))
+
+
+def check_against_dns_sd(host, kind, host_name, *ipptool_options):
+    test = host.processes.folder / "agrees.test"
+    test.write_text(AGREES_WITH_DNS_SD)
+    ipptool = ["ipptool", "-t", *ipptool_options, "{}", test]
+    assert "[PASS]" in host.run("ippfind", kind, "--host", f"^{host_name}", "--exec", *ipptool, ";")
+
+
+def test_dns_sd_and_ipp_agree_with_and_without_tls(processes):
+    plant, desk = Host(processes, "plant"), Host(processes, "desk")
+    plant.connect(desk, "10.63.1")
+    desk.start_avahi()
+    processes.serve("announce-mopria = true\n", "0.0.0.0:8631", plant.inside)
+    wait_for(lambda: announced(desk), "the announcement")
+    check_against_dns_sd(desk, "_ipp._tcp", "dotline-plant.local")
+    check_against_dns_sd(desk, "_ipps._tcp", "dotline-plant.local")
+    # With -E, ipptool connects in the clear and then demands an upgrade to TLS.
+    check_against_dns_sd(desk, "_ipp._tcp", "dotline-plant.local", "-E")
+    txt = desk.run("avahi-browse", "-rtp", "_ipp._tcp")
+    assert '"mopria-certified=1.3"' in txt and "text/csv" in txt
+
+
+def test_after_a_clash_of_host_names_each_server_links_to_itself(processes, dotline, tmp_path):
+    first, second = Host(processes, "plant"), Host(processes, "plant")
+    first.connect(second, "10.63.1")
+    first.start_avahi()
+    processes.serve("", "10.63.1.1:8631", first.inside)
+    links = {"10.63.1.1": "http://dotline-plant.local:8631/#virtual"}
+    wait_for(lambda: announced(first) == links, "the first server")
+    assert "mopria" not in first.run("avahi-browse", "-rtp", "_ipp._tcp")
+
+    (tmp_path / "second").mkdir()
+    with Processes(dotline, tmp_path / "second") as others:
+        others.serve("", "10.63.1.2:8631", second.inside)
+        links["10.63.1.2"] = "http://dotline-plant-2.local:8631/#virtual"
+        wait_for(lambda: announced(first) == links, "the second server's own link")
+        check_against_dns_sd(first, "_ipp._tcp", "dotline-plant-2.local")
+        assert curl(first, links["10.63.1.2"])[0] == 200
 
 
 def test_a_full_disk_refuses_the_new_job_and_keeps_the_earlier_ones(processes, dotline, tmp_path):

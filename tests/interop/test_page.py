@@ -1,10 +1,12 @@
 """The web page, in Chromium."""
 
+import http.server
 import re
 import shutil
+import threading
 
 import pytest
-from harness import CORPUS, printer
+from harness import CORPUS, ROOT, printer
 from playwright.sync_api import expect, sync_playwright
 
 HOSTILE = "<img src=x onerror=document.title='run'><b>bold.pdf"
@@ -81,3 +83,47 @@ def test_jobs_are_held_and_reprinted_while_the_virtual_paper_grows(processes, pa
     assert height(page, "#job-paper img") > 500
     page.get_by_role("button", name="Reprint").click()
     expect(page.locator("#jobs li")).to_have_count(2)
+
+
+def test_the_layout_starts_from_the_printers_and_goes_with_the_preview_and_the_job(processes, page):
+    config = printer("file:till.bin", name="till") + printer("file:panel.bin") + "options = { layout = 'page' }"
+    server = processes.serve(config)
+    page.goto(server.url)
+    choose(page, "prices.pdf", (ROOT / "tests/samples/prices-locked.pdf").read_bytes())
+    expect(page.get_by_label("Layout")).to_have_value("auto")
+    page.get_by_role("link", name="panel").click()
+    expect(page.get_by_label("Layout")).to_have_value("page")
+
+    page.get_by_label("password").fill("Open Sesame")
+    with page.expect_request(re.compile("panel/preview.*layout=flow")):
+        page.get_by_label("Layout").select_option("flow")
+    expect(page.locator("#cost")).to_contain_text("of paper")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.click("#print")
+    expect(page.locator("#jobs .badge")).to_have_text("completed")
+    assert server.api("jobs/1")["options"] == {"layout": "flow"}
+
+
+@pytest.fixture
+def shop():
+    """The origin of another site, which serves the listing of a folder as its page."""
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), http.server.SimpleHTTPRequestHandler) as site:
+        threading.Thread(target=site.serve_forever).start()
+        yield f"http://127.0.0.1:{site.server_port}"
+        site.shutdown()
+
+
+def test_a_shops_own_page_prints_once_and_cannot_administer(processes, page, shop):
+    server = processes.serve(f"allow-origins = ['{shop}']\n" + printer("file:wire.bin"))
+    page.goto(shop)
+
+    def fetch(route, **request):
+        script = "([url, request]) => fetch(url, request).then((answer) => answer.json(), () => 'blocked')"
+        return page.evaluate(script, [f"{server.url}/api/v1/{route}", request])
+
+    order = {"method": "POST", "headers": {"Idempotency-Key": "order-1"}, "body": "1 coffee"}
+    assert [fetch("jobs", **order)["id"] for _ in range(2)] == [1, 1]
+    server.ended(1)
+    assert fetch("jobs/1")["state"] == "completed"
+    assert fetch("jobs") == fetch("printers/panel/pause", method="POST") == "blocked"
+    assert server.api("printers/panel")["state"] == "idle"

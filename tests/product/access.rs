@@ -1,4 +1,6 @@
-//! Passwords, other people's jobs, foreign pages and TLS. A client behind a proxy stands for another machine.
+//! Passwords, other people's jobs, foreign pages and TLS.
+//!
+//! A client behind a proxy stands for another machine.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -76,7 +78,7 @@ fn administration_and_other_peoples_jobs_need_the_admin_password() {
     ]
     .map(|operation| Request::for_job(operation, 1))
     {
-        ipp(request).refuses(0x0401, "dotline password admin");
+        ipp(request).refuses(status::FORBIDDEN, "dotline password admin");
     }
     let guarded = [
         "GET jobs/1/paper.png?user=bob&key=AAAA",
@@ -102,6 +104,55 @@ fn administration_and_other_peoples_jobs_need_the_admin_password() {
         afar("POST jobs/1/cancel?user=bob", &[]).success()["state"],
         "canceled"
     );
+}
+
+#[test]
+fn only_its_owner_reads_why_a_job_failed() {
+    let server = Server::with_file("", "");
+    let ask = |request: Request, document: &[u8]| {
+        server.request(
+            "POST /ipp/print",
+            &[CONTENT_TYPE, AFAR],
+            &request.with(document),
+        )
+    };
+    let job = Answer::read(ask(Request::new(PRINT_JOB).user("bob"), b"%!PS")).job();
+    let cause = server.ends(job, "aborted");
+    says(&cause, "PostScript");
+    let all_jobs = Request::new(GET_JOBS)
+        .keyword("which-jobs", "all")
+        .keyword("requested-attributes", "all");
+    let requests = [
+        all_jobs,
+        Request::for_job(GET_JOB_ATTRIBUTES, job),
+        // CUPS shows only the printer's message, so the owner finds the cause there too.
+        Request::new(GET_PRINTER_ATTRIBUTES),
+    ];
+    for user in ["bob", "eve", ""] {
+        let mut answers = Vec::new();
+        for request in &requests {
+            answers.push(ask(request.clone().user(user), b"").text());
+        }
+        for route in ["jobs", "jobs/1"] {
+            let line = format!("GET /api/v1/{route}?user={user}");
+            answers.push(server.request(&line, &[AFAR], b"").text());
+        }
+        for answer in answers {
+            assert_eq!(
+                answer.contains("PostScript"),
+                user == "bob",
+                "{user}: {answer}"
+            );
+        }
+    }
+    let reasons = Answer::read(ask(requests[1].clone(), b"")).text("job-state-reasons");
+    assert_eq!(reasons, "[aborted-by-system, document-format-error]");
+
+    // The owner's next job ends the notice.
+    let next = Answer::read(ask(Request::new(PRINT_JOB).user("bob"), b"text")).job();
+    server.ends(next, "completed");
+    let printer = Answer::read(ask(requests[2].clone().user("bob"), b""));
+    assert!(!printer.text("printer-state-message").contains("failed"));
 }
 
 #[test]

@@ -25,31 +25,44 @@ fn what_would_crash_the_ipp_crates_parser_is_refused() {
     let (server, job) = (Server::with_file("", ""), || {
         Request::new(PRINT_JOB).job_group()
     });
-    let nested = (0..5000).fold(job().add(0x34, "media-col", ""), |request, _| {
-        request.member("m").add(0x34, "", "")
-    });
+    let nested = (0..5000).fold(
+        job().add(tag::BEGIN_COLLECTION, "media-col", ""),
+        |request, _| request.member("m").add(tag::BEGIN_COLLECTION, "", ""),
+    );
     let endless = (0..20_000).fold(job(), |request, _| request.integer("copies", 1));
     for (request, status, words) in [
-        (nested, 0x0400, "nested more than 8 deep"),
+        (nested, status::BAD_REQUEST, "nested more than 8 deep"),
         (
-            job().add(0x35, "note", b"\0\x02en\xff\xffab"),
-            0x0400,
+            job().add(tag::TEXT_WITH_LANGUAGE, "note", b"\0\x02en\xff\xffab"),
+            status::BAD_REQUEST,
             "length does not match",
         ),
         (
-            job().add(0x36, "note", b"\x7f\xff"),
-            0x0400,
+            job().add(tag::NAME_WITH_LANGUAGE, "note", b"\x7f\xff"),
+            status::BAD_REQUEST,
             "length does not match",
         ),
-        (endless, 0x0408, "more than 128 KiB"),
-        (job().add(0x21, "copies", [1]), 0x0400, "wrong length"),
+        (endless, status::TOO_LARGE, "more than 128 KiB"),
+        (
+            job().add(tag::INTEGER, "copies", [1]),
+            status::BAD_REQUEST,
+            "wrong length",
+        ),
         (
             job().keyword("sides", &"x".repeat(300)),
-            0x0409,
+            status::VALUE_TOO_LONG,
             "longer than 255",
         ),
-        (job().add(0x37, "media-col", ""), 0x0400, "out of order"),
-        (job().add(0x34, "media-col", ""), 0x0400, "malformed"),
+        (
+            job().add(tag::END_COLLECTION, "media-col", ""),
+            status::BAD_REQUEST,
+            "out of order",
+        ),
+        (
+            job().add(tag::BEGIN_COLLECTION, "media-col", ""),
+            status::BAD_REQUEST,
+            "malformed",
+        ),
     ] {
         server.ipp(request, b"never").refuses(status, words);
     }
@@ -58,7 +71,7 @@ fn what_would_crash_the_ipp_crates_parser_is_refused() {
         .request("POST /ipp/print", &[CONTENT_TYPE], &whole[..5])
         .refuses(400, "ends too early");
     Answer::read(server.request("POST /ipp/print", &[CONTENT_TYPE], &whole[..40]))
-        .refuses(0x0400, "ends too early");
+        .refuses(status::BAD_REQUEST, "ends too early");
     still_prints(&server);
 }
 
@@ -78,15 +91,16 @@ fn what_the_ipp_crate_would_misread_is_read_rightly() {
                 .media_size(width, 29_700)
         }
     };
-    validate(&|request| request.collection("media-col", media(8000))).is(0);
-    validate(&|request| request.collection("media-col", media(90_000))).is(1);
+    validate(&|request| request.collection("media-col", media(8000))).is(status::OK);
+    validate(&|request| request.collection("media-col", media(90_000)))
+        .is(status::OK_WITH_IGNORED_ATTRIBUTES);
     let mixed = validate(&|request| {
         request
             .integer("sides", 1)
             .keyword("", "abc")
             .integer("", 2)
     })
-    .is(1);
+    .is(status::OK_WITH_IGNORED_ATTRIBUTES);
     assert_eq!(
         (mixed.names(UnsupportedAttributes), mixed.text("sides")),
         (vec!["sides"], "[1, 2]".into())
@@ -96,7 +110,10 @@ fn what_the_ipp_crate_would_misread_is_read_rightly() {
         ("ü".repeat(200), "ü".repeat(127)),
     ] {
         let with_language = [&b"\0\x02de"[..], &400u16.to_be_bytes(), name.as_bytes()].concat();
-        for (tag, value) in [(0x42, name.as_bytes()), (0x36, &with_language)] {
+        for (tag, value) in [
+            (tag::NAME, name.as_bytes()),
+            (tag::NAME_WITH_LANGUAGE, &with_language),
+        ] {
             let job = server
                 .ipp(
                     Request::new(PRINT_JOB).add(tag, "job-name", value),
@@ -132,16 +149,16 @@ fn sizes_are_bounded() {
     );
     server
         .ipp(Request::new(PRINT_JOB), &large)
-        .refuses(0x0408, "limits.document-mib");
+        .refuses(status::TOO_LARGE, "limits.document-mib");
     server
         .ipp(Request::new(PRINT_JOB), &large[..(1 << 20) + 1])
-        .refuses(0x0408, "limits.document-mib");
+        .refuses(status::TOO_LARGE, "limits.document-mib");
     server
         .ipp(
             Request::new(PRINT_JOB).keyword("compression", "gzip"),
             &gzip(&large),
         )
-        .refuses(0x0408, "limits.document-mib");
+        .refuses(status::TOO_LARGE, "limits.document-mib");
     let announced = server.begin(
         server.connect(),
         "POST /api/v1/jobs",
@@ -158,24 +175,84 @@ fn sizes_are_bounded() {
 }
 
 #[test]
-fn the_numbers_of_jobs_are_bounded() {
-    let server = Server::with_file(
-        "[limits]\nqueued-jobs = 3\nopen-jobs = 1\nopen-job-seconds = 2",
-        "",
-    );
+fn a_job_that_never_gets_its_document_is_aborted() {
+    let server = Server::with_file("[limits]\nopen-job-seconds = 1", "");
     let never_sent = server.ipp(Request::new(CREATE_JOB), b"").job();
-    server
-        .ipp(Request::new(CREATE_JOB), b"")
-        .refuses(0x0507, "limits.open-jobs");
     says(
         server.ends(never_sent, "aborted"),
         "limits.open-job-seconds",
     );
+    still_prints(&server);
+}
+
+#[test]
+fn no_answer_is_larger_for_a_request_that_repeats_itself() {
+    let server = Server::with_file("", "");
+    let job = server.print("hold=true", b"held");
+    until("the job to stop changing", || {
+        !server.job(job)["pages"].is_null()
+    });
+    let size = |request: Request| {
+        let reply = server.request("POST /ipp/print", &[CONTENT_TYPE], &request.with(b""));
+        let size = reply.body.len();
+        assert!(Answer::read(reply).status <= status::OK_WITH_IGNORED_ATTRIBUTES);
+        size
+    };
+    type Repeat = fn(Request) -> Request;
+    let all = |operation| Request::new(operation).keyword("requested-attributes", "all");
+    let cases: [(Request, Repeat); 4] = [
+        (all(GET_JOBS).integer("job-ids", 1), |request| {
+            request.integer("", 1)
+        }),
+        (all(GET_JOBS), |request| request.keyword("", "all")),
+        (all(GET_PRINTER_ATTRIBUTES), |request| {
+            request.keyword("", "job-template")
+        }),
+        (all(GET_JOBS).integer("x", 1), |request| {
+            request.integer("x", 1)
+        }),
+    ];
+    for (once, repeat) in cases {
+        let often = (0..3000).fold(once.clone(), |request, _| repeat(request));
+        assert_eq!(size(often), size(once));
+    }
+
+    // A job's options are in every list of jobs, so no way in may store a huge one.
+    let pages = ["1"; 3000].join(",");
+    server
+        .request(&format!("POST /api/v1/jobs?page-ranges={pages}"), &[], b"x")
+        .refuses(400, "longer than 4096 bytes");
+    let page_one = [0, 0, 0, 1, 0, 0, 0, 1];
+    let mut request =
+        Request::new(VALIDATE_JOB)
+            .job_group()
+            .add(tag::RANGE, "page-ranges", page_one);
+    for _ in 0..3000 {
+        request = request.add(tag::RANGE, "", page_one);
+    }
+    assert_eq!(
+        server.ipp(request, b"").names(UnsupportedAttributes),
+        ["page-ranges"]
+    );
+}
+
+#[test]
+fn the_numbers_of_jobs_are_bounded() {
+    let server = Server::with_file("[limits]\nqueued-jobs = 3\nopen-jobs = 1", "");
+    let open = server.ipp(Request::new(CREATE_JOB), b"").job();
+    server
+        .ipp(Request::new(CREATE_JOB), b"")
+        .refuses(status::BUSY, "limits.open-jobs");
+    server
+        .ipp(Request::for_job(CANCEL_JOB, open), b"")
+        .is(status::OK);
     let held = [0; 3].map(|_| server.print("hold=true", b"held"));
     server
         .ipp(Request::new(PRINT_JOB), b"one more")
-        .refuses(0x0507, "limits.queued-jobs");
-    server.ipp(Request::for_job(CANCEL_JOB, held[0]), b"").is(0);
+        .refuses(status::BUSY, "limits.queued-jobs");
+    server
+        .ipp(Request::for_job(CANCEL_JOB, held[0]), b"")
+        .is(status::OK);
     still_prints(&server);
 }
 
@@ -219,7 +296,7 @@ fn an_aborted_upload_leaves_nothing_and_prints_nothing() {
     let server = Server::with_file("", "");
     let open = server.ipp(Request::new(CREATE_JOB), b"").job();
     let next = || Request::for_job(SEND_DOCUMENT, open).flag("last-document", false);
-    server.ipp(next(), b"first part").is(0);
+    server.ipp(next(), b"first part").is(status::OK);
     for (request, is_chunked) in [
         (Request::new(PRINT_JOB), false),
         (Request::new(PRINT_JOB), true),

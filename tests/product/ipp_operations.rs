@@ -39,28 +39,32 @@ fn the_windows_ipp_class_driver_prints() {
                 .write_all(&[format!("{:x}\r\n", chunk.len()).as_bytes(), chunk, b"\r\n"].concat())
                 .unwrap();
         }
-        Answer::read(read_reply(&stream)).is(0)
+        Answer::read(read_reply(&stream)).is(status::OK)
     };
     let ask = |request| send(request, b"", "User-Agent: wPrinter/1.0");
     let printer = ask(Request::new(GET_PRINTER_ATTRIBUTES)
         .keyword("requested-attributes", "all")
         .keyword("", "media-col-database"));
     for (name, tag, words) in [
-        ("printer-uuid", 0x45, "urn:uuid:"),
-        ("printer-device-id", 0x41, "MFG:GMW;"),
-        ("printer-make-and-model", 0x41, "IPP 144"),
-        ("printer-dns-sd-name", 0x42, "panel"),
-        ("printer-firmware-name", 0x42, "dotline"),
-        ("printer-firmware-string-version", 0x41, "."),
+        ("printer-uuid", tag::URI, "urn:uuid:"),
+        ("printer-device-id", tag::TEXT, "MFG:GMW;"),
+        ("printer-make-and-model", tag::TEXT, "IPP 144"),
+        ("printer-dns-sd-name", tag::NAME, "panel"),
+        ("printer-firmware-name", tag::NAME, "dotline"),
+        ("printer-firmware-string-version", tag::TEXT, "."),
         (
             "printer-uri-supported",
-            0x45,
+            tag::URI,
             &format!("ipp://{}/ipp/print/panel", server.address),
         ),
-        ("media-supported", 0x44, "om_roll_80x297mm"),
-        ("media-size-supported", 0x34, "29700"),
-        ("media-col-database", 0x34, "main-roll"),
-        ("pwg-raster-document-type-supported", 0x44, "sgray_8"),
+        ("media-supported", tag::KEYWORD, "om_roll_80x297mm"),
+        ("media-size-supported", tag::BEGIN_COLLECTION, "29700"),
+        ("media-col-database", tag::BEGIN_COLLECTION, "main-roll"),
+        (
+            "pwg-raster-document-type-supported",
+            tag::KEYWORD,
+            "sgray_8",
+        ),
     ] {
         assert_eq!(printer.all(name)[0].to_tag(), tag, "{name}");
         says(printer.text(name), words);
@@ -80,7 +84,7 @@ fn the_windows_ipp_class_driver_prints() {
             .collection("media-col", media)
             .integer("copies", 1)
             .keyword("sides", "one-sided")
-            .add(0x23, "print-quality", [0, 0, 0, 4])
+            .enumeration("print-quality", 4)
     };
     let mut expected = Vec::new();
     for (format, document) in [
@@ -118,8 +122,8 @@ fn the_windows_internet_printing_port_prints_a_drivers_bytes() {
             more(Request::to([1, 0], operation, &uri)).with(document),
             format!("{CONTENT_TYPE}; charset=utf-8"),
         );
-        let answer =
-            Answer::read(server.request("POST /printers/panel/.printer", &[&kind], &body)).is(0);
+        let answer = Answer::read(server.request("POST /printers/panel/.printer", &[&kind], &body))
+            .is(status::OK);
         assert_eq!(answer.version, 0x0100);
         answer
     };
@@ -135,7 +139,7 @@ fn the_windows_internet_printing_port_prints_a_drivers_bytes() {
     .concat();
     let job = send(
         PRINT_JOB,
-        |request| request.add(0x42, "job-name", "Test Page").user("ann"),
+        |request| request.add(tag::NAME, "job-name", "Test Page").user("ann"),
         &band,
     )
     .job();
@@ -169,15 +173,15 @@ fn job_attributes_print_as_the_same_options_do() {
         .flag("ipp-attribute-fidelity", true)
         .job_group()
         .integer("copies", 2))
-    .add(0x33, "page-ranges", [0, 0, 0, 2, 0, 0, 0, 2])
-    .add(0x23, "orientation-requested", [0, 0, 0, 6])
-    .add(0x23, "print-quality", [0, 0, 0, 3])
+    .add(tag::RANGE, "page-ranges", [0, 0, 0, 2, 0, 0, 0, 2])
+    .enumeration("orientation-requested", 6)
+    .enumeration("print-quality", 3)
     .keyword("print-scaling", "fit")
     .keyword("print-color-mode", "monochrome")
     .keyword("print-content-optimize", "photo")
     .integer("print-darkness", -30)
-    .add(0x42, "packing", "plain")
-    .add(0x41, "text", "graphics");
+    .add(tag::NAME, "packing", "plain")
+    .add(tag::TEXT, "text", "graphics");
     let options = "feed=3 dither=ordered copies=2 page-ranges=2 orientation-requested=reverse-portrait print-quality=draft \
                    print-scaling=fit print-content-optimize=photo print-darkness=-30 packing=plain text=graphics";
     server.ends(server.ipp(request, b"one\x0ctwo").job(), "completed");
@@ -204,7 +208,10 @@ fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
             .integer("staples", 2)
             .keyword("media", "iso_a4_210x297mm")
     };
-    for (fidelity, status) in [(true, 0x040b), (false, 0x0001)] {
+    for (fidelity, status) in [
+        (true, status::ATTRIBUTES_NOT_SUPPORTED),
+        (false, status::OK_WITH_IGNORED_ATTRIBUTES),
+    ] {
         let answer = server.ipp(request(fidelity), b"once").is(status);
         assert_eq!(
             answer.names(UnsupportedAttributes),
@@ -215,7 +222,7 @@ fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
                 answer.all("copies")[0].to_tag(),
                 answer.all("staples")[0].to_tag()
             ],
-            [0x21, 0x10]
+            [tag::INTEGER, tag::UNSUPPORTED]
         );
     }
     server.ends(1, "completed");
@@ -225,22 +232,22 @@ fn what_is_unsupported_is_reported_and_refused_only_under_fidelity() {
             Request::new(PRINT_JOB).format("application/postscript"),
             b"%!",
         )
-        .refuses(0x040a, "application/pdf");
+        .refuses(status::FORMAT_NOT_SUPPORTED, "application/pdf");
     server
         .ipp(
             Request::new(PRINT_JOB).keyword("compression", "compress"),
             b"x",
         )
-        .refuses(0x040f, "gzip or deflate");
+        .refuses(status::COMPRESSION_NOT_SUPPORTED, "gzip or deflate");
     server
-        .ipp(Request::new(0x0003), b"")
-        .refuses(0x0501, "not supported");
+        .ipp(Request::new(PRINT_URI), b"")
+        .refuses(status::OPERATION_NOT_SUPPORTED, "not supported");
     server
         .ipp(
             Request::to([2, 0], PRINT_JOB, "ipp://a/ipp/print/panle"),
             b"x",
         )
-        .refuses(0x0406, "did you mean `panel`?");
+        .refuses(status::NOT_FOUND, "did you mean `panel`?");
 }
 
 #[test]
@@ -322,17 +329,19 @@ fn a_job_takes_several_documents_in_any_compression() {
         let request = Request::for_job(SEND_DOCUMENT, job)
             .flag("last-document", false)
             .keyword("compression", coding);
-        server.ipp(request, &document).is(0);
+        server.ipp(request, &document).is(status::OK);
         let cut = Request::new(PRINT_JOB).keyword("compression", coding);
         assert!(
             matches!(
                 server.ipp(cut, &document[..document.len() - 2]).status,
-                0x0400 | 0x0410
+                status::BAD_REQUEST | status::COMPRESSION_ERROR
             ),
             "{coding}"
         );
     }
-    server.ipp(Request::for_job(CLOSE_JOB, job), b"").is(0);
+    server
+        .ipp(Request::for_job(CLOSE_JOB, job), b"")
+        .is(status::OK);
     server.ends(job, "completed");
     assert_eq!(server.printed_text(), ["one", "two", "three"]);
     server
@@ -340,18 +349,18 @@ fn a_job_takes_several_documents_in_any_compression() {
             Request::for_job(SEND_DOCUMENT, job).flag("last-document", true),
             b"x",
         )
-        .refuses(0x0404, "no more documents");
+        .refuses(status::NOT_POSSIBLE, "no more documents");
 }
 
 #[test]
 fn jobs_are_listed_held_released_and_cancelled() {
     let server = Server::with_file("", "");
-    let ask = |request| server.ipp(request, b"").is(0);
+    let ask = |request| server.ipp(request, b"").is(status::OK);
     ask(Request::new(PAUSE_PRINTER));
     for user in ["ann", "bob", "ann", "bob"] {
         server
             .ipp(Request::new(PRINT_JOB).user(user), user.as_bytes())
-            .is(0);
+            .is(status::OK);
     }
     assert_eq!(
         ask(Request::new(GET_PRINTER_ATTRIBUTES)).text("printer-state-reasons"),
@@ -376,7 +385,7 @@ fn jobs_are_listed_held_released_and_cancelled() {
     );
     ask(Request::new(CANCEL_MY_JOBS).user("ann"));
     ask(Request::for_job(HOLD_JOB, 2));
-    ask(Request::new(IDENTIFY_PRINTER).add(0x41, "message", "\u{1b}Hello"));
+    ask(Request::new(IDENTIFY_PRINTER).add(tag::TEXT, "message", "\u{1b}Hello"));
     ask(Request::new(RESUME_PRINTER));
     server.ends(4, "completed");
     assert_eq!(list(|request| request), "2");

@@ -1,6 +1,7 @@
 //! The JSON API, metrics, health and the log.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use dotline_ippserver::api;
 use serde_json::Value;
 
 use crate::harness::documents::strip_pdf;
@@ -68,6 +69,59 @@ fn mistakes_get_a_status_and_a_remedy() {
             b"--x",
         )
         .refuses(400, "--data-binary");
+}
+
+#[test]
+fn what_is_logged_for_a_request_names_the_request() {
+    let server = Server::with_file("", "");
+    server.ipp(ipp::Request::for_job(ipp::CANCEL_JOB, 9), b"");
+    let log = server.log();
+    let refusal = log
+        .lines()
+        .find(|line| line.contains("is refused"))
+        .unwrap();
+    let span = &serde_json::from_str::<Value>(refusal).unwrap()["span"];
+    for (field, value) in [
+        ("name", "request"),
+        ("peer", "127.0.0.1"),
+        ("path", "/ipp/print"),
+        ("operation", "CancelJob"),
+    ] {
+        assert_eq!(span[field], value, "{refusal}");
+    }
+}
+
+#[test]
+fn the_published_types_hold_every_field_of_the_answers() {
+    let server = Server::with_file("", "");
+    let created = server.post("jobs?hold=true", b"text");
+    macro_rules! reads_back {
+        ($type:ty, $answer:expr) => {
+            let answer: Value = $answer;
+            let typed: $type = serde_json::from_value(answer.clone()).unwrap();
+            assert_eq!(serde_json::to_value(typed).unwrap(), answer);
+        };
+    }
+    reads_back!(api::Job, created);
+    reads_back!(Vec<api::Job>, server.get("jobs"));
+    reads_back!(Vec<api::Printer>, server.get("printers"));
+    reads_back!(api::Server, server.get("server"));
+    reads_back!(api::Preview, server.post("printers/panel/preview", b"text"));
+
+    // Scripts depend on these names.
+    let fields =
+        |answer: Value| Vec::from_iter(answer.as_object().unwrap().keys().cloned()).join(" ");
+    assert_eq!(
+        fields(server.job(1)),
+        "bytes created finished id kind length_mm message name options pages percent printer \
+         priority seconds_left started state user"
+    );
+    assert_eq!(
+        fields(server.get("printers/panel")),
+        "description device dot_mm handshake_ready line location make_and_model message model name \
+         options paper_percent paper_used_mm printing queued_jobs raw roll_metres state uri \
+         virtual_rows"
+    );
 }
 
 #[test]

@@ -9,6 +9,7 @@
  * @property {string} make_and_model
  * @property {string | null} device
  * @property {string} line
+ * @property {Record<string, string>} options
  * @property {string} state
  * @property {string} message
  * @property {boolean | null} handshake_ready
@@ -83,7 +84,7 @@ export function post(path, query = {}, body = undefined) {
   return get(path, query, { method: "POST", body });
 }
 
-/** What shows that this browser sent the job. @param {Job} job @returns {Record<string, string>} */
+/** The query that proves that this browser sent the job. @param {Job} job @returns {Record<string, string>} */
 export function proof(job) {
   const key = keys.get(job.id);
   return key ? { key } : {};

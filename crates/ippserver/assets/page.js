@@ -12,12 +12,15 @@ let jobs = [];
 /** The file that is previewed and not yet printed. @type {File | undefined} */
 let draft;
 let shownPaper = "";
-// Each counts its requests, so that an answer that has been overtaken is dropped.
+// These number the requests, so that an answer is dropped if a newer request has been made.
 let refreshes = 0;
 let previews = 0;
 let timer = 0;
+let typingTimer = 0;
 
 const options = find("#options", HTMLFormElement);
+const layout = find("[name=layout]", HTMLSelectElement);
+const password = find("#password input", HTMLInputElement);
 const printButton = find("#print", HTMLButtonElement);
 const chooser = find("#file", HTMLInputElement);
 const dialog = find("#job-paper", HTMLDialogElement);
@@ -26,6 +29,11 @@ const dialog = find("#job-paper", HTMLDialogElement);
 function sentence(error) {
   const text = error instanceof Error ? error.message : String(error);
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}`;
+}
+
+/** @param {Printer} chosen @returns {string} */
+function defaultLayout(chosen) {
+  return (chosen.options.layout ?? "auto").trim().toLowerCase();
 }
 
 /** @returns {Promise<void>} */
@@ -38,7 +46,7 @@ async function refresh() {
     const chosen = printers.find(({ name }) => name === wanted) ?? printers[0];
     const listed = await get("jobs", { printer: chosen.name, limit: "50", history: "10" });
     if (turn !== refreshes) return;
-    const isAnother = printer?.name !== chosen.name;
+    const needsNewPreview = printer?.name !== chosen.name || defaultLayout(printer) !== defaultLayout(chosen);
     [printer, jobs] = [chosen, listed];
     part("#version").textContent = server.version;
     part("#sign-in").hidden = server.admin;
@@ -47,7 +55,10 @@ async function refresh() {
     showJobs(jobs, chosen, server);
     part("main").hidden = false;
     part("#offline").hidden = true;
-    if (isAnother) void preview();
+    if (needsNewPreview) {
+      layout.value = defaultLayout(chosen);
+      void preview();
+    }
     await growPaper(chosen, server);
   } catch (error) {
     part("#offline").textContent = `The server does not answer; still trying. ${sentence(error)}`;
@@ -95,13 +106,15 @@ async function preview() {
     if (turn !== previews) return;
     cost.textContent = `${file.name} cannot print. ${sentence(error)}`;
     image.hidden = true;
+    if (cost.textContent.includes("document-password")) part("#password").hidden = false;
   }
 }
 
 /** @param {File | undefined} file @returns {void} */
 function choose(file) {
   draft = file;
-  chooser.value = "";
+  chooser.value = password.value = "";
+  part("#password").hidden = true;
   void preview();
 }
 
@@ -145,7 +158,12 @@ onButton("#jobs", async (button) => {
 });
 
 chooser.addEventListener("change", () => choose(chooser.files?.[0]));
-options.addEventListener("change", preview);
+// A text field's "change" comes only when it loses the focus. If that is by a click on Print, the new preview would
+// disable the button before the click is complete.
+options.addEventListener("input", () => {
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(preview, 300);
+});
 options.addEventListener("submit", (event) => event.preventDefault());
 for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {

@@ -34,7 +34,7 @@ function offer(root, actions) {
 }
 
 /**
- * Keeps one child of `list` for each item. Children live on, so that a click is never lost to a refresh.
+ * Keeps one child of `list` for each item. Existing children are reused, so that a click is never lost to a refresh.
  * @template T
  * @param {HTMLElement} list @param {string} template @param {T[]} items @param {(item: T) => string} keyOf
  * @param {(row: HTMLElement, item: T) => void} update @returns {void}
@@ -98,7 +98,10 @@ export function showPrinter(printer, server) {
   fill(part("#setup"), {
     reach: server.loopback_only ? 'Only this machine can print. For others, set listen = "0.0.0.0:8631" in the configuration.' : "",
     cups: `lpadmin -p ${name} -E -m everywhere -v ${uri}`,
-    windows: `Add-Printer -Name ${name} -IppURL ${uri.replace(/^ipp/, "http")}`,
+    windows: [
+      'Add-PrinterDriver -Name "Microsoft IPP Class Driver"',
+      `Add-Printer -Name ${name} -IppURL ${uri.replace(/^ipp/, "http")}`,
+    ].join("\n"),
     curl: `curl --data-binary @FILE ${location.origin}/api/v1/printers/${name}/jobs`,
   });
 }

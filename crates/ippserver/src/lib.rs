@@ -37,6 +37,9 @@ mod config;
 mod error;
 mod refusal;
 
+#[cfg(test)]
+mod layers;
+
 pub use config::{Config, ExtraConfig, IpNet, NetworkLimits, Origin};
 pub use error::Error;
 pub use server::{PreparedChange, Server};

@@ -20,6 +20,12 @@ impl Reply {
         String::from_utf8_lossy(&self.body).into()
     }
 
+    /// A header's value, in lower case.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        let mut headers = self.head.lines().filter_map(|line| line.split_once(": "));
+        Some(headers.find(|(own, _)| *own == name)?.1)
+    }
+
     #[track_caller]
     pub fn success(&self) -> Value {
         assert!(
@@ -64,7 +70,8 @@ impl Server {
         stream
     }
 
-    /// Sends a request's head, with the server's address as `Host` unless one is given.
+    /// Sends a request's head. `line` is the method and the path. `Host` is the server's address
+    /// unless `headers` gives one.
     pub fn begin(&self, mut stream: TcpStream, line: &str, headers: &[&str]) -> TcpStream {
         let host = Some(format!("Host: {}", self.address))
             .filter(|_| !headers.iter().any(|own| own.starts_with("Host")));

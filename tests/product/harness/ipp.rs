@@ -8,6 +8,7 @@ use ipp::value::IppValue;
 use super::{Reply, Server};
 
 pub const PRINT_JOB: u16 = 0x02;
+pub const PRINT_URI: u16 = 0x03;
 pub const VALIDATE_JOB: u16 = 0x04;
 pub const CREATE_JOB: u16 = 0x05;
 pub const SEND_DOCUMENT: u16 = 0x06;
@@ -25,6 +26,52 @@ pub const IDENTIFY_PRINTER: u16 = 0x3c;
 
 pub const CONTENT_TYPE: &str = "Content-Type: application/ipp";
 
+/// The tags of groups and of value types (RFC 8010).
+pub mod tag {
+    pub const OPERATION_GROUP: u8 = 0x01;
+    pub const JOB_GROUP: u8 = 0x02;
+    pub const END_OF_ATTRIBUTES: u8 = 0x03;
+    pub const UNSUPPORTED: u8 = 0x10;
+    pub const INTEGER: u8 = 0x21;
+    pub const BOOLEAN: u8 = 0x22;
+    pub const ENUM: u8 = 0x23;
+    pub const OCTET_STRING: u8 = 0x30;
+    pub const RESOLUTION: u8 = 0x32;
+    pub const RANGE: u8 = 0x33;
+    pub const BEGIN_COLLECTION: u8 = 0x34;
+    pub const TEXT_WITH_LANGUAGE: u8 = 0x35;
+    pub const NAME_WITH_LANGUAGE: u8 = 0x36;
+    pub const END_COLLECTION: u8 = 0x37;
+    pub const TEXT: u8 = 0x41;
+    pub const NAME: u8 = 0x42;
+    pub const KEYWORD: u8 = 0x44;
+    pub const URI: u8 = 0x45;
+    pub const CHARSET: u8 = 0x47;
+    pub const LANGUAGE: u8 = 0x48;
+    pub const MEDIA_TYPE: u8 = 0x49;
+    pub const MEMBER_NAME: u8 = 0x4a;
+}
+
+/// The statuses of answers (RFC 8011).
+pub mod status {
+    pub const OK: u16 = 0x0000;
+    pub const OK_WITH_IGNORED_ATTRIBUTES: u16 = 0x0001;
+    pub const BAD_REQUEST: u16 = 0x0400;
+    pub const FORBIDDEN: u16 = 0x0401;
+    pub const NOT_POSSIBLE: u16 = 0x0404;
+    pub const NOT_FOUND: u16 = 0x0406;
+    pub const TOO_LARGE: u16 = 0x0408;
+    pub const VALUE_TOO_LONG: u16 = 0x0409;
+    pub const FORMAT_NOT_SUPPORTED: u16 = 0x040a;
+    pub const ATTRIBUTES_NOT_SUPPORTED: u16 = 0x040b;
+    pub const COMPRESSION_NOT_SUPPORTED: u16 = 0x040f;
+    pub const COMPRESSION_ERROR: u16 = 0x0410;
+    pub const OPERATION_NOT_SUPPORTED: u16 = 0x0501;
+    pub const BUSY: u16 = 0x0507;
+}
+
+const REQUEST_ID: u8 = 7;
+
 #[derive(Clone)]
 pub struct Request(Vec<u8>);
 
@@ -34,10 +81,17 @@ impl Request {
     }
 
     pub fn to(version: [u8; 2], operation: u16, uri: &str) -> Self {
-        Self([&version[..], &operation.to_be_bytes(), &[0, 0, 0, 7, 1]].concat())
-            .add(0x47, "attributes-charset", "utf-8")
-            .add(0x48, "attributes-natural-language", "en-us")
-            .add(0x45, "printer-uri", uri)
+        Self(
+            [
+                &version[..],
+                &operation.to_be_bytes(),
+                &[0, 0, 0, REQUEST_ID, tag::OPERATION_GROUP],
+            ]
+            .concat(),
+        )
+        .add(tag::CHARSET, "attributes-charset", "utf-8")
+        .add(tag::LANGUAGE, "attributes-natural-language", "en-us")
+        .add(tag::URI, "printer-uri", uri)
     }
 
     pub fn for_job(operation: u16, job: i32) -> Self {
@@ -54,31 +108,35 @@ impl Request {
     }
 
     pub fn integer(self, name: &str, number: i32) -> Self {
-        self.add(0x21, name, number.to_be_bytes())
+        self.add(tag::INTEGER, name, number.to_be_bytes())
+    }
+
+    pub fn enumeration(self, name: &str, number: i32) -> Self {
+        self.add(tag::ENUM, name, number.to_be_bytes())
     }
 
     pub fn flag(self, name: &str, value: bool) -> Self {
-        self.add(0x22, name, [u8::from(value)])
+        self.add(tag::BOOLEAN, name, [u8::from(value)])
     }
 
     pub fn keyword(self, name: &str, word: &str) -> Self {
-        self.add(0x44, name, word)
+        self.add(tag::KEYWORD, name, word)
     }
 
     pub fn user(self, name: &str) -> Self {
-        self.add(0x42, "requesting-user-name", name)
+        self.add(tag::NAME, "requesting-user-name", name)
     }
 
     pub fn format(self, format: &str) -> Self {
-        self.add(0x49, "document-format", format)
+        self.add(tag::MEDIA_TYPE, "document-format", format)
     }
 
     pub fn member(self, name: &str) -> Self {
-        self.add(0x4a, "", name)
+        self.add(tag::MEMBER_NAME, "", name)
     }
 
     pub fn collection(self, name: &str, members: impl FnOnce(Self) -> Self) -> Self {
-        members(self.add(0x34, name, "")).add(0x37, "", "")
+        members(self.add(tag::BEGIN_COLLECTION, name, "")).add(tag::END_COLLECTION, "", "")
     }
 
     pub fn media_size(self, width: i32, length: i32) -> Self {
@@ -92,12 +150,12 @@ impl Request {
     }
 
     pub fn job_group(mut self) -> Self {
-        self.0.push(2);
+        self.0.push(tag::JOB_GROUP);
         self
     }
 
     pub fn with(&self, document: &[u8]) -> Vec<u8> {
-        [&self.0[..], &[3], document].concat()
+        [&self.0[..], &[tag::END_OF_ATTRIBUTES], document].concat()
     }
 }
 
@@ -114,7 +172,7 @@ impl Answer {
         let (header, attributes, _) = ipp::parser::IppParser::new(Cursor::new(reply.body))
             .parse_parts()
             .unwrap();
-        assert_eq!(header.request_id, 7);
+        assert_eq!(header.request_id, i32::from(REQUEST_ID));
         Self {
             version: header.version.0,
             status: header.operation_or_status as u16,
@@ -150,7 +208,7 @@ impl Answer {
     #[track_caller]
     pub fn job(&self) -> i32 {
         assert!(
-            self.status <= 1,
+            self.status <= status::OK_WITH_IGNORED_ATTRIBUTES,
             "{:#x}: {}",
             self.status,
             self.text("status-message")

@@ -2,8 +2,7 @@
 
 use std::time::SystemTime;
 
-use dotline_raster::OptionSpec;
-use dotline_spooler::{Condition, Job, JobState, OptionMap, PrinterStatus};
+use dotline_spooler::{Condition, Job, JobState, PrinterStatus};
 
 use crate::access::Client;
 use crate::api;
@@ -15,12 +14,6 @@ pub(super) fn server(client: &Client) -> api::Server {
         admin: client.may_administer(),
         loopback_only: client.setup.config.listen.ip().is_loopback(),
     }
-}
-
-fn without_secrets(options: &OptionMap) -> OptionMap {
-    let mut options = options.clone();
-    options.retain(|name, _| !OptionSpec::find(name).is_some_and(OptionSpec::is_secret));
-    options
 }
 
 pub(super) fn printer_state(printer: &PrinterStatus) -> api::PrinterState {
@@ -45,7 +38,7 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         make_and_model: make_and_model(printer.model),
         device: client.may_administer().then(|| printer.device.to_string()),
         line: printer.line_settings(),
-        options: without_secrets(&printer.options),
+        options: printer.options.clone(),
         raw: printer.raw,
         state: printer_state(status),
         message: status.message(),
@@ -90,7 +83,7 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         name: detail(&job.name),
         user: detail(&job.user),
         kind: job.kind.word().into(),
-        options: without_secrets(&job.options),
+        options: job.options.clone(),
         priority: job.priority,
         state: job_state(job.state),
         message: detail(&job.message).unwrap_or_default(),

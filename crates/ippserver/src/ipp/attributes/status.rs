@@ -16,7 +16,6 @@ use crate::printer_info::page_uri;
 use crate::refusal::Result;
 use crate::state::IppState;
 
-const LOW_PAPER_PERCENT: u8 = 10;
 /// How long the owner of a failed job finds its cause in the printer's message.
 const FAILURE_SHOWN_FOR: Duration = Duration::from_secs(120);
 
@@ -36,7 +35,7 @@ fn state(printer: &PrinterStatus) -> IppState {
         Condition::Stalled(_) => reasons.push("other-error"),
         Condition::Offline(_) => reasons.extend(["connecting-to-device", "offline-report"]),
     }
-    if printer.paper_percent() <= LOW_PAPER_PERCENT {
+    if printer.paper_percent() <= PrinterStatus::LOW_PAPER_PERCENT {
         reasons.push("media-low-report");
     }
     if reasons.is_empty() {
@@ -123,7 +122,10 @@ pub fn describe(client: &Client, printer: &PrinterStatus, user: &str) -> Result<
         ("marker-types", keyword("other")),
         ("marker-colors", name("none")),
         ("marker-levels", integer(level)),
-        ("marker-low-levels", integer(LOW_PAPER_PERCENT)),
+        (
+            "marker-low-levels",
+            integer(PrinterStatus::LOW_PAPER_PERCENT),
+        ),
         ("marker-high-levels", integer(100)),
     ]))
 }

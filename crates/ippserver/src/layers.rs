@@ -1,0 +1,39 @@
+//! Checks that the crate reads downward, in the order in which `lib.rs` declares its modules.
+
+use std::path::Path;
+
+/// All source text of a module, whether it is a file or a folder.
+fn source(path: &Path) -> String {
+    let mut text = std::fs::read_to_string(path.with_extension("rs")).unwrap_or_default();
+    for entry in path.read_dir().into_iter().flatten() {
+        text += &source(&entry.unwrap().path());
+    }
+    text
+}
+
+#[test]
+fn no_module_uses_one_that_is_declared_above_it() {
+    let mut above: Vec<&str> = Vec::new();
+    for line in include_str!("lib.rs").lines() {
+        let declaration = line.trim_start_matches("pub ").strip_prefix("mod ");
+        let Some(module) = declaration.and_then(|rest| rest.strip_suffix(';')) else {
+            continue;
+        };
+        let text = source(
+            &Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("src")
+                .join(module),
+        );
+        assert!(!text.is_empty(), "{module} has no source");
+        for used in text.split("crate::").skip(1) {
+            // The path is one name, or a list of names in braces.
+            let end = if used.starts_with('{') { '}' } else { ':' };
+            let names = used.split([end, ';']).next().unwrap();
+            for name in names.split(['{', ',', ' ']) {
+                assert!(!above.contains(&name), "{module} uses {name}");
+            }
+        }
+        above.push(module);
+    }
+    assert!(above.len() > 10);
+}
