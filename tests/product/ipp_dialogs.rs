@@ -6,6 +6,7 @@ use crate::harness::documents::wire_bytes;
 use crate::harness::ipp::*;
 use crate::harness::*;
 
+const CUPS: &str = "User-Agent: CUPS/2.4.2 (Linux; x86_64) IPP/2.0";
 const LANDSCAPE: i32 = 4;
 const NORMAL_QUALITY: i32 = 4;
 const HIGH_QUALITY: i32 = 5;
@@ -131,14 +132,32 @@ fn the_defaults_that_a_cups_queue_fills_in_give_way_to_the_printers() {
             job.text("print-color-mode")
         )
     };
-    let cups = "User-Agent: CUPS/2.4.2 (Linux; x86_64) IPP/2.0";
-    assert_eq!(in_effect(cups, true, NORMAL_QUALITY), "3 bi-level");
-    assert_eq!(in_effect(cups, true, HIGH_QUALITY), "5 bi-level");
-    assert_eq!(in_effect(cups, false, NORMAL_QUALITY), "4 monochrome");
+    assert_eq!(in_effect(CUPS, true, NORMAL_QUALITY), "3 bi-level");
+    assert_eq!(in_effect(CUPS, true, HIGH_QUALITY), "5 bi-level");
+    assert_eq!(in_effect(CUPS, false, NORMAL_QUALITY), "4 monochrome");
     assert_eq!(
         in_effect("User-Agent: wPrinter/1.0", true, NORMAL_QUALITY),
         "4 monochrome"
     );
+}
+
+#[test]
+fn a_cups_queue_is_refused_a_document_that_cannot_print() {
+    let server = Server::with_file("", "");
+    let send = |document: &[u8]| {
+        let create = Request::new(CREATE_JOB)
+            .job_group()
+            .keyword("print-color-mode", "monochrome")
+            .keyword(
+                "multiple-document-handling",
+                "separate-documents-collated-copies",
+            );
+        let reply = server.request("POST /ipp/print", &[CONTENT_TYPE, CUPS], &create.with(b""));
+        let last = Request::for_job(SEND_DOCUMENT, Answer::read(reply).job());
+        server.ipp(last.flag("last-document", true), document)
+    };
+    send(b"%!PS").refuses(status::DOCUMENT_ACCESS_ERROR, "PostScript");
+    server.ends(send(b"text").is(status::OK).job(), "completed");
 }
 
 #[test]

@@ -66,6 +66,7 @@ pub mod status {
     pub const ATTRIBUTES_NOT_SUPPORTED: u16 = 0x040b;
     pub const COMPRESSION_NOT_SUPPORTED: u16 = 0x040f;
     pub const COMPRESSION_ERROR: u16 = 0x0410;
+    pub const DOCUMENT_ACCESS_ERROR: u16 = 0x0412;
     pub const OPERATION_NOT_SUPPORTED: u16 = 0x0501;
     pub const BUSY: u16 = 0x0507;
 }

@@ -13,7 +13,7 @@ use ipp::model::StatusCode::{ClientErrorForbidden, ClientErrorNotAuthenticated};
 use super::site::Site;
 use crate::config::Host;
 use crate::refusal::{Refusal, Result};
-use crate::state::{Setup, Shared};
+use crate::state::{Sender, Setup, Shared};
 use crate::transport::{ConnectionInfo, Encryption, header};
 
 /// A reverse proxy adds one of these to say that it speaks for somebody else.
@@ -156,7 +156,10 @@ impl<'a> Client<'a> {
     pub fn owns(&self, job: &Job, user: &str) -> bool {
         let is_same_site = match &self.site {
             Site::Own => true,
-            Site::Allowed(origin) => self.shared.job_origins.is_from(job.id, origin),
+            Site::Allowed(origin) => {
+                let site = Sender::Site(origin.clone());
+                self.shared.senders.is_from(job.id, &site)
+            }
             Site::Foreign => false,
         };
         is_same_site && job.is_owned_by(user)

@@ -1,10 +1,10 @@
 //! What all connections share.
 
 mod connections;
-mod job_origins;
 mod local_networks;
 mod names;
 mod password;
+mod senders;
 mod state_changes;
 mod tls;
 
@@ -16,6 +16,7 @@ use tokio_rustls::TlsAcceptor;
 
 pub(crate) use connections::ConnectionSlot;
 pub use password::{hash_password, is_password_hash};
+pub(crate) use senders::Sender;
 pub(crate) use state_changes::IppState;
 
 use crate::config::{Config, ExtraConfig};
@@ -28,7 +29,7 @@ pub(crate) struct Shared {
     pub local_networks: local_networks::LocalNetworks,
     pub dns_sd_names: names::DnsSdNames,
     pub secrets: password::Secrets,
-    pub job_origins: job_origins::JobOrigins,
+    pub senders: senders::Senders,
     pub state_changes: state_changes::StateChanges,
     setup: Mutex<Arc<Setup>>,
 }
@@ -41,7 +42,7 @@ impl Shared {
             local_networks: Default::default(),
             dns_sd_names: Default::default(),
             secrets: password::Secrets::new()?,
-            job_origins: Default::default(),
+            senders: Default::default(),
             state_changes: Default::default(),
             setup: Mutex::new(Arc::new(setup)),
         })

@@ -14,6 +14,7 @@ use crate::api;
 use crate::intake::{self, Declared, MAX_OPTION_BYTES};
 use crate::printer_info::RAW_FORMAT;
 use crate::refusal::{Refusal, Result};
+use crate::state::Sender;
 use crate::transport::{Response, bare_media_type, header, json};
 
 /// The job that the query asks for. Every field that is not one of the job's own is an option.
@@ -71,7 +72,7 @@ enum Submitted {
 fn created(call: &Call, job: &Job, submitted: Submitted) -> Response {
     let shared = call.client.shared;
     if let Site::Allowed(origin) = &call.client.site {
-        shared.job_origins.record(job.id, origin);
+        shared.senders.record(job.id, Sender::Site(origin.clone()));
     }
     let mut view = view::job(job, true);
     if submitted != Submitted::RepeatWithoutDocument {

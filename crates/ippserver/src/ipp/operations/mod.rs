@@ -1,6 +1,7 @@
 //! The table of operations, and finding the printer that a request is for.
 
 mod call;
+mod cups;
 mod dialog;
 mod jobs;
 mod printer;

@@ -9,13 +9,14 @@ use ipp::model::StatusCode::{
 };
 
 use super::call::Call;
-use super::dialog;
 use super::ticket::{self, Ticket};
+use super::{cups, dialog};
 use crate::intake::{self, Declared};
 use crate::ipp::attributes::media::Size;
 use crate::ipp::message::Requested;
 use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
 use crate::refusal::{Refusal, Result};
+use crate::state::Sender;
 use crate::transport::{bare_media_type, inflate};
 
 /// A document that has been written to disk.
@@ -118,6 +119,9 @@ pub(super) fn print_job(call: &mut Call) -> Result<()> {
 pub(super) fn create_job(call: &mut Call) -> Result<()> {
     let (Ticket { job, medium }, _) = new_job(call)?;
     let job = call.client.spooler.create(&job)?;
+    if cups::is_queue(call) {
+        call.client.shared.senders.record(job.id, Sender::CupsQueue);
+    }
     note_medium(call, &job, medium);
     acknowledge(call, &job)
 }
@@ -137,14 +141,19 @@ pub(super) fn send_document(call: &mut Call) -> Result<()> {
         return Err(Refusal::new(status, message));
     }
     let declared = declaration(call)?;
-    match add_document(call, &job, declared, is_last) {
-        Ok(job) => acknowledge(call, &job),
+    let (spooler, senders) = (call.client.spooler, &call.client.shared.senders);
+    let mut job = match add_document(call, &job, declared, is_last) {
+        Ok(job) => job,
         Err(refusal) => {
             // Left open, the job would print without this document when its time is up.
-            let _ = call.client.spooler.abort(job.id, &refusal.message);
-            Err(refusal)
+            let _ = spooler.abort(job.id, &refusal.message);
+            return Err(refusal);
         }
+    };
+    if is_last && senders.is_from(job.id, &Sender::CupsQueue) {
+        job = cups::wait_for_rendering(spooler, job)?;
     }
+    acknowledge(call, &job)
 }
 
 fn add_document(call: &mut Call, job: &Job, declared: Declared, is_last: bool) -> Result<Job> {

@@ -6,7 +6,7 @@ use ipp::model::{DelimiterTag, StatusCode};
 use ipp::value::IppValue;
 
 use super::call::Call;
-use super::dialog;
+use super::{cups, dialog};
 use crate::intake::MAX_OPTION_BYTES;
 use crate::ipp::attributes::media::{Medium, Size};
 use crate::ipp::attributes::template::{self, COLLATED, COLLATION, UNCOLLATED};
@@ -59,8 +59,8 @@ pub(super) fn read(call: &mut Call) -> Result<Ticket> {
     if let Some(medium) = ticket.medium {
         dialog::drop_scaling_for_other_media(options, medium, printer);
     }
-    if dialog::is_from_cups_queue(call.head, request) {
-        dialog::drop_cups_defaults(options);
+    if cups::is_queue(call) {
+        cups::drop_defaults(options);
     }
     ticket.job = call.client.spooler.validate(&ticket.job)?;
     Ok(ticket)
