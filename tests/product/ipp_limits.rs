@@ -1,4 +1,6 @@
-//! Requests that are malformed, too large, too slow or too many. After each, the server still prints.
+//! Requests that are malformed, too large, too slow or too many.
+//!
+//! After each, the server still prints.
 
 use std::io::{Read, Write};
 use std::time::Duration;

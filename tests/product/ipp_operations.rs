@@ -182,8 +182,9 @@ fn job_attributes_print_as_the_same_options_do() {
     .integer("print-darkness", -30)
     .add(tag::NAME, "packing", "plain")
     .add(tag::TEXT, "text", "graphics");
-    let options = "feed=3 dither=ordered copies=2 page-ranges=2 orientation-requested=reverse-portrait print-quality=draft \
-                   print-scaling=fit print-content-optimize=photo print-darkness=-30 packing=plain text=graphics";
+    let options = "feed=3 dither=ordered copies=2 page-ranges=2 print-quality=draft \
+                   orientation-requested=reverse-portrait print-scaling=fit packing=plain \
+                   print-content-optimize=photo print-darkness=-30 text=graphics";
     server.ends(server.ipp(request, b"one\x0ctwo").job(), "completed");
     assert_eq!(
         server.printed(),

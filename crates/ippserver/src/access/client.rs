@@ -138,7 +138,8 @@ impl<'a> Client<'a> {
             Refusal::new(ClientErrorNotAuthenticated, "this needs the admin password")
         } else {
             forbidden(
-                "this needs the admin password, which is refused over plain HTTP; use https or ipps",
+                "this needs the admin password, which is refused over plain HTTP; \
+                 use https or ipps",
             )
         })
     }

@@ -55,7 +55,8 @@ fn load(chain: &Path, key: &Path) -> Result<TlsAcceptor, Error> {
         let certificates = CertificateDer::pem_file_iter(chain)?.collect::<Result<_, _>>()?;
         #[expect(
             deprecated,
-            reason = "ring has no post-quantum key exchange; the provider that has needs a large C build"
+            reason = "ring has no post-quantum key exchange, but the provider that has one needs \
+                      a large C build"
         )]
         let builder =
             ServerConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()));
@@ -64,10 +65,14 @@ fn load(chain: &Path, key: &Path) -> Result<TlsAcceptor, Error> {
             .with_no_client_auth();
         Ok(builder.with_single_cert(certificates, PrivateKeyDer::from_pem_file(key)?)?)
     };
-    load().map(|config| Arc::new(config).into()).map_err(|error| {
+    let config = load().map_err(|error| {
         let (chain, key) = (chain.display(), key.display());
-        Error::new(format!("cannot use the certificate {chain} with the key {key} ({error}); both must be PEM files"))
-    })
+        Error::new(format!(
+            "cannot use the certificate {chain} with the key {key} ({error}); \
+             both must be PEM files"
+        ))
+    })?;
+    Ok(Arc::new(config).into())
 }
 
 fn generate(chain: &Path, key: &Path, names: &[String]) -> Result<(), Failure> {

@@ -23,7 +23,7 @@ pub(super) fn drop_scaling_for_other_media(
     }
 }
 
-/// Whether the client has already scaled and turned the pages of a document that starts with `head`.
+/// Whether the client has already scaled and turned the document that starts with `head`.
 ///
 /// Page raster is by definition a picture of the medium as it feeds. A PDF has been laid out if it
 /// has passed through the `pdftopdf` filter of CUPS, which signs it in a comment.
