@@ -70,6 +70,15 @@ def test_a_printers_own_quality_and_colour_mode_hold_unless_the_job_chooses(proc
     assert queue.wire_bytes("-o", "print-quality=5", GREYS) == high
 
 
+def test_cups_shows_why_a_job_failed_and_goes_on_printing(processes):
+    queue = Queue(processes, printer("file:wire.bin") + "[limits]\npaper-metres = 0.1\n")
+    queue.host.run("lp", "-d", "panel", RECEIPT)
+    # CUPS shows a printer's message, but never a job's.
+    wait_for(lambda: "`limits.paper-metres`" in queue.host.run("lpstat", "-p", "panel"), "the cause")
+    queue.host.run("lp", "-d", "panel", CORPUS / "logo-transparent.png")
+    wait_for(lambda: [job["state"] for job in queue.jobs()] == ["completed", "aborted"], "the next job")
+
+
 def test_an_ipps_queue_prints_on_after_the_certificate_is_renewed(processes, tmp_path):
     config, certificate = printer("file:wire.bin"), tmp_path / "state" / "certificate.pem"
     queue = Queue(processes, config, "ipps")
