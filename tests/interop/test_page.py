@@ -85,9 +85,9 @@ def test_jobs_are_held_and_reprinted_while_the_virtual_paper_grows(processes, pa
     expect(page.locator("#jobs li")).to_have_count(2)
 
 
-def test_the_layout_starts_from_the_printers_and_goes_with_the_preview_and_the_job(processes, page):
-    config = printer("file:till.bin", name="till") + printer("file:panel.bin") + "options = { layout = 'page' }"
-    server = processes.serve(config)
+def test_the_layout_starts_from_the_printers_and_goes_with_the_preview_and_the_job(processes, page, tmp_path):
+    printers = printer("virtual:", name="till") + printer(f"file:{tmp_path}/wire.bin")
+    server = processes.serve(printers + "options = { layout = 'page' }")
     page.goto(server.url)
     choose(page, "prices.pdf", (ROOT / "tests/samples/prices-locked.pdf").read_bytes())
     expect(page.get_by_label("Layout")).to_have_value("auto")
@@ -113,8 +113,8 @@ def shop():
         site.shutdown()
 
 
-def test_a_shops_own_page_prints_once_and_cannot_administer(processes, page, shop):
-    server = processes.serve(f"allow-origins = ['{shop}']\n" + printer("file:wire.bin"))
+def test_a_shops_own_page_prints_once_and_cannot_administer(processes, page, shop, tmp_path):
+    server = processes.serve(f"allow-origins = ['{shop}']\n" + printer(f"file:{tmp_path}/wire.bin"))
     page.goto(shop)
 
     def fetch(route, **request):
