@@ -122,14 +122,14 @@ pub enum Warning {
     )]
     BrokenCharacter,
     /// The usual text of a page prints too small to read.
-    #[error(
-        "the text on page {page} prints at {points:.1} pt, too small to read; use layout=flow, or a page with larger text"
-    )]
+    #[error("the text on page {page} prints at {points:.1} pt, too small to read; {remedy}")]
     SmallText {
         /// The page, counted from 1.
         page: usize,
         /// The size of its text on the paper.
         points: f64,
+        /// What its owner can do.
+        remedy: &'static str,
     },
     /// Pages were only shrunk, because laying them out would have passed the paper limit.
     #[error(

@@ -3,122 +3,85 @@
 use hayro::kurbo::Size;
 use image::metadata::Orientation as Exif;
 
-use super::layout::{Plan, View};
-use super::press::{Press, Rows};
+use super::geometry::Turn;
+use super::plane::{Plane, Rows};
 use super::resample::Resampler;
+use super::strip::View;
 use super::survey::{Kind, Survey, Surveyor, is_grainy};
 use crate::Error;
 use crate::options::Orientation;
 
 pub(super) struct Bitmap {
-    /// Never 0.
-    pub width: usize,
-    /// Whole rows, at least one.
-    pub greys: Vec<u8>,
+    /// At least one row.
+    pub plane: Plane,
     /// The size of a pixel in millimetres.
     pub pixel: Size,
     pub is_lossy: bool,
 }
 
 impl Bitmap {
-    fn height(&self) -> usize {
-        self.greys.len() / self.width
-    }
-
     /// Turned as `orientation-requested` says.
-    pub fn turned(self, orientation: Orientation) -> Self {
-        self.upright(match orientation {
-            Orientation::Portrait => Exif::NoTransforms,
-            Orientation::Landscape => Exif::Rotate270,
-            Orientation::ReverseLandscape => Exif::Rotate90,
-            Orientation::ReversePortrait => Exif::Rotate180,
+    pub fn oriented(self, orientation: Orientation) -> Self {
+        self.turned(match orientation {
+            Orientation::Portrait => Turn::None,
+            Orientation::Landscape => Turn::Anticlockwise,
+            Orientation::ReverseLandscape => Turn::Clockwise,
+            Orientation::ReversePortrait => Turn::Half,
         })
     }
 
     /// Turned and mirrored as a camera's or a scanner's tag says.
     pub fn upright(self, orientation: Exif) -> Self {
-        let sideways = matches!(
-            orientation,
-            Exif::Rotate90 | Exif::Rotate270 | Exif::Rotate90FlipH | Exif::Rotate270FlipH
-        );
-        let upside_down = matches!(
-            orientation,
-            Exif::Rotate180 | Exif::FlipVertical | Exif::Rotate270 | Exif::Rotate270FlipH
-        );
-        let mirrored = matches!(
-            orientation,
-            Exif::FlipHorizontal | Exif::FlipVertical | Exif::Rotate90 | Exif::Rotate270
-        );
-        let mut bitmap = if sideways { self.transposed() } else { self };
-        if upside_down {
-            bitmap.greys.reverse();
-        }
-        if mirrored {
-            bitmap
-                .greys
-                .chunks_exact_mut(bitmap.width)
-                .for_each(<[u8]>::reverse);
+        let (turn, is_mirrored) = match orientation {
+            Exif::NoTransforms => (Turn::None, false),
+            Exif::Rotate90 => (Turn::Clockwise, false),
+            Exif::Rotate180 => (Turn::Half, false),
+            Exif::Rotate270 => (Turn::Anticlockwise, false),
+            Exif::FlipHorizontal => (Turn::None, true),
+            Exif::Rotate90FlipH => (Turn::Clockwise, true),
+            Exif::FlipVertical => (Turn::Half, true),
+            Exif::Rotate270FlipH => (Turn::Anticlockwise, true),
+        };
+        let mut bitmap = self.turned(turn);
+        if is_mirrored {
+            bitmap.plane = bitmap.plane.mirrored();
         }
         bitmap
     }
 
-    fn transposed(self) -> Self {
-        // This many rows at a time stay in the cache while their columns are read.
-        const ROWS: usize = 64;
-        let height = self.height();
-        let mut greys = vec![0; self.greys.len()];
-        for (band, rows) in self.greys.chunks(ROWS * self.width).enumerate() {
-            for (x, column) in greys.chunks_exact_mut(height).enumerate() {
-                for (grey, row) in column[band * ROWS..]
-                    .iter_mut()
-                    .zip(rows.chunks_exact(self.width))
-                {
-                    *grey = row[x];
-                }
-            }
-        }
+    fn turned(self, turn: Turn) -> Self {
         Self {
-            width: height,
-            greys,
-            pixel: Size::new(self.pixel.height, self.pixel.width),
+            plane: self.plane.turned(turn),
+            pixel: turn.apply(self.pixel.to_rect()).size(),
             ..self
         }
     }
 
-    pub fn survey(&self, kind: Kind) -> Survey {
+    pub fn measure(&self, kind: Kind) -> Survey {
+        let (width, height) = (self.plane.width, self.plane.height());
         let size = Size::new(
-            self.width as f64 * self.pixel.width,
-            self.height() as f64 * self.pixel.height,
+            width as f64 * self.pixel.width,
+            height as f64 * self.pixel.height,
         );
         let mut surveyor = Surveyor::new(kind, size);
-        let greys = |y: usize, row: &mut [u8]| {
-            row.copy_from_slice(&self.greys[y * self.width..][..self.width])
-        };
-        if self.is_lossy || is_grainy(self.width, self.height(), greys) {
+        if self.is_lossy
+            || is_grainy(width, height, |y, row| {
+                row.copy_from_slice(self.plane.row(y))
+            })
+        {
             surveyor.lossy.push(size.to_rect());
         }
-        for (y, row) in self.greys.chunks_exact(self.width).enumerate() {
-            surveyor.pixels(y..y + 1, row, self.pixel);
+        for y in 0..height {
+            surveyor.pixels(y..y + 1, self.plane.row(y), self.pixel);
         }
         surveyor.finish()
     }
 
-    pub fn print(&self, plan: &Plan, press: &mut Press) -> Result<(), Error> {
-        let dots = press.head.dots;
-        press.print(plan, |view, out| self.paint(view, dots, out))
-    }
-
-    fn paint(&self, view: &View, dots: usize, out: &mut Rows) -> Result<(), Error> {
-        let mut resampler = Resampler::new(view, self.pixel, self.width, dots);
+    pub fn resample(&self, view: &View, out: &mut Rows) -> Result<(), Error> {
+        let mut resampler = Resampler::new(view, self.pixel, self.plane.width);
         let wanted = resampler.wanted();
-        for (y, row) in self
-            .greys
-            .chunks_exact(self.width)
-            .enumerate()
-            .take(wanted.end)
-            .skip(wanted.start)
-        {
-            resampler.push(y..y + 1, row, out)?;
+        for y in wanted.start..wanted.end.min(self.plane.height()) {
+            resampler.push(y..y + 1, self.plane.row(y), out)?;
         }
         resampler.finish(out)
     }

@@ -1,13 +1,15 @@
 //! The bundled font, and the machine's own, which are listed only once a document needs one.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex};
 
 use hayro::kurbo::{Affine, BezPath};
 use resvg::usvg::fontdb::{self, Database, Family, Query};
 use skrifa::outline::{DrawSettings, HintingInstance, OutlinePen, Target};
 use skrifa::prelude::{LocationRef, Size};
 use skrifa::{FontRef, GlyphId, MetadataProvider};
+
+use super::lock::lock;
 
 pub(super) const BUNDLED_FAMILY: &str = "DejaVu Sans Mono";
 /// The bundled font's advance, the top of its tallest box-drawing glyph, and its line, in ems.
@@ -92,7 +94,7 @@ impl Face {
         let covers = |&id: &fontdb::ID| {
             SYSTEM.with_face_data(id, |data, index| has(data, index, c)) == Some(true)
         };
-        let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut found = lock(&FOUND);
         if let Some(id) = found.iter().copied().find(covers) {
             return Some(Self::System(id));
         }
@@ -120,11 +122,7 @@ impl Face {
                 (Arc::new(data.to_vec()), index)
             })
         };
-        READ.lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(id)
-            .or_insert_with(read)
-            .clone()
+        lock(&READ).entry(id).or_insert_with(read).clone()
     }
 }
 

@@ -1,21 +1,33 @@
 //! Any document to rows of dots.
 //!
-//! A reader in [`read`] surveys each page for its ink, [`layout`] decides where on the roll that ink goes, and the
-//! reader paints those views as rows of greys, which the [`press`] halftones and trims. In all of them a grey is an
-//! amount of ink: 0 is bare paper and 255 is black.
+//! A reader in [`read`] measures and paints the pages of one format. A page that prints well is only cropped and
+//! scaled. Any other is painted large for [`analyse`], which finds the [`page`] that a person sees. From that,
+//! [`layout`] makes a [`strip`], and [`paint`] copies its pieces onto rows of greys. The [`press`] halftones those.
+//!
+//! Everywhere a grey is an amount of ink: 0 is bare paper and 255 is black.
 
+mod analyse;
 mod bitmap;
+mod capture;
 mod encoding;
 mod fonts;
 mod format;
+mod geometry;
 mod halftone;
 mod input;
 mod layout;
+mod lock;
+mod page;
+mod paint;
+mod pipeline;
+mod plane;
 mod press;
 mod read;
 mod resample;
 mod samples;
+mod scan;
 mod snap;
+mod strip;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -28,11 +40,15 @@ use format::Format;
 pub use format::has_signature;
 use input::Input;
 use press::Press;
+use read::Job;
 
 /// Takes the dots of a document, page by page.
 pub(crate) trait DotSink {
     /// The rows that follow belong to a new page. The sink adds the gap, and forgets a page without rows.
     fn start_page(&mut self);
+
+    /// A page is about to come that was set anew, and so may be longer than if it were only shrunk.
+    fn note_layout(&mut self) {}
 
     /// One row of `head.dots` dots, packed: the highest bit is leftmost, and 1 is black.
     fn row(&mut self, dots: &[u8]) -> Result<(), Error>;
@@ -88,16 +104,18 @@ impl Document {
         sink: &mut dyn DotSink,
     ) -> Result<Vec<Warning>, Error> {
         let mut press = Press::new(head, options, limits, sink);
-        match &self.format {
-            Format::Pdf => read::pdf::draw(self.input.bytes()?, &mut press),
-            Format::PageRaster => read::page_raster::draw(&self.input, &mut press),
-            Format::Picture(format) => {
-                read::picture::draw(&self.input.bytes()?, *format, &mut press)
-            }
-            Format::Tiff => read::tiff::draw(self.input.bytes()?, &mut press),
-            Format::Svg(source) => read::svg::draw(source, &mut press),
-            Format::Text(text) => read::plain::draw(&text.characters, columns, &mut press),
-        }?;
+        if let Some(text) = self.text() {
+            read::plain::draw(text, columns, &mut press)?;
+        } else {
+            let job = Job {
+                head,
+                options,
+                limits,
+            };
+            read::open(&self.input, &self.format, job, &mut |reader| {
+                pipeline::print(reader, &mut press)
+            })?;
+        }
         Ok(press.into_warnings())
     }
 }
@@ -125,11 +143,16 @@ pub mod fuzzing {
             ..Limits::default()
         };
         let (head, options, mut sink) = (Head::thermal(384), Options::default(), Discard);
+        let job = Job {
+            head: &head,
+            options: &options,
+            limits: &limits,
+        };
         if let Ok(input) = Input::from_bytes(data.to_vec(), &limits) {
-            let _ = read::page_raster::draw(
-                &input,
-                &mut Press::new(&head, &options, &limits, &mut sink),
-            );
+            let mut press = Press::new(&head, &options, &limits, &mut sink);
+            let _ = read::open(&input, &Format::PageRaster, job, &mut |reader| {
+                pipeline::print(reader, &mut press)
+            });
         }
     }
 }

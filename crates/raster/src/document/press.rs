@@ -1,21 +1,22 @@
-//! Takes the rows of greys that readers paint, halftones them and drops the blank paper.
+//! Takes the rows of greys of each page, redraws its barcodes, halftones it and drops the blank paper.
 
 use std::mem::discriminant;
+use std::ops::Range;
+
+use hayro::kurbo::Rect;
 
 use super::DotSink;
+use super::geometry::bounds;
 use super::halftone::Halftoner;
-use super::layout::{self, Plan, View};
-use super::snap::Snapper;
-use super::survey::{Survey, bounds};
+use super::plane::Rows;
+use super::snap::{NoisyRows, Snapper};
+use super::strip::{Fitted, View};
 use crate::{Error, Head, Limits, Options, Warning};
 
 /// The blank paper between a page's body and each field of its header and footer.
 const VIEW_GAP_MM: f64 = 2.0;
 /// Blank rows cost no paper and so meet no limit. A page this many times the paper limit is not even looked at.
-const HOPELESS: f64 = 10.0;
-
-/// Takes one row of greys, as wide as the head.
-pub(super) type Rows<'a> = dyn FnMut(&[u8]) -> Result<(), Error> + 'a;
+const LONGEST_PAGE_IN_LIMITS: f64 = 10.0;
 
 pub(super) struct Press<'a> {
     pub head: &'a Head,
@@ -56,74 +57,96 @@ impl<'a> Press<'a> {
         }
     }
 
+    pub fn has_warned_of_small_text(&self) -> bool {
+        self.warnings
+            .iter()
+            .any(|warning| matches!(warning, Warning::SmallText { .. }))
+    }
+
     pub fn into_warnings(self) -> Vec<Warning> {
         self.warnings
     }
 
-    /// Whether `page-ranges` includes this page, counted from 0.
-    pub fn wants(&self, index: usize) -> bool {
-        u32::try_from(index + 1).is_ok_and(|page| self.options.wants_page(page))
-    }
-
-    /// Lays out the wanted pages of a document that has `total`.
-    pub fn plan(&mut self, wanted: &[Survey], total: usize) -> Vec<Plan> {
-        if wanted.is_empty() && total > 0 {
-            self.warn(Warning::NoPageInRange(total));
-        }
-        layout::plan(wanted, self.head, self.options.scaling)
-    }
-
-    /// Prints a page. `paint` gives the rows of each of its views.
-    pub fn print(
+    /// Prints a page that is only scaled. `paint` gives the rows of each of its views.
+    pub fn print_fitted(
         &mut self,
-        plan: &Plan,
+        page: &Fitted,
         mut paint: impl FnMut(&View, &mut Rows) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        if plan.views.iter().all(|view| view.rows.is_empty()) {
+        let head = self.head;
+        let rows: usize = page.views.iter().map(|view| view.rows.len()).sum();
+        if rows == 0 {
             return Ok(());
         }
-        let head = self.head;
-        let metres = |view: &View| view.rows.len() as f64 * head.dot_height_mm / 1000.0;
-        if plan.views.iter().map(metres).sum::<f64>() > self.limits.paper_metres.max(1.0) * HOPELESS
+        if rows as f64 * head.dot_height_mm / 1000.0
+            > self.limits.paper_metres.max(1.0) * LONGEST_PAGE_IN_LIMITS
         {
             return Err(Error::PaperLimit(self.limits.paper_metres));
         }
-        if plan.is_cut {
+        if page.is_cut {
             self.warn(Warning::Cut);
         }
+        self.print(page.longest_gap, |out| {
+            let blank = vec![0; head.dots];
+            for view in &page.views {
+                let mut kept = blank.clone();
+                let mut y = view.rows.start;
+                paint(view, &mut |row| {
+                    kept[view.kept.clone()].copy_from_slice(&row[view.kept.clone()]);
+                    y += 1;
+                    out(&kept, noisy_dots(&page.lossy, view, y - 1))
+                })?;
+                for _ in 0..(VIEW_GAP_MM / head.dot_height_mm) as usize {
+                    out(&blank, 0..0)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Prints a page that is set anew. `paint` gives its rows.
+    pub fn print_laid_out(
+        &mut self,
+        is_noisy: bool,
+        paint: impl FnOnce(&mut Rows) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.sink.note_layout();
+        let noisy = if is_noisy { 0..self.head.dots } else { 0..0 };
+        self.print(None, |out| paint(&mut |row| out(row, noisy.clone())))
+    }
+
+    fn print(
+        &mut self,
+        longest_gap: Option<usize>,
+        paint: impl FnOnce(&mut NoisyRows) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         self.sink.start_page();
         let mut trimmer = Trimmer {
             sink: self.sink,
-            longest_gap: plan.longest_gap,
+            longest_gap,
             gap: None,
         };
         let mut dots = |row: &[u8]| trimmer.row(row);
-        let mut halftone = |row: &[u8], lossy| self.halftoner.push(row, lossy, &mut dots);
-        let gap = (VIEW_GAP_MM / head.dot_height_mm) as usize;
-        for view in &plan.views {
-            let mut kept = vec![0; head.dots];
-            let mut y = view.rows.start as f64;
-            paint(view, &mut |row| {
-                let (top, bottom) = (y / view.scale.y, (y + 1.0) / view.scale.y);
-                y += 1.0;
-                let lossy = bounds(
-                    plan.lossy
-                        .iter()
-                        .copied()
-                        .filter(|area| area.y0 < bottom && area.y1 > top),
-                );
-                let dot = |x: f64| head.dots.min((x * view.scale.x + view.left) as usize);
-                let lossy = lossy.map_or(0..0, |area| {
-                    dot(area.x0)..head.dots.min(dot(area.x1.max(area.x0)) + 1)
-                });
-                kept[view.dots.clone()].copy_from_slice(&row[view.dots.clone()]);
-                self.snapper.push(&kept, lossy, &mut halftone)
-            })?;
-            self.snapper.feed(gap);
-        }
+        let mut halftone = |row: &[u8], noisy| self.halftoner.push(row, noisy, &mut dots);
+        paint(&mut |row, noisy| self.snapper.push(row, noisy, &mut halftone))?;
         self.snapper.finish(&mut halftone)?;
         self.halftoner.finish(&mut dots)
     }
+}
+
+/// The dots of a view's row `y` that lie in the page's `lossy` pictures.
+fn noisy_dots(lossy: &[Rect], view: &View, y: usize) -> Range<usize> {
+    let (top, bottom) = (y as f64 / view.scale.y, (y + 1) as f64 / view.scale.y);
+    let Some(area) = bounds(
+        lossy
+            .iter()
+            .copied()
+            .filter(|area| area.y0 < bottom && area.y1 > top),
+    ) else {
+        return 0..0;
+    };
+    let dot = |x: f64| view.width.min((x * view.scale.x + view.left) as usize);
+    dot(area.x0)..view.width.min(dot(area.x1.max(area.x0)) + 1)
 }
 
 /// Holds blank rows back until ink follows them.

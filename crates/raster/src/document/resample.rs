@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use hayro::kurbo::Size;
 
-use super::layout::View;
-use super::press::Rows;
+use super::plane::Rows;
+use super::strip::View;
 use crate::Error;
 
 pub(super) struct Resampler {
@@ -20,6 +20,8 @@ pub(super) struct Resampler {
     /// For each edge of a dot, the pixel of `columns` that it falls in, and how far into it.
     edges: Vec<(usize, f64)>,
     dots_per_pixel: f64,
+    /// Every dot is exactly one pixel.
+    copies: bool,
     /// The row of dots that is being gathered, still a pixel to a column.
     sums: Vec<f32>,
     /// The sums up to each column.
@@ -28,13 +30,21 @@ pub(super) struct Resampler {
 }
 
 impl Resampler {
-    /// For rows of `width` pixels of this size in millimetres, and a head of `dots`.
-    pub fn new(view: &View, pixel: Size, width: usize, dots: usize) -> Self {
+    /// For rows of `width` pixels of this size in millimetres.
+    pub fn new(view: &View, pixel: Size, width: usize) -> Self {
+        let dots = view.width;
         let dots_per_pixel = pixel.width * view.scale.x;
         let edge =
             |dot: usize| ((dot as f64 - view.left) / dots_per_pixel).clamp(0.0, width as f64);
         let columns = edge(0) as usize..edge(dots).ceil() as usize;
+        let is_one = |ratio: f64| (ratio - 1.0).abs() < 1e-9;
+        let is_inside = view.left <= 0.0 && dots as f64 - view.left <= width as f64;
+        let is_aligned = view.left.fract() == 0.0 && columns.start as f64 == -view.left;
         Self {
+            copies: is_one(dots_per_pixel)
+                && is_one(pixel.height * view.scale.y)
+                && is_inside
+                && is_aligned,
             step: pixel.height * view.scale.y,
             rows: view.rows.clone(),
             edges: (0..=dots)
@@ -57,6 +67,9 @@ impl Resampler {
 
     /// Takes `rows` of the picture, which all hold these pixels. Rows come in order.
     pub fn push(&mut self, rows: Range<usize>, pixels: &[u8], out: &mut Rows) -> Result<(), Error> {
+        if self.copies {
+            return self.copy(rows, pixels, out);
+        }
         let (top, bottom) = (rows.start as f64 * self.step, rows.end as f64 * self.step);
         while !self.rows.is_empty() {
             let y = self.rows.start as f64;
@@ -70,6 +83,14 @@ impl Resampler {
                 break;
             }
             self.give(out)?;
+        }
+        Ok(())
+    }
+
+    fn copy(&mut self, rows: Range<usize>, pixels: &[u8], out: &mut Rows) -> Result<(), Error> {
+        while !self.rows.is_empty() && self.rows.start < rows.end {
+            self.rows.start += 1;
+            out(&pixels[self.columns.start..][..self.greys.len()])?;
         }
         Ok(())
     }

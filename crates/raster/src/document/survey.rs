@@ -2,6 +2,8 @@
 
 use hayro::kurbo::{Affine, Rect, Size};
 
+use super::geometry::{Turn, bounds};
+use super::page::Direction;
 use crate::options::Orientation;
 
 /// The least grey that counts as ink.
@@ -20,6 +22,8 @@ const RUNNING_LINE_MM: f64 = 5.0;
 const SHRUNK_RUNNING_LINE_MM: f64 = 1.5;
 /// Ink that is further apart than this along a header belongs to two of its fields.
 const FIELD_GAP_MM: f64 = 6.0;
+/// A blank that is taller than this parts two lines of text.
+const LINE_GAP_MM: f64 = 0.3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -37,10 +41,34 @@ pub(super) struct Survey {
     /// The fields of a lone line at the top, from left to right.
     pub header: Vec<Rect>,
     pub footer: Vec<Rect>,
-    /// The usual size of the text, where the format tells it.
-    pub text_pt: Option<f64>,
+    /// Known only where the format tells it.
+    pub text: Option<UsualText>,
+    /// The size of a pixel, if the page is made of pixels.
+    pub pixel_mm: Option<f64>,
+    /// A picture takes much of the page, and may hold more text than the format tells of.
+    pub has_large_picture: bool,
+    /// A person had a print system turn the page before it came here.
+    pub is_turned_on_request: bool,
     /// The pictures whose paper carries noise.
     pub lossy: Vec<Rect>,
+}
+
+/// What most of a page's characters are like.
+#[derive(Clone, Copy)]
+pub(super) struct UsualText {
+    pub points: f64,
+    /// Brings them upright.
+    pub turn: Turn,
+}
+
+/// One character, as the format tells of it.
+#[derive(Clone, Copy)]
+pub(super) struct Glyph {
+    pub area: Rect,
+    /// Brings it upright.
+    pub turn: Turn,
+    /// The direction of its script. Digits and punctuation have none.
+    pub script: Option<Direction>,
 }
 
 impl Survey {
@@ -53,10 +81,6 @@ impl Survey {
                 .copied(),
         )
     }
-}
-
-pub(super) fn bounds(boxes: impl IntoIterator<Item = Rect>) -> Option<Rect> {
-    boxes.into_iter().reduce(|all, next| all.union(next))
 }
 
 /// The size of a page after `orientation-requested`, and the transform that turns it.
@@ -108,7 +132,8 @@ pub(super) struct Surveyor {
     kind: Kind,
     size: Size,
     marks: Vec<Rect>,
-    pub text_pt: Option<f64>,
+    pub text: Option<UsualText>,
+    pub pixel_mm: Option<f64>,
     pub lossy: Vec<Rect>,
 }
 
@@ -118,7 +143,8 @@ impl Surveyor {
             kind,
             size,
             marks: Vec::new(),
-            text_pt: None,
+            text: None,
+            pixel_mm: None,
             lossy: Vec::new(),
         }
     }
@@ -137,6 +163,7 @@ impl Surveyor {
 
     /// Marks the ink of `rows`, which all hold these pixels.
     pub fn pixels(&mut self, rows: std::ops::Range<usize>, row: &[u8], pixel: Size) {
+        self.pixel_mm = Some(pixel.min_side());
         let faintest = if self.lossy.is_empty() {
             FAINTEST
         } else {
@@ -167,18 +194,13 @@ impl Surveyor {
             kind,
             size,
             mut marks,
-            text_pt,
+            text,
+            pixel_mm,
             lossy,
         } = self;
         marks.sort_by(|a, b| a.y0.total_cmp(&b.y0));
-        let mut bottom = f64::MIN;
-        let mut lines: Vec<&[Rect]> = marks
-            .chunk_by(|above, next| {
-                bottom = bottom.max(above.y1);
-                next.y0 <= bottom + 0.3
-            })
-            .collect();
-        let is_shrunk = text_pt.is_some_and(|size| size < SMALL_TEXT_PT);
+        let mut lines = text_lines(&marks);
+        let is_shrunk = text.is_some_and(|text| text.points < SMALL_TEXT_PT);
         let is_running = |line: &[Rect]| {
             bounds(line.iter().copied()).is_some_and(|line| {
                 let in_margin = line.y1 <= MARGIN_MM || line.y0 >= size.height - MARGIN_MM;
@@ -206,21 +228,41 @@ impl Surveyor {
             body: bounds(lines.into_iter().flatten().copied()),
             header,
             footer,
-            text_pt,
+            text,
+            pixel_mm,
+            has_large_picture: false,
+            is_turned_on_request: false,
             lossy,
         }
     }
 }
 
+/// Groups marks, which are sorted by their tops, where no blank row parts them.
+fn text_lines(marks: &[Rect]) -> Vec<&[Rect]> {
+    let mut lines = Vec::new();
+    let (mut start, mut bottom) = (0, f64::MIN);
+    for (index, mark) in marks.iter().enumerate() {
+        if index > 0 && mark.y0 > bottom + LINE_GAP_MM {
+            lines.push(&marks[start..index]);
+            start = index;
+        }
+        bottom = bottom.max(mark.y1);
+    }
+    if start < marks.len() {
+        lines.push(&marks[start..]);
+    }
+    lines
+}
+
 fn fields(line: &[Rect]) -> Vec<Rect> {
     let mut marks = line.to_vec();
     marks.sort_by(|a, b| a.x0.total_cmp(&b.x0));
-    marks.dedup_by(|next, field| {
-        let joins = next.x0 <= field.x1 + FIELD_GAP_MM;
-        if joins {
-            *field = field.union(*next);
+    let mut fields: Vec<Rect> = Vec::new();
+    for mark in marks {
+        match fields.last_mut() {
+            Some(field) if mark.x0 <= field.x1 + FIELD_GAP_MM => *field = field.union(mark),
+            _ => fields.push(mark),
         }
-        joins
-    });
-    marks
+    }
+    fields
 }

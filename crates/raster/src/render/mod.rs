@@ -1,8 +1,10 @@
 //! A job, from its files to its segments.
 
+mod drawn;
 mod graphics;
 mod native;
 mod raw;
+mod recording;
 mod stream_part;
 mod test_page;
 mod wire;
@@ -11,9 +13,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(test)]
+pub(crate) use graphics::Graphics;
 pub use stream_part::render_stream_part;
 pub use wire::Summary;
-pub(crate) use {graphics::Graphics, wire::Wire};
+pub(crate) use wire::Wire;
 
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
@@ -94,25 +98,7 @@ fn documents(
         }
         wire.close(Mode::Text)?;
     } else {
-        let mut graphics = Graphics::new(wire, setup, options);
-        for copy in 1..=options.copies {
-            for document in &documents {
-                let head = graphics.head();
-                warnings.extend(document.draw(
-                    &head,
-                    setup.columns,
-                    options,
-                    limits,
-                    &mut graphics,
-                )?);
-            }
-            if copy == 1 {
-                graphics.check_copies(options.copies)?;
-            }
-            if setup.cut || copy == options.copies {
-                graphics.tear_off()?;
-            }
-        }
+        warnings.extend(drawn::print(&documents, options, limits, wire)?);
         wire.close(Mode::Graphics)?;
     }
     Ok(warnings)

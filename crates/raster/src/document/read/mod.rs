@@ -1,63 +1,39 @@
-//! The readers, a format each. Each `draw` surveys the wanted pages, has the press plan them, and paints them.
+//! The readers, one for each format.
 
-pub(super) mod page_raster;
-pub(super) mod pdf;
-pub(super) mod picture;
+mod canvas;
+mod page_raster;
+mod pdf;
+mod picture;
 pub(super) mod plain;
-pub(super) mod svg;
-pub(super) mod tiff;
+mod source;
+mod svg;
+mod tiff;
 
-use fearless_simd::{Level, dispatch};
-use hayro::vello_cpu::color::palette::css::WHITE;
-use hayro::vello_cpu::{Pixmap, RasterizerSettings, RenderContext, Resources, TargetInit};
-
-use super::press::Rows;
-use super::samples::rgba_to_ink;
+use super::format::Format;
+use super::input::Input;
 use crate::Error;
+pub(super) use source::{Job, Reader, SourcePage};
 
-/// Every band of a drawing runs all its commands again, so bands are tall: 30 cm on a thermal head.
-const BAND_ROWS: usize = 2400;
-
-/// Paints vector graphics on white, and keeps its memory from band to band.
-struct Canvas {
-    context: RenderContext,
-    pixels: Pixmap,
-}
-
-impl Canvas {
-    fn new() -> Self {
-        Self {
-            context: RenderContext::new(1, 1),
-            pixels: Pixmap::new(1, 1),
+/// Opens a document with the reader of its format, and hands that to `print`.
+///
+/// Several PDFs that are joined end to end are opened one after another. Plain text has no pages to read.
+pub(super) fn open(
+    input: &Input,
+    format: &Format,
+    job: Job,
+    print: &mut dyn FnMut(&mut dyn Reader) -> Result<(), Error>,
+) -> Result<(), Error> {
+    match format {
+        Format::Pdf => {
+            for bytes in pdf::split(input.bytes()?) {
+                print(&mut pdf::open(bytes, job)?)?;
+            }
+            Ok(())
         }
+        Format::PageRaster => print(&mut page_raster::open(input, job)?),
+        Format::Picture(format) => print(&mut picture::open(input.bytes()?, *format, job)?),
+        Format::Tiff => print(&mut tiff::open(&mut input.bytes()?, job)?),
+        Format::Svg(source) => print(&mut svg::open(source, job)?),
+        Format::Text(_) => Ok(()),
     }
-
-    /// Gives the rows of what `draw` draws. Neither side is longer than [`BAND_ROWS`].
-    fn paint(
-        &mut self,
-        (width, height): (usize, usize),
-        draw: impl FnOnce(&mut RenderContext),
-        out: &mut Rows,
-    ) -> Result<(), Error> {
-        self.context.reset_and_resize(width as u16, height as u16);
-        self.pixels.resize(width as u16, height as u16);
-        draw(&mut self.context);
-        self.context.flush();
-        let settings = RasterizerSettings {
-            target_init: TargetInit::Clear(WHITE),
-            ..Default::default()
-        };
-        self.context
-            .render_with(&mut self.pixels, &mut Resources::default(), settings);
-        give_rows(self.pixels.data_as_u8_slice(), width, out)
-    }
-}
-
-/// Gives opaque RGBA pixels as rows of greys.
-fn give_rows(pixels: &[u8], width: usize, out: &mut Rows) -> Result<(), Error> {
-    let mut greys = vec![0; width];
-    pixels.chunks_exact(width * 4).try_for_each(|row| {
-        dispatch!(Level::new(), _ => rgba_to_ink(row, &mut greys));
-        out(&greys)
-    })
 }

@@ -10,32 +10,24 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, SampleRatios};
 
+use super::source::Job;
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
-use crate::document::press::Press;
+use crate::document::plane::Plane;
 use crate::document::samples::{Colours, Samples};
-use crate::document::survey::Kind;
 use crate::{Error, Limits};
 
-pub(in crate::document) fn draw(
-    bytes: &[u8],
-    format: ImageFormat,
-    press: &mut Press,
-) -> Result<(), Error> {
-    let pixel = Size::new(pixel_mm(press.head), pixel_mm(press.head));
-    let luma = if format == ImageFormat::Jpeg {
-        jpeg_luma(bytes, pixel, press.limits)?
-    } else {
-        None
+pub(super) fn open(bytes: Vec<u8>, format: ImageFormat, job: Job) -> Result<Bitmap, Error> {
+    let pixel = Size::new(pixel_mm(job.head), pixel_mm(job.head));
+    let luma = match format {
+        ImageFormat::Jpeg => jpeg_luma(&bytes, pixel, job.limits)?,
+        _ => None,
     };
-    let bitmap = luma
-        .map_or_else(|| decode(bytes, format, pixel, press.limits), Ok)?
-        .turned(press.options.orientation);
-    let survey = press.wants(0).then(|| bitmap.survey(Kind::Image));
-    press
-        .plan(survey.as_slice(), 1)
-        .iter()
-        .try_for_each(|plan| bitmap.print(plan, press))
+    let bitmap = match luma {
+        Some(bitmap) => bitmap,
+        None => decode(&bytes, format, pixel, job.limits)?,
+    };
+    Ok(bitmap.oriented(job.options.orientation))
 }
 
 fn decode(
@@ -87,8 +79,7 @@ fn decode(
     let is_lossy =
         format == ImageFormat::Jpeg || (format == ImageFormat::WebP && !is_lossless_webp());
     Ok(Bitmap {
-        width,
-        greys,
+        plane: Plane { width, greys },
         pixel,
         is_lossy,
     }
@@ -128,8 +119,7 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
     greys.iter_mut().for_each(|grey| *grey = !*grey);
     Ok((greys.len() == width * height).then(|| {
         Bitmap {
-            width,
-            greys,
+            plane: Plane { width, greys },
             pixel,
             is_lossy: true,
         }

@@ -4,11 +4,13 @@ use std::collections::HashMap;
 
 use hayro::kurbo::{Affine, Size, Vec2};
 
-use super::{BAND_ROWS, Canvas};
+use super::canvas::{BAND_ROWS, Canvas};
 use crate::document::bitmap::Bitmap;
 use crate::document::fonts::{ADVANCE, ASCENT, LINE, Lettering};
-use crate::document::layout::{Plan, View, pixel_mm};
-use crate::document::press::{Press, Rows};
+use crate::document::layout::pixel_mm;
+use crate::document::plane::{Plane, Rows};
+use crate::document::press::Press;
+use crate::document::strip::{Fitted, View};
 use crate::options::Orientation;
 use crate::{Error, Warning, text};
 
@@ -47,14 +49,15 @@ pub(in crate::document) fn draw(
     let whole = |rows: usize, width: usize| {
         let scale = Vec2::new(1.0 / dot.width, 1.0 / dot.height);
         let left = (head.dots.saturating_sub(width) / 2) as f64;
-        Plan {
+        Fitted {
             views: vec![View {
                 scale,
                 left,
                 rows: 0..rows,
-                dots: 0..head.dots,
+                width: head.dots,
+                kept: 0..head.dots,
             }],
-            ..Plan::default()
+            ..Fitted::default()
         }
     };
     for page in pages {
@@ -66,13 +69,14 @@ pub(in crate::document) fn draw(
                     greys.extend(setter.line(&line, 0, width)?);
                 }
                 let strip = Bitmap {
-                    width,
-                    greys,
+                    plane: Plane { width, greys },
                     pixel,
                     is_lossy: false,
                 }
-                .turned(options.orientation);
-                strip.print(&whole(width, strip.width), press)?;
+                .oriented(options.orientation);
+                press.print_fitted(&whole(width, strip.plane.width), |view, out| {
+                    strip.resample(view, out)
+                })?;
             }
             continue;
         }
@@ -88,7 +92,7 @@ pub(in crate::document) fn draw(
             lines.reverse();
         }
         let margin = head.dots.saturating_sub(columns * setter.width) / 2;
-        press.print(
+        press.print_fitted(
             &whole(lines.len() * setter.height, head.dots),
             |_, out: &mut Rows| {
                 lines.iter().try_for_each(|line| {

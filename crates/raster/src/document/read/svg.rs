@@ -1,6 +1,6 @@
 //! SVG. Nothing outside the document is ever read.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use hayro::kurbo::{Affine, Rect, Size};
 use resvg::tiny_skia::{Color, Pixmap, Transform};
@@ -8,73 +8,109 @@ use resvg::usvg::{
     self, FontFamily, FontKey, Group, ImageHrefResolver, ImageKind, Node, Paint, Tree,
 };
 
-use super::{BAND_ROWS, give_rows};
+use super::canvas::{band_rows, give_rows};
+use super::source::{Job, Reader, SourcePage, Visit};
 use crate::document::fonts::{BUNDLED_FAMILY, Face, SANS, SERIF};
 use crate::document::layout::pixel_mm;
-use crate::document::press::Press;
+use crate::document::lock::lock;
+use crate::document::plane::Rows;
 use crate::document::samples::ink_of;
-use crate::document::survey::{FAINTEST, Kind, MM_PER_INCH, Surveyor, turn};
+use crate::document::strip::View;
+use crate::document::survey::{FAINTEST, Kind, MM_PER_INCH, Survey, Surveyor, turn};
 use crate::{Error, Limits, Warning};
 
-pub(in crate::document) fn draw(source: &str, press: &mut Press) -> Result<(), Error> {
-    let tree = parse(source, press)?;
+pub(super) struct Svg<'a> {
+    tree: Tree,
+    kind: Kind,
+    size: Size,
+    /// From the drawing's pixels to the page's millimetres.
+    to_page: Affine,
+    limits: &'a Limits,
+    warnings: Vec<Warning>,
+}
+
+pub(super) fn open<'a>(source: &str, job: Job<'a>) -> Result<Svg<'a>, Error> {
+    let mut warnings = Vec::new();
+    let tree = parse(source, &mut warnings)?;
     let pixels = Size::new(tree.size().width().into(), tree.size().height().into());
     // A drawing that is as many pixels wide as the head has dots was made for those dots.
-    let is_image = (pixels.width - press.head.width_mm() / pixel_mm(press.head)).abs() < 0.01;
+    let is_image = (pixels.width - job.head.width_mm() / pixel_mm(job.head)).abs() < 0.01;
     let (kind, unit) = if is_image {
-        (Kind::Image, pixel_mm(press.head))
+        (Kind::Image, pixel_mm(job.head))
     } else {
         (Kind::Sheet, MM_PER_INCH / 96.0)
     };
-    let (size, turning) = turn(pixels * unit, press.options.orientation);
-    let to_page = turning * Affine::scale(unit);
-    let mut surveyor = Surveyor::new(kind, size);
-    survey(
-        tree.root(),
-        to_page,
-        size.to_rect(),
-        &mut surveyor,
-        press.limits,
-    )?;
-    let survey = press.wants(0).then(|| surveyor.finish());
-    let dots = press.head.dots;
-    for plan in press.plan(survey.as_slice(), 1) {
-        press.print(&plan, |view, out| {
-            view.bands(BAND_ROWS).try_for_each(|rows| {
-                let Some(mut band) = Pixmap::new(dots as u32, rows.len() as u32) else {
-                    return Ok(());
-                };
-                band.fill(Color::WHITE);
-                let [a, b, c, d, e, f] = (view.transform(rows.start) * to_page)
-                    .as_coeffs()
-                    .map(|value| value as f32);
-                resvg::render(
-                    &tree,
-                    Transform::from_row(a, b, c, d, e, f),
-                    &mut band.as_mut(),
-                );
-                // The renderer also draws what lies outside the drawing's own frame.
-                let frame = view
-                    .transform(rows.start)
-                    .transform_rect_bbox(size.to_rect())
-                    .round();
-                let (mut y, mut kept) = (0.0, vec![0; dots]);
-                let inside = dots.min(frame.x0 as usize)..dots.min(frame.x1 as usize);
-                give_rows(band.data(), dots, &mut |row| {
-                    kept[inside.clone()].copy_from_slice(&row[inside.clone()]);
-                    if y >= frame.y1 {
-                        kept.fill(0);
-                    }
-                    y += 1.0;
-                    out(&kept)
-                })
-            })
-        })?;
-    }
-    Ok(())
+    let (size, turning) = turn(pixels * unit, job.options.orientation);
+    Ok(Svg {
+        tree,
+        kind,
+        size,
+        to_page: turning * Affine::scale(unit),
+        limits: job.limits,
+        warnings,
+    })
 }
 
-fn parse(source: &str, press: &mut Press) -> Result<Tree, Error> {
+impl Reader for Svg<'_> {
+    fn page_count(&self) -> usize {
+        1
+    }
+
+    fn visit(&mut self, pages: &[usize], visit: &mut Visit) -> Result<(), Error> {
+        pages.iter().try_for_each(|_| visit(self))
+    }
+
+    fn warnings(&mut self) -> Vec<Warning> {
+        std::mem::take(&mut self.warnings)
+    }
+}
+
+impl SourcePage for Svg<'_> {
+    fn survey(&mut self) -> Result<Survey, Error> {
+        let mut surveyor = Surveyor::new(self.kind, self.size);
+        survey(
+            self.tree.root(),
+            self.to_page,
+            self.size.to_rect(),
+            &mut surveyor,
+            self.limits,
+        )?;
+        Ok(surveyor.finish())
+    }
+
+    fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
+        for rows in view.bands(band_rows(view)) {
+            let Some(mut band) = Pixmap::new(view.width as u32, rows.len() as u32) else {
+                continue;
+            };
+            band.fill(Color::WHITE);
+            let to_band = view.transform(rows.start);
+            let [a, b, c, d, e, f] = (to_band * self.to_page)
+                .as_coeffs()
+                .map(|value| value as f32);
+            resvg::render(
+                &self.tree,
+                Transform::from_row(a, b, c, d, e, f),
+                &mut band.as_mut(),
+            );
+            // The renderer also draws what lies outside the drawing's own frame.
+            let frame = to_band.transform_rect_bbox(self.size.to_rect()).round();
+            let (mut y, mut kept) = (0.0, vec![0; view.width]);
+            let inside = view.width.min(frame.x0 as usize)..view.width.min(frame.x1 as usize);
+            give_rows(band.data(), view.width, &mut |row| {
+                kept[inside.clone()].copy_from_slice(&row[inside.clone()]);
+                if y >= frame.y1 {
+                    kept.fill(0);
+                }
+                y += 1.0;
+                out(&kept)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn parse(source: &str, warnings: &mut Vec<Warning>) -> Result<Tree, Error> {
     let needs = Needs::default();
     let embedded = ImageHrefResolver::default_data_resolver();
     let image_href = ImageHrefResolver {
@@ -107,9 +143,7 @@ fn parse(source: &str, press: &mut Press) -> Result<Tree, Error> {
             font: &needs,
         },
     );
-    lock(&needs.warnings)
-        .drain(..)
-        .for_each(|warning| press.warn(warning));
+    warnings.append(&mut lock(&needs.warnings));
     tree.map_err(|error| match error {
         usvg::Error::ParsingFailed(
             usvg::roxmltree::Error::UnclosedRootNode
@@ -198,10 +232,6 @@ fn survey(
         }
     }
     Ok(())
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// What the parser has asked for: the fonts that it got, and what it did not get.

@@ -14,11 +14,11 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError, TiffResult};
 
+use super::source::{Job, Reader, Visit};
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
-use crate::document::press::Press;
+use crate::document::plane::Plane;
 use crate::document::samples::{Colours, Samples, ink_of};
-use crate::document::survey::Kind;
 use crate::{Error, Limits};
 
 const PHOTOMETRIC: u16 = 262;
@@ -33,34 +33,41 @@ const UNUSUAL: Error = Error::Unsupported {
 
 type File<'a> = Decoder<Cursor<&'a [u8]>>;
 
-pub(in crate::document) fn draw(mut bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
-    let pages = prepare(&mut bytes).map_err(failed)?;
-    let mut file = open(&bytes, press.limits).map_err(failed)?;
-    let wanted: Vec<usize> = (0..pages.len())
-        .filter(|&at| pages[at])
-        .enumerate()
-        .filter(|page| press.wants(page.0))
-        .map(|page| page.1)
-        .collect();
-    let (mut surveys, mut last) = (Vec::new(), None);
-    for &index in &wanted {
-        drop(last.take());
-        surveys.push(
-            last.insert(page(&mut file, index, press)?)
-                .survey(Kind::Image),
-        );
+pub(super) struct Tiff<'a> {
+    file: File<'a>,
+    job: Job<'a>,
+    /// The directory of each page. Thumbnails are left out.
+    directories: Vec<usize>,
+    /// The page that was decoded last, which is all that a file of one page needs.
+    decoded: Option<(usize, Bitmap)>,
+}
+
+pub(super) fn open<'a>(bytes: &'a mut [u8], job: Job<'a>) -> Result<Tiff<'a>, Error> {
+    let is_page = prepare(bytes).map_err(failed)?;
+    Ok(Tiff {
+        file: decoder(bytes, job.limits).map_err(failed)?,
+        job,
+        directories: (0..is_page.len()).filter(|&at| is_page[at]).collect(),
+        decoded: None,
+    })
+}
+
+impl Reader for Tiff<'_> {
+    fn page_count(&self) -> usize {
+        self.directories.len()
     }
-    // The only page need not be decoded again.
-    let mut only = last.filter(|_| wanted.len() == 1);
-    for (&index, plan) in wanted
-        .iter()
-        .zip(press.plan(&surveys, pages.iter().filter(|&&is_page| is_page).count()))
-    {
-        only.take()
-            .map_or_else(|| page(&mut file, index, press), Ok)?
-            .print(&plan, press)?;
+
+    fn visit(&mut self, pages: &[usize], visit: &mut Visit) -> Result<(), Error> {
+        for &index in pages {
+            let mut bitmap = match self.decoded.take().filter(|(known, _)| *known == index) {
+                Some((_, bitmap)) => bitmap,
+                None => page(&mut self.file, self.directories[index], self.job)?,
+            };
+            visit(&mut bitmap)?;
+            self.decoded = Some((index, bitmap));
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 fn failed(error: TiffError) -> Error {
@@ -72,7 +79,7 @@ fn failed(error: TiffError) -> Error {
 }
 
 /// Opens a file whose tags [`prepare`] has read within the decoder's own limits.
-fn open<'a>(bytes: &'a [u8], limits: &Limits) -> TiffResult<File<'a>> {
+fn decoder<'a>(bytes: &'a [u8], limits: &Limits) -> TiffResult<File<'a>> {
     let mut own = tiff::decoder::Limits::default();
     own.decoding_buffer_size = limits.picture_bytes().try_into().unwrap_or(usize::MAX);
     own.intermediate_buffer_size = own.decoding_buffer_size;
@@ -152,10 +159,10 @@ fn prepare(bytes: &mut [u8]) -> TiffResult<Vec<bool>> {
     Ok(pages)
 }
 
-fn page(file: &mut File, index: usize, press: &Press) -> Result<Bitmap, Error> {
+fn page(file: &mut File, index: usize, job: Job) -> Result<Bitmap, Error> {
     file.seek_to_image(index).map_err(failed)?;
     let (width, height) = file.dimensions().map_err(failed)?;
-    let (width, height) = press.limits.check_pixels("TIFF", width, height)?;
+    let (width, height) = job.limits.check_pixels("TIFF", width, height)?;
     let compression = number(file, Tag::Compression).unwrap_or(1);
     let mut greys = vec![0; width * height];
     match compression {
@@ -175,18 +182,17 @@ fn page(file: &mut File, index: usize, press: &Press) -> Result<Bitmap, Error> {
     } else {
         1.0
     };
-    let pixel = Size::new(1.0, shape) * pixel_mm(press.head);
+    let pixel = Size::new(1.0, shape) * pixel_mm(job.head);
     let orientation =
         number(file, Tag::Orientation).and_then(|tag| Exif::from_exif(tag.try_into().ok()?));
     let bitmap = Bitmap {
-        width,
-        greys,
+        plane: Plane { width, greys },
         pixel,
         is_lossy: compression == 7,
     };
     Ok(bitmap
         .upright(orientation.unwrap_or(Exif::NoTransforms))
-        .turned(press.options.orientation))
+        .oriented(job.options.orientation))
 }
 
 fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> {

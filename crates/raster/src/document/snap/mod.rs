@@ -20,7 +20,7 @@ const PROBE_LINES: usize = 12;
 /// White of this many dots ends a code. It is wider than any space of a code that needs snapping.
 const QUIET_DOTS: usize = 14;
 /// Takes a row of greys, and the part of it that carries compression noise.
-type Out<'a> = dyn FnMut(&[u8], Range<usize>) -> Result<(), Error> + 'a;
+pub(super) type NoisyRows<'a> = dyn FnMut(&[u8], Range<usize>) -> Result<(), Error> + 'a;
 
 /// Holds a window of a page's rows back, and snaps the codes in it.
 pub(super) struct Snapper {
@@ -42,12 +42,17 @@ impl Snapper {
     }
 
     /// Adds blank rows.
-    pub fn feed(&mut self, rows: usize) {
+    fn feed(&mut self, rows: usize) {
         self.lossy.resize(self.lossy.len() + rows, 0..0);
         self.greys.resize(self.lossy.len() * self.head.dots, 0);
     }
 
-    pub fn push(&mut self, row: &[u8], lossy: Range<usize>, out: &mut Out) -> Result<(), Error> {
+    pub fn push(
+        &mut self,
+        row: &[u8],
+        lossy: Range<usize>,
+        out: &mut NoisyRows,
+    ) -> Result<(), Error> {
         if self.lossy.is_empty() {
             self.feed(MARGIN_ROWS);
         }
@@ -61,12 +66,12 @@ impl Snapper {
     }
 
     /// Ends a page.
-    pub fn finish(&mut self, out: &mut Out) -> Result<(), Error> {
+    pub fn finish(&mut self, out: &mut NoisyRows) -> Result<(), Error> {
         self.feed(MARGIN_ROWS);
         self.give(self.lossy.len(), out)
     }
 
-    fn give(&mut self, count: usize, out: &mut Out) -> Result<(), Error> {
+    fn give(&mut self, count: usize, out: &mut NoisyRows) -> Result<(), Error> {
         let (
             Head {
                 dots,

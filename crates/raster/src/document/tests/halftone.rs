@@ -46,7 +46,7 @@ fn one_page_has_hard_text_solid_pale_lines_and_screened_tone() {
         .text(8.0, 48.0, 8.0, "White on black")
         .pdf();
     let pages = ["diffused", "ordered", "threshold"]
-        .map(|dither| super::page(&page, &[("dither", dither)]));
+        .map(|dither| super::page(&page, &[("dither", dither), ("layout", "page")]));
     golden::check(
         "mixed",
         &Print {

@@ -1,4 +1,4 @@
-//! The rules from page to roll.
+//! The rules for a page that is only cropped and scaled.
 
 use super::files::{A4, ROLL, Sheet, packed, pdf, picture, picture_of, png, pwg, sheet, svg};
 use super::*;
@@ -63,7 +63,9 @@ fn wide_ink_is_shrunk_and_pages_of_one_size_share_the_scale_and_the_margin() {
         note(sheet(A4), 25.0, 30.0),
         note(sheet((148.0, 210.0)), 25.0, 30.0),
     ];
-    golden::check("shared-scale", &print(&pdf(&pages), &[]));
+    let (print, small_text) = shrunk(&pdf(&pages), &[]);
+    golden::check("shared-scale", &print);
+    assert_eq!(small_text, Some((2, 4.3)));
 }
 
 #[test]
@@ -82,12 +84,13 @@ fn a_header_and_a_footer_do_not_shrink_the_body() {
 
 #[test]
 fn only_small_text_on_narrow_ink_is_enlarged() {
-    let shrunk = note(sheet(ROLL).with("0.34 0 0 0.34 4 100 cm"), 20.0, 20.0).pdf();
-    golden::check("rescued", &print(&shrunk, &[]));
-    assert_eq!(span(&page(&shrunk, &[])).len(), 320);
+    let tiny = note(sheet(ROLL).with("0.34 0 0 0.34 4 100 cm"), 20.0, 20.0).pdf();
+    golden::check("rescued", &print(&tiny, &[]));
+    assert_eq!(span(&page(&tiny, &[])).len(), 320);
+    let (unchanged, small_text) = shrunk(&tiny, &[("print-scaling", "auto-fit")]);
     assert_eq!(
-        span(&page(&shrunk, &[("print-scaling", "auto-fit")])).len(),
-        109
+        (span(&unchanged.pages[0]).len(), small_text),
+        (109, Some((1, 3.0)))
     );
     let small_print = note(sheet(ROLL), 10.0, 20.0)
         .text(10.0, 32.0, 4.0, "E&OE")

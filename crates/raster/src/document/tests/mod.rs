@@ -61,6 +61,16 @@ fn print(bytes: &[u8], options: &[(&str, &str)]) -> Print {
     print_on(&HEAD, bytes, options)
 }
 
+/// A print with `layout=page`, and the page and the size of which it warns that the text is too small.
+fn shrunk(bytes: &[u8], options: &[(&str, &str)]) -> (Print, Option<(usize, f64)>) {
+    let mut print = print(bytes, &[&[("layout", "page")], options].concat());
+    let Some(&Warning::SmallText { page, points, .. }) = print.warnings.first() else {
+        return (print, None);
+    };
+    print.warnings.remove(0);
+    (print, Some((page, points)))
+}
+
 /// The dots of a document of one page that prints without a warning.
 #[track_caller]
 fn page(bytes: &[u8], options: &[(&str, &str)]) -> Dots {

@@ -11,7 +11,7 @@ const HEADER: &[u8] = b"%PDF-";
 /// A new PDF starts where a header follows an end-of-file marker. An incremental update and the
 /// second part of a linearised file follow that marker too, but have no header. An embedded PDF has
 /// both, but lies inside a stream.
-pub(super) fn split(mut bytes: Vec<u8>) -> Vec<Vec<u8>> {
+pub(in crate::document::read) fn split(mut bytes: Vec<u8>) -> Vec<Vec<u8>> {
     let mut starts = Vec::new();
     let mut open_streams = 0;
     let mut scanned = 0;

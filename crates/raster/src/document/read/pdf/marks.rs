@@ -3,20 +3,18 @@
 use std::collections::HashMap;
 
 use hayro::hayro_interpret::font::{Glyph, GlyphRun, OutlineGlyph};
-use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
-    BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageData, ImageDrawProps,
-    InterpreterCache, InterpreterSettings, LumaData, Paint, SoftMask, StrokeProps, interpret_page,
+    BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageData, ImageDrawProps, LumaData,
+    Paint, SoftMask, StrokeProps,
 };
 use hayro::hayro_syntax::Filter;
-use hayro::hayro_syntax::page::Page;
-use hayro::kurbo::{self, Affine, BezPath, Rect, Shape};
+use hayro::kurbo::{self, Affine, BezPath, Rect, Shape, Size};
 
-use super::{fields, placement};
-use crate::document::press::Press;
+use super::glyphs::{character, upright};
+use crate::document::geometry::{Turn, weighted_median};
 use crate::document::samples::{Colours, Samples, ink_of};
 use crate::document::survey::{
-    FAINTEST, FAINTEST_LOSSY, Kind, MM_PER_PT, Survey, Surveyor, inked, is_grainy,
+    FAINTEST, FAINTEST_LOSSY, Kind, MM_PER_PT, Survey, Surveyor, UsualText, inked, is_grainy,
 };
 use crate::{Error, Limits, Warning, text};
 
@@ -24,74 +22,81 @@ use crate::{Error, Limits, Warning, text};
 const EM: f64 = 1000.0;
 /// A picture over this share of the page's width may be a scan, whose margins are blank paper.
 const SCAN_WIDTH: f64 = 0.5;
+/// A scan has smaller pixels than this.
+const COARSEST_SCAN_MM: f64 = 0.5;
 
-pub(super) fn survey<'a>(
-    page: &'a Page<'a>,
-    filter: Option<super::CupsFilter>,
-    cache: &InterpreterCache<'a>,
-    settings: &InterpreterSettings,
-    press: &mut Press,
-) -> Result<Survey, Error> {
-    let (size, to_page) = placement(page, filter, press.options.orientation);
-    let mut marks = Marks {
-        surveyor: Surveyor::new(Kind::Sheet, size),
-        page: size.to_rect(),
-        clips: Vec::new(),
-        glyphs: HashMap::new(),
-        text_sizes: Vec::new(),
-        limits: press.limits,
-        missing: None,
-        refusal: None,
-    };
-    interpret_page(
-        page,
-        &mut Context::new(
-            to_page,
-            size.to_rect(),
-            cache,
-            page.xref(),
-            settings.clone(),
-        ),
-        &mut marks,
-    );
-    let (values, missing) = fields::values(page);
-    values.iter().for_each(|value| {
-        marks
-            .surveyor
-            .mark(to_page.transform_rect_bbox(value.bounding_box()))
-    });
-    if let Some(warning) = marks
-        .missing
-        .or(missing.map(|c| Warning::MissingGlyph(Some(c))))
-    {
-        press.warn(warning);
-    }
-    // The size of the middle character, so that neither a heading nor small print decides.
-    marks.text_sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut before_middle = marks.text_sizes.iter().map(|run| run.1).sum::<usize>() / 2;
-    let middle = marks.text_sizes.iter().find(|run| {
-        before_middle
-            .checked_sub(run.1)
-            .map(|left| before_middle = left)
-            .is_none()
-    });
-    marks.surveyor.text_pt = middle.map(|run| run.0);
-    marks
-        .refusal
-        .map_or_else(|| Ok(marks.surveyor.finish()), Err)
-}
-
-struct Marks<'l> {
-    surveyor: Surveyor,
+pub(super) struct Marks<'l> {
+    pub surveyor: Surveyor,
+    /// The first character without a glyph.
+    pub missing: Option<Warning>,
     page: Rect,
     clips: Vec<Rect>,
     /// The bounds of each glyph that has ink.
     glyphs: HashMap<u128, Option<Rect>>,
-    /// The size in points and the length of each run of text.
-    text_sizes: Vec<(f64, usize)>,
+    runs: Vec<TextRun>,
+    /// The area of the largest picture on the page, and the size of its pixels.
+    picture_area: f64,
+    picture_pixel_mm: f64,
     limits: &'l Limits,
-    missing: Option<Warning>,
     refusal: Option<Error>,
+}
+
+struct TextRun {
+    points: f64,
+    turn: Turn,
+    characters: usize,
+}
+
+impl<'l> Marks<'l> {
+    pub fn new(size: Size, limits: &'l Limits) -> Self {
+        Self {
+            surveyor: Surveyor::new(Kind::Sheet, size),
+            missing: None,
+            page: size.to_rect(),
+            clips: Vec::new(),
+            glyphs: HashMap::new(),
+            runs: Vec::new(),
+            picture_area: 0.0,
+            picture_pixel_mm: 0.0,
+            limits,
+            refusal: None,
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Survey, Error> {
+        if let Some(refusal) = self.refusal {
+            return Err(refusal);
+        }
+        // The size of the middle character, so that neither a heading nor small print decides.
+        let points = weighted_median(
+            self.runs
+                .iter()
+                .map(|run| (run.points, run.characters as f64)),
+        );
+        let characters = |turn: &Turn| {
+            self.runs
+                .iter()
+                .filter(|run| run.turn == *turn)
+                .map(|run| run.characters)
+                .sum::<usize>()
+        };
+        let turn = Turn::ALL
+            .into_iter()
+            .rev()
+            .max_by_key(characters)
+            .unwrap_or(Turn::None);
+        self.surveyor.text = points.map(|points| UsualText { points, turn });
+        let mut survey = self.surveyor.finish();
+        let inked_area = survey.ink().map_or(f64::MAX, |ink| ink.area());
+        survey.has_large_picture = self.picture_area > 0.4 * inked_area;
+        if self.runs.is_empty()
+            && self.picture_area > 0.9 * inked_area
+            && self.picture_pixel_mm < COARSEST_SCAN_MM
+        {
+            survey.pixel_mm = Some(self.picture_pixel_mm);
+        }
+        Ok(survey)
+    }
 }
 
 fn shows(paint: &Paint) -> bool {
@@ -147,10 +152,7 @@ impl Marks<'_> {
                 let outline = glyph.outline();
                 let is_undefined = glyph.glyph_id().to_u32() == 0;
                 if (is_undefined || outline.is_empty()) && self.missing.is_none() {
-                    let c = glyph.as_unicode().and_then(|text| match text {
-                        BfString::Char(c) => Some(c),
-                        BfString::String(text) => text.chars().next(),
-                    });
+                    let c = character(glyph);
                     let needs_ink = c.map_or(is_undefined && glyph.char_code() > 32, |c| {
                         !c.is_whitespace() && text::cells(c) > 0
                     });
@@ -226,7 +228,11 @@ impl<'a> Device<'a> for Marks<'_> {
         }
         let size = placed.determinant().abs().sqrt() * EM / MM_PER_PT;
         if seen > 0 && size > 0.0 {
-            self.text_sizes.push((size, seen));
+            self.runs.push(TextRun {
+                points: size,
+                turn: upright(placed),
+                characters: seen,
+            });
         }
     }
 
@@ -244,6 +250,11 @@ impl<'a> Device<'a> for Marks<'_> {
             image.width().into(),
             image.height().into(),
         ));
+        let seen = area.intersect(self.clip()).area();
+        if seen > self.picture_area {
+            self.picture_area = seen;
+            self.picture_pixel_mm = props.transform.determinant().abs().sqrt();
+        }
         let is_lossy = matches!(&image, Image::Raster(picture)
             if picture.stream().filters().iter().any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode)));
         if area.width() < self.page.width() * SCAN_WIDTH {

@@ -3,113 +3,103 @@
 mod cups;
 mod fields;
 mod fonts;
+mod glyphs;
 mod joined;
 mod marks;
+mod page;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use hayro::hayro_interpret::{
-    InterpreterCache, InterpreterSettings, InterpreterWarning, TransformExt,
-};
-use hayro::hayro_syntax::object::{Array, Stream};
-use hayro::hayro_syntax::page::Page;
+use hayro::RenderCache;
+use hayro::hayro_interpret::{InterpreterCache, InterpreterSettings, InterpreterWarning};
 use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
-use hayro::kurbo::{Affine, Size};
-use hayro::vello_cpu::color::palette::css::BLACK;
-use hayro::vello_cpu::peniko::{BlendMode, Fill};
-use hayro::{RenderCache, RenderSettings};
 
-use super::{BAND_ROWS, Canvas};
-use crate::document::press::Press;
-use crate::document::survey::{MM_PER_PT, turn};
-use crate::options::Orientation;
+use super::canvas::Canvas;
+use super::source::{Job, Reader, Visit};
+use crate::document::lock::lock;
 use crate::{Error, Warning};
 use cups::CupsFilter;
+pub(super) use joined::split;
+use page::{PdfPage, Tools};
 
 /// The parser keeps the commands of every page that it has read. After so many bytes of them it is started afresh.
 const KEPT_BYTES: usize = 512 << 10;
 
-pub(in crate::document) fn draw(bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
-    joined::split(bytes)
-        .into_iter()
-        .try_for_each(|pdf| draw_one(pdf, press))
+pub(super) struct PdfFile<'a> {
+    bytes: Arc<Vec<u8>>,
+    pdf: Pdf,
+    tools: Tools<'a>,
 }
 
-fn draw_one(bytes: Vec<u8>, press: &mut Press) -> Result<(), Error> {
+pub(super) fn open(bytes: Vec<u8>, job: Job) -> Result<PdfFile, Error> {
     if !is_whole(&bytes) {
         return Err(Error::Truncated("PDF"));
     }
     let bytes = Arc::new(bytes);
-    let complaints = Arc::new(Mutex::new(Vec::new()));
-    let settings = settings(complaints.clone());
-    let (orientation, dots) = (press.options.orientation, press.head.dots);
-    let password = press.options.document_password.expose();
-    let mut pdf = open(&bytes, password)?;
-    let filter = CupsFilter::detect(&pdf);
-    let total = pdf.pages().len();
-    if total == 0 {
+    let pdf = parse(&bytes, job.options.document_password.expose())?;
+    if pdf.pages().is_empty() {
         return Err(Error::damaged("PDF", "it has no pages"));
     }
-    let wanted: Vec<usize> = (0..total).filter(|&index| press.wants(index)).collect();
+    let complaints = Arc::new(Mutex::new(Vec::new()));
+    let tools = Tools {
+        job,
+        filter: CupsFilter::detect(&pdf),
+        settings: settings(complaints.clone()),
+        canvas: Canvas::new(),
+        missing_glyph: None,
+        complaints,
+    };
+    Ok(PdfFile { bytes, pdf, tools })
+}
 
-    let mut surveys = Vec::new();
-    for_batches(&mut pdf, &bytes, password, &wanted, |pages| {
-        let cache = InterpreterCache::new();
-        for (index, page) in pages {
-            let has_commands = page.raw().get::<Stream>(b"Contents").is_some()
-                || page
-                    .raw()
-                    .get::<Array>(b"Contents")
-                    .is_some_and(|parts| parts.raw_iter().next().is_some());
-            if has_commands && page.page_stream().is_none() {
-                return Err(Error::damaged(
-                    "PDF",
-                    format!("page {} cannot be read", index + 1),
-                ));
+impl Reader for PdfFile<'_> {
+    fn page_count(&self) -> usize {
+        self.pdf.pages().len()
+    }
+
+    fn visit(&mut self, mut pages: &[usize], visit: &mut Visit) -> Result<(), Error> {
+        loop {
+            pages = &pages[self.visit_some(pages, visit)?..];
+            if pages.is_empty() {
+                return Ok(());
             }
-            surveys.push(marks::survey(page, filter, &cache, &settings, press)?);
+            self.pdf = parse(
+                &self.bytes,
+                self.tools.job.options.document_password.expose(),
+            )?;
         }
-        Ok(())
-    })?;
+    }
 
-    let mut plans = press.plan(&surveys, total).into_iter();
-    let mut canvas = Canvas::new();
-    for_batches(&mut pdf, &bytes, password, &wanted, |pages| {
-        let cache = RenderCache::new();
-        for ((_, page), plan) in pages.zip(&mut plans) {
-            let (to_page, values) = (
-                placement(page, filter, orientation).1,
-                fields::values(page).0,
-            );
-            press.print(&plan, |view, out| {
-                // The renderer spends time and memory on every cached glyph, also on those outside the band.
-                let manner = RenderSettings {
-                    glyph_caching: view.bands(BAND_ROWS).count() <= 1,
-                    ..Default::default()
-                };
-                view.bands(BAND_ROWS).try_for_each(|rows| {
-                    let transform = view.transform(rows.start) * to_page;
-                    let draw = |context: &mut _| {
-                        hayro::render_into(page, &cache, &settings, &manner, context, transform);
-                        context.reset_mask();
-                        context.set_blend_mode(BlendMode::default());
-                        context.set_fill_rule(Fill::NonZero);
-                        context.set_paint(BLACK);
-                        context.set_transform(transform);
-                        values.iter().for_each(|value| context.fill_path(value));
-                    };
-                    canvas.paint((dots, rows.len()), draw, out)
-                })
+    fn warnings(&mut self) -> Vec<Warning> {
+        let mut warnings = Vec::from_iter(self.tools.missing_glyph.take());
+        warnings.append(&mut lock(&self.tools.complaints));
+        warnings
+    }
+}
+
+impl PdfFile<'_> {
+    /// Visits pages until the parser holds too much, and returns how many that were.
+    fn visit_some(&mut self, pages: &[usize], visit: &mut Visit) -> Result<usize, Error> {
+        // Parsing takes longer the more pages there are, so a long document is parsed less often.
+        let budget = KEPT_BYTES.max(self.pdf.pages().len() << 10);
+        let (interpreter_cache, render_cache) = (InterpreterCache::new(), RenderCache::new());
+        let mut kept = 0;
+        for (count, &index) in pages.iter().enumerate() {
+            if kept >= budget {
+                return Ok(count);
+            }
+            let page = &self.pdf.pages()[index];
+            kept += page.page_stream().map_or(0, <[u8]>::len);
+            visit(&mut PdfPage {
+                page,
+                number: index + 1,
+                interpreter_cache: &interpreter_cache,
+                render_cache: &render_cache,
+                tools: &mut self.tools,
             })?;
         }
-        Ok(())
-    })?;
-    complaints
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .drain(..)
-        .for_each(|warning| press.warn(warning));
-    Ok(())
+        Ok(pages.len())
+    }
 }
 
 /// Whether a trailer follows the last object. The parser would make do with the pages that have arrived.
@@ -125,7 +115,7 @@ fn is_whole(bytes: &[u8]) -> bool {
         .is_some_and(is_end)
 }
 
-fn open(bytes: &Arc<Vec<u8>>, password: &str) -> Result<Pdf, Error> {
+fn parse(bytes: &Arc<Vec<u8>>, password: &str) -> Result<Pdf, Error> {
     // A PDF that only has an owner password opens with none, and would refuse any other.
     let opened = match Pdf::new(bytes.clone()) {
         Err(LoadPdfError::Decryption(DecryptionError::PasswordProtected)) => {
@@ -145,7 +135,7 @@ fn open(bytes: &Arc<Vec<u8>>, password: &str) -> Result<Pdf, Error> {
 
 fn settings(complaints: Arc<Mutex<Vec<Warning>>>) -> InterpreterSettings {
     let warn = move |warning| {
-        let mut complaints = complaints.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut complaints = lock(&complaints);
         if !complaints.contains(&warning) {
             complaints.push(warning);
         }
@@ -167,50 +157,4 @@ fn settings(complaints: Arc<Mutex<Vec<Warning>>>) -> InterpreterSettings {
         }),
         ..Default::default()
     }
-}
-
-/// Hands the `wanted` pages to `visit` in order, in batches that each fit [`KEPT_BYTES`].
-fn for_batches(
-    pdf: &mut Pdf,
-    bytes: &Arc<Vec<u8>>,
-    password: &str,
-    wanted: &[usize],
-    mut visit: impl for<'a> FnMut(&mut dyn Iterator<Item = (usize, &'a Page<'a>)>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    // Opening takes longer the more pages there are, so a long document is opened less often.
-    let budget = KEPT_BYTES.max(pdf.pages().len() << 10);
-    let mut wanted = wanted.iter().copied().peekable();
-    while wanted.peek().is_some() {
-        let mut kept = 0;
-        visit(&mut std::iter::from_fn(|| {
-            let index = wanted.next_if(|_| kept < budget)?;
-            let page = pdf.pages().get(index)?;
-            kept += page.page_stream().map_or(0, <[u8]>::len);
-            Some((index, page))
-        }))?;
-        if wanted.peek().is_some() {
-            *pdf = open(bytes, password)?;
-        }
-    }
-    Ok(())
-}
-
-/// A page's size in millimetres, and the transform from its own space to that, with every turn applied.
-fn placement(page: &Page, filter: Option<CupsFilter>, orientation: Orientation) -> (Size, Affine) {
-    let unit = MM_PER_PT
-        * page
-            .raw()
-            .get::<f64>(b"UserUnit")
-            .filter(|unit| (0.01..=75e3).contains(unit))
-            .unwrap_or(1.0);
-    let (width, height) = page.render_dimensions();
-    let as_it_is = (
-        Size::new(width.into(), height.into()),
-        page.initial_transform(true).to_kurbo(),
-    );
-    let (size, to_view) = filter
-        .and_then(|filter| filter.original(page))
-        .unwrap_or(as_it_is);
-    let (size, turning) = turn(size * unit, orientation);
-    (size, turning * Affine::scale(unit) * to_view)
 }

@@ -1,12 +1,13 @@
-//! From page to roll: the scale and the place of each page's ink.
+//! Crops each page to its ink and scales it as a whole.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
-use hayro::kurbo::{Affine, Rect, Vec2};
+use hayro::kurbo::{Rect, Vec2};
 
-use super::survey::{Kind, SMALL_TEXT_PT, Survey, bounds};
 use crate::Head;
+use crate::document::geometry::bounds;
+use crate::document::strip::{Fitted, View};
+use crate::document::survey::{Kind, SMALL_TEXT_PT, Survey};
 use crate::options::Scaling;
 
 /// Rolls are up to this much wider than their heads.
@@ -16,63 +17,17 @@ const ROUNDING_MM: f64 = 0.04;
 /// The size that a rescue brings small text to.
 const RESCUED_TEXT_PT: f64 = 9.0;
 /// A page is rescued, or parted from its header and footer, only if that makes it this much larger.
-const WORTHWHILE: f64 = 1.2;
+const LEAST_GAIN: f64 = 1.2;
 /// What is left of a long blank gap.
 const LONGEST_GAP_MM: f64 = 10.0;
 
-/// A part of a page, as rows of the head.
-pub(super) struct View {
-    /// Dots across and rows down to a millimetre of the page.
-    pub scale: Vec2,
-    /// The dot on which the page's left edge falls.
-    pub left: f64,
-    /// The rows to paint, counted from the page's top edge.
-    pub rows: Range<usize>,
-    /// The dots to keep.
-    pub dots: Range<usize>,
-}
-
-impl View {
-    /// From the page to the dots of a band that starts at row `top`.
-    pub fn transform(&self, top: usize) -> Affine {
-        Affine::new([
-            self.scale.x,
-            0.0,
-            0.0,
-            self.scale.y,
-            self.left,
-            -(top as f64),
-        ])
-    }
-
-    /// The view's rows, at most `height` at a time.
-    pub fn bands(&self, height: usize) -> impl Iterator<Item = Range<usize>> {
-        self.rows
-            .clone()
-            .step_by(height)
-            .map(move |top| top..self.rows.end.min(top + height))
-    }
-}
-
-/// How one page prints.
-#[derive(Default)]
-pub(super) struct Plan {
-    /// From top to bottom. None for a blank page.
-    pub views: Vec<View>,
-    /// The most blank rows to keep between two with ink.
-    pub longest_gap: Option<usize>,
-    /// Some ink falls beside the head.
-    pub is_cut: bool,
-    pub lossy: Vec<Rect>,
-}
-
 /// The side of an image's pixel. A draft's dots are stretched, and its pictures stay the size they were.
-pub(super) fn pixel_mm(head: &Head) -> f64 {
+pub(in crate::document) fn pixel_mm(head: &Head) -> f64 {
     head.dot_width_mm.min(head.dot_height_mm)
 }
 
-/// A plan for each page, in order.
-pub(super) fn plan(pages: &[Survey], head: &Head, scaling: Scaling) -> Vec<Plan> {
+/// How each page prints, in order.
+pub(in crate::document) fn fit(pages: &[Survey], head: &Head, scaling: Scaling) -> Vec<Fitted> {
     let size = |page: &Survey| {
         (
             page.size.width.round() as u64,
@@ -92,7 +47,7 @@ pub(super) fn plan(pages: &[Survey], head: &Head, scaling: Scaling) -> Vec<Plan>
         .map(|page| {
             fits[&size(page)]
                 .as_ref()
-                .and_then(|fit| fit.plan(page))
+                .and_then(|fit| fit.place(page))
                 .unwrap_or_default()
         })
         .collect()
@@ -105,7 +60,7 @@ struct Fit {
     /// The page is centred as its author made it, and not cropped to its ink.
     in_place: bool,
     /// The header and footer are laid out by themselves, so that their width does not shrink the body.
-    parted: bool,
+    splits_margins: bool,
     /// The ink of all these pages.
     ink: Rect,
 }
@@ -114,7 +69,10 @@ impl Fit {
     /// `None` if every page is blank.
     fn new(pages: &[&Survey], head: &Head, scaling: Scaling) -> Option<Self> {
         let room = head.width_mm();
-        let mut sizes: Vec<f64> = pages.iter().filter_map(|page| page.text_pt).collect();
+        let mut sizes: Vec<f64> = pages
+            .iter()
+            .filter_map(|page| page.text.map(|text| text.points))
+            .collect();
         sizes.sort_by(f64::total_cmp);
         let small_text = sizes
             .get(sizes.len() / 2)
@@ -130,7 +88,7 @@ impl Fit {
                 (Scaling::None, _) => 1.0,
                 _ if (widest - room).abs() <= ROUNDING_MM => 1.0,
                 (Scaling::Fit | Scaling::Fill, _) => full,
-                (Scaling::Auto, Some(size)) if full >= WORTHWHILE => {
+                (Scaling::Auto, Some(size)) if full >= LEAST_GAIN => {
                     full.min(RESCUED_TEXT_PT / size)
                 }
                 (Scaling::Auto | Scaling::AutoFit, _) => full.min(1.0),
@@ -138,29 +96,36 @@ impl Fit {
         };
         let (whole, body) = (scale_for(Survey::ink), scale_for(|page| page.body));
         let page = pages.first()?;
-        let is_as_made = match page.kind {
+        let has_roll_width = match page.kind {
             Kind::Sheet => (room - 0.5..=room + ROLL_MARGINS_MM).contains(&page.size.width),
             Kind::Image => page.size.width <= room + ROUNDING_MM,
         };
-        let parted = body >= whole * WORTHWHILE && (!is_as_made || small_text.is_some());
-        let scale = if parted { body } else { whole };
-        let ink = bounds(
-            pages
-                .iter()
-                .filter_map(|page| if parted { page.body } else { page.ink() }),
-        )?;
+        let splits_margins =
+            body >= whole * LEAST_GAIN && (!has_roll_width || small_text.is_some());
+        let scale = if splits_margins { body } else { whole };
+        let ink = bounds(pages.iter().filter_map(|page| {
+            if splits_margins {
+                page.body
+            } else {
+                page.ink()
+            }
+        }))?;
         Some(Self {
             head: *head,
             scale,
-            in_place: is_as_made && scale <= 1.0,
-            parted,
+            in_place: has_roll_width && scale <= 1.0,
+            splits_margins,
             ink,
         })
     }
 
-    fn plan(&self, page: &Survey) -> Option<Plan> {
+    fn place(&self, page: &Survey) -> Option<Fitted> {
         let room = self.head.width_mm();
-        let ink = if self.parted { page.body } else { page.ink() }?;
+        let ink = if self.splits_margins {
+            page.body
+        } else {
+            page.ink()
+        }?;
         let fits = |ink: Rect| ink.width() * self.scale <= room + ROUNDING_MM;
         // Pages keep their common margin where they can, so that a short last page does not jump to the middle.
         let span = if fits(self.ink) { self.ink } else { ink };
@@ -178,20 +143,20 @@ impl Fit {
             );
             let dot = |x: f64| x * view.scale.x + view.left;
             View {
-                dots: (dot(field.x0) - 1.0) as usize
-                    ..view.dots.end.min((dot(field.x1) + 2.0) as usize),
+                kept: (dot(field.x0) - 1.0) as usize
+                    ..view.kept.end.min((dot(field.x1) + 2.0) as usize),
                 ..view
             }
         };
         let fields = |fields: &[Rect]| {
             fields
                 .iter()
-                .filter(|_| self.parted)
+                .filter(|_| self.splits_margins)
                 .map(field)
                 .collect::<Vec<_>>()
         };
         let body = self.view(ink, self.scale, span, middle);
-        Some(Plan {
+        Some(Fitted {
             views: fields(&page.header)
                 .into_iter()
                 .chain([body])
@@ -199,6 +164,8 @@ impl Fit {
                 .collect(),
             longest_gap: (!self.in_place)
                 .then(|| (LONGEST_GAP_MM / self.head.dot_height_mm).round() as usize),
+            scale: self.scale,
+            is_made_for_roll: self.in_place,
             is_cut: !fits(ink),
             lossy: page.lossy.clone(),
         })
@@ -224,7 +191,8 @@ impl Fit {
             scale,
             left,
             rows,
-            dots: 0..self.head.dots,
+            width: self.head.dots,
+            kept: 0..self.head.dots,
         }
     }
 }

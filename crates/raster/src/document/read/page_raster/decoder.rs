@@ -1,6 +1,4 @@
-//! PWG raster (PWG 5102.4), the CUPS raster that it comes from, and Apple raster.
-//!
-//! The file is read twice, to survey it and to paint it, and one row of it is in memory at a time.
+//! Decodes the page headers and the rows of PWG, CUPS and Apple raster.
 
 use std::io::{self, SeekFrom};
 use std::ops::Range;
@@ -8,83 +6,77 @@ use std::ops::Range;
 use hayro::kurbo::Size;
 
 use crate::document::bitmap::Bitmap;
-use crate::document::input::{Input, Stream};
-use crate::document::press::Press;
-use crate::document::resample::Resampler;
+use crate::document::input::Stream;
+use crate::document::plane::Plane;
 use crate::document::samples::{Colours, Samples};
-use crate::document::survey::{Kind, MM_PER_INCH, Surveyor};
-use crate::options::Orientation;
+use crate::document::survey::MM_PER_INCH;
 use crate::{Error, Limits};
 
 /// Wider than any paper at any resolution in use. It bounds the memory of a row.
 const MAX_WIDTH: u32 = 1 << 17;
 const RESOLUTIONS: std::ops::RangeInclusive<u32> = 10..=9600;
 
-pub(in crate::document) fn draw(input: &Input, press: &mut Press) -> Result<(), Error> {
-    let (orientation, dots) = (press.options.orientation, press.head.dots);
-    let mut file = Reader::new(input.stream()?)?;
-    let (mut pages, mut surveys, mut total) = (Vec::new(), Vec::new(), 0);
-    while let Some(page) = file.next_page(press.limits)? {
-        if !press.wants(total) {
-            file.rows(&page, 0..usize::MAX, |_, _| Ok(()))?;
-        } else if orientation == Orientation::Portrait {
-            let size = Size::new(
-                page.width as f64 * page.pixel.width,
-                page.height as f64 * page.pixel.height,
-            );
-            let mut surveyor = Surveyor::new(Kind::Sheet, size);
-            file.rows(&page, 0..usize::MAX, |rows, greys| {
-                surveyor.pixels(rows, greys, page.pixel);
-                Ok(())
-            })?;
-            surveys.push(surveyor.finish());
-            pages.push(page);
-        } else {
-            surveys.push(file.bitmap(&page)?.turned(orientation).survey(Kind::Sheet));
-            pages.push(page);
-        }
-        total += 1;
-    }
-    if total == 0 || total < file.promised_pages {
-        return Err(Error::Truncated(file.name));
-    }
-    for (page, plan) in pages.iter().zip(press.plan(&surveys, total)) {
-        if orientation != Orientation::Portrait {
-            file.bitmap(page)?.turned(orientation).print(&plan, press)?;
-            continue;
-        }
-        press.print(&plan, |view, out| {
-            let mut resampler = Resampler::new(view, page.pixel, page.width, dots);
-            file.rows(page, resampler.wanted(), |rows, greys| {
-                resampler.push(rows, greys, out)
-            })?;
-            resampler.finish(out)
-        })?;
-    }
-    Ok(())
+/// Where the fields of a page's header are, in bytes from its start.
+mod pwg {
+    pub const HEADER_BYTES: usize = 1796;
+    pub const DPI_ACROSS: usize = 276;
+    pub const DPI_DOWN: usize = 280;
+    pub const WIDTH: usize = 372;
+    pub const HEIGHT: usize = 376;
+    pub const PIXEL_BITS: usize = 388;
+    pub const ROW_BYTES: usize = 392;
+    pub const COLOUR_ORDER: usize = 396;
+    pub const COLOUR_SPACE: usize = 400;
 }
 
-struct Page {
+/// The same for Apple raster. Its first two fields are one byte each.
+mod apple {
+    pub const HEADER_BYTES: usize = 32;
+    pub const PIXEL_BITS: usize = 0;
+    pub const COLOUR_SPACE: usize = 1;
+    pub const WIDTH: usize = 12;
+    pub const HEIGHT: usize = 16;
+    pub const DPI: usize = 20;
+}
+
+/// The code of a run that leaves the rest of its row blank. Lower codes repeat a pixel, and higher ones list pixels.
+const BLANK_TO_END: usize = 128;
+
+/// The colours that a header's colour space stands for.
+fn colours(is_apple: bool, space: u32) -> Option<Colours> {
+    // Apple counts sGray, sRGB, CIELab, AdobeRGB, device grey, device RGB and CMYK from 0.
+    // PWG has device grey, RGB, black and CMYK at 0, 1, 3 and 6, sGray, sRGB and AdobeRGB from 18, and
+    // one and four unnamed inks at 48 and 51.
+    match (is_apple, space) {
+        (true, 0 | 4) | (false, 0 | 18) => Some(Colours::Grey),
+        (true, 1 | 3 | 5) | (false, 1 | 19 | 20) => Some(Colours::Rgb),
+        (true, 6) | (false, 6 | 51) => Some(Colours::Cmyk),
+        (false, 3 | 48) => Some(Colours::Ink),
+        _ => None,
+    }
+}
+
+pub(super) struct Page {
     /// Where its rows start in the file.
     start: u64,
-    width: usize,
-    height: usize,
-    pixel: Size,
+    pub width: usize,
+    pub height: usize,
+    pub pixel: Size,
     samples: Samples,
 }
 
-struct Reader<'a> {
+pub(super) struct Decoder<'a> {
     stream: Box<dyn Stream + 'a>,
-    name: &'static str,
+    pub name: &'static str,
     is_apple: bool,
     big_endian: bool,
     is_compressed: bool,
     /// The count of pages in Apple's header, which is 0 if the writer did not know it.
-    promised_pages: usize,
+    pub promised_pages: usize,
 }
 
-impl<'a> Reader<'a> {
-    fn new(mut stream: Box<dyn Stream + 'a>) -> Result<Self, Error> {
+impl<'a> Decoder<'a> {
+    pub fn new(mut stream: Box<dyn Stream + 'a>) -> Result<Self, Error> {
         let mut word = || {
             let mut word = [0; 4];
             stream
@@ -114,11 +106,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the header that follows the last page's rows.
-    fn next_page(&mut self, limits: &Limits) -> Result<Option<Page>, Error> {
+    pub fn next_page(&mut self, limits: &Limits) -> Result<Option<Page>, Error> {
         if self.stream.fill_buf()?.is_empty() {
             return Ok(None);
         }
-        let mut header = vec![0; if self.is_apple { 32 } else { 1796 }];
+        let mut header = vec![
+            0;
+            if self.is_apple {
+                apple::HEADER_BYTES
+            } else {
+                pwg::HEADER_BYTES
+            }
+        ];
         self.stream
             .read_exact(&mut header)
             .map_err(|error| Error::reading(self.name, error))?;
@@ -133,32 +132,26 @@ impl<'a> Reader<'a> {
         };
         let (width, height, dpi, space, pixel_bits) = if self.is_apple {
             (
-                word(12),
-                word(16),
-                [word(20); 2],
-                header[1].into(),
-                header[0].into(),
+                word(apple::WIDTH),
+                word(apple::HEIGHT),
+                [word(apple::DPI); 2],
+                header[apple::COLOUR_SPACE].into(),
+                header[apple::PIXEL_BITS].into(),
             )
         } else {
             (
-                word(372),
-                word(376),
-                [word(276), word(280)],
-                word(400),
-                word(388) as usize,
+                word(pwg::WIDTH),
+                word(pwg::HEIGHT),
+                [word(pwg::DPI_ACROSS), word(pwg::DPI_DOWN)],
+                word(pwg::COLOUR_SPACE),
+                word(pwg::PIXEL_BITS) as usize,
             )
         };
         let damaged = |cause: String| Err(Error::damaged(self.name, cause));
-        let colours = match (self.is_apple, space) {
-            (true, 0 | 4) | (false, 0 | 18) => Colours::Grey,
-            (true, 1 | 3 | 5) | (false, 1 | 19 | 20) => Colours::Rgb,
-            (true, 6) | (false, 6 | 51) => Colours::Cmyk,
-            (false, 3 | 48) => Colours::Ink,
-            _ => {
-                return damaged(format!(
-                    "colour space {space} is not grey, black, RGB or CMYK"
-                ));
-            }
+        let Some(colours) = colours(self.is_apple, space) else {
+            return damaged(format!(
+                "colour space {space} is not grey, black, RGB or CMYK"
+            ));
         };
         let samples = Samples {
             colours,
@@ -180,13 +173,13 @@ impl<'a> Reader<'a> {
         if width > MAX_WIDTH {
             return damaged(format!("a page is {width} pixels wide"));
         }
-        if !self.is_apple && word(392) as usize != samples.row_bytes(size.0) {
+        if !self.is_apple && word(pwg::ROW_BYTES) as usize != samples.row_bytes(size.0) {
             return damaged(format!(
                 "rows of {} bytes do not hold {width} pixels",
-                word(392)
+                word(pwg::ROW_BYTES)
             ));
         }
-        if !self.is_apple && word(396) != 0 && samples.count > 1 {
+        if !self.is_apple && word(pwg::COLOUR_ORDER) != 0 && samples.count > 1 {
             return damaged("its colours are in bands or planes".into());
         }
         // "203 dpi" is how the 8 dots a millimetre of a thermal head are written.
@@ -208,7 +201,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives each run of equal rows that reaches into `wanted`, and reads no further.
-    fn rows(
+    pub fn rows(
         &mut self,
         page: &Page,
         wanted: Range<usize>,
@@ -233,15 +226,22 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn bitmap(&mut self, page: &Page) -> Result<Bitmap, Error> {
+    /// Reads past a page's rows.
+    pub fn skip(&mut self, page: &Page) -> Result<(), Error> {
+        self.rows(page, usize::MAX..usize::MAX, |_, _| Ok(()))
+    }
+
+    pub fn bitmap(&mut self, page: &Page) -> Result<Bitmap, Error> {
         let mut all = Vec::new();
         self.rows(page, 0..page.height, |rows, greys| {
             rows.for_each(|_| all.extend(greys));
             Ok(())
         })?;
         Ok(Bitmap {
-            width: page.width,
-            greys: all,
+            plane: Plane {
+                width: page.width,
+                greys: all,
+            },
             pixel: page.pixel,
             is_lossy: false,
         })
@@ -256,7 +256,7 @@ impl<'a> Reader<'a> {
         let count = self.byte()? + 1;
         while !row.is_empty() {
             let code = self.byte()?;
-            if code == 128 {
+            if code == BLANK_TO_END {
                 row.fill(if matches!(samples.colours, Colours::Grey | Colours::Rgb) {
                     0xff
                 } else {
@@ -264,7 +264,11 @@ impl<'a> Reader<'a> {
                 });
                 break;
             }
-            let pixels = if code < 128 { code + 1 } else { 257 - code };
+            let pixels = if code < BLANK_TO_END {
+                code + 1
+            } else {
+                257 - code
+            };
             let overrun = || {
                 io::Error::new(
                     io::ErrorKind::InvalidData,
@@ -272,7 +276,7 @@ impl<'a> Reader<'a> {
                 )
             };
             let run = row.split_off_mut(..pixels * unit).ok_or_else(overrun)?;
-            if code > 128 {
+            if code > BLANK_TO_END {
                 self.stream.read_exact(run)?;
                 continue;
             }

@@ -1,0 +1,176 @@
+//! Links marks that stand side by side like letters, and tells from them which way the text runs.
+
+use hayro::kurbo::Rect;
+
+use super::nearby::{Groups, Nearby};
+use crate::document::geometry::{Turn, long_side, overlap_y, short_side};
+use crate::document::page::MarkId;
+use crate::document::scan::Mark;
+
+/// The letters of one word are at most this many of their heights apart.
+const LETTER_GAP: f64 = 0.42;
+
+/// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the taller end.
+///
+/// Each area links to one neighbour on each side, so that a tall mark cannot tie two lines of text together.
+pub(super) fn link(
+    areas: &[Rect],
+    reach: f64,
+    text_height: f64,
+    may_link: impl Fn(Rect, Rect) -> bool,
+) -> Vec<Vec<usize>> {
+    let nearby = Nearby::new(areas.to_vec(), 2.0 * text_height);
+    let mut links = Vec::new();
+    for (index, &area) in areas.iter().enumerate() {
+        let ahead = Rect::new(
+            area.center().x,
+            area.y0,
+            area.x1 + 2.0 * reach * area.height(),
+            area.y1,
+        );
+        for other in nearby.touching(ahead) {
+            let next = areas[other];
+            let (low, tall) = (
+                area.height().min(next.height()),
+                area.height().max(next.height()),
+            );
+            let gap = next.x0 - area.x1;
+            let is_in_line = overlap_y(area, next) >= 0.55 * low && tall <= 2.0 * low;
+            if next.center().x > area.center().x
+                && gap <= reach * tall
+                && is_in_line
+                && may_link(area, next)
+            {
+                links.push((gap, index, other));
+            }
+        }
+    }
+    links.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut has_next, mut has_previous) = (vec![false; areas.len()], vec![false; areas.len()]);
+    let mut groups = Groups::new(areas.len());
+    for (_, left, right) in links {
+        if !has_next[left] && !has_previous[right] {
+            (has_next[left], has_previous[right]) = (true, true);
+            groups.join(left, right);
+        }
+    }
+    let mut chains = groups.gather(0..areas.len());
+    for chain in &mut chains {
+        chain.sort_by(|&a, &b| areas[a].x0.total_cmp(&areas[b].x0));
+    }
+    chains
+}
+
+/// Three or more letters in a row.
+pub(super) struct Chain {
+    /// Makes the row horizontal, though perhaps upside down.
+    pub turn: Turn,
+    /// From left to right after that turn.
+    pub marks: Vec<MarkId>,
+}
+
+/// The words of a page, whether they run across or down. No mark is in two of them.
+pub(super) fn words(marks: &[Mark], text_height: f64) -> Vec<Chain> {
+    let mut candidates = Vec::new();
+    for turn in [Turn::None, Turn::Clockwise] {
+        let is_letter = |&id: &MarkId| {
+            let size = turn.apply(marks[id].area).height() / text_height;
+            // Large letters have few strokes, which tells a headline from a row of pictures.
+            let is_simple = marks[id].crossings() <= 3.5
+                && (marks[id].density() < 0.85
+                    || short_side(marks[id].area) < 0.3 * long_side(marks[id].area));
+            size >= 0.3 && (size < 2.4 || (size < 14.0 && is_simple))
+        };
+        let ids: Vec<MarkId> = (0..marks.len()).filter(is_letter).collect();
+        let areas: Vec<Rect> = ids.iter().map(|&id| turn.apply(marks[id].area)).collect();
+        for chain in link(&areas, LETTER_GAP, text_height, |_, _| true) {
+            if chain.len() < 3 {
+                continue;
+            }
+            let gaps: f64 = chain
+                .windows(2)
+                .map(|pair| areas[pair[1]].x0 - areas[pair[0]].x1)
+                .sum();
+            let marks = chain.iter().map(|&index| ids[index]).collect();
+            candidates.push((gaps / (chain.len() - 1) as f64, Chain { turn, marks }));
+        }
+    }
+    // Letters of neighbouring lines may also make a row, but a looser one.
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut is_used = vec![false; marks.len()];
+    let mut chains = Vec::new();
+    for (_, chain) in candidates {
+        if chain.marks.iter().all(|&id| !is_used[id]) {
+            for &id in &chain.marks {
+                is_used[id] = true;
+            }
+            chains.push(chain);
+        }
+    }
+    chains
+}
+
+/// How much the shapes of some words look like upright Latin, Greek or Cyrillic letters.
+///
+/// Each figure is a share of the letters. It is positive for such text, and as negative when that is upside down.
+pub(super) struct Uprightness {
+    /// Neighbours stand on one baseline more often than their tops are level.
+    pub baselines: f64,
+    /// More letters have a stem on the left than on the right.
+    pub stems: f64,
+    pub letters: usize,
+}
+
+impl Uprightness {
+    /// Judges `chains` as they look after `turn`.
+    pub fn of(chains: &[&Chain], marks: &[Mark], turn: Turn) -> Self {
+        let (mut baselines, mut stems, mut letters) = (0.0, 0.0, 0);
+        for chain in chains {
+            letters += chain.marks.len();
+            for pair in chain.marks.windows(2) {
+                let (a, b) = (
+                    turn.apply(marks[pair[0]].area),
+                    turn.apply(marks[pair[1]].area),
+                );
+                let slack = (0.1 * a.height().max(b.height())).max(1.0);
+                baselines += f64::from((a.y1 - b.y1).abs() <= slack)
+                    - f64::from((a.y0 - b.y0).abs() <= slack);
+            }
+            for &id in &chain.marks {
+                stems += stem_side(&marks[id], turn);
+            }
+        }
+        let count = letters.max(1) as f64;
+        Self {
+            baselines: baselines / count,
+            stems: stems / count,
+            letters,
+        }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.baselines + self.stems
+    }
+}
+
+/// 1 if the mark has much more ink along its left side than its right, -1 for the reverse, and else 0.
+fn stem_side(mark: &Mark, turn: Turn) -> f64 {
+    let area = turn.apply(mark.area);
+    let side = 0.25 * area.width();
+    let ink_in = |part: Rect| {
+        let part = turn.inverse().apply(part);
+        mark.runs
+            .iter()
+            .map(|run| run.area().intersect(part).area())
+            .sum::<f64>()
+    };
+    let left = ink_in(Rect {
+        x1: area.x0 + side,
+        ..area
+    });
+    let right = ink_in(Rect {
+        x0: area.x1 - side,
+        ..area
+    });
+    f64::from(left > 1.3 * right) - f64::from(right > 1.3 * left)
+}

@@ -1,0 +1,249 @@
+//! From the pixels of a page to the [`Page`] that a person sees in them.
+//!
+//! Shading is taken out and the ink is sorted into marks. Rules, codes and pictures are set aside, and the page is
+//! parted where it holds a label or text that runs another way. In each part, marks make phrases, and phrases make
+//! columns, tables and paragraphs. Lengths are judged in heights of the page's usual capital, so that the size and the
+//! resolution of a page do not matter.
+
+mod blocks;
+mod captions;
+mod chains;
+mod codes;
+mod columns;
+mod items;
+mod marks;
+mod nearby;
+mod paragraphs;
+mod part;
+mod parts;
+mod phrases;
+mod pictures;
+mod rows;
+mod rules;
+mod shading;
+mod sideways;
+mod skew;
+mod table;
+mod words;
+
+use hayro::kurbo::Rect;
+
+use super::geometry::Turn;
+use super::page::{Block, Direction, Figure, FigureKind, Page, Part};
+use super::plane::Plane;
+use super::scan::{Mark, Scan};
+use super::survey::Glyph;
+use nearby::Nearby;
+use parts::{Region, Splitter};
+
+/// Smaller capitals, in pixels, are enlarged before they are measured.
+const LEAST_TEXT_PIXELS: f64 = 13.0;
+/// The most pixels that enlarging may give.
+const MOST_PIXELS: f64 = 24e6;
+/// A page of text has far fewer marks.
+const MOST_MARKS: usize = 300_000;
+
+/// A page in square pixels, with what its reader knows of it.
+pub(super) struct Source {
+    pub greys: Plane,
+    pub is_noisy: bool,
+    /// The page came as pixels, so it may be crooked or coarse.
+    pub is_scanned: bool,
+    /// The true size of a pixel, where the format tells it.
+    pub pixel_mm: Option<f64>,
+    /// In pixels.
+    pub glyphs: Vec<Glyph>,
+}
+
+pub(super) struct Analysis {
+    pub scan: Scan,
+    pub page: Page,
+    /// The scan has this many pixels for each of the source's along one side.
+    pub zoom: f64,
+}
+
+/// A page that is no document, such as a photograph, comes back as one picture.
+pub(super) fn analyse(mut source: Source) -> Analysis {
+    let mut zoom = 1.0;
+    let mut ink = Ink::find(&source);
+    if let Some(found) = ink.as_ref().filter(|_| source.is_scanned) {
+        let slope = skew::slope(&found.marks, found.text_height, source.greys.width as f64);
+        if found.text_height < LEAST_TEXT_PIXELS {
+            let most = (MOST_PIXELS / source.greys.area().area()).sqrt().floor();
+            zoom = (1.3 * LEAST_TEXT_PIXELS / found.text_height)
+                .round()
+                .min(most)
+                .clamp(1.0, 4.0);
+        }
+        if zoom > 1.0 {
+            source.greys = source
+                .greys
+                .resized(source.greys.area().scale_from_origin(zoom));
+            for glyph in &mut source.glyphs {
+                glyph.area = glyph.area.scale_from_origin(zoom);
+            }
+        }
+        if let Some(slope) = slope {
+            source.greys = source.greys.levelled(slope, found.paper);
+            source.glyphs.clear();
+        }
+        if zoom > 1.0 || slope.is_some() {
+            ink = Ink::find(&source);
+        }
+    }
+    source.pixel_mm = source.pixel_mm.map(|pixel| pixel / zoom);
+    let (scan, page) = match ink.and_then(|ink| ink.without_shading(&source)) {
+        Some(ink) => read(source, ink),
+        None => as_picture(source),
+    };
+    Analysis { scan, page, zoom }
+}
+
+/// What stands out from the paper.
+struct Ink {
+    paper: u8,
+    greys: Plane,
+    marks: Vec<Mark>,
+    text_height: f64,
+    /// Where shading was taken out.
+    shaded: Vec<Rect>,
+}
+
+impl Ink {
+    fn find(source: &Source) -> Option<Self> {
+        let paper = shading::paper(&source.greys, source.is_noisy)?;
+        Self::new(
+            shading::on_white(&source.greys, paper, source.is_noisy),
+            paper,
+            source.is_noisy,
+        )
+    }
+
+    fn new(greys: Plane, paper: u8, is_noisy: bool) -> Option<Self> {
+        let marks = marks::find(&greys, is_noisy).filter(|marks| marks.len() <= MOST_MARKS)?;
+        let text_height = marks::text_height(&marks)?;
+        Some(Self {
+            paper,
+            greys,
+            marks,
+            text_height,
+            shaded: Vec::new(),
+        })
+    }
+
+    fn without_shading(mut self, source: &Source) -> Option<Self> {
+        let shaded = shading::remove(
+            &source.greys,
+            &mut self.greys,
+            self.text_height,
+            source.is_noisy,
+        );
+        if shaded.is_empty() {
+            return Some(self);
+        }
+        Some(Self {
+            shaded,
+            ..Self::new(self.greys, self.paper, source.is_noisy)?
+        })
+    }
+}
+
+fn as_picture(source: Source) -> (Scan, Page) {
+    let picture = Figure {
+        area: source.greys.area(),
+        kind: FigureKind::Picture,
+        text_height: None,
+        module: None,
+    };
+    let part = Part {
+        turn: Turn::None,
+        text_height: 1.0,
+        letters: 0,
+        blocks: vec![Block::Figure(picture)],
+    };
+    let scan = Scan {
+        ink: source.greys.clone(),
+        original: source.greys,
+        marks: Vec::new(),
+        is_noisy: source.is_noisy,
+    };
+    (scan, Page { parts: vec![part] })
+}
+
+fn read(source: Source, ink: Ink) -> (Scan, Page) {
+    let Source {
+        greys,
+        is_noisy,
+        pixel_mm,
+        glyphs,
+        ..
+    } = source;
+    let Ink {
+        greys: mut ink,
+        mut marks,
+        text_height,
+        shaded,
+        ..
+    } = ink;
+    marks::drop_screens(&mut marks, &mut ink, text_height);
+    let mut rules = rules::take_solid(&mut marks, text_height);
+    rules.extend(rules::take_dashed(&mut marks, text_height));
+    let edges = rules::of_shading(&mut marks, &shaded, text_height);
+    let scan = Scan {
+        original: greys,
+        ink,
+        marks,
+        is_noisy,
+    };
+    let words = chains::words(&scan.marks, text_height);
+    let codes = codes::linear(&scan.marks, &rules, &shaded, text_height);
+    let pictures = pictures::find(&scan.marks, &words, codes, &mut rules, text_height);
+    let mut is_loose = vec![true; scan.marks.len()];
+    for &id in pictures.iter().flat_map(|picture| &picture.marks) {
+        is_loose[id] = false;
+    }
+    rules.extend(edges);
+    let whole = Region {
+        marks: (0..scan.marks.len()).filter(|&id| is_loose[id]).collect(),
+        rules: rules::join(rules, text_height),
+        pictures,
+        is_label: false,
+    };
+    let splitter = Splitter {
+        marks: &scan.marks,
+        words: &words,
+        glyphs: &glyphs,
+        text_height,
+        pixel_mm,
+    };
+    let scripts = scripts(&scan.marks, &glyphs, text_height);
+    let parts = splitter
+        .split(whole)
+        .iter()
+        .map(|region| part::read(&scan, &splitter, &scripts, region))
+        .collect();
+    (scan, Page { parts })
+}
+
+/// The direction of each mark's script. The list is empty if the reader knows of no letters.
+fn scripts(marks: &[Mark], glyphs: &[Glyph], text_height: f64) -> Vec<Option<Direction>> {
+    let letters: Vec<&Glyph> = glyphs
+        .iter()
+        .filter(|glyph| glyph.script.is_some())
+        .collect();
+    if letters.is_empty() {
+        return Vec::new();
+    }
+    let nearby = Nearby::new(
+        letters.iter().map(|glyph| glyph.area).collect(),
+        2.0 * text_height,
+    );
+    let script = |mark: &Mark| {
+        let middle = Rect::from_center_size(mark.area.center(), (1.0, 1.0));
+        nearby
+            .touching(middle)
+            .first()
+            .and_then(|&index| letters[index].script)
+    };
+    marks.iter().map(script).collect()
+}

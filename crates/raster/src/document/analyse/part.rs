@@ -1,0 +1,173 @@
+//! Turns one region of a page upright and reads it.
+
+use hayro::kurbo::Rect;
+
+use super::chains::{Chain, Uprightness};
+use super::items::{Item, Sheet, lines};
+use super::parts::{Region, Splitter};
+use super::pictures::{self, Picture};
+use super::rules::Rule;
+use super::{blocks, captions, phrases, sideways};
+use crate::document::geometry::{Turn, distance, weighted_median};
+use crate::document::page::{Block, Direction, Figure, FigureKind, Part};
+use crate::document::scan::Scan;
+
+pub(super) fn read(
+    scan: &Scan,
+    splitter: &Splitter,
+    scripts: &[Option<Direction>],
+    region: &Region,
+) -> Part {
+    let turn = splitter.turn(region);
+    let mut sheet = Sheet {
+        marks: &scan.marks,
+        areas: scan
+            .marks
+            .iter()
+            .map(|mark| turn.apply(mark.area))
+            .collect(),
+        scripts,
+        rules: region
+            .rules
+            .iter()
+            .map(|rule| Rule {
+                area: turn.apply(rule.area),
+                ..*rule
+            })
+            .collect(),
+        strokes: Vec::new(),
+        text_height: splitter.text_height,
+        direction: Direction::LeftToRight,
+    };
+    let runs_across =
+        |word: &&Chain| (word.turn == Turn::None) == matches!(turn, Turn::None | Turn::Half);
+    let words: Vec<&Chain> = splitter
+        .words_in(region)
+        .into_iter()
+        .filter(runs_across)
+        .collect();
+    let mut letters = words.iter().map(|word| word.marks.len()).sum();
+
+    let mut is_letter = vec![false; scan.marks.len()];
+    for word in splitter.words.iter().filter(runs_across) {
+        for &id in &word.marks {
+            is_letter[id] = true;
+        }
+    }
+    let mut marks = region.marks.clone();
+    let crosswise: Vec<&Chain> = splitter
+        .words_in(region)
+        .into_iter()
+        .filter(|word| !runs_across(word))
+        .collect();
+    let mut notes = sideways::take(&sheet, turn, &crosswise, &is_letter, &mut marks);
+    let mut text = phrases::rejoin_struck(&sheet, phrases::find(&sheet, &marks, scan.is_noisy));
+    let heights = text
+        .iter()
+        .filter(|phrase| phrase.marks.len() >= 3)
+        .map(|phrase| (phrase.core.length(), phrase.marks.len() as f64));
+    sheet.text_height = weighted_median(heights).unwrap_or(splitter.text_height);
+    let text_height = sheet.text_height;
+    if region.is_label {
+        let codes = region.pictures.iter().flat_map(|picture| &picture.codes);
+        let label = Figure {
+            area: turn.apply(splitter.area(region)),
+            kind: FigureKind::Label,
+            text_height: Some(text_height),
+            module: codes.filter_map(|code| code.module).reduce(f64::min),
+        };
+        return Part {
+            turn,
+            text_height,
+            letters,
+            blocks: vec![Block::Figure(label)],
+        };
+    }
+    phrases::take_strokes(&mut sheet, &text);
+    sheet.direction = direction(&sheet, &text, &words, turn);
+
+    let others: Vec<Rect> = region
+        .pictures
+        .iter()
+        .map(|picture| turn.apply(picture.area))
+        .collect();
+    letters = region.marks.iter().filter(|&&id| is_letter[id]).count();
+    let mut figures = Vec::new();
+    for picture in &region.pictures {
+        let upright = turned(picture, turn);
+        let mut figure = pictures::describe(
+            &upright,
+            picture.area,
+            scan,
+            &sheet.areas,
+            &is_letter,
+            text_height,
+        );
+        if figure.text_height.is_some() {
+            letters += picture.marks.iter().filter(|&&id| is_letter[id]).count();
+        }
+        if captions::is_chart(&figure, &upright.rules, text_height) {
+            captions::attach(&mut sheet, &mut figure, &mut text, &others);
+            let chart = figure.area;
+            for title in notes.extract_if(.., |note| distance(note.area, chart) < 2.0 * text_height)
+            {
+                figure.area = figure.area.union(title.area);
+            }
+        }
+        figures.push(figure);
+    }
+    figures.append(&mut notes);
+    let mut items: Vec<Item> = captions::settle(figures, &mut text)
+        .into_iter()
+        .map(Item::from)
+        .collect();
+    items.extend(text);
+    Part {
+        turn,
+        text_height,
+        letters,
+        blocks: blocks::find(&sheet, items),
+    }
+}
+
+fn turned(picture: &Picture, turn: Turn) -> Picture {
+    let mut picture = picture.clone();
+    picture.area = turn.apply(picture.area);
+    for rule in &mut picture.rules {
+        *rule = turn.apply(*rule);
+    }
+    for code in &mut picture.codes {
+        code.area = turn.apply(code.area);
+    }
+    picture
+}
+
+/// The direction in which most of the text is read.
+///
+/// Where the reader does not know, it is right to left if the letters do not look Latin and the lines are flush right.
+fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Direction {
+    let (mut left_to_right, mut right_to_left) = (0, 0);
+    for &id in text.iter().flat_map(|phrase| &phrase.marks) {
+        match sheet.scripts.get(id) {
+            Some(Some(Direction::LeftToRight)) => left_to_right += 1,
+            Some(Some(Direction::RightToLeft)) => right_to_left += 2,
+            _ => {}
+        }
+    }
+    if left_to_right + right_to_left == 0
+        && Uprightness::of(words, sheet.marks, turn).total() < 0.12
+    {
+        let mut lines = lines(text.to_vec());
+        lines.retain(|line| sheet.cells(line).len() == 1);
+        for pair in lines.windows(2) {
+            let is_level = |a: f64, b: f64| (a - b).abs() < 0.5 * sheet.text_height;
+            left_to_right += usize::from(is_level(pair[0].area.x0, pair[1].area.x0));
+            right_to_left += usize::from(is_level(pair[0].area.x1, pair[1].area.x1));
+        }
+    }
+    if right_to_left > left_to_right {
+        Direction::RightToLeft
+    } else {
+        Direction::LeftToRight
+    }
+}

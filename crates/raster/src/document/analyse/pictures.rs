@@ -1,0 +1,244 @@
+//! Gathers the marks that are not text into figures: photographs, logos, charts and codes.
+
+use hayro::kurbo::Rect;
+
+use super::chains::Chain;
+use super::codes;
+use super::nearby::Nearby;
+use super::rules::Rule;
+use crate::document::geometry::{distance, long_side, quantile, short_side};
+use crate::document::page::{Figure, FigureKind, Form, MarkId};
+use crate::document::scan::{Mark, Scan};
+
+/// A mark is no letter of the usual text if both its sides are longer than this many text heights.
+const LEAST_SIDE: f64 = 2.4;
+/// A figure with this many letters has text to be read, and one with many more is a form.
+const SOME_LETTERS: usize = 12;
+const FORM_LETTERS: usize = 200;
+
+/// A figure with the marks that it holds.
+#[derive(Clone)]
+pub(super) struct Picture {
+    pub area: Rect,
+    pub marks: Vec<MarkId>,
+    pub rules: Vec<Rect>,
+    /// The linear codes in it.
+    pub codes: Vec<Figure>,
+}
+
+impl Picture {
+    fn new(area: Rect) -> Self {
+        Self {
+            area,
+            marks: Vec::new(),
+            rules: Vec::new(),
+            codes: Vec::new(),
+        }
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.area = self.area.union(other.area);
+        self.marks.extend(other.marks);
+        self.rules.extend(other.rules);
+        self.codes.extend(other.codes);
+    }
+}
+
+fn is_seed(mark: &Mark, text_height: f64) -> bool {
+    let (long, short) = (
+        long_side(mark.area) / text_height,
+        short_side(mark.area) / text_height,
+    );
+    let is_bar = long > 3.0 && short > 0.45 && mark.density() > 0.9;
+    let is_small_code = short > 1.4 && long < 1.5 * short && mark.crossings() >= 4.5;
+    short > LEAST_SIDE || is_bar || is_small_code
+}
+
+/// Finds the pictures of a page, and takes the rules that belong to them out of `rules`.
+///
+/// A picture is a rectangle, so it takes in every mark that it overlaps, and the rest of that mark's word.
+pub(super) fn find(
+    marks: &[Mark],
+    words: &[Chain],
+    codes: Vec<Figure>,
+    rules: &mut Vec<Rule>,
+    text_height: f64,
+) -> Vec<Picture> {
+    let mut word_of = vec![None; marks.len()];
+    for word in words {
+        for &id in &word.marks {
+            word_of[id] = Some(word);
+        }
+    }
+    let mut pictures = Vec::new();
+    for code in codes {
+        pictures.push(Picture {
+            codes: vec![code.clone()],
+            ..Picture::new(code.area)
+        });
+    }
+    for (id, mark) in marks.iter().enumerate() {
+        if word_of[id].is_none() && is_seed(mark, text_height) {
+            let mut picture = Picture::new(mark.area);
+            if mark.density() < 0.25 {
+                add_frame(&mut picture, rules, text_height);
+            }
+            pictures.push(picture);
+        }
+    }
+    pictures = merge(pictures, 0.5 * text_height);
+    add_axes(&mut pictures, rules, text_height);
+
+    let nearby = Nearby::new(
+        marks.iter().map(|mark| mark.area).collect(),
+        2.0 * text_height,
+    );
+    let mut is_taken = vec![false; marks.len()];
+    loop {
+        pictures = merge(pictures, 0.0);
+        let mut has_grown = false;
+        for picture in &mut pictures {
+            let before = picture.area;
+            for id in nearby.touching(before.inset(0.4 * text_height)) {
+                // A mark beside a picture is a part of it, such as the corner of a QR code, unless it is text.
+                let mark = &marks[id];
+                let is_loose_part = word_of[id].is_none()
+                    && (mark.density() > 0.7 || long_side(mark.area) > 1.5 * text_height);
+                if is_taken[id] || !(distance(mark.area, before) < 0.0 || is_loose_part) {
+                    continue;
+                }
+                for &id in word_of[id].map_or(&[id][..], |word| &word.marks) {
+                    is_taken[id] = true;
+                    picture.marks.push(id);
+                    picture.area = picture.area.union(marks[id].area);
+                }
+            }
+            take_rules(picture, rules, text_height);
+            has_grown |= picture.area != before;
+        }
+        if !has_grown {
+            return pictures;
+        }
+    }
+}
+
+/// Takes the rules that lie mostly inside a picture, and those that they hang together with, as a chart's grid does.
+fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>, text_height: f64) {
+    rules.retain(|rule| {
+        let inside = rule.area.intersect(picture.area.inset(1.0));
+        let is_inside = !inside.is_zero_area() && long_side(inside) > 0.7 * long_side(rule.area);
+        let is_attached = picture.codes.is_empty()
+            && long_side(rule.area) < 2.5 * long_side(picture.area)
+            && picture.rules.iter().any(|&own| {
+                distance(own, rule.area) <= 2.0 || is_next_grid_line(own, rule.area, text_height)
+            });
+        if is_inside || is_attached {
+            picture.rules.push(rule.area);
+            picture.area = picture.area.union(rule.area);
+        }
+        !(is_inside || is_attached)
+    });
+}
+
+fn is_next_grid_line(a: Rect, b: Rect, text_height: f64) -> bool {
+    let is_level = |a: f64, b: f64| (a - b).abs() < 0.8 * text_height;
+    a.width() > 8.0 * text_height
+        && is_level(a.x0, b.x0)
+        && is_level(a.x1, b.x1)
+        && distance(a, b) < 4.5 * text_height
+}
+
+/// Joins pictures that are less than `gap` apart, until none are.
+fn merge(mut pictures: Vec<Picture>, gap: f64) -> Vec<Picture> {
+    let mut merged: Vec<Picture> = Vec::new();
+    while let Some(mut picture) = pictures.pop() {
+        while let Some(index) = merged
+            .iter()
+            .position(|other| distance(other.area, picture.area) < gap)
+        {
+            picture.absorb(merged.swap_remove(index));
+        }
+        merged.push(picture);
+    }
+    merged
+}
+
+/// Stretches a curve over the frame of its chart, which it touches at both ends.
+fn add_frame(curve: &mut Picture, rules: &[Rule], text_height: f64) {
+    let area = curve.area;
+    let is_side = |rule: &&Rule| {
+        distance(area, rule.area) <= 0.6 * text_height
+            && long_side(rule.area) < 2.0 * long_side(area)
+    };
+    if rules.iter().filter(is_side).count() >= 2 {
+        for rule in rules.iter().filter(is_side) {
+            curve.area = curve.area.union(rule.area);
+        }
+    }
+}
+
+/// Stretches the bars of a chart over the axis that they stand on, so that they become one picture.
+fn add_axes(pictures: &mut [Picture], rules: &[Rule], text_height: f64) {
+    for rule in rules {
+        let touches = |picture: &Picture| {
+            picture.codes.is_empty() && distance(picture.area, rule.area) <= 0.15 * text_height
+        };
+        if pictures.iter().filter(|picture| touches(picture)).count() >= 3 {
+            for picture in pictures.iter_mut().filter(|picture| touches(picture)) {
+                picture.area = picture.area.union(rule.area);
+            }
+        }
+    }
+}
+
+/// Tells what kind of figure a picture is. `areas` has the upright area of every mark, and `picture` is upright too.
+pub(super) fn describe(
+    picture: &Picture,
+    on_page: Rect,
+    scan: &Scan,
+    areas: &[Rect],
+    is_letter: &[bool],
+    text_height: f64,
+) -> Figure {
+    let letters = picture.marks.iter().filter(|&&id| is_letter[id]);
+    let heights: Vec<f64> = letters.map(|&id| areas[id].height()).collect();
+    let module = picture
+        .codes
+        .iter()
+        .filter_map(|code| code.module)
+        .reduce(f64::min);
+    let mut figure = Figure {
+        area: picture.area,
+        kind: FigureKind::Picture,
+        text_height: None,
+        module,
+    };
+    // The details of a photograph may line up like letters, but they have no bare paper around them.
+    let inked: f64 = picture.marks.iter().map(|&id| scan.marks[id].pixels).sum();
+    let is_line_art = inked < 0.3 * picture.area.area();
+    let bars: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
+    if bars > 0.4 * picture.area.area() {
+        figure.kind = FigureKind::LinearCode;
+    } else if let Some(module) = codes::matrix_module(&scan.ink, on_page) {
+        figure.kind = FigureKind::MatrixCode;
+        figure.module = Some(module);
+    } else if heights.len() >= SOME_LETTERS && is_line_art {
+        figure.text_height = quantile(heights.iter().copied(), 0.6);
+        if heights.len() >= FORM_LETTERS {
+            let is_content = |area: &Rect| short_side(*area) <= LEAST_SIDE * text_height;
+            let (mut contents, backdrops): (Vec<Rect>, Vec<Rect>) = picture
+                .marks
+                .iter()
+                .map(|&id| areas[id])
+                .partition(is_content);
+            contents.extend(picture.codes.iter().map(|code| code.area));
+            figure.kind = FigureKind::Form(Form {
+                contents,
+                backdrops,
+                rules: picture.rules.clone(),
+                header_end: None,
+            });
+        }
+    }
+    figure
+}

@@ -1,0 +1,164 @@
+//! Has a reader paint a page for analysis, at a resolution that suits its text.
+
+use hayro::kurbo::{Affine, Rect, Vec2};
+
+use super::analyse::Source;
+use super::layout::capital_mm;
+use super::plane::Plane;
+use super::read::SourcePage;
+use super::strip::View;
+use super::survey::{Glyph, Kind, Survey};
+use crate::Error;
+
+/// Drawings get 300 dpi, and more if their capitals would have fewer pixels than this.
+const USUAL_PIXELS_PER_MM: f64 = 300.0 / 25.4;
+const CAPITAL_PIXELS: f64 = 22.0;
+/// The most pixels of one section of a page, and of one of its rows.
+const MOST_PIXELS: f64 = 20e6;
+const MOST_COLUMNS: f64 = 12_000.0;
+/// A page that is longer than this many times its width is taken in sections, so that memory does not grow with it.
+const LONGEST_SHAPE: f64 = 2.4;
+const SECTION_SHAPE: f64 = 1.6;
+/// No section is shorter than this many rows.
+const LEAST_SECTION_ROWS: f64 = 2400.0;
+/// The blank pixels around the ink.
+const MARGIN: f64 = 4.0;
+
+/// Gives the inked part of a page, one section after another.
+pub(super) struct Capture {
+    /// The whole of it. Its rows shrink as sections are taken.
+    view: View,
+    section_rows: usize,
+    glyphs: Vec<Glyph>,
+    is_noisy: bool,
+    is_scanned: bool,
+    has_true_size: bool,
+}
+
+impl Capture {
+    /// Returns `None` for a blank page.
+    pub fn new(page: &mut dyn SourcePage, survey: &Survey) -> Option<Self> {
+        let ink = survey
+            .ink()
+            .filter(|ink| ink.width().min(ink.height()) > 1.0)?;
+        let is_long = ink.height() > LONGEST_SHAPE * ink.width();
+        let section_mm = if is_long {
+            SECTION_SHAPE * ink.width()
+        } else {
+            ink.height()
+        };
+        let finest = (MOST_PIXELS / (ink.width() * section_mm))
+            .sqrt()
+            .min(MOST_COLUMNS / ink.width());
+        let scale = match (survey.pixel_mm, survey.text) {
+            // A whole number of the page's own pixels to one keeps them sharp.
+            (Some(pixel), _) => {
+                1.0 / pixel
+                    / (1.0 / pixel / finest)
+                        .ceil()
+                        .max((ink.size().min_side() / pixel / 2000.0).floor())
+            }
+            (None, Some(text)) => USUAL_PIXELS_PER_MM
+                .max(CAPITAL_PIXELS / capital_mm(text.points))
+                .min(finest),
+            (None, None) => USUAL_PIXELS_PER_MM
+                .max(1600.0 / ink.size().max_side())
+                .min(finest),
+        };
+        let pixels = ink.scale_from_origin(scale).expand().inset(MARGIN);
+        let pixels = pixels.intersect(survey.size.to_rect().scale_from_origin(scale).expand());
+        let width = pixels.width() as usize;
+        let rows = pixels.y0 as usize..pixels.y1 as usize;
+        let section_rows = if is_long {
+            (section_mm * scale).max(LEAST_SECTION_ROWS) as usize
+        } else {
+            rows.len()
+        };
+        let noisy_area: f64 = survey.lossy.iter().map(Rect::area).sum();
+        (width > 0).then(|| Self {
+            view: View {
+                scale: Vec2::new(scale, scale),
+                left: -pixels.x0,
+                rows,
+                width,
+                kept: 0..width,
+            },
+            section_rows,
+            glyphs: page.glyphs(),
+            is_noisy: noisy_area > 0.5 * ink.area(),
+            is_scanned: survey.pixel_mm.is_some(),
+            has_true_size: survey.kind == Kind::Sheet,
+        })
+    }
+
+    /// The millimetres of the page for one pixel.
+    pub fn pixel_mm(&self) -> f64 {
+        1.0 / self.view.scale.x
+    }
+
+    pub fn next_section(&mut self, page: &mut dyn SourcePage) -> Result<Option<Source>, Error> {
+        let top = self.view.rows.start;
+        let is_last = self.view.rows.len() <= self.section_rows * 5 / 4;
+        let end = if is_last {
+            self.view.rows.end
+        } else {
+            top + self.section_rows
+        };
+        if top == end {
+            return Ok(None);
+        }
+        let mut greys = Plane::blank(self.view.width, 0);
+        greys.greys.reserve_exact((end - top) * self.view.width);
+        let section = View {
+            rows: top..end,
+            kept: self.view.kept.clone(),
+            ..self.view
+        };
+        page.paint(&section, &mut |row| {
+            greys.greys.extend_from_slice(row);
+            Ok(())
+        })?;
+        greys.greys.resize((end - top) * self.view.width, 0);
+        if !is_last {
+            greys.greys.truncate(quietest_row(&greys) * greys.width);
+        }
+        self.view.rows.start += greys.height();
+        let to_pixels: Affine = section.transform(top);
+        let mut glyphs = Vec::new();
+        for glyph in &self.glyphs {
+            let area = to_pixels.transform_rect_bbox(glyph.area);
+            if greys.area().contains(area.center()) {
+                glyphs.push(Glyph { area, ..*glyph });
+            }
+        }
+        Ok(Some(Source {
+            greys,
+            is_noisy: self.is_noisy,
+            is_scanned: self.is_scanned,
+            pixel_mm: self.has_true_size.then(|| self.pixel_mm()),
+            glyphs,
+        }))
+    }
+}
+
+/// The middle of the tallest stretch without text in the last third of a section.
+fn quietest_row(greys: &Plane) -> usize {
+    let first = greys.height() * 2 / 3;
+    let edges = |y: usize| {
+        greys
+            .row(y)
+            .windows(2)
+            .filter(|pair| pair[0].abs_diff(pair[1]) > 32)
+            .count()
+    };
+    let counts: Vec<usize> = (first..greys.height()).map(edges).collect();
+    let fewest = counts.iter().copied().min().unwrap_or(0);
+    let (mut best, mut tallest, mut height) = (greys.height(), 0, 0);
+    for (y, &count) in (first..).zip(&counts) {
+        height = if count == fewest { height + 1 } else { 0 };
+        if height > tallest {
+            (best, tallest) = (y - height / 2, height);
+        }
+    }
+    best
+}

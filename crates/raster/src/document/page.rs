@@ -1,0 +1,156 @@
+//! A page as a person sees it: paragraphs, tables, figures and rules, in reading order.
+//!
+//! Lengths are pixels of the page's [`Scan`](super::scan::Scan), turned as its [`Part`] says so that text is upright.
+//! The height of a text is that of its capitals.
+
+use std::ops::Range;
+
+use hayro::kurbo::Rect;
+
+use super::geometry::{Turn, bounds};
+
+/// The index of a mark, which is a connected blot of ink, in the page's scan.
+pub(super) type MarkId = usize;
+
+pub(super) struct Page {
+    pub parts: Vec<Part>,
+}
+
+/// A region whose text runs one way. Most pages are one part; a label and the instructions beside it are two.
+pub(super) struct Part {
+    /// Brings the part upright.
+    pub turn: Turn,
+    /// The height of its usual text.
+    pub text_height: f64,
+    /// How many of its marks stand in words.
+    pub letters: usize,
+    pub blocks: Vec<Block>,
+}
+
+pub(super) enum Block {
+    Paragraph(Paragraph),
+    Table(Table),
+    Figure(Figure),
+    /// A horizontal rule between two other blocks.
+    Rule(Rect),
+}
+
+impl Block {
+    pub fn area(&self) -> Rect {
+        match self {
+            Self::Paragraph(paragraph) => paragraph.area(),
+            Self::Table(table) => table.whole.area,
+            Self::Figure(figure) => figure.area,
+            Self::Rule(area) => *area,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Direction {
+    LeftToRight,
+    RightToLeft,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+pub(super) struct Paragraph {
+    /// In reading order, and never empty.
+    pub words: Vec<Word>,
+    pub text_height: f64,
+    pub direction: Direction,
+    pub align: Align,
+    /// The indent of the first line.
+    pub first_indent: f64,
+    /// The indent of the other lines.
+    pub indent: f64,
+}
+
+impl Paragraph {
+    pub fn area(&self) -> Rect {
+        bounds(self.words.iter().map(|word| word.area)).unwrap_or_default()
+    }
+}
+
+/// What a line of text may not be broken in.
+#[derive(Clone)]
+pub(super) struct Word {
+    pub area: Rect,
+    pub baseline: f64,
+    /// The blank between the word and the one that is read before it.
+    pub space: f64,
+    pub marks: Vec<MarkId>,
+    /// The rules that underline it or strike it out.
+    pub strokes: Vec<Rect>,
+    /// The letters of a very long word, such as a web address, for a head that is too narrow for it.
+    pub letters: Vec<Word>,
+}
+
+pub(super) struct Table {
+    pub rows: Vec<Row>,
+    /// How the cells of each column are aligned.
+    pub aligns: Vec<Align>,
+    pub has_rule_below: bool,
+    pub text_height: f64,
+    /// Where the first column is.
+    pub direction: Direction,
+    /// The table as it stands on the page, for when it cannot be taken apart.
+    pub whole: Figure,
+}
+
+pub(super) struct Row {
+    pub area: Rect,
+    /// In reading order. Empty cells are left out.
+    pub cells: Vec<Cell>,
+    pub has_rule_above: bool,
+}
+
+pub(super) struct Cell {
+    /// The columns that it spans, counted in reading order.
+    pub columns: Range<usize>,
+    /// Paragraphs and figures.
+    pub blocks: Vec<Block>,
+    /// It ends in a colon, so it names the cell that follows.
+    pub is_label: bool,
+}
+
+/// An area whose marks keep their places.
+#[derive(Clone)]
+pub(super) struct Figure {
+    pub area: Rect,
+    pub kind: FigureKind,
+    /// The height of the usual text in it, if it has any.
+    pub text_height: Option<f64>,
+    /// The codes in it have no module narrower than this.
+    pub module: Option<f64>,
+}
+
+#[derive(Clone)]
+pub(super) enum FigureKind {
+    /// A photograph, a logo or a chart.
+    Picture,
+    LinearCode,
+    MatrixCode,
+    /// A line of text that runs up or down beside upright text, and the turn that brings it upright too.
+    SidewaysText(Turn),
+    /// A shipping label.
+    Label,
+    /// A boxed form or a table, which may be cut between its rows.
+    Form(Form),
+}
+
+#[derive(Clone)]
+pub(super) struct Form {
+    /// The words, codes and small pictures, through which no cut may go.
+    pub contents: Vec<Rect>,
+    /// Marks that run behind the contents, such as a watermark. They may be cut, but no part of them is left out.
+    pub backdrops: Vec<Rect>,
+    pub rules: Vec<Rect>,
+    /// Where the header ends, which every strip repeats.
+    pub header_end: Option<f64>,
+}

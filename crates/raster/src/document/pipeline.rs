@@ -1,0 +1,164 @@
+//! Takes the pages of one reader through analysis, layout and painting.
+
+use super::analyse::{Analysis, analyse};
+use super::capture::Capture;
+use super::geometry::Turn;
+use super::layout::{self, Flow, Sizes};
+use super::paint::paint;
+use super::press::Press;
+use super::read::{Reader, SourcePage};
+use super::strip::Fitted;
+use super::survey::{Kind, Survey};
+use crate::options::{Layout, Orientation, Scaling};
+use crate::{Error, Options, Warning};
+
+/// A page that is shrunk by less than this keeps its codes as they are.
+const NEARLY_TRUE_SIZE: f64 = 0.9;
+
+const ASK_FOR_LAYOUT: &str =
+    "print it with layout=auto, and without `print-scaling` or an orientation";
+const ASK_FOR_LARGER: &str =
+    "it cannot be taken apart, so use a page with larger text or a wider printer";
+
+pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<(), Error> {
+    let total = reader.page_count();
+    let is_wanted =
+        |index: &usize| u32::try_from(index + 1).is_ok_and(|page| press.options.wants_page(page));
+    let wanted: Vec<usize> = (0..total).filter(is_wanted).collect();
+    if wanted.is_empty() && total > 0 {
+        press.warn(Warning::NoPageInRange(total));
+    }
+    // Pages of one size share one scale, so all are measured before the first is painted.
+    let mut surveys = Vec::new();
+    reader.visit(&wanted, &mut |page| {
+        surveys.push(page.survey()?);
+        Ok(())
+    })?;
+    let fits = layout::fit(&surveys, press.head, press.options.scaling);
+    let mut pages = wanted.iter().zip(&surveys).zip(&fits);
+    reader.visit(&wanted, &mut |page| match pages.next() {
+        Some(((index, survey), fitted)) => print_page(page, index + 1, survey, fitted, press),
+        None => Ok(()),
+    })?;
+    for warning in reader.warnings() {
+        press.warn(warning);
+    }
+    Ok(())
+}
+
+/// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay out.
+fn layout_of(survey: &Survey, options: &Options) -> Layout {
+    let is_dictated = options.scaling != Scaling::Auto
+        || options.orientation != Orientation::Portrait
+        || survey.is_turned_on_request;
+    if is_dictated {
+        Layout::Page
+    } else {
+        options.layout
+    }
+}
+
+fn print_page(
+    page: &mut dyn SourcePage,
+    number: usize,
+    survey: &Survey,
+    fitted: &Fitted,
+    press: &mut Press,
+) -> Result<(), Error> {
+    let layout = layout_of(survey, press.options);
+    let sizes = Sizes::on(press.head);
+    let known_text = survey.text.filter(|_| !survey.has_large_picture);
+    let mut text_size = known_text.map(|text| layout::capital_mm(text.points) * fitted.scale);
+    let is_dot_for_dot = survey.kind == Kind::Image && fitted.is_made_for_roll;
+    let needs_a_look = match layout {
+        Layout::Flow => true,
+        Layout::Page => {
+            text_size.is_none()
+                && fitted.scale < NEARLY_TRUE_SIZE
+                && !press.has_warned_of_small_text()
+        }
+        Layout::Auto => {
+            let reads_well = text_size.is_some_and(|size| size >= sizes.least);
+            let is_upright =
+                known_text.is_some_and(|text| text.turn == Turn::None) || fitted.is_made_for_roll;
+            let prints_well = reads_well && is_upright && fitted.scale >= NEARLY_TRUE_SIZE;
+            !is_dot_for_dot && !prints_well
+        }
+    };
+    if needs_a_look
+        && let Some(mut capture) = Capture::new(page, survey)
+        && let Some(first) = capture.next_section(page)?.map(analyse)
+    {
+        let flow = Flow {
+            head: *press.head,
+            pixel_mm: capture.pixel_mm() / first.zoom,
+        };
+        let lays_out = match layout {
+            Layout::Page => false,
+            Layout::Flow => flow.has_content(&first.page),
+            Layout::Auto => flow.is_needed(&first.page, fitted.scale, fitted.is_made_for_roll),
+        };
+        if lays_out {
+            let smallest = print_laid_out(page, capture, first, layout, press)?;
+            warn_if_illegible(press, number, smallest, ASK_FOR_LARGER);
+            return Ok(());
+        }
+        text_size = text_size.or(flow.text_size(&first.page, fitted.scale));
+    }
+    warn_if_illegible(
+        press,
+        number,
+        text_size,
+        if layout == Layout::Page {
+            ASK_FOR_LAYOUT
+        } else {
+            ASK_FOR_LARGER
+        },
+    );
+    press.print_fitted(fitted, |view, out| page.paint(view, out))
+}
+
+/// Prints every section of a page. Returns the size of the smallest text that could not be set anew.
+fn print_laid_out(
+    page: &mut dyn SourcePage,
+    mut capture: Capture,
+    first: Analysis,
+    layout: Layout,
+    press: &mut Press,
+) -> Result<Option<f64>, Error> {
+    let head = *press.head;
+    let pixel_mm = capture.pixel_mm();
+    let mut smallest = Vec::new();
+    press.print_laid_out(first.scan.is_noisy, |out| {
+        let mut next = Some(first);
+        loop {
+            if let Some(Analysis { scan, page, zoom }) = next.take() {
+                let strip = Flow {
+                    head,
+                    pixel_mm: pixel_mm / zoom,
+                }
+                .lay_out(&page, layout == Layout::Flow);
+                smallest.extend(strip.smallest_text);
+                paint(&strip, &scan, &head, out)?;
+            }
+            let Some(source) = capture.next_section(page)? else {
+                return Ok(());
+            };
+            for _ in 0..(Sizes::on(&head).aim / 2.0 / head.dot_height_mm) as usize {
+                out(&vec![0; head.dots])?;
+            }
+            next = Some(analyse(source));
+        }
+    })?;
+    Ok(smallest.into_iter().reduce(f64::min))
+}
+
+fn warn_if_illegible(press: &mut Press, page: usize, size: Option<f64>, remedy: &'static str) {
+    if let Some(size) = size.filter(|&size| size < Sizes::on(press.head).illegible) {
+        press.warn(Warning::SmallText {
+            page,
+            points: (layout::points(size) * 10.0).floor() / 10.0,
+            remedy,
+        });
+    }
+}

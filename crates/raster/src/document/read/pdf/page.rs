@@ -1,0 +1,169 @@
+//! Measures and paints one page of a PDF.
+
+use std::sync::{Arc, Mutex};
+
+use hayro::hayro_interpret::{
+    Context, Device, InterpreterCache, InterpreterSettings, TransformExt, interpret_page,
+};
+use hayro::hayro_syntax::object::{Array, Stream};
+use hayro::hayro_syntax::page::{Page, Rotation};
+use hayro::kurbo::{Affine, Shape, Size};
+use hayro::vello_cpu::color::palette::css::BLACK;
+use hayro::vello_cpu::peniko::{BlendMode, Fill};
+use hayro::{RenderCache, RenderSettings};
+
+use super::cups::CupsFilter;
+use super::fields;
+use super::glyphs::Collector;
+use super::marks::Marks;
+use crate::document::plane::Rows;
+use crate::document::read::canvas::{Canvas, band_rows};
+use crate::document::read::source::{Job, SourcePage};
+use crate::document::strip::View;
+use crate::document::survey::{Glyph, MM_PER_PT, Survey, turn};
+use crate::options::Orientation;
+use crate::{Error, Warning};
+
+/// What all pages of a PDF share.
+pub(super) struct Tools<'a> {
+    pub job: Job<'a>,
+    pub filter: Option<CupsFilter>,
+    pub settings: InterpreterSettings,
+    pub canvas: Canvas,
+    /// The first character that a survey found without a glyph.
+    pub missing_glyph: Option<Warning>,
+    /// What the interpreter has warned of.
+    pub complaints: Arc<Mutex<Vec<Warning>>>,
+}
+
+pub(super) struct PdfPage<'pdf, 'visit, 'job> {
+    pub page: &'pdf Page<'pdf>,
+    /// Counted from 1.
+    pub number: usize,
+    pub interpreter_cache: &'visit InterpreterCache<'pdf>,
+    pub render_cache: &'visit RenderCache<'pdf>,
+    pub tools: &'visit mut Tools<'job>,
+}
+
+impl<'pdf> PdfPage<'pdf, '_, '_> {
+    fn placement(&self) -> (Size, Affine) {
+        placement(
+            self.page,
+            self.tools.filter,
+            self.tools.job.options.orientation,
+        )
+    }
+
+    /// Runs the page's commands on `device`, in millimetres.
+    fn interpret(&self, device: &mut impl Device<'pdf>) {
+        let (size, to_page) = self.placement();
+        let settings = self.tools.settings.clone();
+        let mut context = Context::new(
+            to_page,
+            size.to_rect(),
+            self.interpreter_cache,
+            self.page.xref(),
+            settings,
+        );
+        interpret_page(self.page, &mut context, device);
+    }
+}
+
+impl SourcePage for PdfPage<'_, '_, '_> {
+    fn survey(&mut self) -> Result<Survey, Error> {
+        let entries = self.page.raw();
+        let has_commands = entries.get::<Stream>(b"Contents").is_some()
+            || entries
+                .get::<Array>(b"Contents")
+                .is_some_and(|parts| parts.raw_iter().next().is_some());
+        if has_commands && self.page.page_stream().is_none() {
+            return Err(Error::damaged(
+                "PDF",
+                format!("page {} cannot be read", self.number),
+            ));
+        }
+        let (size, to_page) = self.placement();
+        let mut marks = Marks::new(size, self.tools.job.limits);
+        self.interpret(&mut marks);
+        let (values, missing) = fields::values(self.page);
+        for value in values {
+            marks
+                .surveyor
+                .mark(to_page.transform_rect_bbox(value.bounding_box()));
+        }
+        if self.tools.missing_glyph.is_none() {
+            self.tools.missing_glyph = marks
+                .missing
+                .take()
+                .or(missing.map(|c| Warning::MissingGlyph(Some(c))));
+        }
+        // CUPS passes an orientation on only as the rotation of its sheet.
+        let is_turned_on_request =
+            self.tools.filter.is_some() && !matches!(self.page.rotation(), Rotation::None);
+        Ok(Survey {
+            is_turned_on_request,
+            ..marks.finish()?
+        })
+    }
+
+    fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
+        let (to_page, values) = (self.placement().1, fields::values(self.page).0);
+        let Tools {
+            settings, canvas, ..
+        } = &mut *self.tools;
+        // The renderer spends time and memory on every cached glyph, also on those outside the band.
+        let manner = RenderSettings {
+            glyph_caching: view.bands(band_rows(view)).count() <= 1,
+            ..Default::default()
+        };
+        for rows in view.bands(band_rows(view)) {
+            let transform = view.transform(rows.start) * to_page;
+            let draw = |context: &mut _| {
+                hayro::render_into(
+                    self.page,
+                    self.render_cache,
+                    settings,
+                    &manner,
+                    context,
+                    transform,
+                );
+                context.reset_mask();
+                context.set_blend_mode(BlendMode::default());
+                context.set_fill_rule(Fill::NonZero);
+                context.set_paint(BLACK);
+                context.set_transform(transform);
+                for value in &values {
+                    context.fill_path(value);
+                }
+            };
+            canvas.paint((view.width, rows.len()), draw, out)?;
+        }
+        Ok(())
+    }
+
+    fn glyphs(&mut self) -> Vec<Glyph> {
+        let mut collector = Collector::default();
+        self.interpret(&mut collector);
+        collector.glyphs
+    }
+}
+
+/// A page's size in millimetres, and the transform from its own space to that, with every turn applied.
+fn placement(page: &Page, filter: Option<CupsFilter>, orientation: Orientation) -> (Size, Affine) {
+    let unit = MM_PER_PT
+        * page
+            .raw()
+            .get::<f64>(b"UserUnit")
+            .filter(|unit| (0.01..=75e3).contains(unit))
+            .unwrap_or(1.0);
+    let (width, height) = page.render_dimensions();
+    let as_it_is = (
+        Size::new(width.into(), height.into()),
+        page.initial_transform(true).to_kurbo(),
+    );
+    let (size, to_view) = filter
+        .and_then(|filter| filter.original(page))
+        .unwrap_or(as_it_is);
+    let (size, turning) = turn(size * unit, orientation);
+    (size, turning * Affine::scale(unit) * to_view)
+}
