@@ -70,6 +70,25 @@ impl Samples {
         (width * self.count * self.bits).div_ceil(8)
     }
 
+    /// Converts one row whose pixels are indices into `palette`, which has an ink for every value of a sample.
+    pub fn look_up(self, row: &[u8], palette: &[u8], ink: &mut [u8]) {
+        let most = (1 << self.bits) - 1;
+        let sample = |index: usize| {
+            let (byte, bit) = (index * self.bits / 8, index * self.bits % 8);
+            match self.bits {
+                16 if self.big_endian => u16::from_be_bytes([row[byte], row[byte + 1]]).into(),
+                16 => u16::from_le_bytes([row[byte], row[byte + 1]]).into(),
+                bits => usize::from(row[byte] >> (8 - bits - bit)) & most,
+            }
+        };
+        for (x, ink) in ink.iter_mut().enumerate() {
+            *ink = palette[sample(x * self.count)];
+            if self.count > 1 {
+                *ink = times(*ink, (sample(x * self.count + 1) * 255 / most) as u8);
+            }
+        }
+    }
+
     /// Converts one row. What is transparent lies on white paper.
     pub fn to_ink(self, row: &[u8], ink: &mut [u8]) {
         let widened: Vec<u8>;

@@ -12,7 +12,7 @@ use hayro_ccitt::{DecodeSettings, DecoderContext, EncodingMode};
 use image::metadata::Orientation as Exif;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::{ByteOrder, Tag};
-use tiff::{ColorType, TiffError, TiffResult};
+use tiff::{ColorType, TiffError, TiffFormatError, TiffResult};
 
 use super::source::{Job, Reader, Visit};
 use crate::document::bitmap::Bitmap;
@@ -23,6 +23,10 @@ use crate::{Error, Limits};
 
 const PHOTOMETRIC: u16 = 262;
 const T4_OPTIONS: Tag = Tag::Unknown(292);
+const T6_OPTIONS: Tag = Tag::Unknown(293);
+const LZW: u32 = 5;
+const OLD_JPEG: u32 = 6;
+const FLOATING_POINT: u16 = 3;
 const WHITE_IS_ZERO: u32 = 0;
 const BLACK_IS_ZERO: u8 = 1;
 const PALETTE: u32 = 3;
@@ -73,7 +77,11 @@ impl Reader for Tiff<'_> {
 fn failed(error: TiffError) -> Error {
     match error {
         TiffError::IoError(error) => Error::reading("TIFF", error),
-        TiffError::UnsupportedError(_) => UNUSUAL,
+        TiffError::UnsupportedError(_)
+        | TiffError::UsageError(_)
+        | TiffError::FormatError(
+            TiffFormatError::UnknownPredictor(_) | TiffFormatError::StripTileTagConflict,
+        ) => UNUSUAL,
         error => Error::damaged("TIFF", error),
     }
 }
@@ -164,9 +172,17 @@ fn page(file: &mut File, index: usize, job: Job) -> Result<Bitmap, Error> {
     let (width, height) = file.dimensions().map_err(failed)?;
     let (width, height) = job.limits.check_pixels("TIFF", width, height)?;
     let compression = number(file, Tag::Compression).unwrap_or(1);
+    if is_beyond_the_decoder(file, compression, height).map_err(failed)? {
+        return Err(UNUSUAL);
+    }
+    // A fax may be allowed to hold plain pixels among its codes, which the decoder takes for damage.
+    let may_be_uncompressed = [T4_OPTIONS, T6_OPTIONS]
+        .into_iter()
+        .any(|tag| number(file, tag).is_some_and(|options| options & 2 != 0));
     let mut greys = vec![0; width * height];
     match compression {
-        2..=4 => fax(file, compression, width, &mut greys)?,
+        2..=4 => fax(file, compression, width, &mut greys)
+            .map_err(|error| if may_be_uncompressed { UNUSUAL } else { error })?,
         _ => pixels(file, width, &mut greys)?,
     }
     // A fax in normal mode has half as many rows to the inch as columns.
@@ -195,6 +211,29 @@ fn page(file: &mut File, index: usize, job: Job) -> Result<Bitmap, Error> {
         .oriented(job.options.orientation))
 }
 
+/// Whether the page is of a valid kind that the `tiff` crate would misread, or take for damaged.
+fn is_beyond_the_decoder(file: &mut File, compression: u32, height: usize) -> TiffResult<bool> {
+    let formats = file.find_tag_unsigned_vec::<u16>(Tag::SampleFormat)?;
+    let is_floating = formats.is_some_and(|formats| formats.contains(&FLOATING_POINT));
+    // Before TIFF 5.0, LZW had its bits in the other order, which shows in its first code.
+    let first = chunks(file)?.into_iter().next().unwrap_or_default();
+    let is_old_lzw = compression == LZW
+        && matches!(file.inner().get_ref()[first], [0, second, ..] if second & 1 != 0);
+    let has_padded_planes = number(file, Tag::PlanarConfiguration) == Some(2)
+        && number(file, Tag::SamplesPerPixel).is_some_and(|count| count > 1)
+        && number(file, Tag::TileLength).is_some_and(|rows| !height.is_multiple_of(rows as usize));
+    Ok(is_floating || is_old_lzw || has_padded_planes || compression == OLD_JPEG)
+}
+
+/// The ink of each entry of the page's palette, if it has one for samples of so many bits.
+fn palette(file: &mut File, bits: u8) -> Option<Vec<u8>> {
+    let map = file.get_tag_u16_vec(Tag::ColorMap).ok()?;
+    let entries = 1 << bits;
+    let part = |colour: usize, entry: usize| (map[colour * entries + entry] >> 8) as u8;
+    let ink = |entry| ink_of(part(0, entry), part(1, entry), part(2, entry));
+    (map.len() == 3 * entries).then(|| (0..entries).map(ink).collect())
+}
+
 fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> {
     let colour = file.colortype().map_err(failed)?;
     let (colours, count, bits) = match colour {
@@ -215,6 +254,7 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
     if !samples.is_supported() || (is_planar && bits < 8) {
         return Err(UNUSUAL);
     }
+    let palette = palette(file, bits).filter(|_| colours == Colours::Grey);
     let mut decoded = DecodingResult::U8(Vec::new());
     file.read_image_to_buffer(&mut decoded).map_err(failed)?;
     let decoded = decoded.as_buffer(0);
@@ -236,23 +276,10 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
             row.chunks_exact_mut(3)
                 .for_each(|pixel| pixel.fill(pixel[0]));
         }
-        samples.to_ink(&row, greys);
-    }
-    if let Some(map) = file
-        .get_tag_u16_vec(Tag::ColorMap)
-        .ok()
-        .filter(|map| count == 1 && bits <= 8 && map.len() == 3 << bits)
-    {
-        let entries = map.len() / 3;
-        let palette: [u8; 256] = std::array::from_fn(|ink| {
-            let part = |colour: usize| {
-                (map[colour * entries + (255 - ink) * (entries - 1) / 255] >> 8) as u8
-            };
-            ink_of(part(0), part(1), part(2))
-        });
-        greys
-            .iter_mut()
-            .for_each(|grey| *grey = palette[usize::from(*grey)]);
+        match &palette {
+            Some(palette) => samples.look_up(&row, palette, greys),
+            None => samples.to_ink(&row, greys),
+        }
     }
     Ok(())
 }

@@ -264,3 +264,27 @@ fn a_blank_picture_has_no_dots() {
         Print::default()
     );
 }
+
+#[test]
+fn a_tiff_palette_may_have_16_bits_or_an_opacity() {
+    let dots = noise(4, 61, 23);
+    // The entries are white but for one, whose neighbours share its high byte.
+    let file = |bits: u16, count: u16, black: &[u8], white: &[u8]| {
+        let pixels = dots.iter().flatten();
+        let strip = pixels.flat_map(|&dot| if dot { black } else { white });
+        let entries = 1 << bits;
+        let map = (0..3 * entries).map(|at| if at % entries == 7 { 0 } else { !0 });
+        let tags = vec![
+            (256, vec![61]),
+            (257, vec![23]),
+            (258, vec![bits]),
+            (262, vec![3]),
+            (277, vec![count]),
+            (320, map.collect()),
+        ];
+        tiff(&[(strip.copied().collect(), tags)])
+    };
+    assert!(cropped(&page(&file(16, 1, &[7, 0], &[8, 0]), &[])) == dots);
+    assert!(cropped(&page(&file(8, 2, &[7, 255], &[7, 0]), &[])) == dots);
+    assert!(cropped(&page(&file(8, 2, &[7, 255], &[8, 255]), &[])) == dots);
+}

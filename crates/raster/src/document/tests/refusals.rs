@@ -236,3 +236,19 @@ fn damaged_files_print_or_are_refused_but_never_panic() {
         );
     }
 }
+
+#[test]
+fn a_valid_tiff_that_cannot_be_read_is_not_called_damaged() {
+    let kinds = [
+        ("floating point", vec![(258, vec![16]), (339, vec![3])]),
+        ("old LZW", vec![(259, vec![5])]),
+        ("old JPEG", vec![(259, vec![6])]),
+        ("a predictor of DNG", vec![(317, vec![34892])]),
+        ("an uncompressed fax", vec![(259, vec![4]), (293, vec![2])]),
+    ];
+    for (kind, mut tags) in kinds {
+        tags.extend([(256, vec![1]), (257, vec![1]), (262, vec![1])]);
+        let message = refusal(&tiff(&[(vec![0, 1], tags)]), &Limits::default());
+        assert!(message.contains("save it as PNG"), "{kind}: {message}");
+    }
+}
