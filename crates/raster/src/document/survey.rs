@@ -15,6 +15,10 @@ pub(super) const SMALL_TEXT_PT: f64 = 6.0;
 pub(super) const MM_PER_INCH: f64 = 25.4;
 pub(super) const MM_PER_PT: f64 = MM_PER_INCH / 72.0;
 
+/// A picture ripples if its sampled rows have this many faint specks, and one for every so many edges of ink.
+const LEAST_SPECKS: usize = 12;
+const EDGES_TO_A_SPECK: usize = 16;
+
 /// Browsers put their header and footer within this distance of the paper's edge.
 const MARGIN_MM: f64 = 13.0;
 const RUNNING_LINE_MM: f64 = 5.0;
@@ -111,20 +115,45 @@ pub(super) fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> 
     Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
 }
 
-/// Whether the paper of a picture has the grain of a scan or a photograph. `greys` gives the ink of a row.
+/// Whether the paper of a picture has the grain of a scan or a photograph, or the ripples that lossy compression
+/// leaves around edges. `greys` gives the ink of a row.
 pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut [u8])) -> bool {
-    let (mut row, mut paper, mut uneven) = (vec![0; width], 0, 0);
-    for y in (0..height).step_by(height.div_ceil(64).max(1)) {
+    let [mut above, mut row, mut below] = [(); 3].map(|()| vec![0; width]);
+    let (mut paper, mut uneven, mut edges, mut specks) = (0, 0, 0, 0);
+    // An odd step meets every row of JPEG's blocks.
+    for y in (0..height).step_by(height.div_ceil(64) | 1) {
         greys(y, &mut row);
-        for pair in row
-            .windows(2)
-            .filter(|pair| pair[0].max(pair[1]) < FAINTEST_LOSSY)
-        {
-            paper += 1;
-            uneven += usize::from(pair[0] != pair[1]);
+        for pair in row.windows(2) {
+            if pair[0].max(pair[1]) < FAINTEST_LOSSY {
+                paper += 1;
+                uneven += usize::from(pair[0] != pair[1]);
+            }
+            edges += usize::from(pair[0] < 128 && pair[1] >= 128);
+        }
+        if y > 0 && y + 1 < height {
+            greys(y - 1, &mut above);
+            greys(y + 1, &mut below);
+            specks += count_specks(&above, &row, &below);
         }
     }
     uneven * 8 > paper
+        || (specks >= LEAST_SPECKS && specks * EDGES_TO_A_SPECK > edges && edges * 4 > specks)
+}
+
+/// Counts the faint pixels of `row` that are darker than all eight around them, as no pixel of a pale line is.
+fn count_specks(above: &[u8], row: &[u8], below: &[u8]) -> usize {
+    let mut count = 0;
+    for x in 1..row.len().saturating_sub(1) {
+        if (FAINTEST..2 * FAINTEST_LOSSY).contains(&row[x]) {
+            let sides = [row[x - 1], row[x + 1]];
+            let mut around = above[x - 1..=x + 1]
+                .iter()
+                .chain(&below[x - 1..=x + 1])
+                .chain(&sides);
+            count += usize::from(around.all(|&grey| grey < row[x]));
+        }
+    }
+    count
 }
 
 /// Collects the marks on a page.

@@ -162,6 +162,8 @@ fn the_noise_of_a_jpeg_leaves_the_paper_clean() {
         .map(|y| (0..576).map(|x| is_ink(x, y)).collect())
         .collect();
     assert!(page(&file, &[]) == expected);
+    let saved_again = png(&image::load_from_memory(&file).unwrap());
+    assert!(page(&saved_again, &[]) == expected);
 }
 
 #[test]
