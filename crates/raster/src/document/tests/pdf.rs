@@ -172,3 +172,59 @@ fn an_svg_ends_at_its_frame_and_cannot_read_a_file() {
     );
     assert_eq!(print.warnings, [Warning::LinkedPicture]);
 }
+
+#[test]
+fn annotations_without_an_appearance_are_drawn() {
+    let annotations = [
+        "StrikeOut/Rect[28 762 70 776]/C[1 0 0]/QuadPoints[28 776 70 776 28 762 70 762]",
+        "Underline/Rect[74 762 110 776]/QuadPoints[74 762 110 762 110 776 74 776]",
+        "Squiggly/Rect[114 762 150 776]/C[0 0 1]",
+        "Highlight/Rect[154 762 200 776]/C[1 1 0]",
+        "Ink/Rect[28 720 90 750]/InkList[[30 725 45 748 60 722 88 745][30 735 80 735]]",
+        "Line/Rect[100 720 200 750]/L[105 725 195 745]/LE[/Circle/ClosedArrow]/IC[0]",
+        "Square/Rect[28 680 68 710]/BS<</W 2/S/D/D[4 2]>>",
+        "Circle/Rect[74 680 114 710]/IC[0.7]",
+        "Polygon/Rect[120 680 160 710]/Vertices[122 682 158 682 140 708]/Border[0 0 3]",
+        "PolyLine/Rect[164 680 200 710]/Vertices[166 682 180 708 198 682]",
+        "FreeText/Rect[28 640 200 672]/DA(/Helv 12 Tf)/Contents(New price 45.00\\rfrom Monday on)",
+        "Stamp/Rect[28 600 200 632]/Name/NotApproved",
+    ]
+    .map(|entries| format!("<</F 4/Subtype/{entries}>>"));
+    let mut marked = sheet(ROLL).entries(&format!("/Annots[{}]", annotations.concat()));
+    for (x, word) in [
+        (10.0, "Struck"),
+        (26.5, "Under"),
+        (40.5, "Wavy"),
+        (55.0, "Marked"),
+    ] {
+        marked = marked.text(x, 27.0, 12.0, word);
+    }
+    golden::check("annotations", &print(&marked.pdf(), &[]));
+}
+
+#[test]
+fn only_annotations_with_the_print_flag_print() {
+    // The second page's commands, a black block, serve as an appearance.
+    let height = |entries: &str| {
+        let annotated = sheet(ROLL).block(10.0, 20.0, 5.0, 1.0).entries(&format!(
+            "/Annots[<</Subtype/Square/Rect[30 700 60 730]{entries}>>]"
+        ));
+        let appearance = sheet(ROLL).block(0.0, 0.0, 80.0, 297.0);
+        let file = String::from_utf8(pdf(&[annotated, appearance])).unwrap();
+        let (before, after) = file.rsplit_once("<</Length").unwrap();
+        let file = format!("{before}<</Subtype/Form/BBox[0 0 99 99]/Length{after}");
+        page(file.as_bytes(), &[("page-ranges", "1")]).len()
+    };
+    for appearance in ["", "/AP<</N 6 0 R>>"] {
+        for (flags, prints) in [
+            ("", false),
+            ("/F 0", false),
+            ("/F 4", true),
+            ("/F 6", false),
+            ("/F 36", true),
+        ] {
+            let entries = format!("{flags}{appearance}");
+            assert_eq!(height(&entries) > 8, prints, "{entries}");
+        }
+    }
+}

@@ -1,27 +1,26 @@
-//! The values of form fields that a program filled in without drawing them, which it leaves to the viewer.
+//! Text that a program put in a form field or a note without drawing it, which it leaves to the viewer.
 
-use hayro::hayro_syntax::object::{Array, Dict, Name, Object, Rect, String as PdfString};
-use hayro::hayro_syntax::page::Page;
-use hayro::kurbo::{Affine, BezPath};
+use hayro::hayro_syntax::object::{Dict, Name, Object, String as PdfString};
+use hayro::kurbo::{Affine, BezPath, Rect};
 
 use crate::document::fonts::{ADVANCE, LINE, Lettering};
 use crate::text;
 
-const HIDDEN: u32 = 1 << 1;
 const MULTILINE: u32 = 1 << 12;
 const PASSWORD: u32 = 1 << 13;
 const PADDING_PT: f64 = 2.0;
 const DEFAULT_SIZE_PT: f64 = 10.0;
+/// Text is not shrunk below this size to fit its box.
+const LEAST_SIZE_PT: f64 = 6.0;
 
-/// The outlines of such values in the page's own space, and the first character that no font has.
-pub(super) fn values(page: &Page) -> (Vec<BezPath>, Option<char>) {
-    let mut lettering = None;
-    let annotations = page.raw().get::<Array>(b"Annots").unwrap_or_default();
-    let values = annotations
-        .iter::<Dict>()
-        .filter_map(|field| value(&field, &mut lettering))
-        .collect();
-    (values, lettering.and_then(|lettering| lettering.missing))
+/// Text and its place in the page's own space.
+pub(super) struct TextBox {
+    pub text: String,
+    pub frame: Rect,
+    pub size: f64,
+    /// 0 is flush left, and 1 is flush right.
+    pub alignment: f64,
+    pub wraps: bool,
 }
 
 /// An entry of the field or of its nearest ancestor that has it.
@@ -35,43 +34,73 @@ fn inherited<'a, T: TryFrom<Object<'a>>>(field: &Dict<'a>, key: &[u8]) -> Option
         .ok()
 }
 
-fn value(field: &Dict, lettering: &mut Option<Lettering>) -> Option<BezPath> {
+/// The value of a text field or a choice field.
+pub(super) fn value(field: &Dict, frame: Rect) -> Option<TextBox> {
     let flags = inherited::<u32>(field, b"Ff").unwrap_or(0);
     let is_text =
         matches!(&*inherited::<Name>(field, b"FT")?, b"Tx" | b"Ch") && flags & PASSWORD == 0;
-    if !is_text || field.contains_key(b"AP") || field.get::<u32>(b"F").unwrap_or(0) & HIDDEN != 0 {
-        return None;
-    }
-    let value = inherited::<PdfString>(field, b"V")?;
-    // Without a byte-order mark it is PDFDocEncoding, which has its letters where Windows-1252 has them.
-    let value = encoding_rs::WINDOWS_1252.decode(value.as_bytes()).0;
-    let frame = field.get::<Rect>(b"Rect")?;
-    let room = (frame.width() - 2.0 * PADDING_PT).max(1.0);
-    let mut size = font_size(field)
-        .unwrap_or(DEFAULT_SIZE_PT)
-        .min(frame.height());
-    let (columns, first_baseline);
-    if flags & MULTILINE == 0 {
-        columns = value.chars().map(text::cells).sum::<usize>().max(1);
-        size = size.min(room / (columns as f64 * ADVANCE));
-        first_baseline = frame.y0 + frame.height() / 2.0 - 0.35 * size;
-    } else {
-        columns = ((room / (size * ADVANCE)) as usize).clamp(1, 1000);
-        first_baseline = frame.y1 - size;
-    }
-    let alignment = f64::from(inherited::<u8>(field, b"Q").unwrap_or(0).min(2)) / 2.0;
-    let lettering = lettering.get_or_insert_with(|| Lettering::new(1000.0));
-    let mut path = BezPath::new();
-    for (index, line) in text::lines(&value, columns).enumerate() {
-        let width = line.chars().map(text::cells).sum::<usize>() as f64 * size * ADVANCE;
-        let mut x = frame.x0 + PADDING_PT + (room - width) * alignment;
-        for c in line.chars() {
-            let y = first_baseline - index as f64 * size * LINE;
-            path.extend(Affine::new([size, 0.0, 0.0, -size, x, y]) * lettering.outline(c).0);
-            x += text::cells(c) as f64 * size * ADVANCE;
+    let value = inherited::<PdfString>(field, b"V").filter(|_| is_text)?;
+    Some(TextBox::new(field, &value, frame, flags & MULTILINE != 0))
+}
+
+impl TextBox {
+    /// With the size and the alignment that `annotation` asks for.
+    pub fn new(annotation: &Dict, text: &PdfString, frame: Rect, wraps: bool) -> Self {
+        Self {
+            // Without a byte-order mark it is PDFDocEncoding, which has its letters where Windows-1252 has them.
+            text: encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0.into(),
+            frame,
+            size: font_size(annotation)
+                .unwrap_or(DEFAULT_SIZE_PT)
+                .min(frame.height()),
+            alignment: f64::from(inherited::<u8>(annotation, b"Q").unwrap_or(0).min(2)) / 2.0,
+            wraps,
         }
     }
-    (!path.is_empty()).then_some(path)
+
+    fn room(&self) -> f64 {
+        (self.frame.width() - 2.0 * PADDING_PT).max(1.0)
+    }
+
+    fn columns(&self) -> usize {
+        if self.wraps {
+            ((self.room() / (self.size * ADVANCE)) as usize).clamp(1, 1000)
+        } else {
+            self.text.chars().map(text::cells).sum::<usize>().max(1)
+        }
+    }
+
+    /// Our font is wider than most, so text that filled its box may need a smaller size.
+    pub fn shrink_to_fit(&mut self) {
+        while self.size > LEAST_SIZE_PT {
+            let lines = text::lines(&self.text, self.columns()).count();
+            if lines as f64 * self.size * LINE <= self.frame.height() {
+                return;
+            }
+            self.size *= 0.95;
+        }
+    }
+
+    pub fn outlines(&self, lettering: &mut Lettering) -> BezPath {
+        let (frame, room, columns) = (self.frame, self.room(), self.columns());
+        let (size, first_baseline) = if self.wraps {
+            (self.size, frame.y1 - self.size)
+        } else {
+            let size = self.size.min(room / (columns as f64 * ADVANCE));
+            (size, frame.center().y - 0.35 * size)
+        };
+        let mut path = BezPath::new();
+        for (index, line) in text::lines(&self.text, columns).enumerate() {
+            let width = line.chars().map(text::cells).sum::<usize>() as f64 * size * ADVANCE;
+            let mut x = frame.x0 + PADDING_PT + (room - width) * self.alignment;
+            for c in line.chars() {
+                let y = first_baseline - index as f64 * size * LINE;
+                path.extend(Affine::new([size, 0.0, 0.0, -size, x, y]) * lettering.outline(c).0);
+                x += text::cells(c) as f64 * size * ADVANCE;
+            }
+        }
+        path
+    }
 }
 
 /// The size in a default appearance such as `/Helv 12 Tf 0 g`, where 0 leaves it open.

@@ -1,5 +1,6 @@
 //! PDF.
 
+mod annotations;
 mod cups;
 mod fields;
 mod fonts;
@@ -7,6 +8,7 @@ mod glyphs;
 mod joined;
 mod marks;
 mod page;
+mod printable;
 
 use std::sync::{Arc, Mutex};
 
@@ -35,8 +37,15 @@ pub(super) fn open(bytes: Vec<u8>, job: Job) -> Result<PdfFile, Error> {
     if !is_whole(&bytes) {
         return Err(Error::Truncated("PDF"));
     }
-    let bytes = Arc::new(bytes);
-    let pdf = parse(&bytes, job.options.document_password.expose())?;
+    let password = job.options.document_password.expose();
+    let mut bytes = Arc::new(bytes);
+    let mut pdf = parse(&bytes, password)?;
+    if let Some(updated) = printable::updated(&bytes, &pdf).map(Arc::new)
+        && let Ok(printable) = parse(&updated, password)
+        && printable.pages().len() == pdf.pages().len()
+    {
+        (bytes, pdf) = (updated, printable);
+    }
     if pdf.pages().is_empty() {
         return Err(Error::damaged("PDF", "it has no pages"));
     }

@@ -8,12 +8,12 @@ use hayro::hayro_interpret::{
 use hayro::hayro_syntax::object::{Array, Stream};
 use hayro::hayro_syntax::page::{Page, Rotation};
 use hayro::kurbo::{Affine, Shape, Size};
-use hayro::vello_cpu::color::palette::css::BLACK;
+use hayro::vello_cpu::color::AlphaColor;
 use hayro::vello_cpu::peniko::{BlendMode, Fill};
 use hayro::{RenderCache, RenderSettings};
 
+use super::annotations;
 use super::cups::CupsFilter;
-use super::fields;
 use super::glyphs::Collector;
 use super::marks::Marks;
 use crate::document::plane::Rows;
@@ -85,11 +85,11 @@ impl SourcePage for PdfPage<'_, '_, '_> {
         let (size, to_page) = self.placement();
         let mut marks = Marks::new(size, self.tools.job.limits);
         self.interpret(&mut marks);
-        let (values, missing) = fields::values(self.page);
-        for value in values {
+        let (fills, missing) = annotations::draw(self.page);
+        for fill in fills.iter().filter(|fill| fill.ink > 0) {
             marks
                 .surveyor
-                .mark(to_page.transform_rect_bbox(value.bounding_box()));
+                .mark(to_page.transform_rect_bbox(fill.path.bounding_box()));
         }
         if self.tools.missing_glyph.is_none() {
             self.tools.missing_glyph = marks
@@ -107,7 +107,7 @@ impl SourcePage for PdfPage<'_, '_, '_> {
     }
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
-        let (to_page, values) = (self.placement().1, fields::values(self.page).0);
+        let (to_page, fills) = (self.placement().1, annotations::draw(self.page).0);
         let Tools {
             settings, canvas, ..
         } = &mut *self.tools;
@@ -130,10 +130,11 @@ impl SourcePage for PdfPage<'_, '_, '_> {
                 context.reset_mask();
                 context.set_blend_mode(BlendMode::default());
                 context.set_fill_rule(Fill::NonZero);
-                context.set_paint(BLACK);
                 context.set_transform(transform);
-                for value in &values {
-                    context.fill_path(value);
+                for fill in &fills {
+                    let grey = AlphaColor::from_rgb8(!fill.ink, !fill.ink, !fill.ink);
+                    context.set_paint(grey.with_alpha(fill.opacity));
+                    context.fill_path(&fill.path);
                 }
             };
             canvas.paint((view.width, rows.len()), draw, out)?;
