@@ -1,51 +1,9 @@
-//! The table of printers.
+//! What is known of a kind of printer. The table of them is in `printers`.
 
 use std::ops::RangeInclusive;
 
-use crate::driver::{EscP2, EscPos, F190, Ft190, Ipp144, Language, Setup};
-use crate::{OptionError, Options, Protocol, suggest};
-
-/// The dots that a printer can place across the paper, and their size.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Head {
-    /// The dots in a row.
-    pub dots: usize,
-    /// The distance between two dots of a row.
-    pub dot_width_mm: f64,
-    /// The distance between two rows.
-    pub dot_height_mm: f64,
-}
-
-impl Head {
-    pub(crate) const fn thermal(dots: usize) -> Self {
-        Self {
-            dots,
-            dot_width_mm: 0.125,
-            dot_height_mm: 0.125,
-        }
-    }
-
-    pub(crate) const IMPACT_24: Self = Self {
-        dots: 144,
-        dot_width_mm: 0.33,
-        dot_height_mm: 0.38,
-    };
-    pub(crate) const IMPACT_40: Self = Self {
-        dots: 240,
-        dot_width_mm: 0.19,
-        dot_height_mm: 0.38,
-    };
-
-    /// The width that can be printed.
-    pub fn width_mm(&self) -> f64 {
-        self.dots as f64 * self.dot_width_mm
-    }
-
-    /// The bytes of one packed row.
-    pub(crate) fn stride(&self) -> usize {
-        self.dots.div_ceil(8)
-    }
-}
+use crate::driver::{Language, Setup};
+use crate::{DeviceCommand, Exchange, Head, OptionError, Options, Protocol};
 
 /// The parity bit of a serial character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,14 +36,8 @@ impl Framing {
     }
 }
 
-/// The [device commands](crate::DeviceCommand) that a printer has.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum CommandSet {
-    None,
-    Ipp144,
-    Ft190,
-    F190,
-}
+/// Gives the bytes of a device command, or `None` if the printer has no such command.
+type CommandSet = fn(&DeviceCommand, &Setup) -> Result<Option<Exchange>, crate::Error>;
 
 /// One kind of printer.
 #[derive(Debug)]
@@ -120,139 +72,10 @@ pub struct Model {
     /// The paper fed after a job, to bring the last row out.
     pub(crate) feed_mm: f64,
     pub(crate) language: &'static dyn Language,
-    pub(crate) device_commands: CommandSet,
+    pub(crate) device_commands: Option<CommandSet>,
 }
 
-const IPP144: Model = Model {
-    id: "ipp144",
-    make: "GMW",
-    name: "IPP 144-40",
-    head: Head::thermal(576),
-    paper_width_mm: 80.0,
-    roll_metres: 14.0,
-    buffer_bytes: 16_000,
-    mm_per_second: 45.0,
-    bauds: &[110, 150, 300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
-    default_baud: 38_400,
-    parities: &[
-        Parity::None,
-        Parity::Even,
-        Parity::Odd,
-        Parity::Mark,
-        Parity::Space,
-    ],
-    addresses: Some(1..=31),
-    columns: &[48, 24, 16, 8],
-    feed_mm: 8.0,
-    language: &Ipp144,
-    device_commands: CommandSet::Ipp144,
-};
-
-const F190_24: Model = Model {
-    id: "f190-24",
-    make: "Custom",
-    name: "F190 24 columns",
-    head: Head::IMPACT_24,
-    paper_width_mm: 57.5,
-    roll_metres: 20.0,
-    buffer_bytes: 150,
-    mm_per_second: 9.5,
-    bauds: &[300, 600, 1200, 2400, 4800, 9600],
-    default_baud: 9600,
-    parities: &[Parity::None, Parity::Even, Parity::Odd],
-    addresses: None,
-    columns: &[24],
-    feed_mm: 7.6,
-    language: &F190,
-    device_commands: CommandSet::F190,
-};
-
-// ESC/POS printers differ: the buffer and the speed are assumed, and low for the kind.
-const ESCPOS_80: Model = Model {
-    id: "escpos-80",
-    make: "Generic",
-    name: "ESC/POS 80 mm",
-    head: Head::thermal(576),
-    paper_width_mm: 80.0,
-    roll_metres: 50.0,
-    buffer_bytes: 4096,
-    mm_per_second: 60.0,
-    bauds: &[1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200],
-    default_baud: 38_400,
-    parities: F190_24.parities,
-    addresses: None,
-    columns: &[48, 42],
-    feed_mm: 12.0,
-    language: &EscPos,
-    device_commands: CommandSet::None,
-};
-
-static MODELS: &[Model] = &[
-    IPP144,
-    Model {
-        id: "ipp144-escp2",
-        name: "IPP 144-40 ESC/P2",
-        addresses: None,
-        language: &EscP2,
-        device_commands: CommandSet::None,
-        ..IPP144
-    },
-    // The manual lists no serial settings: these are assumed.
-    Model {
-        id: "ft190",
-        name: "FT190HACCP",
-        head: Head::thermal(384),
-        buffer_bytes: 1024,
-        mm_per_second: 90.0,
-        bauds: &[300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
-        addresses: Some(1..=63),
-        columns: &[40, 24],
-        feed_mm: 6.0,
-        language: &Ft190,
-        device_commands: CommandSet::Ft190,
-        ..F190_24
-    },
-    F190_24,
-    Model {
-        id: "f190-40",
-        name: "F190 40 columns",
-        head: Head::IMPACT_40,
-        mm_per_second: 5.7,
-        columns: &[40],
-        ..F190_24
-    },
-    ESCPOS_80,
-    Model {
-        id: "escpos-58",
-        name: "ESC/POS 58 mm",
-        head: Head::thermal(384),
-        paper_width_mm: 58.0,
-        roll_metres: 20.0,
-        default_baud: 9600,
-        columns: &[32],
-        ..ESCPOS_80
-    },
-];
-
 impl Model {
-    /// Every model.
-    pub fn all() -> &'static [Self] {
-        MODELS
-    }
-
-    /// The model with this id.
-    pub fn find(id: &str) -> Result<&'static Self, crate::Error> {
-        MODELS
-            .iter()
-            .find(|model| model.id.eq_ignore_ascii_case(id))
-            .ok_or_else(|| {
-                crate::Error::Unable(format!(
-                    "{id:?} is not a model; {}",
-                    suggest(id, MODELS.iter().map(|model| model.id))
-                ))
-            })
-    }
-
     /// Checks that the model can honour `options`.
     pub fn check(&'static self, options: &Options) -> Result<(), OptionError> {
         Setup::new(self, options).map(drop)
@@ -278,29 +101,5 @@ impl Model {
     /// What a sender must know beside the segments of a job with these options.
     pub fn protocol(&'static self, options: &Options) -> Result<Protocol, OptionError> {
         Ok(self.language.protocol(&Setup::new(self, options)?))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_model_has_an_emulator_with_its_head_and_its_addresses() {
-        for model in Model::all() {
-            let emulator = |address| {
-                let settings = dotline_emulator::Settings {
-                    address,
-                    ..Default::default()
-                };
-                dotline_emulator::Printer::new(model.id, &settings)
-            };
-            let printer = emulator(None).unwrap_or_else(|error| panic!("{error}"));
-            assert_eq!(printer.paper().width(), model.head.dots, "{}", model.id);
-            for address in 1..=u8::MAX {
-                let has_it = model.addresses.iter().any(|range| range.contains(&address));
-                assert_eq!(emulator(Some(address)).is_ok(), has_it, "{}", model.id);
-            }
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::unable;
+use super::refusal::unable;
 use crate::{Error, suggest};
 
 /// A symbology, in the order of the IPP 144's `GS k`.
@@ -75,7 +75,7 @@ impl BarcodeKind {
     }
 
     /// Checks `data`, and gives it without the check digit, which the printer adds.
-    pub(super) fn check(self, data: &str) -> Result<&str, Error> {
+    pub(crate) fn check(self, data: &str) -> Result<&str, Error> {
         let refuse = |problem: String| Err(unable(format!("{} {problem}", <&str>::from(self))));
         let allowed = |c: char| match self {
             Code39 => is_code39(c),
@@ -132,7 +132,7 @@ impl BarcodeKind {
     }
 
     /// The width in dots of checked data, with narrow bars of `thin` dots and wide ones of `thick`.
-    pub(super) fn width(self, data: &str, thin: usize, thick: usize) -> usize {
+    pub(crate) fn width(self, data: &str, thin: usize, thick: usize) -> usize {
         let count = data.len();
         match self {
             UpcA | Ean13 => 95 * thin,

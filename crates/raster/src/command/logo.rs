@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::unable;
+use super::refusal::unable;
 use crate::document::{Document, DotSink};
 use crate::driver::bands::{is_reserved, without_reserved};
 use crate::{Error, Head, Limits, Options};
@@ -74,7 +74,7 @@ impl Logo {
     }
 
     /// The arguments of `GS *`: the width and height in blocks, then the dots column by column.
-    pub(super) fn arguments(&self, addressed: bool) -> Result<Vec<u8>, Error> {
+    pub(crate) fn arguments(&self, addressed: bool) -> Result<Vec<u8>, Error> {
         if self.stride == 0 || self.dots.is_empty() || !self.dots.len().is_multiple_of(self.stride)
         {
             return Err(unable("the logo's dots are not whole rows"));

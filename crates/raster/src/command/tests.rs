@@ -6,6 +6,7 @@ use dotline_emulator::{Printer, Settings};
 
 use super::DeviceCommand::*;
 use super::*;
+use crate::{Error, Model, Options};
 
 fn exchange(
     model: &str,

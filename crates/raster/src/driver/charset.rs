@@ -9,13 +9,13 @@ const CP437_UPPER: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖ�
 /// The codes that a national set may change.
 const NATIONAL_CODES: &[u8; 12] = b"#$@[\\]^`{|}~";
 
-pub(super) fn ascii(c: char) -> Option<u8> {
+pub(crate) fn ascii(c: char) -> Option<u8> {
     u8::try_from(c)
         .ok()
         .filter(|code| (0x20..0x7f).contains(code))
 }
 
-pub(super) fn cp437_upper(c: char) -> Option<u8> {
+pub(crate) fn cp437_upper(c: char) -> Option<u8> {
     CP437_UPPER
         .chars()
         .zip(0x80..=0xfe)
@@ -23,7 +23,7 @@ pub(super) fn cp437_upper(c: char) -> Option<u8> {
 }
 
 /// The lower half of one of the IPP 144's national sets.
-pub(super) fn national(charset: Charset, c: char) -> Option<u8> {
+pub(crate) fn national(charset: Charset, c: char) -> Option<u8> {
     // A NUL stands where the manual's table is illegible.
     let table = match charset {
         Charset::Ascii | Charset::Cyrillic => return ascii(c),

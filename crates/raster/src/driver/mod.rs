@@ -1,15 +1,7 @@
-//! Printer languages, a file each.
+//! What a printer language must provide, and what all of them share. The languages are in `printers`.
 
 pub(crate) mod bands;
-mod charset;
-mod custom;
-mod escp2;
-mod escpos;
-mod f190;
-mod ft190;
-pub(crate) mod ipp144;
-
-pub(crate) use {escp2::EscP2, escpos::EscPos, f190::F190, ft190::Ft190, ipp144::Ipp144};
+pub(crate) mod charset;
 
 use crate::options::{Charset, DataBits, LineEnd, Packing, TextMode};
 use crate::syntax::Syntax;
@@ -238,6 +230,6 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
 }
 
 /// Enough NULs to fill the longest graphics command: 24 rows of the head, and its header.
-fn filler(setup: &Setup) -> Vec<u8> {
+pub(crate) fn filler(setup: &Setup) -> Vec<u8> {
     vec![0; 24 * setup.head.stride() + 8]
 }

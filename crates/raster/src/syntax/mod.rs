@@ -3,23 +3,11 @@
 //! Each language has a [`Syntax`]. It knows a command's length and its kind, and nothing of what it prints. A command
 //! that it does not know is taken to end with its name.
 
-mod custom;
-mod escp2;
-mod escpos;
-mod ipp144;
 mod scanner;
 #[cfg(test)]
 mod tests;
 
 pub use scanner::RawScanner;
-pub(crate) use {
-    custom::{F190, FT190},
-    escp2::ESCP2,
-    escpos::ESCPOS,
-    ipp144::IPP144,
-};
-
-use crate::Model;
 
 /// What a character or a whole command does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,25 +102,4 @@ pub(crate) fn band(mode: u8, columns: u64) -> Option<(RawToken, Rest)> {
         64.. => 6,
     };
     command(RawToken::Band, columns * column_bytes)
-}
-
-impl Model {
-    pub(crate) fn syntax(&self) -> &'static Syntax {
-        self.language.syntax()
-    }
-
-    /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a command's first bytes.
-    ///
-    /// If the sender dies between two writes, filler then meets only a command's data, and the printer never has to
-    /// make sense of half a name.
-    pub fn write_length(&self, bytes: &[u8], allowed: usize) -> usize {
-        const LONGEST_HEADER: usize = 8;
-        if allowed >= bytes.len() {
-            return bytes.len();
-        }
-        let earliest = allowed.saturating_sub(LONGEST_HEADER - 1).max(1);
-        (earliest..allowed)
-            .rfind(|&at| self.syntax().prefixes.contains(&bytes[at]))
-            .unwrap_or(allowed)
-    }
 }

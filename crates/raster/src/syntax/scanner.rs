@@ -214,3 +214,24 @@ impl RawScanner {
         }
     }
 }
+
+impl Model {
+    fn syntax(&self) -> &'static Syntax {
+        self.language.syntax()
+    }
+
+    /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a command's first bytes.
+    ///
+    /// If the sender dies between two writes, filler then meets only a command's data, and the printer never has to
+    /// make sense of half a name.
+    pub fn write_length(&self, bytes: &[u8], allowed: usize) -> usize {
+        const LONGEST_HEADER: usize = 8;
+        if allowed >= bytes.len() {
+            return bytes.len();
+        }
+        let earliest = allowed.saturating_sub(LONGEST_HEADER - 1).max(1);
+        (earliest..allowed)
+            .rfind(|&at| self.syntax().prefixes.contains(&bytes[at]))
+            .unwrap_or(allowed)
+    }
+}

@@ -1,6 +1,6 @@
 use super::RawToken::*;
 use super::*;
-use crate::{Limits, Options, Source};
+use crate::{Limits, Model, Options, Source};
 
 fn scanner(model: &str) -> RawScanner {
     RawScanner::new(Model::find(model).unwrap(), &Options::default())

@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
-use super::{
-    Answer, BarcodeKind, DeviceCommand, Exchange, Logo, Part, clock_answer, digits_of, text_lines,
-    unable,
-};
-use crate::Error;
+use super::ipp144::deselect;
+use crate::command::exchange::{Part, clock_answer, digits_of, text_lines};
+use crate::command::refusal::unable;
 use crate::driver::bands::is_reserved;
-use crate::driver::ipp144::deselect;
 use crate::driver::{CR, GS, Setup};
+use crate::{Answer, BarcodeKind, DeviceCommand, Error, Exchange, Logo};
 
 const CALL_TEXT: u8 = 0x03;
 const SEND_CLOCK: u8 = 0x17;
@@ -89,7 +87,7 @@ fn store_logo(setup: &Setup, logo: &Logo) -> Result<Exchange, Error> {
 }
 
 fn read_clock(bytes: &[u8]) -> Option<Answer> {
-    use super::ClockField::*;
+    use crate::command::exchange::ClockField::*;
     clock_answer(&digits_of(bytes), &[Day, Month, Year, Hour, Minute, Second])
 }
 

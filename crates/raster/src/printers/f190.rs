@@ -1,18 +1,19 @@
 //! Custom's F190 impact printer.
 
-use super::{LF, Language, Mode, Setup, custom};
+use super::custom;
 use crate::Protocol;
+use crate::driver::{LF, Language, Mode, Setup};
 use crate::options::Packing;
-use crate::syntax::{self, Syntax};
+use crate::syntax::Syntax;
 
 const TEXT_LINE_ROWS: usize = 10;
 
 #[derive(Debug)]
-pub(crate) struct F190;
+pub(super) struct F190;
 
 impl Language for F190 {
     fn syntax(&self) -> &'static Syntax {
-        &syntax::F190
+        &custom::F190_SYNTAX
     }
 
     fn own_options(&self) -> &'static [&'static str] {

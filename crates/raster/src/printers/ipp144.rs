@@ -1,11 +1,14 @@
 //! The IPP 144's own language.
 
-use super::bands::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
-use super::{CR, ESC, GS, Language, Mode, Setup, charset, filler};
 use crate::Protocol;
+use crate::driver::bands::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
+use crate::driver::{CR, ESC, GS, Language, Mode, Setup, charset, filler};
 use crate::options::{Charset, Packing};
-use crate::syntax::{self, Syntax};
+use crate::syntax::RawToken::{LineEnd, Picture, Setting};
+use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
 
+const STORED_TEXT: u8 = 0x03;
+const ROW_BYTES: u64 = 72;
 const ENQ: u8 = 0x05;
 const EOT: u8 = 0x04;
 /// The manual's INVERSE. Its NORMAL puts the newest text line on top, which would scramble bands.
@@ -16,10 +19,10 @@ const COLUMNS_24: u8 = 0x12;
 const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
 
 #[derive(Debug)]
-pub(crate) struct Ipp144;
+pub(super) struct Ipp144;
 
 /// What makes an addressed printer ignore the bytes that follow.
-pub(crate) fn deselect(setup: &Setup) -> &'static [u8] {
+pub(super) fn deselect(setup: &Setup) -> &'static [u8] {
     if setup.address.is_some() {
         &[CR, EOT]
     } else {
@@ -38,7 +41,7 @@ fn magnification(setup: &Setup) -> Option<u8> {
 
 impl Language for Ipp144 {
     fn syntax(&self) -> &'static Syntax {
-        &syntax::IPP144
+        &SYNTAX
     }
 
     fn own_options(&self) -> &'static [&'static str] {
@@ -147,5 +150,34 @@ impl Language for Ipp144 {
 
     fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
         [if codes.is_empty() { b" " } else { codes }, &[CR]].concat()
+    }
+}
+
+/// The lengths of the commands, for bytes that dotline did not make.
+static SYNTAX: Syntax = Syntax {
+    read,
+    prefixes: &[ESC, GS],
+    line_end: &[CR],
+    answer: None,
+};
+
+fn read(bytes: &[u8]) -> Option<(RawToken, Rest)> {
+    match *bytes {
+        [ESC, b'A', b'*', low, high] => command(Picture, word(low, high) * ROW_BYTES),
+        [ESC, b'*', mode, low, high] => band(mode, word(low, high)),
+        [GS, b'*', width, height] => command(Picture, u64::from(width) * u64::from(height) * 8),
+        [GS, b'k', 0..65] => Some((Picture, UNTIL_NUL)),
+        [GS, b'k', _, length] => command(Picture, length.into()),
+        [] | [ESC | GS] | [ESC, b'A'] | [ESC, b'A', b'*', ..] => None,
+        [ESC | GS, b'*', ..] | [GS, b'k', ..] => None,
+        [ESC, b'D'] => Some((Setting, UNTIL_NUL)),
+        [ESC, b'$'] | [ENQ] => command(Setting, 2),
+        [ESC, b'%' | b'-' | b'3' | b'V'] | [GS, b'!' | b'H' | b'h' | b'w'] => command(Setting, 1),
+        [GS, b'/'] => command(Picture, 1),
+        [ESC | GS, ..] => command(Setting, 0),
+        // A stored text's number is read like text, up to the CR that prints it.
+        [STORED_TEXT] => command(RawToken::Text, 0),
+        [CR] => command(LineEnd, 0),
+        [byte, ..] => single_byte(byte),
     }
 }

@@ -1,11 +1,10 @@
 //! The FT190's barcodes and probes, the F190's hours meter and memory blocks, and the clock of both.
 
-use super::{
-    Answer, BarcodeKind, DeviceCommand, Exchange, Part, answer, clock_answer, clock_pairs,
-    digits_of, haccp, text_lines, unable,
-};
-use crate::Error;
+use super::haccp;
+use crate::command::exchange::{Part, answer, clock_answer, clock_pairs, digits_of, text_lines};
+use crate::command::refusal::unable;
 use crate::driver::{CR, ESC, Setup};
+use crate::{Answer, BarcodeKind, DeviceCommand, Error, Exchange};
 
 const SET_CLOCK: u8 = 0x13;
 const SEND_CLOCK: u8 = 0x14;
@@ -35,7 +34,7 @@ fn clock(command: &DeviceCommand, setup: &Setup, clear: u8) -> Result<Option<Exc
 }
 
 fn read_clock(bytes: &[u8]) -> Option<Answer> {
-    use super::ClockField::*;
+    use crate::command::exchange::ClockField::*;
     let digits = digits_of(&bytes[..bytes.iter().position(|&byte| byte == CR)?]);
     if digits.len() == 12 {
         clock_answer(&digits, &[Hour, Minute, Second, Day, Month, Year])

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{clock_pairs, unable};
+use crate::command::exchange::clock_pairs;
+use crate::command::refusal::unable;
 use crate::driver::ESC;
 use crate::{Error, suggest};
 

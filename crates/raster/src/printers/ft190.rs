@@ -2,9 +2,10 @@
 //!
 //! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
 
-use super::{CR, ESC, LF, Language, Mode, Setup, custom};
+use super::custom;
+use crate::driver::{CR, ESC, LF, Language, Mode, Setup};
 use crate::options::{LineEnd, Packing};
-use crate::syntax::{self, Syntax};
+use crate::syntax::Syntax;
 use crate::{Acknowledgement, Head, Protocol};
 
 const FRAME_START: u8 = 0x0e;
@@ -17,7 +18,7 @@ const BUSY: u8 = 0x08;
 const SEGMENT_ROWS: usize = 8;
 
 #[derive(Debug)]
-pub(crate) struct Ft190;
+pub(super) struct Ft190;
 
 /// A frame of CR alone is the status poll, so no row may fill a frame exactly and leave its CR behind.
 fn blocks(ink_dots: usize) -> usize {
@@ -27,7 +28,7 @@ fn blocks(ink_dots: usize) -> usize {
 
 impl Language for Ft190 {
     fn syntax(&self) -> &'static Syntax {
-        &syntax::FT190
+        &custom::FT190_SYNTAX
     }
 
     fn own_options(&self) -> &'static [&'static str] {

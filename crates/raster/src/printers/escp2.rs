@@ -1,12 +1,71 @@
-//! The lengths of ESC/P and ESC/P2 commands, as 24-pin drivers send them.
+//! The part of ESC/P2 that any old 24-pin driver could send, for the IPP 144's emulations.
 
-use super::RawToken::{Band, LineEnd, Setting};
-use super::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
-use crate::driver::{CR, ESC, LF};
+use crate::Protocol;
+use crate::driver::bands::{BandRules, ColumnMode};
+use crate::driver::{CR, ESC, LF, Language, Mode, Setup, filler};
+use crate::options::Packing;
+use crate::syntax::RawToken::{Band, LineEnd, Setting};
+use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
 
 const FF: u8 = 0x0c;
+const MODES: &[ColumnMode] = &[
+    ColumnMode {
+        code: 39,
+        bytes: 3,
+        dots: 1,
+    },
+    ColumnMode {
+        code: 38,
+        bytes: 3,
+        dots: 2,
+    },
+    ColumnMode {
+        code: 32,
+        bytes: 3,
+        dots: 3,
+    },
+];
 
-pub(crate) static ESCP2: Syntax = Syntax {
+#[derive(Debug)]
+pub(super) struct EscP2;
+
+impl Language for EscP2 {
+    fn syntax(&self) -> &'static Syntax {
+        &SYNTAX
+    }
+
+    fn protocol(&self, setup: &Setup) -> Protocol {
+        Protocol {
+            recovery: [&filler(setup)[..], &[CR, LF]].concat(),
+            ..Protocol::default()
+        }
+    }
+
+    fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+        vec![ESC, b'@', ESC, b'3', 24]
+    }
+
+    fn feed(&self, _setup: &Setup, rows: usize) -> Option<Vec<u8>> {
+        Some(if rows == 24 {
+            vec![LF]
+        } else {
+            vec![ESC, b'J', rows as u8]
+        })
+    }
+
+    fn bands(&self, setup: &Setup) -> Option<BandRules> {
+        let plain = setup.packing == Packing::Plain;
+        Some(BandRules {
+            modes: if plain { &MODES[..1] } else { MODES },
+            position_dots: if plain { 0 } else { 3 },
+            end: &[CR, LF],
+            avoid_reserved: false,
+        })
+    }
+}
+
+/// The lengths of the commands, for bytes that dotline did not make.
+static SYNTAX: Syntax = Syntax {
     read,
     prefixes: &[ESC],
     line_end: &[CR, LF],

@@ -1,0 +1,171 @@
+//! The table of models, and the languages that they speak.
+//!
+//! A language is one file, with its driver and the lengths of its commands. If the printer has
+//! device commands, they are a second file.
+
+mod custom;
+mod custom_commands;
+mod escp2;
+mod escpos;
+mod f190;
+mod ft190;
+mod haccp;
+mod ipp144;
+mod ipp144_commands;
+
+use crate::{Head, Model, Parity, suggest};
+
+const IPP144: Model = Model {
+    id: "ipp144",
+    make: "GMW",
+    name: "IPP 144-40",
+    head: Head::thermal(576),
+    paper_width_mm: 80.0,
+    roll_metres: 14.0,
+    buffer_bytes: 16_000,
+    mm_per_second: 45.0,
+    bauds: &[110, 150, 300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
+    default_baud: 38_400,
+    parities: &[
+        Parity::None,
+        Parity::Even,
+        Parity::Odd,
+        Parity::Mark,
+        Parity::Space,
+    ],
+    addresses: Some(1..=31),
+    columns: &[48, 24, 16, 8],
+    feed_mm: 8.0,
+    language: &ipp144::Ipp144,
+    device_commands: Some(ipp144_commands::exchange),
+};
+
+const F190_24: Model = Model {
+    id: "f190-24",
+    make: "Custom",
+    name: "F190 24 columns",
+    head: Head::IMPACT_24,
+    paper_width_mm: 57.5,
+    roll_metres: 20.0,
+    buffer_bytes: 150,
+    mm_per_second: 9.5,
+    bauds: &[300, 600, 1200, 2400, 4800, 9600],
+    default_baud: 9600,
+    parities: &[Parity::None, Parity::Even, Parity::Odd],
+    addresses: None,
+    columns: &[24],
+    feed_mm: 7.6,
+    language: &f190::F190,
+    device_commands: Some(custom_commands::f190),
+};
+
+// ESC/POS printers differ: the buffer and the speed are assumed, and low for the kind.
+const ESCPOS_80: Model = Model {
+    id: "escpos-80",
+    make: "Generic",
+    name: "ESC/POS 80 mm",
+    head: Head::thermal(576),
+    paper_width_mm: 80.0,
+    roll_metres: 50.0,
+    buffer_bytes: 4096,
+    mm_per_second: 60.0,
+    bauds: &[1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200],
+    default_baud: 38_400,
+    parities: F190_24.parities,
+    addresses: None,
+    columns: &[48, 42],
+    feed_mm: 12.0,
+    language: &escpos::EscPos,
+    device_commands: None,
+};
+
+static MODELS: &[Model] = &[
+    IPP144,
+    Model {
+        id: "ipp144-escp2",
+        name: "IPP 144-40 ESC/P2",
+        addresses: None,
+        language: &escp2::EscP2,
+        device_commands: None,
+        ..IPP144
+    },
+    // The manual lists no serial settings: these are assumed.
+    Model {
+        id: "ft190",
+        name: "FT190HACCP",
+        head: Head::thermal(384),
+        buffer_bytes: 1024,
+        mm_per_second: 90.0,
+        bauds: &[300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
+        addresses: Some(1..=63),
+        columns: &[40, 24],
+        feed_mm: 6.0,
+        language: &ft190::Ft190,
+        device_commands: Some(custom_commands::ft190),
+        ..F190_24
+    },
+    F190_24,
+    Model {
+        id: "f190-40",
+        name: "F190 40 columns",
+        head: Head::IMPACT_40,
+        mm_per_second: 5.7,
+        columns: &[40],
+        ..F190_24
+    },
+    ESCPOS_80,
+    Model {
+        id: "escpos-58",
+        name: "ESC/POS 58 mm",
+        head: Head::thermal(384),
+        paper_width_mm: 58.0,
+        roll_metres: 20.0,
+        default_baud: 9600,
+        columns: &[32],
+        ..ESCPOS_80
+    },
+];
+
+impl Model {
+    /// Every model.
+    pub fn all() -> &'static [Self] {
+        MODELS
+    }
+
+    /// The model with this id.
+    pub fn find(id: &str) -> Result<&'static Self, crate::Error> {
+        MODELS
+            .iter()
+            .find(|model| model.id.eq_ignore_ascii_case(id))
+            .ok_or_else(|| {
+                crate::Error::Unable(format!(
+                    "{id:?} is not a model; {}",
+                    suggest(id, MODELS.iter().map(|model| model.id))
+                ))
+            })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_model_has_an_emulator_with_its_head_and_its_addresses() {
+        for model in Model::all() {
+            let emulator = |address| {
+                let settings = dotline_emulator::Settings {
+                    address,
+                    ..Default::default()
+                };
+                dotline_emulator::Printer::new(model.id, &settings)
+            };
+            let printer = emulator(None).unwrap_or_else(|error| panic!("{error}"));
+            assert_eq!(printer.paper().width(), model.head.dots, "{}", model.id);
+            for address in 1..=u8::MAX {
+                let has_it = model.addresses.iter().any(|range| range.contains(&address));
+                assert_eq!(emulator(Some(address)).is_ok(), has_it, "{}", model.id);
+            }
+        }
+    }
+}
