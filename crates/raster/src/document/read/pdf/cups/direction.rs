@@ -14,6 +14,7 @@ pub(super) struct QuarterTurns(usize);
 
 impl QuarterTurns {
     pub const NONE: Self = Self(0);
+    pub const HALF: Self = Self(2);
     pub const CLOCKWISE: Self = Self(3);
 
     /// The turn nearest to that which `transform` gives the x axis.

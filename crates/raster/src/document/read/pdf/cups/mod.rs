@@ -3,12 +3,15 @@
 //! The filter `pdftopdf` puts each page, as a form XObject, in the middle of a sheet of the chosen medium. It
 //! turns a page whose shape differs from the sheet's, and shrinks one that is too large. Neither
 //! suits a roll. What the person did ask for is kept: an orientation is the sheet's `/Rotate`, and
-//! several pages on a sheet are left as they are.
+//! several pages on a sheet stay where they are.
 //!
 //! The filter `imagetopdf` takes the pictures that CUPS does not pass on as they are (GIF, BMP and
 //! TIFF), and turns one that is wider than tall.
 
 mod direction;
+#[cfg_attr(not(test), allow(dead_code))]
+mod number_up;
+mod signature;
 #[cfg(test)]
 mod tests;
 
@@ -17,12 +20,13 @@ use hayro::hayro_syntax::Pdf;
 use hayro::hayro_syntax::object::{Object, Stream};
 use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{Affine, Rect, Size};
-use memchr::memmem;
+
+#[cfg_attr(not(test), allow(unused_imports))]
+pub(super) use number_up::turn_pages_upright;
 
 use direction::{QuarterTurns, form_matrix, matrix_operand};
+use signature::is_signed;
 
-/// `pdftopdf` signs its work in comments within so many bytes of the start.
-const SIGNED_BYTES: usize = 1024;
 /// Positions that differ by less are the same, in points.
 const SAME_PT: f64 = 0.5;
 /// A page with both sides at least this long is an office sheet, not a label. It is A5's width.
@@ -41,8 +45,7 @@ pub(super) enum CupsFilter {
 impl CupsFilter {
     /// `None` for a PDF that has been through neither.
     pub fn detect(pdf: &Pdf) -> Option<Self> {
-        let bytes = pdf.data().as_ref();
-        if memmem::find(&bytes[..bytes.len().min(SIGNED_BYTES)], b"\n%%PDFTOPDF").is_some() {
+        if is_signed(pdf.data().as_ref()) {
             let mut placed_pages = pdf.pages().iter().filter_map(PlacedPage::on);
             let fitted_unasked = placed_pages.any(|page| page.is_too_large());
             return Some(Self::PdfToPdf { fitted_unasked });

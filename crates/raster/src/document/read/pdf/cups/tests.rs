@@ -132,6 +132,43 @@ fn an_enlargement_is_kept_unless_a_large_page_caused_it() {
 }
 
 #[test]
+fn wide_pages_that_share_a_turned_sheet_are_turned_over_in_their_places() {
+    let matrix = |entries, fit, content| {
+        let sheet = Sheet {
+            entries,
+            ..sheet(
+                fit,
+                "/BBox[0 0 200 100]/Matrix[ 0 -1 1 0 0.000 200.000 ]",
+                content,
+            )
+        };
+        let file = pdf("%%PDFTOPDF", &[sheet]).data().as_ref().to_vec();
+        let pdf = Pdf::new(turn_pages_upright(file)).unwrap();
+        let form = pdf
+            .objects()
+            .into_iter()
+            .filter_map(Object::into_stream)
+            .find(|stream| stream.dict().contains_key(b"BBox"));
+        form_matrix(&form.unwrap()).as_coeffs()
+    };
+    let turned_sheet = "/MediaBox[0 0 841.89 226.77]/Rotate 90";
+    let two_pages = "1 0 0 1 0 0 cm /X1 Do 1 0 0 1 420 0";
+    for content in [UPRIGHT_TEXT, ""] {
+        assert_eq!(
+            matrix(turned_sheet, two_pages, content),
+            [0.0, 1.0, -1.0, 0.0, 100.0, 0.0]
+        );
+    }
+    for unchanged in [
+        matrix(turned_sheet, two_pages, TEXT_RUNNING_UP),
+        matrix(turned_sheet, UNSCALED, UPRIGHT_TEXT),
+        matrix(PORTRAIT, two_pages, UPRIGHT_TEXT),
+    ] {
+        assert_eq!(unchanged, [0.0, -1.0, 1.0, 0.0, 0.0, 200.0]);
+    }
+}
+
+#[test]
 fn other_sheets_and_other_makers_files_are_left_alone() {
     let first_of_four = sheet("0.17 0 0 0.17 11.34 560", A4, "");
     let with_more = format!("{A4_FIT} cm /X1 Do {UNSCALED}");
