@@ -155,7 +155,7 @@ fn after_esc(bytes: &[u8]) -> Option<(RawToken, Rest)> {
         [b'J' | b'K' | b'd' | b'e'] => command(LineEnd, 1),
         [b'W'] => command(Setting, 8),
         [b'$' | b'\\' | b'B' | b'c' | b'f'] => command(Setting, 2),
-        [name] if b" !%+-3=?AEGMRTUVartu{".contains(&name) => command(Setting, 1),
+        [name] if b" !%+-3=?ACEGMRTUVartu{".contains(&name) => command(Setting, 1),
         _ => command(Setting, 0),
     }
 }
@@ -172,7 +172,15 @@ fn after_gs(bytes: &[u8]) -> Option<(RawToken, Rest)> {
         [b'V', 0 | 1 | b'0' | b'1'] => command(Cut, 0),
         [b'V', 65 | 66 | 97 | 98 | 103 | 104] => command(Cut, 1),
         [b'v' | b'Q' | b'8' | b'V'] | [b'v' | b'Q', b'0', ..] | [b'8', b'L', ..] => None,
-        [b'*' | b'k', ..] => None,
+        // A BMP file for the printer's memory. The file's size follows its first two bytes.
+        [b'D', _, _, _, _, _, _, _, _, _, a, b, c, d] => {
+            let file_bytes = u32::from_le_bytes([a, b, c, d]);
+            command(Picture, file_bytes.saturating_sub(6).into())
+        }
+        // The settings of the serial number counter.
+        [b'C', b'0' | b'2'] => command(Setting, 2),
+        [b'C', b'1'] => command(Setting, 6),
+        [b'*' | b'k' | b'D', ..] | [b'C'] => None,
         [b'/'] => command(Picture, 1),
         [b'g'] => command(Setting, 4),
         [b'^' | b'z'] => command(Setting, 3),

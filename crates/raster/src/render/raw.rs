@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::wire::Wire;
 use crate::driver::{CR, LF, Setup};
-use crate::{Error, Limits};
+use crate::{Error, Limits, Options, RawScanner};
 
 const MAX_PIECE_BYTES: u64 = 256;
 
@@ -26,10 +26,7 @@ pub(super) fn pass(
         )));
     }
     let piece_bytes = (setup.model.buffer_bytes as u64 / 4).min(MAX_PIECE_BYTES);
-    let mut estimator = RowEstimator {
-        setup,
-        previous_byte: 0,
-    };
+    let mut estimator = RowEstimator::new(setup);
     for path in (0..copies).flat_map(|_| paths) {
         let mut file = File::open(path)?;
         match file.metadata()?.len() {
@@ -51,24 +48,48 @@ pub(super) fn pass(
 /// Guesses how far raw bytes advance the paper, which the sender needs to pace them.
 struct RowEstimator {
     setup: Setup,
+    scanner: RawScanner,
     previous_byte: u8,
 }
 
 impl RowEstimator {
+    fn new(setup: Setup) -> Self {
+        Self {
+            setup,
+            scanner: RawScanner::new(setup.model, &Options::default()),
+            previous_byte: 0,
+        }
+    }
+
     /// The rows of `piece` read as raster or as text, whichever is more.
     fn rows(&mut self, piece: &[u8]) -> u32 {
         let raster_rows = (piece.len() / self.setup.head.stride()) as u32;
-        // Eight white or eight black dots in a row are common in a picture, and no text has them.
-        if piece.contains(&0x00) || piece.contains(&0xff) {
-            return raster_rows;
-        }
         let mut text_lines = 0;
         for &byte in piece {
-            if byte == CR || (byte == LF && self.previous_byte != CR) {
+            // The same bytes are common among a picture's dots, where they end nothing.
+            let is_line_end = byte == CR || (byte == LF && self.previous_byte != CR);
+            if is_line_end && !self.scanner.is_inside_command() {
                 text_lines += 1;
             }
+            self.scanner.push(byte);
             self.previous_byte = byte;
         }
         raster_rows.max(text_lines * self.setup.language().text_line_rows(&self.setup))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Model;
+
+    #[test]
+    fn text_lines_count_beside_any_command_and_never_inside_a_picture() {
+        let setup = Setup::new(Model::find("escpos-80").unwrap(), &Options::default()).unwrap();
+        let mut estimator = RowEstimator::new(setup);
+        assert_eq!(estimator.rows(b"\x1ba\0Tea\r\n\x1bE\0Soup\n"), 2 * 30);
+        assert_eq!(estimator.rows(b"\x1dv0\0\x48\0\x02\0"), 0);
+        assert_eq!(estimator.rows(&[LF; 2 * 72]), 2);
+        assert_eq!(estimator.rows(b"Total\n"), 30);
     }
 }
