@@ -33,6 +33,37 @@ fn what_a_medium_may_be_is_in_the_job_template() {
 }
 
 #[test]
+fn no_finishing_is_offered_and_taken_as_a_collection_too() {
+    let server = Server::with_file("", "");
+    let printer = printer_attributes(&server, "job-template");
+    assert_eq!(printer.text("finishing-template-supported"), "none");
+    assert_eq!(
+        printer.text("finishings-col-supported"),
+        "finishing-template"
+    );
+    for name in ["database", "default", "ready"] {
+        let value = printer.all(&format!("finishings-col-{name}"))[0];
+        assert!(
+            value
+                .as_collection()
+                .unwrap()
+                .contains_key("finishing-template")
+        );
+    }
+    for (template, unsupported) in [("none", 0), ("staple", 1)] {
+        let request = Request::new(VALIDATE_JOB)
+            .job_group()
+            .collection("finishings-col", |members| {
+                members.member("finishing-template").keyword("", template)
+            });
+        assert_eq!(
+            server.ipp(request, b"").names(UnsupportedAttributes).len(),
+            unsupported
+        );
+    }
+}
+
+#[test]
 fn a_job_reports_how_it_prints() {
     let server = Server::with_file("", "options = { print-quality = 'high' }");
     let printer = printer_attributes(&server, "all");
@@ -93,7 +124,7 @@ fn every_job_option_is_offered_and_each_default_is_taken_back() {
         let value = printer.all(default)[0];
         if let Some(name) = default
             .strip_suffix("-default")
-            .filter(|&name| name != "media-col")
+            .filter(|name| !name.ends_with("-col"))
         {
             // The library writes a value behind its 16-bit length.
             request = request.add(value.to_tag(), name, &value.to_bytes()[2..]);

@@ -7,7 +7,7 @@ use dotline_spooler::{NewJob, OptionMap, PrinterConfig};
 use ipp::value::IppValue::{self, Boolean, Enum};
 
 use crate::ipp::message::Attributes;
-use crate::ipp::message::value::{integer, keyword, keywords, range, set};
+use crate::ipp::message::value::{collection, integer, keyword, keywords, range, set};
 use crate::printer_info::accepts;
 
 const DOTS_PER_INCH: i8 = 3;
@@ -24,6 +24,11 @@ pub const COLLATION: &str = "multiple-document-handling";
 pub const COLLATED: &str = "separate-documents-collated-copies";
 /// Unless this is offered, CUPS sends one copy of a picture, however many were asked for.
 pub const UNCOLLATED: &str = "separate-documents-uncollated-copies";
+
+/// The same as a collection, which is the form that IPP Everywhere 1.1 asks for.
+pub fn no_finishing_col() -> IppValue {
+    collection([("finishing-template", keyword("none"))])
+}
 
 /// The attributes that have only one possible value.
 pub fn fixed_values() -> [(&'static str, IppValue); 7] {
@@ -48,6 +53,7 @@ fn offered_options() -> impl Iterator<Item = &'static OptionSpec> {
 /// The names of all job template attributes.
 pub fn names() -> impl Iterator<Item = &'static str> {
     let others = [
+        "finishings-col",
         "job-hold-until",
         "job-priority",
         "media",
@@ -127,6 +133,11 @@ fn supported(printer: &PrinterConfig, spec: &OptionSpec) -> Option<IppValue> {
 /// `NAME-default` and `NAME-supported` for every attribute except those about media.
 pub fn describe(printer: &PrinterConfig) -> Attributes {
     let mut template = Attributes::from([
+        ("finishing-template-supported", keyword("none")),
+        ("finishings-col-database", no_finishing_col()),
+        ("finishings-col-default", no_finishing_col()),
+        ("finishings-col-ready", no_finishing_col()),
+        ("finishings-col-supported", keyword("finishing-template")),
         ("job-hold-until-default", keyword("no-hold")),
         (
             "job-hold-until-supported",

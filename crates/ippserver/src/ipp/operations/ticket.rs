@@ -90,6 +90,7 @@ impl Ticket {
             }
             // A roll has no face up or down, so either is as true as the other.
             ("output-bin", _, Some("face-up")) => {}
+            ("finishings-col", ..) if *value == template::no_finishing_col() => {}
             ("media" | "media-col", ..) => match Medium::read(value) {
                 Medium::Sized(size) => self.medium = Some(size),
                 Medium::AnySize => {}
