@@ -1,7 +1,6 @@
 //! What can happen to a serial line in the middle of a job.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use dotline_emulator::Settings;
 
@@ -102,7 +101,6 @@ fn paper_out_makes_a_job_wait_and_holds_up_nothing_else() {
     server.ends(server.print("printer=other", b"not held up"), "completed");
     succeeds(&mut server.cli(&["pause"]));
     succeeds(&mut server.cli(&["resume"]));
-    std::thread::sleep(Duration::from_millis(500));
     assert_eq!(line.bench.state().bytes, bytes);
     line.bench.state().stall_at = None;
     assert_eq!(server.ends(job, "completed"), "");
@@ -140,11 +138,12 @@ fn only_a_forced_resume_stands_for_a_lost_xon() {
     says(server.becomes("panel", "stalled"), "dotline resume --force");
     let (bytes, job) = (line.bench.state().bytes, server.print("", &document));
     succeeds(&mut server.cli(&["resume"]));
-    std::thread::sleep(Duration::from_millis(500));
     assert_eq!(line.bench.state().bytes, bytes);
     succeeds(&mut server.cli(&["resume", "--force"]));
     server.ends(job, "completed");
     assert!(line.bench.ink().ends_with(&page(&document)));
+    // The queue takes signals in order, so by now it has dealt with both.
+    assert_eq!(server.log().matches("stands for XON").count(), 1);
 }
 
 #[test]

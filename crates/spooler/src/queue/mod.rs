@@ -92,7 +92,10 @@ impl Queue {
             match signal {
                 Signal::JobReady | Signal::Command(_) => session.look_for_work(),
                 Signal::Changed | Signal::Printers(_) | Signal::Stop => session.reconsider(),
-                Signal::LostXon => session.sender.assume_xon(),
+                Signal::LostXon => {
+                    tracing::info!(line = self.context.key, "a forced resume stands for XON");
+                    session.sender.assume_xon();
+                }
             }
         }
         match signal {

@@ -438,9 +438,9 @@ fn shared_lines() {
     simulate("ft190", "none", &[1, 63]);
 }
 
-#[test]
-fn a_ready_printer_keeps_the_cable_busy_within_and_between_jobs() {
-    let device = "serial:line?flow=hard".parse().unwrap();
+/// Runs `test` on an IPP 144 with three jobs, once the server has started.
+fn with_one_printer(flow: &str, test: impl FnOnce(Run)) {
+    let device = format!("serial:line?flow={flow}").parse().unwrap();
     let printer = PrinterConfig::new(
         "p",
         Model::find("ipp144").unwrap(),
@@ -453,10 +453,34 @@ fn a_ready_printer_keeps_the_cable_busy_within_and_between_jobs() {
     let samples = [Vec::from([0, 1, 3].map(|number| {
         Sample::new(&printer, number, folder.path(), &mut random)
     }))];
-    let bytes: u64 = samples[0].iter().map(|sample| sample.summary.bytes).sum();
     let printers = vec![Arc::new(printer)];
     let mut run = Run::new(&printers, &samples, folder.path(), 0);
     run.start_server();
-    run.wait(Duration::from_secs_f64(bytes as f64 / 3840.0 / 0.99));
-    assert_eq!(run.cable.borrow().carried as u64, bytes);
+    test(run);
+}
+
+#[test]
+fn a_ready_printer_keeps_the_cable_busy_within_and_between_jobs() {
+    with_one_printer("hard", |mut run| {
+        let bytes: u64 = run.jobs.iter().map(|job| job.sample.summary.bytes).sum();
+        run.wait(Duration::from_secs_f64(bytes as f64 / 3840.0 / 0.99));
+        assert_eq!(run.cable.borrow().carried as u64, bytes);
+    });
+}
+
+#[test]
+fn after_xoff_nothing_is_sent_for_noise_or_a_resume_until_xon_is_said_to_be_lost() {
+    with_one_printer("soft", |mut run| {
+        run.wait(Duration::from_millis(500));
+        run.cable.borrow_mut().crackle(&[super::flow::XOFF]);
+        run.wait(STALL);
+        let carried = run.cable.borrow().carried;
+        run.cable.borrow_mut().crackle(b"\x06\x10\x12\x91 noise");
+        run.happen(Event::Pause);
+        run.wait(Duration::from_secs(600));
+        assert_eq!(run.cable.borrow().carried, carried);
+        run.signal(Signal::LostXon);
+        run.finish();
+        run.check("a lost XON");
+    });
 }
