@@ -15,5 +15,6 @@ mod lines_on_ptys;
 mod models;
 mod queue;
 mod raw;
+mod reload;
 mod web;
 mod web_shop;
