@@ -261,6 +261,33 @@ fn text_that_has_come_survives_the_servers_stop() {
     says(String::from_utf8_lossy(&server.printed()), "12.5 kg");
 }
 
+#[cfg(unix)]
+#[test]
+fn text_behind_a_full_queue_survives_a_crowd_of_connections_and_the_servers_stop() {
+    let limits = "[limits]\nqueued-jobs = 1\nidle-seconds = 1\nconnections = 8";
+    let (mut server, port) = serve(limits, "ipp144", "");
+    server.print("hold=true", b"Other");
+    let mut kept = Vec::new();
+    let refusal = loop {
+        let reading = format!("{} kg", kept.len());
+        let answer = send(port, reading.as_bytes());
+        if !answer.contains("kept until there is room") {
+            break answer;
+        }
+        kept.push(reading);
+    };
+    says(refusal, "too many connections are open, and");
+    assert!(!kept.is_empty());
+
+    server.stop_and_restart();
+    for job in (2..).take(kept.len()) {
+        server.ends(job, "completed");
+    }
+    let mut printed = server.printed_text();
+    printed.sort();
+    assert_eq!(printed, kept);
+}
+
 #[test]
 fn idle_connections_give_way_when_connections_run_out_and_end_with_their_port() {
     let (server, port) = serve(

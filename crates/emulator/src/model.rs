@@ -96,7 +96,8 @@ impl Model {
                 Box::new(Ipp144::new(charset).ok_or(Error::Setting("character set"))?)
             }
             Family::EscP2 => Box::new(EscP2::default()),
-            Family::Ft190 | Family::F190 => Box::new(Custom::new(self)),
+            Family::Ft190 => Box::new(Custom::ft190()),
+            Family::F190 => Box::new(Custom::f190(self.dots)),
             Family::EscPos => Box::new(EscPos::default()),
         })
     }

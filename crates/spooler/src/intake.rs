@@ -22,6 +22,8 @@ pub(crate) struct Contents {
     pub is_open: bool,
     pub idempotency_key: Option<String>,
     pub place: Place,
+    /// Whether the job is stored even if the queue or the spool is full.
+    pub may_overfill: bool,
 }
 
 /// Whether a job is part of a stream.
@@ -156,7 +158,9 @@ impl Spooler {
             });
         }
         let job = self.normalize(job)?;
-        self.check_room(&store, contents.is_open)?;
+        if !contents.may_overfill {
+            self.check_room(&store, contents.is_open)?;
+        }
         let job = insert(&store, job, contents)?;
         // The store counts their bytes now.
         contents.documents.clear();

@@ -182,14 +182,6 @@ impl PrinterConfig {
         }
     }
 
-    /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
-    pub fn try_device(&self) -> Result<Option<bool>, Error> {
-        let readiness = crate::link::open(self, &Default::default())
-            .and_then(|mut link| link.modem_readiness())
-            .map_err(|error| Error::Printer(error.to_string()))?;
-        Ok(readiness.known())
-    }
-
     /// Printers with the same key share one queue.
     pub(crate) fn queue_key(&self) -> String {
         match &self.device.target {

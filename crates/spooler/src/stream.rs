@@ -28,6 +28,7 @@ pub struct JobStream {
     part: Part,
     /// The latest job, while the next part continues it.
     previous: Option<Previous>,
+    may_overfill: bool,
 }
 
 enum Part {
@@ -53,11 +54,19 @@ impl Spooler {
             template,
             part: Part::Empty,
             previous: None,
+            may_overfill: false,
         }
     }
 }
 
 impl JobStream {
+    /// From now on a full queue or spool refuses nothing.
+    ///
+    /// This is for a server that stops, and would otherwise lose what it has received.
+    pub fn allow_overfill(&mut self) {
+        self.may_overfill = true;
+    }
+
     /// Adds bytes to the present part.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.upload()?.write(bytes)
@@ -73,7 +82,12 @@ impl JobStream {
             self.part = Part::Arriving(self.spooler.upload(None)?);
         }
         match &mut self.part {
-            Part::Arriving(upload) => Ok(upload),
+            Part::Arriving(upload) => {
+                if self.may_overfill {
+                    upload.allow_overfill();
+                }
+                Ok(upload)
+            }
             _ => Err(Error::NotPossible("the last part is not stored yet".into())),
         }
     }
@@ -108,6 +122,7 @@ impl JobStream {
             Part::Arriving(upload) => Contents::of(Some(upload))?,
             Part::Ended(contents) => contents,
         };
+        contents.may_overfill = self.may_overfill;
         let outcome = self.join_or_accept(&mut contents, kind, continues);
         if outcome.is_err() {
             self.part = Part::Ended(contents);
@@ -165,8 +180,9 @@ impl JobStream {
         if !may_be_one_job(&job, &joined, shared.setup().limits.paper_metres) {
             return Ok(false);
         }
-        let mut file = File::options().write(true).open(path)?;
+        let mut file = File::options().write(true).open(&path)?;
         let stored = append(&mut file, job.document_bytes, &addition)
+            .and_then(|()| shared.folder.sync_file(&file, &path))
             .map_err(Error::from)
             .and_then(|()| store.extend_part(id, part.bytes(), continues));
         if let Err(error) = stored {
@@ -190,6 +206,5 @@ fn may_be_one_job(job: &Job, joined: &[u8], paper_metres: f64) -> bool {
 
 fn append(file: &mut File, at: u64, bytes: &[u8]) -> io::Result<()> {
     file.seek(SeekFrom::Start(at))?;
-    file.write_all(bytes)?;
-    file.sync_data()
+    file.write_all(bytes)
 }

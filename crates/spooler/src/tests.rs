@@ -210,3 +210,53 @@ fn many_readings_fill_neither_the_queue_nor_the_history() {
     let ids: Vec<JobId> = history.iter().map(|job| job.id).collect();
     assert_eq!(ids, [39, 38, 37, 36, 35, 34, 33, 32, 31, invoice]);
 }
+
+#[test]
+fn whatever_was_accepted_outlasts_a_power_cut() {
+    let folder = tempfile::tempdir().unwrap();
+    let spooler = spooler(folder.path());
+    let files = &spooler.0.folder;
+    let after_power_cut = |id, number| {
+        lock(&spooler.0.store).cut_power();
+        assert_eq!(spooler.job(id).unwrap().documents, number);
+        std::fs::read_to_string(files.document(id, number)).unwrap()
+    };
+    std::fs::write(files.segments(1), "never synced").unwrap();
+    let locked = job_with("panel", "document-password", "Sesame");
+    spooler
+        .submit(&locked, upload(&spooler, b"Soup").unwrap())
+        .unwrap();
+    assert_eq!(after_power_cut(1, 1), "Soup");
+    assert_eq!(files.read_password(1).unwrap(), "Sesame");
+    assert_eq!(std::fs::read(files.segments(1)).unwrap(), b"");
+
+    spooler.create(&job()).unwrap();
+    for (number, text) in [(1, "Tea"), (2, "Cake")] {
+        let document = upload(&spooler, text.as_bytes()).unwrap().unwrap();
+        spooler
+            .add_document(2, Some((document, JobKind::Document)), false)
+            .unwrap();
+        assert_eq!(after_power_cut(2, number), text);
+    }
+
+    let mut scale = spooler.stream(job());
+    for (reading, log) in [("1 kg\n", "1 kg\n"), ("2 kg\n", "1 kg\n2 kg\n")] {
+        scale.write(reading.as_bytes()).unwrap();
+        scale.flush(JobKind::Document).unwrap();
+        assert_eq!(after_power_cut(3, 1), log);
+    }
+}
+
+#[test]
+fn a_stream_overfills_the_spool_only_once_it_is_allowed_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let spooler = spooler(folder.path());
+    let whole_spool = upload(&spooler, &vec![b'x'; 1 << 20]).unwrap();
+    spooler.submit(&job(), whole_spool).unwrap();
+    let mut scale = spooler.stream(job());
+    assert!(matches!(scale.write(b"1 kg\n"), Err(Error::SpoolFull(1))));
+    scale.allow_overfill();
+    scale.write(b"1 kg\n").unwrap();
+    scale.tear_off(JobKind::Document).unwrap();
+    assert_eq!(spooler.job(2).unwrap().document_bytes, 5);
+}

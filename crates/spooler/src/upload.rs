@@ -26,6 +26,7 @@ struct Reservation {
     shared: Arc<Shared>,
     job: Option<JobId>,
     bytes: u64,
+    may_overfill: bool,
 }
 
 impl Upload {
@@ -36,6 +37,7 @@ impl Upload {
             shared: shared.clone(),
             job,
             bytes: 0,
+            may_overfill: false,
         };
         Ok(Self { file, reservation })
     }
@@ -51,6 +53,11 @@ impl Upload {
         self.reservation.bytes
     }
 
+    /// From now on a full spool does not refuse this document.
+    pub(crate) fn allow_overfill(&mut self) {
+        self.reservation.may_overfill = true;
+    }
+
     /// Removes the last `bytes`.
     pub(crate) fn take_back(&mut self, bytes: u64) -> Result<(), Error> {
         self.reservation.shrink(bytes.min(self.bytes()));
@@ -60,7 +67,8 @@ impl Upload {
 
     pub(crate) fn finish(mut self) -> Result<Received, Error> {
         self.file.flush()?;
-        self.file.get_ref().as_file().sync_data()?;
+        let (folder, file) = (&self.reservation.shared.folder, self.file.get_ref());
+        folder.sync_file(file.as_file(), file.path())?;
         let (file, _empty_buffer) = self.file.into_parts();
         Ok(Received {
             path: file.into_temp_path(),
@@ -86,7 +94,10 @@ impl Reservation {
             return Err(Error::LargerThanSpool(setup.spool_mib));
         }
         let store = lock(&self.shared.store);
-        self.shared.make_room(&store, bytes, self.job)?;
+        match self.shared.make_room(&store, bytes, self.job) {
+            Err(Error::SpoolFull(_)) if self.may_overfill => {}
+            outcome => outcome?,
+        }
         self.shared
             .uploaded_bytes
             .fetch_add(bytes, Ordering::SeqCst);

@@ -6,7 +6,6 @@
 use super::custom_memory::{Blocks, Probes};
 use super::*;
 use crate::barcode::{self, Symbology};
-use crate::model::{Family, Model};
 
 /// The codes up to this one choose the size of characters.
 const LAST_SIZE_CODE: u8 = 0x04;
@@ -35,11 +34,19 @@ pub(crate) struct Custom {
 }
 
 impl Custom {
-    pub fn new(model: &Model) -> Self {
-        let thermal = model.family == Family::Ft190;
+    pub fn ft190() -> Self {
         Self {
-            thermal,
-            columns: if thermal { 24 } else { model.dots / 6 },
+            thermal: true,
+            columns: 24,
+            ..Self::f190(0)
+        }
+    }
+
+    /// An F190 whose head has so many dots.
+    pub fn f190(dots: usize) -> Self {
+        Self {
+            thermal: false,
+            columns: dots / 6,
             size: (1, 1),
             upright: false,
             ignores_cr: false,

@@ -58,18 +58,8 @@ async fn converse(
     mut stopping: watch::Receiver<bool>,
 ) {
     let mut buffer = vec![0; READ_BYTES];
+    let mut events = vec![Event::Connected];
     loop {
-        // Reading comes before the timer, so that a slow disk is never taken for a silent client.
-        let events = tokio::select! {
-            biased;
-            _ = stopping.wait_for(|is_stopping| *is_stopping) => last_events(&socket, &mut buffer),
-            read = socket.read(&mut buffer), if session.wants_bytes() => vec![match read {
-                Ok(0) => Event::Closed,
-                Ok(count) => Event::Bytes(buffer[..count].to_vec()),
-                Err(_) => Event::BrokenOff,
-            }],
-            () = tokio::time::sleep(session.time_to_wait()) => vec![Event::Timer],
-        };
         let span = tracing::Span::current();
         let handled = tokio::task::spawn_blocking(move || {
             let next = span.in_scope(|| session.handle(events));
@@ -88,6 +78,17 @@ async fn converse(
             Next::Close if *stopping.borrow() => return,
             Next::Close => return linger(&mut socket, WRITE_TIME).await,
         }
+        // Reading comes before the timer, so that a slow disk is never taken for a silent client.
+        events = tokio::select! {
+            biased;
+            _ = stopping.wait_for(|is_stopping| *is_stopping) => last_events(&socket, &mut buffer),
+            read = socket.read(&mut buffer), if session.wants_bytes() => vec![match read {
+                Ok(0) => Event::Closed,
+                Ok(count) => Event::Bytes(buffer[..count].to_vec()),
+                Err(_) => Event::BrokenOff,
+            }],
+            () = tokio::time::sleep(session.time_to_wait()) => vec![Event::Timer],
+        };
     }
 }
 

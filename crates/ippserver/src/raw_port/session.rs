@@ -17,6 +17,7 @@ const RETRY: Duration = Duration::from_millis(500);
 const MOST_WAITING_BYTES: usize = 64 << 10;
 
 pub(super) enum Event {
+    Connected,
     Bytes(Vec<u8>),
     Timer,
     /// The client has closed its side.
@@ -124,7 +125,6 @@ impl Session {
     pub fn handle(&mut self, events: Vec<Event>) -> Next {
         let now = self.started.elapsed();
         let was_reading = self.is_reading;
-        let mut must_end = false;
         if self.is_reading && !self.is_still_served() {
             self.take_event(now, Event::BrokenOff);
             self.refuse(
@@ -132,11 +132,12 @@ impl Session {
             );
         }
         for event in events {
-            must_end |= matches!(event, Event::ServerStops);
+            if matches!(event, Event::ServerStops) {
+                self.jobs.allow_overfill();
+            }
             self.take_event(now, event);
         }
-        must_end |= self.is_in_the_way(now);
-        if must_end || self.has_printer_changed() {
+        if self.is_in_the_way(now) || self.has_printer_changed() {
             self.take_event(now, Event::BrokenOff);
         }
         self.carry_out_steps();
@@ -149,10 +150,7 @@ impl Session {
                 Next::Close
             };
         };
-        if must_end {
-            self.refuse(&cause);
-            Next::Close
-        } else if was_reading && !self.is_reading {
+        if was_reading && !self.is_reading {
             self.tell(&format!("the job is kept until there is room: {cause}"));
             Next::ReleaseClient
         } else {
@@ -165,6 +163,7 @@ impl Session {
             return;
         }
         let outcome = match event {
+            Event::Connected => return self.admit(),
             Event::Bytes(bytes) => {
                 self.heard_at = now;
                 self.splitter.receive(now, &bytes)
@@ -213,9 +212,27 @@ impl Session {
 
     /// Whether the connection is idle while the server is running out of connections.
     fn is_in_the_way(&self, now: Duration) -> bool {
+        self.wants_bytes() && now >= self.heard_at + self.idle_limit() && self.is_server_crowded()
+    }
+
+    fn is_server_crowded(&self) -> bool {
         let limit = self.shared.setup().config.limits.connections;
-        now >= self.heard_at + self.idle_limit()
-            && self.shared.connections.count() > limit - limit / 4
+        self.shared.connections.count() > limit - limit / 4
+    }
+
+    /// Refuses a new client before it is read, if it would have to wait and connections are short.
+    ///
+    /// A session that waits for room is never ended, since its text would be lost. Without this
+    /// check such sessions could take every connection, and nobody could resume the printer.
+    fn admit(&mut self) {
+        if self.is_server_crowded()
+            && let Err(error) =
+                self.shared
+                    .spooler
+                    .validate(&NewJob::new(&self.printer.name, "", ""))
+        {
+            self.refuse(&format!("too many connections are open, and {error}"));
+        }
     }
 
     /// Carries out the splitter's steps, as far as the spooler has room.

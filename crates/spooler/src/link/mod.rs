@@ -14,8 +14,8 @@ use std::io;
 pub(crate) use emulated::VirtualPrinter;
 pub use emulated::emulator_settings;
 
-use crate::PrinterConfig;
 use crate::device::{Handshake, Readiness, SerialSettings, Target};
+use crate::{Error, PrinterConfig};
 use serialport::{DataBits, FlowControl, Parity, SerialPort, SerialPortBuilder, StopBits};
 
 pub(crate) trait Link {
@@ -45,6 +45,16 @@ pub(crate) trait Link {
     /// Called when a job's last byte has left.
     fn all_sent(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+impl PrinterConfig {
+    /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
+    pub fn try_device(&self) -> Result<Option<bool>, Error> {
+        let readiness = open(self, &Default::default())
+            .and_then(|mut link| link.modem_readiness())
+            .map_err(|error| Error::Printer(error.to_string()))?;
+        Ok(readiness.known())
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) struct Folder {
     root: PathBuf,
     /// The system releases the lock when the process ends, however it ends.
     _lock: Option<Arc<File>>,
+    #[cfg(test)]
+    synced: Arc<std::sync::Mutex<super::synced_files::SyncedFiles>>,
 }
 
 impl Folder {
@@ -36,6 +38,8 @@ impl Folder {
             Ok(()) => Ok(Self {
                 root,
                 _lock: Some(Arc::new(lock)),
+                #[cfg(test)]
+                synced: Arc::default(),
             }),
             Err(TryLockError::WouldBlock) => Err(Error::InUse(root)),
             Err(TryLockError::Error(error)) => Err(error.into()),
@@ -47,7 +51,14 @@ impl Folder {
         Self {
             root: root.into(),
             _lock: None,
+            synced: Arc::default(),
         }
+    }
+
+    /// Loses what was written to the jobs' files and not synced.
+    #[cfg(test)]
+    pub fn cut_power(&self) {
+        crate::lock(&self.synced).lose_the_rest(&self.root.join("jobs"));
     }
 
     pub(super) fn database(&self) -> PathBuf {
@@ -83,7 +94,7 @@ impl Folder {
     pub fn write_password(&self, job: JobId, password: &str) -> io::Result<()> {
         let mut file = tempfile::NamedTempFile::new_in(self.incoming())?;
         file.write_all(password.as_bytes())?;
-        file.as_file().sync_data()?;
+        self.sync_file(file.as_file(), file.path())?;
         file.persist(self.password_file(job))?;
         self.sync()
     }
@@ -97,8 +108,18 @@ impl Folder {
         let _ = fs::remove_file(self.password_file(job));
     }
 
+    /// Makes the content of `file`, which is at `path`, durable.
+    #[cfg_attr(not(test), expect(unused_variables))]
+    pub fn sync_file(&self, file: &File, path: &Path) -> io::Result<()> {
+        #[cfg(test)]
+        crate::lock(&self.synced).note_content(path);
+        file.sync_data()
+    }
+
     /// Makes the names of new documents durable. Windows journals them by itself, and cannot sync a folder.
     pub fn sync(&self) -> io::Result<()> {
+        #[cfg(test)]
+        crate::lock(&self.synced).note_names(&self.root.join("jobs"));
         if cfg!(unix) {
             File::open(self.root.join("jobs"))?.sync_all()
         } else {

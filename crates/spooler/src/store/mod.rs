@@ -1,6 +1,7 @@
 //! What survives a restart: a SQLite database, with documents and segments as files beside it.
 
 mod clock;
+mod clock_jump;
 mod folder;
 mod history;
 mod idempotency;
@@ -9,6 +10,8 @@ mod opening;
 #[cfg(test)]
 mod power_cut;
 mod printers;
+#[cfg(test)]
+mod synced_files;
 #[cfg(test)]
 mod tests;
 

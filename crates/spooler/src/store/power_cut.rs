@@ -25,6 +25,7 @@ impl Store {
 
     /// Undoes what is not synced, and tells whether there was anything.
     pub fn cut_power(&mut self) -> bool {
+        self.folder.cut_power();
         let Some(run) = self.take_unsynced_run() else {
             return false;
         };
