@@ -1,6 +1,7 @@
 //! The ways in which a person or the system asks a program to end.
 
-/// Starts listening at once, inside a runtime, and gives a future that is ready when the request has come.
+/// Starts listening at once, inside a runtime, and gives a future that is ready when the request
+/// has come.
 #[cfg(unix)]
 pub fn requested() -> std::io::Result<impl Future<Output = ()> + use<>> {
     use tokio::signal::unix::{SignalKind, signal};

@@ -32,7 +32,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Replaces a file at once, so that no reader sees half of it. The file keeps its owner and permissions.
+/// Replaces a file at once, so that no reader sees half of it. The file keeps its owner and
+/// permissions.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);

@@ -33,7 +33,8 @@ struct Finding {
 pub fn run(args: &Args) -> Result<()> {
     let (settings, path) = (args.location.load()?, args.location.path());
     settings.server.check_certificate()?;
-    // A port that a running server has open cannot be opened again, so the server is asked about it.
+    // A port that a running server has open cannot be opened again, so the server is asked about
+    // it.
     let client = args.client.connect_to(settings.server.listen);
     let served = client
         .and_then(|client| client.printers())

@@ -73,7 +73,8 @@ enum Command {
     ReadProbes,
     /// Set HACCP parameters (ft190)
     SetHaccp {
-        /// mode, language, second-probe, trigger, unit, interval, compare, compare-time, resolution, offset-1, offset-2
+        /// mode, language, second-probe, trigger, unit, interval, compare, compare-time,
+        /// resolution, offset-1, offset-2
         #[arg(required = true, value_name = "NAME=VALUE", value_parser = pair)]
         settings: Vec<(String, String)>,
     },

@@ -54,7 +54,8 @@ pub struct TestPageArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    // A wrong name fails before any job is queued. Other files are not opened yet: one may be a pipe.
+    // A wrong name fails before any job is queued. Other files are not opened yet: one may be a
+    // pipe.
     for file in args
         .files
         .iter()

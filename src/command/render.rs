@@ -21,7 +21,8 @@ pub struct Args {
     model: &'static Model,
     #[command(flatten)]
     options: JobOptions,
-    /// Where the bytes go, or - for standard output; a name that ends in .png gets a picture of the paper
+    /// Where the bytes go, or - for standard output; a name that ends in .png gets a picture of the
+    /// paper
     #[arg(long, value_name = "OUT")]
     output: PathBuf,
     /// A configuration file whose [limits] apply

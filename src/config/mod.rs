@@ -21,8 +21,8 @@ pub const DEFAULT_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCA
 
 #[derive(Clone, clap::Args)]
 pub struct Location {
-    /// The configuration file [default: ~/.config/dotline/dotline.toml, /etc/dotline/dotline.toml, or
-    /// %ProgramData%\dotline\dotline.toml]
+    /// The configuration file [default: ~/.config/dotline/dotline.toml, /etc/dotline/dotline.toml,
+    /// or %ProgramData%\dotline\dotline.toml]
     #[arg(long, value_name = "FILE", env = "DOTLINE_CONFIG")]
     pub config: Option<PathBuf>,
 }

@@ -34,7 +34,8 @@ pub fn state() -> PathBuf {
         .unwrap_or_else(|| "/var/lib/dotline".into())
 }
 
-/// The service is told the folder that it was installed with, since its environment is not the installer's.
+/// The service is told the folder that it was installed with, since its environment is not the
+/// installer's.
 #[cfg(windows)]
 pub static SERVICE_HOME: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
 

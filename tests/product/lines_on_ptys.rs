@@ -167,7 +167,8 @@ fn cancel_and_shutdown_do_not_wait_for_a_stalled_printer() {
     assert!(paper.ends_with(&page(&next)) && paper.len() <= 30 + 24);
 }
 
-/// Sends jobs and kills the server after each: five times, and then until a kill has met a job that was printing.
+/// Sends jobs and kills the server after each: five times, and then until a kill has met a job that
+/// was printing.
 fn print_between_kills(seed: u64) {
     let (line, mut random) = (Line::new(), fastrand::Rng::with_seed(seed));
     let mut server = line.serve("");

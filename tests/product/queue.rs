@@ -256,7 +256,8 @@ fn the_spools_limit_takes_the_history_first_and_every_accepted_job_prints() {
     });
     let one = wire_bytes("ipp144", &["packing=plain"], &document);
     assert!(server.printed() == one.repeat(4 + accepted));
-    // With its rendered form this job alone is over the limit, and its client still learns how it ended.
+    // With its rendered form this job alone is over the limit, and its client still learns how it
+    // ended.
     server.ends(server.print("packing=plain", &noise(2, 8000)), "completed");
 }
 

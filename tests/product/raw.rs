@@ -199,7 +199,8 @@ fn another_job_cuts_into_neither_a_command_nor_a_text_line() {
     till.write_all(b"12.50").unwrap();
     await_printed(&server, 2);
     till.write_all(b"\n\x1dv0\0\x01\0\x04\0ab").unwrap();
-    // Text on a second connection prints only after a silence, so by then the first has been silent as long.
+    // Text on a second connection prints only after a silence, so by then the first has been silent
+    // as long.
     let mut second = connect(port);
     second.write_all(b"Tea").unwrap();
     await_printed(&server, 3);

@@ -49,7 +49,8 @@ pub(crate) fn widths(
     Some(modules.chunk_by(|a, b| a == b).map(width).collect())
 }
 
-/// The library's Codabar gives the plus sign two wide spaces that it does not have, and swaps B and C.
+/// The library's Codabar gives the plus sign two wide spaces that it does not have, and swaps B and
+/// C.
 fn codabar(data: &str) -> Option<Vec<u8>> {
     const PLUS: [u8; 10] = [1, 0, 1, 1, 0, 1, 1, 0, 1, 1];
     let by_library = |c: char| Some(Codabar::new(c.to_string()).ok()?.encode());

@@ -1,7 +1,7 @@
 //! Serial printers as their manuals describe them: bytes to paper, a finite buffer, a handshake.
 //!
-//! This crate shares no code or constants with the drivers, so that it can disagree with them. It has no I/O and no
-//! clock: the caller brings the bytes and the time.
+//! This crate shares no code or constants with the drivers, so that it can disagree with them. It
+//! has no I/O and no clock: the caller brings the bytes and the time.
 
 mod address;
 mod barcode;

@@ -37,7 +37,8 @@ impl LineBuffer {
         self.text.push(c);
     }
 
-    /// Adds columns of `depth` bytes, highest bit on top, stretched to 24 rows and each printed `wide` times.
+    /// Adds columns of `depth` bytes, highest bit on top, stretched to 24 rows and each printed
+    /// `wide` times.
     pub fn bit_image(&mut self, data: &[u8], depth: usize, wide: usize) {
         let tall = 3 / depth;
         for column in data.chunks(depth) {

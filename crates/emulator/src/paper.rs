@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 pub struct Paper {
     width: usize,
     dot_mm: (f64, f64),
-    /// Packed rows. The last may lie below the head, where a band has printed and the paper has not yet moved.
+    /// Packed rows. The last may lie below the head, where a band has printed and the paper has not
+    /// yet moved.
     dots: VecDeque<u8>,
     /// The row under the head, counted from the first one kept.
     head_row: usize,
@@ -67,7 +68,8 @@ impl Paper {
         self.cuts
     }
 
-    /// A picture with one pixel to a dot, which records the dots' true size. Unused paper is one white row.
+    /// A picture with one pixel to a dot, which records the dots' true size. Unused paper is one
+    /// white row.
     pub fn png(&self) -> Vec<u8> {
         let mut white: Vec<u8> = self.dots.iter().map(|dots| !dots).collect();
         white.resize(white.len().max(self.stride()), 0xff);

@@ -251,7 +251,8 @@ impl Printer {
 
 /// What `bytes` would print, and everything in them that the manual does not allow.
 ///
-/// A printer without an address in `settings` takes that of the first frame, if the bytes start with one.
+/// A printer without an address in `settings` takes that of the first frame, if the bytes start
+/// with one.
 pub fn decode(
     model: &str,
     settings: &Settings,

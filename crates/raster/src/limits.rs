@@ -26,7 +26,8 @@ impl Limits {
         self.document_mib.saturating_mul(1 << 20)
     }
 
-    /// The most that a decoder may allocate: the largest picture at its deepest, five samples of 16 bits.
+    /// The most that a decoder may allocate: the largest picture at its deepest, five samples of 16
+    /// bits.
     pub(crate) fn picture_bytes(&self) -> u64 {
         self.megapixels.saturating_mul(10_000_000)
     }

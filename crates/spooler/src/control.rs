@@ -8,7 +8,8 @@ use crate::queue::{PendingCommand, Signal};
 use crate::{Error, Job, JobId, JobState, Spooler, lock};
 
 impl Spooler {
-    /// Cancels a job. If it is printing, its current segment is finished when the printer is ready for it.
+    /// Cancels a job. If it is printing, its current segment is finished when the printer is ready
+    /// for it.
     pub fn cancel(&self, id: JobId) -> Result<Job, Error> {
         let ended = self.end(id, JobState::Canceled, None)?;
         self.report_change(id, ended, "cancelled")

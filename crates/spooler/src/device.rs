@@ -227,7 +227,8 @@ impl Device {
         Ok(())
     }
 
-    /// The serial settings for a printer of `model`, with defaults for those that the URI leaves out.
+    /// The serial settings for a printer of `model`, with defaults for those that the URI leaves
+    /// out.
     pub(crate) fn settings(&self, model: &Model, addressed: bool) -> Result<SerialSettings, Error> {
         let refuse = |problem: String| Error::Config(format!("device {:?}: {problem}", self.uri));
         let baud = self.baud.unwrap_or(model.default_baud);
@@ -268,7 +269,8 @@ impl Device {
     }
 }
 
-/// The path of `serial:PATH` or `serial://PATH`. In Windows's `//./COM12` the slashes are part of the path.
+/// The path of `serial:PATH` or `serial://PATH`. In Windows's `//./COM12` the slashes are part of
+/// the path.
 fn path<'a>(scheme: &str, place: &'a str) -> Result<&'a str, String> {
     let path = match place.strip_prefix("//") {
         Some(rest) if !rest.starts_with("./") => rest,

@@ -1,4 +1,5 @@
-//! What time does to jobs: those never sent are closed, stale ones expire, and old ones leave the history.
+//! What time does to jobs: those never sent are closed, stale ones expire, and old ones leave the
+//! history.
 
 use std::io;
 use std::sync::Arc;

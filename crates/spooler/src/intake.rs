@@ -91,10 +91,11 @@ impl Spooler {
         Ok(self.accept(job, &mut Contents::of(upload)?)?.job)
     }
 
-    /// Accepts a whole job, unless one was accepted under the same `key` before, in which case it gives that one.
+    /// Accepts a whole job, unless one was accepted under the same `key` before, in which case it
+    /// gives that one.
     ///
-    /// The key has at most 1,024 bytes. It is remembered across restarts, while its job is in the history and for
-    /// 10,000 later keys. A repeat whose job has left the history is refused.
+    /// The key has at most 1,024 bytes. It is remembered across restarts, while its job is in the
+    /// history and for 10,000 later keys. A repeat whose job has left the history is refused.
     pub fn submit_once(
         &self,
         key: &str,
@@ -181,7 +182,8 @@ impl Spooler {
         })
     }
 
-    /// Changes the options of a job that still waits for a document. A value of `None` removes an option.
+    /// Changes the options of a job that still waits for a document. A value of `None` removes an
+    /// option.
     pub fn change_options(
         &self,
         id: JobId,
@@ -213,7 +215,8 @@ impl Spooler {
         })
     }
 
-    /// Notes the name of the paper that a job's client chose. It is only reported back, so it is not synced.
+    /// Notes the name of the paper that a job's client chose. It is only reported back, so it is
+    /// not synced.
     pub fn set_medium(&self, id: JobId, medium: &str) -> Result<Job, Error> {
         let store = lock(&self.0.store);
         store.unsynced_transaction(|| store.set_medium(id, &plain_name(medium, "unknown")))?;
@@ -221,7 +224,8 @@ impl Spooler {
         self.job(id)
     }
 
-    /// Adds a document of this kind to an open job, closes the job, or both. All of a job's documents are of one kind.
+    /// Adds a document of this kind to an open job, closes the job, or both. All of a job's
+    /// documents are of one kind.
     pub fn add_document(
         &self,
         id: JobId,
@@ -306,7 +310,8 @@ impl Spooler {
     }
 }
 
-/// Stores a job and its files in one transaction. If that fails, the documents go back to where they were.
+/// Stores a job and its files in one transaction. If that fails, the documents go back to where
+/// they were.
 fn insert(store: &Store, mut job: NewJob, contents: &Contents) -> Result<Job, Error> {
     let password = job.options.remove(DOCUMENT_PASSWORD);
     let mut new_id = None;

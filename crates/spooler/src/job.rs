@@ -77,7 +77,8 @@ pub struct NewJob {
     pub user: String,
     /// What it holds.
     pub kind: JobKind,
-    /// Its options, on top of the printer's. A `document-password` among them reaches only the renderer.
+    /// Its options, on top of the printer's. A `document-password` among them reaches only the
+    /// renderer.
     pub options: OptionMap,
     /// 1 to 100. A higher one prints first.
     pub priority: u8,
@@ -171,7 +172,8 @@ pub struct Job {
     pub(crate) recipe: Option<Recipe>,
     /// Whether its segment file matches the recipe.
     pub(crate) rendered: bool,
-    /// Whether it came with a password for its documents. The password itself is erased when the job ends.
+    /// Whether it came with a password for its documents. The password itself is erased when the
+    /// job ends.
     pub(crate) has_password: bool,
     pub(crate) part: Option<StreamPart>,
 }
@@ -196,13 +198,15 @@ impl Job {
         self.part.is_some_and(|part| part.continues)
     }
 
-    /// The span for all that is logged about the job. Its level keeps it on wherever an error is logged.
+    /// The span for all that is logged about the job. Its level keeps it on wherever an error is
+    /// logged.
     pub(crate) fn span(&self) -> tracing::Span {
         tracing::error_span!("job", id = self.id, printer = self.printer)
     }
 }
 
-/// Which jobs to list. Unended ones come first, in printing order; then ended ones, the latest first.
+/// Which jobs to list. Unended ones come first, in printing order; then ended ones, the latest
+/// first.
 #[derive(Clone, Debug, Default)]
 pub struct JobFilter {
     /// Only this printer's.

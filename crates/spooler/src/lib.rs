@@ -1,6 +1,7 @@
 //! Jobs, their store, a queue for each device, links and flow control. Nothing here knows IPP.
 //!
-//! [`Spooler`] is the way in. Its methods block, at worst for a write to disk unless they say otherwise.
+//! [`Spooler`] is the way in. Its methods block, at worst for a write to disk unless they say
+//! otherwise.
 
 mod config;
 mod control;
@@ -55,7 +56,8 @@ pub mod fuzzing {
     pub use crate::link::telnet::fuzz as telnet;
 }
 
-/// Locks `mutex`. The guarded values are valid after every statement, so poisoning by another thread's panic is ignored.
+/// Locks `mutex`. The guarded values are valid after every statement, so poisoning by another
+/// thread's panic is ignored.
 fn lock<T: ?Sized>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex
         .lock()

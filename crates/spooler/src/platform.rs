@@ -1,9 +1,11 @@
-//! What the standard library lacks: a memory limit for this process, and a socket's unacknowledged bytes.
+//! What the standard library lacks: a memory limit for this process, and a socket's unacknowledged
+//! bytes.
 #![allow(unsafe_code)]
 
 use std::io;
 
-/// Makes allocations fail beyond `bytes`. Unlike a limit on address space, it leaves mapped font files out.
+/// Makes allocations fail beyond `bytes`. Unlike a limit on address space, it leaves mapped font
+/// files out.
 #[cfg(unix)]
 pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -38,7 +40,8 @@ pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
     };
     limits.BasicLimitInformation.LimitFlags =
         JOB_OBJECT_LIMIT_PROCESS_MEMORY | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-    // SAFETY: null attributes and a null name are allowed, and `limits` is the structure that the class names.
+    // SAFETY: null attributes and a null name are allowed, and `limits` is the structure that the
+    // class names.
     let done = unsafe {
         let job = CreateJobObjectW(std::ptr::null(), std::ptr::null());
         let (information, length) = ((&raw const limits).cast(), size_of_val(&limits) as u32);

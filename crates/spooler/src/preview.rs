@@ -1,4 +1,5 @@
-//! Paper without a printer: what a document would look like, what a job looks like, and a virtual printer's roll.
+//! Paper without a printer: what a document would look like, what a job looks like, and a virtual
+//! printer's roll.
 
 use std::path::Path;
 
@@ -23,7 +24,8 @@ pub struct Preview {
     pub png: Vec<u8>,
 }
 
-/// Renders in a child process under `limits`, with a temporary file in `folder`, and gives the bytes for the printer.
+/// Renders in a child process under `limits`, with a temporary file in `folder`, and gives the
+/// bytes for the printer.
 pub fn render_apart(
     source: Source,
     model: &'static Model,
@@ -66,7 +68,8 @@ fn draw_paper(model: &str, settings: &Settings, bytes: &[u8]) -> Result<Vec<u8>,
 }
 
 impl Spooler {
-    /// Renders a document as a job for this printer would be, and keeps nothing. Previews take turns.
+    /// Renders a document as a job for this printer would be, and keeps nothing. Previews take
+    /// turns.
     pub fn preview(
         &self,
         printer: &str,
@@ -109,8 +112,8 @@ impl Spooler {
         let bytes = SegmentReader::open(&self.0.folder.segments(id))
             .and_then(SegmentReader::wire_bytes)
             .map_err(|_| not_rendered())?;
-        // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a little past the
-        // length that any other job may have.
+        // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a
+        // little past the length that any other job may have.
         let longest_metres = self.0.setup().limits.paper_metres;
         let settings = Settings {
             kept_metres: longest_metres.max(summary.length_mm / 1000.0) * 1.25,

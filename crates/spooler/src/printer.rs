@@ -215,7 +215,8 @@ impl PrinterConfig {
         }
     }
 
-    /// How long so many bytes and so much paper take: the serial line or the mechanism, whichever is slower.
+    /// How long so many bytes and so much paper take: the serial line or the mechanism, whichever
+    /// is slower.
     pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
         match self.device.target {
             Target::File(_) => 0.0,

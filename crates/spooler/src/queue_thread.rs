@@ -11,7 +11,8 @@ use crate::status::QueueStatus;
 use crate::store::Store;
 use crate::{Condition, PrinterConfig, lock};
 
-/// How long a stopping server gives a printer to take the rest of its segment. After that the next start sends filler.
+/// How long a stopping server gives a printer to take the rest of its segment. After that the next
+/// start sends filler.
 pub(crate) const STOP_GRACE: Duration = Duration::from_secs(1);
 
 /// A handle to a queue's thread.

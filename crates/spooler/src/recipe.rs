@@ -10,10 +10,12 @@ pub type OptionMap = BTreeMap<String, String>;
 
 /// The option that chooses one of the printers on a shared serial line.
 pub(crate) const ADDRESS: &str = "address";
-/// The option that is a secret. It is kept apart from the others, and joins them only for the renderer.
+/// The option that is a secret. It is kept apart from the others, and joins them only for the
+/// renderer.
 pub(crate) const DOCUMENT_PASSWORD: &str = "document-password";
 
-/// A model, and a job's options on top of its printer's. A job is rendered again when its recipe changes.
+/// A model, and a job's options on top of its printer's. A job is rendered again when its recipe
+/// changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Recipe {
     pub model: String,

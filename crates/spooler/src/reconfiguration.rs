@@ -1,4 +1,5 @@
-//! Changing the configuration in two steps, so that a caller can check all parts of a change before it applies any.
+//! Changing the configuration in two steps, so that a caller can check all parts of a change before
+//! it applies any.
 
 use std::sync::Arc;
 
@@ -17,7 +18,8 @@ pub struct Reconfiguration {
 }
 
 impl Reconfiguration {
-    /// Does all that can fail. A new printer's row and its idle queue do nothing until the change is applied.
+    /// Does all that can fail. A new printer's row and its idle queue do nothing until the change
+    /// is applied.
     pub(crate) fn prepare(
         shared: &Arc<Shared>,
         config: &Config,
@@ -41,7 +43,8 @@ impl Reconfiguration {
         })
     }
 
-    /// Puts the new printers and limits in force, as [`Spooler::reconfigure`](crate::Spooler::reconfigure) describes.
+    /// Puts the new printers and limits in force, as
+    /// [`Spooler::reconfigure`](crate::Spooler::reconfigure) describes.
     pub fn apply(self) {
         let shared = self.shared;
         let setup = Arc::new(self.setup);

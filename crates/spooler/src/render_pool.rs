@@ -1,4 +1,5 @@
-//! The threads that have waiting jobs rendered, so that the next one is ready while this one prints.
+//! The threads that have waiting jobs rendered, so that the next one is ready while this one
+//! prints.
 
 use std::io;
 use std::sync::Arc;
@@ -14,12 +15,14 @@ use crate::shared::Shared;
 use crate::{Error, Job, JobKind, JobState, PrinterConfig, lock};
 
 const RETRY: Duration = Duration::from_secs(2);
-/// A renderer that is killed this often is taken to be the cause, as when the system runs out of memory.
+/// A renderer that is killed this often is taken to be the cause, as when the system runs out of
+/// memory.
 const MOST_KILLS: u32 = 3;
 
 struct RenderPool {
     shared: Arc<Shared>,
-    /// The index of the printer to ask first. They take turns, so that one long queue delays no other.
+    /// The index of the printer to ask first. They take turns, so that one long queue delays no
+    /// other.
     next_printer: AtomicUsize,
 }
 
@@ -69,7 +72,8 @@ impl RenderPool {
         let shared = &*self.shared;
         let store = lock(&shared.store);
         let printers = &shared.setup().printers;
-        // A rendered job can be far larger than its document, so in a full spool only the next to print is rendered.
+        // A rendered job can be far larger than its document, so in a full spool only the next to
+        // print is rendered.
         let may_work_ahead = shared.trim_spool(&store).unwrap_or(false);
         let first = self.next_printer.load(Ordering::Relaxed);
         for index in (first..first + printers.len()).map(|index| index % printers.len()) {
@@ -127,7 +131,8 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
     }
 }
 
-/// What the renderer is told. The job is checked again, because the configuration may have changed since it came.
+/// What the renderer is told. The job is checked again, because the configuration may have changed
+/// since it came.
 fn request(
     shared: &Shared,
     job: &Job,

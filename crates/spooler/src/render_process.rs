@@ -1,7 +1,8 @@
 //! Rendering in a child process, so that a document can end its own job and never the server.
 //!
-//! The child is this same program. It reads a request in JSON, writes a segment file and prints its outcome as JSON.
-//! It ends at once when its input closes, as it does when the job is cancelled or the server dies.
+//! The child is this same program. It reads a request in JSON, writes a segment file and prints its
+//! outcome as JSON. It ends at once when its input closes, as it does when the job is cancelled or
+//! the server dies.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -41,7 +42,8 @@ pub(crate) struct Request {
 pub(crate) enum Failure {
     /// The document or its options are at fault.
     Refused(String),
-    /// The machine is at fault: the disk is full, or the process could not start. It may work later.
+    /// The machine is at fault: the disk is full, or the process could not start. It may work
+    /// later.
     Postponed(String),
     /// Something ended the process from outside.
     Killed,
@@ -148,7 +150,8 @@ fn read_request() -> Option<Request> {
     serde_json::from_str(&json).ok()
 }
 
-/// Starts the thread that renders, and two that end the process when its time is up or its input closes.
+/// Starts the thread that renders, and two that end the process when its time is up or its input
+/// closes.
 fn start_renderer(request: Request) -> io::Result<JoinHandle<Result<Summary, Failure>>> {
     let timeout = Duration::from_secs(request.limits.render_seconds);
     exit_after(OUT_OF_TIME, move || thread::sleep(timeout))?;

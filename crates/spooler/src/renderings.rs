@@ -6,7 +6,8 @@ use std::sync::Mutex;
 
 use crate::{JobId, lock};
 
-/// Each job has its renderer's input here once the process has started. A renderer ends when its input closes.
+/// Each job has its renderer's input here once the process has started. A renderer ends when its
+/// input closes.
 #[derive(Default)]
 pub(crate) struct Renderings(Mutex<HashMap<JobId, Option<ChildStdin>>>);
 

@@ -1,4 +1,5 @@
-//! A rendered job on disk: each segment's length, rows and page as three little-endian words, then its bytes.
+//! A rendered job on disk: each segment's length, rows and page as three little-endian words, then
+//! its bytes.
 //!
 //! The file is a cache. A server renders its unended jobs again when it starts.
 

@@ -49,9 +49,11 @@ impl Setup {
         })
     }
 
-    /// Checks a job's options against its printer, and that its `address` does not lead to another printer.
+    /// Checks a job's options against its printer, and that its `address` does not lead to another
+    /// printer.
     ///
-    /// Printers on other devices count too, because one serial line can be reached under several names.
+    /// Printers on other devices count too, because one serial line can be reached under several
+    /// names.
     pub fn check_job_options(
         &self,
         printer: &PrinterConfig,

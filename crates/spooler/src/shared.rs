@@ -1,6 +1,7 @@
 //! What the spooler's threads share.
 //!
-//! The renderers and housekeeping are known here only by their [`Wakeup`], so this module depends on neither.
+//! The renderers and housekeeping are known here only by their [`Wakeup`], so this module depends
+//! on neither.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -18,7 +19,8 @@ pub(crate) struct Shared {
     pub store: Arc<Mutex<Store>>,
     pub folder: Folder,
     pub setup: Mutex<Arc<Setup>>,
-    /// By their printers' `queue_key`. A queue whose printers have gone stays, with its link closed.
+    /// By their printers' `queue_key`. A queue whose printers have gone stays, with its link
+    /// closed.
     pub queues: Mutex<HashMap<String, QueueThread>>,
     pub renderings: Renderings,
     pub render_wakeup: Arc<Wakeup>,
@@ -71,8 +73,8 @@ impl Shared {
         self.housekeeping_wakeup.wake();
     }
 
-    /// Tells everyone that a job or a printer has changed. A job may still be printing in a queue that its printer has
-    /// left, so all queues are told.
+    /// Tells everyone that a job or a printer has changed. A job may still be printing in a queue
+    /// that its printer has left, so all queues are told.
     pub fn announce_change(&self) {
         for queue in lock(&self.queues).values() {
             queue.signal(Signal::Changed);
@@ -104,7 +106,8 @@ impl Shared {
 
     /// Forgets ended jobs while the spool is over its limit, and tells whether it is within it now.
     ///
-    /// The job that ended last gives way only to a new one, since its client may still be asking how it went.
+    /// The job that ended last gives way only to a new one, since its client may still be asking
+    /// how it went.
     pub fn trim_spool(&self, store: &Store) -> Result<bool, Error> {
         match self.make_room(store, 0, store.last_ended()?) {
             Ok(()) => Ok(true),

@@ -23,15 +23,17 @@ impl Spooler {
     /// The default bound on the documents, the uploads under way and the rendered jobs together.
     pub const DEFAULT_SPOOL_MIB: u64 = 1024;
 
-    /// Takes the state folder, puts back in the queue whatever a crash interrupted, and starts printing.
+    /// Takes the state folder, puts back in the queue whatever a crash interrupted, and starts
+    /// printing.
     ///
     /// The program must answer [`RENDER_COMMAND`](crate::RENDER_COMMAND).
     pub fn start(config: &Config) -> Result<Self, Error> {
         Self::start_with_spool_limit(config, Self::DEFAULT_SPOOL_MIB)
     }
 
-    /// Like [`Spooler::start`], with another bound than [`Spooler::DEFAULT_SPOOL_MIB`]. At the bound, ended jobs leave
-    /// the history, the oldest first. When none is left, new jobs are refused.
+    /// Like [`Spooler::start`], with another bound than [`Spooler::DEFAULT_SPOOL_MIB`]. At the
+    /// bound, ended jobs leave the history, the oldest first. When none is left, new jobs are
+    /// refused.
     pub fn start_with_spool_limit(config: &Config, spool_mib: u64) -> Result<Self, Error> {
         let store = Store::open(&config.state_dir)?;
         store.recover(|name| {
@@ -45,9 +47,9 @@ impl Spooler {
         Ok(spooler)
     }
 
-    /// Takes new printers and limits; the state folder and the spool's limit stay. A job that is printing finishes
-    /// first, unless it is stalled. The jobs of a printer that has gone stay in the store, and print if its name comes
-    /// back.
+    /// Takes new printers and limits; the state folder and the spool's limit stay. A job that is
+    /// printing finishes first, unless it is stalled. The jobs of a printer that has gone stay in
+    /// the store, and print if its name comes back.
     pub fn reconfigure(&self, config: &Config) -> Result<(), Error> {
         self.prepare(config, self.0.setup().spool_mib)?.apply();
         Ok(())

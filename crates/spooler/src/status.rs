@@ -12,7 +12,8 @@ pub enum Condition {
     /// They can, as far as anyone can tell.
     #[default]
     Ready,
-    /// The printer has said for some seconds that it is not ready. The text gives the likely causes.
+    /// The printer has said for some seconds that it is not ready. The text gives the likely
+    /// causes.
     Stalled(String),
     /// The port cannot be opened, or nobody answers at the printer's address. The text says which.
     Offline(String),

@@ -16,11 +16,12 @@ const TEXT_LINE_BYTES: usize = 24;
 
 /// Turns the bytes of one connection into jobs.
 ///
-/// The caller writes bytes, and ends a part whenever they should print. Parts that continue one another print with no
-/// tear-off feed between them. While one still waits in the queue, the next is joined to it, so that a printer without
-/// paper does not fill the queue with single text lines.
+/// The caller writes bytes, and ends a part whenever they should print. Parts that continue one
+/// another print with no tear-off feed between them. While one still waits in the queue, the next
+/// is joined to it, so that a printer without paper does not fill the queue with single text lines.
 ///
-/// If a full queue or spool refuses a call, nothing has changed, and the same call can be made again.
+/// If a full queue or spool refuses a call, nothing has changed, and the same call can be made
+/// again.
 pub struct JobStream {
     spooler: Spooler,
     /// What each job is called, and whose it is.
@@ -107,7 +108,8 @@ impl JobStream {
     }
 
     fn store_part(&mut self, kind: JobKind, continues: bool) -> Result<(), Error> {
-        // Raw bytes bring their own feed. Text that has printed already needs a job for the feed alone.
+        // Raw bytes bring their own feed. Text that has printed already needs a job for the feed
+        // alone.
         let needs_feed = !continues && self.previous.is_some_and(|job| job.kind != JobKind::Raw);
         let is_empty = match &self.part {
             Part::Empty => true,
@@ -161,7 +163,8 @@ impl JobStream {
         Ok(())
     }
 
-    /// Appends a part to the job `id`, if that has not begun to print and has room. Tells whether it did.
+    /// Appends a part to the job `id`, if that has not begun to print and has room. Tells whether
+    /// it did.
     fn join(&self, id: JobId, part: &Received, continues: bool) -> Result<bool, Error> {
         let shared = &self.spooler.0;
         // While the store is locked, no queue can start the job.
@@ -195,7 +198,8 @@ impl JobStream {
     }
 }
 
-/// Whether the joined bytes will surely print. A job that is refused would take the other parts with it.
+/// Whether the joined bytes will surely print. A job that is refused would take the other parts
+/// with it.
 fn may_be_one_job(job: &Job, joined: &[u8], paper_metres: f64) -> bool {
     let count = |end: u8| joined.iter().filter(|&&byte| byte == end).count();
     let text_lines = count(b'\n').max(count(b'\r')) + joined.len() / TEXT_LINE_BYTES;

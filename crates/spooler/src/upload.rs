@@ -21,7 +21,8 @@ pub(crate) struct Received {
     reservation: Reservation,
 }
 
-/// Counts an upload against the spool's limit, and keeps its job from timing out or being forgotten for its sake.
+/// Counts an upload against the spool's limit, and keeps its job from timing out or being forgotten
+/// for its sake.
 struct Reservation {
     shared: Arc<Shared>,
     job: Option<JobId>,

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use crate::lock;
 
-/// A worker takes a [`Mark`], looks for work, and then waits with that mark, so that it misses no call in between.
+/// A worker takes a [`Mark`], looks for work, and then waits with that mark, so that it misses no
+/// call in between.
 #[derive(Default)]
 pub(crate) struct Wakeup {
     state: Mutex<State>,
@@ -51,7 +52,8 @@ impl Wakeup {
         drop(woken.unwrap_or_else(PoisonError::into_inner));
     }
 
-    /// Sleeps for `time`, or until the stop. It is for a worker that is alone, since it can take another's call.
+    /// Sleeps for `time`, or until the stop. It is for a worker that is alone, since it can take
+    /// another's call.
     pub fn sleep(&self, time: Duration) {
         let is_running = |state: &mut State| !state.is_stopped;
         let woken = self

@@ -39,7 +39,8 @@ pub struct Args {
     /// Listen on a TCP port, like a serial device server
     #[arg(long, value_name = "ADDR", value_parser = listen_address)]
     listen: Option<SocketAddr>,
-    /// The PNG picture of the paper, saved whenever the printer rests; several printers get FILE-ADDRESS.png
+    /// The PNG picture of the paper, saved whenever the printer rests; several printers get
+    /// FILE-ADDRESS.png
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The handshake

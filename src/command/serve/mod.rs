@@ -21,13 +21,15 @@ use reload::ConfigWatch;
 pub struct Args {
     #[command(flatten)]
     pub location: Location,
-    /// Where to listen; 0.0.0.0:8631 opens the server to the local network [default: 127.0.0.1:8631]
+    /// Where to listen; 0.0.0.0:8631 opens the server to the local network [default:
+    /// 127.0.0.1:8631]
     #[arg(long, value_name = "ADDR", value_parser = listen_address, env = "DOTLINE_LISTEN")]
     listen: Option<SocketAddr>,
     /// Where jobs are kept [default: ~/.local/state/dotline, or %ProgramData%\dotline\state]
     #[arg(long, value_name = "DIR", env = "DOTLINE_STATE_DIR")]
     state_dir: Option<PathBuf>,
-    /// With --device: serve one printer of this model, named `default`, in place of the configured ones
+    /// With --device: serve one printer of this model, named `default`, in place of the configured
+    /// ones
     #[arg(long, value_name = "ID", value_parser = Model::find, requires = "device")]
     model: Option<&'static Model>,
     /// Where that printer is, such as serial:/dev/ttyUSB0?baud=38400
@@ -89,7 +91,8 @@ pub fn serve<Stop: Future<Output = ()>>(
     stop: impl FnOnce() -> std::io::Result<Stop>,
 ) -> Result<()> {
     raise_file_limit();
-    // Each request has a thread while its body arrives. `limits.connections` bounds them, not tokio.
+    // Each request has a thread while its body arrives. `limits.connections` bounds them, not
+    // tokio.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
         .max_blocking_threads(1 << 16)

@@ -31,7 +31,8 @@ impl<'a> ConfigWatch<'a> {
         }
     }
 
-    /// Never returns. `load` reads the settings, and `at_start` are those that the server began with.
+    /// Never returns. `load` reads the settings, and `at_start` are those that the server began
+    /// with.
     pub async fn apply_changes(
         mut self,
         load: impl Fn() -> Result<Settings>,

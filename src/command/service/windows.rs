@@ -117,7 +117,8 @@ pub fn install(location: &Location) -> Result<()> {
     Ok(())
 }
 
-/// Any user may write under ProgramData, so the folder is kept to the system, administrators and the service.
+/// Any user may write under ProgramData, so the folder is kept to the system, administrators and
+/// the service.
 fn make_folder() -> Result<()> {
     let folder = program_data();
     std::fs::create_dir_all(&folder)

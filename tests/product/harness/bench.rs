@@ -27,8 +27,8 @@ pub struct State {
     pub pauses: usize,
     bytes_per_second: f64,
     now: Duration,
-    /// Bytes that wait for room in the printer. A real printer would have stopped the sender while this thread was
-    /// not running, so those bytes must not overrun the buffer.
+    /// Bytes that wait for room in the printer. A real printer would have stopped the sender while
+    /// this thread was not running, so those bytes must not overrun the buffer.
     late: VecDeque<u8>,
     /// How many bytes can have come in that time. Any more do overrun it.
     late_allowance: usize,
@@ -120,9 +120,11 @@ impl Bench {
         self.state().accident = Some((bytes, accident));
     }
 
-    /// Waits until the printers rest, checks that nothing was lost or garbled, and gives their papers.
+    /// Waits until the printers rest, checks that nothing was lost or garbled, and gives their
+    /// papers.
     ///
-    /// The jobs must have ended. Their last bytes are then in the wire, and the bench's next step reads them all.
+    /// The jobs must have ended. Their last bytes are then in the wire, and the bench's next step
+    /// reads them all.
     #[track_caller]
     pub fn papers(&self) -> Vec<Paper> {
         let asked_at = self.state().now;

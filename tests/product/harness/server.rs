@@ -72,7 +72,8 @@ impl Server {
         }
     }
 
-    /// A server whose printer `panel` is a file. `top` goes above that printer, and `own` into its table.
+    /// A server whose printer `panel` is a file. `top` goes above that printer, and `own` into its
+    /// table.
     pub fn with_file(top: &str, own: &str) -> Self {
         Self::start(&format!(
             "{top}\n{}{own}",

@@ -24,7 +24,8 @@ fn mode(code: u8) -> Option<BitImageMode> {
     Some(BitImageMode { column_bytes, dots })
 }
 
-/// An impact head prints where it stands: the paper moves by the command alone, whatever the line's height.
+/// An impact head prints where it stands: the paper moves by the command alone, whatever the line's
+/// height.
 fn print_and_feed(mechanism: &mut Mechanism, rows: usize) {
     mechanism.line_buffer.print(&mut mechanism.paper, 0);
     mechanism.paper.feed(rows);

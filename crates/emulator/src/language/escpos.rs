@@ -1,4 +1,5 @@
-//! An ESC/POS receipt printer whose motion unit is one dot. Styles other than size are read but not drawn.
+//! An ESC/POS receipt printer whose motion unit is one dot. Styles other than size are read but not
+//! drawn.
 
 use super::*;
 use crate::font::code_page_437;

@@ -1,4 +1,5 @@
-//! The IPP 144-40 GE, with INTERFACE set to SERIAL. Underlining and rotation are read but not drawn.
+//! The IPP 144-40 GE, with INTERFACE set to SERIAL. Underlining and rotation are read but not
+//! drawn.
 
 use std::time::Duration;
 

@@ -1,7 +1,7 @@
 //! Printer languages, a file each.
 //!
-//! After an interruption a sender completes any half-sent command with NULs. So a command whose name
-//! is cut short by a NUL is dropped without a fault.
+//! After an interruption a sender completes any half-sent command with NULs. So a command whose
+//! name is cut short by a NUL is dropped without a fault.
 
 mod custom;
 mod custom_memory;

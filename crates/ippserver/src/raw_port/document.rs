@@ -1,6 +1,7 @@
 //! Telling whether a document is whole while its connection stays open.
 //!
-//! A pause says nothing about that, since the network can stall anywhere. The commonest formats have a last mark.
+//! A pause says nothing about that, since the network can stall anywhere. The commonest formats
+//! have a last mark.
 
 /// How much of a document's end is kept. A PDF's last mark lies within so many bytes.
 const TAIL_BYTES: usize = 1024;
@@ -23,7 +24,8 @@ fn format(head: &[u8]) -> Option<Format> {
     found.map(|(_, format)| *format)
 }
 
-/// Whether `head` starts a PDF, PNG or JPEG. No text or command looks like these, so they count in mid-stream too.
+/// Whether `head` starts a PDF, PNG or JPEG. No text or command looks like these, so they count in
+/// mid-stream too.
 pub(super) fn has_sure_signature(head: &[u8]) -> bool {
     format(head).is_some()
 }

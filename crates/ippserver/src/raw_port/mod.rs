@@ -1,7 +1,8 @@
-//! A printer's port-9100 listener, for programs that send a file and for devices that stay connected for days.
+//! A printer's port-9100 listener, for programs that send a file and for devices that stay
+//! connected for days.
 //!
-//! This file waits on the socket. `splitter` decides where one job ends and the next begins, without I/O or a clock,
-//! and `session` carries out its decisions in the spooler.
+//! This file waits on the socket. `splitter` decides where one job ends and the next begins,
+//! without I/O or a clock, and `session` carries out its decisions in the spooler.
 
 mod document;
 mod probe;

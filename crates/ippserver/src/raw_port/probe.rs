@@ -1,11 +1,12 @@
-//! Recognising a browser, a monitor or a port scanner that takes this port for a web server. Any web page can make a
-//! browser send such a request, with a body of the page's choice.
+//! Recognising a browser, a monitor or a port scanner that takes this port for a web server. Any
+//! web page can make a browser send such a request, with a body of the page's choice.
 
 const METHODS: [&str; 11] = [
     "GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS", "CONNECT", "TRACE", "PATCH", "PROPFIND",
     "PRI",
 ];
-/// How the last word of a request line starts, in HTTP and in the protocols that scanners try beside it.
+/// How the last word of a request line starts, in HTTP and in the protocols that scanners try
+/// beside it.
 const VERSIONS: [&str; 3] = ["HTTP/", "RTSP/", "SIP/2"];
 const TLS_HANDSHAKE: &[u8] = b"\x16\x03";
 

@@ -13,7 +13,8 @@ use crate::state::Shared;
 
 /// How often a full queue or spool is tried again.
 const RETRY: Duration = Duration::from_millis(500);
-/// So much may wait in memory for room in the spooler. After that the client is no longer read, and so has to wait.
+/// So much may wait in memory for room in the spooler. After that the client is no longer read, and
+/// so has to wait.
 const MOST_WAITING_BYTES: usize = 64 << 10;
 
 pub(super) enum Event {
@@ -285,7 +286,8 @@ impl Session {
         self.answer.splice(..0, answers);
     }
 
-    /// Tells the client and the log why nothing more is read. The steps that are decided are still carried out.
+    /// Tells the client and the log why nothing more is read. The steps that are decided are still
+    /// carried out.
     fn refuse(&mut self, why: &str) {
         tracing::warn!(peer = %self.peer, why, "a job on a raw port is refused");
         self.tell(why);
@@ -299,7 +301,8 @@ impl Session {
 
 fn raw_status(printer: &PrinterStatus) -> RawStatus {
     match printer.condition {
-        // The handshake does not say why the printer has stopped, and an empty roll is the usual cause.
+        // The handshake does not say why the printer has stopped, and an empty roll is the usual
+        // cause.
         Condition::Stalled(_) => RawStatus::PaperOut,
         Condition::Offline(_) => RawStatus::Offline,
         Condition::Ready if printer.paused => RawStatus::Offline,

@@ -1,4 +1,5 @@
-//! Cuts what a connection sends into parts to print. It is given the bytes and the time, and does no I/O.
+//! Cuts what a connection sends into parts to print. It is given the bytes and the time, and does
+//! no I/O.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -25,11 +26,13 @@ const UNFINISHED_DOCUMENT_IDLES: u32 = 10;
 const HEAD_BYTES: usize = 4096;
 /// A command's first bytes are held back until it is known not to be a status request or a cut.
 const HELD_BYTES: usize = 4;
-/// A command that is never finished is completed with at most so many blank bytes. Beyond that it is left out.
+/// A command that is never finished is completed with at most so many blank bytes. Beyond that it
+/// is left out.
 const MOST_COMPLETION_BYTES: usize = 64 << 10;
 const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// What to do in the spooler's [`JobStream`](dotline_spooler::JobStream), whose methods have the same names.
+/// What to do in the spooler's [`JobStream`](dotline_spooler::JobStream), whose methods have the
+/// same names.
 #[derive(Debug, PartialEq)]
 pub(super) enum Step {
     Write(Vec<u8>),
@@ -43,7 +46,8 @@ pub(super) enum Step {
 pub(super) enum Halt {
     Probe,
     RawRefused,
-    /// The client stopped inside a document or a command. What it sends later could not be understood.
+    /// The client stopped inside a document or a command. What it sends later could not be
+    /// understood.
     TimedOut,
     /// The connection broke inside a document, which is dropped.
     BrokenDocument,
@@ -184,7 +188,8 @@ impl Splitter {
         Ok(())
     }
 
-    /// The connection ends without the client's closing it. All prints but a document that may lack its end.
+    /// The connection ends without the client's closing it. All prints but a document that may lack
+    /// its end.
     pub fn break_off(&mut self) -> Result<(), Halt> {
         self.read_everything()?;
         if let Part::Document(document) = &self.part
@@ -204,7 +209,8 @@ impl Splitter {
         Ok(())
     }
 
-    /// Moves the unread bytes into parts, as far as their kind can be told. `now` is when the last of them came.
+    /// Moves the unread bytes into parts, as far as their kind can be told. `now` is when the last
+    /// of them came.
     fn read(&mut self, now: Duration) -> Result<(), Halt> {
         while !self.unread.is_empty() {
             match &mut self.part {
@@ -253,7 +259,8 @@ impl Splitter {
         }
     }
 
-    /// Whether the few bytes that have come could still become a document's signature, or an HTTP request.
+    /// Whether the few bytes that have come could still become a document's signature, or an HTTP
+    /// request.
     fn is_start_ambiguous(&self) -> bool {
         let head = self.head();
         may_become_signature(&head)
@@ -264,7 +271,8 @@ impl Splitter {
         let head = self.head();
         let mut scanner = self.new_scanner.clone();
         let tokens: Vec<RawToken> = head.iter().filter_map(|&byte| scanner.push(byte)).collect();
-        // Until its first command is whole, the part may turn out to be a status request and nothing else.
+        // Until its first command is whole, the part may turn out to be a status request and
+        // nothing else.
         if self.is_start_ambiguous() || (tokens.is_empty() && head.len() < HELD_BYTES) {
             return false;
         }
@@ -307,7 +315,8 @@ impl Splitter {
         }
         if language == Language::PlainText && has_signature(&head) && !head.starts_with(UTF_8_MARK)
         {
-            // Each part is a file of its own, and the renderer would take this one for another format.
+            // Each part is a file of its own, and the renderer would take this one for another
+            // format.
             self.write(b" ");
         }
         self.part = Part::Lines(language);
@@ -338,7 +347,8 @@ impl Splitter {
                 self.status_requests.push(std::mem::take(&mut self.held));
                 return;
             }
-            // Plain text is printed without the sender's commands, but it ends where the sender would have it cut.
+            // Plain text is printed without the sender's commands, but it ends where the sender
+            // would have it cut.
             Some(RawToken::Cut) if language == Language::PlainText => self.held.clear(),
             None if self.command_bytes_written == 0 && self.held.len() < HELD_BYTES => return,
             _ => self.write_held(language),
@@ -415,7 +425,8 @@ impl Splitter {
         self.steps.push_back(Step::TearOff(kind));
     }
 
-    /// Leaves no text line of plain text open, and no raw command, since another job may print next.
+    /// Leaves no text line of plain text open, and no raw command, since another job may print
+    /// next.
     fn end_part(&mut self) {
         match self.part {
             Part::Lines(Language::PlainText) => {

@@ -85,7 +85,8 @@ pub(super) fn without_framing(head: &[u8]) -> &[u8] {
     }
 }
 
-/// Whether `head` is UTF-16 without a byte order mark. It has single NULs, where padding has runs of them.
+/// Whether `head` is UTF-16 without a byte order mark. It has single NULs, where padding has runs
+/// of them.
 pub(super) fn looks_like_utf_16(head: &[u8]) -> bool {
     let is_single_nul = |three: &&[u8]| matches!(three, [1..=255, 0, 1..=255]);
     let is_after_line_end = |three: &&[u8]| matches!(three[0], b'\r' | b'\n');

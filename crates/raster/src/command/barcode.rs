@@ -1,4 +1,5 @@
-//! Checks on a native barcode. A printer silently prints nothing for a bad character or too wide a code.
+//! Checks on a native barcode. A printer silently prints nothing for a bad character or too wide a
+//! code.
 
 use serde::{Deserialize, Serialize};
 

@@ -163,7 +163,8 @@ pub(crate) enum ClockField {
     Second,
 }
 
-/// A clock's reading, from digits that hold these fields in this order. Only the seconds may be absent.
+/// A clock's reading, from digits that hold these fields in this order. Only the seconds may be
+/// absent.
 pub(crate) fn clock_answer(digits: &[u8], order: &[ClockField]) -> Option<Answer> {
     use ClockField::*;
     let digits = str::from_utf8(digits.get(..2 * order.len())?).ok()?;

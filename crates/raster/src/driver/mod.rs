@@ -1,4 +1,5 @@
-//! What a printer language must provide, and what all of them share. The languages are in `printers`.
+//! What a printer language must provide, and what all of them share. The languages are in
+//! `printers`.
 
 pub(crate) mod bands;
 pub(crate) mod charset;
@@ -129,8 +130,8 @@ pub(crate) enum Mode {
 
 /// The commands of one printer language.
 ///
-/// The defaults describe a printer that lacks the feature. A language needs raster rows or bands, and
-/// the packer chooses between them by their exact lengths.
+/// The defaults describe a printer that lacks the feature. A language needs raster rows or bands,
+/// and the packer chooses between them by their exact lengths.
 pub(crate) trait Language: Sync + std::fmt::Debug {
     /// Where the commands begin and end in bytes that dotline did not make.
     fn syntax(&self) -> &'static Syntax;
@@ -190,7 +191,8 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         commands
     }
 
-    /// The length of a run of `rows` raster rows whose ink ends at dot `ink_dots`, if there is such a command.
+    /// The length of a run of `rows` raster rows whose ink ends at dot `ink_dots`, if there is such
+    /// a command.
     fn raster_bytes(&self, _setup: &Setup, _rows: usize, _ink_dots: usize) -> Option<usize> {
         None
     }

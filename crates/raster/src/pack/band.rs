@@ -1,4 +1,5 @@
-//! The shortest path across one 24-row band: jump, or continue in a mode that is lossless for these columns.
+//! The shortest path across one 24-row band: jump, or continue in a mode that is lossless for these
+//! columns.
 
 use std::ops::Range;
 

@@ -28,7 +28,8 @@ impl Columns {
         Self { dots, words }
     }
 
-    /// Each column from row `top` down, with that row in bit 0. At most 33 rows, or 64 from a multiple of 32.
+    /// Each column from row `top` down, with that row in bit 0. At most 33 rows, or 64 from a
+    /// multiple of 32.
     pub fn window(&self, top: usize, rows: usize) -> Vec<u64> {
         let word = |at: usize| {
             u64::from(

@@ -1,4 +1,5 @@
-//! Dots to the fewest bytes: a shortest path down the page, whose steps are raster runs, bands and feeds.
+//! Dots to the fewest bytes: a shortest path down the page, whose steps are raster runs, bands and
+//! feeds.
 
 mod band;
 mod columns;
@@ -13,7 +14,8 @@ use columns::Columns;
 
 /// The rows searched at once, which bounds memory.
 const WINDOW_ROWS: usize = 200 * BAND_ROWS;
-/// The rows at a window's end that are searched again with the next, so that the seam costs nothing.
+/// The rows at a window's end that are searched again with the next, so that the seam costs
+/// nothing.
 const OVERLAP_ROWS: usize = 10 * BAND_ROWS;
 const UNREACHABLE: usize = usize::MAX / 2;
 
@@ -21,7 +23,8 @@ const UNREACHABLE: usize = usize::MAX / 2;
 const MAX_SKIP_ROWS: usize = 8;
 const SKIP_ROW_BYTES: usize = 6;
 
-/// Takes the commands of one step and the rows that it covers. Rows that are skipped have no commands.
+/// Takes the commands of one step and the rows that it covers. Rows that are skipped have no
+/// commands.
 pub(crate) type StepSink<'a> = dyn FnMut(Vec<u8>, u32) -> Result<(), Error> + 'a;
 
 #[derive(Clone, Copy)]
@@ -55,7 +58,8 @@ pub(crate) struct Packer {
     bands: Option<Bands>,
     /// The command that feeds as many rows as its index.
     feeds: Vec<Option<Vec<u8>>>,
-    /// Blank gaps may lose a few rows, where that lets a band replace raster rows, which have no half density.
+    /// Blank gaps may lose a few rows, where that lets a band replace raster rows, which have no
+    /// half density.
     pub may_skip: bool,
     rows: Vec<u8>,
     /// For each row, where its ink ends.
@@ -145,7 +149,8 @@ impl Packer {
             (Some(above), Some(below)) if above + below < BAND_ROWS => {
                 1..=below.min((above + below) / 3).min(MAX_SKIP_ROWS)
             }
-            // This may be the gap between two pages, which no band may span: it loses only its last rows.
+            // This may be the gap between two pages, which no band may span: it loses only its last
+            // rows.
             (Some(above), Some(below @ 1..=MAX_SKIP_ROWS)) if below * 3 <= above + below => {
                 below..=below
             }
@@ -195,7 +200,8 @@ impl Packer {
             without_skip[y] = best;
             if self.may_skip && blank_rows > 0 {
                 for rows in self.skippable(y) {
-                    // A skip must lead to ink or to a band, or the same gap could be shortened twice.
+                    // A skip must lead to ink or to a band, or the same gap could be shortened
+                    // twice.
                     let next = y + rows;
                     let ends_gap = self.ink_dots[next] > 0 || matches!(path[next].step, Step::Band);
                     let total = rows * SKIP_ROW_BYTES + without_skip[next];

@@ -6,7 +6,8 @@ use crate::syntax::{RawToken, Rest, Syntax, command, single_byte};
 
 const FEED_LINES: u8 = 0x0b;
 const HACCP: u8 = 0x80;
-/// Upright printing (the manuals' "reverse"), then small characters, which give a feed a known height.
+/// Upright printing (the manuals' "reverse"), then small characters, which give a feed a known
+/// height.
 pub(super) const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
 pub(super) const SMALL: u8 = 0x04;
 /// Starts a "graphic line", the manuals' name for one row of dots, sent as blocks of six.
@@ -42,7 +43,8 @@ pub(super) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
     [codes, &[end]].concat()
 }
 
-/// The lengths of the commands. Some have their arguments in front, as digits, which are read as text.
+/// The lengths of the commands. Some have their arguments in front, as digits, which are read as
+/// text.
 pub(super) static F190_SYNTAX: Syntax = Syntax {
     read: read_f190,
     prefixes: &[ESC],

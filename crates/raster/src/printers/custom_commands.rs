@@ -1,4 +1,5 @@
-//! The FT190's barcodes and probes, the F190's hours meter and memory blocks, and the clock of both.
+//! The FT190's barcodes and probes, the F190's hours meter and memory blocks, and the clock of
+//! both.
 
 use super::haccp;
 use crate::command::exchange::{Part, answer, clock_answer, clock_pairs, digits_of, text_lines};
@@ -17,7 +18,8 @@ fn single(setup: &Setup, bytes: impl Into<Vec<u8>>) -> Exchange {
     Exchange::of(setup, [Part::instant(bytes)])
 }
 
-/// `clear` is the byte that empties the model's line buffer, so that no old character joins the digits.
+/// `clear` is the byte that empties the model's line buffer, so that no old character joins the
+/// digits.
 fn clock(command: &DeviceCommand, setup: &Setup, clear: u8) -> Result<Option<Exchange>, Error> {
     Ok(match command {
         DeviceCommand::ReadClock => Some(single(setup, [SEND_CLOCK]).answered(13, read_clock)),
@@ -125,7 +127,8 @@ fn barcode(
             width(module)
         )));
     }
-    // CR would end an RS-485 frame and the byte after it start one, so no argument takes either value.
+    // CR would end an RS-485 frame and the byte after it start one, so no argument takes either
+    // value.
     let outside_frame_codes = |value: u8| {
         if matches!(value, 0x0d | 0x0e) {
             0x0c

@@ -95,7 +95,8 @@ fn after_esc(bytes: &[u8]) -> Option<(RawToken, Rest)> {
             }
         }
         [b'(', _, low, high] => command(Setting, word(low, high)),
-        // Characters of the user's own, each its left margin, width and right margin, and then its columns.
+        // Characters of the user's own, each its left margin, width and right margin, and then its
+        // columns.
         [b'&', _, first, last] => {
             let characters = Rest::Blocks {
                 count: (u64::from(last) + 1).saturating_sub(first.into()),

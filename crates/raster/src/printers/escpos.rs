@@ -192,7 +192,8 @@ fn after_gs(bytes: &[u8]) -> Option<(RawToken, Rest)> {
 
 fn after_fs(bytes: &[u8]) -> Option<(RawToken, Rest)> {
     match *bytes {
-        // Pictures for the printer's flash memory, each its size in blocks of 8 by 8 dots and then its dots.
+        // Pictures for the printer's flash memory, each its size in blocks of 8 by 8 dots and then
+        // its dots.
         [b'q', count] => {
             let pictures = Rest::Blocks {
                 count: count.into(),

@@ -24,8 +24,8 @@ impl Language for F190 {
         true
     }
 
-    /// A line end closes a half-sent row, and CR does nothing between rows. The first of the two may
-    /// be swallowed by a lone ESC.
+    /// A line end closes a half-sent row, and CR does nothing between rows. The first of the two
+    /// may be swallowed by a lone ESC.
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
             recovery: vec![setup.line_end(); 2],

@@ -20,7 +20,8 @@ const SEGMENT_ROWS: usize = 8;
 #[derive(Debug)]
 pub(super) struct Ft190;
 
-/// A frame of CR alone is the status poll, so no row may fill a frame exactly and leave its CR behind.
+/// A frame of CR alone is the status poll, so no row may fill a frame exactly and leave its CR
+/// behind.
 fn blocks(ink_dots: usize) -> usize {
     let blocks = custom::blocks(ink_dots);
     blocks + usize::from(1 + blocks == FRAME_BYTES)

@@ -1,7 +1,7 @@
 //! One part of a stream that is printed as it arrives, such as a scale's readings.
 //!
-//! The parts must look like one job. Only the last has the tear-off feed and the cut, and the blank text lines at a
-//! part's start and end, which a whole document loses, are kept.
+//! The parts must look like one job. Only the last has the tear-off feed and the cut, and the blank
+//! text lines at a part's start and end, which a whole document loses, are kept.
 
 use std::io;
 

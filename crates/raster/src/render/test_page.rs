@@ -198,7 +198,8 @@ impl Drawing {
         self.y += 5.0;
     }
 
-    /// A picture that shows a wrong feed or jump: a circle and a diagonal between two rails, then a gap.
+    /// A picture that shows a wrong feed or jump: a circle and a diagonal between two rails, then a
+    /// gap.
     fn sample(&mut self, name: &str) {
         self.text(&format!("packing={name}"));
         let (y, width) = (self.y, self.width);

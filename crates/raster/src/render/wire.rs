@@ -52,7 +52,8 @@ impl<'a> Wire<'a> {
         }
     }
 
-    /// Moves to the next page. The first one opens the job, so that a blank job has no bytes at all.
+    /// Moves to the next page. The first one opens the job, so that a blank job has no bytes at
+    /// all.
     pub fn next_page(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
         if self.page == 0 {
             self.send(opening(), 0)?;
@@ -61,7 +62,8 @@ impl<'a> Wire<'a> {
         Ok(())
     }
 
-    /// Sends commands that advance the paper by `rows` as one segment, framed for the printer's address.
+    /// Sends commands that advance the paper by `rows` as one segment, framed for the printer's
+    /// address.
     pub fn send(&mut self, commands: Vec<u8>, rows: u32) -> Result<(), Error> {
         let bytes = self.setup.language().frame(&self.setup, commands);
         self.rows += u64::from(rows);

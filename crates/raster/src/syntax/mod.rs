@@ -1,7 +1,8 @@
-//! Where the commands of a printer's language begin and end, for bytes that dotline did not make itself.
+//! Where the commands of a printer's language begin and end, for bytes that dotline did not make
+//! itself.
 //!
-//! Each language has a [`Syntax`]. It knows a command's length and its kind, and nothing of what it prints. A command
-//! that it does not know is taken to end with its name.
+//! Each language has a [`Syntax`]. It knows a command's length and its kind, and nothing of what it
+//! prints. A command that it does not know is taken to end with its name.
 
 mod scanner;
 #[cfg(test)]
@@ -47,7 +48,8 @@ pub enum RawStatus {
 type StatusAnswer = fn(request: &[u8], RawStatus) -> Vec<u8>;
 
 pub(crate) struct Syntax {
-    /// Reads the first bytes of a character or command, or gives `None` while they do not tell its length.
+    /// Reads the first bytes of a character or command, or gives `None` while they do not tell its
+    /// length.
     pub read: fn(&[u8]) -> Option<(RawToken, Rest)>,
     /// The bytes that start the commands which dotline's driver sends.
     pub prefixes: &'static [u8],
@@ -68,7 +70,8 @@ pub(crate) enum Rest {
     Blocks {
         count: u64,
         header_bytes: usize,
-        /// The bytes after a block's header, from the first bytes of the command and from that header.
+        /// The bytes after a block's header, from the first bytes of the command and from that
+        /// header.
         data_bytes: fn(command: &[u8], header: &[u8]) -> u64,
     },
 }

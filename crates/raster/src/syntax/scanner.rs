@@ -5,10 +5,12 @@ use crate::driver::LF;
 use crate::options::LineEnd;
 use crate::{Model, Options};
 
-/// No command that ends with a marker is longer. The bound keeps a stray name from swallowing all that follows.
+/// No command that ends with a marker is longer. The bound keeps a stray name from swallowing all
+/// that follows.
 const LONGEST_MARKED_COMMAND: usize = 1024;
 
-/// Tells where the commands of a raw stream end. It keeps only a command's first bytes, never a picture.
+/// Tells where the commands of a raw stream end. It keeps only a command's first bytes, never a
+/// picture.
 #[derive(Clone)]
 pub struct RawScanner {
     syntax: &'static Syntax,
@@ -123,7 +125,8 @@ impl RawScanner {
             State::Until { seen, .. } => seen.push(byte),
             State::RunLength { run, .. } if *run > 0 => *run -= 1,
             State::RunLength { left, run } => {
-                // A counter under 128 is followed by that many bytes and one more; any other by one byte to repeat.
+                // A counter under 128 is followed by that many bytes and one more; any other by one
+                // byte to repeat.
                 let counter = u64::from(byte);
                 let unpacked = if counter < 128 {
                     counter + 1
@@ -220,10 +223,11 @@ impl Model {
         self.language.syntax()
     }
 
-    /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a command's first bytes.
+    /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a
+    /// command's first bytes.
     ///
-    /// If the sender dies between two writes, filler then meets only a command's data, and the printer never has to
-    /// make sense of half a name.
+    /// If the sender dies between two writes, filler then meets only a command's data, and the
+    /// printer never has to make sense of half a name.
     pub fn write_length(&self, bytes: &[u8], allowed: usize) -> usize {
         const LONGEST_HEADER: usize = 8;
         if allowed >= bytes.len() {

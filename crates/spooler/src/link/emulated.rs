@@ -14,8 +14,8 @@ use crate::{OptionMap, PrinterConfig, lock};
 /// The paper that a virtual printer shows.
 const KEPT_METRES: f64 = 5.5;
 
-/// A queue's virtual printer and the time at which it was switched on, once its link has been opened. The queue shares
-/// it with whoever looks at the paper.
+/// A queue's virtual printer and the time at which it was switched on, once its link has been
+/// opened. The queue shares it with whoever looks at the paper.
 #[derive(Clone, Default)]
 pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 
@@ -26,7 +26,8 @@ pub fn emulator_settings(options: &OptionMap) -> Settings {
     settings.address = parsed.as_ref().and_then(Options::address);
     match parsed.and_then(|parsed| parsed.value("charset")) {
         Some(charset) => settings.charset = charset.to_string(),
-        // Options that do not parse are passed on as they are, and the emulator names a set that it lacks.
+        // Options that do not parse are passed on as they are, and the emulator names a set that it
+        // lacks.
         None => {
             if let Some(charset) = options.get("charset") {
                 settings.charset = charset.trim().to_lowercase();

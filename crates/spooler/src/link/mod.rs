@@ -49,7 +49,8 @@ pub(crate) trait Link {
 }
 
 impl PrinterConfig {
-    /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake can say.
+    /// Opens the device and closes it again. Tells whether the printer is ready, if its handshake
+    /// can say.
     pub fn try_device(&self) -> Result<Option<bool>, Error> {
         let readiness = open(self, &Default::default())
             .and_then(|mut link| link.modem_readiness())
@@ -72,8 +73,9 @@ pub(crate) fn open(
     })
 }
 
-/// A port's settings, all explicit, as far as the library has them. XON and XOFF are never left to the system: it
-/// would also send them, into the middle of a picture, and many USB adapters ignore them.
+/// A port's settings, all explicit, as far as the library has them. XON and XOFF are never left to
+/// the system: it would also send them, into the middle of a picture, and many USB adapters ignore
+/// them.
 fn port_settings(path: &str, settings: &SerialSettings) -> SerialPortBuilder {
     use dotline_raster::Parity as Wanted;
     serialport::new(path, settings.baud)

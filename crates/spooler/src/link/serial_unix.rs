@@ -71,7 +71,8 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
 impl Serial {
     #[allow(unsafe_code)]
     fn descriptor(&self) -> BorrowedFd<'_> {
-        // SAFETY: the port owns the descriptor and outlives the borrow. The library offers no `AsFd`.
+        // SAFETY: the port owns the descriptor and outlives the borrow. The library offers no
+        // `AsFd`.
         unsafe { BorrowedFd::borrow_raw(self.port.as_raw_fd()) }
     }
 }

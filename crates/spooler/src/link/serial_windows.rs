@@ -13,8 +13,9 @@ use windows_sys::Win32::Devices::Communication::{
 use super::{Link, discard_output, port_settings, read_modem_signal};
 use crate::device::{Handshake, Readiness, SerialSettings};
 
-/// A Windows driver may keep a write until it has left, and does not say how much of it went if it times out. So the
-/// handshake is read here and never left to the driver, and a write has all the time that its few bytes can need.
+/// A Windows driver may keep a write until it has left, and does not say how much of it went if it
+/// times out. So the handshake is read here and never left to the driver, and a write has all the
+/// time that its few bytes can need.
 const WRITE_TIME: Duration = Duration::from_secs(10);
 
 pub(super) struct Serial {
@@ -67,7 +68,8 @@ fn set_parity(port: &COMPort, parity: u8) -> io::Result<()> {
         DCBlength: size_of::<DCB>() as u32,
         ..DCB::default()
     };
-    // SAFETY: the handle is open while `port` lives, and `settings` is a DCB of the length it states.
+    // SAFETY: the handle is open while `port` lives, and `settings` is a DCB of the length it
+    // states.
     let done = unsafe {
         GetCommState(port.as_raw_handle(), &mut settings) != 0
             && SetCommState(

@@ -170,7 +170,8 @@ impl Telnet {
         data
     }
 
-    /// All that this side wants it has already offered, so only refusals are ever sent, and no loop can start.
+    /// All that this side wants it has already offered, so only refusals are ever sent, and no loop
+    /// can start.
     fn negotiate(&mut self, verb: u8, option: u8) {
         match (verb, option) {
             (DO, COM_PORT) => self.port_control = PortControl::Agreed,

@@ -25,7 +25,8 @@ pub(super) fn next_job(
         let job = match store.next_to_print(&printer.name)? {
             Some(job) if !store.is_paused(&printer.name)? => job,
             _ => {
-                // A printer with nothing to print is not polled, so it is no longer known to be silent.
+                // A printer with nothing to print is not polled, so it is no longer known to be
+                // silent.
                 context.silent.remove(&printer.name);
                 continue;
             }

@@ -9,7 +9,8 @@ use super::command::PendingCommand;
 use crate::store::Store;
 use crate::{Error, PrinterConfig};
 
-/// How long a printer that did not answer is left alone, so that the others on its serial line can print.
+/// How long a printer that did not answer is left alone, so that the others on its serial line can
+/// print.
 const POLL_AGAIN: Duration = Duration::from_secs(5);
 
 pub(super) struct Context {
@@ -17,7 +18,8 @@ pub(super) struct Context {
     pub key: String,
     pub store: Arc<Mutex<Store>>,
     pub on_job_change: Box<dyn Fn()>,
-    /// The printers on this device. There are several only where they have addresses, or share a file.
+    /// The printers on this device. There are several only where they have addresses, or share a
+    /// file.
     pub printers: Vec<Arc<PrinterConfig>>,
     /// The device commands that wait for their turn.
     pub commands: VecDeque<Box<PendingCommand>>,
@@ -45,7 +47,8 @@ impl Context {
     }
 }
 
-/// Why a step failed. A link that fails is closed and opened again; a store that fails is asked again.
+/// Why a step failed. A link that fails is closed and opened again; a store that fails is asked
+/// again.
 pub(super) enum Failure {
     Link(io::Error),
     Store(Error),

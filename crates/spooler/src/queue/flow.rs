@@ -1,7 +1,7 @@
 //! Flow control, without I/O or a clock: how many bytes may be written now.
 //!
-//! Three things hold bytes back: the baud rate, the printer's handshake, and, where there is no handshake to trust, an
-//! estimate of the printer's buffer.
+//! Three things hold bytes back: the baud rate, the printer's handshake, and, where there is no
+//! handshake to trust, an estimate of the printer's buffer.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -11,7 +11,8 @@ use crate::device::{Handshake, Readiness, SerialSettings};
 pub(super) const XON: u8 = 0x11;
 pub(super) const XOFF: u8 = 0x13;
 
-/// How far ahead of the paper a printer without a handshake is fed, and so how long its buffer can take to empty.
+/// How far ahead of the paper a printer without a handshake is fed, and so how long its buffer can
+/// take to empty.
 const LEAD: Duration = Duration::from_secs(2);
 /// A printer is taken to be this much slower than its manual says.
 const SPEED_MARGIN: f64 = 1.1;
@@ -53,12 +54,14 @@ pub(super) struct Flow {
     segment_bytes: usize,
 }
 
-/// Whatever is in flight still arrives after the printer has said "stop", so it must fit the printer's spare room.
+/// Whatever is in flight still arrives after the printer has said "stop", so it must fit the
+/// printer's spare room.
 fn window(serial: &SerialSettings, buffer_bytes: usize) -> usize {
     match serial.handshake {
         _ if buffer_bytes < 512 => 16,
         Handshake::XonXoff | Handshake::Dsr => 64,
-        // Under CTS the port stops by itself, so the window only has to bridge a sixtieth of a second between wake-ups.
+        // Under CTS the port stops by itself, so the window only has to bridge a sixtieth of a
+        // second between wake-ups.
         Handshake::Cts | Handshake::None => (serial.bytes_per_second() / 60.0).max(64.0) as usize,
     }
 }
@@ -94,7 +97,8 @@ impl Flow {
         }
     }
 
-    /// After an interruption the printer's buffer may be full, and its XOFF may have come while the port was closed.
+    /// After an interruption the printer's buffer may be full, and its XOFF may have come while the
+    /// port was closed.
     pub fn assume_full_buffer(&mut self, now: Duration) {
         self.buffered.push_back(Buffered {
             printed_at: now + LEAD + LEAD / 4,
@@ -105,7 +109,8 @@ impl Flow {
         }
     }
 
-    /// Goes on without an XON, and keeps to the print speed until the printer sends XON or XOFF again.
+    /// Goes on without an XON, and keeps to the print speed until the printer sends XON or XOFF
+    /// again.
     pub fn assume_xon(&mut self) {
         self.xoff = false;
         self.handshake_is_trusted = false;
@@ -170,12 +175,14 @@ impl Flow {
         self.byte_time * bytes as u32
     }
 
-    /// What may be written of `wanted` bytes. A printer that acknowledges frames needs no estimate of its buffer.
+    /// What may be written of `wanted` bytes. A printer that acknowledges frames needs no estimate
+    /// of its buffer.
     pub fn allowance(&self, wanted: usize, is_acknowledged: bool) -> Allowance {
         if self.is_held_back() {
             return Allowance::Blocked;
         }
-        // Topping up half a window at a time keeps the port busy with few wake-ups, also when one of them is late.
+        // Topping up half a window at a time keeps the port busy with few wake-ups, also when one
+        // of them is late.
         let least = wanted.min(self.window / 2);
         let mut room = self.window.saturating_sub(self.in_flight());
         if room < least {

@@ -1,7 +1,8 @@
 //! The queue of one device: a state machine that is given the time, and says when to call it again.
 //!
-//! It never waits for the device, opens nothing and has no clock, so a test can run it against a simulated cable and
-//! printer. This file keeps the link's states. What happens on an open link is in `session`.
+//! It never waits for the device, opens nothing and has no clock, so a test can run it against a
+//! simulated cable and printer. This file keeps the link's states. What happens on an open link is
+//! in `session`.
 
 mod choice;
 mod command;

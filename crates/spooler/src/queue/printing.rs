@@ -242,7 +242,8 @@ impl Printing {
         self.phase = Phase::Stopping;
     }
 
-    /// Stores the pages that have left the link, so that they are not printed again after an interruption.
+    /// Stores the pages that have left the link, so that they are not printed again after an
+    /// interruption.
     fn record_delivered_pages(&mut self, sender: &Sender, context: &Context) {
         let before = self.pages_done;
         let is_delivered = |end: &mut PageEnd| end.at_byte <= sender.delivered();
@@ -273,7 +274,8 @@ impl Printing {
             store.transaction(|| self.record(&store))?;
             store.end(self.id, JobState::Completed, None)?
         } else {
-            // The queue's next step syncs this too, when it starts a job or notes that no filler is needed.
+            // The queue's next step syncs this too, when it starts a job or notes that no filler is
+            // needed.
             store.unsynced_transaction(|| {
                 self.record(&store)?;
                 store.end(self.id, JobState::Completed, None)
@@ -307,7 +309,8 @@ impl Printing {
         Ok(())
     }
 
-    /// Once the job is done: where it has left the printer, if it is a raw part that another may continue.
+    /// Once the job is done: where it has left the printer, if it is a raw part that another may
+    /// continue.
     pub fn open_stream(&self) -> Option<OpenStream> {
         let part = self.part.filter(|part| part.continues)?;
         let raw = self

@@ -1,13 +1,15 @@
-//! Keeps a raw job from leaving its printer inside a command, where the next job would be taken for data.
+//! Keeps a raw job from leaving its printer inside a command, where the next job would be taken for
+//! data.
 //!
-//! A rendered job's segments are whole commands of a known greatest size. A raw job's segments end anywhere, and one
-//! of its pictures can be far longer than the usual filler.
+//! A rendered job's segments are whole commands of a known greatest size. A raw job's segments end
+//! anywhere, and one of its pictures can be far longer than the usual filler.
 
 use dotline_raster::RawScanner;
 
 use crate::{Job, JobId};
 
-/// Filler is stored and sent whole, so it is bounded. This is nearly two metres of the widest head's dots.
+/// Filler is stored and sent whole, so it is bounded. This is nearly two metres of the widest
+/// head's dots.
 const MOST_FILLER_BYTES: usize = 1 << 20;
 
 /// Where a raw stream's latest part has left the printer.
@@ -43,7 +45,8 @@ impl RawTracker {
         }
     }
 
-    /// Takes the next segment. If an interruption would now need more filler, gives that, to be stored first.
+    /// Takes the next segment. If an interruption would now need more filler, gives that, to be
+    /// stored first.
     pub fn load(&mut self, segment: &[u8]) -> Option<Vec<u8>> {
         self.before_segment = self.after_segment.clone();
         for &byte in segment {
@@ -58,7 +61,8 @@ impl RawTracker {
         Some([&vec![0; needed][..], &self.recovery].concat())
     }
 
-    /// What ends the job between two segments. The loaded one is either written whole or not at all.
+    /// What ends the job between two segments. The loaded one is either written whole or not at
+    /// all.
     pub fn early_end(&self, is_segment_written: bool) -> Vec<u8> {
         let scanner = if is_segment_written {
             &self.after_segment

@@ -1,5 +1,5 @@
-//! Writes one segment at a time to an open link, under flow control and, where the printer gives them,
-//! acknowledgements.
+//! Writes one segment at a time to an open link, under flow control and, where the printer gives
+//! them, acknowledgements.
 
 use std::io;
 use std::time::Duration;
@@ -166,7 +166,8 @@ impl Sender {
         self.blocked_since.is_some_and(|since| now >= since + STALL)
     }
 
-    /// Notes that nothing can be written, and gives the time to look again: soon at first, then less often.
+    /// Notes that nothing can be written, and gives the time to look again: soon at first, then
+    /// less often.
     pub fn note_blocked(&mut self, now: Duration) -> Duration {
         let waited = now - *self.blocked_since.get_or_insert(now);
         now + (waited / 16).clamp(SHORTEST_LOOK, LONGEST_LOOK)
@@ -235,7 +236,8 @@ impl Sender {
         self.blocked_since = None;
     }
 
-    /// Waits for the last frame's answer, and polls a busy printer. Gives `None` when the next frame may go.
+    /// Waits for the last frame's answer, and polls a busy printer. Gives `None` when the next
+    /// frame may go.
     fn await_acknowledgement(&mut self, now: Duration) -> io::Result<Option<Sending>> {
         let Some(rules) = &self.acknowledgement else {
             return Ok(None);
@@ -272,7 +274,8 @@ impl Sender {
     }
 }
 
-/// The bytes up to the start of the next frame. Without acknowledgements there are no frames, and that is all of them.
+/// The bytes up to the start of the next frame. Without acknowledgements there are no frames, and
+/// that is all of them.
 fn first_frame<'a>(bytes: &'a [u8], acknowledgement: Option<&Acknowledgement>) -> &'a [u8] {
     let Some(rules) = acknowledgement else {
         return bytes;

@@ -21,7 +21,8 @@ const FILLER_PRINT_TIME: Duration = Duration::from_millis(500);
 enum Activity {
     /// The store had no job when it was last asked, and there has been no signal since.
     Idle,
-    /// There may be a job or a device command. `answered` is the printer that has just answered a poll.
+    /// There may be a job or a device command. `answered` is the printer that has just answered a
+    /// poll.
     Choosing {
         answered: Option<String>,
     },
@@ -178,8 +179,8 @@ impl Session {
 
     /// Stores an XOFF that must outlast a restart.
     ///
-    /// One that a full buffer explains is stored only once it has lasted. The buffer empties by itself, and a server
-    /// that missed the XON while it restarted would wait for ever.
+    /// One that a full buffer explains is stored only once it has lasted. The buffer empties by
+    /// itself, and a server that missed the XON while it restarted would wait for ever.
     fn save_xoff(&mut self, now: Duration, context: &Context) -> Result<(), Error> {
         let flow = &self.sender.flow;
         let must_last = self.saved.xoff || self.sender.is_stalled(now) || !flow.may_be_full;
@@ -212,7 +213,8 @@ impl Session {
         } else {
             self.start_command(now, context)?
         };
-        // After a restart, an idle printer needs no filler but the end of a text line that a stream has left open.
+        // After a restart, an idle printer needs no filler but the end of a text line that a stream
+        // has left open.
         let filler = self.open_line_end();
         if self.is_idle() && self.saved.filler.as_deref() != filler {
             lock(&context.store).set_filler(&context.key, filler)?;
@@ -225,8 +227,8 @@ impl Session {
         self.open_stream.as_ref()?.scanner.line_end()
     }
 
-    /// Starts to print the text line that a raw stream has left open, which another job would drop or print over.
-    /// Tells whether there is one.
+    /// Starts to print the text line that a raw stream has left open, which another job would drop
+    /// or print over. Tells whether there is one.
     fn end_open_line(&mut self) -> bool {
         let line_end = self.open_line_end();
         self.open_stream = None;
@@ -263,7 +265,8 @@ impl Session {
     }
 
     fn start_job(&mut self, now: Duration, context: &mut Context) -> Result<Duration, Error> {
-        // The lock is held until the job is marked as printing, so that nobody changes the job in between.
+        // The lock is held until the job is marked as printing, so that nobody changes the job in
+        // between.
         let shared_store = context.store.clone();
         let store = lock(&shared_store);
         let Some((job, printer)) = choice::next_job(now, &store, context)? else {

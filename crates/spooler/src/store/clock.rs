@@ -1,8 +1,9 @@
 //! Time as the store keeps it: milliseconds since 1970.
 //!
-//! The time of day jumps, for example when a machine without a battery first reaches a time server. How long a job has
-//! waited is therefore measured on a steady clock. That clock starts at the time of day, so that a wait goes on across
-//! a restart, and after a jump it is moved along with every stored reading.
+//! The time of day jumps, for example when a machine without a battery first reaches a time server.
+//! How long a job has waited is therefore measured on a steady clock. That clock starts at the time
+//! of day, so that a wait goes on across a restart, and after a jump it is moved along with every
+//! stored reading.
 
 use std::time::{Duration, Instant, SystemTime};
 

@@ -30,7 +30,8 @@ impl Store {
         Ok(())
     }
 
-    /// If the clock went back while the server was down, readings lie in the future and would never grow old.
+    /// If the clock went back while the server was down, readings lie in the future and would never
+    /// grow old.
     pub(super) fn clamp_readings_to_now(&self) -> Result<(), Error> {
         let now = [self.clock.now()];
         self.execute(

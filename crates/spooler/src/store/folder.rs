@@ -116,7 +116,8 @@ impl Folder {
         file.sync_data()
     }
 
-    /// Makes the names of new documents durable. Windows journals them by itself, and cannot sync a folder.
+    /// Makes the names of new documents durable. Windows journals them by itself, and cannot sync a
+    /// folder.
     pub fn sync(&self) -> io::Result<()> {
         #[cfg(test)]
         crate::lock(&self.synced).note_names(&self.root.join("jobs"));
@@ -165,7 +166,8 @@ impl Folder {
         Ok(files)
     }
 
-    /// Moves files to a new folder under `set-aside/`, which dotline never empties, and gives that folder.
+    /// Moves files to a new folder under `set-aside/`, which dotline never empties, and gives that
+    /// folder.
     pub(super) fn set_aside(&self, files: &[PathBuf]) -> io::Result<PathBuf> {
         let mut number = 1;
         let place = loop {

@@ -24,7 +24,8 @@ impl Store {
 
     /// Forgets some of the ended jobs beyond `kept`, and tells whether there were any.
     ///
-    /// A scale that sends a reading every few seconds would otherwise push all other jobs out within hours.
+    /// A scale that sends a reading every few seconds would otherwise push all other jobs out
+    /// within hours.
     pub fn trim_history(&self, kept: u32) -> Result<bool, Error> {
         let ended: u32 =
             self.query_value("SELECT count(*) FROM jobs WHERE finished IS NOT NULL", [])?;
@@ -49,7 +50,8 @@ impl Store {
         Ok(true)
     }
 
-    /// Forgets the oldest ended jobs, other than `kept`, until at most `bytes` are stored. Tells whether that was enough.
+    /// Forgets the oldest ended jobs, other than `kept`, until at most `bytes` are stored. Tells
+    /// whether that was enough.
     pub fn shrink_to(&self, bytes: u64, kept: Option<JobId>) -> Result<bool, Error> {
         loop {
             let mut excess = self.stored_bytes()?.saturating_sub(bytes);

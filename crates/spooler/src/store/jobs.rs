@@ -1,4 +1,5 @@
-//! The `jobs` table. Every change of state names the state it starts from, so two at once cannot both win.
+//! The `jobs` table. Every change of state names the state it starts from, so two at once cannot
+//! both win.
 
 use std::time::{Duration, SystemTime};
 
@@ -234,7 +235,8 @@ impl Store {
 
     /// Records the rendering of `job`, unless the job has ended or grown meanwhile.
     ///
-    /// The count of printed pages is kept only under the same recipe, since another may give other pages.
+    /// The count of printed pages is kept only under the same recipe, since another may give other
+    /// pages.
     pub fn set_rendered(
         &self,
         job: &Job,
@@ -320,7 +322,8 @@ impl Store {
         Ok(())
     }
 
-    /// At the start: interrupts the jobs that were printing, and has every unended job rendered again.
+    /// At the start: interrupts the jobs that were printing, and has every unended job rendered
+    /// again.
     pub fn recover(&self, holds_interrupted: impl Fn(&str) -> bool) -> Result<(), Error> {
         self.transaction(|| {
             for job in self.select("finished IS NULL AND state = 'printing'", [])? {
@@ -332,7 +335,8 @@ impl Store {
         })
     }
 
-    /// Ends a job and erases its password, unless it has ended. Without a new message it keeps the old one.
+    /// Ends a job and erases its password, unless it has ended. Without a new message it keeps the
+    /// old one.
     pub fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
         let ended = self.execute(
             "UPDATE jobs SET state = ?, message = coalesce(?, message), finished = ?, open = 0,

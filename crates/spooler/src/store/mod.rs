@@ -51,7 +51,8 @@ impl Store {
         Ok(result)
     }
 
-    /// Like [`Store::transaction`], but does not wait for the disk. A power cut can undo it until a later change does.
+    /// Like [`Store::transaction`], but does not wait for the disk. A power cut can undo it until a
+    /// later change does.
     pub fn unsynced_transaction<T>(
         &self,
         work: impl FnOnce() -> Result<T, Error>,

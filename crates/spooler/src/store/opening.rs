@@ -1,4 +1,5 @@
-//! Opening a state folder: checking and migrating the database, and dealing with files that it does not list.
+//! Opening a state folder: checking and migrating the database, and dealing with files that it does
+//! not list.
 
 use std::path::Path;
 
@@ -9,7 +10,8 @@ use super::{Folder, SteadyClock, Store};
 use crate::error::DAMAGED_STORE_REMEDY;
 use crate::{Error, JobId};
 
-/// Each entry takes the database from the format of its index to the next. Released entries never change.
+/// Each entry takes the database from the format of its index to the next. Released entries never
+/// change.
 const MIGRATIONS: &[&str] = &[
     include_str!("migration-1.sql"),
     include_str!("migration-2.sql"),
@@ -31,7 +33,8 @@ impl Store {
 
     fn open_folder(path: &Path) -> Result<Self, Error> {
         let folder = Folder::lock(path)?;
-        // SQLite would delete a log that has no database, and the log may be all that is left of the latest jobs.
+        // SQLite would delete a log that has no database, and the log may be all that is left of
+        // the latest jobs.
         if let Some(log) = folder.orphaned_log() {
             let place = folder.set_aside(&[log])?;
             tracing::warn!(
@@ -81,7 +84,8 @@ impl Store {
         })
     }
 
-    /// Grows the log and the database, so that the jobs already accepted can still be printed when the disk fills.
+    /// Grows the log and the database, so that the jobs already accepted can still be printed when
+    /// the disk fills.
     fn reserve_disk_space(&self) {
         let bytes = 2 * LOG_PAGES * PAGE_BYTES;
         // On a disk that is full already there is nothing to reserve, and no reason not to start.
@@ -91,7 +95,8 @@ impl Store {
         let _ = self.db.execute_batch("DROP TABLE IF EXISTS spare");
     }
 
-    /// Removes what a crash left behind, and sets aside the documents of jobs that the database has never had.
+    /// Removes what a crash left behind, and sets aside the documents of jobs that the database has
+    /// never had.
     fn tidy_files(&self) -> Result<(), Error> {
         self.folder.empty_incoming()?;
         let last_id: JobId = self.query_value(

@@ -1,4 +1,5 @@
-//! A store in memory that can lose, as a power cut does, the changes that did not wait for the disk.
+//! A store in memory that can lose, as a power cut does, the changes that did not wait for the
+//! disk.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,7 +9,8 @@ use rusqlite::types::Value;
 
 use super::{Folder, Store};
 
-/// The latest run of unsynced transactions. Any later change is synced, and takes them to the disk with it.
+/// The latest run of unsynced transactions. Any later change is synced, and takes them to the disk
+/// with it.
 pub(super) struct UnsyncedRun {
     /// A copy of the database from before the run.
     before: Connection,

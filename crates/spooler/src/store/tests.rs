@@ -26,7 +26,8 @@ fn ids(store: &Store, filter: JobFilter) -> Vec<JobId> {
         .collect()
 }
 
-/// The dump is what the first release wrote. It never changes: every later version must open it whole.
+/// The dump is what the first release wrote. It never changes: every later version must open it
+/// whole.
 #[test]
 fn a_store_of_format_1_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
@@ -166,7 +167,8 @@ fn a_jump_of_the_clock_changes_no_jobs_age_also_after_a_restart() {
     for error in [-400 * DAY_MS, 400 * DAY_MS] {
         let folder = tempfile::tempdir().unwrap();
         let mut store = Store::open(folder.path()).unwrap();
-        // The server starts with a wrong clock. The real time of day is then what the clock jumps to.
+        // The server starts with a wrong clock. The real time of day is then what the clock jumps
+        // to.
         store.move_steady_clock(error).unwrap();
         let [_fresh, stale] = [50; 2].map(|priority| submit(&store, priority));
         age_by_two_hours(&store, stale);

@@ -1,4 +1,5 @@
-//! Seeded schedules of stalls, cancels, pauses, disconnects, restarts and power cuts, against the real queue, store and emulators.
+//! Seeded schedules of stalls, cancels, pauses, disconnects, restarts and power cuts, against the
+//! real queue, store and emulators.
 
 mod cable;
 mod sample;
@@ -133,7 +134,8 @@ impl<'a> Run<'a> {
         self.wake = self.now;
     }
 
-    /// Lets time pass, from one deadline to the next. Like a real thread, the queue wakes a little late.
+    /// Lets time pass, from one deadline to the next. Like a real thread, the queue wakes a little
+    /// late.
     fn wait(&mut self, time: Duration) {
         let end = self.now + time;
         while let Some(queue) = self.queue.as_mut().filter(|_| self.wake < end) {
@@ -274,7 +276,8 @@ impl<'a> Run<'a> {
                 self.events
             );
             self.wait(Duration::from_secs(2));
-            // If the XON for a new roll finds the port closed, the printer's state asks a person to resume it.
+            // If the XON for a new roll finds the port closed, the printer's state asks a person to
+            // resume it.
             let mut since_stall = self
                 .events
                 .iter()

@@ -26,7 +26,8 @@ pub fn has_ink(row: &[u8]) -> bool {
     row.iter().any(|&dots| dots != 0)
 }
 
-/// Noise, which holds every byte that could be taken for a command, with blank rows and narrow parts between.
+/// Noise, which holds every byte that could be taken for a command, with blank rows and narrow
+/// parts between.
 fn picture(width: usize, bytes: usize, random: &mut fastrand::Rng) -> Vec<u8> {
     let (stride, height) = (width / 8, bytes / (width / 8) + 2);
     let mut file = format!("P4\n{width} {height}\n").into_bytes();

@@ -39,7 +39,8 @@ impl QuarterTurns {
     }
 }
 
-/// The direction of most of the text, when `form` is drawn under `transform`. `None` if it has none.
+/// The direction of most of the text, when `form` is drawn under `transform`. `None` if it has
+/// none.
 pub(super) fn of_text<'a>(
     form: &Stream<'a>,
     resources: &Resources<'a>,

@@ -1,9 +1,9 @@
 //! Undoes what CUPS's filters do to a page unasked.
 //!
-//! The filter `pdftopdf` puts each page, as a form XObject, in the middle of a sheet of the chosen medium. It
-//! turns a page whose shape differs from the sheet's, and shrinks one that is too large. Neither
-//! suits a roll. What the person did ask for is kept: an orientation is the sheet's `/Rotate`, and
-//! several pages on a sheet stay where they are.
+//! The filter `pdftopdf` puts each page, as a form XObject, in the middle of a sheet of the chosen
+//! medium. It turns a page whose shape differs from the sheet's, and shrinks one that is too large.
+//! Neither suits a roll. What the person did ask for is kept: an orientation is the sheet's
+//! `/Rotate`, and several pages on a sheet stay where they are.
 //!
 //! The filter `imagetopdf` takes the pictures that CUPS does not pass on as they are (GIF, BMP and
 //! TIFF), and turns one that is wider than tall.
@@ -182,8 +182,8 @@ impl<'a> PlacedPage<'a> {
 
     /// The turn that the filter added.
     ///
-    /// The form's matrix holds the sum of that turn and the page's own `/Rotate`, and nothing in the
-    /// file tells them apart. The direction of the page's text does.
+    /// The form's matrix holds the sum of that turn and the page's own `/Rotate`, and nothing in
+    /// the file tells them apart. The direction of the page's text does.
     fn unasked_turn(&self, sheet: &Page) -> QuarterTurns {
         let form_turn = QuarterTurns::of(self.to_sheet());
         if form_turn == QuarterTurns::NONE {
