@@ -55,7 +55,8 @@ impl Args {
         };
         #[expect(
             deprecated,
-            reason = "ring has no post-quantum key exchange; the provider that has needs a large C build"
+            reason = "ring has no post-quantum key exchange; the provider that has needs a large \
+                      C build"
         )]
         let tls = TlsConfig::builder()
             .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
@@ -194,7 +195,8 @@ fn no_answer(origin: &str, error: &ureq::Error) -> anyhow::Error {
     let cause = error.to_string();
     if cause.contains("certificate") {
         anyhow!(
-            "{origin} is not trusted ({cause}); give --certificate a copy of the server's certificate"
+            "{origin} is not trusted ({cause}); give --certificate a copy of the server's \
+             certificate"
         )
     } else {
         anyhow!("no answer from {origin} ({cause}); start `dotline serve`, or give --server")

@@ -281,7 +281,7 @@ fn a_port_that_is_missing_or_disappears_is_waited_for() {
     line.bench.state().wire = Some(Wire::pty(&line.link));
     says(
         server.ends(job, "completed"),
-        "interrupted (the line was lost)",
+        "interrupted (the connection was lost)",
     );
     assert!(line.bench.ink().ends_with(&page(&document)));
     says(

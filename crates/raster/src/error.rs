@@ -22,7 +22,8 @@ pub enum Error {
     DocumentLimit(u64),
     /// A picture or a raster page is larger than [`Limits::megapixels`](crate::Limits::megapixels).
     #[error(
-        "a picture or page has more than {0} megapixels; make it smaller, or raise `limits.megapixels`"
+        "a picture or page has more than {0} megapixels; make it smaller, or raise \
+         `limits.megapixels`"
     )]
     PixelLimit(u64),
     /// The document is in no format that is known.
@@ -49,12 +50,14 @@ pub enum Error {
     },
     /// The document opens only with a password, and `document-password` is missing or wrong.
     #[error(
-        "the PDF is protected by a password; give the right one as `document-password`, or print a copy without one"
+        "the PDF is protected by a password; give the right one as `document-password`, or print \
+         a copy without one"
     )]
     Password,
     /// The job is longer than [`Limits::paper_metres`](crate::Limits::paper_metres).
     #[error(
-        "the job needs more than {0} m of paper; print fewer pages or copies, or raise `limits.paper-metres`"
+        "the job needs more than {0} m of paper; print fewer pages or copies, or raise \
+         `limits.paper-metres`"
     )]
     PaperLimit(f64),
     /// The model, as it is set up, cannot do what was asked.
@@ -113,12 +116,14 @@ pub enum Warning {
     Cut,
     /// A text is in some code page, and does not say in which.
     #[error(
-        "the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as UTF-8"
+        "the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as \
+         UTF-8"
     )]
     LegacyEncoding,
     /// A Unicode text holds bytes that are no character.
     #[error(
-        "the text has bytes that are no character, and each prints as a question mark; save it again as UTF-8"
+        "the text has bytes that are no character, and each prints as a question mark; save it \
+         again as UTF-8"
     )]
     BrokenCharacter,
     /// The usual text of a page prints too small to read.
@@ -133,7 +138,8 @@ pub enum Warning {
     },
     /// Pages were only shrunk, because laying them out would have passed the paper limit.
     #[error(
-        "laid out for reading, the job would need more paper than `limits.paper-metres` allows, so its pages were only shrunk; print fewer pages or copies, or raise the limit"
+        "laid out for reading, the job would need more paper than `limits.paper-metres` allows, \
+         so its pages were only shrunk; print fewer pages or copies, or raise the limit"
     )]
     LayoutTooLong,
 }

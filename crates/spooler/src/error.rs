@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use crate::JobId;
 
-pub(crate) const DAMAGED_STORE_REMEDY: &str = "with the server stopped, restore it from a backup or move it out of \
-    the state folder. Without it the server starts with an empty queue, and sets the old documents aside";
+pub(crate) const DAMAGED_STORE_REMEDY: &str = "\
+    with the server stopped, restore it from a backup or move it out of the state folder. Without \
+    it the server starts with an empty queue, and sets the old documents aside";
 
 /// A refusal or a failure, worded for a person.
 #[derive(Debug, thiserror::Error)]
@@ -45,7 +46,8 @@ pub enum Error {
     NotPossible(String),
     /// The printer takes no raw jobs.
     #[error(
-        "raw jobs can rewrite a printer's memory; to allow them, set `raw = true` under [printers.{0}]"
+        "raw jobs can rewrite a printer's memory; to allow them, set `raw = true` under \
+         [printers.{0}]"
     )]
     RawRefused(String),
     /// The document is over the limit, in MiB.
@@ -56,7 +58,8 @@ pub enum Error {
     QueueFull(u32),
     /// As many jobs lack their documents as the limit allows.
     #[error(
-        "{0} jobs are still waiting for their documents; try again later, or raise `limits.open-jobs`"
+        "{0} jobs are still waiting for their documents; try again later, or raise \
+         `limits.open-jobs`"
     )]
     TooManyOpen(u32),
     /// The unended jobs and the uploads under way take all the room that the limit, in MiB, allows.

@@ -280,8 +280,8 @@ impl Spooler {
         }
         if old.has_password {
             return Err(Error::NotPossible(format!(
-                "the `document-password` of job {id} was erased when it ended; send the document again with its \
-                 password"
+                "the `document-password` of job {id} was erased when it ended; send the document \
+                 again with its password"
             )));
         }
         let mut contents = Contents::default();

@@ -161,14 +161,15 @@ impl PrinterConfig {
             None
         } else if address.is_some() != other_address.is_some() {
             Some(
-                "share a line, where the one without an `address` would print the other's jobs; give it one",
+                "share a serial line, where the one without an `address` would print the other's \
+                 jobs; give it one",
             )
         } else if self.model.id != other.model.id {
-            Some("share a line, so they must be of one model")
+            Some("share a serial line, so they must be of one model")
         } else if self.serial != other.serial {
-            Some("share a line, so their devices must have the same settings")
+            Some("share a serial line, so their devices must have the same settings")
         } else if address.is_some() && address == other_address {
-            Some("share a line and have the same `address`")
+            Some("share a serial line and have the same `address`")
         } else {
             None
         }

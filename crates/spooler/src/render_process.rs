@@ -83,13 +83,15 @@ fn diagnose(output: &Output, limits: &Limits) -> Failure {
     } = limits;
     Failure::Refused(match output.status.code() {
         Some(OUT_OF_TIME) => format!(
-            "rendering takes longer than {render_seconds} s; simplify the document, or raise `limits.render-seconds`"
+            "rendering takes longer than {render_seconds} s; simplify the document, or raise \
+             `limits.render-seconds`"
         ),
         _ if complaint.contains("memory allocation of")
             || complaint.contains("failed to spawn thread") =>
         {
             format!(
-                "rendering needs more than {render_memory_mib} MiB; simplify the document, or raise `limits.render-memory-mib`"
+                "rendering needs more than {render_memory_mib} MiB; simplify the document, or \
+                 raise `limits.render-memory-mib`"
             )
         }
         _ if complaint.contains("overflowed its stack") => {
@@ -98,7 +100,9 @@ fn diagnose(output: &Output, limits: &Limits) -> Failure {
         Some(DISMISSED) | None if complaint.is_empty() => return Failure::Killed,
         _ => {
             tracing::warn!(status = %output.status, ?complaint, "the renderer failed");
-            "the document is damaged in a way that the renderer cannot read; save or export it again".into()
+            "the document is damaged in a way that the renderer cannot read; save or export it \
+             again"
+                .into()
         }
     })
 }

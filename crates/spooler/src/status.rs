@@ -91,8 +91,9 @@ pub(crate) struct QueueStatus {
     pub silent: HashSet<String>,
 }
 
-pub(crate) const NO_ANSWER: &str = "Nobody answers at the printer's address. Check that it is switched on, its address \
-                                    and baud rate, and that the two RS-485 wires are not swapped.";
+pub(crate) const NO_ANSWER: &str = "\
+    Nobody answers at the printer's address. Check that it is switched on, its address and baud \
+    rate, and that the two RS-485 wires are not swapped.";
 
 /// The likely causes of a stall.
 pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String {
@@ -107,11 +108,13 @@ pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String
         ),
         (Handshake::XonXoff, Readiness::NotReady) => (
             "it sent XOFF",
-            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline resume --force`",
+            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline \
+             resume --force`",
         ),
         _ => ("it takes no more data", "; or the handshake is not wired"),
     };
     format!(
-        "The printer is not ready ({sign}). It may be out of paper, have its menu open or its buffer full{wiring}."
+        "The printer is not ready ({sign}). It may be out of paper, have its menu open or its \
+         buffer full{wiring}."
     )
 }

@@ -63,7 +63,8 @@ impl Args {
             )?);
         } else if !self.options.map().is_empty() {
             anyhow::bail!(
-                "-o goes with --model and --device; a configured printer takes `options` in the file"
+                "-o goes with --model and --device; a configured printer takes `options` in the \
+                 file"
             );
         }
         settings.server.listen = self.listen.unwrap_or(settings.server.listen);

@@ -93,7 +93,7 @@ impl DeviceCommand {
                 .any(|segment| !segment.bytes.is_ascii())
         {
             return Err(unable(
-                "this command cannot pass on a 7-bit line; set it to 8 data bits",
+                "this command cannot pass on a 7-bit serial line; set it to 8 data bits",
             ));
         }
         Ok(exchange)

@@ -39,7 +39,8 @@ impl DotSink for Logo {
 
 fn too_large() -> Error {
     unable(
-        "a logo is at most 384 dots high and 98,304 dots in all (576 x 168, or 256 x 384); make the picture smaller",
+        "a logo is at most 384 dots high and 98,304 dots in all (576 x 168, or 256 x 384); make \
+         the picture smaller",
     )
 }
 

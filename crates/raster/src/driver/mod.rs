@@ -62,7 +62,10 @@ impl Setup {
         };
         match (self.address, &model.addresses) {
             (Some(_), None) => {
-                return refuse("address", "cannot share a line, so it takes no address");
+                return refuse(
+                    "address",
+                    "cannot share a serial line, so it takes no address",
+                );
             }
             (Some(address), Some(range)) if !range.contains(&address) => {
                 return refuse(
@@ -96,7 +99,8 @@ impl Setup {
         if !self.carries_graphics() && options.text != TextMode::Native {
             return refuse(
                 "data-bits",
-                "needs 8 data bits for graphics; set the line to bits=8, or text=native to print text only",
+                "needs 8 data bits for graphics; set the device to bits=8, or text=native to \
+                 print text only",
             );
         }
         Ok(())

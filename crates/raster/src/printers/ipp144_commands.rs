@@ -30,7 +30,8 @@ pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<
         }
         DeviceCommand::StoreLogo { confirm: false, .. } => {
             return Err(unable(
-                "storing a logo wears the printer's font ROM and erases its Cyrillic font; add --confirm",
+                "storing a logo wears the printer's font ROM and erases its Cyrillic font; add \
+                 --confirm",
             ));
         }
         DeviceCommand::StoreLogo { logo, .. } => store_logo(setup, logo)?,

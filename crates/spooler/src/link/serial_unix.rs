@@ -19,20 +19,28 @@ pub(super) struct Serial {
 }
 
 pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> {
-    let mut port = port_settings(path, settings).open_native().map_err(|error| {
-        io::Error::other(match error.kind() {
-            _ if matches!(std::fs::exists(path), Ok(false)) => {
-                format!("The port {path} is missing: it is unplugged, or has another name (see `dotline ports`)")
-            }
-            serialport::ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
-                format!(
-                    "Permission to open {path} is denied: add the server's user to the port's group, usually dialout"
-                )
-            }
-            serialport::ErrorKind::NoDevice => format!("The port {path} is busy: another program has it open"),
-            _ => format!("{path} cannot be used as a serial port: {error}"),
-        })
-    })?;
+    let mut port = port_settings(path, settings)
+        .open_native()
+        .map_err(|error| {
+            io::Error::other(match error.kind() {
+                _ if matches!(std::fs::exists(path), Ok(false)) => {
+                    format!(
+                        "The port {path} is missing: it is unplugged, or has another name (see \
+                         `dotline ports`)"
+                    )
+                }
+                serialport::ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
+                    format!(
+                        "Permission to open {path} is denied: add the server's user to the port's \
+                     group, usually dialout"
+                    )
+                }
+                serialport::ErrorKind::NoDevice => {
+                    format!("The port {path} is busy: another program has it open")
+                }
+                _ => format!("{path} cannot be used as a serial port: {error}"),
+            })
+        })?;
     let has_modem_signals = port.read_clear_to_send().is_ok();
     let serial = Serial {
         port,

@@ -35,7 +35,10 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
                 format!("The port {path} is busy: another program has it open")
             }
             serialport::ErrorKind::NoDevice => {
-                format!("The port {path} is missing: it is unplugged, or has another name (see `dotline ports`)")
+                format!(
+                    "The port {path} is missing: it is unplugged, or has another name (see \
+                         `dotline ports`)"
+                )
             }
             _ => format!("{path} cannot be used as a serial port: {error}"),
         })

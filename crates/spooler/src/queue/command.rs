@@ -66,7 +66,8 @@ impl PendingCommand {
         let most = self.exchange.daily_memory_writes;
         if self.exchange.wears_memory && !store.count_memory_write(&self.printer.name, most)? {
             return Err(Error::NotPossible(format!(
-                "the printer has stored {most} logos in 24 hours, and more would wear its ROM; try tomorrow"
+                "the printer has stored {most} logos in 24 hours, and more would wear its ROM; \
+                 try tomorrow"
             )));
         }
         Ok(())
@@ -116,8 +117,8 @@ impl PendingCommand {
 
 fn no_usable_answer(received: &[u8]) -> Error {
     Error::Printer(if received.is_empty() {
-        "the printer did not answer; check that it has this feature, and that its transmit wire is connected (on an \
-         IPP 144, only the GE's interface II has one)"
+        "the printer did not answer; check that it has this feature, and that its transmit wire \
+         is connected (on an IPP 144, only the GE's interface II has one)"
             .into()
     } else {
         format!(

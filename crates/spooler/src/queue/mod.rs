@@ -129,7 +129,7 @@ impl Queue {
                 if !session.has_current_settings(&self.context)
                     && (session.is_idle() || session.sender.is_stalled(now)) =>
             {
-                self.close_link("the line's settings changed");
+                self.close_link("the device's settings changed");
                 now
             }
             State::Open(session) => {
@@ -150,7 +150,7 @@ impl Queue {
     fn handle_failure(&mut self, now: Duration, failure: Failure) -> Duration {
         match failure {
             Failure::Link(error) => {
-                self.close_link("the line was lost");
+                self.close_link("the connection was lost");
                 self.go_offline(now, &format!("The connection was lost: {error}"))
             }
             Failure::Store(error) => {

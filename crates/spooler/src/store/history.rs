@@ -18,7 +18,9 @@ impl Store {
     }
 
     pub fn last_ended(&self) -> Result<Option<JobId>, Error> {
-        let sql = "SELECT (SELECT id FROM jobs WHERE finished IS NOT NULL ORDER BY end_order DESC LIMIT 1)";
+        let sql = "\
+            SELECT (SELECT id FROM jobs WHERE finished IS NOT NULL ORDER BY end_order DESC LIMIT \
+            1)";
         self.query_value(sql, [])
     }
 

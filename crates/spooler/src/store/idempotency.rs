@@ -17,8 +17,8 @@ impl Store {
         )?;
         match id.map(|id| self.job(id)).transpose() {
             Err(Error::NoJob(id)) => Err(Error::NotPossible(format!(
-                "a request with this idempotency key was accepted as job {id}, which has left the history; use a \
-                 new key to print it again"
+                "a request with this idempotency key was accepted as job {id}, which has left the \
+                 history; use a new key to print it again"
             ))),
             found => found,
         }

@@ -122,7 +122,8 @@ impl Store {
 
     pub fn count_jobs(&self) -> Result<JobCounts, Error> {
         let mut statement = self.db.prepare_cached(
-            "SELECT count(*), coalesce(sum(open), 0) FROM jobs INDEXED BY queue WHERE finished IS NULL",
+            "SELECT count(*), coalesce(sum(open), 0) FROM jobs INDEXED BY queue WHERE finished IS \
+             NULL",
         )?;
         Ok(statement.query_row([], |row| {
             Ok(JobCounts {
@@ -135,7 +136,8 @@ impl Store {
     /// The job that a printer prints next, rendered or not.
     pub fn next_to_print(&self, printer: &str) -> Result<Option<Job>, Error> {
         let clauses = format!(
-            "printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} LIMIT 1"
+            "printer = ? AND finished IS NULL AND state = 'pending' AND NOT open {QUEUE_ORDER} \
+             LIMIT 1"
         );
         Ok(self.select(&clauses, [printer])?.pop())
     }
@@ -173,7 +175,9 @@ impl Store {
     }
 
     pub fn add_document(&self, id: JobId, bytes: u64) -> Result<bool, Error> {
-        let sql = "UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, touched = ? WHERE id = ?";
+        let sql = "\
+            UPDATE jobs SET documents = documents + 1, document_bytes = document_bytes + ?, \
+            touched = ? WHERE id = ?";
         self.execute(sql, params![bytes as i64, self.clock.now(), id])
     }
 

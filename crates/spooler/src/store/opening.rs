@@ -125,8 +125,9 @@ impl Store {
         tracing::warn!(
             documents = unknown_documents.len(),
             folder = %place.display(),
-            "documents that jobs.sqlite does not list are set aside: it was missing, empty or out of date, or the \
-             server crashed while taking them. Print those that are still wanted with `dotline print`"
+            "documents that jobs.sqlite does not list are set aside: it was missing, empty or out \
+             of date, or the server crashed while taking them. Print those that are still wanted \
+             with `dotline print`"
         );
         // Clients may still ask about those jobs, so their numbers are not given out again.
         self.transaction(|| {

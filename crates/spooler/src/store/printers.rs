@@ -85,7 +85,9 @@ impl Store {
     }
 
     pub fn add_usage(&self, printer: &str, usage: Usage) -> Result<bool, Error> {
-        let sql = "UPDATE printers SET bytes = bytes + ?, paper_used_mm = paper_used_mm + ? WHERE name = ?";
+        let sql = "\
+            UPDATE printers SET bytes = bytes + ?, paper_used_mm = paper_used_mm + ? WHERE name = \
+            ?";
         self.execute(sql, params![usage.bytes as i64, usage.length_mm, printer])
     }
 
@@ -102,7 +104,9 @@ impl Store {
             "DELETE FROM memory_writes WHERE at < ?",
             [self.clock.ago(Duration::from_secs(24 * 3600))],
         )?;
-        let sql = "INSERT INTO memory_writes SELECT ?1, ?2 WHERE (SELECT count(*) FROM memory_writes WHERE printer = ?1) < ?3";
+        let sql = "\
+            INSERT INTO memory_writes SELECT ?1, ?2 WHERE (SELECT count(*) FROM memory_writes \
+            WHERE printer = ?1) < ?3";
         self.execute(sql, params![printer, self.clock.now(), most])
     }
 
@@ -121,7 +125,8 @@ impl Store {
 
     pub fn set_filler(&self, key: &str, filler: Option<&[u8]>) -> Result<bool, Error> {
         self.execute(
-            "INSERT INTO queues (key, filler) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET filler = ?2",
+            "INSERT INTO queues (key, filler) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET filler = \
+             ?2",
             params![key, filler],
         )
     }
