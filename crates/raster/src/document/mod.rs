@@ -7,6 +7,7 @@
 //! Everywhere a grey is an amount of ink: 0 is bare paper and 255 is black.
 
 mod analyse;
+mod background;
 mod bitmap;
 mod capture;
 mod encoding;
@@ -19,6 +20,7 @@ mod layout;
 mod lock;
 mod page;
 mod paint;
+mod patches;
 mod pipeline;
 mod plane;
 mod press;

@@ -124,7 +124,7 @@ impl Plane {
     }
 
     /// Interpolates among the four pixels around a point that lies inside the plane.
-    fn between_pixels(&self, x: f64, y: f64) -> u8 {
+    pub fn between_pixels(&self, x: f64, y: f64) -> u8 {
         let (x, y) = ((x * 256.0) as usize, (y * 256.0) as usize);
         let at = y / 256 * self.width + x / 256;
         let mix = |a: usize, b: usize, part: usize| a * (256 - part) + b * part;

@@ -70,7 +70,8 @@ impl Samples {
         (width * self.count * self.bits).div_ceil(8)
     }
 
-    /// Converts one row whose pixels are indices into `palette`, which has an ink for every value of a sample.
+    /// Converts one row whose pixels are indices into `palette`, which has an ink for every value
+    /// of a sample.
     pub fn look_up(self, row: &[u8], palette: &[u8], ink: &mut [u8]) {
         let most = (1 << self.bits) - 1;
         let sample = |index: usize| {

@@ -15,7 +15,8 @@ pub(super) const SMALL_TEXT_PT: f64 = 6.0;
 pub(super) const MM_PER_INCH: f64 = 25.4;
 pub(super) const MM_PER_PT: f64 = MM_PER_INCH / 72.0;
 
-/// A picture ripples if its sampled rows have this many faint specks, and one for every so many edges of ink.
+/// A picture ripples if its sampled rows have this many faint specks, and one for every so many
+/// edges of ink.
 const LEAST_SPECKS: usize = 12;
 const EDGES_TO_A_SPECK: usize = 16;
 
@@ -115,8 +116,8 @@ pub(super) fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> 
     Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
 }
 
-/// Whether the paper of a picture has the grain of a scan or a photograph, or the ripples that lossy compression
-/// leaves around edges. `greys` gives the ink of a row.
+/// Whether the paper of a picture has the grain of a scan or a photograph, or the ripples that
+/// lossy compression leaves around edges. `greys` gives the ink of a row.
 pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut [u8])) -> bool {
     let [mut above, mut row, mut below] = [(); 3].map(|()| vec![0; width]);
     let (mut paper, mut uneven, mut edges, mut specks) = (0, 0, 0, 0);
@@ -140,7 +141,8 @@ pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut 
         || (specks >= LEAST_SPECKS && specks * EDGES_TO_A_SPECK > edges && edges * 4 > specks)
 }
 
-/// Counts the faint pixels of `row` that are darker than all eight around them, as no pixel of a pale line is.
+/// Counts the faint pixels of `row` that are darker than all eight around them, as no pixel of a
+/// pale line is.
 fn count_specks(above: &[u8], row: &[u8], below: &[u8]) -> usize {
     let mut count = 0;
     for x in 1..row.len().saturating_sub(1) {

@@ -32,6 +32,9 @@ options! {
         "print-scaling" => scaling: Scaling = Scaling::Auto, Scaling::KIND;
         /// Whether a page is only cropped and shrunk (page), or laid out again for the roll (flow).
         "layout" => layout: Layout = Layout::Auto, Layout::KIND;
+        /// Whether a photographed page and a dark screen print as black on white (auto), or as they
+        /// are (keep).
+        "background" => background: Background = Background::Auto, Background::KIND;
         /// Draft sends fewer bytes, and high sharpens pictures.
         "print-quality" => quality: Quality = Quality::Normal, Quality::KIND;
         /// Bi-level prints every grey as black or white.
@@ -79,6 +82,8 @@ keywords! {
     Scaling { Auto = "auto", AutoFit = "auto-fit", Fit = "fit", Fill = "fill", None = "none" }
     /// `layout`.
     Layout { Auto = "auto", Page = "page", Flow = "flow" }
+    /// `background`.
+    Background { Auto = "auto", Keep = "keep" }
     /// `print-quality`.
     Quality, numbered from 3 { Draft = "draft", Normal = "normal", High = "high" }
     /// `print-color-mode`.

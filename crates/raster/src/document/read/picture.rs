@@ -11,6 +11,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, SampleRatios};
 
 use super::source::Job;
+use crate::document::background;
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
 use crate::document::plane::Plane;
@@ -27,7 +28,8 @@ pub(super) fn open(bytes: Vec<u8>, format: ImageFormat, job: Job) -> Result<Bitm
         Some(bitmap) => bitmap,
         None => decode(&bytes, format, pixel, job.limits)?,
     };
-    Ok(bitmap.oriented(job.options.orientation))
+    let bitmap = bitmap.oriented(job.options.orientation);
+    Ok(background::clear(bitmap, job.head, job.options))
 }
 
 fn decode(
@@ -107,7 +109,8 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
         return Ok(None);
     };
     let (width, height) = limits.check_pixels("JPEG", info.width.into(), info.height.into())?;
-    // The decoder garbles the greys of this kind, which a lossless turn of a camera's picture gives.
+    // The decoder garbles the greys of this kind, which a lossless turn of a camera's picture
+    // gives.
     if info.sof.is_progressive() && info.sample_ratio == SampleRatios::V {
         return Ok(None);
     }
@@ -127,7 +130,8 @@ fn jpeg_luma(bytes: &[u8], pixel: Size, limits: &Limits) -> Result<Option<Bitmap
     }))
 }
 
-/// Whether an end marker follows the start of the picture's data. A thumbnail among the headers has its own.
+/// Whether an end marker follows the start of the picture's data. A thumbnail among the headers has
+/// its own.
 fn is_whole_jpeg(bytes: &[u8]) -> bool {
     let mut rest = bytes;
     loop {

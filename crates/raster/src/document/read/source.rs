@@ -20,7 +20,8 @@ pub(in crate::document) type Visit<'a> = dyn FnMut(&mut dyn SourcePage) -> Resul
 pub(in crate::document) trait Reader {
     fn page_count(&self) -> usize;
 
-    /// Hands these pages, counted from 0, to `visit` in order. A page is held only while it is visited.
+    /// Hands these pages, counted from 0, to `visit` in order. A page is held only while it is
+    /// visited.
     fn visit(&mut self, pages: &[usize], visit: &mut Visit) -> Result<(), Error>;
 
     /// What was missing from the pages that have been visited.
@@ -36,7 +37,8 @@ pub(in crate::document) trait SourcePage {
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error>;
 
-    /// Its characters, if the format knows of them. They only sharpen what analysis finds in the pixels.
+    /// Its characters, if the format knows of them. They only sharpen what analysis finds in the
+    /// pixels.
     fn glyphs(&mut self) -> Vec<Glyph> {
         Vec::new()
     }

@@ -1,7 +1,8 @@
 //! TIFF, every page of it.
 //!
-//! The `tiff` crate reads the directories and most pixels. It knows no palettes, no reversed bits and not every fax
-//! code, so the file is first rewritten in memory to have neither of the former, and fax pages are decoded here.
+//! The `tiff` crate reads the directories and most pixels. It knows no palettes, no reversed bits
+//! and not every fax code, so the file is first rewritten in memory to have neither of the former,
+//! and fax pages are decoded here.
 
 use std::collections::HashSet;
 use std::io::Cursor;
@@ -15,6 +16,7 @@ use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError, TiffFormatError, TiffResult};
 
 use super::source::{Job, Reader, Visit};
+use crate::document::background;
 use crate::document::bitmap::Bitmap;
 use crate::document::layout::pixel_mm;
 use crate::document::plane::Plane;
@@ -119,7 +121,8 @@ fn chunks(file: &mut File) -> TiffResult<Vec<Range<usize>>> {
     starts.into_iter().zip(lengths).map(chunk).collect()
 }
 
-/// Puts reversed bits in order and relabels palettes as greys. Tells of each directory whether it is a page.
+/// Puts reversed bits in order and relabels palettes as greys. Tells of each directory whether it
+/// is a page.
 fn prepare(bytes: &mut [u8]) -> TiffResult<Vec<bool>> {
     let mut file = Decoder::new(Cursor::new(&*bytes))?;
     let big_endian = file.byte_order() == ByteOrder::BigEndian;
@@ -175,7 +178,8 @@ fn page(file: &mut File, index: usize, job: Job) -> Result<Bitmap, Error> {
     if is_beyond_the_decoder(file, compression, height).map_err(failed)? {
         return Err(UNUSUAL);
     }
-    // A fax may be allowed to hold plain pixels among its codes, which the decoder takes for damage.
+    // A fax may be allowed to hold plain pixels among its codes, which the decoder takes for
+    // damage.
     let may_be_uncompressed = [T4_OPTIONS, T6_OPTIONS]
         .into_iter()
         .any(|tag| number(file, tag).is_some_and(|options| options & 2 != 0));
@@ -206,9 +210,10 @@ fn page(file: &mut File, index: usize, job: Job) -> Result<Bitmap, Error> {
         pixel,
         is_lossy: compression == 7,
     };
-    Ok(bitmap
+    let bitmap = bitmap
         .upright(orientation.unwrap_or(Exif::NoTransforms))
-        .oriented(job.options.orientation))
+        .oriented(job.options.orientation);
+    Ok(background::clear(bitmap, job.head, job.options))
 }
 
 /// Whether the page is of a valid kind that the `tiff` crate would misread, or take for damaged.

@@ -186,7 +186,8 @@ pub fn pwg(rows: &[Vec<u8>], width: usize, dpi: usize, space: usize, pixel_bits:
 
 type Tag = (u16, Vec<u16>);
 
-/// A little-endian TIFF with one strip a page. Each page has its strip, and tags whose values are 16 bits.
+/// A little-endian TIFF with one strip a page. Each page has its strip, and tags whose values are
+/// 16 bits.
 pub fn tiff(pages: &[(Vec<u8>, Vec<Tag>)]) -> Vec<u8> {
     let mut file = b"II*\0\0\0\0\0".to_vec();
     let mut link = 4;

@@ -1,5 +1,6 @@
 //! Documents in, dots out. No test needs a font or a tool of the machine.
 
+mod background;
 mod codes;
 mod files;
 mod golden;

@@ -1,4 +1,5 @@
-//! Draws the annotations that come without an appearance stream, which their writer leaves to the viewer.
+//! Draws the annotations that come without an appearance stream, which their writer leaves to the
+//! viewer.
 
 use hayro::hayro_syntax::object::{Array, Dict, Name, Rect as PdfRect, String as PdfString};
 use hayro::hayro_syntax::page::Page;
@@ -24,7 +25,8 @@ pub(super) struct Fill {
     pub opacity: f32,
 }
 
-/// What a page's annotations add to it, from bottom to top, and the first character that no font has.
+/// What a page's annotations add to it, from bottom to top, and the first character that no font
+/// has.
 pub(super) fn draw(page: &Page) -> (Vec<Fill>, Option<char>) {
     let (mut fills, mut lettering) = (Vec::new(), None);
     let annotations = page.raw().get::<Array>(b"Annots").unwrap_or_default();
@@ -160,7 +162,8 @@ impl Annotation<'_, '_> {
         self.fill(outlines, Some(BLACK));
     }
 
-    /// Marks each stretch of text, whose corners come as top left, top right, bottom left and bottom right.
+    /// Marks each stretch of text, whose corners come as top left, top right, bottom left and
+    /// bottom right.
     fn text_markup(&mut self, kind: &[u8], frame: Rect) {
         let mut corners = points(&self.entries.get(b"QuadPoints").unwrap_or_default());
         if corners.len() < 4 {

@@ -1,4 +1,5 @@
-//! Text that a program put in a form field or a note without drawing it, which it leaves to the viewer.
+//! Text that a program put in a form field or a note without drawing it, which it leaves to the
+//! viewer.
 
 use hayro::hayro_syntax::object::{Dict, Name, Object, String as PdfString};
 use hayro::kurbo::{Affine, BezPath, Rect};
@@ -47,7 +48,8 @@ impl TextBox {
     /// With the size and the alignment that `annotation` asks for.
     pub fn new(annotation: &Dict, text: &PdfString, frame: Rect, wraps: bool) -> Self {
         Self {
-            // Without a byte-order mark it is PDFDocEncoding, which has its letters where Windows-1252 has them.
+            // Without a byte-order mark it is PDFDocEncoding, which has its letters where
+            // Windows-1252 has them.
             text: encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0.into(),
             frame,
             size: font_size(annotation)

@@ -109,7 +109,8 @@ fn shows(paint: &Paint) -> bool {
 
 fn stroke_bounds(path: &BezPath, stroke: &StrokeProps) -> Rect {
     let width = f64::from(stroke.line_width).abs();
-    // Rules and frames often end right at the head's edge, so theirs are exact. A long path is not worth stroking twice.
+    // Rules and frames often end right at the head's edge, so theirs are exact. A long path is not
+    // worth stroking twice.
     if path.elements().len() > 8
         || width == 0.0
         || path
@@ -162,7 +163,8 @@ impl Marks<'_> {
             })
     }
 
-    /// Marks the rows of a picture that have ink. `greys` gives the ink of a row, and `transform` places the pixels.
+    /// Marks the rows of a picture that have ink. `greys` gives the ink of a row, and `transform`
+    /// places the pixels.
     fn mark_pixels(
         &mut self,
         size: (u32, u32),

@@ -24,7 +24,8 @@ use cups::CupsFilter;
 pub(super) use joined::split;
 use page::{PdfPage, Tools};
 
-/// The parser keeps the commands of every page that it has read. After so many bytes of them it is started afresh.
+/// The parser keeps the commands of every page that it has read. After so many bytes of them it is
+/// started afresh.
 const KEPT_BYTES: usize = 512 << 10;
 
 pub(super) struct PdfFile<'a> {
@@ -111,7 +112,8 @@ impl PdfFile<'_> {
     }
 }
 
-/// Whether a trailer follows the last object. The parser would make do with the pages that have arrived.
+/// Whether a trailer follows the last object. The parser would make do with the pages that have
+/// arrived.
 fn is_whole(bytes: &[u8]) -> bool {
     let is_end = |rest: &[u8]| {
         [&b"%%EOF"[..], b"startxref", b"trailer"]

@@ -111,7 +111,8 @@ impl SourcePage for PdfPage<'_, '_, '_> {
         let Tools {
             settings, canvas, ..
         } = &mut *self.tools;
-        // The renderer spends time and memory on every cached glyph, also on those outside the band.
+        // The renderer spends time and memory on every cached glyph, also on those outside the
+        // band.
         let manner = RenderSettings {
             glyph_caching: view.bands(band_rows(view)).count() <= 1,
             ..Default::default()
@@ -149,7 +150,8 @@ impl SourcePage for PdfPage<'_, '_, '_> {
     }
 }
 
-/// A page's size in millimetres, and the transform from its own space to that, with every turn applied.
+/// A page's size in millimetres, and the transform from its own space to that, with every turn
+/// applied.
 fn placement(page: &Page, filter: Option<CupsFilter>, orientation: Orientation) -> (Size, Affine) {
     let unit = MM_PER_PT
         * page

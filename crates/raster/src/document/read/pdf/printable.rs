@@ -1,7 +1,8 @@
 //! The print flag of annotations.
 //!
-//! The renderer draws the annotations that a screen shows, and cannot be told to draw others. So where paper differs
-//! from the screen, the file gets an incremental update in memory, whose pages list only what prints.
+//! The renderer draws the annotations that a screen shows, and cannot be told to draw others. So
+//! where paper differs from the screen, the file gets an incremental update in memory, whose pages
+//! list only what prints.
 
 use hayro::hayro_syntax::Pdf;
 use hayro::hayro_syntax::object::{Array, Dict, FromBytes, MaybeRef, Name};
@@ -16,7 +17,8 @@ const NO_VIEW: u32 = 1 << 5;
 pub(super) fn prints(annotation: &Dict) -> bool {
     match annotation.get::<u32>(b"F") {
         Some(flags) => flags & (PRINT | HIDDEN) == PRINT,
-        // Programs that fill forms in often forget the flags, and a form is useless without its values.
+        // Programs that fill forms in often forget the flags, and a form is useless without its
+        // values.
         None => annotation.get::<Name>(b"Subtype").as_deref() == Some(b"Widget"),
     }
 }
@@ -44,7 +46,8 @@ pub(super) fn updated(bytes: &[u8], pdf: &Pdf) -> Option<Vec<u8>> {
         return None;
     }
     let offset = bytes.len() + update.len();
-    // Where the file's own table is broken, the parser searches for objects, and the last of each number counts.
+    // Where the file's own table is broken, the parser searches for objects, and the last of each
+    // number counts.
     if let Some(trailer) = next_trailer(bytes) {
         update.extend(format!("xref\n{table}trailer\n").bytes());
         update.extend(trailer);
@@ -65,7 +68,8 @@ fn printable_page(page: &Page) -> Option<Vec<u8>> {
             continue;
         }
         match entry {
-            // A reference keeps encrypted text readable, since its key depends on the object's number.
+            // A reference keeps encrypted text readable, since its key depends on the object's
+            // number.
             MaybeRef::Ref(to) if !is_drawn_wrongly(&annotation) => {
                 list.extend(format!(" {} {} R", to.obj_number, to.gen_number).bytes());
             }
@@ -88,7 +92,8 @@ fn next_trailer(bytes: &[u8]) -> Option<Vec<u8>> {
     overridden(&trailer, format!("/Prev {offset}").as_bytes())
 }
 
-/// The text of a dictionary with one more entry. Of two entries with one key, the parser takes the last.
+/// The text of a dictionary with one more entry. Of two entries with one key, the parser takes the
+/// last.
 fn overridden(entries: &Dict, entry: &[u8]) -> Option<Vec<u8>> {
     Some([entries.data().strip_suffix(b">>")?, b"\n", entry, b">>"].concat())
 }
