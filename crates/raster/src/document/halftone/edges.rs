@@ -1,6 +1,7 @@
 //! Tells line art from tone by each dot's neighbours, and gives line art its dots.
 //!
-//! Every step is one loop without branches over a whole band, which the compiler turns into vector code.
+//! Every step is one loop without branches over a whole band, which the compiler turns into vector
+//! code.
 
 use std::ops::Range;
 
@@ -18,12 +19,14 @@ pub(super) const NOISY: u8 = 56;
 const DARK: u8 = 192;
 /// Greys that differ by less belong to one fill, or to a smooth part of a picture.
 const SMOOTH: u8 = 32;
-/// A broad stroke that is paler than this is a shadow or a tint, which would be a bar if it were black.
+/// A broad stroke that is paler than this is a shadow or a tint, which would be a bar if it were
+/// black.
 const SHADOW: u8 = 48;
 /// An edge stays hard on a shaded ground if its contrast is this much above the noise.
 const STARK: u8 = 96;
 
-/// A band's working copies, a byte to a dot. A number in a name is the side of the square around each dot.
+/// A band's working copies, a byte to a dot. A number in a name is the side of the square around
+/// each dot.
 #[derive(Default)]
 pub(super) struct Edges {
     pub verdicts: Vec<u8>,
@@ -69,7 +72,8 @@ fn any(plane: &[u8]) -> bool {
     plane.iter().fold(0, |any, value| any | value) != 0
 }
 
-/// Judges each dot against its own stroke's darkest grey, so that a pale line prints like a black one.
+/// Judges each dot against its own stroke's darkest grey, so that a pale line prints like a black
+/// one.
 ///
 /// `pale` gets the grey of each dot that is black only for that reason.
 fn threshold(cross: [&[u8]; 5], planes: [&[u8]; 4], black: &mut [u8], pale: &mut [u8]) {
@@ -180,8 +184,9 @@ impl Edges {
         }
     }
 
-    /// Tone is where paper is further off than inside any letter: all around, or along a table's shaded row.
-    /// Among the highlights of a photograph, and in a shadow, a small smooth patch is enough. Tells whether there is any.
+    /// Tone is where paper is further off than inside any letter: all around, or along a table's
+    /// shaded row. Among the highlights of a photograph, and in a shadow, a small smooth patch is
+    /// enough. Tells whether there is any.
     fn find_tone(&mut self, noise: &[u8], stride: usize) -> bool {
         let count = noise.len();
         let [seeds, rows, spare] = self.spare.each_mut().map(|plane| &mut plane[..count]);

@@ -1,12 +1,16 @@
-//! Greys to dots: hard edges for text, lines and codes, and a screen for pictures, side by side on one page.
+//! Greys to dots: hard edges for text, lines and codes, and a screen for pictures, side by side on
+//! one page.
 //!
-//! The greys alone decide which is which, so a page prints alike as PDF, as raster and as a screenshot.
+//! The greys alone decide which is which, so a page prints alike as PDF, as raster and as a
+//! screenshot.
 
 mod edges;
 mod screen;
+mod watermark;
 
 use std::ops::Range;
 
+use super::plane::Plane;
 use crate::options::{ColorMode, Content, Dither, Quality};
 use crate::{Error, Head, Options};
 use edges::{Edges, REACH, SCREENED};
@@ -14,6 +18,8 @@ use screen::{Method, Screen};
 
 /// The rows judged at once. Their working copies stay in the cache.
 const BAND_ROWS: usize = 160;
+/// The rows that are searched for a watermark at once.
+const HELD_ROWS: usize = 1024;
 
 /// Takes one packed row.
 type Dots<'a> = dyn FnMut(&[u8]) -> Result<(), Error> + 'a;
@@ -26,6 +32,11 @@ pub(super) struct Halftoner {
     darkness: Option<[u8; 256]>,
     has_hard_edges: bool,
     sharpens: bool,
+    /// The rows that wait to be searched for a watermark, and the noisy part of each.
+    held: Plane,
+    held_lossy: Vec<Range<usize>>,
+    /// The grey of this page's watermark.
+    watermark: Option<u8>,
     /// [`REACH`] rows that are done, then those that wait.
     greys: Vec<u8>,
     /// For each of those dots, the least contrast that is a line and not noise.
@@ -54,6 +65,9 @@ impl Halftoner {
                 .then(|| screen::curve(2f32.powf(f32::from(options.darkness) / -80.0))),
             has_hard_edges: options.content != Content::Photo,
             sharpens: options.quality == Quality::High,
+            held: Plane::blank(head.dots, 0),
+            held_lossy: Vec::new(),
+            watermark: None,
             greys: vec![0; REACH * stride],
             noise: vec![edges::CLEAN; REACH * stride],
             edges: Edges::default(),
@@ -61,8 +75,36 @@ impl Halftoner {
         }
     }
 
-    /// Takes a row, of which the `lossy` part carries compression noise. Its dots come out some rows later.
+    /// Takes a row, of which the `lossy` part carries compression noise. Its dots come out some
+    /// rows later.
     pub fn push(&mut self, row: &[u8], lossy: Range<usize>, out: &mut Dots) -> Result<(), Error> {
+        self.held.greys.extend_from_slice(row);
+        self.held_lossy.push(lossy);
+        if self.held_lossy.len() < HELD_ROWS {
+            Ok(())
+        } else {
+            self.release(out)
+        }
+    }
+
+    /// Passes the held rows on, with their watermark made pale.
+    fn release(&mut self, out: &mut Dots) -> Result<(), Error> {
+        let mut rows = std::mem::replace(&mut self.held, Plane::blank(self.width, 0));
+        if self.has_hard_edges {
+            self.watermark = watermark::lighten(&mut rows, self.watermark);
+        }
+        for (y, lossy) in std::mem::take(&mut self.held_lossy).into_iter().enumerate() {
+            self.add_to_band(rows.row(y), lossy, out)?;
+        }
+        Ok(())
+    }
+
+    fn add_to_band(
+        &mut self,
+        row: &[u8],
+        lossy: Range<usize>,
+        out: &mut Dots,
+    ) -> Result<(), Error> {
         let start = self.greys.len();
         match &self.darkness {
             Some(curve) => self
@@ -81,6 +123,8 @@ impl Halftoner {
 
     /// Ends a page.
     pub fn finish(&mut self, out: &mut Dots) -> Result<(), Error> {
+        self.release(out)?;
+        self.watermark = None;
         self.grow(self.greys.len() + REACH * self.stride);
         self.print(out)?;
         self.greys.truncate(REACH * self.stride);

@@ -73,7 +73,8 @@ impl Screen {
 
     fn diffuse(&mut self, greys: &[u8], verdicts: &mut [u8]) {
         let backwards = self.y.is_multiple_of(2);
-        // For the next dot of this row, and so far for the dots below the last one and below this one.
+        // For the next dot of this row, and so far for the dots below the last one and below this
+        // one.
         let (mut ahead, mut below_last, mut below) = (0, 0, 0);
         for step in 0..greys.len() {
             let x = if backwards {

@@ -1,6 +1,6 @@
 //! Greys to dots.
 
-use super::files::{ROLL, picture, png, sheet};
+use super::files::{ROLL, Sheet, picture, png, sheet};
 use super::*;
 
 fn patch(grey: u8, options: &[(&str, &str)]) -> Dots {
@@ -46,7 +46,7 @@ fn one_page_has_hard_text_solid_pale_lines_and_screened_tone() {
         .text(8.0, 48.0, 8.0, "White on black")
         .pdf();
     let pages = ["diffused", "ordered", "threshold"]
-        .map(|dither| super::page(&page, &[("dither", dither), ("layout", "page")]));
+        .map(|dither| shrunk(&page, &[("dither", dither)]).0.pages.remove(0));
     golden::check(
         "mixed",
         &Print {
@@ -177,4 +177,26 @@ fn the_grain_of_a_scan_is_not_ink() {
         &[],
     );
     assert!(cropped(&dots) == vec![vec![true; 200]; 20]);
+}
+
+#[test]
+fn a_watermark_stays_pale_and_the_same_letters_alone_print_solid() {
+    let mark = sheet(ROLL).with("0.7 g BT /F 14 Tf 0.9 -0.3 -0.3 -0.9 8 48 Tm (SAMPLE) Tj ET 0 g");
+    let with_text = |page: Sheet| {
+        (0..7).fold(page, |page, line| {
+            let words = "Twelve walnut shelves for the little shop";
+            page.text(6.0, 22.0 + 4.5 * f64::from(line), 10.0, words)
+        })
+    };
+    let black = |dots: &Dots| dots.iter().flatten().filter(|&&dot| dot).count();
+    let solid = black(&page(&mark.clone().pdf(), &[]));
+    let text = black(&page(&with_text(sheet(ROLL)).pdf(), &[]));
+    let both = print(&with_text(mark).pdf(), &[]);
+    assert!(solid > 8000, "{solid}");
+    let added = black(&both.pages[0]) - text;
+    assert!(
+        (solid / 30..solid / 5).contains(&added),
+        "{added} of {solid}"
+    );
+    golden::check("watermark", &both);
 }
