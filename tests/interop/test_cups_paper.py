@@ -142,6 +142,12 @@ def test_a_dialogs_option_is_applied_once(queue, tmp_path, size, options, number
     check(queue.paper(*options.split(), pdf), numbers, direction, scale)
 
 
+@pytest.mark.parametrize(("size", "per_sheet"), [(LABEL, 2), (A4_LANDSCAPE, 2), (LABEL, 6)])
+def test_wide_pages_that_share_a_sheet_come_in_order_and_upright(queue, tmp_path, size, per_sheet):
+    found = marks(queue.paper("-o", f"number-up={per_sheet}", write_pdf(tmp_path / "pages.pdf", [size] * 3)))
+    assert [(mark.number, mark.direction) for mark in found] == [(1, UPRIGHT), (2, UPRIGHT), (3, UPRIGHT)]
+
+
 @pytest.mark.parametrize(("device", "name"), [("ps2write", "a.ps"), ("pwgraster", "a.pwg"), ("appleraster", "a.urf")])
 def test_postscript_and_raster_come_in_order(queue, tmp_path, device, name):
     pdf = write_pdf(tmp_path / "pages.pdf", [ROLL] * 3)

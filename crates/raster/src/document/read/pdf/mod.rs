@@ -39,7 +39,7 @@ pub(super) fn open(bytes: Vec<u8>, job: Job) -> Result<PdfFile, Error> {
         return Err(Error::Truncated("PDF"));
     }
     let password = job.options.document_password.expose();
-    let mut bytes = Arc::new(bytes);
+    let mut bytes = Arc::new(cups::turn_pages_upright(bytes));
     let mut pdf = parse(&bytes, password)?;
     if let Some(updated) = printable::updated(&bytes, &pdf).map(Arc::new)
         && let Ok(printable) = parse(&updated, password)

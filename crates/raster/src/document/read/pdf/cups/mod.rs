@@ -9,7 +9,6 @@
 //! TIFF), and turns one that is wider than tall.
 
 mod direction;
-#[cfg_attr(not(test), allow(dead_code))]
 mod number_up;
 mod signature;
 #[cfg(test)]
@@ -21,7 +20,6 @@ use hayro::hayro_syntax::object::{Object, Stream};
 use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{Affine, Rect, Size};
 
-#[cfg_attr(not(test), allow(unused_imports))]
 pub(super) use number_up::turn_pages_upright;
 
 use direction::{QuarterTurns, form_matrix, matrix_operand};
