@@ -14,6 +14,7 @@ from workbench import Workbench
 PARTS = {
     "bytes": wire_bytes.measure,
     "render": rendering.beside_peers,
+    "layout": rendering.beside_k2pdfopt,
     "latency": lines.first_byte,
     "line": lines.one_line,
     "many": lines.many_lines,
