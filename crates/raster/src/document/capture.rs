@@ -16,7 +16,8 @@ const CAPITAL_PIXELS: f64 = 22.0;
 /// The most pixels of one section of a page, and of one of its rows.
 const MOST_PIXELS: f64 = 20e6;
 const MOST_COLUMNS: f64 = 12_000.0;
-/// A page that is longer than this many times its width is taken in sections, so that memory does not grow with it.
+/// A page that is longer than this many times its width is taken in sections, so that memory does
+/// not grow with it.
 const LONGEST_SHAPE: f64 = 2.4;
 const SECTION_SHAPE: f64 = 1.6;
 /// No section is shorter than this many rows.

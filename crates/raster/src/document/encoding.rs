@@ -72,7 +72,8 @@ fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// A log that was cut inside a character is still UTF-8. Text in a code page hardly ever forms a valid sequence.
+/// A log that was cut inside a character is still UTF-8. Text in a code page hardly ever forms a
+/// valid sequence.
 fn is_mostly_utf_8(bytes: &[u8]) -> bool {
     let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
         let sequences = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
@@ -84,7 +85,8 @@ fn is_mostly_utf_8(bytes: &[u8]) -> bool {
     valid > invalid
 }
 
-/// One byte in ten of compressed or random data is a control code; a text has a stray one or two at most.
+/// One byte in ten of compressed or random data is a control code; a text has a stray one or two at
+/// most.
 fn is_readable(text: &str) -> bool {
     let is_stray = |c: char| match c {
         '\t'..='\r' | '\x1b' => false,

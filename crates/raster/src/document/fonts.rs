@@ -59,7 +59,8 @@ fn has(data: &[u8], index: u32, c: char) -> bool {
 }
 
 impl Face {
-    /// The installed face that is nearest to this weight and slant in the first of `families` that there is.
+    /// The installed face that is nearest to this weight and slant in the first of `families` that
+    /// there is.
     pub fn of_family(families: &[&str], weight: u16, is_italic: bool) -> Option<Self> {
         let families: Vec<Family> = families.iter().map(|name| Family::Name(name)).collect();
         let style = if is_italic {
@@ -86,7 +87,8 @@ impl Face {
 
     /// A face that has `c`: the bundled one, or else the plainest that is installed.
     pub fn with(c: char) -> Option<Self> {
-        // A script's characters come in crowds, and opening every installed font for each of them is slow.
+        // A script's characters come in crowds, and opening every installed font for each of them
+        // is slow.
         static FOUND: Mutex<Vec<fontdb::ID>> = Mutex::new(Vec::new());
         if has(BUNDLED, 0, c) {
             return Some(Self::Bundled);
@@ -153,7 +155,8 @@ impl Lettering {
         }
     }
 
-    /// The outline of `c` with y downwards from the baseline, and its advance, in ems. A missing one is a box.
+    /// The outline of `c` with y downwards from the baseline, and its advance, in ems. A missing
+    /// one is a box.
     pub fn outline(&mut self, c: char) -> (BezPath, f64) {
         let face = Face::with(c).unwrap_or_else(|| {
             self.missing.get_or_insert(c);

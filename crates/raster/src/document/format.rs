@@ -111,7 +111,8 @@ fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
         .map(|&(_, format, remedy)| (format, remedy))
 }
 
-/// Whether a file's first few kilobytes mark it as a document, printable or not, and so not as a printer's commands.
+/// Whether a file's first few kilobytes mark it as a document, printable or not, and so not as a
+/// printer's commands.
 pub fn has_signature(start: &[u8]) -> bool {
     let marks: [&[u8]; 6] = [
         GZIP,
@@ -177,7 +178,8 @@ impl Format {
     }
 }
 
-/// Readers accept a PDF after a preamble, but a text that only mentions the signature has no object behind it.
+/// Readers accept a PDF after a preamble, but a text that only mentions the signature has no object
+/// behind it.
 fn is_pdf(start: &[u8]) -> bool {
     let find =
         |bytes: &[u8], part: &[u8]| bytes.windows(part.len()).position(|window| window == part);

@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Locks `mutex`. What these mutexes guard is whole after every statement, so a panic elsewhere spoils nothing.
+/// Locks `mutex`. What these mutexes guard is whole after every statement, so a panic elsewhere
+/// spoils nothing.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,8 +1,9 @@
 //! Any document to rows of dots.
 //!
-//! A reader in [`read`] measures and paints the pages of one format. A page that prints well is only cropped and
-//! scaled. Any other is painted large for [`analyse`], which finds the [`page`] that a person sees. From that,
-//! [`layout`] makes a [`strip`], and [`paint`] copies its pieces onto rows of greys. The [`press`] halftones those.
+//! A reader in [`read`] measures and paints the pages of one format. A page that prints well is
+//! only cropped and scaled. Any other is painted large for [`analyse`], which finds the [`page`]
+//! that a person sees. From that, [`layout`] makes a [`strip`], and [`paint`] copies its pieces
+//! onto rows of greys. The [`press`] halftones those.
 //!
 //! Everywhere a grey is an amount of ink: 0 is bare paper and 255 is black.
 
@@ -46,7 +47,8 @@ use read::Job;
 
 /// Takes the dots of a document, page by page.
 pub(crate) trait DotSink {
-    /// The rows that follow belong to a new page. The sink adds the gap, and forgets a page without rows.
+    /// The rows that follow belong to a new page. The sink adds the gap, and forgets a page without
+    /// rows.
     fn start_page(&mut self);
 
     /// A page is about to come that was set anew, and so may be longer than if it were only shrunk.
@@ -96,7 +98,8 @@ impl Document {
         }
     }
 
-    /// Lays the wanted pages out for `head` and halftones them. Plain text takes `columns` characters a line.
+    /// Lays the wanted pages out for `head` and halftones them. Plain text takes `columns`
+    /// characters a line.
     pub(crate) fn draw(
         &self,
         head: &Head,

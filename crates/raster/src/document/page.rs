@@ -1,7 +1,7 @@
 //! A page as a person sees it: paragraphs, tables, figures and rules, in reading order.
 //!
-//! Lengths are pixels of the page's [`Scan`](super::scan::Scan), turned as its [`Part`] says so that text is upright.
-//! The height of a text is that of its capitals.
+//! Lengths are pixels of the page's [`Scan`](super::scan::Scan), turned as its [`Part`] says so
+//! that text is upright. The height of a text is that of its capitals.
 
 use std::ops::Range;
 
@@ -14,9 +14,12 @@ pub(super) type MarkId = usize;
 
 pub(super) struct Page {
     pub parts: Vec<Part>,
+    /// Where a watermark lies under the text, in the scan as it is.
+    pub watermark: Option<Rect>,
 }
 
-/// A region whose text runs one way. Most pages are one part; a label and the instructions beside it are two.
+/// A region whose text runs one way. Most pages are one part; a label and the instructions beside
+/// it are two.
 pub(super) struct Part {
     /// Brings the part upright.
     pub turn: Turn,
@@ -87,7 +90,8 @@ pub(super) struct Word {
     pub marks: Vec<MarkId>,
     /// The rules that underline it or strike it out.
     pub strokes: Vec<Rect>,
-    /// The letters of a very long word, such as a web address, for a head that is too narrow for it.
+    /// The letters of a very long word, such as a web address, for a head that is too narrow for
+    /// it.
     pub letters: Vec<Word>,
 }
 
@@ -136,7 +140,8 @@ pub(super) enum FigureKind {
     Picture,
     LinearCode,
     MatrixCode,
-    /// A line of text that runs up or down beside upright text, and the turn that brings it upright too.
+    /// A line of text that runs up or down beside upright text, and the turn that brings it upright
+    /// too.
     SidewaysText(Turn),
     /// A shipping label.
     Label,
@@ -148,9 +153,12 @@ pub(super) enum FigureKind {
 pub(super) struct Form {
     /// The words, codes and small pictures, through which no cut may go.
     pub contents: Vec<Rect>,
-    /// Marks that run behind the contents, such as a watermark. They may be cut, but no part of them is left out.
+    /// Marks that run behind the contents, such as a watermark. They may be cut, but no part of
+    /// them is left out.
     pub backdrops: Vec<Rect>,
     pub rules: Vec<Rect>,
+    /// It has pictures, which would suffer if its shading were left out.
+    pub has_pictures: bool,
     /// Where the header ends, which every strip repeats.
     pub header_end: Option<f64>,
 }

@@ -16,7 +16,8 @@ const DOT_PITCH_MM: f64 = 0.75;
 /// A figure on a ground that is darker than this is copied without it.
 const DARKEST_GROUND: f64 = 24.0;
 
-/// Gives the rows of `strip` from top to bottom. Only the rows under the current pieces are in memory.
+/// Gives the rows of `strip` from top to bottom. Only the rows under the current pieces are in
+/// memory.
 pub(super) fn paint(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows) -> Result<(), Error> {
     let to_dots = Affine::scale_non_uniform(1.0 / head.dot_width_mm, 1.0 / head.dot_height_mm);
     let mut pieces: Vec<(Rect, &Piece)> = strip
@@ -143,6 +144,14 @@ fn pixels(piece: &Piece, scan: &Scan) -> Plane {
             }
             closed
         }
+        Content::Watermark(area) => {
+            let mut solid = Plane::blank(area.width() as usize, area.height() as usize);
+            for run in scan.watermark.iter().flat_map(|mark| &mark.runs) {
+                let run = run.area() - area.origin().to_vec2();
+                solid.row_mut(run.y0 as usize)[run.x0 as usize..run.x1 as usize].fill(255);
+            }
+            solid.turned(piece.upright)
+        }
         Content::Rule | Content::DottedRule => Plane::blank(1, 1),
     }
 }
@@ -172,7 +181,8 @@ fn word(scan: &Scan, area: Rect, marks: &[MarkId], strokes: &[Rect]) -> Plane {
     word
 }
 
-/// Whether the ground just outside `area` is about as pale on the page as it is without the page's shading.
+/// Whether the ground just outside `area` is about as pale on the page as it is without the page's
+/// shading.
 fn is_on_white(scan: &Scan, area: Rect) -> bool {
     let around = area.inset(3.0).intersect(scan.ink.area());
     if around.is_zero_area() {

@@ -46,7 +46,8 @@ pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<(), Er
     Ok(())
 }
 
-/// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay out.
+/// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay
+/// out.
 fn layout_of(survey: &Survey, options: &Options) -> Layout {
     let is_dictated = options.scaling != Scaling::Auto
         || options.orientation != Orientation::Portrait
@@ -118,7 +119,8 @@ fn print_page(
     press.print_fitted(fitted, |view, out| page.paint(view, out))
 }
 
-/// Prints every section of a page. Returns the size of the smallest text that could not be set anew.
+/// Prints every section of a page. Returns the size of the smallest text that could not be set
+/// anew.
 fn print_laid_out(
     page: &mut dyn SourcePage,
     mut capture: Capture,

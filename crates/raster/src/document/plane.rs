@@ -132,7 +132,8 @@ impl Plane {
         (mix(pair(at), pair(at + self.width), y % 256) >> 16) as u8
     }
 
-    /// Stretched to fill `target`, whose corners may lie between pixels. The result starts at pixel (0, 0).
+    /// Stretched to fill `target`, whose corners may lie between pixels. The result starts at pixel
+    /// (0, 0).
     pub fn resized(&self, target: Rect) -> Self {
         let scale = Vec2::new(
             target.width() / self.width as f64,
@@ -167,8 +168,8 @@ struct Tap {
     weights: Vec<f32>,
 }
 
-/// Shrinking takes the mean of the area that a new pixel covers, which keeps the weight of a hairline.
-/// Enlarging interpolates with a Catmull-Rom spline, so that letters do not get steps.
+/// Shrinking takes the mean of the area that a new pixel covers, which keeps the weight of a
+/// hairline. Enlarging interpolates with a Catmull-Rom spline, so that letters do not get steps.
 fn taps(count: usize, scale: f64, offset: f64) -> Vec<Tap> {
     let enlarges = scale > 1.2;
     let reach = if enlarges { 2.0 } else { 0.5 / scale + 0.5 };

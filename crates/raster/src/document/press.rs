@@ -1,4 +1,5 @@
-//! Takes the rows of greys of each page, redraws its barcodes, halftones it and drops the blank paper.
+//! Takes the rows of greys of each page, redraws its barcodes, halftones it and drops the blank
+//! paper.
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -15,7 +16,8 @@ use crate::{Error, Head, Limits, Options, Warning};
 
 /// The blank paper between a page's body and each field of its header and footer.
 const VIEW_GAP_MM: f64 = 2.0;
-/// Blank rows cost no paper and so meet no limit. A page this many times the paper limit is not even looked at.
+/// Blank rows cost no paper and so meet no limit. A page this many times the paper limit is not
+/// even looked at.
 const LONGEST_PAGE_IN_LIMITS: f64 = 10.0;
 
 pub(super) struct Press<'a> {

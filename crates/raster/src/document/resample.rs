@@ -1,6 +1,7 @@
 //! Rows of pixels to rows of dots, each dot the mean of the area that it covers.
 //!
-//! Area coverage keeps a bar's width and a hairline's weight at any scale, and copies pixels that fall on dots.
+//! Area coverage keeps a bar's width and a hairline's weight at any scale, and copies pixels that
+//! fall on dots.
 
 use std::ops::Range;
 

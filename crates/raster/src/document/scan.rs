@@ -1,4 +1,5 @@
-//! A page in pixels, with its ink sorted into marks. Analysis makes it, and the painter copies from it.
+//! A page in pixels, with its ink sorted into marks. Analysis makes it, and the painter copies from
+//! it.
 
 use hayro::kurbo::Rect;
 
@@ -11,6 +12,8 @@ pub(super) struct Scan {
     /// The same without its shading, and with light text on a dark ground made dark on light.
     pub ink: Plane,
     pub marks: Vec<Mark>,
+    /// The marks of a watermark, which are not in `ink`.
+    pub watermark: Vec<Mark>,
     /// The page carries the noise of a scanner or of lossy compression.
     pub is_noisy: bool,
 }

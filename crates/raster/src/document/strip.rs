@@ -1,4 +1,5 @@
-//! What layout decides: where on the roll each piece of a page goes. Lengths on the roll are millimetres.
+//! What layout decides: where on the roll each piece of a page goes. Lengths on the roll are
+//! millimetres.
 
 use std::ops::Range;
 
@@ -126,6 +127,8 @@ pub(super) enum Content {
         rows: Vec<Span>,
         keeps_shading: bool,
     },
+    /// The watermark that lies in this area of the scan as it is.
+    Watermark(Rect),
     Rule,
     DottedRule,
 }

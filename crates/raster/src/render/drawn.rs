@@ -61,7 +61,8 @@ pub(super) fn print(
     Ok(warnings)
 }
 
-/// The paper that one copy may take. It errs on the safe side, so that whatever keeps to it is within the limit.
+/// The paper that one copy may take. It errs on the safe side, so that whatever keeps to it is
+/// within the limit.
 fn budget(options: &Options, limits: &Limits, wire: &Wire) -> Budget {
     let setup = wire.setup;
     let copies = f64::from(options.copies) * f64::from(wire.page_copies);

@@ -1,4 +1,5 @@
-//! Holds the dots of one copy of a job, so that its length is known before the first of them is packed.
+//! Holds the dots of one copy of a job, so that its length is known before the first of them is
+//! packed.
 
 use std::io::{BufReader, BufWriter, Read, Seek, Write};
 
@@ -10,7 +11,8 @@ use tempfile::SpooledTempFile;
 use crate::document::DotSink;
 use crate::{Error, Head};
 
-/// More compressed dots than this go to a temporary file. No job within the default paper limit has so many.
+/// More compressed dots than this go to a temporary file. No job within the default paper limit has
+/// so many.
 const MEMORY_BYTES: usize = 4 << 20;
 
 /// How much paper one copy may take.

@@ -84,7 +84,8 @@ fn add_column(sheet: &Sheet, bands: &[Band], width: Span, blocks: &mut Vec<Block
     }
 }
 
-/// Whether a figure makes one band of several rows beside it, whose cells would lose their neighbours.
+/// Whether a figure makes one band of several rows beside it, whose cells would lose their
+/// neighbours.
 fn ties_rows_together(sheet: &Sheet, band: &Band) -> bool {
     let text: Vec<Item> = band
         .items
@@ -107,7 +108,8 @@ fn ties_rows_together(sheet: &Sheet, band: &Band) -> bool {
     rows > 1 || (rows == 1 && !is_at_top && lines.len() == 2)
 }
 
-/// Adds a block, after a rule if one parts it from the block above. A table draws the rules at its edges itself.
+/// Adds a block, after a rule if one parts it from the block above. A table draws the rules at its
+/// edges itself.
 fn push(sheet: &Sheet, block: Block, blocks: &mut Vec<Block>) {
     if let Some(above) = blocks.last() {
         let (upper, lower) = (above.area(), block.area());

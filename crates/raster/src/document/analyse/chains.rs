@@ -10,9 +10,11 @@ use crate::document::scan::Mark;
 /// The letters of one word are at most this many of their heights apart.
 const LETTER_GAP: f64 = 0.42;
 
-/// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the taller end.
+/// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the
+/// taller end.
 ///
-/// Each area links to one neighbour on each side, so that a tall mark cannot tie two lines of text together.
+/// Each area links to one neighbour on each side, so that a tall mark cannot tie two lines of text
+/// together.
 pub(super) fn link(
     areas: &[Rect],
     reach: f64,
@@ -112,7 +114,8 @@ pub(super) fn words(marks: &[Mark], text_height: f64) -> Vec<Chain> {
 
 /// How much the shapes of some words look like upright Latin, Greek or Cyrillic letters.
 ///
-/// Each figure is a share of the letters. It is positive for such text, and as negative when that is upside down.
+/// Each figure is a share of the letters. It is positive for such text, and as negative when that
+/// is upside down.
 pub(super) struct Uprightness {
     /// Neighbours stand on one baseline more often than their tops are level.
     pub baselines: f64,
@@ -153,7 +156,41 @@ impl Uprightness {
     }
 }
 
-/// 1 if the mark has much more ink along its left side than its right, -1 for the reverse, and else 0.
+/// How many more of the dots among these marks stand at the foot of a neighbour than at its head,
+/// after `turn`.
+///
+/// Decimal points tell which way up a table of numbers is, whose digits do not.
+pub(super) fn stops_on_baseline(
+    marks: &[Mark],
+    ids: &[MarkId],
+    turn: Turn,
+    text_height: f64,
+) -> f64 {
+    let areas: Vec<Rect> = ids.iter().map(|&id| turn.apply(marks[id].area)).collect();
+    let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
+    let mut balance = 0.0;
+    for &dot in areas
+        .iter()
+        .filter(|&&area| long_side(area) < 0.25 * text_height)
+    {
+        // The dot of an i and those of a colon have another mark above or below them.
+        if nearby.touching(dot.inflate(0.0, 0.4 * text_height)).len() > 1 {
+            continue;
+        }
+        let beside = nearby.touching(dot.inflate(0.4 * text_height, 0.0));
+        if let Some(letter) = beside
+            .iter()
+            .map(|&index| areas[index])
+            .find(|area| area.height() > 0.6 * text_height)
+        {
+            balance += (dot.center().y - letter.center().y).signum();
+        }
+    }
+    balance
+}
+
+/// 1 if the mark has much more ink along its left side than its right, -1 for the reverse, and else
+/// 0.
 fn stem_side(mark: &Mark, turn: Turn) -> f64 {
     let area = turn.apply(mark.area);
     let side = 0.25 * area.width();

@@ -90,7 +90,8 @@ pub(super) fn linear(
     codes
 }
 
-/// The bars of a code that touches a rule or has bearer bars, and so is one mark. They are upright after `turn`.
+/// The bars of a code that touches a rule or has bearer bars, and so is one mark. They are upright
+/// after `turn`.
 fn teeth(mark: &Mark, turn: Turn) -> Vec<Rect> {
     let least = 0.6 * turn.apply(mark.area).height();
     if !(0.3..0.8).contains(&mark.density()) {
@@ -119,7 +120,8 @@ fn teeth(mark: &Mark, turn: Turn) -> Vec<Rect> {
     }
 }
 
-/// The size of a module, if `area` looks like a matrix or a stacked code: half ink, in small blocks, all over.
+/// The size of a module, if `area` looks like a matrix or a stacked code: half ink, in small
+/// blocks, all over.
 pub(super) fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
     let code = ink.crop(area);
     let darkest = quantile(

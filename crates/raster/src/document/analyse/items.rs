@@ -1,4 +1,5 @@
-//! The things that layout moves: runs of text and figures, and the horizontal bands that they stand in.
+//! The things that layout moves: runs of text and figures, and the horizontal bands that they stand
+//! in.
 
 use hayro::kurbo::Rect;
 
@@ -27,7 +28,8 @@ pub(super) struct Sheet<'a> {
 #[derive(Clone)]
 pub(super) struct Item {
     pub area: Rect,
-    /// From the top of the capitals to the baseline. Unlike the areas, those of two lines never overlap.
+    /// From the top of the capitals to the baseline. Unlike the areas, those of two lines never
+    /// overlap.
     pub core: Span,
     /// The marks of a run of words. Empty for a figure.
     pub marks: Vec<MarkId>,
@@ -196,7 +198,8 @@ impl Sheet<'_> {
 
     /// The cells of each band, judged beside its neighbours.
     ///
-    /// A moderate blank parts two cells only if it goes on in the row above or below, and then a small one does too.
+    /// A moderate blank parts two cells only if it goes on in the row above or below, and then a
+    /// small one does too.
     pub fn cells_in_column(&self, bands: &[Band]) -> Vec<Vec<Span>> {
         let height = self.text_height;
         let alone: Vec<Vec<Span>> = bands.iter().map(|band| self.cells(band)).collect();

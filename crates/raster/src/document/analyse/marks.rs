@@ -10,7 +10,8 @@ use crate::document::scan::{Mark, Run};
 /// The least grey that is ink on a clean page, and on one with noise.
 const FAINTEST_CLEAN: u8 = 12;
 const FAINTEST_NOISY: u8 = 48;
-/// A page of text has far fewer runs. This many make a dithered picture, which is not worth taking apart.
+/// A page of text has far fewer runs. This many make a dithered picture, which is not worth taking
+/// apart.
 const MOST_RUNS: usize = 3_000_000;
 
 /// The marks of a plane, or `None` if it is too intricate to be a document.
@@ -42,7 +43,8 @@ pub(super) fn skip_blank(row: &[u8], mut x: usize) -> usize {
     x + row[x..].iter().take_while(|&&grey| grey == 0).count()
 }
 
-/// A pixel is ink if it is half as dark as its darkest neighbour, so a pale letter has the shape of a black one.
+/// A pixel is ink if it is half as dark as its darkest neighbour, so a pale letter has the shape of
+/// a black one.
 fn add_runs(ink: &Plane, y: usize, faintest: u8, runs: &mut Vec<Run>) {
     let row = ink.row(y);
     let neighbours = [
@@ -128,7 +130,8 @@ pub(super) fn transposed(area: Rect) -> Rect {
     Rect::new(area.y0, area.x0, area.y1, area.x1)
 }
 
-/// The height of the usual capital, whichever way the text runs. `None` if no marks look like letters.
+/// The height of the usual capital, whichever way the text runs. `None` if no marks look like
+/// letters.
 pub(super) fn text_height(marks: &[Mark]) -> Option<f64> {
     let mut sizes = Vec::new();
     for mark in marks {

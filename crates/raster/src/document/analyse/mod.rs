@@ -1,15 +1,19 @@
 //! From the pixels of a page to the [`Page`] that a person sees in them.
 //!
-//! Shading is taken out and the ink is sorted into marks. Rules, codes and pictures are set aside, and the page is
-//! parted where it holds a label or text that runs another way. In each part, marks make phrases, and phrases make
-//! columns, tables and paragraphs. Lengths are judged in heights of the page's usual capital, so that the size and the
-//! resolution of a page do not matter.
+//! Shading is taken out and the ink is sorted into marks. Rules, codes and pictures are set aside,
+//! and the page is parted where it holds a label or text that runs another way. In each part, marks
+//! make phrases, and phrases make columns, tables and paragraphs. Lengths are judged in heights of
+//! the page's usual capital, so that the size and the resolution of a page do not matter.
 
 mod blocks;
 mod captions;
 mod chains;
 mod codes;
 mod columns;
+mod dashes;
+mod forms;
+mod header;
+mod ink;
 mod items;
 mod marks;
 mod nearby;
@@ -24,15 +28,17 @@ mod shading;
 mod sideways;
 mod skew;
 mod table;
+mod watermark;
 mod words;
 
 use hayro::kurbo::Rect;
 
-use super::geometry::Turn;
+use super::geometry::{Turn, bounds};
 use super::page::{Block, Direction, Figure, FigureKind, Page, Part};
-use super::plane::Plane;
 use super::scan::{Mark, Scan};
 use super::survey::Glyph;
+use ink::Ink;
+pub(super) use ink::Source;
 use nearby::Nearby;
 use parts::{Region, Splitter};
 
@@ -40,20 +46,6 @@ use parts::{Region, Splitter};
 const LEAST_TEXT_PIXELS: f64 = 13.0;
 /// The most pixels that enlarging may give.
 const MOST_PIXELS: f64 = 24e6;
-/// A page of text has far fewer marks.
-const MOST_MARKS: usize = 300_000;
-
-/// A page in square pixels, with what its reader knows of it.
-pub(super) struct Source {
-    pub greys: Plane,
-    pub is_noisy: bool,
-    /// The page came as pixels, so it may be crooked or coarse.
-    pub is_scanned: bool,
-    /// The true size of a pixel, where the format tells it.
-    pub pixel_mm: Option<f64>,
-    /// In pixels.
-    pub glyphs: Vec<Glyph>,
-}
 
 pub(super) struct Analysis {
     pub scan: Scan,
@@ -99,55 +91,6 @@ pub(super) fn analyse(mut source: Source) -> Analysis {
     Analysis { scan, page, zoom }
 }
 
-/// What stands out from the paper.
-struct Ink {
-    paper: u8,
-    greys: Plane,
-    marks: Vec<Mark>,
-    text_height: f64,
-    /// Where shading was taken out.
-    shaded: Vec<Rect>,
-}
-
-impl Ink {
-    fn find(source: &Source) -> Option<Self> {
-        let paper = shading::paper(&source.greys, source.is_noisy)?;
-        Self::new(
-            shading::on_white(&source.greys, paper, source.is_noisy),
-            paper,
-            source.is_noisy,
-        )
-    }
-
-    fn new(greys: Plane, paper: u8, is_noisy: bool) -> Option<Self> {
-        let marks = marks::find(&greys, is_noisy).filter(|marks| marks.len() <= MOST_MARKS)?;
-        let text_height = marks::text_height(&marks)?;
-        Some(Self {
-            paper,
-            greys,
-            marks,
-            text_height,
-            shaded: Vec::new(),
-        })
-    }
-
-    fn without_shading(mut self, source: &Source) -> Option<Self> {
-        let shaded = shading::remove(
-            &source.greys,
-            &mut self.greys,
-            self.text_height,
-            source.is_noisy,
-        );
-        if shaded.is_empty() {
-            return Some(self);
-        }
-        Some(Self {
-            shaded,
-            ..Self::new(self.greys, self.paper, source.is_noisy)?
-        })
-    }
-}
-
 fn as_picture(source: Source) -> (Scan, Page) {
     let picture = Figure {
         area: source.greys.area(),
@@ -165,9 +108,16 @@ fn as_picture(source: Source) -> (Scan, Page) {
         ink: source.greys.clone(),
         original: source.greys,
         marks: Vec::new(),
+        watermark: Vec::new(),
         is_noisy: source.is_noisy,
     };
-    (scan, Page { parts: vec![part] })
+    (
+        scan,
+        Page {
+            parts: vec![part],
+            watermark: None,
+        },
+    )
 }
 
 fn read(source: Source, ink: Ink) -> (Scan, Page) {
@@ -183,16 +133,18 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
         mut marks,
         text_height,
         shaded,
+        watermark,
         ..
     } = ink;
     marks::drop_screens(&mut marks, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut marks, text_height);
-    rules.extend(rules::take_dashed(&mut marks, text_height));
+    rules.extend(dashes::take(&mut marks, text_height));
     let edges = rules::of_shading(&mut marks, &shaded, text_height);
     let scan = Scan {
         original: greys,
         ink,
         marks,
+        watermark,
         is_noisy,
     };
     let words = chains::words(&scan.marks, text_height);
@@ -222,7 +174,8 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
         .iter()
         .map(|region| part::read(&scan, &splitter, &scripts, region))
         .collect();
-    (scan, Page { parts })
+    let watermark = bounds(scan.watermark.iter().map(|mark| mark.area));
+    (scan, Page { parts, watermark })
 }
 
 /// The direction of each mark's script. The list is empty if the reader knows of no letters.

@@ -1,4 +1,5 @@
-//! Finds the rectangles near a place without looking at all of them, and gathers things into groups.
+//! Finds the rectangles near a place without looking at all of them, and gathers things into
+//! groups.
 
 use std::ops::RangeInclusive;
 

@@ -1,4 +1,5 @@
-//! Joins the lines of one column into paragraphs, and keeps apart those that the author broke on purpose.
+//! Joins the lines of one column into paragraphs, and keeps apart those that the author broke on
+//! purpose.
 
 use hayro::kurbo::Rect;
 
@@ -57,7 +58,8 @@ pub(super) fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Blo
     blocks
 }
 
-/// Lines of one size that follow one another closely. Here x grows in the direction in which they are read.
+/// Lines of one size that follow one another closely. Here x grows in the direction in which they
+/// are read.
 struct Stanza<'a> {
     sheet: &'a Sheet<'a>,
     direction: Direction,
@@ -209,7 +211,8 @@ impl<'a> Stanza<'a> {
                 _ => {
                     let hang = match is_item {
                         true => words[0].area.width() + words[1].space,
-                        // Where one line of a list has to wrap, its rest must not look like the next one.
+                        // Where one line of a list has to wrap, its rest must not look like the
+                        // next one.
                         false if is_list && is_indented => text_height,
                         false => 0.0,
                     };
@@ -244,7 +247,8 @@ impl<'a> Stanza<'a> {
         paragraphs
     }
 
-    /// Whether the line `above` ended only because the `first` word of the next one did not fit on it.
+    /// Whether the line `above` ended only because the `first` word of the next one did not fit on
+    /// it.
     fn continues(
         &self,
         above: &Above,
@@ -300,7 +304,8 @@ impl<'a> Stanza<'a> {
         word.marks.len() > 2 && last.is_some_and(is_hyphen)
     }
 
-    /// The lines of a list item hang under its text, whose distance from the bullet has been shortened.
+    /// The lines of a list item hang under its text, whose distance from the bullet has been
+    /// shortened.
     fn tidy_indents(&self, paragraph: &mut Paragraph) {
         let height = paragraph.text_height;
         if let [marker, text, ..] = &paragraph.words[..]

@@ -7,7 +7,7 @@ use super::items::{Item, Sheet, lines};
 use super::parts::{Region, Splitter};
 use super::pictures::{self, Picture};
 use super::rules::Rule;
-use super::{blocks, captions, phrases, sideways};
+use super::{blocks, captions, forms, phrases, sideways};
 use crate::document::geometry::{Turn, distance, weighted_median};
 use crate::document::page::{Block, Direction, Figure, FigureKind, Part};
 use crate::document::scan::Scan;
@@ -122,6 +122,7 @@ pub(super) fn read(
         .map(Item::from)
         .collect();
     items.extend(text);
+    forms::gather(&sheet, &mut items);
     Part {
         turn,
         text_height,
@@ -144,7 +145,8 @@ fn turned(picture: &Picture, turn: Turn) -> Picture {
 
 /// The direction in which most of the text is read.
 ///
-/// Where the reader does not know, it is right to left if the letters do not look Latin and the lines are flush right.
+/// Where the reader does not know, it is right to left if the letters do not look Latin and the
+/// lines are flush right.
 fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Direction {
     let (mut left_to_right, mut right_to_left) = (0, 0);
     for &id in text.iter().flat_map(|phrase| &phrase.marks) {
@@ -159,6 +161,8 @@ fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Dire
     {
         let mut lines = lines(text.to_vec());
         lines.retain(|line| sheet.cells(line).len() == 1);
+        // Short lines that are flush right are amounts or an address as often as not.
+        lines.retain(|line| line.area.width() > 6.0 * sheet.text_height);
         for pair in lines.windows(2) {
             let is_level = |a: f64, b: f64| (a - b).abs() < 0.5 * sheet.text_height;
             left_to_right += usize::from(is_level(pair[0].area.x0, pair[1].area.x0));

@@ -1,8 +1,9 @@
-//! Parts a shipping label from what shares its sheet, and text that runs one way from text that runs another.
+//! Parts a shipping label from what shares its sheet, and text that runs one way from text that
+//! runs another.
 
 use hayro::kurbo::Rect;
 
-use super::chains::{Chain, Uprightness};
+use super::chains::{Chain, Uprightness, stops_on_baseline};
 use super::pictures::Picture;
 use super::rules::{Rule, Style};
 use crate::document::geometry::{Span, Turn, bounds, cover, gaps, long_side, short_side};
@@ -17,6 +18,7 @@ const LEAST_LETTERS: usize = 25;
 /// The shorter side of the usual labels, and of one that fills half a sheet.
 const LABEL_MM: f64 = 112.0;
 const HALF_SHEET_MM: f64 = 150.0;
+const RECEIPT_MM: f64 = 78.0;
 /// The bars of a carrier's code are at least this tall.
 const CARRIERS_BARS_MM: f64 = 14.0;
 
@@ -40,7 +42,8 @@ pub(super) struct Splitter<'a> {
     pub pixel_mm: Option<f64>,
 }
 
-/// A straight cut through a region: a vertical one where `turn` is `None`, and else a horizontal one.
+/// A straight cut through a region: a vertical one where `turn` is `None`, and else a horizontal
+/// one.
 struct Cut {
     turn: Turn,
     at: f64,
@@ -122,7 +125,8 @@ impl Splitter<'_> {
         if long_side(area) > 2.4 * side || !(10..1200).contains(&letters) {
             return false;
         }
-        // Any corner of a page that has a barcode would pass for a label, unless the code has a carrier's size.
+        // Any corner of a page that has a barcode would pass for a label, unless the code has a
+        // carrier's size.
         let least = match self.pixel_mm {
             _ if origin != Origin::Gap => 0.0,
             Some(pixel) => CARRIERS_BARS_MM / pixel,
@@ -139,6 +143,9 @@ impl Splitter<'_> {
             .pixel_mm
             .map(|pixel| (side * pixel, long_side(area) * pixel))
         {
+            // A receipt is as narrow, but has a shorter code than a label that was shrunk to the
+            // roll.
+            Some((short, _)) if short <= RECEIPT_MM => has_code(0.68, 0.1),
             Some((short, long)) if short <= LABEL_MM && long <= 1.6 * LABEL_MM => {
                 has_code(0.45, 0.09)
             }
@@ -146,7 +153,7 @@ impl Splitter<'_> {
             Some((short, _)) => {
                 origin == Origin::CutLine && short <= HALF_SHEET_MM && has_code(0.45, 0.1)
             }
-            None => has_code(0.55, 0.1),
+            None => has_code(0.64, 0.1),
         }
     }
 
@@ -196,7 +203,8 @@ impl Splitter<'_> {
         {
             votes[glyph.turn as usize] += 1;
         }
-        // The reader's word counts only if it knows of most of the text. The rest may be a picture of text.
+        // The reader's word counts only if it knows of most of the text. The rest may be a picture
+        // of text.
         let known: usize = votes.iter().sum();
         if known > 0 && 2 * known >= across + down {
             return Turn::ALL
@@ -221,14 +229,18 @@ impl Splitter<'_> {
         };
         words.retain(|word| word.turn == turn);
         let looks = Uprightness::of(&words, self.marks, turn);
-        // Hebrew looks a little like Latin upside down, so an upright page is turned over only on strong evidence.
+        let stops = stops_on_baseline(self.marks, &region.marks, turn, self.text_height)
+            / looks.letters.max(1) as f64;
+        // Hebrew looks a little like Latin upside down, so an upright page is turned over only on
+        // strong evidence.
         let is_upside_down = match turn {
             Turn::None => {
                 looks.letters >= 40
+                    && stops <= 0.0
                     && looks.stems < -0.1
                     && (looks.baselines < -0.2 || region.is_label && looks.total() < -0.2)
             }
-            _ => looks.total() < 0.0,
+            _ => looks.total() + 3.0 * stops < 0.0,
         };
         if is_upside_down {
             turn.then(Turn::Half)
@@ -280,7 +292,8 @@ impl Splitter<'_> {
                 0.0,
             );
             for gap in gaps(&covered) {
-                // A narrow column beside a wide blank holds the amounts of what stands on the other side.
+                // A narrow column beside a wide blank holds the amounts of what stands on the other
+                // side.
                 let narrower =
                     (gap.start - covered[0].start).min(covered[covered.len() - 1].end - gap.end);
                 let is_amounts = turn == Turn::None && narrower < 14.0 * self.text_height;

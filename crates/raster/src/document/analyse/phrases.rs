@@ -173,7 +173,8 @@ fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
     });
 }
 
-/// Takes the rules that underline words or strike them out from the sheet's rules, so that they move with the words.
+/// Takes the rules that underline words or strike them out from the sheet's rules, so that they
+/// move with the words.
 pub(super) fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
     let nearby = Nearby::new(
         phrases.iter().map(|phrase| phrase.area).collect(),

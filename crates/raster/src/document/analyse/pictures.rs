@@ -6,7 +6,9 @@ use super::chains::Chain;
 use super::codes;
 use super::nearby::Nearby;
 use super::rules::Rule;
-use crate::document::geometry::{distance, long_side, quantile, short_side};
+use crate::document::geometry::{
+    Turn, bounds, distance, long_side, overlap_y, quantile, share, short_side,
+};
 use crate::document::page::{Figure, FigureKind, Form, MarkId};
 use crate::document::scan::{Mark, Scan};
 
@@ -15,6 +17,8 @@ const LEAST_SIDE: f64 = 2.4;
 /// A figure with this many letters has text to be read, and one with many more is a form.
 const SOME_LETTERS: usize = 12;
 const FORM_LETTERS: usize = 200;
+/// Line art has less than this share of ink.
+const LINE_ART: f64 = 0.3;
 
 /// A figure with the marks that it holds.
 #[derive(Clone)]
@@ -24,6 +28,8 @@ pub(super) struct Picture {
     pub rules: Vec<Rect>,
     /// The linear codes in it.
     pub codes: Vec<Figure>,
+    /// It lies over text, as a stamp does, and so has all of the lines that it touches.
+    pub is_overlay: bool,
 }
 
 impl Picture {
@@ -33,6 +39,7 @@ impl Picture {
             marks: Vec::new(),
             rules: Vec::new(),
             codes: Vec::new(),
+            is_overlay: false,
         }
     }
 
@@ -41,6 +48,7 @@ impl Picture {
         self.marks.extend(other.marks);
         self.rules.extend(other.rules);
         self.codes.extend(other.codes);
+        self.is_overlay |= other.is_overlay;
     }
 }
 
@@ -56,7 +64,8 @@ fn is_seed(mark: &Mark, text_height: f64) -> bool {
 
 /// Finds the pictures of a page, and takes the rules that belong to them out of `rules`.
 ///
-/// A picture is a rectangle, so it takes in every mark that it overlaps, and the rest of that mark's word.
+/// A picture is a rectangle, so it takes in every mark that it overlaps, and the rest of that
+/// mark's word.
 pub(super) fn find(
     marks: &[Mark],
     words: &[Chain],
@@ -93,6 +102,12 @@ pub(super) fn find(
         marks.iter().map(|mark| mark.area).collect(),
         2.0 * text_height,
     );
+    let runs_across = share(words, |word| word.turn == Turn::None) >= 0.5;
+    let along_text = if runs_across {
+        Turn::None
+    } else {
+        Turn::Clockwise
+    };
     let mut is_taken = vec![false; marks.len()];
     loop {
         pictures = merge(pictures, 0.0);
@@ -100,7 +115,8 @@ pub(super) fn find(
         for picture in &mut pictures {
             let before = picture.area;
             for id in nearby.touching(before.inset(0.4 * text_height)) {
-                // A mark beside a picture is a part of it, such as the corner of a QR code, unless it is text.
+                // A mark beside a picture is a part of it, such as the corner of a QR code, unless
+                // it is text.
                 let mark = &marks[id];
                 let is_loose_part = word_of[id].is_none()
                     && (mark.density() > 0.7 || long_side(mark.area) > 1.5 * text_height);
@@ -114,6 +130,7 @@ pub(super) fn find(
                 }
             }
             take_rules(picture, rules, text_height);
+            widen_over_lines(picture, marks, along_text, text_height);
             has_grown |= picture.area != before;
         }
         if !has_grown {
@@ -122,7 +139,41 @@ pub(super) fn find(
     }
 }
 
-/// Takes the rules that lie mostly inside a picture, and those that they hang together with, as a chart's grid does.
+/// Widens a picture that has taken letters out of their lines, so that no amount is parted from its
+/// item.
+///
+/// `turn` makes the page's lines of text horizontal.
+fn widen_over_lines(picture: &mut Picture, marks: &[Mark], turn: Turn, text_height: f64) {
+    let inked: f64 = picture.marks.iter().map(|&id| marks[id].pixels).sum();
+    if inked > LINE_ART * picture.area.area() || !picture.codes.is_empty() {
+        return;
+    }
+    let area = turn.apply(picture.area);
+    let mut level: Vec<Rect> = marks.iter().map(|mark| turn.apply(mark.area)).collect();
+    level.retain(|&mark| overlap_y(mark, area) > 0.0);
+    let wide = bounds(level.iter().copied()).map_or(area, |all| Rect {
+        x0: all.x0,
+        x1: all.x1,
+        ..area
+    });
+    level.retain(|mark| (0.6..1.2).contains(&(mark.height() / text_height)));
+    let (inside, outside): (Vec<Rect>, Vec<Rect>) = level
+        .into_iter()
+        .partition(|letter| area.contains(letter.center()));
+    let is_near = |a: f64, b: f64| (a - b).abs() < 0.06 * text_height + 1.0;
+    let has_line = |letter: &Rect| {
+        outside
+            .iter()
+            .any(|other| is_near(letter.y0, other.y0) && is_near(letter.y1, other.y1))
+    };
+    if picture.is_overlay || (inside.len() >= 3 && share(&inside, has_line) >= 0.6) {
+        picture.area = picture.area.union(turn.inverse().apply(wide));
+        picture.is_overlay = true;
+    }
+}
+
+/// Takes the rules that lie mostly inside a picture, and those that they hang together with, as a
+/// chart's grid does.
 fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>, text_height: f64) {
     rules.retain(|rule| {
         let inside = rule.area.intersect(picture.area.inset(1.0));
@@ -191,7 +242,8 @@ fn add_axes(pictures: &mut [Picture], rules: &[Rule], text_height: f64) {
     }
 }
 
-/// Tells what kind of figure a picture is. `areas` has the upright area of every mark, and `picture` is upright too.
+/// Tells what kind of figure a picture is. `areas` has the upright area of every mark, and
+/// `picture` is upright too.
 pub(super) fn describe(
     picture: &Picture,
     on_page: Rect,
@@ -213,18 +265,19 @@ pub(super) fn describe(
         text_height: None,
         module,
     };
-    // The details of a photograph may line up like letters, but they have no bare paper around them.
+    // The details of a photograph may line up like letters, but they have no bare paper around
+    // them.
     let inked: f64 = picture.marks.iter().map(|&id| scan.marks[id].pixels).sum();
-    let is_line_art = inked < 0.3 * picture.area.area();
+    let is_line_art = inked < LINE_ART * picture.area.area();
     let bars: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
     if bars > 0.4 * picture.area.area() {
         figure.kind = FigureKind::LinearCode;
     } else if let Some(module) = codes::matrix_module(&scan.ink, on_page) {
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
-    } else if heights.len() >= SOME_LETTERS && is_line_art {
+    } else if (heights.len() >= SOME_LETTERS && is_line_art) || picture.is_overlay {
         figure.text_height = quantile(heights.iter().copied(), 0.6);
-        if heights.len() >= FORM_LETTERS {
+        if heights.len() >= FORM_LETTERS || picture.is_overlay {
             let is_content = |area: &Rect| short_side(*area) <= LEAST_SIDE * text_height;
             let (mut contents, backdrops): (Vec<Rect>, Vec<Rect>) = picture
                 .marks
@@ -233,6 +286,7 @@ pub(super) fn describe(
                 .partition(is_content);
             contents.extend(picture.codes.iter().map(|code| code.area));
             figure.kind = FigureKind::Form(Form {
+                has_pictures: !backdrops.is_empty(),
                 contents,
                 backdrops,
                 rules: picture.rules.clone(),

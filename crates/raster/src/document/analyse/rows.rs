@@ -7,7 +7,8 @@ use hayro::kurbo::Rect;
 use super::items::{Band, Sheet};
 use crate::document::geometry::{Span, median};
 
-/// The tallest blank between two rows, in text heights: for any row, and for one with the very same columns.
+/// The tallest blank between two rows, in text heights: for any row, and for one with the very same
+/// columns.
 const ROW_GAP: f64 = 3.2;
 const WIDE_ROW_GAP: f64 = 7.0;
 /// The most lines of one cell each that may follow one another inside a table.
@@ -15,8 +16,8 @@ const MOST_LONE_LINES: usize = 8;
 
 /// The columns that the cells of some bands make, from left to right.
 ///
-/// Narrow cells come first, so that one which spans several columns does not join them. The cells of totals and
-/// of other partial rows stand where they like, so they widen no column.
+/// Narrow cells come first, so that one which spans several columns does not join them. The cells
+/// of totals and of other partial rows stand where they like, so they widen no column.
 pub(super) fn columns(cells: &[Vec<Span>]) -> Vec<Span> {
     let most = cells.iter().map(Vec::len).max().unwrap_or(0);
     let mut all: Vec<(bool, Span)> = Vec::new();
@@ -47,7 +48,8 @@ pub(super) fn columns(cells: &[Vec<Span>]) -> Vec<Span> {
     columns
 }
 
-/// The columns that a cell overlaps. If there are none, the empty range tells where it lies between them.
+/// The columns that a cell overlaps. If there are none, the empty range tells where it lies between
+/// them.
 pub(super) fn spanned(columns: &[Span], cell: Span) -> Range<usize> {
     columns.partition_point(|column| column.end <= cell.start)
         ..columns.partition_point(|column| column.start < cell.end)
@@ -115,11 +117,9 @@ pub(super) fn table_length(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -
             is_subset_either_way(&dividers(&bands[last_row]), &dividers(&bands[next]), height);
         let belongs = match fit {
             _ if is_in_grid || !is_same_grid => is_same_grid,
-            _ if last_row + 1 < next
-                && !below.is_empty()
-                && !verticals(&bands[last_row]).is_empty() =>
-            {
-                blank <= WIDE_ROW_GAP * height
+            // A grid goes on after a cell that spans it, if all its borders do.
+            _ if !below.is_empty() && !verticals(&bands[last_row]).is_empty() => {
+                below.len() == verticals(&bands[last_row]).len() && blank <= WIDE_ROW_GAP * height
             }
             Fit::Exact => between.length() <= WIDE_ROW_GAP * height,
             Fit::Loose => is_near,
@@ -136,8 +136,9 @@ pub(super) fn table_length(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -
     length
 }
 
-/// The rows of a boxed form each have their own dividers. Those of a table only leave some out, for a wide cell.
-fn is_subset_either_way(a: &[f64], b: &[f64], height: f64) -> bool {
+/// The rows of a boxed form each have their own dividers. Those of a table only leave some out, for
+/// a wide cell.
+pub(super) fn is_subset_either_way(a: &[f64], b: &[f64], height: f64) -> bool {
     let is_subset = |a: &[f64], b: &[f64]| {
         a.iter()
             .all(|x| b.iter().any(|other| (x - other).abs() < 0.5 * height))
@@ -193,7 +194,8 @@ pub(super) fn group(
             .map(gap_above),
     )
     .unwrap_or(f64::MAX);
-    // The rest of a row has no cell that spans two of its own, and several cells only right below it.
+    // The rest of a row has no cell that spans two of its own, and several cells only right below
+    // it.
     let can_continue = |first: usize, index: usize| {
         let joins_two = |cell: &Range<usize>| {
             filled[first]
@@ -218,8 +220,9 @@ pub(super) fn group(
         let is_tight =
             (ruled.start + 1..ruled.end).all(|index| gap_above(index) < 1.3 * sheet.text_height);
         let is_header = number == 0 && boxes.len() > 1 && ruled.len() <= 4 && is_tight;
-        // Between two rules, the lines of one row fill fewer and fewer columns, or stand around a single full one.
-        // A line above the full one is the heading of a section, unless there is one below it too.
+        // Between two rules, the lines of one row fill fewer and fewer columns, or stand around a
+        // single full one. A line above the full one is the heading of a section, unless there is
+        // one below it too.
         let above = ruled.clone().take_while(|&index| !is_full(index)).count();
         let has_no_heading =
             above == 0 || 2 * above < ruled.len() + 1 && above + 1 < ruled.len() || full_lines == 0;

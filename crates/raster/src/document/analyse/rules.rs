@@ -1,4 +1,4 @@
-//! Finds rules, frames and dotted lines, and parts them from the letters that touch them.
+//! Finds rules and frames, and parts them from the letters that touch them.
 
 use hayro::kurbo::Rect;
 
@@ -10,10 +10,8 @@ use crate::document::geometry::{
 use crate::document::scan::{Mark, Run};
 
 /// A rule is at least this many text heights long, and at most this many thick.
-const LEAST_LENGTH: f64 = 3.0;
+pub(super) const LEAST_LENGTH: f64 = 3.0;
 const MOST_THICKNESS: f64 = 0.45;
-/// A dotted line has at least this many dots or dashes.
-const LEAST_DASHES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
@@ -40,7 +38,8 @@ pub(super) fn take_solid(marks: &mut Vec<Mark>, text_height: f64) -> Vec<Rule> {
     let mut areas = Vec::new();
     for mark in std::mem::take(marks) {
         let (long, short) = (long_side(mark.area), short_side(mark.area));
-        // The joined letters of an Arabic or a Hindi word have a long stroke too, but not this long.
+        // The joined letters of an Arabic or a Hindi word have a long stroke too, but not this
+        // long.
         let may_hold_rules = long >= 8.0 * text_height
             || (long >= LEAST_LENGTH * text_height && short > 1.8 * text_height);
         if long >= LEAST_LENGTH * text_height
@@ -110,7 +109,8 @@ fn strokes(mark: &Mark, text_height: f64) -> Vec<Rect> {
     found
 }
 
-/// What is left of a mark without its `rules`, their ragged edges and the round corners between them.
+/// What is left of a mark without its `rules`, their ragged edges and the round corners between
+/// them.
 fn remainder(mark: &Mark, rules: &[Rect], text_height: f64) -> Vec<Mark> {
     if rules.is_empty() {
         return vec![mark.clone()];
@@ -207,7 +207,8 @@ fn is_corner(rest: &Mark, touched: &[Rect], text_height: f64) -> bool {
         && rest.pixels <= (thickness + 1.0) * (2.0 * rest.area.width() + rest.area.height())
 }
 
-/// Drops what is left of the borders of the `shaded` boxes, and gives rules for their tops and bottoms.
+/// Drops what is left of the borders of the `shaded` boxes, and gives rules for their tops and
+/// bottoms.
 pub(super) fn of_shading(marks: &mut Vec<Mark>, shaded: &[Rect], text_height: f64) -> Vec<Rule> {
     let reach = (0.15 * text_height).max(4.0);
     let nearby = Nearby::new(
@@ -231,65 +232,6 @@ pub(super) fn of_shading(marks: &mut Vec<Mark>, shaded: &[Rect], text_height: f6
                 style: Style::Edge,
             });
         }
-    }
-    rules
-}
-
-/// Takes dotted and dashed lines out of `marks`, the dots that lead to a price among them.
-pub(super) fn take_dashed(marks: &mut Vec<Mark>, text_height: f64) -> Vec<Rule> {
-    let mut rules = Vec::new();
-    for turn in [Turn::None, Turn::Clockwise] {
-        let areas: Vec<Rect> = marks.iter().map(|mark| turn.apply(mark.area)).collect();
-        let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
-        let is_dash = |index: usize| {
-            let area = areas[index];
-            // A column of the digit 1 or the letter I is no line.
-            let is_letter_sized =
-                turn != Turn::None && (0.8..1.25).contains(&(area.width() / text_height));
-            area.height() <= 0.36 * text_height
-                && area.width() >= 0.6 * area.height()
-                && marks[index].density() > 0.6
-                && !is_letter_sized
-        };
-        let mut groups = Groups::new(marks.len());
-        for index in (0..marks.len()).filter(|&index| is_dash(index)) {
-            let dash = areas[index];
-            let reach = (1.3 * dash.width()).clamp(0.95 * text_height, 3.0 * text_height);
-            let ahead = Rect::new(dash.x1, dash.center().y, dash.x1 + reach, dash.center().y);
-            let next = nearby
-                .touching(ahead)
-                .into_iter()
-                .filter(|&other| areas[other].x0 >= dash.x1);
-            if let Some(next) = next.min_by(|&a, &b| areas[a].x0.total_cmp(&areas[b].x0))
-                && is_dash(next)
-            {
-                groups.join(index, next);
-            }
-        }
-        let mut is_taken = vec![false; marks.len()];
-        for dashes in groups.gather(0..marks.len()) {
-            let line = bounds(dashes.iter().map(|&index| areas[index])).unwrap_or_default();
-            // The dots of a dithered picture or of a code have more like them on both sides.
-            let is_alone = || {
-                let beside = nearby
-                    .touching(line.inflate(0.0, (1.5 * line.height()).min(0.25 * text_height)));
-                beside.len() < dashes.len() * 3 / 2
-            };
-            if dashes.len() >= LEAST_DASHES
-                && line.width() >= LEAST_LENGTH * text_height
-                && is_alone()
-            {
-                rules.push(Rule {
-                    area: turn.inverse().apply(line),
-                    style: Style::Dashed,
-                });
-                for index in dashes {
-                    is_taken[index] = true;
-                }
-            }
-        }
-        let mut is_taken = is_taken.into_iter();
-        marks.retain(|_| is_taken.next() == Some(false));
     }
     rules
 }

@@ -89,7 +89,8 @@ impl Fill {
 
 /// Clears the shading of `page` from `ink`, and returns where it was.
 ///
-/// A fill with nothing on it may be the bar of a chart, so it stays unless it is plainly decoration.
+/// A fill with nothing on it may be the bar of a chart, so it stays unless it is plainly
+/// decoration.
 pub(super) fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Rect> {
     let finder = Finder {
         page,
@@ -206,7 +207,8 @@ impl Finder<'_> {
             / pixels.len() as f64
     }
 
-    /// Whether the fill is much longer just below, as it is where its top edge is soft or not quite level.
+    /// Whether the fill is much longer just below, as it is where its top edge is soft or not quite
+    /// level.
     fn is_ragged_top(&self, columns: &Range<usize>, y: usize, grey: u8) -> bool {
         let reach = (1.5 * self.text_height) as usize;
         let sides = [
@@ -237,7 +239,8 @@ impl Finder<'_> {
         bottom
     }
 
-    /// The columns of a fill in row `y`. The top edge of one with round corners is shorter than its other rows.
+    /// The columns of a fill in row `y`. The top edge of one with round corners is shorter than its
+    /// other rows.
     fn extent(&self, fill: &Fill, y: usize) -> Range<usize> {
         let row = self.page.row(y);
         let belongs = |&x: &usize| self.is_alike(row[x], fill.grey);
@@ -280,7 +283,8 @@ impl Finder<'_> {
             .all(|y| self.share_of(fill.grey, &inner, y) > least)
     }
 
-    /// The fill is mostly bare, and has strokes on it. The holes of one large bold letter are too few to count.
+    /// The fill is mostly bare, and has strokes on it. The holes of one large bold letter are too
+    /// few to count.
     fn has_text(&self, fill: &Fill) -> bool {
         let table = contrasts(fill.grey, self.is_noisy);
         let (mut covered, mut most_strokes) = (0, 0);

@@ -17,7 +17,8 @@ struct Note<'a> {
     words: Vec<&'a Chain>,
 }
 
-/// Takes the sideways `words`, and the loose marks near them, out of `marks`. Each block of them becomes a figure.
+/// Takes the sideways `words`, and the loose marks near them, out of `marks`. Each block of them
+/// becomes a figure.
 ///
 /// `upright` has turned the sheet, and `is_letter` tells the marks of its upright words.
 pub(super) fn take(

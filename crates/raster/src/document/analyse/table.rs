@@ -4,14 +4,12 @@ use std::ops::Range;
 
 use hayro::kurbo::Rect;
 
+use super::header::header_end;
 use super::items::{Band, Item, Sheet, area_of};
 use super::paragraphs::{self, Setting};
 use super::rows::{self, spanned};
-use crate::document::geometry::{Span, bounds, median, share, weighted_median};
-use crate::document::page::{Align, Block, Cell, Direction, Figure, FigureKind, Form, Row, Table};
-
-/// The most rows of a header.
-const MOST_HEADER_ROWS: usize = 5;
+use crate::document::geometry::{Span, bounds, median, share, short_side, weighted_median};
+use crate::document::page::{Align, Cell, Direction, Figure, FigureKind, Form, Row, Table};
 
 /// What one band or row has in some columns, which are counted from the left.
 struct Entry {
@@ -21,7 +19,8 @@ struct Entry {
 
 pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let height = sheet.text_height;
-    let area = area_of(bands.iter().flat_map(|band| &band.items));
+    let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
+    let area = area_of(&items);
     let columns = join_columns(sheet, rows::columns(cells), bands, cells);
     let entries: Vec<Vec<Entry>> = bands
         .iter()
@@ -71,10 +70,7 @@ pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table 
         aligns.reverse();
     }
     let bottom = bands[bands.len() - 1].core.end;
-    let texts = bands
-        .iter()
-        .flat_map(|band| &band.items)
-        .filter(|item| item.figure.is_none());
+    let texts = items.iter().filter(|item| item.figure.is_none());
     let measured = weighted_median(texts.map(|item| (item.core.length(), item.marks.len() as f64)))
         .unwrap_or(height);
     let text_height = if (0.87..1.16).contains(&(measured / height)) {
@@ -84,7 +80,7 @@ pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table 
     };
     Table {
         has_rule_below: has_rule(Span::new(bottom, bottom + 2.0 * height)),
-        whole: whole(sheet, bands, header_end(sheet, &rows), text_height),
+        whole: whole(sheet, &items, header_end(sheet, &rows), text_height),
         direction: sheet.direction,
         rows,
         aligns,
@@ -92,7 +88,8 @@ pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table 
     }
 }
 
-/// Joins a heading with its column where one is flush left and the other flush right, so that they do not overlap.
+/// Joins a heading with its column where one is flush left and the other flush right, so that they
+/// do not overlap.
 fn join_columns(
     sheet: &Sheet,
     mut columns: Vec<Span>,
@@ -253,10 +250,14 @@ fn aligns(
     aligns
 }
 
-/// The table with its frame, as one figure.
-fn whole(sheet: &Sheet, bands: &[Band], header_end: Option<f64>, text_height: f64) -> Figure {
-    let items = || bands.iter().flat_map(|band| &band.items);
-    let area = area_of(items());
+/// A table or a form with its frame, as one figure.
+pub(super) fn whole(
+    sheet: &Sheet,
+    items: &[Item],
+    header_end: Option<f64>,
+    text_height: f64,
+) -> Figure {
+    let area = area_of(items);
     // A rule that is further off than a line of text would be belongs to something else.
     let reach = area.inflate(3.0 * text_height, 1.3 * text_height);
     let rules: Vec<Rect> = sheet
@@ -265,10 +266,14 @@ fn whole(sheet: &Sheet, bands: &[Band], header_end: Option<f64>, text_height: f6
         .filter(|rule| rule.area.overlaps(reach))
         .map(|rule| rule.area.intersect(reach))
         .collect();
-    let figures = || items().filter_map(|item| item.figure.as_ref());
+    let figures = || items.iter().filter_map(|item| item.figure.as_ref());
     let form = Form {
-        contents: items().map(|item| item.area).collect(),
-        backdrops: figures().map(|figure| figure.area).collect(),
+        contents: items.iter().map(|item| item.area).collect(),
+        backdrops: Vec::new(),
+        has_pictures: figures().any(|figure| {
+            matches!(figure.kind, FigureKind::Picture)
+                && short_side(figure.area) > 4.0 * text_height
+        }),
         header_end,
         rules,
     };
@@ -281,82 +286,5 @@ fn whole(sheet: &Sheet, bands: &[Band], header_end: Option<f64>, text_height: f6
         module: figures()
             .filter_map(|figure| figure.module)
             .reduce(f64::min),
-    }
-}
-
-/// Where the header ends, if the first rows are one: they are words above numbers, or bold, or alone above a rule.
-fn header_end(sheet: &Sheet, rows: &[Row]) -> Option<f64> {
-    if rows.len() < 4 {
-        return None;
-    }
-    let looks: Vec<Looks> = rows.iter().map(|row| Looks::of(sheet, row)).collect();
-    let body = &looks[looks.len() / 2..];
-    let numbers = median(body.iter().map(|looks| looks.numbers))?;
-    let weight = median(body.iter().map(|looks| looks.weight))?;
-    let differs = |looks: &&Looks| {
-        (numbers >= 0.4 && looks.numbers < 0.4 * numbers) || looks.weight > 1.25 * weight
-    };
-    let mut count = looks.iter().take_while(differs).count();
-    let is_alone_above_rule =
-        rows[1].has_rule_above && share(&rows[2..], |row| row.has_rule_above) < 0.5;
-    if count == 0 && is_alone_above_rule {
-        count = 1;
-    }
-    // The header ends at its last rule, since a bold row below that is the heading of a section.
-    if let Some(ruled) = (1..=count.min(rows.len() - 1)).rfind(|&index| rows[index].has_rule_above)
-    {
-        count = ruled;
-    }
-    (1..=MOST_HEADER_ROWS.min(rows.len() / 2))
-        .contains(&count)
-        .then(|| {
-            let between = Span::new(rows[count - 1].area.y1, rows[count].area.y0);
-            let below_rule = sheet
-                .rules_within(between)
-                .map(|rule| rule.y1)
-                .reduce(f64::max);
-            below_rule
-                .unwrap_or(between.middle())
-                .min(between.end)
-                .round()
-        })
-}
-
-/// How the text of a row looks.
-struct Looks {
-    /// The share of its cells that have only tall marks, as numbers do.
-    numbers: f64,
-    /// The thickness of its strokes.
-    weight: f64,
-}
-
-impl Looks {
-    fn of(sheet: &Sheet, row: &Row) -> Self {
-        let marks_of = |cell: &Cell| -> Vec<usize> {
-            let mut marks = Vec::new();
-            for block in &cell.blocks {
-                if let Block::Paragraph(paragraph) = block {
-                    marks.extend(paragraph.words.iter().flat_map(|word| &word.marks));
-                }
-            }
-            marks
-        };
-        let is_number = |cell: &Cell| {
-            let letters = sheet.letters(&marks_of(cell));
-            let tallest = letters.iter().map(Rect::height).fold(0.0, f64::max);
-            share(&letters, |letter| letter.height() > 0.85 * tallest) > 0.8
-        };
-        let runs = row
-            .cells
-            .iter()
-            .flat_map(marks_of)
-            .flat_map(|id| &sheet.marks[id].runs);
-        let mut lengths: Vec<f64> = runs.map(|run| f64::from(run.length())).collect();
-        // The long runs are horizontal strokes, which say nothing of the weight.
-        lengths.retain(|&length| length < 0.4 * sheet.text_height);
-        Self {
-            numbers: share(&row.cells, is_number),
-            weight: lengths.iter().sum::<f64>() / lengths.len().max(1) as f64,
-        }
     }
 }

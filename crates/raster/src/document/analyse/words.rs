@@ -90,7 +90,8 @@ impl TextLine {
                 _ => characters.push(letter),
             }
         }
-        // Digits, Latin letters and stops are lower than ideographs. No line starts with a stop or inside a number.
+        // Digits, Latin letters and stops are lower than ideographs. No line starts with a stop or
+        // inside a number.
         let is_low = |area: Rect| area.height() < 0.84 * side;
         let mut groups: Vec<Vec<Letter>> = Vec::new();
         for character in characters {
@@ -131,7 +132,8 @@ impl TextLine {
 
     /// The words in the order in which they are read, each with the blank that comes before it.
     ///
-    /// Neighbouring words of the other direction, such as an English name in a Hebrew line, become one.
+    /// Neighbouring words of the other direction, such as an English name in a Hebrew line, become
+    /// one.
     pub fn read(self, sheet: &Sheet, direction: Direction) -> Vec<Word> {
         let mut words: Vec<Word> = Vec::new();
         let mut was_foreign = false;
@@ -204,12 +206,14 @@ fn letters(sheet: &Sheet, marks: &[MarkId]) -> Vec<Letter> {
     letters
 }
 
-/// The height of the line's capitals. Sizes are rounded to steps, so that text of one size prints in one size.
+/// The height of the line's capitals. Sizes are rounded to steps, so that text of one size prints
+/// in one size.
 fn true_height(sheet: &Sheet, marks: &[MarkId], core: Span) -> f64 {
     const STEP: f64 = 1.16;
     let letters = sheet.letters(marks);
     let ratio = core.length() / sheet.text_height;
-    // A word such as "once" has no tall letter to measure. Its letters are wider for their height than digits are.
+    // A word such as "once" has no tall letter to measure. Its letters are wider for their height
+    // than digits are.
     let is_level = letters
         .iter()
         .all(|area| area.y0 > core.start - 0.12 * core.length())
@@ -340,7 +344,8 @@ fn measure_spaces(words: &mut [Word], widest: f64, height: f64) {
     }
 }
 
-/// Ideographs fill the height of their line, and have more strokes above one another than letters have.
+/// Ideographs fill the height of their line, and have more strokes above one another than letters
+/// have.
 fn is_ideographic(sheet: &Sheet, marks: &[MarkId], letters: &[Letter], area: Rect) -> bool {
     let width: f64 = letters.iter().map(|letter| letter.area.width()).sum();
     let tall = letters

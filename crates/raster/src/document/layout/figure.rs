@@ -59,7 +59,8 @@ pub(super) fn least_width(setter: &Setter, figure: &Figure) -> f64 {
 }
 
 fn wanted_scale(setter: &Setter, figure: &Figure) -> f64 {
-    // A plain picture keeps its size beside the text, but does not grow with it beyond the width of the head.
+    // A plain picture keeps its size beside the text, but does not grow with it beyond the width of
+    // the head.
     let plain = setter.scale().min(
         setter
             .true_scale
@@ -86,7 +87,8 @@ fn is_legible(setter: &Setter, figure: &Figure, scale: f64) -> bool {
         && scans(setter, figure, scale)
 }
 
-/// Whether the codes of a figure can be expected to scan at this scale, once their modules are redrawn in whole dots.
+/// Whether the codes of a figure can be expected to scan at this scale, once their modules are
+/// redrawn in whole dots.
 pub(super) fn scans(setter: &Setter, figure: &Figure, scale: f64) -> bool {
     figure
         .module
@@ -103,7 +105,8 @@ fn dot_mm(setter: &Setter, figure: &Figure) -> f64 {
     }
 }
 
-/// The scale nearest to the true size at which a module is a whole number of dots, and enough of them.
+/// The scale nearest to the true size at which a module is a whole number of dots, and enough of
+/// them.
 fn code_scale(setter: &Setter, figure: &Figure) -> f64 {
     let per_dot = dot_mm(setter, figure) / figure.module.unwrap_or(1.0);
     let least = if matches!(figure.kind, FigureKind::MatrixCode) {

@@ -12,7 +12,8 @@ use crate::options::Scaling;
 
 /// Rolls are up to this much wider than their heads.
 const ROLL_MARGINS_MM: f64 = 13.0;
-/// Page sizes are rounded to points or pixels; ink that is too wide by so little is not worth resampling.
+/// Page sizes are rounded to points or pixels; ink that is too wide by so little is not worth
+/// resampling.
 const ROUNDING_MM: f64 = 0.04;
 /// The size that a rescue brings small text to.
 const RESCUED_TEXT_PT: f64 = 9.0;
@@ -21,7 +22,8 @@ const LEAST_GAIN: f64 = 1.2;
 /// What is left of a long blank gap.
 const LONGEST_GAP_MM: f64 = 10.0;
 
-/// The side of an image's pixel. A draft's dots are stretched, and its pictures stay the size they were.
+/// The side of an image's pixel. A draft's dots are stretched, and its pictures stay the size they
+/// were.
 pub(in crate::document) fn pixel_mm(head: &Head) -> f64 {
     head.dot_width_mm.min(head.dot_height_mm)
 }
@@ -59,7 +61,8 @@ struct Fit {
     scale: f64,
     /// The page is centred as its author made it, and not cropped to its ink.
     in_place: bool,
-    /// The header and footer are laid out by themselves, so that their width does not shrink the body.
+    /// The header and footer are laid out by themselves, so that their width does not shrink the
+    /// body.
     splits_margins: bool,
     /// The ink of all these pages.
     ink: Rect,
@@ -127,7 +130,8 @@ impl Fit {
             page.ink()
         }?;
         let fits = |ink: Rect| ink.width() * self.scale <= room + ROUNDING_MM;
-        // Pages keep their common margin where they can, so that a short last page does not jump to the middle.
+        // Pages keep their common margin where they can, so that a short last page does not jump to
+        // the middle.
         let span = if fits(self.ink) { self.ink } else { ink };
         let middle = if self.in_place {
             page.size.width / 2.0
@@ -171,7 +175,8 @@ impl Fit {
         })
     }
 
-    /// A view of `ink` with the page's `middle` as near to the head's as keeps all of `span` under the head.
+    /// A view of `ink` with the page's `middle` as near to the head's as keeps all of `span` under
+    /// the head.
     fn view(&self, ink: Rect, scale: f64, span: Rect, middle: f64) -> View {
         let scale = Vec2::new(
             scale / self.head.dot_width_mm,

@@ -6,10 +6,12 @@ use super::{figure, table, wrap};
 use crate::Head;
 use crate::document::geometry::{Turn, bounds};
 use crate::document::page::{Block, Figure, FigureKind, Page, Part};
-use crate::document::strip::{Content, Strip};
+use crate::document::strip::{Content, Piece, Strip};
 
 /// The blank between two parts of a page.
 const PART_GAP_MM: f64 = 5.0;
+/// The height of a watermark that prints by itself.
+const WATERMARK_MM: f64 = 24.0;
 /// The tallest blank between two blocks, in heights of a capital.
 const WIDEST_GAP: f64 = 1.7;
 /// With fewer letters, a page is a picture whose details only look like text.
@@ -51,7 +53,8 @@ impl Flow {
                 .any(|figure| figure.module.is_some())
     }
 
-    /// Whether a page would be hard to read or to scan, if it were only printed at `scale` times its size.
+    /// Whether a page would be hard to read or to scan, if it were only printed at `scale` times
+    /// its size.
     pub fn is_needed(&self, page: &Page, scale: f64, is_made_for_roll: bool) -> bool {
         if let [part] = &page.parts[..]
             && let [
@@ -110,7 +113,41 @@ impl Flow {
             }
             strip.append(set, PART_GAP_MM);
         }
-        strip
+        let Some(mut all) = self.watermark(page, &strip) else {
+            return strip;
+        };
+        all.append(strip, PART_GAP_MM);
+        all
+    }
+
+    /// A watermark such as "Copy" speaks of the whole page, so it prints above it, unless a piece
+    /// shows it in place.
+    fn watermark(&self, page: &Page, strip: &Strip) -> Option<Strip> {
+        let (area, setter) = (page.watermark?, self.setter(page.parts.first()?));
+        let shows_it = |piece: &Piece| match &piece.content {
+            Content::Region {
+                columns,
+                rows,
+                keeps_shading: true,
+            } => {
+                let middle = piece.upright.apply(area).center();
+                columns.iter().any(|span| span.contains(middle.x))
+                    && rows.iter().any(|span| span.contains(middle.y))
+            }
+            _ => false,
+        };
+        let size = setter.upright.apply(area).size();
+        let scale = (WATERMARK_MM / size.height)
+            .min(0.45 * setter.room() / size.width)
+            .min(setter.scale());
+        (!strip.pieces.iter().any(shows_it)).then(|| {
+            setter.centred(
+                Content::Watermark(area),
+                size * scale,
+                Turn::None,
+                setter.room(),
+            )
+        })
     }
 }
 

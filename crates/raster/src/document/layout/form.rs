@@ -1,4 +1,5 @@
-//! Closes up a boxed form or a table of many columns, turns it, and cuts it between its rows into strips.
+//! Closes up a boxed form or a table of many columns, turns it, and cuts it between its rows into
+//! strips.
 
 use hayro::kurbo::{Rect, Size};
 
@@ -36,7 +37,7 @@ pub(super) fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> 
         let content = Content::Region {
             columns: columns.clone(),
             rows,
-            keeps_shading: !form.backdrops.is_empty(),
+            keeps_shading: form.has_pictures,
         };
         Strip {
             smallest_text: Some(height * scale),
@@ -73,7 +74,8 @@ pub(super) fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> 
     all
 }
 
-/// The stretches of `whole` that are left when every blank between `marks` is shortened to `longest`.
+/// The stretches of `whole` that are left when every blank between `marks` is shortened to
+/// `longest`.
 fn closed_up(whole: Span, marks: impl Iterator<Item = Span>, longest: f64) -> Vec<Span> {
     let keep = (longest / 2.0).ceil();
     let padded = marks.map(|mark| Span::new(mark.start.floor() - keep, mark.end.ceil() + keep));

@@ -1,6 +1,7 @@
 //! From page to roll. Layout only computes places; it paints nothing.
 //!
-//! [`fit`] crops and shrinks a page as a whole. [`Flow`] sets an analysed page anew, where that would be too small.
+//! [`fit`] crops and shrinks a page as a whole. [`Flow`] sets an analysed page anew, where that
+//! would be too small.
 
 mod figure;
 mod fit;

@@ -1,4 +1,5 @@
-//! What the layout of every block needs to know: the head, and the part of the page that the block is in.
+//! What the layout of every block needs to know: the head, and the part of the page that the block
+//! is in.
 
 use hayro::kurbo::{Rect, Size};
 
@@ -32,7 +33,8 @@ impl Setter {
         self.size / self.text_height
     }
 
-    /// The scale of text of this height. Headings stay larger than the usual text, and small print grows.
+    /// The scale of text of this height. Headings stay larger than the usual text, and small print
+    /// grows.
     pub fn scale_of(&self, text_height: f64) -> f64 {
         let ratio = text_height / self.text_height;
         if (0.87..1.15).contains(&ratio) {

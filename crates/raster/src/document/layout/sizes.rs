@@ -1,4 +1,5 @@
-//! How large text must be on a head to be read. A size is the height of the capitals, in millimetres.
+//! How large text must be on a head to be read. A size is the height of the capitals, in
+//! millimetres.
 
 use crate::Head;
 use crate::document::survey::MM_PER_PT;

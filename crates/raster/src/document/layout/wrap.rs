@@ -6,7 +6,8 @@ use super::setter::{Setter, offset};
 use crate::document::page::{Align, Direction, Paragraph, Word};
 use crate::document::strip::{Content, Strip};
 
-/// From baseline to baseline, and the least blank between the ink of two lines, in heights of a capital.
+/// From baseline to baseline, and the least blank between the ink of two lines, in heights of a
+/// capital.
 const LEADING: f64 = 1.58;
 const CLEARANCE: f64 = 0.16;
 /// A line takes at least this much below its baseline, whether or not it has a descender.
@@ -51,7 +52,8 @@ pub(super) fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, alig
     let height = paragraph.text_height;
     let mut scale = setter.scale_of(height);
     if scale * height > setter.size {
-        // A heading gives up some of its size rather than that one of its words stands out by being shrunk.
+        // A heading gives up some of its size rather than that one of its words stands out by being
+        // shrunk.
         let fitting = scale * width / least_width(setter, paragraph);
         scale = scale.min(fitting).max(setter.size / height);
     }
@@ -122,7 +124,8 @@ pub(super) fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, alig
     strip
 }
 
-/// A word that is wider than a line is shrunk. Only where that would make it illegible is it broken between letters.
+/// A word that is wider than a line is shrunk. Only where that would make it illegible is it broken
+/// between letters.
 fn scale_words<'a>(
     setter: &Setter,
     paragraph: &'a Paragraph,

@@ -9,8 +9,8 @@ use crate::document::plane::Rows;
 use crate::document::samples::rgba_to_ink;
 use crate::document::strip::View;
 
-/// Every band of a drawing runs all its commands again, so bands are tall: 30 cm on a thermal head.
-pub(super) const BAND_ROWS: usize = 2400;
+/// Every band of a drawing runs all its commands again, so bands are tall: 45 cm on a thermal head.
+pub(super) const BAND_ROWS: usize = 3600;
 
 /// The most pixels of a band, each of which takes four bytes.
 const BAND_PIXELS: usize = 2_400_000;

@@ -16,7 +16,8 @@ pub(super) use source::{Job, Reader, SourcePage};
 
 /// Opens a document with the reader of its format, and hands that to `print`.
 ///
-/// Several PDFs that are joined end to end are opened one after another. Plain text has no pages to read.
+/// Several PDFs that are joined end to end are opened one after another. Plain text has no pages to
+/// read.
 pub(super) fn open(
     input: &Input,
     format: &Format,

@@ -172,7 +172,8 @@ impl Typesetter {
 
     fn glyph(&mut self, c: char, width: usize) -> Result<Vec<u8>, Error> {
         let (outline, advance) = self.lettering.outline(c);
-        // A glyph from a proportional font is centred in its cells, and narrowed if it is too wide for them.
+        // A glyph from a proportional font is centred in its cells, and narrowed if it is too wide
+        // for them.
         let spare = width as f64 - advance * self.em.x;
         let across = if spare < -1.0 {
             width as f64 / advance

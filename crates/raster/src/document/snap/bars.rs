@@ -8,14 +8,15 @@ use super::{Lines, PROBE_LINES, QUIET_DOTS, is_white};
 const QUIET_MODULES: usize = 7;
 const FEWEST_BARS: usize = 13;
 const WIDEST_MODULES: f64 = 4.0;
-/// Scanners round widths to modules. An error of this share of a module leaves them too little margin.
+/// Scanners round widths to modules. An error of this share of a module leaves them too little
+/// margin.
 const HARMFUL_ERROR: f64 = 0.32;
 /// Where wide is only twice narrow, scanners tell the two apart with less to spare.
 const HARMFUL_ERROR_AT_TWO_TO_ONE: f64 = 0.2;
 /// The most that a measured width may be off its modules, as a share of one.
 const MISFIT: f64 = 0.4;
-/// The share of black from which a dot belongs to a bar, and the dots by which bars are taken to be too wide.
-/// Ghostscript, and so CUPS, blackens every pixel that a bar touches.
+/// The share of black from which a dot belongs to a bar, and the dots by which bars are taken to be
+/// too wide. Ghostscript, and so CUPS, blackens every pixel that a bar touches.
 const READINGS: [(f64, f64); 3] = [(0.5, 0.0), (0.55, 0.45), (0.65, 0.75)];
 /// A thinner bar is lost in the spread of its dots.
 const THINNEST_MM: f64 = 0.18;
@@ -50,7 +51,8 @@ impl Lines<'_> {
         let free = (0..ink.start).rfind(is_taken).map_or(0, |dot| dot + 1)
             ..(ink.end..self.length).find(is_taken).unwrap_or(self.length);
 
-        // White that could be a space means that this is only a piece of a code with larger modules.
+        // White that could be a space means that this is only a piece of a code with larger
+        // modules.
         let is_space = |white: usize| (white as f64) < (WIDEST_MODULES + 1.0) * code.module;
         if (free.start > 0 && is_space(ink.start - free.start))
             || (free.end < self.length && is_space(free.end - ink.end))
@@ -106,7 +108,8 @@ impl Lines<'_> {
         let Some(count) = lines.clone().take(TAIL_LINES).position(is_blank) else {
             return;
         };
-        // One line alone is the soft end of the bars, and the blank one may hold the faintest of it.
+        // One line alone is the soft end of the bars, and the blank one may hold the faintest of
+        // it.
         if count <= 1 {
             return lines.take(count + 1).for_each(|line| self.erase(line, old));
         }
@@ -213,7 +216,8 @@ impl Code {
         } else {
             HARMFUL_ERROR
         };
-        // Next to a whole number of dots, snapping changes nothing but the odd edge that lies on a dot's middle.
+        // Next to a whole number of dots, snapping changes nothing but the odd edge that lies on a
+        // dot's middle.
         let is_free = (self.module / self.module.round() - 1.0).abs() < 0.03;
         (varies(0)
             && varies(1)
@@ -254,7 +258,8 @@ impl Code {
         )
     }
 
-    /// The code with these widths, if they are what was measured. Raster has had its edges rounded once already.
+    /// The code with these widths, if they are what was measured. Raster has had its edges rounded
+    /// once already.
     fn fitted(measured: &[f64], widths: Vec<f64>) -> Option<Self> {
         let module = mean(measured) / mean(&widths);
         let errors: Vec<f64> = measured

@@ -1,4 +1,5 @@
-//! Square matrix codes, such as QR and Data Matrix, whose modules have been shrunk to less than two dots.
+//! Square matrix codes, such as QR and Data Matrix, whose modules have been shrunk to less than two
+//! dots.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -11,7 +12,8 @@ const LEAST_MODULE_DOTS: f64 = 1.4;
 const SIDES: RangeInclusive<usize> = 12..=81;
 /// The white that a code keeps around it when it grows.
 const QUIET_DOTS: usize = 2 * MODULE_DOTS;
-/// The most that a dot's grey may differ from what the modules under it would give it, as a share of black.
+/// The most that a dot's grey may differ from what the modules under it would give it, as a share
+/// of black.
 const MISFIT: f64 = 0.3;
 
 /// Dots and lines.
@@ -69,8 +71,8 @@ impl Lines<'_> {
         Some(())
     }
 
-    /// Grows an area until white surrounds it. `None` if it gets too large for a code, meets the window's edge, or
-    /// reaches the line that was searched before.
+    /// Grows an area until white surrounds it. `None` if it gets too large for a code, meets the
+    /// window's edge, or reaches the line that was searched before.
     fn island(&self, [mut dots, mut lines]: Area) -> Option<Area> {
         let searched = lines.start.saturating_sub(PROBE_LINES);
         loop {
@@ -100,7 +102,8 @@ impl Lines<'_> {
     /// The grid, and the modules on it, that explain every grey of the area.
     fn read_matrix(&self, area: &Area) -> Option<(Grid, Vec<bool>)> {
         let covered = |x: usize, y: usize| f64::from(self.at(y, x)) / 255.0;
-        // Each side has a dark module somewhere, and the darkest dot along it shows how far that reaches in.
+        // Each side has a dark module somewhere, and the darkest dot along it shows how far that
+        // reaches in.
         let rim = |axis: usize, at: usize| {
             area[1 - axis]
                 .clone()
@@ -128,7 +131,8 @@ impl Lines<'_> {
                     (origin[axis] + (module as f64 + 0.5) * grid.module[axis]) as usize
                 };
                 let is_dark = |x: usize, y: usize| covered(middle(0, x), middle(1, y)) >= 0.5;
-                // A cheap look at three rows spares letters and codes with large modules the full check.
+                // A cheap look at three rows spares letters and codes with large modules the full
+                // check.
                 let rows = [1, 2, 3].map(|quarter| grid.side * quarter / 4);
                 let changes = |y: usize| {
                     (1..grid.side)
@@ -156,7 +160,8 @@ impl Lines<'_> {
                 let modules: Vec<bool> = (0..grid.side.pow(2))
                     .map(|at| is_dark(at % grid.side, at / grid.side))
                     .collect();
-                // A box or a bullet fits every grid. In a code, about every other module differs from the last.
+                // A box or a bullet fits every grid. In a code, about every other module differs
+                // from the last.
                 let changes = modules.windows(2).filter(|pair| pair[0] != pair[1]).count();
                 (changes * 3 > modules.len()).then_some((grid, modules))
             })

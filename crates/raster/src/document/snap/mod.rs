@@ -1,6 +1,8 @@
-//! Redraws a barcode with modules of whole dots, where rounding each edge by itself would make it unreadable.
+//! Redraws a barcode with modules of whole dots, where rounding each edge by itself would make it
+//! unreadable.
 //!
-//! The greys of a module's border tell where its edges are to a fraction of a dot, so this works on any format.
+//! The greys of a module's border tell where its edges are to a fraction of a dot, so this works on
+//! any format.
 
 mod bars;
 mod matrix;
@@ -10,7 +12,8 @@ use std::ops::Range;
 use super::survey::{FAINTEST_LOSSY, inked};
 use crate::{Error, Head};
 
-/// The rows searched at once, and those at their end that are searched again, which hold the longest code.
+/// The rows searched at once, and those at their end that are searched again, which hold the
+/// longest code.
 const WINDOW_ROWS: usize = 2400;
 const OVERLAP_ROWS: usize = 1000;
 /// The blank rows above and below a page, into which a code may grow.
@@ -122,7 +125,8 @@ impl Snapper {
     }
 }
 
-/// The window as lines that cross the bars: its rows for a code across the roll, its columns for one along it.
+/// The window as lines that cross the bars: its rows for a code across the roll, its columns for
+/// one along it.
 struct Lines<'a> {
     greys: &'a mut [u8],
     count: usize,

@@ -1,6 +1,7 @@
 //! Pictures of the paper that a test must match.
 //!
-//! `UPDATE_GOLDENS=1 cargo test` writes them anew, and fails, so that each is looked at before it is committed.
+//! `UPDATE_GOLDENS=1 cargo test` writes them anew, and fails, so that each is looked at before it
+//! is committed.
 
 use std::path::Path;
 

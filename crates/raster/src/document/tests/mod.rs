@@ -3,8 +3,11 @@
 mod background;
 mod codes;
 mod files;
+mod flow;
+mod generated;
 mod golden;
 mod halftone;
+mod invariants;
 mod layout;
 mod pdf;
 mod pictures;
@@ -62,7 +65,8 @@ fn print(bytes: &[u8], options: &[(&str, &str)]) -> Print {
     print_on(&HEAD, bytes, options)
 }
 
-/// A print with `layout=page`, and the page and the size of which it warns that the text is too small.
+/// A print with `layout=page`, and the page and the size of which it warns that the text is too
+/// small.
 fn shrunk(bytes: &[u8], options: &[(&str, &str)]) -> (Print, Option<(usize, f64)>) {
     let mut print = print(bytes, &[&[("layout", "page")], options].concat());
     let Some(&Warning::SmallText { page, points, .. }) = print.warnings.first() else {

@@ -39,14 +39,15 @@ mod apple {
     pub const DPI: usize = 20;
 }
 
-/// The code of a run that leaves the rest of its row blank. Lower codes repeat a pixel, and higher ones list pixels.
+/// The code of a run that leaves the rest of its row blank. Lower codes repeat a pixel, and higher
+/// ones list pixels.
 const BLANK_TO_END: usize = 128;
 
 /// The colours that a header's colour space stands for.
 fn colours(is_apple: bool, space: u32) -> Option<Colours> {
-    // Apple counts sGray, sRGB, CIELab, AdobeRGB, device grey, device RGB and CMYK from 0.
-    // PWG has device grey, RGB, black and CMYK at 0, 1, 3 and 6, sGray, sRGB and AdobeRGB from 18, and
-    // one and four unnamed inks at 48 and 51.
+    // Apple counts sGray, sRGB, CIELab, AdobeRGB, device grey, device RGB and CMYK from 0. PWG has
+    // device grey, RGB, black and CMYK at 0, 1, 3 and 6, sGray, sRGB and AdobeRGB from 18, and one
+    // and four unnamed inks at 48 and 51.
     match (is_apple, space) {
         (true, 0 | 4) | (false, 0 | 18) => Some(Colours::Grey),
         (true, 1 | 3 | 5) | (false, 1 | 19 | 20) => Some(Colours::Rgb),

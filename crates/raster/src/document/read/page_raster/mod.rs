@@ -1,6 +1,7 @@
 //! PWG raster (PWG 5102.4), the CUPS raster that it comes from, and Apple raster.
 //!
-//! A page is read again each time that it is measured or painted, and one row of it is in memory at a time.
+//! A page is read again each time that it is measured or painted, and one row of it is in memory at
+//! a time.
 
 mod decoder;
 
