@@ -4,6 +4,7 @@ use hayro::kurbo::Size;
 use image::metadata::Orientation as Exif;
 
 use super::geometry::Turn;
+use super::paper;
 use super::plane::{Plane, Rows};
 use super::resample::Resampler;
 use super::strip::View;
@@ -74,7 +75,11 @@ impl Bitmap {
         for y in 0..height {
             surveyor.pixels(y..y + 1, self.plane.row(y), self.pixel);
         }
-        surveyor.finish()
+        let is_photograph = paper::grey(&self.plane, !surveyor.lossy.is_empty()).is_none();
+        Survey {
+            is_photograph,
+            ..surveyor.finish()
+        }
     }
 
     pub fn resample(&self, view: &View, out: &mut Rows) -> Result<(), Error> {

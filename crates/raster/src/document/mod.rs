@@ -21,6 +21,7 @@ mod layout;
 mod lock;
 mod page;
 mod paint;
+mod paper;
 mod patches;
 mod pipeline;
 mod plane;

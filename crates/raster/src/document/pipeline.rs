@@ -87,6 +87,7 @@ fn print_page(
         }
     };
     if needs_a_look
+        && !survey.is_photograph
         && let Some(mut capture) = Capture::new(page, survey)
         && let Some(first) = capture.next_section(page)?.map(analyse)
     {

@@ -52,6 +52,8 @@ pub(super) struct Survey {
     pub pixel_mm: Option<f64>,
     /// A picture takes much of the page, and may hold more text than the format tells of.
     pub has_large_picture: bool,
+    /// It has no one colour of paper, so there is no text to look for.
+    pub is_photograph: bool,
     /// A person had a print system turn the page before it came here.
     pub is_turned_on_request: bool,
     /// The pictures whose paper carries noise.
@@ -262,6 +264,7 @@ impl Surveyor {
             text,
             pixel_mm,
             has_large_picture: false,
+            is_photograph: false,
             is_turned_on_request: false,
             lossy,
         }

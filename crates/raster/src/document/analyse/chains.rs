@@ -3,7 +3,7 @@
 use hayro::kurbo::Rect;
 
 use super::nearby::{Groups, Nearby};
-use crate::document::geometry::{Turn, long_side, overlap_y, short_side};
+use crate::document::geometry::{Turn, long_side, overlap_y, share, short_side};
 use crate::document::page::MarkId;
 use crate::document::scan::Mark;
 
@@ -110,6 +110,20 @@ pub(super) fn words(marks: &[Mark], text_height: f64) -> Vec<Chain> {
         }
     }
     chains
+}
+
+/// The share of neighbouring letters whose feet or whose heads are level.
+pub(super) fn share_in_line(words: &[Chain], marks: &[Mark]) -> f64 {
+    let pairs = words
+        .iter()
+        .flat_map(|word| word.marks.windows(2).map(|pair| (word.turn, pair)));
+    share(pairs, |(turn, pair)| {
+        let (a, b) = (
+            turn.apply(marks[pair[0]].area),
+            turn.apply(marks[pair[1]].area),
+        );
+        (a.y1 - b.y1).abs().min((a.y0 - b.y0).abs()) < 0.07 * a.height().max(b.height())
+    })
 }
 
 /// How much the shapes of some words look like upright Latin, Greek or Cyrillic letters.

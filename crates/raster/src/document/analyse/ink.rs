@@ -3,6 +3,7 @@
 use hayro::kurbo::Rect;
 
 use super::{marks, shading, watermark};
+use crate::document::paper;
 use crate::document::plane::Plane;
 use crate::document::scan::Mark;
 use crate::document::survey::Glyph;
@@ -35,7 +36,7 @@ pub(super) struct Ink {
 
 impl Ink {
     pub fn find(source: &Source) -> Option<Self> {
-        let paper = shading::paper(&source.greys, source.is_noisy)?;
+        let paper = paper::grey(&source.greys, source.is_noisy)?;
         Self::new(
             shading::on_white(&source.greys, paper, source.is_noisy),
             paper,

@@ -42,6 +42,8 @@ pub(super) use ink::Source;
 use nearby::Nearby;
 use parts::{Region, Splitter};
 
+/// What looks like capitals of fewer pixels than this is the grain of a dithered picture.
+const SMALLEST_TEXT_PIXELS: f64 = 6.5;
 /// Smaller capitals, in pixels, are enlarged before they are measured.
 const LEAST_TEXT_PIXELS: f64 = 13.0;
 /// The most pixels that enlarging may give.
@@ -57,7 +59,7 @@ pub(super) struct Analysis {
 /// A page that is no document, such as a photograph, comes back as one picture.
 pub(super) fn analyse(mut source: Source) -> Analysis {
     let mut zoom = 1.0;
-    let mut ink = Ink::find(&source);
+    let mut ink = Ink::find(&source).filter(|ink| ink.text_height >= SMALLEST_TEXT_PIXELS);
     if let Some(found) = ink.as_ref().filter(|_| source.is_scanned) {
         let slope = skew::slope(&found.marks, found.text_height, source.greys.width as f64);
         if found.text_height < LEAST_TEXT_PIXELS {
@@ -92,8 +94,20 @@ pub(super) fn analyse(mut source: Source) -> Analysis {
 }
 
 fn as_picture(source: Source) -> (Scan, Page) {
+    let page = one_picture(source.greys.area());
+    let scan = Scan {
+        ink: source.greys.clone(),
+        original: source.greys,
+        marks: Vec::new(),
+        watermark: Vec::new(),
+        is_noisy: source.is_noisy,
+    };
+    (scan, page)
+}
+
+fn one_picture(area: Rect) -> Page {
     let picture = Figure {
-        area: source.greys.area(),
+        area,
         kind: FigureKind::Picture,
         text_height: None,
         module: None,
@@ -104,20 +118,10 @@ fn as_picture(source: Source) -> (Scan, Page) {
         letters: 0,
         blocks: vec![Block::Figure(picture)],
     };
-    let scan = Scan {
-        ink: source.greys.clone(),
-        original: source.greys,
-        marks: Vec::new(),
-        watermark: Vec::new(),
-        is_noisy: source.is_noisy,
-    };
-    (
-        scan,
-        Page {
-            parts: vec![part],
-            watermark: None,
-        },
-    )
+    Page {
+        parts: vec![part],
+        watermark: None,
+    }
 }
 
 fn read(source: Source, ink: Ink) -> (Scan, Page) {
@@ -136,6 +140,7 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
         watermark,
         ..
     } = ink;
+    let dust = marks.iter().filter(|mark| mark.pixels <= 3.0).count();
     marks::drop_screens(&mut marks, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut marks, text_height);
     rules.extend(dashes::take(&mut marks, text_height));
@@ -148,6 +153,17 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
         is_noisy,
     };
     let words = chains::words(&scan.marks, text_height);
+    // A dithered picture is mostly dust, and what lines up in it stands on no baseline.
+    if dust > 5 * words.len() && chains::share_in_line(&words, &scan.marks) < 0.55 {
+        let page = one_picture(scan.original.area());
+        return (
+            Scan {
+                ink: scan.original.clone(),
+                ..scan
+            },
+            page,
+        );
+    }
     let codes = codes::linear(&scan.marks, &rules, &shaded, text_height);
     let pictures = pictures::find(&scan.marks, &words, codes, &mut rules, text_height);
     let mut is_loose = vec![true; scan.marks.len()];

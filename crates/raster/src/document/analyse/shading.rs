@@ -6,39 +6,13 @@ use hayro::kurbo::Rect;
 
 use super::marks::skip_blank;
 use crate::document::geometry::{distance, long_side, short_side};
+use crate::document::paper::tolerance;
 use crate::document::plane::Plane;
 
 /// A ground from this grey on may carry light text.
 const DARK_GROUND: u8 = 56;
 /// A ground up to this grey may carry dark text.
 const LIGHT_GROUND: u8 = 200;
-/// A page has at least this share of bare paper. A photograph has less of any one grey.
-const LEAST_PAPER: f64 = 0.3;
-
-/// How far the pixels of one flat colour may differ.
-fn tolerance(is_noisy: bool) -> u8 {
-    if is_noisy { 22 } else { 4 }
-}
-
-/// The grey of the paper, or `None` for a photograph.
-pub(super) fn paper(page: &Plane, is_noisy: bool) -> Option<u8> {
-    let mut counts = [0usize; 256];
-    // A prime step does not fall into line with the columns.
-    for &grey in page.greys.iter().step_by(61) {
-        counts[usize::from(grey)] += 1;
-    }
-    let reach = usize::from(tolerance(is_noisy));
-    let near = |grey: usize| grey.saturating_sub(reach)..=255.min(grey + reach);
-    let count_near = |grey: usize| counts[near(grey)].iter().sum::<usize>();
-    let enough = (LEAST_PAPER * counts.iter().sum::<usize>() as f64) as usize;
-    let about = if count_near(0) > enough {
-        0
-    } else {
-        (0..256).max_by_key(|&grey| count_near(grey))?
-    };
-    let grey = near(about).max_by_key(|&grey| counts[grey])?;
-    (count_near(about) > enough).then_some(grey as u8)
-}
 
 /// For each grey, how much it stands out from `ground`, as ink on white paper.
 fn contrasts(ground: u8, is_noisy: bool) -> [u8; 256] {

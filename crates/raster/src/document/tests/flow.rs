@@ -1,6 +1,6 @@
 //! Pages that are taken apart and set anew, and those that must not be.
 
-use super::files::{A4, ROLL, Sheet, corpus, pdf, sheet};
+use super::files::{A4, ROLL, Sheet, corpus, pdf, png, sheet};
 use super::*;
 use crate::{Model, Source, Summary, render};
 
@@ -134,6 +134,17 @@ fn a_page_that_prints_well_stays_exactly_as_it_is() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn a_large_dithered_photograph_is_not_taken_for_text() {
+    let photo = image::load_from_memory(&corpus("photo.jpg")).unwrap();
+    let mut dots = photo
+        .resize(1600, 1600, image::imageops::Triangle)
+        .into_luma8();
+    image::imageops::dither(&mut dots, &image::imageops::BiLevel);
+    let document = png(&dots.into());
+    assert!(page(&document, &[]) == page(&document, &[("layout", "page")]));
 }
 
 #[test]
