@@ -195,11 +195,18 @@ fn a_page_that_is_too_long_to_analyse_at_once_loses_no_line() {
     let mut page = sheet((210.0, 1200.0));
     for line in 0..60 {
         let y = 20.0 + 19.0 * f64::from(line);
-        page = page
-            .text(20.0, y, 10.0, PROSE)
-            .block(189.0, y - 2.5, 2.5, 2.5);
+        page = page.text(20.0, y, 10.0, PROSE);
+        // Some squares are cut out of a larger one, which the display list leaves to the renderer.
+        page = if line % 25 == 0 {
+            page.with(&format!("q 189 {} 2.5 2.5 re W n", y - 2.5))
+                .block(185.0, y - 6.0, 12.0, 12.0)
+                .with("Q")
+        } else {
+            page.block(189.0, y - 2.5, 2.5, 2.5)
+        };
     }
     let dots = super::page(&page.pdf(), &[]);
+    assert!(share(&dots) > 0.1, "the text is missing");
     let has_square = |rows: &[Vec<bool>]| {
         (0..566).any(|x| rows.iter().all(|row| row[x..x + 10].iter().all(|&dot| dot)))
     };

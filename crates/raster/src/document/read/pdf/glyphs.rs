@@ -14,8 +14,8 @@ use crate::document::geometry::Turn;
 use crate::document::page::Direction;
 use crate::document::survey::Glyph;
 
-/// A page that has more characters than this is too crowded for them to help.
-const MOST_GLYPHS: usize = 200_000;
+/// No sheet has more characters than this. The rest of a very long page is judged by its pixels.
+const MOST_GLYPHS: usize = 30_000;
 
 /// The turn that brings text upright whose baseline `placed` takes to the page.
 pub(super) fn upright(placed: Affine) -> Turn {

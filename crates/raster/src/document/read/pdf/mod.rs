@@ -2,6 +2,7 @@
 
 mod annotations;
 mod cups;
+mod display_list;
 mod fields;
 mod fonts;
 mod glyphs;
@@ -106,6 +107,7 @@ impl PdfFile<'_> {
                 interpreter_cache: &interpreter_cache,
                 render_cache: &render_cache,
                 tools: &mut self.tools,
+                display_list: None,
             })?;
         }
         Ok(pages.len())

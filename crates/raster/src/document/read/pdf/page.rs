@@ -7,13 +7,14 @@ use hayro::hayro_interpret::{
 };
 use hayro::hayro_syntax::object::{Array, Stream};
 use hayro::hayro_syntax::page::{Page, Rotation};
-use hayro::kurbo::{Affine, Shape, Size};
+use hayro::kurbo::{Affine, Rect, Shape, Size};
 use hayro::vello_cpu::color::AlphaColor;
 use hayro::vello_cpu::peniko::{BlendMode, Fill};
 use hayro::{RenderCache, RenderSettings};
 
 use super::annotations;
 use super::cups::CupsFilter;
+use super::display_list::DisplayList;
 use super::glyphs::Collector;
 use super::marks::Marks;
 use crate::document::plane::Rows;
@@ -43,6 +44,8 @@ pub(super) struct PdfPage<'pdf, 'visit, 'job> {
     pub interpreter_cache: &'visit InterpreterCache<'pdf>,
     pub render_cache: &'visit RenderCache<'pdf>,
     pub tools: &'visit mut Tools<'job>,
+    /// Made when a very long page is first painted for layout.
+    pub display_list: Option<DisplayList>,
 }
 
 impl<'pdf> PdfPage<'pdf, '_, '_> {
@@ -107,7 +110,14 @@ impl SourcePage for PdfPage<'_, '_, '_> {
     }
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
-        let (to_page, fills) = (self.placement().1, annotations::draw(self.page).0);
+        let ((size, to_page), fills) = (self.placement(), annotations::draw(self.page).0);
+        // The list has no hinting, which only text at the size of the head's dots needs.
+        let uses_list = size.height > 2.0 * size.width && view.width > self.tools.job.head.dots;
+        if uses_list && self.display_list.is_none() {
+            let mut list = DisplayList::default();
+            self.interpret(&mut list);
+            self.display_list = Some(list);
+        }
         let Tools {
             settings, canvas, ..
         } = &mut *self.tools;
@@ -118,16 +128,30 @@ impl SourcePage for PdfPage<'_, '_, '_> {
             ..Default::default()
         };
         for rows in view.bands(band_rows(view)) {
-            let transform = view.transform(rows.start) * to_page;
+            let to_band = view.transform(rows.start);
+            let transform = to_band * to_page;
+            let band = to_band.inverse().transform_rect_bbox(Rect::new(
+                0.0,
+                0.0,
+                view.width as f64,
+                rows.len() as f64,
+            ));
+            let list = self
+                .display_list
+                .as_ref()
+                .filter(|list| uses_list && list.covers(band));
             let draw = |context: &mut _| {
-                hayro::render_into(
-                    self.page,
-                    self.render_cache,
-                    settings,
-                    &manner,
-                    context,
-                    transform,
-                );
+                match list {
+                    Some(list) => list.draw(band, to_band, context),
+                    None => hayro::render_into(
+                        self.page,
+                        self.render_cache,
+                        settings,
+                        &manner,
+                        context,
+                        transform,
+                    ),
+                }
                 context.reset_mask();
                 context.set_blend_mode(BlendMode::default());
                 context.set_fill_rule(Fill::NonZero);
