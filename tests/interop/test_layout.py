@@ -143,6 +143,17 @@ def test_a_right_to_left_paragraph_keeps_its_order(renderer: Renderer, tmp_path:
     assert len(found) >= 14 and found == sorted(found), text
 
 
+def test_chinese_fills_its_lines(renderer: Renderer, tmp_path: Path) -> None:
+    text = "冷库已于星期一检查，发现门封条下缘磨损。我们建议在夏季之前更换，因为那时压缩机的负荷最高，"
+    text = (text + "任何泄漏的代价为12,500元。") * 3
+    pdf = chromium(tmp_path, "chinese", f"<p>{text}", "body { font: 10.5pt 'Droid Sans Fallback' }")
+    black = np.array(Image.open(renderer.paper(pdf)).convert("L")) < 128
+    inked = np.flatnonzero(black.any(axis=1))
+    lines = np.split(inked, np.flatnonzero(np.diff(inked) > 1) + 1)
+    widths = [np.ptp(np.flatnonzero(black[rows].any(axis=0))) for rows in lines]
+    assert 6 <= len(lines) <= 9 and min(widths[:-1]) > 510, widths
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [

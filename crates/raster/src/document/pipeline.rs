@@ -147,7 +147,7 @@ fn print_laid_out(
             let Some(source) = capture.next_section(page)? else {
                 return Ok(());
             };
-            for _ in 0..(Sizes::on(&head).aim / 2.0 / head.dot_height_mm) as usize {
+            for _ in 0..(Sizes::on(&head).aim / head.dot_height_mm) as usize {
                 out(&vec![0; head.dots])?;
             }
             next = Some(analyse(source));

@@ -230,7 +230,9 @@ impl Sheet<'_> {
                         .min((gutter.start - gap.start).abs())
                         < 0.3 * height
                 };
-                let parts = if own.contains(&gap) {
+                let parts = if self.is_after_stop(band, gap) {
+                    false
+                } else if own.contains(&gap) {
                     let goes_on = gutters
                         .iter()
                         .any(|gutter| gutter.intersect(gap).length() > 0.5 * height);
@@ -251,6 +253,19 @@ impl Sheet<'_> {
             all.push(cells);
         }
         all
+    }
+
+    /// Whether a gap is only the blank that follows a full stop or a comma, which is wide in
+    /// Chinese.
+    fn is_after_stop(&self, band: &Band, gap: Span) -> bool {
+        let height = band.core.length();
+        let is_stop = |&id: &MarkId| {
+            let area = self.areas[id];
+            area.x1 == gap.start && area.height() < 0.5 * height && area.y0 > band.core.middle()
+        };
+        gap.length() < 1.4 * height
+            && band.marks().iter().any(is_stop)
+            && !self.is_barred(band, gap)
     }
 
     /// Whether a rule or the edge of a figure stands in a gap of a band.

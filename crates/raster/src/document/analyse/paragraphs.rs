@@ -270,7 +270,11 @@ impl<'a> Stanza<'a> {
                         || (span.start - above.text_start).abs() < 0.6 * height)
             }
         };
-        above.may_go_on && is_full && is_under && baseline - above.baseline < 1.2 * self.leading
+        above.may_go_on
+            && is_full
+            && is_under
+            && span.overlaps(above.span)
+            && baseline - above.baseline < 1.2 * self.leading
     }
 
     /// A bullet, a dash, or a short number with a tab behind it.

@@ -31,7 +31,10 @@ pub(super) fn take(
     let mut notes: Vec<Note> = Vec::new();
     for &word in words {
         let area = sheet.area_of(&word.marks);
+        // The strokes of one ideograph stand above one another too.
+        let is_one_character = area.height() < 2.2 * area.width().max(sheet.text_height);
         if word.marks.len() < LEAST_LETTERS
+            || is_one_character
             || area.width() < 0.5 * sheet.text_height
             || !marks.contains(&word.marks[0])
         {
