@@ -55,6 +55,24 @@ pub(super) enum Direction {
     RightToLeft,
 }
 
+impl Direction {
+    /// The side at which reading starts.
+    pub fn start(self) -> Align {
+        match self {
+            Self::LeftToRight => Align::Left,
+            Self::RightToLeft => Align::Right,
+        }
+    }
+
+    /// The side at which it ends.
+    pub fn end(self) -> Align {
+        match self {
+            Self::LeftToRight => Align::Right,
+            Self::RightToLeft => Align::Left,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Align {
     Left,

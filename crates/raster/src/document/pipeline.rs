@@ -3,7 +3,7 @@
 use super::analyse::{Analysis, analyse};
 use super::capture::Capture;
 use super::geometry::Turn;
-use super::layout::{self, Flow, Sizes};
+use super::layout::{self, Flow, NEARLY_TRUE_SIZE, Sizes};
 use super::paint::paint;
 use super::press::Press;
 use super::read::{Reader, SourcePage};
@@ -11,9 +11,6 @@ use super::strip::Fitted;
 use super::survey::{Kind, Survey};
 use crate::options::{Layout, Orientation, Scaling};
 use crate::{Error, Options, Warning};
-
-/// A page that is shrunk by less than this keeps its codes as they are.
-const NEARLY_TRUE_SIZE: f64 = 0.9;
 
 const ASK_FOR_LAYOUT: &str =
     "print it with layout=auto, and without `print-scaling` or an orientation";
@@ -133,24 +130,24 @@ fn print_laid_out(
     let pixel_mm = capture.pixel_mm();
     let mut smallest = Vec::new();
     press.print_laid_out(first.scan.is_noisy, |out| {
-        let mut next = Some(first);
+        let mut section = first;
         loop {
-            if let Some(Analysis { scan, page, zoom }) = next.take() {
-                let strip = Flow {
-                    head,
-                    pixel_mm: pixel_mm / zoom,
-                }
-                .lay_out(&page, layout == Layout::Flow);
-                smallest.extend(strip.smallest_text);
-                paint(&strip, &scan, &head, out)?;
-            }
+            let flow = Flow {
+                head,
+                pixel_mm: pixel_mm / section.zoom,
+            };
+            let strip = flow.lay_out(&section.page, layout == Layout::Flow);
+            smallest.extend(strip.smallest_text);
+            paint(&strip, &section.scan, &head, out)?;
+            // Only one section is in memory at a time.
+            drop((section, strip));
             let Some(source) = capture.next_section(page)? else {
                 return Ok(());
             };
             for _ in 0..(Sizes::on(&head).aim / head.dot_height_mm) as usize {
                 out(&vec![0; head.dots])?;
             }
-            next = Some(analyse(source));
+            section = analyse(source);
         }
     })?;
     Ok(smallest.into_iter().reduce(f64::min))

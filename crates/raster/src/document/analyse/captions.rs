@@ -128,34 +128,23 @@ fn is_axis_label(sheet: &Sheet, chart: Rect, phrase: Rect) -> bool {
 /// The nearest rules on all four sides of a chart, if they make a frame that holds little else.
 fn frame_around(sheet: &Sheet, chart: Rect) -> Option<Rect> {
     let slack = 0.5 * sheet.text_height;
-    let (mut left, mut top, mut right, mut bottom) = (f64::MIN, f64::MIN, f64::MAX, f64::MAX);
+    let mut frame = Rect::new(f64::MIN, f64::MIN, f64::MAX, f64::MAX);
     for rule in sheet.rules.iter().map(|rule| rule.area) {
-        if rule.x0 <= chart.x0 + slack && rule.x1 >= chart.x1 - slack {
-            top = if rule.y1 < chart.y0 - slack {
-                top.max(rule.y1)
-            } else {
-                top
-            };
-            bottom = if rule.y0 > chart.y1 + slack {
-                bottom.min(rule.y0)
-            } else {
-                bottom
-            };
+        let spans_width = rule.x0 <= chart.x0 + slack && rule.x1 >= chart.x1 - slack;
+        let spans_height = rule.y0 <= chart.y0 + slack && rule.y1 >= chart.y1 - slack;
+        if spans_width && rule.y1 < chart.y0 - slack {
+            frame.y0 = frame.y0.max(rule.y1);
         }
-        if rule.y0 <= chart.y0 + slack && rule.y1 >= chart.y1 - slack {
-            left = if rule.x1 < chart.x0 - slack {
-                left.max(rule.x1)
-            } else {
-                left
-            };
-            right = if rule.x0 > chart.x1 + slack {
-                right.min(rule.x0)
-            } else {
-                right
-            };
+        if spans_width && rule.y0 > chart.y1 + slack {
+            frame.y1 = frame.y1.min(rule.y0);
+        }
+        if spans_height && rule.x1 < chart.x0 - slack {
+            frame.x0 = frame.x0.max(rule.x1);
+        }
+        if spans_height && rule.x0 > chart.x1 + slack {
+            frame.x1 = frame.x1.min(rule.x0);
         }
     }
-    let frame = Rect::new(left, top, right, bottom);
     (frame.area() < 3.0 * chart.area()).then_some(frame)
 }
 

@@ -5,7 +5,7 @@ use hayro::kurbo::Rect;
 
 use super::items::{Item, Sheet, lines};
 use super::words::TextLine;
-use crate::document::geometry::{Span, bounds};
+use crate::document::geometry::{Span, bounds, share};
 use crate::document::page::{Align, Block, Direction, Paragraph, Word};
 
 /// A line that is shorter than this many text heights was ended by its author, as in an address.
@@ -77,11 +77,9 @@ impl<'a> Stanza<'a> {
         let height = lines[0].height;
         let (Setting::Column(column) | Setting::Cell(column)) = setting;
         let is_flush = |edge: fn(Rect) -> f64| {
-            let count = lines
-                .iter()
-                .filter(|line| (edge(line.area) - edge(area)).abs() < 0.5 * height)
-                .count();
-            count as f64 / lines.len() as f64
+            share(lines, |line| {
+                (edge(line.area) - edge(area)).abs() < 0.5 * height
+            })
         };
         let (left, centre, right) = (
             is_flush(|area| area.x0),
@@ -116,10 +114,8 @@ impl<'a> Stanza<'a> {
             } else {
                 Align::Right
             }
-        } else if direction == Direction::LeftToRight {
-            Align::Left
         } else {
-            Align::Right
+            direction.start()
         };
         let leading = lines
             .windows(2)
@@ -147,8 +143,8 @@ impl<'a> Stanza<'a> {
         let reaches = |line: &&TextLine| {
             self.span(line.area).end > self.extent.end - 0.15 * self.extent.length()
         };
-        let has_margin =
-            lines.iter().filter(reaches).count() * 2 > lines.len() - 1 && lines.len() > 2;
+        let reaching = lines.iter().filter(reaches).count();
+        let has_margin = reaching * 2 > lines.len() - 1 && lines.len() > 2;
         let margin = if has_margin {
             self.extent.end
         } else {
@@ -161,15 +157,9 @@ impl<'a> Stanza<'a> {
         } else {
             self.column.start
         };
-        let is_indented = self.align
-            == if self.direction == Direction::LeftToRight {
-                Align::Left
-            } else {
-                Align::Right
-            };
+        let is_indented = self.align == self.direction.start();
         let is_column_of_prose = has_margin && lines.len() >= 6;
-        let is_verse =
-            lines.len() >= 6 && lines.iter().filter(reaches).count() * 10 < lines.len() * 3;
+        let is_verse = lines.len() >= 6 && reaching * 10 < lines.len() * 3;
         let is_list = lines.len() > 2 && self.leading < 2.2 * height;
 
         let mut paragraphs: Vec<Paragraph> = Vec::new();
@@ -277,17 +267,19 @@ impl<'a> Stanza<'a> {
             && baseline - above.baseline < 1.2 * self.leading
     }
 
+    /// The area of the mark of a word that is read last.
+    fn last_mark(&self, word: &Word) -> Option<Rect> {
+        let areas = word.marks.iter().map(|&id| self.sheet.areas[id]);
+        areas.max_by(|&a, &b| self.span(a).end.total_cmp(&self.span(b).end))
+    }
+
     /// A bullet, a dash, or a short number with a tab behind it.
     fn is_marker(&self, word: &Word, text_start: f64, height: f64) -> bool {
         let gap = text_start - self.span(word.area).end;
         let is_bullet = word.marks.len() == 1
             && word.area.height() < 0.65 * height
             && word.area.y1 < word.baseline - 0.08 * height;
-        let last = word
-            .marks
-            .iter()
-            .map(|&id| self.sheet.areas[id])
-            .max_by(|&a, &b| self.span(a).end.total_cmp(&self.span(b).end));
+        let last = self.last_mark(word);
         let has_stop = last.is_some_and(|last| last.height() < 0.25 * height)
             && (2..=3).contains(&word.marks.len())
             && word.area.height() > 0.85 * height;
@@ -295,11 +287,7 @@ impl<'a> Stanza<'a> {
     }
 
     fn ends_in_hyphen(&self, word: &Word, height: f64) -> bool {
-        let last = word
-            .marks
-            .iter()
-            .map(|&id| self.sheet.areas[id])
-            .max_by(|&a, &b| self.span(a).end.total_cmp(&self.span(b).end));
+        let last = self.last_mark(word);
         let is_hyphen = |area: Rect| {
             area.height() < 0.2 * height
                 && area.width() > 1.5 * area.height()

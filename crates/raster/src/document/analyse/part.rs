@@ -41,12 +41,8 @@ pub(super) fn read(
     };
     let runs_across =
         |word: &&Chain| (word.turn == Turn::None) == matches!(turn, Turn::None | Turn::Half);
-    let words: Vec<&Chain> = splitter
-        .words_in(region)
-        .into_iter()
-        .filter(runs_across)
-        .collect();
-    let mut letters = words.iter().map(|word| word.marks.len()).sum();
+    let (words, crosswise): (Vec<&Chain>, Vec<&Chain>) =
+        splitter.words_in(region).into_iter().partition(runs_across);
 
     let mut is_letter = vec![false; scan.marks.len()];
     for word in splitter.words.iter().filter(runs_across) {
@@ -55,11 +51,6 @@ pub(super) fn read(
         }
     }
     let mut marks = region.marks.clone();
-    let crosswise: Vec<&Chain> = splitter
-        .words_in(region)
-        .into_iter()
-        .filter(|word| !runs_across(word))
-        .collect();
     let mut notes = sideways::take(&sheet, turn, &crosswise, &is_letter, &mut marks);
     let mut text = phrases::rejoin_struck(&sheet, phrases::find(&sheet, &marks, scan.is_noisy));
     let heights = text
@@ -79,7 +70,7 @@ pub(super) fn read(
         return Part {
             turn,
             text_height,
-            letters,
+            letters: words.iter().map(|word| word.marks.len()).sum(),
             blocks: vec![Block::Figure(label)],
         };
     }
@@ -91,7 +82,7 @@ pub(super) fn read(
         .iter()
         .map(|picture| turn.apply(picture.area))
         .collect();
-    letters = region.marks.iter().filter(|&&id| is_letter[id]).count();
+    let mut letters = region.marks.iter().filter(|&&id| is_letter[id]).count();
     let mut figures = Vec::new();
     for picture in &region.pictures {
         let upright = turned(picture, turn);

@@ -8,6 +8,8 @@ use crate::document::geometry::{Turn, bounds};
 use crate::document::page::{Block, Figure, FigureKind, Page, Part};
 use crate::document::strip::{Content, Piece, Strip};
 
+/// A page that is shrunk by less than this keeps its codes as they are.
+pub(in crate::document) const NEARLY_TRUE_SIZE: f64 = 0.9;
 /// The blank between two parts of a page.
 const PART_GAP_MM: f64 = 5.0;
 /// The height of a watermark that prints by itself.
@@ -74,7 +76,7 @@ impl Flow {
                 .map(|piece| piece.place.size().max_side())
                 .sum::<f64>();
             let gains = length > 1.15 * label.area.size().max_side() * self.pixel_mm * scale;
-            return if is_made_for_roll && scale >= 0.9 {
+            return if is_made_for_roll && scale >= NEARLY_TRUE_SIZE {
                 false
             } else {
                 gains || part.turn != Turn::None
@@ -93,7 +95,9 @@ impl Flow {
         is_hard_to_read
             || (!is_made_for_roll
                 && page.parts.iter().any(|part| {
-                    is_turned(part) || has_label(part) || (scale < 0.9 && is_hard_to_scan(part))
+                    is_turned(part)
+                        || has_label(part)
+                        || (scale < NEARLY_TRUE_SIZE && is_hard_to_scan(part))
                 }))
     }
 

@@ -13,5 +13,5 @@ mod table;
 mod wrap;
 
 pub(super) use fit::{fit, pixel_mm};
-pub(super) use flow::Flow;
+pub(super) use flow::{Flow, NEARLY_TRUE_SIZE};
 pub(super) use sizes::{Sizes, capital_mm, points};

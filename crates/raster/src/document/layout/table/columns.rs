@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::document::geometry::{Span, median};
 use crate::document::layout::setter::Setter;
 use crate::document::layout::{figure, wrap};
-use crate::document::page::{Align, Block, Cell, Direction, Row, Table};
+use crate::document::page::{Block, Cell, Row, Table};
 
 /// The least blank between two columns, in heights of a capital.
 const COLUMN_GAP: f64 = 1.05;
@@ -200,11 +200,7 @@ impl<'a> Columns<'a> {
                 .collect();
         }
         let spare = (room - natural).max(0.0);
-        let end = if self.table.direction == Direction::LeftToRight {
-            Align::Right
-        } else {
-            Align::Left
-        };
+        let end = self.table.direction.end();
         let is_last = tier.end == self.widths.len();
         let is_lone_pair = self.table.rows.len() == 1
             && self.table.whole.area.width() * self.setter.scale() < room;

@@ -89,13 +89,12 @@ impl Columns<'_> {
                     .0
                     .max(places[places.len() - 1].length());
             if self.cell_widths(name).0 + self.gap <= start {
-                let at_start = name.columns.start == 0;
-                self.set_cell(
-                    name,
-                    Span::new(0.0, start - self.gap),
-                    self.edge(at_start),
-                    &mut strip,
-                );
+                let align = if name.columns.start == 0 {
+                    self.table.direction.start()
+                } else {
+                    self.table.direction.end()
+                };
+                self.set_cell(name, Span::new(0.0, start - self.gap), align, &mut strip);
                 self.set_cell(
                     amount,
                     Span::new(start, room),
@@ -129,7 +128,12 @@ impl Columns<'_> {
                 {
                     self.set_cell(cell, own, align, &mut line);
                 } else if reach.start < cell.columns.start {
-                    self.set_cell(cell, place_of(&reach), self.edge(false), &mut line);
+                    self.set_cell(
+                        cell,
+                        place_of(&reach),
+                        self.table.direction.end(),
+                        &mut line,
+                    );
                 } else {
                     let is_centred =
                         cell.columns.len() > 1 && cell.columns.start > 0 && row.cells.len() > 1;
@@ -139,7 +143,7 @@ impl Columns<'_> {
                         if is_centred {
                             Align::Centre
                         } else {
-                            self.edge(true)
+                            self.table.direction.start()
                         },
                         &mut line,
                     );
@@ -150,15 +154,6 @@ impl Columns<'_> {
             }
         }
         strip
-    }
-
-    /// The side at which reading starts, or the other one.
-    fn edge(&self, is_start: bool) -> Align {
-        if is_start == (self.table.direction == Direction::LeftToRight) {
-            Align::Left
-        } else {
-            Align::Right
-        }
     }
 
     fn set_cell(&self, cell: &Cell, place: Span, align: Align, line: &mut Strip) {
