@@ -241,7 +241,7 @@ fn the_help_lists_every_option_with_its_values_and_default() {
     for (name, _) in dotline_raster::Options::all() {
         says(&help, &format!(" {name}: "));
     }
-    says(&help, "layout: auto, page, flow [default: auto]");
+    says(&help, "layout: auto, page, flow, text [default: auto]");
     says(&help, "copies: 1 to 999 [default: 1]");
 }
 

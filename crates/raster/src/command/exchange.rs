@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::refusal::unable;
 use super::{Answer, DeviceCommand, Exchange, Reader};
-use crate::driver::{Mode, Setup};
+use crate::driver::Setup;
 use crate::{Error, Model, Options, Segment};
 
 /// The commands of one segment, before they are framed.
@@ -52,14 +52,14 @@ impl Exchange {
 
     /// Prints `body` in text mode, and feeds it out of the printer.
     pub(crate) fn printout(setup: &Setup, body: impl IntoIterator<Item = Part>) -> Self {
-        let language = setup.language();
-        let mut parts = vec![Part::instant(language.opening(setup, Mode::Text))];
+        let language = setup.text();
+        let mut parts = vec![Part::instant(language.opening(setup))];
         parts.extend(body);
         let rows = language.text_line_rows(setup);
         for _ in 0..setup.rows(setup.feed_mm).div_ceil(rows) {
             parts.push(Part::printing(language.text_line(setup, b""), rows));
         }
-        parts.push(Part::instant(language.closing(setup, Mode::Text)));
+        parts.push(Part::instant(language.closing(setup)));
         Self::of(setup, parts)
     }
 
@@ -111,7 +111,7 @@ pub(crate) fn answer<const N: usize>(values: [(&str, String); N]) -> Option<Answ
 
 /// `text` in the printer's own characters, a part for each text line.
 pub(crate) fn text_lines(setup: &Setup, text: &str) -> Result<Vec<Part>, Error> {
-    let language = setup.language();
+    let language = setup.text();
     let code = |c| {
         language
             .character(setup, c)

@@ -75,7 +75,7 @@ fn print_page(
                 && fitted.scale < NEARLY_TRUE_SIZE
                 && !press.has_warned_of_small_text()
         }
-        Layout::Auto => {
+        Layout::Auto | Layout::Text => {
             let reads_well = text_size.is_some_and(|size| size >= sizes.least);
             let is_upright =
                 known_text.is_some_and(|text| text.turn == Turn::None) || fitted.is_made_for_roll;
@@ -95,7 +95,9 @@ fn print_page(
         let lays_out = match layout {
             Layout::Page => false,
             Layout::Flow => flow.has_content(&first.page),
-            Layout::Auto => flow.is_needed(&first.page, fitted.scale, fitted.is_made_for_roll),
+            Layout::Auto | Layout::Text => {
+                flow.is_needed(&first.page, fitted.scale, fitted.is_made_for_roll)
+            }
         };
         if lays_out {
             let smallest = print_laid_out(page, capture, first, layout, press)?;

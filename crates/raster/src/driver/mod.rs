@@ -3,11 +3,13 @@
 
 pub(crate) mod bands;
 pub(crate) mod charset;
+pub(crate) mod text;
 
 use crate::options::{Charset, DataBits, LineEnd, Packing, TextMode};
 use crate::syntax::Syntax;
 use crate::{Head, Model, OptionError, Options, Protocol};
 use bands::BandRules;
+use text::TextLanguage;
 
 pub(crate) const LF: u8 = 0x0a;
 pub(crate) const CR: u8 = 0x0d;
@@ -93,7 +95,7 @@ impl Setup {
         if self.packing == Packing::Bands && language.bands(self).is_none() {
             return refuse("packing", "has no bands; use compact or plain");
         }
-        if options.text == TextMode::Native && language.character(self, 'A').is_none() {
+        if options.text == TextMode::Native && self.text().character(self, 'A').is_none() {
             return refuse("text", "has no native text in this language; use auto");
         }
         if !self.carries_graphics() && options.text != TextMode::Native {
@@ -108,6 +110,10 @@ impl Setup {
 
     pub fn language(&self) -> &'static dyn Language {
         self.model.language
+    }
+
+    pub fn text(&self) -> &'static dyn TextLanguage {
+        self.language().text()
     }
 
     pub fn carries_graphics(&self) -> bool {
@@ -139,6 +145,9 @@ pub(crate) enum Mode {
 pub(crate) trait Language: Sync + std::fmt::Debug {
     /// Where the commands begin and end in bytes that dotline did not make.
     fn syntax(&self) -> &'static Syntax;
+
+    /// The commands for the printer's own characters.
+    fn text(&self) -> &'static dyn TextLanguage;
 
     /// Which of the options `cut`, `charset` and `line-end` this language can honour.
     fn own_options(&self) -> &'static [&'static str] {
@@ -172,16 +181,11 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
         Vec::new()
     }
 
-    /// What a job starts with.
-    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8>;
+    /// What a job of graphics starts with.
+    fn opening(&self, setup: &Setup) -> Vec<u8>;
 
-    /// What a job ends with.
-    fn closing(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
-        Vec::new()
-    }
-
-    /// What readies a job that opened with text for graphics.
-    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
+    /// What a job of graphics ends with.
+    fn closing(&self, _setup: &Setup) -> Vec<u8> {
         Vec::new()
     }
 
@@ -212,26 +216,6 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
     /// The rules of 24-row bands of columns, if the language has them.
     fn bands(&self, _setup: &Setup) -> Option<BandRules> {
         None
-    }
-
-    /// The printer's code for `c`, if it is sure to have that character.
-    fn character(&self, _setup: &Setup, _c: char) -> Option<u8> {
-        None
-    }
-
-    /// The characters that fit one text line.
-    fn text_columns(&self, setup: &Setup) -> usize {
-        setup.columns
-    }
-
-    /// The height of a text line in the printer's own characters.
-    fn text_line_rows(&self, _setup: &Setup) -> u32 {
-        24
-    }
-
-    /// Prints one text line, which may be empty.
-    fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        [codes, &[LF]].concat()
     }
 }
 

@@ -4,6 +4,7 @@
 //! follow from its declaration.
 
 mod declare;
+mod encoding;
 mod field;
 mod spec;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 use std::ops::RangeInclusive;
 
 use declare::{keywords, options};
+pub(crate) use encoding::Encoding;
 use field::{Field, SWITCH, Secret};
 pub use spec::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue};
 
@@ -30,7 +32,8 @@ options! {
         "orientation-requested" => orientation: Orientation = Orientation::Portrait, Orientation::KIND;
         /// How to size a page for the roll. Only none cuts off what is too wide.
         "print-scaling" => scaling: Scaling = Scaling::Auto, Scaling::KIND;
-        /// Whether a page is only cropped and shrunk (page), or laid out again for the roll (flow).
+        /// Whether a page is only cropped and shrunk (page), laid out again for the roll (flow), or
+        /// set in the printer's own characters (text).
         "layout" => layout: Layout = Layout::Auto, Layout::KIND;
         /// Whether a photographed page and a dark screen print as black on white (auto), or as they
         /// are (keep).
@@ -49,6 +52,10 @@ options! {
         "packing" => packing: Option<Packing> = None, Packing::KIND;
         /// Whether plain text goes as the printer's own characters, or is drawn.
         "text" => text: TextMode = TextMode::Auto, TextMode::KIND;
+        /// How the characters of plain text are stored. Auto tells it from the bytes.
+        "encoding" => encoding: Encoding = Encoding::AUTO, Encoding::KIND;
+        /// Whether plain text is printed as it is (none), or read as Markdown.
+        "markup" => markup: Markup = Markup::None, Markup::KIND;
         /// The paper fed after a job. The model chooses the default.
         "feed" => feed_mm: Option<f64> = None, OptionKind::Millimetres { max: 500 };
         /// The characters in a line of plain text. The model chooses the default.
@@ -81,7 +88,7 @@ keywords! {
     /// `print-scaling`.
     Scaling { Auto = "auto", AutoFit = "auto-fit", Fit = "fit", Fill = "fill", None = "none" }
     /// `layout`.
-    Layout { Auto = "auto", Page = "page", Flow = "flow" }
+    Layout { Auto = "auto", Page = "page", Flow = "flow", Text = "text" }
     /// `background`.
     Background { Auto = "auto", Keep = "keep" }
     /// `print-quality`.
@@ -107,6 +114,8 @@ keywords! {
     Packing { Compact = "compact", Plain = "plain", Bands = "bands" }
     /// `text`.
     TextMode { Auto = "auto", Native = "native", Graphics = "graphics" }
+    /// `markup`.
+    Markup { None = "none", Markdown = "markdown" }
     /// `charset`: the set chosen in the IPP 144's menu.
     Charset {
         Ascii = "ascii",

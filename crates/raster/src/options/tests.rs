@@ -22,6 +22,7 @@ fn other_spellings_give_the_offered_one() {
         ("orientation-requested", "4", "landscape"),
         ("orientation-requested", "7", "portrait"),
         ("dither", " Bayer ", "ordered"),
+        ("encoding", "CP1251", "windows-1251"),
         ("cut", "yes", "true"),
         ("feed", "2.5 MM", "2.5"),
         ("page-ranges", "-2, 4,6-", "1-2,4,6-"),

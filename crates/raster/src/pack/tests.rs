@@ -360,7 +360,7 @@ fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
     }
     let mut packer = super::Packer::new(setup);
     packer.may_skip = true;
-    let mut bytes = setup.language().opening(&setup, Mode::Graphics);
+    let mut bytes = setup.language().opening(&setup);
     let mut steps = |commands: Vec<u8>, _| {
         bytes.extend(commands);
         Ok(())

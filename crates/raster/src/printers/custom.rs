@@ -1,6 +1,6 @@
 //! What Custom's F190 and FT190 have in common.
 
-use crate::driver::{CR, ESC, LF, Setup, charset};
+use crate::driver::{CR, ESC, LF, Setup};
 use crate::syntax::RawToken::{LineEnd, Picture, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, command, single_byte};
 
@@ -26,21 +26,6 @@ pub(super) fn write_graphic_line(setup: &Setup, row: &[u8], blocks: usize, out: 
         out.push(BLANK_BLOCK | (pair >> (10 - x % 8)) as u8 & 0x3f);
     }
     out.push(setup.line_end());
-}
-
-/// The manuals' character tables are illegible, and they call these five codes non-standard.
-pub(super) fn character(c: char) -> Option<u8> {
-    charset::ascii(c).filter(|code| !b"`{|}~".contains(code))
-}
-
-/// CR does nothing on an empty text line.
-pub(super) fn text_line(setup: &Setup, codes: &[u8]) -> Vec<u8> {
-    let end = if codes.is_empty() {
-        LF
-    } else {
-        setup.line_end()
-    };
-    [codes, &[end]].concat()
 }
 
 /// The lengths of the commands. Some have their arguments in front, as digits, which are read as

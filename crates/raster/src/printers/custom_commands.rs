@@ -185,7 +185,7 @@ pub(super) fn f190(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exch
         DeviceCommand::PrintBlock { block } => {
             capacity(*block)?;
             // The block's length is not known here, so ten text lines are assumed.
-            let rows = 10 * setup.language().text_line_rows(setup);
+            let rows = 10 * setup.text().text_line_rows(setup);
             Exchange::printout(setup, [Part::printing([ESC, b'V', b'0' + block], rows)])
         }
         _ => return clock(command, setup, 0),

@@ -1,8 +1,10 @@
 //! The part of ESC/P2 that any old 24-pin driver could send, for the IPP 144's emulations.
 
+use super::escp2_text::EscP2Text;
 use crate::Protocol;
 use crate::driver::bands::{BandRules, ColumnMode};
-use crate::driver::{CR, ESC, LF, Language, Mode, Setup, filler};
+use crate::driver::text::TextLanguage;
+use crate::driver::{CR, ESC, LF, Language, Setup, filler};
 use crate::options::Packing;
 use crate::syntax::RawToken::{Band, LineEnd, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
@@ -34,6 +36,10 @@ impl Language for EscP2 {
         &SYNTAX
     }
 
+    fn text(&self) -> &'static dyn TextLanguage {
+        &EscP2Text
+    }
+
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
             recovery: [&filler(setup)[..], &[CR, LF]].concat(),
@@ -41,7 +47,7 @@ impl Language for EscP2 {
         }
     }
 
-    fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+    fn opening(&self, _setup: &Setup) -> Vec<u8> {
         vec![ESC, b'@', ESC, b'3', 24]
     }
 

@@ -1,8 +1,10 @@
 //! ESC/POS, as far as nearly every receipt printer understands it.
 
+use super::escpos_text::EscPosText;
 use crate::Protocol;
 use crate::driver::bands::{BandRules, COLUMN_MODES};
-use crate::driver::{ESC, GS, LF, Language, Mode, Setup, charset, filler};
+use crate::driver::text::TextLanguage;
+use crate::driver::{ESC, GS, LF, Language, Setup, filler};
 use crate::options::Packing;
 use crate::syntax::RawToken::{Cut, LineEnd, Picture, Setting, StatusRequest};
 use crate::syntax::{
@@ -24,6 +26,10 @@ impl Language for EscPos {
         &SYNTAX
     }
 
+    fn text(&self) -> &'static dyn TextLanguage {
+        &EscPosText
+    }
+
     fn own_options(&self) -> &'static [&'static str] {
         &["cut"]
     }
@@ -40,24 +46,20 @@ impl Language for EscPos {
         }
     }
 
-    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
-        match mode {
-            Mode::Text => vec![ESC, b'@', ESC, b't', 0],
-            Mode::Graphics if setup.packing == Packing::Plain => vec![ESC, b'@'],
-            Mode::Graphics => vec![ESC, b'@', ESC, b'3', 24],
-        }
-    }
-
-    fn closing(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
-        if mode == Mode::Graphics && setup.packing != Packing::Plain {
-            vec![ESC, b'2']
+    fn opening(&self, setup: &Setup) -> Vec<u8> {
+        if setup.packing == Packing::Plain {
+            vec![ESC, b'@']
         } else {
-            Vec::new()
+            vec![ESC, b'@', ESC, b'3', 24]
         }
     }
 
-    fn after_text(&self, setup: &Setup) -> Vec<u8> {
-        self.opening(setup, Mode::Graphics)
+    fn closing(&self, setup: &Setup) -> Vec<u8> {
+        if setup.packing == Packing::Plain {
+            Vec::new()
+        } else {
+            vec![ESC, b'2']
+        }
     }
 
     /// Feeds the last line past the knife, then cuts.
@@ -100,14 +102,6 @@ impl Language for EscPos {
             avoid_reserved: false,
         };
         (setup.packing != Packing::Plain).then_some(rules)
-    }
-
-    fn character(&self, setup: &Setup, c: char) -> Option<u8> {
-        charset::ascii(c).or_else(|| charset::cp437_upper(c).filter(|_| !setup.seven_bits))
-    }
-
-    fn text_line_rows(&self, _setup: &Setup) -> u32 {
-        30
     }
 }
 

@@ -1,12 +1,14 @@
 //! Custom's F190 impact printer.
 
 use super::custom;
+use super::f190_text::F190Text;
 use crate::Protocol;
-use crate::driver::{LF, Language, Mode, Setup};
+use crate::driver::text::TextLanguage;
+use crate::driver::{LF, Language, Setup};
 use crate::options::Packing;
 use crate::syntax::Syntax;
 
-const TEXT_LINE_ROWS: usize = 10;
+pub(super) const TEXT_LINE_ROWS: usize = 10;
 
 #[derive(Debug)]
 pub(super) struct F190;
@@ -14,6 +16,10 @@ pub(super) struct F190;
 impl Language for F190 {
     fn syntax(&self) -> &'static Syntax {
         &custom::F190_SYNTAX
+    }
+
+    fn text(&self) -> &'static dyn TextLanguage {
+        &F190Text
     }
 
     fn own_options(&self) -> &'static [&'static str] {
@@ -33,7 +39,7 @@ impl Language for F190 {
         }
     }
 
-    fn opening(&self, _setup: &Setup, _mode: Mode) -> Vec<u8> {
+    fn opening(&self, _setup: &Setup) -> Vec<u8> {
         custom::UPRIGHT_AND_SMALL.into()
     }
 
@@ -47,17 +53,5 @@ impl Language for F190 {
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
         (rows == TEXT_LINE_ROWS && setup.packing != Packing::Plain).then(|| vec![LF])
-    }
-
-    fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
-        custom::character(c)
-    }
-
-    fn text_line_rows(&self, _setup: &Setup) -> u32 {
-        TEXT_LINE_ROWS as u32
-    }
-
-    fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        custom::text_line(setup, codes)
     }
 }

@@ -3,15 +3,17 @@
 //! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
 
 use super::custom;
-use crate::driver::{CR, ESC, LF, Language, Mode, Setup};
-use crate::options::{LineEnd, Packing};
+use super::ft190_text::Ft190Text;
+use crate::driver::text::TextLanguage;
+use crate::driver::{CR, ESC, LF, Language, Setup};
+use crate::options::Packing;
 use crate::syntax::Syntax;
 use crate::{Acknowledgement, Head, Protocol};
 
 const FRAME_START: u8 = 0x0e;
 const ADDRESS_BASE: u8 = 0x40;
 /// A frame ends with CR or at this many bytes.
-const FRAME_BYTES: usize = 24;
+pub(super) const FRAME_BYTES: usize = 24;
 const ACK: u8 = 0x06;
 const BUSY: u8 = 0x08;
 /// Keeps a segment within half the buffer.
@@ -27,9 +29,18 @@ fn blocks(ink_dots: usize) -> usize {
     blocks + usize::from(1 + blocks == FRAME_BYTES)
 }
 
+/// Chooses 24 or 40 columns.
+pub(super) fn choose_columns(setup: &Setup) -> [u8; 2] {
+    [ESC, if setup.columns == 24 { b'I' } else { b'i' }]
+}
+
 impl Language for Ft190 {
     fn syntax(&self) -> &'static Syntax {
         &custom::FT190_SYNTAX
+    }
+
+    fn text(&self) -> &'static dyn TextLanguage {
+        &Ft190Text
     }
 
     fn own_options(&self) -> &'static [&'static str] {
@@ -69,7 +80,7 @@ impl Language for Ft190 {
         }
     }
 
-    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+    fn opening(&self, setup: &Setup) -> Vec<u8> {
         // An addressed job starts by ending whatever row or text line an interrupted one left open.
         let mut out = if setup.address.is_some() {
             vec![custom::SMALL, CR]
@@ -77,8 +88,8 @@ impl Language for Ft190 {
             Vec::new()
         };
         out.extend(custom::UPRIGHT_AND_SMALL);
-        if mode == Mode::Text || setup.address.is_some() {
-            out.extend([ESC, if setup.columns == 24 { b'I' } else { b'i' }]);
+        if setup.address.is_some() {
+            out.extend(choose_columns(setup));
         }
         out
     }
@@ -117,27 +128,5 @@ impl Language for Ft190 {
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
         (rows == 24 && setup.packing != Packing::Plain && setup.address.is_none()).then(|| vec![LF])
-    }
-
-    fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
-        custom::character(c)
-    }
-
-    fn text_columns(&self, setup: &Setup) -> usize {
-        setup.columns - usize::from(setup.address.is_some() && setup.columns == FRAME_BYTES)
-    }
-
-    /// 3 mm, in whichever rows the head has.
-    fn text_line_rows(&self, setup: &Setup) -> u32 {
-        setup.rows(3.0)
-    }
-
-    fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        let fills_frame =
-            setup.address.is_some() && setup.line_end == LineEnd::Cr && codes.len() == FRAME_BYTES;
-        custom::text_line(
-            setup,
-            &[codes, if fills_frame { b" " } else { b"" }].concat(),
-        )
     }
 }

@@ -1,9 +1,11 @@
 //! The IPP 144's own language.
 
+use super::ipp144_text::Ipp144Text;
 use crate::Protocol;
 use crate::driver::bands::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
-use crate::driver::{CR, ESC, GS, Language, Mode, Setup, charset, filler};
-use crate::options::{Charset, Packing};
+use crate::driver::text::TextLanguage;
+use crate::driver::{CR, ESC, GS, Language, Setup, filler};
+use crate::options::Packing;
 use crate::syntax::RawToken::{LineEnd, Picture, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
 
@@ -12,9 +14,7 @@ const ROW_BYTES: u64 = 72;
 const ENQ: u8 = 0x05;
 const EOT: u8 = 0x04;
 /// The manual's INVERSE. Its NORMAL puts the newest text line on top, which would scramble bands.
-const TOP_DOWN: u8 = 0x14;
-const COLUMNS_48: u8 = 0x06;
-const COLUMNS_24: u8 = 0x12;
+pub(super) const TOP_DOWN: u8 = 0x14;
 /// One empty column and CR. The manual does not say that CR alone feeds.
 const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
 
@@ -30,18 +30,13 @@ pub(super) fn deselect(setup: &Setup) -> &'static [u8] {
     }
 }
 
-/// The argument of `GS !` for the widths that have no control code of their own.
-fn magnification(setup: &Setup) -> Option<u8> {
-    match setup.columns {
-        16 => Some(0x22),
-        8 => Some(0x55),
-        _ => None,
-    }
-}
-
 impl Language for Ipp144 {
     fn syntax(&self) -> &'static Syntax {
         &SYNTAX
+    }
+
+    fn text(&self) -> &'static dyn TextLanguage {
+        &Ipp144Text
     }
 
     fn own_options(&self) -> &'static [&'static str] {
@@ -69,37 +64,22 @@ impl Language for Ipp144 {
         }
     }
 
-    fn opening(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+    fn opening(&self, setup: &Setup) -> Vec<u8> {
         let mut out = self.select(setup);
         out.push(TOP_DOWN);
-        if mode == Mode::Text {
-            out.push(if setup.columns == 24 {
-                COLUMNS_24
-            } else {
-                COLUMNS_48
-            });
-            out.extend([GS, b'!', magnification(setup).unwrap_or(0)]);
-        }
-        if mode == Mode::Text || setup.packing != Packing::Plain {
+        if setup.packing != Packing::Plain {
             out.extend([ESC, b'3', 24]);
         }
         out
     }
 
-    fn closing(&self, setup: &Setup, mode: Mode) -> Vec<u8> {
+    fn closing(&self, setup: &Setup) -> Vec<u8> {
         let mut out = Vec::new();
-        if mode == Mode::Text && setup.columns != 48 {
-            out.extend([COLUMNS_48, GS, b'!', 0]);
-        }
-        if mode == Mode::Text || setup.packing != Packing::Plain {
+        if setup.packing != Packing::Plain {
             out.extend([ESC, b'2']);
         }
         out.extend(deselect(setup));
         out
-    }
-
-    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
-        vec![COLUMNS_48]
     }
 
     fn raster_bytes(&self, setup: &Setup, rows: usize, _ink_dots: usize) -> Option<usize> {
@@ -129,27 +109,6 @@ impl Language for Ipp144 {
             end: &[CR],
             avoid_reserved: setup.address.is_some(),
         })
-    }
-
-    fn character(&self, setup: &Setup, c: char) -> Option<u8> {
-        // The manual has no table of the Cyrillic set, and 0xf4 and 0xf5 differ from code page 437.
-        let has_upper_half = !setup.seven_bits && setup.charset != Charset::Cyrillic;
-        let upper = || {
-            charset::cp437_upper(c).filter(|code| has_upper_half && !matches!(code, 0xf4 | 0xf5))
-        };
-        charset::national(setup.charset, c).or_else(upper)
-    }
-
-    fn text_line_rows(&self, setup: &Setup) -> u32 {
-        if setup.columns == 24 {
-            32
-        } else {
-            24 * 48 / setup.columns as u32
-        }
-    }
-
-    fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        [if codes.is_empty() { b" " } else { codes }, &[CR]].concat()
     }
 }
 

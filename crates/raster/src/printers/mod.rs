@@ -1,17 +1,23 @@
 //! The table of models, and the languages that they speak.
 //!
-//! A language is one file, with its driver and the lengths of its commands. If the printer has
-//! device commands, they are a second file.
+//! A language is one file, with its driver and the lengths of its commands. The printer's own
+//! characters are a second file, and its device commands, if it has any, a third.
 
 mod custom;
 mod custom_commands;
+mod custom_text;
 mod escp2;
+mod escp2_text;
 mod escpos;
+mod escpos_text;
 mod f190;
+mod f190_text;
 mod ft190;
+mod ft190_text;
 mod haccp;
 mod ipp144;
 mod ipp144_commands;
+mod ipp144_text;
 
 use crate::{Head, Model, Parity, suggest};
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::wire::{PAGE_GAP_MM, Wire};
 use crate::document::DotSink;
-use crate::driver::{Mode, Setup};
+use crate::driver::Setup;
 use crate::options::Quality;
 use crate::pack::Packer;
 use crate::{Error, Head, Options};
@@ -142,8 +142,7 @@ impl<'a, 'w> Graphics<'a, 'w> {
                 .is_some_and(|&start| start < self.rows_out)
             {
                 self.page_starts.pop_front();
-                self.wire
-                    .next_page(|| setup.language().opening(&setup, Mode::Graphics))?;
+                self.wire.next_page(|| setup.language().opening(&setup))?;
             }
             self.wire.send(commands, rows)
         };

@@ -1,7 +1,7 @@
 //! Text as the printer's own characters.
 
 use super::wire::{PAGE_GAP_MM, Wire};
-use crate::driver::{Mode, Setup};
+use crate::driver::Setup;
 use crate::options::Orientation;
 use crate::{Error, Options, text};
 
@@ -25,7 +25,7 @@ pub(super) fn first_missing(text: &str, options: &Options, setup: &Setup) -> Opt
         .take(MAX_TEXT_LINES);
     lines.find_map(|line| {
         line.chars()
-            .find(|&c| setup.language().character(setup, c).is_none())
+            .find(|&c| setup.text().character(setup, c).is_none())
     })
 }
 
@@ -53,7 +53,7 @@ impl<'a, 'w> NativeText<'a, 'w> {
 
     fn print_page(&mut self, page: &str) -> Result<(), Error> {
         let setup = self.wire.setup;
-        let mut lines = text::lines(page, setup.language().text_columns(&setup)).peekable();
+        let mut lines = text::lines(page, setup.text().text_columns(&setup)).peekable();
         if lines.peek().is_none() {
             return Ok(());
         }
@@ -63,8 +63,7 @@ impl<'a, 'w> NativeText<'a, 'w> {
             self.feed(PAGE_GAP_MM)?;
         }
         self.has_lines = true;
-        self.wire
-            .next_page(|| setup.language().opening(&setup, Mode::Text))?;
+        self.wire.next_page(|| setup.text().opening(&setup))?;
         lines.try_for_each(|line| self.wire.send_text_line(&line))
     }
 
@@ -79,9 +78,7 @@ impl<'a, 'w> NativeText<'a, 'w> {
 
     fn feed(&mut self, mm: f64) -> Result<(), Error> {
         let setup = self.wire.setup;
-        (0..setup
-            .rows(mm)
-            .div_ceil(setup.language().text_line_rows(&setup)))
+        (0..setup.rows(mm).div_ceil(setup.text().text_line_rows(&setup)))
             .try_for_each(|_| self.wire.send_text_line(""))
     }
 }

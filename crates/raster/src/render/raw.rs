@@ -74,7 +74,7 @@ impl RowEstimator {
             self.scanner.push(byte);
             self.previous_byte = byte;
         }
-        raster_rows.max(text_lines * self.setup.language().text_line_rows(&self.setup))
+        raster_rows.max(text_lines * self.setup.text().text_line_rows(&self.setup))
     }
 }
 

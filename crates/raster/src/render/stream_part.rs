@@ -40,7 +40,7 @@ pub fn render_stream_part(
     let setup = Setup::new(model, &options)?;
     if text.trim_ascii().is_empty() {
         let lines = if is_last {
-            let text_line_rows = setup.language().text_line_rows(&setup);
+            let text_line_rows = setup.text().text_line_rows(&setup);
             setup.rows(setup.feed_mm).div_ceil(text_line_rows)
         } else {
             blank_lines(&text)
@@ -85,7 +85,7 @@ fn blank_lines(space: &[u8]) -> u32 {
 fn feed(setup: Setup, lines: u32, limits: &Limits, sink: Sink) -> Result<Summary, Error> {
     let mut wire = Wire::new(setup, limits, sink);
     if lines > 0 || setup.cut {
-        wire.next_page(|| setup.language().opening(&setup, Mode::Text))?;
+        wire.next_page(|| setup.text().opening(&setup))?;
         for _ in 0..lines {
             wire.send_text_line("")?;
         }

@@ -13,7 +13,7 @@ const BARCODE_TEXT: &str = "DOTLINE";
 
 pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
     let setup = wire.setup;
-    let language = setup.language();
+    let language = setup.text();
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
         .join("\n");
@@ -30,7 +30,10 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
         Mode::Graphics
     };
     wire.setup = compact;
-    wire.next_page(|| language.opening(&compact, mode))?;
+    wire.next_page(|| match mode {
+        Mode::Text => language.opening(&compact),
+        Mode::Graphics => setup.language().opening(&compact),
+    })?;
     if mode == Mode::Text {
         print_native_text(&heading, wire)?;
     }
@@ -58,7 +61,7 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
 /// The heading, a ruler of digits and the national characters that the printer has.
 fn print_native_text(heading: &str, wire: &mut Wire) -> Result<(), Error> {
     let setup = wire.setup;
-    let language = setup.language();
+    let language = setup.text();
     let digits: String = ('1'..='9')
         .chain(['0'])
         .cycle()

@@ -81,7 +81,7 @@ impl<'a> Wire<'a> {
 
     /// Sends one text line in the printer's own characters.
     pub fn send_text_line(&mut self, line: &str) -> Result<(), Error> {
-        let (setup, language) = (self.setup, self.setup.language());
+        let (setup, language) = (self.setup, self.setup.text());
         let codes: Vec<u8> = line
             .chars()
             .map(|c| language.character(&setup, c).unwrap_or(b'?'))
@@ -117,10 +117,13 @@ impl<'a> Wire<'a> {
 
     pub fn close(&mut self, mode: Mode) -> Result<(), Error> {
         if self.page == 0 {
-            Ok(())
-        } else {
-            self.send(self.setup.language().closing(&self.setup, mode), 0)
+            return Ok(());
         }
+        let closing = match mode {
+            Mode::Graphics => self.setup.language().closing(&self.setup),
+            Mode::Text => self.setup.text().closing(&self.setup),
+        };
+        self.send(closing, 0)
     }
 
     pub fn summary(&self) -> Summary {
