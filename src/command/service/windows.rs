@@ -101,15 +101,24 @@ pub fn install(location: &Location) -> Result<()> {
         action_type: ServiceActionType::Restart,
         delay: Duration::from_secs(5),
     };
-    let after_a_crash = ServiceFailureActions {
+    let after_a_failure = ServiceFailureActions {
         reset_period: ServiceFailureResetPeriod::After(Duration::from_secs(24 * 3600)),
         reboot_msg: None,
         command: None,
         actions: Some(vec![restart; 3]),
     };
     service
-        .update_failure_actions(after_a_crash)
+        .update_failure_actions(after_a_failure)
         .map_err(explain)?;
+    // By itself Windows counts only a crash as a failure. But a start can fail for a passing
+    // reason, such as an address to listen on that the machine does not have yet. Wine refuses this
+    // setting, and the service works without it.
+    if let Err(error) = service.set_failure_actions_on_non_crash_failures(true) {
+        outln!(
+            "A failed start will not be tried again: {}.",
+            explain(error)
+        );
+    }
     outln!(
         "Installed, with the configuration {}. `dotline service start` starts it.",
         config.display()
