@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|uri: &str| {
     assert_eq!(device.to_string().parse::<Device>().unwrap(), device);
     for model in Model::all() {
         if let Ok(printer) = PrinterConfig::new("p", model, device.clone(), Default::default()) {
-            assert!(printer.line_settings().starts_with("baud="));
+            let line = printer.line_settings();
+            assert!(line.is_empty() || line.starts_with("baud="));
         }
     }
 });

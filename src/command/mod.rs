@@ -58,7 +58,7 @@ pub enum Command {
     Password(password::Args),
     /// Check the configuration and try each port
     Check(check::Args),
-    /// List this machine's serial ports
+    /// List this machine's serial ports and USB printers
     Ports(crate::table::Format),
     /// List the printer models
     Models(crate::table::Format),

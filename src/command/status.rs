@@ -1,5 +1,7 @@
 //! `dotline status`.
 
+use dotline_ippserver::api::Printer;
+
 use super::control::PrinterArgs;
 use crate::table::Format;
 
@@ -26,8 +28,17 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
                 printer.model.clone(),
                 printer.state.to_string(),
                 printer.queued_jobs.to_string(),
-                format!("{}%", printer.paper_percent),
+                paper(printer),
                 printer.message.clone(),
             ]
         })
+}
+
+/// What the printer says of its paper, or else what is left by count.
+fn paper(printer: &Printer) -> String {
+    match printer.sensors {
+        Some(sensors) if sensors.paper_out => "out".into(),
+        Some(sensors) if sensors.paper_low => "low".into(),
+        _ => format!("{}%", printer.paper_percent),
+    }
 }

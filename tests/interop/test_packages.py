@@ -24,7 +24,7 @@ def test_the_deb_installs_prints_as_its_user_and_upgrades_with_its_jobs(processe
         host.run("mount", "-t", "overlay", "-o", layers, "overlay", f"/{folder}")
     host.run("dpkg", "--install", deb)
     assert host.run("systemd-analyze", "verify", "dotline.service") == ""
-    assert "dialout" in host.run("id", "dotline")
+    assert {"dialout", "lp"} <= set(host.run("id", "--groups", "--name", "dotline").split())
     host.run("dotline", "add", "panel", "--model", "ipp144", "--device", "file:/var/lib/dotline/wire.bin")
 
     unit = dict(

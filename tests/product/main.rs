@@ -13,6 +13,8 @@ mod lines_by_network;
 mod lines_on_ptys;
 #[cfg(target_os = "linux")]
 mod models;
+#[cfg(target_os = "linux")]
+mod ports;
 mod queue;
 mod raw;
 mod reload;

@@ -118,9 +118,9 @@ fn the_published_types_hold_every_field_of_the_answers() {
     );
     assert_eq!(
         fields(server.get("printers/panel")),
-        "description device dot_mm handshake_ready line location make_and_model message model name \
-         options paper_percent paper_used_mm printing queued_jobs raw roll_metres state uri \
-         virtual_rows"
+        "answers description device dot_mm handshake_ready line location make_and_model message \
+         model name options paper_percent paper_used_mm printing queued_jobs raw roll_metres \
+         sensors state uri virtual_rows"
     );
 }
 

@@ -13,6 +13,8 @@
  * @property {string} state
  * @property {string} message
  * @property {boolean | null} handshake_ready
+ * @property {boolean | null} answers
+ * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors
  * @property {number} paper_percent
  * @property {number} roll_metres
  * @property {[number, number]} dot_mm

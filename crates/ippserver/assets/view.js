@@ -79,19 +79,35 @@ export function showPrinters(printers, chosen) {
   });
 }
 
+/** What the printer says of its paper, or else what is left by count. @param {Printer} printer @returns {string} */
+function paperLeft({ sensors, paper_percent, roll_metres }) {
+  if (sensors?.paper_out) return "out";
+  if (sensors?.paper_low) return "nearly out";
+  return `about ${((paper_percent * roll_metres) / 100).toFixed(1)} of ${roll_metres} m left`;
+}
+
+/** Empty for a printer that is not asked. @param {Printer} printer @returns {string} */
+function sensorsText({ answers, sensors }) {
+  if (!sensors) return answers === false ? "the printer cannot be asked" : "";
+  const paper = sensors.paper_out ? "no paper" : sensors.paper_low ? "paper low" : "paper loaded";
+  return [paper, sensors.cover_open ? "cover open" : "cover closed", sensors.error && "error"].filter(Boolean).join(", ");
+}
+
 /** @param {Printer} printer @param {Server} server @returns {void} */
 export function showPrinter(printer, server) {
   const { name, state, message, uri } = printer;
   const card = part("#printer");
   const ready = printer.handshake_ready;
+  const handshake = ready === null ? "none to read" : ready ? "the printer is ready" : "the printer says wait";
   fill(card, {
     title: printer.description ?? name,
     state,
     message,
     model: [printer.make_and_model, printer.location].filter(Boolean).join(", "),
     line: [printer.device?.split("?")[0], printer.line].filter(Boolean).join(" "),
-    handshake: ready === null ? "none to read" : ready ? "the printer is ready" : "the printer says wait",
-    paper: `about ${((printer.paper_percent * printer.roll_metres) / 100).toFixed(1)} of ${printer.roll_metres} m left`,
+    handshake: printer.line ? handshake : "",
+    sensors: sensorsText(printer),
+    paper: paperLeft(printer),
   });
   find("meter", HTMLMeterElement, card).value = printer.paper_percent;
   offer(card, { pause: state !== "paused", resume: state === "paused" });

@@ -35,7 +35,7 @@ pub struct Printer {
     pub make_and_model: String,
     /// Its device URI. Only an administrator is told.
     pub device: Option<String>,
-    /// Every setting of its serial line.
+    /// Every setting of its serial line. Empty for a printer on Ethernet or USB.
     pub line: String,
     /// The defaults of its jobs' options.
     pub options: OptionMap,
@@ -47,6 +47,10 @@ pub struct Printer {
     pub message: String,
     /// Whether its handshake says that it is ready, if it has a handshake.
     pub handshake_ready: Option<bool>,
+    /// Whether it answers when it is asked for its state, if it is asked.
+    pub answers: Option<bool>,
+    /// Its last answer.
+    pub sensors: Option<Sensors>,
     /// The job that it is printing.
     pub printing: Option<JobId>,
     /// The number of its jobs that have not ended.
@@ -61,6 +65,20 @@ pub struct Printer {
     pub dot_mm: [f64; 2],
     /// The rows that it has fed, if it is virtual.
     pub virtual_rows: Option<usize>,
+}
+
+/// What a printer says of itself when it is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sensors {
+    /// It has no paper.
+    pub paper_out: bool,
+    /// Its roll is near the end.
+    pub paper_low: bool,
+    /// Its cover is open.
+    pub cover_open: bool,
+    /// It has stopped for another reason.
+    pub error: bool,
 }
 
 /// What a printer is doing.

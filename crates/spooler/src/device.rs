@@ -1,14 +1,20 @@
 //! Device URIs: where a printer is, and how its serial line is set.
 
 use std::fmt;
+use std::net::SocketAddrV6;
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use dotline_raster::{Framing, Model, Parity, suggest};
 
 use crate::Error;
+use crate::usb::UsbName;
 
-const SCHEMES: [&str; 5] = ["serial", "rfc2217", "socket", "file", "virtual"];
+const SCHEMES: [&str; 7] = [
+    "serial", "rfc2217", "socket", "tcp", "usb", "file", "virtual",
+];
+/// Where a printer with an Ethernet port takes its own language.
+const PRINTER_PORT: u16 = 9100;
 const PARITIES: [(&str, Parity); 5] = [
     ("none", Parity::None),
     ("even", Parity::Even),
@@ -28,6 +34,9 @@ pub(crate) enum Target {
     Serial(String),
     Rfc2217(String),
     Socket(String),
+    /// A printer with an Ethernet port of its own, as `HOST:PORT`.
+    Tcp(String),
+    Usb(UsbName),
     File(PathBuf),
     Virtual,
 }
@@ -152,6 +161,20 @@ impl Device {
             "serial" => Target::Serial(path(&scheme, place)?.into()),
             "rfc2217" => Target::Rfc2217(host_and_port(place)?),
             "socket" => Target::Socket(host_and_port(place)?),
+            "tcp" if query.is_empty() => Target::Tcp(printer_address(place)?),
+            "tcp" => {
+                return Err(
+                    "tcp:// takes no settings; for a serial device server, write socket://".into(),
+                );
+            }
+            "usb" if cfg!(target_os = "linux") => Target::Usb(UsbName::parse(place, query)?),
+            "usb" => {
+                return Err(
+                    "usb: works only on Linux; use the printer's virtual COM port with serial:, or \
+                     its Ethernet port with tcp://"
+                        .into(),
+                );
+            }
             "file" => Target::File(path(&scheme, place)?.into()),
             "virtual" => Target::Virtual,
             _ => {
@@ -173,6 +196,9 @@ impl Device {
             framing,
             handshake: None,
         };
+        if device.is_direct() {
+            return Ok(device);
+        }
         for setting in query
             .split(['&', '+'])
             .filter(|setting| !setting.is_empty())
@@ -245,6 +271,7 @@ impl Device {
             .map_err(|error| refuse(error.to_string()))?;
         let (handshake, handshake_is_trusted) = match (&self.target, self.handshake) {
             (Target::Virtual, _) => (Handshake::Cts, true),
+            (Target::Tcp(_) | Target::Usb(_), _) => (Handshake::None, true),
             (_, Some(handshake)) => (handshake, true),
             (_, None) if addressed => (Handshake::None, true),
             (Target::Socket(_), None) => (Handshake::XonXoff, false),
@@ -261,6 +288,17 @@ impl Device {
     /// A file has no buffer to fill, and gives no answers.
     pub(crate) fn is_file(&self) -> bool {
         matches!(self.target, Target::File(_))
+    }
+
+    /// Whether the printer has its own Ethernet or USB port, which holds data back by itself.
+    pub(crate) fn is_direct(&self) -> bool {
+        matches!(self.target, Target::Tcp(_) | Target::Usb(_))
+    }
+
+    /// Whether other machines print there too, so that a connection must not be kept.
+    #[allow(dead_code)]
+    pub(crate) fn is_shared(&self) -> bool {
+        matches!(self.target, Target::Tcp(_))
     }
 
     /// Whether the printer is the emulator inside the server.
@@ -297,6 +335,26 @@ fn host_and_port(place: &str) -> Result<String, String> {
         .ok_or_else(|| "it needs //HOST:PORT after the colon".into())
 }
 
+/// The `HOST:PORT` of `tcp://HOST` or `tcp://HOST:PORT`.
+fn printer_address(place: &str) -> Result<String, String> {
+    let wrong = || "it needs //HOST or //HOST:PORT after the colon, with an IPv6 address in [ ]";
+    let address = place.strip_prefix("//").ok_or_else(wrong)?;
+    let address = address.trim_end_matches('/').to_ascii_lowercase();
+    let (host, port) = match address.rsplit_once(':') {
+        Some((host, port)) if !address.ends_with(']') => (host, port.parse().unwrap_or(0)),
+        _ => (address.as_str(), PRINTER_PORT),
+    };
+    let is_name = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
+    let is_ipv6 = format!("{host}:{port}").parse::<SocketAddrV6>().is_ok();
+    if host.is_empty() || !(is_ipv6 || host.chars().all(is_name)) {
+        return Err(wrong().into());
+    }
+    if port == 0 {
+        return Err("its port must be a number from 1 to 65535".into());
+    }
+    Ok(format!("{host}:{port}"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -325,6 +383,45 @@ mod tests {
             read("socket://[::1]:4001/?baud=9600"),
             "baud=9600 bits=8 parity=none stop=1 flow=soft"
         );
+    }
+
+    #[test]
+    fn an_ethernet_printer_has_the_port_9100_unless_it_says_otherwise() {
+        for (uri, address) in [
+            ("tcp://till", "till:9100"),
+            (" TCP://Till.example.org:9101/ ", "till.example.org:9101"),
+            ("tcp://192.0.2.7/", "192.0.2.7:9100"),
+            ("tcp://[::1]", "[::1]:9100"),
+            ("tcp://[fe80::1%2]:4000", "[fe80::1%2]:4000"),
+        ] {
+            let device: Device = uri.parse().unwrap();
+            assert_eq!(device.target, Target::Tcp(address.into()));
+            assert!(device.is_direct() && device.is_shared());
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_usb_printer_is_named_by_a_path_or_by_what_it_is() {
+        let read = |uri: &str| match uri.parse::<Device>() {
+            Ok(Device {
+                target: Target::Usb(name),
+                ..
+            }) => name.to_string(),
+            other => other.unwrap_err().to_string(),
+        };
+        assert_eq!(read("usb:/dev/usb/lp0"), "/dev/usb/lp0");
+        assert_eq!(read("usb:///dev/usb/lp0"), "/dev/usb/lp0");
+        assert_eq!(read("USB:04B8:0E28?Serial=aB1"), "04b8:0e28?serial=aB1");
+        for (uri, words) in [
+            ("usb:", "`dotline ports`"),
+            ("usb://EPSON/TM-T20?serial=1", "`dotline ports`"),
+            ("usb:/dev/usb/lp0?baud=9600", "takes no settings"),
+            ("usb:04b8:0e28?serail=1", "did you mean `serial`?"),
+            ("usb:04b8:0e28?serial=", "has no value"),
+        ] {
+            assert!(read(uri).contains(words), "{uri}");
+        }
     }
 
     #[test]
@@ -363,6 +460,12 @@ mod tests {
             ("serial:COM1?baud=0", "has no baud 0"),
             ("rfc2217://host", "//HOST:PORT"),
             ("socket://host:1?flow=hard", "no modem lines"),
+            ("tcp:till", "//HOST or //HOST:PORT"),
+            ("tcp://", "//HOST or //HOST:PORT"),
+            ("tcp://::1", "IPv6 address in [ ]"),
+            ("tcp://till/queue", "//HOST or //HOST:PORT"),
+            ("tcp://till:65536", "from 1 to 65535"),
+            ("tcp://till?baud=9600", "write socket://"),
         ] {
             assert!(
                 settings(uri, "ipp144").unwrap_err().contains(words),

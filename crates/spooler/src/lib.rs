@@ -32,6 +32,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod upload;
+mod usb;
 mod wakeup;
 
 pub use config::{Config, QueueLimits};
@@ -39,14 +40,14 @@ pub use device::Device;
 pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
 pub use link::emulator_settings;
-pub use ports::{Port, ports};
+pub use ports::{Port, ports, usb_ports};
 pub use preview::{Preview, paper_png, render_apart};
 pub use printer::PrinterConfig;
 pub use recipe::OptionMap;
 pub use reconfiguration::Reconfiguration;
 pub use render_process::{RENDER_COMMAND, serve_render_request};
 pub use spooler::Spooler;
-pub use status::{Condition, PrinterStatus, Totals};
+pub use status::{Condition, PrinterStatus, Report, Sensors, Totals};
 pub use stream::JobStream;
 pub use upload::Upload;
 

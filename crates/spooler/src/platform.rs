@@ -1,5 +1,5 @@
-//! What the standard library lacks: a memory limit for this process, and a socket's unacknowledged
-//! bytes.
+//! What the standard library lacks: a memory limit for this process, exact waits on Windows, and
+//! some of Linux's requests to ports and sockets.
 #![allow(unsafe_code)]
 
 use std::io;
@@ -55,6 +55,88 @@ pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
     } else {
         Err(io::Error::last_os_error())
     }
+}
+
+/// While one of these lives, a timed wait ends within a millisecond of its time. Windows otherwise
+/// rounds each wait up to its tick of 15.6 ms, which leaves a fast serial line idle between writes.
+/// The finer tick costs power, so it is for the time of a job.
+pub(crate) struct FineTimer(());
+
+impl FineTimer {
+    pub fn start() -> Self {
+        #[cfg(windows)]
+        {
+            use windows_sys::Win32::{Media::timeBeginPeriod, System::Threading::*};
+            // Without this, Windows 11 may ignore the request of a process that shows no window.
+            // Earlier versions refuse it, and need none.
+            let never_ignore = PROCESS_POWER_THROTTLING_STATE {
+                Version: PROCESS_POWER_THROTTLING_CURRENT_VERSION,
+                ControlMask: PROCESS_POWER_THROTTLING_IGNORE_TIMER_RESOLUTION,
+                StateMask: 0,
+            };
+            // SAFETY: `never_ignore` is the structure that the class names, with its own size.
+            unsafe {
+                SetProcessInformation(
+                    GetCurrentProcess(),
+                    ProcessPowerThrottling,
+                    (&raw const never_ignore).cast(),
+                    size_of_val(&never_ignore) as u32,
+                );
+                timeBeginPeriod(1);
+            }
+        }
+        Self(())
+    }
+}
+
+#[cfg(windows)]
+impl Drop for FineTimer {
+    fn drop(&mut self) {
+        // SAFETY: it takes no pointer, and ends the period that `start` began.
+        unsafe { windows_sys::Win32::Media::timeEndPeriod(1) };
+    }
+}
+
+/// Makes an FTDI adapter pass on what it receives after 1 ms instead of 16. It needs no privilege.
+#[cfg(target_os = "linux")]
+pub(crate) fn ask_for_low_latency(port: std::os::fd::BorrowedFd) -> io::Result<()> {
+    use rustix::ioctl::{Opcode, Updater, ioctl};
+    const LOW_LATENCY: libc::c_int = 1 << 13;
+    /// The kernel's `serial_struct`, with more room after the flags than it has on any machine.
+    #[derive(Default)]
+    #[repr(C)]
+    struct PortInfo {
+        before: [libc::c_int; 4],
+        flags: libc::c_int,
+        after: [libc::c_int; 32],
+    }
+    let mut info = PortInfo::default();
+    // SAFETY: the first request writes one `serial_struct`, and the second reads one.
+    unsafe {
+        ioctl(
+            port,
+            Updater::<{ libc::TIOCGSERIAL as Opcode }, _>::new(&mut info),
+        )?;
+        info.flags |= LOW_LATENCY;
+        ioctl(
+            port,
+            Updater::<{ libc::TIOCSSERIAL as Opcode }, _>::new(&mut info),
+        )?;
+    }
+    Ok(())
+}
+
+/// The `TIOCM_` bits of a serial port, all from one moment. A pty has none, and gives an error.
+#[cfg(unix)]
+pub(crate) fn modem_bits(port: impl std::os::fd::AsFd) -> io::Result<libc::c_int> {
+    use rustix::ioctl::{Getter, Opcode, ioctl};
+    // SAFETY: on a terminal this request writes one int.
+    Ok(unsafe {
+        ioctl(
+            port,
+            Getter::<{ libc::TIOCMGET as Opcode }, libc::c_int>::new(),
+        )?
+    })
 }
 
 #[cfg(target_os = "linux")]

@@ -1,25 +1,29 @@
-//! The machine's serial ports, listed without opening any.
+//! The machine's serial ports and USB printers, listed without opening any.
 
 use std::path::Path;
 
 use serde::Serialize;
 use serialport::SerialPortType;
 
-/// A serial port of this machine.
+use crate::usb::{SYSFS, StableName, attached_printers};
+
+/// A serial port of this machine, or a USB printer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Port {
+    /// Its device URI, with the most stable name that it has.
+    pub device: String,
     /// The name that the system gave it this time.
     pub path: String,
-    /// A name that stays with the adapter, whichever socket it is in.
+    /// A path that stays with a serial adapter, whichever socket it is in.
     pub stable_path: Option<String>,
-    /// A USB adapter's vendor and product, as `0403:6001`.
+    /// A USB device's vendor and product, as `0403:6001`.
     pub usb_id: Option<String>,
-    /// A USB adapter's maker.
+    /// A USB device's maker.
     pub manufacturer: Option<String>,
-    /// A USB adapter's name.
+    /// A USB device's name.
     pub product: Option<String>,
-    /// A USB adapter's serial number.
+    /// A USB device's serial number.
     pub serial_number: Option<String>,
 }
 
@@ -32,6 +36,10 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
     let describe = |found: serialport::SerialPortInfo| {
         let stable_path = stable_path(Path::new("/dev/serial/by-id"), &found.port_name);
         let port = Port {
+            device: format!(
+                "serial:{}",
+                stable_path.as_ref().unwrap_or(&found.port_name)
+            ),
             path: found.port_name,
             stable_path,
             ..Port::default()
@@ -54,6 +62,24 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
         .collect();
     ports.sort_by_key(|port| (port.usb_id.is_none(), port.path.len(), port.path.clone()));
     Ok(ports)
+}
+
+/// Lists the USB printers that are switched on. Only Linux has any.
+pub fn usb_ports() -> Vec<Port> {
+    let printers = attached_printers(Path::new(SYSFS));
+    let mut ports = Vec::new();
+    for printer in &printers {
+        ports.push(Port {
+            device: format!("usb:{}", StableName::of(printer, &printers)),
+            path: printer.path.display().to_string(),
+            stable_path: None,
+            usb_id: Some(printer.id.clone()),
+            manufacturer: printer.manufacturer.clone(),
+            product: printer.product.clone(),
+            serial_number: printer.serial_number.clone(),
+        });
+    }
+    ports
 }
 
 /// The link in `folder` that leads to `port`.

@@ -103,7 +103,11 @@ impl PrinterConfig {
     }
 
     /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
+    /// It is empty for `tcp://` and `usb:`.
     pub fn line_settings(&self) -> String {
+        if self.device.is_direct() {
+            return String::new();
+        }
         self.serial.to_string()
     }
 
@@ -179,6 +183,7 @@ impl PrinterConfig {
     fn resolved_port(&self) -> Option<PathBuf> {
         match &self.device.target {
             Target::Serial(path) if cfg!(unix) => std::fs::canonicalize(path).ok(),
+            Target::Usb(name) => name.present_path(),
             _ => None,
         }
     }
@@ -190,7 +195,10 @@ impl PrinterConfig {
                 format!("serial:{}", path.trim_start_matches(r"\\.\").to_uppercase())
             }
             Target::Serial(path) => format!("serial:{path}"),
-            Target::Rfc2217(address) | Target::Socket(address) => format!("tcp:{address}"),
+            Target::Rfc2217(address) | Target::Socket(address) | Target::Tcp(address) => {
+                format!("tcp:{address}")
+            }
+            Target::Usb(name) => format!("usb:{name}"),
             Target::File(path) => format!("file:{}", path.display()),
             Target::Virtual => format!("virtual:{}", self.name),
         }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::link::{self, Link, VirtualPrinter};
+use crate::platform::FineTimer;
 use crate::queue::{Next, Queue, Signal};
 use crate::status::QueueStatus;
 use crate::store::Store;
@@ -75,6 +76,7 @@ impl QueueThread {
         let start = Instant::now();
         let mut wake_at = Duration::MAX;
         let mut stop_at = None;
+        let mut fine_timer = None;
         loop {
             let deadline = stop_at.map_or(wake_at, |stop_at| wake_at.min(stop_at));
             let first = match inbox.recv_timeout(deadline.saturating_sub(start.elapsed())) {
@@ -104,6 +106,11 @@ impl QueueThread {
             };
             let status = queue.status(now);
             let is_stalled = matches!(status.condition, Condition::Stalled(_));
+            if queue.is_idle() || is_stalled {
+                fine_timer = None;
+            } else {
+                fine_timer.get_or_insert_with(FineTimer::start);
+            }
             self.publish(key, status);
             if stop_at.is_some_and(|stop_at| now >= stop_at || queue.is_idle() || is_stalled) {
                 break;

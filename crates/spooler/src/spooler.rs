@@ -108,6 +108,10 @@ impl Spooler {
         if status.condition == Condition::Ready && live.silent.contains(&status.config.name) {
             status.condition = Condition::Offline(NO_ANSWER.into());
         }
+        // What a printer said before it went away may no longer be true.
+        if !matches!(status.condition, Condition::Offline(_)) {
+            status.report = live.report;
+        }
         Ok(status)
     }
 

@@ -19,6 +19,33 @@ pub enum Condition {
     Offline(String),
 }
 
+/// What a printer says of itself when it is asked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sensors {
+    /// It has no paper.
+    pub paper_out: bool,
+    /// Its roll is near the end. Not every printer has this sensor.
+    pub paper_low: bool,
+    /// Its cover is open.
+    pub cover_open: bool,
+    /// It has stopped for another reason, such as a jammed cutter or a hot head.
+    pub error: bool,
+}
+
+/// What came of asking a printer for its state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Report {
+    /// It is not set up to be asked, has not been asked yet, or cannot be reached.
+    #[default]
+    NotAsked,
+    /// It does not answer. It prints all the same.
+    Unanswered,
+    /// Its last answer.
+    Answered(Sensors),
+}
+
 /// What a printer has done since its state folder was made.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -47,6 +74,8 @@ pub struct PrinterStatus {
     pub condition: Condition,
     /// What its handshake says now, if it has one.
     pub handshake_ready: Option<bool>,
+    /// What it says of its paper and its cover.
+    pub report: Report,
     /// The job that is printing.
     pub printing: Option<JobId>,
     /// Its jobs that have not ended.
@@ -61,14 +90,29 @@ impl PrinterStatus {
     /// At or under this [`PrinterStatus::paper_percent`], clients are told that the paper is low.
     pub const LOW_PAPER_PERCENT: u8 = 10;
 
-    /// The share of the roll that is left by count, from 0 to 100.
-    pub fn paper_percent(&self) -> u8 {
-        (100.0 - self.paper_used_mm / (self.config.roll_metres * 10.0)).clamp(0.0, 100.0) as u8
+    /// The printer's last answer. Nothing is set if there is none.
+    pub fn sensors(&self) -> Sensors {
+        match self.report {
+            Report::Answered(sensors) => sensors,
+            Report::NotAsked | Report::Unanswered => Sensors::default(),
+        }
     }
 
-    /// The printer's state in a sentence.
+    /// The share of the roll that is left, from 0 to 100. It is counted, but a printer that says
+    /// that its paper is low or out is believed.
+    pub fn paper_percent(&self) -> u8 {
+        let counted = 100.0 - self.paper_used_mm / (self.config.roll_metres * 10.0);
+        let most = match self.sensors() {
+            sensors if sensors.paper_out => 0,
+            sensors if sensors.paper_low => Self::LOW_PAPER_PERCENT,
+            _ => 100,
+        };
+        counted.clamp(0.0, most.into()) as u8
+    }
+
+    /// The printer's state in a sentence or two.
     pub fn message(&self) -> String {
-        match (&self.condition, self.printing) {
+        let state = match (&self.condition, self.printing) {
             (Condition::Stalled(why) | Condition::Offline(why), _) if self.paused => {
                 format!("Paused. {why}")
             }
@@ -76,6 +120,16 @@ impl PrinterStatus {
             _ if self.paused => "Paused. Jobs wait until the printer is resumed.".into(),
             (_, Some(job)) => format!("Printing job {job}."),
             _ => "Ready.".into(),
+        };
+        match self.report {
+            Report::Unanswered => format!(
+                "{state} The printer cannot be asked for its state, so a paper-out may go \
+                 unnoticed."
+            ),
+            Report::Answered(sensors) if sensors.paper_low && !sensors.paper_out => {
+                format!("{state} The paper is nearly out.")
+            }
+            Report::Answered(_) | Report::NotAsked => state,
         }
     }
 }
@@ -85,6 +139,7 @@ impl PrinterStatus {
 pub(crate) struct QueueStatus {
     pub condition: Condition,
     pub handshake_ready: Option<bool>,
+    pub report: Report,
     /// The job that is printing.
     pub progress: Option<(JobId, Progress)>,
     /// The printers that did not answer when last polled.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use dotline_raster::{Options, RawScanner, RawStatus};
-use dotline_spooler::{Condition, Error, JobStream, NewJob, PrinterConfig, PrinterStatus};
+use dotline_spooler::{Condition, Error, JobStream, NewJob, PrinterConfig, PrinterStatus, Report};
 
 use super::splitter::{Halt, Splitter, Step};
 use crate::access::check_allowed;
@@ -300,7 +300,9 @@ impl Session {
 }
 
 fn raw_status(printer: &PrinterStatus) -> RawStatus {
+    let has_paper = matches!(printer.report, Report::Answered(sensors) if !sensors.paper_out);
     match printer.condition {
+        Condition::Stalled(_) if has_paper => RawStatus::Offline,
         // The handshake does not say why the printer has stopped, and an empty roll is the usual
         // cause.
         Condition::Stalled(_) => RawStatus::PaperOut,

@@ -73,7 +73,7 @@ const PRINTER_METRICS: [Metric; 6] = [
     },
     Metric {
         name: "paper_left_ratio",
-        help: "The share of the roll that is left, by count.",
+        help: "The share of the roll that is left, by count or by the printer's sensors.",
         samples: |printer| single(f64::from(printer.paper_percent()) / 100.0),
     },
 ];

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use dotline_spooler::{Condition, Job, JobState, PrinterStatus};
+use dotline_spooler::{Condition, Job, JobState, PrinterStatus, Report};
 
 use crate::access::Client;
 use crate::api;
@@ -26,6 +26,18 @@ pub(super) fn printer_state(printer: &PrinterStatus) -> api::PrinterState {
     }
 }
 
+fn sensors(report: Report) -> Option<api::Sensors> {
+    let Report::Answered(sensors) = report else {
+        return None;
+    };
+    Some(api::Sensors {
+        paper_out: sensors.paper_out,
+        paper_low: sensors.paper_low,
+        cover_open: sensors.cover_open,
+        error: sensors.error,
+    })
+}
+
 pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
     let printer = &status.config;
     let head = printer.model.head;
@@ -43,6 +55,8 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         state: printer_state(status),
         message: status.message(),
         handshake_ready: status.handshake_ready,
+        answers: (status.report != Report::NotAsked).then_some(status.report != Report::Unanswered),
+        sensors: sensors(status.report),
         printing: status.printing,
         queued_jobs: status.queued_jobs,
         paper_percent: status.paper_percent(),

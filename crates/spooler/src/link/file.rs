@@ -13,13 +13,35 @@ pub(super) struct FileLink {
 }
 
 fn append_to(path: &Path) -> io::Result<File> {
-    let file = File::options().create(true).append(true).open(path);
+    let is_device = is_among_devices(path);
+    let file = File::options().create(!is_device).append(true).open(path);
     file.map_err(|error| {
-        io::Error::other(format!(
-            "The file {} cannot be written: {error}",
-            path.display()
-        ))
+        let path = path.display();
+        io::Error::other(if is_device && error.kind() == io::ErrorKind::NotFound {
+            format!(
+                "The device {path} is missing, and no file is made under /dev. For a printer, \
+                 use usb: or serial: (see `dotline ports`)"
+            )
+        } else {
+            format!("The file {path} cannot be written: {error}")
+        })
     })
+}
+
+/// Whether `path` leads under `/dev`, where a new file would swallow the jobs of an unplugged
+/// printer and keep its name from it. `/dev/shm` is a folder for ordinary files.
+fn is_among_devices(path: &Path) -> bool {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path).unwrap_or(path.into());
+    for _ in 0..MOST_LINKS {
+        match path.read_link() {
+            Ok(target) => path = path.with_file_name(target),
+            Err(_) => break,
+        }
+    }
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    let place = folder.unwrap_or(path);
+    cfg!(unix) && place.starts_with("/dev") && !place.starts_with("/dev/shm")
 }
 
 impl FileLink {
@@ -40,5 +62,31 @@ impl Link for FileLink {
     fn all_sent(&mut self) -> io::Result<()> {
         self.file = None;
         Ok(())
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_into_dev_is_known() {
+        let folder = tempfile::tempdir().unwrap();
+        let own = |name: &str| folder.path().join(name);
+        for (link, target) in [
+            ("devices", "/dev"),
+            ("till", "devices/lp9"),
+            ("loop", "loop"),
+        ] {
+            std::os::unix::fs::symlink(target, own(link)).unwrap();
+        }
+        for path in ["/dev/lp9", "/dev/usb/lp9", "//dev/./lp9", "/etc/../dev/lp9"] {
+            assert!(is_among_devices(Path::new(path)), "{path}");
+        }
+        assert!(is_among_devices(&own("devices/lp9")) && is_among_devices(&own("till")));
+        assert!(!is_among_devices(&own("loop")) && !is_among_devices(&own("wire.bin")));
+        for path in ["/dev/shm/wire.bin", "/devices/lp9", "dev/lp9"] {
+            assert!(!is_among_devices(Path::new(path)), "{path}");
+        }
     }
 }

@@ -8,6 +8,8 @@ mod rfc2217;
 mod serial;
 mod socket;
 pub(crate) mod telnet;
+#[cfg(target_os = "linux")]
+mod usb;
 
 use std::io;
 
@@ -17,6 +19,13 @@ pub use emulated::emulator_settings;
 use crate::device::{Handshake, Readiness, SerialSettings, Target};
 use crate::{Error, PrinterConfig};
 use serialport::{DataBits, FlowControl, Parity, SerialPort, SerialPortBuilder, StopBits};
+
+/// The two signals by which a printer's end of an RS-232 cable shows itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ModemSignals {
+    pub cts: bool,
+    pub dsr: bool,
+}
 
 pub(crate) trait Link {
     /// Writes what the link has room for, which may be nothing.
@@ -30,6 +39,19 @@ pub(crate) trait Link {
     /// What CTS or DSR says, if the handshake uses one of them and the link has it.
     fn modem_readiness(&mut self) -> io::Result<Readiness> {
         Ok(Readiness::Unknown)
+    }
+
+    /// CTS and DSR, whatever the handshake, if the link has them.
+    #[allow(dead_code)]
+    fn modem_signals(&mut self) -> io::Result<Option<ModemSignals>> {
+        Ok(None)
+    }
+
+    /// False where the link reports the handshake late or not at all, so that the print speed must
+    /// be kept to as well.
+    #[allow(dead_code)]
+    fn handshake_is_reliable(&self) -> bool {
+        true
     }
 
     /// The written bytes that are still in the link's output queue.
@@ -68,6 +90,11 @@ pub(crate) fn open(
         Target::Serial(path) => Box::new(serial::open(path, &printer.serial)?),
         Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.serial)?),
         Target::Socket(address) => Box::new(socket::Socket::open(address)?),
+        Target::Tcp(address) => Box::new(socket::Socket::open(address)?),
+        #[cfg(target_os = "linux")]
+        Target::Usb(name) => Box::new(usb::Usb::open(name)?),
+        #[cfg(not(target_os = "linux"))]
+        Target::Usb(_) => return Err(io::ErrorKind::Unsupported.into()),
         Target::File(path) => Box::new(file::FileLink::open(path)?),
         Target::Virtual => Box::new(emulator.switch_on(printer)?),
     })

@@ -1,5 +1,6 @@
 //! A serial port on Unix.
 
+use std::ffi::OsString;
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd};
 
@@ -8,13 +9,19 @@ use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
 use serialport::{SerialPort, TTYPort};
 
 use super::{
-    Link, discard_output, nonblocking_write, port_settings, read_available, read_modem_signal,
+    Link, ModemSignals, discard_output, nonblocking_write, port_settings, read_available,
+    read_modem_signal,
 };
 use crate::device::{Handshake, Readiness, SerialSettings};
 
 pub(super) struct Serial {
     port: TTYPort,
-    /// `Handshake::None` on a pty, and on adapters that have no modem signals.
+    /// False on a pty, and on adapters that have none.
+    has_modem_signals: bool,
+    /// Whether the port is a USB modem to the system, as most USB ports on a printer itself are.
+    /// That class of device has no CTS, which its driver reports as always high, and tells of DSR
+    /// only when it likes.
+    is_cdc_acm: bool,
     handshake: Handshake,
 }
 
@@ -42,18 +49,23 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
             })
         })?;
     let has_modem_signals = port.read_clear_to_send().is_ok();
+    let driver = driver_name(path).unwrap_or_default();
     let serial = Serial {
         port,
-        handshake: if has_modem_signals {
-            settings.handshake
-        } else {
-            Handshake::None
-        },
+        has_modem_signals,
+        is_cdc_acm: driver == "cdc_acm",
+        handshake: settings.handshake,
     };
     let descriptor = serial.descriptor();
     if !has_modem_signals {
         // A pty would stay exclusive after this process is killed. The library's file lock remains.
         termios::ioctl_tiocnxcl(descriptor)?;
+    }
+    #[cfg(target_os = "linux")]
+    if driver == "ftdi_sio"
+        && let Err(error) = crate::platform::ask_for_low_latency(descriptor)
+    {
+        tracing::warn!(port = path, %error, "the adapter will hold an XOFF back for up to 16 ms");
     }
     // The library leaves these as the port's last user set them.
     let mut modes = termios::tcgetattr(descriptor)?;
@@ -74,6 +86,14 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
     // The library's timeout does not bound a write.
     rustix::io::ioctl_fionbio(descriptor, true)?;
     Ok(serial)
+}
+
+/// The name of the Linux driver behind a port.
+fn driver_name(path: &str) -> Option<OsString> {
+    let device = rustix::fs::stat(path).ok()?.st_rdev;
+    let (major, minor) = (rustix::fs::major(device), rustix::fs::minor(device));
+    let driver = std::fs::read_link(format!("/sys/dev/char/{major}:{minor}/device/driver")).ok()?;
+    Some(driver.file_name()?.into())
 }
 
 impl Serial {
@@ -98,7 +118,25 @@ impl Link for Serial {
     }
 
     fn modem_readiness(&mut self) -> io::Result<Readiness> {
+        if !self.has_modem_signals || (self.is_cdc_acm && self.handshake == Handshake::Cts) {
+            return Ok(Readiness::Unknown);
+        }
         Ok(read_modem_signal(&mut self.port, self.handshake)?)
+    }
+
+    fn modem_signals(&mut self) -> io::Result<Option<ModemSignals>> {
+        if !self.has_modem_signals || self.is_cdc_acm {
+            return Ok(None);
+        }
+        let bits = crate::platform::modem_bits(self.descriptor())?;
+        Ok(Some(ModemSignals {
+            cts: bits & libc::TIOCM_CTS != 0,
+            dsr: bits & libc::TIOCM_DSR != 0,
+        }))
+    }
+
+    fn handshake_is_reliable(&self) -> bool {
+        !(self.is_cdc_acm && matches!(self.handshake, Handshake::Cts | Handshake::Dsr))
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

@@ -7,10 +7,11 @@ use std::time::Duration;
 use dotline_raster::Parity;
 use serialport::{COMPort, SerialPort};
 use windows_sys::Win32::Devices::Communication::{
-    DCB, GetCommState, MARKPARITY, SPACEPARITY, SetCommState,
+    DCB, GetCommModemStatus, GetCommState, MARKPARITY, MS_CTS_ON, MS_DSR_ON, SPACEPARITY,
+    SetCommState,
 };
 
-use super::{Link, discard_output, port_settings, read_modem_signal};
+use super::{Link, ModemSignals, discard_output, port_settings, read_modem_signal};
 use crate::device::{Handshake, Readiness, SerialSettings};
 
 /// A Windows driver may keep a write until it has left, and does not say how much of it went if it
@@ -20,6 +21,7 @@ const WRITE_TIME: Duration = Duration::from_secs(10);
 
 pub(super) struct Serial {
     port: COMPort,
+    has_modem_signals: bool,
     handshake: Handshake,
 }
 
@@ -56,6 +58,7 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
     let has_modem_signals = port.read_clear_to_send().is_ok();
     Ok(Serial {
         port,
+        has_modem_signals,
         handshake: if has_modem_signals {
             settings.handshake
         } else {
@@ -90,6 +93,20 @@ fn set_parity(port: &COMPort, parity: u8) -> io::Result<()> {
     }
 }
 
+/// The library reads one signal at a time, so a pulled cable could seem to lower only one.
+#[allow(unsafe_code)]
+fn read_modem_signals(port: &COMPort) -> io::Result<ModemSignals> {
+    let mut bits = 0;
+    // SAFETY: the handle is open while `port` lives, and the call writes one word.
+    if unsafe { GetCommModemStatus(port.as_raw_handle(), &mut bits) } == 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(ModemSignals {
+        cts: bits & MS_CTS_ON != 0,
+        dsr: bits & MS_DSR_ON != 0,
+    })
+}
+
 impl Link for Serial {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self.port.write(bytes)? {
@@ -106,6 +123,13 @@ impl Link for Serial {
 
     fn modem_readiness(&mut self) -> io::Result<Readiness> {
         Ok(read_modem_signal(&mut self.port, self.handshake)?)
+    }
+
+    fn modem_signals(&mut self) -> io::Result<Option<ModemSignals>> {
+        if !self.has_modem_signals {
+            return Ok(None);
+        }
+        read_modem_signals(&self.port).map(Some)
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

@@ -60,6 +60,7 @@ impl Store {
                 paused: row.get("paused")?,
                 condition: Default::default(),
                 handshake_ready: None,
+                report: Default::default(),
                 printing: row.get("printing")?,
                 queued_jobs: row.get("queued")?,
                 paper_used_mm: row.get("paper_used_mm")?,

@@ -29,14 +29,30 @@ fn state(printer: &PrinterStatus) -> IppState {
     if printer.paused {
         reasons.push("paused");
     }
+    let sensors = printer.sensors();
+    if sensors.paper_out {
+        reasons.push("media-empty");
+        if printer.queued_jobs > 0 {
+            reasons.push("media-needed");
+        }
+    }
+    if sensors.cover_open {
+        reasons.push("cover-open");
+    }
     match printer.condition {
         Condition::Ready => {}
+        Condition::Stalled(_) if sensors.paper_out || sensors.cover_open => {}
         // The handshake does not say why. The message lists the likely causes.
         Condition::Stalled(_) => reasons.push("other-error"),
         Condition::Offline(_) => reasons.extend(["connecting-to-device", "offline-report"]),
     }
-    if printer.paper_percent() <= PrinterStatus::LOW_PAPER_PERCENT {
-        reasons.push("media-low-report");
+    if !sensors.paper_out && printer.paper_percent() <= PrinterStatus::LOW_PAPER_PERCENT {
+        // The count is only a guess, which is wrong once a roll is changed without a word.
+        reasons.push(if sensors.paper_low {
+            "media-low-warning"
+        } else {
+            "media-low-report"
+        });
     }
     if reasons.is_empty() {
         reasons.push("none");

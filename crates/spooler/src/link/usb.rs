@@ -1,0 +1,183 @@
+//! `usb:`, a USB printer behind Linux's `usblp` driver.
+//!
+//! The driver has one transfer under way at a time. A write only starts it, a printer that is full
+//! or out of paper leaves it waiting, and closing the device drops it.
+
+use std::fmt::Display;
+use std::io;
+use std::os::fd::OwnedFd;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{FileType, Mode, OFlags};
+use rustix::io::Errno;
+use rustix::termios::{self, OptionalActions};
+
+use super::Link;
+use crate::usb::{SYSFS, UsbName, attached_printers};
+
+/// The major number of the device files that `usblp` makes.
+const USB_MAJOR: u32 = 180;
+const TRANSFER_BYTES: usize = 4096;
+/// The driver does not say that a transfer has failed, and may take a part of this time to notice
+/// that the printer is gone. A printer that can be read shows it at once, by a read that fails.
+const UNPLUG_TIME: Duration = Duration::from_millis(500);
+const GONE: &str = "the printer was unplugged or switched off";
+
+pub(super) struct Usb {
+    device: OwnedFd,
+    /// False once the driver has said that the printer has no way to answer.
+    can_answer: bool,
+    /// The size of the transfer that was under way at the last look.
+    transfer_bytes: usize,
+    transfer_ended_at: Option<Instant>,
+}
+
+impl Usb {
+    pub fn open(name: &UsbName) -> io::Result<Self> {
+        let path = locate(name)?;
+        let device = open_device(&path).map_err(|error| {
+            let path = path.display();
+            match error {
+                Errno::NOENT | Errno::NODEV | Errno::NXIO => missing(name),
+                Errno::ACCESS | Errno::PERM => io::Error::other(format!(
+                    "Permission to open {path} is denied: add the server's user to the printer's \
+                     group, usually lp"
+                )),
+                Errno::ROFS | Errno::ISDIR => not_a_printer(&path),
+                Errno::BUSY => io::Error::other(format!(
+                    "The USB printer {path} is busy: another program has it open"
+                )),
+                _ => io::Error::other(format!("{path} cannot be used as a USB printer: {error}")),
+            }
+        })?;
+        check_kind(&device, &path)?;
+        Ok(Self {
+            device,
+            can_answer: true,
+            transfer_bytes: 0,
+            transfer_ended_at: None,
+        })
+    }
+
+    fn is_transfer_under_way(&self) -> io::Result<bool> {
+        let mut watched = [PollFd::new(&self.device, PollFlags::OUT)];
+        rustix::io::retry_on_intr(|| poll(&mut watched, Some(&Timespec::default())))?;
+        let events = watched[0].revents();
+        if events.intersects(PollFlags::HUP | PollFlags::ERR) {
+            return Err(io::Error::other(GONE));
+        }
+        Ok(!events.contains(PollFlags::OUT))
+    }
+}
+
+impl Link for Usb {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match rustix::io::write(&self.device, &bytes[..bytes.len().min(TRANSFER_BYTES)]) {
+            Ok(written) => {
+                self.transfer_bytes = written;
+                Ok(written)
+            }
+            Err(Errno::AGAIN | Errno::INTR) => Ok(0),
+            Err(error) => Err(explain(error)),
+        }
+    }
+
+    fn read(&mut self) -> io::Result<Vec<u8>> {
+        let mut received = vec![0; 1024];
+        // No bytes is not the end here. Many printers answer with an empty packet.
+        let count = match rustix::io::read(&self.device, &mut received[..]) {
+            Ok(count) => count,
+            Err(Errno::AGAIN | Errno::INTR) => 0,
+            Err(Errno::INVAL) => {
+                self.can_answer = false;
+                0
+            }
+            Err(error) => return Err(explain(error)),
+        };
+        received.truncate(count);
+        Ok(received)
+    }
+
+    fn backlog(&mut self) -> io::Result<usize> {
+        if self.is_transfer_under_way()? {
+            return Ok(self.transfer_bytes);
+        }
+        if std::mem::take(&mut self.transfer_bytes) > 0 {
+            self.transfer_ended_at = Some(Instant::now());
+        }
+        // The last byte counts as under way until an unplugged printer would have been missed.
+        let is_recent = |time: Instant| time.elapsed() < UNPLUG_TIME;
+        let is_in_doubt = !self.can_answer && self.transfer_ended_at.is_some_and(is_recent);
+        Ok(usize::from(is_in_doubt))
+    }
+
+    fn normal_backlog(&self) -> usize {
+        TRANSFER_BYTES
+    }
+}
+
+/// The device file that the printer of this name has now.
+fn locate(name: &UsbName) -> io::Result<PathBuf> {
+    let stable_name = match name {
+        UsbName::Path(path) => return Ok(path.clone()),
+        UsbName::Stable(stable_name) => stable_name,
+    };
+    match stable_name.find(&attached_printers(Path::new(SYSFS)))[..] {
+        [] => Err(missing(name)),
+        [printer] => Ok(printer.path.clone()),
+        _ => Err(io::Error::other(format!(
+            "Several USB printers are called {name}: use the longer name that `dotline ports` \
+             lists now"
+        ))),
+    }
+}
+
+fn open_device(path: &Path) -> Result<OwnedFd, Errno> {
+    let flags = OFlags::RDWR | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+    rustix::fs::open(path, flags, Mode::empty())
+}
+
+/// Refuses what would take a job and lose it. A pty passes, so that an emulator can stand in.
+fn check_kind(device: &OwnedFd, path: &Path) -> io::Result<()> {
+    let path = path.display();
+    let about = rustix::fs::fstat(device)?;
+    if FileType::from_raw_mode(about.st_mode) != FileType::CharacterDevice {
+        return Err(io::Error::other(format!(
+            "{path} is a file, not a USB printer: remove it if a program has left it there, or \
+             use file:{path}"
+        )));
+    }
+    if rustix::fs::major(about.st_rdev) == USB_MAJOR {
+        return Ok(());
+    }
+    let Ok(mut modes) = termios::tcgetattr(device) else {
+        return Err(not_a_printer(&path));
+    };
+    if crate::platform::modem_bits(device).is_ok() {
+        return Err(io::Error::other(format!(
+            "{path} is a serial port, not a USB printer: use serial:{path}"
+        )));
+    }
+    modes.make_raw();
+    Ok(termios::tcsetattr(device, OptionalActions::Now, &modes)?)
+}
+
+fn missing(name: &UsbName) -> io::Error {
+    io::Error::other(format!(
+        "The USB printer {name} is missing: it is switched off, unplugged, or has another name \
+         (see `dotline ports`)"
+    ))
+}
+
+fn not_a_printer(path: &impl Display) -> io::Error {
+    io::Error::other(format!("{path} is not a USB printer (see `dotline ports`)"))
+}
+
+fn explain(error: Errno) -> io::Error {
+    match error {
+        Errno::NODEV | Errno::IO => io::Error::other(GONE),
+        _ => error.into(),
+    }
+}
