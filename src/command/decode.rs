@@ -35,7 +35,9 @@ pub fn run(args: &Args) -> Result<()> {
         limits.document_mib
     );
     let settings = dotline_spooler::emulator_settings(&options);
-    let (paper, faults) = dotline_emulator::decode(args.model.id, &settings, &bytes)?;
+    let hardware = dotline_spooler::emulator_hardware(&options);
+    let (paper, faults) =
+        dotline_emulator::decode_with(args.model.id, &settings, &hardware, &bytes)?;
     stream::write(&args.output, &paper.png())?;
     if let Some(fault) = faults.first() {
         bail!(

@@ -1,9 +1,9 @@
 //! `dotline device`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use dotline_raster::{Answer, BarcodeKind, DeviceCommand, Logo};
+use dotline_raster::{Answer, BarcodeKind, DeviceCommand, DigitsPlace, Logo};
 
 use crate::client;
 use crate::job_options::pair;
@@ -41,6 +41,9 @@ enum Command {
         /// The narrowest bar
         #[arg(long, value_name = "DOTS")]
         module: Option<u8>,
+        /// Where its digits are printed [default: below]
+        #[arg(long, value_name = "PLACE")]
+        digits: Option<Digits>,
     },
     /// Write a logo to the font ROM, at most 10 times a day (ipp144)
     StoreLogo {
@@ -51,7 +54,11 @@ enum Command {
         confirm: bool,
     },
     /// Print the stored logo (ipp144)
-    PrintLogo,
+    PrintLogo {
+        /// Double its width, its height or both
+        #[arg(long, value_name = "SIDE")]
+        double: Option<Doubling>,
+    },
     /// Read the clock (ipp144 GE, ft190, f190)
     ReadClock,
     /// Set the clock (ft190, f190)
@@ -59,15 +66,19 @@ enum Command {
         /// Local time, such as "2026-12-31 23:59" [default: now]
         time: Option<String>,
     },
-    /// Print the printer's date and time, then a text (ipp144 GE)
+    /// Print the printer's date and time, then a text (ipp144 GE, ft190, f190)
     Stamp {
         /// The text
         text: Option<String>,
     },
     /// Print a text that is stored in the printer (ipp144 GE)
     PrintText {
-        /// From 1 to 15
-        number: u8,
+        /// From 1 to 15; without it, the values fill the stored texts in order
+        #[arg(required_unless_present = "values")]
+        number: Option<u8>,
+        /// A value for the next field of the text; give it once for each
+        #[arg(long = "value", value_name = "TEXT", allow_hyphen_values = true)]
+        values: Vec<String>,
     },
     /// Read both temperature probes (ft190)
     ReadProbes,
@@ -80,12 +91,51 @@ enum Command {
     },
     /// Read the hours meter (f190)
     ReadHours,
-    /// Store a text in a memory block (f190)
+    /// Print the hours meter (f190)
+    PrintHours,
+    /// Set the hours meter to zero (f190)
+    ResetHours {
+        /// Agree that the hours are lost
+        #[arg(long)]
+        confirm: bool,
+    },
+    /// Read the option registers (ft190, f190)
+    ReadOptions,
+    /// Change options in the EEPROM, which hold from the next switching on (ft190, f190)
+    SetOptions {
+        /// Names and values as read-options shows them
+        #[arg(required = true, value_name = "NAME=VALUE", value_parser = pair)]
+        settings: Vec<(String, String)>,
+        /// Agree that this writes the EEPROM
+        #[arg(long)]
+        confirm: bool,
+        /// Do not read the other options first, for a printer whose transmit wire is not connected
+        #[arg(long)]
+        no_read: bool,
+    },
+    /// Load a character that ① to ⑧ print in a stamp or a block, until switched off (ft190, f190)
+    DefineCharacter {
+        /// From 1 to 8
+        number: u8,
+        /// Up to 10 rows of up to 6 dots, with # for black and . for white
+        #[arg(required = true, value_name = "ROW")]
+        rows: Vec<String>,
+    },
+    /// Open the cash drawer (escpos)
+    OpenDrawer,
+    /// Store a text or a picture in a memory block of the EEPROM (f190)
     WriteBlock {
         /// From 1 to 3
         block: u8,
         /// The text
-        text: String,
+        #[arg(required_unless_present = "picture")]
+        text: Option<String>,
+        /// A picture, with a pixel for each dot
+        #[arg(long, value_name = "FILE", conflicts_with = "text")]
+        picture: Option<PathBuf>,
+        /// Agree that this writes the EEPROM; a picture needs it
+        #[arg(long)]
+        confirm: bool,
     },
     /// Read a memory block (f190)
     ReadBlock {
@@ -99,8 +149,28 @@ enum Command {
     },
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Digits {
+    None,
+    Above,
+    Below,
+    Both,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Doubling {
+    Width,
+    Height,
+    Both,
+}
+
+fn picture_in(file: &Path) -> Result<Logo> {
+    Logo::from_file(file).with_context(|| file.display().to_string())
+}
+
 impl Command {
-    fn resolve(self) -> Result<DeviceCommand> {
+    /// `read_options` asks the printer for its option registers.
+    fn resolve(self, read_options: impl FnOnce() -> Result<Answer>) -> Result<DeviceCommand> {
         let now = || {
             jiff::tz::TimeZone::system()
                 .to_datetime(jiff::Timestamp::now())
@@ -113,6 +183,25 @@ impl Command {
                 data,
                 height,
                 module,
+                digits: Some(digits),
+            } => DeviceCommand::LabelledBarcode {
+                kind,
+                data,
+                height,
+                module,
+                digits: match digits {
+                    Digits::None => DigitsPlace::None,
+                    Digits::Above => DigitsPlace::Above,
+                    Digits::Below => DigitsPlace::Below,
+                    Digits::Both => DigitsPlace::Both,
+                },
+            },
+            Self::Barcode {
+                kind,
+                data,
+                height,
+                module,
+                digits: None,
             } => DeviceCommand::Barcode {
                 kind,
                 data,
@@ -120,10 +209,14 @@ impl Command {
                 module,
             },
             Self::StoreLogo { file, confirm } => {
-                let logo = Logo::from_file(&file).with_context(|| file.display().to_string())?;
+                let logo = picture_in(&file)?;
                 DeviceCommand::StoreLogo { logo, confirm }
             }
-            Self::PrintLogo => DeviceCommand::PrintLogo,
+            Self::PrintLogo { double: None } => DeviceCommand::PrintLogo,
+            Self::PrintLogo { double: Some(side) } => DeviceCommand::PrintDoubledLogo {
+                wide: side != Doubling::Height,
+                tall: side != Doubling::Width,
+            },
             Self::ReadClock => DeviceCommand::ReadClock,
             Self::SetClock { time } => DeviceCommand::SetClock {
                 time: time.unwrap_or_else(now),
@@ -131,13 +224,49 @@ impl Command {
             Self::Stamp { text } => DeviceCommand::Stamp {
                 text: text.unwrap_or_default(),
             },
-            Self::PrintText { number } => DeviceCommand::PrintText { number },
+            Self::PrintText { number, values } => match number {
+                Some(number) if values.is_empty() => DeviceCommand::PrintText { number },
+                _ => DeviceCommand::FillText { number, values },
+            },
             Self::ReadProbes => DeviceCommand::ReadProbes,
             Self::SetHaccp { settings } => DeviceCommand::SetHaccp {
                 settings: settings.into_iter().collect(),
             },
             Self::ReadHours => DeviceCommand::ReadHours,
-            Self::WriteBlock { block, text } => DeviceCommand::WriteBlock { block, text },
+            Self::PrintHours => DeviceCommand::PrintHours,
+            Self::ResetHours { confirm } => DeviceCommand::ResetHours { confirm },
+            Self::ReadOptions => DeviceCommand::ReadOptions,
+            Self::SetOptions {
+                settings,
+                confirm,
+                no_read,
+            } => DeviceCommand::SetOptions {
+                settings: settings.into_iter().collect(),
+                current: if confirm && !no_read {
+                    read_options().context("cannot read the options that are to stay")?
+                } else {
+                    Answer::new()
+                },
+                confirm,
+            },
+            Self::DefineCharacter { number, rows } => {
+                DeviceCommand::DefineCharacter { number, rows }
+            }
+            Self::OpenDrawer => DeviceCommand::OpenDrawer,
+            Self::WriteBlock {
+                block,
+                picture: Some(file),
+                confirm,
+                ..
+            } => DeviceCommand::WritePictureBlock {
+                block,
+                picture: picture_in(&file)?,
+                confirm,
+            },
+            Self::WriteBlock { block, text, .. } => DeviceCommand::WriteBlock {
+                block,
+                text: text.unwrap_or_default(),
+            },
             Self::ReadBlock { block } => DeviceCommand::ReadBlock { block },
             Self::PrintBlock { block } => DeviceCommand::PrintBlock { block },
         })
@@ -145,10 +274,17 @@ impl Command {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let command = serde_json::to_vec(&args.command.resolve()?)?;
-    let client = args.client.connect()?;
-    let path = client.printer_path(args.printer.as_deref())? + "/device";
-    let answer: Answer = client.post(&path, &[("timeout", &args.timeout.to_string())], command)?;
+    let send = |command: &DeviceCommand| -> Result<Answer> {
+        let client = args.client.connect()?;
+        let path = client.printer_path(args.printer.as_deref())? + "/device";
+        let timeout = args.timeout.to_string();
+        client.post(
+            &path,
+            &[("timeout", &timeout)],
+            serde_json::to_vec(command)?,
+        )
+    };
+    let answer = send(&args.command.resolve(|| send(&DeviceCommand::ReadOptions))?)?;
     if args.json {
         outln!("{}", serde_json::to_string_pretty(&answer)?);
     } else if answer.is_empty() {

@@ -162,7 +162,17 @@ fn no_control_code_of_a_text_reaches_the_printer() {
 #[test]
 fn line_ends_and_cuts_follow_their_options() {
     let with_lf = wire_bytes("f190-24", &["line-end=lf"], &documents::strip_pdf());
-    assert!(with_lf.contains(&b'\n') && !with_lf.contains(&b'\r'));
+    // The first byte puts the printer into CRLF mode.
+    let [in_crlf_mode, usual] = [
+        [&[0x0f], &with_lf[..]].concat(),
+        wire_bytes("f190-24", &[], &documents::strip_pdf()),
+    ]
+    .map(|bytes| dotline_emulator::decode("f190-24", &Settings::default(), &bytes).unwrap());
+    assert_eq!(
+        (in_crlf_mode.0.png(), in_crlf_mode.1),
+        (usual.0.png(), vec![])
+    );
+    sends("f190-24", &["line-end=lf"], b"Text", b"Text\n");
     let bytes = wire_bytes("escpos-80", &["cut=true", "copies=3"], b"Ticket");
     assert_eq!(
         dotline_emulator::decode("escpos-80", &Settings::default(), &bytes)

@@ -17,6 +17,7 @@ mod models;
 mod ports;
 mod queue;
 mod raw;
+mod receipts;
 mod reload;
 mod web;
 mod web_shop;

@@ -72,6 +72,42 @@ fn an_addressed_ft190_acknowledges_its_frames() {
 }
 
 #[test]
+fn raw_lines_pass_in_an_addressed_ft190s_frames_and_binary_rows_are_refused() {
+    let settings = Settings {
+        address: Some(4),
+        ..Settings::default()
+    };
+    let line = Line::with("ft190", &[settings]);
+    let config = printer("panel", "ft190", &line.device(""));
+    let server = Server::start(&format!("{config}address = 4\nraw = true\n"));
+    // The second and the third line fill a frame exactly.
+    let raw = [
+        &b"\x1bR\x1biA line that is longer than a frame\r\n"[..],
+        b"23 after the line feed.\r",
+        b"Exactly 24 characters!!!\r",
+        &[&[0x11][..], &[0x7f; 23], b"\r"].concat(),
+        b"\x1bQLast\x1bq\n",
+    ]
+    .concat();
+    server.ends(server.print("raw=true", &raw), "completed");
+    let (direct, _) = dotline_emulator::decode("ft190", &Settings::default(), &raw).unwrap();
+    assert_eq!(direct.text().count(), 4);
+    assert_eq!(line.bench.papers()[0].png(), direct.png());
+    for (raw, cause) in [(&b"A\x0eB\r"[..], "0E starts"), (b"\x1bW", "binary")] {
+        says(server.ends(server.print("raw=true", raw), "aborted"), cause);
+    }
+}
+
+#[test]
+fn an_ft190_without_a_handshake_loses_no_byte_of_full_lines() {
+    let (line, server) = serve("ft190", "none", None);
+    let text = format!("{}\n", "8".repeat(40)).repeat(50);
+    server.ends(server.print("", text.as_bytes()), "completed");
+    let paper = line.bench.papers().remove(0);
+    assert_eq!(paper.text().filter(|line| line.len() == 40).count(), 50);
+}
+
+#[test]
 fn an_address_where_nobody_answers_is_named_and_delays_no_other() {
     let line = Line::with(
         "ft190",
@@ -133,7 +169,9 @@ fn the_ipp144s_commands_reach_it() {
         &["print-logo"][..],
         &["barcode", "code128", "LOT-7"],
         &["stamp", "Checked"],
-        &["print-text", "3"],
+        &["print-text", "7", "--value", "-3.5", "--value", "62"],
+        &["print-logo", "--double", "both"],
+        &["barcode", "ean8", "1234567", "--digits", "above"],
     ] {
         succeeds(&mut device(&server, words));
         assert!(
@@ -165,7 +203,24 @@ fn the_ft190s_commands_reach_it() {
             &server,
             &["set-haccp", "interval=600", "unit=celsius"],
         ));
+        succeeds(&mut device(
+            &server,
+            &["set-options", "seconds=on", "--confirm"],
+        ));
+        succeeds(&mut device(
+            &server,
+            &["set-options", "font=2", "--confirm"],
+        ));
+        let options = succeeds(&mut device(&server, &["read-options"]));
+        says(&options, "seconds: on");
+        says(&options, "font: 2");
+        succeeds(&mut device(&server, &["stamp"]));
         succeeds(&mut device(&server, &["barcode", "ean8", "1234567"]));
+        assert!(
+            line.bench.papers()[0]
+                .text()
+                .any(|line| line == "04:05 03-02-31")
+        );
         assert!(line.bench.ink().len() >= 80);
     }
 }
@@ -180,7 +235,31 @@ fn the_f190s_commands_run_between_jobs() {
         succeeds(&mut device(&server, &["read-block", "2"])),
         "text: Plant 7",
     );
-    says(succeeds(&mut device(&server, &["read-hours"])), "hours: ");
+    fails(
+        &mut device(&server, &["set-options", "hours-meter=on"]),
+        "--confirm",
+    );
+    succeeds(&mut device(
+        &server,
+        &["set-options", "hours-meter=on", "--confirm"],
+    ));
+    says(
+        succeeds(&mut device(&server, &["read-hours"])),
+        "hours: 123",
+    );
+    succeeds(&mut device(&server, &["reset-hours", "--confirm"]));
+    says(succeeds(&mut device(&server, &["read-hours"])), "hours: 0");
+    succeeds(&mut device(
+        &server,
+        &["define-character", "1", "#.#", ".#."],
+    ));
+    std::fs::write(server.path("logo.pbm"), b"P4\n8 2\n\xf1\x8f").unwrap();
+    let write_picture = ["write-block", "3", "--picture", "logo.pbm"];
+    fails(&mut device(&server, &write_picture), "--confirm");
+    succeeds(device(&server, &write_picture).arg("--confirm"));
+    succeeds(&mut device(&server, &["print-block", "3"]));
+    let ink = line.bench.ink();
+    assert_eq!([2, 1].map(|back| ink[ink.len() - back][0]), [0xf1, 0x8f]);
     succeeds(&mut device(&server, &["set-clock"]));
     succeeds(&mut device(&server, &["print-block", "2"]));
     let paper = line.bench.papers().remove(0);

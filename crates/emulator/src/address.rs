@@ -82,11 +82,14 @@ impl AddressFilter {
     pub fn acknowledgement(&self, is_busy: bool) -> Vec<u8> {
         match self {
             Self::Ft190 { address, .. } => {
-                vec![
-                    STX,
-                    FT190_ADDRESS_BASE | address,
-                    if is_busy { BUSY } else { ACK },
-                ]
+                // The manual does not say whether the address keeps its bit 6 in the answer. Even
+                // addresses follow the one reading, and odd ones the other.
+                let base = if address % 2 == 0 {
+                    FT190_ADDRESS_BASE
+                } else {
+                    0
+                };
+                vec![STX, base | address, if is_busy { BUSY } else { ACK }]
             }
             _ => Vec::new(),
         }

@@ -17,13 +17,136 @@ pub(crate) enum Symbology {
     Code128,
 }
 
+/// Where a barcode's text is printed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LabelPlace {
+    pub above: bool,
+    pub below: bool,
+}
+
+impl LabelPlace {
+    /// All makers use bit 0 for above and bit 1 for below.
+    pub fn from_bits(bits: u8) -> Self {
+        Self {
+            above: bits & 1 != 0,
+            below: bits & 2 != 0,
+        }
+    }
+}
+
+/// How a printer is set to draw barcodes, in dots.
+#[derive(Clone, Copy)]
+pub(crate) struct BarSettings {
+    pub height: usize,
+    pub thin: usize,
+    /// The wide bar of a code that has only two widths.
+    pub thick: usize,
+    pub label_place: LabelPlace,
+    pub label_font: (usize, usize),
+}
+
+impl BarSettings {
+    pub fn new(height: usize, thin: usize, thick: usize) -> Self {
+        Self {
+            height,
+            thin,
+            thick,
+            label_place: LabelPlace::default(),
+            label_font: (12, 24),
+        }
+    }
+}
+
+pub(crate) struct Barcode {
+    /// Of the bars and the spaces between them, in turn.
+    pub widths: Vec<usize>,
+    pub label: String,
+    pub settings: BarSettings,
+}
+
+impl Barcode {
+    /// Gives `None` for data that the code cannot hold.
+    pub fn new(symbology: Symbology, data: &[u8], settings: BarSettings) -> Option<Self> {
+        let text = str::from_utf8(data).ok().filter(|text| text.is_ascii())?;
+        let (data, label) = match symbology {
+            Symbology::Code128 => code_128_sets(data)?,
+            Symbology::Code39 => (text.trim_matches('*').into(), text.into()),
+            Symbology::Codabar => (text.to_ascii_uppercase(), text.into()),
+            Symbology::UpcE if (6..=8).contains(&text.len()) => (upc_a_form(text)?, text.into()),
+            Symbology::UpcA => (text.into(), with_check_digit(text, 12)?),
+            Symbology::Ean13 => (text.into(), with_check_digit(text, 13)?),
+            Symbology::Ean8 => (text.into(), with_check_digit(text, 8)?),
+            _ => (text.into(), text.into()),
+        };
+        Some(Self {
+            widths: widths(symbology, &data, settings.thin, settings.thick)?,
+            label,
+            settings,
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.widths.iter().sum()
+    }
+}
+
+/// A retail number of `length` digits, whose last may be missing.
+fn with_check_digit(digits: &str, length: usize) -> Option<String> {
+    let body = digits.get(..length - 1)?;
+    let mut sum = 0;
+    for (digit, weight) in body.chars().rev().zip([3, 1].into_iter().cycle()) {
+        sum += digit.to_digit(10)? * weight;
+    }
+    Some(format!("{body}{}", (10 - sum % 10) % 10))
+}
+
+/// The UPC-A number that the six digits of a UPC-E stand for. A longer one starts with a 0.
+fn upc_a_form(digits: &str) -> Option<String> {
+    let six = match digits.len() {
+        6 => digits,
+        _ => &digits.strip_prefix('0')?[..6],
+    };
+    Some(match &six[5..] {
+        last @ ("0" | "1" | "2") => format!("0{}{last}0000{}", &six[..2], &six[2..5]),
+        "3" => format!("0{}00000{}", &six[..3], &six[3..5]),
+        "4" => format!("0{}00000{}", &six[..4], &six[4..5]),
+        last => format!("0{}0000{last}", &six[..5]),
+    })
+}
+
+/// Reads the data of a Code 128, in which `{` starts a change of code set or a function. Gives it
+/// as the library takes it, and as its label.
+fn code_128_sets(data: &[u8]) -> Option<(String, String)> {
+    const SETS: [char; 3] = ['\u{c0}', '\u{181}', '\u{106}'];
+    const FUNCTIONS: [char; 4] = ['\u{179}', '\u{17a}', '\u{17b}', '\u{17c}'];
+    let (mut encoded, mut label, mut set) = (String::new(), String::new(), None);
+    let mut bytes = data.iter().copied();
+    while let Some(byte) = bytes.next() {
+        let escaped = if byte == b'{' { bytes.next()? } else { b'{' };
+        let text = match escaped {
+            b'A'..=b'C' => {
+                if set.replace(escaped) != Some(escaped) {
+                    encoded.push(SETS[usize::from(escaped - b'A')]);
+                }
+                continue;
+            }
+            b'1'..=b'4' => {
+                encoded.push(FUNCTIONS[usize::from(escaped - b'1')]);
+                continue;
+            }
+            // In set C a byte is a number of two digits.
+            b'{' if set? == b'C' => (byte < 100).then(|| format!("{byte:02}"))?,
+            b'{' => char::from(byte).to_string(),
+            _ => return None,
+        };
+        encoded += &text;
+        label += &text;
+    }
+    (!label.is_empty()).then_some((encoded, label))
+}
+
 /// The widths of the bars and spaces, or `None` for data that the code cannot hold.
-pub(crate) fn widths(
-    symbology: Symbology,
-    data: &str,
-    thin: usize,
-    thick: usize,
-) -> Option<Vec<usize>> {
+fn widths(symbology: Symbology, data: &str, thin: usize, thick: usize) -> Option<Vec<usize>> {
     let modules = match symbology {
         Symbology::UpcA => ean13::EAN13::new(format!("0{data}")).ok()?.encode(),
         Symbology::UpcE => upc_e(data)?,
@@ -33,7 +156,7 @@ pub(crate) fn widths(
         Symbology::Itf => TF::interleaved(data.get(..data.len() & !1)?).ok()?.encode(),
         Symbology::Codabar => codabar(data)?,
         Symbology::Code93 => code_93(data)?,
-        Symbology::Code128 => Code128::new(format!("\u{181}{data}")).ok()?.encode(),
+        Symbology::Code128 => Code128::new(data).ok()?.encode(),
     };
     let two_level = matches!(
         symbology,

@@ -3,26 +3,10 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-/// Code page 437 from 0x80 up.
-const UPPER_HALF: [&str; 4] = [
-    "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒ",
-    "áíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐",
-    "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀",
-    "αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■ ",
-];
-
 static LARGE: LazyLock<Font> =
     LazyLock::new(|| Font::read(include_bytes!("../fonts/terminus-24x12.psf")));
 static SMALL: LazyLock<Font> =
     LazyLock::new(|| Font::read(include_bytes!("../fonts/terminus-12x6.psf")));
-
-pub(crate) fn code_page_437(code: u8) -> char {
-    let upper = |place: usize| UPPER_HALF[place / 32].chars().nth(place % 32);
-    usize::from(code)
-        .checked_sub(0x80)
-        .and_then(upper)
-        .unwrap_or(char::from(code))
-}
 
 /// A font in the PSF 2 format.
 struct Font {
@@ -58,35 +42,34 @@ impl Font {
             glyphs,
         }
     }
+
+    fn dots(&self, c: char) -> impl Iterator<Item = (usize, usize)> {
+        let shown = if c.is_whitespace() { ' ' } else { c };
+        let bitmap = self.glyphs.get(&shown).or(self.glyphs.get(&'?'));
+        let (bitmap, stride) = (bitmap.copied().unwrap_or_default(), self.width.div_ceil(8));
+        let bits = 0..bitmap.len() * 8;
+        bits.filter(move |bit| bitmap[bit / 8] << (bit % 8) & 0x80 != 0)
+            .map(move |bit| (bit % (stride * 8), bit / (stride * 8)))
+    }
 }
 
 /// The black dots of `c` in a cell of this size.
-pub(crate) fn dots(
-    c: char,
-    (width, height): (usize, usize),
-) -> impl Iterator<Item = (usize, usize)> {
-    let font: &Font = if width < LARGE.width || height < LARGE.height {
-        &SMALL
-    } else {
-        &LARGE
+pub(crate) fn dots(c: char, (width, height): (usize, usize)) -> Vec<(usize, usize)> {
+    if height < SMALL.height {
+        // The cell loses the font's top rows, which hold only accents.
+        let lowered = |(x, y): (usize, usize)| Some((x, y.checked_sub(SMALL.height - height)?));
+        return SMALL.dots(c).filter_map(lowered).collect();
+    }
+    // The font shrinks to any size, and grows only by whole factors.
+    let scaled = |at: usize, font: usize, cell: usize| match cell / font {
+        0 => at * cell / font..at * cell / font + 1,
+        factor => at * factor..(at + 1) * factor,
     };
-    let bitmap = font
-        .glyphs
-        .get(&c)
-        .or(font.glyphs.get(&'?'))
-        .copied()
-        .unwrap_or_default();
-    let (wide, tall) = ((width / font.width).max(1), (height / font.height).max(1));
-    // A cell lower than the font loses the font's top rows, which hold only accents.
-    let skipped = font.height.saturating_sub(height);
-    let is_black = move |&(x, y): &(usize, usize)| {
-        let (x, y) = (x / wide, y / tall + skipped);
-        x < font.width
-            && bitmap
-                .get(y * font.width.div_ceil(8) + x / 8)
-                .is_some_and(|dots| dots << (x % 8) & 0x80 != 0)
-    };
-    (0..height)
-        .flat_map(move |y| (0..width).map(move |x| (x, y)))
-        .filter(is_black)
+    let mut dots = Vec::new();
+    for (x, y) in LARGE.dots(c) {
+        for y in scaled(y, LARGE.height, height) {
+            dots.extend(scaled(x, LARGE.width, width).map(|x| (x, y)));
+        }
+    }
+    dots
 }

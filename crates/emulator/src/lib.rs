@@ -5,6 +5,7 @@
 
 mod address;
 mod barcode;
+mod code_page;
 mod font;
 mod language;
 mod line_buffer;
@@ -12,12 +13,14 @@ mod mechanism;
 mod model;
 mod paper;
 mod printer;
+mod style;
 #[cfg(test)]
 mod tests;
 
 pub use mechanism::Fault;
+pub use model::Hardware;
 pub use paper::Paper;
-pub use printer::{Printer, Settings, decode};
+pub use printer::{Printer, Settings, decode, decode_with};
 
 /// Why there is no emulator, or no paper.
 #[derive(Debug, thiserror::Error)]

@@ -1,7 +1,9 @@
 //! What a language's commands act on: the paper, the line buffer and the replies.
 
 use crate::Paper;
+use crate::barcode::Barcode;
 use crate::line_buffer::LineBuffer;
+use crate::style::Style;
 
 /// Bytes that the printer's manual does not allow.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -14,23 +16,6 @@ pub struct Fault {
     pub problem: &'static str,
     /// How it starts.
     pub bytes: Vec<u8>,
-}
-
-/// Where a barcode's text is printed.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct LabelPlace {
-    pub above: bool,
-    pub below: bool,
-}
-
-impl LabelPlace {
-    /// Both makers use bit 0 for above and bit 1 for below.
-    pub fn from_bits(bits: u8) -> Self {
-        Self {
-            above: bits & 1 != 0,
-            below: bits & 2 != 0,
-        }
-    }
 }
 
 pub(crate) struct Mechanism {
@@ -47,12 +32,18 @@ impl Mechanism {
         self.paper.feed(height.max(pitch));
     }
 
+    /// Whether another character would pass the end of a text line of so many dots.
+    pub fn is_line_full(&self, style: &Style, dots: usize) -> bool {
+        let line = &self.line_buffer;
+        (line.x > 0 && line.x + style.extent().0 > dots) || line.text.len() > 1024
+    }
+
     /// Adds a character. One that does not fit starts a new text line.
-    pub fn character(&mut self, c: char, cell: (usize, usize), pitch: usize) {
-        if self.line_buffer.x + cell.0 > self.paper.width() || self.line_buffer.text.len() > 1024 {
+    pub fn character(&mut self, c: char, style: &Style, pitch: usize) {
+        if self.is_line_full(style, self.paper.width()) {
             self.end_line(pitch, 0);
         }
-        self.line_buffer.character(c, cell);
+        self.line_buffer.character(c, style);
     }
 
     /// Prints one row of packed dots, each `wide` by `tall`.
@@ -66,34 +57,29 @@ impl Mechanism {
         self.paper.feed(tall);
     }
 
-    /// Prints bars and spaces of these widths, with `label` centred above and below as asked.
-    pub fn barcode(
-        &mut self,
-        widths: &[usize],
-        left: usize,
-        height: usize,
-        label: &str,
-        place: LabelPlace,
-    ) {
-        let total: usize = widths.iter().sum();
+    /// Prints a barcode `left` dots in, with its label centred above and below as asked.
+    pub fn barcode(&mut self, barcode: &Barcode, left: usize) {
+        let settings = barcode.settings;
         let print_label = |mechanism: &mut Self| {
-            label
-                .chars()
-                .for_each(|c| mechanism.line_buffer.character(c, (12, 24)));
-            mechanism.end_line(0, left + total.saturating_sub(mechanism.line_buffer.x) / 2);
+            let style = Style::plain(settings.label_font);
+            for c in barcode.label.chars() {
+                mechanism.line_buffer.character(c, &style);
+            }
+            let spare = barcode.width().saturating_sub(mechanism.line_buffer.x);
+            mechanism.end_line(0, left + spare / 2);
         };
-        if place.above {
+        if settings.label_place.above {
             print_label(self);
         }
         let mut x = left;
-        for (index, &width) in widths.iter().enumerate() {
+        for (index, &width) in barcode.widths.iter().enumerate() {
             if index % 2 == 0 {
-                self.paper.ink_block(x, width, height);
+                self.paper.ink_block(x, width, settings.height);
             }
             x += width;
         }
-        self.paper.feed(height);
-        if place.below {
+        self.paper.feed(settings.height);
+        if settings.label_place.below {
             print_label(self);
         }
     }

@@ -1,7 +1,20 @@
 //! Each printer's figures, from its manual.
 
 use crate::Error;
-use crate::language::{Custom, EscP2, EscPos, Ipp144, Language};
+use crate::language::{Custom, Dialect, EscP2, EscPos, Ipp144, Language};
+use crate::line_buffer::MAX_DOTS;
+
+/// How one printer differs from the others of its model.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Hardware {
+    /// The width of an ESC/POS printer's head, if it is not the model's.
+    pub dots: Option<usize>,
+    /// An FT190 prints graphic lines in the F190's dots, which is one reading of its manual.
+    pub coarse_dots: bool,
+    /// An ESC/POS printer starts in Kanji mode, as many that are made in China do.
+    pub starts_in_kanji_mode: bool,
+}
 
 /// Printers of one family share a language and a way of being addressed.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,7 +23,8 @@ pub(crate) enum Family {
     EscP2,
     Ft190,
     F190,
-    EscPos,
+    /// With the vertical motion units in a dot after a reset.
+    EscPos(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +58,7 @@ const F190_24: Model = Model {
 
 const ESCPOS_80: Model = Model {
     id: "escpos-80",
-    family: Family::EscPos,
+    family: Family::EscPos(2),
     dots: 576,
     dot_mm: (0.125, 0.125),
     buffer_bytes: 4096,
@@ -65,7 +79,8 @@ const MODELS: &[Model] = &[
         dots: 384,
         dot_mm: (0.125, 0.125),
         buffer_bytes: 1024,
-        rows_per_second: 30.0 * 24.0,
+        // Table 4.1's 320 characters a second are 8 full lines.
+        rows_per_second: 8.0 * 24.0,
     },
     F190_24,
     Model {
@@ -77,7 +92,14 @@ const MODELS: &[Model] = &[
     },
     ESCPOS_80,
     Model {
+        id: "escpos-180dpi",
+        dots: 512,
+        dot_mm: (25.4 / 180.0, 25.4 / 180.0),
+        ..ESCPOS_80
+    },
+    Model {
         id: "escpos-58",
+        family: Family::EscPos(1),
         dots: 384,
         rows_per_second: 560.0,
         ..ESCPOS_80
@@ -90,15 +112,28 @@ impl Model {
         model.copied().ok_or_else(|| Error::UnknownModel(id.into()))
     }
 
-    pub fn language(&self, charset: &str) -> Result<Box<dyn Language>, Error> {
+    /// The dots of this printer's head.
+    pub fn head_dots(&self, hardware: &Hardware) -> Result<usize, Error> {
+        match (self.family, hardware.dots) {
+            (_, None) => Ok(self.dots),
+            (Family::EscPos(_), Some(dots @ 8..=MAX_DOTS)) => Ok(dots),
+            _ => Err(Error::Setting("width")),
+        }
+    }
+
+    pub fn language(&self, charset: &str, hardware: &Hardware) -> Result<Box<dyn Language>, Error> {
         Ok(match self.family {
             Family::Ipp144 => {
                 Box::new(Ipp144::new(charset).ok_or(Error::Setting("character set"))?)
             }
             Family::EscP2 => Box::new(EscP2::default()),
-            Family::Ft190 => Box::new(Custom::ft190()),
+            Family::Ft190 => Box::new(Custom::ft190(hardware.coarse_dots)),
             Family::F190 => Box::new(Custom::f190(self.dots)),
-            Family::EscPos => Box::new(EscPos::default()),
+            Family::EscPos(units_per_row) => Box::new(EscPos::new(Dialect {
+                dots_per_inch: (25.4 / self.dot_mm.0).round() as usize,
+                units_per_row,
+                starts_in_kanji_mode: hardware.starts_in_kanji_mode,
+            })),
         })
     }
 }

@@ -16,6 +16,9 @@ pub struct Paper {
     dropped_rows: usize,
     text: VecDeque<String>,
     cuts: usize,
+    /// The pulses on pins 2 and 5 of the drawer's socket.
+    drawer_pulses: [usize; 2],
+    beeps: usize,
 }
 
 impl Paper {
@@ -30,6 +33,8 @@ impl Paper {
             dropped_rows: 0,
             text: VecDeque::new(),
             cuts: 0,
+            drawer_pulses: [0; 2],
+            beeps: 0,
         }
     }
 
@@ -66,6 +71,21 @@ impl Paper {
     /// How often the knife has cut.
     pub fn cuts(&self) -> usize {
         self.cuts
+    }
+
+    /// How often a cash drawer has been opened, on either pin.
+    pub fn drawer_pulses(&self) -> usize {
+        self.drawer_pulses.iter().sum()
+    }
+
+    /// How many of those pulses were on pin 5.
+    pub fn pulses_on_pin_5(&self) -> usize {
+        self.drawer_pulses[1]
+    }
+
+    /// How often the buzzer has been set off.
+    pub fn beeps(&self) -> usize {
+        self.beeps
     }
 
     /// A picture with one pixel to a dot, which records the dots' true size. Unused paper is one
@@ -137,5 +157,14 @@ impl Paper {
 
     pub(crate) fn cut(&mut self) {
         self.cuts += 1;
+    }
+
+    /// `connector` is 0 for pin 2, and 1 for pin 5.
+    pub(crate) fn pulse_drawer(&mut self, connector: u8) {
+        self.drawer_pulses[usize::from(connector)] += 1;
+    }
+
+    pub(crate) fn beep(&mut self) {
+        self.beeps += 1;
     }
 }

@@ -7,7 +7,7 @@ use crate::address::{AddressFilter, first_address};
 use crate::language::{Language, NotDone};
 use crate::mechanism::Mechanism;
 use crate::model::Model;
-use crate::{Error, Fault, Paper};
+use crate::{Error, Fault, Hardware, Paper};
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
@@ -71,14 +71,24 @@ pub struct Printer {
 impl Printer {
     /// A printer of the model with this id, switched on and loaded.
     pub fn new(model: &str, settings: &Settings) -> Result<Self, Error> {
+        Self::with_hardware(model, settings, &Hardware::default())
+    }
+
+    /// Like [`Self::new`], for a printer that differs from its model.
+    pub fn with_hardware(
+        model: &str,
+        settings: &Settings,
+        hardware: &Hardware,
+    ) -> Result<Self, Error> {
         let model = Model::find(model)?;
         let address_filter = AddressFilter::new(model.family, settings.address)?;
         if !(0.001..).contains(&settings.speed) {
             return Err(Error::Setting("speed"));
         }
-        let paper = Paper::new(model.dots, model.dot_mm, settings.kept_metres * 1000.0);
+        let dots = model.head_dots(hardware)?;
+        let paper = Paper::new(dots, model.dot_mm, settings.kept_metres * 1000.0);
         Ok(Self {
-            language: model.language(&settings.charset)?,
+            language: model.language(&settings.charset, hardware)?,
             mechanism: Mechanism {
                 paper,
                 line_buffer: Default::default(),
@@ -258,13 +268,24 @@ pub fn decode(
     settings: &Settings,
     bytes: &[u8],
 ) -> Result<(Paper, Vec<Fault>), Error> {
+    decode_with(model, settings, &Hardware::default(), bytes)
+}
+
+/// Like [`decode`], for a printer that differs from its model.
+pub fn decode_with(
+    model: &str,
+    settings: &Settings,
+    hardware: &Hardware,
+    bytes: &[u8],
+) -> Result<(Paper, Vec<Fault>), Error> {
     let called = first_address(Model::find(model)?.family, bytes);
-    let mut printer = Printer::new(
+    let mut printer = Printer::with_hardware(
         model,
         &Settings {
             address: settings.address.or(called),
             ..settings.clone()
         },
+        hardware,
     )?;
     for &byte in bytes {
         if let Some(byte) = printer.address_filter.receive(byte).data {

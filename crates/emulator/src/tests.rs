@@ -14,6 +14,10 @@ fn problem(model: &str, bytes: &[u8]) -> &'static str {
     decode(model, &Settings::default(), bytes).unwrap().1[0].problem
 }
 
+fn lines(model: &str, bytes: &[u8]) -> Vec<String> {
+    printed(model, bytes).text().map(String::from).collect()
+}
+
 fn seconds(seconds: f64) -> Duration {
     Duration::from_secs_f64(seconds)
 }
@@ -42,16 +46,93 @@ fn custom_examples_print_a_full_line_an_empty_one_and_feed_five() {
 }
 
 #[test]
-fn an_f190_in_crlf_mode_prints_on_lf_only() {
+fn an_f190_in_crlf_mode_prints_text_on_lf_and_a_row_on_cr() {
     assert_eq!(
         problem("f190-24", b"\x0fA\r"),
         "the last line is never printed"
     );
+    assert_eq!(lines("f190-24", b"\x0f\x1bRA\rB\n"), ["AB"]);
+    assert_eq!(printed("f190-24", b"\x0f\x1bR\x11\x60\r").height(), 1);
+    assert_eq!(printed("f190-24", b"\x0f\x1bR\x11\x60\n").height(), 10);
+}
+
+#[test]
+fn the_ipp144_ignores_a_width_code_behind_unprinted_text() {
+    let mut printer = Printer::new("ipp144", &Settings::default()).unwrap();
+    printer.receive(seconds(0.0), b"\x1b3\x18\x12wide\r\x06still wide\r");
+    printer.advance(seconds(1.0));
+    assert_eq!(printer.paper().height(), 2 * 32);
+    printer.receive(seconds(1.0), b"\x06narrow\r");
+    assert_eq!(printer.paper().height(), 2 * 32 + 24);
+}
+
+/// The left, top, right and bottom edges of the ink.
+fn ink_box(paper: &Paper) -> [usize; 4] {
+    let mut edges = [usize::MAX, usize::MAX, 0, 0];
+    for y in 0..paper.height() {
+        let row = paper.row(y);
+        for x in (0..paper.width()).filter(|x| row[x / 8] << (x % 8) & 0x80 != 0) {
+            let [left, top, right, bottom] = edges;
+            edges = [left.min(x), top.min(y), right.max(x + 1), bottom.max(y + 1)];
+        }
+    }
+    edges
+}
+
+#[test]
+fn a_full_block_shows_each_size_place_and_underline() {
+    // Code DB is a character that fills its cell.
+    for (model, bytes, edges) in [
+        ("escpos-80", &b"\xdb\n"[..], [0, 0, 12, 24]),
+        ("escpos-80", b"\x1bM\x01\xdb\xdb\n", [0, 0, 18, 17]),
+        ("escpos-80", b"\x1b!\x30\xdb\n", [0, 0, 24, 48]),
+        ("escpos-80", b"\x1d!\x21 \x1d!\0\xdb\n", [36, 24, 48, 48]),
+        ("escpos-80", b"\x1b-\x02  \n", [0, 22, 24, 24]),
+        ("escpos-80", b"\x1dB\x01 \n", [0, 0, 12, 24]),
+        ("escpos-80", b"\t\xdb\n", [96, 0, 108, 24]),
+        ("escpos-80", b"\x1bD\x03\0\t\xdb\n", [36, 0, 48, 24]),
+        ("escpos-80", b"\x1b{\x01\xdb\n", [564, 0, 576, 24]),
+        ("escpos-180dpi", b"\x1ba\x02\xdb\n", [500, 0, 512, 24]),
+        ("ipp144", b"\x1d!\x12\xdb\r", [0, 0, 24, 72]),
+        ("ipp144", b"\x1bV\x01\xdb\r", [0, 0, 24, 12]),
+        ("ipp144", b"\x1b-\x01 \r", [0, 23, 12, 24]),
+        ("ft190", b"\x1bi\x1bQ   \x1bq \r", [0, 23, 24, 24]),
+        ("ft190", b"\x03\x1bQ \x04 \r", [0, 47, 64, 48]),
+        ("f190-24", b"\x03\xdb\r", [0, 0, 12, 20]),
+    ] {
+        let paper = printed(model, bytes);
+        assert_eq!(ink_box(&paper), edges, "{}", bytes.escape_ascii());
+    }
+}
+
+#[test]
+fn escpos_reads_code_pages_unless_it_is_in_kanji_mode() {
+    let bytes = b"\x82\x1bt\x10\x80\x1bt\x11\x84\x1bt\x12\x9d\x1bR\x02[\n";
+    assert_eq!(lines("escpos-58", bytes), ["é€ДŁÄ"]);
+    assert_eq!(lines("escpos-58", b"\x1c&\xd6\xd0\x1c.\x82\n"), ["中é"]);
+}
+
+#[test]
+fn an_epson_feeds_half_a_dot_until_it_is_told_its_unit() {
+    assert_eq!(printed("escpos-180dpi", b"\x1bJ\x14").height(), 10);
     assert_eq!(
-        printed("f190-24", b"\x0f\x1bR\x11\x60\nA\n")
-            .text()
-            .collect::<Vec<_>>(),
-        ["A"]
+        printed("escpos-180dpi", b"\x1dP\xb4\xb4\x1bJ\x14").height(),
+        20
+    );
+    assert_eq!(
+        printed("escpos-80", b"\x1dP\xcb\xcb\x1b@\x1bJ\x14").height(),
+        10
+    );
+    assert_eq!(printed("escpos-58", b"\x1bJ\x14").height(), 20);
+}
+
+#[test]
+fn a_real_time_command_is_obeyed_inside_a_picture() {
+    let picture = b"\x1dv0\0\x02\0\x03\0\0\x10\x14\x01\0\x01";
+    let (paper, faults) = decode("escpos-80", &Settings::default(), picture).unwrap();
+    assert_eq!(
+        (paper.drawer_pulses(), paper.height(), faults.len()),
+        (1, 3, 1)
     );
 }
 
@@ -78,10 +159,7 @@ fn what_the_manuals_do_not_allow_is_a_fault() {
         problem("ipp144-escp2", b"\x0c"),
         "not a command of this printer"
     );
-    assert_eq!(
-        problem("ft190", b"09\x1bG"),
-        "not a command of this printer"
-    );
+    assert_eq!(problem("ft190", b"\x1b@"), "not a command of this printer");
 }
 
 #[test]
@@ -155,7 +233,7 @@ fn an_addressed_printer_takes_only_its_own_frames() {
 #[test]
 fn no_bytes_make_an_emulator_panic() {
     let mut random = fastrand::Rng::with_seed(7);
-    let likely = b"\x1b\x1b\x1d\x1d\0\x01\x02\x03\r\n\x11\x13\x80*AWVEckv0(L!$/123CE";
+    let likely = b"\x1b\x1b\x1d\x1d\0\x01\x02\x03\r\n\x11\x13\x80*AWVEckv0(L!$/123CE\x10\x1c\x12\t{BDJP\\ 8-";
     for model in ["ipp144", "ipp144-escp2", "ft190", "f190-24", "escpos-58"] {
         for _ in 0..2000 {
             let byte = |_| {

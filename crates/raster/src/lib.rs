@@ -18,7 +18,7 @@ mod spelling;
 mod syntax;
 mod text;
 
-pub use command::{Answer, BarcodeKind, DeviceCommand, Exchange, Logo};
+pub use command::{Answer, BarcodeKind, DeviceCommand, DigitsPlace, Exchange, Logo};
 #[cfg(fuzzing)]
 pub use document::fuzzing;
 pub use document::{DocumentFormat, has_signature};

@@ -40,7 +40,7 @@ impl Framing {
 type CommandSet = fn(&DeviceCommand, &Setup) -> Result<Option<Exchange>, crate::Error>;
 
 /// One kind of printer.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
     /// The name users type.
@@ -79,6 +79,24 @@ impl Model {
     /// Checks that the model can honour `options`.
     pub fn check(&'static self, options: &Options) -> Result<(), OptionError> {
         Setup::new(self, options).map(drop)
+    }
+
+    /// The model with the head that the setting `dots` gives it, and a roll wide enough for that.
+    pub fn fitted(&self, options: &Options) -> Self {
+        let mut model = self.clone();
+        if let Some(dots) = options.printer.dots {
+            // Rows are sent in whole bytes.
+            model.head.dots = dots / 8 * 8;
+            if model.head.width_mm() >= model.paper_width_mm {
+                model.paper_width_mm = (model.head.width_mm() + 8.0).round();
+            }
+        }
+        model
+    }
+
+    /// Whether this segment opens the cash drawer. Such a segment does nothing else.
+    pub fn opens_drawer(&self, segment: &[u8]) -> bool {
+        self.language.is_drawer_pulse(segment)
     }
 
     /// Checks that the model can be set to `framing`.

@@ -40,3 +40,33 @@ pub struct Acknowledgement {
     /// The frame was taken, and the buffer is now full.
     pub busy: Vec<u8>,
 }
+
+impl Acknowledgement {
+    /// Takes the first "ready" out of the bytes from the printer, and tells whether there was one.
+    pub fn take_ready(&self, received: &mut Vec<u8>) -> bool {
+        take_answer(received, &self.ready)
+    }
+
+    /// Like [`Self::take_ready`], for "busy".
+    pub fn take_busy(&self, received: &mut Vec<u8>) -> bool {
+        take_answer(received, &self.busy)
+    }
+}
+
+/// An answer's second byte is the address. The manual does not say whether it has bit 6 there, as
+/// it must in a frame, so it may come either way.
+fn take_answer(received: &mut Vec<u8>, answer: &[u8]) -> bool {
+    let mut other = answer.to_vec();
+    if let Some(address) = other.get_mut(1) {
+        *address ^= 0x40;
+    }
+    let starts_answer = |&at: &usize| {
+        let rest = &received[at..];
+        rest.starts_with(answer) || rest.starts_with(&other)
+    };
+    let Some(at) = (0..received.len()).find(starts_answer) else {
+        return false;
+    };
+    received.drain(at..at + answer.len());
+    true
+}

@@ -39,7 +39,7 @@ pub use config::{Config, QueueLimits};
 pub use device::Device;
 pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
-pub use link::emulator_settings;
+pub use link::{emulator_hardware, emulator_settings};
 pub use ports::{Port, ports, usb_ports};
 pub use preview::{Preview, paper_png, render_apart};
 pub use printer::PrinterConfig;

@@ -6,7 +6,7 @@ use std::path::Path;
 use dotline_emulator::{Paper, Settings};
 use dotline_raster::{Limits, Model, Options, Source, Summary};
 
-use crate::link::emulator_settings;
+use crate::link::{emulator_hardware, emulator_settings};
 use crate::recipe::Recipe;
 use crate::render_process::{self, Failure, Request};
 use crate::segment_file::SegmentReader;
@@ -57,11 +57,16 @@ pub fn render_apart(
 
 /// A picture of what the emulator prints from a job's bytes.
 pub fn paper_png(model: &str, options: &OptionMap, bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    draw_paper(model, &emulator_settings(options), bytes)
+    draw_paper(model, options, &emulator_settings(options), bytes)
 }
 
-fn draw_paper(model: &str, settings: &Settings, bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    match dotline_emulator::decode(model, settings, bytes) {
+fn draw_paper(
+    model: &str,
+    options: &OptionMap,
+    settings: &Settings,
+    bytes: &[u8],
+) -> Result<Vec<u8>, Error> {
+    match dotline_emulator::decode_with(model, settings, &emulator_hardware(options), bytes) {
         Ok((paper, _faults)) => Ok(paper.png()),
         Err(error) => Err(Error::Document(error.to_string())),
     }
@@ -119,7 +124,7 @@ impl Spooler {
             kept_metres: longest_metres.max(summary.length_mm / 1000.0) * 1.25,
             ..emulator_settings(&recipe.options)
         };
-        draw_paper(&recipe.model, &settings, &bytes)
+        draw_paper(&recipe.model, &recipe.options, &settings, &bytes)
     }
 
     /// A picture of the latest metres that a virtual printer has printed.

@@ -8,7 +8,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use dotline_emulator::{Printer, Settings};
+use dotline_emulator::{Hardware, Printer, Settings};
 use dotline_raster::Model;
 use serde::Serialize;
 
@@ -52,6 +52,9 @@ pub struct Args {
     /// The IPP 144's national character set
     #[arg(long, value_name = "NAME", default_value = "ascii")]
     charset: String,
+    /// The dots across an ESC/POS printer's head [default: the model's]
+    #[arg(long, value_name = "N")]
+    dots: Option<usize>,
     /// The size of the buffer [default: the model's]
     #[arg(long, value_name = "BYTES")]
     buffer: Option<usize>,
@@ -147,6 +150,8 @@ impl<'a> SerialLine<'a> {
         if addresses.is_empty() {
             addresses.push(None);
         }
+        let mut hardware = Hardware::default();
+        hardware.dots = args.dots;
         let printer = |address| {
             let settings = Settings {
                 address,
@@ -156,7 +161,8 @@ impl<'a> SerialLine<'a> {
                 speed: args.speed,
                 ..Settings::default()
             };
-            Printer::new(args.model.id, &settings).map(|printer| (address, printer))
+            Printer::with_hardware(args.model.id, &settings, &hardware)
+                .map(|printer| (address, printer))
         };
         let printers = addresses
             .into_iter()

@@ -1,11 +1,12 @@
 //! Custom's F190 and FT190HACCP, whose languages have the same core.
 //!
-//! Commands that reset the printer or write its option registers count as faults, since
-//! dotline must never send them.
+//! The command that resets the printer counts as a fault, since it loses whatever follows it.
 
-use super::custom_memory::{Blocks, Probes};
+use super::custom_clock::Clock;
+use super::custom_memory::{Blocks, Probes, Registers};
 use super::*;
-use crate::barcode::{self, Symbology};
+use crate::barcode::{BarSettings, Barcode, LabelPlace};
+use crate::code_page::CP437;
 
 /// The codes up to this one choose the size of characters.
 const LAST_SIZE_CODE: u8 = 0x04;
@@ -15,28 +16,39 @@ const GRAPHIC_LINE: u8 = 0x11;
 const PRINT_CLOCK: u8 = 0x12;
 const SET_CLOCK: u8 = 0x13;
 const SEND_CLOCK: u8 = 0x14;
+/// What prints each of the eight programmable characters.
+const PROGRAMMABLE_CODES: [u8; 8] = [0x17, 0x18, 0x19, 0x1a, 0x1c, 0x1d, 0x1e, 0x1f];
 /// After ESC.
 const HACCP: u8 = 0x80;
 
 pub(crate) struct Custom {
     /// It is an FT190, and not an F190.
     thermal: bool,
+    /// An FT190 prints graphic lines in the F190's dots, and not in its own.
+    coarse_dots: bool,
     columns: usize,
     size: (usize, usize),
+    underlined: bool,
+    /// The blank rows between two text lines.
+    leading: usize,
     upright: bool,
     ignores_cr: bool,
     /// The blocks of six dots of a graphic line that is open.
     graphic_line: Option<Vec<u8>>,
-    /// Hour, minute, day, month and year. The clock stands still.
-    clock: String,
+    /// Ten rows of six dots each.
+    programmable: [[u8; 10]; 8],
+    clock: Clock,
+    hours: u16,
+    registers: Registers,
     blocks: Blocks,
     probes: Probes,
 }
 
 impl Custom {
-    pub fn ft190() -> Self {
+    pub fn ft190(coarse_dots: bool) -> Self {
         Self {
             thermal: true,
+            coarse_dots,
             columns: 24,
             ..Self::f190(0)
         }
@@ -46,32 +58,99 @@ impl Custom {
     pub fn f190(dots: usize) -> Self {
         Self {
             thermal: false,
+            coarse_dots: false,
             columns: dots / 6,
             size: (1, 1),
+            underlined: false,
+            leading: 0,
             upright: false,
             ignores_cr: false,
             graphic_line: None,
-            clock: "1703150304".into(),
+            // A new printer has three upright strokes.
+            programmable: [[0b10_1010; 10]; 8],
+            clock: Clock::default(),
+            hours: 123,
+            registers: Registers::default(),
             blocks: Blocks::default(),
             probes: Probes::default(),
         }
     }
 
+    fn style(&self) -> Style {
+        let cell = match (self.thermal, self.columns) {
+            (false, _) => (6, 10),
+            (true, 24) => (16, 24),
+            (true, _) => (8, 24),
+        };
+        Style {
+            size: self.size,
+            underline: usize::from(self.underlined),
+            ..Style::plain(cell)
+        }
+    }
+
     fn text_line_rows(&self) -> usize {
-        if self.thermal { 24 } else { 10 }
+        self.style().cell.1 + self.leading
+    }
+
+    /// Prints the line buffer, if anything is in it.
+    fn print_line(&self, mechanism: &mut Mechanism) {
+        if !mechanism.line_buffer.is_empty() {
+            mechanism.end_line(0, 0);
+            mechanism.paper.feed(self.leading);
+        }
+    }
+
+    /// How many more characters fit the text line.
+    fn room(&self, mechanism: &Mechanism) -> usize {
+        (self.columns / self.size.0).saturating_sub(mechanism.line_buffer.text.chars().count())
     }
 
     fn type_text(&self, text: &str, mechanism: &mut Mechanism) {
-        let cell = (
-            mechanism.paper.width() / self.columns * self.size.0,
-            self.text_line_rows() * self.size.1,
-        );
         for c in text.chars() {
-            if mechanism.line_buffer.text.chars().count() * self.size.0 >= self.columns {
-                mechanism.end_line(0, 0);
+            if self.room(mechanism) == 0 {
+                self.print_line(mechanism);
             }
-            mechanism.line_buffer.character(c, cell);
+            mechanism.line_buffer.character(c, &self.style());
         }
+    }
+
+    /// Adds a reading of the clock or the hours meter, which is dropped if it does not fit.
+    fn type_field(&self, field: &str, mechanism: &mut Mechanism) {
+        if field.len() <= self.room(mechanism) {
+            self.type_text(field, mechanism);
+        }
+    }
+
+    /// The paper's text shows a programmable character as its number in a circle.
+    fn type_programmable(&self, index: usize, mechanism: &mut Mechanism) {
+        if self.room(mechanism) == 0 {
+            self.print_line(mechanism);
+        }
+        let (style, rows) = (self.style(), self.programmable[index]);
+        let (width, height) = style.cell;
+        let cell = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
+        let shape: Vec<_> = cell
+            .filter(|(x, y)| rows[y * 10 / height] >> (5 - x * 6 / width) & 1 == 1)
+            .collect();
+        let name = ('①'..).nth(index).unwrap_or('?');
+        mechanism.line_buffer.glyph(name, &shape, &style);
+    }
+
+    /// `ESC J`, the character's number, and its ten rows.
+    fn load_programmable(&mut self, command: &[u8]) -> Result<(), NotDone> {
+        let (number, rows) = (byte(command, 2)?, take(command, 3, 10)?);
+        if !(b'1'..=b'8').contains(&number) || rows.iter().any(|row| row & 0x40 == 0) {
+            return Err(NotDone::Fault("not a programmable character"));
+        }
+        self.programmable[usize::from(number - b'1')].copy_from_slice(rows);
+        Ok(())
+    }
+
+    /// A meter that the option register has not switched on counts nothing.
+    fn hours_meter(&self) -> String {
+        let runs = self.registers.options & 0x80 != 0;
+        format!("{:04}", if runs { self.hours } else { 0 })
     }
 
     fn graphic_byte(
@@ -81,8 +160,13 @@ impl Custom {
         mechanism: &mut Mechanism,
     ) -> Result<(), NotDone> {
         match code {
-            CR if self.ignores_cr => {}
-            CR | LF => return self.print_graphic_line(&blocks, mechanism),
+            // The manuals end a row with CR alone, whatever the CRLF mode.
+            CR => return self.print_graphic_line(&blocks, mechanism),
+            LF => {
+                self.print_graphic_line(&blocks, mechanism)?;
+                mechanism.paper.feed(self.text_line_rows() - 1);
+                return Ok(());
+            }
             0..=LAST_SIZE_CODE if self.thermal => {}
             _ if code & 0x40 != 0 && blocks.len() < self.columns => blocks.push(code),
             _ => return Err(NotDone::Fault("not a block of a graphic line")),
@@ -91,9 +175,8 @@ impl Custom {
         Ok(())
     }
 
-    /// The FT190 draws the F190's dots at the F190's size.
     fn print_graphic_line(&self, blocks: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
-        let (hundredths_wide, tall) = match (self.thermal, self.columns) {
+        let (hundredths_wide, tall) = match (self.coarse_dots, self.columns) {
             (false, _) => (100, 1),
             (true, 24) => (264, 3),
             (true, _) => (152, 3),
@@ -115,7 +198,17 @@ impl Custom {
         match byte(command, 1)? {
             b'R' => self.upright = true,
             b'N' => self.upright = false,
-            b'B' | b'b' | b'S' => {}
+            b'B' | b'b' => {}
+            b'S' => self.clock.shows_seconds = true,
+            b'D' => self.type_field(&self.clock.date(), mechanism),
+            b'T' => self.type_field(&self.clock.time(), mechanism),
+            b'U' => self.type_field(&self.clock.american_date(), mechanism),
+            b'J' => self.load_programmable(command)?,
+            b'G' => self.registers.options = hex_argument(mechanism)?,
+            b'M' => self.registers.print_mode = hex_argument(mechanism)?,
+            b'p' => send_hex(self.registers.options, mechanism),
+            b'm' => send_hex(self.registers.print_mode, mechanism),
+            b's' => mechanism.replies.push(byte(command, 2)?),
             // These printers are sent line ends after an interruption, which drop a lone ESC too.
             NUL | CR | LF => {}
             _ if self.thermal => return self.ft190_command(command, mechanism),
@@ -126,7 +219,11 @@ impl Custom {
 
     fn ft190_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match command[1] {
-            b'Q' | b'q' | b'X' | b'x' => {}
+            b'Q' | b'q' => self.underlined = command[1] == b'Q',
+            b'X' | b'x' => {}
+            b'a' => self.leading = hex_argument(mechanism)?.into(),
+            b'K' => self.registers.more_options = hex_argument(mechanism)?,
+            b'k' => send_hex(self.registers.more_options, mechanism),
             b'I' => self.columns = 24,
             b'i' => self.columns = 40,
             b'W' => {
@@ -145,8 +242,9 @@ impl Custom {
     fn f190_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         match command[1] {
             b'Z' => {}
-            // The hours meter.
-            b'O' => mechanism.replies.extend(b"0123"),
+            b'O' => mechanism.replies.extend(self.hours_meter().bytes()),
+            b'o' => self.type_field(&self.hours_meter(), mechanism),
+            b'H' => self.hours = 0,
             b'W' => self.blocks.start(byte(command, 2)?)?,
             b'E' => mechanism
                 .replies
@@ -163,8 +261,21 @@ impl Custom {
     }
 }
 
+/// The byte whose two hexadecimal digits wait in the line buffer, in front of their command.
+fn hex_argument(mechanism: &mut Mechanism) -> Result<u8, NotDone> {
+    let digits = std::mem::take(&mut mechanism.line_buffer).text;
+    match u8::from_str_radix(&digits, 16) {
+        Ok(value) if digits == format!("{value:02X}") => Ok(value),
+        _ => Err(NotDone::Fault("the command follows two hexadecimal digits")),
+    }
+}
+
+fn send_hex(value: u8, mechanism: &mut Mechanism) {
+    mechanism.replies.extend(format!("{value:02X}").bytes());
+}
+
 fn print_barcode(command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
-    let data = String::from_utf8_lossy(take(command, 7, byte(command, 6)?.into())?);
+    let data = take(command, 7, byte(command, 6)?.into())?;
     let (symbology, longest) = match command[2] {
         b'I' => (Symbology::Itf, 12),
         b'C' => (Symbology::Code39, 10),
@@ -175,18 +286,15 @@ fn print_barcode(command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDon
     };
     let [height, left, options] = [3, 4, 5].map(|at| usize::from(command[at]));
     let module = (options >> 4 & 3) + 1;
-    let widths = barcode::widths(symbology, &data, module, 3 * module)
-        .filter(|widths| {
-            data.len() <= longest && left + widths.iter().sum::<usize>() <= mechanism.paper.width()
-        })
-        .ok_or(NotDone::Fault("the barcode does not print"))?;
-    mechanism.barcode(
-        &widths,
-        left,
-        height,
-        &data,
-        LabelPlace::from_bits(options as u8 >> 2),
-    );
+    let settings = BarSettings {
+        label_place: LabelPlace::from_bits(options as u8 >> 2),
+        ..BarSettings::new(height, module, 3 * module)
+    };
+    let barcode = Barcode::new(symbology, data, settings).ok_or(NO_BARCODE)?;
+    if data.len() > longest || left + barcode.width() > mechanism.paper.width() {
+        return Err(NO_BARCODE);
+    }
+    mechanism.barcode(&barcode, left);
     Ok(())
 }
 
@@ -200,15 +308,14 @@ impl Language for Custom {
         }
         match command[0] {
             ESC => self.esc_command(command, mechanism)?,
+            // The FT190 changes size only at the start of a line, and the F190 erases the line.
+            0..=LAST_SIZE_CODE if self.thermal && !mechanism.line_buffer.is_empty() => {}
             code @ 0..=LAST_SIZE_CODE => {
-                self.size = doubling(code);
-                if !self.thermal {
-                    mechanism.line_buffer = Default::default();
-                }
+                (self.size, mechanism.line_buffer) = (doubling(code), Default::default());
             }
-            LF => mechanism.end_line(self.text_line_rows(), 0),
+            LF if mechanism.line_buffer.is_empty() => mechanism.paper.feed(self.text_line_rows()),
             CR if self.ignores_cr => {}
-            CR => mechanism.end_line(0, 0),
+            CR | LF => self.print_line(mechanism),
             FEED_LINES => {
                 let count = std::mem::take(&mut mechanism.line_buffer)
                     .text
@@ -222,26 +329,21 @@ impl Language for Custom {
             CRLF_MODE => (self.ignores_cr, mechanism.line_buffer) = (true, Default::default()),
             GRAPHIC_LINE => self.graphic_line = Some(Vec::new()),
             PRINT_CLOCK => {
-                let [hour, minute, day, month, year] =
-                    [0, 2, 4, 6, 8].map(|at| &self.clock[at..at + 2]);
                 mechanism.line_buffer = Default::default();
-                self.type_text(&format!("{hour}:{minute} {day}-{month}-{year}"), mechanism);
-                mechanism.end_line(0, 0);
+                self.type_text(&self.clock.time(), mechanism);
+                self.type_field(&format!(" {}", self.clock.date()), mechanism);
+                self.print_line(mechanism);
             }
             SET_CLOCK => {
-                let text = std::mem::take(&mut mechanism.line_buffer).text;
-                let digits = text.strip_prefix(['A', 'P']).unwrap_or(&text);
-                if digits.len() != 10 || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
-                    return Err(NotDone::Fault("the clock is set by ten digits"));
-                }
-                self.clock = digits.into();
+                let digits = std::mem::take(&mut mechanism.line_buffer).text;
+                self.clock.set(&digits)?;
             }
-            SEND_CLOCK => mechanism.replies.extend(self.clock.bytes().chain([CR])),
-            code @ 0x20.. => self.type_text(
-                crate::font::code_page_437(code).encode_utf8(&mut [0; 4]),
-                mechanism,
-            ),
-            _ => return Err(UNKNOWN),
+            SEND_CLOCK => mechanism.replies.extend(self.clock.reading().bytes()),
+            code @ 0x20.. => self.type_text(&CP437.character(code).to_string(), mechanism),
+            code => {
+                let index = PROGRAMMABLE_CODES.iter().position(|&known| known == code);
+                self.type_programmable(index.ok_or(UNKNOWN)?, mechanism);
+            }
         }
         Ok(())
     }

@@ -1,8 +1,18 @@
-//! What Custom's printers remember: the F190's memory blocks, and the FT190's HACCP parameters.
+//! What Custom's printers remember: their option registers, the F190's memory blocks, and the
+//! FT190's HACCP parameters.
 
 use super::{ESC, NotDone, UNKNOWN, byte, take};
 
 const END_OF_BLOCK: [u8; 2] = [ESC, b'Z'];
+
+/// The settings in the EEPROM, which a printer takes on when it is next switched on.
+#[derive(Default)]
+pub(super) struct Registers {
+    pub options: u8,
+    /// The FT190's option register 1.
+    pub more_options: u8,
+    pub print_mode: u8,
+}
 
 pub(super) struct Blocks {
     blocks: [Vec<u8>; 3],

@@ -1,7 +1,9 @@
 //! The IPP 144's 24-pin emulations, with one 180 dpi dot to a dot of the head.
 
 use super::*;
-use crate::font::code_page_437;
+use crate::code_page::CP437;
+
+const STYLE: Style = Style::plain((18, 24));
 
 pub(crate) struct EscP2 {
     pitch: usize,
@@ -50,7 +52,7 @@ impl Language for EscP2 {
             CR => print_and_feed(mechanism, 0),
             LF => print_and_feed(mechanism, self.pitch),
             NUL => {}
-            code @ 0x20.. => mechanism.character(code_page_437(code), (18, 24), self.pitch),
+            code @ 0x20.. => mechanism.character(CP437.character(code), &STYLE, self.pitch),
             _ => return Err(UNKNOWN),
         }
         Ok(())

@@ -4,24 +4,33 @@
 //! name is cut short by a NUL is dropped without a fault.
 
 mod custom;
+mod custom_clock;
 mod custom_memory;
 mod escp2;
 mod escpos;
+mod escpos_codes;
+mod escpos_real_time;
+mod escpos_text;
 mod ipp144;
 
 use std::time::Duration;
 
-pub(crate) use {custom::Custom, escp2::EscP2, escpos::EscPos, ipp144::Ipp144};
+pub(crate) use escpos::{Dialect, EscPos};
+pub(crate) use {custom::Custom, escp2::EscP2, ipp144::Ipp144};
 
-use crate::mechanism::{LabelPlace, Mechanism};
+use crate::barcode::Symbology;
+use crate::mechanism::Mechanism;
+use crate::style::Style;
 
 const NUL: u8 = 0x00;
 const LF: u8 = 0x0a;
+const FORM_FEED: u8 = 0x0c;
 const CR: u8 = 0x0d;
 const ESC: u8 = 0x1b;
 const GS: u8 = 0x1d;
 
 const UNKNOWN: NotDone = NotDone::Fault("not a command of this printer");
+const NO_BARCODE: NotDone = NotDone::Fault("the barcode does not print");
 const WRONG_DIRECTION: NotDone = NotDone::Fault("graphics before the print direction is set");
 
 /// Why a command has not been carried out.
@@ -111,4 +120,38 @@ fn doubling(mode: u8) -> (usize, usize) {
 /// How many times wider and taller the argument of `GS !` makes characters.
 fn magnification(size: u8) -> (usize, usize) {
     (usize::from(size >> 4 & 7) + 1, usize::from(size & 7) + 1)
+}
+
+/// The rows of underline that the argument of `ESC -` asks for.
+fn underline_rows(argument: u8) -> Result<usize, NotDone> {
+    match argument {
+        0..=2 | b'0'..=b'2' => Ok(usize::from(argument & 3)),
+        _ => Err(NotDone::Fault("an argument is out of range")),
+    }
+}
+
+/// A tab stop after every eight characters of this width, in dots.
+fn default_tabs(character_dots: usize) -> Vec<usize> {
+    (1..=32).map(|stop| stop * 8 * character_dots).collect()
+}
+
+/// The stops of an `ESC D` in dots. It counts in characters of the present style.
+fn tab_stops(command: &[u8], style: &Style) -> Result<Vec<usize>, NotDone> {
+    let dots = |&column: &u8| usize::from(column) * style.extent().0;
+    Ok(until_nul(command, 2)?.iter().map(dots).collect())
+}
+
+/// The kind and the data of a `GS k`. The data ends with NUL, or for a kind from 65 up follows its
+/// length.
+fn barcode_arguments(command: &[u8]) -> Result<(Symbology, &[u8]), NotDone> {
+    use Symbology::*;
+    const KINDS: [Symbology; 9] = [
+        UpcA, UpcE, Ean13, Ean8, Code39, Itf, Codabar, Code93, Code128,
+    ];
+    let (kind, data) = match byte(command, 2)? {
+        kind @ 0..=6 => (kind, until_nul(command, 3)?),
+        kind @ 65.. => (kind - 65, take(command, 4, byte(command, 3)?.into())?),
+        _ => return Err(UNKNOWN),
+    };
+    Ok((*KINDS.get(usize::from(kind)).ok_or(UNKNOWN)?, data))
 }

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::refusal::unable;
-use crate::{Error, suggest};
+use crate::{DeviceCommand, Error, suggest};
 
 /// A symbology, in the order of the IPP 144's `GS k`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +20,60 @@ pub enum BarcodeKind {
     Codabar,
     Code93,
     Code128,
+}
+
+/// Where a barcode's digits are printed. Both makers number the places in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[allow(missing_docs)]
+pub enum DigitsPlace {
+    None,
+    Above,
+    Below,
+    Both,
+}
+
+/// What either of the two barcode commands asks for, with the defaults that all printers share.
+#[derive(Clone, Copy)]
+pub(crate) struct BarcodeRequest<'a> {
+    pub kind: BarcodeKind,
+    pub data: &'a str,
+    pub height: u8,
+    pub module: Option<u8>,
+    pub digits: DigitsPlace,
+}
+
+impl<'a> BarcodeRequest<'a> {
+    pub fn of(command: &'a DeviceCommand) -> Option<Self> {
+        let (kind, data, height, module, digits) = match command {
+            DeviceCommand::Barcode {
+                kind,
+                data,
+                height,
+                module,
+            } => (kind, data, height, module, &DigitsPlace::Below),
+            DeviceCommand::LabelledBarcode {
+                kind,
+                data,
+                height,
+                module,
+                digits,
+            } => (kind, data, height, module, digits),
+            _ => return None,
+        };
+        Some(Self {
+            kind: *kind,
+            data,
+            height: height.unwrap_or(80),
+            module: *module,
+            digits: *digits,
+        })
+    }
+
+    /// The height of the bars and of their digits.
+    pub fn rows(&self) -> u32 {
+        u32::from(self.height) + 24 * (self.digits as u8).count_ones()
+    }
 }
 
 use BarcodeKind::*;

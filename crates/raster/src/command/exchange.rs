@@ -109,13 +109,26 @@ pub(crate) fn answer<const N: usize>(values: [(&str, String); N]) -> Option<Answ
     )
 }
 
+pub(crate) fn character_code(setup: &Setup, c: char) -> Result<u8, Error> {
+    let code = setup.text().character(setup, c);
+    code.ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)))
+}
+
 /// `text` in the printer's own characters, a part for each text line.
 pub(crate) fn text_lines(setup: &Setup, text: &str) -> Result<Vec<Part>, Error> {
+    text_lines_with(setup, text, &[])
+}
+
+/// Like [`text_lines`], for a printer that has further characters with these codes.
+pub(crate) fn text_lines_with(
+    setup: &Setup,
+    text: &str,
+    further: &[(char, u8)],
+) -> Result<Vec<Part>, Error> {
     let language = setup.text();
-    let code = |c| {
-        language
-            .character(setup, c)
-            .ok_or_else(|| unable(format!("the {} has no character {c:?}", setup.model.id)))
+    let code = |c| match further.iter().find(|(known, _)| *known == c) {
+        Some(&(_, code)) => Ok(code),
+        None => character_code(setup, c),
     };
     let line = |line: String| {
         let codes = line.chars().map(code).collect::<Result<Vec<_>, _>>()?;

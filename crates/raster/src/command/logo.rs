@@ -1,4 +1,4 @@
-//! A picture for the IPP 144's logo memory.
+//! A picture for the IPP 144's logo memory, or for one of the F190's memory blocks.
 
 use std::path::Path;
 
@@ -74,12 +74,29 @@ impl Logo {
         })
     }
 
-    /// The arguments of `GS *`: the width and height in blocks, then the dots column by column.
-    pub(crate) fn arguments(&self, addressed: bool) -> Result<Vec<u8>, Error> {
+    fn check_rows(&self) -> Result<(), Error> {
         if self.stride == 0 || self.dots.is_empty() || !self.dots.len().is_multiple_of(self.stride)
         {
             return Err(unable("the logo's dots are not whole rows"));
         }
+        Ok(())
+    }
+
+    /// Each row's dots, from the picture's leftmost ink to its rightmost.
+    pub(crate) fn inked_rows(&self) -> Result<Vec<Vec<bool>>, Error> {
+        self.check_rows()?;
+        let dot = |row: &[u8], x: usize| row[x / 8] << (x % 8) & 0x80 != 0;
+        let rows = || self.dots.chunks(self.stride);
+        let mut inked = (0..self.stride * 8).filter(|&x| rows().any(|row| dot(row, x)));
+        let left = inked.next().ok_or_else(|| unable("the picture is blank"))?;
+        let right = inked.next_back().unwrap_or(left);
+        let crop = |row| (left..=right).map(|x| dot(row, x)).collect();
+        Ok(rows().map(crop).collect())
+    }
+
+    /// The arguments of `GS *`: the width and height in blocks, then the dots column by column.
+    pub(crate) fn arguments(&self, addressed: bool) -> Result<Vec<u8>, Error> {
+        self.check_rows()?;
         // An addressed printer cannot be sent a size of 4 or 5, so such a logo is padded to 6.
         let allowed = |blocks: usize| {
             if addressed && blocks < 256 && is_reserved(blocks as u8) {

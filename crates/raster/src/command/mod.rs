@@ -1,6 +1,6 @@
 //! Commands for a printer's own features: barcodes, clock, probes and memories.
 
-mod barcode;
+pub(crate) mod barcode;
 pub(crate) mod exchange;
 mod logo;
 pub(crate) mod refusal;
@@ -12,7 +12,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-pub use {barcode::BarcodeKind, logo::Logo};
+pub use barcode::{BarcodeKind, DigitsPlace};
+pub use logo::Logo;
 
 use crate::{Protocol, Segment};
 
@@ -86,13 +87,82 @@ pub enum DeviceCommand {
         /// 1 to 3.
         block: u8,
     },
+    /// Like [`Self::Barcode`], with a choice of where its digits go.
+    LabelledBarcode {
+        /// The symbology.
+        kind: BarcodeKind,
+        /// What it holds.
+        data: String,
+        /// The bars' height in dots.
+        height: Option<u8>,
+        /// The narrowest bar in dots.
+        module: Option<u8>,
+        /// Where the digits are printed.
+        digits: DigitsPlace,
+    },
+    /// Prints the stored logo, enlarged.
+    PrintDoubledLogo {
+        /// Twice as wide.
+        #[serde(default)]
+        wide: bool,
+        /// Twice as tall.
+        #[serde(default)]
+        tall: bool,
+    },
+    /// Prints stored texts, with values in their fields.
+    FillText {
+        /// The text to call first, from 1 to 15. Without it the printer fills its texts in order.
+        number: Option<u8>,
+        /// One for each field.
+        values: Vec<String>,
+    },
+    /// Reads the option registers.
+    ReadOptions,
+    /// Writes option registers in the EEPROM.
+    SetOptions {
+        /// The new values by name.
+        settings: BTreeMap<String, String>,
+        /// What [`Self::ReadOptions`] has answered. It gives the rest of each register.
+        #[serde(default)]
+        current: Answer,
+        /// Must be true.
+        #[serde(default)]
+        confirm: bool,
+    },
+    /// Prints the hours meter.
+    PrintHours,
+    /// Sets the hours meter to zero.
+    ResetHours {
+        /// Must be true.
+        #[serde(default)]
+        confirm: bool,
+    },
+    /// Stores a picture in a memory block, with a dot for each pixel.
+    WritePictureBlock {
+        /// 1 to 3.
+        block: u8,
+        /// The picture.
+        picture: Logo,
+        /// Must be true.
+        #[serde(default)]
+        confirm: bool,
+    },
+    /// Loads a programmable character, which lasts until the printer is switched off.
+    DefineCharacter {
+        /// 1 to 8.
+        number: u8,
+        /// Up to 10 rows of up to 6 dots, with `#` for black and `.` for white.
+        rows: Vec<String>,
+    },
+    /// Opens the cash drawer.
+    OpenDrawer,
 }
 
 /// What a printer answered, by name.
 pub type Answer = BTreeMap<String, String>;
 
 /// Reads an answer from all the bytes received so far, or gives `None` while they are not enough.
-type Reader = fn(&[u8]) -> Option<Answer>;
+pub(crate) type Reader = fn(&[u8]) -> Option<Answer>;
 
 /// A [`DeviceCommand`] for one printer: what to send, and what comes back.
 #[derive(Clone, Debug)]

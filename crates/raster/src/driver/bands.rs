@@ -44,6 +44,8 @@ pub(crate) struct BandRules {
     pub end: &'static [u8],
     /// Keeps [reserved](is_reserved) bytes out.
     pub avoid_reserved: bool,
+    /// Keeps [real-time commands](starts_real_time_command) out.
+    pub avoid_real_time: bool,
 }
 
 impl BandRules {
@@ -67,4 +69,19 @@ pub(crate) fn is_reserved(byte: u8) -> bool {
 /// Adds one dot to a reserved byte, beside the one it has.
 pub(crate) fn without_reserved(dots: u8) -> u8 {
     if is_reserved(dots) { dots | 0x02 } else { dots }
+}
+
+/// Whether the two bytes are DLE and one of EOT, ENQ and DC4. An ESC/POS printer obeys what starts
+/// so even inside a picture, and one such command opens the cash drawer.
+pub(crate) fn starts_real_time_command(first: u8, second: u8) -> bool {
+    first == 0x10 && matches!(second, 0x04 | 0x05 | 0x14)
+}
+
+/// Adds one dot beside the single one of each DLE that would start a real-time command.
+pub(crate) fn break_real_time_commands(dots: &mut [u8]) {
+    for at in 1..dots.len() {
+        if starts_real_time_command(dots[at - 1], dots[at]) {
+            dots[at - 1] |= 0x08;
+        }
+    }
 }

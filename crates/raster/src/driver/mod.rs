@@ -5,9 +5,11 @@ pub(crate) mod bands;
 pub(crate) mod charset;
 pub(crate) mod text;
 
-use crate::options::{Charset, DataBits, LineEnd, Packing, TextMode};
+use crate::options::{
+    Beep, Charset, Cut, DataBits, DotShape, Drawer, DrawerPin, LineEnd, Packing, TextMode,
+};
 use crate::syntax::Syntax;
-use crate::{Head, Model, OptionError, Options, Protocol};
+use crate::{Error, Head, Model, OptionError, Options, Protocol};
 use bands::BandRules;
 use text::TextLanguage;
 
@@ -15,6 +17,12 @@ pub(crate) const LF: u8 = 0x0a;
 pub(crate) const CR: u8 = 0x0d;
 pub(crate) const ESC: u8 = 0x1b;
 pub(crate) const GS: u8 = 0x1d;
+
+/// The width of a character of an ESC/POS printer, whose head the key `dots` may change.
+const RECEIPT_CHARACTER_DOTS: usize = 12;
+
+/// Takes one line of a raw job.
+pub(crate) type LineSink<'a> = &'a mut dyn FnMut(Vec<u8>) -> Result<(), Error>;
 
 /// A model and a job's options, checked against each other, with the model's defaults filled in.
 #[derive(Clone, Copy)]
@@ -26,7 +34,13 @@ pub(crate) struct Setup {
     pub columns: usize,
     pub charset: Charset,
     pub line_end: LineEnd,
+    pub dot_shape: DotShape,
+    /// Whether the paper is cut at all.
     pub cut: bool,
+    pub cut_each_page: bool,
+    pub drawer: Drawer,
+    pub drawer_pin: DrawerPin,
+    pub beep: Beep,
     pub seven_bits: bool,
     pub feed_mm: f64,
 }
@@ -34,19 +48,27 @@ pub(crate) struct Setup {
 impl Setup {
     pub fn new(model: &'static Model, options: &Options) -> Result<Self, OptionError> {
         let language = model.language;
+        let cut = options.cut != Cut::No;
         let mut setup = Self {
             model,
-            head: model.head,
+            head: model.fitted(options).head,
             packing: options.packing.unwrap_or(language.default_packing()),
             address: options.address(),
-            columns: options.columns.unwrap_or(model.columns[0]),
+            columns: options
+                .columns
+                .unwrap_or(offered_columns(model, options)[0]),
             charset: options.printer.charset,
             line_end: options.printer.line_end,
-            cut: options.cut,
+            dot_shape: options.printer.dot_shape,
+            cut,
+            cut_each_page: options.cut == Cut::Page,
+            drawer: options.drawer,
+            drawer_pin: options.drawer_pin,
+            beep: options.beep,
             seven_bits: options.printer.data_bits == DataBits::Seven,
             feed_mm: options
                 .feed_mm
-                .unwrap_or(if options.cut { 0.0 } else { model.feed_mm }),
+                .unwrap_or(if cut { 0.0 } else { model.feed_mm }),
         };
         setup.head = language.head(&setup);
         setup.check(options)?;
@@ -77,20 +99,25 @@ impl Setup {
             }
             _ => {}
         }
-        if !model.columns.contains(&self.columns) {
-            return refuse(
-                "columns",
-                &format!("prints {:?} characters a line", model.columns),
-            );
-        }
         for (name, used) in [
             ("cut", self.cut),
+            (
+                "drawer",
+                matches!(self.drawer, Drawer::Before | Drawer::After),
+            ),
+            ("beep", self.beep != Beep::Off),
+            ("dots", options.printer.dots.is_some()),
+            ("dot-shape", self.dot_shape != DotShape::Square),
             ("charset", self.charset != Charset::Ascii),
             ("line-end", self.line_end != LineEnd::Cr),
         ] {
             if used && !language.own_options().contains(&name) {
                 return refuse(name, "has no such setting");
             }
+        }
+        let columns = offered_columns(model, options);
+        if !columns.contains(&self.columns) {
+            return refuse("columns", &format!("prints {columns:?} characters a line"));
         }
         if self.packing == Packing::Bands && language.bands(self).is_none() {
             return refuse("packing", "has no bands; use compact or plain");
@@ -116,6 +143,19 @@ impl Setup {
         self.language().text()
     }
 
+    /// Whether a job opens the drawer or sounds the buzzer.
+    pub fn has_signals(&self) -> bool {
+        matches!(self.drawer, Drawer::Before | Drawer::After) || self.beep != Beep::Off
+    }
+
+    pub fn without_signals(self) -> Self {
+        Self {
+            drawer: Drawer::Off,
+            beep: Beep::Off,
+            ..self
+        }
+    }
+
     pub fn carries_graphics(&self) -> bool {
         !self.seven_bits || self.language().graphics_fit_seven_bits(self)
     }
@@ -129,6 +169,16 @@ impl Setup {
     pub fn line_end(&self) -> u8 {
         if self.line_end == LineEnd::Lf { LF } else { CR }
     }
+}
+
+/// The characters per text line that a printer offers, the default first.
+fn offered_columns(model: &Model, options: &Options) -> Vec<usize> {
+    let Some(dots) = options.printer.dots else {
+        return model.columns.into();
+    };
+    let most = dots / RECEIPT_CHARACTER_DOTS;
+    let fewer = model.columns.iter().filter(|&&columns| columns < most);
+    [most].iter().chain(fewer).copied().collect()
 }
 
 /// Whether a job goes as dots or as the printer's own characters.
@@ -149,7 +199,7 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
     /// The commands for the printer's own characters.
     fn text(&self) -> &'static dyn TextLanguage;
 
-    /// Which of the options `cut`, `charset` and `line-end` this language can honour.
+    /// The options that this language honours, of those that only some do.
     fn own_options(&self) -> &'static [&'static str] {
         &[]
     }
@@ -160,7 +210,7 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
 
     /// The dots that graphics can use, which may be coarser than those of the real head.
     fn head(&self, setup: &Setup) -> Head {
-        setup.model.head
+        setup.head
     }
 
     /// The shortest serial character that the printer takes, with its start and stop bits.
@@ -192,6 +242,27 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
     /// What cuts the paper.
     fn cut(&self) -> &'static [u8] {
         &[]
+    }
+
+    /// What opens the cash drawer.
+    fn drawer_pulse(&self, _setup: &Setup) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Whether this whole command opens the cash drawer.
+    fn is_drawer_pulse(&self, _command: &[u8]) -> bool {
+        false
+    }
+
+    /// What sounds the buzzer.
+    fn beep(&self) -> &'static [u8] {
+        &[]
+    }
+
+    /// Divides a raw job into the pieces that [`Self::frame`] takes, where the printer acknowledges
+    /// frames. It refuses bytes that frames cannot carry.
+    fn split_for_frames(&self, _setup: &Setup, bytes: &[u8], sink: LineSink) -> Result<(), Error> {
+        sink(bytes.into())
     }
 
     /// Wraps the commands of one segment for an addressed printer.

@@ -60,8 +60,14 @@ options! {
         "feed" => feed_mm: Option<f64> = None, OptionKind::Millimetres { max: 500 };
         /// The characters in a line of plain text. The model chooses the default.
         "columns" => columns: Option<usize> = None, OptionKind::integer(1, 255);
-        /// Cuts the paper after each copy.
-        "cut" => cut: bool = false, SWITCH;
+        /// Cuts the paper after each copy (true), or after each page.
+        "cut" => cut: Cut = Cut::No, Cut::KIND;
+        /// When the cash drawer opens, once in a job. Never also takes the pulses out of a raw job.
+        "drawer" => drawer: Drawer = Drawer::Off, Drawer::KIND;
+        /// The pin of the drawer's socket that gets the pulse.
+        "drawer-pin" => drawer_pin: DrawerPin = DrawerPin::Two, DrawerPin::KIND;
+        /// When the buzzer sounds, once in a job.
+        "beep" => beep: Beep = Beep::Off, Beep::KIND;
         /// The password that opens a locked PDF.
         "document-password" => document_password: Secret = Secret::default(), OptionKind::Secret;
     }
@@ -72,6 +78,10 @@ options! {
         "charset" => charset: Charset = Charset::Ascii, Charset::KIND;
         /// The byte on which the printer prints a line of text.
         "line-end" => line_end: LineEnd = LineEnd::Cr, LineEnd::KIND;
+        /// The dots across an ESC/POS printer's head. The model chooses the default.
+        "dots" => dots: Option<usize> = None, OptionKind::integer(192, 832);
+        /// The dots in which an FT190 on RS-485 prints pictures: its own, or the F190's larger ones.
+        "dot-shape" => dot_shape: DotShape = DotShape::Square, DotShape::KIND;
         /// The data bits in a character on the serial line.
         "data-bits" => data_bits: DataBits = DataBits::Eight, DataBits::KIND;
     }
@@ -116,6 +126,16 @@ keywords! {
     TextMode { Auto = "auto", Native = "native", Graphics = "graphics" }
     /// `markup`.
     Markup { None = "none", Markdown = "markdown" }
+    /// `cut`.
+    Cut { Copy = "true" | "yes" | "on", No = "false" | "no" | "off", Page = "page" }
+    /// `drawer`.
+    Drawer { Off = "off" | "false", Before = "before", After = "after", Never = "never" }
+    /// `drawer-pin`.
+    DrawerPin { Two = "2", Five = "5" }
+    /// `beep`.
+    Beep { Off = "off" | "false", Before = "before", After = "after" }
+    /// `dot-shape`.
+    DotShape { Square = "square", F190 = "f190" }
     /// `charset`: the set chosen in the IPP 144's menu.
     Charset {
         Ascii = "ascii",

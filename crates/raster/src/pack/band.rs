@@ -7,7 +7,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i16x32, mask16x32};
 
 use crate::driver::ESC;
-use crate::driver::bands::{BandRules, ColumnMode, is_reserved, without_reserved};
+use crate::driver::bands::{
+    BandRules, ColumnMode, break_real_time_commands, is_reserved, starts_real_time_command,
+    without_reserved,
+};
 
 pub(super) const BAND_ROWS: usize = 24;
 /// The bands that [`Bands::costs`] prices at once, each starting one row below the last.
@@ -150,23 +153,34 @@ impl Bands {
     }
 
     fn write_run(&self, mode: ColumnMode, columns: &[u64], out: &mut Vec<u8>) {
-        out.extend([ESC, b'*', mode.code]);
-        out.extend((columns.len() as u16).to_le_bytes());
-        let data = out.len();
+        let depth = mode.bytes as usize;
+        let mut data = Vec::new();
         for &column in columns {
-            if mode.bytes == 3 {
-                out.extend(&(column as u32).reverse_bits().to_be_bytes()[..3]);
+            if depth == 3 {
+                data.extend(&(column as u32).reverse_bits().to_be_bytes()[..3]);
             } else {
                 debug_assert_eq!((column ^ column >> 1) & THIRDS, 0);
-                out.push((0..8).fold(0, |byte, third| {
+                data.push((0..8).fold(0, |byte, third| {
                     byte << 1 | (column >> (3 * third)) as u8 & 1
                 }));
             }
         }
         if self.rules.avoid_reserved {
-            out[data..]
-                .iter_mut()
+            data.iter_mut()
                 .for_each(|dots| *dots = without_reserved(*dots));
+        }
+        // Where a bit stands for several dots, none is added: the run ends inside the would-be
+        // command, and another starts.
+        let is_unbroken = |&first: &u8, &second: &u8| {
+            !(self.rules.avoid_real_time && depth == 1 && starts_real_time_command(first, second))
+        };
+        for part in data.chunk_by_mut(is_unbroken) {
+            if self.rules.avoid_real_time {
+                break_real_time_commands(part);
+            }
+            out.extend([ESC, b'*', mode.code]);
+            out.extend(((part.len() / depth) as u16).to_le_bytes());
+            out.extend(&*part);
         }
     }
 

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use dotline_emulator::{Paper, Settings, decode};
+use dotline_emulator::{Hardware, Paper, Settings, decode_with};
 use fastrand::Rng;
 
 use crate::document::DotSink;
 use crate::driver::{Mode, Setup};
+use crate::options::DotShape;
 use crate::render::{Graphics, Wire};
 use crate::{Limits, Model, Options, Segment};
 
@@ -68,12 +69,15 @@ fn joined<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<u8> {
 }
 
 fn printed(setup: Setup, bytes: &[u8]) -> Paper {
-    let (paper, faults) = decode(
+    let mut hardware = Hardware::default();
+    hardware.coarse_dots = setup.dot_shape == DotShape::F190;
+    let (paper, faults) = decode_with(
         setup.model.id,
         &Settings {
             address: setup.address,
             ..Settings::default()
         },
+        &hardware,
         bytes,
     )
     .unwrap();
@@ -97,6 +101,57 @@ fn assert_shows(paper: &Paper, rows: &Bitmap, context: &str) {
     });
 }
 
+/// ESC/POS gets a dot beside a single one, where the bytes would spell a real-time command.
+fn assert_shows_with_added_dots(paper: &Paper, rows: &Bitmap, context: &str) {
+    assert!((rows.len()..rows.len() + 24).contains(&paper.height()));
+    let sent = |x: usize, y: usize| rows.get(y).is_some_and(|row| dot(row, x));
+    let (mut inked, mut added) = (0, 0);
+    for y in 0..paper.height() {
+        let row = paper.row(y);
+        for x in 0..paper.width() {
+            inked += usize::from(sent(x, y));
+            if dot(&row, x) != sent(x, y) {
+                let has_neighbour = (x > 0 && sent(x - 1, y)) || (y > 0 && sent(x, y - 1));
+                assert!(!sent(x, y) && has_neighbour, "{context}: dot {x}, {y}");
+                added += 1;
+            }
+        }
+    }
+    assert!(added * 4 <= inked, "{context}: {added} added to {inked}");
+}
+
+#[test]
+fn no_picture_spells_a_real_time_command_in_any_packing() {
+    let likely = [0x10, 0x10, 0x14, 0x04, 0x05, 0x01, 0x00];
+    for seed in 0..40 {
+        let mut random = Rng::with_seed(seed);
+        let bytes: Vec<u8> = (0..72 * 24)
+            .map(|_| likely[random.usize(..likely.len())])
+            .collect();
+        // The same bytes as raster rows, as columns of 24 dots, and as columns of 8 tall ones.
+        let as_columns = |depth: usize| -> Bitmap {
+            let mut rows = vec![vec![0; 72]; 24];
+            for (x, y) in (0..576).flat_map(|x| (0..24).map(move |y| (x, y))) {
+                let is_black = dot(&bytes[x * depth..], y * depth / 3);
+                rows[y][x / 8] |= u8::from(is_black) << (7 - x % 8);
+            }
+            rows
+        };
+        let as_rows = bytes.chunks(72).map(Vec::from).collect();
+        for rows in [as_rows, as_columns(3), as_columns(1)] {
+            for packing in ["plain", "compact", "bands"] {
+                let setup = setup("escpos-80", &[("packing", packing)]);
+                let job = joined(&pack(setup, &[&rows]));
+                let is_command = |pair: &[u8]| matches!(pair, [0x10, 0x04 | 0x05 | 0x14]);
+                assert!(!job.windows(2).any(is_command), "{packing}, seed {seed}");
+                let paper = printed(setup, &job);
+                assert_eq!(paper.drawer_pulses(), 0);
+                assert_shows_with_added_dots(&paper, &rows, packing);
+            }
+        }
+    }
+}
+
 #[test]
 fn any_bitmap_decodes_to_itself_and_compact_is_no_longer_than_plain() {
     for (model, seed) in Model::all()
@@ -115,11 +170,12 @@ fn any_bitmap_decodes_to_itself_and_compact_is_no_longer_than_plain() {
                 let setup = setup(model.id, &[("packing", packing)]);
                 let segments = pack(setup, &[&rows]);
                 let paper = printed(setup, &joined(&segments));
-                assert_shows(
-                    &paper,
-                    &rows,
-                    &format!("{} {packing}, seed {seed}", model.id),
-                );
+                let context = format!("{} {packing}, seed {seed}", model.id);
+                if model.id.starts_with("escpos") {
+                    assert_shows_with_added_dots(&paper, &rows, &context);
+                } else {
+                    assert_shows(&paper, &rows, &context);
+                }
                 assert_eq!(
                     segments
                         .iter()
@@ -134,7 +190,8 @@ fn any_bitmap_decodes_to_itself_and_compact_is_no_longer_than_plain() {
                 joined(&segments).len()
             });
         assert!(
-            compact <= plain + 5,
+            // Compact has the longer opening.
+            compact <= plain + 9,
             "{}, seed {seed}: {compact} > {plain}",
             model.id
         );
@@ -235,11 +292,23 @@ fn an_addressed_ipp144_gets_no_frame_byte_in_its_data_and_loses_no_dot() {
 }
 
 #[test]
-fn an_addressed_ft190_draws_the_f190s_dots_in_frames() {
-    for (columns, hundredths_wide, seed) in
-        (0..40).flat_map(|seed| [("24", 264, seed), ("40", 152, seed)])
+fn an_addressed_ft190_draws_graphic_lines_in_frames_with_either_dot() {
+    let shapes = [
+        ("square", "24", 100, 1),
+        ("square", "40", 100, 1),
+        ("f190", "24", 264, 3),
+        ("f190", "40", 152, 3),
+    ];
+    for ((shape, columns, hundredths_wide, tall), seed) in
+        (0..40).flat_map(|seed| shapes.map(|shape| (shape, seed)))
     {
-        let setup = setup("ft190", &[("address", "13"), ("columns", columns)]);
+        let options = [
+            ("address", "13"),
+            ("columns", columns),
+            ("dot-shape", shape),
+        ];
+        let setup = setup("ft190", &options);
+        assert_eq!((setup.head.dot_height_mm / 0.125).round(), tall as f64);
         let mut rows = bitmap(
             &mut Rng::with_seed(seed),
             setup.head.stride(),
@@ -257,7 +326,7 @@ fn an_addressed_ft190_draws_the_f190s_dots_in_frames() {
         );
         let paper = printed(setup, &bytes);
         for (y, row) in rows.iter().enumerate() {
-            let got = paper.row(3 * y);
+            let got = paper.row(tall * y);
             assert!(
                 (0..setup.head.dots).all(|x| dot(&got, x * hundredths_wide / 100) == dot(row, x))
             );

@@ -14,18 +14,29 @@ pub(super) const SMALL: u8 = 0x04;
 pub(super) const GRAPHIC_LINE: u8 = 0x11;
 pub(super) const BLANK_BLOCK: u8 = 0x40;
 
+/// What ends a half-sent row or text line. The first CR may be swallowed by a lone ESC, and between
+/// rows CR does nothing.
+pub(super) fn line_ends(setup: &Setup) -> &'static [u8] {
+    if setup.line_end() == LF {
+        &[CR, CR, LF]
+    } else {
+        &[CR, CR]
+    }
+}
+
 /// Trailing blank blocks are left out, but a row has at least one.
 pub(super) fn blocks(ink_dots: usize) -> usize {
     ink_dots.div_ceil(6).max(1)
 }
 
-pub(super) fn write_graphic_line(setup: &Setup, row: &[u8], blocks: usize, out: &mut Vec<u8>) {
+/// A row ends with CR, also in CRLF mode. LF would feed a whole text line after it.
+pub(super) fn write_graphic_line(row: &[u8], blocks: usize, out: &mut Vec<u8>) {
     out.push(GRAPHIC_LINE);
     for x in (0..blocks * 6).step_by(6) {
         let pair = u16::from_be_bytes([row[x / 8], row.get(x / 8 + 1).copied().unwrap_or(0)]);
         out.push(BLANK_BLOCK | (pair >> (10 - x % 8)) as u8 & 0x3f);
     }
-    out.push(setup.line_end());
+    out.push(CR);
 }
 
 /// The lengths of the commands. Some have their arguments in front, as digits, which are read as

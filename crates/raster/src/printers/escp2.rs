@@ -66,6 +66,7 @@ impl Language for EscP2 {
             position_dots: if plain { 0 } else { 3 },
             end: &[CR, LF],
             avoid_reserved: false,
+            avoid_real_time: false,
         })
     }
 }

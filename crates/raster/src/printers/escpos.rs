@@ -1,15 +1,16 @@
 //! ESC/POS, as far as nearly every receipt printer understands it.
 
 use super::escpos_text::EscPosText;
-use crate::Protocol;
-use crate::driver::bands::{BandRules, COLUMN_MODES};
+use crate::command::exchange::Part;
+use crate::driver::bands::{BandRules, COLUMN_MODES, break_real_time_commands};
 use crate::driver::text::TextLanguage;
 use crate::driver::{ESC, GS, LF, Language, Setup, filler};
-use crate::options::Packing;
+use crate::options::{DrawerPin, Packing};
 use crate::syntax::RawToken::{Cut, LineEnd, Picture, Setting, StatusRequest};
 use crate::syntax::{
     RawStatus, RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word,
 };
+use crate::{DeviceCommand, Error, Exchange, Protocol};
 
 const EOT: u8 = 0x04;
 const ENQ: u8 = 0x05;
@@ -31,7 +32,7 @@ impl Language for EscPos {
     }
 
     fn own_options(&self) -> &'static [&'static str] {
-        &["cut"]
+        &["cut", "drawer", "beep", "dots"]
     }
 
     /// Some cheap printers get bands wrong.
@@ -46,12 +47,15 @@ impl Language for EscPos {
         }
     }
 
+    /// Feeds count motion units, which on an Epson are half a dot until `GS P` sets them. Plain
+    /// packing has no feeds, so it also suits a printer that lacks that command.
     fn opening(&self, setup: &Setup) -> Vec<u8> {
-        if setup.packing == Packing::Plain {
-            vec![ESC, b'@']
-        } else {
-            vec![ESC, b'@', ESC, b'3', 24]
+        let mut out = vec![ESC, b'@'];
+        if setup.packing != Packing::Plain {
+            let dots_per_inch = (25.4 / setup.head.dot_height_mm).round() as u8;
+            out.extend([GS, b'P', dots_per_inch, dots_per_inch, ESC, b'3', 24]);
         }
+        out
     }
 
     fn closing(&self, setup: &Setup) -> Vec<u8> {
@@ -67,12 +71,31 @@ impl Language for EscPos {
         &[GS, b'V', 66, 0]
     }
 
-    fn raster_bytes(&self, _setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
-        (ink_dots > 0).then(|| 8 + rows * ink_dots.div_ceil(8))
+    /// On for 100 ms, then off for 200 ms.
+    fn drawer_pulse(&self, setup: &Setup) -> Vec<u8> {
+        let connector = u8::from(setup.drawer_pin == DrawerPin::Five);
+        vec![ESC, b'p', connector, 50, 100]
+    }
+
+    fn is_drawer_pulse(&self, command: &[u8]) -> bool {
+        matches!(
+            command,
+            [ESC, b'p', 0 | 1 | b'0' | b'1', _, _] | [DLE, DC4, 1, 0 | 1, _]
+        )
+    }
+
+    /// Two short beeps. Their numbers print nothing on a printer that lacks the command.
+    fn beep(&self) -> &'static [u8] {
+        &[ESC, b'B', 2, 2]
+    }
+
+    fn raster_bytes(&self, setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
+        let bytes = 8 + rows * ink_dots.div_ceil(8).max(1);
+        (2 * bytes <= setup.model.buffer_bytes).then_some(bytes)
     }
 
     fn write_raster(&self, setup: &Setup, rows: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
-        let (stride, used) = (setup.head.stride(), ink_dots.div_ceil(8));
+        let (stride, used) = (setup.head.stride(), ink_dots.div_ceil(8).max(1));
         out.extend([
             GS,
             b'v',
@@ -83,15 +106,17 @@ impl Language for EscPos {
             (rows.len() / stride) as u8,
             0,
         ]);
+        let data = out.len();
         out.extend(rows.chunks(stride).flat_map(|row| &row[..used]));
+        break_real_time_commands(&mut out[data..]);
     }
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {
-        Some(if rows == 24 && setup.packing != Packing::Plain {
-            vec![LF]
-        } else {
-            vec![ESC, b'J', rows as u8]
-        })
+        match (setup.packing, rows) {
+            (Packing::Plain, _) => None,
+            (_, 24) => Some(vec![LF]),
+            _ => Some(vec![ESC, b'J', rows as u8]),
+        }
     }
 
     fn bands(&self, setup: &Setup) -> Option<BandRules> {
@@ -100,9 +125,15 @@ impl Language for EscPos {
             position_dots: 1,
             end: &[LF],
             avoid_reserved: false,
+            avoid_real_time: true,
         };
         (setup.packing != Packing::Plain).then_some(rules)
     }
+}
+
+pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
+    let pulse = || Exchange::of(setup, [Part::instant(EscPos.drawer_pulse(setup))]);
+    Ok((*command == DeviceCommand::OpenDrawer).then(pulse))
 }
 
 /// The lengths of the commands, for bytes that dotline did not make.

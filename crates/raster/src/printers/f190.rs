@@ -30,11 +30,9 @@ impl Language for F190 {
         true
     }
 
-    /// A line end closes a half-sent row, and CR does nothing between rows. The first of the two
-    /// may be swallowed by a lone ESC.
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
-            recovery: vec![setup.line_end(); 2],
+            recovery: custom::line_ends(setup).into(),
             ..Protocol::default()
         }
     }
@@ -47,8 +45,8 @@ impl Language for F190 {
         (rows == 1).then(|| 2 + custom::blocks(ink_dots))
     }
 
-    fn write_raster(&self, setup: &Setup, row: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
-        custom::write_graphic_line(setup, row, custom::blocks(ink_dots), out);
+    fn write_raster(&self, _setup: &Setup, row: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
+        custom::write_graphic_line(row, custom::blocks(ink_dots), out);
     }
 
     fn feed(&self, setup: &Setup, rows: usize) -> Option<Vec<u8>> {

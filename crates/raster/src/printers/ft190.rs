@@ -2,15 +2,15 @@
 //!
 //! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
 
-use super::custom;
 use super::ft190_text::Ft190Text;
+use super::{custom, ft190_raw};
 use crate::driver::text::TextLanguage;
-use crate::driver::{CR, ESC, LF, Language, Setup};
-use crate::options::Packing;
+use crate::driver::{CR, ESC, LF, Language, LineSink, Setup};
+use crate::options::{DotShape, Packing};
 use crate::syntax::Syntax;
-use crate::{Acknowledgement, Head, Protocol};
+use crate::{Acknowledgement, Error, Head, Protocol};
 
-const FRAME_START: u8 = 0x0e;
+pub(super) const FRAME_START: u8 = 0x0e;
 const ADDRESS_BASE: u8 = 0x40;
 /// A frame ends with CR or at this many bytes.
 pub(super) const FRAME_BYTES: usize = 24;
@@ -44,14 +44,15 @@ impl Language for Ft190 {
     }
 
     fn own_options(&self) -> &'static [&'static str] {
-        &["line-end"]
+        &["line-end", "dot-shape"]
     }
 
     fn head(&self, setup: &Setup) -> Head {
-        match (setup.address, setup.columns) {
-            (None, _) => setup.model.head,
-            (Some(_), 24) => Head::IMPACT_24,
-            (Some(_), _) => Head::IMPACT_40,
+        match (setup.address, setup.dot_shape, setup.columns) {
+            (None, ..) => setup.model.head,
+            (Some(_), DotShape::Square, columns) => Head::thermal(6 * columns),
+            (Some(_), DotShape::F190, 24) => Head::IMPACT_24,
+            (Some(_), DotShape::F190, _) => Head::IMPACT_40,
         }
     }
 
@@ -63,7 +64,7 @@ impl Language for Ft190 {
         let Some(address) = setup.address else {
             // The NULs complete `ESC W` and its row.
             return Protocol {
-                recovery: [&[0; 50][..], &[setup.line_end()]].concat(),
+                recovery: [&[0; 50][..], custom::line_ends(setup)].concat(),
                 ..Protocol::default()
             };
         };
@@ -109,6 +110,10 @@ impl Language for Ft190 {
             .collect()
     }
 
+    fn split_for_frames(&self, setup: &Setup, bytes: &[u8], sink: LineSink) -> Result<(), Error> {
+        ft190_raw::split(setup, bytes, sink)
+    }
+
     fn raster_bytes(&self, setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {
         match setup.address {
             Some(_) => (rows == 1).then(|| 2 + blocks(ink_dots)),
@@ -118,7 +123,7 @@ impl Language for Ft190 {
 
     fn write_raster(&self, setup: &Setup, rows: &[u8], ink_dots: usize, out: &mut Vec<u8>) {
         if setup.address.is_some() {
-            return custom::write_graphic_line(setup, rows, blocks(ink_dots), out);
+            return custom::write_graphic_line(rows, blocks(ink_dots), out);
         }
         for row in rows.chunks(setup.head.stride()) {
             out.extend([ESC, b'W']);

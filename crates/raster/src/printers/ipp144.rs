@@ -108,6 +108,7 @@ impl Language for Ipp144 {
             position_dots: 1,
             end: &[CR],
             avoid_reserved: setup.address.is_some(),
+            avoid_real_time: false,
         })
     }
 }

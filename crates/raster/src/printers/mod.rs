@@ -5,14 +5,18 @@
 
 mod custom;
 mod custom_commands;
+mod custom_options;
 mod custom_text;
 mod escp2;
 mod escp2_text;
 mod escpos;
 mod escpos_text;
 mod f190;
+mod f190_commands;
 mod f190_text;
 mod ft190;
+mod ft190_commands;
+mod ft190_raw;
 mod ft190_text;
 mod haccp;
 mod ipp144;
@@ -62,7 +66,7 @@ const F190_24: Model = Model {
     columns: &[24],
     feed_mm: 7.6,
     language: &f190::F190,
-    device_commands: Some(custom_commands::f190),
+    device_commands: Some(f190_commands::exchange),
 };
 
 // ESC/POS printers differ: the buffer and the speed are assumed, and low for the kind.
@@ -80,9 +84,10 @@ const ESCPOS_80: Model = Model {
     parities: F190_24.parities,
     addresses: None,
     columns: &[48, 42],
-    feed_mm: 12.0,
+    // An Epson's tear bar is 29 mm from its head.
+    feed_mm: 30.0,
     language: &escpos::EscPos,
-    device_commands: None,
+    device_commands: Some(escpos::exchange),
 };
 
 static MODELS: &[Model] = &[
@@ -101,13 +106,14 @@ static MODELS: &[Model] = &[
         name: "FT190HACCP",
         head: Head::thermal(384),
         buffer_bytes: 1024,
-        mm_per_second: 90.0,
+        // The manual's 320 characters a second are 8 full text lines of 3 mm.
+        mm_per_second: 24.0,
         bauds: &[300, 600, 1200, 2400, 4800, 9600, 19_200, 38_400],
         addresses: Some(1..=63),
         columns: &[40, 24],
         feed_mm: 6.0,
         language: &ft190::Ft190,
-        device_commands: Some(custom_commands::ft190),
+        device_commands: Some(ft190_commands::exchange),
         ..F190_24
     },
     F190_24,
@@ -121,6 +127,17 @@ static MODELS: &[Model] = &[
     },
     ESCPOS_80,
     Model {
+        id: "escpos-180dpi",
+        name: "ESC/POS 80 mm 180 dpi",
+        head: Head {
+            dots: 512,
+            dot_width_mm: 25.4 / 180.0,
+            dot_height_mm: 25.4 / 180.0,
+        },
+        columns: &[42],
+        ..ESCPOS_80
+    },
+    Model {
         id: "escpos-58",
         name: "ESC/POS 58 mm",
         head: Head::thermal(384),
@@ -128,6 +145,7 @@ static MODELS: &[Model] = &[
         roll_metres: 20.0,
         default_baud: 9600,
         columns: &[32],
+        feed_mm: 20.0,
         ..ESCPOS_80
     },
 ];

@@ -121,7 +121,8 @@ impl<'a, 'w> Graphics<'a, 'w> {
     fn print_row(&mut self, dots: &[u8]) -> Result<(), Error> {
         self.wire.check_paper(self.rows_in)?;
         if self.half_density {
-            let doubled: Vec<u8> = dots.iter().flat_map(|&byte| double_dots(byte)).collect();
+            let mut doubled: Vec<u8> = dots.iter().flat_map(|&byte| double_dots(byte)).collect();
+            doubled.truncate(self.setup.head.stride());
             self.pack(Some(&doubled))
         } else {
             self.pack(Some(dots))

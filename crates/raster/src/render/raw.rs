@@ -1,16 +1,19 @@
 //! Bytes that are already in the printer's language.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufReader, Read};
 use std::path::PathBuf;
 
 use super::wire::Wire;
-use crate::driver::{CR, LF, Setup};
-use crate::{Error, Limits, Options, RawScanner};
+use crate::driver::{CR, LF, LineSink, Setup};
+use crate::options::Drawer;
+use crate::{Error, Limits, Options, RawScanner, RawToken};
 
-const MAX_PIECE_BYTES: u64 = 256;
+const MAX_PIECE_BYTES: usize = 256;
+/// The length of a command that opens the drawer.
+const PULSE_BYTES: usize = 5;
 
-/// Passes the files on unchanged, in pieces that are small beside the printer's buffer.
+/// Passes the files on, in pieces that are small beside the printer's buffer.
 pub(super) fn pass(
     paths: &[PathBuf],
     copies: u32,
@@ -18,31 +21,62 @@ pub(super) fn pass(
     wire: &mut Wire,
 ) -> Result<(), Error> {
     let setup = wire.setup;
-    let protocol = setup.language().protocol(&setup);
-    if protocol.acknowledgement.is_some() {
-        return Err(Error::Unable(format!(
-            "raw bytes cannot pass in an addressed {}'s frames",
-            setup.model.id
-        )));
-    }
-    let piece_bytes = (setup.model.buffer_bytes as u64 / 4).min(MAX_PIECE_BYTES);
+    // A raw job brings its own pulses and beeps.
+    wire.setup = setup.without_signals();
+    let language = setup.language();
+    let protocol = language.protocol(&setup);
     let mut estimator = RowEstimator::new(setup);
+    let mut scanner = RawScanner::new(setup.model, &Options::default());
     for path in (0..copies).flat_map(|_| paths) {
-        let mut file = File::open(path)?;
+        let file = File::open(path)?;
         match file.metadata()?.len() {
             0 => return Err(Error::Empty),
             bytes if bytes > limits.document_bytes() => {
                 return Err(Error::DocumentLimit(limits.document_mib));
             }
-            _ => wire.next_page(|| setup.language().select(&setup))?,
+            _ => wire.next_page(|| language.select(&setup))?,
         }
-        let mut piece = Vec::new();
-        while file.by_ref().take(piece_bytes).read_to_end(&mut piece)? > 0 {
+        let mut send = |piece: Vec<u8>| {
             let rows = estimator.rows(&piece);
-            wire.send(std::mem::take(&mut piece), rows)?;
+            wire.send(piece, rows)
+        };
+        if protocol.acknowledgement.is_some() {
+            language.split_for_frames(&setup, &std::fs::read(path)?, &mut send)?;
+        } else {
+            split(&setup, file, &mut scanner, &mut send)?;
         }
     }
     wire.send(protocol.early_end, 0)
+}
+
+/// Divides a file into pieces. A pulse for the drawer is a piece of its own, or is left out.
+fn split(setup: &Setup, file: File, scanner: &mut RawScanner, sink: LineSink) -> Result<(), Error> {
+    let piece_bytes = (setup.model.buffer_bytes / 4).min(MAX_PIECE_BYTES);
+    let mut piece = Vec::new();
+    // The bytes so far of the present command, which may have begun in an earlier piece.
+    let mut command_bytes = 0;
+    for byte in BufReader::new(file).bytes() {
+        let byte = byte?;
+        if !scanner.is_inside_command() {
+            command_bytes = 0;
+        }
+        command_bytes += 1;
+        piece.push(byte);
+        let token = scanner.push(byte);
+        if token == Some(RawToken::Cut)
+            && let Some(start) = piece.len().checked_sub(command_bytes)
+            && setup.language().is_drawer_pulse(&piece[start..])
+        {
+            let pulse = piece.split_off(start);
+            sink(std::mem::take(&mut piece))?;
+            if setup.drawer != Drawer::Never {
+                sink(pulse)?;
+            }
+        } else if piece.len() >= piece_bytes && (token.is_some() || command_bytes >= PULSE_BYTES) {
+            sink(std::mem::take(&mut piece))?;
+        }
+    }
+    sink(piece)
 }
 
 /// Guesses how far raw bytes advance the paper, which the sender needs to pace them.

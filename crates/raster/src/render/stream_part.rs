@@ -1,13 +1,15 @@
 //! One part of a stream that is printed as it arrives, such as a scale's readings.
 //!
-//! The parts must look like one job. Only the last has the tear-off feed and the cut, and the blank
-//! text lines at a part's start and end, which a whole document loses, are kept.
+//! The parts must look like one job. Only the last has the tear-off feed, the cut, the drawer pulse
+//! and the beep. The blank text lines at a part's start and end, which a whole document loses, are
+//! kept.
 
 use std::io;
 
 use super::{Source, Summary, Wire, native_texts, render};
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
+use crate::options::{Beep, Cut, Drawer};
 use crate::{Error, Limits, Model, Options, Segment};
 
 /// A longer run of blank text lines between two parts only wastes paper.
@@ -30,7 +32,11 @@ pub fn render_stream_part(
     options.copies = 1;
     if !is_last {
         options.feed_mm = Some(0.0);
-        options.cut = false;
+        options.cut = Cut::No;
+        options.beep = Beep::Off;
+        if options.drawer != Drawer::Never {
+            options.drawer = Drawer::Off;
+        }
     }
     let path = match source {
         Source::Documents(paths) if paths.len() == 1 => &paths[0],
@@ -59,7 +65,7 @@ pub fn render_stream_part(
     } else {
         blank_lines(after).saturating_sub(1)
     };
-    let mut uncut = setup;
+    let mut uncut = setup.without_signals();
     uncut.cut = false;
     let feed_on_page = |lines, page, sink: Sink| {
         feed(uncut, lines, limits, &mut |segment| {
@@ -84,7 +90,7 @@ fn blank_lines(space: &[u8]) -> u32 {
 /// Feeds blank text lines, then cuts if the setup says so.
 fn feed(setup: Setup, lines: u32, limits: &Limits, sink: Sink) -> Result<Summary, Error> {
     let mut wire = Wire::new(setup, limits, sink);
-    if lines > 0 || setup.cut {
+    if lines > 0 || setup.cut || setup.has_signals() {
         wire.next_page(|| setup.text().opening(&setup))?;
         for _ in 0..lines {
             wire.send_text_line("")?;

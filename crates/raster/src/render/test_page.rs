@@ -12,7 +12,7 @@ use crate::{Error, Limits, Options, text};
 const BARCODE_TEXT: &str = "DOTLINE";
 
 pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
-    let setup = wire.setup;
+    let setup = wire.setup.without_signals();
     let language = setup.text();
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
@@ -149,9 +149,9 @@ impl Drawing {
             self.shapes,
             r#"<path d="M5 {y} l5 6 h-3 v6 h-4 v-6 h-3z"/>"#
         );
-        self.y += 4.0;
-        self.label(12.0, "This way up");
-        self.y += 10.0;
+        self.y += 13.0;
+        self.text("This way up");
+        self.y += 1.0;
     }
 
     fn ruler(&mut self) {
@@ -206,12 +206,15 @@ impl Drawing {
     fn sample(&mut self, name: &str) {
         self.text(&format!("packing={name}"));
         let (y, width) = (self.y, self.width);
+        let radius = if width < 40.0 { 4.0 } else { 10.0 };
         let _ = write!(
             self.shapes,
-            r#"<g fill="none" stroke="black" stroke-width="0.5"><circle cx="14" cy="{}" r="10"/>
-               <path d="M28 {y} L{} {}"/></g>"#,
+            r#"<g fill="none" stroke="black" stroke-width="0.5">
+               <circle cx="{}" cy="{}" r="{radius}"/><path d="M{} {y} L{} {}"/></g>"#,
+            radius + 3.0,
             y + 11.0,
-            width - 4.0,
+            2.0 * radius + 5.0,
+            width - 3.0,
             y + 22.0
         );
         for x in [0.0, width - 1.0] {
@@ -231,7 +234,8 @@ impl Drawing {
             shapes,
             ..
         } = self;
-        let paper = setup.model.paper_width_mm;
+        // The page is as much wider than the picture as a roll is wider than its head.
+        let paper = width + setup.model.paper_width_mm - setup.model.head.width_mm();
         let svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{paper}mm" height="{height}mm"
                viewBox="{} 0 {paper} {height}" font-family="DejaVu Sans Mono" font-size="3.2">{shapes}</svg>"#,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::driver::{Mode, Setup};
+use crate::options::{Beep, Drawer};
 use crate::{Error, Limits, Segment};
 
 /// The blank paper between two pages. It is taller than a band, so no band has ink of both, and a
@@ -59,6 +60,22 @@ impl<'a> Wire<'a> {
             self.send(opening(), 0)?;
         }
         self.page += 1;
+        if self.page == 1 {
+            self.signal(Drawer::Before, Beep::Before)?;
+        }
+        Ok(())
+    }
+
+    /// Opens the drawer and sounds the buzzer, each if its option names this moment. The pulse is a
+    /// segment of its own, so that a sender can tell when it has gone.
+    fn signal(&mut self, drawer: Drawer, beep: Beep) -> Result<(), Error> {
+        let setup = self.setup;
+        if setup.drawer == drawer {
+            self.send(setup.language().drawer_pulse(&setup), 0)?;
+        }
+        if setup.beep == beep {
+            self.send(setup.language().beep().into(), 0)?;
+        }
         Ok(())
     }
 
@@ -102,9 +119,9 @@ impl<'a> Wire<'a> {
         }
     }
 
-    /// Whether the paper is cut between any two pages: uncollated copies are single pages.
+    /// Whether the paper is cut between any two pages. Uncollated copies are single pages.
     pub fn cuts_every_page(&self) -> bool {
-        self.setup.cut && self.page_copies > 1
+        self.setup.cut && (self.setup.cut_each_page || self.page_copies > 1)
     }
 
     pub fn cut(&mut self) -> Result<(), Error> {
@@ -119,6 +136,7 @@ impl<'a> Wire<'a> {
         if self.page == 0 {
             return Ok(());
         }
+        self.signal(Drawer::After, Beep::After)?;
         let closing = match mode {
             Mode::Graphics => self.setup.language().closing(&self.setup),
             Mode::Text => self.setup.text().closing(&self.setup),

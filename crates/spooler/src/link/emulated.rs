@@ -4,8 +4,8 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use dotline_emulator::{Paper, Printer, Settings};
-use dotline_raster::Options;
+use dotline_emulator::{Hardware, Paper, Printer, Settings};
+use dotline_raster::{OptionValue, Options};
 
 use super::Link;
 use crate::device::Readiness;
@@ -37,13 +37,26 @@ pub fn emulator_settings(options: &OptionMap) -> Settings {
     settings
 }
 
+/// How a printer that takes jobs with these options differs from its model.
+pub fn emulator_hardware(options: &OptionMap) -> Hardware {
+    let parsed = Options::parse(options).unwrap_or_default();
+    let mut hardware = Hardware::default();
+    if let Some(OptionValue::Integer(dots)) = parsed.value("dots") {
+        hardware.dots = usize::try_from(dots).ok();
+    }
+    hardware.coarse_dots = parsed.value("dot-shape") == Some(OptionValue::Keyword("f190"));
+    hardware
+}
+
 impl VirtualPrinter {
     pub(super) fn switch_on(&self, printer: &PrinterConfig) -> io::Result<Self> {
         let settings = Settings {
             kept_metres: KEPT_METRES,
             ..emulator_settings(&printer.options)
         };
-        let emulator = Printer::new(printer.model.id, &settings).map_err(io::Error::other)?;
+        let hardware = emulator_hardware(&printer.options);
+        let emulator = Printer::with_hardware(printer.model.id, &settings, &hardware)
+            .map_err(io::Error::other)?;
         *lock(&self.0) = Some((emulator, Instant::now()));
         Ok(self.clone())
     }

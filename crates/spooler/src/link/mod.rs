@@ -14,7 +14,7 @@ mod usb;
 use std::io;
 
 pub(crate) use emulated::VirtualPrinter;
-pub use emulated::emulator_settings;
+pub use emulated::{emulator_hardware, emulator_settings};
 
 use crate::device::{Handshake, Readiness, SerialSettings, Target};
 use crate::{Error, PrinterConfig};

@@ -246,10 +246,10 @@ impl Sender {
         match self.frame_state {
             FrameState::ClearToSend => return Ok(None),
             FrameState::AwaitingAnswer { until } => {
-                if remove_first(&mut self.inbox, &rules.ready) {
+                if rules.take_ready(&mut self.inbox) {
                     self.clear_to_send();
                     return Ok(None);
-                } else if remove_first(&mut self.inbox, &rules.busy) {
+                } else if rules.take_busy(&mut self.inbox) {
                     let poll_at = now + BUSY_POLL;
                     self.blocked_since.get_or_insert(now);
                     self.frame_state = FrameState::PrinterBusy { poll_at };
@@ -282,13 +282,4 @@ fn first_frame<'a>(bytes: &'a [u8], acknowledgement: Option<&Acknowledgement>) -
     };
     let end = (1..bytes.len()).find(|&at| bytes[at] == rules.frame_start);
     &bytes[..end.unwrap_or(bytes.len())]
-}
-
-/// Takes the first `answer` out of `inbox`, and tells whether there was one.
-fn remove_first(inbox: &mut Vec<u8>, answer: &[u8]) -> bool {
-    let Some(at) = inbox.windows(answer.len()).position(|part| part == answer) else {
-        return false;
-    };
-    inbox.drain(at..at + answer.len());
-    true
 }

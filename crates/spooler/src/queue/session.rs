@@ -10,6 +10,7 @@ use super::flow::{Flow, XOFF};
 use super::printing::Printing;
 use super::raw::OpenStream;
 use super::sender::{Outcome, Sender, Sending};
+use crate::device::Handshake;
 use crate::link::Link;
 use crate::status::{QueueStatus, stall_causes};
 use crate::store::{SavedQueue, Store};
@@ -66,7 +67,9 @@ impl Session {
         } else {
             Flow::new(&printer.serial, printer.model.buffer_bytes)
         };
-        if filler.is_some() && !printer.device.is_file() {
+        // Without a handshake, nothing tells whether the last job before a restart still prints.
+        let may_be_busy = filler.is_some() || printer.serial.handshake == Handshake::None;
+        if may_be_busy && !printer.device.is_file() {
             flow.assume_full_buffer(now);
         }
         if saved.xoff {

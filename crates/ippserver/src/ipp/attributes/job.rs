@@ -7,12 +7,13 @@ use ipp::model::JobState as IppJobState;
 use ipp::value::IppValue::{Enum, NoValue};
 
 use super::status::is_stopped;
-use super::{media, template};
+use super::{finishings, media, template};
 use crate::access::Client;
 use crate::ipp::message::Attributes;
 use crate::ipp::message::value::{
     MAX_TEXT_BYTES, date_time, integer, keyword, keywords, name, text, up_time, uri,
 };
+use crate::printer_info::fitted_model;
 
 /// Whether the job has not ended, and cannot go on because of its printer.
 fn waits_for_printer(job: &Job, printer: &PrinterStatus) -> bool {
@@ -113,8 +114,12 @@ pub fn template(printer: &PrinterStatus, job: &Job) -> Attributes {
         JobState::Held => "indefinite",
         _ => "no-hold",
     };
-    let roll = media::roll_name(printer.config.model);
+    let roll = media::roll_name(&fitted_model(&printer.config));
     let mut attributes = Attributes::from([
+        (
+            "finishings",
+            finishings::of_job(&printer.config, &job.options),
+        ),
         ("job-priority", integer(job.priority)),
         ("job-hold-until", keyword(hold_until)),
         ("media", keyword(job.medium.as_ref().unwrap_or(&roll))),

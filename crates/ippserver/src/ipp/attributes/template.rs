@@ -6,8 +6,9 @@ use dotline_raster::{OptionKind, OptionScope, OptionSpec, OptionValue, Options};
 use dotline_spooler::{NewJob, OptionMap, PrinterConfig};
 use ipp::value::IppValue::{self, Boolean, Enum};
 
+use super::finishings;
 use crate::ipp::message::Attributes;
-use crate::ipp::message::value::{collection, integer, keyword, keywords, range, set};
+use crate::ipp::message::value::{integer, keyword, keywords, range, set};
 use crate::printer_info::accepts;
 
 const DOTS_PER_INCH: i8 = 3;
@@ -17,7 +18,6 @@ pub const RESOLUTION: IppValue = IppValue::Resolution {
     feed: 203,
     units: DOTS_PER_INCH,
 };
-const NO_FINISHING: IppValue = Enum(3);
 
 /// IPP has the option `collate` under this name, with the two keywords below for its values.
 pub const COLLATION: &str = "multiple-document-handling";
@@ -25,15 +25,9 @@ pub const COLLATED: &str = "separate-documents-collated-copies";
 /// Unless this is offered, CUPS sends one copy of a picture, however many were asked for.
 pub const UNCOLLATED: &str = "separate-documents-uncollated-copies";
 
-/// The same as a collection, which is the form that IPP Everywhere 1.1 asks for.
-pub fn no_finishing_col() -> IppValue {
-    collection([("finishing-template", keyword("none"))])
-}
-
 /// The attributes that have only one possible value.
-pub fn fixed_values() -> [(&'static str, IppValue); 7] {
+pub fn fixed_values() -> [(&'static str, IppValue); 6] {
     [
-        ("finishings", NO_FINISHING),
         ("job-sheets", keyword("none")),
         ("number-up", integer(1)),
         // For a printer whose pages come out face up, CUPS sends the last page first.
@@ -53,6 +47,7 @@ fn offered_options() -> impl Iterator<Item = &'static OptionSpec> {
 /// The names of all job template attributes.
 pub fn names() -> impl Iterator<Item = &'static str> {
     let others = [
+        "finishings",
         "finishings-col",
         "job-hold-until",
         "job-priority",
@@ -133,11 +128,6 @@ fn supported(printer: &PrinterConfig, spec: &OptionSpec) -> Option<IppValue> {
 /// `NAME-default` and `NAME-supported` for every attribute except those about media.
 pub fn describe(printer: &PrinterConfig) -> Attributes {
     let mut template = Attributes::from([
-        ("finishing-template-supported", keyword("none")),
-        ("finishings-col-database", no_finishing_col()),
-        ("finishings-col-default", no_finishing_col()),
-        ("finishings-col-ready", no_finishing_col()),
-        ("finishings-col-supported", keyword("finishing-template")),
         ("job-hold-until-default", keyword("no-hold")),
         (
             "job-hold-until-supported",
@@ -152,6 +142,7 @@ pub fn describe(printer: &PrinterConfig) -> Attributes {
             keywords(["document-number", "document-numbers", "pages"]),
         ),
     ]);
+    template.append(finishings::describe(printer));
     for (name, value) in fixed_values() {
         template.add(&format!("{name}-default"), value.clone());
         template.add(&format!("{name}-supported"), value);

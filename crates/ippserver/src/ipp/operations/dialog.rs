@@ -6,7 +6,9 @@
 use dotline_raster::DocumentFormat;
 use dotline_spooler::{OptionMap, PrinterConfig};
 
+use crate::ipp::attributes::finishings::{CUT, NO_CUT};
 use crate::ipp::attributes::media::Size;
+use crate::printer_info::fitted_model;
 
 const SCALING: &str = "print-scaling";
 const ORIENTATION: &str = "orientation-requested";
@@ -18,8 +20,19 @@ pub(super) fn drop_scaling_for_other_media(
     medium: Size,
     printer: &PrinterConfig,
 ) {
-    if !medium.is_roll(printer.model) {
+    if !medium.is_roll(&fitted_model(printer)) {
         options.remove(SCALING);
+    }
+}
+
+/// Sets `cut` as a job's finishings ask, unless the job has that option itself.
+///
+/// A dialog that knows of no cutter still sends the finishing `none`, among its other settings
+/// such as the colour mode. That must not stop a printer that is set to cut.
+pub(super) fn apply_finishing(options: &mut OptionMap, cut: &str, printer: &PrinterConfig) {
+    let is_from_dialog = options.contains_key("print-color-mode");
+    if cut != NO_CUT || (!is_from_dialog && printer.options.contains_key(CUT)) {
+        options.entry(CUT.into()).or_insert_with(|| cut.into());
     }
 }
 

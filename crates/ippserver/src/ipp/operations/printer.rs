@@ -18,7 +18,7 @@ pub(super) fn get_attributes(call: &mut Call, operations: &[Operation]) -> Resul
     description.append(printer::capabilities(client, config, operations));
     description.append(printer::formats(config));
     let mut template = template::describe(config);
-    template.append(media::describe(config.model));
+    template.append(media::describe(&fitted_model(config)));
 
     let requested = call.requested(&["all"])?;
     let mut attributes = description.requested("printer-description", &requested);
@@ -37,6 +37,7 @@ pub(super) fn resume(call: &mut Call) -> Result<()> {
     call.client.require_admin()?;
     Ok(call.client.spooler.resume(&call.printer.config.name)?)
 }
+use crate::printer_info::fitted_model;
 
 /// Prints a slip with the printer's name, because paper is the only display that it has.
 pub(super) fn identify(call: &mut Call) -> Result<()> {

@@ -14,6 +14,7 @@ use super::{cups, dialog};
 use crate::intake::{self, Declared};
 use crate::ipp::attributes::media::Size;
 use crate::ipp::message::Requested;
+use crate::printer_info::fitted_model;
 use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
 use crate::refusal::{Refusal, Result};
 use crate::state::Sender;
@@ -80,7 +81,7 @@ fn note_medium(call: &Call, job: &Job, medium: Option<Size>) {
     let Some(size) = medium else {
         return;
     };
-    let name = size.name(call.printer.config.model);
+    let name = size.name(&fitted_model(&call.printer.config));
     if let Err(error) = call.client.spooler.set_medium(job.id, &name) {
         tracing::warn!(job = job.id, %error, "cannot store the name of the job's medium");
     }
@@ -105,7 +106,12 @@ pub(super) fn validate_job(call: &mut Call) -> Result<()> {
 }
 
 pub(super) fn print_job(call: &mut Call) -> Result<()> {
-    let (Ticket { mut job, medium }, declared) = new_job(call)?;
+    let (
+        Ticket {
+            mut job, medium, ..
+        },
+        declared,
+    ) = new_job(call)?;
     let document = receive(call, None, declared)?;
     job.kind = document.kind;
     if document.is_laid_out {
@@ -117,7 +123,7 @@ pub(super) fn print_job(call: &mut Call) -> Result<()> {
 }
 
 pub(super) fn create_job(call: &mut Call) -> Result<()> {
-    let (Ticket { job, medium }, _) = new_job(call)?;
+    let (Ticket { job, medium, .. }, _) = new_job(call)?;
     let job = call.client.spooler.create(&job)?;
     if cups::is_queue(call) {
         call.client.shared.senders.record(job.id, Sender::CupsQueue);

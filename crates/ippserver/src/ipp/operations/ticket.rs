@@ -8,6 +8,7 @@ use ipp::value::IppValue;
 use super::call::Call;
 use super::{cups, dialog};
 use crate::intake::MAX_OPTION_BYTES;
+use crate::ipp::attributes::finishings;
 use crate::ipp::attributes::media::{Medium, Size};
 use crate::ipp::attributes::template::{self, COLLATED, COLLATION, UNCOLLATED};
 use crate::ipp::message::value;
@@ -18,6 +19,8 @@ pub(super) struct Ticket {
     pub job: NewJob,
     /// The size of paper that was chosen.
     pub medium: Option<Size>,
+    /// The value of `cut` that its finishings stand for.
+    cut: Option<&'static str>,
 }
 
 /// What the job cannot have is ignored and reported, unless the client insists on it.
@@ -27,6 +30,7 @@ pub(super) fn read(call: &mut Call) -> Result<Ticket> {
     let mut ticket = Ticket {
         job: NewJob::new(&printer.name, job_name.unwrap_or_default(), request.user()),
         medium: None,
+        cut: None,
     };
     let insists_on_all = request.boolean("ipp-attribute-fidelity")?.unwrap_or(false);
     let insists_on = request
@@ -56,6 +60,9 @@ pub(super) fn read(call: &mut Call) -> Result<Ticket> {
     }
 
     let options = &mut ticket.job.options;
+    if let Some(cut) = ticket.cut {
+        dialog::apply_finishing(options, cut, printer);
+    }
     if let Some(medium) = ticket.medium {
         dialog::drop_scaling_for_other_media(options, medium, printer);
     }
@@ -90,7 +97,12 @@ impl Ticket {
             }
             // A roll has no face up or down, so either is as true as the other.
             ("output-bin", _, Some("face-up")) => {}
-            ("finishings-col", ..) if *value == template::no_finishing_col() => {}
+            ("finishings" | "finishings-col", ..) => {
+                let cut = finishings::read(printer, value).ok_or_else(unsupported)?;
+                if cut != finishings::NO_CUT || self.cut.is_none() {
+                    self.cut = Some(cut);
+                }
+            }
             ("media" | "media-col", ..) => match Medium::read(value) {
                 Medium::Sized(size) => self.medium = Some(size),
                 Medium::AnySize => {}

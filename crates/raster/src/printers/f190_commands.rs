@@ -1,0 +1,141 @@
+//! The F190's hours meter and memory blocks.
+
+use super::custom::{self, GRAPHIC_LINE};
+use super::custom_commands::{self, Dialect, single, text_lines};
+use super::custom_options;
+use crate::command::exchange::{Part, answer};
+use crate::command::refusal::{unable, unconfirmed};
+use crate::driver::{CR, ESC, Setup};
+use crate::{Answer, DeviceCommand, Error, Exchange, Logo};
+
+const END_OF_BLOCK: &[u8] = &[ESC, b'Z'];
+
+const DIALECT: Dialect = Dialect {
+    clear: 0,
+    registers: custom_options::F190,
+    read_options: |bytes| custom_options::read(custom_options::F190, bytes),
+};
+
+pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
+    let text_line_rows = setup.text().text_line_rows(setup);
+    Ok(Some(match command {
+        DeviceCommand::ReadHours => single(setup, [ESC, b'O']).answered(4, read_hours),
+        DeviceCommand::PrintHours => {
+            let line = [ESC, b'o', b' ', b'h', setup.line_end()];
+            Exchange::printout(setup, [Part::printing(line, text_line_rows)])
+        }
+        DeviceCommand::ResetHours { confirm: false } => {
+            return Err(unconfirmed("the hours cannot be set back afterwards"));
+        }
+        DeviceCommand::ResetHours { .. } => single(setup, [ESC, b'H']),
+        DeviceCommand::WriteBlock { block, text } => {
+            write_block(setup, *block, "text", text_lines(setup, text)?)?
+        }
+        DeviceCommand::WritePictureBlock { confirm: false, .. } => {
+            return Err(unconfirmed(
+                "this overwrites a block of the printer's EEPROM",
+            ));
+        }
+        DeviceCommand::WritePictureBlock { block, picture, .. } => {
+            write_block(setup, *block, "picture", graphic_lines(setup, picture)?)?
+        }
+        DeviceCommand::ReadBlock { block } => {
+            let reader = if *block == 1 {
+                read_block::<300>
+            } else {
+                read_block::<700>
+            };
+            let capacity = capacity(*block)?;
+            single(setup, [ESC, b'E', b'0' + block]).answered(capacity, reader)
+        }
+        DeviceCommand::PrintBlock { block } => {
+            capacity(*block)?;
+            // The block's length is not known here, so ten text lines are assumed.
+            let print = Part::printing([ESC, b'V', b'0' + block], 10 * text_line_rows);
+            Exchange::printout(setup, [print])
+        }
+        _ => return custom_commands::shared(command, setup, &DIALECT),
+    }))
+}
+
+fn capacity(block: u8) -> Result<usize, Error> {
+    match block {
+        1 => Ok(300),
+        2 | 3 => Ok(700),
+        _ => Err(unable("the memory blocks are numbered from 1 to 3")),
+    }
+}
+
+fn write_block(
+    setup: &Setup,
+    block: u8,
+    content: &str,
+    mut parts: Vec<Part>,
+) -> Result<Exchange, Error> {
+    let room = capacity(block)? - END_OF_BLOCK.len();
+    let bytes: usize = parts.iter().map(|part| part.bytes.len()).sum();
+    if bytes > room {
+        return Err(unable(format!(
+            "the {content} takes {bytes} bytes, and block {block} holds {room}"
+        )));
+    }
+    parts.insert(0, Part::instant([ESC, b'W', b'0' + block]));
+    parts.push(Part::instant(END_OF_BLOCK));
+    let mut exchange = Exchange::of(setup, parts);
+    exchange.protocol.recovery.extend(END_OF_BLOCK);
+    Ok(exchange)
+}
+
+/// The picture at the left edge, with a dot for each of its pixels.
+fn graphic_lines(setup: &Setup, picture: &Logo) -> Result<Vec<Part>, Error> {
+    let mut parts = Vec::new();
+    for dots in picture.inked_rows()? {
+        if dots.len() > setup.head.dots {
+            return Err(unable(format!(
+                "the picture is {} dots wide and the head {}; make it smaller",
+                dots.len(),
+                setup.head.dots
+            )));
+        }
+        let (mut row, mut ink_dots) = (vec![0; setup.head.stride()], 0);
+        for x in (0..dots.len()).filter(|&x| dots[x]) {
+            row[x / 8] |= 0x80 >> (x % 8);
+            ink_dots = x + 1;
+        }
+        let mut line = Vec::new();
+        custom::write_graphic_line(&row, custom::blocks(ink_dots), &mut line);
+        parts.push(Part::printing(line, 1));
+    }
+    Ok(parts)
+}
+
+fn read_hours(bytes: &[u8]) -> Option<Answer> {
+    let hours: u32 = str::from_utf8(bytes.get(..4)?).ok()?.parse().ok()?;
+    answer([("hours", hours.to_string())])
+}
+
+/// The block as text, in which a graphic line shows its dots as `#` and `.`.
+fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<Answer> {
+    let block = bytes.get(..BYTES)?;
+    let end = block.windows(2).position(|pair| pair == END_OF_BLOCK);
+    let (mut text, mut is_graphic) = (String::new(), false);
+    for &byte in &block[..end.unwrap_or(BYTES)] {
+        match byte {
+            GRAPHIC_LINE => is_graphic = true,
+            CR | b'\n' => {
+                text.push('\n');
+                is_graphic = false;
+            }
+            _ if is_graphic => {
+                let dot = |bit| if byte >> bit & 1 == 1 { '#' } else { '.' };
+                text.extend((0..6u8).rev().map(dot));
+            }
+            0x20..0x7f => text.push(byte.into()),
+            _ => {
+                let name = custom_commands::programmable_name(byte);
+                text.push(name.unwrap_or(char::REPLACEMENT_CHARACTER));
+            }
+        }
+    }
+    answer([("text", text.trim_end().into())])
+}
