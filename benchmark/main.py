@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import lines
+import own_characters
 import rendering
 import wire_bytes
 from harness import Processes
@@ -13,6 +14,7 @@ from workbench import Workbench
 
 PARTS = {
     "bytes": wire_bytes.measure,
+    "text": own_characters.measure,
     "render": rendering.beside_peers,
     "layout": rendering.beside_k2pdfopt,
     "latency": lines.first_byte,

@@ -118,7 +118,7 @@ fn lines_wrap_at_words_for_each_width() {
 }
 
 #[test]
-fn one_missing_character_has_the_whole_job_drawn() {
+fn one_missing_character_has_its_line_drawn() {
     assert_eq!(
         native_lines("ipp144", &[], "Öl 36 °C [1]"),
         ["Öl 36 °C [1]"]
@@ -132,9 +132,9 @@ fn one_missing_character_has_the_whole_job_drawn() {
         ("ipp144", "charset=ascii", "Fine\nØl"),
         ("ipp144", "charset=danish", "Fine\n[1]"),
         ("ipp144", "charset=cyrillic", "Fine\nДа"),
-        ("f190-24", "text=auto", "Fine\nÖl"),
+        ("f190-24", "text=auto", "Fine\nØl"),
     ] {
-        assert_eq!(native_lines(model, &[option], text), [""; 0]);
+        assert_eq!(native_lines(model, &[option], text), ["Fine"]);
         assert!(paper_of(model, &[option], text.as_bytes()).len() > 8);
     }
 }

@@ -299,7 +299,7 @@ fn each_printer_advertises_its_own_row() {
     );
     assert_eq!(
         ask(&server, "seven", "document-format-supported"),
-        "[application/octet-stream, text/csv, text/plain]"
+        "[application/octet-stream, text/csv, text/markdown, text/plain]"
     );
     says(
         ask(&server, "narrow", "printer-uri-supported"),

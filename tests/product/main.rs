@@ -19,5 +19,6 @@ mod queue;
 mod raw;
 mod receipts;
 mod reload;
+mod text;
 mod web;
 mod web_shop;

@@ -2,10 +2,11 @@
 
 use std::io::Read;
 
-use dotline_spooler::{JobId, JobKind, PrinterConfig, Spooler, Upload};
+use dotline_spooler::{JobId, JobKind, OptionMap, PrinterConfig, Spooler, Upload};
 
-use crate::printer_info::{RAW_FORMAT, UNKNOWN_FORMAT};
+use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
 use crate::refusal::Result;
+use crate::transport::bare_media_type;
 
 /// How much of a document's start is looked at to tell what it is.
 const HEAD_BYTES: u64 = 4096;
@@ -30,6 +31,27 @@ impl Declared {
             "" | UNKNOWN_FORMAT => Self::Nothing,
             _ => Self::Document,
         }
+    }
+}
+
+/// Adds the options that a text's media type implies, unless the job has given them itself.
+pub(crate) fn add_implied_options(media_type: &str, printer: &PrinterConfig, to: &mut OptionMap) {
+    // Libraries name these whatever the bytes are, and the bytes tell them apart well enough.
+    const HABITUAL: [&str; 3] = ["utf-8", "us-ascii", "iso-8859-1"];
+    let bare = bare_media_type(media_type);
+    if bare == "text/markdown" {
+        to.entry("markup".into()).or_insert("markdown".into());
+    }
+    let media_type = media_type.to_ascii_lowercase();
+    let mut parameters = media_type.split(';').map(str::trim);
+    let charset = parameters.find_map(|parameter| parameter.strip_prefix("charset="));
+    let encoding = match charset.map(|charset| charset.trim_matches('"')) {
+        Some("utf-8") if printer.options.contains_key("encoding") => "auto",
+        Some(charset) if !HABITUAL.contains(&charset) => charset,
+        _ => return,
+    };
+    if bare.starts_with("text/") && printer_info::accepts(printer, "encoding", encoding) {
+        to.entry("encoding".into()).or_insert(encoding.into());
     }
 }
 

@@ -50,9 +50,13 @@ pub(crate) fn prints_graphics(printer: &PrinterConfig) -> bool {
 /// The media types that the printer takes, the preferred one first.
 pub(crate) fn formats(printer: &PrinterConfig) -> Vec<&'static str> {
     let prints_graphics = prints_graphics(printer);
+    let layout = printer.options.get("layout");
+    let transcribes = layout.is_some_and(|layout| layout.eq_ignore_ascii_case("text"));
     let mut formats: Vec<_> = DocumentFormat::all()
         .iter()
-        .filter(|format| prints_graphics || format.is_text())
+        .filter(|format| {
+            prints_graphics || format.is_text() || (transcribes && format.name == "PDF")
+        })
         .map(|format| format.media_type)
         .collect();
     if printer.raw {

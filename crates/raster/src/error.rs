@@ -116,8 +116,8 @@ pub enum Warning {
     Cut,
     /// A text is in some code page, and does not say in which.
     #[error(
-        "the text is not Unicode and was read as Windows-1252; if letters are wrong, save it as \
-         UTF-8"
+        "the text is not Unicode and was read as Windows-1252; if letters are wrong, name its \
+         `encoding`, or save it as UTF-8"
     )]
     LegacyEncoding,
     /// A Unicode text holds bytes that are no character.
@@ -142,6 +142,35 @@ pub enum Warning {
          so its pages were only shrunk; print fewer pages or copies, or raise the limit"
     )]
     LayoutTooLong,
+    /// A text does not name its code page, and seems to be in this one.
+    #[error(
+        "the text is not Unicode and was read as {0}; if letters are wrong, name its `encoding`, \
+         or save it as UTF-8"
+    )]
+    GuessedEncoding(&'static str),
+    /// A text was read in the encoding that was named for it, against its looks.
+    #[error(
+        "the text was read as {0}, which was named for it, but looks like UTF-8; if letters are \
+         wrong, name utf-8 instead"
+    )]
+    LooksLikeUtf8(&'static str),
+    /// A text is in a language that describes a label or a page.
+    #[error("the text looks like {format}, and was printed as its source; {remedy}")]
+    PrintedAsSource {
+        /// What the text is.
+        format: &'static str,
+        /// What its owner can do.
+        remedy: &'static str,
+    },
+    /// A Markdown text refers to a picture in a file or at an address.
+    #[error("a picture that the Markdown links to was left out; embed it as a data: URL")]
+    LinkedMarkdownPicture,
+    /// Only the printer's own characters could be used, and the document has more than those.
+    #[error(
+        "{0} left out or replaced, because only the printer's own characters may be used; print \
+         with text=auto, on a line with 8 data bits"
+    )]
+    NotDrawn(&'static str),
 }
 
 fn format_names() -> String {

@@ -29,6 +29,7 @@ fn new_job(call: &mut Call, printer: Option<&str>) -> Result<NewJob> {
     job.priority = call.take_priority()?.unwrap_or(job.priority);
     job.hold = call.take_flag("hold")?;
     job.options = std::mem::take(&mut call.query);
+    intake::add_implied_options(header(call.head, CONTENT_TYPE), &printer, &mut job.options);
     if let Some((name, _)) = job
         .options
         .iter()

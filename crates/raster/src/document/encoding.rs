@@ -1,7 +1,8 @@
 //! Bytes to characters, for text in the encodings that editors and Windows save.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::code_page::CodePage;
 use crate::Warning;
 
 pub(super) struct Text {
@@ -11,38 +12,79 @@ pub(super) struct Text {
 }
 
 /// The text in `bytes`, or `None` if they are not text.
-pub(super) fn decode(bytes: Vec<u8>) -> Option<Text> {
-    let read = |encoding: &'static Encoding, bytes: &[u8]| {
-        let (characters, has_errors) = encoding.decode_without_bom_handling(bytes);
-        (
-            characters.into_owned(),
-            has_errors.then_some(Warning::BrokenCharacter),
-        )
+///
+/// A byte-order mark decides the encoding, then an XML declaration, then the `given` one. Without
+/// any of them it is told from the bytes.
+pub(super) fn decode(bytes: Vec<u8>, given: Option<CodePage>) -> Option<Text> {
+    let read = |code_page: CodePage, bytes: &[u8]| {
+        let (characters, has_errors) = code_page.decode(bytes);
+        (characters, has_errors.then_some(Warning::BrokenCharacter))
+    };
+    let guessed = |code_page: CodePage, bytes: &[u8]| {
+        let warning = match code_page {
+            CodePage::Standard(encoding) if encoding == WINDOWS_1252 => Warning::LegacyEncoding,
+            _ => Warning::GuessedEncoding(code_page.name()),
+        };
+        (code_page.decode(bytes).0, Some(warning))
     };
     let (characters, doubt) = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
         (utf_32(rest, u32::from_le_bytes)?, None)
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {
         (utf_32(rest, u32::from_be_bytes)?, None)
-    } else if let Some((encoding, mark)) =
-        Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf_16(&bytes)?, 0)))
-    {
-        read(encoding, &bytes[mark..])
+    } else if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
+        read(CodePage::Standard(encoding), &bytes[mark..])
+    } else if let Some(code_page) = declared(&bytes).or(given) {
+        let (characters, doubt) = read(code_page, &bytes);
+        // Text in a code page hardly ever forms UTF-8 by chance.
+        let is_utf_8 = !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
+        let contradicts = is_utf_8 && code_page != CodePage::Standard(UTF_8);
+        let contradiction = contradicts.then(|| Warning::LooksLikeUtf8(code_page.name()));
+        (characters, contradiction.or(doubt))
+    } else if let Some(encoding) = unmarked_utf_16(&bytes) {
+        read(CodePage::Standard(encoding), &bytes)
+    } else if is_iso_2022_jp(&bytes) {
+        guessed(CodePage::Standard(ISO_2022_JP), &bytes)
     } else {
         match String::from_utf8(bytes) {
             Ok(characters) => (characters, None),
             Err(error) if is_mostly_utf_8(error.as_bytes()) => {
-                read(encoding_rs::UTF_8, error.as_bytes())
+                read(CodePage::Standard(UTF_8), error.as_bytes())
             }
-            Err(error) => (
-                read(WINDOWS_1252, error.as_bytes()).0,
-                Some(Warning::LegacyEncoding),
-            ),
+            // Chinese or Japanese code pages could swallow the control codes of binary data.
+            Err(error) if !has_few_controls(error.as_bytes()) => return None,
+            Err(error) => guessed(CodePage::guess(error.as_bytes()), error.as_bytes()),
         }
     };
     is_readable(&characters).then(|| Text {
         characters: without_colours(characters),
         doubt,
     })
+}
+
+/// The encoding that an XML declaration names, if the bytes can be in it.
+fn declared(bytes: &[u8]) -> Option<CodePage> {
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let end = rest.iter().take(200).position(|&byte| byte == b'>')?;
+    let after_name = str::from_utf8(&rest[..end]).ok()?.split_once("encoding")?.1;
+    match CodePage::named(after_name.split(['"', '\'']).nth(1)?)? {
+        // Programs declare these by habit, whatever the file is then saved in.
+        CodePage::Standard(encoding) if [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) => {
+            str::from_utf8(bytes)
+                .ok()
+                .map(|_| CodePage::Standard(UTF_8))
+        }
+        code_page => Some(code_page),
+    }
+}
+
+/// Japanese mail is all ASCII, with an escape sequence before each run of its own characters.
+fn is_iso_2022_jp(bytes: &[u8]) -> bool {
+    memchr::memmem::find(bytes, b"\x1b$B").is_some() && bytes.is_ascii()
+}
+
+fn has_few_controls(bytes: &[u8]) -> bool {
+    let ascii = |&byte: &u8| if byte.is_ascii() { byte.into() } else { '?' };
+    is_readable(&bytes.iter().map(ascii).collect::<String>())
 }
 
 fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {

@@ -39,9 +39,10 @@ pub(super) const SERIF: &[&str] = &[
 static SYSTEM: LazyLock<Database> = LazyLock::new(|| {
     let mut fonts = Database::new();
     // Tests must draw alike on every machine.
-    if !cfg!(test) {
-        fonts.load_system_fonts();
-    }
+    #[cfg(test)]
+    fonts.load_fonts_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fonts/for-tests"));
+    #[cfg(not(test))]
+    fonts.load_system_fonts();
     fonts
 });
 
@@ -54,8 +55,15 @@ pub(super) enum Face {
 /// A font file, and the index of a face in it.
 pub(super) type FontFile = (Arc<dyn AsRef<[u8]> + Send + Sync>, u32);
 
-fn has(data: &[u8], index: u32, c: char) -> bool {
-    FontRef::from_index(data, index).is_ok_and(|font| font.charmap().map(c).is_some())
+fn has_all(data: &[u8], index: u32, characters: &[char]) -> bool {
+    FontRef::from_index(data, index).is_ok_and(|font| {
+        let map = font.charmap();
+        characters.iter().all(|&c| map.map(c).is_some())
+    })
+}
+
+fn is_coloured(face: &fontdb::FaceInfo) -> bool {
+    face.post_script_name.contains("Color")
 }
 
 impl Face {
@@ -87,14 +95,19 @@ impl Face {
 
     /// A face that has `c`: the bundled one, or else the plainest that is installed.
     pub fn with(c: char) -> Option<Self> {
+        Self::with_all(&[c])
+    }
+
+    /// The same for several characters. Outlines print better than a font of coloured pictures.
+    pub fn with_all(characters: &[char]) -> Option<Self> {
         // A script's characters come in crowds, and opening every installed font for each of them
         // is slow.
         static FOUND: Mutex<Vec<fontdb::ID>> = Mutex::new(Vec::new());
-        if has(BUNDLED, 0, c) {
+        if has_all(BUNDLED, 0, characters) {
             return Some(Self::Bundled);
         }
         let covers = |&id: &fontdb::ID| {
-            SYSTEM.with_face_data(id, |data, index| has(data, index, c)) == Some(true)
+            SYSTEM.with_face_data(id, |data, index| has_all(data, index, characters)) == Some(true)
         };
         let mut found = lock(&FOUND);
         if let Some(id) = found.iter().copied().find(covers) {
@@ -103,14 +116,22 @@ impl Face {
         let mut faces: Vec<_> = SYSTEM.faces().collect();
         faces.sort_by_key(|face| {
             (
+                is_coloured(face),
                 face.style != fontdb::Style::Normal,
                 face.weight.0.abs_diff(400),
                 &face.post_script_name,
             )
         });
-        let id = faces.into_iter().map(|face| face.id).find(covers)?;
-        found.push(id);
-        Some(Self::System(id))
+        let face = faces.into_iter().find(|face| covers(&face.id))?;
+        if !is_coloured(face) {
+            found.push(face.id);
+        }
+        Some(Self::System(face.id))
+    }
+
+    pub fn has(self, c: char) -> bool {
+        self.file()
+            .is_some_and(|(data, index)| has_all((*data).as_ref(), index, &[c]))
     }
 
     pub fn file(self) -> Option<FontFile> {
@@ -168,10 +189,14 @@ impl Lettering {
     fn outline_in(&self, face: Face, c: char) -> Option<(BezPath, f64)> {
         let (data, index) = face.file()?;
         let font = FontRef::from_index((*data).as_ref(), index).ok()?;
-        let (glyph, size) = (
-            font.charmap().map(c).unwrap_or(GlyphId::NOTDEF),
-            Size::new(self.em),
-        );
+        self.glyph(face, font.charmap().map(c).unwrap_or(GlyphId::NOTDEF))
+    }
+
+    /// The outline and the advance of one glyph of a face, as for [`Self::outline`].
+    pub fn glyph(&self, face: Face, glyph: GlyphId) -> Option<(BezPath, f64)> {
+        let (data, index) = face.file()?;
+        let font = FontRef::from_index((*data).as_ref(), index).ok()?;
+        let size = Size::new(self.em);
         let settings = match &self.hinting {
             Some(hinting) if face == Face::Bundled => DrawSettings::hinted(hinting, false),
             _ => DrawSettings::unhinted(size, LocationRef::default()),

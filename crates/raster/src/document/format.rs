@@ -2,9 +2,11 @@
 
 use image::ImageFormat;
 
+use super::code_page::CodePage;
 use super::encoding::{self, Text};
 use super::input::{GZIP, Input};
-use crate::Error;
+use crate::options::Markup;
+use crate::{Error, Options, Warning};
 
 const SNIFFED_BYTES: usize = 4096;
 
@@ -32,6 +34,7 @@ static FORMATS: &[DocumentFormat] = &[
     DocumentFormat::new("SVG", "image/svg+xml"),
     DocumentFormat::new("PNM", "image/x-portable-anymap"),
     DocumentFormat::new("CSV", "text/csv"),
+    DocumentFormat::new("Markdown", "text/markdown"),
     DocumentFormat::new("plain text", "text/plain"),
 ];
 
@@ -65,7 +68,7 @@ pub(super) enum Format {
     PageRaster,
     Picture(ImageFormat),
     Tiff,
-    Svg(String),
+    Svg(Text),
     Text(Text),
 }
 
@@ -130,7 +133,7 @@ pub fn has_signature(start: &[u8]) -> bool {
 }
 
 impl Format {
-    pub fn of(input: &Input) -> Result<Self, Error> {
+    pub fn of(input: &Input, options: &Options) -> Result<Self, Error> {
         let start = input.start(SNIFFED_BYTES)?;
         if let Some(format) = Self::by_signature(&start) {
             return Ok(format);
@@ -138,17 +141,23 @@ impl Format {
         if let Some((format, remedy)) = foreign(&start) {
             return Err(Error::Unsupported { format, remedy });
         }
-        let text = encoding::decode(input.bytes()?).ok_or(Error::UnknownFormat)?;
+        let given = options.encoding.name().and_then(CodePage::named);
+        let mut text = encoding::decode(input.bytes()?, given).ok_or(Error::UnknownFormat)?;
         match root_element(&text.characters)
             .map(str::to_ascii_lowercase)
             .as_deref()
         {
-            Some("svg" | "svg:svg") => Ok(Self::Svg(text.characters)),
+            Some("svg" | "svg:svg") => Ok(Self::Svg(text)),
             Some("html") => Err(Error::Unsupported {
                 format: "HTML",
                 remedy: "print it from a browser",
             }),
-            _ => Ok(Self::Text(text)),
+            _ => {
+                if options.markup == Markup::None {
+                    text.doubt = source_code(&text.characters).or(text.doubt);
+                }
+                Ok(Self::Text(text))
+            }
         }
     }
 
@@ -208,6 +217,34 @@ fn is_pnm(start: &[u8]) -> bool {
             ),
             _ => false,
         }
+}
+
+/// The warning for a text that describes a label or a web page, and was hardly meant to be read.
+fn source_code(text: &str) -> Option<Warning> {
+    const TAGS: &str = "a b body br center div em font h1 h2 h3 h4 head hr i img li meta ol p pre \
+                        span strong style table td th tr u ul";
+    let start = &text[..text.floor_char_boundary(SNIFFED_BYTES)];
+    let start = start.trim_start().to_ascii_lowercase();
+    let starts_like_zpl = ["^", "~", "ct~", "${", "\x10"]
+        .iter()
+        .any(|first| start.starts_with(first));
+    if (starts_like_zpl && start.contains("^xa"))
+        || (start.contains("^xa") && start.contains("^fs"))
+    {
+        return Some(Warning::PrintedAsSource {
+            format: "ZPL, the language of Zebra's label printers",
+            remedy: "ask for the label as PDF or PNG",
+        });
+    }
+    let is_tag = |rest: &&str| {
+        let rest = rest.strip_prefix('/').unwrap_or(rest);
+        let name = rest.split([' ', '\n', '/', '>']).next().unwrap_or_default();
+        rest.contains('>') && TAGS.split(' ').any(|tag| tag == name)
+    };
+    (start.split('<').skip(1).filter(is_tag).count() >= 2).then_some(Warning::PrintedAsSource {
+        format: "HTML",
+        remedy: "print it from a browser, or write it as Markdown and use markup=markdown",
+    })
 }
 
 /// The name of a markup document's outermost element.

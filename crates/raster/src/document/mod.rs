@@ -11,6 +11,7 @@ mod analyse;
 mod background;
 mod bitmap;
 mod capture;
+mod code_page;
 mod encoding;
 mod fonts;
 mod format;
@@ -35,9 +36,13 @@ mod strip;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod transcribe;
+mod typeset;
 
 use std::path::Path;
 
+use crate::options::Markup;
+use crate::text::{Typed, Typewriter};
 use crate::{Error, Head, Limits, Options, Warning};
 pub use format::DocumentFormat;
 use format::Format;
@@ -57,6 +62,16 @@ pub(crate) trait DotSink {
 
     /// One row of `head.dots` dots, packed: the highest bit is leftmost, and 1 is black.
     fn row(&mut self, dots: &[u8]) -> Result<(), Error>;
+
+    /// The printer's own characters, if the sink takes lines in them between its rows.
+    fn typewriter(&self) -> Option<Typewriter> {
+        None
+    }
+
+    /// Something that the sink's typewriter has made.
+    fn typed(&mut self, _typed: Typed) -> Result<(), Error> {
+        Err(Error::Unable("this job can only be drawn".into()))
+    }
 }
 
 /// A document whose format is known.
@@ -68,17 +83,22 @@ pub(crate) struct Document {
 impl Document {
     /// Opens a file and tells its format from its content.
     pub(crate) fn open(path: &Path, limits: &Limits) -> Result<Self, Error> {
-        Self::new(Input::open(path, limits)?)
+        Self::open_as(path, &Options::default(), limits)
+    }
+
+    /// The same for a job whose `options` may tell how its text is to be read.
+    pub(crate) fn open_as(path: &Path, options: &Options, limits: &Limits) -> Result<Self, Error> {
+        Self::new(Input::open(path, limits)?, options)
     }
 
     /// The same for a document in memory.
     pub(crate) fn from_bytes(bytes: Vec<u8>, limits: &Limits) -> Result<Self, Error> {
-        Self::new(Input::from_bytes(bytes, limits)?)
+        Self::new(Input::from_bytes(bytes, limits)?, &Options::default())
     }
 
-    fn new(input: Input) -> Result<Self, Error> {
+    fn new(input: Input, options: &Options) -> Result<Self, Error> {
         Ok(Self {
-            format: Format::of(&input)?,
+            format: Format::of(&input, options)?,
             input,
         })
     }
@@ -91,10 +111,14 @@ impl Document {
         }
     }
 
-    /// Why a plain text may not have been read as it was meant.
+    pub(crate) fn is_pdf(&self) -> bool {
+        matches!(self.format, Format::Pdf)
+    }
+
+    /// Why a plain text or an SVG may not have been read as it was meant.
     pub(crate) fn doubt(&self) -> Option<Warning> {
         match &self.format {
-            Format::Text(text) => text.doubt.clone(),
+            Format::Text(text) | Format::Svg(text) => text.doubt.clone(),
             _ => None,
         }
     }
@@ -111,7 +135,10 @@ impl Document {
     ) -> Result<Vec<Warning>, Error> {
         let mut press = Press::new(head, options, limits, sink);
         if let Some(text) = self.text() {
-            read::plain::draw(text, columns, &mut press)?;
+            match options.markup {
+                Markup::None => read::plain::print(text, columns, &mut press)?,
+                Markup::Markdown => read::markdown::print(text, columns, &mut press)?,
+            }
         } else {
             let job = Job {
                 head,

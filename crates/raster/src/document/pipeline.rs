@@ -9,6 +9,7 @@ use super::press::Press;
 use super::read::{Reader, SourcePage};
 use super::strip::Fitted;
 use super::survey::{Kind, Survey};
+use super::transcribe;
 use crate::options::{Layout, Orientation, Scaling};
 use crate::{Error, Options, Warning};
 
@@ -64,6 +65,9 @@ fn print_page(
     press: &mut Press,
 ) -> Result<(), Error> {
     let layout = layout_of(survey, press.options);
+    if layout == Layout::Text && transcribe::print(page, number, survey, press)? {
+        return Ok(());
+    }
     let sizes = Sizes::on(press.head);
     let known_text = survey.text.filter(|_| !survey.has_large_picture);
     let mut text_size = known_text.map(|text| layout::capital_mm(text.points) * fitted.scale);
@@ -153,6 +157,11 @@ fn print_laid_out(
         }
     })?;
     Ok(smallest.into_iter().reduce(f64::min))
+}
+
+/// Warns if the smallest text that had to be shrunk with its figure is too small to read.
+pub(super) fn warn_of_small_figure(press: &mut Press, page: usize, size: Option<f64>) {
+    warn_if_illegible(press, page, size, ASK_FOR_LARGER);
 }
 
 fn warn_if_illegible(press: &mut Press, page: usize, size: Option<f64>, remedy: &'static str) {

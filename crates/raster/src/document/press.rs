@@ -24,7 +24,7 @@ pub(super) struct Press<'a> {
     pub head: &'a Head,
     pub options: &'a Options,
     pub limits: &'a Limits,
-    sink: &'a mut dyn DotSink,
+    pub sink: &'a mut dyn DotSink,
     snapper: Snapper,
     halftoner: Halftoner,
     warnings: Vec<Warning>,

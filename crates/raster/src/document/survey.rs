@@ -76,6 +76,10 @@ pub(super) struct Glyph {
     pub turn: Turn,
     /// The direction of its script. Digits and punctuation have none.
     pub script: Option<Direction>,
+    /// What it stands for, padded with NULs, if the format's word on that can be trusted.
+    pub characters: Option<[char; 3]>,
+    /// It does not simply go on from the glyph that was drawn before it.
+    pub follows_space: bool,
 }
 
 impl Survey {

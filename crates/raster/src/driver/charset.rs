@@ -1,10 +1,8 @@
 //! The characters that printers have.
 
-use crate::options::Charset;
+use oem_cp::code_table::DECODING_TABLE_CP437;
 
-/// Code page 437 from 0x80 to 0xfe.
-const CP437_UPPER: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀\
-                           αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■";
+use crate::options::Charset;
 
 /// The codes that a national set may change.
 const NATIONAL_CODES: &[u8; 12] = b"#$@[\\]^`{|}~";
@@ -15,11 +13,32 @@ pub(crate) fn ascii(c: char) -> Option<u8> {
         .filter(|code| (0x20..0x7f).contains(code))
 }
 
+/// The code of `c` in the upper half of a DOS code page. Printers differ in their 0xff.
+pub(crate) fn upper_half(table: &[char; 128], c: char) -> Option<u8> {
+    let mut codes = table.iter().zip(0x80..0xff);
+    codes.find_map(|(&known, code)| (known == c).then_some(code))
+}
+
 pub(crate) fn cp437_upper(c: char) -> Option<u8> {
-    CP437_UPPER
-        .chars()
-        .zip(0x80..=0xfe)
-        .find_map(|(known, code)| (known == c).then_some(code))
+    // The Greek mu and the ohm sign look like the micro sign and the omega.
+    let c = match c {
+        '\u{3bc}' => '\u{b5}',
+        '\u{2126}' => '\u{3a9}',
+        _ => c,
+    };
+    upper_half(&DECODING_TABLE_CP437, c)
+}
+
+/// The code of `c` in the upper half of Windows-1252.
+pub(crate) fn windows_1252_upper(c: char) -> Option<u8> {
+    let mut bytes = [0; 4];
+    match *encoding_rs::WINDOWS_1252
+        .encode(c.encode_utf8(&mut bytes))
+        .0
+    {
+        [code @ 0x80..=0xff] if !c.is_control() => Some(code),
+        _ => None,
+    }
 }
 
 /// The lower half of one of the IPP 144's national sets.

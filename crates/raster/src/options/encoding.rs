@@ -23,20 +23,40 @@ pub(crate) struct Encoding(&'static str);
 impl Encoding {
     pub const AUTO: Self = Self("auto");
     pub(super) const KIND: OptionKind = OptionKind::Keyword(NAMES);
+
+    /// Any label of the Encoding Standard, such as `latin1` or `cp1251`, stands for its name, and
+    /// so does the number of a DOS code page, alone or after `ibm`.
+    pub fn of_label(label: &str) -> Option<Self> {
+        let label = label.trim().to_ascii_lowercase();
+        let dos = format!("cp{}", label.trim_start_matches("ibm"));
+        let standard = |label: &str| encoding_rs::Encoding::for_label(label.as_bytes());
+        let name = match &*label {
+            "cp874" => "windows-874",
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            "cp950" => "big5",
+            "iso-8859-8-i" => "iso-8859-8",
+            _ => standard(&label)
+                .or(standard(&dos))
+                .map_or(&*label, |known| known.name()),
+        };
+        let is_named = |known: &&&str| known.eq_ignore_ascii_case(name) || **known == dos;
+        NAMES.iter().find(is_named).map(|known| Self(known))
+    }
+
+    /// Returns `None` for `auto`.
+    pub fn name(self) -> Option<&'static str> {
+        (self != Self::AUTO).then_some(self.0)
+    }
 }
 
 impl Field for Encoding {
-    /// Any label of the Encoding Standard, such as `latin1` or `cp1251`, stands for its name.
     fn parse(text: &str, kind: OptionKind) -> Result<Self, String> {
         let label = field::keyword(text, kind);
-        let name = match encoding_rs::Encoding::for_label(label.as_bytes()) {
-            Some(encoding) => encoding.name(),
-            None => &label,
-        };
-        match NAMES.iter().find(|known| known.eq_ignore_ascii_case(name)) {
-            Some(known) => Ok(Self(known)),
-            None => Err(field::no_such_keyword(&label, kind)),
-        }
+        Self::of_label(text)
+            .or_else(|| Self::of_label(&label))
+            .ok_or_else(|| field::no_such_keyword(&label, kind))
     }
 
     fn value(&self) -> Option<OptionValue> {

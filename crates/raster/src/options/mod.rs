@@ -50,7 +50,7 @@ options! {
         "dither" => dither: Dither = Dither::Auto, Dither::KIND;
         /// Which commands carry the dots. The model chooses the default.
         "packing" => packing: Option<Packing> = None, Packing::KIND;
-        /// Whether plain text goes as the printer's own characters, or is drawn.
+        /// Whether text goes as the printer's own characters, or is drawn. Auto chooses by the line.
         "text" => text: TextMode = TextMode::Auto, TextMode::KIND;
         /// How the characters of plain text are stored. Auto tells it from the bytes.
         "encoding" => encoding: Encoding = Encoding::AUTO, Encoding::KIND;

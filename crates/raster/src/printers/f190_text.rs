@@ -4,12 +4,17 @@ use super::custom_text;
 use super::f190::TEXT_LINE_ROWS;
 use crate::driver::Setup;
 use crate::driver::text::TextLanguage;
+use crate::text::Size;
 
 pub(super) struct F190Text;
 
 impl TextLanguage for F190Text {
-    fn character(&self, _setup: &Setup, c: char) -> Option<u8> {
-        custom_text::character(c)
+    fn character(&self, setup: &Setup, c: char) -> Option<u8> {
+        custom_text::character(setup, c)
+    }
+
+    fn size(&self, _setup: &Setup, size: Size) -> Option<Vec<u8>> {
+        custom_text::size(size)
     }
 
     fn text_line_rows(&self, _setup: &Setup) -> u32 {
@@ -17,6 +22,6 @@ impl TextLanguage for F190Text {
     }
 
     fn text_line(&self, setup: &Setup, codes: &[u8]) -> Vec<u8> {
-        custom_text::text_line(setup, codes)
+        custom_text::end_line(setup, custom_text::with_font(codes))
     }
 }

@@ -1,34 +1,28 @@
 //! The IPP 144's characters.
 
 use super::ipp144::{TOP_DOWN, deselect};
-use crate::driver::text::TextLanguage;
+use crate::driver::text::{self, TextLanguage};
 use crate::driver::{CR, ESC, GS, Setup, charset};
 use crate::options::Charset;
+use crate::text::{Size, Typed};
 
 const COLUMNS_48: u8 = 0x06;
-const COLUMNS_24: u8 = 0x12;
 
 pub(super) struct Ipp144Text;
 
-/// The argument of `GS !` for the widths that have no control code of their own.
-fn magnification(setup: &Setup) -> Option<u8> {
-    match setup.columns {
-        16 => Some(0x22),
-        8 => Some(0x55),
-        _ => None,
-    }
+/// How many times a character is magnified for the job's columns.
+///
+/// The printer obeys its own codes for widths only while its buffer is empty, so `GS !` does this.
+fn magnification(setup: &Setup) -> usize {
+    48 / setup.columns
 }
 
 impl TextLanguage for Ipp144Text {
     fn opening(&self, setup: &Setup) -> Vec<u8> {
         let mut out = setup.language().select(setup);
-        out.push(TOP_DOWN);
-        out.push(if setup.columns == 24 {
-            COLUMNS_24
-        } else {
-            COLUMNS_48
-        });
-        out.extend([GS, b'!', magnification(setup).unwrap_or(0)]);
+        out.extend([TOP_DOWN, COLUMNS_48]);
+        out.extend(self.size(setup, Size::NORMAL).unwrap_or_default());
+        out.extend(self.underline(false).unwrap_or_default());
         out.extend([ESC, b'3', 24]);
         out
     }
@@ -36,15 +30,24 @@ impl TextLanguage for Ipp144Text {
     fn closing(&self, setup: &Setup) -> Vec<u8> {
         let mut out = Vec::new();
         if setup.columns != 48 {
-            out.extend([COLUMNS_48, GS, b'!', 0]);
+            out.extend([GS, b'!', 0]);
         }
         out.extend([ESC, b'2']);
         out.extend(deselect(setup));
         out
     }
 
-    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
-        vec![COLUMNS_48]
+    fn size(&self, setup: &Setup, size: Size) -> Option<Vec<u8>> {
+        let usual = magnification(setup);
+        text::magnify(usual * size.wide, usual * size.tall)
+    }
+
+    fn underline(&self, is_on: bool) -> Option<Vec<u8>> {
+        Some(vec![ESC, b'-', is_on.into()])
+    }
+
+    fn code_128(&self, setup: &Setup, data: &str, rows: u8) -> Option<Typed> {
+        text::code_128(setup, data, rows)
     }
 
     fn character(&self, setup: &Setup, c: char) -> Option<u8> {
@@ -57,11 +60,7 @@ impl TextLanguage for Ipp144Text {
     }
 
     fn text_line_rows(&self, setup: &Setup) -> u32 {
-        if setup.columns == 24 {
-            32
-        } else {
-            24 * 48 / setup.columns as u32
-        }
+        24 * magnification(setup) as u32
     }
 
     fn text_line(&self, _setup: &Setup, codes: &[u8]) -> Vec<u8> {

@@ -21,7 +21,6 @@ pub(crate) use wire::Wire;
 
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
-use crate::options::TextMode;
 use crate::{Error, Limits, Model, Options, Segment, Warning};
 
 /// What a job prints.
@@ -83,59 +82,17 @@ fn documents(
     let setup = wire.setup;
     let documents = paths
         .iter()
-        .map(|path| Document::open(path, limits))
+        .map(|path| Document::open_as(path, options, limits))
         .collect::<Result<Vec<_>, _>>()?;
     let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
-    if let Some(texts) = native_texts(&documents, options, &setup)? {
-        let mut native = native::NativeText::new(wire);
-        for copy in 1..=options.copies {
-            texts
-                .iter()
-                .try_for_each(|text| native.print(text, options))?;
-            if setup.cut || copy == options.copies {
-                native.tear_off()?;
-            }
-        }
+    if let Some(typewriter) = native::typewriter(&documents, options, setup)? {
+        warnings.extend(native::print(
+            &documents, typewriter, options, limits, wire,
+        )?);
         wire.close(Mode::Text)?;
     } else {
         warnings.extend(drawn::print(&documents, options, limits, wire)?);
         wire.close(Mode::Graphics)?;
     }
     Ok(warnings)
-}
-
-/// The job's texts, if all of it can and should go as the printer's own characters.
-fn native_texts<'a>(
-    documents: &'a [Document],
-    options: &Options,
-    setup: &Setup,
-) -> Result<Option<Vec<&'a str>>, Error> {
-    let Some(texts) = documents
-        .iter()
-        .map(Document::text)
-        .collect::<Option<Vec<_>>>()
-    else {
-        if setup.carries_graphics() {
-            return Ok(None);
-        }
-        return Err(Error::Unable(
-            "only plain text can pass on this printer's 7-bit line; set it to 8 data bits".into(),
-        ));
-    };
-    let missing = || {
-        texts
-            .iter()
-            .find_map(|text| native::first_missing(text, options, setup))
-    };
-    match options.text {
-        TextMode::Graphics => Ok(None),
-        TextMode::Auto => Ok((native::can_honour(options) && missing().is_none()).then_some(texts)),
-        TextMode::Native => match missing() {
-            None => Ok(Some(texts)),
-            Some(c) => Err(Error::Unable(format!(
-                "the {} has no character {c:?}; use text=auto to have such a text drawn",
-                setup.model.id
-            ))),
-        },
-    }
 }

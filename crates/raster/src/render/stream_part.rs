@@ -6,7 +6,7 @@
 
 use std::io;
 
-use super::{Source, Summary, Wire, native_texts, render};
+use super::{Source, Summary, Wire, native, render};
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::{Beep, Cut, Drawer};
@@ -54,7 +54,8 @@ pub fn render_stream_part(
         return feed(setup, lines, limits, sink);
     }
 
-    if !is_last && native_texts(&[Document::open(path, limits)?], &options, &setup)?.is_none() {
+    let document = Document::open_as(path, &options, limits)?;
+    if !is_last && native::typewriter(&[document], &options, setup)?.is_none() {
         options.feed_mm = Some(DRAWN_LEADING_MM);
     }
     let before = &text[..text.len() - text.trim_ascii_start().len()];

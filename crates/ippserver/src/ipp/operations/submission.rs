@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use dotline_spooler::{Job, JobId, JobKind, JobState, Upload};
+use dotline_spooler::{Job, JobId, JobKind, JobState, OptionMap, Upload};
 use ipp::model::StatusCode::{
     ClientErrorDocumentFormatNotSupported, ClientErrorNotPossible, ServerErrorJobCanceled,
 };
@@ -72,7 +72,15 @@ fn receive(call: &mut Call, job: Option<JobId>, declared: Declared) -> Result<Do
 fn new_job(call: &mut Call) -> Result<(Ticket, Declared)> {
     call.client.require_printing()?;
     let declared = declaration(call)?;
-    Ok((ticket::read(call)?, declared))
+    let mut ticket = ticket::read(call)?;
+    add_implied_options(call, &mut ticket.job.options)?;
+    Ok((ticket, declared))
+}
+
+fn add_implied_options(call: &Call, options: &mut OptionMap) -> Result<()> {
+    let format = call.request.text("document-format")?.unwrap_or_default();
+    intake::add_implied_options(format, &call.printer.config, options);
+    Ok(())
 }
 
 /// Keeps the name of the chosen paper, to report it back. The job is accepted already, and prints
@@ -191,6 +199,10 @@ fn option_changes(
             }
         }
     }
+    let mut implied = job.options.clone();
+    add_implied_options(call, &mut implied)?;
+    implied.retain(|name, _| !job.options.contains_key(name));
+    changes.extend(implied.into_iter().map(|(name, value)| (name, Some(value))));
     if let Some(password) = call.request.read_as(PASSWORD, ticket::spelling)? {
         changes.insert(PASSWORD.into(), Some(password));
     }

@@ -39,7 +39,7 @@ use super::scan::{Mark, Scan};
 use super::survey::Glyph;
 use ink::Ink;
 pub(super) use ink::Source;
-use nearby::Nearby;
+pub(super) use nearby::Nearby;
 use parts::{Region, Splitter};
 
 /// What looks like capitals of fewer pixels than this is the grain of a dithered picture.

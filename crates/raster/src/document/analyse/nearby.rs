@@ -11,7 +11,7 @@ use crate::document::geometry::{bounds, long_side};
 const MOST_SQUARES: f64 = 512.0;
 
 /// A grid of squares, each with the rectangles that reach into it.
-pub(super) struct Nearby {
+pub(in crate::document) struct Nearby {
     areas: Vec<Rect>,
     extent: Rect,
     side: f64,

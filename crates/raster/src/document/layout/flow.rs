@@ -124,9 +124,14 @@ impl Flow {
         all
     }
 
+    /// One block of a part, by itself.
+    pub fn set_block(&self, part: &Part, block: &Block) -> Strip {
+        set_block(&self.setter(part), block)
+    }
+
     /// A watermark such as "Copy" speaks of the whole page, so it prints above it, unless a piece
     /// shows it in place.
-    fn watermark(&self, page: &Page, strip: &Strip) -> Option<Strip> {
+    pub fn watermark(&self, page: &Page, strip: &Strip) -> Option<Strip> {
         let (area, setter) = (page.watermark?, self.setter(page.parts.first()?));
         let shows_it = |piece: &Piece| match &piece.content {
             Content::Region {
@@ -185,19 +190,21 @@ fn whole(setter: &Setter, part: &Part) -> Option<Strip> {
         .then(|| figure::whole(setter, &all, scale, Turn::None, setter.room()))
 }
 
-fn stack(setter: &Setter, part: &Part) -> Strip {
+fn set_block(setter: &Setter, block: &Block) -> Strip {
     let room = setter.room();
+    match block {
+        Block::Paragraph(paragraph) => wrap::paragraph(setter, paragraph, room, paragraph.align),
+        Block::Table(rows) => table::set(setter, rows),
+        Block::Figure(picture) => figure::set(setter, picture, room),
+        Block::Rule(_) => setter.rule(Content::Rule),
+    }
+}
+
+fn stack(setter: &Setter, part: &Part) -> Strip {
     let mut strip = Strip::default();
     let mut above: Option<&Block> = None;
     for block in &part.blocks {
-        let set = match block {
-            Block::Paragraph(paragraph) => {
-                wrap::paragraph(setter, paragraph, room, paragraph.align)
-            }
-            Block::Table(rows) => table::set(setter, rows),
-            Block::Figure(picture) => figure::set(setter, picture, room),
-            Block::Rule(_) => setter.rule(Content::Rule),
-        };
+        let set = set_block(setter, block);
         strip.append(set, above.map_or(0.0, |above| gap(setter, above, block)));
         above = Some(block);
     }

@@ -7,6 +7,7 @@ mod figure;
 mod fit;
 mod flow;
 mod form;
+mod grid;
 mod setter;
 mod sizes;
 mod table;
@@ -14,4 +15,5 @@ mod wrap;
 
 pub(super) use fit::{fit, pixel_mm};
 pub(super) use flow::{Flow, NEARLY_TRUE_SIZE};
+pub(super) use grid::{GridRow, GridSetter, GridWord, Inset, words_of};
 pub(super) use sizes::{Sizes, capital_mm, points};

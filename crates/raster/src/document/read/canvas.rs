@@ -10,7 +10,7 @@ use crate::document::samples::rgba_to_ink;
 use crate::document::strip::View;
 
 /// Every band of a drawing runs all its commands again, so bands are tall: 45 cm on a thermal head.
-pub(super) const BAND_ROWS: usize = 3600;
+const BAND_ROWS: usize = 3600;
 
 /// The most pixels of a band, each of which takes four bytes.
 const BAND_PIXELS: usize = 2_400_000;
@@ -21,7 +21,7 @@ pub(super) fn band_rows(view: &View) -> usize {
 }
 
 /// Paints vector graphics on white, and keeps its memory from band to band.
-pub(super) struct Canvas {
+pub(in crate::document) struct Canvas {
     context: RenderContext,
     pixels: Pixmap,
 }

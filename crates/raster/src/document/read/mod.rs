@@ -1,6 +1,7 @@
 //! The readers, one for each format.
 
 mod canvas;
+pub(super) mod markdown;
 mod page_raster;
 mod pdf;
 mod picture;
@@ -12,6 +13,7 @@ mod tiff;
 use super::format::Format;
 use super::input::Input;
 use crate::Error;
+pub(super) use canvas::Canvas;
 pub(super) use source::{Job, Reader, SourcePage};
 
 /// Opens a document with the reader of its format, and hands that to `print`.
@@ -34,7 +36,7 @@ pub(super) fn open(
         Format::PageRaster => print(&mut page_raster::open(input, job)?),
         Format::Picture(format) => print(&mut picture::open(input.bytes()?, *format, job)?),
         Format::Tiff => print(&mut tiff::open(&mut input.bytes()?, job)?),
-        Format::Svg(source) => print(&mut svg::open(source, job)?),
+        Format::Svg(source) => print(&mut svg::open(&source.characters, job)?),
         Format::Text(_) => Ok(()),
     }
 }

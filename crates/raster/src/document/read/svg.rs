@@ -136,7 +136,8 @@ fn parse(source: &str, warnings: &mut Vec<Warning>) -> Result<Tree, Error> {
         ..Default::default()
     };
     let tree = Tree::from_str(
-        source.trim_start(),
+        // An SVG that is cut out of a web page keeps this entity, which XML does not have.
+        &source.trim_start().replace("&nbsp;", "&#160;"),
         &options,
         &usvg::Resolvers {
             image_href,

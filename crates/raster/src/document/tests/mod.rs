@@ -9,10 +9,13 @@ mod golden;
 mod halftone;
 mod invariants;
 mod layout;
+mod markdown;
+mod native;
 mod pdf;
 mod pictures;
 mod refusals;
 mod text;
+mod transcribe;
 
 use std::ops::Range;
 

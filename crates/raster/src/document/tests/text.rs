@@ -93,3 +93,143 @@ fn a_character_that_no_font_has_is_a_box_and_a_warning() {
         (1, vec![Warning::MissingGlyph(Some('漢'))])
     );
 }
+
+/// Sentences, and the code pages in which people save them.
+const SAVED: &[(&str, &str)] = &[
+    ("windows-1250", "Příliš žluťoučký kůň úpěl ďábelské ódy"),
+    ("windows-1250", "Zażółć gęślą jaźń, rachunek 12,50 zł"),
+    ("windows-1251", "Температура в камере 2 выше нормы"),
+    ("KOI8-U", "Температура в камере два выше нормы"),
+    ("IBM866", "Температура в камере два выше нормы"),
+    ("windows-1253", "Η θερμοκρασία του θαλάμου είναι υψηλή"),
+    (
+        "windows-1254",
+        "Sıcaklık yüksek, lütfen kapıyı açmayınız. Teşekkürler",
+    ),
+    ("GBK", "牛肉面两碗，绿茶一杯，谢谢光临"),
+    ("Big5", "牛肉麵兩碗，綠茶一杯，謝謝光臨"),
+    ("Shift_JIS", "ご来店ありがとうございました。合計 980円"),
+    ("EUC-JP", "ご来店ありがとうございました。合計 980円"),
+    ("ISO-2022-JP", "ご来店ありがとうございました"),
+    ("EUC-KR", "김치찌개 두 그릇, 감사합니다"),
+];
+
+fn saved(label: &str, text: &str) -> Vec<u8> {
+    let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap();
+    encoding.encode(text).0.into()
+}
+
+fn read_as(label: &str, bytes: &[u8]) -> (String, Option<Warning>) {
+    let input = crate::document::Input::from_bytes(bytes.into(), &Limits::default()).unwrap();
+    let document = Document::new(input, &Options::parse([("encoding", label)]).unwrap()).unwrap();
+    (document.text().unwrap().into(), document.doubt())
+}
+
+#[test]
+fn a_code_page_is_guessed_and_named_or_taken_from_the_option() {
+    for &(name, text) in SAVED {
+        let bytes = saved(name, text);
+        assert_eq!(
+            read(&bytes),
+            (text.into(), Some(Warning::GuessedEncoding(name)))
+        );
+        assert_eq!(read_as(name, &bytes), (text.into(), None));
+    }
+    for text in [
+        "21,5 °C",
+        "Total 4,50 €",
+        "35 µl ±2",
+        "£5",
+        "Größe",
+        "Crème brûlée",
+        "m²",
+    ] {
+        let bytes = saved("windows-1252", text);
+        assert_eq!(read(&bytes), (text.into(), Some(Warning::LegacyEncoding)));
+    }
+    assert_eq!(
+        read_as("latin1", "Öl".as_bytes()),
+        ("Ã–l".into(), Some(Warning::LooksLikeUtf8("windows-1252")))
+    );
+}
+
+#[test]
+fn dos_code_pages_are_read() {
+    for (bytes, text) in [
+        (
+            &b"121,4 \xf8C  F\x81llung 35 \xe6l \xf12"[..],
+            "121,4 °C  Füllung 35 µl ±2",
+        ),
+        (b"Temp 21.5 \xf8C", "Temp 21.5 °C"),
+        (b"\xda\xc4\xc4\xc4\xc4\xbf\n\xb3 12 \xb3", "┌────┐\n│ 12 │"),
+    ] {
+        assert_eq!(
+            read(bytes),
+            (text.into(), Some(Warning::GuessedEncoding("cp437")))
+        );
+        for label in ["cp437", "IBM437", "437"] {
+            assert_eq!(read_as(label, bytes), (text.into(), None));
+        }
+    }
+    assert_eq!(read_as("cp858", b"5 \xd5").0, "5 €");
+    assert_eq!(read_as("cp852", b"z\x88").0, "zł");
+}
+
+#[test]
+fn an_svg_is_read_in_the_encoding_that_it_declares() {
+    let svg = |name: &str, space: &str| {
+        format!(
+            "<?xml version='1.0' encoding='{name}'?><svg xmlns='http://www.w3.org/2000/svg' \
+             width='200' height='40'><text y='30' font-size='20'>Чек{space}12</text></svg>"
+        )
+    };
+    let expected = page(svg("UTF-8", " ").as_bytes(), &[]);
+    for bytes in [
+        saved("windows-1251", &svg("windows-1251", " ")),
+        saved("koi8-r", &svg("KOI8-R", " ")),
+        svg("utf-16", " ").into(),
+        svg("UTF-8", "\u{a0}").into(),
+        svg("UTF-8", "&nbsp;").into(),
+    ] {
+        let document = Document::from_bytes(bytes.clone(), &Limits::default()).unwrap();
+        assert_eq!(document.doubt(), None);
+        assert!(page(&bytes, &[]) == expected, "{}", bytes.escape_ascii());
+    }
+    let undeclared = saved("windows-1251", &svg("UTF-8", " "));
+    let document = Document::from_bytes(undeclared, &Limits::default()).unwrap();
+    assert!(document.doubt().is_some());
+}
+
+#[test]
+fn zpl_and_html_print_as_their_source_with_a_warning() {
+    let format = |text: &str| match read(text.as_bytes()).1 {
+        Some(Warning::PrintedAsSource { format, .. }) => &format[..3],
+        _ => "",
+    };
+    assert_eq!(format("^XA\n^FO50,50^FDHello^FS\n^XZ"), "ZPL");
+    assert_eq!(format("CT~~CD,~CC^~CT~\n^XA~TA000^XZ"), "ZPL");
+    assert_eq!(format("<h1>Order 4</h1>\n<p>Soup"), "HTM");
+    assert_eq!(format("Order 4<br>Soup<br/>"), "HTM");
+    for text in ["2^x < a and b > 3", "<b> is bold", "<root> <user> login"] {
+        assert_eq!(format(text), "");
+    }
+}
+
+/// The golden was compared by eye with what Chromium draws in the same fonts.
+#[test]
+fn scripts_are_shaped_and_ordered_and_their_columns_stay() {
+    let text = "\
+مرحبا بكم في مطعمنا (الفرع 12)، السَّلَامُ عَلَيْكُمْ
+שולחן 14: לחם ו-Cola בסך 12.50
+Order لحم طري ready at 12:30
+น้ำแข็ง ที่นั่ง กุ้งปิ้ง 45
+किताब दिल्ली शुक्रिया क्षत्रिय 30
+Milk 🥛 Pizza 🍕 done ✅ 👍🏽 🇸🇪
+لحم طري    12.50
+חלב         3.00
+กุ้งปิ้ง       45.00
+शुक्रिया     30.00
+Noodle     12.00
+";
+    golden::check("scripts", &print(text.as_bytes(), &[]));
+}

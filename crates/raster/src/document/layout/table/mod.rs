@@ -16,7 +16,23 @@ use columns::Columns;
 const MOST_FOLDED_COLUMNS: usize = 7;
 const MOST_TIERS: usize = 3;
 
+/// How far a row may go on below itself before its table is turned instead.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Folding {
+    Shallow,
+    /// In any number of tiers.
+    Deep,
+    /// Even where the tiers are hard to tell apart.
+    Always,
+}
+
 pub(super) fn set(setter: &Setter, table: &Table) -> Strip {
+    upright(setter, table, Folding::Shallow)
+        .unwrap_or_else(|| figure::set(setter, &table.whole, setter.room()))
+}
+
+/// Returns `None` for a table that is to be turned.
+pub(super) fn upright(setter: &Setter, table: &Table, folding: Folding) -> Option<Strip> {
     let room = setter.room();
     let count = table.aligns.len();
     // A table in small print is brought to the usual size, and one row of headings stays large.
@@ -46,20 +62,17 @@ pub(super) fn set(setter: &Setter, table: &Table) -> Strip {
             .find(|columns| columns.sum(0..count, |width| width.comfortable) <= room)
     };
     if let Some(columns) = unwrapped.or_else(wrapped) {
-        return columns.set(&[Range {
+        return Some(columns.set(&[Range {
             start: 0,
             end: count,
-        }]);
+        }]));
     }
-    let Some((columns, tiers)) = sizes
+    let (columns, tiers) = sizes
         .iter()
         .map(|columns| (columns, columns.tiers()))
-        .min_by_key(|(_, tiers)| (tiers.len(), tiers[0].len()))
-    else {
-        return Strip::default();
-    };
+        .min_by_key(|(_, tiers)| (tiers.len(), tiers[0].len()))?;
     if table.rows.len() <= 2 {
-        return columns.set_tier_by_tier(&tiers);
+        return Some(columns.set_tier_by_tier(&tiers));
     }
     // A value that stands for several columns must stay under all of them.
     let is_torn = |cell: &Cell| {
@@ -71,12 +84,9 @@ pub(super) fn set(setter: &Setter, table: &Table) -> Strip {
         .rows
         .iter()
         .any(|row| row.cells.len() > 1 && row.cells[1..].iter().any(is_torn));
-    if count > MOST_FOLDED_COLUMNS
-        || tiers.len() > MOST_TIERS
+    let is_better_turned = count > MOST_FOLDED_COLUMNS
+        || (tiers.len() > MOST_TIERS && folding == Folding::Shallow)
         || has_torn_cell
-        || columns.is_matrix(&tiers)
-    {
-        return figure::set(setter, &table.whole, room);
-    }
-    columns.set(&tiers)
+        || columns.is_matrix(&tiers);
+    (folding == Folding::Always || !is_better_turned).then(|| columns.set(&tiers))
 }

@@ -10,7 +10,7 @@ use hayro::hayro_interpret::{
 use hayro::hayro_syntax::Filter;
 use hayro::kurbo::{self, Affine, BezPath, Rect, Shape, Size};
 
-use super::glyphs::{character, upright};
+use super::glyphs::{EM, character, upright};
 use crate::document::geometry::{Turn, weighted_median};
 use crate::document::samples::{Colours, Samples, ink_of};
 use crate::document::survey::{
@@ -18,8 +18,6 @@ use crate::document::survey::{
 };
 use crate::{Error, Limits, Warning, text};
 
-/// Glyph outlines come with this many units to the em.
-const EM: f64 = 1000.0;
 /// A picture over this share of the page's width may be a scan, whose margins are blank paper.
 const SCAN_WIDTH: f64 = 0.5;
 /// A scan has smaller pixels than this.

@@ -170,7 +170,7 @@ impl SourcePage for PdfPage<'_, '_, '_> {
     fn glyphs(&mut self) -> Vec<Glyph> {
         let mut collector = Collector::default();
         self.interpret(&mut collector);
-        collector.glyphs
+        collector.finish()
     }
 }
 

@@ -1,0 +1,166 @@
+//! Markdown tickets.
+
+use base64::Engine;
+
+use super::native::{Job, job, try_job, typing_models};
+use super::*;
+
+const MARKDOWN: (&str, &str) = ("markup", "markdown");
+
+fn ticket(model: &str, source: &str) -> Job {
+    job(model, source.as_bytes(), &[MARKDOWN])
+}
+
+#[test]
+fn a_drawn_ticket_has_every_kind_of_block() {
+    let logo = base64::engine::general_purpose::STANDARD.encode(files::corpus("logo-1bit.bmp"));
+    let source = format!(
+        "![logo](data:image/bmp;base64,{logo})\n\n<center>\n\n# Harbour Café\n</center>\n\n\
+         ## Order 412\nTable **14**, served by *Anna*\nWas ~~9.90~~ now <u>7.50</u>\n\n\
+         | Item | Qty | Sum |\n|---|:-:|--:|\n| Crème brûlée | 2 | 9,00 € |\n\
+         | Fish soup with bread and a very long description | 1 | 12,00 € |\n\
+         | **Total** | | **21,00 €** |\n\n---\n\n### Notes\n1. No nuts\n2. Serve together\n   \
+         - [x] soup first\n\n> שולחן 14\n\n```qr\nhttps://example.org/pay/0412\n```\n\n\
+         ```code128\nORDER-0412\n```\n"
+    );
+    golden::check("markdown", &print(source.as_bytes(), &[MARKDOWN]));
+}
+
+#[test]
+fn lists_quotations_and_tables_keep_their_shape() {
+    let source = "9. Serve the soup before the fish\n10. Bill\n    - by card\n\n\
+                  > See [menu](http://a.example)\n\n\
+                  Item | Sum\n-|-:\nTea | 3.00\nFish soup with some bread | 12.00";
+    assert_eq!(
+        ticket("f190-24", source).lines(),
+        [
+            "9. Serve the soup before",
+            "   the fish",
+            "10. Bill",
+            "    - by card",
+            "> See menu (http://",
+            "> a.example)",
+            "Item                 Sum",
+            "────────────────────────",
+            "Tea                 3.00",
+            "Fish soup with     12.00",
+            "some bread",
+        ]
+    );
+}
+
+#[test]
+fn the_printer_does_what_it_can_and_the_rest_is_drawn() {
+    let source = "# Big\n*under*\n**bold**\n```code128\nA-1\n```";
+    for (model, lines, commands) in [
+        (
+            "escpos-80",
+            &["Big", "under", "bold", "A-1"][..],
+            &b"\x1bE\x01bold\x1bE\0"[..],
+        ),
+        ("ipp144", &["Big", "under", "A-1"], b"\x1dkI\x05{BA-1"),
+        ("ipp144", &["Big", "under", "A-1"], b"\x1d!\x11Big\r\x1d!\0"),
+        ("ft190", &["Big", "under", "A-1"], b"\x1bQunder\x1bq"),
+        ("f190-24", &["Big", "A-1"], b"\x03Big\r\x04"),
+    ] {
+        let job = ticket(model, source);
+        let printed: Vec<&str> = job.lines().into_iter().map(str::trim).collect();
+        assert_eq!(printed, lines, "{model}");
+        assert!(job.sends(commands), "{model}: {}", job.bytes.escape_ascii());
+    }
+    let options = [MARKDOWN, ("text", "native"), ("data-bits", "7")];
+    let job = job("ipp144", b"**bold** ~~9.90~~", &options);
+    assert_eq!(job.lines(), ["bold --9.90--"]);
+}
+
+#[test]
+fn nothing_is_opened_and_nothing_becomes_a_command() {
+    let picture = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&picture, files::corpus("logo-1bit.bmp")).unwrap();
+    let job = ticket("ipp144", &format!("![logo]({})", picture.path().display()));
+    assert_eq!(job.lines(), ["[logo]"]);
+    assert_eq!(
+        job.summary.warnings,
+        [Warning::LinkedMarkdownPicture.to_string()]
+    );
+    let job = ticket("ipp144", "![logo](data:image/png;base64,iVBORw0KGgoAAAAN)");
+    assert_eq!(job.summary.warnings, [Warning::MissingPicture.to_string()]);
+
+    let source = |c: &str| format!("# a{c}@\n\n- b{c}p\n\n| c{c}V |\n|-|\n| [d{c}](e) |");
+    assert_eq!(ticket("ipp144", "[a](b&#27;@)").lines(), ["a (b@)"]);
+    for model in typing_models() {
+        let clean = ticket(model, &source("")).bytes;
+        for code in ["\x1b", "&#27;", "&#x1d;", "&#16;", "&#4;"] {
+            assert!(
+                ticket(model, &source(code)).bytes == clean,
+                "{model}: {code:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_code_that_cannot_be_made_is_refused_with_its_cause() {
+    for (source, cause) in [
+        ("```code128\nÖl\n```".into(), "cannot hold 'Ö'"),
+        ("```code128\na\x1b@\n```".into(), "cannot hold"),
+        ("```qr\n```".into(), "is empty"),
+        (format!("```qr\n{}\n```", "x".repeat(900)), "holds too much"),
+    ] {
+        let refusal = try_job("f190-24", source.as_bytes(), &[MARKDOWN]).err();
+        assert!(refusal.unwrap().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn no_letter_is_lost_and_no_line_is_too_long() {
+    let mut random = fastrand::Rng::with_seed(17);
+    let starts = [
+        "",
+        "",
+        "# ",
+        "## ",
+        "- ",
+        "  - ",
+        "> ",
+        "> > > - 1. ",
+        "    ",
+        "\n",
+    ];
+    let words = |random: &mut fastrand::Rng| {
+        let count = random.usize(1..5);
+        let mut word = || {
+            let longest = if random.u8(..8) == 0 { 60 } else { 8 };
+            "q".repeat(random.usize(1..longest))
+        };
+        (0..count).map(|_| word()).collect::<Vec<_>>().join(" ")
+    };
+    for round in 0..120 {
+        let mut source = String::new();
+        for _ in 0..random.usize(1..6) {
+            source += starts[random.usize(..starts.len())];
+            source += &(words(&mut random) + "\n");
+        }
+        source += "\nq\n\n";
+        let columns = random.usize(1..9);
+        for row in 0..random.usize(2..6) {
+            for _ in 0..columns {
+                source += "|";
+                match (row, random.usize(..4)) {
+                    (1, align) => source += ["-", ":-", ":-:", "-:"][align],
+                    (_, 0) => source += " ",
+                    _ => source += &words(&mut random),
+                }
+            }
+            source += "|\n";
+        }
+        let width = ["48", "24", "16", "8"][round % 4];
+        let options = [MARKDOWN, ("columns", width), ("text", "native")];
+        let job = job("ipp144", source.as_bytes(), &options);
+        let letters = |text: &str| text.matches('q').count();
+        assert_eq!(letters(&job.lines().concat()), letters(&source), "{source}");
+        // The printer would go on in a new line, and so use more paper than was counted.
+        let rows = job.summary.length_mm / 0.125;
+        assert_eq!(job.paper.rows_fed() as f64, rows, "{width}: {source}");
+    }
+}

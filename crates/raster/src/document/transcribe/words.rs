@@ -1,0 +1,178 @@
+//! Turns the words of a page into words for the grid: characters where they are known, and small
+//! pictures where they are not.
+
+use std::rc::Rc;
+
+use hayro::kurbo::{Point, Rect};
+
+use super::spelling::{Speller, Spelling};
+use super::stand_ins;
+use crate::document::fonts::Face;
+use crate::document::geometry::Turn;
+use crate::document::layout::{GridWord, Inset};
+use crate::document::page::{Direction, Paragraph, Part, Word};
+use crate::document::paint::paint;
+use crate::document::plane::Plane;
+use crate::document::scan::Scan;
+use crate::document::strip::{Content, Piece, Strip};
+use crate::document::typeset::{Grid, Stamp};
+use crate::text::{Span, Style, Typewriter};
+use crate::{Error, Head};
+
+/// The capitals of the bundled font, in ems.
+const CAPITAL_EMS: f64 = 0.73;
+/// Text that is this much taller than the usual is a heading.
+const HEADING: f64 = 1.18;
+
+pub(super) struct Words<'s> {
+    pub speller: Speller<'s>,
+    pub scan: &'s Scan,
+    pub part: &'s Part,
+    pub typewriter: Typewriter,
+    pub grid: Grid,
+    /// The pictures of the words that have been made insets.
+    pub insets: Vec<Rc<Stamp>>,
+    /// Some characters had to be replaced by others that do not say quite the same.
+    pub has_approximated: bool,
+}
+
+impl Words<'_> {
+    /// The words of a paragraph, or `None` if it is better drawn as a whole.
+    pub fn of(&mut self, paragraph: &Paragraph) -> Result<Option<Vec<GridWord>>, Error> {
+        let may_draw = self.typewriter.may_draw_text;
+        let is_tall = paragraph.text_height >= HEADING * self.part.text_height;
+        let mut words: Vec<GridWord> = Vec::new();
+        let mut before: Option<Spelling> = None;
+        for (index, word) in paragraph.words.iter().enumerate() {
+            let spelling = self.speller.spell(word, paragraph.text_height);
+            let mut set = GridWord {
+                space: usize::from(word.space > 0.0 && index > 0),
+                is_tall,
+                ..GridWord::default()
+            };
+            let is_first_of_several = index == 0 && paragraph.words.len() > 1;
+            match spelling
+                .as_ref()
+                .and_then(|known| self.span(known, word, paragraph))
+            {
+                Some(span) => set.spans.push(span),
+                None if is_first_of_several && is_bullet(word, paragraph) => {
+                    set.spans.push(Span::plain("*"));
+                }
+                None if may_draw => match self.inset(word, paragraph, is_tall)? {
+                    Some(inset) => set.inset = Some(inset),
+                    None => return Ok(None),
+                },
+                None => {
+                    self.has_approximated = true;
+                    set.spans.push(Span::plain("?"));
+                }
+            }
+            let continues = spelling.as_ref().zip(before.as_ref());
+            let continues = continues.is_some_and(|(word, before)| word.continues(before));
+            match words.last_mut() {
+                Some(last) if continues && last.inset.is_none() && set.inset.is_none() => {
+                    last.spans.extend(set.spans);
+                }
+                _ => words.push(set),
+            }
+            before = spelling;
+        }
+        let is_right_to_left = paragraph.direction == Direction::RightToLeft;
+        let has_insets = words.iter().any(|word| word.inset.is_some());
+        Ok((!(is_right_to_left && has_insets)).then_some(words))
+    }
+
+    /// The characters of a word, unless its own pixels say it better.
+    fn span(&mut self, spelling: &Spelling, word: &Word, paragraph: &Paragraph) -> Option<Span> {
+        let is_through = |stroke: &Rect| stroke.y1 < word.baseline - 0.15 * paragraph.text_height;
+        let is_struck_out = word.strokes.iter().any(is_through);
+        let underlined = Style {
+            is_underlined: true,
+            ..Style::default()
+        };
+        let mut text = self.typed(&spelling.text);
+        if is_struck_out && !self.typewriter.may_draw_text {
+            text = format!("--{text}--");
+        }
+        // Other scripts are shaped and ordered on the page, which their characters do not tell.
+        let is_simple = |c| self.typewriter.has(c) || Face::Bundled.has(c);
+        text.chars().all(is_simple).then(|| Span {
+            text,
+            style: Style {
+                is_underlined: !word.strokes.iter().all(is_through)
+                    && self.typewriter.has_style(underlined),
+                is_struck_out,
+                is_bold: false,
+            },
+        })
+    }
+
+    /// `text` with stand-ins for what the printer lacks.
+    pub fn typed(&mut self, text: &str) -> String {
+        let text = stand_ins::with_equals(text, &self.typewriter);
+        if self.typewriter.may_draw_text {
+            return text;
+        }
+        let approximated = stand_ins::approximated(&text, &self.typewriter);
+        self.has_approximated |= approximated != text;
+        approximated
+    }
+
+    /// Copies a word from the page at the size of the grid's text, if it then fits a line.
+    fn inset(
+        &mut self,
+        word: &Word,
+        paragraph: &Paragraph,
+        is_tall: bool,
+    ) -> Result<Option<Inset>, Error> {
+        let grid = self.grid;
+        let capital_mm = CAPITAL_EMS * grid.em.y * grid.dot.height;
+        let scale = capital_mm / paragraph.text_height * if is_tall { 1.3 } else { 1.0 };
+        let size = word.area.size() * scale;
+        let cell_mm = grid.cell.dots as f64 * grid.dot.width;
+        let cells = (size.width / cell_mm).ceil().max(1.0) as usize;
+        if cells + 2 > grid.columns {
+            return Ok(None);
+        }
+        let head = Head {
+            dots: cells * grid.cell.dots,
+            dot_width_mm: grid.dot.width,
+            dot_height_mm: grid.dot.height,
+        };
+        let left = (head.width_mm() - size.width) / 2.0;
+        let strip = Strip::of(Piece {
+            content: Content::Word {
+                area: word.area,
+                marks: word.marks.clone(),
+                strokes: word.strokes.clone(),
+            },
+            upright: self.part.turn,
+            turn: Turn::None,
+            place: Rect::from_origin_size(Point::new(left, 0.0), size),
+        });
+        let mut greys = Plane::blank(head.dots, 0);
+        paint(&strip, self.scan, &head, &mut |row| {
+            greys.greys.extend(row);
+            Ok(())
+        })?;
+        // The painter's first row is the one above the word, which holds its soft edge.
+        let ascent = (word.baseline - word.area.y0) * scale / grid.dot.height + 1.0;
+        self.insets.push(Rc::new(Stamp {
+            greys,
+            left: 0,
+            top: (grid.baseline - ascent).round() as isize,
+        }));
+        let id = self.insets.len() - 1;
+        Ok(Some(Inset { id, cells }))
+    }
+}
+
+/// Whether a word is one small dot or square above the baseline, as browsers draw before an item.
+fn is_bullet(word: &Word, paragraph: &Paragraph) -> bool {
+    let size = word.area.size();
+    word.marks.len() == 1
+        && size.max_side() < 0.6 * paragraph.text_height
+        && size.max_side() < 1.3 * size.min_side()
+        && word.area.center().y < word.baseline - 0.2 * paragraph.text_height
+}
