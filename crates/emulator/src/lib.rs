@@ -13,6 +13,7 @@ mod mechanism;
 mod model;
 mod paper;
 mod printer;
+mod status;
 mod style;
 #[cfg(test)]
 mod tests;

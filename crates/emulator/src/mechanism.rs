@@ -3,6 +3,7 @@
 use crate::Paper;
 use crate::barcode::Barcode;
 use crate::line_buffer::LineBuffer;
+use crate::status::Sensors;
 use crate::style::Style;
 
 /// Bytes that the printer's manual does not allow.
@@ -23,6 +24,7 @@ pub(crate) struct Mechanism {
     pub line_buffer: LineBuffer,
     /// The bytes that the printer has yet to send.
     pub replies: Vec<u8>,
+    pub sensors: Sensors,
 }
 
 impl Mechanism {

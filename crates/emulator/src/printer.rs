@@ -6,7 +6,8 @@ use std::time::Duration;
 use crate::address::{AddressFilter, first_address};
 use crate::language::{Language, NotDone};
 use crate::mechanism::Mechanism;
-use crate::model::Model;
+use crate::model::{Family, Model};
+use crate::status::{REQUEST_BYTES, RequestFinder, Sensors};
 use crate::{Error, Fault, Hardware, Paper};
 
 const XON: u8 = 0x11;
@@ -50,6 +51,12 @@ pub struct Printer {
     address_filter: AddressFilter,
     buffer: VecDeque<u8>,
     capacity: usize,
+    /// The room that is left when the printer says that it is full, if it is not the usual.
+    headroom: Option<usize>,
+    /// Set where the language has real-time status requests.
+    request_finder: Option<RequestFinder>,
+    /// A bit for each of the latest bytes, set if it found the buffer full.
+    lost_lately: u8,
     seconds_per_row: f64,
     xon_xoff: bool,
     /// The bytes of the command that is being read.
@@ -62,7 +69,6 @@ pub struct Printer {
     free_at: Duration,
     last_byte_at: Duration,
     full: bool,
-    stalled: bool,
     signals_ready: bool,
     overruns: u64,
     faults: Vec<Fault>,
@@ -93,11 +99,15 @@ impl Printer {
                 paper,
                 line_buffer: Default::default(),
                 replies: Vec::new(),
+                sensors: Default::default(),
             },
             address_filter,
             buffer: VecDeque::new(),
             capacity: settings.buffer_bytes.unwrap_or(model.buffer_bytes).max(16),
             seconds_per_row: 1.0 / (model.rows_per_second * settings.speed),
+            headroom: None,
+            request_finder: matches!(model.family, Family::EscPos(_)).then(RequestFinder::default),
+            lost_lately: 0,
             xon_xoff: settings.xon_xoff,
             command: Vec::new(),
             offset: 0,
@@ -105,7 +115,6 @@ impl Printer {
             free_at: Duration::ZERO,
             last_byte_at: Duration::ZERO,
             full: false,
-            stalled: false,
             signals_ready: true,
             overruns: 0,
             faults: Vec::new(),
@@ -120,12 +129,14 @@ impl Printer {
             let earlier_replies = self.mechanism.replies.len();
             if let Some(byte) = received.data {
                 self.last_byte_at = now;
-                if self.buffer.len() < self.capacity {
+                self.lost_lately = self.lost_lately << 1 | u8::from(self.room() == 0);
+                if self.room() > 0 {
                     self.buffer.push_back(byte);
                     self.advance(now);
                 } else {
                     self.overruns += 1;
                 }
+                self.answer_request(byte);
             }
             if received.ends_frame {
                 // The acknowledgement goes before any reply to a command in the frame.
@@ -138,9 +149,32 @@ impl Printer {
         }
     }
 
+    /// Answers the real-time status request that `byte` completes, if it does. One that does not fit
+    /// the buffer has done its work, so it is no loss.
+    fn answer_request(&mut self, byte: u8) {
+        let finder = self.request_finder.as_mut();
+        let Some(n) = finder.and_then(|finder| finder.receive(byte)) else {
+            return;
+        };
+        let status = self.mechanism.sensors.real_time_status(n);
+        self.mechanism.replies.extend(status);
+        let lost = (self.lost_lately % (1 << REQUEST_BYTES)).count_ones() as usize;
+        if lost > 0 {
+            let stored = REQUEST_BYTES - lost;
+            self.buffer
+                .truncate(self.buffer.len().saturating_sub(stored));
+            self.overruns -= lost as u64;
+            self.lost_lately = 0;
+        }
+    }
+
+    fn is_offline(&self) -> bool {
+        self.mechanism.sensors.is_offline()
+    }
+
     /// Lets the printer work until `now`.
     pub fn advance(&mut self, now: Duration) {
-        while !self.stalled && self.free_at <= now {
+        while !self.is_offline() && self.free_at <= now {
             let Some(byte) = self.buffer.pop_front() else {
                 break;
             };
@@ -151,10 +185,10 @@ impl Printer {
                 self.free_at += Duration::from_secs_f64(rows as f64 * self.seconds_per_row);
             }
         }
-        if self.buffer.is_empty() || self.stalled {
+        if self.buffer.is_empty() || self.is_offline() {
             self.free_at = self.free_at.max(now);
         }
-        if self.buffer.is_empty() && self.command.is_empty() && !self.stalled {
+        if self.buffer.is_empty() && self.command.is_empty() && !self.is_offline() {
             self.language
                 .silence(now.saturating_sub(self.last_byte_at), &mut self.mechanism);
         }
@@ -164,12 +198,12 @@ impl Printer {
     /// A buffer that has filled counts as full until it is half empty.
     fn update_handshake(&mut self) {
         let limit = if self.full {
-            self.capacity / 2
+            (self.capacity / 2).min(self.capacity - self.headroom())
         } else {
             self.capacity - self.headroom()
         };
         self.full = self.buffer.len() > limit;
-        let is_ready = !self.full && !self.stalled;
+        let is_ready = !self.full && !self.is_offline();
         if is_ready != self.signals_ready && self.xon_xoff {
             self.mechanism
                 .replies
@@ -178,9 +212,19 @@ impl Printer {
         self.signals_ready = is_ready;
     }
 
-    /// The room that is left when the printer says it is full. The manuals do not give it.
+    /// The room that is left when the printer says that it is full. Few manuals give it.
     fn headroom(&self) -> usize {
-        (self.capacity / 3).min(1024)
+        self.headroom.unwrap_or((self.capacity / 3).min(1024))
+    }
+
+    /// Sets how many more bytes the printer takes after it has said that it is full.
+    pub fn set_headroom(&mut self, bytes: usize) {
+        self.headroom = Some(bytes.min(self.capacity - 1));
+    }
+
+    /// The free part of the buffer. A printer's own USB or Ethernet port takes no more than this.
+    pub fn room(&self) -> usize {
+        self.capacity - self.buffer.len()
     }
 
     fn interpret(&mut self, byte: u8) {
@@ -213,12 +257,32 @@ impl Printer {
 
     /// Runs out of paper, or gets a new roll.
     pub fn set_stalled(&mut self, now: Duration, stalled: bool) {
+        self.sense(now, |sensors| sensors.paper_out = stalled);
+    }
+
+    /// Opens the cover, which stops the printer as a paper-out does, or closes it.
+    pub fn set_cover_open(&mut self, now: Duration, is_open: bool) {
+        self.sense(now, |sensors| sensors.cover_open = is_open);
+    }
+
+    fn sense(&mut self, now: Duration, change: impl FnOnce(&mut Sensors)) {
         self.advance(now);
-        if std::mem::replace(&mut self.stalled, stalled) {
+        if self.is_offline() {
             // The time of a stall does not count as silence.
             self.last_byte_at = now;
         }
+        change(&mut self.mechanism.sensors);
         self.advance(now);
+    }
+
+    /// Has an ESC/POS printer say that its roll is near the end. It prints on.
+    pub fn set_paper_low(&mut self, is_low: bool) {
+        self.mechanism.sensors.paper_low = is_low;
+    }
+
+    /// Has an ESC/POS printer answer no status request, as some cheap ones do.
+    pub fn set_mute(&mut self, is_mute: bool) {
+        self.mechanism.sensors.is_mute = is_mute;
     }
 
     /// The printer's RTS signal.

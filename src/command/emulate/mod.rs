@@ -26,6 +26,16 @@ enum Flow {
     Soft,
     /// The printer says nothing
     None,
+    /// The printer's own Ethernet or USB port, which takes only what the buffer has room for
+    Direct,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum StallCause {
+    /// The paper runs out
+    Paper,
+    /// The cover is opened
+    Cover,
 }
 
 #[derive(clap::Args)]
@@ -36,7 +46,7 @@ pub struct Args {
     /// Make a pty, with a link to it at this path [default: a pty without a link]
     #[arg(long, value_name = "LINK", conflicts_with = "listen", num_args = 0..=1)]
     pty: Option<Option<PathBuf>>,
-    /// Listen on a TCP port, like a serial device server
+    /// Listen on a TCP port, like a serial device server or an Ethernet printer
     #[arg(long, value_name = "ADDR", value_parser = listen_address)]
     listen: Option<SocketAddr>,
     /// The PNG picture of the paper, saved whenever the printer rests; several printers get
@@ -58,6 +68,10 @@ pub struct Args {
     /// The size of the buffer [default: the model's]
     #[arg(long, value_name = "BYTES")]
     buffer: Option<usize>,
+    /// The room that is left in the buffer when the printer says that it is full [default: a
+    /// third, up to 1024]
+    #[arg(long, value_name = "BYTES")]
+    headroom: Option<usize>,
     /// Multiply the print speed
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
     speed: f64,
@@ -72,6 +86,15 @@ pub struct Args {
         requires = "stall_after"
     )]
     stall_seconds: u32,
+    /// Why the printer stops
+    #[arg(long, default_value = "paper", requires = "stall_after")]
+    stall_cause: StallCause,
+    /// Have an ESC/POS printer say that its roll is near the end
+    #[arg(long)]
+    paper_low: bool,
+    /// Have an ESC/POS printer answer no status request
+    #[arg(long)]
+    no_status: bool,
 }
 
 /// The printers on one serial line, and what has passed on it.
@@ -100,18 +123,14 @@ struct Report {
 pub fn run(args: &Args) -> Result<()> {
     let mut line = SerialLine::new(args)?;
     let stop = stop_request()?;
-    let (mut port, device) = match args.listen {
+    let (mut port, place) = match args.listen {
         Some(address) => {
             Port::listen(address).with_context(|| format!("cannot listen on {address}"))?
         }
         None => Port::pty(args.pty.clone().flatten())?,
     };
     line.save()?;
-    let flow = match args.flow {
-        Flow::Soft => "soft",
-        Flow::None => "none",
-    };
-    outln!("{device}?flow={flow}");
+    outln!("{}", device_uri(args, &place));
     errln!(
         "That is the device of an emulated {}. Ctrl-C ends it.",
         args.model.id
@@ -119,7 +138,8 @@ pub fn run(args: &Args) -> Result<()> {
     let start = Instant::now();
     while stop.try_recv().is_err() {
         let has_work = line.printers.iter().any(|(_, printer)| printer.has_work());
-        let bytes = port.read(Duration::from_millis(if has_work { 10 } else { 50 }))?;
+        let timeout = Duration::from_millis(if has_work { 10 } else { 50 });
+        let bytes = port.read(line.room(), timeout)?;
         let now = start.elapsed();
         port.write(&line.pass(now, &bytes));
         if !has_work && !line.is_saved && now > line.last_byte_at + REST {
@@ -129,6 +149,19 @@ pub fn run(args: &Args) -> Result<()> {
     line.save()?;
     outln!("{}", serde_json::to_string(&line.report())?);
     Ok(())
+}
+
+/// What the configuration calls the printer at `place`, which is an address or a path.
+fn device_uri(args: &Args, place: &str) -> String {
+    let (serial, direct) = match args.listen {
+        Some(_) => ("socket://", "tcp://"),
+        None => ("serial:", "usb:"),
+    };
+    match args.flow {
+        Flow::Soft => format!("{serial}{place}?flow=soft"),
+        Flow::None => format!("{serial}{place}?flow=none"),
+        Flow::Direct => format!("{direct}{place}"),
+    }
 }
 
 fn stop_request() -> Result<mpsc::Receiver<()>> {
@@ -164,10 +197,17 @@ impl<'a> SerialLine<'a> {
             Printer::with_hardware(args.model.id, &settings, &hardware)
                 .map(|printer| (address, printer))
         };
-        let printers = addresses
+        let mut printers: Vec<_> = addresses
             .into_iter()
             .map(printer)
             .collect::<Result<_, _>>()?;
+        for (_, printer) in &mut printers {
+            printer.set_paper_low(args.paper_low);
+            printer.set_mute(args.no_status);
+            if let Some(bytes) = args.headroom {
+                printer.set_headroom(bytes);
+            }
+        }
         Ok(Self {
             args,
             printers,
@@ -178,6 +218,15 @@ impl<'a> SerialLine<'a> {
             stalled_at: None,
             is_saved: true,
         })
+    }
+
+    /// How many bytes may be taken at once. A serial line brings them whether or not they fit.
+    fn room(&self) -> usize {
+        const PIECE_BYTES: usize = 4096;
+        match self.args.flow {
+            Flow::Direct => self.printers[0].1.room().min(PIECE_BYTES),
+            Flow::Soft | Flow::None => PIECE_BYTES,
+        }
     }
 
     /// Lets time and bytes pass, and gives what the printers say.
@@ -198,11 +247,13 @@ impl<'a> SerialLine<'a> {
         let stall = Duration::from_secs(self.args.stall_seconds.into());
         let mut replies = Vec::new();
         for (_, printer) in &mut self.printers {
+            // A printer that starts without paper must not answer its first request otherwise.
+            let is_stalled = self.stalled_at.is_some_and(|since| now < since + stall);
+            match self.args.stall_cause {
+                StallCause::Paper => printer.set_stalled(now, is_stalled),
+                StallCause::Cover => printer.set_cover_open(now, is_stalled),
+            }
             printer.receive(now, bytes);
-            printer.set_stalled(
-                now,
-                self.stalled_at.is_some_and(|since| now < since + stall),
-            );
             replies.extend(printer.take_replies());
         }
         self.xoffs += replies.iter().filter(|&&byte| byte == XOFF).count();

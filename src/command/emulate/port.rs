@@ -15,19 +15,19 @@ pub enum Port {
 }
 
 impl Port {
-    /// Gives the port and its device URI.
+    /// Gives the port and its address.
     pub fn listen(address: SocketAddr) -> io::Result<(Self, String)> {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
-        let device = format!("socket://{}", listener.local_addr()?);
-        Ok((Self::Tcp(listener, None), device))
+        let address = listener.local_addr()?.to_string();
+        Ok((Self::Tcp(listener, None), address))
     }
 
-    /// Gives the port and its device URI.
+    /// Gives the port and its path.
     #[cfg(unix)]
     pub fn pty(link: Option<PathBuf>) -> Result<(Self, String)> {
         let (pty, path) = pty::Pty::open(link)?;
-        Ok((Self::Pty(pty), format!("serial:{}", path.display())))
+        Ok((Self::Pty(pty), path.display().to_string()))
     }
 
     #[cfg(windows)]
@@ -35,9 +35,13 @@ impl Port {
         anyhow::bail!("Windows has no ptys; give --listen 127.0.0.1:9100")
     }
 
-    /// The bytes that arrive within `timeout`, which may be none.
-    pub fn read(&mut self, timeout: Duration) -> io::Result<Vec<u8>> {
-        let mut bytes = vec![0; 4096];
+    /// Up to `most` of the bytes that arrive within `timeout`, which may be none.
+    pub fn read(&mut self, most: usize, timeout: Duration) -> io::Result<Vec<u8>> {
+        if most == 0 {
+            std::thread::sleep(timeout);
+            return Ok(Vec::new());
+        }
+        let mut bytes = vec![0; most];
         let count = match self {
             #[cfg(unix)]
             Self::Pty(pty) => pty.read(&mut bytes, timeout)?,

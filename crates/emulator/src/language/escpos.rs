@@ -215,7 +215,10 @@ impl EscPos {
             }
             b'!' => self.text.style.size = magnification(byte(command, 2)?),
             b'B' => self.text.style.inverse = byte(command, 2)? & 1 == 1,
-            b'r' => _ = byte(command, 2)?,
+            b'r' => {
+                let status = mechanism.sensors.status(byte(command, 2)?);
+                mechanism.replies.extend(status);
+            }
             b'I' | b'a' | b'b' | b'|' => _ = byte(command, 2)?,
             NUL => {}
             _ => return Err(UNKNOWN),

@@ -9,13 +9,12 @@ const ENQ: u8 = 0x05;
 const DC4: u8 = 0x14;
 /// After DC4.
 const PULSE: u8 = 1;
-/// The answer to `DLE EOT` when nothing is wrong: only the two bits that are always set.
-const STATUS_GOOD: u8 = 0x12;
 
 /// Carries out a real-time command that stands between other commands.
 pub(super) fn execute(command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
     match (byte(command, 1)?, byte(command, 2)?) {
-        (EOT, _) => mechanism.replies.push(STATUS_GOOD),
+        // It was answered when it arrived.
+        (EOT, _) => {}
         (DC4, PULSE) => mechanism.paper.pulse_drawer(take(command, 3, 2)?[0] & 1),
         (ENQ | NUL, _) => {}
         _ => return Err(UNKNOWN),

@@ -1,0 +1,129 @@
+//! What an ESC/POS printer says of itself, by Epson's command reference.
+
+const DLE: u8 = 0x10;
+const EOT: u8 = 0x04;
+/// The length of `DLE EOT n`.
+pub(crate) const REQUEST_BYTES: usize = 3;
+
+/// What the printer senses, and whether it tells.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sensors {
+    pub paper_out: bool,
+    pub paper_low: bool,
+    pub cover_open: bool,
+    /// Some cheap printers answer nothing.
+    pub is_mute: bool,
+}
+
+impl Sensors {
+    /// An offline printer still receives, and carries out only real-time commands.
+    pub fn is_offline(self) -> bool {
+        self.paper_out || self.cover_open
+    }
+
+    /// The answer to `DLE EOT n`.
+    pub fn real_time_status(self, n: u8) -> Option<u8> {
+        const ALWAYS_SET: u8 = 0b0001_0010;
+        let bits = |is_so: bool, bits: u8| if is_so { bits } else { 0 };
+        let status = match n {
+            1 => bits(self.is_offline(), 0b0000_1000),
+            2 => bits(self.cover_open, 0b0000_0100) | bits(self.paper_out, 0b0010_0000),
+            // The cutter never jams, and the head never overheats.
+            3 => 0,
+            4 => {
+                bits(self.paper_low || self.paper_out, 0b0000_1100)
+                    | bits(self.paper_out, 0b0110_0000)
+            }
+            _ => return None,
+        };
+        (!self.is_mute).then_some(ALWAYS_SET | status)
+    }
+
+    /// The answer to `GS r n`. It never says that the paper is out, since an offline printer does
+    /// not reach the command.
+    pub fn status(self, n: u8) -> Option<u8> {
+        let status = match n {
+            1 | b'1' if self.paper_low => 0b0000_0011,
+            1 | b'1' | 2 | b'2' => 0,
+            _ => return None,
+        };
+        (!self.is_mute).then_some(status)
+    }
+}
+
+/// Finds `DLE EOT n` among the bytes as they arrive, also inside another command's data.
+#[derive(Default)]
+pub(crate) struct RequestFinder {
+    last_two: [u8; 2],
+}
+
+impl RequestFinder {
+    /// Gives `n`, if this byte completes a request.
+    pub fn receive(&mut self, byte: u8) -> Option<u8> {
+        let is_request = self.last_two == [DLE, EOT];
+        self.last_two = [self.last_two[1], byte];
+        is_request.then_some(byte)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use crate::{Printer, Settings};
+
+    const NOW: Duration = Duration::ZERO;
+    const LATER: Duration = Duration::from_secs(9);
+    const REQUESTS: &[u8] = b"\x10\x04\x01\x10\x04\x02\x10\x04\x03\x10\x04\x04";
+
+    fn printer() -> Printer {
+        Printer::new("escpos-80", &Settings::default()).unwrap()
+    }
+
+    fn answers(printer: &mut Printer, bytes: &[u8]) -> Vec<u8> {
+        printer.receive(NOW, bytes);
+        printer.take_replies()
+    }
+
+    #[test]
+    fn each_sensor_has_its_bits() {
+        let mut printer = printer();
+        assert_eq!(answers(&mut printer, REQUESTS), [0x12; 4]);
+        assert_eq!(answers(&mut printer, b"\x1dr\x01"), [0]);
+        printer.set_paper_low(true);
+        assert_eq!(answers(&mut printer, REQUESTS), [0x12, 0x12, 0x12, 0x1e]);
+        assert_eq!(answers(&mut printer, b"\x1dr1"), [3]);
+        printer.set_cover_open(NOW, true);
+        assert_eq!(answers(&mut printer, REQUESTS), [0x1a, 0x16, 0x12, 0x1e]);
+        printer.set_cover_open(NOW, false);
+        printer.set_stalled(NOW, true);
+        assert_eq!(answers(&mut printer, REQUESTS), [0x1a, 0x32, 0x12, 0x7e]);
+        printer.set_mute(true);
+        printer.set_stalled(NOW, false);
+        assert_eq!(answers(&mut printer, b"\x10\x04\x01\x1dr\x01"), []);
+        assert_eq!(printer.faults(), []);
+    }
+
+    #[test]
+    fn gs_r_waits_for_what_came_before_and_dle_eot_does_not() {
+        let mut printer = printer();
+        printer.set_stalled(NOW, true);
+        assert_eq!(answers(&mut printer, b"Tea\n\x1dr\x01\x10\x04\x01"), [0x1a]);
+        printer.set_stalled(NOW, false);
+        assert_eq!(printer.take_replies(), []);
+        printer.advance(LATER);
+        assert_eq!(printer.take_replies(), [0]);
+    }
+
+    #[test]
+    fn a_request_is_answered_inside_a_picture_and_by_a_full_buffer() {
+        let mut printer = printer();
+        let picture = b"\x1dv0\0\x03\0\x01\0\x10\x04\x01";
+        assert_eq!(answers(&mut printer, picture), [0x12]);
+        printer.set_stalled(NOW, true);
+        let fill = vec![0; printer.room() - 1];
+        printer.receive(NOW, &fill);
+        assert_eq!(answers(&mut printer, b"\x10\x04\x01"), [0x1a]);
+        assert_eq!((printer.overruns(), printer.room()), (0, 1));
+    }
+}
