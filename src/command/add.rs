@@ -15,12 +15,19 @@ pub struct Args {
     /// Its model, as `dotline models` lists it
     #[arg(long, value_name = "ID", value_parser = Model::find)]
     model: &'static Model,
-    /// Where it is, such as serial:/dev/ttyUSB0?baud=38400&flow=hard or serial:COM3
+    /// Where it is, such as serial:/dev/ttyUSB0?baud=38400&flow=hard, serial:COM3 or
+    /// tcp://192.0.2.7
     #[arg(long, value_name = "URI")]
     device: Device,
     /// Its address on a shared serial line
     #[arg(long, value_name = "N")]
     address: Option<u8>,
+    /// The dots across an ESC/POS head [default: the model's]
+    #[arg(long, value_name = "N")]
+    dots: Option<u16>,
+    /// Ask an ESC/POS printer for its state [default: true on tcp:// and usb:]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    status: Option<bool>,
     #[command(flatten)]
     options: JobOptions,
     /// What people call it
@@ -44,7 +51,13 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(address) = args.address {
         options.insert("address".into(), address.to_string());
     }
-    let printer = PrinterConfig::new(&args.name, args.model, args.device.clone(), options)?;
+    if let Some(dots) = args.dots {
+        options.insert("dots".into(), dots.to_string());
+    }
+    let mut printer = PrinterConfig::new(&args.name, args.model, args.device.clone(), options)?;
+    if let Some(asks) = args.status {
+        printer.set_status(asks)?;
+    }
     args.location.edit(|text| {
         let exists = text
             .parse::<DocumentMut>()?
@@ -63,11 +76,14 @@ pub fn run(args: &Args) -> Result<()> {
             table(args)
         ))
     })?;
+    let mut line = printer.line_settings();
+    if line.is_empty() {
+        line = printer.device.to_string();
+    }
     outln!(
-        "Added {} to {} ({}).",
+        "Added {} to {} ({line}).",
         args.name,
-        args.location.path().display(),
-        printer.line_settings()
+        args.location.path().display()
     );
     outln!(
         "A running server picks it up. Try `dotline test-page {}`.",
@@ -82,6 +98,8 @@ fn table(args: &Args) -> Table {
         ("model", Some(value(args.model.id))),
         ("device", Some(value(args.device.to_string()))),
         ("address", args.address.map(i64::from).map(value)),
+        ("dots", args.dots.map(i64::from).map(value)),
+        ("status", args.status.map(value)),
         (
             "options",
             Some(options)

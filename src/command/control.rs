@@ -40,7 +40,7 @@ pub struct PrinterArgs {
 pub struct ResumeArgs {
     #[command(flatten)]
     pub printer: PrinterArgs,
-    /// Also go on after an XOFF whose XON was lost; if the printer is not ready, data is lost
+    /// Also go on without the printer's XON, signals or answers; if it is not ready, data is lost
     #[arg(long)]
     pub force: bool,
 }

@@ -44,6 +44,8 @@ const PRINTER_KEYS: &[&str] = &[
     "model",
     "device",
     "address",
+    "dots",
+    "status",
     "options",
     "description",
     "location",
@@ -53,6 +55,9 @@ const PRINTER_KEYS: &[&str] = &[
     "expire-seconds",
     "roll-metres",
 ];
+/// The printer keys that stand for the option of their name, each with a bound. The model checks
+/// the value.
+const OPTION_KEYS: [(&str, u32); 2] = [("address", 255), ("dots", MAX_NUMBER)];
 /// The greatest value of a limit or a time.
 const MAX_NUMBER: u32 = 10_000_000;
 
@@ -187,6 +192,11 @@ impl Settings {
         printer.location = section.text("location")?.map(String::from);
         printer.raw = section.switch("raw")?.unwrap_or(false);
         printer.hold_interrupted = section.switch("hold-interrupted")?.unwrap_or(false);
+        if let Some(asks) = section.switch("status")? {
+            printer
+                .set_status(asks)
+                .map_err(|error| section.mistake("status", error))?;
+        }
         printer.expire = section
             .whole("expire-seconds", 1..=MAX_NUMBER)?
             .map(|seconds| Duration::from_secs(seconds.into()));
@@ -239,15 +249,19 @@ fn printer(section: &Section, name: &str) -> Result<PrinterConfig, Mistake> {
             options.extend(listed.scalar(key)?.map(|value| (key.into(), value)));
         }
     }
-    if let Some(address) = section.whole("address", 0..=255)? {
-        options.insert("address".into(), address.to_string());
+    for (key, most) in OPTION_KEYS {
+        if let Some(number) = section.whole(key, 0..=most)? {
+            options.insert(key.into(), number.to_string());
+        }
     }
     // An error is reported at the line of the option that it names, or else at the device's.
     PrinterConfig::new(name, model, device, options).map_err(|error| match (&error, &listed) {
         (Error::Option(wrong), Some(listed)) if listed.keys().any(|key| key == wrong.name) => {
             listed.mistake(&wrong.name, &error)
         }
-        (Error::Option(wrong), _) if wrong.name == "address" => section.mistake("address", error),
+        (Error::Option(wrong), _) if section.keys().any(|key| key == wrong.name) => {
+            section.mistake(&wrong.name, &error)
+        }
         _ => section.mistake("device", error),
     })
 }

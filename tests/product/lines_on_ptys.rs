@@ -27,7 +27,7 @@ impl Line {
     }
 
     /// An IPP 144 with XON/XOFF, and a buffer so small that a sender that ignores XOFF overruns it.
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self::with(
             "ipp144",
             &[Settings {
@@ -42,7 +42,7 @@ impl Line {
         format!("serial:{}?{query}", self.link.display())
     }
 
-    fn serve(&self, more: &str) -> Server {
+    pub fn serve(&self, more: &str) -> Server {
         Server::start(&(printer("panel", "ipp144", &self.device("baud=38400&flow=soft")) + more))
     }
 }
@@ -397,4 +397,17 @@ fn a_new_printer_joins_without_disturbing_a_job() {
     });
     assert_eq!(server.ends(job, "completed"), "");
     assert_eq!(line.bench.ink(), page(&document));
+}
+
+#[test]
+fn without_xon_xoff_an_answer_keeps_the_bytes_11_and_13() {
+    let line = Line::with("f190-24", &[Settings::default()]);
+    let server =
+        Server::start(&(printer("panel", "f190-24", &line.device("flow=none")) + "raw = true"));
+    server.ends(
+        server.print("raw=true", b"\x1bW1A\x13\r\x11\x7f\r\x1bZ"),
+        "completed",
+    );
+    let answer = succeeds(&mut server.cli(&["device", "read-block", "1"]));
+    says(answer, "######");
 }

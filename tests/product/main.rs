@@ -12,6 +12,10 @@ mod lines_by_network;
 #[cfg(target_os = "linux")]
 mod lines_on_ptys;
 #[cfg(target_os = "linux")]
+mod lines_reconfigured;
+#[cfg(target_os = "linux")]
+mod lines_with_status;
+#[cfg(target_os = "linux")]
 mod models;
 #[cfg(target_os = "linux")]
 mod ports;

@@ -116,6 +116,12 @@ impl Model {
         Ok(Setup::new(self, options)?.head.dot_height_mm)
     }
 
+    /// What calls the printer at the address in `options` again, after [`Protocol::early_end`] has
+    /// left its serial line to others.
+    pub fn selection(&'static self, options: &Options) -> Result<Vec<u8>, OptionError> {
+        Ok(self.language.select(&Setup::new(self, options)?))
+    }
+
     /// What a sender must know beside the segments of a job with these options.
     pub fn protocol(&'static self, options: &Options) -> Result<Protocol, OptionError> {
         Ok(self.language.protocol(&Setup::new(self, options)?))

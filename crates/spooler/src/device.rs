@@ -296,7 +296,6 @@ impl Device {
     }
 
     /// Whether other machines print there too, so that a connection must not be kept.
-    #[allow(dead_code)]
     pub(crate) fn is_shared(&self) -> bool {
         matches!(self.target, Target::Tcp(_))
     }

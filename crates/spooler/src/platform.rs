@@ -151,3 +151,74 @@ pub(crate) fn unacknowledged_bytes(socket: &std::net::TcpStream) -> io::Result<u
     };
     Ok(bytes.unsigned_abs() as usize)
 }
+
+/// What the system knows of the far end of a TCP connection.
+pub(crate) struct TcpState {
+    /// The time since its last acknowledgement.
+    pub silence: std::time::Duration,
+    /// How often the oldest unacknowledged bytes have been sent again.
+    pub retransmissions: u8,
+    pub unanswered_probes: u8,
+    /// The room that it last said it had. Linux tells since 5.4.
+    pub window: Option<usize>,
+}
+
+#[cfg(target_os = "linux")]
+pub(crate) fn tcp_state(socket: &std::net::TcpStream) -> Option<TcpState> {
+    use std::os::fd::AsRawFd;
+    // The offsets of fields in the kernel's `tcp_info`, which only ever grows at its end.
+    const RETRANSMITS: usize = 2;
+    const PROBES: usize = 3;
+    const LAST_ACK_RECV: usize = 56;
+    const SND_WND: usize = 228;
+    let mut info = [0u8; SND_WND + 4];
+    let mut length = info.len() as libc::socklen_t;
+    let (descriptor, place) = (socket.as_raw_fd(), info.as_mut_ptr().cast());
+    // SAFETY: the kernel writes at most `length` bytes.
+    let result = unsafe {
+        libc::getsockopt(
+            descriptor,
+            libc::IPPROTO_TCP,
+            libc::TCP_INFO,
+            place,
+            &mut length,
+        )
+    };
+    let info = info.get(..length as usize).filter(|_| result == 0)?;
+    let word = |at: usize| Some(u32::from_ne_bytes(*info.get(at..)?.first_chunk()?));
+    Some(TcpState {
+        silence: std::time::Duration::from_millis(word(LAST_ACK_RECV)?.into()),
+        retransmissions: info[RETRANSMITS],
+        unanswered_probes: info[PROBES],
+        window: word(SND_WND).map(|bytes| bytes as usize),
+    })
+}
+
+/// Bounds the time between two retransmissions or window probes, which otherwise grows to two
+/// minutes. Linux can since 6.15, and an earlier one stays as it is.
+#[cfg(target_os = "linux")]
+pub(crate) fn limit_tcp_backoff(socket: &std::net::TcpStream, most: std::time::Duration) {
+    use std::os::fd::AsRawFd;
+    const TCP_RTO_MAX_MS: libc::c_int = 44;
+    let milliseconds = most.as_millis() as libc::c_int;
+    let (value, length) = (
+        (&raw const milliseconds).cast(),
+        size_of::<libc::c_int>() as _,
+    );
+    // SAFETY: the kernel reads one int.
+    unsafe {
+        libc::setsockopt(
+            socket.as_raw_fd(),
+            libc::IPPROTO_TCP,
+            TCP_RTO_MAX_MS,
+            value,
+            length,
+        )
+    };
+}
+
+/// Other systems give a connection up by themselves when its bytes stay unacknowledged.
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn tcp_state(_socket: &std::net::TcpStream) -> Option<TcpState> {
+    None
+}

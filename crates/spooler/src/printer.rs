@@ -35,6 +35,11 @@ fn set_data_bits(options: &mut OptionMap, device: &Device) {
     }
 }
 
+/// Whether a model speaks the one language that has status requests.
+fn is_escpos(model: &Model) -> bool {
+    model.id.starts_with("escpos")
+}
+
 /// One printer. [`PrinterConfig::new`] checks its model, device and options against each other.
 #[derive(Clone, Debug)]
 pub struct PrinterConfig {
@@ -58,6 +63,7 @@ pub struct PrinterConfig {
     pub expire: Option<Duration>,
     /// The length of a new roll.
     pub roll_metres: f64,
+    asks_status: bool,
     pub(crate) serial: SerialSettings,
     pub(crate) settings: PrinterSettings,
 }
@@ -89,6 +95,7 @@ impl PrinterConfig {
         Ok(Self {
             name: name.into(),
             model,
+            asks_status: is_escpos(model) && device.is_direct(),
             device,
             options,
             description: None,
@@ -100,6 +107,32 @@ impl PrinterConfig {
             serial,
             settings: PrinterSettings::of(&parsed),
         })
+    }
+
+    /// Whether the printer is asked for its state, and to confirm its jobs. Unless it is set, an
+    /// ESC/POS printer is asked on `tcp://` and `usb:`.
+    pub fn asks_status(&self) -> bool {
+        self.asks_status
+    }
+
+    /// Sets [`PrinterConfig::asks_status`], if the printer can be asked.
+    pub fn set_status(&mut self, asks: bool) -> Result<(), Error> {
+        if asks && !is_escpos(self.model) {
+            return Err(Error::Config(format!(
+                "`status` needs an ESC/POS printer; the {} cannot be asked for its state",
+                self.model.id
+            )));
+        } else if asks && self.device.is_file() {
+            return Err(Error::Config(
+                "`status` needs answers, and a file: device gives none".into(),
+            ));
+        }
+        self.asks_status = asks;
+        Ok(())
+    }
+
+    pub(crate) fn is_ipp144(&self) -> bool {
+        self.model.id.starts_with("ipp144")
     }
 
     /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
@@ -208,7 +241,8 @@ impl PrinterConfig {
     pub(crate) fn can_use_link_of(&self, other: &Self) -> bool {
         let is_same_port = self.device.target == other.device.target
             && self.serial == other.serial
-            && self.model.id == other.model.id;
+            && self.model.id == other.model.id
+            && self.asks_status == other.asks_status;
         // The emulator is given its menu settings when its link is opened.
         is_same_port && (self.settings == other.settings || !self.device.is_virtual())
     }
@@ -229,6 +263,7 @@ impl PrinterConfig {
     pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
         match self.device.target {
             Target::File(_) => 0.0,
+            Target::Tcp(_) | Target::Usb(_) => length_mm / self.model.mm_per_second,
             _ => (bytes as f64 / self.serial.bytes_per_second())
                 .max(length_mm / self.model.mm_per_second),
         }

@@ -65,16 +65,23 @@ impl Reconfiguration {
 }
 
 /// Starts the queue for `key`, unless it runs already or the spooler has stopped.
-fn start_queue(shared: &Shared, key: String) -> Result<(), Error> {
+fn start_queue(shared: &Arc<Shared>, key: String) -> Result<(), Error> {
     let mut queues = lock(&shared.queues);
     if queues.contains_key(&key) || shared.render_wakeup.is_stopped() {
         return Ok(());
     }
-    let renderers = shared.render_wakeup.clone();
-    let housekeeping = shared.housekeeping_wakeup.clone();
+    let (weak, own_key) = (Arc::downgrade(shared), key.clone());
     let on_job_change = move || {
-        renderers.wake();
-        housekeeping.wake();
+        let Some(shared) = weak.upgrade() else {
+            return;
+        };
+        shared.wake_workers();
+        // The job's printer may have moved to another device while the job was printing.
+        for (key, queue) in lock(&shared.queues).iter() {
+            if *key != own_key {
+                queue.signal(Signal::JobReady);
+            }
+        }
     };
     let queue = QueueThread::start(key.clone(), shared.store.clone(), on_job_change)?;
     queues.insert(key, queue);

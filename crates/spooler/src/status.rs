@@ -150,6 +150,10 @@ pub(crate) const NO_ANSWER: &str = "\
     Nobody answers at the printer's address. Check that it is switched on, its address and baud \
     rate, and that the two RS-485 wires are not swapped.";
 
+pub(crate) const TAKES_NO_DATA: &str = "\
+    The printer is not ready (it takes no more data). It may be out of paper, have its cover open, \
+    or be busy for another machine.";
+
 /// The likely causes of a stall.
 pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String {
     let (sign, wiring) = match (handshake, readiness) {

@@ -42,17 +42,18 @@ pub(crate) trait Link {
     }
 
     /// CTS and DSR, whatever the handshake, if the link has them.
-    #[allow(dead_code)]
     fn modem_signals(&mut self) -> io::Result<Option<ModemSignals>> {
         Ok(None)
     }
 
     /// False where the link reports the handshake late or not at all, so that the print speed must
     /// be kept to as well.
-    #[allow(dead_code)]
     fn handshake_is_reliable(&self) -> bool {
         true
     }
+
+    /// Drops what the far side still holds from an earlier link, where that can be asked for.
+    fn discard_held_bytes(&mut self) {}
 
     /// The written bytes that are still in the link's output queue.
     fn backlog(&mut self) -> io::Result<usize> {
@@ -90,7 +91,7 @@ pub(crate) fn open(
         Target::Serial(path) => Box::new(serial::open(path, &printer.serial)?),
         Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.serial)?),
         Target::Socket(address) => Box::new(socket::Socket::open(address)?),
-        Target::Tcp(address) => Box::new(socket::Socket::open(address)?),
+        Target::Tcp(address) => Box::new(socket::Socket::open_printer(address)?),
         #[cfg(target_os = "linux")]
         Target::Usb(name) => Box::new(usb::Usb::open(name)?),
         #[cfg(not(target_os = "linux"))]

@@ -3,9 +3,9 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::Link;
 use super::socket::Socket;
 use super::telnet::{PortControl, Telnet};
+use super::{Link, ModemSignals};
 use crate::device::{Handshake, Readiness, SerialSettings};
 
 pub(super) struct Rfc2217 {
@@ -90,6 +90,14 @@ impl Link for Rfc2217 {
 
     fn modem_readiness(&mut self) -> io::Result<Readiness> {
         Ok(self.telnet.modem_readiness(self.handshake))
+    }
+
+    fn modem_signals(&mut self) -> io::Result<Option<ModemSignals>> {
+        Ok(self.telnet.modem_signals())
+    }
+
+    fn discard_held_bytes(&mut self) {
+        self.telnet.purge();
     }
 
     fn backlog(&mut self) -> io::Result<usize> {

@@ -1,19 +1,70 @@
-//! `socket://`, a serial device server's raw TCP port.
+//! A TCP connection: `socket://` to a serial device server, and `tcp://` to a printer's own port.
+//!
+//! A peer that loses power closes nothing, and one whose printer is out of paper takes nothing for
+//! as long as that lasts. Keepalive tells the two apart, but runs only while no byte is waiting. So
+//! nothing is written that the peer has no room for, and bytes that it has room for and leaves
+//! unacknowledged end the connection.
 
 use std::io::{self, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
-use std::time::Duration;
+use std::net::{Shutdown, TcpStream, ToSocketAddrs};
+use std::time::{Duration, Instant};
 
 use socket2::{SockRef, TcpKeepalive};
 
 use super::{Link, nonblocking_write, read_available};
+use crate::platform::{TcpState, tcp_state};
 
 const CONNECT_TIME: Duration = Duration::from_secs(3);
+/// A peer that acknowledges nothing for this long is gone.
+const DEAD_TIME: Duration = Duration::from_secs(30);
+/// What the system may hold for a printer, and so what still prints after a cancel.
+const SEND_BUFFER_BYTES: usize = 8 << 10;
+/// How long a printer that has been let go is given to read the rest and hang up.
+const HANG_UP_TIME: Duration = Duration::from_secs(120);
 
-pub(super) struct Socket(TcpStream);
+#[derive(Clone, Copy, PartialEq)]
+enum Peer {
+    DeviceServer,
+    Printer,
+}
+
+impl Peer {
+    fn noun(self) -> &'static str {
+        match self {
+            Self::DeviceServer => "device server",
+            Self::Printer => "printer",
+        }
+    }
+}
+
+pub(super) struct Socket {
+    stream: TcpStream,
+    peer: Peer,
+    /// Whether the system tells how much room the peer has.
+    knows_window: bool,
+    written: usize,
+    is_dead: bool,
+}
+
+/// Whether the peer has left bytes unanswered that it was sent again and again.
+fn is_dead(state: &TcpState) -> bool {
+    // A peer without room may drop bytes and still answer.
+    let is_resending = state.retransmissions >= 2 && state.window != Some(0);
+    state.silence >= DEAD_TIME && (is_resending || state.unanswered_probes >= 2)
+}
 
 impl Socket {
     pub fn open(address: &str) -> io::Result<Self> {
+        Self::connect(address, Peer::DeviceServer)
+    }
+
+    pub fn open_printer(address: &str) -> io::Result<Self> {
+        let socket = Self::connect(address, Peer::Printer)?;
+        SockRef::from(&socket.stream).set_send_buffer_size(SEND_BUFFER_BYTES)?;
+        Ok(socket)
+    }
+
+    fn connect(address: &str, peer: Peer) -> io::Result<Self> {
         let connect = || {
             let mut result = Err(io::Error::other("it has no address"));
             for address in address.to_socket_addrs()? {
@@ -22,38 +73,126 @@ impl Socket {
             result
         };
         let stream = connect().map_err(|error| {
-            io::Error::other(format!(
-                "The device server {address} cannot be reached: {error}"
-            ))
+            let noun = peer.noun();
+            io::Error::other(format!("The {noun} {address} cannot be reached: {error}"))
         })?;
         stream.set_nodelay(true)?;
         stream.set_nonblocking(true)?;
-        // A device server that loses power closes nothing.
         let keepalive = TcpKeepalive::new()
             .with_time(Duration::from_secs(10))
             .with_interval(Duration::from_secs(3));
         SockRef::from(&stream).set_tcp_keepalive(&keepalive)?;
-        Ok(Self(stream))
+        // A peer may take back room that it has offered. Then bytes wait all the same, and the
+        // system gives up when two of these times pass in silence.
+        #[cfg(target_os = "linux")]
+        crate::platform::limit_tcp_backoff(&stream, DEAD_TIME / 2);
+        let window = tcp_state(&stream).and_then(|state| state.window);
+        Ok(Self {
+            stream,
+            peer,
+            knows_window: window.is_some_and(|bytes| bytes > 0),
+            written: 0,
+            is_dead: false,
+        })
+    }
+
+    /// How many more bytes the peer has said that it takes.
+    fn room(&mut self) -> io::Result<usize> {
+        // An acknowledgement between the two readings can then only make this too small.
+        let backlog = self.backlog()?;
+        Ok(
+            match tcp_state(&self.stream).and_then(|state| state.window) {
+                Some(window) if self.knows_window => window.saturating_sub(backlog),
+                _ => usize::MAX,
+            },
+        )
     }
 }
 
 impl Link for Socket {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        nonblocking_write(self.0.write(bytes))
+        let length = bytes.len().min(self.room()?);
+        let written = nonblocking_write(self.stream.write(&bytes[..length]))?;
+        self.written = self.written.saturating_add(written);
+        Ok(written)
     }
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
-        read_available(|piece| self.0.read(piece), "the device server closed it")
+        let noun = self.peer.noun();
+        self.is_dead = tcp_state(&self.stream).is_some_and(|state| is_dead(&state));
+        if self.is_dead {
+            return Err(io::Error::other(format!(
+                "the {noun} has stopped answering"
+            )));
+        }
+        read_available(
+            |piece| self.stream.read(piece),
+            &format!("the {noun} closed it"),
+        )
     }
 
-    /// The bytes that the device server has not acknowledged. Only Linux tells.
+    /// The bytes that the peer has not acknowledged. Only Linux tells.
     #[cfg(target_os = "linux")]
     fn backlog(&mut self) -> io::Result<usize> {
-        crate::platform::unacknowledged_bytes(&self.0)
+        crate::platform::unacknowledged_bytes(&self.stream)
     }
 
     /// Acknowledgements come late and in batches.
     fn normal_backlog(&self) -> usize {
         2048
+    }
+}
+
+impl Drop for Socket {
+    fn drop(&mut self) {
+        // More than status requests, which print nothing.
+        const JOB_BYTES: usize = 16;
+        let harmless = if self.peer == Peer::Printer {
+            JOB_BYTES
+        } else {
+            0
+        };
+        if self.is_dead || self.backlog().is_ok_and(|bytes| bytes > harmless) {
+            // The system would go on sending, and the bytes might arrive after those of the next
+            // connection.
+            let _ = SockRef::from(&self.stream).set_linger(Some(Duration::ZERO));
+        } else if self.peer == Peer::Printer
+            && self.written > JOB_BYTES
+            && let Ok(stream) = self.stream.try_clone()
+        {
+            let _ = stream.shutdown(Shutdown::Write);
+            let waiter = std::thread::Builder::new().name("hang-up".into());
+            let _ = waiter.spawn(move || await_hang_up(stream));
+        }
+    }
+}
+
+/// Reads until the printer hangs up. A late answer to a closed socket would be met with a reset,
+/// upon which the printer drops what it has acknowledged and not yet read.
+fn await_hang_up(mut stream: TcpStream) -> io::Result<()> {
+    stream.set_nonblocking(false)?;
+    stream.set_read_timeout(Some(HANG_UP_TIME))?;
+    let start = Instant::now();
+    while stream.read(&mut [0; 256])? > 0 && start.elapsed() < HANG_UP_TIME {}
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_peer_that_leaves_bytes_unanswered_is_dead() {
+        let judge = |seconds, retransmissions, unanswered_probes, window| {
+            is_dead(&TcpState {
+                silence: Duration::from_secs(seconds),
+                retransmissions,
+                unanswered_probes,
+                window: Some(window),
+            })
+        };
+        assert!(judge(30, 7, 0, 1000) && judge(30, 0, 2, 0));
+        // A gap in the network, and a paper-out with its rare probes.
+        assert!(!judge(20, 7, 0, 1000) && !judge(119, 0, 1, 0) && !judge(119, 5, 0, 0));
     }
 }

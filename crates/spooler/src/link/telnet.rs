@@ -2,6 +2,7 @@
 
 use dotline_raster::Parity;
 
+use super::ModemSignals;
 use crate::device::{Handshake, Readiness, SerialSettings};
 
 const IAC: u8 = 255;
@@ -25,6 +26,7 @@ const MODEM_STATE: u8 = 7;
 const SUSPEND: u8 = 8;
 const RESUME: u8 = 9;
 const SET_MODEM_MASK: u8 = 11;
+const PURGE: u8 = 12;
 /// The server's answer to a command has the command's code plus this.
 const FROM_SERVER: u8 = 100;
 
@@ -109,6 +111,12 @@ impl Telnet {
         self.command(MODEM_STATE, &[]);
     }
 
+    /// Has the server empty its buffers.
+    pub fn purge(&mut self) {
+        const BOTH_DIRECTIONS: u8 = 3;
+        self.command(PURGE, &[BOTH_DIRECTIONS]);
+    }
+
     fn command(&mut self, code: u8, value: &[u8]) {
         self.outbox.extend([IAC, SB, COM_PORT, code]);
         self.send(value);
@@ -131,6 +139,14 @@ impl Telnet {
             (Handshake::Dsr, Some(state)) => Readiness::from(state & DSR != 0),
             _ => Readiness::Unknown,
         }
+    }
+
+    /// CTS and DSR, once the server has reported them.
+    pub fn modem_signals(&self) -> Option<ModemSignals> {
+        self.modem_state.map(|state| ModemSignals {
+            cts: state & CTS != 0,
+            dsr: state & DSR != 0,
+        })
     }
 
     /// Takes bytes from the server, and gives those that are the printer's.

@@ -31,7 +31,8 @@ pub(super) fn next_job(
                 continue;
             }
         };
-        if !job.rendered {
+        // A job may still be printing on a device that its printer has left.
+        if !job.rendered || store.has_job_printing(&printer.name)? {
             continue;
         }
         if job.recipe == Some(printer.recipe(&job.options)) {

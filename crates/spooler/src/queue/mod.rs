@@ -4,12 +4,18 @@
 //! simulated cable and printer. This file keeps the link's states. What happens on an open link is
 //! in `session`.
 
+mod buffer;
 mod choice;
 mod command;
 mod context;
+mod escpos_status;
 mod flow;
+mod inquiry;
+mod pages;
+mod presence;
 mod printing;
 mod raw;
+mod saved;
 mod sender;
 mod session;
 #[cfg(test)]
@@ -24,8 +30,8 @@ pub(crate) use command::PendingCommand;
 use crate::link::Link;
 use crate::status::QueueStatus;
 use crate::store::Store;
-use crate::{Condition, Error, PrinterConfig};
-use context::{Context, Failure};
+use crate::{Condition, Error, PrinterConfig, lock};
+use context::{Context, Failure, Interruption};
 use session::Session;
 
 /// How often an idle link is read, to notice XOFF, a low CTS or a port that has gone.
@@ -34,13 +40,16 @@ const IDLE_POLL: Duration = Duration::from_secs(1);
 const SHORTEST_RETRY: Duration = Duration::from_millis(250);
 const LONGEST_RETRY: Duration = Duration::from_secs(4);
 
+const NEW_SETTINGS: &str = "the device's settings changed";
+
 /// What a queue is told from outside.
 pub(crate) enum Signal {
     /// There may be a job to print.
     JobReady,
     /// A job was cancelled, held or moved, or a printer paused or resumed.
     Changed,
-    /// A person says that the printer is ready, although it sent XOFF and no XON has been heard.
+    /// A person says that the printer is ready, although its XON, its signals or its answers are
+    /// missing.
     LostXon,
     /// The printers that the queue serves from now on.
     Printers(Vec<Arc<PrinterConfig>>),
@@ -57,7 +66,7 @@ pub(crate) enum Next {
 }
 
 enum State {
-    /// There is no link. It is opened at this time, if the queue has a printer.
+    /// There is no link. It is opened at this time, if the queue has a printer that needs one.
     Closed {
         retry_at: Duration,
     },
@@ -100,7 +109,11 @@ impl Queue {
             }
         }
         match signal {
-            Signal::JobReady | Signal::Changed | Signal::LostXon => {}
+            Signal::JobReady | Signal::Changed => {}
+            Signal::LostXon => {
+                self.context.presence.assume_present();
+                self.context.inquiry.assume_mute();
+            }
             Signal::Printers(printers) => {
                 self.context.printers = printers;
                 if let State::Closed { retry_at } = &mut self.state {
@@ -114,24 +127,29 @@ impl Queue {
 
     /// Does what can be done at `now`.
     pub fn step(&mut self, now: Duration) -> Next {
+        if let State::Open(session) = &mut self.state
+            && (session.is_outdated(now, &self.context) || session.lets_go(now, &self.context))
+        {
+            self.context.inquiry.give_up_question(now);
+            self.close_link(NEW_SETTINGS);
+        }
         let wake_at = match &mut self.state {
-            State::Closed { retry_at } => match self.context.printers.first() {
-                Some(_) if now < *retry_at => *retry_at,
+            State::Closed { retry_at } if now < *retry_at => *retry_at,
+            State::Closed { .. } => match self.context.printers.first().cloned() {
                 Some(printer) if !self.context.is_stopping => {
-                    self.state = State::Opening(printer.clone());
-                    return Next::Open(printer.clone());
+                    self.context.get_to_know(&printer);
+                    match self.link_wanted_at(now, &printer) {
+                        Ok(time) if time <= now => {
+                            self.state = State::Opening(printer.clone());
+                            return Next::Open(printer);
+                        }
+                        Ok(time) => time,
+                        Err(error) => self.handle_failure(now, Failure::Store(error)),
+                    }
                 }
                 _ => Duration::MAX,
             },
             State::Opening(_) => Duration::MAX,
-            // New settings wait for the job that is printing, unless the old ones have stalled it.
-            State::Open(session)
-                if !session.has_current_settings(&self.context)
-                    && (session.is_idle() || session.sender.is_stalled(now)) =>
-            {
-                self.close_link("the device's settings changed");
-                now
-            }
             State::Open(session) => {
                 let outcome = session.step(now, &mut self.context);
                 if session.sender.delivered() > 0 {
@@ -146,12 +164,51 @@ impl Queue {
         Next::StepAt(wake_at)
     }
 
+    /// When the link is next needed. A printer that other machines share is called only for work,
+    /// for its state, and to see whether it is back. Any other is kept open, to hear it.
+    fn link_wanted_at(
+        &mut self,
+        now: Duration,
+        printer: &PrinterConfig,
+    ) -> Result<Duration, Error> {
+        let context = &mut self.context;
+        if !printer.device.is_shared() || self.offline_cause.is_some() {
+            return Ok(now);
+        } else if context.inquiry.trouble().is_some() {
+            return Ok(context.inquiry.visit_at());
+        }
+        let shared_store = context.store.clone();
+        let store = lock(&shared_store);
+        let keys = saved::filler_keys(&context.key, &context.printers);
+        let has_work = !context.commands.is_empty()
+            || saved::read(&store, &keys)?.filler.is_some()
+            || choice::next_job(now, &store, context)?.is_some();
+        let poll_at = context.silent.values().copied().min();
+        Ok(match poll_at {
+            _ if has_work => now,
+            Some(time) if time > now => time,
+            _ => context.inquiry.visit_at(),
+        })
+    }
+
     /// Gives the time of the next step.
     fn handle_failure(&mut self, now: Duration, failure: Failure) -> Duration {
         match failure {
             Failure::Link(error) => {
-                self.close_link("the connection was lost");
+                let is_harmless = self.session().is_some_and(Session::has_served_its_turn);
+                self.interrupt(Interruption {
+                    empties_buffer: self.session().is_some_and(Session::is_direct),
+                    ..Interruption::by("the connection was lost")
+                });
+                if is_harmless {
+                    return now;
+                }
                 self.go_offline(now, &format!("The connection was lost: {error}"))
+            }
+            // Closing the link drops what it still holds of the job.
+            Failure::Printer(why) => {
+                self.interrupt(why);
+                now
             }
             Failure::Store(error) => {
                 tracing::error!(line = self.context.key, %error, "the queue waits for the store");
@@ -165,7 +222,7 @@ impl Queue {
         let State::Opening(printer) = &self.state else {
             return;
         };
-        match Session::start(now, link, printer.clone(), &self.context) {
+        match Session::start(now, link, printer.clone(), &mut self.context) {
             Ok(session) => {
                 self.state = State::Open(Box::new(session));
                 if self.offline_cause.take().is_some() {
@@ -201,12 +258,16 @@ impl Queue {
     }
 
     /// Closes the link. A job that was printing will start again, after filler.
-    pub fn close_link(&mut self, cause: &str) {
+    pub fn close_link(&mut self, cause: &'static str) {
+        self.interrupt(Interruption::by(cause));
+    }
+
+    fn interrupt(&mut self, why: Interruption) {
         let closed = State::Closed {
             retry_at: Duration::ZERO,
         };
         if let State::Open(session) = std::mem::replace(&mut self.state, closed)
-            && let Err(error) = session.end(cause, &self.context)
+            && let Err(error) = session.end(why, &self.context)
         {
             tracing::error!(line = self.context.key, %error, "cannot record an interruption");
         }
@@ -229,6 +290,12 @@ impl Queue {
             Some(session) => session.status(now),
             None => QueueStatus::default(),
         };
+        status.report = self.context.inquiry.report;
+        if let Some(why) = self.context.inquiry.complaint()
+            && !self.context.presence.is_absent()
+        {
+            status.condition = Condition::Stalled(why.into());
+        }
         if let Some(why) = &self.offline_cause {
             status.condition =
                 Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying."));

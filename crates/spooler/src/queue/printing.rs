@@ -1,13 +1,13 @@
 //! A job while it is being sent to its printer.
 
-use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use dotline_raster::{Protocol, RawScanner, Segment, Summary};
 
-use super::context::{Context, Failure};
+use super::context::{Context, Failure, Interruption};
+use super::pages::Pages;
 use super::raw::{OpenStream, RawTracker};
 use super::sender::{Outcome, Sender, Sending};
 use crate::job::StreamPart;
@@ -17,7 +17,7 @@ use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock}
 
 /// What to do at the end of the present segment, by the job's state and its printer's.
 #[derive(Clone, Copy, PartialEq)]
-enum Instruction {
+pub(super) enum Instruction {
     Continue,
     Pause,
     /// The job is cancelled, or the server is stopping.
@@ -30,22 +30,21 @@ enum Phase {
     Loading,
     /// Every segment is written, and the last bytes are leaving.
     Finishing,
-    /// The job is being ended before its last segment.
-    Stopping,
-}
-
-/// A page that is written, and may not have left the link yet.
-struct PageEnd {
-    page: u32,
-    /// The sender's count of written bytes at the page's end.
-    at_byte: u64,
+    /// The job is being ended before its last segment, for this cause unless it is cancelled.
+    Stopping(&'static str),
+    /// The job is paused, and leaves the serial line to the other printers on it.
+    SteppingAside,
+    /// Its printer is being called again.
+    Returning,
 }
 
 pub(super) struct Printing {
     pub id: JobId,
     pub span: tracing::Span,
     pub protocol: Protocol,
-    printer: Arc<PrinterConfig>,
+    pub printer: Arc<PrinterConfig>,
+    /// What calls the printer on a shared serial line.
+    selection: Vec<u8>,
     has_password: bool,
     /// `None` when the store must be asked again.
     instruction: Option<Instruction>,
@@ -62,11 +61,13 @@ pub(super) struct Printing {
     first_byte: u64,
     /// The size of the segment that the sender has.
     loaded: Option<Usage>,
-    /// The page of the last segment loaded.
-    page: u32,
-    /// The pages that have left the link, including those from before an interruption.
+    /// That segment, if it was still unwritten when the job stepped aside.
+    kept_segment: Option<Vec<u8>>,
+    /// Whether that segment follows the end of a page.
+    starts_page: bool,
+    pages: Pages,
+    /// The pages that the store has as printed.
     pages_done: u32,
-    page_ends: VecDeque<PageEnd>,
     /// The segments that are written or skipped.
     done: Usage,
     /// What is written, and not yet added to the printer's totals.
@@ -94,6 +95,7 @@ impl Printing {
             id: job.id,
             span: job.span(),
             protocol,
+            selection: printer.model.selection(&options)?,
             has_password: job.has_password,
             instruction: Some(Instruction::Continue),
             phase: Phase::Loading,
@@ -106,9 +108,10 @@ impl Printing {
             part: job.part,
             first_byte: sender.written,
             loaded: None,
-            page: 0,
+            kept_segment: None,
+            starts_page: false,
+            pages: Pages::after(job.progress.pages),
             pages_done: job.progress.pages,
-            page_ends: VecDeque::new(),
             done: Usage::default(),
             unrecorded: Usage::default(),
         })
@@ -119,7 +122,7 @@ impl Printing {
         self.instruction = None;
     }
 
-    fn instruction(&mut self, context: &Context) -> Result<Instruction, Error> {
+    pub fn instruction(&mut self, context: &Context) -> Result<Instruction, Error> {
         if let Some(instruction) = self.instruction {
             return Ok(instruction);
         }
@@ -138,7 +141,21 @@ impl Printing {
         Ok(*self.instruction.insert(instruction))
     }
 
-    /// Sends what can be sent at `now`. It is done when the job has ended or is back in the queue.
+    /// What an interruption at this point would need.
+    pub fn filler(&self) -> Vec<u8> {
+        match &self.raw {
+            Some(raw) => raw.filler(),
+            None => self.protocol.recovery.clone(),
+        }
+    }
+
+    /// Whether the job is paused, as far as it knows.
+    pub fn is_paused(&self) -> bool {
+        self.instruction == Some(Instruction::Pause)
+    }
+
+    /// Sends what can be sent at `now`. It is done when the job has ended, is back in the queue, or
+    /// has stepped aside.
     pub fn step(
         &mut self,
         now: Duration,
@@ -147,49 +164,144 @@ impl Printing {
     ) -> Result<Outcome, Failure> {
         let _span = self.span.clone().entered();
         let instruction = self.instruction(context)?;
-        self.record_delivered_pages(sender, context);
+        self.record_printed_pages(sender, context);
         loop {
-            if self.phase == Phase::Loading && !sender.is_inside_segment() {
+            if self.must_break_off(instruction, sender, context) {
                 match instruction {
-                    Instruction::Continue => {}
-                    Instruction::Pause => return Ok(Outcome::WaitUntil(Duration::MAX)),
-                    Instruction::Stop => self.stop_early(sender),
+                    Instruction::Pause if self.printer.device.is_shared() => {
+                        self.stop_early(sender, "the printer was paused");
+                    }
+                    Instruction::Pause if self.shares_line(context) => self.step_aside(sender),
+                    Instruction::Pause if self.raw.is_some() => {
+                        return Ok(Outcome::WaitUntil(Duration::MAX));
+                    }
+                    Instruction::Pause => {
+                        return Ok(Outcome::WaitUntil(context.inquiry.watch(now, sender)?));
+                    }
+                    _ => self.stop_early(sender, "the server stopped"),
                 }
             }
-            if let Some(filler) = &self.unsaved_filler {
-                lock(&context.store).set_filler(&context.key, Some(filler))?;
-                self.unsaved_filler = None;
+            if self.phase == Phase::Loading
+                && sender.is_before_segment()
+                && let Outcome::WaitUntil(time) = self.prepare_segment(now, sender, context)?
+            {
+                return Ok(Outcome::WaitUntil(time));
             }
             match sender.send(now)? {
                 Sending::WaitUntil(time) => return Ok(Outcome::WaitUntil(time)),
                 Sending::Unanswered => {
                     context.mark_silent(&self.printer.name, now);
-                    self.interrupt(sender, "the printer stopped answering", context)?;
+                    let why = Interruption::by("the printer stopped answering");
+                    self.phase = Phase::Stopping(why.cause);
+                    self.interrupt(sender, why, context)?;
                     return Ok(Outcome::Done);
                 }
+                Sending::Written if self.phase == Phase::Returning => self.go_on(sender),
                 Sending::Written if self.phase != Phase::Loading => break,
-                Sending::Written if instruction != Instruction::Continue => {}
+                Sending::Written if self.must_break_off(instruction, sender, context) => {}
                 Sending::Written => {
                     if let Err(error) = self.load_next(sender) {
                         tracing::warn!(%error, "cannot read the rendered job");
                         lock(&context.store).forget_rendering(self.id)?;
-                        self.stop_early(sender);
+                        self.stop_early(sender, "its rendered form was damaged");
                     }
                 }
             }
         }
+        let is_cancelled = instruction == Instruction::Stop && !context.is_stopping;
+        if self.phase == Phase::Finishing
+            && !is_cancelled
+            && !self.is_inside_command(sender)
+            && let Outcome::WaitUntil(time) = context.inquiry.after_job(now, sender)?
+        {
+            return Ok(Outcome::WaitUntil(time));
+        }
         if let Outcome::WaitUntil(time) = sender.drain(now)? {
             return Ok(Outcome::WaitUntil(time));
         }
-        if self.phase == Phase::Finishing {
-            self.complete(context)?;
-        } else if context.is_stopping {
-            self.interrupt(sender, "the server stopped", context)?;
-        } else {
+        match self.phase {
+            Phase::Finishing => self.complete(context)?,
             // This leaves a cancelled job as it is.
-            self.interrupt(sender, "its rendered form was damaged", context)?;
+            Phase::Stopping(cause) => self.interrupt(sender, Interruption::by(cause), context)?,
+            _ => {}
         }
         Ok(Outcome::Done)
+    }
+
+    /// Does what must come before the first byte of the loaded segment.
+    fn prepare_segment(
+        &mut self,
+        now: Duration,
+        sender: &mut Sender,
+        context: &mut Context,
+    ) -> Result<Outcome, Failure> {
+        if let Some(filler) = &self.unsaved_filler {
+            lock(&context.store).set_filler(&context.filler_keys, Some(filler))?;
+            self.unsaved_filler = None;
+        }
+        // Nothing is put among a raw job's bytes.
+        if self.raw.is_some() {
+            return Ok(Outcome::Done);
+        }
+        let inquiry = &mut context.inquiry;
+        Ok(inquiry.before_segment(now, sender, self.starts_page)?)
+    }
+
+    /// Whether the job is to be paused or stopped, and is at a point where it can be.
+    fn must_break_off(&self, instruction: Instruction, sender: &Sender, context: &Context) -> bool {
+        if self.phase != Phase::Loading || sender.is_inside_segment() {
+            return false;
+        }
+        match (instruction, &self.raw) {
+            (Instruction::Continue, _) => false,
+            // Leaving the serial line ends the text line, and would be taken for a command's data.
+            (Instruction::Pause, Some(raw)) if self.shares_line(context) => {
+                let scanner = raw.scanner(sender.is_segment_written());
+                !scanner.is_inside_command() && scanner.line_end().is_none()
+            }
+            _ => true,
+        }
+    }
+
+    fn is_inside_command(&self, sender: &Sender) -> bool {
+        let raw = self.raw.as_ref();
+        raw.is_some_and(|raw| raw.scanner(sender.is_segment_written()).is_inside_command())
+    }
+
+    /// Whether other printers wait for the same serial line.
+    fn shares_line(&self, context: &Context) -> bool {
+        context.printers.len() > 1 && !self.printer.device.is_file()
+    }
+
+    /// Leaves the printer between two segments, to go on from there later.
+    fn step_aside(&mut self, sender: &mut Sender) {
+        if !self.has_begun(sender) {
+            return self.stop_early(sender, "the printer was paused");
+        }
+        self.kept_segment = sender.is_before_segment().then(|| sender.segment().into());
+        sender.unload();
+        sender.load(self.protocol.early_end.clone(), Duration::ZERO);
+        self.phase = Phase::SteppingAside;
+    }
+
+    /// Once the job is done: whether it has only stepped aside.
+    pub fn has_stepped_aside(&self) -> bool {
+        self.phase == Phase::SteppingAside
+    }
+
+    /// Calls the printer that the job has left, and waits until it has room.
+    pub fn come_back(&mut self, sender: &mut Sender) {
+        sender.begin(&self.printer, &self.protocol);
+        let call = sender.poll_frame().unwrap_or(self.selection.clone());
+        sender.load(call, Duration::ZERO);
+        self.phase = Phase::Returning;
+    }
+
+    fn go_on(&mut self, sender: &mut Sender) {
+        if let Some((bytes, size)) = self.kept_segment.take().zip(self.loaded) {
+            sender.load(bytes, self.printer.print_time(size.length_mm));
+        }
+        self.phase = Phase::Loading;
     }
 
     /// Whether any byte of the job is written.
@@ -208,18 +320,11 @@ impl Printing {
                 bytes: bytes.len() as u64,
                 length_mm: f64::from(rows) * self.row_mm,
             };
-            // Page 0 sets the printer up, so it is sent again after an interruption.
-            if (1..=self.pages_done).contains(&page) {
+            if self.pages.is_skipped(page) {
                 self.done += size;
                 continue;
             }
-            if page > self.page && page > self.pages_done + 1 {
-                self.page_ends.push_back(PageEnd {
-                    page: page - 1,
-                    at_byte: sender.written,
-                });
-            }
-            self.page = page;
+            self.starts_page = self.pages.load(page, sender.written);
             self.loaded = Some(size);
             self.unsaved_filler = self.raw.as_mut().and_then(|raw| raw.load(&bytes));
             sender.load(bytes, self.printer.print_time(size.length_mm));
@@ -230,7 +335,7 @@ impl Printing {
     }
 
     /// Ends the job between two segments.
-    fn stop_early(&mut self, sender: &mut Sender) {
+    fn stop_early(&mut self, sender: &mut Sender, cause: &'static str) {
         let early_end = match &self.raw {
             Some(raw) => raw.early_end(sender.is_segment_written()),
             None => self.protocol.early_end.clone(),
@@ -239,18 +344,16 @@ impl Printing {
         if self.has_begun(sender) {
             sender.load(early_end, Duration::ZERO);
         }
-        self.phase = Phase::Stopping;
+        self.phase = Phase::Stopping(cause);
     }
 
-    /// Stores the pages that have left the link, so that they are not printed again after an
-    /// interruption.
-    fn record_delivered_pages(&mut self, sender: &Sender, context: &Context) {
-        let before = self.pages_done;
-        let is_delivered = |end: &mut PageEnd| end.at_byte <= sender.delivered();
-        while let Some(end) = self.page_ends.pop_front_if(is_delivered) {
-            self.pages_done = end.page;
-        }
-        if self.pages_done > before {
+    /// Stores the pages that are confirmed, or else have left the link, so that they are not
+    /// printed again after an interruption.
+    fn record_printed_pages(&mut self, sender: &Sender, context: &Context) {
+        let safe_byte = context.inquiry.settled_byte().unwrap_or(sender.delivered());
+        let pages = self.pages.ended_by(safe_byte);
+        if pages > self.pages_done {
+            self.pages_done = pages;
             let store = lock(&context.store);
             // The job goes on regardless: at worst the page is printed once more after a crash.
             if let Err(error) = store.transaction(|| self.record(&store)) {
@@ -292,14 +395,27 @@ impl Printing {
     pub fn interrupt(
         &mut self,
         sender: &Sender,
-        cause: &str,
+        why: Interruption,
         context: &Context,
     ) -> Result<(), Error> {
+        if why.empties_buffer && context.inquiry.settled_byte().is_none() {
+            let mut lost_bytes = sender.flow.unprinted_bytes() as u64;
+            if self.printer.device.is_direct() {
+                // Such a printer does not show that it has stopped until its buffer is full.
+                let held = self.printer.model.buffer_bytes as u64;
+                lost_bytes = lost_bytes.max(sender.written - sender.delivered() + held);
+            }
+            let printed = self
+                .pages
+                .ended_by(sender.written.saturating_sub(lost_bytes));
+            self.pages_done = self.pages_done.min(printed);
+        }
         let store = lock(&context.store);
         store.transaction(|| {
             self.record(&store)?;
             if self.has_begun(sender) {
-                store.interrupt(self.id, cause, self.printer.hold_interrupted)?;
+                let holds = why.holds || self.printer.hold_interrupted;
+                store.interrupt(self.id, why.cause, holds)?;
             } else {
                 store.change_state(self.id, JobState::Printing, JobState::Pending)?;
             }
@@ -319,7 +435,7 @@ impl Printing {
             .filter(|_| self.phase == Phase::Finishing)?;
         Some(OpenStream {
             id: part.stream,
-            scanner: raw.scanner().clone(),
+            scanner: raw.scanner(true).clone(),
         })
     }
 

@@ -58,26 +58,30 @@ impl RawTracker {
             return None;
         }
         self.padding = needed;
-        Some([&vec![0; needed][..], &self.recovery].concat())
+        Some(self.filler())
     }
 
-    /// What ends the job between two segments. The loaded one is either written whole or not at
+    pub fn filler(&self) -> Vec<u8> {
+        [&vec![0; self.padding][..], &self.recovery].concat()
+    }
+
+    /// The printer's state between two segments. The loaded one is either written whole or not at
     /// all.
-    pub fn early_end(&self, is_segment_written: bool) -> Vec<u8> {
-        let scanner = if is_segment_written {
+    pub fn scanner(&self, is_segment_written: bool) -> &RawScanner {
+        if is_segment_written {
             &self.after_segment
         } else {
             &self.before_segment
-        };
-        let mut bytes = scanner
+        }
+    }
+
+    /// What ends the job between two segments.
+    pub fn early_end(&self, is_segment_written: bool) -> Vec<u8> {
+        let mut bytes = self
+            .scanner(is_segment_written)
             .completion(MOST_FILLER_BYTES)
             .unwrap_or_else(|| vec![0; MOST_FILLER_BYTES]);
         bytes.extend(&self.recovery);
         bytes
-    }
-
-    /// The printer's state after all that has been loaded.
-    pub fn scanner(&self) -> &RawScanner {
-        &self.after_segment
     }
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use dotline_raster::{Acknowledgement, Model, Protocol};
 
-use super::flow::{Allowance, Flow, XOFF, XON};
+use super::flow::{Allowance, Flow, Observation, XOFF, XON};
+use super::presence::Presence;
 use crate::PrinterConfig;
 use crate::link::Link;
 
@@ -47,14 +48,18 @@ enum FrameState {
 pub(super) struct Sender {
     link: Box<dyn Link>,
     model: &'static Model,
+    /// The IPP 144 sends XON and XOFF beside its other handshakes.
+    always_sends_xoff: bool,
     pub flow: Flow,
     segment: Vec<u8>,
     /// How much of the segment is written.
     position: usize,
     print_time: Duration,
+    /// Status requests that have yet to be written. They go before the segment.
+    requests: Vec<u8>,
     acknowledgement: Option<Acknowledgement>,
     frame_state: FrameState,
-    /// The latest bytes from the printer, without XON, XOFF and acknowledgements.
+    /// The latest bytes from the printer, without its handshake and acknowledgements.
     pub inbox: Vec<u8>,
     /// All the bytes of segments written to this link.
     pub written: u64,
@@ -64,14 +69,16 @@ pub(super) struct Sender {
 }
 
 impl Sender {
-    pub fn new(link: Box<dyn Link>, model: &'static Model, flow: Flow) -> Self {
+    pub fn new(link: Box<dyn Link>, printer: &PrinterConfig) -> Self {
         Self {
+            flow: Flow::new(printer, link.handshake_is_reliable()),
             link,
-            model,
-            flow,
+            model: printer.model,
+            always_sends_xoff: printer.is_ipp144(),
             segment: Vec::new(),
             position: 0,
             print_time: Duration::ZERO,
+            requests: Vec::new(),
             acknowledgement: None,
             frame_state: FrameState::ClearToSend,
             inbox: Vec::new(),
@@ -81,12 +88,13 @@ impl Sender {
         }
     }
 
-    /// Reads the printer's bytes and the link's state. It must be called before every write.
-    pub fn listen(&mut self, now: Duration) -> io::Result<()> {
+    /// Reads the printer's bytes and the link's state, and tells whether the printer has just gone.
+    /// It must be called before every write.
+    pub fn listen(&mut self, now: Duration, presence: &mut Presence) -> io::Result<bool> {
         let was_held_back = self.flow.is_held_back();
         for byte in self.link.read()? {
-            self.flow.receive(byte);
-            if !matches!(byte, XON | XOFF) {
+            let is_needless = self.always_sends_xoff && matches!(byte, XON | XOFF);
+            if !self.flow.receive(byte) && !is_needless {
                 self.inbox.push(byte);
             }
         }
@@ -96,15 +104,43 @@ impl Sender {
         let backlog = self.link.backlog()?;
         let has_moved = backlog < self.backlog;
         self.backlog = backlog;
-        let stuck_bytes = backlog.saturating_sub(self.link.normal_backlog());
-        self.flow
-            .observe(now, self.link.modem_readiness()?, stuck_bytes);
+        let modem = self.link.modem_readiness()?;
+        let has_gone = presence.observe(now, self.link.modem_signals()?);
+        let seen = Observation {
+            modem,
+            is_absent: presence.is_absent(),
+            backlog,
+            normal_backlog: self.link.normal_backlog(),
+        };
+        self.flow.observe(now, &seen, was_held_back);
+        self.flow.must_not_fill = presence.is_ambiguous() && modem.known().is_some();
+        let has_requested = self.write_requests()? > 0;
+        let is_refused = !self.requests.is_empty();
         if self.flow.is_held_back() {
             self.blocked_since.get_or_insert(now);
-        } else if has_moved || was_held_back {
+        } else if has_moved || was_held_back || has_requested {
             self.blocked_since = None;
+        } else if is_refused || (backlog > 0 && self.flow.is_acknowledged_by_peer()) {
+            self.blocked_since.get_or_insert(now);
         }
-        Ok(())
+        Ok(has_gone)
+    }
+
+    /// Sends a status request, whatever the handshake says. No segment may be half written.
+    pub fn request(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.requests.extend(bytes);
+        self.write_requests().map(drop)
+    }
+
+    fn write_requests(&mut self) -> io::Result<usize> {
+        if self.requests.is_empty() {
+            return Ok(0);
+        }
+        let written = self.link.write(&self.requests)?;
+        self.requests.drain(..written);
+        self.backlog += written;
+        self.flow.wrote_request(written);
+        Ok(written)
     }
 
     /// Goes on as if XON had come, at the print speed until the printer is heard again.
@@ -144,6 +180,15 @@ impl Sender {
         (1..self.segment.len()).contains(&self.position)
     }
 
+    /// Whether a segment is loaded, and none of it is written.
+    pub fn is_before_segment(&self) -> bool {
+        self.position == 0 && !self.segment.is_empty()
+    }
+
+    pub fn segment(&self) -> &[u8] {
+        &self.segment
+    }
+
     pub fn is_segment_written(&self) -> bool {
         self.position == self.segment.len()
     }
@@ -162,6 +207,11 @@ impl Sender {
         self.written.saturating_sub(under_way as u64)
     }
 
+    /// Whether every byte has left the link, requests too.
+    pub fn is_drained(&self) -> bool {
+        self.requests.is_empty() && self.backlog == 0 && self.flow.in_flight() == 0
+    }
+
     pub fn is_stalled(&self, now: Duration) -> bool {
         self.blocked_since.is_some_and(|since| now >= since + STALL)
     }
@@ -175,14 +225,17 @@ impl Sender {
 
     /// Waits for every written byte to leave the link.
     pub fn drain(&mut self, now: Duration) -> io::Result<Outcome> {
-        Ok(if self.delivered() == self.written {
-            self.link.all_sent()?;
-            Outcome::Done
-        } else if self.flow.in_flight() > 0 && !self.flow.is_held_back() {
-            Outcome::WaitUntil(self.flow.drained_at())
-        } else {
-            Outcome::WaitUntil(self.note_blocked(now))
-        })
+        // Bytes that leave while the printer is absent are lost.
+        Ok(
+            if self.delivered() == self.written && !self.flow.is_absent {
+                self.link.all_sent()?;
+                Outcome::Done
+            } else if self.flow.in_flight() > 0 && !self.flow.is_held_back() {
+                Outcome::WaitUntil(self.flow.drained_at())
+            } else {
+                Outcome::WaitUntil(self.note_blocked(now))
+            },
+        )
     }
 
     /// Writes what flow control allows of the loaded segment.
@@ -194,6 +247,8 @@ impl Sender {
             let rest = &self.segment[self.position..];
             if rest.is_empty() {
                 return Ok(Sending::Written);
+            } else if !self.requests.is_empty() {
+                return Ok(Sending::WaitUntil(self.note_blocked(now)));
             }
             let frame = first_frame(rest, self.acknowledgement.as_ref());
             let is_acknowledged = self.acknowledgement.is_some();
@@ -265,7 +320,7 @@ impl Sender {
             }
             FrameState::PrinterBusy { .. } => {
                 let written = self.link.write(&rules.poll)?;
-                self.flow.wrote(written);
+                self.flow.wrote_request(written);
                 self.expect_answer();
             }
         }

@@ -78,6 +78,14 @@ impl Store {
         self.query_value("SELECT paused FROM printers WHERE name = ?", [printer])
     }
 
+    pub fn has_job_printing(&self, printer: &str) -> Result<bool, Error> {
+        self.query_value(
+            "SELECT EXISTS (SELECT 1 FROM jobs WHERE printer = ? AND finished IS NULL
+                 AND (started IS NULL) = 0 AND state = 'printing')",
+            [printer],
+        )
+    }
+
     pub fn set_paused(&self, printer: &str, paused: bool) -> Result<bool, Error> {
         self.execute(
             "UPDATE printers SET paused = ? WHERE name = ?",
@@ -124,12 +132,26 @@ impl Store {
         Ok(saved.optional()?.unwrap_or_default())
     }
 
-    pub fn set_filler(&self, key: &str, filler: Option<&[u8]>) -> Result<bool, Error> {
+    /// Stores the same filler under each of `keys`.
+    pub fn set_filler(&self, keys: &[String], filler: Option<&[u8]>) -> Result<bool, Error> {
         self.execute(
-            "INSERT INTO queues (key, filler) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET filler = \
-             ?2",
-            params![key, filler],
+            "INSERT INTO queues (key, filler) SELECT value, ?2 FROM json_each(?1) WHERE true
+             ON CONFLICT DO UPDATE SET filler = ?2",
+            params![serde_json::Value::from(keys).to_string(), filler],
         )
+    }
+
+    /// The keys of the queues that owe filler or wait for XON.
+    pub fn unsettled_queues(&self) -> Result<Vec<String>, Error> {
+        let sql = "SELECT key FROM queues WHERE filler IS NOT NULL OR xoff";
+        let mut statement = self.db.prepare_cached(sql)?;
+        let keys = statement.query_map([], |row| row.get(0))?;
+        Ok(keys.collect::<Result<_, _>>()?)
+    }
+
+    pub fn rename_queue(&self, old_key: &str, new_key: &str) -> Result<bool, Error> {
+        let sql = "UPDATE OR REPLACE queues SET key = ?2 WHERE key = ?1";
+        self.execute(sql, [old_key, new_key])
     }
 
     pub fn set_xoff(&self, key: &str, xoff: bool) -> Result<bool, Error> {

@@ -1,27 +1,30 @@
-//! Seeded schedules of stalls, cancels, pauses, disconnects, restarts and power cuts, against the
-//! real queue, store and emulators.
+//! The real queue, store and emulators, run through faults on a simulated clock.
+//!
+//! No job may end completed without its paper. The exceptions are those that docs/reliability.md
+//! lists as undetectable: [`Line::disturbances`] and [`Line::can_stall`] leave out the faults that
+//! a line cannot show, and [`Run::excuse_unprinted_jobs`] the jobs that had left the host.
 
 mod cable;
+mod cases;
+mod line;
 mod sample;
+mod schedules;
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
-
-use dotline_raster::Model;
 
 use super::sender::STALL;
 use super::{IDLE_POLL, LONGEST_RETRY, Next, Queue, Signal};
 use crate::device::Handshake;
 use crate::queue_thread::STOP_GRACE;
 use crate::store::Store;
-use crate::{Condition, JobId, JobState, NewJob, OptionMap, PrinterConfig, lock};
-use cable::Cable;
-use sample::{Sample, has_ink, rows};
+use crate::{Condition, JobId, JobState, NewJob, lock};
+use cable::{Cable, SIGNAL_POLL, Wiring};
+use line::Line;
+use sample::{Sample, has_ink};
 
-const SCHEDULES: u64 = 36;
 const JOBS: usize = 3;
 const KEY: &str = "cable";
 
@@ -30,20 +33,21 @@ enum Event {
     Stall,
     Cancel,
     Pause,
+    /// The port goes, with an error.
     Unplug,
     /// The server loses power, and with it whatever it had not synced.
     PowerCut,
     Restart,
+    /// The RS-232 cable is out for a while, which gives no error.
+    SilentCable,
+    /// The printer is switched off and on.
+    PrinterRestart,
+    /// The network to a device server carries nothing for a moment. The paper may run out in it.
+    NetworkGap,
 }
 
-/// What can happen whether or not the printer is stalled.
-const DISTURBANCES: [Event; 5] = [
-    Event::Cancel,
-    Event::Pause,
-    Event::Unplug,
-    Event::PowerCut,
-    Event::Restart,
-];
+/// What closes the port.
+const CLOSINGS: [Event; 3] = [Event::Unplug, Event::PowerCut, Event::Restart];
 
 struct QueuedJob<'a> {
     id: JobId,
@@ -53,8 +57,11 @@ struct QueuedJob<'a> {
 }
 
 struct Run<'a> {
-    printers: &'a [Arc<PrinterConfig>],
+    line: &'a Line,
+    seed: u64,
     jobs: Vec<QueuedJob<'a>>,
+    /// The jobs that may be completed without their paper.
+    excused: Vec<JobId>,
     cable: Rc<RefCell<Cable>>,
     store: Arc<Mutex<Store>>,
     /// `None` while the server is down.
@@ -66,17 +73,16 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(
-        printers: &'a [Arc<PrinterConfig>],
-        samples: &'a [Vec<Sample>],
-        folder: &Path,
-        seed: u64,
-    ) -> Self {
-        let (store, mut random) = (Store::in_memory(folder), fastrand::Rng::with_seed(seed));
+    /// Queues three of the line's samples, from number `first` on.
+    fn new(line: &'a Line, seed: u64, first: usize) -> Self {
+        let (printers, samples) = (&line.printers, &line.samples);
+        let (store, random) = (
+            Store::in_memory(line.folder.path()),
+            fastrand::Rng::with_seed(seed),
+        );
         printers
             .iter()
             .for_each(|printer| _ = store.add_printer(&printer.name).unwrap());
-        let first = random.usize(..samples[0].len());
         let submit = |number: usize| {
             let index = number % printers.len();
             let sample = &samples[index][(first + number) % samples[index].len()];
@@ -92,11 +98,16 @@ impl<'a> Run<'a> {
                 sample,
             }
         };
-        let (jobs, cable) = ((0..JOBS).map(submit).collect(), Cable::new(printers));
+        let (jobs, cable) = (
+            (0..JOBS).map(submit).collect(),
+            Cable::new(printers, line.rig),
+        );
         let (store, [now, wake]) = (Arc::new(Mutex::new(store)), [Duration::ZERO; 2]);
         Self {
-            printers,
+            line,
+            seed,
             jobs,
+            excused: Vec::new(),
             cable,
             store,
             queue: None,
@@ -105,6 +116,24 @@ impl<'a> Run<'a> {
             random,
             events: Vec::new(),
         }
+    }
+
+    fn name(&self) -> String {
+        format!(
+            "{}, seed {}: {:?}",
+            self.line.name(),
+            self.seed,
+            self.events
+        )
+    }
+
+    fn expected_seconds(&self) -> f64 {
+        let seconds = |job: &QueuedJob| self.line.printers[0].seconds_for(&job.sample.summary);
+        self.jobs.iter().map(seconds).sum()
+    }
+
+    fn has_had(&self, kinds: &[Event]) -> bool {
+        self.events.iter().any(|event| kinds.contains(event))
     }
 
     /// Starts the queue, and stands in for the renderers.
@@ -118,7 +147,7 @@ impl<'a> Run<'a> {
         } in &self.jobs
         {
             let job = store.job(*id).unwrap();
-            let recipe = self.printers[*printer].recipe(&sample.options);
+            let recipe = self.line.printers[*printer].recipe(&sample.options);
             std::fs::write(store.folder.segments(*id), &sample.segment_file).unwrap();
             store
                 .unsynced_transaction(|| store.set_rendered(&job, &recipe, &sample.summary))
@@ -126,7 +155,7 @@ impl<'a> Run<'a> {
         }
         drop(store);
         self.queue = Some(Queue::new(KEY.into(), self.store.clone(), Box::new(|| {})));
-        self.signal(Signal::Printers(self.printers.to_vec()));
+        self.signal(Signal::Printers(self.line.printers.clone()));
     }
 
     fn signal(&mut self, signal: Signal) {
@@ -187,17 +216,25 @@ impl<'a> Run<'a> {
             Event::Pause => {
                 for is_paused in [true, false] {
                     lock(&self.store)
-                        .set_paused(&self.printers[0].name, is_paused)
+                        .set_paused(&self.line.printers[0].name, is_paused)
                         .unwrap();
                     self.signal(Signal::Changed);
                     self.wait_up_to(if is_paused { 8.0 } else { 0.0 });
                 }
             }
-            Event::Unplug => {
-                self.cable.borrow_mut().is_plugged = false;
-                self.cable.borrow_mut().cut();
-                self.wait_up_to(6.0);
-                self.cable.borrow_mut().is_plugged = true;
+            Event::Unplug => self.unplug(),
+            Event::SilentCable | Event::PrinterRestart => self.take_printer_away(event),
+            Event::NetworkGap => {
+                let gap = Duration::from_secs_f64(self.random.f64() * 2.0);
+                let resent_after = gap.mul_f64(self.random.f64());
+                self.cable.borrow_mut().gap_ends = [self.now + gap, self.now + gap + resent_after];
+                self.wait(gap / 2);
+                let runs_out = self.line.can_stall() && self.can_hear_xoff() && self.random.bool();
+                let was_out = self.cable.borrow().is_out_of_paper;
+                self.set_stalled(was_out || runs_out);
+                self.wait(gap * 2);
+                self.set_stalled(was_out);
+                self.wait(IDLE_POLL + SIGNAL_POLL);
             }
             Event::PowerCut => {
                 // Clients may have seen these, so they must outlast the power.
@@ -218,6 +255,68 @@ impl<'a> Run<'a> {
         }
     }
 
+    fn unplug(&mut self) {
+        self.cable.borrow_mut().is_plugged = false;
+        self.cable.borrow_mut().cut();
+        self.wait_up_to(6.0);
+        self.cable.borrow_mut().is_plugged = true;
+    }
+
+    fn can_hear_xoff(&self) -> bool {
+        self.queue().session().is_some()
+    }
+
+    fn take_printer_away(&mut self, event: Event) {
+        let is_restart = event == Event::PrinterRestart;
+        if self.cable.borrow().is_direct() {
+            self.excuse_unprinted_jobs();
+            self.cable.borrow_mut().restart_printer();
+            return self.unplug();
+        }
+        // Signals count only while the port is open and once they have been high, and questions
+        // only once one has been answered.
+        let context = &self.queue().context;
+        let is_watched = context.presence.is_watched() && !context.presence.is_absent();
+        if !self.can_hear_xoff() || !(is_watched || self.is_confirming()) {
+            return;
+        }
+        self.cable.borrow_mut().is_connected = false;
+        let had_unsent_bytes = !self.cable.borrow().queued.is_empty();
+        if is_restart {
+            self.cable.borrow_mut().restart_printer();
+        }
+        let is_rfc2217 = self.cable.borrow().is_rfc2217();
+        if is_rfc2217 {
+            self.wait(SIGNAL_POLL);
+        }
+        if is_restart || is_rfc2217 || had_unsent_bytes && self.cable.borrow().is_remote() {
+            self.excuse_unprinted_jobs();
+        }
+        // An idle queue looks once a second, and marks must be missed.
+        let shortest = if is_watched { 1.5 } else { 3.0 };
+        let seconds = shortest + self.random.f64() * 4.0;
+        self.wait(Duration::from_secs_f64(seconds));
+        self.cable.borrow_mut().is_connected = true;
+        self.wait(SIGNAL_POLL + IDLE_POLL);
+    }
+
+    fn is_confirming(&self) -> bool {
+        self.line.printers[0].asks_status() && self.queue().context.inquiry.settled_byte().is_some()
+    }
+
+    /// Without confirmation, a job is completed when it has left the host, and what lies in the
+    /// printer or the device server can still be lost.
+    fn excuse_unprinted_jobs(&mut self) {
+        if self.line.printers[0].asks_status() && !self.line.rig.is_mute {
+            return;
+        }
+        for job in &self.jobs {
+            if self.state(job) == JobState::Completed && !self.is_on_paper(job) {
+                self.excused.push(job.id);
+            }
+        }
+    }
+
     fn states_and_pages(&self) -> Vec<(JobState, u32)> {
         let store = lock(&self.store);
         let jobs = self.jobs.iter().map(|job| store.job(job.id).unwrap());
@@ -232,15 +331,18 @@ impl<'a> Run<'a> {
 
     /// The paper runs out, and other things happen before there is a new roll.
     fn stall(&mut self) {
-        let is_soft = self.printers[0].serial.handshake == Handshake::XonXoff;
+        let is_soft = self.line.printers[0].serial.handshake == Handshake::XonXoff;
         // XOFF is sent once, so it must find the port open.
-        if is_soft && self.queue().session().is_none() {
+        if is_soft && !self.can_hear_xoff() {
             self.wait(LONGEST_RETRY + IDLE_POLL);
         }
         self.set_stalled(true);
         self.wait_up_to(2.0);
         if is_soft {
-            self.cable.borrow_mut().crackle(b"\x00\x06\x10\x12\x91\xff");
+            // Such bytes would pass for answers.
+            if !self.line.printers[0].asks_status() {
+                self.cable.borrow_mut().crackle(b"\x00\x06\x10\x12\x91\xff");
+            }
             self.wait(IDLE_POLL.mul_f64(1.1));
         }
         // An XOFF that a full buffer explains outlives the port's closing only when it has lasted.
@@ -253,7 +355,7 @@ impl<'a> Run<'a> {
             );
         }
         for _ in 0..self.random.usize(..3) {
-            let event = self.random.choice(DISTURBANCES).unwrap();
+            let event = self.random.choice(self.line.disturbances()).unwrap();
             self.happen(event);
             self.wait_up_to(8.0);
         }
@@ -261,30 +363,28 @@ impl<'a> Run<'a> {
     }
 
     fn set_stalled(&mut self, stalled: bool) {
-        self.cable.borrow_mut().printers[0].set_stalled(self.now, stalled);
+        self.cable.borrow_mut().set_out_of_paper(stalled);
     }
 
     fn finish(&mut self) {
+        let deadline = self.now + Duration::from_secs(1000);
         while lock(&self.store).count_jobs().unwrap().unended > 0
             || !self.cable.borrow().is_quiet()
             || lock(&self.store).saved_queue(KEY).unwrap().filler.is_some()
         {
             assert!(
-                self.now.as_secs() < 1000,
-                "stuck, {:?}: {:?}",
+                self.now < deadline,
+                "stuck, {:?}, {}",
                 self.condition(),
-                self.events
+                self.name()
             );
             self.wait(Duration::from_secs(2));
-            // If the XON for a new roll finds the port closed, the printer's state asks a person to
-            // resume it.
-            let mut since_stall = self
-                .events
-                .iter()
-                .skip_while(|event| **event != Event::Stall);
-            if since_stall
-                .any(|event| matches!(event, Event::Unplug | Event::PowerCut | Event::Restart))
-                && matches!(self.condition(), Condition::Stalled(why) if why.contains("dotline resume"))
+            // If the XON for a lasting XOFF finds the port closed or the cable out, the printer's
+            // state asks a person to resume it.
+            let may_miss_xon = self.has_had(&[Event::SilentCable, Event::PrinterRestart])
+                || (self.has_had(&[Event::Stall, Event::NetworkGap]) && self.has_had(&CLOSINGS));
+            if may_miss_xon
+                && matches!(self.condition(), Condition::Stalled(why) if why.contains("its XON was lost"))
                 && self.cable.borrow().printers[0].is_ready()
             {
                 self.signal(Signal::LostXon);
@@ -292,198 +392,75 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn check(&self, schedule: &str) {
-        let was_broken = self
-            .events
-            .iter()
-            .any(|event| !matches!(event, Event::Stall | Event::Pause));
-        for (index, printer) in self.cable.borrow().printers.iter().enumerate() {
-            assert_eq!(
-                (printer.overruns(), printer.faults()),
-                (0, &[][..]),
-                "{schedule}"
+    /// How many of a job's pages are on `paper`, whole and in order.
+    fn whole_pages(job: &QueuedJob, mut paper: &[Vec<u8>]) -> usize {
+        for (count, page) in job.sample.pages.iter().enumerate() {
+            match paper.windows(page.len()).position(|rows| rows == page) {
+                Some(place) => paper = &paper[place + page.len()..],
+                None => return count,
+            }
+        }
+        job.sample.pages.len()
+    }
+
+    fn is_on_paper(&self, job: &QueuedJob) -> bool {
+        let paper = self.cable.borrow().paper(job.printer);
+        Self::whole_pages(job, &paper) == job.sample.pages.len()
+    }
+
+    fn state(&self, job: &QueuedJob) -> JobState {
+        lock(&self.store).job(job.id).unwrap().state
+    }
+
+    /// Checks that every completed job is whole on its printer's paper.
+    fn check_completed_jobs(&self) {
+        for job in &self.jobs {
+            let is_due = self.state(job) == JobState::Completed && !self.excused.contains(&job.id);
+            assert!(
+                !is_due || self.is_on_paper(job),
+                "job {}, {}",
+                job.id,
+                self.name()
             );
-            assert!(printer.is_at_line_start(), "{schedule}");
-            let (paper, mut inked_rows) = (rows(printer.paper()), 0);
-            for QueuedJob {
-                id,
-                printer: owner,
-                sample,
-            } in &self.jobs
-            {
-                let state = lock(&self.store).job(*id).unwrap().state;
-                let mut rest = &paper[..];
-                for page in &sample.pages {
-                    let place = rest.windows(page.len()).position(|rows| rows == page);
-                    let is_due = *owner == index && state == JobState::Completed;
-                    assert!(
-                        place.is_some() == is_due
-                            || (*owner == index && state == JobState::Canceled),
-                        "job {id}, {schedule}"
-                    );
-                    rest = &rest[place.map_or(0, |place| place + page.len())..];
-                    inked_rows += page.iter().filter(|row| is_due && has_ink(row)).count();
+        }
+    }
+
+    fn check(&self) {
+        self.check_completed_jobs();
+        let name = self.name();
+        let cable = self.cable.borrow();
+        // These can cut a command's name in two, which the emulator counts as a fault. So can a port
+        // that closes on a status request, whose rest the next question supplies.
+        let was_cut = self.has_had(&[Event::SilentCable, Event::PrinterRestart])
+            || (self.line.printers[0].asks_status() && self.has_had(&CLOSINGS));
+        let is_harmless = |event: &Event| match event {
+            Event::Stall | Event::NetworkGap => true,
+            Event::Pause => !self.line.printers[0].device.is_shared(),
+            _ => false,
+        };
+        let may_repeat = cable.rig.wiring == Wiring::Joined || !self.events.iter().all(is_harmless);
+        for (index, printer) in cable.printers.iter().enumerate() {
+            assert_eq!(printer.overruns(), 0, "{name}");
+            assert!(
+                was_cut || printer.faults().is_empty(),
+                "{:?}, {name}",
+                printer.faults()
+            );
+            assert!(
+                printer.is_at_line_start() || !self.excused.is_empty(),
+                "{name}"
+            );
+            let (paper, mut inked_rows) = (cable.paper(index), 0);
+            for job in &self.jobs {
+                if job.printer == index {
+                    let rows = job.sample.pages.iter().flatten();
+                    inked_rows += rows.filter(|row| has_ink(row)).count();
+                } else {
+                    assert_eq!(Self::whole_pages(job, &paper), 0, "{name}");
                 }
             }
-            assert!(
-                was_broken || paper.iter().filter(|row| has_ink(row)).count() == inked_rows,
-                "repeated, {schedule}"
-            );
+            let printed_rows = paper.iter().filter(|row| has_ink(row)).count();
+            assert!(may_repeat || printed_rows == inked_rows, "repeated, {name}");
         }
     }
-}
-
-/// Runs schedules on one serial line, with a printer at each of `addresses`.
-fn simulate(model: &str, flow: &str, addresses: &[u8]) {
-    let printer = |address: &u8| {
-        let (device, options) = (
-            format!("serial:line?flow={flow}"),
-            OptionMap::from([("address".into(), address.to_string())]),
-        );
-        PrinterConfig::new(
-            &format!("p{address}"),
-            Model::find(model).unwrap(),
-            device.parse().unwrap(),
-            options,
-        )
-        .unwrap()
-    };
-    let printers: Vec<_> = addresses.iter().map(printer).map(Arc::new).collect();
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
-    std::fs::create_dir(folder.path().join("jobs")).unwrap();
-    let mut samples = |printer| {
-        (0..6)
-            .map(|number| Sample::new(printer, number, folder.path(), &mut random))
-            .collect()
-    };
-    let samples: Vec<Vec<Sample>> = printers.iter().map(|printer| samples(printer)).collect();
-    // Without a handshake nobody can know of a stall, but an addressed FT190 says when it is full.
-    let can_stall = flow != "none" || (model == "ft190" && addresses != [0]);
-    let mut kinds = DISTURBANCES.to_vec();
-    if can_stall {
-        kinds.extend([Event::Stall; 2]);
-    }
-    let mut interrupted = 0;
-    for seed in 0..SCHEDULES {
-        let mut run = Run::new(&printers, &samples, folder.path(), seed);
-        let seconds: f64 = run
-            .jobs
-            .iter()
-            .map(|job| printers[0].seconds_for(&job.sample.summary))
-            .sum();
-        run.start_server();
-        for _ in 0..run.random.usize(1..=4) {
-            run.wait_up_to(seconds / 2.0);
-            let event = kinds[run.random.usize(..kinds.len())];
-            run.happen(event);
-        }
-        run.finish();
-        run.check(&format!(
-            "{model}, flow={flow}, seed {seed}: {:?}",
-            run.events
-        ));
-        interrupted += run
-            .jobs
-            .iter()
-            .filter(|job| {
-                lock(&run.store)
-                    .job(job.id)
-                    .unwrap()
-                    .message
-                    .contains("interrupted")
-            })
-            .count();
-    }
-    assert!(
-        interrupted >= SCHEDULES as usize / 4,
-        "the schedules miss the jobs: {interrupted}"
-    );
-}
-
-fn with_every_handshake(model: &str) {
-    ["hard", "dtrdsr", "soft", "none"]
-        .into_iter()
-        .for_each(|flow| simulate(model, flow, &[0]));
-}
-
-#[test]
-fn ipp144() {
-    with_every_handshake("ipp144");
-}
-
-#[test]
-fn ipp144_escp2() {
-    with_every_handshake("ipp144-escp2");
-}
-
-#[test]
-fn ft190() {
-    with_every_handshake("ft190");
-}
-
-#[test]
-fn f190() {
-    ["f190-24", "f190-40"]
-        .into_iter()
-        .for_each(with_every_handshake);
-}
-
-#[test]
-fn escpos() {
-    ["escpos-80", "escpos-58"]
-        .into_iter()
-        .for_each(with_every_handshake);
-}
-
-#[test]
-fn shared_lines() {
-    simulate("ipp144", "none", &[1, 4, 31]);
-    simulate("ft190", "none", &[1, 63]);
-}
-
-/// Runs `test` on an IPP 144 with three jobs, once the server has started.
-fn with_one_printer(flow: &str, test: impl FnOnce(Run)) {
-    let device = format!("serial:line?flow={flow}").parse().unwrap();
-    let printer = PrinterConfig::new(
-        "p",
-        Model::find("ipp144").unwrap(),
-        device,
-        OptionMap::new(),
-    )
-    .unwrap();
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
-    std::fs::create_dir(folder.path().join("jobs")).unwrap();
-    let samples = [Vec::from([0, 1, 3].map(|number| {
-        Sample::new(&printer, number, folder.path(), &mut random)
-    }))];
-    let printers = vec![Arc::new(printer)];
-    let mut run = Run::new(&printers, &samples, folder.path(), 0);
-    run.start_server();
-    test(run);
-}
-
-#[test]
-fn a_ready_printer_keeps_the_cable_busy_within_and_between_jobs() {
-    with_one_printer("hard", |mut run| {
-        let bytes: u64 = run.jobs.iter().map(|job| job.sample.summary.bytes).sum();
-        run.wait(Duration::from_secs_f64(bytes as f64 / 3840.0 / 0.99));
-        assert_eq!(run.cable.borrow().carried as u64, bytes);
-    });
-}
-
-#[test]
-fn after_xoff_nothing_is_sent_for_noise_or_a_resume_until_xon_is_said_to_be_lost() {
-    with_one_printer("soft", |mut run| {
-        run.wait(Duration::from_millis(500));
-        run.cable.borrow_mut().crackle(&[super::flow::XOFF]);
-        run.wait(STALL);
-        let carried = run.cable.borrow().carried;
-        run.cable.borrow_mut().crackle(b"\x06\x10\x12\x91 noise");
-        run.happen(Event::Pause);
-        run.wait(Duration::from_secs(600));
-        assert_eq!(run.cable.borrow().carried, carried);
-        run.signal(Signal::LostXon);
-        run.finish();
-        run.check("a lost XON");
-    });
 }

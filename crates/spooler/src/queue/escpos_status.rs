@@ -1,0 +1,84 @@
+//! The bytes by which an ESC/POS printer is asked for its state, and what its answers mean.
+
+use crate::Sensors;
+
+/// `DLE EOT` 1, 2 and 4: the printer, why it is offline, and the roll. Each is answered with one
+/// byte as soon as it arrives, also by a printer that has stopped.
+pub(super) const QUESTION: &[u8] = b"\x10\x04\x01\x10\x04\x02\x10\x04\x04";
+/// `GS r 1`. It is answered with one byte when the printer reaches it, which confirms all that came
+/// before. A printer that has stopped does not reach it.
+pub(super) const MARK: &[u8] = b"\x1dr\x01";
+
+/// Whether `byte` is a part of the answer to [`QUESTION`].
+pub(super) fn is_status(byte: u8) -> bool {
+    byte & 0b1001_0011 == 0b0001_0010
+}
+
+/// Whether `byte` is the answer to [`MARK`].
+pub(super) fn is_confirmation(byte: u8) -> bool {
+    byte & 0b1001_0000 == 0
+}
+
+pub(super) fn sensors([printer, cause, roll]: [u8; 3]) -> Sensors {
+    const OFFLINE: u8 = 0b0000_1000;
+    const COVER_OPEN: u8 = 0b0000_0100;
+    const FEED_BUTTON: u8 = 0b0000_1000;
+    const STOPPED_FOR_PAPER: u8 = 0b0010_0000;
+    const ERROR: u8 = 0b0100_0000;
+    const ROLL_NEAR_END: u8 = 0b0000_1100;
+    const ROLL_AT_END: u8 = 0b0110_0000;
+    let paper_out = cause & STOPPED_FOR_PAPER != 0 || roll & ROLL_AT_END != 0;
+    let cover_open = cause & COVER_OPEN != 0;
+    let is_explained = paper_out || cover_open || cause & FEED_BUTTON != 0;
+    Sensors {
+        paper_out,
+        paper_low: roll & ROLL_NEAR_END != 0,
+        cover_open,
+        error: !is_explained && (cause & ERROR != 0 || printer & OFFLINE != 0),
+    }
+}
+
+/// Why a printer that says this does not print, if it does not.
+pub(super) fn trouble(sensors: Sensors) -> Option<&'static str> {
+    // Many printers cannot see their paper while the cover is open.
+    if sensors.cover_open && sensors.paper_out {
+        Some("The cover is open, and the paper is out. Jobs wait, and go on by themselves.")
+    } else if sensors.cover_open {
+        Some("The cover is open. Jobs wait, and go on when it is closed.")
+    } else if sensors.paper_out {
+        Some("The paper is out. Jobs wait, and go on when there is a new roll.")
+    } else if sensors.error {
+        Some(
+            "The printer has stopped with an error: its cutter may be jammed, or its head too hot. \
+             Jobs wait.",
+        )
+    } else {
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_byte_has_two_meanings_and_xon_and_xoff_have_none() {
+        assert!(!(0..=255).any(|byte| is_status(byte) && is_confirmation(byte)));
+        for byte in [0x11, 0x13] {
+            assert!(!is_status(byte) && !is_confirmation(byte));
+        }
+    }
+
+    #[test]
+    fn only_what_stops_the_printer_is_trouble() {
+        let says = |answer| trouble(sensors(answer)).unwrap_or("nothing");
+        // An open drawer, the feed button, and a roll near its end.
+        for answer in [[0x16, 0x12, 0x12], [0x1a, 0x1a, 0x12], [0x12, 0x12, 0x1e]] {
+            assert_eq!(says(answer), "nothing");
+        }
+        assert!(says([0x12, 0x12, 0x72]).starts_with("The paper is out"));
+        assert!(says([0x1a, 0x32, 0x1e]).starts_with("The paper is out"));
+        assert!(says([0x1a, 0x16, 0x12]).starts_with("The cover is open."));
+        assert!(says([0x1a, 0x52, 0x12]).contains("cutter"));
+    }
+}
