@@ -411,3 +411,25 @@ fn without_xon_xoff_an_answer_keeps_the_bytes_11_and_13() {
     let answer = succeeds(&mut server.cli(&["device", "read-block", "1"]));
     says(answer, "######");
 }
+
+#[test]
+fn a_job_that_starts_again_or_is_reprinted_opens_the_drawer_once() {
+    for when in ["before", "after"] {
+        let settings = Settings {
+            xon_xoff: true,
+            ..Settings::default()
+        };
+        let (line, document) = (Line::with("escpos-80", &[settings]), noise(13, 60));
+        let mut server = Server::start(&printer("till", "escpos-80", &line.device("flow=soft")));
+        line.bench.state().stall_at = Some(500);
+        let job = server.print(&format!("drawer={when}"), &document);
+        server.becomes("till", "stalled");
+        server.kill_and_restart();
+        server.becomes("till", "stalled");
+        line.bench.state().stall_at = None;
+        says(server.ends(job, "completed"), "interrupted");
+        succeeds(&mut server.cli(&["reprint", &job.to_string()]));
+        server.ends(job + 1, "completed");
+        assert_eq!(line.bench.papers()[0].drawer_pulses(), 1, "{when}");
+    }
+}

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::job::{StreamPart, plain_name, user_name};
-use crate::recipe::DOCUMENT_PASSWORD;
+use crate::recipe::{DOCUMENT_PASSWORD, without_drawer};
 use crate::store::Store;
 use crate::upload::Received;
 use crate::{Error, Job, JobId, JobKind, JobState, NewJob, Spooler, Submission, Upload, lock};
@@ -290,7 +290,7 @@ impl Spooler {
         }
         let job = NewJob {
             kind: old.kind,
-            options: old.options,
+            options: without_drawer(old.options),
             priority: old.priority,
             ..NewJob::new(&old.printer, &old.name, &old.user)
         };

@@ -27,3 +27,9 @@ impl Recipe {
         Ok((Model::find(&self.model)?, Options::parse(&self.options)?))
     }
 }
+
+/// The options of a job that prints again. A sale opens the cash drawer once.
+pub(crate) fn without_drawer(mut options: OptionMap) -> OptionMap {
+    options.insert("drawer".into(), "never".into());
+    options
+}

@@ -11,6 +11,7 @@ use super::pages::Pages;
 use super::raw::{OpenStream, RawTracker};
 use super::sender::{Outcome, Sender, Sending};
 use crate::job::StreamPart;
+use crate::recipe::without_drawer;
 use crate::segment_file::SegmentReader;
 use crate::store::{Store, Usage};
 use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock};
@@ -46,6 +47,7 @@ pub(super) struct Printing {
     /// What calls the printer on a shared serial line.
     selection: Vec<u8>,
     has_password: bool,
+    has_opened_drawer: bool,
     /// `None` when the store must be asked again.
     instruction: Option<Instruction>,
     phase: Phase,
@@ -97,6 +99,7 @@ impl Printing {
             protocol,
             selection: printer.model.selection(&options)?,
             has_password: job.has_password,
+            has_opened_drawer: false,
             instruction: Some(Instruction::Continue),
             phase: Phase::Loading,
             segments: SegmentReader::open(&store.folder.segments(job.id))?,
@@ -240,11 +243,24 @@ impl Printing {
             self.unsaved_filler = None;
         }
         // Nothing is put among a raw job's bytes.
-        if self.raw.is_some() {
-            return Ok(Outcome::Done);
+        if self.raw.is_none()
+            && let Outcome::WaitUntil(time) =
+                context
+                    .inquiry
+                    .before_segment(now, sender, self.starts_page)?
+        {
+            return Ok(Outcome::WaitUntil(time));
         }
-        let inquiry = &mut context.inquiry;
-        Ok(inquiry.before_segment(now, sender, self.starts_page)?)
+        if !self.has_opened_drawer
+            && !sender.flow.is_held_back()
+            && self.printer.model.opens_drawer(sender.segment())
+        {
+            // If the job starts again, it is rendered anew without the pulse.
+            let store = lock(&context.store);
+            store.set_options(self.id, &without_drawer(store.job(self.id)?.options))?;
+            self.has_opened_drawer = true;
+        }
+        Ok(Outcome::Done)
     }
 
     /// Whether the job is to be paused or stopped, and is at a point where it can be.

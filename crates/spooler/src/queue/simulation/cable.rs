@@ -92,7 +92,12 @@ fn switch_on(config: &PrinterConfig, rig: Rig) -> Printer {
         speed: rig.speed.unwrap_or(1.0),
         ..emulator_settings(&config.options)
     };
-    let mut printer = Printer::with_hardware(config.model.id, &settings, &emulator_hardware(&config.options)).unwrap();
+    let mut printer = Printer::with_hardware(
+        config.model.id,
+        &settings,
+        &emulator_hardware(&config.options),
+    )
+    .unwrap();
     // Epson gives 128 bytes, and the other makers nothing. The F190 is left one line.
     let is_tiny = config.model.buffer_bytes < 512;
     printer.set_headroom(if is_tiny { 24 } else { 128 });
