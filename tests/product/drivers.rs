@@ -182,3 +182,19 @@ fn line_ends_and_cuts_follow_their_options() {
         3
     );
 }
+
+#[test]
+fn an_ipp144_job_prints_at_its_own_width_right_behind_any_other() {
+    let widths = ["columns=48", "columns=24", "columns=16", "columns=8"];
+    let jobs = widths.map(|width| wire_bytes("ipp144", &[width], b"Oil low"));
+    let rows = |bytes: &[u8]| -> Rows {
+        let (paper, _) = dotline_emulator::decode("ipp144", &Settings::default(), bytes).unwrap();
+        (0..paper.height()).map(|y| paper.row(y)).collect()
+    };
+    for first in &jobs {
+        for second in &jobs {
+            let together = rows(&[&first[..], second].concat());
+            assert!(together == [rows(first), rows(second)].concat());
+        }
+    }
+}

@@ -27,7 +27,9 @@ fn serve(model: &str, flow: &str, address: Option<u8>) -> (Line, Server) {
 }
 
 fn prints_a_pdf_and_a_text(model: &str, flow: &str, address: Option<u8>) -> usize {
-    let ((line, server), documents) = (serve(model, flow, address), [strip_pdf(), TEXT.into()]);
+    // Three times the text fills an F190's buffer even when a busy machine sends it slowly.
+    let text = TEXT.repeat(if flow == "soft" { 3 } else { 1 });
+    let ((line, server), documents) = (serve(model, flow, address), [strip_pdf(), text]);
     let jobs = documents
         .each_ref()
         .map(|document| server.ipp(Request::new(PRINT_JOB), document).job());
@@ -96,6 +98,18 @@ fn raw_lines_pass_in_an_addressed_ft190s_frames_and_binary_rows_are_refused() {
     for (raw, cause) in [(&b"A\x0eB\r"[..], "0E starts"), (b"\x1bW", "binary")] {
         says(server.ends(server.print("raw=true", raw), "aborted"), cause);
     }
+}
+
+#[test]
+fn the_test_pages_ruler_is_true_on_the_narrow_rows_of_an_addressed_ft190() {
+    let config = printer("panel", "ft190", "file:printer.bin");
+    let server = Server::start(&format!("{config}address = 2\n"));
+    succeeds(&mut server.cli(&["test-page"]));
+    server.ends(1, "completed");
+    let (paper, _) =
+        dotline_emulator::decode("ft190", &Settings::default(), &server.printed()).unwrap();
+    // A tick for each of the 30 millimetres.
+    assert!((0..paper.height()).any(|y| paper.row(y)[..30] == [0x80; 30]));
 }
 
 #[test]
@@ -257,6 +271,7 @@ fn the_f190s_commands_run_between_jobs() {
     let write_picture = ["write-block", "3", "--picture", "logo.pbm"];
     fails(&mut device(&server, &write_picture), "--confirm");
     succeeds(device(&server, &write_picture).arg("--confirm"));
+    succeeds(&mut device(&server, &["read-block", "3"]));
     succeeds(&mut device(&server, &["print-block", "3"]));
     let ink = line.bench.ink();
     assert_eq!([2, 1].map(|back| ink[ink.len() - back][0]), [0xf1, 0x8f]);

@@ -69,8 +69,8 @@ fn a_full_width_picture_and_text_line_fit_every_head() {
 
 #[test]
 fn print_dialogs_are_told_the_margins_of_the_real_head() {
-    for (options, margin) in [("{}", "400"), ("{ dots = 512 }", "800")] {
-        let server = till(&format!("options = {options}"));
+    for (own, margin) in [("", "400"), ("dots = 512", "800")] {
+        let server = till(own);
         let attributes = server.ipp(Request::new(GET_PRINTER_ATTRIBUTES), b"");
         assert_eq!(attributes.text("media-left-margin-supported"), margin);
     }
@@ -89,6 +89,36 @@ fn gaps_keep_their_height_whatever_the_motion_unit() {
     let [plain, compact] = ["packing=plain", "packing=compact"]
         .map(|packing| inked_rows(&printed("escpos-180dpi", &[packing], &strip_pdf())));
     assert_eq!(plain, compact);
+}
+
+#[test]
+fn accents_stay_accents_on_a_printer_that_starts_in_kanji_mode() {
+    let mut clone = Hardware::default();
+    clone.starts_in_kanji_mode = true;
+    // The second line has to be drawn, and the third is in the printer's characters again.
+    let text = "Crème brûlée\nSnow ☃\nGrößenänderung";
+    for packing in ["packing=plain", "packing=compact"] {
+        let bytes = wire_bytes("escpos-58", &[packing], text.as_bytes());
+        let paper = decoded("escpos-58", clone, &bytes);
+        let lines: Vec<_> = paper.text().filter(|line| !line.is_ascii()).collect();
+        assert_eq!(lines, ["Crème brûlée", "Größenänderung"]);
+    }
+}
+
+#[test]
+fn a_reprint_does_not_open_the_drawer() {
+    let server = till("raw = true\noptions = { drawer = 'after' }");
+    for (pulses, query, document) in [(1, "", TWO_PAGES), (2, "raw=true", b"Raw\n\x1bp\0\x32\x32")]
+    {
+        let job = server.print(query, document);
+        server.ends(job, "completed");
+        let rows = paper_of_till(&server).height();
+        let again = server.post(&format!("jobs/{job}/reprint"), b"")["id"].as_i64();
+        server.ends(again.unwrap() as i32, "completed");
+        let paper = paper_of_till(&server);
+        assert!(paper.height() > rows);
+        assert_eq!(paper.drawer_pulses(), pulses);
+    }
 }
 
 #[test]

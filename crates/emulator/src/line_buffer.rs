@@ -5,6 +5,8 @@ use crate::{Paper, font};
 
 pub(crate) const MAX_DOTS: usize = 1024;
 const MAX_ROWS: usize = 256;
+/// Overprinting can put any number of characters on a line, so its text is bounded.
+pub(crate) const MAX_TEXT_BYTES: usize = 1024;
 
 #[derive(Default)]
 pub(crate) struct LineBuffer {
@@ -47,7 +49,9 @@ impl LineBuffer {
 
     /// Moves to the first of `stops` that lies ahead, and reads as the spaces that fill the gap.
     pub fn tab(&mut self, stops: &[usize], style: &Style) {
-        if let Some(&stop) = stops.iter().find(|&&stop| stop > self.x) {
+        if let Some(&stop) = stops.iter().find(|&&stop| stop > self.x)
+            && self.text.len() <= MAX_TEXT_BYTES
+        {
             let (width, height) = style.extent();
             self.text += &" ".repeat((stop - self.x).div_ceil(width));
             self.height = self.height.max(height);

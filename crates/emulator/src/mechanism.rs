@@ -2,7 +2,7 @@
 
 use crate::Paper;
 use crate::barcode::Barcode;
-use crate::line_buffer::LineBuffer;
+use crate::line_buffer::{LineBuffer, MAX_TEXT_BYTES};
 use crate::status::Sensors;
 use crate::style::Style;
 
@@ -37,7 +37,7 @@ impl Mechanism {
     /// Whether another character would pass the end of a text line of so many dots.
     pub fn is_line_full(&self, style: &Style, dots: usize) -> bool {
         let line = &self.line_buffer;
-        (line.x > 0 && line.x + style.extent().0 > dots) || line.text.len() > 1024
+        (line.x > 0 && line.x + style.extent().0 > dots) || line.text.len() > MAX_TEXT_BYTES
     }
 
     /// Adds a character. One that does not fit starts a new text line.

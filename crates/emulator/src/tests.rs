@@ -127,6 +127,12 @@ fn an_epson_feeds_half_a_dot_until_it_is_told_its_unit() {
 }
 
 #[test]
+fn one_feed_is_at_most_forty_inches() {
+    let paper = printed("escpos-180dpi", b"\x1dP\x01\x01\x1b3\xff\x1bd\xff");
+    assert_eq!(paper.height(), 40 * 180);
+}
+
+#[test]
 fn a_real_time_command_is_obeyed_inside_a_picture() {
     let picture = b"\x1dv0\0\x02\0\x03\0\0\x10\x14\x01\0\x01";
     let (paper, faults) = decode("escpos-80", &Settings::default(), picture).unwrap();

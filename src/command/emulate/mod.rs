@@ -65,6 +65,9 @@ pub struct Args {
     /// The dots across an ESC/POS printer's head [default: the model's]
     #[arg(long, value_name = "N")]
     dots: Option<usize>,
+    /// Have an FT190 print graphic lines in the F190's dots, as `dot-shape=f190` expects
+    #[arg(long)]
+    coarse_dots: bool,
     /// The size of the buffer [default: the model's]
     #[arg(long, value_name = "BYTES")]
     buffer: Option<usize>,
@@ -185,6 +188,7 @@ impl<'a> SerialLine<'a> {
         }
         let mut hardware = Hardware::default();
         hardware.dots = args.dots;
+        hardware.coarse_dots = args.coarse_dots;
         let printer = |address| {
             let settings = Settings {
                 address,

@@ -9,6 +9,9 @@ const HT: u8 = 0x09;
 const FS: u8 = 0x1c;
 /// The height of a text line after a reset, in dots.
 const DEFAULT_PITCH: usize = 30;
+const LONGEST_FEED_INCHES: usize = 40;
+/// Wider spacing than this is drawn as this, which bounds the work for one character.
+const WIDEST_SPACING: usize = 32;
 
 /// What tells one ESC/POS printer from another.
 #[derive(Clone, Copy)]
@@ -86,6 +89,7 @@ impl EscPos {
     }
 
     fn end_line(&self, pitch: usize, mechanism: &mut Mechanism) {
+        let pitch = pitch.min(LONGEST_FEED_INCHES * self.dialect.dots_per_inch);
         let left = self.left(mechanism.line_buffer.x, mechanism);
         if self.upside_down {
             let paper = &mut mechanism.paper;
@@ -138,7 +142,9 @@ impl EscPos {
             // Line spacing in 60ths and 360ths of an inch, which only some printers have.
             b'A' => self.pitch = usize::from(byte(command, 2)?) * self.dialect.dots_per_inch / 60,
             b'+' => self.pitch = usize::from(byte(command, 2)?) * self.dialect.dots_per_inch / 360,
-            b' ' => self.text.style.spacing = self.dots(byte(command, 2)?.into()).min(255),
+            b' ' => {
+                self.text.style.spacing = self.dots(byte(command, 2)?.into()).min(WIDEST_SPACING)
+            }
             b'a' if is_at_line_start => self.alignment = usize::from(byte(command, 2)? & 3).min(2),
             b'{' if is_at_line_start => self.upside_down = byte(command, 2)? & 1 == 1,
             b'i' | b'm' => mechanism.paper.cut(),
@@ -238,7 +244,9 @@ impl EscPos {
         let Some((code, module)) = self.codes.qr_function(body)? else {
             return Ok(());
         };
-        let left = self.place_code(code.size() as usize * module, mechanism)?;
+        // A code that does not print is dropped, or a few bytes could have it encoded for ever.
+        let place = self.place_code(code.size() as usize * module, mechanism);
+        let left = place.inspect_err(|_| self.codes.qr_data.clear())?;
         for y in 0..code.size() {
             for x in (0..code.size()).filter(|&x| code.get_module(x, y)) {
                 let x = left + x as usize * module;

@@ -13,7 +13,7 @@ pub(super) struct Codes {
     bars: BarSettings,
     qr_module: usize,
     qr_level: QrCodeEcc,
-    qr_data: Vec<u8>,
+    pub qr_data: Vec<u8>,
 }
 
 impl Default for Codes {
@@ -64,7 +64,11 @@ impl Codes {
             }
             [QR, STORE, b'0', ref data @ ..] => self.qr_data = data.into(),
             [QR, PRINT, b'0'] => {
-                return Ok(Some((self.qr_code().ok_or(NO_BARCODE)?, self.qr_module)));
+                let Some(code) = self.qr_code() else {
+                    self.qr_data.clear();
+                    return Err(NO_BARCODE);
+                };
+                return Ok(Some((code, self.qr_module)));
             }
             _ => return Err(UNKNOWN),
         }

@@ -1,6 +1,6 @@
 //! The F190's hours meter and memory blocks.
 
-use super::custom::{self, GRAPHIC_LINE};
+use super::custom::{self, BLANK_BLOCK, GRAPHIC_LINE};
 use super::custom_commands::{self, Dialect, single, text_lines};
 use super::custom_options;
 use crate::command::exchange::{Part, answer};
@@ -116,10 +116,19 @@ fn read_hours(bytes: &[u8]) -> Option<Answer> {
 
 /// The block as text, in which a graphic line shows its dots as `#` and `.`.
 fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<Answer> {
-    let block = bytes.get(..BYTES)?;
+    // Under XON/XOFF the byte that starts a graphic line is taken for XON, and never arrives here.
+    let lines = bytes.split_inclusive(|&byte| byte == CR);
+    let is_bare_row = |line: &&[u8]| match line {
+        [blocks @ .., CR] => blocks.iter().all(|block| block & BLANK_BLOCK != 0),
+        _ => false,
+    };
+    if bytes.len() + lines.filter(is_bare_row).count() < BYTES {
+        return None;
+    }
+    let block = &bytes[..bytes.len().min(BYTES)];
     let end = block.windows(2).position(|pair| pair == END_OF_BLOCK);
     let (mut text, mut is_graphic) = (String::new(), false);
-    for &byte in &block[..end.unwrap_or(BYTES)] {
+    for &byte in &block[..end.unwrap_or(block.len())] {
         match byte {
             GRAPHIC_LINE => is_graphic = true,
             CR | b'\n' => {

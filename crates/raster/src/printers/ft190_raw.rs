@@ -26,7 +26,8 @@ pub(super) fn split(setup: &Setup, bytes: &[u8], sink: LineSink) -> Result<(), E
                 setup.model.id
             )));
         }
-        if !ends_row && !(token == Some(RawToken::LineEnd) && matches!(byte, CR | LF)) {
+        let ends_text = token == Some(RawToken::LineEnd) && matches!(byte, CR | LF);
+        if !ends_row && !ends_text {
             continue;
         }
         let mut line = bytes[line_start..=at].to_vec();

@@ -6,7 +6,7 @@ use super::graphics::Graphics;
 use super::wire::Wire;
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
-use crate::options::Packing;
+use crate::options::{Layout, Packing};
 use crate::{Error, Limits, Options, text};
 
 const BARCODE_TEXT: &str = "DOTLINE";
@@ -204,9 +204,13 @@ impl Drawing {
     /// A picture that shows a wrong feed or jump: a circle and a diagonal between two rails, then a
     /// gap.
     fn sample(&mut self, name: &str) {
-        self.text(&format!("packing={name}"));
+        let is_narrow = self.width < 40.0;
+        self.text(&format!(
+            "packing={}{name}",
+            if is_narrow { " " } else { "" }
+        ));
         let (y, width) = (self.y, self.width);
-        let radius = if width < 40.0 { 4.0 } else { 10.0 };
+        let radius = if is_narrow { 4.0 } else { 10.0 };
         let _ = write!(
             self.shapes,
             r#"<g fill="none" stroke="black" stroke-width="0.5">
@@ -241,7 +245,11 @@ impl Drawing {
                viewBox="{} 0 {paper} {height}" font-family="DejaVu Sans Mono" font-size="3.2">{shapes}</svg>"#,
             (width - paper) / 2.0
         );
-        let options = Options::default();
+        // Laying the page out again would change its measures.
+        let options = Options {
+            layout: Layout::Page,
+            ..Options::default()
+        };
         let mut graphics = Graphics::new(wire, setup, &options);
         Document::from_bytes(svg.into_bytes(), limits)?.draw(
             &setup.head,
