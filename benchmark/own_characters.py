@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import CORPUS, printer, run
+from harness import CORPUS, printer, run, wait_for
 from PIL import Image
 from workbench import RECEIPT, Row, Workbench
 
@@ -31,9 +31,11 @@ def seconds_to_paper(bench: Workbench, document: Path) -> tuple[float, float]:
     """The time from the upload until the emulated printer has ended, and the time that its mechanism needs."""
     emulator = bench.processes.emulate("ipp144")
     server = bench.processes.serve(printer(emulator.device))
+    # The emulator saves its paper whenever it has nothing left to print, and so also at its start.
+    wait_for(emulator.paper.exists, "the blank paper")
+    emulator.paper.unlink()
     start = time.perf_counter()
-    server.api("jobs?layout=text", document.read_bytes())
-    # The emulator saves its paper when it has nothing left to print.
+    number = server.api("jobs?layout=text", document.read_bytes())["id"]
     while not emulator.paper.exists():
         if time.perf_counter() - start > 60:
             raise TimeoutError(f"{document.name} did not print")
@@ -41,7 +43,7 @@ def seconds_to_paper(bench: Workbench, document: Path) -> tuple[float, float]:
     seconds = time.perf_counter() - start
     with Image.open(emulator.paper) as paper:
         rows = paper.height
-    report, job = emulator.finish(), server.api("jobs/1")
+    report, job = emulator.finish(), server.api(f"jobs/{number}")
     if report["overruns"] or report["bytes"] != job["bytes"] or abs(rows / 8 - job["length_mm"]) > 1:
         raise AssertionError(f"the paper is not whole: {report}, {rows} rows")
     server.process.terminate()

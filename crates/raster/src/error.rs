@@ -165,12 +165,15 @@ pub enum Warning {
     /// A Markdown text refers to a picture in a file or at an address.
     #[error("a picture that the Markdown links to was left out; embed it as a data: URL")]
     LinkedMarkdownPicture,
-    /// Only the printer's own characters could be used, and the document has more than those.
+    /// A PDF has pictures or codes, and the serial line carries no graphics.
+    #[error("pictures and codes were left out, since they need 8 data bits on this printer's line")]
+    PicturesLeftOut,
+    /// A PDF has characters that the printer lacks, and they may not be drawn.
     #[error(
-        "{0} left out or replaced, because only the printer's own characters may be used; print \
-         with text=auto, on a line with 8 data bits"
+        "characters that the printer lacks were replaced by similar ones or by \"?\"; text=auto \
+         draws them"
     )]
-    NotDrawn(&'static str),
+    CharactersReplaced,
 }
 
 fn format_names() -> String {

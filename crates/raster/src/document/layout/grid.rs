@@ -110,9 +110,17 @@ impl GridSetter {
                 }
             }
         }
+        // A word that must be cut starts a line, so that it is cut as seldom as possible.
+        let is_cut = word.cells() > self.columns;
+        let whole = self.register(word);
         Word {
             letters,
-            ..self.register(word)
+            space: if is_cut {
+                self.columns as f64
+            } else {
+                whole.space
+            },
+            ..whole
         }
     }
 

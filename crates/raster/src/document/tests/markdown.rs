@@ -74,6 +74,25 @@ fn the_printer_does_what_it_can_and_the_rest_is_drawn() {
 }
 
 #[test]
+fn sizes_and_codes_pass_to_an_addressed_printer() {
+    // The barcode's length would be 5, which could end the IPP 144's frame.
+    let source = b"# Big\n## Tall\n*twenty letters long!*\n```code128\nA-1\n```";
+    for model in ["ipp144", "ft190"] {
+        let job = job(model, source, &[MARKDOWN, ("address", "5")]);
+        let printed: Vec<&str> = job.lines().into_iter().map(str::trim).collect();
+        assert_eq!(printed, ["Big", "Tall", "twenty letters long!", "A-1"]);
+    }
+}
+
+#[test]
+fn a_word_that_must_be_cut_starts_a_line_and_an_endless_text_is_refused() {
+    let job = ticket("f190-24", "mail abcdefghijklmnopqrstuvwxyz now");
+    assert_eq!(job.lines(), ["mail", "abcdefghijklmnopqrstuvwx", "yz now"]);
+    let endless = try_job("ipp144", "word ".repeat(50_000).as_bytes(), &[MARKDOWN]);
+    assert!(matches!(endless, Err(Error::PaperLimit(_))));
+}
+
+#[test]
 fn nothing_is_opened_and_nothing_becomes_a_command() {
     let picture = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&picture, files::corpus("logo-1bit.bmp")).unwrap();

@@ -146,6 +146,16 @@ fn mixed_lines_pass_to_an_addressed_printer() {
 }
 
 #[test]
+fn an_impact_head_keeps_the_accent_of_a_drawn_capital() {
+    let ink = |text: &str| {
+        let paper = job("f190-24", text.as_bytes(), &[]).paper;
+        let dots = (0..paper.height()).flat_map(|y| paper.row(y));
+        dots.map(u8::count_ones).sum::<u32>()
+    };
+    assert_eq!(ink("Ä €"), ink("A €") + 2);
+}
+
+#[test]
 fn mixed_pages_are_copied_and_counted() {
     let text = "one\n☺\x0c☺\ntwo".as_bytes();
     for (collate, lines) in [

@@ -131,9 +131,19 @@ fn a_seven_bit_line_gets_the_words_and_a_warning_of_the_rest() {
     let job = job("ipp144", &corpus("receipt-80mm.pdf"), &SEVEN_BITS);
     assert!(job.bytes.is_ascii());
     assert!(words(&job.lines()).ends_with("Total 553.26 Thank you"));
-    assert_eq!(
-        job.summary.warnings,
-        [Warning::NotDrawn("pictures and codes were").to_string()]
+    assert_eq!(job.summary.warnings, [Warning::PicturesLeftOut.to_string()]);
+    let accents = letter()
+        .text(20.0, 50.0, 11.0, r"Cr\350me 5 \200")
+        .block(20.0, 60.0, 30.0, 30.0);
+    let accents = String::from_utf8(accents.pdf()).unwrap();
+    let accents = accents.replace("/BaseFont", "/Encoding/WinAnsiEncoding/BaseFont");
+    let replaced = try_job("ipp144", accents.as_bytes(), &SEVEN_BITS).unwrap();
+    assert!(words(&replaced.lines()).ends_with("Creme 5 EUR"));
+    assert!(
+        replaced
+            .summary
+            .warnings
+            .contains(&Warning::CharactersReplaced.to_string())
     );
     let drawing = sheet(A4).block(20.0, 20.0, 30.0, 30.0).pdf();
     let refusal = try_job("ipp144", &drawing, &SEVEN_BITS).err();

@@ -100,9 +100,7 @@ fn draw(
     typesetter: &mut Typesetter,
 ) -> Result<(), Error> {
     if !typesetter.carries_graphics() {
-        typesetter
-            .press
-            .warn(Warning::NotDrawn("pictures and codes were"));
+        typesetter.press.warn(Warning::PicturesLeftOut);
         return Ok(());
     }
     let (head, options) = (typesetter.press.head, typesetter.press.options);
@@ -149,9 +147,7 @@ impl Transcriber<'_, '_, '_> {
             above = Some(block);
         }
         if self.words.has_approximated {
-            self.typesetter
-                .press
-                .warn(Warning::NotDrawn("some characters were"));
+            self.typesetter.press.warn(Warning::CharactersReplaced);
         }
         Ok(())
     }

@@ -15,8 +15,10 @@ use crate::driver::text::Cell;
 use crate::text::{self, Field, Line, Size};
 use crate::{Error, Head};
 
-/// An impact head needs an em of this many rows for capitals of seven.
-const LEAST_EM_ROWS: f64 = 9.0;
+/// An impact head needs an em of this many rows for clear capitals of seven.
+const LEAST_EM_ROWS: f64 = 10.0;
+/// How far letters reach below the baseline, in ems.
+const DESCENT: f64 = 0.24;
 /// In a narrower cell thick strokes would run together, so bold text is underlined instead.
 const LEAST_BOLD_DOTS: usize = 8;
 
@@ -42,7 +44,7 @@ impl Grid {
         // A letter that is more than twice as tall as it should be is hard to read.
         let tallest = 2.0 * across * head.dot_width_mm / head.dot_height_mm;
         let down = (cell.rows as f64 / LINE).max(LEAST_EM_ROWS).min(tallest);
-        let descent = (down * (LINE - ASCENT)).round();
+        let descent = (down * DESCENT).round();
         Self {
             columns,
             cell,
@@ -262,13 +264,24 @@ impl LinePainter {
             }
             in_cells(picture.unwrap_or(Plane::blank(1, 1)), width, &grid)
         } else {
-            self.fill(&shaped, width, &grid)?
+            self.fill(
+                &shaped,
+                piece.text.starts_with(char::is_alphabetic),
+                width,
+                &grid,
+            )?
         };
         Ok(self.stamps.entry(key).or_insert(Rc::new(stamp)).clone())
     }
 
     /// Fills an outline in the middle of `width`, narrowed if it is too wide for that.
-    fn fill(&mut self, shaped: &Shaped, width: usize, grid: &Grid) -> Result<Stamp, Error> {
+    fn fill(
+        &mut self,
+        shaped: &Shaped,
+        is_letter: bool,
+        width: usize,
+        grid: &Grid,
+    ) -> Result<Stamp, Error> {
         let spare = width as f64 - shaped.advance * grid.em.x;
         let across = if spare < -1.0 {
             width as f64 / shaped.advance
@@ -278,9 +291,14 @@ impl LinePainter {
         let left = (spare / 2.0).max(0.0).floor();
         let outline =
             Affine::new([across, 0.0, 0.0, grid.em.y, left, grid.baseline]) * &shaped.outline;
-        // The bundled font's box-drawing characters reach beyond their cells, to meet one another.
         let cells = Rect::new(0.0, 0.0, width as f64, grid.cell.rows as f64);
         let area = match shaped.face {
+            // In low cells, the accent of a capital needs a row more.
+            Face::Bundled if is_letter => Rect {
+                y0: outline.bounding_box().y0.round().clamp(-grid.em.y, 0.0),
+                ..cells
+            },
+            // Box-drawing characters reach beyond their cells, to meet one another.
             Face::Bundled => cells,
             Face::System(_) => {
                 let farthest = cells.inflate(grid.em.x, grid.em.y);

@@ -115,7 +115,7 @@ impl<'p, 'a> Typesetter<'p, 'a> {
     pub fn line_with(&mut self, line: &Line, insets: &[(usize, Rc<Stamp>)]) -> Result<(), Error> {
         if line.fields.is_empty() && insets.is_empty() {
             self.blank_lines = self.blank_lines.map(|lines| lines + 1);
-            return Ok(());
+            return self.check_lines(self.blank_lines.unwrap_or(0));
         }
         if let Some(typewriter) = self.typewriter.filter(|_| insets.is_empty())
             && let Some(typed) = typewriter.line(line)?
@@ -215,9 +215,18 @@ impl<'p, 'a> Typesetter<'p, 'a> {
         (rows as usize).saturating_add(2 * self.grid().pitch)
     }
 
+    /// Refuses a job that has this many lines to come, before time and memory go into them.
+    pub fn check_lines(&self, lines: usize) -> Result<(), Error> {
+        self.check_rows(lines * self.grid().pitch)
+    }
+
     fn count_rows(&mut self, rows: usize) -> Result<(), Error> {
         self.rows += rows;
-        if self.rows > self.most_rows() {
+        self.check_rows(self.rows)
+    }
+
+    fn check_rows(&self, rows: usize) -> Result<(), Error> {
+        if rows > self.most_rows() {
             return Err(Error::PaperLimit(self.press.limits.paper_metres));
         }
         Ok(())

@@ -19,17 +19,27 @@ pub(super) struct Shaped {
 #[derive(Default)]
 pub(super) struct Shaper {
     fonts: HashMap<Face, Option<Font>>,
+    /// Looking for a character can mean opening every installed font, so it is done once.
+    faces: HashMap<char, Option<Face>>,
     /// The first character that no font has.
     pub missing: Option<char>,
 }
 
 impl Shaper {
+    /// A face that has all the characters, or else the first of them.
+    fn face(&mut self, characters: &[char]) -> Option<Face> {
+        let (&first, others) = characters.split_first()?;
+        let face = (*self.faces.entry(first).or_insert_with(|| Face::with(first)))?;
+        if others.iter().all(|&c| face.has(c)) {
+            return Some(face);
+        }
+        Face::with_all(characters).or(Some(face))
+    }
+
     /// A character that no font has comes out as a box.
     pub fn shape(&mut self, text: &str, is_right_to_left: bool, lettering: &Lettering) -> Shaped {
         let inked: Vec<char> = text.chars().filter(|&c| !text::is_formatting(c)).collect();
-        let face = Face::with_all(&inked)
-            .or_else(|| Face::with(*inked.first()?))
-            .unwrap_or(Face::Bundled);
+        let face = self.face(&inked).unwrap_or(Face::Bundled);
         if self.missing.is_none() {
             self.missing = inked.iter().copied().find(|&c| !face.has(c));
         }

@@ -82,9 +82,12 @@ pub(super) fn print_code_128(data: &str, typesetter: &mut Typesetter) -> Result<
         });
         typesetter.picture(dots, BAR_QUIET_MM)?;
     }
-    let columns = typesetter.grid().columns;
-    for part in text::lines(data, columns) {
-        let field = text::Field::plain((columns - part.len()) / 2, part);
+    let grid = typesetter.grid();
+    // The grid may be narrower than the head, in whose middle the bars are.
+    let across = (head.dots - 2 * grid.margin) / grid.cell.dots;
+    for part in text::lines(data, grid.columns) {
+        let column = (across.saturating_sub(part.len()) / 2).min(grid.columns - part.len());
+        let field = text::Field::plain(column, part);
         typesetter.line(&text::Line::new(vec![field]))?;
     }
     Ok(())

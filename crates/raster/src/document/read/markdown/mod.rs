@@ -56,6 +56,8 @@ struct Reader<'t, 'p, 'a> {
     blocks: Blocks<'t, 'p, 'a>,
     /// The text since the last line break.
     spans: Vec<Span>,
+    /// The cells of all text before that.
+    cells: usize,
     depths: Depths,
     size: Size,
     /// The alignment that each open HTML division has.
@@ -72,6 +74,7 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
         Self {
             blocks: Blocks::new(typesetter),
             spans: Vec::new(),
+            cells: 0,
             depths: Depths::default(),
             size: Size::NORMAL,
             aligns: Vec::new(),
@@ -258,6 +261,12 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
     /// Prints the waiting text, or adds it to its table's cell.
     fn end_line(&mut self) -> Result<(), Error> {
         let spans = std::mem::take(&mut self.spans);
+        self.cells += spans
+            .iter()
+            .map(|span| text::width(span.text.trim()))
+            .sum::<usize>();
+        let typesetter = &self.blocks.typesetter;
+        typesetter.check_lines(self.cells / typesetter.grid().columns)?;
         let Some(table) = &mut self.table else {
             return self.blocks.paragraph(&spans, self.size, self.align());
         };
