@@ -119,6 +119,8 @@ impl Face {
                 is_coloured(face),
                 face.style != fontdb::Style::Normal,
                 face.weight.0.abs_diff(400),
+                // Serifs and loops clog at the size of a printer's characters.
+                !face.post_script_name.contains("Sans"),
                 &face.post_script_name,
             )
         });
