@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import time
 import urllib.request
@@ -27,6 +28,11 @@ def wait_for(look: Callable[[], T | None], what: str, seconds: float = 60) -> T:
             raise TimeoutError(f"waited {seconds} s for {what}")
         time.sleep(0.05)
     return found
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
 
 
 def attempt(*command: Word, **more: Any) -> subprocess.CompletedProcess[str]:

@@ -60,6 +60,27 @@ def test_a_file_is_previewed_printed_stalled_and_cancelled(processes, page):
     assert emulator.finish()["overruns"] == 0
 
 
+def test_each_printer_shows_what_it_says_of_its_paper_and_cover(processes, page):
+    for_good = ["--stall-after", 0, "--stall-seconds", 600]
+    tills = {
+        "empty": (for_good, "no paper, cover closed", "out"),
+        "open": ([*for_good, "--stall-cause", "cover"], "paper loaded, cover open", re.compile("m left")),
+        "low": (["--paper-low"], "paper low, cover closed", "nearly out"),
+        "mute": (["--no-status"], "the printer cannot be asked", re.compile("m left")),
+    }
+    config = printer("virtual:")
+    for name, (flags, _, _) in tills.items():
+        config += printer(processes.emulate("escpos-80", "--flow", "direct", *flags).device, "escpos-80", name)
+    page.goto(processes.serve(config).url)
+    expect(page.get_by_text("Handshake", exact=True)).to_be_visible()
+    expect(page.get_by_text("Sensors", exact=True)).to_be_hidden()
+    for name, (_, sensors, paper) in tills.items():
+        page.click(f"a[href='#{name}']")
+        expect(page.locator("[data-field=sensors]")).to_have_text(sensors)
+        expect(page.locator("[data-field=paper]")).to_have_text(paper)
+        expect(page.get_by_text("Handshake", exact=True)).to_be_hidden()
+
+
 def test_jobs_are_held_and_reprinted_while_the_virtual_paper_grows(processes, page):
     server = processes.serve(printer("virtual:", "escpos-58", "till") + printer("virtual:"))
     page.goto(server.url)

@@ -1,23 +1,17 @@
 """Other people's implementations of the printers' languages and of RFC 2217."""
 
 import shutil
-import socket
 from pathlib import Path
 
 import escapy
 import numpy as np
 import pytest
 from escpos.printer import Dummy, Network
-from harness import CORPUS, printer, run, wait_for
+from harness import CORPUS, free_port, printer, run, wait_for
 from paper import scan
 from PIL import Image, ImageOps
 
 DOTS = CORPUS / "dots-576.png"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def ink(path):
