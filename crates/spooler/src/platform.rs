@@ -156,8 +156,8 @@ pub(crate) fn unacknowledged_bytes(socket: &std::net::TcpStream) -> io::Result<u
 pub(crate) struct TcpState {
     /// The time since its last acknowledgement.
     pub silence: std::time::Duration,
-    /// How often the oldest unacknowledged bytes have been sent again.
-    pub retransmissions: u8,
+    /// How often bytes have been sent again, since the connection was made.
+    pub retransmissions: u32,
     pub unanswered_probes: u8,
     /// The room that it last said it had. Linux tells since 5.4.
     pub window: Option<usize>,
@@ -167,9 +167,9 @@ pub(crate) struct TcpState {
 pub(crate) fn tcp_state(socket: &std::net::TcpStream) -> Option<TcpState> {
     use std::os::fd::AsRawFd;
     // The offsets of fields in the kernel's `tcp_info`, which only ever grows at its end.
-    const RETRANSMITS: usize = 2;
     const PROBES: usize = 3;
     const LAST_ACK_RECV: usize = 56;
+    const TOTAL_RETRANS: usize = 100;
     const SND_WND: usize = 228;
     let mut info = [0u8; SND_WND + 4];
     let mut length = info.len() as libc::socklen_t;
@@ -188,7 +188,7 @@ pub(crate) fn tcp_state(socket: &std::net::TcpStream) -> Option<TcpState> {
     let word = |at: usize| Some(u32::from_ne_bytes(*info.get(at..)?.first_chunk()?));
     Some(TcpState {
         silence: std::time::Duration::from_millis(word(LAST_ACK_RECV)?.into()),
-        retransmissions: info[RETRANSMITS],
+        retransmissions: word(TOTAL_RETRANS)?,
         unanswered_probes: info[PROBES],
         window: word(SND_WND).map(|bytes| bytes as usize),
     })

@@ -17,6 +17,8 @@ use crate::platform::{TcpState, tcp_state};
 const CONNECT_TIME: Duration = Duration::from_secs(3);
 /// A peer that acknowledges nothing for this long is gone.
 const DEAD_TIME: Duration = Duration::from_secs(30);
+/// More than the time between two reads.
+const JUST_HEARD: Duration = Duration::from_secs(2);
 /// What the system may hold for a printer, and so what still prints after a cancel.
 const SEND_BUFFER_BYTES: usize = 8 << 10;
 /// How long a printer that has been let go is given to read the rest and hang up.
@@ -43,14 +45,16 @@ pub(super) struct Socket {
     /// Whether the system tells how much room the peer has.
     knows_window: bool,
     written: usize,
+    /// The count of retransmissions when the peer was last heard.
+    answered_retransmissions: u32,
     is_dead: bool,
 }
 
-/// Whether the peer has left bytes unanswered that it was sent again and again.
-fn is_dead(state: &TcpState) -> bool {
-    // A peer without room may drop bytes and still answer.
-    let is_resending = state.retransmissions >= 2 && state.window != Some(0);
-    state.silence >= DEAD_TIME && (is_resending || state.unanswered_probes >= 2)
+/// Whether the peer has left bytes unanswered that it was sent again and again. One without room
+/// drops them too, but answers each time.
+fn is_dead(state: &TcpState, answered_retransmissions: u32) -> bool {
+    let unanswered = state.retransmissions.wrapping_sub(answered_retransmissions);
+    state.silence >= DEAD_TIME && (unanswered >= 2 || state.unanswered_probes >= 2)
 }
 
 impl Socket {
@@ -82,8 +86,8 @@ impl Socket {
             .with_time(Duration::from_secs(10))
             .with_interval(Duration::from_secs(3));
         SockRef::from(&stream).set_tcp_keepalive(&keepalive)?;
-        // A peer may take back room that it has offered. Then bytes wait all the same, and the
-        // system gives up when two of these times pass in silence.
+        // A peer may take back room that it has offered. Then bytes wait all the same, and are sent
+        // ever more rarely.
         #[cfg(target_os = "linux")]
         crate::platform::limit_tcp_backoff(&stream, DEAD_TIME / 2);
         let window = tcp_state(&stream).and_then(|state| state.window);
@@ -92,6 +96,7 @@ impl Socket {
             peer,
             knows_window: window.is_some_and(|bytes| bytes > 0),
             written: 0,
+            answered_retransmissions: 0,
             is_dead: false,
         })
     }
@@ -119,7 +124,12 @@ impl Link for Socket {
 
     fn read(&mut self) -> io::Result<Vec<u8>> {
         let noun = self.peer.noun();
-        self.is_dead = tcp_state(&self.stream).is_some_and(|state| is_dead(&state));
+        if let Some(state) = tcp_state(&self.stream) {
+            if state.silence < JUST_HEARD {
+                self.answered_retransmissions = state.retransmissions;
+            }
+            self.is_dead = is_dead(&state, self.answered_retransmissions);
+        }
         if self.is_dead {
             return Err(io::Error::other(format!(
                 "the {noun} has stopped answering"
@@ -183,16 +193,17 @@ mod tests {
 
     #[test]
     fn only_a_peer_that_leaves_bytes_unanswered_is_dead() {
-        let judge = |seconds, retransmissions, unanswered_probes, window| {
-            is_dead(&TcpState {
+        let judge = |seconds, retransmissions, unanswered_probes| {
+            let state = TcpState {
                 silence: Duration::from_secs(seconds),
                 retransmissions,
                 unanswered_probes,
-                window: Some(window),
-            })
+                window: None,
+            };
+            is_dead(&state, 5)
         };
-        assert!(judge(30, 7, 0, 1000) && judge(30, 0, 2, 0));
-        // A gap in the network, and a paper-out with its rare probes.
-        assert!(!judge(20, 7, 0, 1000) && !judge(119, 0, 1, 0) && !judge(119, 5, 0, 0));
+        assert!(judge(30, 7, 0) && judge(30, 5, 2));
+        // A gap in the network, and a paper-out with its rare probes, one of which is lost.
+        assert!(!judge(20, 12, 0) && !judge(119, 5, 1) && !judge(119, 6, 0));
     }
 }

@@ -418,8 +418,10 @@ impl<'a> Run<'a> {
             let is_due = self.state(job) == JobState::Completed && !self.excused.contains(&job.id);
             assert!(
                 !is_due || self.is_on_paper(job),
-                "job {}, {}",
+                "job {} ({:?}), {} overruns, {}",
                 job.id,
+                lock(&self.store).job(job.id).unwrap().message,
+                self.cable.borrow().printers[job.printer].overruns(),
                 self.name()
             );
         }
