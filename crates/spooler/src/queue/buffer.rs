@@ -98,6 +98,11 @@ impl BufferEstimate {
         }
     }
 
+    /// The printer may start on the next segment no earlier than this, even if it has no other.
+    pub fn stand_still_until(&mut self, time: Duration) {
+        self.emptied_at = self.emptied_at.max(time);
+    }
+
     /// The last `bytes` are still on their way, and arrive from `now` on, one each `byte_time`.
     pub fn postpone_last(&mut self, bytes: usize, now: Duration, byte_time: Duration) {
         let mut missing = bytes.saturating_sub(self.open_bytes);

@@ -254,6 +254,7 @@ impl Flow {
         let gap = now - network.moved_at;
         if host_must_stop && network.backlog > 0 && gap > ACKNOWLEDGEMENT_DELAY {
             self.buffer.postpone(2 * (gap - network.gap));
+            self.buffer.stand_still_until(now + gap);
             network.gap = gap;
         }
         if backlog == 0 || backlog < network.backlog || network.backlog == 0 {

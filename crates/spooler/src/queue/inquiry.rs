@@ -173,6 +173,12 @@ impl Inquiry {
         (self.marks == Marks::Confirmed).then_some(self.dialogue.settled_byte)
     }
 
+    /// Whether the printer has yet to confirm some of the bytes, as a stopped job leaves them.
+    pub fn is_in_doubt(&self, sender: &Sender) -> bool {
+        self.settled_byte()
+            .is_some_and(|byte| byte < sender.written)
+    }
+
     /// When a printer that is not kept connected is to be asked next.
     pub fn visit_at(&self) -> Duration {
         match self.checked_at {
@@ -323,6 +329,9 @@ impl Inquiry {
 
     /// Asks now and then while nothing is sent. Gives the time to look for an answer.
     pub fn watch(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Duration> {
+        if self.is_in_doubt(sender) {
+            self.mark(now, sender)?;
+        }
         if self.is_on && self.is_due(now, IDLE_INTERVAL) {
             self.ask(now, sender)?;
         }

@@ -100,7 +100,7 @@ fn device_servers() {
             "rfc2217://server:1?flow=dtrdsr",
         ] {
             let line = Line::new(model, device, wired(Wiring::Separate));
-            simulate(&line, times(16));
+            simulate(&line, times(20));
         }
     }
 }
@@ -142,7 +142,7 @@ fn printers_that_are_asked() {
     }
     for device in devices {
         let line = Line::new("escpos-80", device, Rig::default());
-        simulate(&line.with_status(), times(36));
+        simulate(&line.with_status(), times(60));
     }
 }
 
