@@ -283,7 +283,8 @@ impl Flow {
 
     /// Whether a byte that is written in spite of the handshake would reach the printer.
     pub fn is_passable(&self) -> bool {
-        !self.is_absent && !(self.handshake == Handshake::Cts && self.is_held_back())
+        let port_has_stopped = self.handshake == Handshake::Cts && self.is_held_back();
+        !self.is_absent && !port_has_stopped
     }
 
     /// The bytes that, by the baud rate, have not been transmitted yet.
