@@ -149,8 +149,8 @@ impl Printer {
         }
     }
 
-    /// Answers the real-time status request that `byte` completes, if it does. One that does not fit
-    /// the buffer has done its work, so it is no loss.
+    /// Answers the real-time status request that `byte` completes, if it does. One that does not
+    /// fit the buffer has done its work, so it is no loss.
     fn answer_request(&mut self, byte: u8) {
         let finder = self.request_finder.as_mut();
         let Some(n) = finder.and_then(|finder| finder.receive(byte)) else {

@@ -219,7 +219,8 @@ impl Flow {
         self.modem = seen.modem;
         self.is_absent = seen.is_absent;
         self.stuck_bytes = seen.backlog.saturating_sub(seen.normal_backlog);
-        // A printer that is not ready may not be printing, and may have stopped before it was heard.
+        // A printer that is not ready may not be printing, and may have stopped before it was
+        // heard.
         match (was_held_back, self.is_held_back()) {
             (true, _) => self.buffer.postpone(elapsed),
             (false, true) => self.buffer.postpone(elapsed + self.handshake_delay),
@@ -250,7 +251,8 @@ impl Flow {
         }
         self.buffer
             .postpone_last(backlog.max(network.backlog), now, self.byte_time);
-        // A "stop" that is lost in a gap is sent again, at worst as long after it as the gap lasted.
+        // A "stop" that is lost in a gap is sent again, at worst as long after it as the gap
+        // lasted.
         let gap = now - network.moved_at;
         if host_must_stop && network.backlog > 0 && gap > ACKNOWLEDGEMENT_DELAY {
             self.buffer.postpone(2 * (gap - network.gap));

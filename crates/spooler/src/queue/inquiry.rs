@@ -20,7 +20,8 @@ const MUTE_ANSWER_TIME: Duration = Duration::from_millis(300);
 const MARK_TIME: Duration = Duration::from_secs(10);
 /// The longest time between the confirmations of marks that an interrupted job has left behind.
 const STRAY_TIME: Duration = Duration::from_millis(2500);
-/// How old an answer may be while there is a job, and while there is none or the printer is stopped.
+/// How old an answer may be while there is a job, and while there is none or the printer is
+/// stopped.
 const BUSY_INTERVAL: Duration = Duration::from_millis(500);
 const IDLE_INTERVAL: Duration = Duration::from_secs(2);
 /// The same for a printer that never answers, and for one that other machines share.

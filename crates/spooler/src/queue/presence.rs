@@ -86,7 +86,8 @@ impl Presence {
         self.is_watched() && self.wiring == Wiring::Unknown
     }
 
-    /// Once the printer is back, a fall of both signals is only a handshake, until they are seen to differ.
+    /// Once the printer is back, a fall of both signals is only a handshake, until they are seen to
+    /// differ.
     pub fn assume_joined(&mut self) {
         self.wiring = Wiring::Joined;
     }

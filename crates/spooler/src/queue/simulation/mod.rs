@@ -16,6 +16,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::sender::STALL;
+use super::session::Session;
 use super::{IDLE_POLL, LONGEST_RETRY, Next, Queue, Signal};
 use crate::device::Handshake;
 use crate::queue_thread::STOP_GRACE;
@@ -268,6 +269,9 @@ impl<'a> Run<'a> {
 
     fn take_printer_away(&mut self, event: Event) {
         let is_restart = event == Event::PrinterRestart;
+        if is_restart || self.cable.borrow().is_rfc2217() {
+            self.excuse_earlier_pages();
+        }
         if self.cable.borrow().is_direct() {
             self.excuse_unprinted_jobs();
             self.cable.borrow_mut().restart_printer();
@@ -300,14 +304,36 @@ impl<'a> Run<'a> {
         self.wait(SIGNAL_POLL + IDLE_POLL);
     }
 
+    /// Whether marks would be missed. None goes out while an XOFF stands.
     fn is_confirming(&self) -> bool {
-        self.line.printers[0].asks_status() && self.queue().context.inquiry.settled_byte().is_some()
+        let is_soft = self.line.printers[0].serial.handshake == Handshake::XonXoff;
+        let has_xoff = |session: &Session| session.sender.flow.xoff;
+        let is_held_back = (is_soft && self.cable.borrow().is_out_of_paper)
+            || self.queue().session().is_some_and(has_xoff);
+        self.queue().context.inquiry.settled_byte().is_some() && !is_held_back
+    }
+
+    fn is_confirmed(&self) -> bool {
+        self.line.printers[0].asks_status() && !self.line.rig.is_mute
+    }
+
+    /// Without confirmation, a job that starts again leaves out the pages that had left the host,
+    /// although they may still lie in the printer.
+    fn excuse_earlier_pages(&mut self) {
+        for job in &self.jobs {
+            let stored = lock(&self.store).job(job.id).unwrap();
+            let printed = Self::whole_pages(job, &self.cable.borrow().paper(job.printer));
+            let is_behind = printed < stored.progress.pages as usize;
+            if is_behind && stored.message.contains("interrupted") && !self.is_confirmed() {
+                self.excused.push(job.id);
+            }
+        }
     }
 
     /// Without confirmation, a job is completed when it has left the host, and what lies in the
     /// printer or the device server can still be lost.
     fn excuse_unprinted_jobs(&mut self) {
-        if self.line.printers[0].asks_status() && !self.line.rig.is_mute {
+        if self.is_confirmed() {
             return;
         }
         for job in &self.jobs {
@@ -431,8 +457,8 @@ impl<'a> Run<'a> {
         self.check_completed_jobs();
         let name = self.name();
         let cable = self.cable.borrow();
-        // These can cut a command's name in two, which the emulator counts as a fault. So can a port
-        // that closes on a status request, whose rest the next question supplies.
+        // These can cut a command's name in two, which the emulator counts as a fault. So can a
+        // port that closes on a status request, whose rest the next question supplies.
         let was_cut = self.has_had(&[Event::SilentCable, Event::PrinterRestart])
             || (self.line.printers[0].asks_status() && self.has_had(&CLOSINGS));
         let is_harmless = |event: &Event| match event {
