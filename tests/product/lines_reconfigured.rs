@@ -12,8 +12,10 @@ fn a_stalled_or_paused_job_moves_with_its_printer() {
         let server = old.serve("");
         old.bench.state().stall_at = Some(500);
         let jobs = [&first, &second].map(|document| server.print("packing=plain", document));
-        server.becomes("panel", "stalled");
+        // The new device is open and idle by the time that the old one counts as stalled.
+        old.bench.await_bytes(500);
         if is_paused {
+            server.becomes("panel", "stalled");
             succeeds(&mut server.cli(&["pause"]));
             old.bench.state().stall_at = None;
             server.becomes("panel", "paused");
