@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import zxingcpp
 from PIL import Image, ImageFilter, ImageOps
 
@@ -34,6 +35,22 @@ def pieces(png_path: Path | str) -> list[Image.Image]:
 def scan(png_path: Path | str) -> set[str]:
     """The contents of every barcode on the paper."""
     return {code.text for piece in pieces(png_path) for code in zxingcpp.read_barcodes(piece)}
+
+
+def scan_fat(png_path: Path | str) -> set[bytes]:
+    """The bytes of every barcode on paper whose dots are a quarter larger, as a hot head leaves them."""
+    with Image.open(png_path) as file:
+        paper = np.array(ImageOps.expand(file.convert("L"), 32, 255))
+    # A scanner is aimed at one code, so the paper is cut at each blank that is taller than any space of one.
+    inked = np.flatnonzero(paper.min(axis=1) < 128)
+    found = set()
+    for rows in np.split(inked, np.flatnonzero(np.diff(inked) > 28) + 1):
+        greys = np.pad(paper[rows[0] : rows[-1] + 1], ((32, 32), (0, 0)), constant_values=255).repeat(4, 0).repeat(4, 1)
+        for axis in (0, 1):
+            greys = np.minimum(greys, np.roll(greys, 1, axis))
+        view = Image.fromarray(greys).filter(ImageFilter.BoxBlur(2))
+        found |= {code.bytes for code in zxingcpp.read_barcodes(view)}
+    return found
 
 
 def read(png_path: Path | str) -> str:

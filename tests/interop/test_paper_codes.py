@@ -1,13 +1,16 @@
 """Barcodes scan off the paper, whatever their kind, size and place."""
 
 import random
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import zxingcpp
+from code_sweep import sweep as sweep_forms
 from harness import CORPUS
-from paper import scan
+from paper import scan, scan_fat
+from PIL import Image, ImageDraw
 from renderer import EXPECTED, Renderer
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
@@ -67,6 +70,36 @@ def test_every_corpus_label_scans(renderer: Renderer) -> None:
     codes = set(EXPECTED["labels-4x6.pdf"]["codes"])
     assert len(codes) == 24
     assert scan(renderer.paper(CORPUS / "labels-4x6.pdf")) == codes
+
+
+@pytest.mark.parametrize(("space", "bits"), [(18, 8), (3, 1)], ids=["grey", "black"])
+def test_every_corpus_label_scans_as_203_dpi_raster(renderer: Renderer, tmp_path: Path, space: int, bits: int) -> None:
+    flags = ["-q", "-sDEVICE=pwgraster", "-r203", f"-dcupsColorSpace={space}", f"-dcupsBitsPerColor={bits}"]
+    subprocess.run(["gs", *flags, "-o", tmp_path / "labels.pwg", CORPUS / "labels-4x6.pdf"], check=True)
+    found = {code.decode() for code in scan_fat(renderer.paper(tmp_path / "labels.pwg"))}
+    assert found == set(EXPECTED["labels-4x6.pdf"]["codes"])
+
+
+@pytest.mark.parametrize(("model", "seeds"), [("ipp144", range(24)), ("escpos-58", range(24, 40))])
+def test_codes_of_every_kind_form_turn_and_ink_scan(renderer: Renderer, model: str, seeds: range) -> None:
+    tally = sweep_forms(renderer, seeds, model)
+    assert (tally.codes, tally.missed, tally.wrong) == (4 * len(seeds), [], [])
+
+
+def test_a_qr_code_scans_and_keeps_its_logo(renderer: Renderer, tmp_path: Path) -> None:
+    code = zxingcpp.create_barcode("https://example.org/pay/4711", zxingcpp.BarcodeFormat.QRCode, ec_level="H")
+    picture = Image.fromarray(np.array(code.to_image(scale=20))).convert("RGB")
+    middle = picture.width // 2
+    ImageDraw.Draw(picture).circle((middle, middle), 90, fill=(128, 128, 128), outline="white", width=15)
+    picture.save(tmp_path / "logo.png")
+    paper = renderer.paper(tmp_path / "logo.png")
+    assert scan_fat(paper) == {code.bytes}
+    black = np.array(Image.open(paper).convert("L")) < 128
+    y, x = (int(np.flatnonzero(black.any(axis=axis))[[0, -1]].mean()) for axis in (1, 0))
+    logo = black[y - 30 : y + 30, x - 30 : x + 30]
+    # Modules would give long runs, and a dithered grey changes at nearly every dot.
+    assert 0.3 < logo.mean() < 0.6
+    assert np.diff(logo).mean() > 0.5
 
 
 @pytest.mark.parametrize("seed", [1, 4])

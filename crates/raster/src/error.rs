@@ -136,6 +136,19 @@ pub enum Warning {
         /// What its owner can do.
         remedy: &'static str,
     },
+    /// There is no room to print a barcode with modules of two dots and a quiet zone.
+    #[error("{code} on page {page}{} may not scan; {remedy}", and_more(*.others))]
+    #[non_exhaustive]
+    UnscannableCode {
+        /// The page of the first such code, counted from 1.
+        page: usize,
+        /// Its kind, and the start of what it says.
+        code: String,
+        /// How many more the job has.
+        others: usize,
+        /// What its owner can do.
+        remedy: &'static str,
+    },
     /// Pages were only shrunk, because laying them out would have passed the paper limit.
     #[error(
         "laid out for reading, the job would need more paper than `limits.paper-metres` allows, \
@@ -174,6 +187,13 @@ pub enum Warning {
          draws them"
     )]
     CharactersReplaced,
+}
+
+fn and_more(others: usize) -> String {
+    match others {
+        0 => String::new(),
+        _ => format!(", and {others} more,"),
+    }
 }
 
 fn format_names() -> String {

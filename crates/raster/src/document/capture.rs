@@ -2,7 +2,8 @@
 
 use hayro::kurbo::{Affine, Rect, Vec2};
 
-use super::analyse::Source;
+use super::analyse::{Source, codes};
+use super::code::Code;
 use super::layout::capital_mm;
 use super::plane::Plane;
 use super::read::SourcePage;
@@ -32,8 +33,11 @@ pub(super) struct Capture {
     section_rows: usize,
     glyphs: Vec<Glyph>,
     is_noisy: bool,
-    is_scanned: bool,
+    /// The size of the page's own pixels, if it is made of pixels.
+    source_pixel_mm: Option<f64>,
     has_true_size: bool,
+    /// Those of the sections so far, in millimetres of the page.
+    codes: Vec<Code>,
 }
 
 impl Capture {
@@ -87,7 +91,8 @@ impl Capture {
             section_rows,
             glyphs: page.glyphs(),
             is_noisy: noisy_area > 0.5 * ink.area(),
-            is_scanned: survey.pixel_mm.is_some(),
+            source_pixel_mm: survey.pixel_mm,
+            codes: Vec::new(),
             has_true_size: survey.kind == Kind::Sheet,
         })
     }
@@ -108,18 +113,8 @@ impl Capture {
         if top == end {
             return Ok(None);
         }
-        let mut greys = Plane::blank(self.view.width, 0);
-        greys.greys.reserve_exact((end - top) * self.view.width);
-        let section = View {
-            rows: top..end,
-            kept: self.view.kept.clone(),
-            ..self.view
-        };
-        page.paint(&section, &mut |row| {
-            greys.greys.extend_from_slice(row);
-            Ok(())
-        })?;
-        greys.greys.resize((end - top) * self.view.width, 0);
+        let section = self.view.part(top..end);
+        let mut greys = page.pixels(&section)?;
         if !is_last {
             greys.greys.truncate(quietest_row(&greys) * greys.width);
         }
@@ -132,18 +127,45 @@ impl Capture {
                 glyphs.push(Glyph { area, ..*glyph });
             }
         }
+        let codes = find_codes(page, &section, &greys, self.source_pixel_mm)?;
+        let to_page = to_pixels.inverse();
+        self.codes
+            .extend(codes.iter().map(|code| code.moved(to_page)));
         Ok(Some(Source {
             greys,
+            codes,
             is_noisy: self.is_noisy,
-            is_scanned: self.is_scanned,
+            is_scanned: self.source_pixel_mm.is_some(),
             pixel_mm: self.has_true_size.then(|| self.pixel_mm()),
             glyphs,
         }))
     }
+
+    /// The codes of the whole page, in its millimetres.
+    pub fn into_codes(mut self, page: &mut dyn SourcePage) -> Result<Vec<Code>, Error> {
+        while self.next_section(page)?.is_some() {}
+        Ok(self.codes)
+    }
+}
+
+/// The codes in the `greys` of a view. Small ones are read from a closer look at the page, unless
+/// the greys already have all of its pixels.
+pub(super) fn find_codes(
+    page: &mut dyn SourcePage,
+    view: &View,
+    greys: &Plane,
+    source_pixel_mm: Option<f64>,
+) -> Result<Vec<Code>, Error> {
+    if source_pixel_mm.is_some_and(|pixel| pixel * view.scale.x.min(view.scale.y) > 0.99) {
+        return Ok(codes::find(greys));
+    }
+    codes::find_closely(greys, &mut |area, zoom| {
+        page.pixels(&view.magnified(area, zoom))
+    })
 }
 
 /// The middle of the tallest stretch without text in the last third of a section.
-fn quietest_row(greys: &Plane) -> usize {
+pub(super) fn quietest_row(greys: &Plane) -> usize {
     let first = greys.height() * 2 / 3;
     let edges = |y: usize| {
         greys

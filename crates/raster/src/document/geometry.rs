@@ -40,6 +40,13 @@ pub(super) fn bounds(areas: impl IntoIterator<Item = Rect>) -> Option<Rect> {
     areas.into_iter().reduce(|all, next| all.union(next))
 }
 
+/// The transform that makes one rectangle into another.
+pub(super) fn stretching(from: Rect, to: Rect) -> Affine {
+    Affine::translate(to.origin().to_vec2())
+        * Affine::scale_non_uniform(to.width() / from.width(), to.height() / from.height())
+        * Affine::translate(-from.origin().to_vec2())
+}
+
 /// The width that two rectangles have in common. It is negative where a gap parts them.
 pub(super) fn overlap_x(a: Rect, b: Rect) -> f64 {
     a.x1.min(b.x1) - a.x0.max(b.x0)

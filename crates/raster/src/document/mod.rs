@@ -3,7 +3,8 @@
 //! A reader in [`read`] measures and paints the pages of one format. A page that prints well is
 //! only cropped and scaled. Any other is painted large for [`analyse`], which finds the [`page`]
 //! that a person sees. From that, [`layout`] makes a [`strip`], and [`paint`] copies its pieces
-//! onto rows of greys. The [`press`] halftones those.
+//! onto rows of greys. On either way, [`redraw`] gives each barcode whole dots, and the [`press`]
+//! halftones the rows.
 //!
 //! Everywhere a grey is an amount of ink: 0 is bare paper and 255 is black.
 
@@ -11,6 +12,7 @@ mod analyse;
 mod background;
 mod bitmap;
 mod capture;
+mod code;
 mod code_page;
 mod encoding;
 mod fonts;
@@ -28,16 +30,18 @@ mod pipeline;
 mod plane;
 mod press;
 mod read;
+mod redraw;
 mod resample;
 mod samples;
 mod scan;
-mod snap;
 mod strip;
 mod survey;
+mod tails;
 #[cfg(test)]
 mod tests;
 mod transcribe;
 mod typeset;
+mod whole;
 
 use std::path::Path;
 

@@ -2,9 +2,11 @@
 
 use hayro::kurbo::{Affine, Rect, Vec2};
 
-use super::geometry::{Span, median};
+use super::code::Code;
+use super::geometry::{Span, median, stretching};
 use super::page::MarkId;
 use super::plane::{Plane, Rows};
+use super::redraw::{Leeway, Placed, Roll, redraw};
 use super::scan::Scan;
 use super::strip::{Content, Piece, Strip};
 use crate::{Error, Head};
@@ -16,9 +18,36 @@ const DOT_PITCH_MM: f64 = 0.75;
 /// A figure on a ground that is darker than this is copied without it.
 const DARKEST_GROUND: f64 = 24.0;
 
-/// Gives the rows of `strip` from top to bottom. Only the rows under the current pieces are in
-/// memory.
-pub(super) fn paint(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows) -> Result<(), Error> {
+/// Gives the rows of `strip` from top to bottom. Returns the codes that could not be made to scan.
+pub(super) fn paint(
+    strip: &Strip,
+    scan: &Scan,
+    head: &Head,
+    out: &mut Rows,
+) -> Result<Vec<Code>, Error> {
+    if scan.codes.is_empty() {
+        copy(strip, scan, head, out)?;
+        return Ok(Vec::new());
+    }
+    let mut greys = Plane::blank(head.dots, 0);
+    let codes = copy(strip, scan, head, &mut |row| {
+        greys.greys.extend_from_slice(row);
+        Ok(())
+    })?;
+    let mut roll = Roll::new(greys, codes);
+    let leeway = Leeway {
+        rearranges: true,
+        is_dot_for_dot: false,
+        is_made_for_roll: false,
+    };
+    let failures = redraw(&mut roll, head, leeway);
+    roll.greys.greys.chunks_exact(head.dots).try_for_each(out)?;
+    Ok(failures)
+}
+
+/// Gives the rows of the pieces as they are, and tells where their codes are. Only the rows under
+/// the current pieces are in memory.
+fn copy(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows) -> Result<Vec<Placed>, Error> {
     let to_dots = Affine::scale_non_uniform(1.0 / head.dot_width_mm, 1.0 / head.dot_height_mm);
     let mut pieces: Vec<(Rect, &Piece)> = strip
         .pieces
@@ -28,7 +57,9 @@ pub(super) fn paint(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows) -> 
     pieces.sort_by(|a, b| a.0.y0.total_cmp(&b.0.y0));
     let mut band = Plane::blank(head.dots, 0);
     let mut top = pieces.first().map_or(0.0, |(place, _)| place.y0.floor());
+    let (first_row, mut codes) = (Vec2::new(0.0, top), Vec::new());
     for (place, piece) in pieces {
+        codes.extend(codes_in(piece, place - first_row, scan));
         let done = (place.y0.floor() - top) as usize;
         give(&mut band, done, out)?;
         top += done as f64;
@@ -43,7 +74,40 @@ pub(super) fn paint(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows) -> 
         add(&mut band, &dots, left as isize);
     }
     let rest = band.height();
-    give(&mut band, rest, out)
+    give(&mut band, rest, out)?;
+    Ok(codes)
+}
+
+/// The codes that a piece shows whole, if it fills `place`.
+fn codes_in(piece: &Piece, place: Rect, scan: &Scan) -> Vec<Placed> {
+    let Content::Region { columns, rows, .. } = &piece.content else {
+        return Vec::new();
+    };
+    let length = |spans: &[Span]| spans.iter().map(|span| span.length()).sum::<f64>();
+    // How far the blanks before a code are closed up.
+    let shift = |spans: &[Span], code: Span| {
+        let holds_it = |span: &Span| span.intersect(code).length() > code.length() - 2.0;
+        let index = spans.iter().position(holds_it)?;
+        Some(length(&spans[..index]) - spans[index].start)
+    };
+    let closed = piece
+        .turn
+        .apply(Rect::new(0.0, 0.0, length(columns), length(rows)));
+    let to_place = stretching(closed, place);
+    let mut placed = Vec::new();
+    for code in &scan.codes {
+        let code = code.turned(piece.upright);
+        if let Some(x) = shift(columns, Span::across(code.area))
+            && let Some(y) = shift(rows, Span::down(code.area))
+        {
+            let code = code.moved(Affine::translate((x, y))).turned(piece.turn);
+            placed.push(Placed {
+                code: code.moved(to_place),
+                end: place.y1,
+            });
+        }
+    }
+    placed
 }
 
 fn place_with_fringe(piece: &Piece) -> Rect {

@@ -7,16 +7,23 @@ use super::layout::{self, Flow, NEARLY_TRUE_SIZE, Sizes};
 use super::paint::paint;
 use super::press::Press;
 use super::read::{Reader, SourcePage};
+use super::redraw::Leeway;
 use super::strip::Fitted;
 use super::survey::{Kind, Survey};
 use super::transcribe;
+use super::whole::WholePage;
 use crate::options::{Layout, Orientation, Scaling};
-use crate::{Error, Options, Warning};
+use crate::{Error, Head, Options, Warning};
 
 const ASK_FOR_LAYOUT: &str =
     "print it with layout=auto, and without `print-scaling` or an orientation";
 const ASK_FOR_LARGER: &str =
     "it cannot be taken apart, so use a page with larger text or a wider printer";
+pub(super) const ASK_FOR_SMALLER_CODE: &str =
+    "it has too many modules for this head, so put less in it or use a wider printer";
+
+/// Codes are found well in pixels of this size.
+const CODE_PIXEL_MM: f64 = 0.125;
 
 pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<(), Error> {
     let total = reader.page_count();
@@ -87,9 +94,12 @@ fn print_page(
             !is_dot_for_dot && !prints_well
         }
     };
+    let is_captured =
+        (needs_a_look || may_hide_codes(survey, fitted, press.head)) && !survey.is_photograph;
+    let mut capture = is_captured.then(|| Capture::new(page, survey)).flatten();
+    let mut has_label = false;
     if needs_a_look
-        && !survey.is_photograph
-        && let Some(mut capture) = Capture::new(page, survey)
+        && let Some(capture) = &mut capture
         && let Some(first) = capture.next_section(page)?.map(analyse)
     {
         let flow = Flow {
@@ -104,11 +114,12 @@ fn print_page(
             }
         };
         if lays_out {
-            let smallest = print_laid_out(page, capture, first, layout, press)?;
+            let smallest = print_laid_out(page, number, capture, first, layout, press)?;
             warn_if_illegible(press, number, smallest, ASK_FOR_LARGER);
             return Ok(());
         }
         text_size = text_size.or(flow.text_size(&first.page, fitted.scale));
+        has_label = first.scan.codes.iter().any(|code| code.is_on_label);
     }
     warn_if_illegible(
         press,
@@ -120,21 +131,54 @@ fn print_page(
             ASK_FOR_LARGER
         },
     );
-    press.print_fitted(fitted, |view, out| page.paint(view, out))
+    let mut codes = capture
+        .map(|capture| capture.into_codes(page))
+        .transpose()?;
+    for code in codes.iter_mut().flatten() {
+        code.is_on_label = has_label;
+    }
+    let rearranges = layout != Layout::Page;
+    let leeway = Leeway {
+        rearranges,
+        is_dot_for_dot,
+        is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
+    };
+    let failures = WholePage {
+        page,
+        survey,
+        codes,
+        leeway,
+    }
+    .print(fitted, press)?;
+    let remedy = if rearranges {
+        ASK_FOR_SMALLER_CODE
+    } else {
+        ASK_FOR_LAYOUT
+    };
+    press.warn_of_codes(number, &failures, remedy);
+    Ok(())
+}
+
+/// Whether a page may have codes that are too fine to be found in the head's dots.
+fn may_hide_codes(survey: &Survey, fitted: &Fitted, head: &Head) -> bool {
+    let dot_on_page = head.dot_width_mm.max(head.dot_height_mm) / fitted.scale;
+    !survey.is_only_text
+        && NEARLY_TRUE_SIZE * dot_on_page > survey.pixel_mm.unwrap_or(0.0).max(CODE_PIXEL_MM)
 }
 
 /// Prints every section of a page. Returns the size of the smallest text that could not be set
 /// anew.
 fn print_laid_out(
     page: &mut dyn SourcePage,
-    mut capture: Capture,
+    number: usize,
+    capture: &mut Capture,
     first: Analysis,
     layout: Layout,
     press: &mut Press,
 ) -> Result<Option<f64>, Error> {
     let head = *press.head;
     let pixel_mm = capture.pixel_mm();
-    let mut smallest = Vec::new();
+    let (mut smallest, mut failures) = (Vec::new(), Vec::new());
     press.print_laid_out(first.scan.is_noisy, |out| {
         let mut section = first;
         loop {
@@ -144,7 +188,7 @@ fn print_laid_out(
             };
             let strip = flow.lay_out(&section.page, layout == Layout::Flow);
             smallest.extend(strip.smallest_text);
-            paint(&strip, &section.scan, &head, out)?;
+            failures.extend(paint(&strip, &section.scan, &head, out)?);
             // Only one section is in memory at a time.
             drop((section, strip));
             let Some(source) = capture.next_section(page)? else {
@@ -156,6 +200,7 @@ fn print_laid_out(
             section = analyse(source);
         }
     })?;
+    press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
     Ok(smallest.into_iter().reduce(f64::min))
 }
 

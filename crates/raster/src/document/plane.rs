@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use hayro::kurbo::{Rect, Vec2};
+use hayro::kurbo::{Point, Rect, Vec2};
 
 use super::geometry::Turn;
+use super::strip::View;
 use crate::Error;
 
 /// Takes one row of greys.
@@ -24,6 +25,30 @@ impl Plane {
         Self {
             width,
             greys: vec![0; width * height],
+        }
+    }
+
+    /// The rows that `paint` gives of a view. Any that it leaves out are blank.
+    pub fn collect(
+        view: &View,
+        paint: impl FnOnce(&mut Rows) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut plane = Self::blank(view.width, 0);
+        plane.greys.reserve_exact(view.rows.len() * view.width);
+        paint(&mut |row| {
+            plane.greys.extend_from_slice(row);
+            Ok(())
+        })?;
+        plane.greys.resize(view.rows.len() * plane.width, 0);
+        Ok(plane)
+    }
+
+    /// Adds the rows of a plane of the same width.
+    pub fn append(&mut self, other: Self) {
+        if self.greys.is_empty() {
+            self.greys = other.greys;
+        } else {
+            self.greys.extend(other.greys);
         }
     }
 
@@ -57,6 +82,30 @@ impl Plane {
             target[left..][..columns.len()].copy_from_slice(&self.row(y)[columns.clone()]);
         }
         part
+    }
+
+    /// Copies `other` onto the plane, as far as it lies inside. Its corner is at whole numbers.
+    pub fn paste(&mut self, other: &Self, corner: Point) {
+        let inside = (other.area() + corner.to_vec2()).intersect(self.area());
+        if inside.is_zero_area() {
+            return;
+        }
+        let columns = inside.x0 as usize..inside.x1 as usize;
+        for y in inside.y0 as usize..inside.y1 as usize {
+            let row = &other.row((y as f64 - corner.y) as usize)[(inside.x0 - corner.x) as usize..];
+            self.row_mut(y)[columns.clone()].copy_from_slice(&row[..columns.len()]);
+        }
+    }
+
+    /// Gives one grey to what lies inside of `area`, whose corners are whole numbers.
+    pub fn fill(&mut self, area: Rect, grey: u8) {
+        let inside = area.intersect(self.area());
+        if inside.is_zero_area() {
+            return;
+        }
+        for y in inside.y0 as usize..inside.y1 as usize {
+            self.row_mut(y)[inside.x0 as usize..inside.x1 as usize].fill(grey);
+        }
     }
 
     pub fn turned(self, turn: Turn) -> Self {

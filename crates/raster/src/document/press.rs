@@ -1,5 +1,4 @@
-//! Takes the rows of greys of each page, redraws its barcodes, halftones it and drops the blank
-//! paper.
+//! Takes the rows of greys of each page, halftones it and drops the blank paper.
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -7,11 +6,12 @@ use std::ops::Range;
 use hayro::kurbo::Rect;
 
 use super::DotSink;
+use super::code::Code;
 use super::geometry::bounds;
 use super::halftone::Halftoner;
 use super::plane::Rows;
-use super::snap::{NoisyRows, Snapper};
 use super::strip::{Fitted, View};
+use super::survey::inked;
 use crate::{Error, Head, Limits, Options, Warning};
 
 /// The blank paper between a page's body and each field of its header and footer.
@@ -20,12 +20,16 @@ const VIEW_GAP_MM: f64 = 2.0;
 /// even looked at.
 const LONGEST_PAGE_IN_LIMITS: f64 = 10.0;
 
+/// Takes a row of greys, and the row of the view that it shows.
+pub(super) type NumberedRows<'a> = dyn FnMut(&[u8], usize) -> Result<(), Error> + 'a;
+/// Takes a row of greys, and the part of it that carries compression noise.
+type NoisyRows<'a> = dyn FnMut(&[u8], Range<usize>) -> Result<(), Error> + 'a;
+
 pub(super) struct Press<'a> {
     pub head: &'a Head,
     pub options: &'a Options,
     pub limits: &'a Limits,
     pub sink: &'a mut dyn DotSink,
-    snapper: Snapper,
     halftoner: Halftoner,
     warnings: Vec<Warning>,
 }
@@ -42,7 +46,6 @@ impl<'a> Press<'a> {
             options,
             limits,
             sink,
-            snapper: Snapper::new(head),
             halftoner: Halftoner::new(head, options),
             warnings: Vec::new(),
         }
@@ -56,6 +59,25 @@ impl<'a> Press<'a> {
             .any(|known| discriminant(known) == discriminant(&warning))
         {
             self.warnings.push(warning);
+        }
+    }
+
+    /// Names the job's first code that may not scan, and counts the others.
+    pub fn warn_of_codes(&mut self, page: usize, codes: &[Code], remedy: &'static str) {
+        for code in codes {
+            let counter = self.warnings.iter_mut().find_map(|warning| match warning {
+                Warning::UnscannableCode { others, .. } => Some(others),
+                _ => None,
+            });
+            match counter {
+                Some(others) => *others += 1,
+                None => self.warn(Warning::UnscannableCode {
+                    page,
+                    code: code.symbol.name(),
+                    others: 0,
+                    remedy,
+                }),
+            }
         }
     }
 
@@ -75,6 +97,17 @@ impl<'a> Press<'a> {
         page: &Fitted,
         mut paint: impl FnMut(&View, &mut Rows) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        self.print_views(page, |view, out| {
+            paint(view, &mut |row| out(row, view.rows.start))
+        })
+    }
+
+    /// The same for a page that has noisy pictures, and whose rows may be repeated.
+    pub fn print_views(
+        &mut self,
+        page: &Fitted,
+        mut paint: impl FnMut(&View, &mut NumberedRows) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let head = self.head;
         let rows: usize = page.views.iter().map(|view| view.rows.len()).sum();
         if rows == 0 {
@@ -91,12 +124,8 @@ impl<'a> Press<'a> {
         self.print(page.longest_gap, |out| {
             let blank = vec![0; head.dots];
             for view in &page.views {
-                let mut kept = blank.clone();
-                let mut y = view.rows.start;
-                paint(view, &mut |row| {
-                    kept[view.kept.clone()].copy_from_slice(&row[view.kept.clone()]);
-                    y += 1;
-                    out(&kept, noisy_dots(&page.lossy, view, y - 1))
+                paint(view, &mut |row, y| {
+                    out(row, noisy_dots(&page.lossy, view, y))
                 })?;
                 for _ in 0..(VIEW_GAP_MM / head.dot_height_mm) as usize {
                     out(&blank, 0..0)?;
@@ -129,9 +158,15 @@ impl<'a> Press<'a> {
             gap: None,
         };
         let mut dots = |row: &[u8]| trimmer.row(row);
-        let mut halftone = |row: &[u8], noisy| self.halftoner.push(row, noisy, &mut dots);
-        paint(&mut |row, noisy| self.snapper.push(row, noisy, &mut halftone))?;
-        self.snapper.finish(&mut halftone)?;
+        let mut has_begun = false;
+        paint(&mut |row, noisy| {
+            // The blank above a page is not worth halftoning.
+            has_begun = has_begun || inked(row, 1).is_some();
+            if has_begun {
+                self.halftoner.push(row, noisy, &mut dots)?;
+            }
+            Ok(())
+        })?;
         self.halftoner.finish(&mut dots)
     }
 }

@@ -3,6 +3,7 @@
 
 use hayro::kurbo::Rect;
 
+use super::code::Code;
 use super::geometry::bounds;
 use super::plane::Plane;
 
@@ -14,6 +15,8 @@ pub(super) struct Scan {
     pub marks: Vec<Mark>,
     /// The marks of a watermark, which are not in `ink`.
     pub watermark: Vec<Mark>,
+    /// The barcodes whose modules are known. They have no marks.
+    pub codes: Vec<Code>,
     /// The page carries the noise of a scanner or of lossy compression.
     pub is_noisy: bool,
 }

@@ -35,6 +35,28 @@ impl View {
         ])
     }
 
+    /// The same view with other rows.
+    pub fn part(&self, rows: Range<usize>) -> Self {
+        Self {
+            rows,
+            kept: self.kept.clone(),
+            ..*self
+        }
+    }
+
+    /// An area of whole pixels, counted from the view's first row, a whole number of times as large.
+    pub fn magnified(&self, area: Rect, zoom: f64) -> Self {
+        let row = |y: f64| ((self.rows.start as f64 + y) * zoom) as usize;
+        let width = (area.width() * zoom) as usize;
+        Self {
+            scale: self.scale * zoom,
+            left: (self.left - area.x0) * zoom,
+            rows: row(area.y0)..row(area.y1),
+            width,
+            kept: 0..width,
+        }
+    }
+
     /// The view's rows, at most `height` at a time.
     pub fn bands(&self, height: usize) -> impl Iterator<Item = Range<usize>> {
         let Range { start, end } = self.rows;

@@ -52,6 +52,8 @@ pub(super) struct Survey {
     pub pixel_mm: Option<f64>,
     /// A picture takes much of the page, and may hold more text than the format tells of.
     pub has_large_picture: bool,
+    /// It has no picture, and too few shapes for a barcode.
+    pub is_only_text: bool,
     /// It has no one colour of paper, so there is no text to look for.
     pub is_photograph: bool,
     /// A person had a print system turn the page before it came here.
@@ -268,6 +270,7 @@ impl Surveyor {
             text,
             pixel_mm,
             has_large_picture: false,
+            is_only_text: false,
             is_photograph: false,
             is_turned_on_request: false,
             lossy,

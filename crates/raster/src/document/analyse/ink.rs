@@ -3,6 +3,7 @@
 use hayro::kurbo::Rect;
 
 use super::{marks, shading, watermark};
+use crate::document::code::Code;
 use crate::document::paper;
 use crate::document::plane::Plane;
 use crate::document::scan::Mark;
@@ -10,10 +11,13 @@ use crate::document::survey::Glyph;
 
 /// A page of text has far fewer marks.
 const MOST_MARKS: usize = 300_000;
+/// On a page with codes and no text, capitals are taken to be this many modules tall.
+const MODULES_TO_A_CAPITAL: f64 = 7.0;
 
 /// A page in square pixels, with what its reader knows of it.
 pub(in crate::document) struct Source {
     pub greys: Plane,
+    pub codes: Vec<Code>,
     pub is_noisy: bool,
     /// The page came as pixels, so it may be crooked or coarse.
     pub is_scanned: bool,
@@ -40,13 +44,16 @@ impl Ink {
         Self::new(
             shading::on_white(&source.greys, paper, source.is_noisy),
             paper,
-            source.is_noisy,
+            source,
         )
     }
 
-    fn new(greys: Plane, paper: u8, is_noisy: bool) -> Option<Self> {
-        let marks = marks::find(&greys, is_noisy).filter(|marks| marks.len() <= MOST_MARKS)?;
-        let text_height = marks::text_height(&marks)?;
+    fn new(greys: Plane, paper: u8, source: &Source) -> Option<Self> {
+        let marks =
+            marks::find(&greys, source.is_noisy).filter(|marks| marks.len() <= MOST_MARKS)?;
+        let module = source.codes.iter().map(Code::module).reduce(f64::min);
+        let text_height = marks::text_height(&marks)
+            .or(module.map(|module| MODULES_TO_A_CAPITAL * module.max(2.0)))?;
         Some(Self {
             paper,
             greys,
@@ -60,7 +67,7 @@ impl Ink {
     pub fn without_shading(mut self, source: &Source) -> Option<Self> {
         let watermark = watermark::take(&mut self.greys, &self.marks, self.text_height);
         if !watermark.is_empty() {
-            self = Self::new(self.greys, self.paper, source.is_noisy)?;
+            self = Self::new(self.greys, self.paper, source)?;
         }
         let shaded = shading::remove(
             &source.greys,
@@ -69,7 +76,7 @@ impl Ink {
             source.is_noisy,
         );
         if !shaded.is_empty() {
-            self = Self::new(self.greys, self.paper, source.is_noisy)?;
+            self = Self::new(self.greys, self.paper, source)?;
         }
         Some(Self {
             shaded,

@@ -1,6 +1,6 @@
 //! From the pixels of a page to the [`Page`] that a person sees in them.
 //!
-//! Shading is taken out and the ink is sorted into marks. Rules, codes and pictures are set aside,
+//! The codes that were read and all shading are taken out, and the ink is sorted into marks. Rules, codes and pictures are set aside,
 //! and the page is parted where it holds a label or text that runs another way. In each part, marks
 //! make phrases, and phrases make columns, tables and paragraphs. Lengths are judged in heights of
 //! the page's usual capital, so that the size and the resolution of a page do not matter.
@@ -8,13 +8,14 @@
 mod blocks;
 mod captions;
 mod chains;
-mod codes;
+pub(super) mod codes;
 mod columns;
 mod dashes;
 mod forms;
 mod header;
 mod ink;
 mod items;
+mod lifted;
 mod marks;
 mod nearby;
 mod paragraphs;
@@ -31,7 +32,7 @@ mod table;
 mod watermark;
 mod words;
 
-use hayro::kurbo::Rect;
+use hayro::kurbo::{Affine, Rect};
 
 use super::geometry::{Turn, bounds};
 use super::page::{Block, Direction, Figure, FigureKind, Page, Part};
@@ -39,6 +40,7 @@ use super::scan::{Mark, Scan};
 use super::survey::Glyph;
 use ink::Ink;
 pub(super) use ink::Source;
+use lifted::Lifted;
 pub(super) use nearby::Nearby;
 use parts::{Region, Splitter};
 
@@ -59,6 +61,7 @@ pub(super) struct Analysis {
 /// A page that is no document, such as a photograph, comes back as one picture.
 pub(super) fn analyse(mut source: Source) -> Analysis {
     let mut zoom = 1.0;
+    let mut lifted = Lifted::take(&mut source.greys, &source.codes);
     let mut ink = Ink::find(&source).filter(|ink| ink.text_height >= SMALLEST_TEXT_PIXELS);
     if let Some(found) = ink.as_ref().filter(|_| source.is_scanned) {
         let slope = skew::slope(&found.marks, found.text_height, source.greys.width as f64);
@@ -69,6 +72,9 @@ pub(super) fn analyse(mut source: Source) -> Analysis {
                 .min(most)
                 .clamp(1.0, 4.0);
         }
+        if zoom > 1.0 || slope.is_some() {
+            lifted.put_back(&mut source.greys);
+        }
         if zoom > 1.0 {
             source.greys = source
                 .greys
@@ -76,20 +82,27 @@ pub(super) fn analyse(mut source: Source) -> Analysis {
             for glyph in &mut source.glyphs {
                 glyph.area = glyph.area.scale_from_origin(zoom);
             }
+            for code in &mut source.codes {
+                *code = code.moved(Affine::scale(zoom));
+            }
         }
         if let Some(slope) = slope {
             source.greys = source.greys.levelled(slope, found.paper);
             source.glyphs.clear();
+            source.codes = codes::find(&source.greys);
         }
         if zoom > 1.0 || slope.is_some() {
+            lifted = Lifted::take(&mut source.greys, &source.codes);
             ink = Ink::find(&source);
         }
     }
     source.pixel_mm = source.pixel_mm.map(|pixel| pixel / zoom);
-    let (scan, page) = match ink.and_then(|ink| ink.without_shading(&source)) {
-        Some(ink) => read(source, ink),
+    let (mut scan, page) = match ink.and_then(|ink| ink.without_shading(&source)) {
+        Some(ink) => read(source, ink, &lifted),
         None => as_picture(source),
     };
+    lifted.put_back(&mut scan.original);
+    lifted.put_back(&mut scan.ink);
     Analysis { scan, page, zoom }
 }
 
@@ -100,6 +113,7 @@ fn as_picture(source: Source) -> (Scan, Page) {
         original: source.greys,
         marks: Vec::new(),
         watermark: Vec::new(),
+        codes: source.codes,
         is_noisy: source.is_noisy,
     };
     (scan, page)
@@ -124,9 +138,10 @@ fn one_picture(area: Rect) -> Page {
     }
 }
 
-fn read(source: Source, ink: Ink) -> (Scan, Page) {
+fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     let Source {
         greys,
+        codes,
         is_noisy,
         pixel_mm,
         glyphs,
@@ -145,11 +160,12 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
     let mut rules = rules::take_solid(&mut marks, text_height);
     rules.extend(dashes::take(&mut marks, text_height));
     let edges = rules::of_shading(&mut marks, &shaded, text_height);
-    let scan = Scan {
+    let mut scan = Scan {
         original: greys,
         ink,
         marks,
         watermark,
+        codes,
         is_noisy,
     };
     let words = chains::words(&scan.marks, text_height);
@@ -164,7 +180,8 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
             page,
         );
     }
-    let codes = codes::linear(&scan.marks, &rules, &shaded, text_height);
+    let mut codes = codes::looks::linear(&scan.marks, &rules, &shaded, text_height);
+    codes.extend(lifted.figures());
     let pictures = pictures::find(&scan.marks, &words, codes, &mut rules, text_height);
     let mut is_loose = vec![true; scan.marks.len()];
     for &id in pictures.iter().flat_map(|picture| &picture.marks) {
@@ -185,8 +202,14 @@ fn read(source: Source, ink: Ink) -> (Scan, Page) {
         pixel_mm,
     };
     let scripts = scripts(&scan.marks, &glyphs, text_height);
-    let parts = splitter
-        .split(whole)
+    let regions = splitter.split(whole);
+    for label in regions.iter().filter(|region| region.is_label) {
+        let area = splitter.area(label);
+        for code in &mut scan.codes {
+            code.is_on_label |= area.contains(code.area.center());
+        }
+    }
+    let parts = regions
         .iter()
         .map(|region| part::read(&scan, &splitter, &scripts, region))
         .collect();

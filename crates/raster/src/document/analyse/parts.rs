@@ -75,7 +75,7 @@ impl Splitter<'_> {
         let has_codes = region
             .pictures
             .iter()
-            .any(|picture| !picture.codes.is_empty());
+            .any(|picture| picture.linear_codes().next().is_some());
         if splits == 0 || !(has_codes || self.runs_both_ways(&region)) {
             return vec![region];
         }
@@ -133,7 +133,7 @@ impl Splitter<'_> {
             None => 5.0 * self.text_height,
         };
         let has_code = |length: f64, height: f64| {
-            let mut codes = region.pictures.iter().flat_map(|picture| &picture.codes);
+            let mut codes = region.pictures.iter().flat_map(Picture::linear_codes);
             codes.any(|code| {
                 long_side(code.area) >= length * side
                     && short_side(code.area) >= least.max(height * side)

@@ -3,7 +3,7 @@
 use hayro::kurbo::Rect;
 
 use super::chains::Chain;
-use super::codes;
+use super::codes::looks;
 use super::nearby::Nearby;
 use super::rules::Rule;
 use crate::document::geometry::{
@@ -26,7 +26,7 @@ pub(super) struct Picture {
     pub area: Rect,
     pub marks: Vec<MarkId>,
     pub rules: Vec<Rect>,
-    /// The linear codes in it.
+    /// The codes in it.
     pub codes: Vec<Figure>,
     /// It lies over text, as a stamp does, and so has all of the lines that it touches.
     pub is_overlay: bool,
@@ -41,6 +41,11 @@ impl Picture {
             codes: Vec::new(),
             is_overlay: false,
         }
+    }
+
+    pub fn linear_codes(&self) -> impl Iterator<Item = &Figure> {
+        let is_linear = |code: &&Figure| matches!(code.kind, FigureKind::LinearCode);
+        self.codes.iter().filter(is_linear)
     }
 
     fn absorb(&mut self, other: Self) {
@@ -269,10 +274,14 @@ pub(super) fn describe(
     // them.
     let inked: f64 = picture.marks.iter().map(|&id| scan.marks[id].pixels).sum();
     let is_line_art = inked < LINE_ART * picture.area.area();
-    let bars: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
-    if bars > 0.4 * picture.area.area() {
-        figure.kind = FigureKind::LinearCode;
-    } else if let Some(module) = codes::matrix_module(&scan.ink, on_page) {
+    let covered: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
+    if let Some(code) = picture
+        .codes
+        .first()
+        .filter(|_| covered > 0.4 * picture.area.area())
+    {
+        figure.kind = code.kind.clone();
+    } else if let Some(module) = looks::matrix_module(&scan.ink, on_page) {
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
     } else if (heights.len() >= SOME_LETTERS && is_line_art) || picture.is_overlay {

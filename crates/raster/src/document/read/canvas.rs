@@ -10,10 +10,10 @@ use crate::document::samples::rgba_to_ink;
 use crate::document::strip::View;
 
 /// Every band of a drawing runs all its commands again, so bands are tall: 45 cm on a thermal head.
-const BAND_ROWS: usize = 3600;
+pub(in crate::document) const BAND_ROWS: usize = 3600;
 
 /// The most pixels of a band, each of which takes four bytes.
-const BAND_PIXELS: usize = 2_400_000;
+pub(super) const BAND_PIXELS: usize = 2_400_000;
 
 /// The height of the bands in which a view is painted.
 pub(super) fn band_rows(view: &View) -> usize {

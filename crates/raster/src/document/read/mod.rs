@@ -13,6 +13,7 @@ mod tiff;
 use super::format::Format;
 use super::input::Input;
 use crate::Error;
+pub(super) use canvas::BAND_ROWS;
 pub(super) use canvas::Canvas;
 pub(super) use source::{Job, Reader, SourcePage};
 

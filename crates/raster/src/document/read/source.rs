@@ -1,7 +1,7 @@
 //! What every reader offers: its pages, each of which can be measured and painted.
 
 use crate::document::bitmap::Bitmap;
-use crate::document::plane::Rows;
+use crate::document::plane::{Plane, Rows};
 use crate::document::strip::View;
 use crate::document::survey::{Glyph, Kind, Survey};
 use crate::{Error, Head, Limits, Options, Warning};
@@ -36,6 +36,16 @@ pub(in crate::document) trait SourcePage {
     fn survey(&mut self) -> Result<Survey, Error>;
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error>;
+
+    /// Paints a view into memory. The columns that it does not keep are blank.
+    fn pixels(&mut self, view: &View) -> Result<Plane, Error> {
+        let mut pixels = Plane::collect(view, |out| self.paint(view, out))?;
+        for row in pixels.greys.chunks_exact_mut(pixels.width) {
+            row[..view.kept.start].fill(0);
+            row[view.kept.end..].fill(0);
+        }
+        Ok(pixels)
+    }
 
     /// Its characters, if the format knows of them. They only sharpen what analysis finds in the
     /// pixels.

@@ -129,11 +129,15 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 pub fn corpus(name: &str) -> Vec<u8> {
-    std::fs::read(format!(
-        "{}/../../tests/corpus/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+    test_file(&format!("corpus/{name}"))
+}
+
+pub fn sample(name: &str) -> Vec<u8> {
+    test_file(&format!("samples/{name}"))
+}
+
+fn test_file(path: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../tests/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 pub fn packed(row: &[bool]) -> Vec<u8> {

@@ -90,6 +90,7 @@ impl Case {
         let corner = turn.apply(upright.area()).origin();
         let pixel_mm = 1.0 / PIXELS_PER_MM;
         let analysis = analyse(Source {
+            codes: Vec::new(),
             greys: upright.turned(turn),
             is_noisy: false,
             is_scanned: false,

@@ -106,7 +106,13 @@ fn draw(
     let (head, options) = (typesetter.press.head, typesetter.press.options);
     let dots = typesetter.print_aside(options, |press| {
         super::pipeline::warn_of_small_figure(press, number, strip.smallest_text);
-        press.print_laid_out(scan.is_noisy, |out| paint(strip, scan, head, out))
+        let mut failures = Vec::new();
+        press.print_laid_out(scan.is_noisy, |out| {
+            failures = paint(strip, scan, head, out)?;
+            Ok(())
+        })?;
+        press.warn_of_codes(number, &failures, super::pipeline::ASK_FOR_SMALLER_CODE);
+        Ok(())
     })?;
     typesetter.picture(dots, margin_mm)
 }

@@ -11,6 +11,7 @@ use hayro::hayro_syntax::Filter;
 use hayro::kurbo::{self, Affine, BezPath, Rect, Shape, Size};
 
 use super::glyphs::{EM, character, upright};
+use super::pictures::Picture;
 use crate::document::geometry::{Turn, weighted_median};
 use crate::document::samples::{Colours, Samples, ink_of};
 use crate::document::survey::{
@@ -20,6 +21,8 @@ use crate::{Error, Limits, Warning, text};
 
 /// A picture over this share of the page's width may be a scan, whose margins are blank paper.
 const SCAN_WIDTH: f64 = 0.5;
+/// The shortest barcode has thirteen bars, each at least the two ends of a line.
+const FEWEST_CODE_SEGMENTS: usize = 26;
 /// A scan has smaller pixels than this.
 const COARSEST_SCAN_MM: f64 = 0.5;
 
@@ -27,11 +30,14 @@ pub(super) struct Marks<'l> {
     pub surveyor: Surveyor,
     /// The first character without a glyph.
     pub missing: Option<Warning>,
+    pub pictures: Vec<Picture>,
     page: Rect,
     clips: Vec<Rect>,
     /// The bounds of each glyph that has ink.
     glyphs: HashMap<u128, Option<Rect>>,
     runs: Vec<TextRun>,
+    /// The lines and curves of all paths.
+    segments: usize,
     /// The area of the largest picture on the page, and the size of its pixels.
     picture_area: f64,
     picture_pixel_mm: f64,
@@ -50,10 +56,12 @@ impl<'l> Marks<'l> {
         Self {
             surveyor: Surveyor::new(Kind::Sheet, size),
             missing: None,
+            pictures: Vec::new(),
             page: size.to_rect(),
             clips: Vec::new(),
             glyphs: HashMap::new(),
             runs: Vec::new(),
+            segments: 0,
             picture_area: 0.0,
             picture_pixel_mm: 0.0,
             limits,
@@ -86,6 +94,7 @@ impl<'l> Marks<'l> {
         self.surveyor.text = points.map(|points| UsualText { points, turn });
         let mut survey = self.surveyor.finish();
         let inked_area = survey.ink().map_or(f64::MAX, |ink| ink.area());
+        survey.is_only_text = self.picture_area == 0.0 && self.segments < FEWEST_CODE_SEGMENTS;
         survey.has_large_picture = self.picture_area > 0.4 * inked_area;
         if self.runs.is_empty()
             && self.picture_area > 0.9 * inked_area
@@ -186,6 +195,7 @@ impl<'a> Device<'a> for Marks<'_> {
         if path.is_empty() || !shows(&props.paint) {
             return;
         }
+        self.segments += path.elements().len();
         let [_, skew_y, skew_x, ..] = props.transform.as_coeffs();
         let area = match mode {
             DrawMode::Invisible => return,
@@ -215,7 +225,10 @@ impl<'a> Device<'a> for Marks<'_> {
         for glyph in run.glyphs() {
             match &**glyph {
                 Glyph::Type3(drawing) => {
-                    drawing.interpret(self, props.transform, glyph.transform(), &props.paint)
+                    // The renderer interpolates the pictures that a font is made of.
+                    let pictures = self.pictures.len();
+                    drawing.interpret(self, props.transform, glyph.transform(), &props.paint);
+                    self.pictures.truncate(pictures);
                 }
                 Glyph::Outline(outline) => {
                     placed = props.transform * glyph.transform();
@@ -251,6 +264,15 @@ impl<'a> Device<'a> for Marks<'_> {
             image.height().into(),
         ));
         let seen = area.intersect(self.clip()).area();
+        if seen > 0.0 {
+            let pixel = props
+                .transform
+                .transform_rect_bbox(Rect::new(0.0, 0.0, 1.0, 1.0));
+            self.pictures.push(Picture {
+                area: area.intersect(self.clip()),
+                pixel: pixel.size(),
+            });
+        }
         if seen > self.picture_area {
             self.picture_area = seen;
             self.picture_pixel_mm = props.transform.determinant().abs().sqrt();

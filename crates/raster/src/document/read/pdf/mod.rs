@@ -9,8 +9,10 @@ mod glyphs;
 mod joined;
 mod marks;
 mod page;
+mod pictures;
 mod printable;
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use hayro::RenderCache;
@@ -58,6 +60,7 @@ pub(super) fn open(bytes: Vec<u8>, job: Job) -> Result<PdfFile, Error> {
         settings: settings(complaints.clone()),
         canvas: Canvas::new(),
         missing_glyph: None,
+        surveyed: HashMap::new(),
         complaints,
     };
     Ok(PdfFile { bytes, pdf, tools })

@@ -1,5 +1,6 @@
 //! Measures and paints one page of a PDF.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use hayro::hayro_interpret::{
@@ -17,6 +18,7 @@ use super::cups::CupsFilter;
 use super::display_list::DisplayList;
 use super::glyphs::Collector;
 use super::marks::Marks;
+use super::pictures::{self, Picture};
 use crate::document::plane::Rows;
 use crate::document::read::canvas::{Canvas, band_rows};
 use crate::document::read::source::{Job, SourcePage};
@@ -33,8 +35,17 @@ pub(super) struct Tools<'a> {
     pub canvas: Canvas,
     /// The first character that a survey found without a glyph.
     pub missing_glyph: Option<Warning>,
+    /// By the page's number.
+    pub surveyed: HashMap<usize, Surveyed>,
     /// What the interpreter has warned of.
     pub complaints: Arc<Mutex<Vec<Warning>>>,
+}
+
+/// What a page's survey has found that bears on how it is painted.
+#[derive(Clone, Default)]
+pub(super) struct Surveyed {
+    ink: Rect,
+    pictures: Vec<Picture>,
 }
 
 pub(super) struct PdfPage<'pdf, 'visit, 'job> {
@@ -70,6 +81,63 @@ impl<'pdf> PdfPage<'pdf, '_, '_> {
         );
         interpret_page(self.page, &mut context, device);
     }
+
+    fn render(
+        &mut self,
+        view: &View,
+        manner: &RenderSettings,
+        out: &mut Rows,
+    ) -> Result<(), Error> {
+        let ((size, to_page), fills) = (self.placement(), annotations::draw(self.page).0);
+        // The list has no hinting, which only text at the size of the head's dots needs.
+        let uses_list = size.height > 2.0 * size.width && view.width > self.tools.job.head.dots;
+        if uses_list && self.display_list.is_none() {
+            let mut list = DisplayList::default();
+            self.interpret(&mut list);
+            self.display_list = Some(list);
+        }
+        let Tools {
+            settings, canvas, ..
+        } = &mut *self.tools;
+        for rows in view.bands(band_rows(view)) {
+            let to_band = view.transform(rows.start);
+            let transform = to_band * to_page;
+            let band = to_band.inverse().transform_rect_bbox(Rect::new(
+                0.0,
+                0.0,
+                view.width as f64,
+                rows.len() as f64,
+            ));
+            let list = self
+                .display_list
+                .as_ref()
+                .filter(|list| uses_list && list.covers(band));
+            let draw = |context: &mut _| {
+                match list {
+                    Some(list) => list.draw(band, to_band, context),
+                    None => hayro::render_into(
+                        self.page,
+                        self.render_cache,
+                        settings,
+                        manner,
+                        context,
+                        transform,
+                    ),
+                }
+                context.reset_mask();
+                context.set_blend_mode(BlendMode::default());
+                context.set_fill_rule(Fill::NonZero);
+                context.set_transform(transform);
+                for fill in &fills {
+                    let grey = AlphaColor::from_rgb8(!fill.ink, !fill.ink, !fill.ink);
+                    context.set_paint(grey.with_alpha(fill.opacity));
+                    context.fill_path(&fill.path);
+                }
+            };
+            canvas.paint((view.width, rows.len()), draw, out)?;
+        }
+        Ok(())
+    }
 }
 
 impl SourcePage for PdfPage<'_, '_, '_> {
@@ -103,68 +171,35 @@ impl SourcePage for PdfPage<'_, '_, '_> {
         // CUPS passes an orientation on only as the rotation of its sheet.
         let is_turned_on_request =
             self.tools.filter.is_some() && !matches!(self.page.rotation(), Rotation::None);
+        let pictures = std::mem::take(&mut marks.pictures);
+        let survey = marks.finish()?;
+        let ink = survey.body.unwrap_or_default();
+        self.tools
+            .surveyed
+            .insert(self.number, Surveyed { ink, pictures });
         Ok(Survey {
             is_turned_on_request,
-            ..marks.finish()?
+            ..survey
         })
     }
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
-        let ((size, to_page), fills) = (self.placement(), annotations::draw(self.page).0);
-        // The list has no hinting, which only text at the size of the head's dots needs.
-        let uses_list = size.height > 2.0 * size.width && view.width > self.tools.job.head.dots;
-        if uses_list && self.display_list.is_none() {
-            let mut list = DisplayList::default();
-            self.interpret(&mut list);
-            self.display_list = Some(list);
-        }
-        let Tools {
-            settings, canvas, ..
-        } = &mut *self.tools;
-        // The renderer spends time and memory on every cached glyph, also on those outside the
-        // band.
-        let manner = RenderSettings {
-            glyph_caching: view.bands(band_rows(view)).count() <= 1,
-            ..Default::default()
-        };
-        for rows in view.bands(band_rows(view)) {
-            let to_band = view.transform(rows.start);
-            let transform = to_band * to_page;
-            let band = to_band.inverse().transform_rect_bbox(Rect::new(
-                0.0,
-                0.0,
-                view.width as f64,
-                rows.len() as f64,
-            ));
-            let list = self
-                .display_list
-                .as_ref()
-                .filter(|list| uses_list && list.covers(band));
-            let draw = |context: &mut _| {
-                match list {
-                    Some(list) => list.draw(band, to_band, context),
-                    None => hayro::render_into(
-                        self.page,
-                        self.render_cache,
-                        settings,
-                        &manner,
-                        context,
-                        transform,
-                    ),
-                }
-                context.reset_mask();
-                context.set_blend_mode(BlendMode::default());
-                context.set_fill_rule(Fill::NonZero);
-                context.set_transform(transform);
-                for fill in &fills {
-                    let grey = AlphaColor::from_rgb8(!fill.ink, !fill.ink, !fill.ink);
-                    context.set_paint(grey.with_alpha(fill.opacity));
-                    context.fill_path(&fill.path);
-                }
+        let surveyed = self.tools.surveyed.get(&self.number);
+        let Surveyed { ink, pictures } = surveyed.cloned().unwrap_or_default();
+        let is_for_head = view.width <= self.tools.job.head.dots;
+        let mut painter = |band: &View, interpolates: bool, out: &mut Rows| {
+            // The renderer spends time and memory on every cached glyph, also on those outside the
+            // band.
+            let shows_all = band.rows.len() as f64 + 1.0 >= ink.height() * band.scale.y
+                && band.width as f64 + 1.0 >= ink.width() * band.scale.x;
+            let manner = RenderSettings {
+                glyph_caching: shows_all && band.rows.len() <= band_rows(band),
+                force_image_interpolation: interpolates,
+                ..Default::default()
             };
-            canvas.paint((view.width, rows.len()), draw, out)?;
-        }
-        Ok(())
+            self.render(band, &manner, out)
+        };
+        pictures::paint(view, &pictures, is_for_head, &mut painter, out)
     }
 
     fn glyphs(&mut self) -> Vec<Glyph> {

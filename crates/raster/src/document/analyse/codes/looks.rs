@@ -1,10 +1,10 @@
-//! Recognises barcodes by their looks, and measures their modules.
+//! Recognises by their looks the barcodes that could not be read, so that layout gives them room.
 
 use hayro::kurbo::Rect;
 
-use super::marks::{columns_of, connect, transposed};
-use super::nearby::{Groups, Nearby};
-use super::rules::Rule;
+use crate::document::analyse::marks::{columns_of, connect, transposed};
+use crate::document::analyse::nearby::{Groups, Nearby};
+use crate::document::analyse::rules::Rule;
 use crate::document::geometry::{Turn, bounds, overlap_y, quantile, share, short_side};
 use crate::document::page::{Figure, FigureKind};
 use crate::document::plane::Plane;
@@ -22,7 +22,7 @@ struct Part {
 /// The linear codes of a page, either way up.
 ///
 /// Thin bars may have been taken for rules, and a box that is printed over some for shading.
-pub(super) fn linear(
+pub(in crate::document::analyse) fn linear(
     marks: &[Mark],
     rules: &[Rule],
     shaded: &[Rect],
@@ -122,7 +122,7 @@ fn teeth(mark: &Mark, turn: Turn) -> Vec<Rect> {
 
 /// The size of a module, if `area` looks like a matrix or a stacked code: half ink, in small
 /// blocks, all over.
-pub(super) fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
+pub(in crate::document::analyse) fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
     let code = ink.crop(area);
     let darkest = quantile(
         code.greys.iter().step_by(7).map(|&grey| f64::from(grey)),

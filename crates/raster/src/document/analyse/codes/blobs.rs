@@ -1,0 +1,104 @@
+//! Finds the areas that may be matrix codes.
+//!
+//! Half of a code's modules are dark, so most of them hang together in one ragged mark. The code is
+//! that mark, and those that reach into it or lie a module or two from it.
+
+use hayro::kurbo::Rect;
+
+use super::{Found, matrix};
+use crate::document::analyse::marks::{connect, skip_blank};
+use crate::document::analyse::nearby::Nearby;
+use crate::document::geometry::{long_side, short_side};
+use crate::document::plane::Plane;
+use crate::document::scan::{Mark, Run};
+
+/// The greys from which a pixel is ink: for black on any paper, and for pale ink on white.
+const LEVELS: [u8; 2] = [116, 44];
+/// The gaps that are bridged in turn, in modules.
+const GAPS: [f64; 3] = [0.0, 1.4, 2.4];
+const SMALLEST_PIXELS: f64 = 8.0;
+/// The longest Data Matrix has 8 by 144 modules.
+const LONGEST_SHAPE: f64 = 19.0;
+/// More runs make a dithered picture.
+const MOST_RUNS: usize = 1_500_000;
+
+pub(super) fn search(plane: &Plane, found: &mut Found) {
+    let mut tried: Vec<Rect> = Vec::new();
+    for level in LEVELS {
+        let marks = connect(runs(plane, level));
+        let mut seeds: Vec<&Mark> = marks.iter().filter(|mark| is_ragged(mark)).collect();
+        if seeds.is_empty() {
+            continue;
+        }
+        seeds.sort_by(|a, b| b.pixels.total_cmp(&a.pixels));
+        let nearby = Nearby::new(marks.iter().map(|mark| mark.area).collect(), 48.0);
+        for seed in seeds {
+            let module = seed.pixels / seed.runs.len() as f64 / 2.0;
+            for gap in GAPS {
+                if found.has_read(seed.area) {
+                    break;
+                }
+                let Some(area) = grown(seed, gap * module, &marks, &nearby) else {
+                    break;
+                };
+                // No code is under ten modules long, and most letters are.
+                if long_side(area) >= 7.0 * module && !tried.contains(&area) {
+                    tried.push(area);
+                    matrix::read(plane, area, found);
+                }
+            }
+        }
+    }
+}
+
+fn runs(plane: &Plane, level: u8) -> Vec<Run> {
+    let mut runs = Vec::new();
+    for y in 0..plane.height() {
+        let row = plane.row(y);
+        let mut x = skip_blank(row, 0);
+        while x < row.len() {
+            let length = row[x..].iter().take_while(|&&grey| grey >= level).count();
+            if length > 0 {
+                runs.push(Run {
+                    y: y as u32,
+                    start: x as u32,
+                    end: (x + length) as u32,
+                });
+            }
+            x = skip_blank(row, row.len().min(x + length + 1));
+        }
+        if runs.len() > MOST_RUNS {
+            return Vec::new();
+        }
+    }
+    runs
+}
+
+fn is_ragged(mark: &Mark) -> bool {
+    short_side(mark.area) >= SMALLEST_PIXELS
+        && long_side(mark.area) < LONGEST_SHAPE * short_side(mark.area)
+        && (0.18..0.92).contains(&mark.density())
+        && mark.crossings() >= 1.85
+}
+
+/// The seed with all that lies within `gap` of it. `None` if that runs on, as a line of text does.
+fn grown(seed: &Mark, gap: f64, marks: &[Mark], nearby: &Nearby) -> Option<Rect> {
+    let longest = 2.6 * long_side(seed.area);
+    let mut area = seed.area;
+    loop {
+        let before = area;
+        for id in nearby.touching(before.inset(gap - 0.5)) {
+            let mark = &marks[id];
+            let is_frame = mark.area.contains_rect(before) || long_side(mark.area) > longest;
+            if !is_frame {
+                area = area.union(mark.area);
+            }
+        }
+        if long_side(area) > longest {
+            return None;
+        }
+        if area == before {
+            return Some(area);
+        }
+    }
+}
