@@ -5,11 +5,16 @@ import os
 from pathlib import Path
 
 import pytest
-from harness import CORPUS, Processes, attempt, printer, run, wait_for
+from harness import CORPUS, Emulator, Processes, attempt, printer, run, wait_for
 from network import Host
 
 EXE, RECEIPT = os.environ["DOTLINE_EXE"], CORPUS / "receipt-80mm.pdf"
 URI = "ipp://127.0.0.1:8631/ipp/print/panel"
+
+
+def has_the_receipts_codes(paper):
+    codes = run("zbarimg", "--quiet", "--raw", "--nodbus", paper).splitlines()
+    assert set(codes) == set(json.loads((CORPUS / "expected.json").read_text())[RECEIPT.name]["codes"])
 
 
 class Wine:
@@ -54,8 +59,7 @@ class Wine:
         assert (report["overruns"], report["faults"], report["bytes"]) == (0, [], job()["bytes"]) and report[
             "xoffs"
         ] >= 1
-        codes = run("zbarimg", "--quiet", "--raw", "--nodbus", self.emulator.paper).splitlines()
-        assert set(codes) == set(json.loads((CORPUS / "expected.json").read_text())[RECEIPT.name]["codes"])
+        has_the_receipts_codes(self.emulator.paper)
 
 
 @pytest.fixture
@@ -84,6 +88,34 @@ def test_the_service_installs_starts_prints_and_stops(wine):
     assert "stopping" in (home / "logs/dotline.log").read_text()
     wine.run(EXE, "service", "uninstall")
     assert "not installed" in attempt(*wine.inside, "wine", EXE, "service", "start").stderr
+
+
+def test_a_start_that_fails_is_reported_and_a_later_one_works(wine):
+    config = wine.drive / "ProgramData/dotline/dotline.toml"
+    wine.run(EXE, "service", "install")
+    config.write_text("listen = 'nowhere'")
+    assert "did not start" in attempt(*wine.inside, "wine", EXE, "service", "start").stderr
+    assert "cannot serve" in (config.parent / "logs/dotline.log").read_text()
+    config.write_text("")
+    wine.run(EXE, "service", "start")
+    assert wine.is_serving()
+
+
+def test_an_ethernet_printer_is_waited_for_and_usb_is_refused(wine, tmp_path):
+    paper = tmp_path / "till.png"
+    command = [wine.processes.dotline, "emulate", "--model", "escpos-80", "--output", paper, "--flow", "direct"]
+    command += ["--listen", "127.0.0.1:9100", "--stall-after", 0, "--stall-seconds", 20]
+    (tmp_path / "till.toml").write_text(printer("tcp://127.0.0.1", "escpos-80"))
+    wine.processes.start(*wine.inside, "wine", EXE, "serve", "--config", "till.toml")
+    wait_for(wine.is_serving, "the server")
+    till = Emulator(*wine.processes.first_line(*wine.host.inside, *command), paper)
+    wine.run(EXE, "print", RECEIPT)
+    wait_for(lambda: "paper is out" in wine.run(EXE, "status"), "the paper-out")
+    wait_for(lambda: "completed" in wine.run(EXE, "jobs"), "the job's end")
+    assert till.finish()["faults"] == []
+    has_the_receipts_codes(paper)
+    adding = ["add", "usb", "--model", "escpos-80", "--device", "usb:04b8:0e28"]
+    assert "only on Linux" in attempt(*wine.inside, "wine", EXE, *adding).stderr
 
 
 def test_the_msi_installs_a_running_service_and_removes_it(wine):
