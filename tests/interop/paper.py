@@ -49,7 +49,8 @@ def scan_fat(png_path: Path | str) -> set[bytes]:
         for axis in (0, 1):
             greys = np.minimum(greys, np.roll(greys, 1, axis))
         view = Image.fromarray(greys).filter(ImageFilter.BoxBlur(2))
-        found |= {code.bytes for code in zxingcpp.read_barcodes(view)}
+        # Its own shrunken copies have too few pixels to a module, and now and then misread a perfect code.
+        found |= {code.bytes for code in zxingcpp.read_barcodes(view, try_downscale=False)}
     return found
 
 

@@ -125,8 +125,9 @@ pub(super) fn alike(above: &[u8], below: &[u8]) -> Vec<Range<usize>> {
     let (Some(_), Some(ink)) = (inked(above, LEAST_CONTRAST), inked(below, LEAST_CONTRAST)) else {
         return stretches;
     };
-    let (mut start, end) = (ink.start.saturating_sub(2), below.len().min(ink.end + 2));
-    for at in start..=end {
+    let (first, end) = (ink.start.saturating_sub(2), below.len().min(ink.end + 2));
+    let mut start = first;
+    for at in first..=end {
         if at == end || above[at].abs_diff(below[at]) > UNLIKE {
             if at >= start + SHORTEST_STRETCH && contrast(&below[start..at]) >= LEAST_CONTRAST {
                 stretches.push(start..at);

@@ -30,7 +30,7 @@ struct Grid {
 }
 
 pub(super) fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
-    let tones = Tones::of(plane, area).filter(|tones| (0.28..0.78).contains(&tones.coverage))?;
+    let tones = Tones::of(plane, area).filter(|tones| (0.28..0.83).contains(&tones.coverage))?;
     let lattices = |turn: Turn| {
         let crossings = Crossings::of(plane, area, turn, tones);
         // About every second module differs from the one before it.
@@ -119,6 +119,7 @@ impl Grid {
             (&middles, 128),
             (&middles, 72),
             (&middles, 190),
+            (&middles, 230),
         ] {
             let cells = cells::settled(greys, level);
             if tried.contains(&cells.greys) {
