@@ -1,5 +1,5 @@
-//! What ESC/POS printers have beside their dots: heads of several widths, a knife, a cash drawer and
-//! a buzzer.
+//! What ESC/POS printers have beside their dots: heads of several widths, a knife, a cash drawer
+//! and a buzzer.
 
 use ::ipp::model::DelimiterTag::UnsupportedAttributes;
 use dotline_emulator::{Hardware, Paper, Settings};

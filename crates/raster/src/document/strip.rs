@@ -44,7 +44,8 @@ impl View {
         }
     }
 
-    /// An area of whole pixels, counted from the view's first row, a whole number of times as large.
+    /// An area of whole pixels, counted from the view's first row, a whole number of times as
+    /// large.
     pub fn magnified(&self, area: Rect, zoom: f64) -> Self {
         let row = |y: f64| ((self.rows.start as f64 + y) * zoom) as usize;
         let width = (area.width() * zoom) as usize;

@@ -6,8 +6,8 @@ use super::code::{Code, Ground, Shape};
 use super::plane::Plane;
 use super::survey::inked;
 
-/// The most pixels of what hangs on a code's bars: guard bars, digits, or more of the same bars with
-/// a word printed over them.
+/// The most pixels of what hangs on a code's bars: guard bars, digits, or more of the same bars
+/// with a word printed over them.
 const LONGEST_TAIL: f64 = 200.0;
 /// A retail code's first digit stands within this many modules of its bars.
 const OVERHANG_MODULES: f64 = 10.0;

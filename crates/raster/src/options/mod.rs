@@ -50,7 +50,8 @@ options! {
         "dither" => dither: Dither = Dither::Auto, Dither::KIND;
         /// Which commands carry the dots. The model chooses the default.
         "packing" => packing: Option<Packing> = None, Packing::KIND;
-        /// Whether text goes as the printer's own characters, or is drawn. Auto chooses by the line.
+        /// Whether text goes as the printer's own characters, or is drawn. Auto chooses by the
+        /// line.
         "text" => text: TextMode = TextMode::Auto, TextMode::KIND;
         /// How the characters of plain text are stored. Auto tells it from the bytes.
         "encoding" => encoding: Encoding = Encoding::AUTO, Encoding::KIND;
@@ -80,7 +81,8 @@ options! {
         "line-end" => line_end: LineEnd = LineEnd::Cr, LineEnd::KIND;
         /// The dots across an ESC/POS printer's head. The model chooses the default.
         "dots" => dots: Option<usize> = None, OptionKind::integer(192, 832);
-        /// The dots in which an FT190 on RS-485 prints pictures: its own, or the F190's larger ones.
+        /// The dots in which an FT190 on RS-485 prints pictures: its own, or the F190's larger
+        /// ones.
         "dot-shape" => dot_shape: DotShape = DotShape::Square, DotShape::KIND;
         /// The data bits in a character on the serial line.
         "data-bits" => data_bits: DataBits = DataBits::Eight, DataBits::KIND;

@@ -145,7 +145,13 @@ impl Packer {
             rows.take(4 * BAND_ROWS).position(|&ink| ink > 0)
         };
         let (above, below) = self.ink_dots.split_at(y);
+        let stride = self.setup.head.stride();
+        let row = |y: usize| &self.rows[y * stride..][..stride];
         match (to_ink(&mut above.iter().rev()), to_ink(&mut below.iter())) {
+            // Between two rows that are alike lies a space of a barcode that runs along the roll.
+            (Some(above), Some(below)) if row(y - above - 1) == row(y + below) => {
+                std::ops::RangeInclusive::new(1, 0)
+            }
             (Some(above), Some(below)) if above + below < BAND_ROWS => {
                 1..=below.min((above + below) / 3).min(MAX_SKIP_ROWS)
             }

@@ -410,6 +410,35 @@ fn compact_is_as_short_as_an_exhaustive_search_finds() {
     }
 }
 
+/// The paper that these rows give if the packer may leave some out.
+fn draft(setup: Setup, rows: &[Vec<u8>]) -> Bitmap {
+    let mut packer = super::Packer::new(setup);
+    packer.may_skip = true;
+    let mut bytes = setup.language().opening(&setup);
+    let mut steps = |commands: Vec<u8>, _| {
+        bytes.extend(commands);
+        Ok(())
+    };
+    rows.iter()
+        .for_each(|row| packer.push(row, &mut steps).unwrap());
+    packer.finish(&mut steps).unwrap();
+    let paper = printed(setup, &bytes);
+    (0..paper.height()).map(|y| paper.row(y)).collect()
+}
+
+#[test]
+fn a_draft_keeps_the_spaces_of_a_barcode_along_the_roll() {
+    let mut random = Rng::with_seed(8);
+    let bar = [vec![0xff; 12], vec![0; 60]].concat();
+    let mut rows = Vec::new();
+    for _ in 0..60 {
+        rows.extend(vec![bar.clone(); 2 * random.usize(1..=4)]);
+        rows.extend(vec![vec![0; 72]; 2 * random.usize(1..=4)]);
+    }
+    rows.push(bar);
+    assert!(draft(setup("ipp144", &[]), &rows).starts_with(&rows));
+}
+
 #[test]
 fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
     let (setup, mut random) = (setup("ipp144", &[]), Rng::with_seed(7));
@@ -427,18 +456,7 @@ fn a_draft_leaves_out_only_blank_rows_and_never_closes_a_gap() {
         rows.extend(vec![line; random.usize(1..40)]);
         rows.extend(vec![vec![0; 72]; random.usize(1..40)]);
     }
-    let mut packer = super::Packer::new(setup);
-    packer.may_skip = true;
-    let mut bytes = setup.language().opening(&setup);
-    let mut steps = |commands: Vec<u8>, _| {
-        bytes.extend(commands);
-        Ok(())
-    };
-    rows.iter()
-        .for_each(|row| packer.push(row, &mut steps).unwrap());
-    packer.finish(&mut steps).unwrap();
-    let paper = printed(setup, &bytes);
-    let drafted: Bitmap = (0..paper.height()).map(|y| paper.row(y)).collect();
+    let drafted = draft(setup, &rows);
     assert!(drafted.len() < rows.len());
     let runs = |rows: &Bitmap| -> Vec<Bitmap> {
         rows.chunk_by(|a, b| a == b)

@@ -1,9 +1,10 @@
 //! From the pixels of a page to the [`Page`] that a person sees in them.
 //!
-//! The codes that were read and all shading are taken out, and the ink is sorted into marks. Rules, codes and pictures are set aside,
-//! and the page is parted where it holds a label or text that runs another way. In each part, marks
-//! make phrases, and phrases make columns, tables and paragraphs. Lengths are judged in heights of
-//! the page's usual capital, so that the size and the resolution of a page do not matter.
+//! The codes that were read and all shading are taken out, and the ink is sorted into marks. Rules,
+//! codes and pictures are set aside, and the page is parted where it holds a label or text that
+//! runs another way. In each part, marks make phrases, and phrases make columns, tables and
+//! paragraphs. Lengths are judged in heights of the page's usual capital, so that the size and the
+//! resolution of a page do not matter.
 
 mod blocks;
 mod captions;

@@ -58,7 +58,8 @@ fn enlarged(modules: &[Vec<bool>], across: usize, down: usize) -> Dots {
         .collect()
 }
 
-/// Whether the paper has exactly these dots somewhere, with this much blank to their left and right.
+/// Whether the paper has exactly these dots somewhere, with this much blank to their left and
+/// right.
 fn shows(paper: &[Vec<bool>], dots: &[Vec<bool>], quiet: usize) -> bool {
     let width = dots[0].len();
     let is_row_at = |(row, wanted): (&Vec<bool>, &Vec<bool>), x: usize| {
