@@ -187,6 +187,12 @@ pub enum Warning {
          draws them"
     )]
     CharactersReplaced,
+    /// A PDF has words or signs that its characters do not account for, and they may not be drawn.
+    #[error(
+        "whole words or signs that the PDF does not give as plain characters were replaced by \
+         \"?\"; text=auto draws them"
+    )]
+    WordsReplaced,
 }
 
 fn and_more(others: usize) -> String {

@@ -197,6 +197,16 @@ fn a_picture_in_a_block_prints_dot_for_dot_at_the_left_edge() {
 }
 
 #[test]
+fn a_block_reads_back_with_its_accents() {
+    let text = "Grün 21°C\nBox ① ½\nplain";
+    let write = WriteBlock {
+        block: 2,
+        text: text.into(),
+    };
+    assert_eq!(run("f190-24", &[write, ReadBlock { block: 2 }]).1, [text]);
+}
+
+#[test]
 fn values_fill_the_fields_of_a_stored_text() {
     let (printer, _) = run("ipp144", &[fill_text(Some(7), &["33.7", "-62,8"])]);
     assert_eq!(text(&printer), ["Ambient 33.7 °C", "Burn-in -62,8 °C"]);

@@ -73,9 +73,13 @@ impl CodePage {
         {
             return of_units;
         }
+        if is_half_width_katakana(sample) {
+            return Self::Standard(encoding_rs::SHIFT_JIS);
+        }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(sample, sample.len() == rest.len());
         let detected = Self::Standard(detector.guess(None, Utf8Detection::Deny));
+        let detected = detected.or_other_cyrillic(sample);
 
         let mut best = (detected, oddities(&detected.decode(sample).0));
         for other in others {
@@ -87,6 +91,85 @@ impl CodePage {
         }
         best.0
     }
+
+    /// The capitals of Windows-1251 are the small letters of KOI8, and the other way round. The
+    /// detector distrusts capitals, of which receipts are full, so the commoner letters decide.
+    fn or_other_cyrillic(self, sample: &[u8]) -> Self {
+        let windows = Self::Standard(encoding_rs::WINDOWS_1251);
+        let koi8 = Self::Standard(encoding_rs::KOI8_U);
+        // KOI8 is much the rarer, and needs more evidence.
+        let (other, margin) = match self {
+            _ if self == koi8 => (windows, 0.0),
+            _ if self == windows => (koi8, 5.0),
+            _ => return self,
+        };
+        let (own_text, other_text) = (self.decode(sample).0, other.decode(sample).0);
+        let is_better = oddities(&other_text) <= oddities(&own_text)
+            && russian_likelihood(&other_text) > russian_likelihood(&own_text) + margin;
+        if is_better { other } else { self }
+    }
+}
+
+/// The logarithm of the chance of the characters beside ASCII, up to a constant for each.
+fn russian_likelihood(text: &str) -> f64 {
+    /// How many of a thousand letters are each of those from а to я, roughly.
+    const SHARES: [u8; 32] = [
+        80, 16, 45, 17, 30, 85, 9, 16, 74, 12, 35, 44, 32, 67, 110, 28, 47, 55, 63, 26, 3, 10, 5,
+        14, 7, 4, 1, 19, 17, 3, 6, 20,
+    ];
+    let share = |c: char| match c {
+        'а'..='я' => SHARES[c as usize - 'а' as usize],
+        _ if c.is_alphabetic() => 10,
+        _ => 1,
+    };
+    let lower = text.to_lowercase();
+    let letters = lower.chars().filter(|c| !c.is_ascii());
+    letters.map(|c| f64::from(share(c)).ln()).sum()
+}
+
+/// Whether the bytes are well-spelt Japanese in the narrow letters of Shift JIS, which tills use and
+/// the web does not. Other code pages use the same bytes, but break the rules of spelling.
+fn is_half_width_katakana(sample: &[u8]) -> bool {
+    let is_kana = |c: char| ('ｦ'..='ﾟ').contains(&c);
+    // A few lines tell, and looking a kanji up is slow.
+    let start = &sample[..sample.len().min(2048)];
+    let text = encoding_rs::SHIFT_JIS.decode_without_bom_handling(start).0;
+    let characters: Vec<char> = format!("  {text} ").chars().collect();
+    let (mut kana, mut early, mut marks, mut faults, mut run) = (0, 0, 0, 0, 0);
+    let mut has_odd_run = false;
+    for around in characters.windows(3) {
+        let (earlier, before, c) = (around[0], around[1], around[2]);
+        if !is_kana(c) {
+            has_odd_run |= run % 2 == 1;
+            run = 0;
+            faults += usize::from(!c.is_ascii() && is_rare_in_shift_jis(c));
+            faults += usize::from(is_kana(before) && c.is_ascii_lowercase());
+            continue;
+        }
+        (kana, run) = (kana + 1, run + 1);
+        early += usize::from(c <= 'ｿ');
+        let is_well_placed = match c {
+            'ﾞ' => matches!(before, 'ｳ' | 'ｶ'..='ﾄ' | 'ﾊ'..='ﾎ'),
+            'ﾟ' => matches!(before, 'ﾊ'..='ﾎ'),
+            'ｬ'..='ｮ' => "ｷｼﾁﾆﾋﾐﾘﾃﾌﾞﾟ".contains(before),
+            'ｧ'..='ｫ' => "ｲｳｸｼﾁﾂﾃﾄﾌﾞ".contains(before),
+            'ｯ' | 'ｰ' | 'ﾝ' => is_kana(before) && before != c,
+            _ => !(before.is_ascii_lowercase() || (earlier == c && before == c)),
+        };
+        faults += usize::from(!is_well_placed);
+        marks += usize::from(is_well_placed && matches!(c, 'ﾞ' | 'ﾟ' | 'ｧ'..='ｯ'));
+    }
+    // Chinese and Korean take two bytes for a character, and Cyrillic and Greek capitals have none
+    // of the early letters.
+    let least_marks = if has_odd_run { 1 } else { 3 };
+    kana >= 6 && marks >= least_marks && 5 * early >= kana && 40 * faults <= kana
+}
+
+/// Whether `c` is no character of Shift JIS, or one of the seldom used kanji at its end.
+fn is_rare_in_shift_jis(c: char) -> bool {
+    let mut buffer = [0; 4];
+    let (bytes, _, is_missing) = encoding_rs::SHIFT_JIS.encode(c.encode_utf8(&mut buffer));
+    is_missing || bytes[0] >= 0xe0
 }
 
 /// Whether every character beside ASCII is a unit or a currency, in a place where one can stand.

@@ -1,5 +1,7 @@
 //! The F190's hours meter and memory blocks.
 
+use oem_cp::code_table::DECODING_TABLE_CP437;
+
 use super::custom::{self, BLANK_BLOCK, GRAPHIC_LINE};
 use super::custom_commands::{self, Dialect, single, text_lines};
 use super::custom_options;
@@ -128,8 +130,11 @@ fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<Answer> {
     let block = &bytes[..bytes.len().min(BYTES)];
     let end = block.windows(2).position(|pair| pair == END_OF_BLOCK);
     let (mut text, mut is_graphic) = (String::new(), false);
-    for &byte in &block[..end.unwrap_or(block.len())] {
+    let mut codes = block[..end.unwrap_or(block.len())].iter();
+    while let Some(&byte) = codes.next() {
         match byte {
+            // A command, such as the choice of the font before a line with accents, is no text.
+            ESC => _ = codes.next(),
             GRAPHIC_LINE => is_graphic = true,
             CR | b'\n' => {
                 text.push('\n');
@@ -139,7 +144,8 @@ fn read_block<const BYTES: usize>(bytes: &[u8]) -> Option<Answer> {
                 let dot = |bit| if byte >> bit & 1 == 1 { '#' } else { '.' };
                 text.extend((0..6u8).rev().map(dot));
             }
-            0x20..0x7f => text.push(byte.into()),
+            0x20..=0x7e => text.push(byte.into()),
+            0x80.. => text.push(DECODING_TABLE_CP437[usize::from(byte - 0x80)]),
             _ => {
                 let name = custom_commands::programmable_name(byte);
                 text.push(name.unwrap_or(char::REPLACEMENT_CHARACTER));

@@ -177,6 +177,7 @@ impl Fit {
 }
 
 /// Groups the bands of a table into rows. `filled` has the columns in which each band has a cell.
+/// `is_item` tells which bands have text in the first column and an amount of their own.
 ///
 /// A band continues the row above only if it cannot be a row itself, because no rows may be mixed.
 pub(super) fn group(
@@ -184,6 +185,7 @@ pub(super) fn group(
     bands: &[Band],
     filled: &[Vec<Range<usize>>],
     is_ruled: &[bool],
+    is_item: &[bool],
 ) -> Vec<Range<usize>> {
     let gap_above = |index: usize| bands[index].core.start - bands[index - 1].core.end;
     let most = filled.iter().map(Vec::len).max().unwrap_or(0);
@@ -206,6 +208,10 @@ pub(super) fn group(
         };
         !filled[index].iter().any(joins_two)
             && (filled[index].len() == 1 || gap_above(index) < 1.1 * sheet.text_height)
+    };
+    // An item that leaves columns empty, as under Debit and Credit, is a row all the same.
+    let starts_row = |row: &Range<usize>, index: usize| {
+        is_item[index] && row.clone().any(|above| is_full(above) || is_item[above])
     };
     let mut boxes: Vec<Range<usize>> = Vec::new();
     for (index, &has_rule) in is_ruled.iter().enumerate() {
@@ -240,12 +246,14 @@ pub(super) fn group(
             && ruled.clone().skip(1).all(|index| {
                 filled[index].len() < filled[ruled.start].len() && can_continue(ruled.start, index)
             });
-        if (is_header
+        let is_short_item = |&index: &usize| is_item[index] && !is_full(index);
+        let has_several_items = ruled.clone().filter(is_short_item).count() > 1;
+        let is_whole = (is_header
             && (full_lines <= 1 || filled[ruled.end - 1].len() < filled[ruled.start].len())
             && has_no_heading)
             || is_one_row
-            || (boxes.len() > 2 && is_first_full && ruled.len() <= 4 && full_lines == 1)
-        {
+            || (boxes.len() > 2 && is_first_full && ruled.len() <= 4 && full_lines == 1);
+        if is_whole && !has_several_items {
             rows.push(ruled.clone());
             continue;
         }
@@ -254,6 +262,7 @@ pub(super) fn group(
                 Some(row)
                     if index > ruled.start
                         && !is_full(index)
+                        && !starts_row(row, index)
                         && can_continue(row.start, index)
                         && gap_above(index) < 0.7 * row_gap.min(2.0 * sheet.text_height) =>
                 {

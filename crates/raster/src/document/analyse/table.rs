@@ -48,9 +48,15 @@ pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table 
         .collect();
     let mut aligns = aligns(&entries, &columns, sheet.direction, height);
 
+    let is_item: Vec<bool> = entries
+        .iter()
+        .zip(bands)
+        .map(|(entries, band)| has_name_and_amount(sheet, band, entries, columns.len()))
+        .collect();
+
     let mut entries = entries.into_iter();
     let mut rows = Vec::new();
-    for group in rows::group(sheet, bands, &filled, &is_ruled) {
+    for group in rows::group(sheet, bands, &filled, &is_ruled, &is_item) {
         let row = merge(entries.by_ref().take(group.len()).flatten().collect());
         let area = area_of(row.iter().flat_map(|entry| &entry.items));
         let mut cells: Vec<Cell> = row
@@ -86,6 +92,38 @@ pub(super) fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table 
         aligns,
         text_height,
     }
+}
+
+/// Whether a band has something in the first column, and an amount in another.
+fn has_name_and_amount(sheet: &Sheet, band: &Band, entries: &[Entry], columns: usize) -> bool {
+    let is_first = |entry: &Entry| match sheet.direction {
+        Direction::LeftToRight => entry.columns.start == 0,
+        Direction::RightToLeft => entry.columns.end == columns,
+    };
+    entries.iter().any(is_first)
+        && entries
+            .iter()
+            .any(|entry| !is_first(entry) && is_amount(sheet, entry, band.core))
+}
+
+/// Whether an entry is all digits, or has two after a point or a comma. Digits are as tall as
+/// capitals, and narrower than most.
+fn is_amount(sheet: &Sheet, entry: &Entry, core: Span) -> bool {
+    let height = core.length();
+    let marks = entry.items.iter().flat_map(|item| &item.marks);
+    let mut areas: Vec<Rect> = marks.map(|&id| sheet.areas[id]).collect();
+    areas.sort_by(|a, b| a.x0.total_cmp(&b.x0));
+    let is_digit =
+        |area: &Rect| area.height() > 0.8 * height && area.width() < 0.76 * area.height();
+    let is_small = |area: &Rect| area.height() < 0.45 * height;
+    let is_fraction = |three: &[Rect]| {
+        is_small(&three[0])
+            && three[0].y0 > core.middle()
+            && three[1].x0 - three[0].x1 < 0.35 * height
+            && three[1..].iter().all(is_digit)
+    };
+    areas.windows(3).any(is_fraction)
+        || (areas.iter().any(is_digit) && areas.iter().all(|area| is_digit(area) || is_small(area)))
 }
 
 /// Joins a heading with its column where one is flush left and the other flush right, so that they

@@ -183,3 +183,148 @@ fn no_letter_is_lost_and_no_line_is_too_long() {
         assert_eq!(job.paper.rows_fed() as f64, rows, "{width}: {source}");
     }
 }
+
+/// Checks the lines that each source prints, without their indents and with single spaces.
+fn assert_prints(cases: &[(&str, &[&str])]) {
+    for (source, expected) in cases {
+        let job = job(
+            "escpos-80",
+            source.as_bytes(),
+            &[MARKDOWN, ("text", "native")],
+        );
+        let tidy = |line: &str| match line.split_whitespace().collect::<Vec<_>>().join(" ") {
+            rule if rule.starts_with('─') => "─".into(),
+            text => text,
+        };
+        let mut lines: Vec<String> = job.lines().into_iter().map(tidy).collect();
+        lines.retain(|line| !line.is_empty());
+        assert_eq!(lines, *expected, "{source}");
+    }
+}
+
+#[test]
+fn an_item_keeps_its_own_number_or_sign() {
+    assert_prints(&[
+        (
+            "12. Pizza\n45. Salad\n7. Tea",
+            &["12. Pizza", "45. Salad", "7. Tea"],
+        ),
+        (
+            "+ 2.00 tip\n- 1.00\n* fresh",
+            &["+ 2.00 tip", "- 1.00", "* fresh"],
+        ),
+        (
+            "1. a\n   1) b\n   1) c\n1. d",
+            &["1. a", "1) b", "2) c", "2. d"],
+        ),
+        (
+            "> 007. a\n>  3. b\n>\t+ c",
+            &["> 007. a", "> 3. b", "> + c"],
+        ),
+    ]);
+}
+
+#[test]
+fn unused_definitions_and_surplus_cells_are_printed() {
+    assert_prints(&[
+        ("[Note]: allergic\n\nx", &["[Note]: allergic", "x"]),
+        (
+            "- [Note]: nuts\n- [Note]: #",
+            &["- [Note]: nuts", "- [Note]: #"],
+        ),
+        (
+            "[a]: b\n[M]: c\n[m]: d\n\n[m]",
+            &["[a]: b", "[m]: d", "m (c)"],
+        ),
+        ("[//]: # (hidden)\n\n```\n[a]: b\n```", &["[a]: b"]),
+        (
+            "|a|b|\n|-|-|\n|Fish | chips|9.50|\n|c|d||\n|e|",
+            &["a b", "─", "Fish chips | 9.50", "c d", "e"],
+        ),
+    ]);
+}
+
+#[test]
+fn a_style_tag_counts_only_if_it_is_plain_and_closed() {
+    assert_prints(&[
+        ("Size <S> blue\n\n<s>9</s> 8", &["Size <S> blue", "--9-- 8"]),
+        (
+            "if a<b and c>d, a<p or q>b",
+            &["if a<b and c>d, a<p or q>b"],
+        ),
+        ("<S>\n**a** </u> <P> b", &["<S>", "a </u> <P> b"]),
+        ("<b>a\n\nb</B> <!-- <s> -->", &["a", "b"]),
+        ("<!-- a\n\n<hr>\n--> <S> b", &["<S> b"]),
+    ]);
+}
+
+#[test]
+fn markdown_goes_on_in_and_after_a_line_of_html() {
+    assert_prints(&[
+        (
+            "<center>Fish &amp; **Chips**</center>\n# Order 7",
+            &["Fish & Chips", "Order 7"],
+        ),
+        (
+            "<hr>\na|b\n-|-\n1|2\n<hr>\n**5**",
+            &["─", "a b", "─", "1 2", "─", "5"],
+        ),
+        (
+            "<center>\n# Shop\n</center>\n---\n<p>No #",
+            &["Shop", "─", "No #"],
+        ),
+        ("```\n<hr> #\n<b>\n```", &["<hr> #", "<b>"]),
+    ]);
+    let centred = ticket("f190-24", "<center>\n    <u>Shop</u>\n</center>\nleft");
+    let plain = ticket("f190-24", "<center>*Shop*</center>\nleft");
+    assert!(centred.bytes == plain.bytes);
+}
+
+#[test]
+fn any_mix_of_markup_prints_its_letters_and_nothing_of_its_preparation() {
+    let mut random = fastrand::Rng::with_seed(18);
+    let parts = [
+        "q",
+        " q ",
+        "é",
+        "\n",
+        "\n",
+        "\n\n",
+        "\t",
+        "    ",
+        "> ",
+        "- ",
+        "1. ",
+        "<hr>",
+        "<center>",
+        "</center>",
+        "<b>",
+        "</b>",
+        "\n[q@]: q\n",
+        "|",
+        "\n|q|\n|-|\n",
+        "\\",
+        "**",
+        "`",
+    ];
+    for _ in 0..400 {
+        // Each definition has a label of its own, so that no link uses it.
+        let source: String = (0..12)
+            .map(|label| parts[random.usize(..parts.len())].replace('@', &label.to_string()))
+            .collect();
+        // The text after the backticks that open a block of code names its language.
+        if source.contains("```") {
+            continue;
+        }
+        let options = [MARKDOWN, ("text", "native")];
+        let printed = job("escpos-80", format!("q\n\n{source}").as_bytes(), &options)
+            .lines()
+            .concat();
+        assert!(!printed.contains('#'), "{source:?}: {printed}");
+        assert_eq!(
+            printed.matches('q').count(),
+            source.matches('q').count() + 1,
+            "{source:?}"
+        );
+    }
+}

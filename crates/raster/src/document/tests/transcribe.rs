@@ -159,3 +159,59 @@ fn what_has_no_characters_prints_as_usual() {
         assert!(job(model, &corpus(name), &[TEXT]).bytes == job(model, &corpus(name), &[]).bytes);
     }
 }
+
+#[test]
+fn a_struck_price_is_marked_and_its_neighbours_are_not() {
+    // The price stands from 36.2 to 45.9 mm.
+    for (left, width) in [(36.2, 9.7), (35.6, 10.6), (36.2, 10.4)] {
+        let pdf = letter()
+            .text(20.0, 50.0, 11.0, "Old price 49.00 now 39.00 for members")
+            .block(left, 48.6, width, 0.25)
+            .pdf();
+        let job = job("ipp144", &pdf, &SEVEN_BITS);
+        let typed = words(&job.lines());
+        assert!(
+            typed.ends_with("Old price --49.00-- now 39.00 for members"),
+            "{left}: {typed}"
+        );
+        assert_eq!(job.summary.warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn a_word_that_cannot_be_typed_has_a_warning_of_its_own() {
+    let pdf = letter()
+        .text(20.0, 50.0, 11.0, "Old price 49.00 now 39.00 for members")
+        .text(37.0, 50.0, 11.0, "XXX")
+        .pdf();
+    let job = job("ipp144", &pdf, &SEVEN_BITS);
+    assert!(words(&job.lines()).contains("? now"), "{:?}", job.lines());
+    assert_eq!(job.summary.warnings, [Warning::WordsReplaced.to_string()]);
+}
+
+#[test]
+fn amounts_stay_in_their_rows_where_each_row_leaves_a_column_empty() {
+    for amounts in [
+        ["500.00", "20.00", "-3.00"],
+        ["500", "20", "3"],
+        ["$5,00", "2.10 EUR", "1,200"],
+    ] {
+        let rows = [
+            ["Item", "Debit", "Credit"],
+            ["Rent", amounts[0], ""],
+            ["Refund", "", amounts[1]],
+            ["Fee", amounts[2], ""],
+        ];
+        for pitch in [4.6, 5.6] {
+            let mut page = sheet(A4);
+            for (index, row) in rows.iter().enumerate() {
+                for (x, text) in [20.0, 105.0, 160.0].into_iter().zip(row) {
+                    page = page.text(x, 20.0 + pitch * index as f64, 11.0, text);
+                }
+            }
+            let job = job("ipp144", &page.pdf(), &[TEXT]);
+            let lines: Vec<String> = job.lines().iter().map(|line| words(&[line])).collect();
+            assert_eq!(lines, rows.map(|row| words(&row)), "{pitch}");
+        }
+    }
+}

@@ -74,6 +74,7 @@ pub(super) fn print(
                     grid: typesetter.grid(),
                     insets: Vec::new(),
                     has_approximated: false,
+                    has_lost_words: false,
                 };
                 let transcriber = Transcriber {
                     typesetter,
@@ -154,6 +155,9 @@ impl Transcriber<'_, '_, '_> {
         }
         if self.words.has_approximated {
             self.typesetter.press.warn(Warning::CharactersReplaced);
+        }
+        if self.words.has_lost_words {
+            self.typesetter.press.warn(Warning::WordsReplaced);
         }
         Ok(())
     }

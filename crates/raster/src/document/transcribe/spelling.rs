@@ -22,7 +22,8 @@ pub(super) struct Speller<'s> {
 }
 
 pub(super) struct Spelling {
-    pub text: String,
+    /// Its text, in parts that are each struck out or not.
+    pub parts: Vec<(String, bool)>,
     /// The numbers of its first and last glyph.
     first: usize,
     last: usize,
@@ -77,7 +78,11 @@ impl<'s> Speller<'s> {
             shared(pair[0], pair[1]) > 0.6 || (pair[0].center().x - pair[1].center().x).abs() < 1.0
         };
         let strokes_and_marks = [&marks[..], &word.strokes].concat();
-        let is_sound = marks.iter().all(|&mark| is_covered(mark, &outlines))
+        let mut strikes = self.strikes_in_marks(word, &outlines, text_height);
+        let outlines_and_strikes = [&outlines[..], &strikes].concat();
+        let is_sound = marks
+            .iter()
+            .all(|&mark| is_covered(mark, &outlines_and_strikes))
             && outlines
                 .iter()
                 .all(|&area| is_covered(area, &strokes_and_marks))
@@ -86,26 +91,85 @@ impl<'s> Speller<'s> {
         if !is_sound {
             return None;
         }
-        let (mut text, mut was_raised) = (String::new(), false);
+        strikes.extend(
+            word.strokes
+                .iter()
+                .filter(|stroke| is_through(stroke, word, text_height)),
+        );
+        let mut parts: Vec<(String, bool)> = Vec::new();
+        let mut push = |c: char, is_struck_out: bool| match parts.last_mut() {
+            Some((text, was_struck_out)) if *was_struck_out == is_struck_out => text.push(c),
+            _ => parts.push((c.into(), is_struck_out)),
+        };
+        let (mut was_raised, mut was_struck_out) = (false, false);
         for (index, glyph) in glyphs.iter().enumerate() {
+            let middle = glyph.area.center().x;
+            let is_struck_out = strikes
+                .iter()
+                .any(|strike| (strike.x0..strike.x1).contains(&middle));
             if index > 0 && glyph.follows_space {
-                text.push(' ');
+                push(' ', was_struck_out && is_struck_out);
             }
+            was_struck_out = is_struck_out;
             // An exponent or the number of a footnote must not become one more digit.
             let is_raised = glyph.area.y1 < word.baseline - 0.25 * text_height
                 && characters(glyph)?.all(|c| c.is_ascii_digit());
             if is_raised && !was_raised {
-                text.push('^');
+                push('^', is_struck_out);
             }
             was_raised = is_raised;
-            text.extend(characters(glyph)?);
+            characters(glyph)?.for_each(|c| push(c, is_struck_out));
+        }
+        for (text, _) in &mut parts {
+            *text = text.nfc().collect();
         }
         Some(Spelling {
-            text: text.nfc().collect(),
+            parts,
             first: *ids.first()?,
             last: *ids.last()?,
             follows_space: glyphs[0].follows_space,
         })
+    }
+
+    /// The lines through a word that were too short to be taken for rules, and so are one mark with
+    /// the letters that they strike out.
+    fn strikes_in_marks(&self, word: &Word, outlines: &[Rect], text_height: f64) -> Vec<Rect> {
+        let mut strikes = Vec::new();
+        for &id in &word.marks {
+            let runs = &self.scan.marks[id].runs;
+            let longest = runs
+                .iter()
+                .map(|run| run.end - run.start)
+                .max()
+                .unwrap_or(0);
+            let long = runs
+                .iter()
+                .filter(|run| 10 * (run.end - run.start) >= 9 * longest);
+            let areas = long.map(|run| {
+                let y = f64::from(run.y);
+                Rect::new(run.start.into(), y, run.end.into(), y + 1.0)
+            });
+            let line = self.upright.apply(bounds(areas).unwrap_or_default());
+            let above_baseline = (word.baseline - line.center().y) / text_height;
+            // The bars of letters that touch make a line too, but it crosses no blank.
+            let crosses_blank = |pair: &[Rect]| {
+                pair[1].x0 - pair[0].x1 >= 1.5 && line.x0 < pair[0].x1 && pair[1].x0 < line.x1
+            };
+            let is_crossed = |area: &&Rect| {
+                (line.x0..line.x1).contains(&area.center().x)
+                    && area.y0 < line.y0
+                    && line.y1 < area.y1
+            };
+            if line.width() > 1.2 * text_height
+                && line.height() < 0.25 * text_height
+                && (0.2..0.65).contains(&above_baseline)
+                && outlines.windows(2).any(crosses_blank)
+                && outlines.iter().filter(is_crossed).count() > 1
+            {
+                strikes.push(line);
+            }
+        }
+        strikes
     }
 
     /// The text inside a figure, line by line in the order in which it is drawn.
@@ -130,6 +194,11 @@ impl<'s> Speller<'s> {
         }
         text
     }
+}
+
+/// Whether a stroke strikes a word out, rather than underlines it.
+pub(super) fn is_through(stroke: &Rect, word: &Word, text_height: f64) -> bool {
+    stroke.y1 < word.baseline - 0.15 * text_height
 }
 
 fn characters(glyph: &Glyph) -> Option<impl Iterator<Item = char>> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use hayro::kurbo::{Point, Rect};
 
-use super::spelling::{Speller, Spelling};
+use super::spelling::{Speller, Spelling, is_through};
 use super::stand_ins;
 use crate::document::fonts::Face;
 use crate::document::geometry::Turn;
@@ -34,6 +34,8 @@ pub(super) struct Words<'s> {
     pub insets: Vec<Rc<Stamp>>,
     /// Some characters had to be replaced by others that do not say quite the same.
     pub has_approximated: bool,
+    /// Some words could be neither typed nor drawn.
+    pub has_lost_words: bool,
 }
 
 impl Words<'_> {
@@ -53,9 +55,9 @@ impl Words<'_> {
             let is_first_of_several = index == 0 && paragraph.words.len() > 1;
             match spelling
                 .as_ref()
-                .and_then(|known| self.span(known, word, paragraph))
+                .and_then(|known| self.spans(known, word, paragraph))
             {
-                Some(span) => set.spans.push(span),
+                Some(spans) => set.spans = spans,
                 None if is_first_of_several && is_bullet(word, paragraph) => {
                     set.spans.push(Span::plain("*"));
                 }
@@ -64,7 +66,7 @@ impl Words<'_> {
                     None => return Ok(None),
                 },
                 None => {
-                    self.has_approximated = true;
+                    self.has_lost_words = true;
                     set.spans.push(Span::plain("?"));
                 }
             }
@@ -84,28 +86,40 @@ impl Words<'_> {
     }
 
     /// The characters of a word, unless its own pixels say it better.
-    fn span(&mut self, spelling: &Spelling, word: &Word, paragraph: &Paragraph) -> Option<Span> {
-        let is_through = |stroke: &Rect| stroke.y1 < word.baseline - 0.15 * paragraph.text_height;
-        let is_struck_out = word.strokes.iter().any(is_through);
+    fn spans(
+        &mut self,
+        spelling: &Spelling,
+        word: &Word,
+        paragraph: &Paragraph,
+    ) -> Option<Vec<Span>> {
         let underlined = Style {
             is_underlined: true,
             ..Style::default()
         };
-        let mut text = self.typed(&spelling.text);
-        if is_struck_out && !self.typewriter.may_draw_text {
-            text = format!("--{text}--");
-        }
-        // Other scripts are shaped and ordered on the page, which their characters do not tell.
-        let is_simple = |c| self.typewriter.has(c) || Face::Bundled.has(c);
-        text.chars().all(is_simple).then(|| Span {
-            text,
-            style: Style {
-                is_underlined: !word.strokes.iter().all(is_through)
-                    && self.typewriter.has_style(underlined),
+        let is_below = |stroke: &Rect| !is_through(stroke, word, paragraph.text_height);
+        let is_underlined =
+            word.strokes.iter().any(is_below) && self.typewriter.has_style(underlined);
+        let mut spans = Vec::new();
+        for &(ref text, is_struck_out) in &spelling.parts {
+            let mut text = self.typed(text);
+            if is_struck_out && !self.typewriter.may_draw_text {
+                text = format!("--{text}--");
+            }
+            // Other scripts are shaped and ordered on the page, which their characters do not tell.
+            if !text
+                .chars()
+                .all(|c| self.typewriter.has(c) || Face::Bundled.has(c))
+            {
+                return None;
+            }
+            let style = Style {
+                is_underlined,
                 is_struck_out,
                 is_bold: false,
-            },
-        })
+            };
+            spans.push(Span { text, style });
+        }
+        Some(spans)
     }
 
     /// `text` with stand-ins for what the printer lacks.

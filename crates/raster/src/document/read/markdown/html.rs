@@ -1,5 +1,7 @@
 //! The few HTML tags that stand in for what Markdown lacks.
 
+use std::ops::Range;
+
 use crate::document::page::Align;
 
 pub(super) enum Piece<'h> {
@@ -20,33 +22,52 @@ pub(super) enum Element {
     Division(Option<Align>),
 }
 
-/// Takes HTML apart, and drops its comments.
-pub(super) fn pieces(mut html: &str) -> Vec<Piece<'_>> {
-    let mut pieces = Vec::new();
-    while let Some(start) = html.find('<') {
+/// The places of the tags and the comments.
+pub(super) fn tags(html: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = end + html[end..].find('<')?;
         let is_comment = html[start..].starts_with("<!--");
         let closing = if is_comment { "-->" } else { ">" };
-        let Some(length) = html[start..].find(closing) else {
-            break;
-        };
-        let end = start + length + closing.len();
-        pieces.push(Piece::Text(&html[..start]));
-        if !is_comment {
-            pieces.push(tag(&html[start..end]));
-        }
-        html = &html[end..];
+        end = start + html[start..].find(closing)? + closing.len();
+        Some(start..end)
+    })
+}
+
+/// Takes HTML apart, and drops its comments.
+pub(super) fn pieces(html: &str) -> Vec<Piece<'_>> {
+    let (mut pieces, mut done) = (Vec::new(), 0);
+    for place in tags(html) {
+        pieces.push(Piece::Text(&html[done..place.start]));
+        done = place.end;
+        pieces.extend(tag(&html[place]));
     }
-    pieces.push(Piece::Text(html));
+    pieces.push(Piece::Text(&html[done..]));
     pieces
 }
 
-fn tag(source: &str) -> Piece<'_> {
-    let lower = source.to_ascii_lowercase();
+/// Both are in lower case.
+pub(super) fn name_and_attributes(tag: &str) -> (String, String) {
+    let lower = tag.to_ascii_lowercase();
     let inner = lower.trim_matches(['<', '>', '/', ' ']);
     let (name, attributes) = inner.split_once(char::is_whitespace).unwrap_or((inner, ""));
-    let element = match name {
-        "br" => return Piece::LineBreak,
-        "hr" => return Piece::Rule,
+    (name.into(), attributes.trim().into())
+}
+
+/// What a tag does, or `None` for a comment.
+pub(super) fn tag(source: &str) -> Option<Piece<'_>> {
+    if source.starts_with("<!--") {
+        return None;
+    }
+    let (name, attributes) = name_and_attributes(source);
+    // In `a<b and c>d`, the words only look like attributes.
+    let may_have_attributes = matches!(&*name, "p" | "div" | "center" | "hr" | "br");
+    if !(attributes.is_empty() || (may_have_attributes && attributes.contains('='))) {
+        return Some(Piece::Unknown(source));
+    }
+    let element = match &*name {
+        "br" => return Some(Piece::LineBreak),
+        "hr" => return Some(Piece::Rule),
         "b" | "strong" => Element::Bold,
         "u" | "ins" | "i" | "em" => Element::Underline,
         "s" | "del" => Element::StrikeOut,
@@ -56,11 +77,11 @@ fn tag(source: &str) -> Piece<'_> {
             Some((_, value)) if value.contains("right") => Some(Align::Right),
             _ => None,
         }),
-        _ => return Piece::Unknown(source),
+        _ => return Some(Piece::Unknown(source)),
     };
     if source.starts_with("</") {
-        Piece::End(element)
+        Some(Piece::End(element))
     } else {
-        Piece::Start(element)
+        Some(Piece::Start(element))
     }
 }

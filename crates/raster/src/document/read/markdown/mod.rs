@@ -3,8 +3,9 @@
 mod blocks;
 mod codes;
 mod html;
+mod source;
 
-use pulldown_cmark::{Alignment, CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Alignment, CodeBlockKind, Event, HeadingLevel, Tag, TagEnd};
 
 use super::plain;
 use crate::document::page::Align;
@@ -62,8 +63,8 @@ struct Reader<'t, 'p, 'a> {
     size: Size,
     /// The alignment that each open HTML division has.
     aligns: Vec<Option<Align>>,
-    /// The next number of each open list, or `None` for bullets.
-    lists: Vec<Option<u64>>,
+    /// The text that is being read was indented inside a division.
+    is_indented: bool,
     /// The address of each open link, and its text so far.
     links: Vec<(String, String)>,
     table: Option<TableText>,
@@ -78,18 +79,16 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             depths: Depths::default(),
             size: Size::NORMAL,
             aligns: Vec::new(),
-            lists: Vec::new(),
+            is_indented: false,
             links: Vec::new(),
             table: None,
         }
     }
 
     fn read(&mut self, source: &str) -> Result<(), Error> {
-        let source = source.replace("\r\n", "\n").replace('\r', "\n");
-        let source = source.replace('\0', "");
-        let options =
-            Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TASKLISTS;
-        let mut events = Parser::new_ext(&source, options).into_offset_iter();
+        let source = source::prepare(source);
+        let mut markers = source::item_markers(&source).into_iter();
+        let mut events = source::parser(&source).into_offset_iter();
         let mut is_below_rule = false;
         while let Some((event, place)) = events.next() {
             if matches!(&event, Event::Start(tag) if is_block(tag)) {
@@ -108,6 +107,15 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
                 }
                 Event::Start(Tag::Image { dest_url, .. }) => {
                     self.image(&dest_url, &content(inner))?
+                }
+                Event::Start(Tag::Heading { .. }) | Event::End(TagEnd::Heading(_))
+                    if source::is_own_line(&source[place.clone()]) =>
+                {
+                    self.end_line()?
+                }
+                Event::Start(Tag::Item) => {
+                    let marker = markers.next().unwrap_or_default();
+                    self.blocks.enter_item(marker + " ");
                 }
                 Event::Start(tag) => self.start(tag),
                 Event::End(tag) => self.end(tag)?,
@@ -137,11 +145,6 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
                 _ => self.open(Element::Bold),
             },
             Tag::BlockQuote(_) => self.blocks.enter_quotation(),
-            Tag::List(first) => self.lists.push(first),
-            Tag::Item => self.blocks.enter_item(match self.lists.last_mut() {
-                Some(Some(number)) => format!("{}. ", std::mem::replace(number, *number + 1)),
-                _ => "- ".into(),
-            }),
             Tag::Table(aligns) => {
                 let align = |align| match align {
                     Alignment::None => None,
@@ -186,7 +189,6 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
                 self.end_line()?;
                 self.blocks.leave()?;
             }
-            TagEnd::List(_) => _ = self.lists.pop(),
             TagEnd::Table => {
                 let table = self.table.take().unwrap_or_default();
                 self.blocks.table(&table.aligns, &table.rows)?;
@@ -246,6 +248,7 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
     }
 
     fn text(&mut self, text: &str) {
+        let text = source::as_written(text);
         let text = text::clean(&text.replace(['\t', '\n', '\u{2028}', '\u{2029}'], " "));
         if let Some((_, of_link)) = self.links.last_mut() {
             of_link.push_str(&text);
@@ -312,8 +315,17 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
     }
 
     fn code_block(&mut self, kind: &CodeBlockKind, code: &str) -> Result<(), Error> {
+        let code = &source::as_written(code);
         let language = match kind {
             CodeBlockKind::Fenced(info) => info.split(' ').next().unwrap_or_default(),
+            // What a division holds is often indented, and is no code.
+            CodeBlockKind::Indented if !self.aligns.is_empty() && !self.is_indented => {
+                let lines: Vec<&str> = code.lines().map(str::trim_start).collect();
+                self.is_indented = true;
+                self.read(&lines.join("\n"))?;
+                self.is_indented = false;
+                return Ok(());
+            }
             CodeBlockKind::Indented => "",
         };
         let data = code.trim_end_matches('\n');
