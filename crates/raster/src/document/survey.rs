@@ -52,7 +52,7 @@ pub(super) struct Survey {
     pub pixel_mm: Option<f64>,
     /// A picture takes much of the page, and may hold more text than the format tells of.
     pub has_large_picture: bool,
-    /// It has no picture, and too few shapes for a barcode.
+    /// It has no picture, no font of bars, and too few shapes for a barcode.
     pub is_only_text: bool,
     /// It has no one colour of paper, so there is no text to look for.
     pub is_photograph: bool,

@@ -12,9 +12,6 @@ use super::strip::{Fitted, View};
 use super::survey::Survey;
 use crate::{Error, Head};
 
-/// The rows that are painted at once, so that memory does not grow with a page's length.
-const SECTION_ROWS: usize = 2 * BAND_ROWS;
-
 pub(super) struct WholePage<'a> {
     pub page: &'a mut dyn SourcePage,
     pub survey: &'a Survey,
@@ -43,7 +40,8 @@ impl WholePage<'_> {
         let (mut top, mut greys) = (view.rows.start, Plane::blank(view.width, 0));
         while top < view.rows.end {
             let painted = top + greys.height();
-            let end = view.rows.end.min(painted + SECTION_ROWS);
+            // One band at a time, so that memory does not grow with the page's length.
+            let end = view.rows.end.min(painted + BAND_ROWS);
             let more = self.page.pixels(&view.part(painted..end))?;
             greys.append(more);
             let mut rest = Plane::blank(view.width, 0);
@@ -66,6 +64,7 @@ impl WholePage<'_> {
         let to_dots = section.transform(section.rows.start);
         let codes = match &self.codes {
             Some(codes) => codes.iter().map(|code| code.moved(to_dots)).collect(),
+            None if self.survey.is_only_text => Vec::new(),
             None => find_codes(self.page, section, greys, self.survey.pixel_mm)?,
         };
         let end = greys.height() as f64;

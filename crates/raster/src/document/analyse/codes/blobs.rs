@@ -5,10 +5,11 @@
 
 use hayro::kurbo::Rect;
 
+use super::lines::Lines;
 use super::{Found, matrix};
 use crate::document::analyse::marks::{connect, skip_blank};
 use crate::document::analyse::nearby::Nearby;
-use crate::document::geometry::{long_side, short_side};
+use crate::document::geometry::{Turn, long_side, share, short_side};
 use crate::document::plane::Plane;
 use crate::document::scan::{Mark, Run};
 
@@ -19,6 +20,8 @@ const GAPS: [f64; 3] = [0.0, 1.4, 2.4];
 const SMALLEST_PIXELS: f64 = 8.0;
 /// The longest Data Matrix has 8 by 144 modules.
 const LONGEST_SHAPE: f64 = 19.0;
+/// A square code that is stretched a little is still less than this many times as long as wide.
+const SQUARE_SHAPE: f64 = 1.3;
 /// More runs make a dithered picture.
 const MOST_RUNS: usize = 1_500_000;
 
@@ -42,7 +45,11 @@ pub(super) fn search(plane: &Plane, found: &mut Found) {
                     break;
                 };
                 // No code is under ten modules long, and most letters are.
-                if long_side(area) >= 7.0 * module && !tried.contains(&area) {
+                let is_square = long_side(area) < SQUARE_SHAPE * short_side(area);
+                if long_side(area) >= 7.0 * module
+                    && (is_square || has_solid_side(plane, area, level))
+                    && !tried.contains(&area)
+                {
                     tried.push(area);
                     matrix::read(plane, area, found);
                 }
@@ -79,6 +86,26 @@ fn is_ragged(mark: &Mark) -> bool {
         && long_side(mark.area) < LONGEST_SHAPE * short_side(mark.area)
         && (0.18..0.92).contains(&mark.density())
         && mark.crossings() >= 1.85
+}
+
+/// Whether one long side of an area is ink from end to end, as in every oblong Data Matrix and in
+/// no word.
+fn has_solid_side(plane: &Plane, area: Rect, level: u8) -> bool {
+    let is_wide = area.width() > area.height();
+    let turn = if is_wide { Turn::None } else { Turn::Clockwise };
+    let lines = Lines { plane, turn };
+    let (along, across) = lines.spans(area);
+    // The outermost line may be only the soft edge of the side.
+    let sides = [
+        across.start,
+        across.start + 1.0,
+        across.end - 2.0,
+        across.end - 1.0,
+    ];
+    sides.into_iter().any(|line| {
+        let greys = lines.line(line as usize, lines.around(along, 0.0));
+        share(greys, |grey| grey >= level) > 0.9
+    })
 }
 
 /// The seed with all that lies within `gap` of it. `None` if that runs on, as a line of text does.

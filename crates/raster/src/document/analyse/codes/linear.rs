@@ -12,6 +12,9 @@ use crate::document::geometry::{Span, quantile};
 const FEWEST_BARS: usize = 13;
 const MOST_BARS: usize = 500;
 const WIDEST_MODULES: f64 = 4.0;
+/// In every kind of code, the mean bar or space has between these many modules.
+const LEAST_MEAN_MODULES: f64 = 1.2;
+const MOST_MEAN_MODULES: f64 = 2.2;
 /// A space of this many times the mean of all bars and spaces ends a code.
 const QUIET_MEANS: f64 = 3.6;
 /// The lines whose mean is read. More would blur a code that lies askew.
@@ -65,6 +68,10 @@ pub(super) fn read(lines: Lines, line: usize, burst: Span, found: &mut Found) ->
         Code::new(area, lines.turn, symbol)
     };
     let [clear, blurred] = [CLEAR, BLURRED].map(|share| lines::edges(&greys, pixels.start, share));
+    let least_module = burst.length() / (MOST_MEAN_MODULES * blurred.len() as f64);
+    if (extent.len() as f64) < LEAST_HEIGHT_MODULES * least_module {
+        return area;
+    }
     let second = (blurred.len() != clear.len()).then_some(&blurred);
     for all in [&clear].into_iter().chain(second) {
         for (before, after) in TRIMS {
@@ -150,12 +157,11 @@ fn lattices(edges: &[f64]) -> Vec<Lattice> {
             is_rising: index % 2 == 0,
         });
     }
-    // In every kind of code, the mean bar or space has between these many modules.
     let count = edges.len() as f64;
     lattice::fit(
         &all,
         edges[edges.len() - 1] - edges[0],
-        1.2 * count..2.2 * count,
+        LEAST_MEAN_MODULES * count..MOST_MEAN_MODULES * count,
     )
 }
 

@@ -17,6 +17,8 @@ const FEWEST_MODULES: f64 = 7.5;
 const MOST_MODULES: f64 = 179.0;
 /// A line through the smallest code crosses this many edges.
 const FEWEST_EDGES: f64 = 3.2;
+/// A row and a column of it together cross this many, which is more than in most letters.
+const FEWEST_EDGES_BOTH_WAYS: f64 = 8.4;
 /// Modules of fewer pixels may be misread, which uses up the code's error correction.
 const SURE_PITCH: f64 = 1.9;
 /// The pixels that a logo keeps along one side of a module.
@@ -31,15 +33,22 @@ struct Grid {
 
 pub(super) fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
     let tones = Tones::of(plane, area).filter(|tones| (0.28..0.83).contains(&tones.coverage))?;
-    let lattices = |turn: Turn| {
-        let crossings = Crossings::of(plane, area, turn, tones);
+    let [in_rows, in_columns] =
+        [Turn::None, Turn::Clockwise].map(|turn| Crossings::of(plane, area, turn, tones));
+    if in_rows.per_line + in_columns.per_line < FEWEST_EDGES_BOTH_WAYS {
+        return None;
+    }
+    let lattices = |crossings: Crossings, length: f64| {
         // About every second module differs from the one before it.
         let edges = Some(crossings.per_line).filter(|&edges| edges >= FEWEST_EDGES)?;
         let modules = FEWEST_MODULES.max(1.45 * edges)..MOST_MODULES.min(3.2 * edges);
-        let lattices = lattice::fit(&crossings.edges, turn.apply(area).width(), modules);
+        let lattices = lattice::fit(&crossings.edges, length, modules);
         (!lattices.is_empty()).then_some(lattices)
     };
-    let (columns, rows) = (lattices(Turn::None)?, lattices(Turn::Clockwise)?);
+    let (columns, rows) = (
+        lattices(in_rows, area.width())?,
+        lattices(in_columns, area.height())?,
+    );
     let mut pairs = Vec::new();
     for across in &columns {
         for down in &rows {

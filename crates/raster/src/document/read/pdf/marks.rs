@@ -38,6 +38,7 @@ pub(super) struct Marks<'l> {
     runs: Vec<TextRun>,
     /// The lines and curves of all paths.
     segments: usize,
+    has_font_of_bars: bool,
     /// The area of the largest picture on the page, and the size of its pixels.
     picture_area: f64,
     picture_pixel_mm: f64,
@@ -62,6 +63,7 @@ impl<'l> Marks<'l> {
             glyphs: HashMap::new(),
             runs: Vec::new(),
             segments: 0,
+            has_font_of_bars: false,
             picture_area: 0.0,
             picture_pixel_mm: 0.0,
             limits,
@@ -94,7 +96,9 @@ impl<'l> Marks<'l> {
         self.surveyor.text = points.map(|points| UsualText { points, turn });
         let mut survey = self.surveyor.finish();
         let inked_area = survey.ink().map_or(f64::MAX, |ink| ink.area());
-        survey.is_only_text = self.picture_area == 0.0 && self.segments < FEWEST_CODE_SEGMENTS;
+        survey.is_only_text = self.picture_area == 0.0
+            && !self.has_font_of_bars
+            && self.segments < FEWEST_CODE_SEGMENTS;
         survey.has_large_picture = self.picture_area > 0.4 * inked_area;
         if self.runs.is_empty()
             && self.picture_area > 0.9 * inked_area
@@ -112,6 +116,16 @@ fn shows(paint: &Paint) -> bool {
     };
     let [red, green, blue, alpha] = colour.to_rgba().to_rgba8();
     u16::from(ink_of(red, green, blue)) * u16::from(alpha) >= u16::from(FAINTEST) * 255
+}
+
+/// Whether a glyph has two or more tall rectangles, as in a barcode font.
+fn is_made_of_bars(outline: &BezPath) -> bool {
+    let is_start = |element: &kurbo::PathEl| matches!(element, kurbo::PathEl::MoveTo(_));
+    let contours = outline.elements().chunk_by(|_, next| !is_start(next));
+    let is_bar = |contour: &&[kurbo::PathEl]| {
+        contour.len() <= 6 && contour.bounding_box().height() > 0.4 * EM
+    };
+    contours.filter(is_bar).count() >= 2
 }
 
 fn stroke_bounds(path: &BezPath, stroke: &StrokeProps) -> Rect {
@@ -158,6 +172,7 @@ impl Marks<'_> {
             .entry(glyph.identifier().cache_key())
             .or_insert_with(|| {
                 let outline = glyph.outline();
+                self.has_font_of_bars |= is_made_of_bars(&outline);
                 let is_undefined = glyph.glyph_id().to_u32() == 0;
                 if (is_undefined || outline.is_empty()) && self.missing.is_none() {
                     let c = character(glyph);
