@@ -8,7 +8,7 @@ use hayro::hayro_interpret::{
     Paint, SoftMask, StrokeProps,
 };
 use hayro::hayro_syntax::Filter;
-use hayro::kurbo::{self, Affine, BezPath, Rect, Shape, Size};
+use hayro::kurbo::{self, Affine, BezPath, PathEl, Rect, Shape, Size};
 
 use super::glyphs::{EM, character, upright};
 use super::pictures::Picture;
@@ -120,11 +120,14 @@ fn shows(paint: &Paint) -> bool {
 
 /// Whether a glyph has two or more tall rectangles, as in a barcode font.
 fn is_made_of_bars(outline: &BezPath) -> bool {
-    let is_start = |element: &kurbo::PathEl| matches!(element, kurbo::PathEl::MoveTo(_));
-    let contours = outline.elements().chunk_by(|_, next| !is_start(next));
-    let is_bar = |contour: &&[kurbo::PathEl]| {
-        contour.len() <= 6 && contour.bounding_box().height() > 0.4 * EM
+    let is_curve = |element: &PathEl| matches!(element, PathEl::QuadTo(..) | PathEl::CurveTo(..));
+    let is_bar = |contour: &&[PathEl]| {
+        contour.len() <= 6
+            && !contour.iter().any(is_curve)
+            && contour.bounding_box().height() > 0.4 * EM
     };
+    let elements = outline.elements();
+    let contours = elements.chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)));
     contours.filter(is_bar).count() >= 2
 }
 
@@ -365,4 +368,19 @@ impl<'a> Device<'a> for Marks<'_> {
     fn push_transparency_group(&mut self, _: f32, _: Option<SoftMask<'a>>, _: BlendMode) {}
 
     fn pop_transparency_group(&mut self) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bars_are_told_from_letters() {
+        let glyph = |path: &str| is_made_of_bars(&BezPath::from_svg(path).unwrap());
+        assert!(glyph("M0 0H60V700H0Z M120 0H300V700H120Z"));
+        assert!(!glyph("M0 0H60V520H0Z M0 620H60V700H0Z"), "an i");
+        let ring =
+            "M0 260Q0 0 260 0T520 260T260 520T0 260Z M40 260Q40 40 260 40T480 260T260 480T40 260Z";
+        assert!(!glyph(ring), "an o");
+    }
 }
