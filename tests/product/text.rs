@@ -23,7 +23,7 @@ fn the_type_text_markdown_implies_its_markup() {
         .ipp(request.flag("last-document", true), MARKDOWN)
         .is(status::OK);
     server.ends(job, "completed");
-    assert_eq!(server.printed_text(), ["Order 4", "- soup"].repeat(3));
+    assert_eq!(server.printed_text(), ["Order 4", "* soup"].repeat(3));
 
     post(&server, "markup=none", "text/markdown", MARKDOWN);
     assert_eq!(server.printed_text()[6..], ["# Order 4", "* soup"]);
