@@ -38,7 +38,7 @@ Colour = tuple[int, int, int]
 class Tally:
     codes: int = 0
     missed: list[str] = field(default_factory=list)
-    wrong: list[bytes] = field(default_factory=list)
+    wrong: list[str] = field(default_factory=list)
 
 
 def symbol(kind: str, chance: random.Random) -> tuple[Modules, bytes]:
@@ -64,7 +64,9 @@ def symbol(kind: str, chance: random.Random) -> tuple[Modules, bytes]:
         code = zxingcpp.create_barcode(text, getattr(zxingcpp.BarcodeFormat, kind))
     dark = np.array(code.to_image(scale=1, add_quiet_zones=False)) < 128
     dark = dark[:1] if kind in LINEAR else dark
-    return dark[:, : np.flatnonzero(dark.any(axis=0))[-1] + 1], code.bytes
+    # The reader gives some of Code 39 as the pharmacy code that it also spells.
+    original = zxingcpp.read_barcodes(code.to_image(scale=4), try_downscale=False)[0]
+    return dark[:, : np.flatnonzero(dark.any(axis=0))[-1] + 1], original.bytes
 
 
 def draw_vectors(pdf: Canvas, dark: Modules, width: float, height: float) -> None:
@@ -159,7 +161,7 @@ def sweep(renderer: Renderer, seeds: Iterable[int], model: str = "ipp144") -> Ta
         found = scan_fat(renderer.paper(convert(pdf, form, chance), model=model))
         tally.codes += len(codes)
         tally.missed += [f"seed {seed}, {page} {form}: {codes[code]}" for code in codes.keys() - found]
-        tally.wrong += found - codes.keys()
+        tally.wrong += [f"seed {seed}: {value!r}" for value in found - codes.keys()]
     return tally
 
 
