@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from http.client import HTTPConnection
 from pathlib import Path
 
+from cable import BYTES_PER_SECOND
 from harness import Processes, Server, printer, wait_for
 from network import Host
 from workbench import RECEIPT, ROUNDS, Row, Workbench, ms, seconds
 
-BYTES_PER_SECOND = 38_400 / 10
 # The last write arrives at once on a pty, where a real line would still be carrying it.
 IN_FLIGHT = 64
 
@@ -82,8 +82,7 @@ def many_lines(bench: Workbench) -> Iterator[Row]:
     yield Row(
         "64 printers: the least busy line", f"4 receipts each; the busiest {max(busy):.3f}", min(busy), least=0.95
     )
-    yield Row("64 printers: cores used by the server", "", cores[0], most=0.5)
-    yield Row("64 printers: with its renderers", f"{cores[0]:.2f} + {cores[1]:.2f}", sum(cores), most=0.5)
+    yield Row("64 printers: cores used", f"server {cores[0]:.2f} + renderers {cores[1]:.2f}", sum(cores), most=0.5)
 
 
 def idle(bench: Workbench) -> Iterator[Row]:

@@ -1,39 +1,96 @@
-"""Runs the parts of the benchmark and prints one Markdown table."""
+"""Runs the parts of the benchmark and prints the Markdown tables of docs/performance.md."""
 
+import argparse
 import os
-import sys
+import re
 import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import lines
 import own_characters
 import rendering
+import seconds_to_paper
 import wire_bytes
-from harness import Processes
-from workbench import Workbench
+from harness import ROOT, Processes
+from workbench import Row, Workbench
 
-PARTS = {
-    "bytes": wire_bytes.measure,
-    "text": own_characters.measure,
-    "render": rendering.beside_peers,
-    "layout": rendering.beside_k2pdfopt,
-    "latency": lines.first_byte,
-    "line": lines.one_line,
-    "many": lines.many_lines,
-    "idle": lines.idle,
-    "growth": rendering.growth,
-    "history": lines.history,
-}
+PAGE = ROOT / "docs" / "performance.md"
+
+
+@dataclass
+class Table:
+    columns: list[str]
+    parts: dict[str, Callable[[Workbench], Iterator[Row | str]]]
+
+    @property
+    def head(self) -> str:
+        return f"| {' | '.join(self.columns)} |\n{'|---' * len(self.columns)}|\n"
+
+
+# These are in the order of the page.
+TABLES = [
+    Table(seconds_to_paper.COLUMNS, {"paper": seconds_to_paper.on_receipt_printer}),
+    Table(seconds_to_paper.COLUMNS, {"panel": seconds_to_paper.on_panel_printer}),
+    Table(
+        ["Measure", "Figures", "Result", "Target", "Met"],
+        {
+            "bytes": wire_bytes.measure,
+            "text": own_characters.measure,
+            "render": rendering.beside_peers,
+            "layout": rendering.beside_k2pdfopt,
+            "latency": lines.first_byte,
+            "line": lines.one_line,
+            "many": lines.many_lines,
+            "idle": lines.idle,
+            "growth": rendering.growth,
+            "history": lines.history,
+        },
+    ),
+]
+
+
+def measure(table: Table, names: list[str]) -> str:
+    """Prints each row as soon as it is measured, and gives the whole table."""
+    text = table.head
+    print(text, end="", flush=True)
+    for name in names:
+        with tempfile.TemporaryDirectory() as folder, Processes(Path(os.environ["DOTLINE"]), Path(folder)) as processes:
+            for row in table.parts[name](Workbench(processes)):
+                print(row, flush=True)
+                text += f"{row}\n"
+    print()
+    return text
+
+
+def update_page(measured: list[str]) -> None:
+    """Puts each table in the place of the page's next one with the same head."""
+    done, rest = "", PAGE.read_text()
+    for table, text in zip(TABLES, measured, strict=True):
+        old = re.search(re.escape(table.head) + r"(\|.*\n)*", rest)
+        if not old:
+            raise SystemExit(f"{PAGE} lacks a table that starts with:\n{table.head}")
+        done, rest = done + rest[: old.start()] + text, rest[old.end() :]
+    PAGE.write_text(done + rest)
 
 
 def main() -> None:
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"there is no part {unknown.pop()!r}; use any of: {', '.join(PARTS)}")
-    print("| Measure | Figures | Result | Target | Met |\n|---|---|---|---|---|")
-    for name in sys.argv[1:] or PARTS:
-        with tempfile.TemporaryDirectory() as folder, Processes(Path(os.environ["DOTLINE"]), Path(folder)) as processes:
-            for row in PARTS[name](Workbench(processes)):
-                print(row, flush=True)
+    known = [name for table in TABLES for name in table.parts]
+    parser = argparse.ArgumentParser(prog="benchmark/run", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(known)}; without one, all of them")
+    parser.add_argument("--update-page", action="store_true", help="write the tables into the page too")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(known):
+        parser.error(f"there is no part {unknown.pop()!r}; use any of: {', '.join(known)}")
+    if arguments.update_page and arguments.parts:
+        parser.error("the page holds the figures of one whole run, so name no part with --update-page")
+    measured = []
+    for table in TABLES:
+        if names := [name for name in arguments.parts or known if name in table.parts]:
+            measured.append(measure(table, names))
+    if arguments.update_page:
+        update_page(measured)
 
 
 if __name__ == "__main__":

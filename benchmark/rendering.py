@@ -12,8 +12,10 @@ from workbench import Row, Workbench, ms, seconds
 PILLOW = """
 import sys
 from PIL import Image
-photo = Image.open(sys.argv[1]).convert("L")
-photo.resize((576, 576 * photo.height // photo.width)).convert("1").save(sys.argv[2])
+photo = Image.open(sys.argv[1])
+size = (576, 576 * photo.height // photo.width)
+photo.draft("L", size)
+photo.convert("L").resize(size).convert("1").save(sys.argv[2])
 """
 
 
@@ -40,7 +42,8 @@ def beside_k2pdfopt(bench: Workbench) -> Iterator[Row]:
     flags = "-ui- -x -w 576 -h 8000 -dpi 203 -fs 8".split()
     for name, file in [("report", "report-sheet.pdf"), ("invoice", "a4-invoice-8pt.pdf")]:
         peer: list[Word] = ["k2pdfopt", *flags, "-o", bench.folder / "peer.pdf", CORPUS / file]
-        ours, theirs = seconds([bench.render(CORPUS / file), peer])
+        # The peer takes seconds for a page, and the ratio is far from its target.
+        ours, theirs = seconds([bench.render(CORPUS / file), peer], rounds=3)
         yield Row(f"Layout time ÷ k2pdfopt's, an A4 {name}", f"{ms(ours)} ÷ {ms(theirs)}", ours / theirs, most=0.1)
 
 
@@ -66,7 +69,7 @@ def growth(bench: Workbench) -> Iterator[Row]:
     }
     for name, documents in pairs.items():
         commands: list[list[Word]] = [[*bench.render(path), "--config", limits] for path in documents]
-        large, small = seconds(commands)
+        large, small = seconds(commands, rounds=5)
         yield Row(f"Render time, {name}", f"{ms(large)} ÷ {ms(small)}", large / small, most=11)
         peaks = []
         for command in commands:

@@ -54,10 +54,10 @@ class Workbench:
         return {"receipt": RECEIPT, "20-page report": self.report(20), "12-megapixel photo": photo}
 
 
-def seconds(commands: Sequence[Sequence[Word]]) -> list[float]:
+def seconds(commands: Sequence[Sequence[Word]], rounds: int = ROUNDS) -> list[float]:
     """The median time of each command. They take turns, so that whatever else the machine does meets them all."""
     times: list[list[float]] = [[] for _ in commands]
-    for _ in range(ROUNDS + 1):
+    for _ in range(rounds + 1):
         for command, own in zip(commands, times, strict=True):
             start = time.perf_counter()
             subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
