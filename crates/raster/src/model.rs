@@ -65,6 +65,10 @@ pub struct Model {
     pub default_baud: u32,
     /// The parities it can be set to.
     pub parities: &'static [Parity],
+    /// Whether its DTR may say only that it is switched on, and stay high while its buffer is full.
+    pub has_doubtful_dtr: bool,
+    /// Whether it sends XON and XOFF beside any other handshake.
+    pub always_sends_xoff: bool,
     /// The addresses it can have on a shared serial line.
     pub addresses: Option<RangeInclusive<u8>>,
     /// The characters per text line it offers, the default first.

@@ -43,6 +43,9 @@ const IPP144: Model = Model {
         Parity::Mark,
         Parity::Space,
     ],
+    // By one section of its manual, DTR says only that the printer is switched on.
+    has_doubtful_dtr: true,
+    always_sends_xoff: true,
     addresses: Some(1..=31),
     columns: &[48, 24, 16, 8],
     feed_mm: 8.0,
@@ -62,6 +65,8 @@ const F190_24: Model = Model {
     bauds: &[300, 600, 1200, 2400, 4800, 9600],
     default_baud: 9600,
     parities: &[Parity::None, Parity::Even, Parity::Odd],
+    has_doubtful_dtr: false,
+    always_sends_xoff: false,
     addresses: None,
     columns: &[24],
     feed_mm: 7.6,
@@ -82,6 +87,8 @@ const ESCPOS_80: Model = Model {
     bauds: &[1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200],
     default_baud: 38_400,
     parities: F190_24.parities,
+    has_doubtful_dtr: false,
+    always_sends_xoff: false,
     addresses: None,
     columns: &[48, 42],
     // An Epson's tear bar is 29 mm from its head.

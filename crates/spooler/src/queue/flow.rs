@@ -116,8 +116,7 @@ impl Flow {
             Handshake::XonXoff if is_remote => XOFF_DELAY,
             _ => Duration::ZERO,
         };
-        // By one section of its manual, the IPP 144's DTR says only that it is switched on.
-        let is_doubtful = serial.handshake == Handshake::Dsr && printer.is_ipp144();
+        let is_doubtful = serial.handshake == Handshake::Dsr && printer.model.has_doubtful_dtr;
         Self {
             handshake: serial.handshake,
             handshake_is_trusted: serial.handshake_is_trusted,

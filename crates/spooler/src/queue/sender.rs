@@ -48,8 +48,6 @@ enum FrameState {
 pub(super) struct Sender {
     link: Box<dyn Link>,
     model: &'static Model,
-    /// The IPP 144 sends XON and XOFF beside its other handshakes.
-    always_sends_xoff: bool,
     pub flow: Flow,
     segment: Vec<u8>,
     /// How much of the segment is written.
@@ -74,7 +72,6 @@ impl Sender {
             flow: Flow::new(printer, link.handshake_is_reliable()),
             link,
             model: printer.model,
-            always_sends_xoff: printer.is_ipp144(),
             segment: Vec::new(),
             position: 0,
             print_time: Duration::ZERO,
@@ -93,7 +90,7 @@ impl Sender {
     pub fn listen(&mut self, now: Duration, presence: &mut Presence) -> io::Result<bool> {
         let was_held_back = self.flow.is_held_back();
         for byte in self.link.read()? {
-            let is_needless = self.always_sends_xoff && matches!(byte, XON | XOFF);
+            let is_needless = self.model.always_sends_xoff && matches!(byte, XON | XOFF);
             if !self.flow.receive(byte) && !is_needless {
                 self.inbox.push(byte);
             }
