@@ -53,6 +53,11 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
         let mut graphics = Graphics::new(wire, setup, &Options::default());
         graphics.feed(setup.feed_mm)?;
         graphics.flush()?;
+    } else {
+        let line_rows = language.text_line_rows(&setup);
+        for _ in 0..setup.rows(setup.feed_mm).div_ceil(line_rows) {
+            wire.send_text_line("")?;
+        }
     }
     wire.cut()?;
     wire.close(mode)
@@ -260,5 +265,23 @@ impl Drawing {
         )?;
         graphics.feed(4.0)?;
         graphics.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Limits, Model, Options, Source, render};
+
+    #[test]
+    fn the_page_is_fed_out_also_on_a_line_that_carries_no_graphics() {
+        let length_mm = |feed| {
+            let options = [("data-bits", "7"), ("text", "native"), ("feed", feed)];
+            let options = Options::parse(options).unwrap();
+            let (page, model) = (Source::TestPage(vec![]), Model::find("ipp144").unwrap());
+            let summary = render(&page, model, &options, &Limits::default(), &mut |_| Ok(()));
+            summary.unwrap().length_mm
+        };
+        let fed_mm = length_mm("30") - length_mm("0");
+        assert!((30.0..34.0).contains(&fed_mm), "{fed_mm}");
     }
 }
