@@ -5,13 +5,15 @@ use hayro::kurbo::Rect;
 
 use super::items::{Item, Sheet, lines};
 use super::words::TextLine;
-use crate::document::geometry::{Span, bounds, share};
+use crate::document::geometry::{Span, bounds, distance, share};
 use crate::document::page::{Align, Block, Direction, Paragraph, Word};
 
 /// A line that is shorter than this many text heights was ended by its author, as in an address.
 const LEAST_PROSE: f64 = 21.0;
 /// Text that stands further in than this many text heights is placed there, and not indented.
 const DEEPEST_INDENT: f64 = 7.0;
+/// A caption stands at most this many text heights from its figure.
+const CAPTION_REACH: f64 = 3.0;
 
 /// Where the text stands.
 #[derive(Clone, Copy)]
@@ -46,16 +48,27 @@ pub(super) fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Blo
         .filter_map(|item| item.figure)
         .map(Block::Figure)
         .collect();
+    let figures: Vec<Rect> = blocks.iter().map(Block::area).collect();
     for lines in stanzas {
-        blocks.extend(
-            Stanza::new(sheet, &lines, setting)
-                .paragraphs(lines)
-                .into_iter()
-                .map(Block::Paragraph),
-        );
+        let mut stanza = Stanza::new(sheet, &lines, setting);
+        if let [line] = &lines[..]
+            && figures
+                .iter()
+                .any(|&figure| is_centred_caption(line, figure))
+        {
+            stanza.align = Align::Centre;
+        }
+        blocks.extend(stanza.paragraphs(lines).into_iter().map(Block::Paragraph));
     }
     blocks.sort_by(|a, b| a.area().center().y.total_cmp(&b.area().center().y));
     blocks
+}
+
+/// Whether a line stands just above or below the middle of a figure. A figure goes to the middle of
+/// the roll, and such a line has to go with it.
+fn is_centred_caption(line: &TextLine, figure: Rect) -> bool {
+    (line.area.center().x - figure.center().x).abs() < 0.5 * line.height
+        && distance(line.area, figure) < CAPTION_REACH * line.height
 }
 
 /// Lines of one size that follow one another closely. Here x grows in the direction in which they

@@ -85,6 +85,26 @@ fn a_table_of_many_columns_is_turned_and_cut_into_strips_under_its_header() {
     golden::check("strips", &print(&page.pdf(), &[]));
 }
 
+#[test]
+fn a_caption_stays_under_the_middle_or_at_the_edge_of_its_figure() {
+    // The caption is 18.5 mm wide.
+    let caption_at = |x: f64| {
+        let figure = letter(3).block(20.0, 50.0, 28.0, 28.0);
+        let mut page = figure.text(x, 83.0, 10.0, "Scan to pay");
+        for line in 0..6 {
+            page = page.text(70.0, 53.0 + 5.0 * f64::from(line), 10.0, &PROSE[..60]);
+        }
+        let dots = super::page(&page.pdf(), &[]);
+        let lines = dots.split(|row| !row.contains(&true));
+        let mut lines = lines.filter(|rows| !rows.is_empty());
+        lines.find(|rows| rows.len() > 100).unwrap();
+        span(lines.next().unwrap())
+    };
+    let centred = caption_at(24.75);
+    assert!(centred.start.abs_diff(576 - centred.end) < 4, "{centred:?}");
+    assert!(caption_at(20.0).start < 4);
+}
+
 fn price_list(mut page: Sheet) -> Sheet {
     for row in 0..8 {
         let y = 30.0 + 5.0 * f64::from(row);
