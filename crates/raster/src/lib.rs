@@ -27,7 +27,9 @@ pub use head::Head;
 pub use limits::Limits;
 pub use model::{Framing, Model, Parity};
 pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};
-pub use render::{Source, Summary, render, render_stream_part};
+pub use render::{
+    OriginalPage, Originals, Source, Summary, render, render_stream_part, render_with_originals,
+};
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;
 pub use syntax::{RawScanner, RawStatus, RawToken};

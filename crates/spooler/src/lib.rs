@@ -11,6 +11,7 @@ mod housekeeping;
 mod intake;
 mod job;
 mod link;
+mod originals;
 mod platform;
 mod ports;
 mod preview;
@@ -37,6 +38,7 @@ mod wakeup;
 
 pub use config::{Config, QueueLimits};
 pub use device::Device;
+pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
 pub use link::{emulator_hardware, emulator_settings};

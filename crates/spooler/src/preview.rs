@@ -8,9 +8,9 @@ use dotline_raster::{Limits, Model, Options, Source, Summary};
 
 use crate::link::{emulator_hardware, emulator_settings};
 use crate::recipe::Recipe;
-use crate::render_process::{self, Failure, Request};
+use crate::render_process::{self, Rendered, Request};
 use crate::segment_file::SegmentReader;
-use crate::{Error, JobId, OptionMap, Spooler, Upload, lock};
+use crate::{Error, JobId, OptionMap, Originals, Spooler, Upload, lock};
 
 /// What a document would cost on a printer, and how it would look.
 #[derive(Debug)]
@@ -34,25 +34,33 @@ pub fn render_apart(
     folder: &Path,
 ) -> Result<(Summary, Vec<u8>), Error> {
     model.check(&Options::parse(options)?)?;
-    let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
     let recipe = Recipe {
         model: model.id.into(),
         options: options.clone(),
     };
+    let (rendered, bytes) = render_once(source, recipe, limits, folder, false)?;
+    Ok((rendered.summary, bytes))
+}
+
+/// Renders in a child process, and keeps no file. It also gives the bytes for the printer.
+pub(crate) fn render_once(
+    source: Source,
+    recipe: Recipe,
+    limits: Limits,
+    folder: &Path,
+    wants_originals: bool,
+) -> Result<(Rendered, Vec<u8>), Error> {
+    let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
     let request = Request {
         source,
         part: None,
         recipe,
         limits,
         output: output.to_path_buf(),
+        wants_originals,
     };
-    match render_process::run(&request, |input| input) {
-        Ok(summary) => Ok((summary, SegmentReader::open(&output)?.wire_bytes()?)),
-        Err(Failure::Refused(why) | Failure::Postponed(why)) => Err(Error::Document(why)),
-        Err(Failure::Killed) => Err(Error::Document(
-            "the system ended the renderer; it may be short of memory".into(),
-        )),
-    }
+    let rendered = render_process::run(&request, |input| input)?;
+    Ok((rendered, SegmentReader::open(&output)?.wire_bytes()?))
 }
 
 /// A picture of what the emulator prints from a job's bytes.
@@ -72,6 +80,12 @@ fn draw_paper(
     }
 }
 
+pub(crate) fn not_rendered(id: JobId) -> Error {
+    Error::NotPossible(format!(
+        "job {id} is not rendered, so there is no picture of it"
+    ))
+}
+
 impl Spooler {
     /// Renders a document as a job for this printer would be, and keeps nothing. Previews take
     /// turns.
@@ -81,42 +95,56 @@ impl Spooler {
         options: &OptionMap,
         upload: Upload,
     ) -> Result<Preview, Error> {
+        let (preview, _) = self.make_preview(printer, options, upload, false)?;
+        Ok(preview)
+    }
+
+    /// Like [`Spooler::preview`], and also shows the pages that layout changed as they were before.
+    pub fn preview_with_originals(
+        &self,
+        printer: &str,
+        options: &OptionMap,
+        upload: Upload,
+    ) -> Result<(Preview, Originals), Error> {
+        self.make_preview(printer, options, upload, true)
+    }
+
+    fn make_preview(
+        &self,
+        printer: &str,
+        options: &OptionMap,
+        upload: Upload,
+        wants_originals: bool,
+    ) -> Result<(Preview, Originals), Error> {
         let setup = self.0.setup();
         let printer = setup.printer(printer)?;
         setup.check_job_options(&printer, options)?;
-        let options = printer.recipe(options).options;
+        let recipe = printer.recipe(options);
+        let options = recipe.options.clone();
         let document = upload.finish()?;
         let _turn = lock(&self.0.preview_turn);
         let source = Source::Documents(vec![document.path.to_path_buf()]);
-        let (summary, bytes) = render_apart(
-            source,
-            printer.model,
-            &options,
-            setup.limits,
-            &self.0.folder.incoming(),
-        )?;
-        Ok(Preview {
+        let folder = self.0.folder.incoming();
+        let (Rendered { summary, originals }, bytes) =
+            render_once(source, recipe, setup.limits, &folder, wants_originals)?;
+        let preview = Preview {
             seconds: printer.seconds_for(&summary),
             summary,
             png: paper_png(printer.model.id, &options, &bytes)?,
-        })
+        };
+        Ok((preview, originals))
     }
 
     /// A picture of a rendered job's paper. It takes turns with previews.
     pub fn job_paper(&self, id: JobId) -> Result<Vec<u8>, Error> {
-        let not_rendered = || {
-            Error::NotPossible(format!(
-                "job {id} is not rendered, so there is no picture of it"
-            ))
-        };
         let _turn = lock(&self.0.preview_turn);
         let job = lock(&self.0.store).job(id)?;
         let (true, Some(recipe), Some(summary)) = (job.rendered, job.recipe, job.summary) else {
-            return Err(not_rendered());
+            return Err(not_rendered(id));
         };
         let bytes = SegmentReader::open(&self.0.folder.segments(id))
             .and_then(SegmentReader::wire_bytes)
-            .map_err(|_| not_rendered())?;
+            .map_err(|_| not_rendered(id))?;
         // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a
         // little past the length that any other job may have.
         let longest_metres = self.0.setup().limits.paper_metres;

@@ -113,7 +113,7 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
             return Ok(());
         }
         match outcome {
-            Ok(summary) => return record(shared, job, &recipe, &summary),
+            Ok(rendered) => return record(shared, job, &recipe, &rendered.summary),
             Err(Failure::Refused(why)) => return abort(shared, job, &why),
             Err(Failure::Killed) => {
                 kills += 1;
@@ -142,9 +142,7 @@ fn request(
     let setup = shared.setup();
     printer.check_kind(job.kind)?;
     setup.check_job_options(printer, &job.options)?;
-    let documents = (1..=job.documents)
-        .map(|number| shared.folder.document(job.id, number))
-        .collect();
+    let documents = shared.folder.documents(job);
     let source = match job.kind {
         JobKind::Document => Source::Documents(documents),
         JobKind::Raw => Source::Raw(documents),
@@ -161,6 +159,7 @@ fn request(
         recipe,
         limits: setup.limits,
         output: shared.folder.segments(job.id),
+        wants_originals: false,
     })
 }
 

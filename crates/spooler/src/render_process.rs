@@ -11,7 +11,9 @@ use std::process::{self, ChildStdin, Command, ExitCode, Output, Stdio};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use dotline_raster::{Limits, Source, Summary, render_stream_part};
+use dotline_raster::{
+    Limits, Originals, Source, Summary, render_stream_part, render_with_originals,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::error::is_disk_full;
@@ -36,6 +38,17 @@ pub(crate) struct Request {
     pub recipe: Recipe,
     pub limits: Limits,
     pub output: PathBuf,
+    /// Whether the pages that layout changes are also painted as they were before.
+    #[serde(default)]
+    pub wants_originals: bool,
+}
+
+/// What the child reports when all went well.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Rendered {
+    pub summary: Summary,
+    /// Empty unless they were asked for.
+    pub originals: Originals,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -49,11 +62,21 @@ pub(crate) enum Failure {
     Killed,
 }
 
+impl From<Failure> for crate::Error {
+    /// Words a failure for a person who waits for the rendering, which is not tried again.
+    fn from(failure: Failure) -> Self {
+        Self::Document(match failure {
+            Failure::Refused(why) | Failure::Postponed(why) => why,
+            Failure::Killed => "the system ended the renderer; it may be short of memory".into(),
+        })
+    }
+}
+
 /// Renders in a child process and waits for it. Dropping what `started` is given ends the child.
 pub(crate) fn run<T>(
     request: &Request,
     started: impl FnOnce(ChildStdin) -> T,
-) -> Result<Summary, Failure> {
+) -> Result<Rendered, Failure> {
     let json =
         serde_json::to_string(request).map_err(|error| Failure::Refused(error.to_string()))? + "\n";
     let mut child = command()
@@ -156,7 +179,7 @@ fn read_request() -> Option<Request> {
 
 /// Starts the thread that renders, and two that end the process when its time is up or its input
 /// closes.
-fn start_renderer(request: Request) -> io::Result<JoinHandle<Result<Summary, Failure>>> {
+fn start_renderer(request: Request) -> io::Result<JoinHandle<Result<Rendered, Failure>>> {
     let timeout = Duration::from_secs(request.limits.render_seconds);
     exit_after(OUT_OF_TIME, move || thread::sleep(timeout))?;
     exit_after(DISMISSED, || {
@@ -176,19 +199,24 @@ fn exit_after(code: i32, wait: impl FnOnce() + Send + 'static) -> io::Result<()>
     Ok(())
 }
 
-fn render(request: &Request) -> Result<Summary, dotline_raster::Error> {
+fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     let Request { source, limits, .. } = request;
     let memory = limits.render_memory_mib.saturating_mul(1 << 20);
     platform::limit_own_memory(memory.saturating_add(STACK_BYTES as u64))?;
     let (model, options) = request.recipe.resolve()?;
     let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
     let sink = &mut |segment| segment_file::write(&mut out, &segment);
-    let summary = match request.part {
-        Some(part) => render_stream_part(source, !part.continues, model, &options, limits, sink)?,
-        None => dotline_raster::render(source, model, &options, limits, sink)?,
-    };
+    let mut originals = Originals::default();
+    let summary;
+    if let Some(part) = request.part {
+        summary = render_stream_part(source, !part.continues, model, &options, limits, sink)?;
+    } else if request.wants_originals {
+        (summary, originals) = render_with_originals(source, model, &options, limits, sink)?;
+    } else {
+        summary = dotline_raster::render(source, model, &options, limits, sink)?;
+    }
     out.flush()?;
-    Ok(summary)
+    Ok(Rendered { summary, originals })
 }
 
 fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {

@@ -37,7 +37,7 @@ pub(crate) fn spooler(folder: &Path) -> Spooler {
     Spooler(Arc::new(shared))
 }
 
-fn upload(spooler: &Spooler, bytes: &[u8]) -> Result<Option<Upload>, Error> {
+pub(crate) fn upload(spooler: &Spooler, bytes: &[u8]) -> Result<Option<Upload>, Error> {
     let mut upload = spooler.upload(None)?;
     upload.write(bytes)?;
     Ok(Some(upload))
@@ -47,7 +47,7 @@ pub(crate) fn job() -> NewJob {
     NewJob::new("panel", "note", "ann")
 }
 
-fn job_with(printer: &str, name: &str, value: &str) -> NewJob {
+pub(crate) fn job_with(printer: &str, name: &str, value: &str) -> NewJob {
     NewJob {
         options: OptionMap::from([(name.into(), value.into())]),
         ..NewJob::new(printer, "note", "ann")

@@ -11,6 +11,9 @@ use super::geometry::Turn;
 use super::plane::Plane;
 use super::survey::FAINTEST;
 
+/// The fewest dots of a module, and those that a matrix code gets where there is room.
+pub(super) const LEAST_MODULE_DOTS: usize = 2;
+pub(super) const MATRIX_MODULE_DOTS: usize = 3;
 /// The most characters of a code's text that a message shows. The rest may be a secret.
 const SHOWN_CHARACTERS: usize = 20;
 const STANDS_OUT_FROM_NOISE: u8 = 40;

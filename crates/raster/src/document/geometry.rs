@@ -131,6 +131,11 @@ pub(super) fn gaps(covered: &[Span]) -> Vec<Span> {
         .collect()
 }
 
+/// The length of `spans` laid end to end.
+pub(super) fn total_length(spans: &[Span]) -> f64 {
+    spans.iter().map(|span| span.length()).sum()
+}
+
 /// A stretch of one axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Span {

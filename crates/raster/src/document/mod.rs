@@ -22,6 +22,7 @@ mod halftone;
 mod input;
 mod layout;
 mod lock;
+mod original;
 mod page;
 mod paint;
 mod paper;
@@ -31,6 +32,7 @@ mod plane;
 mod press;
 mod read;
 mod redraw;
+mod remedy;
 mod resample;
 mod samples;
 mod scan;
@@ -45,7 +47,7 @@ mod whole;
 
 use std::path::Path;
 
-use crate::options::Markup;
+use crate::options::{Background, Markup};
 use crate::text::{Typed, Typewriter};
 use crate::{Error, Head, Limits, Options, Warning};
 pub use format::DocumentFormat;
@@ -76,6 +78,29 @@ pub(crate) trait DotSink {
     fn typed(&mut self, _typed: Typed) -> Result<(), Error> {
         Err(Error::Unable("this job can only be drawn".into()))
     }
+}
+
+/// A page of a document.
+#[derive(Clone, Copy)]
+pub(crate) struct PagePlace {
+    /// Which of several PDFs that are joined end to end it is in, counted from 0.
+    part: usize,
+    /// Counted from 0 within that part.
+    index: usize,
+}
+
+impl PagePlace {
+    /// The number by which `page-ranges` and the warnings know the page.
+    pub(crate) fn number(self) -> u32 {
+        self.index as u32 + 1
+    }
+}
+
+/// What there is to say of a document that has been drawn.
+pub(crate) struct Notes {
+    pub warnings: Vec<Warning>,
+    /// The pages that layout did more to than crop and scale them, in order.
+    pub changed_pages: Vec<PagePlace>,
 }
 
 /// A document whose format is known.
@@ -136,8 +161,9 @@ impl Document {
         options: &Options,
         limits: &Limits,
         sink: &mut dyn DotSink,
-    ) -> Result<Vec<Warning>, Error> {
+    ) -> Result<Notes, Error> {
         let mut press = Press::new(head, options, limits, sink);
+        let mut changed_pages = Vec::new();
         if let Some(text) = self.text() {
             match options.markup {
                 Markup::None => read::plain::print(text, columns, &mut press)?,
@@ -149,11 +175,48 @@ impl Document {
                 options,
                 limits,
             };
+            let mut part = 0;
             read::open(&self.input, &self.format, job, &mut |reader| {
-                pipeline::print(reader, &mut press)
+                for index in pipeline::print(reader, &mut press)? {
+                    changed_pages.push(PagePlace { part, index });
+                }
+                part += 1;
+                Ok(())
             })?;
         }
-        Ok(press.into_warnings())
+        Ok(Notes {
+            warnings: press.into_warnings(),
+            changed_pages,
+        })
+    }
+
+    /// A PNG file for each of these pages, which are in order, as a viewer shows it.
+    pub(crate) fn originals(
+        &self,
+        pages: &[PagePlace],
+        head: &Head,
+        options: &Options,
+        limits: &Limits,
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        // A viewer neither straightens a photograph nor inverts a dark screen.
+        let mut options = options.clone();
+        options.background = Background::Keep;
+        let job = Job {
+            head,
+            options: &options,
+            limits,
+        };
+        let (mut files, mut part) = (Vec::new(), 0);
+        read::open(&self.input, &self.format, job, &mut |reader| {
+            let in_part = pages.iter().filter(|page| page.part == part);
+            let indices: Vec<usize> = in_part.map(|page| page.index).collect();
+            part += 1;
+            reader.visit(&indices, &mut |page| {
+                files.push(original::png(page)?);
+                Ok(())
+            })
+        })?;
+        Ok(files)
     }
 }
 
@@ -188,7 +251,7 @@ pub mod fuzzing {
         if let Ok(input) = Input::from_bytes(data.to_vec(), &limits) {
             let mut press = Press::new(&head, &options, &limits, &mut sink);
             let _ = read::open(&input, &Format::PageRaster, job, &mut |reader| {
-                pipeline::print(reader, &mut press)
+                pipeline::print(reader, &mut press).map(drop)
             });
         }
     }

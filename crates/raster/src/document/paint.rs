@@ -3,7 +3,7 @@
 use hayro::kurbo::{Affine, Rect, Vec2};
 
 use super::code::Code;
-use super::geometry::{Span, median, stretching};
+use super::geometry::{Span, median, stretching, total_length};
 use super::page::MarkId;
 use super::plane::{Plane, Rows};
 use super::redraw::{Leeway, Placed, Roll, redraw};
@@ -29,9 +29,9 @@ pub(super) fn paint(
         copy(strip, scan, head, out)?;
         return Ok(Vec::new());
     }
-    let mut greys = Plane::blank(head.dots, 0);
-    let codes = copy(strip, scan, head, &mut |row| {
-        greys.greys.extend_from_slice(row);
+    let mut codes = Vec::new();
+    let greys = Plane::collect(head.dots, |out| {
+        codes = copy(strip, scan, head, out)?;
         Ok(())
     })?;
     let mut roll = Roll::new(greys, codes);
@@ -83,16 +83,18 @@ fn codes_in(piece: &Piece, place: Rect, scan: &Scan) -> Vec<Placed> {
     let Content::Region { columns, rows, .. } = &piece.content else {
         return Vec::new();
     };
-    let length = |spans: &[Span]| spans.iter().map(|span| span.length()).sum::<f64>();
     // How far the blanks before a code are closed up.
     let shift = |spans: &[Span], code: Span| {
         let holds_it = |span: &Span| span.intersect(code).length() > code.length() - 2.0;
         let index = spans.iter().position(holds_it)?;
-        Some(length(&spans[..index]) - spans[index].start)
+        Some(total_length(&spans[..index]) - spans[index].start)
     };
-    let closed = piece
-        .turn
-        .apply(Rect::new(0.0, 0.0, length(columns), length(rows)));
+    let closed = piece.turn.apply(Rect::new(
+        0.0,
+        0.0,
+        total_length(columns),
+        total_length(rows),
+    ));
     let to_place = stretching(closed, place);
     let mut placed = Vec::new();
     for code in &scan.codes {

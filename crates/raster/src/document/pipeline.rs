@@ -7,25 +7,19 @@ use super::layout::{self, Flow, NEARLY_TRUE_SIZE, Sizes};
 use super::paint::paint;
 use super::press::Press;
 use super::read::{Reader, SourcePage};
-use super::redraw::Leeway;
+use super::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
 use super::strip::Fitted;
-use super::survey::{Kind, Survey};
+use super::survey::Survey;
 use super::transcribe;
 use super::whole::WholePage;
 use crate::options::{Layout, Orientation, Scaling};
 use crate::{Error, Head, Options, Warning};
 
-const ASK_FOR_LAYOUT: &str =
-    "print it with layout=auto, and without `print-scaling` or an orientation";
-const ASK_FOR_LARGER: &str =
-    "it cannot be taken apart, so use a page with larger text or a wider printer";
-pub(super) const ASK_FOR_SMALLER_CODE: &str =
-    "it has too many modules for this head, so put less in it or use a wider printer";
-
 /// Codes are found well in pixels of this size.
 const CODE_PIXEL_MM: f64 = 0.125;
 
-pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<(), Error> {
+/// Prints the wanted pages. Returns those that layout changed, counted from 0.
+pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<usize>, Error> {
     let total = reader.page_count();
     let is_wanted =
         |index: &usize| u32::try_from(index + 1).is_ok_and(|page| press.options.wants_page(page));
@@ -41,14 +35,19 @@ pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<(), Er
     })?;
     let fits = layout::fit(&surveys, press.head, press.options.scaling);
     let mut pages = wanted.iter().zip(&surveys).zip(&fits);
-    reader.visit(&wanted, &mut |page| match pages.next() {
-        Some(((index, survey), fitted)) => print_page(page, index + 1, survey, fitted, press),
-        None => Ok(()),
+    let mut changed = Vec::new();
+    reader.visit(&wanted, &mut |page| {
+        if let Some(((&index, survey), fitted)) = pages.next()
+            && print_page(page, index + 1, survey, fitted, press)?
+        {
+            changed.push(index);
+        }
+        Ok(())
     })?;
     for warning in reader.warnings() {
         press.warn(warning);
     }
-    Ok(())
+    Ok(changed)
 }
 
 /// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay
@@ -64,21 +63,21 @@ fn layout_of(survey: &Survey, options: &Options) -> Layout {
     }
 }
 
+/// Tells whether layout did more to the page than crop and scale it.
 fn print_page(
     page: &mut dyn SourcePage,
     number: usize,
     survey: &Survey,
     fitted: &Fitted,
     press: &mut Press,
-) -> Result<(), Error> {
+) -> Result<bool, Error> {
     let layout = layout_of(survey, press.options);
     if layout == Layout::Text && transcribe::print(page, number, survey, press)? {
-        return Ok(());
+        return Ok(true);
     }
     let sizes = Sizes::on(press.head);
     let known_text = survey.text.filter(|_| !survey.has_large_picture);
     let mut text_size = known_text.map(|text| layout::capital_mm(text.points) * fitted.scale);
-    let is_dot_for_dot = survey.kind == Kind::Image && fitted.is_made_for_roll;
     let needs_a_look = match layout {
         Layout::Flow => true,
         Layout::Page => {
@@ -91,7 +90,7 @@ fn print_page(
             let is_upright =
                 known_text.is_some_and(|text| text.turn == Turn::None) || fitted.is_made_for_roll;
             let prints_well = reads_well && is_upright && fitted.scale >= NEARLY_TRUE_SIZE;
-            !is_dot_for_dot && !prints_well
+            !fitted.is_dot_for_dot && !prints_well
         }
     };
     let is_captured =
@@ -114,49 +113,23 @@ fn print_page(
             }
         };
         if lays_out {
-            let smallest = print_laid_out(page, number, capture, first, layout, press)?;
-            warn_if_illegible(press, number, smallest, ASK_FOR_LARGER);
-            return Ok(());
+            return print_laid_out(page, number, capture, first, layout, press);
         }
         text_size = text_size.or(flow.text_size(&first.page, fitted.scale));
         has_label = first.scan.codes.iter().any(|code| code.is_on_label);
     }
-    warn_if_illegible(
-        press,
-        number,
-        text_size,
-        if layout == Layout::Page {
-            ASK_FOR_LAYOUT
-        } else {
-            ASK_FOR_LARGER
-        },
-    );
-    let mut codes = capture
-        .map(|capture| capture.into_codes(page))
-        .transpose()?;
-    for code in codes.iter_mut().flatten() {
-        code.is_on_label = has_label;
-    }
-    let rearranges = layout != Layout::Page;
-    let leeway = Leeway {
-        rearranges,
-        is_dot_for_dot,
-        is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
-    };
-    let failures = WholePage {
+    let whole = WholePage {
         page,
+        number,
         survey,
-        codes,
-        leeway,
-    }
-    .print(fitted, press)?;
-    let remedy = if rearranges {
-        ASK_FOR_SMALLER_CODE
-    } else {
-        ASK_FOR_LAYOUT
+        fitted,
+        rearranges: layout != Layout::Page,
+        capture,
+        text_size,
+        has_label,
     };
-    press.warn_of_codes(number, &failures, remedy);
-    Ok(())
+    whole.print(press)?;
+    Ok(false)
 }
 
 /// Whether a page may have codes that are too fine to be found in the head's dots.
@@ -166,8 +139,7 @@ fn may_hide_codes(survey: &Survey, fitted: &Fitted, head: &Head) -> bool {
         && NEARLY_TRUE_SIZE * dot_on_page > survey.pixel_mm.unwrap_or(0.0).max(CODE_PIXEL_MM)
 }
 
-/// Prints every section of a page. Returns the size of the smallest text that could not be set
-/// anew.
+/// Prints every section of a page, and tells whether any was taken apart or turned.
 fn print_laid_out(
     page: &mut dyn SourcePage,
     number: usize,
@@ -175,10 +147,11 @@ fn print_laid_out(
     first: Analysis,
     layout: Layout,
     press: &mut Press,
-) -> Result<Option<f64>, Error> {
+) -> Result<bool, Error> {
     let head = *press.head;
     let pixel_mm = capture.pixel_mm();
     let (mut smallest, mut failures) = (Vec::new(), Vec::new());
+    let mut is_changed = false;
     press.print_laid_out(first.scan.is_noisy, |out| {
         let mut section = first;
         loop {
@@ -187,6 +160,7 @@ fn print_laid_out(
                 pixel_mm: pixel_mm / section.zoom,
             };
             let strip = flow.lay_out(&section.page, layout == Layout::Flow);
+            is_changed |= !strip.is_one_upright_piece();
             smallest.extend(strip.smallest_text);
             failures.extend(paint(&strip, &section.scan, &head, out)?);
             // Only one section is in memory at a time.
@@ -201,20 +175,7 @@ fn print_laid_out(
         }
     })?;
     press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
-    Ok(smallest.into_iter().reduce(f64::min))
-}
-
-/// Warns if the smallest text that had to be shrunk with its figure is too small to read.
-pub(super) fn warn_of_small_figure(press: &mut Press, page: usize, size: Option<f64>) {
-    warn_if_illegible(press, page, size, ASK_FOR_LARGER);
-}
-
-fn warn_if_illegible(press: &mut Press, page: usize, size: Option<f64>, remedy: &'static str) {
-    if let Some(size) = size.filter(|&size| size < Sizes::on(press.head).illegible) {
-        press.warn(Warning::SmallText {
-            page,
-            points: (layout::points(size) * 10.0).floor() / 10.0,
-            remedy,
-        });
-    }
+    let smallest = smallest.into_iter().reduce(f64::min);
+    press.warn_if_illegible(number, smallest, ASK_FOR_LARGER);
+    Ok(is_changed)
 }

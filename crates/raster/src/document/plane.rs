@@ -28,19 +28,36 @@ impl Plane {
         }
     }
 
-    /// The rows that `paint` gives of a view. Any that it leaves out are blank.
+    /// The rows that `paint` gives, each of `width` greys.
     pub fn collect(
+        width: usize,
+        paint: impl FnOnce(&mut Rows) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut plane = Self::blank(width, 0);
+        plane.add_rows(paint)?;
+        Ok(plane)
+    }
+
+    /// The rows that `paint` gives of a view. Any that it leaves out are blank.
+    pub fn of_view(
         view: &View,
         paint: impl FnOnce(&mut Rows) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let mut plane = Self::blank(view.width, 0);
         plane.greys.reserve_exact(view.rows.len() * view.width);
-        paint(&mut |row| {
-            plane.greys.extend_from_slice(row);
-            Ok(())
-        })?;
+        plane.add_rows(paint)?;
         plane.greys.resize(view.rows.len() * plane.width, 0);
         Ok(plane)
+    }
+
+    fn add_rows(
+        &mut self,
+        paint: impl FnOnce(&mut Rows) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        paint(&mut |row| {
+            self.greys.extend_from_slice(row);
+            Ok(())
+        })
     }
 
     /// Adds the rows of a plane of the same width.

@@ -9,6 +9,7 @@ use super::DotSink;
 use super::code::Code;
 use super::geometry::bounds;
 use super::halftone::Halftoner;
+use super::layout::{self, Sizes};
 use super::plane::Rows;
 use super::strip::{Fitted, View};
 use super::survey::inked;
@@ -81,6 +82,17 @@ impl<'a> Press<'a> {
         }
     }
 
+    /// Warns if capitals of this height, in millimetres, are too small to read.
+    pub fn warn_if_illegible(&mut self, page: usize, size: Option<f64>, remedy: &'static str) {
+        if let Some(size) = size.filter(|&size| size < Sizes::on(self.head).illegible) {
+            self.warn(Warning::SmallText {
+                page,
+                points: (layout::points(size) * 10.0).floor() / 10.0,
+                remedy,
+            });
+        }
+    }
+
     pub fn has_warned_of_small_text(&self) -> bool {
         self.warnings
             .iter()
@@ -91,19 +103,9 @@ impl<'a> Press<'a> {
         self.warnings
     }
 
-    /// Prints a page that is only scaled. `paint` gives the rows of each of its views.
+    /// Prints a page that is only scaled. `paint` gives the rows of each of its views, and may
+    /// repeat some.
     pub fn print_fitted(
-        &mut self,
-        page: &Fitted,
-        mut paint: impl FnMut(&View, &mut Rows) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        self.print_views(page, |view, out| {
-            paint(view, &mut |row| out(row, view.rows.start))
-        })
-    }
-
-    /// The same for a page that has noisy pictures, and whose rows may be repeated.
-    pub fn print_views(
         &mut self,
         page: &Fitted,
         mut paint: impl FnMut(&View, &mut NumberedRows) -> Result<(), Error>,

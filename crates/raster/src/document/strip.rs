@@ -76,6 +76,8 @@ pub(super) struct Fitted {
     pub scale: f64,
     /// The page has the width of the roll, or is an image that fits the head.
     pub is_made_for_roll: bool,
+    /// It is such an image, and so has a pixel for each dot.
+    pub is_dot_for_dot: bool,
     /// The most blank rows to keep between two with ink.
     pub longest_gap: Option<usize>,
     /// Some ink falls beside the head.
@@ -100,6 +102,17 @@ impl Strip {
             pieces: vec![piece],
             smallest_text: None,
         }
+    }
+
+    /// Whether the strip shows one area of the page as it lies there, only cropped and scaled.
+    pub fn is_one_upright_piece(&self) -> bool {
+        let [piece] = &self.pieces[..] else {
+            return false;
+        };
+        let Content::Region { columns, rows, .. } = &piece.content else {
+            return false;
+        };
+        columns.len() == 1 && rows.len() == 1 && piece.upright.then(piece.turn) == Turn::None
     }
 
     /// Puts another strip on this one, with its top left corner at `offset`.

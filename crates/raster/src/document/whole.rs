@@ -2,41 +2,103 @@
 
 use hayro::kurbo::Rect;
 
-use super::capture::{find_codes, quietest_row};
+use super::capture::{Capture, find_codes, quietest_row};
 use super::code::Code;
+use super::layout::NEARLY_TRUE_SIZE;
 use super::plane::Plane;
 use super::press::{NumberedRows, Press};
 use super::read::{BAND_ROWS, SourcePage};
 use super::redraw::{Leeway, Placed, Roll, redraw};
+use super::remedy::{ASK_FOR_LARGER, ASK_FOR_LAYOUT, ASK_FOR_SMALLER_CODE};
 use super::strip::{Fitted, View};
 use super::survey::Survey;
 use crate::{Error, Head};
 
 pub(super) struct WholePage<'a> {
     pub page: &'a mut dyn SourcePage,
+    /// Counted from 1.
+    pub number: usize,
     pub survey: &'a Survey,
-    /// In millimetres of the page. `None` if they are to be found in what is painted for the head.
-    pub codes: Option<Vec<Code>>,
-    pub leeway: Leeway,
+    pub fitted: &'a Fitted,
+    /// Layout is allowed, so a code may be given room.
+    pub rearranges: bool,
+    /// A closer look at the page, if one was needed. Its codes are the ones to redraw.
+    pub capture: Option<Capture>,
+    /// The height that the usual capitals have on the roll, if it is known.
+    pub text_size: Option<f64>,
+    pub has_label: bool,
 }
 
 impl WholePage<'_> {
-    /// Returns the codes that could not be made to scan.
-    pub fn print(mut self, fitted: &Fitted, press: &mut Press) -> Result<Vec<Code>, Error> {
-        let (head, mut failures) = (press.head, Vec::new());
-        press.print_views(fitted, |view, out| {
-            self.paint(view, head, &mut failures, out)
-        })?;
-        Ok(failures)
+    pub fn print(self, press: &mut Press) -> Result<(), Error> {
+        let (text_remedy, code_remedy) = if self.rearranges {
+            (ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE)
+        } else {
+            (ASK_FOR_LAYOUT, ASK_FOR_LAYOUT)
+        };
+        press.warn_if_illegible(self.number, self.text_size, text_remedy);
+        let mut codes = match self.capture {
+            Some(capture) => Some(capture.into_codes(self.page)?),
+            None => self.survey.is_only_text.then(Vec::new),
+        };
+        for code in codes.iter_mut().flatten() {
+            code.is_on_label = self.has_label;
+        }
+        let fitted = self.fitted;
+        let mut painter = Painter {
+            page: self.page,
+            head: press.head,
+            pixel_mm: self.survey.pixel_mm,
+            codes,
+            leeway: Leeway {
+                rearranges: self.rearranges,
+                is_dot_for_dot: fitted.is_dot_for_dot,
+                is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
+            },
+            failures: Vec::new(),
+        };
+        press.print_fitted(fitted, |view, out| painter.paint(view, out))?;
+        press.warn_of_codes(self.number, &painter.failures, code_remedy);
+        Ok(())
+    }
+}
+
+/// Paints the views of one page.
+struct Painter<'a> {
+    page: &'a mut dyn SourcePage,
+    head: &'a Head,
+    /// The size of the page's own pixels, if it is made of pixels.
+    pixel_mm: Option<f64>,
+    /// In millimetres of the page. `None` if they are to be found in what is painted for the head.
+    codes: Option<Vec<Code>>,
+    leeway: Leeway,
+    /// The codes that could not be made to scan.
+    failures: Vec<Code>,
+}
+
+impl Painter<'_> {
+    fn paint(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
+        if self.codes.as_ref().is_some_and(Vec::is_empty) {
+            self.paint_row_by_row(view, out)
+        } else {
+            self.paint_in_sections(view, out)
+        }
     }
 
-    fn paint(
-        &mut self,
-        view: &View,
-        head: &Head,
-        failures: &mut Vec<Code>,
-        out: &mut NumberedRows,
-    ) -> Result<(), Error> {
+    /// Where there is no code to redraw, no row has to be kept.
+    fn paint_row_by_row(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
+        let (mut y, mut greys) = (view.rows.start, vec![0; view.width]);
+        self.page.paint(view, &mut |row| {
+            greys[view.kept.clone()].copy_from_slice(&row[view.kept.clone()]);
+            y += 1;
+            out(&greys, y - 1)
+        })?;
+        // A reader leaves out the rows below the page's edge.
+        greys.fill(0);
+        (y..view.rows.end).try_for_each(|y| out(&greys, y))
+    }
+
+    fn paint_in_sections(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
         let (mut top, mut greys) = (view.rows.start, Plane::blank(view.width, 0));
         while top < view.rows.end {
             let painted = top + greys.height();
@@ -51,7 +113,8 @@ impl WholePage<'_> {
             let section = view.part(top..top + greys.height());
             let codes = self.codes_in(&section, &greys)?;
             let mut roll = Roll::new(greys, codes);
-            failures.extend(redraw(&mut roll, head, self.leeway));
+            self.failures
+                .extend(redraw(&mut roll, self.head, self.leeway));
             for (row, origin) in roll.greys.greys.chunks_exact(view.width).zip(roll.origins) {
                 out(row, top + origin)?;
             }
@@ -64,8 +127,7 @@ impl WholePage<'_> {
         let to_dots = section.transform(section.rows.start);
         let codes = match &self.codes {
             Some(codes) => codes.iter().map(|code| code.moved(to_dots)).collect(),
-            None if self.survey.is_only_text => Vec::new(),
-            None => find_codes(self.page, section, greys, self.survey.pixel_mm)?,
+            None => find_codes(self.page, section, greys, self.pixel_mm)?,
         };
         let end = greys.height() as f64;
         let kept = Rect::new(section.kept.start as f64, 0.0, section.kept.end as f64, end);
@@ -73,5 +135,67 @@ impl WholePage<'_> {
             .into_iter()
             .filter(|code| kept.contains(code.area.center()));
         Ok(shown.map(|code| Placed { code, end }).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use hayro::kurbo::Vec2;
+
+    use super::*;
+    use crate::document::plane::Rows;
+
+    /// A black page that ends one row early. It counts the rows that it has painted.
+    struct BlackPage<'a>(&'a Cell<usize>);
+
+    impl SourcePage for BlackPage<'_> {
+        fn survey(&mut self) -> Result<Survey, Error> {
+            Err(Error::Empty)
+        }
+
+        fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
+            for _ in 1..view.rows.len() {
+                self.0.set(self.0.get() + 1);
+                out(&[255; 4])?;
+            }
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn each_row_of_a_page_without_codes_is_given_before_the_next_is_painted() {
+        let painted = Cell::new(0);
+        let mut painter = Painter {
+            page: &mut BlackPage(&painted),
+            head: &Head::thermal(4),
+            pixel_mm: None,
+            codes: Some(Vec::new()),
+            leeway: Leeway {
+                rearranges: true,
+                is_dot_for_dot: false,
+                is_made_for_roll: true,
+            },
+            failures: Vec::new(),
+        };
+        let view = View {
+            scale: Vec2::new(8.0, 8.0),
+            left: 0.0,
+            rows: 10..13,
+            width: 4,
+            kept: 1..3,
+        };
+        let mut given = Vec::new();
+        let mut out = |row: &[u8], y| {
+            given.push((y, row.to_vec(), painted.get()));
+            Ok(())
+        };
+        painter.paint(&view, &mut out).unwrap();
+        let (kept, blank) = (vec![0, 255, 255, 0], vec![0; 4]);
+        assert_eq!(
+            given,
+            [(10, kept.clone(), 1), (11, kept, 2), (12, blank, 2)]
+        );
     }
 }

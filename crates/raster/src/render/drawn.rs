@@ -1,5 +1,6 @@
 //! Draws a job's documents, laid out for reading where the paper limit allows it.
 
+use super::findings::{Findings, draw_all};
 use super::graphics::Graphics;
 use super::recording::{Budget, Recorder};
 use super::wire::{PAGE_GAP_MM, Wire};
@@ -12,28 +13,23 @@ pub(super) fn print(
     options: &Options,
     limits: &Limits,
     wire: &mut Wire,
-) -> Result<Vec<Warning>, Error> {
+) -> Result<Findings, Error> {
     let setup = wire.setup;
     let budget = budget(options, limits, wire);
     let mut graphics = Graphics::new(wire, setup, options);
     let head = graphics.head();
     let draw = |options: &Options, sink: &mut dyn DotSink| {
-        let mut warnings = Vec::new();
-        for document in documents {
-            warnings.extend(document.draw(&head, setup.columns, options, limits, sink)?);
-        }
-        Ok(warnings)
+        draw_all(documents, &head, setup.columns, options, limits, sink)
     };
 
-    let mut warnings = Vec::new();
+    let mut findings = Findings::default();
+    let mut is_too_long = false;
     let mut recording = None;
     if options.layout != Layout::Page {
         let mut recorder = Recorder::new(&head, budget);
         match draw(options, &mut recorder) {
-            Ok(found) => (warnings, recording) = (found, Some(recorder.finish()?)),
-            Err(Error::PaperLimit(_)) => {
-                warnings.extend(recorder.has_laid_out.then_some(Warning::LayoutTooLong))
-            }
+            Ok(found) => (findings, recording) = (found, Some(recorder.finish()?)),
+            Err(Error::PaperLimit(_)) => is_too_long = recorder.has_laid_out,
             Err(error) => return Err(error),
         }
     }
@@ -42,7 +38,7 @@ pub(super) fn print(
     for copy in 1..=options.copies {
         match &mut recording {
             Some(recording) => recording.replay(&mut graphics)?,
-            None => warnings.extend(draw(&shrunk, &mut graphics)?),
+            None => findings = draw(&shrunk, &mut graphics)?,
         }
         if copy == 1 {
             graphics.check_copies(options.copies)?;
@@ -51,14 +47,15 @@ pub(super) fn print(
             graphics.tear_off()?;
         }
     }
-    if warnings.contains(&Warning::LayoutTooLong) {
-        for warning in &mut warnings {
+    if is_too_long {
+        findings.warnings.insert(0, Warning::LayoutTooLong);
+        for warning in &mut findings.warnings {
             if let Warning::SmallText { remedy, .. } = warning {
                 *remedy = "print it by itself";
             }
         }
     }
-    Ok(warnings)
+    Ok(findings)
 }
 
 /// The paper that one copy may take. It errs on the safe side, so that whatever keeps to it is

@@ -1,8 +1,10 @@
 //! A job, from its files to its segments.
 
 mod drawn;
+mod findings;
 mod graphics;
 mod native;
+mod originals;
 mod raw;
 mod recording;
 mod stream_part;
@@ -15,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(test)]
 pub(crate) use graphics::Graphics;
+pub use originals::{OriginalPage, Originals};
 pub use stream_part::render_stream_part;
 pub use wire::Summary;
 pub(crate) use wire::Wire;
@@ -22,6 +25,7 @@ pub(crate) use wire::Wire;
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::{Error, Limits, Model, Options, Segment, Warning};
+use findings::Findings;
 
 /// What a job prints.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,19 +48,46 @@ pub fn render(
     limits: &Limits,
     sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
 ) -> Result<Summary, Error> {
+    let (summary, ..) = render_job(source, model, options, limits, sink)?;
+    Ok(summary)
+}
+
+/// Like [`render`], and then paints the pages that layout changed as they were before.
+pub fn render_with_originals(
+    source: &Source,
+    model: &'static Model,
+    options: &Options,
+    limits: &Limits,
+    sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
+) -> Result<(Summary, Originals), Error> {
+    let (summary, documents, found) = render_job(source, model, options, limits, sink)?;
+    let changed = &found.changed_pages;
+    let originals = originals::paint(&documents, changed, &model.head, options, limits)?;
+    Ok((summary, originals))
+}
+
+/// Also gives the documents that it has read, and what it has found in them.
+fn render_job(
+    source: &Source,
+    model: &'static Model,
+    options: &Options,
+    limits: &Limits,
+    sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
+) -> Result<(Summary, Vec<Document>, Findings), Error> {
     let mut wire = Wire::new(Setup::new(model, options)?, limits, sink);
-    let mut warnings = Vec::new();
+    let (mut documents, mut findings) = (Vec::new(), Findings::default());
     match source {
-        Source::Documents(paths) if !options.collate => {
-            // The documents are drawn once, and each page is repeated on its way to the printer.
-            let mut once = options.clone();
-            wire.page_copies = std::mem::replace(&mut once.copies, 1);
-            warnings = documents(paths, &once, limits, &mut wire)?;
+        Source::Documents(paths) => {
+            for path in paths {
+                documents.push(Document::open_as(path, options, limits)?);
+            }
+            findings = print(&documents, options, limits, &mut wire)?;
         }
-        Source::Documents(paths) => warnings = documents(paths, options, limits, &mut wire)?,
         Source::Raw(paths) => raw::pass(paths, options.copies, limits, &mut wire)?,
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
     }
+    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
+    warnings.append(&mut findings.warnings);
     let mut summary = wire.summary();
     if summary.bytes == 0
         && !warnings
@@ -70,29 +101,27 @@ pub fn render(
             summary.warnings.push(warning);
         }
     }
-    Ok(summary)
+    Ok((summary, documents, findings))
 }
 
-fn documents(
-    paths: &[PathBuf],
+fn print(
+    documents: &[Document],
     options: &Options,
     limits: &Limits,
     wire: &mut Wire,
-) -> Result<Vec<Warning>, Error> {
-    let setup = wire.setup;
-    let documents = paths
-        .iter()
-        .map(|path| Document::open_as(path, options, limits))
-        .collect::<Result<Vec<_>, _>>()?;
-    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
-    if let Some(typewriter) = native::typewriter(&documents, options, setup)? {
-        warnings.extend(native::print(
-            &documents, typewriter, options, limits, wire,
-        )?);
+) -> Result<Findings, Error> {
+    let mut options = options.clone();
+    if !options.collate {
+        // The documents are drawn once, and each page is repeated on its way to the printer.
+        wire.page_copies = std::mem::replace(&mut options.copies, 1);
+    }
+    let findings;
+    if let Some(typewriter) = native::typewriter(documents, &options, wire.setup)? {
+        findings = native::print(documents, typewriter, &options, limits, wire)?;
         wire.close(Mode::Text)?;
     } else {
-        warnings.extend(drawn::print(&documents, options, limits, wire)?);
+        findings = drawn::print(documents, &options, limits, wire)?;
         wire.close(Mode::Graphics)?;
     }
-    Ok(warnings)
+    Ok(findings)
 }

@@ -1,12 +1,13 @@
 //! A job in the printer's own characters, with drawn lines and pictures between them.
 
+use super::findings::{Findings, draw_all};
 use super::wire::{PAGE_GAP_MM, Wire};
 use crate::document::{Document, DotSink};
 use crate::driver::Setup;
 use crate::options::{Layout, Orientation, TextMode};
 use crate::pack::Packer;
 use crate::text::{Typed, Typewriter};
-use crate::{Error, Limits, Options, Warning};
+use crate::{Error, Limits, Options};
 
 /// The most rows that one command feeds.
 const LONGEST_FEED: usize = 24;
@@ -46,13 +47,17 @@ pub(super) fn print(
     options: &Options,
     limits: &Limits,
     wire: &mut Wire,
-) -> Result<Vec<Warning>, Error> {
+) -> Result<Findings, Error> {
     let setup = wire.setup;
     let mut pages = Pages::new(wire, typewriter);
-    let mut warnings = Vec::new();
-    for document in documents {
-        warnings.extend(document.draw(&setup.head, setup.columns, options, limits, &mut pages)?);
-    }
+    let findings = draw_all(
+        documents,
+        &setup.head,
+        setup.columns,
+        options,
+        limits,
+        &mut pages,
+    )?;
     let pages = pages.finish()?;
 
     let mut sender = Sender {
@@ -70,7 +75,7 @@ pub(super) fn print(
             sender.tear_off()?;
         }
     }
-    Ok(warnings)
+    Ok(findings)
 }
 
 /// Collects the commands of one copy, page by page.

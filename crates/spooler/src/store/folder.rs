@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::{Error, JobId};
+use crate::{Error, Job, JobId};
 
 /// What a file under `jobs/` holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -80,6 +80,13 @@ impl Folder {
     /// A job's documents are numbered from 1.
     pub fn document(&self, job: JobId, number: u32) -> PathBuf {
         self.root.join("jobs").join(format!("{job}.{number}"))
+    }
+
+    pub fn documents(&self, job: &Job) -> Vec<PathBuf> {
+        let numbers = 1..=job.documents;
+        numbers
+            .map(|number| self.document(job.id, number))
+            .collect()
     }
 
     pub fn segments(&self, job: JobId) -> PathBuf {

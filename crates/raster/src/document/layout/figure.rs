@@ -2,15 +2,13 @@
 
 use super::form;
 use super::setter::Setter;
+use crate::document::code::{LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS};
 use crate::document::geometry::{Span, Turn};
 use crate::document::page::{Figure, FigureKind};
 use crate::document::strip::{Content, Strip};
 
 /// The blank that a code keeps on every side.
 const QUIET_ZONE_MM: f64 = 2.0;
-/// The fewest dots of a module, and those that a matrix code gets where there is room.
-const LEAST_MODULE_DOTS: f64 = 2.0;
-const MATRIX_MODULE_DOTS: f64 = 3.0;
 /// A figure is turned only if that makes it this much larger.
 const WORTH_TURNING: f64 = 1.15;
 
@@ -70,7 +68,7 @@ fn wanted_scale(setter: &Setter, figure: &Figure) -> f64 {
         .text_height
         .map_or(plain, |height| setter.size / height);
     let for_codes = figure.module.map_or(0.0, |module| {
-        LEAST_MODULE_DOTS * setter.head.dot_width_mm / module
+        LEAST_MODULE_DOTS as f64 * setter.head.dot_width_mm / module
     });
     let least = if matches!(figure.kind, FigureKind::Label) {
         setter.true_scale
@@ -110,9 +108,9 @@ fn dot_mm(setter: &Setter, figure: &Figure) -> f64 {
 fn code_scale(setter: &Setter, figure: &Figure) -> f64 {
     let per_dot = dot_mm(setter, figure) / figure.module.unwrap_or(1.0);
     let least = if matches!(figure.kind, FigureKind::MatrixCode) {
-        MATRIX_MODULE_DOTS
+        MATRIX_MODULE_DOTS as f64
     } else {
-        LEAST_MODULE_DOTS
+        LEAST_MODULE_DOTS as f64
     };
     (setter.true_scale.max(setter.scale()) / per_dot)
         .round()
@@ -131,7 +129,7 @@ fn code(setter: &Setter, figure: &Figure, width: f64) -> Strip {
     };
     let fitting = |side: f64| {
         let dots = (inner / side / per_dot).floor();
-        if dots >= LEAST_MODULE_DOTS {
+        if dots >= LEAST_MODULE_DOTS as f64 {
             wanted.min(dots * per_dot)
         } else {
             inner / side
@@ -139,7 +137,7 @@ fn code(setter: &Setter, figure: &Figure, width: f64) -> Strip {
     };
     let (upright, turned) = (fitting(figure.area.width()), fitting(figure.area.height()));
     let is_too_long =
-        upright < 0.99 * LEAST_MODULE_DOTS * per_dot && turned > WORTH_TURNING * upright;
+        upright < 0.99 * LEAST_MODULE_DOTS as f64 * per_dot && turned > WORTH_TURNING * upright;
     let (scale, turn) = if is_too_long {
         (turned, Turn::Clockwise)
     } else {

@@ -170,6 +170,7 @@ impl Fit {
                 .then(|| (LONGEST_GAP_MM / self.head.dot_height_mm).round() as usize),
             scale: self.scale,
             is_made_for_roll: self.in_place,
+            is_dot_for_dot: self.in_place && page.kind == Kind::Image,
             is_cut: !fits(ink),
             lossy: page.lossy.clone(),
         })

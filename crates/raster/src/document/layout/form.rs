@@ -4,7 +4,7 @@
 use hayro::kurbo::{Rect, Size};
 
 use super::setter::Setter;
-use crate::document::geometry::{Span, Turn, cover, gaps};
+use crate::document::geometry::{Span, Turn, cover, gaps, total_length};
 use crate::document::page::{Figure, Form};
 use crate::document::strip::{Content, Strip};
 
@@ -33,7 +33,7 @@ pub(super) fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> 
         ROW_GAP * height,
     );
     let piece = |rows: Vec<Span>, scale: f64, turn: Turn| {
-        let size = Size::new(length(&columns), length(&rows)) * scale;
+        let size = Size::new(total_length(&columns), total_length(&rows)) * scale;
         let content = Content::Region {
             columns: columns.clone(),
             rows,
@@ -45,14 +45,18 @@ pub(super) fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> 
         }
     };
     let (aim, tight) = (setter.sizes.aim / height, setter.sizes.tight / height);
-    if length(&columns) * tight <= width {
-        return piece(rows.clone(), aim.min(width / length(&columns)), Turn::None);
+    if total_length(&columns) * tight <= width {
+        return piece(
+            rows.clone(),
+            aim.min(width / total_length(&columns)),
+            Turn::None,
+        );
     }
     let header = form
         .header_end
         .map_or(Vec::new(), |end| within(&rows, Span::new(area.y0, end)));
     let cutter = Cutter {
-        header: if length(&header) * aim < 0.4 * width {
+        header: if total_length(&header) * aim < 0.4 * width {
             header
         } else {
             Vec::new()
@@ -68,7 +72,7 @@ pub(super) fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> 
     }
     let mut all = Strip::default();
     for rows in strips {
-        let scale = aim.min(width / length(&rows));
+        let scale = aim.min(width / total_length(&rows));
         all.append(piece(rows, scale, Turn::Clockwise), STRIP_GAP_MM);
     }
     all
@@ -85,10 +89,6 @@ fn closed_up(whole: Span, marks: impl Iterator<Item = Span>, longest: f64) -> Ve
 fn within(spans: &[Span], limits: Span) -> Vec<Span> {
     let parts = spans.iter().map(|span| span.intersect(limits));
     parts.filter(|part| part.length() > 0.0).collect()
-}
-
-fn length(spans: &[Span]) -> f64 {
-    spans.iter().map(|span| span.length()).sum()
 }
 
 /// A height at which a form may be cut.
@@ -150,8 +150,9 @@ impl Cutter {
             } else {
                 &self.header
             };
-            let height_to =
-                |cut: &Cut| length(header) + length(&within(&self.rows, Span::new(top, cut.y)));
+            let height_to = |cut: &Cut| {
+                total_length(header) + total_length(&within(&self.rows, Span::new(top, cut.y)))
+            };
             let fitting = cuts
                 .partition_point(|cut| height_to(cut) <= capacity)
                 .max(1);

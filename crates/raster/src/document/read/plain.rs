@@ -102,5 +102,7 @@ fn print_strip(plane: Plane, pixel: Size, press: &mut Press) -> Result<(), Error
         }],
         ..Fitted::default()
     };
-    press.print_fitted(&whole, |view, out| strip.resample(view, out))
+    press.print_fitted(&whole, |view, out| {
+        strip.resample(view, &mut |row| out(row, 0))
+    })
 }

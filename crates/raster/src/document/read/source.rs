@@ -39,7 +39,7 @@ pub(in crate::document) trait SourcePage {
 
     /// Paints a view into memory. The columns that it does not keep are blank.
     fn pixels(&mut self, view: &View) -> Result<Plane, Error> {
-        let mut pixels = Plane::collect(view, |out| self.paint(view, out))?;
+        let mut pixels = Plane::of_view(view, |out| self.paint(view, out))?;
         for row in pixels.greys.chunks_exact_mut(pixels.width) {
             row[..view.kept.start].fill(0);
             row[view.kept.end..].fill(0);

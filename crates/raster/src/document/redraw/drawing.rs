@@ -4,15 +4,12 @@ use hayro::kurbo::{Point, Rect, Size, Vec2};
 
 use super::room::QuietZone;
 use crate::Head;
-use crate::document::code::{Code, Ground, Shape};
+use crate::document::code::{Code, Ground, LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS, Shape};
 use crate::document::geometry::{Turn, bounds, stretching};
 use crate::document::plane::Plane;
 use crate::document::survey::inked;
 use crate::document::tails;
 
-/// The fewest dots of a module, and those that a matrix code gets where there is room.
-pub(super) const LEAST_DOTS: usize = 2;
-const MATRIX_DOTS: usize = 3;
 /// A longer code is more than a scanner sees at once.
 const LONGEST_MM: f64 = 100.0;
 
@@ -62,9 +59,9 @@ impl<'a> Drawing<'a> {
     pub fn ample_dots(&self) -> usize {
         let symbol = &self.code.symbol;
         if symbol.shape == Shape::Matrix && symbol.reading.is_some() {
-            MATRIX_DOTS
+            MATRIX_MODULE_DOTS
         } else {
-            LEAST_DOTS
+            LEAST_MODULE_DOTS
         }
     }
 
@@ -72,7 +69,7 @@ impl<'a> Drawing<'a> {
     pub fn sizes(&self) -> impl Iterator<Item = usize> + use<> {
         let nearest = (self.dots() + 0.45) as usize;
         let most = LONGEST_MM / self.unit(self.code.turn) / self.code.symbol.modules();
-        (LEAST_DOTS..=nearest.min(most as usize).max(self.ample_dots())).rev()
+        (LEAST_MODULE_DOTS..=nearest.min(most as usize).max(self.ample_dots())).rev()
     }
 
     pub fn quiet_zone(&self, dots: usize, turn: Turn) -> QuietZone {

@@ -10,10 +10,10 @@ mod room;
 
 use hayro::kurbo::{Point, Rect, Vec2};
 
-use super::code::{Code, Shape};
+use super::code::{Code, LEAST_MODULE_DOTS, Shape};
 use super::geometry::{Turn, share};
 use crate::Head;
-use drawing::{Drawing, LEAST_DOTS};
+use drawing::Drawing;
 pub(super) use roll::{Placed, Roll};
 use room::{MARGIN_MM, Room};
 
@@ -51,7 +51,7 @@ pub(super) fn redraw(roll: &mut Roll, head: &Head, leeway: Leeway) -> Vec<Code> 
 fn settle(roll: &mut Roll, index: usize, code: &Code, head: &Head, leeway: Leeway) -> bool {
     let drawing = Drawing::new(code, &roll.greys, head);
     let is_read = code.symbol.reading.is_some();
-    let is_large_enough = drawing.dots() > 0.98 * LEAST_DOTS as f64;
+    let is_large_enough = drawing.dots() > 0.98 * LEAST_MODULE_DOTS as f64;
     // Something that only looks like a matrix code may be a picture, so little is done for it.
     let is_doubtful = !is_read && code.symbol.shape != Shape::Linear;
     let greys = roll.greys.crop(code.area.round()).greys;

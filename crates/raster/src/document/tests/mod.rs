@@ -11,6 +11,7 @@ mod invariants;
 mod layout;
 mod markdown;
 mod native;
+mod originals;
 mod pdf;
 mod pictures;
 mod refusals;
@@ -54,8 +55,9 @@ fn try_print(
     limits: &Limits,
 ) -> Result<Print, Error> {
     let (options, mut print) = (Options::parse(options.iter().copied())?, Print::default());
-    print.warnings =
-        Document::from_bytes(bytes.into(), limits)?.draw(head, 48, &options, limits, &mut print)?;
+    let document = Document::from_bytes(bytes.into(), limits)?;
+    let notes = document.draw(head, 48, &options, limits, &mut print)?;
+    print.warnings = notes.warnings;
     print.pages.retain(|page| !page.is_empty());
     Ok(print)
 }

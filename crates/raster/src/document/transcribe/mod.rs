@@ -19,6 +19,7 @@ use super::page::{Block, Cell, Paragraph, Row, Table};
 use super::paint::paint;
 use super::press::Press;
 use super::read::SourcePage;
+use super::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
 use super::scan::Scan;
 use super::strip::Strip;
 use super::survey::Survey;
@@ -106,13 +107,13 @@ fn draw(
     }
     let (head, options) = (typesetter.press.head, typesetter.press.options);
     let dots = typesetter.print_aside(options, |press| {
-        super::pipeline::warn_of_small_figure(press, number, strip.smallest_text);
+        press.warn_if_illegible(number, strip.smallest_text, ASK_FOR_LARGER);
         let mut failures = Vec::new();
         press.print_laid_out(scan.is_noisy, |out| {
             failures = paint(strip, scan, head, out)?;
             Ok(())
         })?;
-        press.warn_of_codes(number, &failures, super::pipeline::ASK_FOR_SMALLER_CODE);
+        press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
         Ok(())
     })?;
     typesetter.picture(dots, margin_mm)

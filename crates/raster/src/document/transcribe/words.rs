@@ -165,10 +165,8 @@ impl Words<'_> {
             turn: Turn::None,
             place: Rect::from_origin_size(Point::new(left, 0.0), size),
         });
-        let mut greys = Plane::blank(head.dots, 0);
-        paint(&strip, self.scan, &head, &mut |row| {
-            greys.greys.extend(row);
-            Ok(())
+        let greys = Plane::collect(head.dots, |out| {
+            paint(&strip, self.scan, &head, out).map(drop)
         })?;
         // The painter's first row is the one above the word, which holds its soft edge.
         let ascent = (word.baseline - word.area.y0) * scale / grid.dot.height + 1.0;

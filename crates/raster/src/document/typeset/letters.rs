@@ -305,17 +305,15 @@ impl LinePainter {
                 outline.bounding_box().intersect(farthest).expand()
             }
         };
-        let size = (area.width().max(1.0), area.height().max(1.0));
-        let mut greys = Plane::blank(size.0 as usize, 0);
+        let size = (
+            area.width().max(1.0) as usize,
+            area.height().max(1.0) as usize,
+        );
         let outline = Affine::translate(-area.origin().to_vec2()) * outline;
-        self.canvas.paint(
-            (size.0 as usize, size.1 as usize),
-            |context| context.fill_path(&outline),
-            &mut |row| {
-                greys.greys.extend(row);
-                Ok(())
-            },
-        )?;
+        let greys = Plane::collect(size.0, |out| {
+            self.canvas
+                .paint(size, |context| context.fill_path(&outline), out)
+        })?;
         Ok(Stamp {
             greys,
             left: area.x0 as isize,

@@ -220,7 +220,7 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
                 limits,
             };
             read::open(&document.input, &document.format, job, &mut |reader| {
-                pipeline::print(reader, press)
+                pipeline::print(reader, press).map(drop)
             })
         });
         match printed {

@@ -84,7 +84,7 @@ pub(super) fn paint(
             painter(&band, is_enlarged, out)?;
             continue;
         }
-        let mut collect = |view: &View| Plane::collect(view, |out| painter(view, false, out));
+        let mut collect = |view: &View| Plane::of_view(view, |out| painter(view, false, out));
         let mut greys = Plane::blank(band.width, band.rows.len());
         if areas.iter().any(|area| area.area() > 0.8 * whole.area()) {
             (all, areas) = (whole, vec![whole]);

@@ -1,0 +1,29 @@
+//! Draws the documents of a job, and gathers what there is to say of them.
+
+use crate::document::{Document, DotSink, PagePlace};
+use crate::{Error, Head, Limits, Options, Warning};
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub warnings: Vec<Warning>,
+    /// For each document, the pages that layout changed.
+    pub changed_pages: Vec<Vec<PagePlace>>,
+}
+
+/// Draws one copy of each document, as [`Document::draw`] does.
+pub(super) fn draw_all(
+    documents: &[Document],
+    head: &Head,
+    columns: usize,
+    options: &Options,
+    limits: &Limits,
+    sink: &mut dyn DotSink,
+) -> Result<Findings, Error> {
+    let mut findings = Findings::default();
+    for document in documents {
+        let notes = document.draw(head, columns, options, limits, sink)?;
+        findings.warnings.extend(notes.warnings);
+        findings.changed_pages.push(notes.changed_pages);
+    }
+    Ok(findings)
+}
