@@ -107,6 +107,20 @@ fn origin(url: &str) -> Result<String> {
 }
 
 impl Client {
+    /// A client of the server on this machine that listens at `listen`.
+    pub fn on_this_machine(listen: SocketAddr) -> Result<Self> {
+        let args = Args {
+            server: None,
+            certificate: None,
+        };
+        args.connect_to(listen)
+    }
+
+    /// The scheme and the authority of the server's URLs.
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
+
     pub fn get<T: DeserializeOwned>(&self, path: &str, query: &[(&str, &str)]) -> Result<T> {
         self.call(Method::GET, path, query, ())
     }

@@ -3,7 +3,7 @@
 use dotline_raster::{OptionScope, OptionSpec};
 use dotline_spooler::OptionMap;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct JobOptions {
     /// A job option, such as copies=2 or print-quality=draft; --help lists them all
     #[arg(

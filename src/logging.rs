@@ -16,7 +16,7 @@ enum Format {
     Json,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[group(id = "logging")]
 pub struct Args {
     /// The least that is logged: error, warn, info or debug

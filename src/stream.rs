@@ -52,3 +52,25 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     new.as_file().sync_all()?;
     new.persist(&path).map(drop).map_err(|error| error.error)
 }
+
+/// Replaces a file in the state folder at once, and for good. Only the folder's owner can read it.
+///
+/// A link in the file's place is replaced and not followed, because root may be the one who writes
+/// into the service's folder.
+pub fn replace_privately(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    let mut new = tempfile::NamedTempFile::new_in(folder)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let owner = folder.metadata()?;
+        // Only root can give a file away.
+        let _ = fchown(new.as_file(), Some(owner.uid()), Some(owner.gid()));
+    }
+    new.write_all(bytes)?;
+    new.as_file().sync_all()?;
+    new.persist(path).map_err(|error| error.error)?;
+    #[cfg(unix)]
+    File::open(folder)?.sync_all()?;
+    Ok(())
+}

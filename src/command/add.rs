@@ -5,7 +5,7 @@ use dotline_raster::Model;
 use dotline_spooler::{Device, PrinterConfig};
 use toml_edit::{DocumentMut, InlineTable, Table, value};
 
-use crate::config::Location;
+use crate::config::{Location, Part, StateFolder};
 use crate::job_options::JobOptions;
 
 #[derive(clap::Args)]
@@ -44,6 +44,8 @@ pub struct Args {
     raw_port: Option<u16>,
     #[command(flatten)]
     location: Location,
+    #[command(flatten)]
+    state: StateFolder,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -58,13 +60,14 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(asks) = args.status {
         printer.set_status(asks)?;
     }
-    args.location.edit(|text| {
-        let exists = text
+    let part = Part::Printer(args.name.clone());
+    args.location.edit(&args.state, None, |text, stored| {
+        let is_in_file = text
             .parse::<DocumentMut>()?
             .get("printers")
             .is_some_and(|all| all.get(&args.name).is_some());
         ensure!(
-            !exists,
+            !is_in_file && stored.is_none_or(|stored| stored.get(&part).is_none()),
             "there is a printer {0} already; `dotline remove {0}` makes room",
             args.name
         );

@@ -6,13 +6,15 @@ use dotline_spooler::PrinterConfig;
 use serde::Serialize;
 
 use crate::client;
-use crate::config::Location;
+use crate::config::{Location, StateFolder};
 use crate::table::Format;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     location: Location,
+    #[command(flatten)]
+    state: StateFolder,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -31,7 +33,8 @@ struct Finding {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (settings, path) = (args.location.load()?, args.location.path());
+    let stored = args.location.load_with(&args.state)?;
+    let (settings, path) = (stored.settings()?, args.location.path());
     settings.server.check_certificate()?;
     // A port that a running server has open cannot be opened again, so the server is asked about
     // it.
@@ -48,9 +51,13 @@ pub fn run(args: &Args) -> Result<()> {
             "does not exist"
         };
         outln!("{} {verdict}.", path.display());
+        for part in stored.changes.parts() {
+            let place = stored.changes.path().display();
+            outln!("The web page has changed {part}; that is kept in {place}.");
+        }
     }
-    let if_empty =
-        "No printer is configured, so a virtual one is served. `dotline add` adds a real one.";
+    let if_empty = "No printer is configured, so a virtual one is served. `dotline setup` leads to the web \
+         page, where a real one is added.";
     let headings = ["PRINTER", "DEVICE", "LINE", ""];
     args.format.list(&findings, if_empty, headings, |finding| {
         [

@@ -1,6 +1,8 @@
 //! The subcommands.
 
 mod add;
+#[cfg(windows)]
+mod browser;
 mod check;
 mod completions;
 mod control;
@@ -16,6 +18,7 @@ mod remove;
 mod render;
 pub mod serve;
 mod service;
+mod setup;
 mod status;
 
 use control::{JobArgs, PrinterArgs};
@@ -24,6 +27,8 @@ use control::{JobArgs, PrinterArgs};
 pub enum Command {
     /// Run the print server
     Serve(serve::Args),
+    /// Show the link to the web page on which printers are set up
+    Setup(setup::Args),
     /// Send files to a printer
     Print(print::Args),
     /// Show each printer's state
@@ -80,6 +85,7 @@ impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Serve(args) => serve::run(&args),
+            Self::Setup(args) => setup::run(&args),
             Self::Print(args) => print::run(&args),
             Self::Status(args) => status::run(&args),
             Self::Jobs(args) => jobs::run(&args),

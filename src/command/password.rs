@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use anyhow::{Result, ensure};
 use toml_edit::DocumentMut;
 
-use crate::config::Location;
+use crate::config::{Location, Part, StateFolder};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,6 +17,8 @@ pub struct Args {
     clear: bool,
     #[command(flatten)]
     location: Location,
+    #[command(flatten)]
+    state: StateFolder,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -26,7 +28,8 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         Some(dotline_ippserver::hash_password(&ask()?)?)
     };
-    args.location.edit(|text| {
+    let part = (args.kind == "admin").then_some(Part::AdminPassword);
+    args.location.edit(&args.state, part, |text, _| {
         let mut document: DocumentMut = text.parse()?;
         let Some(hash) = hash else {
             let prefix = document

@@ -1,6 +1,6 @@
 //! `dotline remove`.
 
-use crate::config::{Location, without_printer};
+use crate::config::{Location, Part, StateFolder, Stored, without_printer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -8,16 +8,23 @@ pub struct Args {
     name: String,
     #[command(flatten)]
     location: Location,
+    #[command(flatten)]
+    state: StateFolder,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    let part = Part::Printer(args.name.clone());
+    let mut place = args.location.path();
+    let remove = |text: &str, stored: Option<&Stored>| match stored {
+        Some(stored) if stored.get(&part).is_some() && !stored.is_in_file(&part) => {
+            place = stored.changes.path().into();
+            Ok(text.into())
+        }
+        _ => without_printer(text, &args.name),
+    };
     args.location
-        .edit(|text| without_printer(text, &args.name))?;
-    outln!(
-        "Removed {} from {}.",
-        args.name,
-        args.location.path().display()
-    );
+        .edit(&args.state, Some(part.clone()), remove)?;
+    outln!("Removed {} from {}.", args.name, place.display());
     outln!("Its waiting jobs are kept, and print if the name is added again.");
     Ok(())
 }

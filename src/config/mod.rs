@@ -1,21 +1,25 @@
-//! The configuration file: where it is, what it says, and how it is changed.
+//! The configuration: where it is, what it says, and how it is changed.
 
 mod file;
+mod page_changes;
 mod places;
 mod section;
 mod settings;
+mod stored;
 #[cfg(test)]
 mod tests;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
 pub use file::without_printer;
+pub use page_changes::{PageChanges, Part};
 #[cfg(windows)]
-pub use places::{SERVICE_HOME, program_data};
-pub use settings::{Settings, listen_address};
+pub use places::{SERVICE_HOME, program_data, system_program};
+pub use settings::{PRINTER_KEYS, Settings, listen_address};
+pub use stored::Stored;
 
 pub const DEFAULT_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 8631);
 
@@ -25,6 +29,20 @@ pub struct Location {
     /// or %ProgramData%\dotline\dotline.toml]
     #[arg(long, value_name = "FILE", env = "DOTLINE_CONFIG")]
     pub config: Option<PathBuf>,
+}
+
+/// Where a command finds the changes that were made on the web page.
+#[derive(clap::Args)]
+pub struct StateFolder {
+    /// The server's state folder, which holds what was set on its web page [default: the
+    /// configuration's]
+    #[arg(long, value_name = "DIR", env = "DOTLINE_STATE_DIR")]
+    state_dir: Option<PathBuf>,
+}
+
+pub fn is_permission_denied(error: &anyhow::Error) -> bool {
+    let cause = error.downcast_ref::<std::io::Error>();
+    cause.is_some_and(|cause| cause.kind() == std::io::ErrorKind::PermissionDenied)
 }
 
 impl Default for Location {
@@ -40,31 +58,76 @@ impl Location {
         self.config.clone().unwrap_or_else(places::config)
     }
 
-    /// Reads the settings. Only a file that was named must exist.
+    /// Reads the settings of the file alone. Only a file that was named must exist.
     pub fn load(&self) -> Result<Settings> {
         self.parse(&self.read(self.config.is_none())?.text)
     }
 
-    /// Rewrites the file's text, if what results is a valid configuration.
-    pub fn edit(&self, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
+    /// Reads the whole configuration of a server, which may have been given its state folder.
+    pub fn load_for_server(&self, state_dir: Option<&Path>) -> Result<Stored> {
+        let text = self.read(self.config.is_none())?.text;
+        let settings = self.parse(&text)?;
+        let changes = PageChanges::read(state_dir.unwrap_or(&settings.server.state_dir))?;
+        Stored::new(self.path(), &text, changes)
+    }
+
+    /// Reads the whole configuration, for a command that runs beside the server.
+    pub fn load_with(&self, state: &StateFolder) -> Result<Stored> {
+        let text = self.read(self.config.is_none())?.text;
+        let changes = self.page_changes(&self.parse(&text)?, state)?;
+        Stored::new(self.path(), &text, changes)
+    }
+
+    /// A user who may not read the state folder can still work on the file.
+    fn page_changes(&self, settings: &Settings, state: &StateFolder) -> Result<PageChanges> {
+        let service = places::service_state(&self.path()).filter(|_| !settings.names_state_dir);
+        let folder = state.state_dir.as_ref().or(service.as_ref());
+        let folder = folder.unwrap_or(&settings.server.state_dir);
+        match PageChanges::read(folder) {
+            Err(error) if is_permission_denied(&error) => Ok(PageChanges::none(folder)),
+            read => read,
+        }
+    }
+
+    /// Rewrites the file's text, if what results is a valid configuration. The file then wins over
+    /// what the web page has set for `part`.
+    ///
+    /// `change` is given the text, and the whole configuration if the file is valid as it is.
+    pub fn edit(
+        &self,
+        state: &StateFolder,
+        part: Option<Part>,
+        change: impl FnOnce(&str, Option<&Stored>) -> Result<String>,
+    ) -> Result<()> {
         let (path, mut file) = (self.path(), self.read(true)?);
         // Only wrong syntax stops an edit here, since the edit may be what mends another mistake.
         if let Err(error) = toml_edit::Document::parse(&file.text) {
             return Err(self.report(&section::Mistake::in_syntax(&file.text, &error)));
         }
-        let changed = change(&file.text)?;
-        if let Err(mistake) = Settings::parse(&changed, &path) {
+        let stored = |text: &str, settings: &Settings| {
+            Stored::new(path.clone(), text, self.page_changes(settings, state)?)
+        };
+        let valid = self.parse(&file.text);
+        let before = valid.as_ref().ok().map(|valid| stored(&file.text, valid));
+        let changed = change(&file.text, before.transpose()?.as_ref())?;
+        let mut after = match Settings::parse(&changed, &path) {
+            Ok(settings) => stored(&changed, &settings)?,
             // A mistake that was there before is reported with its line in the file.
-            self.parse(&file.text)?;
-            return Err(anyhow!("{}", mistake.problem));
+            Err(mistake) => return Err(valid.err().unwrap_or(anyhow!("{}", mistake.problem))),
+        };
+        let was_on_page = part.is_some_and(|part| after.changes.forget(&part));
+        after.settings()?;
+        if changed != file.text {
+            file.text = changed;
+            crate::stream::replace(&path, &file.encode()).with_context(|| {
+                let path = path.display();
+                format!("cannot write {path}; run this as its owner, or give --config")
+            })?;
         }
-        file.text = changed;
-        crate::stream::replace(&path, &file.encode()).with_context(|| {
-            format!(
-                "cannot write {}; run this as its owner, or give --config",
-                path.display()
-            )
-        })
+        if was_on_page || !after.outdated.is_empty() {
+            after.changes.save()?;
+        }
+        Ok(())
     }
 
     fn read(&self, may_be_missing: bool) -> Result<file::TextFile> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use dotline_ippserver::{ExtraConfig, IpNet, Origin, is_password_hash};
 use dotline_raster::Model;
 use dotline_spooler::{Device, Error, OptionMap, PrinterConfig, Spooler};
+use toml_edit::Table;
 
 use super::section::{Mistake, Section};
 use super::{DEFAULT_LISTEN, places};
@@ -40,7 +41,7 @@ const LIMIT_KEYS: &[&str] = &[
     "connections",
     "idle-seconds",
 ];
-const PRINTER_KEYS: &[&str] = &[
+pub const PRINTER_KEYS: &[&str] = &[
     "model",
     "device",
     "address",
@@ -65,6 +66,8 @@ const MAX_NUMBER: u32 = 10_000_000;
 pub struct Settings {
     pub spooler: dotline_spooler::Config,
     pub spool_mib: u64,
+    /// Whether the state folder is named, and not the default.
+    pub(super) names_state_dir: bool,
     pub server: dotline_ippserver::Config,
     pub server_extra: ExtraConfig,
 }
@@ -89,7 +92,12 @@ impl Settings {
     pub(super) fn parse(text: &str, path: &Path) -> Result<Self, Mistake> {
         let document =
             toml_edit::Document::parse(text).map_err(|error| Mistake::in_syntax(text, &error))?;
-        let root = Section::root(text, document.as_table());
+        Self::read(text, document.as_table(), path)
+    }
+
+    /// `text` is where `table` was parsed from. It only gives a mistake its line.
+    pub(super) fn read(text: &str, table: &Table, path: &Path) -> Result<Self, Mistake> {
+        let root = Section::root(text, table);
         root.check_keys(KEYS, &[])?;
         let file = |key| {
             Ok(root
@@ -136,6 +144,7 @@ impl Settings {
                 queue: Default::default(),
             },
             spool_mib: Spooler::DEFAULT_SPOOL_MIB,
+            names_state_dir: table.contains_key("state-dir"),
             server,
             server_extra,
         };

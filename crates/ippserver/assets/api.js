@@ -1,11 +1,14 @@
 // The JSON API, from the page's side.
 
+import { askPassword } from "./sign-in.js";
+
 /**
  * @typedef {object} Printer
  * @property {string} name
  * @property {string} uri
  * @property {string | null} description
  * @property {string | null} location
+ * @property {string} model
  * @property {string} make_and_model
  * @property {string | null} device
  * @property {string} line
@@ -36,8 +39,36 @@
  * @property {string} [key]
  */
 
-/** @typedef {{version: string, admin: boolean, loopback_only: boolean}} Server */
-/** @typedef {{pages: number, bytes: number, length_mm: number, seconds: number, warnings: string[], png: string}} Preview */
+/**
+ * @typedef {object} Server
+ * @property {string} version
+ * @property {boolean} admin
+ * @property {boolean} loopback_only
+ * @property {boolean} has_admin_password
+ * @property {boolean} encrypted
+ * @property {boolean} stand_in
+ * @property {string[]} addresses
+ */
+
+/**
+ * @typedef {object} Model
+ * @property {string} id
+ * @property {string} name
+ * @property {number} roll_metres
+ * @property {number} feed_mm
+ * @property {number[]} bauds
+ * @property {number} default_baud
+ * @property {string} advised_flow
+ * @property {number | null} addresses
+ * @property {string[]} features
+ * @property {string} wiring_html
+ * @property {string} settings_html
+ */
+
+/** @typedef {{device: string, path: string, usb_id: string | null, manufacturer: string | null, product: string | null}} Port */
+/** @typedef {{name: string, model: string, device: string, options?: Record<string, string>, [key: string]: any}} Keys */
+/** @typedef {{pages: {number: number, png: string}[], changed_pages: number}} Originals */
+/** @typedef {{length_mm: number, seconds: number, warnings: string[], png: string, originals?: Originals}} Preview */
 
 /** @param {string} name @returns {string | null} */
 function recall(name) {
@@ -64,16 +95,48 @@ remember("user", user);
 /** The keys of this browser's latest jobs. @type {Map<number, string>} */
 const keys = new Map(JSON.parse(recall("keys") ?? "[]"));
 
-/** @param {string} path @param {Record<string, string>} [query] @returns {string} */
-export function url(path, query = {}) {
-  return `/api/v1/${path}?${new URLSearchParams({ ...query, user })}`;
+/** The password is kept only until the page is closed or loaded again. */
+let authorization = "";
+
+/** @param {string} password @returns {void} */
+export function usePassword(password) {
+  const bytes = new TextEncoder().encode(`${user}:${password}`);
+  authorization = `Basic ${btoa(String.fromCharCode(...bytes))}`;
 }
 
-/** @param {string} path @param {Record<string, string>} [query] @param {RequestInit} [request] @returns {Promise<any>} */
-export async function get(path, query = {}, request = {}) {
-  const response = await fetch(url(path, query), request);
-  const answer = await response.json().catch(() => ({ error: `the server answers ${response.status}` }));
-  if (!response.ok) throw new Error(answer.error);
+/**
+ * Makes a request, and asks for a password for as long as the server wants another.
+ * @param {string} method @param {string} path @param {Record<string, string>} query @param {Blob} [body] @returns {Promise<Response>}
+ */
+async function request(method, path, query, body) {
+  const before = authorization;
+  for (let tries = 0; ; tries += 1) {
+    const headers = { "Dotline-Own-Prompt": "true", ...(authorization && { Authorization: authorization }) };
+    const response = await fetch(`/api/v1/${path}?${new URLSearchParams({ ...query, user })}`, { method, headers, body });
+    if (response.ok) return response;
+    const { error } = await response.json().catch(() => ({ error: `the server answers ${response.status}` }));
+    if (response.status !== 401) throw new Error(error);
+    // Checking a wrong password is slow, so one is not sent along with the requests that go on meanwhile.
+    if (tries > 0) authorization = before;
+    const password = await askPassword(error, tries > 0);
+    if (password === undefined) throw new Error(error);
+    usePassword(password);
+  }
+}
+
+/** @param {string} path @param {Record<string, string>} [query] @returns {Promise<any>} */
+export async function get(path, query = {}) {
+  return (await request("GET", path, query)).json();
+}
+
+/** @param {string} path @param {Record<string, string>} [query] @returns {Promise<Blob>} */
+export async function getPicture(path, query = {}) {
+  return (await request("GET", path, query)).blob();
+}
+
+/** @param {string} path @param {Record<string, string>} [query] @param {Blob} [body] @returns {Promise<any>} */
+export async function post(path, query = {}, body = undefined) {
+  const answer = await (await request("POST", path, query, body)).json();
   if (answer.key) {
     keys.set(answer.id, answer.key);
     remember("keys", JSON.stringify([...keys].slice(-100)));
@@ -81,9 +144,17 @@ export async function get(path, query = {}, request = {}) {
   return answer;
 }
 
-/** @param {string} path @param {Record<string, string>} [query] @param {File} [body] @returns {Promise<any>} */
-export function post(path, query = {}, body = undefined) {
-  return get(path, query, { method: "POST", body });
+/** @param {string} method @param {string} path @param {object} [value] @returns {Promise<any>} */
+export async function send(method, path, value = undefined) {
+  const body = value && new Blob([JSON.stringify(value)], { type: "application/json" });
+  return (await request(method, path, {}, body)).json();
+}
+
+/** Changes some of a printer's keys, and keeps the others as they are now. @param {string} name @param {(keys: Keys) => Keys} change @returns {Promise<Keys>} */
+export async function changePrinter(name, change) {
+  const changed = change(await get(`printers/${name}/configuration`));
+  await send("PUT", `printers/${name}`, changed);
+  return changed;
 }
 
 /** The query that proves that this browser sent the job. @param {Job} job @returns {Record<string, string>} */

@@ -1,73 +1,10 @@
-// Puts printers and jobs on the page. Whatever a user typed goes in as text, never as markup.
+// Puts printers and jobs on the page.
 
 import { proof } from "./api.js";
+import { fill, find, mirror, offer, part } from "./dom.js";
+import { duration, length } from "./paper.js";
 
 /** @import { Job, Printer, Server } from "./api.js" */
-
-/**
- * @template {Element} T
- * @param {string} selector @param {new () => T} kind @param {ParentNode} [root] @returns {T}
- */
-export function find(selector, kind, root = document) {
-  const found = root.querySelector(selector);
-  if (!(found instanceof kind)) throw new Error(`the page has no ${selector}`);
-  return found;
-}
-
-/** @param {string} selector @param {ParentNode} [root] @returns {HTMLElement} */
-export function part(selector, root = document) {
-  return find(selector, HTMLElement, root);
-}
-
-/** Unchanged text is left alone, so that it stays selected. @param {ParentNode} root @param {Record<string, string>} texts @returns {void} */
-function fill(root, texts) {
-  for (const [field, text] of Object.entries(texts)) {
-    const element = part(`[data-field="${field}"]`, root);
-    if (element.textContent !== text) element.textContent = text;
-    if (field === "state") element.dataset.state = text;
-  }
-}
-
-/** @param {ParentNode} root @param {Record<string, boolean>} actions @returns {void} */
-function offer(root, actions) {
-  for (const [action, isOffered] of Object.entries(actions)) part(`[data-action="${action}"]`, root).hidden = !isOffered;
-}
-
-/**
- * Keeps one child of `list` for each item. Existing children are reused, so that a click is never lost to a refresh.
- * @template T
- * @param {HTMLElement} list @param {string} template @param {T[]} items @param {(item: T) => string} keyOf
- * @param {(row: HTMLElement, item: T) => void} update @returns {void}
- */
-function mirror(list, template, items, keyOf, update) {
-  const rows = new Map([...list.children].map((row) => [row.getAttribute("data-key"), row]));
-  items.forEach((item, place) => {
-    const fresh = () => part("*", find(template, HTMLTemplateElement).content).cloneNode(true);
-    const row = /** @type {HTMLElement} */ (rows.get(keyOf(item)) ?? fresh());
-    row.dataset.key = keyOf(item);
-    update(row, item);
-    if (list.children[place] !== row) list.insertBefore(row, list.children[place] ?? null);
-  });
-  while (list.children.length > items.length) list.lastElementChild?.remove();
-}
-
-/** @param {number} seconds @returns {string} */
-export function duration(seconds) {
-  return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
-}
-
-/** @param {number} mm @returns {string} */
-export function length(mm) {
-  return mm < 1000 ? `${Math.round(mm)} mm` : `${(mm / 1000).toFixed(2)} m`;
-}
-
-/** Shows paper in its true shape, also where dots are not square. @param {HTMLImageElement} image @param {Printer} printer @param {string} source @returns {Promise<void>} */
-export async function showPaper(image, printer, source) {
-  image.src = source;
-  await image.decode();
-  image.style.aspectRatio = `${image.naturalWidth * printer.dot_mm[0]} / ${image.naturalHeight * printer.dot_mm[1]}`;
-  image.hidden = false;
-}
 
 /** @param {Printer[]} printers @param {Printer} chosen @returns {void} */
 export function showPrinters(printers, chosen) {
@@ -95,7 +32,7 @@ function sensorsText({ answers, sensors }) {
 
 /** @param {Printer} printer @param {Server} server @returns {void} */
 export function showPrinter(printer, server) {
-  const { name, state, message, uri } = printer;
+  const { name, state, message } = printer;
   const card = part("#printer");
   const ready = printer.handshake_ready;
   const handshake = ready === null ? "none to read" : ready ? "the printer is ready" : "the printer says wait";
@@ -110,15 +47,22 @@ export function showPrinter(printer, server) {
     paper: paperLeft(printer),
   });
   find("meter", HTMLMeterElement, card).value = printer.paper_percent;
-  offer(card, { pause: state !== "paused", resume: state === "paused" });
+  offer(card, { pause: state !== "paused", resume: state === "paused", force: message.includes("resume --force") });
+  part("a", card).setAttribute("href", `#${name}/settings`);
+  part("a", card).hidden = server.stand_in;
+
+  // Other machines cannot use the address under which the server's own machine sees it.
+  const isHere = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
+  const host = (isHere && server.addresses[0]) || location.host;
+  const uri = host === location.host ? printer.uri : printer.uri.replace(/\/\/[^/]+/, `//${host}`);
   fill(part("#setup"), {
-    reach: server.loopback_only ? 'Only this machine can print. For others, set listen = "0.0.0.0:8631" in the configuration.' : "",
+    address: uri.replace(/^ipp/, "http"),
     cups: `lpadmin -p ${name} -E -m everywhere -v ${uri}`,
     windows: [
       'Add-PrinterDriver -Name "Microsoft IPP Class Driver"',
       `Add-Printer -Name ${name} -IppURL ${uri.replace(/^ipp/, "http")}`,
     ].join("\n"),
-    curl: `curl --data-binary @FILE ${location.origin}/api/v1/printers/${name}/jobs`,
+    curl: `curl --data-binary @FILE ${location.protocol}//${host}/api/v1/printers/${name}/jobs`,
   });
 }
 

@@ -1,6 +1,7 @@
 //! The answers of the JSON API. The server writes these types, and the command line reads them.
 
 use std::fmt;
+use std::net::SocketAddr;
 
 use dotline_spooler::{JobId, OptionMap};
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,18 @@ pub struct Server {
     pub admin: bool,
     /// Whether only the server's own machine can reach it.
     pub loopback_only: bool,
+    /// Whether the admin password is set.
+    #[serde(default)]
+    pub has_admin_password: bool,
+    /// Whether the client's connection is safe for that password: it has TLS, or is on loopback.
+    #[serde(default)]
+    pub encrypted: bool,
+    /// Whether its one printer is the virtual one that stands in until a printer is configured.
+    #[serde(default)]
+    pub stand_in: bool,
+    /// Where other machines reach it. Only an administrator is told.
+    #[serde(default)]
+    pub addresses: Vec<SocketAddr>,
 }
 
 /// A printer at one moment.
@@ -175,6 +188,29 @@ pub struct Preview {
     /// What its owner should know.
     pub warnings: Vec<String>,
     /// A picture of its paper, in Base64.
+    pub png: String,
+    /// The pages that layout has changed, if they were asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub originals: Option<Originals>,
+}
+
+/// The pages of a job that layout has changed, as they were sent.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Originals {
+    /// The first few of them.
+    pub pages: Vec<OriginalPage>,
+    /// How many there are.
+    pub changed_pages: u32,
+}
+
+/// One page, as it was sent.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OriginalPage {
+    /// Its number in its document, from 1.
+    pub number: u32,
+    /// A picture of it, in Base64.
     pub png: String,
 }
 

@@ -34,13 +34,16 @@ mod transport;
 
 pub mod api;
 mod config;
-mod error;
 mod refusal;
+
+mod editor;
+mod error;
 
 #[cfg(test)]
 mod layers;
 
 pub use config::{Config, ExtraConfig, IpNet, NetworkLimits, Origin};
+pub use editor::{EditError, Editor, PrinterKeys};
 pub use error::Error;
 pub use server::{PreparedChange, Server};
 pub use state::{hash_password, is_password_hash};

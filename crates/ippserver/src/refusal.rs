@@ -5,6 +5,8 @@ use std::io;
 use hyper::StatusCode as Http;
 use ipp::model::StatusCode::{self as Status, *};
 
+use crate::editor::EditError;
+
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub(crate) struct Refusal {
@@ -62,6 +64,17 @@ impl From<dotline_spooler::Error> for Refusal {
             Document(_) => ClientErrorDocumentFormatError,
             Printer(_) => ServerErrorDeviceError,
             _ => ServerErrorInternalError,
+        };
+        Self::new(status, error.to_string())
+    }
+}
+
+impl From<EditError> for Refusal {
+    fn from(error: EditError) -> Self {
+        let status = match error {
+            EditError::Invalid(_) => ClientErrorBadRequest,
+            EditError::Conflict(_) => ClientErrorNotPossible,
+            EditError::NotStored(_) => ServerErrorInternalError,
         };
         Self::new(status, error.to_string())
     }

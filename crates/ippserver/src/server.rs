@@ -1,7 +1,7 @@
 //! Starting, reloading and stopping the server.
 
 use std::collections::HashMap;
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,13 +9,18 @@ use dotline_spooler::Spooler;
 use tokio::sync::watch;
 
 use crate::config::{Config, ExtraConfig};
+use crate::editor::Editor;
 use crate::error::Error;
 use crate::listening::{Announcer, BoundPort, Listener, serve_http};
-use crate::raw_port;
-use crate::state::{Setup, Shared};
+use crate::state::{Setup, Shared, reachable_addresses};
+use crate::{lock, raw_port};
 
 /// How long a stopping server waits for its raw connections to store what they have received.
 const RAW_STOP_TIME: Duration = Duration::from_secs(2);
+/// A renderer that is just being started holds a copy of every socket for a moment. So a port that
+/// was closed is tried this often, with this pause, before it counts as another program's.
+const REBIND_TRIES: u32 = 20;
+const REBIND_PAUSE: Duration = Duration::from_millis(50);
 
 /// A running server.
 ///
@@ -26,7 +31,7 @@ pub struct Server {
     listeners: Vec<Listener>,
     /// By port number.
     raw_listeners: HashMap<u16, Listener>,
-    announcer: Announcer,
+    announcer: Option<Announcer>,
     /// Tells the raw connections that the server stops. Each holds a receiver until it has ended.
     stopping: watch::Sender<bool>,
 }
@@ -52,33 +57,103 @@ impl Server {
     ) -> Result<Self, Error> {
         let setup = Setup::new(config.clone(), extra.clone())?;
         let shared = Arc::new(Shared::new(spooler, setup)?);
-        let main_port = BoundPort::bind(config.listen)?;
-        let address = main_port.address;
         let mut server = Self {
-            announcer: Announcer::new(shared.clone(), address),
+            announcer: None,
             shared,
-            address,
+            address: config.listen,
             listeners: Vec::new(),
             raw_listeners: HashMap::new(),
             stopping: watch::Sender::new(false),
         };
-        let raw_ports = server.bind_new_raw_ports(config)?;
-        server.listen(main_port);
+        server.open(config.listen)?;
+        Ok(server)
+    }
+
+    /// Takes the main port and the raw ports on `address`, all or none, and announces the printers.
+    fn open(&mut self, address: SocketAddr) -> Result<(), Error> {
+        let main_port = BoundPort::bind(address)?;
+        let address = main_port.address;
+        let mut setup = Setup::clone(&self.shared.setup());
+        setup.config.listen = address;
+        let raw_ports = self.bind_new_raw_ports(&setup.config)?;
+        self.address = address;
+        self.shared.replace_setup(setup);
+        self.listen(main_port);
         if !address.ip().is_loopback() && !address.ip().is_unspecified() {
             // Administration needs loopback, wherever else the server listens.
             match BoundPort::bind((Ipv4Addr::LOCALHOST, address.port()).into()) {
-                Ok(loopback) => server.listen(loopback),
+                Ok(loopback) => self.listen(loopback),
                 Err(error) => tracing::warn!("{error}"),
             }
         }
-        server.listen_raw(raw_ports);
-        server.announcer.update();
-        Ok(server)
+        self.listen_raw(raw_ports);
+        let announcer = Announcer::new(self.shared.clone(), address);
+        self.announcer.insert(announcer).update();
+        Ok(())
     }
 
     /// Where it listens.
     pub fn address(&self) -> SocketAddr {
         self.address
+    }
+
+    /// Listens on another of the machine's addresses, with the same ports, or fails and stays where
+    /// it was. Requests that are under way go on.
+    pub async fn move_to(&mut self, ip: IpAddr) -> Result<(), Error> {
+        let old = self.address;
+        if ip == old.ip() {
+            return Ok(());
+        }
+        let announcer = self.announcer.take();
+        let _ = tokio::task::spawn_blocking(move || drop(announcer)).await;
+        // One port cannot be had on all addresses and on one of them at once.
+        let mut listeners = std::mem::take(&mut self.listeners);
+        listeners.extend(std::mem::take(&mut self.raw_listeners).into_values());
+        for listener in listeners {
+            listener.close().await;
+        }
+        let moved = self.reopen((ip, old.port()).into()).await;
+        if moved.is_err() {
+            self.reopen(old).await?;
+        }
+        moved
+    }
+
+    async fn reopen(&mut self, address: SocketAddr) -> Result<(), Error> {
+        for _ in 1..REBIND_TRIES {
+            match self.open(address) {
+                Err(error) if error.is_temporary() => tokio::time::sleep(REBIND_PAUSE).await,
+                opened => return opened,
+            }
+        }
+        self.open(address)
+    }
+
+    /// Lets the web page and the API change the configuration, for as long as `editor` lives.
+    pub fn set_editor(&self, editor: &Arc<impl Editor + 'static>) {
+        let editor: Arc<dyn Editor> = editor.clone();
+        *lock(&self.shared.editor) = Some(Arc::downgrade(&editor));
+    }
+
+    /// The one-time links that set the admin password: one for a browser on this machine, and then
+    /// those for other machines. There are none once the password is set.
+    pub fn setup_links(&self) -> Vec<String> {
+        if self.shared.setup().config.admin_password.is_some() {
+            return Vec::new();
+        }
+        let Some(token) = self.shared.setup_token.get() else {
+            return Vec::new();
+        };
+        let mut local = self.address;
+        if !local.ip().is_loopback() {
+            local.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        // A browser keeps what follows the `#` to itself, so no log has it.
+        let mut links = vec![format!("http://{local}/#setup={token}")];
+        for address in reachable_addresses(self.address) {
+            links.push(format!("https://{address}/#setup={token}"));
+        }
+        links
     }
 
     /// Takes a new [`Config`] and the spooler's present printers, or fails and changes nothing.
@@ -91,7 +166,7 @@ impl Server {
     /// Does all of a reload that can fail: it reads the certificate and takes the new raw ports.
     ///
     /// Change the spooler's printers between this and [`commit`](Self::commit), and a reload
-    /// applies wholly or not at all. `listen` and `state_dir` stay as they were at the start.
+    /// applies wholly or not at all. `listen` and `state_dir` stay as they are.
     pub fn prepare(&self, config: &Config, extra: &ExtraConfig) -> Result<PreparedChange, Error> {
         let config = Config {
             listen: self.address,
@@ -111,7 +186,9 @@ impl Server {
             .retain(|open, _| wanted.iter().any(|(_, port)| port == open));
         self.shared.replace_setup(change.setup);
         self.listen_raw(change.new_raw_ports);
-        self.announcer.update();
+        if let Some(announcer) = &self.announcer {
+            announcer.update();
+        }
     }
 
     /// Withdraws the announcements and takes no more connections.
@@ -129,7 +206,7 @@ impl Server {
             let is_ours = self.raw_listeners.contains_key(&port)
                 || bound.iter().any(|other| other.address.port() == port);
             if !is_ours {
-                bound.push(BoundPort::bind((self.address.ip(), port).into())?);
+                bound.push(BoundPort::bind((config.listen.ip(), port).into())?);
             }
         }
         Ok(bound)

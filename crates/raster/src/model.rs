@@ -73,8 +73,8 @@ pub struct Model {
     pub addresses: Option<RangeInclusive<u8>>,
     /// The characters per text line it offers, the default first.
     pub columns: &'static [usize],
-    /// The paper fed after a job, to bring the last row out.
-    pub(crate) feed_mm: f64,
+    /// The paper fed after a job that is not cut, to bring the last row out.
+    pub feed_mm: f64,
     pub(crate) language: &'static dyn Language,
     pub(crate) device_commands: Option<CommandSet>,
 }

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use dotline_raster::{Framing, Model, Parity, suggest};
 
 use crate::Error;
+use crate::ports::{is_serial_port, is_usb_printer};
 use crate::usb::UsbName;
 
 const SCHEMES: [&str; 7] = [
@@ -298,6 +299,23 @@ impl Device {
     /// Whether other machines print there too, so that a connection must not be kept.
     pub(crate) fn is_shared(&self) -> bool {
         matches!(self.target, Target::Tcp(_))
+    }
+
+    /// Checks that the device leads to a printer and cannot lead to a file: any path that it has
+    /// must be that of a port which is there now.
+    pub fn check_is_port(&self) -> Result<(), Error> {
+        let problem = match &self.target {
+            Target::File(_) => "a file: device can be set only in the configuration file".into(),
+            Target::Serial(path) if !is_serial_port(path) => {
+                format!("{path} is not a serial port of this machine, or is not plugged in")
+            }
+            Target::Usb(UsbName::Path(path)) if !is_usb_printer(path) => {
+                let path = path.display();
+                format!("{path} is not a USB printer of this machine, or is not switched on")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Config(format!("device {:?}: {problem}", self.uri)))
     }
 
     /// Whether the printer is the emulator inside the server.

@@ -7,6 +7,9 @@ use serialport::SerialPortType;
 
 use crate::usb::{SYSFS, StableName, attached_printers};
 
+/// Where Linux has a folder for each terminal and serial port.
+const TTYS: &str = "/sys/class/tty";
+
 /// A serial port of this machine, or a USB printer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -30,7 +33,7 @@ pub struct Port {
 /// Lists the serial ports.
 pub fn ports() -> std::io::Result<Vec<Port>> {
     // Without this folder the library panics.
-    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+    if cfg!(target_os = "linux") && !Path::new(TTYS).is_dir() {
         return Ok(Vec::new());
     }
     let describe = |found: serialport::SerialPortInfo| {
@@ -80,6 +83,49 @@ pub fn usb_ports() -> Vec<Port> {
         });
     }
     ports
+}
+
+/// Whether `path` names a serial port that is there now, or a pty.
+pub(crate) fn is_serial_port(path: &str) -> bool {
+    let is_listed = |path: &str| {
+        let listed = ports().unwrap_or_default();
+        listed.iter().any(|port| port.path == path)
+    };
+    if cfg!(windows) {
+        // Windows keeps these names for ports, so a number that is not listed is no file either.
+        let name = path.replace('/', r"\").to_ascii_uppercase();
+        let name = name.strip_prefix(r"\\.\").unwrap_or(&name);
+        let number = name.strip_prefix("COM").unwrap_or_default();
+        return is_number(number) || is_listed(name);
+    }
+    let Ok(path) = std::fs::canonicalize(path) else {
+        return false;
+    };
+    // The list lacks the built-in ports of some boards. Consoles have no hardware behind them.
+    let name = path.strip_prefix("/dev");
+    let has_hardware = name.is_ok_and(|name| Path::new(TTYS).join(name).join("device").is_dir());
+    is_pty(&path) || has_hardware || path.to_str().is_some_and(is_listed)
+}
+
+/// Whether `path` names a USB printer that is there now, or a pty.
+pub(crate) fn is_usb_printer(path: &Path) -> bool {
+    let Ok(path) = path.canonicalize() else {
+        return false;
+    };
+    let printers = attached_printers(Path::new(SYSFS));
+    is_pty(&path) || printers.iter().any(|printer| printer.path == path)
+}
+
+/// The emulator and programs that bring a port over the network make ptys.
+fn is_pty(path: &Path) -> bool {
+    let number = path
+        .to_str()
+        .and_then(|path| path.strip_prefix("/dev/pts/"));
+    number.is_some_and(is_number)
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// The link in `folder` that leads to `port`.

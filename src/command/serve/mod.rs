@@ -1,22 +1,25 @@
 //! `dotline serve`.
 
+mod editing;
+mod greeting;
 mod reload;
+mod running;
 
-use std::io::Write;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use dotline_ippserver::Server;
 use dotline_raster::Model;
-use dotline_spooler::{Device, PrinterConfig, Spooler};
+use dotline_spooler::{Device, PrinterConfig};
 
 use crate::config::{Location, Settings, listen_address};
 use crate::job_options::JobOptions;
 use crate::{logging, shutdown};
+pub use greeting::{invitation, links_path};
 use reload::ConfigWatch;
+use running::Running;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[group(id = "serve")]
 pub struct Args {
     #[command(flatten)]
@@ -42,10 +45,11 @@ pub struct Args {
 }
 
 impl Args {
-    /// The configuration file's settings, with these arguments on top.
-    fn settings(&self) -> Result<Settings> {
-        let mut settings = self.location.load()?;
+    /// Puts these arguments on top of the configuration. It tells whether a virtual printer stands
+    /// in, because there is no other.
+    fn complete(&self, settings: &mut Settings) -> Result<bool> {
         let printers = &mut settings.spooler.printers;
+        let needs_stand_in = printers.is_empty() && self.model.is_none();
         if let Some((model, device)) = self.model.zip(self.device.clone()) {
             *printers = vec![PrinterConfig::new(
                 "default",
@@ -54,7 +58,7 @@ impl Args {
                 self.options.map(),
             )?];
             settings.server.raw_ports.clear();
-        } else if printers.is_empty() {
+        } else if needs_stand_in {
             printers.push(PrinterConfig::new(
                 "virtual",
                 Model::find("ipp144")?,
@@ -72,7 +76,7 @@ impl Args {
             settings.server.state_dir = state_dir.clone();
             settings.spooler.state_dir = state_dir.clone();
         }
-        Ok(settings)
+        Ok(needs_stand_in)
     }
 }
 
@@ -102,23 +106,17 @@ pub fn serve<Stop: Future<Output = ()>>(
     let result = runtime.block_on(async {
         let stop = stop()?;
         // The watch starts before the file is read, so that no change falls between the two.
-        let watch = ConfigWatch::new(&args.location);
-        let settings = args.settings()?;
-        let spooler = Spooler::start_with_spool_limit(&settings.spooler, settings.spool_mib)?;
-        let mut server =
-            Server::start_with(&settings.server, &settings.server_extra, spooler.clone())
-                .inspect_err(|_| spooler.stop())?;
-        // A server whose output cannot be written serves all the same.
-        let _ = greet(server.address(), &settings.spooler.printers);
+        let mut watch = ConfigWatch::new(args.location.path());
+        let stored = args.location.load_for_server(args.state_dir.as_deref())?;
+        watch.add(stored.changes.path().into());
+        let running = Running::start(args, &stored)?;
         ready();
-        let reloading = watch.apply_changes(|| args.settings(), &settings, &mut server, &spooler);
         tokio::select! {
             () = stop => {}
-            () = reloading => {}
+            () = watch.apply_changes(&running) => {}
         }
         tracing::info!("stopping");
-        server.stop().await;
-        spooler.stop();
+        running.stop().await;
         Ok(())
     });
     runtime.shutdown_background();
@@ -139,22 +137,4 @@ fn raise_file_limit() {
             },
         );
     }
-}
-
-fn greet(mut address: SocketAddr, printers: &[PrinterConfig]) -> std::io::Result<()> {
-    tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "listening");
-    if address.ip().is_unspecified() {
-        address.set_ip(crate::config::DEFAULT_LISTEN.ip());
-    }
-    let mut out = std::io::stdout();
-    writeln!(out, "See the printers and their paper at http://{address}/")?;
-    for printer in printers {
-        let uri = format!("ipp://{address}/ipp/print/{}", printer.name);
-        writeln!(
-            out,
-            "Print to {uri}  ({} on {})",
-            printer.model.id, printer.device
-        )?;
-    }
-    Ok(())
 }

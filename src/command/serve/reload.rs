@@ -1,45 +1,46 @@
-//! Applies changes of the configuration file to a running server, each wholly or not at all.
+//! Notices changes of the configuration's files, and has a running server take them.
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
-use dotline_ippserver::Server;
-use dotline_spooler::Spooler;
+use super::running::Running;
 
-use crate::config::{Location, Settings};
-
-/// How often the file is read. A change counts once two readings agree, so half a save never does.
+/// How often the files are read. A change counts once two readings agree, so half a save never
+/// does.
 const INTERVAL: Duration = Duration::from_millis(500);
 
-/// The file's bytes, or `None` if it cannot be read.
-type Content = Option<Vec<u8>>;
+/// Each file's bytes, or `None` if it cannot be read.
+type Content = Vec<Option<Vec<u8>>>;
 
-pub struct ConfigWatch<'a> {
-    location: &'a Location,
+pub struct ConfigWatch {
+    paths: Vec<PathBuf>,
     /// The content that was last applied or refused.
     handled: Content,
     latest: Content,
 }
 
-impl<'a> ConfigWatch<'a> {
-    pub fn new(location: &'a Location) -> Self {
-        let content = std::fs::read(location.path()).ok();
-        Self {
-            location,
-            handled: content.clone(),
-            latest: content,
-        }
+impl ConfigWatch {
+    pub fn new(path: PathBuf) -> Self {
+        let mut watch = Self {
+            paths: Vec::new(),
+            handled: Vec::new(),
+            latest: Vec::new(),
+        };
+        watch.add(path);
+        watch
     }
 
-    /// Never returns. `load` reads the settings, and `at_start` are those that the server began
-    /// with.
-    pub async fn apply_changes(
-        mut self,
-        load: impl Fn() -> Result<Settings>,
-        at_start: &Settings,
-        server: &mut Server,
-        spooler: &Spooler,
-    ) {
+    /// Watches another file, from its present content on.
+    pub fn add(&mut self, path: PathBuf) {
+        let content = std::fs::read(&path).ok();
+        self.handled.push(content.clone());
+        self.latest.push(content);
+        self.paths.push(path);
+    }
+
+    /// Never returns.
+    pub async fn apply_changes(mut self, running: &Arc<Running>) {
         let mut is_retrying = false;
         loop {
             self.wait_until_settled().await;
@@ -49,7 +50,9 @@ impl<'a> ConfigWatch<'a> {
             }
             self.handled = self.latest.clone();
             is_retrying = false;
-            match load().and_then(|settings| apply(&settings, at_start, server, spooler)) {
+            let running = running.clone();
+            let reloaded = tokio::task::spawn_blocking(move || running.reload()).await;
+            match reloaded.unwrap_or_else(|panic| Err(panic.into())) {
                 Ok(()) => tracing::info!("the configuration is reloaded"),
                 Err(error) if is_temporary(&error) => {
                     is_retrying = true;
@@ -69,35 +72,18 @@ impl<'a> ConfigWatch<'a> {
         }
     }
 
-    /// Returns after an interval in which the file has not changed.
+    /// Returns after an interval in which no file has changed.
     async fn wait_until_settled(&mut self) {
         loop {
             tokio::time::sleep(INTERVAL).await;
-            let content = std::fs::read(self.location.path()).ok();
+            let read = |path| std::fs::read(path).ok();
+            let content: Content = self.paths.iter().map(read).collect();
             if content == self.latest {
                 return;
             }
             self.latest = content;
         }
     }
-}
-
-/// Everything that can fail is done before anything changes.
-fn apply(
-    settings: &Settings,
-    at_start: &Settings,
-    server: &mut Server,
-    spooler: &Spooler,
-) -> Result<()> {
-    let server_change = server.prepare(&settings.server, &settings.server_extra)?;
-    let spooler_change = spooler.prepare(&settings.spooler, settings.spool_mib)?;
-    spooler_change.apply();
-    server.commit(server_change);
-    let (new, old) = (&settings.server, &at_start.server);
-    if new.listen != old.listen || new.state_dir != old.state_dir {
-        tracing::warn!("`listen` and `state-dir` change only when the server starts again");
-    }
-    Ok(())
 }
 
 /// Whether the same file may work later, as when another program has a `raw-port` for now.

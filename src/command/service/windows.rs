@@ -1,6 +1,7 @@
 //! The Windows service: its registration, and its life under the service manager.
 
 use std::ffi::OsString;
+use std::os::windows::process::CommandExt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -15,7 +16,7 @@ use windows_service::service_control_handler::{self, ServiceControlHandlerResult
 use windows_service::service_manager::{ServiceManager, ServiceManagerAccess};
 
 use crate::command::serve;
-use crate::config::{Location, SERVICE_HOME, program_data};
+use crate::config::{Location, SERVICE_HOME, program_data, system_program};
 
 const NAME: &str = "dotline";
 const TIMEOUT: Duration = Duration::from_secs(30);
@@ -64,6 +65,10 @@ pub fn install(location: &Location) -> Result<()> {
                 .replace('\n', "\r\n")
                 .as_bytes(),
         )?;
+        // Only a first installation does this, so that an upgrade never widens a firewall.
+        if let Err(error) = open_firewall() {
+            outln!("The firewall may keep other machines from printing: {error:#}.");
+        }
     }
     let places = [
         ("--home", program_data()),
@@ -126,14 +131,28 @@ pub fn install(location: &Location) -> Result<()> {
     Ok(())
 }
 
+/// Lets the local network reach this program, which listens there only once it is told to.
+fn open_firewall() -> Result<()> {
+    let program = format!("program=\"{}\"", std::env::current_exe()?.display());
+    let done = std::process::Command::new(system_program("netsh.exe"))
+        .args(["advfirewall", "firewall", "add", "rule", "name=dotline"])
+        .args(["dir=in", "action=allow", "profile=private,domain"])
+        .arg("remoteip=localsubnet")
+        .raw_arg(program)
+        .output()
+        .context("cannot run netsh")?;
+    let answer = String::from_utf8_lossy(&done.stdout);
+    ensure!(done.status.success(), "netsh says: {}", answer.trim());
+    Ok(())
+}
+
 /// Any user may write under ProgramData, so the folder is kept to the system, administrators and
 /// the service.
 fn make_folder() -> Result<()> {
     let folder = program_data();
     std::fs::create_dir_all(&folder)
         .with_context(|| format!("cannot make {}", folder.display()))?;
-    let icacls = PathBuf::from(std::env::var_os("SystemRoot").unwrap_or(r"C:\Windows".into()))
-        .join(r"System32\icacls.exe");
+    let icacls = system_program("icacls.exe");
     let rights = [
         "/inheritance:r",
         "/grant:r",

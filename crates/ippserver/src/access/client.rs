@@ -108,7 +108,7 @@ impl<'a> Client<'a> {
     }
 
     /// Whether nobody on the network can read this connection.
-    fn is_secure(&self) -> bool {
+    pub fn is_secure(&self) -> bool {
         self.connection.encryption != Encryption::None || self.connection.peer.is_loopback()
     }
 
@@ -134,14 +134,34 @@ impl<'a> Client<'a> {
                 "only an administrator may do this; do it on the server, or run \
                  `dotline password admin` there",
             )
-        } else if self.is_secure() {
-            Refusal::new(ClientErrorNotAuthenticated, "this needs the admin password")
         } else {
-            forbidden(
-                "this needs the admin password, which is refused over plain HTTP; \
-                 use https or ipps",
-            )
+            return self.require_admin_password();
         })
+    }
+
+    /// Changing the configuration takes the password even on loopback, where any user and any
+    /// program on the machine would pass for an administrator.
+    pub fn require_admin_password(&self) -> Result<()> {
+        if self.setup.config.admin_password.is_none() {
+            let message = "this needs the admin password, and none is set yet; open the link that \
+                           the server showed when it started, or that `dotline setup` gives there";
+            return Err(Refusal::new(ClientErrorForbidden, message));
+        }
+        self.require_encryption()?;
+        if self.site == Site::Own && self.knows_admin_password() {
+            return Ok(());
+        }
+        let message = "this needs the admin password";
+        Err(Refusal::new(ClientErrorNotAuthenticated, message))
+    }
+
+    pub fn require_encryption(&self) -> Result<()> {
+        if self.is_secure() {
+            return Ok(());
+        }
+        let message =
+            "this needs the admin password, which is refused over plain HTTP; use https or ipps";
+        Err(Refusal::new(ClientErrorForbidden, message))
     }
 
     pub fn require_printing(&self) -> Result<()> {

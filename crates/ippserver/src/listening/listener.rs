@@ -94,6 +94,14 @@ impl BoundPort {
 /// A port on which connections are accepted. Dropping it closes the port, but not its connections.
 pub(crate) struct Listener(JoinHandle<()>);
 
+impl Listener {
+    /// Closes the port, and returns when it is closed.
+    pub async fn close(mut self) {
+        self.0.abort();
+        let _ = (&mut self.0).await;
+    }
+}
+
 impl Drop for Listener {
     fn drop(&mut self) {
         self.0.abort();

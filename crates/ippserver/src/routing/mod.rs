@@ -7,7 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use hyper::Method;
 use hyper::body::Incoming;
-use hyper::header::{CONNECTION, CONTENT_ENCODING, CONTENT_TYPE, EXPECT, HeaderValue, ORIGIN};
+use hyper::header::{
+    CONNECTION, CONTENT_ENCODING, CONTENT_TYPE, EXPECT, HeaderValue, ORIGIN, WWW_AUTHENTICATE,
+};
 use hyper::http::request::Parts;
 use ipp::model::StatusCode::ClientErrorForbidden;
 
@@ -16,6 +18,9 @@ use crate::refusal::{Refusal, Result};
 use crate::state::Shared;
 use crate::transport::{Body, ConnectionInfo, Response, bare_media_type, header, inflate, refuse};
 use crate::web;
+
+/// The web page sends this header. It asks for a password itself, so the browser must not.
+const OWN_PASSWORD_PROMPT: &str = "dotline-own-prompt";
 
 /// Answers one request. It blocks while the body arrives.
 pub(crate) fn answer(
@@ -38,6 +43,9 @@ pub(crate) fn answer(
         refuse(&refusal)
     });
     cors::add_headers(&client, &head, &mut response);
+    if head.headers.contains_key(OWN_PASSWORD_PROMPT) {
+        response.headers_mut().remove(WWW_AUTHENTICATE);
+    }
     if !body.drain() {
         let close = HeaderValue::from_static("close");
         response.headers_mut().insert(CONNECTION, close);
@@ -65,6 +73,12 @@ fn span(head: &Parts, connection: ConnectionInfo) -> tracing::Span {
 fn route(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
     // The allow list may have changed since this connection was accepted.
     access::check_allowed(client.connection.peer, client.shared)?;
+    // So may the address that the server listens on.
+    let came_by_loopback = client.connection.local.ip().to_canonical().is_loopback();
+    if client.setup.config.listen.ip().is_loopback() && !came_by_loopback {
+        let message = "the server has been closed to the network";
+        return Err(Refusal::new(ClientErrorForbidden, message));
+    }
     let is_ipp = head.method == Method::POST
         && bare_media_type(header(head, CONTENT_TYPE)) == "application/ipp";
     // A print client may call the server by any name. Only a browser can be misused by another

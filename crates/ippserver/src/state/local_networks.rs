@@ -1,6 +1,6 @@
 //! The networks that this machine is directly attached to: its on-link prefixes.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -48,6 +48,26 @@ impl Snapshot {
             taken: Instant::now(),
         }
     }
+}
+
+/// Where other machines reach a server that listens on `listen`.
+pub(crate) fn reachable_addresses(listen: SocketAddr) -> Vec<SocketAddr> {
+    if listen.ip().is_loopback() {
+        return Vec::new();
+    } else if !listen.ip().is_unspecified() {
+        return vec![listen];
+    }
+    let mut addresses = Vec::new();
+    for interface in if_addrs::get_if_addrs().unwrap_or_default() {
+        let ip = interface.ip();
+        // A browser cannot be given a link-local IPv6 address, which needs an interface's name.
+        let is_usable = ip.is_ipv4() || (listen.is_ipv6() && !interface.is_link_local());
+        if is_usable && !interface.is_loopback() {
+            addresses.push(SocketAddr::new(ip, listen.port()));
+        }
+    }
+    addresses.sort_by_key(SocketAddr::is_ipv6);
+    addresses
 }
 
 /// The network of an interface that has this address.

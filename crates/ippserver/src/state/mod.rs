@@ -5,21 +5,24 @@ mod local_networks;
 mod names;
 mod password;
 mod senders;
+mod setup_token;
 mod state_changes;
 mod tls;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::SystemTime;
 
 use dotline_spooler::Spooler;
 use tokio_rustls::TlsAcceptor;
 
 pub(crate) use connections::ConnectionSlot;
+pub(crate) use local_networks::reachable_addresses;
 pub use password::{hash_password, is_password_hash};
 pub(crate) use senders::Sender;
 pub(crate) use state_changes::IppState;
 
 use crate::config::{Config, ExtraConfig};
+use crate::editor::Editor;
 use crate::error::Error;
 use crate::lock;
 
@@ -31,6 +34,9 @@ pub(crate) struct Shared {
     pub secrets: password::Secrets,
     pub senders: senders::Senders,
     pub state_changes: state_changes::StateChanges,
+    pub setup_token: setup_token::SetupToken,
+    /// It is weak because an editor owns the server that it changes.
+    pub editor: Mutex<Option<Weak<dyn Editor>>>,
     setup: Mutex<Arc<Setup>>,
 }
 
@@ -44,6 +50,8 @@ impl Shared {
             secrets: password::Secrets::new()?,
             senders: Default::default(),
             state_changes: Default::default(),
+            setup_token: Default::default(),
+            editor: Mutex::new(None),
             setup: Mutex::new(Arc::new(setup)),
         })
     }
@@ -53,11 +61,19 @@ impl Shared {
     }
 
     pub fn replace_setup(&self, setup: Setup) {
+        if setup.config.admin_password.is_some() {
+            self.setup_token.forget();
+        }
         *lock(&self.setup) = Arc::new(setup);
+    }
+
+    pub fn editor(&self) -> Option<Arc<dyn Editor>> {
+        lock(&self.editor).as_ref()?.upgrade()
     }
 }
 
 /// The settings in force, and what follows from them. A reload replaces all of it at once.
+#[derive(Clone)]
 pub(crate) struct Setup {
     pub config: Config,
     pub extra: ExtraConfig,

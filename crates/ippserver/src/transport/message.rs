@@ -12,8 +12,8 @@ use crate::refusal::Refusal;
 pub(crate) type Response = hyper::Response<Bytes>;
 
 /// The web page loads only its own files, and no other page may frame it.
-const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; img-src 'self' data:; base-uri 'none'; \
-                                       form-action 'none'; frame-ancestors 'none'";
+const CONTENT_SECURITY_POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; \
+                                       base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 /// A header's value. It is empty if the header is missing or is not ASCII.
 pub(crate) fn header(head: &Parts, name: impl AsHeaderName) -> &str {

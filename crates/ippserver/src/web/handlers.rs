@@ -1,4 +1,5 @@
-//! What each route of the JSON API does. Those that make jobs are in `printing`.
+//! What each route of the JSON API does. Those that make jobs are in `printing`, and those that
+//! change the configuration in `configuring`.
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -10,7 +11,7 @@ use serde::Serialize;
 
 use super::call::Call;
 use super::route::{JobAction, PrinterAction, Route};
-use super::{printing, view};
+use super::{configuring, models, printing, view};
 use crate::access::Site;
 use crate::api;
 use crate::refusal::{Refusal, Result};
@@ -35,6 +36,14 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
             client.require_admin()?;
             ok(view::server(client))
         }
+        Route::ChangeServer => ok(configuring::change_server(call)?),
+        Route::FirstPassword => ok(configuring::set_first_password(call)?),
+        Route::Models => ok(models::list()),
+        Route::Ports => ok(configuring::ports(client)?),
+        Route::PrinterKeys(name) => ok(configuring::printer_keys(client, name)?),
+        Route::AddPrinter => configuring::add_printer(call)?,
+        Route::ReplacePrinter(name) => ok(configuring::change_printer(call, name)?),
+        Route::RemovePrinter(name) => ok(configuring::remove_printer(client, name)?),
         Route::Printers => {
             let printers = spooler.printers()?;
             let views = printers
@@ -56,6 +65,10 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         Route::Jobs => ok(jobs(call)?),
         Route::Job(id) => ok(job(call, id)?),
         Route::JobPaper(id) => picture(spooler.job_paper(call.job_with_document(id)?.id)?),
+        Route::JobOriginals(id) => {
+            let originals = spooler.job_originals(call.job_with_document(id)?.id)?;
+            ok(view::originals(originals))
+        }
         Route::ChangeJob(id, action) => ok(change_job(call, id, action)?),
     })
 }

@@ -1,16 +1,18 @@
 //! The web page, the JSON API under it, metrics and health.
 
+mod assets;
 mod call;
+mod configuring;
 mod handlers;
 mod idempotency;
 mod metrics;
+mod models;
 mod printing;
 mod route;
 mod view;
 
 use std::io::Read;
 
-use dotline_raster::DocumentFormat;
 use hyper::http::request::Parts;
 use hyper::{Method, StatusCode};
 use ipp::model::StatusCode::ServerErrorOperationNotSupported;
@@ -44,8 +46,6 @@ pub(crate) fn is_open_to_other_sites(method: &str, path: &str) -> bool {
 
 pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
     const HTML: &str = "text/html; charset=utf-8";
-    const CSS: &str = "text/css; charset=utf-8";
-    const SCRIPT: &str = "text/javascript; charset=utf-8";
     const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 
     let path = head.uri.path();
@@ -57,14 +57,13 @@ pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Resu
         let message = "POST a document to /api/v1/jobs, or an IPP request as application/ipp";
         return Err(Refusal::new(ServerErrorOperationNotSupported, message));
     }
+    if let Some(asset) = assets::find(path) {
+        return Ok(respond(StatusCode::OK, asset.media_type, asset.bytes));
+    }
     // People paste a printer's URI into a browser.
     let is_page = path == "/" || path.starts_with("/ipp/print") || path.starts_with("/printers/");
     let (content_type, body): (_, bytes::Bytes) = match path {
-        _ if is_page => (HTML, page().into()),
-        "/page.css" => (CSS, include_str!("../../assets/page.css").into()),
-        "/page.js" => (SCRIPT, include_str!("../../assets/page.js").into()),
-        "/api.js" => (SCRIPT, include_str!("../../assets/api.js").into()),
-        "/view.js" => (SCRIPT, include_str!("../../assets/view.js").into()),
+        _ if is_page => (HTML, assets::page().into()),
         "/metrics" => (METRICS, metrics::report(client)?.into()),
         "/healthz" => {
             // This reads the job store, so it fails when the store does.
@@ -74,11 +73,4 @@ pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Resu
         _ => ("image/png", icon(path).ok_or_else(not_found)?.into()),
     };
     Ok(respond(StatusCode::OK, content_type, body))
-}
-
-/// The web page, whose file chooser offers the formats that can be printed.
-fn page() -> String {
-    let formats = DocumentFormat::all().iter();
-    let media_types: Vec<_> = formats.map(|format| format.media_type).collect();
-    include_str!("../../assets/index.html").replace("{media-types}", &media_types.join(","))
 }

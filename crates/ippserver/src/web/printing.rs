@@ -166,10 +166,16 @@ pub(super) fn reprint(call: &mut Call, id: JobId) -> Result<Response> {
 
 pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {
     let spooler = call.client.spooler;
+    let wants_originals = call.take_flag("originals")?;
     let job = new_job(call, Some(printer))?;
     spooler.validate(&job)?;
     let upload = receive(call, printer, Declared::Document)?;
-    let preview = spooler.preview(printer, &job.options, upload)?;
+    let (preview, originals) = if wants_originals {
+        let (preview, originals) = spooler.preview_with_originals(printer, &job.options, upload)?;
+        (preview, Some(view::originals(originals)))
+    } else {
+        (spooler.preview(printer, &job.options, upload)?, None)
+    };
     Ok(api::Preview {
         pages: preview.summary.pages,
         bytes: preview.summary.bytes,
@@ -177,5 +183,6 @@ pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {
         seconds: preview.seconds,
         warnings: preview.summary.warnings,
         png: BASE64_STANDARD.encode(preview.png),
+        originals,
     })
 }

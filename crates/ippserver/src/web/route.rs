@@ -10,8 +10,16 @@ use crate::refusal::{Refusal, Result};
 pub(super) enum Route<'a> {
     Server,
     SignIn,
+    ChangeServer,
+    FirstPassword,
+    Models,
+    Ports,
     Printers,
     Printer(&'a str),
+    PrinterKeys(&'a str),
+    AddPrinter,
+    ReplacePrinter(&'a str),
+    RemovePrinter(&'a str),
     VirtualPaper(&'a str),
     ChangePrinter(&'a str, PrinterAction),
     DeviceCommand(&'a str),
@@ -22,6 +30,7 @@ pub(super) enum Route<'a> {
     Jobs,
     Job(JobId),
     JobPaper(JobId),
+    JobOriginals(JobId),
     Reprint(JobId),
     ChangeJob(JobId, JobAction),
 }
@@ -48,11 +57,14 @@ pub(super) fn not_found() -> Refusal {
 impl<'a> Route<'a> {
     pub fn parse(method: &str, path: &'a str) -> Result<Self> {
         let parts: Vec<_> = path.trim_end_matches('/').split('/').collect();
-        let route = match method {
-            "GET" | "HEAD" => Self::get(&parts),
-            "POST" => Self::post(&parts),
+        let route = match (method, &parts[..]) {
+            ("GET" | "HEAD", _) => Self::get(&parts),
+            ("POST", _) => Self::post(&parts),
+            ("PUT", ["server"]) => Some(Self::ChangeServer),
+            ("PUT", ["printers", name]) => Some(Self::ReplacePrinter(name)),
+            ("DELETE", ["printers", name]) => Some(Self::RemovePrinter(name)),
             _ => {
-                let message = "the API takes GET and POST";
+                let message = "the API takes GET and POST, and on a printer also PUT and DELETE";
                 return Err(Refusal::new(ServerErrorOperationNotSupported, message));
             }
         };
@@ -63,11 +75,15 @@ impl<'a> Route<'a> {
         Some(match *parts {
             ["server"] => Self::Server,
             ["sign-in"] => Self::SignIn,
+            ["models"] => Self::Models,
+            ["ports"] => Self::Ports,
             ["printers"] => Self::Printers,
+            ["printers", name, "configuration"] => Self::PrinterKeys(name),
             ["printers", name] => Self::Printer(name),
             ["printers", name, "paper.png"] => Self::VirtualPaper(name),
             ["jobs"] => Self::Jobs,
             ["jobs", id] => Self::Job(id.parse().ok()?),
+            ["jobs", id, "originals"] => Self::JobOriginals(id.parse().ok()?),
             ["jobs", id, "paper.png"] => Self::JobPaper(id.parse().ok()?),
             _ => return None,
         })
@@ -76,6 +92,8 @@ impl<'a> Route<'a> {
     fn post(parts: &[&'a str]) -> Option<Self> {
         let change_job = |id: &str, action| Some(Self::ChangeJob(id.parse().ok()?, action));
         Some(match *parts {
+            ["admin-password"] => Self::FirstPassword,
+            ["printers"] => Self::AddPrinter,
             ["printers", name, "jobs"] => Self::Print(Some(name)),
             ["printers", name, "test-page"] => Self::TestPage(name),
             ["printers", name, "preview"] => Self::Preview(name),
@@ -99,8 +117,11 @@ impl<'a> Route<'a> {
         match self {
             Self::Printers | Self::Printer(_) => true,
             Self::Print(_) | Self::TestPage(_) | Self::Preview(_) => true,
-            Self::Job(_) | Self::JobPaper(_) | Self::Reprint(_) | Self::ChangeJob(..) => true,
-            Self::Server | Self::SignIn | Self::Jobs => false,
+            Self::Job(_) | Self::JobPaper(_) | Self::JobOriginals(_) => true,
+            Self::Reprint(_) | Self::ChangeJob(..) => true,
+            Self::Server | Self::SignIn | Self::Jobs | Self::Models | Self::Ports => false,
+            Self::ChangeServer | Self::FirstPassword | Self::PrinterKeys(_) => false,
+            Self::AddPrinter | Self::ReplacePrinter(_) | Self::RemovePrinter(_) => false,
             Self::VirtualPaper(_) | Self::ChangePrinter(..) | Self::DeviceCommand(_) => false,
         }
     }

@@ -2,17 +2,30 @@
 
 use std::time::SystemTime;
 
-use dotline_spooler::{Condition, Job, JobState, PrinterStatus, Report};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use dotline_spooler::{Condition, Job, JobState, Originals, PrinterStatus, Report};
 
 use crate::access::Client;
 use crate::api;
 use crate::printer_info::make_and_model;
+use crate::state::reachable_addresses;
 
 pub(super) fn server(client: &Client) -> api::Server {
+    // The request may just have changed the settings that it began with.
+    let setup = client.shared.setup();
+    let admin = client.may_administer();
+    let editor = client.shared.editor();
     api::Server {
         version: env!("CARGO_PKG_VERSION").into(),
-        admin: client.may_administer(),
-        loopback_only: client.setup.config.listen.ip().is_loopback(),
+        admin,
+        loopback_only: setup.config.listen.ip().is_loopback(),
+        has_admin_password: setup.config.admin_password.is_some(),
+        encrypted: client.is_secure(),
+        stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
+        addresses: match admin {
+            true => reachable_addresses(setup.config.listen),
+            false => Vec::new(),
+        },
     }
 }
 
@@ -110,5 +123,16 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         percent,
         seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
         key: None,
+    }
+}
+
+pub(super) fn originals(originals: Originals) -> api::Originals {
+    let pages = originals.pages.into_iter().map(|page| api::OriginalPage {
+        number: page.number,
+        png: BASE64_STANDARD.encode(page.png),
+    });
+    api::Originals {
+        pages: pages.collect(),
+        changed_pages: originals.changed_pages,
     }
 }

@@ -1,0 +1,66 @@
+// From what a test page looks like to the settings that mend it.
+
+/** @import { Keys, Model } from "./api.js" */
+
+/** What to tell the person, and the model or options to save. @typedef {{words: string, model?: string, options?: Record<string, string>}} Remedy */
+
+const AGAIN = "Print the test page again to check.";
+const NOTHING =
+  "Nothing reaches the printer. Look at the handshake above, then check the port, the data and ground wires, and the " +
+  "printer's address. Nothing is saved.";
+const GARBAGE =
+  "The printer and dotline disagree. Check that the model, the speed, the data bits and the parity are those in the " +
+  "printer's menu. If the page starts well and goes wrong later, the handshake is not the printer's. Nothing is saved.";
+
+/** The models that differ only in the size of their dots: the one to take if the ruler is too long or too short. @type {Record<string, Record<string, string>>} */
+const SIBLINGS = {
+  "escpos-80": { long: "escpos-180dpi" },
+  "escpos-180dpi": { short: "escpos-80" },
+  "f190-40": { long: "f190-24" },
+  "f190-24": { short: "f190-40" },
+};
+
+/** @param {string} ruler @param {Keys} keys @param {Model} model @returns {Remedy} */
+function rulerRemedy(ruler, keys, model) {
+  const sibling = SIBLINGS[model.id]?.[ruler];
+  if (sibling) return { words: `The printer's dots are those of the model ${sibling}, which is now saved. ${AGAIN}`, model: sibling };
+  const shape = ruler === "long" ? "f190" : "square";
+  const isAddressed = Number(keys.address ?? keys.options?.address) > 0;
+  if (model.features.includes("dot-shape") && isAddressed && shape !== (keys.options?.["dot-shape"] ?? "square")) {
+    return { words: `The printer's dots have another size, which is now saved. ${AGAIN}`, options: { "dot-shape": shape } };
+  }
+  const advice = model.id === "ipp144-escp2" ? "Choose the model ipp144, and SERIAL in the printer's menu." : "Check the model.";
+  return { words: `The printer's dots are not this model's. ${advice} Nothing is saved.` };
+}
+
+/** @param {Record<string, string>} answers @param {Keys} keys @param {Model} model @returns {Remedy} */
+function packingRemedy({ plain, compact, ruler }, keys, model) {
+  const save = (/** @type {string} */ packing, /** @type {string} */ words) => ({ words, options: { packing } });
+  if (plain === "right" && compact === "right") return save("compact", "Both ways work, so the faster one, compact, is saved.");
+  if (plain === "right") return save("plain", "The plain way is saved. It is slower than compact, but this printer gets it right.");
+  // Compact may use the command of plain wherever that is shorter. Only bands never does.
+  if (!model.features.includes("bands")) {
+    if (compact === "right") return save("compact", "The compact way is saved.");
+  } else if (compact === "right") {
+    return save("bands", "A third way, bands, is saved. It avoids the command that spoils the plain picture.");
+  } else if (keys.options?.packing !== "bands") {
+    return save("bands", `A third way, bands, is saved. ${AGAIN} Only the arrow, the ruler and the greys will use it.`);
+  } else if (ruler === "right") {
+    return save("bands", "The third way, bands, works and stays saved. The two lower pictures do not matter.");
+  }
+  return { words: "No way of sending pictures works. Go through the printer's menu settings above, and check the model." };
+}
+
+/** @param {Record<string, string>} answers @param {Keys} keys @param {Model} model @returns {Remedy} */
+export function remedyFor(answers, keys, model) {
+  if (answers.page === "nothing") return { words: NOTHING };
+  if (answers.page === "garbage") return { words: GARBAGE };
+  // With seven data bits, most models print no pictures, and cannot have their letters drawn either.
+  if (!answers.ruler) return answers.letters === "right" ? { words: "All is well." } : { words: GARBAGE };
+  // Dots of the wrong size spoil both pictures, so those are judged on the next page.
+  if (answers.ruler === "long" || answers.ruler === "short") return rulerRemedy(answers.ruler, keys, model);
+  const remedy = packingRemedy(answers, keys, model);
+  if (answers.letters !== "wrong" || !remedy.options) return remedy;
+  const words = `${remedy.words} Text is now drawn by dotline, which is slower but has the right letters.`;
+  return { words, options: { ...remedy.options, text: "graphics" } };
+}

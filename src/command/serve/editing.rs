@@ -1,0 +1,174 @@
+//! The changes that the web page and the API may make to the configuration.
+
+use std::sync::atomic::Ordering;
+
+use dotline_ippserver::{EditError, Editor, PrinterKeys};
+use dotline_raster::{Options, suggest};
+use dotline_spooler::Device;
+use serde_json::Value;
+
+use super::running::Running;
+use crate::config::{PRINTER_KEYS, Part, Stored};
+
+type Result<T> = std::result::Result<T, EditError>;
+
+/// The longest text that IPP allows for a printer's description or location.
+const MAX_LABEL_BYTES: usize = 127;
+
+fn conflict(error: anyhow::Error) -> EditError {
+    EditError::Conflict(format!("{error:#}"))
+}
+
+impl Running {
+    /// Makes a change to the configuration as it is stored now, puts it into force and stores it.
+    fn edit(&self, change: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
+        let mut live = self.live();
+        let stopping = || EditError::Conflict("the server is stopping".into());
+        let live = live.as_mut().ok_or_else(stopping)?;
+        let mut stored = self.load().map_err(conflict)?;
+        change(&mut stored)?;
+        let settings = stored.settings_after_change();
+        let settings = settings.map_err(|error| EditError::Invalid(format!("{error:#}")))?;
+        let store = || {
+            let saved = stored.changes.save();
+            Ok(saved.map_err(|error| EditError::NotStored(format!("{error:#}")))?)
+        };
+        self.apply(live, settings, store)
+            .map_err(|error| error.downcast().unwrap_or_else(conflict))
+    }
+
+    fn require_configured_printers(&self) -> Result<()> {
+        if self.args.model.is_none() {
+            return Ok(());
+        }
+        Err(EditError::Conflict(
+            "the server was started with --model and --device, which fix its one printer; start \
+             it without them to set printers up here"
+                .into(),
+        ))
+    }
+
+    fn stored_keys(&self, stored: &Stored, name: &str) -> Result<PrinterKeys> {
+        self.require_configured_printers()?;
+        match stored.get(&Part::Printer(name.into())) {
+            Some(Value::Object(keys)) => Ok(keys),
+            _ => Err(EditError::Conflict(format!(
+                "{name} is not in the configuration; a virtual printer stands in until you add one"
+            ))),
+        }
+    }
+}
+
+impl Editor for Running {
+    fn printer_keys(&self, name: &str) -> Result<PrinterKeys> {
+        let mut keys = self.stored_keys(&self.load().map_err(conflict)?, name)?;
+        if let Some(Value::Object(options)) = keys.get_mut("options") {
+            spell_as_offered(options);
+        }
+        Ok(keys)
+    }
+
+    fn add_printer(&self, name: &str, keys: PrinterKeys) -> Result<()> {
+        self.require_configured_printers()?;
+        self.edit(|stored| {
+            let part = Part::Printer(name.into());
+            if stored.get(&part).is_some() {
+                let message = format!("there is a printer {name} already; choose another name");
+                return Err(EditError::Conflict(message));
+            }
+            stored.set(part, Some(checked(keys, None)?));
+            Ok(())
+        })
+    }
+
+    fn change_printer(&self, name: &str, keys: PrinterKeys) -> Result<()> {
+        self.edit(|stored| {
+            let before = self.stored_keys(stored, name)?;
+            let device = before.get("device").and_then(Value::as_str);
+            stored.set(Part::Printer(name.into()), Some(checked(keys, device)?));
+            Ok(())
+        })
+    }
+
+    fn remove_printer(&self, name: &str) -> Result<()> {
+        self.edit(|stored| {
+            self.stored_keys(stored, name)?;
+            stored.set(Part::Printer(name.into()), None);
+            Ok(())
+        })
+    }
+
+    fn set_loopback_only(&self, is_loopback_only: bool) -> Result<()> {
+        if self.args.listen.is_some() {
+            return Err(EditError::Conflict(
+                "the server was started with --listen or DOTLINE_LISTEN, which fixes who can \
+                 reach it; change that, or start it without"
+                    .into(),
+            ));
+        }
+        self.edit(|stored| stored.set_loopback_only(is_loopback_only).map_err(conflict))
+    }
+
+    fn set_first_password(&self, hash: &str) -> Result<()> {
+        self.edit(|stored| {
+            if stored.get(&Part::AdminPassword).is_some() {
+                return Err(EditError::Conflict("the admin password is set".into()));
+            }
+            stored.set(Part::AdminPassword, Some(hash.into()));
+            Ok(())
+        })
+    }
+
+    fn serves_stand_in(&self) -> bool {
+        self.serves_stand_in.load(Ordering::Relaxed)
+    }
+}
+
+/// Gives each option the one spelling that a list offers, such as `true` for `cut = "yes"`.
+fn spell_as_offered(options: &mut PrinterKeys) {
+    for (name, value) in options {
+        let text = value.as_str().map_or(value.to_string(), String::from);
+        let parsed = Options::parse([(name, &text)]).ok();
+        let offered = parsed.and_then(|parsed| parsed.value(name));
+        *value = offered.map_or(text, |offered| offered.to_string()).into();
+    }
+}
+
+/// Checks what the configuration file's own rules do not, or would word for a file. A key that is
+/// `null` counts as left out.
+fn checked(mut keys: PrinterKeys, device_before: Option<&str>) -> Result<Value> {
+    keys.retain(|_, value| !value.is_null());
+    if let Some(Value::Object(options)) = keys.get_mut("options") {
+        options.retain(|_, value| !value.is_null());
+    }
+    for (key, value) in &keys {
+        let text = value.as_str().unwrap_or_default();
+        let problem = if !PRINTER_KEYS.contains(&key.as_str()) {
+            let remedy = suggest(key, PRINTER_KEYS.iter().copied());
+            format!("{key:?} is not a setting of a printer; {remedy}")
+        } else if text.contains(char::is_control) {
+            format!("`{key}` must be one line, without control characters")
+        } else if matches!(key.as_str(), "description" | "location") && text.len() > MAX_LABEL_BYTES
+        {
+            format!("`{key}` is longer than {MAX_LABEL_BYTES} bytes; shorten it")
+        } else {
+            continue;
+        };
+        return Err(EditError::Invalid(problem));
+    }
+    if let Some(uri) = keys.get("device").and_then(Value::as_str) {
+        check_device(uri, device_before).map_err(|error| EditError::Invalid(error.to_string()))?;
+    }
+    Ok(keys.into())
+}
+
+/// A printer may keep the port that it has while that is unplugged.
+fn check_device(uri: &str, before: Option<&str>) -> anyhow::Result<()> {
+    let place = |uri: &str| uri.split('?').next().map(String::from);
+    let is_file = uri.trim().to_ascii_lowercase().starts_with("file:");
+    let device: Device = uri.parse()?;
+    if is_file || before.and_then(place) != place(uri) {
+        device.check_is_port()?;
+    }
+    Ok(())
+}

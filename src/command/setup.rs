@@ -1,0 +1,125 @@
+//! `dotline setup`.
+
+use std::io::ErrorKind;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use dotline_ippserver::api::Server;
+
+use super::serve::{invitation, links_path};
+use crate::client::Client;
+use crate::config::{Location, StateFolder};
+use crate::output::printable;
+
+/// How long a server may take to notice that it is to open to the network.
+const OPENING_TIME: Duration = Duration::from_secs(15);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// First open the server to the local network, for a machine that has no browser
+    #[arg(long)]
+    network: bool,
+    /// Open the link in the browser
+    #[cfg(windows)]
+    #[arg(long)]
+    open: bool,
+    /// Windows has been asked for an administrator's rights already
+    #[cfg(windows)]
+    #[arg(long, hide = true)]
+    elevated: bool,
+    #[command(flatten)]
+    location: Location,
+    #[command(flatten)]
+    state: StateFolder,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    #[cfg(windows)]
+    if args.open {
+        return super::browser::open_setup(links(args), args.elevated);
+    }
+    let links = links(args)?;
+    if links[0].contains('#') {
+        outln!("{}", invitation(&links));
+    } else {
+        outln!("The admin password is set. If it is lost, `dotline password admin` sets another.");
+        outln!("Set printers up at:\n  {}", links.join("\n  "));
+    }
+    Ok(())
+}
+
+/// The one-time links, or with a password set the web page's addresses. There is at least one.
+fn links(args: &Args) -> Result<Vec<String>> {
+    let admin = match cfg!(windows) {
+        true => "as administrator",
+        false => "with sudo",
+    };
+    let mut stored = args.location.load_with(&args.state).map_err(|error| {
+        match crate::config::is_permission_denied(&error) {
+            true => error.context(format!("run this {admin}")),
+            false => error,
+        }
+    })?;
+    let settings = stored.settings()?;
+    let path = links_path(stored.changes.path().parent().unwrap_or(".".as_ref()));
+    let read_links = || -> Result<Vec<String>> {
+        match std::fs::read_to_string(&path) {
+            Ok(text) => Ok(text.lines().map(printable).collect()),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
+            Err(error) => Err(error)
+                .with_context(|| format!("run this {admin}: cannot read {}", path.display())),
+        }
+    };
+    // A link has the server's true address, even if --listen has overridden the configuration.
+    let linked = read_links()?.first().and_then(|link| address_in(link));
+    let client = Client::on_this_machine(linked.unwrap_or(settings.server.listen))?;
+    let mut server: Server = client.get("server", &[])?;
+    let not_found = || {
+        format!(
+            "the server has left no link in {}; run this {admin} or as the server's user, or give \
+             the server's --state-dir",
+            path.display()
+        )
+    };
+    ensure!(server.has_admin_password || linked.is_some(), not_found());
+    if args.network && server.loopback_only {
+        let before = stored.changes.clone();
+        stored.set_loopback_only(false)?;
+        stored.changes.save()?;
+        server = wait_until_open(&client).inspect_err(|_| drop(before.save()))?;
+    }
+    let mut links = vec![format!("{}/", client.origin())];
+    for address in &server.addresses {
+        links.push(format!("https://{address}/"));
+    }
+    if !server.has_admin_password {
+        let first = read_links()?.into_iter().next().with_context(not_found)?;
+        let token = &first[first.find('#').with_context(not_found)?..];
+        for link in &mut links {
+            *link += token;
+        }
+    }
+    Ok(links)
+}
+
+fn address_in(link: &str) -> Option<SocketAddr> {
+    link.split('/').nth(2)?.parse().ok()
+}
+
+fn wait_until_open(client: &Client) -> Result<Server> {
+    let start = Instant::now();
+    while start.elapsed() < OPENING_TIME {
+        std::thread::sleep(Duration::from_millis(200));
+        // For a moment, the server listens nowhere.
+        if let Ok(server) = client.get::<Server>("server", &[])
+            && !server.loopback_only
+        {
+            return Ok(server);
+        }
+    }
+    bail!(
+        "the server has not opened to the network; it cannot if it was started with --listen, and \
+         otherwise its log says why"
+    )
+}

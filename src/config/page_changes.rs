@@ -1,0 +1,196 @@
+//! What was changed on the web page. It is kept in the state folder, because a service may not
+//! write its configuration file.
+//!
+//! The later change wins. So each change records what the file said when it was made, and holds
+//! only while the file still says that.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use toml_edit::{DocumentMut, Item};
+
+const FILE_NAME: &str = "settings.json";
+const FORMAT: u32 = 1;
+
+/// A part of the configuration that is changed as a whole.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Part {
+    Listen,
+    AdminPassword,
+    Printer(String),
+}
+
+impl PartialEq for Part {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Printer(own), Self::Printer(other)) => own.eq_ignore_ascii_case(other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+impl std::fmt::Display for Part {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Printer(name) => write!(out, "the printer {name}"),
+            _ => write!(out, "`{}`", self.key()),
+        }
+    }
+}
+
+impl Part {
+    fn key(&self) -> &str {
+        match self {
+            Self::Listen => "listen",
+            Self::AdminPassword => "admin-password",
+            Self::Printer(name) => name,
+        }
+    }
+
+    /// What `document` says of this part, without its comments and its spelling.
+    pub(super) fn value_in(&self, document: &DocumentMut) -> Option<Value> {
+        let whole: Value = toml_edit::de::from_document(document.clone()).ok()?;
+        let table = match self {
+            Self::Printer(_) => whole.get("printers")?,
+            _ => &whole,
+        };
+        let mut entries = table.as_object()?.iter();
+        let (_, value) = entries.find(|(key, _)| key.eq_ignore_ascii_case(self.key()))?;
+        Some(value.clone())
+    }
+
+    /// A printer that is there already keeps its place, since the first one is the default.
+    fn set_in(&self, document: &mut DocumentMut, value: Option<&Value>) -> Result<()> {
+        let table = match self {
+            Self::Printer(_) => document.entry("printers").or_insert_with(toml_edit::table),
+            _ => document.as_item_mut(),
+        };
+        let table = table.as_table_like_mut();
+        let table = table.context("`printers` must be a table")?;
+        let mut keys = table.iter().map(|(key, _)| key);
+        let key = keys.find(|key| key.eq_ignore_ascii_case(self.key()));
+        let key = key.unwrap_or(self.key()).to_owned();
+        match value {
+            Some(value) => {
+                let value = value.serialize(toml_edit::ser::ValueSerializer::new())?;
+                table.insert(&key, Item::Value(value))
+            }
+            None => table.remove(&key),
+        };
+        Ok(())
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Change {
+    part: Part,
+    /// `None` removes the part.
+    value: Option<Value>,
+    /// What the configuration file said of the part.
+    replaces: Option<Value>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    format: u32,
+    #[serde(default)]
+    changes: Vec<Change>,
+}
+
+#[derive(Clone)]
+pub struct PageChanges {
+    path: PathBuf,
+    changes: Vec<Change>,
+}
+
+impl PageChanges {
+    pub fn path_in(state_dir: &Path) -> PathBuf {
+        state_dir.join(FILE_NAME)
+    }
+
+    pub(super) fn none(state_dir: &Path) -> Self {
+        Self {
+            path: Self::path_in(state_dir),
+            changes: Vec::new(),
+        }
+    }
+
+    pub(super) fn read(state_dir: &Path) -> Result<Self> {
+        let path = Self::path_in(state_dir);
+        let read = || {
+            let bytes = match std::fs::read(&path) {
+                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+                // The job store says better what is wrong with such a state folder.
+                Err(error) if error.kind() == ErrorKind::NotADirectory => return Ok(Vec::new()),
+                read => read?,
+            };
+            let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+            let saved: Saved = serde_json::from_slice(text)
+                .context("it is damaged; mend it, or delete it to lose those changes")?;
+            ensure!(saved.format <= FORMAT, "a newer dotline has written it");
+            Ok(saved.changes)
+        };
+        let changes = read()
+            .with_context(|| format!("cannot read the web page's changes in {}", path.display()))?;
+        Ok(Self { path, changes })
+    }
+
+    pub fn save(&self) -> Result<()> {
+        let saved = Saved {
+            format: FORMAT,
+            changes: self.changes.clone(),
+        };
+        let text = serde_json::to_string_pretty(&saved)? + "\n";
+        crate::stream::replace_privately(&self.path, text.as_bytes())
+            .with_context(|| format!("cannot write {}", self.path.display()))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.changes.iter().map(|change| &change.part)
+    }
+
+    /// Drops the changes of parts that `file` has changed since, and gives those parts.
+    pub(super) fn drop_outdated(&mut self, file: &DocumentMut) -> Vec<Part> {
+        let is_outdated = |change: &mut Change| change.part.value_in(file) != change.replaces;
+        let outdated = self.changes.extract_if(.., is_outdated);
+        outdated.map(|change| change.part).collect()
+    }
+
+    /// Leaves a part to the file again. It tells whether the page had changed it.
+    pub(super) fn forget(&mut self, part: &Part) -> bool {
+        let before = self.changes.len();
+        self.changes.retain(|change| change.part != *part);
+        self.changes.len() < before
+    }
+
+    pub(super) fn set(&mut self, part: Part, value: Option<Value>, file: &DocumentMut) {
+        let replaces = part.value_in(file);
+        if value == replaces {
+            self.forget(&part);
+        } else if let Some(change) = self.changes.iter_mut().find(|change| change.part == part) {
+            change.value = value;
+        } else {
+            self.changes.push(Change {
+                part,
+                value,
+                replaces,
+            });
+        }
+    }
+
+    pub(super) fn applied_to(&self, file: &DocumentMut) -> Result<DocumentMut> {
+        let mut document = file.clone();
+        for change in &self.changes {
+            change.part.set_in(&mut document, change.value.as_ref())?;
+        }
+        Ok(document)
+    }
+}
