@@ -41,7 +41,10 @@ pub struct Client {
 impl Args {
     pub fn connect(&self) -> Result<Client> {
         let settings = Location::default().load();
-        self.connect_to(settings.map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen))
+        let configured = settings.map_or(config::DEFAULT_LISTEN, |settings| settings.server.listen);
+        let given = std::env::var("DOTLINE_LISTEN").ok();
+        let given = given.and_then(|text| config::listen_address(&text).ok());
+        self.connect_to(given.unwrap_or(configured))
     }
 
     /// Without `--server`, the server is the one of this machine that listens at `listen`.

@@ -58,5 +58,5 @@ if ($isThisMachine -and -not $NoFirewall -and $PSCmdlet.ShouldProcess("port $Por
     Remove-NetFirewallRule -Group 'dotline' -ErrorAction SilentlyContinue
     New-NetFirewallRule @rule -DisplayName 'dotline (IPP)' -Protocol TCP -LocalPort $Port | Out-Null
     New-NetFirewallRule @rule -DisplayName 'dotline (mDNS)' -Protocol UDP -LocalPort 5353 -RemoteAddress LocalSubnet | Out-Null
-    Write-Output 'The firewall is open. Other machines can print once the configuration has listen = "0.0.0.0:8631".'
+    Write-Output 'The firewall is open. Other machines can print once you press "Open to the network" on the web page.'
 }

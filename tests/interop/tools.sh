@@ -39,6 +39,18 @@ install_python() {
     export PATH=$TARGET/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
 }
 
+# Installs the pinned npm packages into $TARGET/node: the page's linters, and axe-core for its tests.
+install_node() {
+    command -v npm >/dev/null || install_debian npm
+    one_at_a_time make_node_folder "$TARGET/node"
+}
+
+make_node_folder() {
+    mkdir -p "$1" &&
+        cp .ci/package.json .ci/eslint.config.mjs "$1" &&
+        npm install --prefix "$1" --silent --no-audit --no-fund
+}
+
 make_environment() {
     cmp -s tests/interop/requirements.txt "$1/requirements.txt" || {
         python3 -m venv --clear "$1" &&

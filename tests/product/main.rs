@@ -2,6 +2,7 @@
 
 mod access;
 mod commands;
+mod configuring;
 mod drivers;
 mod harness;
 mod ipp_dialogs;

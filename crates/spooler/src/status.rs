@@ -167,8 +167,8 @@ pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String
         ),
         (Handshake::XonXoff, Readiness::NotReady) => (
             "it sent XOFF",
-            "; or the handshake wire is loose. If it is ready and its XON was lost, use `dotline \
-             resume --force`",
+            "; or the handshake wire is loose. If it is ready, its signal to go on was missed: \
+             press Resume anyway, or run `dotline resume --force`",
         ),
         _ => ("it takes no more data", "; or the handshake is not wired"),
     };
