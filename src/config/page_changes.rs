@@ -71,9 +71,10 @@ impl Part {
         };
         let table = table.as_table_like_mut();
         let table = table.context("`printers` must be a table")?;
-        let mut keys = table.iter().map(|(key, _)| key);
-        let key = keys.find(|key| key.eq_ignore_ascii_case(self.key()));
-        let key = key.unwrap_or(self.key()).to_owned();
+        let found = table
+            .iter()
+            .find(|(key, _)| key.eq_ignore_ascii_case(self.key()));
+        let key = found.map_or(self.key(), |(key, _)| key).to_owned();
         match value {
             Some(value) => {
                 let value = value.serialize(toml_edit::ser::ValueSerializer::new())?;

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harness import Processes, Word, attempt, run, wait_for
+from harness import Emulator, Processes, Word, attempt, run, wait_for
 
 CUPS_FILES = """\
 ServerRoot /run/cups/etc
@@ -29,6 +29,20 @@ Order deny,allow
 </Policy>
 """
 AVAHI = "[server]\nuse-ipv6=no\n[publish]\npublish-workstation=no\n"
+OWN_DEVICES = """
+mkdir /run/dev && mount -t tmpfs -o mode=755 none /run/dev && cd /run/dev
+for name in null zero random urandom; do touch $name && mount --bind /dev/$name $name; done
+mkdir pts shm && mount -t devpts -o newinstance,ptmxmode=666 none pts && ln -s pts/ptmx ptmx
+mount --rbind /run/dev /dev
+mount -t tmpfs none /sys/class/tty
+"""
+# This is what Linux tells of an FTDI adapter.
+USB_ADAPTER = """
+mkdir -p /run/usb/1-1/1-1:1.0/ttyUSB0 /run/usb/usb-serial /sys/class/tty/ttyUSB0 && cd /run/usb/1-1
+echo 0403 >idVendor && echo 6001 >idProduct && echo FTDI >manufacturer && echo 'FT232R USB UART' >product
+ln -s /run/usb/usb-serial 1-1:1.0/ttyUSB0/subsystem
+ln -s /run/usb/1-1/1-1:1.0/ttyUSB0 /sys/class/tty/ttyUSB0/device
+"""
 
 
 class Host:
@@ -62,6 +76,18 @@ class Host:
         for host, address in [(self, own), (other, others)]:
             # Without duplicate address detection, an IPv6 address can be used at once.
             host.run("ip", "address", "add", address, "dev", "net10", *(["nodad"] if ":" in address else []))
+
+    def hide_ports(self) -> None:
+        """Gives this host a /dev of its own, and a list of serial ports with nothing in it."""
+        self.run("sh", "-ec", OWN_DEVICES)
+
+    def plug_in(self, model: str, *more: Word) -> Emulator:
+        """Makes an emulated printer on a USB adapter, as /dev/ttyUSB0. It needs `hide_ports` first."""
+        paper = self.processes.folder / "paper.png"
+        command = [self.processes.dotline, "emulate", "--model", model, "--output", paper, "--pty", "/dev/ttyUSB0"]
+        emulator = Emulator(*self.processes.first_line(*self.inside, *command, *more), paper)
+        self.run("sh", "-ec", USB_ADAPTER)
+        return emulator
 
     def start_avahi(self) -> None:
         self.run("mkdir", "/run/dbus")

@@ -2,38 +2,16 @@
 
 import http.server
 import re
-import shutil
 import threading
 
 import pytest
+from browser import check, choose, height
 from harness import CORPUS, ROOT, printer
-from playwright.sync_api import expect, sync_playwright
+from paper import read
+from playwright.sync_api import expect
 
+INVOICE = ROOT / "crates/ippserver/assets/sample-invoice.pdf"
 HOSTILE = "<img src=x onerror=document.title='run'><b>bold.pdf"
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser reaches nothing but the test's server.
-        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"]
-        )
-        page, problems = browser.new_page(viewport={"width": 375, "height": 700}), []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("request", lambda sent: re.match("data:|http://127.0.0.1:", sent.url) or problems.append(sent.url))
-        expect.set_options(timeout=30_000)
-        yield page
-        assert problems == []
-
-
-def choose(page, name, content):
-    page.set_input_files("#file", {"name": name, "mimeType": "application/octet-stream", "buffer": content})
-
-
-def height(page, selector):
-    return page.locator(selector).evaluate("image => image.naturalHeight")
 
 
 def test_a_file_is_previewed_printed_stalled_and_cancelled(processes, page):
@@ -54,10 +32,63 @@ def test_a_file_is_previewed_printed_stalled_and_cancelled(processes, page):
     expect(job.locator("strong")).to_have_text(HOSTILE)
     expect(page.locator("#printer [data-field=title]")).to_have_text("<i>Door</i>")
     assert page.title() == "dotline" and page.locator("main b, main i").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    check(page)
     job.get_by_role("button", name="Cancel").click()
     expect(job.locator(".badge")).to_have_text("canceled")
     assert emulator.finish()["overruns"] == 0
+
+
+def test_a_typed_or_pasted_text_prints_as_it_is_or_as_markdown(processes, page):
+    emulator = processes.emulate("escpos-80", "--speed", 10)
+    server = processes.serve(printer(emulator.device, "escpos-80"))
+    page.goto(server.url)
+    page.get_by_label("type or paste").fill("%PDF is no document\nSoup of the day")
+    expect(page.locator("#cost")).to_contain_text("of paper")
+    check(page)
+    page.click("#print")
+    expect(page.locator("#jobs .badge")).to_have_text("completed")
+    expect(page.get_by_label("type or paste")).to_have_value("")
+
+    # Text that is pasted anywhere on the page lands in the box.
+    page.context.grant_permissions(["clipboard-write"])
+    page.evaluate("navigator.clipboard.writeText('# Closed\\n**until** Monday')")
+    page.keyboard.press("Control+V")
+    page.get_by_label("Style").select_option("markdown")
+    page.click("#print")
+    expect(page.locator("#jobs .badge")).to_have_text(["completed"] * 2)
+    assert server.api("jobs/2")["options"]["markup"] == "markdown"
+    assert emulator.finish()["faults"] == []
+    words = read(emulator.paper)
+    assert "Soup of the day" in words and "until Monday" in words and "*" not in words, words
+
+
+def test_warnings_and_the_original_are_shown_before_printing_and_with_the_job(processes, page, tmp_path):
+    server = processes.serve(printer(f"file:{tmp_path}/wire.bin"))
+    page.goto(server.url)
+    choose(page, "invoice.pdf", INVOICE.read_bytes())
+    expect(page.get_by_alt_text("The original of page 1")).to_be_visible()
+    expect(page.get_by_text("Before you print")).to_be_hidden()
+    check(page)
+
+    # A page that is only shrunk looks like its original, but is hard to read.
+    page.get_by_label("Layout").select_option("page")
+    expect(page.locator("#draft .warnings")).to_contain_text(" pt")
+    expect(page.get_by_alt_text("The original of page 1")).to_be_hidden()
+    check(page)
+    assert server.api("jobs") == []
+
+    page.get_by_label("Layout").select_option("auto")
+    expect(page.get_by_text("Before you print")).to_be_hidden()
+    page.click("#print")
+    expect(page.locator("#jobs .badge")).to_have_text("completed")
+    page.set_viewport_size({"width": 1100, "height": 800})
+    page.get_by_role("button", name="Paper", exact=True).click()
+    original = page.locator("#job-paper").get_by_alt_text("The original of page 1")
+    expect(original).to_be_visible()
+    check(page)
+    left, right = original.bounding_box(), page.get_by_alt_text("The job's paper").bounding_box()
+    assert left["x"] + left["width"] <= right["x"] and abs(left["y"] - right["y"]) < 100
+    assert left["height"] / left["width"] == pytest.approx(297 / 210, abs=0.02)
 
 
 def test_each_printer_shows_what_it_says_of_its_paper_and_cover(processes, page):
@@ -101,7 +132,7 @@ def test_jobs_are_held_and_reprinted_while_the_virtual_paper_grows(processes, pa
     expect(page.locator("[data-field=paper]")).to_have_text("about 14.0 of 14 m left")
     page.get_by_role("button", name="Paper", exact=True).click()
     page.get_by_role("button", name="Close").click()
-    assert height(page, "#job-paper img") > 500
+    assert height(page, "#job-paper .roll img") > 500
     page.get_by_role("button", name="Reprint").click()
     expect(page.locator("#jobs li")).to_have_count(2)
 
@@ -119,7 +150,7 @@ def test_the_layout_starts_from_the_printers_and_goes_with_the_preview_and_the_j
     with page.expect_request(re.compile("panel/preview.*layout=flow")):
         page.get_by_label("Layout").select_option("flow")
     expect(page.locator("#cost")).to_contain_text("of paper")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    check(page)
     page.click("#print")
     expect(page.locator("#jobs .badge")).to_have_text("completed")
     assert server.api("jobs/1")["options"] == {"layout": "flow"}

@@ -131,10 +131,6 @@ impl PrinterConfig {
         Ok(())
     }
 
-    pub(crate) fn is_ipp144(&self) -> bool {
-        self.model.id.starts_with("ipp144")
-    }
-
     /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
     /// It is empty for `tcp://` and `usb:`.
     pub fn line_settings(&self) -> String {

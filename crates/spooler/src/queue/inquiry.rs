@@ -37,10 +37,10 @@ const MARK_BYTES: u64 = 1024;
 pub(super) const LOST: &str = "the printer did not confirm it";
 const STOPPED_ANSWERING: &str = "\
     The printer has stopped answering. It may be switched off, unplugged, out of paper or busy for \
-    another machine. Jobs wait; `dotline resume --force` sends them regardless.";
+    another machine. Jobs wait, unless you press Resume anyway or run `dotline resume --force`.";
 const STOPPED_CONFIRMING: &str = "\
     The printer no longer confirms what it is sent, and may be stuck inside a command. Switch it \
-    off and on. Jobs wait; `dotline resume --force` sends them regardless.";
+    off and on. Jobs wait, unless you press Resume anyway or run `dotline resume --force`.";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Marks {

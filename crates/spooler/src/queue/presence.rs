@@ -16,7 +16,7 @@ pub(super) const CAUSE: &str = "the printer was switched off or its cable pulled
 pub(super) const MESSAGE: &str = "\
     The printer is not ready (CTS and DSR are both low). It is switched off or its cable is out; \
     or it is out of paper, where one wire feeds both. If it has a new cable without these wires, \
-    use `dotline resume --force`.";
+    press Resume anyway, or run `dotline resume --force`.";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {

@@ -1,0 +1,249 @@
+"""Setting a printer up on the web page, in Chromium at a phone's width."""
+
+import json
+import re
+
+import pytest
+from browser import check, height, key_in, open_page, press
+from harness import CORPUS, attempt, printer, wait_for
+from network import Host
+from paper import read, scan
+from playwright.sync_api import expect
+
+PASSWORD = "cold störe 7"
+RECEIPT = CORPUS / "receipt-80mm.pdf"
+
+
+def link_in(lines):
+    return next(line.strip() for line in lines if "#setup=" in line)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def field(page, name):
+    return page.locator(f"#view [name={name}]")
+
+
+def choose_password(page, link):
+    page.goto(link)
+    key_in(page.get_by_label("Password, of"), PASSWORD)
+    key_in(page.get_by_label("The same again"), PASSWORD + "\n")
+    expect(page).not_to_have_url(link)
+
+
+def sign_in(page, password=PASSWORD):
+    key_in(page.get_by_role("dialog").get_by_label("Password"), password + "\n")
+
+
+def answer(page, **answers):
+    """Prints the test page, says how it came out, and gives what the page makes of that."""
+    with page.expect_response(re.compile("test-page")):
+        button(page, "Print the test page").click()
+    expect(page.get_by_alt_text("The test page as it should look")).to_be_visible()
+    for question, value in answers.items():
+        page.check(f"[name={question}][value={value}]")
+    button(page, "Save the answers").click()
+    outcome = page.locator(".test-page .outcome")
+    expect(outcome).not_to_be_empty()
+    return outcome.text_content()
+
+
+def test_from_an_empty_folder_to_the_first_print_by_keyboard(processes, tmp_path):
+    host = Host(processes, "plant")
+    host.hide_ports()
+    # This is the only command. The host's home folder is empty.
+    server, _ = processes.first_line(*host.inside, processes.dotline)
+    with open_page(tmp_path, host) as page:
+        page.goto("http://127.0.0.1:8631/")
+        press(page.get_by_role("link", name="Add a printer"))
+        expect(page.get_by_role("heading", name="First choose an admin password")).to_be_focused()
+        check(page)
+        choose_password(page, link_in(server.stdout))
+
+        key_in(field(page, "model"), "GMW")
+        expect(field(page, "model")).to_have_value("ipp144")
+        expect(page.locator(".wiring")).to_contain_text("8 CTS")
+        expect(page.locator(".menu")).to_contain_text("INVERSE")
+        expect(field(page, "port")).to_contain_text("None is found")
+        emulator = host.plug_in("ipp144", "--speed", 4, "--stall-after", 1500, "--stall-seconds", 4)
+        expect(field(page, "port")).to_contain_text("FTDI FT232R USB UART (/dev/ttyUSB0)")
+        key_in(field(page, "port"), "FTDI")
+        key_in(field(page, "flow"), "XON")
+        key_in(field(page, "name"), "cold-store")
+        check(page)
+        press(button(page, "Add the printer"))
+
+        # The paper runs out during the test page, and a new roll is put in.
+        expect(page.get_by_role("heading", name="2. Handshake")).to_be_focused()
+        light = page.locator(".light")
+        expect(light).to_have_text("ready")
+        press(button(page, "Print the test page"))
+        expect(light).to_have_text("wait")
+        expect(page.locator(".handshake")).to_contain_text("so the handshake works")
+        expect(page.locator("[data-field=progress]")).to_contain_text("has been sent")
+        for question in ["page", "letters", "ruler", "plain", "compact"]:
+            press(field(page, question).first, "Space")
+        page.keyboard.press("ArrowDown")
+        press(button(page, "Save the answers"))
+        expect(page.locator(".test-page .outcome")).to_contain_text("plain way is saved")
+
+        cost = page.locator(".defaults [data-field=cost]")
+        expect(cost).to_contain_text("An A4 invoice")
+        before = height(page, ".defaults img")
+        key_in(field(page, "feed"), "28")
+        wait_for(lambda: height(page, ".defaults img") == before + 20 * 8, "a preview with 20 mm more")
+        press(button(page, "Save the defaults"))
+        expect(page.locator(".defaults .outcome")).to_contain_text("Saved")
+        check(page)
+
+        press(page.get_by_role("link", name="Go and print"))
+        with page.expect_file_chooser() as chooser:
+            for _ in range(10):
+                if not page.evaluate("document.activeElement.id === 'file'"):
+                    page.keyboard.press("Tab")
+            page.keyboard.press("Space")
+        chooser.value.set_files(RECEIPT)
+        expect(page.locator("#cost")).to_contain_text("of paper")
+        press(button(page, "Print"))
+        expect(page.locator("#jobs .badge")).to_have_text(["completed"] * 2, timeout=60_000)
+        check(page)
+        stored = page.evaluate("fetch('/api/v1/printers').then((answer) => answer.json())")
+
+    assert [(one["name"], one["device"], one["options"]) for one in stored] == [
+        ("cold-store", "serial:/dev/ttyUSB0?baud=38400&flow=soft", {"feed": "28", "packing": "plain"})
+    ]
+    codes = set(json.loads((CORPUS / "expected.json").read_text())[RECEIPT.name]["codes"])
+    wait_for(lambda: scan(emulator.paper) >= codes, "the receipt's codes on the paper")
+    report = emulator.finish()
+    assert (report["overruns"], report["faults"]) == (0, [])
+    assert "compact" in read(emulator.paper)
+
+
+RIGHT = {"page": "page", "letters": "right", "ruler": "right", "plain": "right", "compact": "right"}
+# The model, what is wrong on its test page, and the model and the options that must be saved.
+REMEDIES = [
+    ("escpos-80", {}, "escpos-80", {"packing": "compact"}),
+    ("escpos-80", {"letters": "wrong", "compact": "wrong"}, "escpos-80", {"packing": "plain", "text": "graphics"}),
+    ("escpos-80", {"ruler": "long"}, "escpos-180dpi", {}),
+    ("f190-24", {"ruler": "short"}, "f190-40", {}),
+    ("ipp144", {"plain": "wrong"}, "ipp144", {"packing": "bands"}),
+    ("ipp144", {"ruler": "long"}, "ipp144", {}),
+]
+
+
+def test_each_answer_on_the_test_page_saves_its_remedy(processes, page):
+    config = "".join(printer("virtual:", row[0], f"p{number}") for number, row in enumerate(REMEDIES))
+    server = processes.serve(config)
+    choose_password(page, link_in(server.process.stdout))
+    for number, (_, wrong, model, options) in enumerate(REMEDIES):
+        page.goto(f"{server.url}/#p{number}/settings")
+        expect(page.get_by_role("heading", name=f"Settings of p{number}")).to_be_visible()
+        words = answer(page, **{**RIGHT, **wrong})
+        saved = server.api(f"printers/p{number}")
+        assert (saved["model"], saved["options"]) == (model, options), words
+        expect(field(page, "model")).to_have_value(model)
+    assert "speed" in answer(page, page="garbage")
+    assert server.api(f"printers/p{number}")["options"] == {}
+
+
+def test_a_printer_of_the_file_is_changed_and_removed_after_signing_in(processes, page, tmp_path):
+    emulator = processes.emulate("escpos-80")
+    own = "expire-seconds = 600\noptions = { cut = 'yes', copies = 2 }\n"
+    server = processes.serve(printer(emulator.device, "escpos-80", "till") + own + printer("virtual:"))
+    link = link_in(server.process.stdout)
+    choose_password(page, link)
+    page.goto(link)
+    expect(page.get_by_role("heading", name="This link has been used")).to_be_visible()
+    page.goto(server.url)
+    page.reload()
+
+    press(page.get_by_role("link", name="Settings"))
+    sign_in(page, "a wrong guess")
+    expect(page.get_by_role("dialog")).to_contain_text("not the right password")
+    check(page)
+    sign_in(page)
+    expect(field(page, "cut")).to_have_value("true")
+    expect(field(page, "flow")).to_have_value("soft")
+    port = field(page, "path").input_value()
+    (tmp_path / "notes").write_text("kept")
+    field(page, "path").fill(f"{tmp_path}/notes")
+    button(page, "Save the connection").click()
+    expect(page.locator(".connection .problem")).to_contain_text("serial port")
+    check(page)
+
+    field(page, "path").fill(port)
+    field(page, "description").fill("<b>Front</b> till")
+    button(page, "Save the connection").click()
+    expect(page.locator(".connection .outcome")).to_have_text("Saved.")
+    saved = server.api("printers/till")
+    assert (saved["description"], saved["device"]) == ("<b>Front</b> till", emulator.device)
+    assert saved["options"] == {"cut": "true", "copies": "2"}
+    assert json.loads((tmp_path / "state/settings.json").read_text())["changes"][1]["value"]["expire-seconds"] == 600
+
+    page.once("dialog", lambda question: question.dismiss())
+    press(button(page, "Remove this printer"))
+    assert len(server.api("printers")) == 2
+    page.once("dialog", lambda question: question.accept())
+    press(button(page, "Remove this printer"))
+    expect(page.locator("#printer [data-field=title]")).to_have_text("panel")
+    assert [one["name"] for one in server.api("printers")] == ["panel"]
+
+
+@pytest.fixture
+def plant(processes):
+    """A server as it is before any setup, its terminal, and a second machine on its network."""
+    host, office = Host(processes, "plant"), Host(processes, "office")
+    host.hide_ports()
+    host.connect(office, "10.9.0")
+    server, _ = processes.first_line(*host.inside, processes.dotline)
+    return host, server, office
+
+
+def reaches(office):
+    return office.succeeds("curl", "-sf", "http://10.9.0.1:8631/healthz")
+
+
+def test_the_page_opens_the_server_to_the_network_and_closes_it(processes, plant, tmp_path):
+    host, server, office = plant
+    assert not reaches(office)
+    with open_page(tmp_path, host) as page:
+        choose_password(page, link_in(server.stdout))
+        page.get_by_role("link", name="Back to the printers").click()
+        press(button(page, "Open to the network"))
+        expect(page.locator("#network")).to_contain_text("http://10.9.0.1:8631/")
+        expect(page.locator("[data-field=address]")).to_have_text("http://10.9.0.1:8631/ipp/print/virtual")
+        check(page)
+        office.start_avahi()
+        wait_for(lambda: "plant" in office.run("avahi-browse", "-tpr", "_ipp._tcp"), "the announcement")
+        server.terminate()
+        assert server.wait(20) == 0
+        processes.first_line(*host.inside, processes.dotline)
+        assert reaches(office)
+        plain = ["curl", "-s", "-u", f"ann:{PASSWORD}", "http://10.9.0.1:8631/api/v1/ports"]
+        assert "use https" in office.run(*plain)
+
+        page.once("dialog", lambda question: question.accept())
+        press(button(page, "Close to the network"))
+        expect(page.locator("#network")).to_contain_text("Only this computer")
+        assert not reaches(office)
+
+
+def test_a_server_without_a_screen_is_set_up_from_another_machine(processes, plant, tmp_path):
+    host, _, office = plant
+    link = host.run(processes.dotline, "setup", "--network").split()[-1]
+    assert link.startswith("https://10.9.0.1:8631/#setup=")
+    secret = json.dumps({"token": link.split("=")[1], "password": PASSWORD})
+    assert "use https" in attempt(*office.inside, "curl", "-d", secret, "10.9.0.1:8631/api/v1/admin-password").stdout
+    with open_page(tmp_path, office, "10.9.0.1") as page:
+        page.goto(link.replace("https", "http"))
+        expect(page.get_by_role("link", name="Open this page with https")).to_have_attribute("href", link)
+        check(page)
+        choose_password(page, link)
+        field(page, "model").select_option("escpos-58")
+        field(page, "kind").select_option("virtual")
+        field(page, "name").fill("till")
+        button(page, "Add the printer").click()
+        expect(page.get_by_role("heading", name="Settings of till")).to_be_visible()
+    assert "till" in host.run(processes.dotline, "status")

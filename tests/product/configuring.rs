@@ -1,0 +1,300 @@
+//! Setting printers up through the API, and how that goes with the configuration file.
+//!
+//! `tests/interop/test_page_setup.py` opens the server to a network, which needs one of its own.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::{Value, json};
+
+use crate::harness::*;
+
+const PASSWORD: &str = "cold störe 7";
+
+fn basic(password: &str) -> String {
+    let credentials = BASE64_STANDARD.encode(format!("ann:{password}"));
+    format!("Authorization: Basic {credentials}")
+}
+
+/// Sends a request such as `PUT printers/till` to the API.
+fn call(server: &Server, line: &str, headers: &[&str], body: &Value) -> Reply {
+    let line = line.replacen(' ', " /api/v1/", 1);
+    server.request(&line, headers, body.to_string().as_bytes())
+}
+
+fn as_admin(server: &Server, line: &str, body: Value) -> Reply {
+    call(server, line, &[&basic(PASSWORD)], &body)
+}
+
+/// Runs a command that reads the state folder too.
+fn beside(server: &Server, args: &[&str]) -> std::process::Command {
+    let mut command = server.cli(args);
+    command.env("DOTLINE_STATE_DIR", "state");
+    command
+}
+
+fn token(server: &Server) -> String {
+    let said = succeeds(&mut beside(server, &["setup"]));
+    let link = format!("http://{}/#setup=", server.address);
+    let (_, token) = said.split_once(&link).expect(&said);
+    token.trim().into()
+}
+
+fn use_link(server: &Server, token: &str, password: &str) -> Reply {
+    let body = json!({"token": token, "password": password});
+    call(server, "POST admin-password", &[], &body)
+}
+
+fn with_password(config: &str) -> Server {
+    let server = Server::start(config);
+    use_link(&server, &token(&server), PASSWORD).success();
+    server
+}
+
+fn till() -> Value {
+    json!({"name": "till", "model": "escpos-58", "device": "virtual:"})
+}
+
+fn till_with(key: &str, value: Value) -> Value {
+    let mut keys = till();
+    keys[key] = value;
+    keys
+}
+
+fn names(server: &Server) -> Vec<String> {
+    let printers = server.get("printers");
+    let printers = printers.as_array().unwrap().iter();
+    printers
+        .map(|printer| printer["name"].as_str().unwrap().into())
+        .collect()
+}
+
+const GUARDED: [&str; 6] = [
+    "POST printers",
+    "PUT printers/till",
+    "DELETE printers/till",
+    "GET printers/till/configuration",
+    "GET ports",
+    "PUT server",
+];
+
+#[test]
+fn the_link_sets_the_password_once() {
+    let mut server = Server::start("");
+    let before_restart = token(&server);
+    server.kill_and_restart();
+    let token = token(&server);
+    for wrong in ["", "guess", &before_restart] {
+        use_link(&server, wrong, PASSWORD).refuses(403, "dotline setup");
+    }
+    use_link(&server, &token, "short").refuses(400, "at least 8");
+    assert_eq!(server.get("server")["has_admin_password"], false);
+
+    assert_eq!(
+        use_link(&server, &token, PASSWORD).success()["has_admin_password"],
+        true
+    );
+    use_link(&server, &token, "another password").refuses(403, "no longer works");
+    says(succeeds(&mut beside(&server, &["setup"])), "is set");
+    server.kill_and_restart();
+    assert_eq!(as_admin(&server, "POST printers", till()).status, 201);
+    let stored = std::fs::read_to_string(server.path("state/settings.json")).unwrap();
+    for secret in [PASSWORD, &token] {
+        assert!(!stored.contains(secret) && !server.log().contains(secret));
+    }
+}
+
+#[test]
+fn every_route_needs_the_password_even_on_loopback() {
+    let config = printer("till", "escpos-80", "virtual:");
+    let server = Server::start(&format!(
+        "allow-origins = ['https://shop.example']\n{config}"
+    ));
+    for line in GUARDED {
+        call(&server, line, &[], &till()).refuses(403, "dotline setup");
+    }
+    use_link(&server, &token(&server), PASSWORD).success();
+    let right = basic(PASSWORD);
+    for line in GUARDED {
+        assert_eq!(call(&server, line, &[], &till()).status, 401, "{line}");
+        for more in [
+            "Origin: https://shop.example",
+            "Origin: https://other.example",
+        ] {
+            let reply = call(&server, line, &[&right, more], &till());
+            assert_eq!(reply.status, 403, "{line} with {more}");
+        }
+    }
+    let wrong = call(&server, "DELETE printers/till", &[&basic("wrong")], &till());
+    assert_eq!(wrong.status, 401);
+    assert_eq!(server.get("printers/till")["model"], "escpos-80");
+}
+
+#[test]
+fn a_printer_is_added_changed_and_removed_without_writing_the_file() {
+    let mut server = with_password("# Untouched\n");
+    assert_eq!(server.get("server")["stand_in"], true);
+    as_admin(&server, "DELETE printers/virtual", json!({})).refuses(409, "stands in");
+    let added = as_admin(
+        &server,
+        "POST printers",
+        till_with("location", "Bar".into()),
+    );
+    assert_eq!(added.status, 201);
+    assert_eq!(added.header("location"), Some("/api/v1/printers/till"));
+    assert_eq!(names(&server), ["till"]);
+    as_admin(&server, "POST printers", till_with("name", "TILL".into())).refuses(409, "already");
+
+    let changed = till_with("options", json!({"cut": true, "feed": 7}));
+    as_admin(&server, "PUT printers/till", changed).success();
+    as_admin(&server, "PUT printers/till", till_with("name", "b".into())).refuses(400, "its name");
+    assert_eq!(as_admin(&server, "PUT printers/none", till()).status, 404);
+    let held = server.print("hold=true", b"1 coffee");
+    server.kill_and_restart();
+    assert_eq!(
+        as_admin(&server, "GET printers/till/configuration", json!({})).success(),
+        till_with("options", json!({"cut": "true", "feed": "7"}))
+    );
+
+    // The jobs of a removed printer wait for its name to come back.
+    as_admin(&server, "DELETE printers/till", json!({})).success();
+    assert_eq!(names(&server), ["virtual"]);
+    as_admin(&server, "POST printers", till()).success();
+    server.post(&format!("jobs/{held}/release"), b"");
+    server.ends(held, "completed");
+    let file = std::fs::read_to_string(server.path("dotline.toml")).unwrap();
+    assert_eq!(file, "# Untouched\n");
+}
+
+#[test]
+fn a_mistake_is_named_and_changes_nothing() {
+    let server = with_password("");
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let taken_port = taken.local_addr().unwrap().port();
+    let before = std::fs::read(server.path("state/settings.json")).unwrap();
+    for (key, value, status, words) in [
+        ("name", json!("a b"), 400, "letters"),
+        ("name", json!("../x"), 400, "letters"),
+        ("name", json!(7), 400, "text"),
+        ("model", json!("escpos-85"), 400, "did you mean"),
+        ("model", Value::Null, 400, "model"),
+        ("modle", json!("f190"), 400, "did you mean"),
+        ("device", json!("tcp://"), 400, "tcp://"),
+        ("location", json!("Bar\n[printers.x]"), 400, "one line"),
+        ("description", json!("ü".repeat(64)), 400, "127 bytes"),
+        ("options", json!({"layout": "pgae"}), 400, "page"),
+        ("options", json!({"feed": [1, null]}), 400, "feed"),
+        ("roll-metres", json!(u64::MAX), 400, "roll-metres"),
+        ("raw-port", json!(taken_port), 409, &taken_port.to_string()),
+    ] {
+        as_admin(&server, "POST printers", till_with(key, value)).refuses(status, words);
+    }
+    as_admin(&server, "POST printers", json!([1])).refuses(400, "JSON such as");
+    let open = json!({"loopback_only": false});
+    as_admin(&server, "PUT server", open).refuses(409, "--listen");
+    assert_eq!(names(&server), ["virtual"]);
+    assert_eq!(
+        std::fs::read(server.path("state/settings.json")).unwrap(),
+        before
+    );
+}
+
+#[test]
+fn damaged_changes_are_neither_ignored_nor_overwritten() {
+    let mut server = with_password("");
+    let path = server.path("state/settings.json");
+    std::fs::write(&path, "{").unwrap();
+    as_admin(&server, "POST printers", till()).refuses(409, "damaged");
+    server.kill();
+    fails(&mut server.twin(), "settings.json");
+    assert_eq!(std::fs::read(&path).unwrap(), b"{");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn only_a_port_is_accepted_as_a_device() {
+    use dotline_emulator::Settings;
+
+    let server = with_password(&printer("log", "ipp144", "file:printer.bin"));
+    std::fs::write(server.path("notes"), "kept").unwrap();
+    std::os::unix::fs::symlink(server.path("notes"), server.path("ttyUSB0")).unwrap();
+    let mut refused = vec!["file:notes".to_owned(), " FILE:notes".into()];
+    for path in ["notes", "ttyUSB0", "state", "absent"] {
+        for scheme in ["serial", "usb"] {
+            refused.push(format!("{scheme}:{}", server.path(path).display()));
+        }
+    }
+    refused.push(format!(
+        "serial:/dev/pts/../..{}",
+        server.path("notes").display()
+    ));
+    for device in refused {
+        let keys = json!({"name": "log", "model": "escpos-80", "device": device});
+        assert_eq!(as_admin(&server, "PUT printers/log", keys).status, 400);
+        let added = as_admin(&server, "POST printers", till_with("device", json!(device)));
+        assert_eq!(added.status, 400, "{device}");
+    }
+    let same = json!({"model": "ipp144", "device": "file:printer.bin"});
+    as_admin(&server, "PUT printers/log", same).refuses(400, "configuration file");
+
+    let path = server.path("pty");
+    let bench = Bench::new("ipp144", &[Settings::default()], Some(Wire::pty(&path)));
+    let device = format!("serial:{}?flow=soft", path.display());
+    let keys = json!({"name": "panel", "model": "ipp144", "device": device});
+    as_admin(&server, "POST printers", keys.clone()).success();
+    let document = documents::noise(1, 20);
+    server.ends(server.print("printer=panel", &document), "completed");
+    assert_eq!(bench.ink(), paper_of("ipp144", &[], &document));
+    assert_eq!(std::fs::read(server.path("notes")).unwrap(), b"kept");
+
+    // An unplugged printer's other settings can still be changed.
+    std::fs::remove_file(&path).unwrap();
+    as_admin(&server, "PUT printers/panel", keys).success();
+}
+
+#[test]
+fn the_later_change_of_a_printer_wins() {
+    let panel = printer("panel", "ipp144", "virtual:");
+    let till_in_file = printer("till", "escpos-80", "virtual:");
+    let mut server = with_password(&format!("{till_in_file}location = 'Door'\n{panel}"));
+    let model = |server: &Server| server.get("printers/till")["model"].clone();
+    as_admin(&server, "PUT printers/till", till()).success();
+    assert_eq!(names(&server), ["till", "panel"]);
+
+    // Neither a comment nor another printer is a change of this one.
+    server.reconfigure("'Door'", "\"Door\" # The front one");
+    server.reconfigure("'ipp144'", "'ft190'");
+    server.kill_and_restart();
+    assert_eq!(model(&server), "escpos-58");
+
+    server.reconfigure("Door", "Bar");
+    assert_eq!(model(&server), "escpos-80");
+    says(server.log(), "the file wins");
+    server.reconfigure("Bar", "Door");
+    server.kill_and_restart();
+    assert_eq!(model(&server), "escpos-80");
+
+    as_admin(&server, "DELETE printers/till", json!({})).success();
+    server.kill_and_restart();
+    assert_eq!(names(&server), ["panel"]);
+}
+
+#[test]
+fn commands_see_and_overrule_what_the_page_has_set() {
+    let server = with_password("");
+    as_admin(&server, "POST printers", till()).success();
+    says(succeeds(&mut beside(&server, &["check"])), "till");
+    let add = ["add", "till", "--model", "ipp144", "--device", "virtual:"];
+    fails(&mut beside(&server, &add), "already");
+    succeeds(&mut beside(&server, &["remove", "till"]));
+    until("the removal", || names(&server) == ["virtual"]);
+    succeeds(&mut beside(&server, &add));
+    until("the new printer", || names(&server) == ["till"]);
+
+    // That is the way back in when the password is lost.
+    succeeds(&mut beside(&server, &["password", "admin", "--clear"]));
+    until("a new link", || server.path("state/setup-links").exists());
+    use_link(&server, &token(&server), "another password").success();
+    assert_eq!(
+        as_admin(&server, "DELETE printers/till", till()).status,
+        401
+    );
+}
