@@ -4,10 +4,10 @@ use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use dotline_ippserver::api::Server;
 
-use super::serve::{invitation, links_path};
+use super::serve::{invitation, link_path};
 use crate::client::Client;
 use crate::config::{Location, StateFolder};
 use crate::output::printable;
@@ -61,44 +61,35 @@ fn links(args: &Args) -> Result<Vec<String>> {
             false => error,
         }
     })?;
-    let settings = stored.settings()?;
-    let path = links_path(stored.changes.path().parent().unwrap_or(".".as_ref()));
-    let read_links = || -> Result<Vec<String>> {
-        match std::fs::read_to_string(&path) {
-            Ok(text) => Ok(text.lines().map(printable).collect()),
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
-            Err(error) => Err(error)
-                .with_context(|| format!("run this {admin}: cannot read {}", path.display())),
+    let folder = stored.changes.path().parent().unwrap_or(".".as_ref());
+    let not_running = format!(
+        "no server is running with the state folder {}; start it, run this {admin} or as the \
+         server's user, or give the server's --state-dir",
+        folder.display()
+    );
+    let link = match std::fs::read_to_string(link_path(folder)) {
+        Ok(text) => printable(text.trim()),
+        Err(error) if error.kind() == ErrorKind::NotFound => bail!(not_running),
+        Err(error) => {
+            let advice = format!("run this {admin}: cannot read {}", folder.display());
+            return Err(error).context(advice);
         }
     };
-    // A link has the server's true address, even if --listen has overridden the configuration.
-    let linked = read_links()?.first().and_then(|link| address_in(link));
-    let client = Client::on_this_machine(linked.unwrap_or(settings.server.listen))?;
-    let mut server: Server = client.get("server", &[])?;
-    let not_found = || {
-        format!(
-            "the server has left no link in {}; run this {admin} or as the server's user, or give \
-             the server's --state-dir",
-            path.display()
-        )
+    // The link has the server's true address, even if --listen has overridden the configuration.
+    let client = Client::on_this_machine(address_in(&link).context(not_running.clone())?)?;
+    let Ok(mut server) = client.get::<Server>("server", &[]) else {
+        bail!(not_running);
     };
-    ensure!(server.has_admin_password || linked.is_some(), not_found());
     if args.network && server.loopback_only {
         let before = stored.changes.clone();
         stored.set_loopback_only(false)?;
         stored.changes.save()?;
         server = wait_until_open(&client).inspect_err(|_| drop(before.save()))?;
     }
-    let mut links = vec![format!("{}/", client.origin())];
+    let token = link.find('#').map_or("", |start| &link[start..]);
+    let mut links = vec![format!("{}/{token}", client.origin())];
     for address in &server.addresses {
-        links.push(format!("https://{address}/"));
-    }
-    if !server.has_admin_password {
-        let first = read_links()?.into_iter().next().with_context(not_found)?;
-        let token = &first[first.find('#').with_context(not_found)?..];
-        for link in &mut links {
-            *link += token;
-        }
+        links.push(format!("https://{address}/{token}"));
     }
     Ok(links)
 }

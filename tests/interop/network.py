@@ -84,8 +84,8 @@ class Host:
     def plug_in(self, model: str, *more: Word) -> Emulator:
         """Makes an emulated printer on a USB adapter, as /dev/ttyUSB0. It needs `hide_ports` first."""
         paper = self.processes.folder / "paper.png"
-        command = [self.processes.dotline, "emulate", "--model", model, "--output", paper, "--pty", "/dev/ttyUSB0"]
-        emulator = Emulator(*self.processes.first_line(*self.inside, *command, *more), paper)
+        flags: list[Word] = ["--model", model, "--output", paper, "--pty", "/dev/ttyUSB0", *more]
+        emulator = Emulator(*self.processes.first_line(*self.inside, self.processes.dotline, "emulate", *flags), paper)
         self.run("sh", "-ec", USB_ADAPTER)
         return emulator
 

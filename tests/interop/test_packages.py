@@ -5,10 +5,23 @@ import os
 import shutil
 import socket
 
-from harness import CORPUS, ROOT, run
+from harness import CORPUS, ROOT, attempt, run, wait_for
 from network import Host
 
 RECEIPT = CORPUS / "receipt-80mm.pdf"
+VIRTUAL = ["--model", "escpos-80", "--device", "virtual:"]
+
+
+def set_up_without_the_file(host):
+    """Adds a printer as the web page does, to a service that may not write its configuration."""
+    config = host.path("/etc/dotline/dotline.toml").read_text()
+    as_nobody = ["setpriv", "--reuid", "nobody", "--regid", "nogroup", "--clear-groups"]
+    assert "with sudo" in attempt(*host.inside, *as_nobody, "dotline", "setup").stderr
+    token = host.run("dotline", "setup").split("#setup=")[1].strip()
+    curl, api = ["curl", "-sSf", "-u", "ann:open sesame", "-d"], "http://127.0.0.1:8631/api/v1"
+    host.run(*curl, json.dumps({"token": token, "password": "open sesame"}), f"{api}/admin-password")
+    host.run(*curl, json.dumps({"name": "till", "model": "escpos-80", "device": "virtual:"}), f"{api}/printers")
+    assert host.path("/etc/dotline/dotline.toml").read_text() == config
 
 
 def test_the_deb_installs_prints_as_its_user_and_upgrades_with_its_jobs(processes, dotline, tmp_path):
@@ -45,11 +58,15 @@ def test_the_deb_installs_prints_as_its_user_and_upgrades_with_its_jobs(processe
             return service
 
         service = start()
+        set_up_without_the_file(host)
         host.run("dotline", "print", "--hold", RECEIPT)
         service.terminate()
         assert service.wait(20) == 0
         host.run("dpkg", "--install", deb)
         start()
+    assert "till" in host.run("dotline", "status") and not host.succeeds("dotline", "add", "till", *VIRTUAL)
+    host.run("dotline", "remove", "till")
+    wait_for(lambda: "till" not in host.run("dotline", "status"), "the service to read what root has written")
     host.run("dotline", "release", 1)
     host.run("dotline", "print", "--wait", RECEIPT)
     assert [job["state"] for job in json.loads(host.run("dotline", "jobs", "--json"))] == ["completed"] * 2

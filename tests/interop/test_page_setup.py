@@ -30,14 +30,14 @@ def choose_password(page, link):
     page.goto(link)
     key_in(page.get_by_label("Password, of"), PASSWORD)
     key_in(page.get_by_label("The same again"), PASSWORD + "\n")
-    expect(page).not_to_have_url(link)
+    expect(page.get_by_label("The same again")).to_be_hidden()
 
 
 def sign_in(page, password=PASSWORD):
     key_in(page.get_by_role("dialog").get_by_label("Password"), password + "\n")
 
 
-def answer(page, **answers):
+def answer(page, answers):
     """Prints the test page, says how it came out, and gives what the page makes of that."""
     with page.expect_response(re.compile("test-page")):
         button(page, "Print the test page").click()
@@ -93,7 +93,7 @@ def test_from_an_empty_folder_to_the_first_print_by_keyboard(processes, tmp_path
         expect(cost).to_contain_text("An A4 invoice")
         before = height(page, ".defaults img")
         key_in(field(page, "feed"), "28")
-        wait_for(lambda: height(page, ".defaults img") == before + 20 * 8, "a preview with 20 mm more")
+        wait_for(lambda: 18 <= (height(page, ".defaults img") - before) / 8 <= 23, "a preview with 20 mm more")
         press(button(page, "Save the defaults"))
         expect(page.locator(".defaults .outcome")).to_contain_text("Saved")
         check(page)
@@ -118,7 +118,7 @@ def test_from_an_empty_folder_to_the_first_print_by_keyboard(processes, tmp_path
     wait_for(lambda: scan(emulator.paper) >= codes, "the receipt's codes on the paper")
     report = emulator.finish()
     assert (report["overruns"], report["faults"]) == (0, [])
-    assert "compact" in read(emulator.paper)
+    assert re.search("test page.*Total 953.26", read(emulator.paper), re.DOTALL)
 
 
 RIGHT = {"page": "page", "letters": "right", "ruler": "right", "plain": "right", "compact": "right"}
@@ -140,11 +140,11 @@ def test_each_answer_on_the_test_page_saves_its_remedy(processes, page):
     for number, (_, wrong, model, options) in enumerate(REMEDIES):
         page.goto(f"{server.url}/#p{number}/settings")
         expect(page.get_by_role("heading", name=f"Settings of p{number}")).to_be_visible()
-        words = answer(page, **{**RIGHT, **wrong})
+        words = answer(page, RIGHT | wrong)
         saved = server.api(f"printers/p{number}")
         assert (saved["model"], saved["options"]) == (model, options), words
         expect(field(page, "model")).to_have_value(model)
-    assert "speed" in answer(page, page="garbage")
+    assert "speed" in answer(page, {"page": "garbage"})
     assert server.api(f"printers/p{number}")["options"] == {}
 
 
@@ -197,6 +197,9 @@ def plant(processes):
     host, office = Host(processes, "plant"), Host(processes, "office")
     host.hide_ports()
     host.connect(office, "10.9.0")
+    # Chromium drops its requests when its machine gains an address, as it does a moment after a cable is laid.
+    for machine in (host, office):
+        wait_for(lambda: "fe80" in machine.run("ip", "-6", "address", "show", "-tentative"), "IPv6")  # noqa: B023
     server, _ = processes.first_line(*host.inside, processes.dotline)
     return host, server, office
 

@@ -80,7 +80,9 @@ const GUARDED: [&str; 6] = [
 fn the_link_sets_the_password_once() {
     let mut server = Server::start("");
     let before_restart = token(&server);
-    server.kill_and_restart();
+    server.kill();
+    fails(&mut beside(&server, &["setup"]), "no server is running");
+    server.restart();
     let token = token(&server);
     for wrong in ["", "guess", &before_restart] {
         use_link(&server, wrong, PASSWORD).refuses(403, "dotline setup");
@@ -291,7 +293,9 @@ fn commands_see_and_overrule_what_the_page_has_set() {
 
     // That is the way back in when the password is lost.
     succeeds(&mut beside(&server, &["password", "admin", "--clear"]));
-    until("a new link", || server.path("state/setup-links").exists());
+    until("a new link", || {
+        succeeds(&mut beside(&server, &["setup"])).contains('#')
+    });
     use_link(&server, &token(&server), "another password").success();
     assert_eq!(
         as_admin(&server, "DELETE printers/till", till()).status,

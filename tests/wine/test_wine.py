@@ -5,8 +5,10 @@ import os
 from pathlib import Path
 
 import pytest
+from browser import open_page
 from harness import CORPUS, Emulator, Processes, attempt, printer, run, wait_for
 from network import Host
+from playwright.sync_api import expect
 
 EXE, RECEIPT = os.environ["DOTLINE_EXE"], CORPUS / "receipt-80mm.pdf"
 URI = "ipp://127.0.0.1:8631/ipp/print/panel"
@@ -118,9 +120,27 @@ def test_an_ethernet_printer_is_waited_for_and_usb_is_refused(wine, tmp_path):
     assert "only on Linux" in attempt(*wine.inside, "wine", EXE, *adding).stderr
 
 
-def test_the_msi_installs_a_running_service_and_removes_it(wine):
+def test_the_msi_installs_a_service_that_is_set_up_on_the_page_and_removes_it(wine, tmp_path):
     program = wine.drive / "Program Files/dotline/dotline.exe"
     wine.run("msiexec", "/i", os.environ["DOTLINE_MSI"], "/qn")
-    assert "job 1 completed" in wine.run(program, "print", CORPUS / "shift-note.txt", "--wait")
+    (shortcut,) = wine.drive.rglob("dotline.lnk")
+    assert "setup --open".encode("utf-16-le") in shortcut.read_bytes()
+    with open_page(tmp_path, wine.host) as page:
+        page.goto(wine.run(program, "setup").split()[-1])
+        for box in ["Password, of", "The same again"]:
+            page.get_by_label(box).fill("open sesame")
+        page.get_by_role("button", name="Set the password").click()
+        for name, value in [("model", "ipp144"), ("port", "another"), ("flow", "soft")]:
+            page.select_option(f"#view [name={name}]", value)
+        page.fill("#view [name=name]", "panel")
+        page.fill("#view [name=path]", r"C:\windows\win.ini")
+        page.get_by_role("button", name="Add the printer").click()
+        expect(page.locator("#view .problem")).to_contain_text("serial port")
+        page.fill("#view [name=path]", "COM12")
+        page.get_by_role("button", name="Add the printer").click()
+        expect(page.locator(".light")).to_have_text("ready")
+    wine.run(program, "service", "stop")
+    wine.run(program, "service", "start")
+    wine.prints_the_receipt()
     wine.run("msiexec", "/x", os.environ["DOTLINE_MSI"], "/qn")
-    assert not program.exists() and not wine.is_serving()
+    assert not program.exists() and not shortcut.exists() and not wine.is_serving()

@@ -146,6 +146,8 @@ fn checked(mut keys: PrinterKeys, device_before: Option<&str>) -> Result<Value> 
         let problem = if !PRINTER_KEYS.contains(&key.as_str()) {
             let remedy = suggest(key, PRINTER_KEYS.iter().copied());
             format!("{key:?} is not a setting of a printer; {remedy}")
+        } else if let Some(name) = first_unfit(key, value) {
+            format!("{name:?} must be a text, a number of usual size, true or false")
         } else if text.contains(char::is_control) {
             format!("`{key}` must be one line, without control characters")
         } else if matches!(key.as_str(), "description" | "location") && text.len() > MAX_LABEL_BYTES
@@ -160,6 +162,21 @@ fn checked(mut keys: PrinterKeys, device_before: Option<&str>) -> Result<Value> 
         check_device(uri, device_before).map_err(|error| EditError::Invalid(error.to_string()))?;
     }
     Ok(keys.into())
+}
+
+/// Names a value that no setting takes: a list, a table other than `options`, or a number that TOML
+/// cannot hold.
+fn first_unfit<'a>(key: &'a str, value: &'a Value) -> Option<&'a str> {
+    let is_unfit = |value: &Value| {
+        value.is_array() || value.is_object() || (value.is_u64() && !value.is_i64())
+    };
+    match value {
+        Value::Object(options) if key == "options" => {
+            let found = options.iter().find(|(_, value)| is_unfit(value));
+            found.map(|(name, _)| name.as_str())
+        }
+        _ => is_unfit(value).then_some(key),
+    }
 }
 
 /// A printer may keep the port that it has while that is unplugged.

@@ -1,35 +1,38 @@
-//! What a server tells the person who started it, and the links that it leaves for `dotline setup`.
+//! What a server tells the person who started it, and the link that it leaves for `dotline setup`.
 
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{IsTerminal, Write};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use dotline_ippserver::Server;
 use dotline_spooler::PrinterConfig;
 
-/// The file that holds the one-time links, one on a line, while there is no admin password.
-pub fn links_path(state_dir: &Path) -> PathBuf {
-    state_dir.join("setup-links")
+/// The file that holds a running server's link for its own machine. While there is no admin
+/// password, that is the one-time link.
+pub fn link_path(state_dir: &Path) -> PathBuf {
+    state_dir.join("link")
 }
 
-pub(super) fn save_links(state_dir: &Path, links: &[String]) {
-    let path = links_path(state_dir);
-    let saved = match links {
-        [] => std::fs::remove_file(&path),
-        _ => crate::stream::replace_privately(&path, (links.join("\n") + "\n").as_bytes()),
-    };
-    if let Err(error) = saved
-        && error.kind() != ErrorKind::NotFound
-    {
+pub(super) fn save_link(state_dir: &Path, server: &Server) {
+    let page = || format!("http://{}/", local_address(server));
+    let link = server.setup_links().into_iter().next().unwrap_or_else(page);
+    let path = link_path(state_dir);
+    if let Err(error) = crate::stream::replace_privately(&path, format!("{link}\n").as_bytes()) {
         tracing::warn!(%error, path = %path.display(), "cannot leave a link for `dotline setup`");
     }
 }
 
-pub(super) fn greet(server: &Server, printers: &[PrinterConfig]) -> std::io::Result<()> {
+fn local_address(server: &Server) -> SocketAddr {
     let mut address = server.address();
-    tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "listening");
     if address.ip().is_unspecified() {
         address.set_ip(crate::config::DEFAULT_LISTEN.ip());
     }
+    address
+}
+
+pub(super) fn greet(server: &Server, printers: &[PrinterConfig]) -> std::io::Result<()> {
+    tracing::info!(address = %server.address(), version = env!("CARGO_PKG_VERSION"), "listening");
+    let address = local_address(server);
     let mut out = std::io::stdout();
     writeln!(out, "See the printers and their paper at http://{address}/")?;
     for printer in printers {

@@ -46,7 +46,7 @@ impl Running {
         let mut live = running.live();
         server.set_editor(&running);
         forget_outdated(stored);
-        greeting::save_links(&running.state_dir, &server.setup_links());
+        greeting::save_link(&running.state_dir, &server);
         // A server whose output cannot be written serves all the same.
         let _ = greeting::greet(&server, &settings.spooler.printers);
         *live = Some(Live { server, settings });
@@ -98,7 +98,7 @@ impl Running {
         }
         self.serves_stand_in
             .store(serves_stand_in, Ordering::Relaxed);
-        greeting::save_links(&self.state_dir, &live.server.setup_links());
+        greeting::save_link(&self.state_dir, &live.server);
         live.settings = settings;
         Ok(())
     }
@@ -119,7 +119,8 @@ impl Running {
         if let Some(live) = live {
             live.server.stop().await;
         }
-        greeting::save_links(&self.state_dir, &[]);
+        // A link that stays behind opens nothing, since each start makes another.
+        let _ = std::fs::remove_file(greeting::link_path(&self.state_dir));
         self.spooler.stop();
     }
 }
