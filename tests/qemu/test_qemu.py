@@ -1,6 +1,8 @@
 """The package under a live systemd, on Linux's own drivers. One guest serves every test."""
 
+import json
 import os
+import shlex
 import time
 from pathlib import Path
 
@@ -45,6 +47,30 @@ def test_the_service_runs_in_its_sandbox_and_finds_the_ports(site):
     assert set(PORTS.values()) <= {port["device"] for port in site.ask("ports")}
     assert site.machine.run("cat /sys/bus/usb-serial/devices/*/latency_timer") == "1\n"
     print(site.machine.run("uname -r; dotline ports"))
+
+
+def test_the_pages_changes_are_kept_although_the_sandbox_forbids_writing_the_file(site):
+    def api(line, body=None):
+        method, route = line.split()
+        data = f"--data {shlex.quote(json.dumps(body))}" if body else ""
+        command = f"curl -sS --fail-with-body -u ann:sesame-seed -X {method} {data} 127.0.0.1:8631/api/v1/{route}"
+        return json.loads(site.machine.run(command))
+
+    site.set_up_serial("ftdi")
+    token = site.machine.run("dotline setup").split("#setup=")[1].strip()
+    assert token not in site.machine.run("journalctl --unit dotline")
+    api("POST admin-password", {"token": token, "password": "sesame-seed"})
+    assert {PORTS["uart"], PORTS["ftdi"]} <= {port["device"] for port in api("GET ports")}
+    keys = api("GET printers/ftdi/configuration")
+    api("DELETE printers/ftdi")
+    api("POST printers", keys | {"name": "till"})
+    api("PUT server", {"loopback_only": False})
+    site.machine.run("systemctl restart dotline")
+    assert not api("GET server")["loopback_only"]
+    assert "interrupted" not in site.completes(site.print_noise("till"))
+    assert site.printer("ftdi").received == site.expected["ftdi"]
+    site.machine.run("rm /var/lib/dotline/settings.json")
+    site.wait_for_status("ftdi", "idle")
 
 
 @pytest.mark.parametrize("flow", ["hard", "soft", "dtrdsr"])
