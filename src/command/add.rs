@@ -5,7 +5,7 @@ use dotline_raster::Model;
 use dotline_spooler::{Device, PrinterConfig};
 use toml_edit::{DocumentMut, InlineTable, Table, value};
 
-use crate::config::{Location, Part, StateFolder};
+use crate::config::{Location, Part, StateFolder, Stored};
 use crate::job_options::JobOptions;
 
 #[derive(clap::Args)]
@@ -61,7 +61,9 @@ pub fn run(args: &Args) -> Result<()> {
         printer.set_status(asks)?;
     }
     let part = Part::Printer(args.name.clone());
+    let mut former_default = None;
     args.location.edit(&args.state, None, |text, stored| {
+        former_default = stored.and_then(default_from_page);
         let is_in_file = text
             .parse::<DocumentMut>()?
             .get("printers")
@@ -88,11 +90,27 @@ pub fn run(args: &Args) -> Result<()> {
         args.name,
         args.location.path().display()
     );
+    if let Some(name) = former_default {
+        outln!("It is now the default printer in place of {name}, because the file's come first.");
+    }
     outln!(
         "A running server picks it up. Try `dotline test-page {}`.",
         args.name
     );
     Ok(())
+}
+
+/// The default printer's name, if the file has no printer that is served.
+fn default_from_page(stored: &Stored) -> Option<String> {
+    let name = stored
+        .settings()
+        .ok()?
+        .spooler
+        .printers
+        .first()?
+        .name
+        .clone();
+    (!stored.is_in_file(&Part::Printer(name.clone()))).then_some(name)
 }
 
 fn table(args: &Args) -> Table {

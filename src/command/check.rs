@@ -1,6 +1,6 @@
 //! `dotline check`.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use dotline_ippserver::api::{Printer, PrinterState};
 use dotline_spooler::PrinterConfig;
 use serde::Serialize;
@@ -68,6 +68,9 @@ pub fn run(args: &Args) -> Result<()> {
         ]
         .map(String::clone)
     })?;
+    if let Some(out) = stored.left_out.first() {
+        bail!("{out}");
+    }
     let failures = findings.iter().filter(|finding| !finding.ok).count();
     ensure!(
         failures == 0,

@@ -16,7 +16,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let part = Part::Printer(args.name.clone());
     let mut place = args.location.path();
     let remove = |text: &str, stored: Option<&Stored>| match stored {
-        Some(stored) if stored.get(&part).is_some() && !stored.is_in_file(&part) => {
+        Some(stored) if is_only_on_page(stored, &part) => {
             place = stored.changes.path().into();
             Ok(text.into())
         }
@@ -27,4 +27,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     outln!("Removed {} from {}.", args.name, place.display());
     outln!("Its waiting jobs are kept, and print if the name is added again.");
     Ok(())
+}
+
+fn is_only_on_page(stored: &Stored, part: &Part) -> bool {
+    (stored.get(part).is_some() || stored.leaves_out(part)) && !stored.is_in_file(part)
 }

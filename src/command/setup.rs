@@ -55,7 +55,7 @@ fn links(args: &Args) -> Result<Vec<String>> {
         true => "as administrator",
         false => "with sudo",
     };
-    let mut stored = args.location.load_with(&args.state).map_err(|error| {
+    let stored = args.location.load_with(&args.state).map_err(|error| {
         match crate::config::is_permission_denied(&error) {
             true => error.context(format!("run this {admin}")),
             false => error,
@@ -67,20 +67,23 @@ fn links(args: &Args) -> Result<Vec<String>> {
          server's user, or give the server's --state-dir",
         folder.display()
     );
-    let link = match std::fs::read_to_string(link_path(folder)) {
-        Ok(text) => printable(text.trim()),
+    let text = match std::fs::read_to_string(link_path(folder)) {
+        Ok(text) => text,
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(not_running),
         Err(error) => {
             let advice = format!("run this {admin}: cannot read {}", folder.display());
             return Err(error).context(advice);
         }
     };
+    let (link, file) = text.trim().split_once('\n').context(not_running.clone())?;
+    let link = printable(link);
     // The link has the server's true address, even if --listen has overridden the configuration.
     let client = Client::on_this_machine(address_in(&link).context(not_running.clone())?)?;
     let Ok(mut server) = client.get::<Server>("server", &[]) else {
         bail!(not_running);
     };
     if args.network && server.loopback_only {
+        let mut stored = Location::load_of_running_server(file.into(), folder)?;
         let before = stored.changes.clone();
         stored.set_loopback_only(false)?;
         stored.changes.save()?;

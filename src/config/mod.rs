@@ -12,7 +12,7 @@ mod tests;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 
 pub use file::without_printer;
 pub use page_changes::{PageChanges, Part};
@@ -71,6 +71,14 @@ impl Location {
         Stored::new(self.path(), &text, changes)
     }
 
+    /// Reads the whole configuration of the running server that has this file and state folder.
+    pub fn load_of_running_server(file: PathBuf, state_dir: &Path) -> Result<Stored> {
+        let location = Self { config: Some(file) };
+        let text = location.read(true)?.text;
+        location.parse(&text)?;
+        Stored::new(location.path(), &text, PageChanges::read(state_dir)?)
+    }
+
     /// Reads the whole configuration, for a command that runs beside the server.
     pub fn load_with(&self, state: &StateFolder) -> Result<Stored> {
         let text = self.read(self.config.is_none())?.text;
@@ -78,13 +86,17 @@ impl Location {
         Stored::new(self.path(), &text, changes)
     }
 
-    /// A user who may not read the state folder can still work on the file.
+    /// A user who may not read the state folder can still work on the file. And work on another
+    /// file than the server's leaves the server's changes alone.
     fn page_changes(&self, settings: &Settings, state: &StateFolder) -> Result<PageChanges> {
         let service = places::service_state(&self.path()).filter(|_| !settings.names_state_dir);
         let folder = state.state_dir.as_ref().or(service.as_ref());
         let folder = folder.unwrap_or(&settings.server.state_dir);
         match PageChanges::read(folder) {
             Err(error) if is_permission_denied(&error) => Ok(PageChanges::none(folder)),
+            Ok(changes) if changes.lie_over_another_than(&self.path()) => {
+                Ok(PageChanges::none(folder))
+            }
             read => read,
         }
     }
@@ -109,14 +121,25 @@ impl Location {
         };
         let valid = self.parse(&file.text);
         let before = valid.as_ref().ok().map(|valid| stored(&file.text, valid));
-        let changed = change(&file.text, before.transpose()?.as_ref())?;
+        let before = before.transpose()?;
+        let changed = change(&file.text, before.as_ref())?;
         let mut after = match Settings::parse(&changed, &path) {
             Ok(settings) => stored(&changed, &settings)?,
             // A mistake that was there before is reported with its line in the file.
             Err(mistake) => return Err(valid.err().unwrap_or(anyhow!("{}", mistake.problem))),
         };
-        let was_on_page = part.is_some_and(|part| after.changes.forget(&part));
+        let was_on_page = part.as_ref().is_some_and(|part| after.changes.forget(part));
         after.settings()?;
+        for out in &after.left_out {
+            let was_served = before
+                .as_ref()
+                .is_some_and(|before| !before.leaves_out(&out.part));
+            ensure!(
+                !was_served || part.as_ref() == Some(&out.part),
+                "{}",
+                out.problem
+            );
+        }
         if changed != file.text {
             file.text = changed;
             crate::stream::replace(&path, &file.encode()).with_context(|| {

@@ -99,12 +99,16 @@ struct Change {
 struct Saved {
     format: u32,
     #[serde(default)]
+    file: Option<String>,
+    #[serde(default)]
     changes: Vec<Change>,
 }
 
 #[derive(Clone)]
 pub struct PageChanges {
     path: PathBuf,
+    /// The configuration file that the changes lie over.
+    file: Option<String>,
     changes: Vec<Change>,
 }
 
@@ -116,6 +120,7 @@ impl PageChanges {
     pub(super) fn none(state_dir: &Path) -> Self {
         Self {
             path: Self::path_in(state_dir),
+            file: None,
             changes: Vec::new(),
         }
     }
@@ -124,25 +129,43 @@ impl PageChanges {
         let path = Self::path_in(state_dir);
         let read = || {
             let bytes = match std::fs::read(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
                 // The job store says better what is wrong with such a state folder.
-                Err(error) if error.kind() == ErrorKind::NotADirectory => return Ok(Vec::new()),
+                Err(error) if error.kind() == ErrorKind::NotADirectory => return Ok(None),
                 read => read?,
             };
             let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
             let saved: Saved = serde_json::from_slice(text)
                 .context("it is damaged; mend it, or delete it to lose those changes")?;
             ensure!(saved.format <= FORMAT, "a newer dotline has written it");
-            Ok(saved.changes)
+            Ok(Some(saved))
         };
-        let changes = read()
+        let saved = read()
             .with_context(|| format!("cannot read the web page's changes in {}", path.display()))?;
-        Ok(Self { path, changes })
+        Ok(match saved {
+            Some(Saved { file, changes, .. }) => Self {
+                path,
+                file,
+                changes,
+            },
+            None => Self::none(state_dir),
+        })
+    }
+
+    /// Whether the changes were made while the server had another configuration file.
+    pub(super) fn lie_over_another_than(&self, file: &Path) -> bool {
+        let is_another = |own: &String| full_name(Path::new(own)) != full_name(file);
+        self.file.as_ref().is_some_and(is_another)
+    }
+
+    pub(super) fn lay_over(&mut self, file: &Path) {
+        self.file = Some(full_name(file));
     }
 
     pub fn save(&self) -> Result<()> {
         let saved = Saved {
             format: FORMAT,
+            file: self.file.clone(),
             changes: self.changes.clone(),
         };
         let text = serde_json::to_string_pretty(&saved)? + "\n";
@@ -187,11 +210,30 @@ impl PageChanges {
         }
     }
 
-    pub(super) fn applied_to(&self, file: &DocumentMut) -> Result<DocumentMut> {
-        let mut document = file.clone();
+    /// The printers that the page has added or changed, as opposed to removed.
+    pub(super) fn printers(&self) -> Vec<Part> {
+        let mut printers = Vec::new();
         for change in &self.changes {
-            change.part.set_in(&mut document, change.value.as_ref())?;
+            if matches!(change.part, Part::Printer(_)) && change.value.is_some() {
+                printers.push(change.part.clone());
+            }
+        }
+        printers
+    }
+
+    /// The file with the changes, except that the changed parts in `without` are removed.
+    pub(super) fn applied_to(&self, file: &DocumentMut, without: &[Part]) -> Result<DocumentMut> {
+        let mut document = file.clone();
+        for Change { part, value, .. } in &self.changes {
+            let value = value.as_ref().filter(|_| !without.contains(part));
+            part.set_in(&mut document, value)?;
         }
         Ok(document)
     }
+}
+
+/// One spelling for all the paths of a file, which need not exist.
+fn full_name(file: &Path) -> String {
+    let full = file.canonicalize().or_else(|_| std::path::absolute(file));
+    full.as_deref().unwrap_or(file).display().to_string()
 }

@@ -1,6 +1,6 @@
 //! The whole configuration: the file, with the web page's changes on top.
 
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
@@ -17,17 +17,69 @@ pub struct Stored {
     pub changes: PageChanges,
     /// The parts in which the file has won over a change, which is no longer in `changes`.
     pub outdated: Vec<Part>,
+    /// Whether `changes` were stored for another configuration file than this one.
+    pub has_moved: bool,
+    /// The page's printers that cannot be served beside the others, as when the file has since been
+    /// given their port. They stay in `changes`, and return when they fit again.
+    pub left_out: Vec<LeftOut>,
+}
+
+#[derive(Clone)]
+pub struct LeftOut {
+    pub part: Part,
+    pub problem: String,
+}
+
+impl std::fmt::Display for LeftOut {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { part, problem } = self;
+        write!(
+            out,
+            "{part}, which was set up on the web page, is left out: {problem}"
+        )
+    }
 }
 
 impl Stored {
     pub(super) fn new(path: PathBuf, text: &str, mut changes: PageChanges) -> Result<Self> {
         let file = text.parse()?;
-        Ok(Self {
+        let has_moved = changes.lie_over_another_than(&path);
+        changes.lay_over(&path);
+        let mut stored = Self {
             outdated: changes.drop_outdated(&file),
+            has_moved,
+            left_out: Vec::new(),
             path,
             file,
             changes,
-        })
+        };
+        if stored.settings_after_change().is_err() {
+            stored.left_out = stored.printers_that_clash();
+        }
+        Ok(stored)
+    }
+
+    /// Takes all the page's printers away, and puts back one by one those that fit.
+    fn printers_that_clash(&self) -> Vec<LeftOut> {
+        let mut without = self.changes.printers();
+        let mut left_out = Vec::new();
+        for part in without.clone() {
+            without.retain(|other| *other != part);
+            if let Err(error) = self.settings_without(&without) {
+                without.push(part.clone());
+                let problem = format!("{error:#}");
+                left_out.push(LeftOut { part, problem });
+            }
+        }
+        left_out
+    }
+
+    fn parts_left_out(&self) -> Vec<Part> {
+        self.left_out.iter().map(|out| out.part.clone()).collect()
+    }
+
+    pub fn leaves_out(&self, part: &Part) -> bool {
+        self.parts_left_out().contains(part)
     }
 
     /// The settings in force. A mistake is put down to the two sources together.
@@ -43,13 +95,18 @@ impl Stored {
 
     /// The same, for a caller that has made the change which any mistake is in.
     pub fn settings_after_change(&self) -> Result<Settings> {
-        let document = self.changes.applied_to(&self.file)?;
+        self.settings_without(&self.parts_left_out())
+    }
+
+    fn settings_without(&self, parts: &[Part]) -> Result<Settings> {
+        let document = self.changes.applied_to(&self.file, parts)?;
         Settings::read("", document.as_table(), &self.path)
             .map_err(|mistake| anyhow!("{}", mistake.problem))
     }
 
     pub fn get(&self, part: &Part) -> Option<Value> {
-        part.value_in(&self.changes.applied_to(&self.file).ok()?)
+        let document = self.changes.applied_to(&self.file, &self.parts_left_out());
+        part.value_in(&document.ok()?)
     }
 
     pub fn is_in_file(&self, part: &Part) -> bool {
@@ -58,6 +115,7 @@ impl Stored {
 
     /// Changes a part as the web page does. `None` removes it.
     pub fn set(&mut self, part: Part, value: Option<Value>) {
+        self.left_out.retain(|out| out.part != part);
         self.changes.set(part, value, &self.file);
     }
 
@@ -66,9 +124,11 @@ impl Stored {
         self.changes.forget(&Part::Listen);
         let listen = self.settings_after_change()?.server.listen;
         if listen.ip().is_loopback() != is_loopback_only {
-            let ip = match is_loopback_only {
-                true => Ipv4Addr::LOCALHOST,
-                false => Ipv4Addr::UNSPECIFIED,
+            // Commands go on calling the file's address, so the server must still answer there.
+            let ip: IpAddr = match is_loopback_only {
+                true => Ipv4Addr::LOCALHOST.into(),
+                false if listen.is_ipv6() => Ipv6Addr::UNSPECIFIED.into(),
+                false => Ipv4Addr::UNSPECIFIED.into(),
             };
             let address = SocketAddr::from((ip, listen.port()));
             self.set(Part::Listen, Some(address.to_string().into()));

@@ -159,7 +159,7 @@ fn a_printer_is_added_changed_and_removed_without_writing_the_file() {
     // The jobs of a removed printer wait for its name to come back.
     as_admin(&server, "DELETE printers/till", json!({})).success();
     assert_eq!(names(&server), ["virtual"]);
-    as_admin(&server, "POST printers", till()).success();
+    as_admin(&server, "POST printers", till_with("name", json!("Till"))).success();
     server.post(&format!("jobs/{held}/release"), b"");
     server.ends(held, "completed");
     let file = std::fs::read_to_string(server.path("dotline.toml")).unwrap();
@@ -301,4 +301,67 @@ fn commands_see_and_overrule_what_the_page_has_set() {
         as_admin(&server, "DELETE printers/till", till()).status,
         401
     );
+}
+
+#[test]
+fn work_on_another_file_leaves_the_pages_changes_alone() {
+    let server = with_password(&printer("till", "escpos-80", "virtual:"));
+    as_admin(&server, "PUT printers/till", till()).success();
+    let stored = || std::fs::read(server.path("state/settings.json")).unwrap();
+    let before = stored();
+    for command in [
+        &["add", "panel", "--model", "ipp144", "--device", "virtual:"][..],
+        &["password", "admin", "--clear"],
+    ] {
+        succeeds(beside(&server, command).args(["--config", "other.toml"]));
+        assert_eq!(stored(), before, "{command:?}");
+    }
+}
+
+#[test]
+fn a_printer_that_no_longer_fits_is_left_out_until_it_does() {
+    let port = free_port();
+    let mut server = with_password("# Printers\n");
+    as_admin(&server, "POST printers", till_with("raw-port", json!(port))).success();
+    let add = ["add", "panel", "--model", "ipp144", "--device", "virtual:"];
+    let mut on_same_port = beside(&server, &add);
+    fails(
+        on_same_port.args(["--raw-port", &port.to_string()]),
+        "used twice",
+    );
+    says(succeeds(&mut beside(&server, &add)), "in place of till");
+
+    server.kill();
+    let (path, clash) = (server.path("dotline.toml"), format!("raw-port = {port}\n"));
+    std::fs::write(&path, std::fs::read_to_string(&path).unwrap() + &clash).unwrap();
+    server.restart();
+    assert_eq!(names(&server), ["panel"]);
+    says(
+        server.log(),
+        "the printer till, which was set up on the web page, is left out",
+    );
+    fails(&mut beside(&server, &["check"]), "used twice");
+    as_admin(&server, "POST printers", till_with("name", json!("bar"))).success();
+
+    server.reconfigure(&clash, "");
+    until("its return", || names(&server) == ["panel", "till", "bar"]);
+    server.reconfigure("[printers.panel]\n", &format!("[printers.panel]\n{clash}"));
+    succeeds(&mut beside(&server, &["remove", "till"]));
+    succeeds(&mut beside(&server, &["check"]));
+}
+
+#[test]
+fn new_settings_of_a_cable_go_to_every_printer_on_it() {
+    let server = with_password("");
+    let box_on_loopback = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let place = box_on_loopback.local_addr().unwrap();
+    let keys = |name: &str, address: u8, baud: u32| {
+        let device = format!("socket://{place}?baud={baud}");
+        json!({"name": name, "model": "ipp144", "device": device, "address": address})
+    };
+    as_admin(&server, "POST printers", keys("a", 1, 9600)).success();
+    as_admin(&server, "POST printers", keys("b", 2, 9600)).success();
+    as_admin(&server, "PUT printers/a", keys("a", 1, 19200)).success();
+    let other = as_admin(&server, "GET printers/b/configuration", json!({}));
+    assert_eq!(other.success(), keys("b", 2, 19200));
 }

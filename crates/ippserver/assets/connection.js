@@ -1,6 +1,6 @@
 // The form that says which printer it is, and where.
 
-import { deviceUri, hasCable, hasHost, parseDevice } from "./device.js";
+import { deviceUri, hasCable, hasHost, parseDevice, takesSevenBitPictures } from "./device.js";
 import { control, find, part, showWhatApplies, valuesOf } from "./dom.js";
 
 /** @import { Keys, Model, Port, Printer } from "./api.js" */
@@ -133,8 +133,8 @@ export class ConnectionForm {
 
   /** @returns {string} */
   uri() {
-    const { kind, port, path, host, baud, flow, bits, parity, stop } = valuesOf(this.form);
-    return deviceUri({ kind, place: host ?? path ?? port ?? "", baud, flow, bits, parity, stop });
+    const { kind, port, path, host, baud, flow, bits, parity, stop, address } = valuesOf(this.form);
+    return deviceUri({ kind, place: host ?? path ?? port ?? "", baud, flow, bits, parity, stop }, Boolean(address));
   }
 
   /** The keys that the form says, with those of `stored` that it has no field for. @param {Keys} [stored] @returns {Keys} */
@@ -150,8 +150,8 @@ export class ConnectionForm {
     for (const name of SWITCH_KEYS) keys[name] = values[name] && values[name] === "true";
     for (const name of [...NUMBER_KEYS, ...OPTIONS]) delete options[name];
     for (const name of OPTIONS) if (values[name]) options[name] = values[name];
-    // Seven bits cannot carry pictures to most models, so those print only their own characters.
-    const carriesPictures = model?.features.includes("seven-bit-pictures");
+    // A printer that gets no pictures prints only its own characters.
+    const carriesPictures = takesSevenBitPictures(model?.features ?? [], values.address);
     if (values.bits === "7" && !carriesPictures) options.text = "native";
     if (values.bits === "8" && this.filledUri.includes("bits=7") && options.text === "native") delete options.text;
     return { ...keys, options: Object.keys(options).length ? options : undefined };

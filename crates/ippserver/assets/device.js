@@ -24,15 +24,21 @@ export function parseDevice(uri, line) {
   return { ...Object.fromEntries(new URLSearchParams(line.replaceAll(" ", "&"))), kind, place };
 }
 
-/** @param {Device} device @returns {string} */
-export function deviceUri(device) {
+/** Seven bits cannot carry pictures to most models. @param {string[]} features The model's. @param {unknown} address @returns {boolean} */
+export function takesSevenBitPictures(features, address) {
+  return features.includes(Number(address) ? "addressed-seven-bit-pictures" : "seven-bit-pictures");
+}
+
+/** @param {Device} device @param {boolean} hasAddress @returns {string} */
+export function deviceUri(device, hasAddress) {
   const { kind, baud, flow } = device;
   const place = device.place.trim().replace(new RegExp(`^${kind}:(//)?`), "");
   const base = `${kind}:${hasHost(kind) ? "//" : ""}${place}`;
   if (!hasCable(kind)) return base;
   const settings = [`baud=${baud}`];
   // Left unsaid, XON/XOFF through a device server is trusted only once the printer has been heard.
-  if (kind !== "socket" || flow !== "soft") settings.push(`flow=${flow}`);
+  // With an address, leaving it unsaid means no handshake.
+  if (kind !== "socket" || flow !== "soft" || hasAddress) settings.push(`flow=${flow}`);
   for (const name of /** @type {const} */ (["bits", "parity", "stop"])) {
     if (device[name] !== USUAL[name]) settings.push(`${name}=${device[name]}`);
   }

@@ -1,6 +1,7 @@
 // Prints the test page, asks how it came out, and saves the remedy.
 
 import { changePrinter, get, getPicture, post, proof } from "./api.js";
+import { takesSevenBitPictures } from "./device.js";
 import { fill, find, offer, onButton, onSubmit, part, showWhatApplies, valuesOf } from "./dom.js";
 import { showPaper } from "./paper.js";
 import { remedyFor } from "./remedies.js";
@@ -52,7 +53,8 @@ export class TestPage {
   showQuestions() {
     const { features } = this.model();
     const facts = valuesOf(this.form).page === "page" ? ["page", ...features] : [];
-    if (features.includes("seven-bit-pictures") || !this.printer.line.includes("bits=7")) facts.push("pictures");
+    const { line, options } = this.printer;
+    if (!line.includes("bits=7") || takesSevenBitPictures(features, options.address)) facts.push("pictures");
     showWhatApplies(this.form, facts);
   }
 

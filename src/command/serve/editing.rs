@@ -85,7 +85,11 @@ impl Editor for Running {
         self.edit(|stored| {
             let before = self.stored_keys(stored, name)?;
             let device = before.get("device").and_then(Value::as_str);
-            stored.set(Part::Printer(name.into()), Some(checked(keys, device)?));
+            let keys = checked(keys, device)?;
+            if let Some((before, now)) = device.zip(keys["device"].as_str()) {
+                change_shared_cable(stored, before, now)?;
+            }
+            stored.set(Part::Printer(name.into()), Some(keys));
             Ok(())
         })
     }
@@ -122,6 +126,29 @@ impl Editor for Running {
     fn serves_stand_in(&self) -> bool {
         self.serves_stand_in.load(Ordering::Relaxed)
     }
+}
+
+/// Printers on one cable must agree in its settings, so new ones go to all of them.
+fn change_shared_cable(stored: &mut Stored, before: &str, now: &str) -> Result<()> {
+    if before == now || place(before) != place(now) || now.starts_with("usb:") {
+        return Ok(());
+    }
+    for printer in stored.settings().map_err(conflict)?.spooler.printers {
+        let part = Part::Printer(printer.name.clone());
+        if let Some(mut keys) = stored.get(&part)
+            && keys["device"].as_str().map(place) == Some(place(now))
+            && !printer.device.is_virtual()
+        {
+            keys["device"] = now.into();
+            stored.set(part, Some(keys));
+        }
+    }
+    Ok(())
+}
+
+/// A device's URI without its settings.
+fn place(uri: &str) -> &str {
+    uri.split_once('?').map_or(uri, |(place, _)| place)
 }
 
 /// Gives each option the one spelling that a list offers, such as `true` for `cut = "yes"`.
@@ -181,10 +208,9 @@ fn first_unfit<'a>(key: &'a str, value: &'a Value) -> Option<&'a str> {
 
 /// A printer may keep the port that it has while that is unplugged.
 fn check_device(uri: &str, before: Option<&str>) -> anyhow::Result<()> {
-    let place = |uri: &str| uri.split('?').next().map(String::from);
     let is_file = uri.trim().to_ascii_lowercase().starts_with("file:");
     let device: Device = uri.parse()?;
-    if is_file || before.and_then(place) != place(uri) {
+    if is_file || before.map(place) != Some(place(uri)) {
         device.check_is_port()?;
     }
     Ok(())

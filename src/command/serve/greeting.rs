@@ -8,16 +8,18 @@ use dotline_ippserver::Server;
 use dotline_spooler::PrinterConfig;
 
 /// The file that holds a running server's link for its own machine. While there is no admin
-/// password, that is the one-time link.
+/// password, that is the one-time link. The second line is the path of the configuration file.
 pub fn link_path(state_dir: &Path) -> PathBuf {
     state_dir.join("link")
 }
 
-pub(super) fn save_link(state_dir: &Path, server: &Server) {
+pub(super) fn save_link(state_dir: &Path, server: &Server, config: &Path) {
     let page = || format!("http://{}/", local_address(server));
     let link = server.setup_links().into_iter().next().unwrap_or_else(page);
     let path = link_path(state_dir);
-    if let Err(error) = crate::stream::replace_privately(&path, format!("{link}\n").as_bytes()) {
+    let config = std::path::absolute(config).unwrap_or_else(|_| config.into());
+    let text = format!("{link}\n{}\n", config.display());
+    if let Err(error) = crate::stream::replace_privately(&path, text.as_bytes()) {
         tracing::warn!(%error, path = %path.display(), "cannot leave a link for `dotline setup`");
     }
 }
@@ -50,6 +52,13 @@ pub(super) fn greet(server: &Server, printers: &[PrinterConfig]) -> std::io::Res
     // People who are not administrators can often read systemd's journal.
     if std::env::var_os("JOURNAL_STREAM").is_some() && !out.is_terminal() {
         return writeln!(out, "To add a printer, run `sudo dotline setup`.");
+    }
+    // The same goes for the log of a container, whose first process this then is.
+    if std::process::id() == 1 && !out.is_terminal() {
+        return writeln!(
+            out,
+            "To add a printer, run `dotline setup` in this container."
+        );
     }
     writeln!(out, "{}", invitation(&links))
 }

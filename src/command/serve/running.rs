@@ -45,8 +45,8 @@ impl Running {
         // A request that comes before this is complete waits for the lock.
         let mut live = running.live();
         server.set_editor(&running);
-        forget_outdated(stored);
-        greeting::save_link(&running.state_dir, &server);
+        settle(stored);
+        running.save_link(&server);
         // A server whose output cannot be written serves all the same.
         let _ = greeting::greet(&server, &settings.spooler.printers);
         *live = Some(Live { server, settings });
@@ -69,7 +69,7 @@ impl Running {
         let live = live.as_mut().context("the server is stopping")?;
         let stored = self.load()?;
         self.apply(live, stored.settings()?, || Ok(()))?;
-        forget_outdated(&stored);
+        settle(&stored);
         Ok(())
     }
 
@@ -98,9 +98,13 @@ impl Running {
         }
         self.serves_stand_in
             .store(serves_stand_in, Ordering::Relaxed);
-        greeting::save_link(&self.state_dir, &live.server);
+        self.save_link(&live.server);
         live.settings = settings;
         Ok(())
+    }
+
+    fn save_link(&self, server: &Server) {
+        greeting::save_link(&self.state_dir, server, &self.args.location.path());
     }
 
     /// Everything that can fail is done before anything changes.
@@ -135,12 +139,16 @@ fn move_to(server: &mut Server, settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-/// A change that the file has overruled must not come back when the file is changed back.
-fn forget_outdated(stored: &Stored) {
+/// Logs where the file has won over the web page. A change that it has overruled is forgotten, so
+/// that it does not come back when the file is changed back.
+fn settle(stored: &Stored) {
+    for out in &stored.left_out {
+        tracing::error!("{out}");
+    }
     for part in &stored.outdated {
         tracing::warn!("the file has changed {part} since the web page did, so the file wins");
     }
-    if !stored.outdated.is_empty()
+    if (stored.has_moved || !stored.outdated.is_empty())
         && let Err(error) = stored.changes.save()
     {
         tracing::warn!("{error:#}");

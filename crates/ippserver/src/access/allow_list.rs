@@ -19,6 +19,17 @@ pub(crate) fn check_allowed(peer: IpAddr, shared: &Shared) -> Result<()> {
     Err(Refusal::new(ClientErrorForbidden, message))
 }
 
+/// Checks a connection that came to the address `local`. Since it was accepted, `allow` may have
+/// changed, and so may the address that the server listens on.
+pub(crate) fn check_still_allowed(peer: IpAddr, local: IpAddr, shared: &Shared) -> Result<()> {
+    check_allowed(peer, shared)?;
+    if shared.setup().config.listen.ip().is_loopback() && !local.to_canonical().is_loopback() {
+        let message = "the server has been closed to the network";
+        return Err(Refusal::new(ClientErrorForbidden, message));
+    }
+    Ok(())
+}
+
 fn is_allowed(peer: IpAddr, allow: Option<&[IpNet]>, is_on_link: impl Fn(IpAddr) -> bool) -> bool {
     let peer = peer.to_canonical();
     if peer.is_loopback() {

@@ -48,7 +48,7 @@ pub(crate) async fn serve(
     let _ = SockRef::from(&socket).set_tcp_keepalive(&keepalive);
     let _ = socket.set_nodelay(true);
     let span = tracing::error_span!("raw-port", port = address.port(), peer = %slot.peer);
-    if let Some(session) = Session::start(shared, address.port(), slot.peer) {
+    if let Some(session) = Session::start(shared, address, slot.peer) {
         converse(session, socket, stopping).instrument(span).await;
     }
 }

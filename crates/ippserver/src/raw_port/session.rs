@@ -1,6 +1,6 @@
 //! One connection's way into the spooler. Its methods block, at worst for a write to disk.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -8,7 +8,7 @@ use dotline_raster::{Options, RawScanner, RawStatus};
 use dotline_spooler::{Condition, Error, JobStream, NewJob, PrinterConfig, PrinterStatus, Report};
 
 use super::splitter::{Halt, Splitter, Step};
-use crate::access::check_allowed;
+use crate::access::check_still_allowed;
 use crate::state::Shared;
 
 /// How often a full queue or spool is tried again.
@@ -36,7 +36,7 @@ pub(super) enum Next {
 
 pub(super) struct Session {
     shared: Arc<Shared>,
-    port: u16,
+    local: SocketAddr,
     peer: IpAddr,
     printer: Arc<PrinterConfig>,
     splitter: Splitter,
@@ -73,12 +73,13 @@ fn scanner(printer: &PrinterConfig) -> RawScanner {
 
 impl Session {
     /// Gives `None` if the port has just been taken from its printer.
-    pub fn start(shared: Arc<Shared>, port: u16, peer: IpAddr) -> Option<Self> {
+    pub fn start(shared: Arc<Shared>, local: SocketAddr, peer: IpAddr) -> Option<Self> {
+        let port = local.port();
         let printer = printer_at(&shared, port)?;
         let idle_limit = shared.setup().config.limits.idle();
         let job = NewJob::new(&printer.name, &format!("Port {port}"), &peer.to_string());
         Some(Self {
-            port,
+            local,
             peer,
             splitter: Splitter::new(scanner(&printer), printer.raw, idle_limit),
             printer,
@@ -199,14 +200,14 @@ impl Session {
 
     /// A connection outlives many reloads, but not one that takes its port or its permission away.
     fn is_still_served(&self) -> bool {
-        let printer = printer_at(&self.shared, self.port);
+        let printer = printer_at(&self.shared, self.local.port());
         printer.is_some_and(|printer| printer.name == self.printer.name)
-            && check_allowed(self.peer, &self.shared).is_ok()
+            && check_still_allowed(self.peer, self.local.ip(), &self.shared).is_ok()
     }
 
     /// Whether a reload has changed how the connection's bytes are to be read.
     fn has_printer_changed(&self) -> bool {
-        printer_at(&self.shared, self.port).is_some_and(|printer| {
+        printer_at(&self.shared, self.local.port()).is_some_and(|printer| {
             printer.model.id != self.printer.model.id || printer.raw != self.printer.raw
         })
     }

@@ -71,14 +71,8 @@ fn span(head: &Parts, connection: ConnectionInfo) -> tracing::Span {
 }
 
 fn route(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
-    // The allow list may have changed since this connection was accepted.
-    access::check_allowed(client.connection.peer, client.shared)?;
-    // So may the address that the server listens on.
-    let came_by_loopback = client.connection.local.ip().to_canonical().is_loopback();
-    if client.setup.config.listen.ip().is_loopback() && !came_by_loopback {
-        let message = "the server has been closed to the network";
-        return Err(Refusal::new(ClientErrorForbidden, message));
-    }
+    let (peer, local) = (client.connection.peer, client.connection.local);
+    access::check_still_allowed(peer, local.ip(), client.shared)?;
     let is_ipp = head.method == Method::POST
         && bare_media_type(header(head, CONTENT_TYPE)) == "application/ipp";
     // A print client may call the server by any name. Only a browser can be misused by another

@@ -30,6 +30,11 @@ impl SetupToken {
         lock(&self.0).as_deref().map(hash) == Some(hash(given))
     }
 
+    /// Makes a token work again whose password could not be stored.
+    pub fn restore(&self, token: String) {
+        *lock(&self.0) = Some(token);
+    }
+
     pub fn forget(&self) {
         *lock(&self.0) = None;
     }

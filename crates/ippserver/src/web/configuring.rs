@@ -161,7 +161,11 @@ pub(super) fn set_first_password(call: &mut Call) -> Result<api::Server> {
         return Err(Refusal::bad_request(message));
     }
     let hash = hash_password(&password).map_err(|error| EditError::NotStored(error.to_string()))?;
-    editor.set_first_password(&hash)?;
+    let outcome = editor.set_first_password(&hash);
+    if matches!(outcome, Err(EditError::NotStored(_))) {
+        client.shared.setup_token.restore(token);
+    }
+    outcome?;
     tracing::info!("the admin password is set");
     Ok(view::server(client))
 }

@@ -78,11 +78,17 @@ fn listing(model: &'static Model) -> Listing {
         .iter()
         .find(|guide| model.id.starts_with(guide.family));
     let markdown = guide.map_or("", |guide| guide.markdown);
+    let takes = |options: &[(&str, &str)]| {
+        Options::parse(options.iter().copied()).is_ok_and(|options| model.check(&options).is_ok())
+    };
     let mut features = Vec::new();
     for (feature, option, value) in FEATURES {
-        if Options::parse([(option, value)]).is_ok_and(|options| model.check(&options).is_ok()) {
+        if takes(&[(option, value)]) {
             features.push(feature);
         }
+    }
+    if takes(&[("data-bits", "7"), ("address", "1")]) {
+        features.push("addressed-seven-bit-pictures");
     }
     Listing {
         id: model.id,
@@ -123,6 +129,9 @@ mod tests {
                 assert!(html.contains("<table>"), "{}: {html}", model.id);
                 assert!(!html.contains("<a ") && !html.contains("<h2"), "{html}");
             }
+            let has_both = ["seven-bit-pictures", "addressed-seven-bit-pictures"]
+                .map(|feature| model.features.contains(&feature));
+            assert_eq!(has_both == [false, true], model.id == "ft190");
             let cuts = model.features.contains(&"cut");
             assert_eq!(cuts, model.id.starts_with("escpos"), "{}", model.id);
         }

@@ -5,6 +5,7 @@ use ipp::model::{DelimiterTag, Operation};
 
 use super::call::Call;
 use crate::ipp::attributes::{media, printer, status, template};
+use crate::printer_info::fitted_model;
 use crate::refusal::Result;
 
 pub(super) fn get_attributes(call: &mut Call, operations: &[Operation]) -> Result<()> {
@@ -37,7 +38,6 @@ pub(super) fn resume(call: &mut Call) -> Result<()> {
     call.client.require_admin()?;
     Ok(call.client.spooler.resume(&call.printer.config.name)?)
 }
-use crate::printer_info::fitted_model;
 
 /// Prints a slip with the printer's name, because paper is the only display that it has.
 pub(super) fn identify(call: &mut Call) -> Result<()> {
