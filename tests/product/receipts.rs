@@ -248,3 +248,19 @@ fn cutting_is_offered_and_taken_as_finishings() {
     let answer = without_knife.ipp(request.enumeration("finishings", 60), b"");
     assert_eq!(answer.names(UnsupportedAttributes), ["finishings"]);
 }
+
+#[test]
+fn a_drawn_line_keeps_its_last_character_where_the_dots_are_no_whole_bytes() {
+    let ink = |line: String| {
+        let paper = printed("escpos-80", &["dots=420", "text=graphics"], line.as_bytes());
+        let rows = (0..paper.height()).flat_map(|y| paper.row(y));
+        rows.map(u8::count_ones).sum::<u32>()
+    };
+    assert_eq!(ink("H".repeat(35)), 35 * ink("H".into()));
+}
+
+#[test]
+fn a_line_of_seven_bits_is_sent_no_eighth() {
+    let options = ["data-bits=7", "text=native", "packing=compact"];
+    assert!(documents::wire_bytes("escpos-80", &options, b"Tea 2.50\n").is_ascii());
+}

@@ -111,6 +111,9 @@ pub enum Warning {
     /// An SVG refers to a file or an address.
     #[error("a picture that the SVG links to was left out; embed it")]
     LinkedPicture,
+    /// An SVG has a `foreignObject`, and nothing to show in its place.
+    #[error("text that the SVG holds as HTML was left out; save the drawing as PDF or PNG")]
+    HtmlInSvg,
     /// Ink falls beside the head, as `print-scaling=none` allows.
     #[error("the page is wider than the printer and was cut off; use print-scaling=auto")]
     Cut,

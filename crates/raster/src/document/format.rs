@@ -209,7 +209,8 @@ fn is_pnm(start: &[u8]) -> bool {
         && match words.next() {
             Some(b"P1" | b"P2" | b"P3") => words.clone().count() > 2 && words.all(is_number),
             Some(b"P4" | b"P5" | b"P6") => {
-                words.take(2).filter(|word| is_number(word)).count() == 2
+                let is_log = is_lines_of_text(start) && words.clone().count() > 4;
+                !is_log && words.take(2).filter(|word| is_number(word)).count() == 2
             }
             Some(b"P7") => matches!(
                 words.next(),
@@ -217,6 +218,12 @@ fn is_pnm(start: &[u8]) -> bool {
             ),
             _ => false,
         }
+}
+
+fn is_lines_of_text(bytes: &[u8]) -> bool {
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let mut lines = bytes.split(|&byte| byte == b'\n');
+    bytes.iter().all(is_text) && lines.all(|line| line.len() < 200)
 }
 
 /// The warning for a text that describes a label or a web page, and was hardly meant to be read.

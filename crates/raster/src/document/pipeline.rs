@@ -71,6 +71,7 @@ fn print_page(
     fitted: &Fitted,
     press: &mut Press,
 ) -> Result<bool, Error> {
+    press.check_length(fitted)?;
     let layout = layout_of(survey, press.options);
     if layout == Layout::Text && transcribe::print(page, number, survey, press)? {
         return Ok(true);
@@ -165,8 +166,12 @@ fn print_laid_out(
             failures.extend(paint(&strip, &section.scan, &head, out)?);
             // Only one section is in memory at a time.
             drop((section, strip));
-            let Some(source) = capture.next_section(page)? else {
-                return Ok(());
+            let source = loop {
+                match capture.next_section(page)? {
+                    Some(source) if source.greys.is_flat() => {}
+                    Some(source) => break source,
+                    None => return Ok(()),
+                }
             };
             for _ in 0..(Sizes::on(&head).aim / head.dot_height_mm) as usize {
                 out(&vec![0; head.dots])?;

@@ -77,6 +77,11 @@ impl Plane {
         Rect::new(0.0, 0.0, self.width as f64, self.height() as f64)
     }
 
+    /// Whether all its pixels are of one grey.
+    pub fn is_flat(&self) -> bool {
+        self.greys.iter().all(|grey| *grey == self.greys[0])
+    }
+
     pub fn row(&self, y: usize) -> &[u8] {
         &self.greys[y * self.width..][..self.width]
     }

@@ -52,33 +52,28 @@ impl<'a> Press<'a> {
         }
     }
 
-    /// Keeps the first warning of each kind.
+    /// Keeps the first warning of each kind. Further codes that may not scan are counted.
     pub fn warn(&mut self, warning: Warning) {
-        if !self
-            .warnings
-            .iter()
-            .any(|known| discriminant(known) == discriminant(&warning))
-        {
-            self.warnings.push(warning);
+        let is_same_kind = |known: &&mut Warning| discriminant(*known) == discriminant(&warning);
+        match (self.warnings.iter_mut().find(is_same_kind), warning) {
+            (None, warning) => self.warnings.push(warning),
+            (
+                Some(Warning::UnscannableCode { others, .. }),
+                Warning::UnscannableCode { others: more, .. },
+            ) => *others += 1 + more,
+            _ => {}
         }
     }
 
     /// Names the job's first code that may not scan, and counts the others.
     pub fn warn_of_codes(&mut self, page: usize, codes: &[Code], remedy: &'static str) {
         for code in codes {
-            let counter = self.warnings.iter_mut().find_map(|warning| match warning {
-                Warning::UnscannableCode { others, .. } => Some(others),
-                _ => None,
+            self.warn(Warning::UnscannableCode {
+                page,
+                code: code.symbol.name(),
+                others: 0,
+                remedy,
             });
-            match counter {
-                Some(others) => *others += 1,
-                None => self.warn(Warning::UnscannableCode {
-                    page,
-                    code: code.symbol.name(),
-                    others: 0,
-                    remedy,
-                }),
-            }
         }
     }
 
@@ -103,6 +98,16 @@ impl<'a> Press<'a> {
         self.warnings
     }
 
+    /// Refuses a page that is too long to be looked at.
+    pub fn check_length(&self, page: &Fitted) -> Result<(), Error> {
+        let rows: usize = page.views.iter().map(|view| view.rows.len()).sum();
+        let metres = rows as f64 * self.head.dot_height_mm / 1000.0;
+        if metres > self.limits.paper_metres.max(1.0) * LONGEST_PAGE_IN_LIMITS {
+            return Err(Error::PaperLimit(self.limits.paper_metres));
+        }
+        Ok(())
+    }
+
     /// Prints a page that is only scaled. `paint` gives the rows of each of its views, and may
     /// repeat some.
     pub fn print_fitted(
@@ -111,15 +116,10 @@ impl<'a> Press<'a> {
         mut paint: impl FnMut(&View, &mut NumberedRows) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let head = self.head;
-        let rows: usize = page.views.iter().map(|view| view.rows.len()).sum();
-        if rows == 0 {
+        if page.views.iter().all(|view| view.rows.is_empty()) {
             return Ok(());
         }
-        if rows as f64 * head.dot_height_mm / 1000.0
-            > self.limits.paper_metres.max(1.0) * LONGEST_PAGE_IN_LIMITS
-        {
-            return Err(Error::PaperLimit(self.limits.paper_metres));
-        }
+        self.check_length(page)?;
         if page.is_cut {
             self.warn(Warning::Cut);
         }

@@ -72,6 +72,10 @@ impl Setup {
         };
         setup.head = language.head(&setup);
         setup.check(options)?;
+        // No dots are packed then, and another packing's opening may need the eighth bit.
+        if !setup.carries_graphics() {
+            setup.packing = language.default_packing();
+        }
         Ok(setup)
     }
 

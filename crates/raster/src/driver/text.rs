@@ -35,11 +35,6 @@ pub(crate) trait TextLanguage: Sync {
         Vec::new()
     }
 
-    /// What readies a job that opened with text for graphics.
-    fn after_text(&self, _setup: &Setup) -> Vec<u8> {
-        Vec::new()
-    }
-
     /// The printer's code for `c`, if it is sure to have that character.
     fn character(&self, _setup: &Setup, _c: char) -> Option<u8> {
         None

@@ -12,8 +12,9 @@ use crate::{Answer, Error, suggest};
 type Setting = (&'static str, u8, &'static [&'static str]);
 
 pub(super) struct Register {
-    /// The letter after ESC that writes it. The same letter in `read` asks for it.
+    /// The letter after ESC that writes it.
     write: u8,
+    /// The letter after ESC that asks for it.
     read: u8,
     settings: &'static [Setting],
 }

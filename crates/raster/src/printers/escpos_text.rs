@@ -57,8 +57,10 @@ impl TextLanguage for EscPosText {
         vec![ESC, b't', number]
     }
 
-    fn cell(&self, _setup: &Setup) -> Cell {
-        Cell { dots: 12, rows: 24 }
+    /// Drawn characters are narrower where whole bytes of dots fall short of the head's last column.
+    fn cell(&self, setup: &Setup) -> Cell {
+        let dots = (setup.head.dots / setup.columns).min(12);
+        Cell { dots, rows: 24 }
     }
 
     fn size(&self, _setup: &Setup, size: Size) -> Option<Vec<u8>> {

@@ -17,10 +17,13 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
         .join("\n");
-    // The page has one opening for both packings, and compact's serves plain too. Magnified
-    // characters are avoided, since they would stay in force for the graphics.
+    // The page has one opening for both packings, and compact's serves plain too. The
+    // heading needs 24 columns.
     let compact = Setup {
-        packing: Packing::Compact,
+        packing: match setup.carries_graphics() {
+            true => Packing::Compact,
+            false => setup.packing,
+        },
         columns: setup.columns.max(24),
         ..setup
     };
@@ -38,7 +41,6 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
         print_native_text(&heading, wire)?;
     }
     if setup.carries_graphics() {
-        wire.send(language.after_text(&compact), 0)?;
         let mut measures = Drawing::new(&setup);
         if mode == Mode::Graphics {
             measures.text(&heading);

@@ -3,7 +3,7 @@
 use hayro::kurbo::Rect;
 
 use super::nearby::{Groups, Nearby};
-use crate::document::geometry::{long_side, quantile, short_side, weighted_median};
+use crate::document::geometry::{long_side, quantile, share, short_side, weighted_median};
 use crate::document::plane::Plane;
 use crate::document::scan::{Mark, Run};
 
@@ -13,6 +13,8 @@ const FAINTEST_NOISY: u8 = 48;
 /// A page of text has far fewer runs. This many make a dithered picture, which is not worth taking
 /// apart.
 const MOST_RUNS: usize = 3_000_000;
+/// A smaller mark that is shaped like a letter may be a few dots of dithering that touch.
+const LEAST_LETTER_PIXELS: f64 = 6.0;
 
 /// The marks of a plane, or `None` if it is too intricate to be a document.
 pub(super) fn find(ink: &Plane, is_noisy: bool) -> Option<Vec<Mark>> {
@@ -130,14 +132,18 @@ pub(super) fn transposed(area: Rect) -> Rect {
     Rect::new(area.y0, area.x0, area.y1, area.x1)
 }
 
+fn is_like_letter(mark: &Mark) -> bool {
+    let (long, short) = (long_side(mark.area), short_side(mark.area));
+    long >= 4.0 && long <= 2.2 * short && mark.density() < 0.85 && mark.crossings() > 1.1
+}
+
 /// The height of the usual capital, whichever way the text runs. `None` if no marks look like
 /// letters.
 pub(super) fn text_height(marks: &[Mark]) -> Option<f64> {
     let mut sizes = Vec::new();
     for mark in marks {
-        let (long, short) = (long_side(mark.area), short_side(mark.area));
-        if long >= 4.0 && long <= 2.2 * short && mark.density() < 0.85 && mark.crossings() > 1.1 {
-            sizes.push(long);
+        if is_like_letter(mark) {
+            sizes.push(long_side(mark.area));
         }
     }
     // Weighing by size keeps dust from deciding, and the bound does the same for pictures.
@@ -149,14 +155,15 @@ pub(super) fn text_height(marks: &[Mark]) -> Option<f64> {
 
 /// Drops the dots of shading that was halftoned before it came here, from the marks and from `ink`.
 ///
-/// They are told from stops and accents by their many neighbours of the same size.
+/// They are told from stops and accents by their many neighbours of the same size, and from small
+/// print below a poster's letters by the shapes of those neighbours.
 pub(super) fn drop_screens(marks: &mut Vec<Mark>, ink: &mut Plane, text_height: f64) {
     let is_dot = |mark: &Mark| long_side(mark.area) <= 0.22 * text_height;
-    let dots: Vec<Rect> = marks
-        .iter()
-        .filter(|mark| is_dot(mark))
-        .map(|mark| mark.area)
-        .collect();
+    let (mut dots, mut is_letter) = (Vec::new(), Vec::new());
+    for mark in marks.iter().filter(|mark| is_dot(mark)) {
+        dots.push(mark.area);
+        is_letter.push(long_side(mark.area) >= LEAST_LETTER_PIXELS && is_like_letter(mark));
+    }
     let nearby = Nearby::new(dots.clone(), text_height);
     marks.retain(|mark| {
         if !is_dot(mark) {
@@ -165,7 +172,9 @@ pub(super) fn drop_screens(marks: &mut Vec<Mark>, ink: &mut Plane, text_height: 
         let neighbours = nearby.touching(mark.area.inset(0.55 * text_height));
         let usual =
             quantile(neighbours.iter().map(|&index| dots[index].area()), 0.5).unwrap_or(0.0);
-        let is_screen = neighbours.len() >= 12 && mark.area.area() <= 1.6 * usual + 1.0;
+        let is_screen = neighbours.len() >= 12
+            && mark.area.area() <= 1.6 * usual + 1.0
+            && share(&neighbours, |&index| is_letter[index]) < 0.3;
         if is_screen {
             for run in &mark.runs {
                 ink.row_mut(run.y as usize)[run.start as usize..run.end as usize].fill(0);

@@ -8,7 +8,7 @@ use crate::document::geometry::{Turn, bounds};
 use crate::document::page::{Block, Figure, FigureKind, Page, Part};
 use crate::document::strip::{Content, Piece, Strip};
 
-/// A page that is shrunk by less than this keeps its codes as they are.
+/// A page that is shrunk by less than this counts as true to size.
 pub(in crate::document) const NEARLY_TRUE_SIZE: f64 = 0.9;
 /// The blank between two parts of a page.
 const PART_GAP_MM: f64 = 5.0;

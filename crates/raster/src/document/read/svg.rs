@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use hayro::kurbo::{Affine, Rect, Size};
+use image::ImageError;
 use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{
     self, FontFamily, FontKey, Group, ImageHrefResolver, ImageKind, Node, Paint, Tree,
@@ -75,6 +76,10 @@ impl SourcePage for Svg<'_> {
             &mut surveyor,
             self.limits,
         )?;
+        // By now the pictures are known to be within the limit.
+        if has_broken_picture(self.tree.root()) {
+            self.warnings.push(Warning::MissingPicture);
+        }
         Ok(surveyor.finish())
     }
 
@@ -145,6 +150,10 @@ fn parse(source: &str, warnings: &mut Vec<Warning>) -> Result<Tree, Error> {
         },
     );
     warnings.append(&mut lock(&needs.warnings));
+    // A `switch` offers plain text in place of the HTML.
+    if source.contains("<foreignObject") && !source.contains("<switch") {
+        warnings.push(Warning::HtmlInSvg);
+    }
     tree.map_err(|error| match error {
         usvg::Error::ParsingFailed(
             usvg::roxmltree::Error::UnclosedRootNode
@@ -152,6 +161,27 @@ fn parse(source: &str, warnings: &mut Vec<Warning>) -> Result<Tree, Error> {
         ) => Error::Truncated("SVG"),
         usvg::Error::ParsingFailed(error) => Error::damaged("SVG", error),
         error => Error::damaged("SVG", error),
+    })
+}
+
+/// The parser reads only a picture's header, and the renderer skips a broken one without a word.
+fn has_broken_picture(group: &Group) -> bool {
+    group.children().iter().any(|node| match node {
+        Node::Group(group) => has_broken_picture(group),
+        Node::Image(image) => match image.kind() {
+            ImageKind::JPEG(data)
+            | ImageKind::PNG(data)
+            | ImageKind::GIF(data)
+            | ImageKind::WEBP(data) => {
+                let decoded = image::load_from_memory(data);
+                matches!(
+                    decoded,
+                    Err(ImageError::Decoding(_) | ImageError::IoError(_))
+                )
+            }
+            _ => false,
+        },
+        _ => false,
     })
 }
 

@@ -282,3 +282,20 @@ fn a_job_that_layout_would_take_past_the_paper_limit_is_only_shrunk_and_says_so(
         assert!(matches!(refused, Err(Error::PaperLimit(_))), "{options:?}");
     }
 }
+
+fn far_apart(length_mm: f64) -> Vec<u8> {
+    let top = sheet((210.0, length_mm)).text(20.0, 30.0, 10.0, PROSE);
+    top.text(20.0, length_mm - 30.0, 10.0, PROSE).pdf()
+}
+
+#[test]
+fn the_blank_middle_of_a_long_page_is_not_fed() {
+    let rows = |length_mm| page(&far_apart(length_mm), &[]).len();
+    assert!(rows(1500.0) < rows(297.0) + 80);
+}
+
+#[test]
+fn a_page_far_beyond_the_paper_limit_is_refused_unseen() {
+    let refusal = try_print(&far_apart(4e6), &HEAD, &[], &Limits::default());
+    assert!(matches!(refusal, Err(Error::PaperLimit(_))));
+}

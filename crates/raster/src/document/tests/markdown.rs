@@ -227,6 +227,10 @@ fn an_item_keeps_its_own_number_or_sign() {
 #[test]
 fn unused_definitions_and_surplus_cells_are_printed() {
     assert_prints(&[
+        (
+            "Soup\n[Note]: hot\n\n[Note]: nuts",
+            &["Soup", "[Note]: hot", "[Note]: nuts"],
+        ),
         ("[Note]: allergic\n\nx", &["[Note]: allergic", "x"]),
         (
             "- [Note]: nuts\n- [Note]: #",

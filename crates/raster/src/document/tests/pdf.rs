@@ -228,3 +228,40 @@ fn only_annotations_with_the_print_flag_print() {
         }
     }
 }
+
+#[test]
+fn a_fields_value_prints_however_it_is_written() {
+    let form = |before: &str, field: &str| {
+        let entries = format!("/Annots[{before}<</Subtype/Widget/Rect[30 760 200 780]{field}>>]");
+        page(&sheet(ROLL).entries(&entries).pdf(), &[])
+    };
+    for (before, field, text) in [
+        ("", r"/FT/Tx/V(\21240 \240 \227)", "−40 € Š"),
+        ("", "/FT/Btn/V/Yes", "X"),
+        ("", "/FT/Ch/V[(A)(B)]", "A, B"),
+        ("99 0 R null", "/FT/Tx/V(after)", "after"),
+    ] {
+        let units = text.encode_utf16().map(|unit| format!("{unit:04x}"));
+        let plain = format!("/FT/Tx/V<feff{}>", units.collect::<String>());
+        assert!(form(before, field) == form("", &plain), "{field}");
+    }
+}
+
+#[test]
+fn what_an_svg_cannot_show_is_warned_of() {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+
+    let mut broken = super::files::corpus("dots-576.png");
+    broken.truncate(200);
+    let broken = BASE64_STANDARD.encode(broken);
+    let image = format!("<image width='9' height='9' href='data:image/png;base64,{broken}'/>");
+    let html = "<foreignObject width='9' height='9'>Start</foreignObject>";
+    for (part, warning) in [
+        (&*image, Warning::MissingPicture),
+        (html, Warning::HtmlInSvg),
+    ] {
+        let shapes = format!("<rect width='5' height='5'/>{part}");
+        let drawing = svg(r#"width="40" height="40""#, &shapes);
+        assert_eq!(print(&drawing, &[]).warnings, [warning]);
+    }
+}

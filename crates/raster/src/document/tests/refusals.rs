@@ -216,11 +216,8 @@ fn damaged_files_print_or_are_refused_but_never_panic() {
             let mut file = sample.clone();
             for _ in 0..random.usize(1..5) {
                 // Headers are where a wrong byte does the most.
-                let at = random.usize(
-                    ..file
-                        .len()
-                        .min([64, 420, usize::MAX][random.clone().usize(..3)]),
-                );
+                let reach = [64, 420, usize::MAX][random.usize(..3)];
+                let at = random.usize(..file.len().min(reach));
                 file[at] = [0, 1, 0xff, b'9', random.u8(..)][random.usize(..5)];
             }
             try_print(&file, &HEAD, &[], &limits)

@@ -46,6 +46,7 @@ fn a_text_that_starts_like_another_format_is_still_text() {
     for text in [
         "BMW service is due on Monday",
         "P1 12 30\nP2 14 31",
+        "P4 8 12\nP5 14 31",
         "P5 pump off",
         "see %PDF-1.4",
         "<b> is bold",

@@ -89,13 +89,15 @@ fn only_what_is_seen_is_typed() {
                 .text(20.0, 50.0, 11.0, "Public 1234"),
         ),
     ] {
-        let job = job("ipp144", &page.pdf(), &[TEXT]);
-        let typed = words(&job.lines());
-        assert!(typed.starts_with(PROSE), "{case}: {typed}");
-        assert!(
-            !typed.contains("ecr") && !typed.contains("47"),
-            "{case}: {typed}"
-        );
+        for options in [&[TEXT][..], &SEVEN_BITS] {
+            let job = job("ipp144", &page.clone().pdf(), options);
+            let typed = words(&job.lines());
+            assert!(typed.starts_with(PROSE), "{case}: {typed}");
+            assert!(
+                !typed.contains("ecr") && !typed.contains("47"),
+                "{case}: {typed}"
+            );
+        }
     }
 }
 
@@ -214,4 +216,18 @@ fn amounts_stay_in_their_rows_where_each_row_leaves_a_column_empty() {
             assert_eq!(lines, rows.map(|row| words(&row)), "{pitch}");
         }
     }
+}
+
+#[test]
+fn small_print_below_large_letters_is_not_taken_for_shading() {
+    let ticket = sheet(A4)
+        .text(15.0, 40.0, 48.0, "ORDER 4120")
+        .text(15.0, 62.0, 48.0, "TABLE 14 B")
+        .text(15.0, 75.0, 8.0, "No nuts, no gluten")
+        .text(15.0, 78.5, 8.0, "Paid 24.50 by card");
+    let typed = words(&job("ipp144", &ticket.pdf(), &[TEXT]).lines());
+    assert!(
+        typed.ends_with("No nuts, no gluten Paid 24.50 by card"),
+        "{typed}"
+    );
 }

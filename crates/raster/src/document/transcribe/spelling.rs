@@ -186,13 +186,20 @@ impl<'s> Speller<'s> {
                 let is_same_line = is_beside || glyph.turn != self.upright;
                 text.push(if is_same_line { ' ' } else { '\n' });
             }
-            match characters(glyph) {
+            match characters(glyph).filter(|_| !self.is_hidden(glyph)) {
                 Some(characters) => text.extend(characters),
                 None => text.push('?'),
             }
             before = Some(glyph);
         }
         text
+    }
+
+    /// Whether the page shows nothing of a glyph, as when it is blacked out.
+    fn is_hidden(&self, glyph: &Glyph) -> bool {
+        let area = self.upright.inverse().apply(glyph.area).inset(1.0);
+        let page = &self.scan.original;
+        page.crop(area.expand().intersect(page.area())).is_flat()
     }
 }
 

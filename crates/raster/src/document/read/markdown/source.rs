@@ -105,12 +105,17 @@ fn leading_tags(source: &str) -> Insertions {
 fn unused_definitions(source: &str) -> Insertions {
     let mut is_printed = vec![false; source.len()];
     let mut labels = HashSet::new();
+    let starts: HashSet<usize> = line_contents(source).map(|(at, _)| at).collect();
     let mut events = parser(source).into_offset_iter();
     for (event, place) in events.by_ref() {
         match event {
             Event::Start(Tag::Link { id, .. } | Tag::Image { id, .. }) => {
                 is_printed[place.start] = true;
-                labels.insert(id.to_string());
+                // The same note below a line of text is taken for a link to the other one.
+                let is_note = starts.contains(&place.start) && source[place.end..].starts_with(':');
+                if !is_note || source[place] != format!("[{id}]") {
+                    labels.insert(id.to_string());
+                }
             }
             Event::Start(_) | Event::End(_) => {}
             _ => is_printed[place].fill(true),

@@ -6,7 +6,7 @@ use hayro::hayro_syntax::page::Page;
 use hayro::kurbo::{self, BezPath, Circle, Ellipse, Point, Rect, Shape, Stroke, StrokeOpts, Vec2};
 
 use super::fields::{self, TextBox};
-use super::printable::prints;
+use super::printable::{annotations_of, prints};
 use crate::document::fonts::Lettering;
 use crate::document::samples::{Colours, Samples};
 
@@ -29,8 +29,7 @@ pub(super) struct Fill {
 /// has.
 pub(super) fn draw(page: &Page) -> (Vec<Fill>, Option<char>) {
     let (mut fills, mut lettering) = (Vec::new(), None);
-    let annotations = page.raw().get::<Array>(b"Annots").unwrap_or_default();
-    for entries in annotations.iter::<Dict>() {
+    for (_, entries) in annotations_of(page) {
         let has_appearance = entries
             .get::<Dict>(b"AP")
             .is_some_and(|appearances| appearances.contains_key(b"N"));
@@ -248,7 +247,7 @@ impl Annotation<'_, '_> {
             self.stroke_with(&path, &self.pen(), Some(BLACK));
         }
         if let Some(contents) = self.entries.get::<PdfString>(b"Contents") {
-            let mut text = TextBox::new(&self.entries, &contents, frame, true);
+            let mut text = TextBox::new(&self.entries, fields::decode(&contents), frame, true);
             text.shrink_to_fit();
             self.write(&text);
         }

@@ -3,12 +3,17 @@
 
 use hayro::hayro_syntax::object::{Dict, Name, Object, String as PdfString};
 use hayro::kurbo::{Affine, BezPath, Rect};
+use unicode_bidi::ParagraphBidiInfo;
 
 use crate::document::fonts::{ADVANCE, LINE, Lettering};
 use crate::text;
 
 const MULTILINE: u32 = 1 << 12;
 const PASSWORD: u32 = 1 << 13;
+const RADIO: u32 = 1 << 15;
+const PUSH_BUTTON: u32 = 1 << 16;
+/// PDFDocEncoding from 0x80 to 0xa0. Its other printable codes are those of Latin-1.
+const PDF_DOC_SIGNS: &str = "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž\u{fffd}€";
 const PADDING_PT: f64 = 2.0;
 const DEFAULT_SIZE_PT: f64 = 10.0;
 /// Text is not shrunk below this size to fit its box.
@@ -35,22 +40,50 @@ fn inherited<'a, T: TryFrom<Object<'a>>>(field: &Dict<'a>, key: &[u8]) -> Option
         .ok()
 }
 
-/// The value of a text field or a choice field.
+/// The value of a text field or a choice field, or a cross for a box that is ticked.
 pub(super) fn value(field: &Dict, frame: Rect) -> Option<TextBox> {
     let flags = inherited::<u32>(field, b"Ff").unwrap_or(0);
-    let is_text =
-        matches!(&*inherited::<Name>(field, b"FT")?, b"Tx" | b"Ch") && flags & PASSWORD == 0;
-    let value = inherited::<PdfString>(field, b"V").filter(|_| is_text)?;
-    Some(TextBox::new(field, &value, frame, flags & MULTILINE != 0))
+    let kind = inherited::<Name>(field, b"FT")?;
+    let text = match (&*kind, inherited::<Object>(field, b"V")) {
+        (b"Btn", _) if is_ticked(field, flags) => "X".into(),
+        (b"Tx" | b"Ch", Some(Object::String(text))) if flags & PASSWORD == 0 => decode(&text),
+        (b"Ch", Some(Object::Array(choices))) => {
+            let texts: Vec<String> = choices.iter().map(|text| decode(&text)).collect();
+            texts.join(", ")
+        }
+        _ => return None,
+    };
+    Some(TextBox::new(field, text, frame, flags & MULTILINE != 0))
+}
+
+/// The buttons of a group share their value, so only a button's own state says which is chosen.
+fn is_ticked(field: &Dict, flags: u32) -> bool {
+    let value = inherited::<Name>(field, b"V").filter(|_| flags & RADIO == 0);
+    let state = field.get::<Name>(b"AS").or(value);
+    flags & PUSH_BUTTON == 0 && state.is_some_and(|state| !matches!(&*state, b"Off" | b""))
+}
+
+/// Reads a string that is Unicode with a byte-order mark, or else in PDFDocEncoding.
+pub(super) fn decode(text: &PdfString) -> String {
+    let bytes = text.as_bytes();
+    if let Some((encoding, _)) = encoding_rs::Encoding::for_bom(bytes) {
+        return encoding.decode(bytes).0.into();
+    }
+    let character = |&byte: &u8| {
+        let index = byte.checked_sub(0x80)?;
+        PDF_DOC_SIGNS.chars().nth(index.into())
+    };
+    let decoded = bytes
+        .iter()
+        .map(|byte| character(byte).unwrap_or((*byte).into()));
+    decoded.collect()
 }
 
 impl TextBox {
     /// With the size and the alignment that `annotation` asks for.
-    pub fn new(annotation: &Dict, text: &PdfString, frame: Rect, wraps: bool) -> Self {
+    pub fn new(annotation: &Dict, text: String, frame: Rect, wraps: bool) -> Self {
         Self {
-            // Without a byte-order mark it is PDFDocEncoding, which has its letters where
-            // Windows-1252 has them.
-            text: encoding_rs::WINDOWS_1252.decode(text.as_bytes()).0.into(),
+            text,
             frame,
             size: font_size(annotation)
                 .unwrap_or(DEFAULT_SIZE_PT)
@@ -95,7 +128,8 @@ impl TextBox {
         for (index, line) in text::lines(&self.text, columns).enumerate() {
             let width = line.chars().map(text::cells).sum::<usize>() as f64 * size * ADVANCE;
             let mut x = frame.x0 + PADDING_PT + (room - width) * self.alignment;
-            for c in line.chars() {
+            let order = ParagraphBidiInfo::new(&line, None);
+            for c in order.reorder_line(0..line.len()).chars() {
                 let y = first_baseline - index as f64 * size * LINE;
                 path.extend(Affine::new([size, 0.0, 0.0, -size, x, y]) * lettering.outline(c).0);
                 x += text::cells(c) as f64 * size * ADVANCE;

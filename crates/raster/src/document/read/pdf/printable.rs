@@ -5,13 +5,27 @@
 //! list only what prints.
 
 use hayro::hayro_syntax::Pdf;
-use hayro::hayro_syntax::object::{Array, Dict, FromBytes, MaybeRef, Name};
+use hayro::hayro_syntax::object::{Array, Dict, FromBytes, MaybeRef, Name, Object};
 use hayro::hayro_syntax::page::Page;
 use memchr::memmem;
 
 const HIDDEN: u32 = 1 << 1;
 const PRINT: u32 = 1 << 2;
 const NO_VIEW: u32 = 1 << 5;
+
+/// A page's annotations, each with its entry in the list. Entries that lead nowhere are passed over.
+pub(super) fn annotations_of<'a>(page: &Page<'a>) -> Vec<(MaybeRef<Object<'a>>, Dict<'a>)> {
+    let list = page.raw().get::<Array>(b"Annots").unwrap_or_default();
+    let mut annotations = Vec::new();
+    for entry in list.raw_iter() {
+        let annotation = match &entry {
+            MaybeRef::Ref(to) => page.xref().get::<Dict>((*to).into()),
+            MaybeRef::NotRef(object) => object.clone().into_dict(),
+        };
+        annotations.extend(annotation.map(|annotation| (entry, annotation)));
+    }
+    annotations
+}
 
 /// Whether an annotation belongs on paper.
 pub(super) fn prints(annotation: &Dict) -> bool {
@@ -58,12 +72,15 @@ pub(super) fn updated(bytes: &[u8], pdf: &Pdf) -> Option<Vec<u8>> {
 
 /// The page's dictionary with the annotations that print, if the renderer would draw others.
 fn printable_page(page: &Page) -> Option<Vec<u8>> {
-    let annotations = page.raw().get::<Array>(b"Annots")?;
-    if !annotations.iter::<Dict>().any(|it| is_drawn_wrongly(&it)) {
+    let annotations = annotations_of(page);
+    // The renderer stops at the first entry that is no annotation.
+    let reached = page.raw().get::<Array>(b"Annots")?.iter::<Dict>().count();
+    let is_wrong = annotations.iter().any(|(_, it)| is_drawn_wrongly(it));
+    if !is_wrong && reached == annotations.len() {
         return None;
     }
     let mut list = b"/Annots[".to_vec();
-    for (entry, annotation) in annotations.raw_iter().zip(annotations.iter::<Dict>()) {
+    for (entry, annotation) in annotations {
         if !prints(&annotation) {
             continue;
         }
