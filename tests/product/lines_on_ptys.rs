@@ -433,3 +433,59 @@ fn a_job_that_starts_again_or_is_reprinted_opens_the_drawer_once() {
         assert_eq!(line.bench.papers()[0].drawer_pulses(), 1, "{when}");
     }
 }
+
+#[test]
+fn a_job_that_has_opened_the_drawer_does_not_repeat_its_printed_copies() {
+    let settings = Settings {
+        xon_xoff: true,
+        buffer_bytes: Some(3072),
+        ..Settings::default()
+    };
+    let (line, document) = (Line::with("escpos-80", &[settings]), noise(14, 100));
+    let mut server = Server::start(&printer("till", "escpos-80", &line.device("flow=soft")));
+    // Each copy has 7,200 bytes of dots, so the paper runs out early in the second.
+    line.bench.state().stall_at = Some(8000);
+    let job = server.print("drawer=before&copies=2", &document);
+    server.becomes("till", "stalled");
+    server.kill_and_restart();
+    server.becomes("till", "stalled");
+    line.bench.state().stall_at = None;
+    says(server.ends(job, "completed"), "from page 2");
+    let copy = paper_of("escpos-80", &[], &document);
+    assert_eq!(holds(&line.bench.ink(), &copy), 2);
+}
+
+#[test]
+fn a_raw_job_that_is_cut_off_does_not_swallow_the_next() {
+    let (line, document) = (Line::new(), noise(15, 30));
+    let server = line.serve("raw = true");
+    let whole = documents::wire_bytes("ipp144", &["packing=plain"], &noise(16, 30));
+    let cut_off = server.print("raw=true", &whole[..300]);
+    let next = server.print("", &document);
+    server.ends(cut_off, "completed");
+    server.ends(next, "completed");
+    assert!(line.bench.ink().ends_with(&page(&document)));
+}
+
+#[test]
+fn a_paused_job_is_not_mixed_with_that_of_another_name_for_its_printer() {
+    let (line, first, second) = (Line::new(), noise(17, 200), noise(18, 10));
+    let server = line.serve(&printer(
+        "twin",
+        "ipp144",
+        &line.device("baud=38400&flow=soft"),
+    ));
+    line.bench.state().stall_at = Some(500);
+    let paused = server.print("", &first);
+    server.becomes("panel", "stalled");
+    let waiting = server.print("printer=twin", &second);
+    server.post("printers/panel/pause", b"");
+    line.bench.state().stall_at = None;
+    server.becomes("panel", "paused");
+    // A job that is let in starts at once.
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    server.post("printers/panel/resume", b"");
+    server.ends(paused, "completed");
+    server.ends(waiting, "completed");
+    assert_eq!(line.bench.ink(), [page(&first), page(&second)].concat());
+}

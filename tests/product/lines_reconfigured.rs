@@ -79,3 +79,26 @@ fn an_xoff_stands_under_another_name_of_the_same_port() {
             .ends_with(&paper_of("ipp144", &[], &document))
     );
 }
+
+#[test]
+fn a_paused_job_starts_again_with_new_settings_of_the_same_port() {
+    let (line, document) = (Line::new(), noise(9, 200));
+    let server = line.serve("");
+    line.bench.state().stall_at = Some(500);
+    let job = server.print("packing=plain", &document);
+    server.becomes("panel", "stalled");
+    server.post("printers/panel/pause", b"");
+    line.bench.state().stall_at = None;
+    server.becomes("panel", "paused");
+    server.reconfigure("baud=38400", "baud=19200");
+    until("the job to be put back", || {
+        server.job(job)["state"] == "pending"
+    });
+    server.post("printers/panel/resume", b"");
+    says(server.ends(job, "completed"), "interrupted");
+    assert!(
+        line.bench
+            .ink()
+            .ends_with(&paper_of("ipp144", &[], &document))
+    );
+}

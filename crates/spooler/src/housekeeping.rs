@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::setup::Setup;
 use crate::shared::Shared;
-use crate::{Error, JobState, lock};
+use crate::{Error, lock};
 
 /// The least time between two rounds.
 const ROUND: Duration = Duration::from_millis(500);
@@ -76,7 +76,7 @@ fn close_abandoned_jobs(shared: &Shared, setup: &Setup) -> Result<(), Error> {
             shared.render_wakeup.wake();
         } else {
             let why = format!("no document came within {seconds} s (`limits.open-job-seconds`)");
-            shared.end_job(&job, JobState::Aborted, Some(&why))?;
+            shared.abort_waiting_job(&job, &why)?;
         }
     }
     Ok(())
@@ -92,7 +92,7 @@ fn expire_stale_jobs(shared: &Shared, setup: &Setup) -> Result<(), Error> {
                 "expired: it waited for more than {} s (`expire-seconds`)",
                 age.as_secs()
             );
-            shared.end_job(&job, JobState::Aborted, Some(&why))?;
+            shared.abort_waiting_job(&job, &why)?;
         }
     }
     Ok(())

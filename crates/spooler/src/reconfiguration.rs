@@ -53,6 +53,11 @@ impl Reconfiguration {
         if let Err(error) = store.forget_renderings_with(ADDRESS) {
             tracing::error!(%error, "cannot check the waiting jobs' addresses");
         }
+        for printer in &setup.printers {
+            if let Err(error) = store.respell_printer(&printer.name) {
+                tracing::error!(%error, "cannot give a printer its waiting jobs");
+            }
+        }
         *lock(&shared.setup) = setup.clone();
         for (key, queue) in lock(&shared.queues).iter() {
             let printers = setup.printers.iter();

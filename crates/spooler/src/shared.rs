@@ -91,17 +91,28 @@ impl Shared {
     ) -> Result<bool, Error> {
         let ended = lock(&self.store).end(job.id, state, message)?;
         if ended {
-            tracing::info!(
-                job = job.id,
-                printer = job.printer,
-                why = message,
-                "{}",
-                state.word()
-            );
-            self.renderings.cancel(job.id);
-            self.announce_change();
+            self.announce_end(job, state, message);
         }
         Ok(ended)
+    }
+
+    /// Aborts a job that has waited too long, unless it has started or grown since it was read.
+    pub fn abort_waiting_job(&self, job: &Job, why: &str) -> Result<(), Error> {
+        let store = lock(&self.store);
+        let is_same = |now: Job| now.state == job.state && now.documents == job.documents;
+        if store.job(job.id).is_ok_and(is_same)
+            && store.end(job.id, JobState::Aborted, Some(why))?
+        {
+            drop(store);
+            self.announce_end(job, JobState::Aborted, Some(why));
+        }
+        Ok(())
+    }
+
+    fn announce_end(&self, job: &Job, state: JobState, why: Option<&str>) {
+        tracing::info!(job = job.id, printer = job.printer, why, "{}", state.word());
+        self.renderings.cancel(job.id);
+        self.announce_change();
     }
 
     /// Forgets ended jobs while the spool is over its limit, and tells whether it is within it now.

@@ -24,8 +24,7 @@ pub(super) struct Context {
     pub filler_keys: Vec<String>,
     pub store: Arc<Mutex<Store>>,
     pub on_job_change: Box<dyn Fn()>,
-    /// The printers on this device. There are several only where they have addresses, or share a
-    /// file.
+    /// The printers on this device. Those without addresses are names for the same printer.
     pub printers: Vec<Arc<PrinterConfig>>,
     /// The device commands that wait for their turn.
     pub commands: VecDeque<Box<PendingCommand>>,

@@ -284,9 +284,11 @@ impl Printing {
         raw.is_some_and(|raw| raw.scanner(sender.is_segment_written()).is_inside_command())
     }
 
-    /// Whether other printers wait for the same serial line.
+    /// Whether other printers wait for the same serial line. Without addresses, they are names for
+    /// one printer, and their jobs would come out in the middle of this one.
     fn shares_line(&self, context: &Context) -> bool {
-        context.printers.len() > 1 && !self.printer.device.is_file()
+        let has_address = self.printer.settings.address.is_some();
+        context.printers.len() > 1 && has_address && !self.printer.device.is_file()
     }
 
     /// Leaves the printer between two segments, to go on from there later.
@@ -347,7 +349,22 @@ impl Printing {
             return Ok(());
         }
         self.phase = Phase::Finishing;
+        self.complete_raw_command(sender);
         Ok(())
+    }
+
+    /// Fills up a raw job that is cut off inside a command, which would swallow the next job.
+    fn complete_raw_command(&mut self, sender: &mut Sender) {
+        let goes_on = self.part.is_some_and(|part| part.continues);
+        let is_framed = self.protocol.acknowledgement.is_some();
+        if let Some(raw) = self.raw.as_mut().filter(|_| !goes_on && !is_framed)
+            && raw.scanner(true).is_inside_command()
+        {
+            tracing::warn!("the job ends inside a command, which is filled up with blank data");
+            let filler = raw.early_end(true);
+            raw.load(&filler);
+            sender.load(filler, Duration::ZERO);
+        }
     }
 
     /// Ends the job between two segments.
@@ -414,6 +431,7 @@ impl Printing {
         why: Interruption,
         context: &Context,
     ) -> Result<(), Error> {
+        let _span = self.span.clone().entered();
         if why.empties_buffer && context.inquiry.settled_byte().is_none() {
             let mut lost_bytes = sender.flow.unprinted_bytes() as u64;
             if self.printer.device.is_direct() {

@@ -240,7 +240,7 @@ impl Store {
     /// Records the rendering of `job`, unless the job has ended or grown meanwhile.
     ///
     /// The count of printed pages is kept only under the same recipe, since another may give other
-    /// pages.
+    /// pages. The drawer makes no difference to them.
     pub fn set_rendered(
         &self,
         job: &Job,
@@ -248,7 +248,9 @@ impl Store {
         summary: &Summary,
     ) -> Result<bool, Error> {
         self.execute(
-            "UPDATE jobs SET rendered = 1, pages_done = iif(recipe IS ?1, pages_done, 0), recipe = ?1, summary = ?2,
+            "UPDATE jobs SET rendered = 1, recipe = ?1, summary = ?2,
+                pages_done = iif(json_remove(recipe, '$.options.drawer')
+                    IS json_remove(?1, '$.options.drawer'), pages_done, 0),
                 rendered_bytes = ?3, message = iif(started IS NULL, '', message)
              WHERE id = ?4 AND finished IS NULL AND document_bytes = ?5 AND stream_continues = ?6",
             params![
@@ -321,7 +323,7 @@ impl Store {
             let page = job.progress.pages + 1;
             let message = format!("interrupted ({cause}); {outlook} from page {page}");
             self.set_message(id, &message)?;
-            tracing::warn!(parent: &job.span(), job = id, cause, page, "interrupted");
+            tracing::warn!(job = id, cause, page, "interrupted");
         }
         Ok(())
     }
@@ -331,6 +333,7 @@ impl Store {
     pub fn recover(&self, holds_interrupted: impl Fn(&str) -> bool) -> Result<(), Error> {
         self.transaction(|| {
             for job in self.select("finished IS NULL AND state = 'printing'", [])? {
+                let _span = job.span().entered();
                 let hold = holds_interrupted(&job.printer);
                 self.interrupt(job.id, "the server stopped", hold)?;
             }

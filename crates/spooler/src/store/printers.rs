@@ -42,6 +42,15 @@ impl Store {
         self.execute("INSERT OR IGNORE INTO printers (name) VALUES (?)", [name])
     }
 
+    /// Gives a printer the jobs that wait under its name in other upper or lower case.
+    pub fn respell_printer(&self, name: &str) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET printer = ?1 WHERE finished IS NULL AND state != 'printing'
+                AND printer != ?1 AND printer = ?1 COLLATE NOCASE",
+            [name],
+        )
+    }
+
     /// A printer's status, as far as the store knows it.
     pub fn printer(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {
         // `(started IS NULL) = 0` is spelled as in the index `queue`, so that SQLite can use it.

@@ -131,13 +131,13 @@ impl Session {
     }
 
     /// Whether the link must make way for new settings. They wait for the job that is printing,
-    /// unless that cannot go on: it is stalled, or it is paused and its printer has left.
+    /// unless that cannot go on: it is stalled or paused.
     pub fn is_outdated(&self, now: Duration, context: &Context) -> bool {
         let is_stalled = self.sender.is_stalled(now) || context.inquiry.complaint().is_some();
-        if let Activity::Printing(printing) = &self.activity
-            && !context.serves(&printing.printer.name)
-        {
-            return is_stalled || printing.is_paused();
+        if let Activity::Printing(printing) = &self.activity {
+            let is_wanted =
+                context.serves(&printing.printer.name) && self.has_current_settings(context);
+            return !is_wanted && (is_stalled || printing.is_paused());
         }
         !self.has_current_settings(context) && (self.is_idle() || is_stalled)
     }

@@ -410,7 +410,7 @@ impl<'a> Run<'a> {
             let may_miss_xon = self.has_had(&[Event::SilentCable, Event::PrinterRestart])
                 || (self.has_had(&[Event::Stall, Event::NetworkGap]) && self.has_had(&CLOSINGS));
             if may_miss_xon
-                && matches!(self.condition(), Condition::Stalled(why) if why.contains("its XON was lost"))
+                && matches!(self.condition(), Condition::Stalled(why) if why.contains("it sent XOFF"))
                 && self.cable.borrow().printers[0].is_ready()
             {
                 self.signal(Signal::LostXon);
