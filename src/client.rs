@@ -210,7 +210,12 @@ impl Client {
 
 fn no_answer(origin: &str, error: &ureq::Error) -> anyhow::Error {
     let cause = error.to_string();
-    if cause.contains("certificate") {
+    if cause.contains("not valid for name") {
+        anyhow!(
+            "{origin} is not trusted ({cause}); use one of those names, or have the server make a \
+             new certificate: delete certificate.pem from its state folder, and restart it"
+        )
+    } else if cause.contains("certificate") {
         anyhow!(
             "{origin} is not trusted ({cause}); give --certificate a copy of the server's \
              certificate"

@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
         outln!("{} {verdict}.", path.display());
         for part in stored.changes.parts() {
             let place = stored.changes.path().display();
-            outln!("The web page has changed {part}; that is kept in {place}.");
+            outln!("The web page has set {part}; that is kept in {place}.");
         }
     }
     let if_empty = "No printer is configured, so a virtual one is served. `dotline setup` leads to the web \
@@ -84,10 +84,8 @@ fn check(printer: &PrinterConfig, served: &[Printer]) -> Finding {
     let is_same =
         |live: &&Printer| live.name == printer.name && live.device.as_ref() == Some(&device);
     let (ok, message) = match served.iter().find(is_same) {
-        Some(live) => (
-            live.state != PrinterState::Offline,
-            format!("In use by the server: {}", live.message),
-        ),
+        Some(live) if live.state == PrinterState::Offline => (false, live.message.clone()),
+        Some(live) => (true, format!("In use by the server: {}", live.message)),
         None => match printer.try_device() {
             Ok(is_ready) => (true, open_port_message(is_ready).into()),
             Err(error) => (false, format!("{error}.")),

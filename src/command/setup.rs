@@ -89,6 +89,9 @@ fn links(args: &Args) -> Result<Vec<String>> {
         stored.changes.save()?;
         server = wait_until_open(&client).inspect_err(|_| drop(before.save()))?;
     }
+    if args.network && server.addresses.is_empty() {
+        bail!("the server is open, but this machine is on no network; connect it, and try again");
+    }
     let token = link.find('#').map_or("", |start| &link[start..]);
     let mut links = vec![format!("{}/{token}", client.origin())];
     for address in &server.addresses {

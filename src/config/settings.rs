@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use dotline_ippserver::{ExtraConfig, IpNet, Origin, is_password_hash};
-use dotline_raster::Model;
+use dotline_raster::{Model, OptionSpec};
 use dotline_spooler::{Device, Error, OptionMap, PrinterConfig, Spooler};
 use toml_edit::Table;
 
@@ -195,6 +195,11 @@ impl Settings {
         let Some(section) = printers.section(name)? else {
             return Ok(());
         };
+        let is_option = |key: &&str| !PRINTER_KEYS.contains(key) && OptionSpec::find(key).is_some();
+        if let Some(key) = section.keys().find(is_option) {
+            let problem = format!("`{key}` is an option; write options = {{ {key} = \"...\" }}");
+            return Err(section.mistake(key, problem));
+        }
         section.check_keys(PRINTER_KEYS, KEYS)?;
         let mut printer = printer(&section, name)?;
         printer.description = section.text("description")?.map(String::from);

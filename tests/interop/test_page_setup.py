@@ -5,7 +5,7 @@ import re
 
 import pytest
 from browser import check, height, key_in, open_page, press
-from harness import CORPUS, attempt, printer, wait_for
+from harness import CORPUS, attempt, printer, run, wait_for
 from network import Host
 from paper import read, scan
 from playwright.sync_api import expect
@@ -109,6 +109,8 @@ def test_from_an_empty_folder_to_the_first_print_by_keyboard(processes, tmp_path
         press(button(page, "Print"))
         expect(page.locator("#jobs .badge")).to_have_text(["completed"] * 2, timeout=60_000)
         check(page)
+        press(page.get_by_role("link", name="Add a printer"))
+        expect(field(page, "port")).to_contain_text("used by cold-store")
         stored = page.evaluate("fetch('/api/v1/printers').then((answer) => answer.json())")
 
     assert [(one["name"], one["device"], one["options"]) for one in stored] == [
@@ -191,6 +193,38 @@ def test_a_printer_of_the_file_is_changed_and_removed_after_signing_in(processes
     assert [one["name"] for one in server.api("printers")] == ["panel"]
 
 
+def test_any_option_can_be_a_default_and_no_change_is_lost(processes, page):
+    server = processes.serve(printer("virtual:", "escpos-80", "till") + "options = { copies = 2 }")
+    choose_password(page, link_in(server.process.stdout))
+    page.get_by_role("link", name="Settings").click()
+    expect(field(page, "others")).to_have_value("copies=2")
+    field(page, "others").fill("dihter=ordered")
+    button(page, "Save the defaults").click()
+    expect(page.locator(".defaults .problem")).to_contain_text("did you mean")
+
+    # Meanwhile another window changes what this one shows.
+    keys = {"model": "escpos-80", "device": "virtual:", "location": "Cellar", "options": {"copies": 2, "feed": 9}}
+    run("curl", "-sf", "-u", f"ann:{PASSWORD}", "-XPUT", "-d", json.dumps(keys), f"{server.url}/api/v1/printers/till")
+    field(page, "others").fill("dither=ordered layout=page")
+    button(page, "Save the defaults").click()
+    expect(page.locator(".defaults .outcome")).to_contain_text("Saved")
+    expect(field(page, "layout")).to_have_value("page")
+    expect(field(page, "others")).to_have_value("dither=ordered")
+
+    field(page, "description").fill("Bar")
+    button(page, "Print the test page").click()
+    expect(page.locator("#error")).to_contain_text("Save the connection")
+    with page.expect_event("dialog") as question:
+        page.get_by_role("link", name="Go and print").evaluate("link => setTimeout(() => link.click())")
+    question.value.dismiss()
+    button(page, "Save the connection").click()
+    expect(page.locator(".connection .outcome")).to_have_text("Saved.")
+    saved = server.api("printers/till")
+    assert (saved["description"], saved["location"]) == ("Bar", "Cellar")
+    assert saved["options"] == {"dither": "ordered", "feed": "9", "layout": "page"}
+    assert server.api("jobs") == []
+
+
 @pytest.fixture
 def plant(processes):
     """A server as it is before any setup, its terminal, and a second machine on its network."""
@@ -249,4 +283,11 @@ def test_a_server_without_a_screen_is_set_up_from_another_machine(processes, pla
         field(page, "name").fill("till")
         button(page, "Add the printer").click()
         expect(page.get_by_role("heading", name="Settings of till")).to_be_visible()
+
+        page.goto("http://10.9.0.1:8631/")
+        button(page, "Sign in").click()
+        page.get_by_role("link", name="Open this page with https").click()
+        sign_in(page)
+        expect(page.locator("#sign-in")).to_be_hidden()
+        expect(page.locator("#certificate-note")).to_be_visible()
     assert "till" in host.run(processes.dotline, "status")

@@ -18,6 +18,7 @@ import { askPassword } from "./sign-in.js";
  * @property {boolean | null} handshake_ready
  * @property {boolean | null} answers
  * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors
+ * @property {number} queued_jobs
  * @property {number} paper_percent
  * @property {number} roll_metres
  * @property {[number, number]} dot_mm

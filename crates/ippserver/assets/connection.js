@@ -6,6 +6,7 @@ import { control, find, part, showWhatApplies, valuesOf } from "./dom.js";
 /** @import { Keys, Model, Port, Printer } from "./api.js" */
 
 const ANOTHER_PORT = "another";
+const HOST_PATTERN = String.raw`([\w.\-]+|\[[\w:.%]+\])`;
 const NUMBER_KEYS = ["address", "dots", "raw-port", "roll-metres"];
 const TEXT_KEYS = ["description", "location"];
 const SWITCH_KEYS = ["status", "raw"];
@@ -22,10 +23,11 @@ function setChoices(select, choices) {
   select.replaceChildren(...choices.map(([value, label]) => new Option(label, value, false, value === chosen)));
 }
 
-/** @param {Port} port @returns {string} */
-function portLabel({ path, manufacturer, product }) {
+/** @param {Port} port @param {Printer[]} printers @returns {string} */
+function portLabel({ device, path, manufacturer, product }, printers) {
   const maker = [manufacturer, product].filter(Boolean).join(" ");
-  return maker ? `${maker} (${path})` : path;
+  const user = printers.find((printer) => printer.device === device || [device, `serial:${path}`].includes(printer.device?.split("?")[0] ?? ""));
+  return `${maker ? `${maker} (${path})` : path}${user ? `, used by ${user.name}` : ""}`;
 }
 
 /** Drops the options that were chosen for another model, and that `model` may refuse. @param {Record<string, string>} options @param {Model} model @returns {void} */
@@ -36,13 +38,16 @@ function dropForeignOptions(options, model) {
 }
 
 export class ConnectionForm {
-  /** @param {HTMLFormElement} form @param {Model[]} models @param {Port[]} ports */
-  constructor(form, models, ports) {
+  /** @param {HTMLFormElement} form @param {Model[]} models @param {Port[]} ports @param {Printer[]} otherPrinters */
+  constructor(form, models, ports, otherPrinters) {
+    this.otherPrinters = otherPrinters;
     this.form = form;
     this.models = models;
     this.ports = ports;
     /** The URI that the fields spelt when they were filled. While they still do, the stored one is kept. */
     this.filledUri = "";
+    /** What the fields held then. @type {Record<string, string>} */
+    this.filled = {};
     setChoices(this.field("model"), [["", "Choose a model"], ...models.map(({ id, name }) => [id, `${name} (${id})`])]);
     form.addEventListener("change", ({ target }) => this.changed(target));
     this.update();
@@ -85,6 +90,8 @@ export class ConnectionForm {
     };
     const present = Object.entries(facts).filter(([, isSo]) => isSo);
     showWhatApplies(this.form, [...present.map(([fact]) => fact), ...(model?.features ?? []), kind]);
+    // Only a printer's own port has a usual number.
+    this.field("host").setAttribute("pattern", ` *(${kind}://)?${HOST_PATTERN}(:\\d+)${kind === "tcp" ? "?" : ""} *`);
     if (!model) return;
     setChoices(this.field("baud"), model.bauds.map((baud) => [`${baud}`, `${baud}`]));
     this.field("address").setAttribute("max", String(model.addresses));
@@ -99,7 +106,7 @@ export class ConnectionForm {
     this.ports = ports;
     const [select, scheme] = [this.field("port"), `${this.field("kind").value}:`];
     const own = ports.filter(({ device }) => device.startsWith(scheme));
-    const choices = own.map((port) => [port.device, portLabel(port)]);
+    const choices = own.map((port) => [port.device, portLabel(port, this.otherPrinters)]);
     if (select.value.startsWith(scheme) && !own.some(({ device }) => device === select.value)) {
       choices.push([select.value, `${select.value.slice(scheme.length)} (unplugged)`]);
     }
@@ -128,7 +135,12 @@ export class ConnectionForm {
       select.selectedIndex = Math.max(select.selectedIndex, 0);
     }
     this.update();
-    this.filledUri = this.uri();
+    this.noteSaved();
+  }
+
+  /** Notes that the fields say what is stored. @returns {void} */
+  noteSaved() {
+    [this.filledUri, this.filled] = [this.uri(), valuesOf(this.form)];
   }
 
   /** @returns {string} */
@@ -148,6 +160,10 @@ export class ConnectionForm {
     for (const name of TEXT_KEYS) keys[name] = values[name];
     for (const name of NUMBER_KEYS) keys[name] = values[name] && Number(values[name]);
     for (const name of SWITCH_KEYS) keys[name] = values[name] && values[name] === "true";
+    // A field that was not touched here may have been changed in another window.
+    for (const name of [...TEXT_KEYS, ...SWITCH_KEYS, "raw-port", "roll-metres"]) {
+      if (stored && values[name] === this.filled[name]) keys[name] = stored[name];
+    }
     for (const name of [...NUMBER_KEYS, ...OPTIONS]) delete options[name];
     for (const name of OPTIONS) if (values[name]) options[name] = values[name];
     // A printer that gets no pictures prints only its own characters.

@@ -1,6 +1,6 @@
 // The form for a printer's defaults, with a preview of what they do.
 
-import { changePrinter, post } from "./api.js";
+import { changePrinter, get, post } from "./api.js";
 import { afterInput, control, fill, find, onSubmit, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
 import { cost, showPaper, showWarnings } from "./paper.js";
 
@@ -18,6 +18,20 @@ const BUILT_IN = {
   "drawer-pin": "2",
   beep: "off",
 };
+
+/** The options that belong to the connection's form. */
+const OF_CONNECTION = ["address", "charset", "dots", "line-end"];
+
+/** The options that have no field of their own, as they are typed. @param {Record<string, string>} options @returns {string} */
+function others(options) {
+  const own = Object.entries(options).filter(([name]) => !(name in BUILT_IN) && !OF_CONNECTION.includes(name));
+  return own.map((option) => option.join("=")).join(" ");
+}
+
+/** @param {string} text @returns {Record<string, string>} */
+function parseOptions(text = "") {
+  return Object.fromEntries([...text.matchAll(/([^\s=]+)=(\S+)/g)].map(([, name, value]) => [name, value]));
+}
 
 export class Defaults {
   /** @param {HTMLElement} section @param {Printer} printer @param {Model[]} models @param {Keys} keys */
@@ -53,6 +67,7 @@ export class Defaults {
     for (const [name, builtIn] of Object.entries(BUILT_IN)) {
       if (!this.stored || this.stored[name] !== options[name]) control(this.form, name).value = options[name] ?? builtIn;
     }
+    if (!this.stored || others(this.stored) !== others(options)) control(this.form, "others").value = others(options);
     this.stored = options;
   }
 
@@ -68,11 +83,11 @@ export class Defaults {
   async preview() {
     const [turn, printer, model] = [++this.previews, this.printer, this.model()];
     showWhatApplies(this.form, model.features);
-    const values = valuesOf(this.form);
+    const { others: typed, ...values } = valuesOf(this.form);
     // A job's options go on top of the saved ones, so an empty field must be spelt out.
     const feed = String((values.cut ?? "false") === "false" ? model.feed_mm : 0);
     control(this.form, "feed").setAttribute("placeholder", feed);
-    const query = { "print-darkness": "0", feed, ...values };
+    const query = { "print-darkness": "0", feed, ...values, ...parseOptions(typed) };
     try {
       this.sample ??= await (await fetch("/sample-invoice.pdf")).blob();
       /** @type {Preview} */
@@ -89,18 +104,22 @@ export class Defaults {
     }
   }
 
-  /** @returns {Promise<string>} */
+  /** Saves only what was changed here, so that a change from another window stays. @returns {Promise<string>} */
   async save() {
-    const values = valuesOf(this.form);
+    const [values, before] = [valuesOf(this.form), this.stored ?? {}];
     const saved = await changePrinter(this.printer.name, (keys) => {
       const options = { ...keys.options };
       for (const [name, builtIn] of Object.entries(BUILT_IN)) {
+        if ((values[name] ?? builtIn) === (before[name] ?? builtIn)) continue;
         if (values[name] && values[name] !== builtIn) options[name] = values[name];
         else delete options[name];
       }
-      return { ...keys, options };
+      if ((values.others ?? "") === others(before)) return { ...keys, options };
+      for (const name of Object.keys(parseOptions(others(before)))) delete options[name];
+      return { ...keys, options: { ...options, ...parseOptions(values.others) } };
     });
-    this.stored = saved.options;
+    this.stored = undefined;
+    this.fill(await get(`printers/${saved.name}/configuration`));
     return "Saved. Every job that does not ask for something else now prints like this.";
   }
 }

@@ -116,16 +116,24 @@ export function onButton(root, action) {
 }
 
 /**
- * Runs `action` when a form is sent. The form then shows the sentence that it gives, or what went wrong.
+ * Runs `action` when a form is sent. The form then shows the sentence that it gives, or what went wrong. Until
+ * then, a form that was changed has the class `unsaved`.
  * @param {HTMLFormElement} form @param {() => Promise<string>} action @returns {void}
  */
 export function onSubmit(form, action) {
   const [outcome, problem] = [part(".outcome", form), part(".problem", form)];
-  form.addEventListener("input", () => (outcome.textContent = ""));
+  form.addEventListener("input", () => {
+    outcome.textContent = "";
+    form.classList.add("unsaved");
+  });
+  const save = async () => {
+    outcome.textContent = await action();
+    form.classList.remove("unsaved");
+  };
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     outcome.textContent = "";
-    void act(form, async () => (outcome.textContent = await action()), (text) => (problem.textContent = text));
+    void act(form, save, (text) => (problem.textContent = text));
   });
 }
 

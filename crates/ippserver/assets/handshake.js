@@ -14,6 +14,7 @@ function reading(printer, hasSaidBoth) {
     const guess = "The printer says wait. Check its paper, close its menu, and check the handshake's wire.";
     return ["wait", state === "stalled" ? message : guess];
   }
+  if (printer.virtual_rows !== null) return ["ready", "A virtual printer has no cable, so there is nothing to try."];
   if (!line) return ["ready", `A printer on Ethernet or USB needs no handshake. ${message}`];
   if (line.endsWith("flow=none")) {
     return ["none", "No handshake is chosen. dotline keeps to the printer's speed, but cannot notice when the paper runs out."];

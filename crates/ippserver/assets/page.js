@@ -17,6 +17,7 @@ let printer;
 /** @type {Job[]} */
 let jobs = [];
 let shownPaper = "";
+let isEncrypted = true;
 /** The view that stands in the place of the home view, and the address that it was made for. @type {View | undefined} */
 let view;
 let viewAddress = "";
@@ -36,7 +37,7 @@ async function refresh() {
     const chosen = printers.find(({ name }) => name === wanted) ?? printers[0];
     const listed = await get("jobs", { printer: chosen.name, limit: "50", history: "10" });
     if (turn !== refreshes) return;
-    [printer, jobs] = [chosen, listed];
+    [printer, jobs, isEncrypted] = [chosen, listed, server.encrypted];
     part("#version").textContent = server.version;
     part("#sign-in").hidden = server.admin;
     part("#welcome").hidden = !server.stand_in;
@@ -53,7 +54,8 @@ async function refresh() {
     await growPaper(chosen, server);
   } catch (error) {
     if (turn !== refreshes) return;
-    part("#offline").textContent = `The server does not answer; still trying. ${sentence(error)}`;
+    // A request that gets no answer at all fails with a TypeError, whose words tell nothing more.
+    part("#offline").textContent = `The server does not answer; still trying. ${error instanceof TypeError ? "" : sentence(error)}`;
     part("#offline").hidden = false;
   }
   clearTimeout(timer);
@@ -76,10 +78,15 @@ async function makeView(address, server, chosen) {
 
 /** Changes the view if the address has changed, and moves the keyboard's focus there. @param {string} address @param {Server} server @param {Printer} chosen @returns {Promise<void>} */
 async function showView(address, server, chosen) {
-  const isHome = !/^#(setup=.*|\/add|.*\/settings)$/.test(address);
+  const isHome = !/^#(setup=.*|\/add|\/sign-in|.*\/settings)$/.test(address);
   const [before, now] = [viewAddress, isHome ? "" : address];
   part("#home").hidden = !isHome;
   if (now === before) return;
+  // That address only shows why a browser cannot sign in, and leads it to https.
+  if (now === "#/sign-in" && !obstacle(server, false)) {
+    location.replace("#");
+    return part("#sign-in").click();
+  }
   [viewAddress, view] = [now, undefined];
   part("#view").replaceChildren();
   if (isHome) return part("#printer h2").focus();
@@ -121,7 +128,7 @@ async function openJob(job, chosen) {
 }
 
 onButton(part("#error"), () => {});
-onButton(part("#sign-in"), () => get("sign-in"));
+onButton(part("#sign-in"), () => (isEncrypted ? get("sign-in") : location.assign("#/sign-in")));
 onButton(dialog, () => dialog.close());
 onButton(part("#printer"), ({ dataset: { action } }) =>
   action === "force" ? post(`printers/${printer?.name}/resume`, { force: "true" }) : post(`printers/${printer?.name}/${action}`),

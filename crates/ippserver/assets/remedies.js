@@ -60,6 +60,9 @@ export function remedyFor(answers, keys, model) {
   // Dots of the wrong size spoil both pictures, so those are judged on the next page.
   if (answers.ruler === "long" || answers.ruler === "short") return rulerRemedy(answers.ruler, keys, model);
   const remedy = packingRemedy(answers, keys, model);
+  if (answers.letters === "right" && keys.options?.text === "graphics") {
+    return { ...remedy, words: `${remedy.words} Text is still drawn, which is slower. You can change that under Defaults.` };
+  }
   if (answers.letters !== "wrong" || !remedy.options) return remedy;
   const words = `${remedy.words} Text is now drawn by dotline, which is slower but has the right letters.`;
   return { words, options: { ...remedy.options, text: "graphics" } };

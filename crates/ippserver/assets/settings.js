@@ -16,20 +16,22 @@ const PORTS_INTERVAL_MS = 2000;
 /** The printer that has just been added, whose view starts at the next step. */
 let justAdded = "";
 
-/** Puts the form into `element`. An adapter that is plugged in meanwhile joins its list. @param {HTMLElement} element @returns {Promise<ConnectionForm>} */
-async function connectionIn(element) {
+/** Puts the form into `element`. An adapter that is plugged in meanwhile joins its list. @param {HTMLElement} element @param {string} [own] The printer's name. @returns {Promise<ConnectionForm>} */
+async function connectionIn(element, own) {
   /** @type {[Model[], Port[]]} */
   const [models, ports] = await Promise.all([get("models"), get("ports")]);
+  /** @type {Printer[]} */
+  const printers = await get("printers");
   const form = /** @type {HTMLFormElement} */ (copyOf("#connection"));
   part(".connection", element).append(form);
-  const connection = new ConnectionForm(form, models, ports);
+  const connection = new ConnectionForm(form, models, ports, printers.filter(({ name }) => name !== own));
   const followPorts = async () => {
     if (!element.isConnected) return;
     connection.showPorts(await get("ports"));
     setTimeout(followLater, PORTS_INTERVAL_MS);
   };
-  // The page says by itself when the server is gone, and the list then stays as it is.
-  const followLater = () => followPorts().catch(() => {});
+  // The page says by itself when the server is gone, and the list follows again once it is back.
+  const followLater = () => followPorts().catch((error) => error instanceof TypeError && setTimeout(followLater, PORTS_INTERVAL_MS));
   setTimeout(followLater, PORTS_INTERVAL_MS);
   return connection;
 }
@@ -60,7 +62,7 @@ export async function settingsView(printer) {
   part(".handshake h3", element).toggleAttribute("data-start", justAdded === name);
   justAdded = "";
 
-  const connection = await connectionIn(element);
+  const connection = await connectionIn(element, name);
   connection.fill(keys, printer);
   control(connection.form, "name").toggleAttribute("readonly", true);
   const defaults = new Defaults(part(".defaults", element), printer, connection.models, keys);
@@ -71,21 +73,30 @@ export async function settingsView(printer) {
   });
   onSubmit(connection.form, async () => {
     const saved = await changePrinter(name, (stored) => connection.keys(stored));
-    connection.filledUri = connection.uri();
+    connection.noteSaved();
     defaults.fill(saved);
     return "Saved.";
   });
 
+  for (const link of element.querySelectorAll(".back, .done")) {
+    link.addEventListener("click", (event) => {
+      if (element.querySelector(".unsaved") && !confirm("Some changes are not saved. Leave without them?")) event.preventDefault();
+    });
+  }
+
+  let waiting = printer.queued_jobs;
   const showHandshake = handshakeLight(part(".handshake", element));
   onButton(part(".handshake", element), () => post(`printers/${name}/resume`, { force: "true" }));
   onButton(find(".remove button", HTMLButtonElement, element), async () => {
-    if (!confirm(`Remove the printer ${name}? Its waiting jobs are kept, and print if you add that name again.`)) return;
+    const kept = ` Its waiting jobs (${waiting}) are kept, and print if you add that name again. Cancel them first if you do not want that.`;
+    if (!confirm(`Remove the printer ${name}?${waiting ? kept : ""}`)) return;
     await send("DELETE", `printers/${name}`);
     location.replace("#");
   });
   return {
     element,
     update(now, jobs) {
+      waiting = now.queued_jobs;
       showHandshake(now);
       testPage.update(now, jobs);
       defaults.update(now);

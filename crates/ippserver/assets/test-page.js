@@ -40,9 +40,11 @@ export class TestPage {
 
   /** @returns {Promise<void>} */
   async print() {
+    if (document.querySelector(".connection .unsaved")) throw new Error("first press “Save the connection”, so that the test page uses it");
     this.job = await post(`printers/${this.printer.name}/test-page`);
     this.hasPicture = false;
     this.form.reset();
+    this.form.classList.remove("unsaved");
     part(".outcome", this.form).textContent = "";
     part("img", this.section).hidden = true;
     part(".beside", this.section).hidden = false;

@@ -55,6 +55,7 @@ export function showPrinter(printer, server) {
   const isHere = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
   const host = (isHere && server.addresses[0]) || location.host;
   const uri = host === location.host ? printer.uri : printer.uri.replace(/\/\/[^/]+/, `//${host}`);
+  part("#certificate-note").hidden = !uri.startsWith("ipps");
   fill(part("#setup"), {
     address: uri.replace(/^ipp/, "http"),
     cups: `lpadmin -p ${name} -E -m everywhere -v ${uri}`,

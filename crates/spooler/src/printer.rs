@@ -198,9 +198,11 @@ impl PrinterConfig {
                  jobs; give it one",
             )
         } else if self.model.id != other.model.id {
-            Some("share a serial line, so they must be of one model")
+            Some("share a serial line, so they must be of one model; or choose another port")
         } else if self.serial != other.serial {
-            Some("share a serial line, so their devices must have the same settings")
+            Some(
+                "share a serial line, so their devices must have the same settings; or choose another port",
+            )
         } else if address.is_some() && address == other_address {
             Some("share a serial line and have the same `address`")
         } else {

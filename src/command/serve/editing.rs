@@ -73,7 +73,8 @@ impl Editor for Running {
         self.edit(|stored| {
             let part = Part::Printer(name.into());
             if stored.get(&part).is_some() {
-                let message = format!("there is a printer {name} already; choose another name");
+                let message = format!(
+"there is a printer {name} already, in capitals or small letters; choose another name");
                 return Err(EditError::Conflict(message));
             }
             stored.set(part, Some(checked(keys, None)?));

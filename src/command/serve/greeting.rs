@@ -32,7 +32,11 @@ fn local_address(server: &Server) -> SocketAddr {
     address
 }
 
-pub(super) fn greet(server: &Server, printers: &[PrinterConfig]) -> std::io::Result<()> {
+pub(super) fn greet(
+    server: &Server,
+    printers: &[PrinterConfig],
+    can_add_printers: bool,
+) -> std::io::Result<()> {
     tracing::info!(address = %server.address(), version = env!("CARGO_PKG_VERSION"), "listening");
     let address = local_address(server);
     let mut out = std::io::stdout();
@@ -46,7 +50,7 @@ pub(super) fn greet(server: &Server, printers: &[PrinterConfig]) -> std::io::Res
         )?;
     }
     let links = server.setup_links();
-    if links.is_empty() {
+    if links.is_empty() || !can_add_printers {
         return Ok(());
     }
     // People who are not administrators can often read systemd's journal.

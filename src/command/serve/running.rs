@@ -48,7 +48,7 @@ impl Running {
         settle(stored);
         running.save_link(&server);
         // A server whose output cannot be written serves all the same.
-        let _ = greeting::greet(&server, &settings.spooler.printers);
+        let _ = greeting::greet(&server, &settings.spooler.printers, args.model.is_none());
         *live = Some(Live { server, settings });
         drop(live);
         Ok(running)
