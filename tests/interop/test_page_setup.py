@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 
 import pytest
 from browser import check, height, key_in, open_page, press
@@ -291,3 +292,31 @@ def test_a_server_without_a_screen_is_set_up_from_another_machine(processes, pla
         expect(page.locator("#sign-in")).to_be_hidden()
         expect(page.locator("#certificate-note")).to_be_visible()
     assert "till" in host.run(processes.dotline, "status")
+
+
+def test_a_server_with_its_own_file_survives_a_failed_save_and_closes_its_raw_port(processes, tmp_path):
+    host, office = Host(processes, "plant"), Host(processes, "office")
+    host.connect(office, "10.9.0")
+    config, state, paper = tmp_path / "own.toml", tmp_path / "state", tmp_path / "printer.bin"
+    config.write_text(f"listen = '127.0.0.1:8700'\n{printer(f'file:{paper}')}raw-port = 9100\n")
+    processes.first_line(*host.inside, processes.dotline, "serve", "--config", config, "--state-dir", state)
+    link = host.run(processes.dotline, "setup", "--network", "--state-dir", state).split()[-1]
+    assert link.startswith("https://10.9.0.1:8700/#setup=")
+
+    def api(method, route, body):
+        flags = ["-s", "-u", f"ann:{PASSWORD}", "-X", method, "-d", json.dumps(body)]
+        return json.loads(host.run("curl", *flags, f"127.0.0.1:8700/api/v1/{route}"))
+
+    secret = {"token": link.split("=")[1], "password": PASSWORD}
+    host.run("mount", "--bind", "-o", "ro", state, state)
+    assert "cannot write" in api("POST", "admin-password", secret)["error"]
+    host.run("umount", state)
+    assert api("POST", "admin-password", secret)["has_admin_password"]
+
+    # The till keeps its connection open, and ends when the server hangs up.
+    script = "exec 3<>/dev/tcp/10.9.0.1/9100; echo Before >&3; read; echo After >&3; cat <&3"
+    till = processes.start(*office.inside, "bash", "-c", script, stdin=subprocess.PIPE)
+    wait_for(lambda: paper.exists() and b"Before" in paper.read_bytes(), "the till's line")
+    assert api("PUT", "server", {"loopback_only": True})["loopback_only"]
+    till.communicate("\n", timeout=30)
+    assert b"After" not in paper.read_bytes()

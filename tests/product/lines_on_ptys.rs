@@ -489,3 +489,16 @@ fn a_paused_job_is_not_mixed_with_that_of_another_name_for_its_printer() {
     server.ends(waiting, "completed");
     assert_eq!(line.bench.ink(), [page(&first), page(&second)].concat());
 }
+
+#[test]
+fn a_job_that_a_shutdown_interrupts_is_named_once_in_the_log() {
+    let line = Line::new();
+    let mut server = line.serve("");
+    server.print("packing=plain", &noise(19, 2000));
+    line.bench.await_bytes(500);
+    server.stop_and_restart();
+    let log = server.log();
+    let entry = log.lines().find(|entry| entry.contains("interrupted"));
+    let entry: serde_json::Value = serde_json::from_str(entry.expect(&log)).unwrap();
+    assert_eq!(entry["spans"], serde_json::json!([entry["span"]]));
+}
