@@ -26,7 +26,7 @@ class Wine:
         self.inside = [
             *self.host.inside,
             f"WINEPREFIX={self.drive.parent}",
-            "WINEDEBUG=-all",
+            "WINEDEBUG=fixme-all",
             "WINEDLLOVERRIDES=mscoree,mshtml=",
         ]
         self.emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
