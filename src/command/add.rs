@@ -102,14 +102,8 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// The default printer's name, if the file has no printer that is served.
 fn default_from_page(stored: &Stored) -> Option<String> {
-    let name = stored
-        .settings()
-        .ok()?
-        .spooler
-        .printers
-        .first()?
-        .name
-        .clone();
+    let settings = stored.settings().ok()?;
+    let name = settings.spooler.printers.first()?.name.clone();
     (!stored.is_in_file(&Part::Printer(name.clone()))).then_some(name)
 }
 

@@ -65,18 +65,23 @@ impl Location {
 
     /// Reads the whole configuration of a server, which may have been given its state folder.
     pub fn load_for_server(&self, state_dir: Option<&Path>) -> Result<Stored> {
-        let text = self.read(self.config.is_none())?.text;
-        let settings = self.parse(&text)?;
-        let changes = PageChanges::read(state_dir.unwrap_or(&settings.server.state_dir))?;
-        Stored::new(self.path(), &text, changes)
+        self.load_with_all_changes(self.config.is_none(), state_dir)
     }
 
     /// Reads the whole configuration of the running server that has this file and state folder.
     pub fn load_of_running_server(file: PathBuf, state_dir: &Path) -> Result<Stored> {
-        let location = Self { config: Some(file) };
-        let text = location.read(true)?.text;
-        location.parse(&text)?;
-        Stored::new(location.path(), &text, PageChanges::read(state_dir)?)
+        Self { config: Some(file) }.load_with_all_changes(true, Some(state_dir))
+    }
+
+    fn load_with_all_changes(
+        &self,
+        may_be_missing: bool,
+        state_dir: Option<&Path>,
+    ) -> Result<Stored> {
+        let text = self.read(may_be_missing)?.text;
+        let settings = self.parse(&text)?;
+        let changes = PageChanges::read(state_dir.unwrap_or(&settings.server.state_dir))?;
+        Stored::new(self.path(), &text, changes)
     }
 
     /// Reads the whole configuration, for a command that runs beside the server.

@@ -95,7 +95,7 @@ struct Change {
     replaces: Option<Value>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Saved {
     format: u32,
     #[serde(default)]
@@ -129,26 +129,25 @@ impl PageChanges {
         let path = Self::path_in(state_dir);
         let read = || {
             let bytes = match std::fs::read(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Saved::default()),
                 // The job store says better what is wrong with such a state folder.
-                Err(error) if error.kind() == ErrorKind::NotADirectory => return Ok(None),
+                Err(error) if error.kind() == ErrorKind::NotADirectory => {
+                    return Ok(Saved::default());
+                }
                 read => read?,
             };
             let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
             let saved: Saved = serde_json::from_slice(text)
                 .context("it is damaged; mend it, or delete it to lose those changes")?;
             ensure!(saved.format <= FORMAT, "a newer dotline has written it");
-            Ok(Some(saved))
+            Ok(saved)
         };
-        let saved = read()
+        let Saved { file, changes, .. } = read()
             .with_context(|| format!("cannot read the web page's changes in {}", path.display()))?;
-        Ok(match saved {
-            Some(Saved { file, changes, .. }) => Self {
-                path,
-                file,
-                changes,
-            },
-            None => Self::none(state_dir),
+        Ok(Self {
+            path,
+            file,
+            changes,
         })
     }
 

@@ -53,15 +53,16 @@ impl Stored {
             file,
             changes,
         };
-        if stored.settings_after_change().is_err() {
-            stored.left_out = stored.printers_that_clash();
-        }
+        stored.left_out = stored.printers_that_clash();
         Ok(stored)
     }
 
     /// Takes all the page's printers away, and puts back one by one those that fit.
     fn printers_that_clash(&self) -> Vec<LeftOut> {
         let mut without = self.changes.printers();
+        if without.is_empty() || self.settings_without(&[]).is_ok() {
+            return Vec::new();
+        }
         let mut left_out = Vec::new();
         for part in without.clone() {
             without.retain(|other| *other != part);

@@ -11,6 +11,8 @@ const NUMBER_KEYS = ["address", "dots", "raw-port", "roll-metres"];
 const TEXT_KEYS = ["description", "location"];
 const SWITCH_KEYS = ["status", "raw"];
 const OPTIONS = ["charset", "line-end"];
+/** What this form has fields for, and a printer may have among its options. */
+export const OF_CONNECTION = [...NUMBER_KEYS, ...OPTIONS];
 /** The options that a model must have the feature for. */
 const FEATURE_OPTIONS = ["beep", "charset", "cut", "dot-shape", "drawer", "line-end"];
 
@@ -164,7 +166,7 @@ export class ConnectionForm {
     for (const name of [...TEXT_KEYS, ...SWITCH_KEYS, "raw-port", "roll-metres"]) {
       if (stored && values[name] === this.filled[name]) keys[name] = stored[name];
     }
-    for (const name of [...NUMBER_KEYS, ...OPTIONS]) delete options[name];
+    for (const name of OF_CONNECTION) delete options[name];
     for (const name of OPTIONS) if (values[name]) options[name] = values[name];
     // A printer that gets no pictures prints only its own characters.
     const carriesPictures = takesSevenBitPictures(model?.features ?? [], values.address);

@@ -1,6 +1,7 @@
 // The form for a printer's defaults, with a preview of what they do.
 
 import { changePrinter, get, post } from "./api.js";
+import { OF_CONNECTION } from "./connection.js";
 import { afterInput, control, fill, find, onSubmit, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
 import { cost, showPaper, showWarnings } from "./paper.js";
 
@@ -19,13 +20,14 @@ const BUILT_IN = {
   beep: "off",
 };
 
-/** The options that belong to the connection's form. */
-const OF_CONNECTION = ["address", "charset", "dots", "line-end"];
+/** @param {Record<string, string>} options @returns {string[]} */
+function namesWithoutField(options) {
+  return Object.keys(options).filter((name) => !(name in BUILT_IN) && !OF_CONNECTION.includes(name));
+}
 
 /** The options that have no field of their own, as they are typed. @param {Record<string, string>} options @returns {string} */
 function others(options) {
-  const own = Object.entries(options).filter(([name]) => !(name in BUILT_IN) && !OF_CONNECTION.includes(name));
-  return own.map((option) => option.join("=")).join(" ");
+  return namesWithoutField(options).map((name) => `${name}=${options[name]}`).join(" ");
 }
 
 /** @param {string} text @returns {Record<string, string>} */
@@ -115,7 +117,7 @@ export class Defaults {
         else delete options[name];
       }
       if ((values.others ?? "") === others(before)) return { ...keys, options };
-      for (const name of Object.keys(parseOptions(others(before)))) delete options[name];
+      for (const name of namesWithoutField(before)) delete options[name];
       return { ...keys, options: { ...options, ...parseOptions(values.others) } };
     });
     this.stored = undefined;

@@ -20,6 +20,7 @@ let justAdded = "";
 async function connectionIn(element, own) {
   /** @type {[Model[], Port[]]} */
   const [models, ports] = await Promise.all([get("models"), get("ports")]);
+  // A printer's device is told only once the request for the ports has had this browser sign in.
   /** @type {Printer[]} */
   const printers = await get("printers");
   const form = /** @type {HTMLFormElement} */ (copyOf("#connection"));

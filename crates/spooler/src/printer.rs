@@ -201,7 +201,8 @@ impl PrinterConfig {
             Some("share a serial line, so they must be of one model; or choose another port")
         } else if self.serial != other.serial {
             Some(
-                "share a serial line, so their devices must have the same settings; or choose another port",
+                "share a serial line, so their devices must have the same settings; or choose \
+                 another port",
             )
         } else if address.is_some() && address == other_address {
             Some("share a serial line and have the same `address`")

@@ -74,7 +74,9 @@ impl Editor for Running {
             let part = Part::Printer(name.into());
             if stored.get(&part).is_some() {
                 let message = format!(
-"there is a printer {name} already, in capitals or small letters; choose another name");
+                    "there is a printer {name} already, in capitals or small letters; choose \
+                     another name"
+                );
                 return Err(EditError::Conflict(message));
             }
             stored.set(part, Some(checked(keys, None)?));

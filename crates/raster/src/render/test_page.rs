@@ -17,8 +17,8 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
         .join("\n");
-    // The page has one opening for both packings, and compact's serves plain too. The
-    // heading needs 24 columns.
+    // The page has one opening for both packings, and compact's serves plain too. At least 24
+    // columns keep the heading's characters small.
     let compact = Setup {
         packing: match setup.carries_graphics() {
             true => Packing::Compact,
