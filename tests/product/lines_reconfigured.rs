@@ -1,8 +1,8 @@
 //! A printer whose device changes in the middle of a job.
 
 use crate::harness::documents::noise;
+use crate::harness::line::Line;
 use crate::harness::*;
-use crate::lines_on_ptys::Line;
 
 #[test]
 fn a_stalled_or_paused_job_moves_with_its_printer() {

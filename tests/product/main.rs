@@ -11,6 +11,8 @@ mod ipp_limits;
 mod ipp_operations;
 mod lines_by_network;
 #[cfg(target_os = "linux")]
+mod lines_interrupted;
+#[cfg(target_os = "linux")]
 mod lines_on_ptys;
 #[cfg(target_os = "linux")]
 mod lines_reconfigured;

@@ -5,8 +5,8 @@ use dotline_raster::Model;
 
 use crate::harness::documents::strip_pdf;
 use crate::harness::ipp::*;
+use crate::harness::line::Line;
 use crate::harness::*;
-use crate::lines_on_ptys::Line;
 
 const TEXT: &[u8] = b"Cold store 4\nDoor shut at 06:12\nProbe 1: -18.5 C, probe 2: -19.0 C, both within their limits\n";
 

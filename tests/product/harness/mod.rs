@@ -5,6 +5,8 @@ mod bench;
 pub mod documents;
 mod http;
 pub mod ipp;
+#[cfg(target_os = "linux")]
+pub mod line;
 mod server;
 mod wire;
 
