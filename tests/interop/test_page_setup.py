@@ -226,6 +226,35 @@ def test_any_option_can_be_a_default_and_no_change_is_lost(processes, page):
     assert server.api("jobs") == []
 
 
+def test_defaults_a_typed_text_and_an_original_are_reached_by_keyboard(processes, page):
+    server = processes.serve(printer("virtual:", "escpos-80", "till"))
+    choose_password(page, link_in(server.process.stdout))
+    press(page.get_by_role("link", name="Settings"))
+    preview = page.locator(".defaults img")
+    expect(preview).to_be_visible()
+    for name, keys in [("layout", "page"), ("print-darkness", "60"), ("cut", "after each copy")]:
+        before = preview.get_attribute("src")
+        key_in(field(page, name), keys)
+        expect(preview).not_to_have_attribute("src", before)
+    press(button(page, "Save the defaults"))
+    expect(page.locator(".defaults .outcome")).to_contain_text("Saved")
+    assert server.api("printers/till")["options"] == {"layout": "page", "print-darkness": "60", "cut": "true"}
+
+    press(page.get_by_role("link", name="Go and print"))
+    key_in(page.get_by_label("type or paste"), "Soup of the day")
+    expect(page.locator("#cost")).to_contain_text("of paper")
+    press(button(page, "Print"))
+    expect(page.locator("#jobs .badge")).to_have_text("completed")
+
+    server.api("jobs?layout=auto", (CORPUS / "a4-invoice-8pt.pdf").read_bytes())
+    expect(button(page, "Paper")).to_have_count(2)
+    press(button(page, "Paper").first)
+    expect(page.locator("#job-paper").get_by_alt_text("The original of page 1")).to_be_visible()
+    check(page)
+    page.keyboard.press("Escape")
+    expect(page.locator("#job-paper")).to_be_hidden()
+
+
 @pytest.fixture
 def plant(processes):
     """A server as it is before any setup, its terminal, and a second machine on its network."""
