@@ -30,11 +30,6 @@ def wait_for(look: Callable[[], T | None], what: str, seconds: float = 60) -> T:
     return found
 
 
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
-
-
 def attempt(*command: Word, **more: Any) -> subprocess.CompletedProcess[str]:
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=900, check=False, **more)
 
@@ -84,6 +79,7 @@ class Processes:
         self.dotline = dotline
         self.folder = folder
         self.started: list[subprocess.Popen[str]] = []
+        self.reservations: list[socket.socket] = []
 
     def __enter__(self) -> Self:
         return self
@@ -96,6 +92,19 @@ class Processes:
                     process.wait(5)
                 except subprocess.TimeoutExpired:
                     os.killpg(process.pid, signal.SIGKILL)
+        for reservation in self.reservations:
+            reservation.close()
+
+    def reserve_port(self) -> int:
+        """Gives a port that a server can listen on, and that Linux gives to nobody who asks for any free port.
+
+        A socket stays bound to the port. It does not listen, so a server with SO_REUSEADDR can share the port with it.
+        """
+        reservation = socket.socket()
+        self.reservations.append(reservation)
+        reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        reservation.bind(("127.0.0.1", 0))
+        return int(reservation.getsockname()[1])
 
     def start(self, *command: Word, **more: Any) -> subprocess.Popen[str]:
         """Starts a process in a group of its own. What it complains of goes to a log in the test's folder."""

@@ -7,7 +7,7 @@ import escapy
 import numpy as np
 import pytest
 from escpos.printer import Dummy, Network
-from harness import CORPUS, free_port, printer, run, wait_for
+from harness import CORPUS, printer, run, wait_for
 from paper import scan
 from PIL import Image, ImageOps
 
@@ -60,7 +60,7 @@ def test_the_emulator_reads_python_escpos(dotline, tmp_path, method, model, widt
 
 def test_python_escpos_asks_and_prints_on_one_connection(processes, tmp_path):
     emulator = processes.emulate("escpos-80", "--stall-after", 2000, "--stall-seconds", 6)
-    port = free_port()
+    port = processes.reserve_port()
     server = processes.serve(printer(emulator.device, "escpos-80") + f"raw = true\nraw-port = {port}\n")
     till = Network("127.0.0.1", port, timeout=30)
     assert (till.is_online(), till.paper_status()) == (True, 2)
@@ -80,7 +80,7 @@ def test_python_escpos_asks_and_prints_on_one_connection(processes, tmp_path):
 @pytest.mark.parametrize(("scheme", "accepter"), [("rfc2217", "telnet(rfc2217),tcp"), ("socket", "tcp")])
 def test_a_job_prints_through_ser2net(processes, tmp_path, scheme, accepter):
     emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 2000, "--stall-seconds", 2)
-    port = free_port()
+    port = processes.reserve_port()
     pty = emulator.device.removeprefix("serial:").split("?")[0]
     lines = [
         "connection: &panel",

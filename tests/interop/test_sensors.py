@@ -4,7 +4,7 @@ import re
 
 import pytest
 from escpos.printer import Network
-from harness import CORPUS, free_port, printer, run, wait_for
+from harness import CORPUS, printer, run, wait_for
 
 SUITES = "/usr/share/cups/ipptool"
 RECEIPT = CORPUS / "receipt-80mm.pdf"
@@ -66,7 +66,7 @@ def test_media_is_needed_while_a_job_waits_for_paper(processes, tmp_path):
     [(FOR_GOOD, (False, 0)), ([*FOR_GOOD, "--stall-cause", "cover"], (False, 2)), (["--paper-low"], (True, 1))],
 )
 def test_a_till_on_the_raw_port_hears_what_the_printer_says(processes, flags, seen):
-    port = free_port()
+    port = processes.reserve_port()
     serve_till(processes, *flags, keys=f"raw-port = {port}")
     till = Network("127.0.0.1", port)
     assert (till.is_online(), till.paper_status()) == seen

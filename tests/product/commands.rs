@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 use std::process::Command;
+use std::sync::LazyLock;
 
 use crate::harness::*;
 
@@ -18,6 +19,9 @@ fn pixels(png: &[u8]) -> Vec<u8> {
     samples.into_iter().step_by(channels).collect()
 }
 
+/// An address at which no server answers.
+static NO_SERVER: LazyLock<String> = LazyLock::new(|| format!("127.0.0.1:{}", reserve_port()));
+
 struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -29,7 +33,7 @@ impl Folder {
         let mut command = dotline(&line.split(' ').collect::<Vec<_>>());
         command
             .current_dir(&self.0)
-            .env("DOTLINE_SERVER", format!("127.0.0.1:{}", free_port()));
+            .env("DOTLINE_SERVER", &*NO_SERVER);
         command
     }
 
@@ -351,7 +355,7 @@ fn a_reload_applies_wholly_or_not_at_all_and_waits_for_a_taken_port() {
     until("the complaint", || server.log().contains("none.pem"));
     assert_eq!(printers(), 1);
 
-    let other_program = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let other_program = std::net::TcpListener::bind(("127.0.0.1", reserve_port())).unwrap();
     let address = other_program.local_addr().unwrap();
     rewrite(format!("{with_till}raw-port = {}\n", address.port()));
     until("the complaint", || server.log().contains("tried again"));

@@ -320,7 +320,7 @@ fn work_on_another_file_leaves_the_pages_changes_alone() {
 
 #[test]
 fn a_printer_that_no_longer_fits_is_left_out_until_it_does() {
-    let port = free_port();
+    let port = reserve_port();
     let mut server = with_password("# Printers\n");
     as_admin(&server, "POST printers", till_with("raw-port", json!(port))).success();
     let add = ["add", "panel", "--model", "ipp144", "--device", "virtual:"];

@@ -30,11 +30,14 @@ fn a_broken_document_ends_only_its_own_job() {
 
 #[test]
 fn the_renderer_is_held_to_its_limits() {
-    let server = Server::with_file("[limits]\nrender-seconds = 1\npaper-metres = 0.5", "");
+    let server = Server::with_file("[limits]\npaper-metres = 0.5", "");
     says(
         server.ends(server.print("copies=99", &noise(1, 100)), "aborted"),
         "limits.paper-metres",
     );
+    assert_eq!(server.printed(), b"");
+
+    let server = Server::with_file("[limits]\nrender-seconds = 1", "");
     let blur = "<rect width='570' height='3000' filter='url(#f)'/>".repeat(500);
     let slow = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='570' height='3000'>\

@@ -34,7 +34,7 @@ fn close(mut stream: TcpStream) -> String {
 
 /// A server whose printer `panel` is a file with a raw port, and that port.
 fn serve(top: &str, model: &str, own: &str) -> (Server, u16) {
-    let port = free_port();
+    let port = reserve_port();
     let panel = printer("panel", model, "file:printer.bin");
     let config = format!("{top}\n{panel}raw-port = {port}\n{own}");
     (Server::start(&config), port)
@@ -68,7 +68,7 @@ fn await_printed(server: &Server, id: i32) {
 
 #[test]
 fn raw_jobs_are_refused_by_every_way_in_until_allowed() {
-    let port = free_port();
+    let port = reserve_port();
     let server = Server::with_file("", &format!("raw-port = {port}"));
     server
         .ipp(Request::new(PRINT_JOB), RAW)
@@ -90,7 +90,7 @@ fn raw_jobs_are_refused_by_every_way_in_until_allowed() {
 
 #[test]
 fn allowed_raw_jobs_pass_unchanged_through_the_same_queue() {
-    let port = free_port();
+    let port = reserve_port();
     let server = Server::with_file("", &format!("raw = true\nraw-port = {port}"));
     server
         .ipp(

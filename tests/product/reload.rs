@@ -6,7 +6,7 @@ use dotline_ippserver::{ExtraConfig, Server};
 use dotline_raster::Model;
 use dotline_spooler::{OptionMap, PrinterConfig, Spooler};
 
-use crate::harness::{free_port, until, wait_for};
+use crate::harness::{reserve_port, until, wait_for};
 
 fn virtual_printer(name: &str) -> PrinterConfig {
     let (model, device) = (Model::find("ipp144").unwrap(), "virtual:".parse().unwrap());
@@ -39,7 +39,7 @@ fn a_prepared_reload_that_is_dropped_changes_nothing_and_can_be_made_again() {
     let spooler = Spooler::start(&printers).unwrap();
     let mut server = Server::start(&network, spooler.clone()).unwrap();
 
-    let port = free_port();
+    let port = reserve_port();
     let is_port_free = || TcpListener::bind(("127.0.0.1", port)).is_ok();
     printers.printers = vec![virtual_printer("till")];
     network.raw_ports.push(("till".into(), port));

@@ -88,11 +88,18 @@ pub fn says(text: impl ToString, words: &str) {
     assert!(text.contains(words), "no {words:?} in: {text}");
 }
 
-/// A port that nobody has now.
-pub fn free_port() -> u16 {
-    std::net::TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap()
-        .port()
+/// Gives a port that a server can listen on, and where nobody answers until then.
+///
+/// On Linux a socket stays bound to the port until the tests end, so that the port goes to nobody
+/// who asks for any free one. That socket does not listen, and so a server can share the port with
+/// it. Elsewhere the port is only free at this moment.
+pub fn reserve_port() -> u16 {
+    let reservation = tokio::net::TcpSocket::new_v4().unwrap();
+    reservation.set_reuseaddr(true).unwrap();
+    reservation.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    let port = reservation.local_addr().unwrap().port();
+    if cfg!(target_os = "linux") {
+        std::mem::forget(reservation);
+    }
+    port
 }
