@@ -215,6 +215,11 @@ fn no_answer(origin: &str, error: &ureq::Error) -> anyhow::Error {
             "{origin} is not trusted ({cause}); use one of those names, or have the server make a \
              new certificate: delete certificate.pem from its state folder, and restart it"
         )
+    } else if cause.contains("CaUsedAsEndEntity") {
+        anyhow!(
+            "{origin} is not trusted, because its certificate is an issuer's and not a server's; \
+             make it anew, and give openssl `-addext basicConstraints=CA:FALSE`"
+        )
     } else if cause.contains("certificate") {
         anyhow!(
             "{origin} is not trusted ({cause}); give --certificate a copy of the server's \

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use anyhow::{Result, ensure};
 use toml_edit::DocumentMut;
 
-use crate::config::{Location, Part, StateFolder};
+use crate::config::{Location, Part, StateFolder, is_permission_denied};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,6 +26,12 @@ pub fn run(args: &Args) -> Result<()> {
     let hash = if args.clear {
         None
     } else {
+        // Nobody should type a password twice before they learn that the file is out of reach.
+        if let Err(error) = args.location.load()
+            && is_permission_denied(&error)
+        {
+            return Err(error);
+        }
         Some(dotline_ippserver::hash_password(&ask()?)?)
     };
     let part = (args.kind == "admin").then_some(Part::AdminPassword);
@@ -41,12 +47,11 @@ pub fn run(args: &Args) -> Result<()> {
         document[&key] = toml_edit::value(hash);
         Ok(document.to_string())
     })?;
-    let done = if args.clear {
-        format!("Removed `{key}` from")
+    if args.clear {
+        outln!("There is no {} password now.", args.kind);
     } else {
-        format!("Set `{key}` in")
-    };
-    outln!("{done} {}.", args.location.path().display());
+        outln!("Set `{key}` in {}.", args.location.path().display());
+    }
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::ErrorKind;
 use std::net::SocketAddr;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
@@ -9,11 +10,11 @@ use dotline_ippserver::api::Server;
 
 use super::serve::{invitation, link_path};
 use crate::client::Client;
-use crate::config::{Location, StateFolder};
+use crate::config::{AS_ADMIN, Location, StateFolder};
 use crate::output::printable;
 
-/// How long a server may take to notice that it is to open to the network.
-const OPENING_TIME: Duration = Duration::from_secs(15);
+/// How long a server may take to notice a change of its configuration.
+const NOTICING_TIME: Duration = Duration::from_secs(15);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -51,27 +52,19 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// The one-time links, or with a password set the web page's addresses. There is at least one.
 fn links(args: &Args) -> Result<Vec<String>> {
-    let admin = match cfg!(windows) {
-        true => "as administrator",
-        false => "with sudo",
-    };
-    let stored = args.location.load_with(&args.state).map_err(|error| {
-        match crate::config::is_permission_denied(&error) {
-            true => error.context(format!("run this {admin}")),
-            false => error,
-        }
-    })?;
+    let stored = args.location.load_with(&args.state)?;
     let folder = stored.changes.path().parent().unwrap_or(".".as_ref());
     let not_running = format!(
-        "no server is running with the state folder {}; start it, run this {admin} or as the \
+        "no server is running with the state folder {}; start it, run this {AS_ADMIN} or as the \
          server's user, or give the server's --state-dir",
         folder.display()
     );
+    wait_for_latest_password(folder);
     let text = match std::fs::read_to_string(link_path(folder)) {
         Ok(text) => text,
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(not_running),
         Err(error) => {
-            let advice = format!("run this {admin}: cannot read {}", folder.display());
+            let advice = format!("run this {AS_ADMIN}: cannot read {}", folder.display());
             return Err(error).context(advice);
         }
     };
@@ -100,13 +93,29 @@ fn links(args: &Args) -> Result<Vec<String>> {
     Ok(links)
 }
 
+/// Gives the server a moment to notice an admin password that has just been set or cleared. Until
+/// it has, its link is of the wrong kind.
+fn wait_for_latest_password(folder: &Path) {
+    let is_outdated = || {
+        let text = std::fs::read_to_string(link_path(folder)).ok()?;
+        let (link, file) = text.trim().split_once('\n')?;
+        let stored = Location::load_of_running_server(file.into(), folder).ok()?;
+        let has_password = stored.settings().ok()?.server.admin_password.is_some();
+        Some(link.contains('#') == has_password)
+    };
+    let start = Instant::now();
+    while is_outdated() == Some(true) && start.elapsed() < NOTICING_TIME {
+        std::thread::sleep(Duration::from_millis(200));
+    }
+}
+
 fn address_in(link: &str) -> Option<SocketAddr> {
     link.split('/').nth(2)?.parse().ok()
 }
 
 fn wait_until_open(client: &Client) -> Result<Server> {
     let start = Instant::now();
-    while start.elapsed() < OPENING_TIME {
+    while start.elapsed() < NOTICING_TIME {
         std::thread::sleep(Duration::from_millis(200));
         // For a moment, the server listens nowhere.
         if let Ok(server) = client.get::<Server>("server", &[])

@@ -23,6 +23,13 @@ pub use stored::Stored;
 
 pub const DEFAULT_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 8631);
 
+/// How to run a command with the rights that a service's files need.
+pub const AS_ADMIN: &str = if cfg!(windows) {
+    "as administrator"
+} else {
+    "with sudo"
+};
+
 #[derive(Clone, clap::Args)]
 pub struct Location {
     /// The configuration file [default: ~/.config/dotline/dotline.toml, /etc/dotline/dotline.toml,
@@ -127,7 +134,11 @@ impl Location {
         let valid = self.parse(&file.text);
         let before = valid.as_ref().ok().map(|valid| stored(&file.text, valid));
         let before = before.transpose()?;
-        let changed = change(&file.text, before.as_ref())?;
+        let changed = match change(&file.text, before.as_ref()) {
+            Ok(changed) => changed,
+            // A mistake in the file hides the web page's printers, so it may be the true cause.
+            Err(error) => return Err(valid.err().unwrap_or(error)),
+        };
         let mut after = match Settings::parse(&changed, &path) {
             Ok(settings) => stored(&changed, &settings)?,
             // A mistake that was there before is reported with its line in the file.
@@ -163,6 +174,12 @@ impl Location {
         let bytes = match std::fs::read(&path) {
             Err(error) if may_be_missing && error.kind() == std::io::ErrorKind::NotFound => {
                 Vec::new()
+            }
+            Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
+                let path = path.display();
+                return Err(error).context(format!(
+                    "cannot read the configuration {path}; run this as its owner, or {AS_ADMIN}"
+                ));
             }
             read => {
                 read.with_context(|| format!("cannot read the configuration {}", path.display()))?

@@ -37,6 +37,21 @@ def test_another_machine_is_let_in_by_range_and_administers_only_over_tls(proces
     assert curl(desk, "http://10.63.1.1:8631/healthz")[0] == 403
 
 
+def test_a_certificate_from_openssl_is_trusted_once_it_is_made_as_the_refusal_says(processes, dotline, tmp_path):
+    def status(*more):
+        request = ["req", "-x509", "-noenc", "-subj", "/CN=lab", "-addext", "subjectAltName=IP:127.0.0.1", *more]
+        run("openssl", *request, "-keyout", "key.pem", "-out", "own.pem", cwd=tmp_path)
+        server = processes.serve("tls-certificate = 'own.pem'\ntls-key = 'key.pem'\n")
+        url = server.url.replace("http", "https")
+        outcome = attempt(dotline, "status", "--server", url, "--certificate", tmp_path / "own.pem")
+        server.process.terminate()
+        server.process.wait()
+        return outcome
+
+    (advice,) = re.findall(r"`(-addext .*)`", status().stderr)
+    assert status(*advice.split()).returncode == 0
+
+
 def test_neighbours_with_public_addresses_are_served_and_a_refusal_is_logged(processes, tmp_path):
     plant, desk = Host(processes, "plant"), Host(processes, "desk")
     plant.connect(desk, "10.63.1")

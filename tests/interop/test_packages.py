@@ -16,7 +16,8 @@ def set_up_without_the_file(host):
     """Adds a printer as the web page does, to a service that may not write its configuration."""
     config = host.path("/etc/dotline/dotline.toml").read_text()
     as_nobody = ["setpriv", "--reuid", "nobody", "--regid", "nogroup", "--clear-groups"]
-    assert "with sudo" in attempt(*host.inside, *as_nobody, "dotline", "setup").stderr
+    for words in [["setup"], ["check"], ["add", "till", *VIRTUAL], ["remove", "panel"], ["password", "admin"]]:
+        assert "with sudo" in attempt(*host.inside, *as_nobody, "dotline", *words, input="").stderr, words
     token = host.run("dotline", "setup").split("#setup=")[1].strip()
     curl, api = ["curl", "-sSf", "-u", "ann:open sesame", "-d"], "http://127.0.0.1:8631/api/v1"
     host.run(*curl, json.dumps({"token": token, "password": "open sesame"}), f"{api}/admin-password")

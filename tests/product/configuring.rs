@@ -293,14 +293,30 @@ fn commands_see_and_overrule_what_the_page_has_set() {
 
     // That is the way back in when the password is lost.
     succeeds(&mut beside(&server, &["password", "admin", "--clear"]));
-    until("a new link", || {
-        succeeds(&mut beside(&server, &["setup"])).contains('#')
-    });
     use_link(&server, &token(&server), "another password").success();
     assert_eq!(
         as_admin(&server, "DELETE printers/till", till()).status,
         401
     );
+}
+
+#[test]
+fn a_change_that_a_command_undoes_at_once_is_undone_in_the_server_too() {
+    let server = with_password("");
+    until("the stored password to be read", || {
+        server.log().contains("is reloaded")
+    });
+    as_admin(&server, "POST printers", till()).success();
+    succeeds(&mut beside(&server, &["remove", "till"]));
+    until("the removal", || names(&server) == ["virtual"]);
+}
+
+#[test]
+fn removing_a_printer_of_the_page_names_a_mistake_in_the_file() {
+    let server = with_password("");
+    as_admin(&server, "POST printers", till()).success();
+    std::fs::write(server.path("dotline.toml"), "dns-sb = false").unwrap();
+    fails(&mut beside(&server, &["remove", "till"]), "line 1");
 }
 
 #[test]

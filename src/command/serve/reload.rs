@@ -1,8 +1,8 @@
 //! Notices changes of the configuration's files, and has a running server take them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::running::Running;
 
@@ -10,8 +10,25 @@ use super::running::Running;
 /// does.
 const INTERVAL: Duration = Duration::from_millis(500);
 
-/// Each file's bytes, or `None` if it cannot be read.
-type Content = Vec<Option<Vec<u8>>>;
+/// What each file holds.
+type Content = Vec<Reading>;
+
+/// A file's bytes and when it was written, as far as they can be read.
+///
+/// The time tells of a change that was undone between two readings. The server may have that change
+/// in force, as it has each of the web page's at once.
+#[derive(Clone, PartialEq)]
+struct Reading {
+    bytes: Option<Vec<u8>>,
+    written: Option<SystemTime>,
+}
+
+fn read(path: &Path) -> Reading {
+    Reading {
+        bytes: std::fs::read(path).ok(),
+        written: path.metadata().and_then(|file| file.modified()).ok(),
+    }
+}
 
 pub struct ConfigWatch {
     paths: Vec<PathBuf>,
@@ -33,9 +50,9 @@ impl ConfigWatch {
 
     /// Watches another file, from its present content on.
     pub fn add(&mut self, path: PathBuf) {
-        let content = std::fs::read(&path).ok();
-        self.handled.push(content.clone());
-        self.latest.push(content);
+        let reading = read(&path);
+        self.handled.push(reading.clone());
+        self.latest.push(reading);
         self.paths.push(path);
     }
 
@@ -76,8 +93,7 @@ impl ConfigWatch {
     async fn wait_until_settled(&mut self) {
         loop {
             tokio::time::sleep(INTERVAL).await;
-            let read = |path| std::fs::read(path).ok();
-            let content: Content = self.paths.iter().map(read).collect();
+            let content: Content = self.paths.iter().map(|path| read(path)).collect();
             if content == self.latest {
                 return;
             }
