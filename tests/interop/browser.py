@@ -71,6 +71,12 @@ def key_in(target: Locator, text: str) -> None:
     target.page.keyboard.type(text)
 
 
+def retype(target: Locator, text: str) -> None:
+    """Types over what a field holds."""
+    press(target, "Control+A")
+    target.page.keyboard.type(text)
+
+
 def press(target: Locator, key: str = "Enter") -> None:
     tab_to(target)
     target.page.keyboard.press(key)

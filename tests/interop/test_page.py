@@ -5,7 +5,7 @@ import re
 import threading
 
 import pytest
-from browser import check, choose, height
+from browser import check, choose, height, key_in, press
 from harness import CORPUS, ROOT, printer
 from paper import read
 from playwright.sync_api import expect
@@ -53,8 +53,8 @@ def test_a_typed_or_pasted_text_prints_as_it_is_or_as_markdown(processes, page):
     page.context.grant_permissions(["clipboard-write"])
     page.evaluate("navigator.clipboard.writeText('# Closed\\n**until** Monday')")
     page.keyboard.press("Control+V")
-    page.get_by_label("Style").select_option("markdown")
-    page.click("#print")
+    key_in(page.get_by_label("Style"), "Markdown")
+    press(page.locator("#print"))
     expect(page.locator("#jobs .badge")).to_have_text(["completed"] * 2)
     assert server.api("jobs/2")["options"]["markup"] == "markdown"
     assert emulator.finish()["faults"] == []

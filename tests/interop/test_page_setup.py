@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from browser import check, height, key_in, open_page, press
+from browser import check, height, key_in, open_page, press, retype
 from harness import CORPUS, attempt, printer, run, wait_for
 from network import Host
 from paper import read, scan
@@ -171,14 +171,14 @@ def test_a_printer_of_the_file_is_changed_and_removed_after_signing_in(processes
     expect(field(page, "flow")).to_have_value("soft")
     port = field(page, "path").input_value()
     (tmp_path / "notes").write_text("kept")
-    field(page, "path").fill(f"{tmp_path}/notes")
-    button(page, "Save the connection").click()
+    retype(field(page, "path"), f"{tmp_path}/notes")
+    press(button(page, "Save the connection"))
     expect(page.locator(".connection .problem")).to_contain_text("serial port")
     check(page)
 
-    field(page, "path").fill(port)
-    field(page, "description").fill("<b>Front</b> till")
-    button(page, "Save the connection").click()
+    retype(field(page, "path"), port)
+    retype(field(page, "description"), "<b>Front</b> till")
+    press(button(page, "Save the connection"))
     expect(page.locator(".connection .outcome")).to_have_text("Saved.")
     saved = server.api("printers/till")
     assert (saved["description"], saved["device"]) == ("<b>Front</b> till", emulator.device)
@@ -192,6 +192,44 @@ def test_a_printer_of_the_file_is_changed_and_removed_after_signing_in(processes
     press(button(page, "Remove this printer"))
     expect(page.locator("#printer [data-field=title]")).to_have_text("panel")
     assert [one["name"] for one in server.api("printers")] == ["panel"]
+
+
+def test_a_link_from_before_a_restart_says_so_at_once(processes, page):
+    first = processes.serve("")
+    token = link_in(first.process.stdout).split("#")[1]
+    first.process.terminate()
+    first.process.wait()
+    server = processes.serve("")
+    page.goto(f"{server.url}/#{token}")
+    expect(page.get_by_role("heading", name="This link no longer works")).to_be_focused()
+    expect(page.locator("#view")).to_contain_text("dotline setup")
+    check(page)
+    choose_password(page, link_in(server.process.stdout))
+    assert server.api("server")["has_admin_password"]
+
+
+def test_a_removed_printers_jobs_are_shown_until_they_are_cancelled_or_it_is_back(processes, page):
+    server = processes.serve(printer("virtual:", "escpos-80", "till") + printer("virtual:"))
+    for name, where in [("%3Cb%3EOrder", "till"), ("Bill", "till"), ("Reading", "panel")]:
+        server.api(f"printers/{where}/jobs?hold=true&name={name}", b"1 coffee")
+    choose_password(page, link_in(server.process.stdout))
+    leftovers = page.locator("#leftovers")
+    expect(page.locator("#jobs li")).to_have_count(2)
+    expect(leftovers).to_be_hidden()
+
+    press(page.get_by_role("link", name="Settings"))
+    page.once("dialog", lambda question: question.accept())
+    press(button(page, "Remove this printer"))
+    expect(leftovers.locator("strong")).to_have_text(["<b>Order", "Bill"])
+    expect(leftovers).to_contain_text("for till")
+    check(page)
+    press(button(leftovers, "Cancel").first)
+    expect(leftovers.locator("strong")).to_have_text(["Bill"])
+    assert server.api("jobs/1")["state"] == "canceled"
+
+    keys = json.dumps({"name": "Till", "model": "escpos-80", "device": "virtual:"})
+    run("curl", "-sf", "-u", f"ann:{PASSWORD}", "-d", keys, f"{server.url}/api/v1/printers")
+    expect(leftovers).to_be_hidden()
 
 
 def test_any_option_can_be_a_default_and_no_change_is_lost(processes, page):

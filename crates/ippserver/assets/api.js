@@ -28,6 +28,7 @@ import { askPassword } from "./sign-in.js";
 /**
  * @typedef {object} Job
  * @property {number} id
+ * @property {string} printer
  * @property {string | null} name
  * @property {string | null} user
  * @property {string} state
@@ -116,7 +117,7 @@ async function request(method, path, query, body) {
     const response = await fetch(`/api/v1/${path}?${new URLSearchParams({ ...query, user })}`, { method, headers, body });
     if (response.ok) return response;
     const { error } = await response.json().catch(() => ({ error: `the server answers ${response.status}` }));
-    if (response.status !== 401) throw new Error(error);
+    if (response.status !== 401) throw new Error(error, { cause: response.status });
     // Checking a wrong password is slow, so one is not sent along with the requests that go on meanwhile.
     if (tries > 0) authorization = before;
     const password = await askPassword(error, tries > 0);

@@ -14,9 +14,23 @@ export function obstacle(server, hasLink) {
   return notice;
 }
 
-/** @param {Server} server @param {string} token @returns {HTMLElement} */
-export function firstPassword(server, token) {
+/** The server checks the token before the password, and never accepts an empty one. @param {string} token @returns {Promise<boolean>} */
+async function isStale(token) {
+  const refusal = await send("POST", "admin-password", { token, password: "" }).catch((error) => error);
+  return refusal.cause === 403;
+}
+
+/** @param {Server} server @param {string} token @returns {Promise<HTMLElement>} */
+export async function firstPassword(server, token) {
   if (server.has_admin_password) return copyOf("#used-link");
+  const notice = obstacle(server, true);
+  if (notice) return notice;
+  if (await isStale(token)) {
+    const advice = copyOf("#no-password");
+    part("h2", advice).textContent = "This link no longer works";
+    part(".stale", advice).hidden = false;
+    return advice;
+  }
   const view = copyOf("#first-password");
   const form = find("form", HTMLFormElement, view);
   onSubmit(form, async () => {
@@ -27,5 +41,5 @@ export function firstPassword(server, token) {
     location.replace(server.stand_in ? "#/add" : "#");
     return "";
   });
-  return obstacle(server, true) ?? view;
+  return view;
 }

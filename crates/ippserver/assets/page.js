@@ -4,6 +4,7 @@ import { get, getPicture, post, proof } from "./api.js";
 import { copyOf, fill, find, onButton, part, sentence } from "./dom.js";
 import { draftFor } from "./draft.js";
 import { firstPassword, obstacle } from "./first-password.js";
+import { showLeftoverJobs } from "./leftover-jobs.js";
 import { showNetwork } from "./network.js";
 import { showOriginals, showPaper, showWarnings } from "./paper.js";
 import { addingView, settingsView } from "./settings.js";
@@ -51,7 +52,7 @@ async function refresh() {
     const isGone = address.endsWith("/settings") && chosen.name !== wanted;
     void showView(isGone ? "" : address, server, chosen);
     view?.update?.(chosen, jobs);
-    await growPaper(chosen, server);
+    await Promise.all([growPaper(chosen, server), showLeftoverJobs(printers)]);
   } catch (error) {
     if (turn !== refreshes) return;
     // A request that gets no answer at all fails with a TypeError, whose words tell nothing more.
@@ -64,7 +65,7 @@ async function refresh() {
 
 /** @param {string} address @param {Server} server @param {Printer} chosen @returns {Promise<View>} */
 async function makeView(address, server, chosen) {
-  if (address.startsWith("#setup=")) return { element: firstPassword(server, address.slice("#setup=".length)) };
+  if (address.startsWith("#setup=")) return { element: await firstPassword(server, address.slice("#setup=".length)) };
   const notice = obstacle(server, false);
   if (notice) return { element: notice };
   try {

@@ -89,7 +89,7 @@ export async function settingsView(printer) {
   const showHandshake = handshakeLight(part(".handshake", element));
   onButton(part(".handshake", element), () => post(`printers/${name}/resume`, { force: "true" }));
   onButton(find(".remove button", HTMLButtonElement, element), async () => {
-    const kept = ` Its waiting jobs (${waiting}) are kept, and print if you add that name again. Cancel them first if you do not want that.`;
+    const kept = ` Its waiting jobs (${waiting}) are kept, and print if you add that name again. You can still cancel them.`;
     if (!confirm(`Remove the printer ${name}?${waiting ? kept : ""}`)) return;
     await send("DELETE", `printers/${name}`);
     location.replace("#");

@@ -31,6 +31,7 @@ static ASSETS: &[Asset] = &[
     asset!("draft.js", SCRIPT),
     asset!("first-password.js", SCRIPT),
     asset!("handshake.js", SCRIPT),
+    asset!("leftover-jobs.js", SCRIPT),
     asset!("network.js", SCRIPT),
     asset!("page.js", SCRIPT),
     asset!("paper.js", SCRIPT),

@@ -1,0 +1,31 @@
+// Shows the jobs that still wait for a printer which has been removed, and cancels them.
+
+import { get, post, proof } from "./api.js";
+import { fill, mirror, offer, onButton, part } from "./dom.js";
+
+/** @import { Job, Printer } from "./api.js" */
+
+/** @type {Job[]} */
+let leftovers = [];
+/** The printers that there were when the jobs were last listed. */
+let listedFor = "";
+
+/** The whole queue can be long, so it is fetched only if the printers have changed or such jobs are known. @param {Printer[]} printers @returns {Promise<void>} */
+export async function showLeftoverJobs(printers) {
+  const names = printers.map(({ name }) => name.toLowerCase());
+  if (names.join(" ") === listedFor && leftovers.length === 0) return;
+  /** @type {Job[]} */
+  const waiting = await get("jobs", { history: "0" });
+  listedFor = names.join(" ");
+  leftovers = waiting.filter((job) => !names.includes(job.printer.toLowerCase()));
+  part("#leftovers").hidden = leftovers.length === 0;
+  mirror(part("#leftovers ul"), "#leftover", leftovers, (job) => String(job.id), (row, job) => {
+    fill(row, { name: job.name ?? "Someone else's job", facts: `Job ${job.id} · for ${job.printer}` });
+    offer(row, { cancel: job.name !== null });
+  });
+}
+
+onButton(part("#leftovers"), (button) => {
+  const job = leftovers.find(({ id }) => String(id) === button.closest("li")?.dataset.key);
+  return job && post(`jobs/${job.id}/cancel`, proof(job));
+});
