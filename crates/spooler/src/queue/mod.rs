@@ -291,8 +291,12 @@ impl Queue {
             None => QueueStatus::default(),
         };
         status.report = self.context.inquiry.report;
+        // The handshake's own message then names the remedy.
+        let is_outdated = self.session().is_some_and(Session::waits_unasked)
+            && matches!(status.condition, Condition::Stalled(_));
         if let Some(why) = self.context.inquiry.complaint()
             && !self.context.presence.is_absent()
+            && !is_outdated
         {
             status.condition = Condition::Stalled(why.into());
         }

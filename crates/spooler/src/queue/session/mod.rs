@@ -124,6 +124,12 @@ impl Session {
         matches!(self.activity, Activity::Idle | Activity::Choosing { .. })
     }
 
+    /// Whether an XOFF holds up the filler. No question can go before that, so the printer's last
+    /// answer may be out of date, and its XON may have come while the link was down.
+    pub fn waits_unasked(&self) -> bool {
+        matches!(self.activity, Activity::Recovering) && self.sender.flow.xoff
+    }
+
     /// Whether the link has the settings that the queue's printers want.
     pub fn has_current_settings(&self, context: &Context) -> bool {
         let wanted = context.printers.first();

@@ -297,3 +297,23 @@ fn a_pause_in_mid_job_lets_an_ethernet_printer_go() {
     run.set_paused(false);
     run.ends_well();
 }
+
+#[test]
+fn paper_that_is_loaded_while_the_link_is_down_leads_to_the_remedy() {
+    let line = Line::new("escpos-80", "socket://server:1?flow=soft", Rig::default()).with_status();
+    let mut run = line.run(0);
+    run.wait_for(|run| matches!(run.report(), Report::Answered(_)));
+    run.set_stalled(true);
+    run.wait(STALL + SECOND);
+    run.is_stalled_by("The paper is out");
+    run.cable.borrow_mut().is_plugged = false;
+    run.cable.borrow_mut().cut();
+    run.wait(SECOND);
+    run.set_stalled(false);
+    run.wait(SECOND);
+    run.cable.borrow_mut().is_plugged = true;
+    run.wait(SECOND * 20);
+    run.is_stalled_by("Resume anyway");
+    run.signal(Signal::LostXon);
+    run.ends_well();
+}

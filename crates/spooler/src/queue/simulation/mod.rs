@@ -28,6 +28,8 @@ use sample::{Sample, has_ink};
 
 const JOBS: usize = 3;
 const KEY: &str = "cable";
+/// How late the queue's thread wakes at most.
+const LATEST_WAKE: Duration = Duration::from_micros(1500);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Event {
@@ -71,6 +73,8 @@ struct Run<'a> {
     wake: Duration,
     random: fastrand::Rng,
     events: Vec<Event>,
+    /// Whether the port has closed while the printer counted as stalled.
+    has_closed_in_stall: bool,
 }
 
 impl<'a> Run<'a> {
@@ -116,6 +120,7 @@ impl<'a> Run<'a> {
             wake,
             random,
             events: Vec::new(),
+            has_closed_in_stall: false,
         }
     }
 
@@ -181,7 +186,8 @@ impl<'a> Run<'a> {
                     self.now
                 }
             };
-            self.wake = wake.saturating_add(Duration::from_micros(self.random.u64(50..1500)));
+            let delay = self.random.u64(50..LATEST_WAKE.as_micros() as u64);
+            self.wake = wake.saturating_add(Duration::from_micros(delay));
         }
         self.now = end;
         self.cable.borrow_mut().run_until(end);
@@ -238,15 +244,22 @@ impl<'a> Run<'a> {
                 self.wait(IDLE_POLL + SIGNAL_POLL);
             }
             Event::PowerCut => {
-                // Clients may have seen these, so they must outlast the power.
-                let seen = self.states_and_pages();
+                // Clients may have seen these, so they must outlast the power. A job's end is
+                // synced only by the step that follows it at once.
+                let mut seen = Vec::new();
+                while seen != self.states_and_pages() {
+                    seen = self.states_and_pages();
+                    self.wait(LATEST_WAKE);
+                }
+                self.note_closing();
                 lock(&self.store).cut_power();
-                assert_eq!(self.states_and_pages(), seen, "{:?}", self.events);
+                assert_eq!(self.states_and_pages(), seen, "{}", self.name());
                 self.restart_server();
             }
             Event::Restart => {
                 self.signal(Signal::Stop);
                 self.wait(STOP_GRACE);
+                self.note_closing();
                 self.queue
                     .as_mut()
                     .unwrap()
@@ -256,7 +269,14 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// A slow printer's full buffer can take so long to empty that it counts as a stall too.
+    fn note_closing(&mut self) {
+        let is_stalled = |session: &Session| session.sender.is_stalled(self.now);
+        self.has_closed_in_stall |= self.queue().session().is_some_and(is_stalled);
+    }
+
     fn unplug(&mut self) {
+        self.note_closing();
         self.cable.borrow_mut().is_plugged = false;
         self.cable.borrow_mut().cut();
         self.wait_up_to(6.0);
@@ -269,20 +289,24 @@ impl<'a> Run<'a> {
 
     fn take_printer_away(&mut self, event: Event) {
         let is_restart = event == Event::PrinterRestart;
-        if is_restart || self.cable.borrow().is_rfc2217() {
-            self.excuse_earlier_pages();
-        }
-        if self.cable.borrow().is_direct() {
-            self.excuse_unprinted_jobs();
-            self.cable.borrow_mut().restart_printer();
-            return self.unplug();
-        }
         // Signals count only while the port is open and once they have been high, and questions
         // only once one has been answered.
         let context = &self.queue().context;
         let is_watched = context.presence.is_watched() && !context.presence.is_absent();
-        if !self.can_hear_xoff() || !(is_watched || self.is_confirming()) {
+        let is_direct = self.cable.borrow().is_direct();
+        let is_noticed = is_direct || self.can_hear_xoff() && (is_watched || self.is_confirming());
+        if !is_noticed {
+            // A fault that is left out excuses nothing.
+            self.events.pop();
             return;
+        }
+        if is_restart || self.cable.borrow().is_rfc2217() {
+            self.excuse_earlier_pages();
+        }
+        if is_direct {
+            self.excuse_unprinted_jobs();
+            self.cable.borrow_mut().restart_printer();
+            return self.unplug();
         }
         self.cable.borrow_mut().is_connected = false;
         let had_unsent_bytes = !self.cable.borrow().queued.is_empty();
@@ -362,6 +386,10 @@ impl<'a> Run<'a> {
         if is_soft && !self.can_hear_xoff() {
             self.wait(LONGEST_RETRY + IDLE_POLL);
         }
+        // Nor is it sent again by a full printer, whose first XOFF may have gone with the port.
+        while is_soft && self.has_missed_xoff() {
+            self.wait(Duration::from_millis(100));
+        }
         self.set_stalled(true);
         self.wait_up_to(2.0);
         if is_soft {
@@ -388,6 +416,11 @@ impl<'a> Run<'a> {
         self.set_stalled(false);
     }
 
+    fn has_missed_xoff(&self) -> bool {
+        let is_known = |session: &Session| session.sender.flow.xoff;
+        !self.cable.borrow().printers[0].is_ready() && !self.queue().session().is_some_and(is_known)
+    }
+
     fn set_stalled(&mut self, stalled: bool) {
         self.cable.borrow_mut().set_out_of_paper(stalled);
     }
@@ -407,7 +440,8 @@ impl<'a> Run<'a> {
             self.wait(Duration::from_secs(2));
             // If the XON for a lasting XOFF finds the port closed or the cable out, the printer's
             // state asks a person to resume it.
-            let may_miss_xon = self.has_had(&[Event::SilentCable, Event::PrinterRestart])
+            let may_miss_xon = self.has_closed_in_stall
+                || self.has_had(&[Event::SilentCable, Event::PrinterRestart])
                 || (self.has_had(&[Event::Stall, Event::NetworkGap]) && self.has_had(&CLOSINGS));
             if may_miss_xon
                 && matches!(self.condition(), Condition::Stalled(why) if why.contains("it sent XOFF"))
