@@ -61,6 +61,12 @@ def black_share(paper: Path) -> float:
     return float((np.array(Image.open(paper).convert("L")) < 128).mean())
 
 
+def runs(has_ink: np.ndarray, widest_gap: int) -> list[np.ndarray]:
+    """The places with ink, in groups that wider gaps divide."""
+    places = np.flatnonzero(has_ink)
+    return np.split(places, np.flatnonzero(np.diff(places) > widest_gap) + 1)
+
+
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_photographed_page_gives_its_words(renderer: Renderer, tmp_path: Path, seed: int) -> None:
     page, words = written((1654, 2339), 32, 14, seed)
@@ -68,6 +74,30 @@ def test_a_photographed_page_gives_its_words(renderer: Renderer, tmp_path: Path,
     paper = renderer.paper(tmp_path / "page.jpg")
     assert word_share(paper, words) >= 0.85
     assert black_share(paper) < 0.25
+
+
+@pytest.mark.parametrize(("desk_pixels", "degrees"), [(70, 4.5), (90, 1), (90, 3), (130, 3), (200, -4)])
+def test_a_photographed_letter_keeps_its_bullets_and_nothing_of_the_desk(
+    renderer: Renderer, tmp_path: Path, desk_pixels: int, degrees: float
+) -> None:
+    def lines_and_bullets(picture: Path) -> tuple[int, int]:
+        black = np.array(Image.open(renderer.paper(picture)).convert("L")) < 128
+        lines, bullets = runs(black.any(axis=1), 1), 0
+        for rows in lines:
+            first, *others = runs(black[rows].any(axis=0), 6)
+            if others and len(first) < 8 and black[rows][:, first].any(axis=1).sum() < 8:
+                bullets += 1
+        return len(lines), bullets
+
+    subprocess.run(
+        ["pdftoppm", "-r", "130", "-gray", "-singlefile", CORPUS / "letter-a4.pdf", tmp_path / "a"], check=True
+    )
+    page = Image.open(tmp_path / "a.pgm")
+    shaded = Image.fromarray((np.array(page) * np.linspace(0.55, 0.9, page.width)).astype(np.uint8))
+    photo = ImageOps.expand(shaded, desk_pixels, 50).rotate(degrees, Image.Resampling.BICUBIC, fillcolor=50)
+    photo.save(tmp_path / "photo.jpg")
+    lines, _ = lines_and_bullets(CORPUS / "letter-a4.pdf")
+    assert lines_and_bullets(tmp_path / "photo.jpg") == (pytest.approx(lines, abs=1), 3)
 
 
 def test_a_dark_screen_prints_black_on_white_and_its_code_scans(renderer: Renderer, tmp_path: Path) -> None:

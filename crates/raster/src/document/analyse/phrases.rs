@@ -156,20 +156,27 @@ fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
             .all(|&id| long_side(sheet.areas[id]) <= largest)
             && phrase.marks.len() <= 2
     };
-    let text = phrases
-        .iter()
-        .filter(|phrase| !is_tiny(phrase))
-        .map(|phrase| phrase.area);
-    let text = Nearby::new(text.collect(), 2.0 * sheet.text_height);
+    let text = phrases.iter().filter(|phrase| !is_tiny(phrase));
+    let (areas, cores): (Vec<Rect>, Vec<Span>) =
+        text.map(|phrase| (phrase.area, phrase.core)).unzip();
+    let text = Nearby::new(areas, 2.0 * sheet.text_height);
     phrases.retain(|phrase| {
+        if !is_tiny(phrase) {
+            return true;
+        }
+        let beside = text.touching(phrase.area.inflate(2.5 * sheet.text_height, 0.0));
+        let is_halfway_up = |&index: &usize| {
+            let core = cores[index];
+            (phrase.area.center().y - core.start.midpoint(core.end)).abs() < 0.25 * core.length()
+        };
+        let is_bullet = beside.iter().any(is_halfway_up);
         let is_dash = phrase.area.width() >= 1.8 * phrase.area.height();
-        let is_dust =
-            long_side(phrase.area) < if is_noisy && !is_dash { 0.85 } else { 0.6 } * largest;
-        !is_tiny(phrase)
-            || (!is_dust
-                && !text
-                    .touching(phrase.area.inflate(2.5 * sheet.text_height, 0.0))
-                    .is_empty())
+        let least = if is_noisy && !is_dash && !is_bullet {
+            0.85
+        } else {
+            0.6
+        };
+        long_side(phrase.area) >= least * largest && !beside.is_empty()
     });
 }
 

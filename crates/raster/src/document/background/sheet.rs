@@ -227,6 +227,8 @@ fn find_edge(
         let on_edge = middle + edge.outwards * (edge.distance - middle.dot(edge.outwards));
         distance += on_edge.dot(outwards) / count;
     }
+    // The edge is known only to within a cell, and a sliver of the desk would print.
+    distance -= cell;
     Some(Edge { outwards, distance })
 }
 
