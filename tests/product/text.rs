@@ -43,6 +43,18 @@ fn a_charset_names_the_encoding_and_a_guess_is_in_the_message() {
 }
 
 #[test]
+fn text_that_cannot_be_turned_as_asked_says_so() {
+    let server = Server::with_file("", "");
+    for turn in ["landscape", "reverse-portrait"] {
+        let query = |text| format!("text={text}&orientation-requested={turn}");
+        let message = |text| post(&server, &query(text), "text/plain", b"Tea");
+        says(message("native"), "cannot be turned");
+        assert_eq!(message("auto"), "");
+    }
+    assert_eq!(post(&server, "text=native", "text/plain", b"Tea"), "");
+}
+
+#[test]
 fn a_seven_bit_printer_takes_pdf_if_it_sets_it_as_text() {
     let server = Server::with_file(
         "",

@@ -196,6 +196,9 @@ pub enum Warning {
          \"?\"; text=auto draws them"
     )]
     WordsReplaced,
+    /// A text that was to be turned went in the printer's own characters.
+    #[error("the printer's own characters cannot be turned; text=auto draws the text turned")]
+    NotTurned,
 }
 
 fn and_more(others: usize) -> String {

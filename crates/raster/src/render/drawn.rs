@@ -51,7 +51,7 @@ pub(super) fn print(
         findings.warnings.insert(0, Warning::LayoutTooLong);
         for warning in &mut findings.warnings {
             if let Warning::SmallText { remedy, .. } = warning {
-                *remedy = "print it by itself";
+                *remedy = "print less at once, or raise `limits.paper-metres`";
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::driver::Setup;
 use crate::options::{Layout, Orientation, TextMode};
 use crate::pack::Packer;
 use crate::text::{Typed, Typewriter};
-use crate::{Error, Limits, Options};
+use crate::{Error, Limits, Options, Warning};
 
 /// The most rows that one command feeds.
 const LONGEST_FEED: usize = 24;
@@ -50,7 +50,7 @@ pub(super) fn print(
 ) -> Result<Findings, Error> {
     let setup = wire.setup;
     let mut pages = Pages::new(wire, typewriter);
-    let findings = draw_all(
+    let mut findings = draw_all(
         documents,
         &setup.head,
         setup.columns,
@@ -58,6 +58,10 @@ pub(super) fn print(
         limits,
         &mut pages,
     )?;
+    let has_text = documents.iter().any(|document| document.text().is_some());
+    if has_text && options.orientation != Orientation::Portrait {
+        findings.warnings.push(Warning::NotTurned);
+    }
     let pages = pages.finish()?;
 
     let mut sender = Sender {
