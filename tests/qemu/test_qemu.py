@@ -75,7 +75,7 @@ def test_the_pages_changes_are_kept_although_the_sandbox_forbids_writing_the_fil
 
 @pytest.mark.parametrize("flow", ["hard", "soft", "dtrdsr"])
 @pytest.mark.parametrize("name", ["uart", "ftdi"])
-def test_a_paper_out_on_a_serial_line_loses_nothing(site, name, flow):
+def test_a_job_waits_out_a_paper_out_on_a_serial_line_and_arrives_whole(site, name, flow):
     printer = site.set_up_serial(name, flow)
     printer.after(MID_JOB, printer.run_out_of_paper)
     job = site.print_noise(name)

@@ -106,14 +106,14 @@ def test_a_start_that_fails_is_reported_and_a_later_one_works(wine):
 def test_an_ethernet_printer_is_waited_for_and_usb_is_refused(wine, tmp_path):
     paper = tmp_path / "till.png"
     command = [wine.processes.dotline, "emulate", "--model", "escpos-80", "--output", paper, "--flow", "direct"]
-    command += ["--listen", "127.0.0.1:9100", "--stall-after", 0, "--stall-seconds", 20]
+    command += ["--listen", "127.0.0.1:9100", "--stall-after", 0, "--stall-seconds", 40]
     (tmp_path / "till.toml").write_text(printer("tcp://127.0.0.1", "escpos-80"))
     wine.processes.start(*wine.inside, "wine", EXE, "serve", "--config", "till.toml")
     wait_for(wine.is_serving, "the server")
-    till = Emulator(*wine.processes.first_line(*wine.host.inside, *command), paper)
     wine.run(EXE, "print", RECEIPT)
+    till = Emulator(*wine.processes.first_line(*wine.host.inside, *command), paper)
     wait_for(lambda: "paper is out" in wine.run(EXE, "status"), "the paper-out")
-    wait_for(lambda: "completed" in wine.run(EXE, "jobs"), "the job's end")
+    wait_for(lambda: "completed" in wine.run(EXE, "jobs"), "the job's end", 120)
     assert till.finish()["faults"] == []
     has_the_receipts_codes(paper)
     adding = ["add", "usb", "--model", "escpos-80", "--device", "usb:04b8:0e28"]

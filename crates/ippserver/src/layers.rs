@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-/// All source text of a module, whether it is a file or a folder.
+/// All code of a module, whether it is a file or a folder. Its comments may link to anything.
 fn source(path: &Path) -> String {
-    let mut text = std::fs::read_to_string(path.with_extension("rs")).unwrap_or_default();
+    let file = std::fs::read_to_string(path.with_extension("rs")).unwrap_or_default();
+    let is_code = |line: &&str| !line.trim_start().starts_with("//");
+    let mut text: String = file.split_inclusive('\n').filter(is_code).collect();
     for entry in path.read_dir().into_iter().flatten() {
         text += &source(&entry.unwrap().path());
     }
@@ -27,13 +29,25 @@ fn no_module_uses_one_that_is_declared_above_it() {
         assert!(!text.is_empty(), "{module} has no source");
         for used in text.split("crate::").skip(1) {
             // The path is one name, or a list of names in braces.
-            let end = if used.starts_with('{') { '}' } else { ':' };
+            let end = if used.starts_with('{') { ';' } else { ':' };
             let names = used.split([end, ';']).next().unwrap();
-            for name in names.split(['{', ',', ' ']) {
+            for name in names.split(['{', '}', ',', ' ', ':', '\n']) {
                 assert!(!above.contains(&name), "{module} uses {name}");
             }
         }
         above.push(module);
+        // What the crate exports from a module can be used without the module's name.
+        for export in include_str!("lib.rs")
+            .split(&format!("pub use {module}::"))
+            .skip(1)
+        {
+            let names = export.split(';').next().unwrap();
+            above.extend(
+                names
+                    .split(['{', '}', ',', ' ', '\n'])
+                    .filter(|name| !name.is_empty()),
+            );
+        }
     }
     assert!(above.len() > 10);
 }

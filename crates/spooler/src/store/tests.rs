@@ -26,6 +26,21 @@ fn ids(store: &Store, filter: JobFilter) -> Vec<JobId> {
         .collect()
 }
 
+/// The simulated power cuts take this for granted.
+#[test]
+fn changes_wait_for_the_disk_except_inside_an_unsynced_transaction() {
+    const FULL: u8 = 2;
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    let syncing = || store.query_value::<u8>("PRAGMA synchronous", []);
+    assert_eq!(syncing().unwrap(), FULL);
+    assert_ne!(store.unsynced_transaction(syncing).unwrap(), FULL);
+    assert_eq!(syncing().unwrap(), FULL);
+    let failing = || store.query_value::<u8>("SELECT nothing_at_all", []);
+    assert!(store.unsynced_transaction(failing).is_err());
+    assert_eq!(syncing().unwrap(), FULL);
+}
+
 /// The dump is what the first release wrote. It never changes: every later version must open it
 /// whole.
 #[test]

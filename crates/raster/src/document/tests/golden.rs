@@ -29,6 +29,42 @@ fn write(path: &Path, dots: &Dots) {
         .unwrap();
 }
 
+/// Whether each dot of `from` has a dot of its colour at most one step away in `to`. A moved edge
+/// has, but a lost digit or decimal point has not.
+fn is_near(from: &Dots, to: &Dots) -> bool {
+    let around = |at: usize, length: usize| at.saturating_sub(1)..(at + 2).min(length);
+    for (y, row) in from.iter().enumerate() {
+        for (x, dot) in row.iter().enumerate() {
+            let has_dot = |other: &Vec<bool>| other[around(x, other.len())].contains(dot);
+            if !to[around(y, to.len())].iter().any(has_dot) {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+fn is_alike(expected: &Dots, actual: &Dots) -> bool {
+    let size = |dots: &Dots| (dots[0].len(), dots.len());
+    let pairs = expected.iter().flatten().zip(actual.iter().flatten());
+    let wrong = pairs.filter(|(one, other)| one != other).count();
+    let black = expected.iter().flatten().filter(|&&dot| dot).count();
+    size(expected) == size(actual)
+        && wrong * TOLERANCE <= black
+        && is_near(expected, actual)
+        && is_near(actual, expected)
+}
+
+#[test]
+fn a_golden_allows_a_moved_edge_but_no_lost_point() {
+    let mut golden = vec![[[true; 50], [false; 50]].concat(); 100];
+    golden[20][80] = true;
+    let (mut moved, mut lost) = (golden.clone(), golden.clone());
+    (moved[20][50], lost[20][80]) = (true, false);
+    assert!(is_alike(&golden, &moved));
+    assert!(!is_alike(&golden, &lost) && !is_alike(&lost, &golden));
+}
+
 /// Compares the pages, with a dashed line between two, with the golden of this name.
 #[track_caller]
 pub fn check(name: &str, print: &Print) {
@@ -50,20 +86,15 @@ pub fn check(name: &str, print: &Print) {
         .rows()
         .map(|row| row.map(|pixel| pixel[0] < 128).collect())
         .collect();
+    if is_alike(&expected, &actual) {
+        return;
+    }
     let differs = |x: usize, y: usize| {
         let [expected, actual] =
             [&expected, &actual].map(|dots| dots.get(y).and_then(|row| row.get(x)));
         expected != actual
     };
     let height = expected.len().max(actual.len());
-    let wrong = (0..height)
-        .map(|y| (0..width).filter(|&x| differs(x, y)).count())
-        .sum::<usize>();
-    if wrong * TOLERANCE <= expected.iter().flatten().filter(|&&dot| dot).count()
-        && expected.len() == actual.len()
-    {
-        return;
-    }
     let folder = tempfile::Builder::new()
         .prefix(&format!("golden-{name}-"))
         .tempdir()
@@ -78,7 +109,7 @@ pub fn check(name: &str, print: &Print) {
         picture.save(folder.join(format!("{file}.png"))).unwrap();
     }
     panic!(
-        "{wrong} dots differ from the golden `{name}`; see {}",
+        "the paper differs from the golden `{name}`; see {}",
         folder.display()
     );
 }

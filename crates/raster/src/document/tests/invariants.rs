@@ -170,6 +170,21 @@ impl Case {
         words.iter().map(find).collect()
     }
 
+    /// Any order passes inside a region, so the order proves little unless prose is placed as words.
+    fn check_prose_flows(&self) {
+        for passage in &self.passages {
+            if let Passage::Prose(words) = passage {
+                for (place, word) in self.landings(words).iter().zip(words) {
+                    assert!(
+                        place.is_zero_area(),
+                        "{}: the word at {word:?} is copied with a region",
+                        self.name
+                    );
+                }
+            }
+        }
+    }
+
     fn check_order(&self) {
         let is_below = |a: Rect, b: Rect| b.y0 > a.y1 + 1.0 || (a == b && !a.is_zero_area());
         let follows =
@@ -221,6 +236,7 @@ fn every_mark_is_placed_once_without_overlap_and_in_reading_order() {
         let case = Case::new(seed);
         case.check_marks();
         case.check_pieces();
+        case.check_prose_flows();
         case.check_order();
     }
 }
