@@ -40,17 +40,19 @@ def first_byte(bench: Workbench) -> Iterator[Row]:
     tty.setraw(slave)
     server, job = bench.processes.serve(printer(f"serial:{os.ttyname(slave)}?flow=soft")), 0
     for name, path in bench.documents().items():
-        waits = []
+        waits, renders = [], []
         for _ in range(ROUNDS):
             with contextlib.closing(HTTPConnection("127.0.0.1", server.port)) as connection:
                 connection.request("POST", "/api/v1/jobs", path.read_bytes())
                 start = time.perf_counter()
-                select.select([master], [], [], 60)
+                if not select.select([master], [], [], 60)[0]:
+                    raise TimeoutError(f"no byte of the {name} came")
                 waits.append(time.perf_counter() - start)
             server.api(f"jobs/{(job := job + 1)}/cancel", b"")
             while select.select([master], [], [], 0.2)[0]:
                 os.read(master, 4096)
-        wait, (render,) = statistics.median(waits), seconds([bench.render(path)])
+            renders += seconds([bench.render(path)], rounds=1)
+        wait, render = statistics.median(waits), statistics.median(renders)
         yield Row(
             f"Upload's end to first byte ÷ render time, {name}", f"{ms(wait)} ÷ {ms(render)}", wait / render, most=2
         )
