@@ -46,7 +46,6 @@ pub(super) struct Printing {
     pub printer: Arc<PrinterConfig>,
     /// What calls the printer on a shared serial line.
     selection: Vec<u8>,
-    has_password: bool,
     has_opened_drawer: bool,
     /// `None` when the store must be asked again.
     instruction: Option<Instruction>,
@@ -98,7 +97,6 @@ impl Printing {
             span: job.span(),
             protocol,
             selection: printer.model.selection(&options)?,
-            has_password: job.has_password,
             has_opened_drawer: false,
             instruction: Some(Instruction::Continue),
             phase: Phase::Loading,
@@ -405,18 +403,9 @@ impl Printing {
     fn complete(&mut self, context: &Context) -> Result<(), Error> {
         self.pages_done = self.summary.pages;
         let store = lock(&context.store);
-        let is_completed = if self.has_password {
-            // The end must be on the disk before the password is erased.
-            store.transaction(|| self.record(&store))?;
-            store.end(self.id, JobState::Completed, None)?
-        } else {
-            // The queue's next step syncs this too, when it starts a job or notes that no filler is
-            // needed.
-            store.unsynced_transaction(|| {
-                self.record(&store)?;
-                store.end(self.id, JobState::Completed, None)
-            })?
-        };
+        // The job's end waits for the disk, and takes this with it.
+        store.unsynced_transaction(|| self.record(&store))?;
+        let is_completed = store.end(self.id, JobState::Completed, None)?;
         if is_completed {
             tracing::info!(job = self.id, printer = self.printer.name, "completed");
         }

@@ -317,3 +317,18 @@ fn paper_that_is_loaded_while_the_link_is_down_leads_to_the_remedy() {
     run.signal(Signal::LostXon);
     run.ends_well();
 }
+
+#[test]
+fn a_job_that_ends_beside_a_paused_one_stays_completed_after_a_power_cut() {
+    let line = Line::shared("ipp144", &[1, 4, 31]);
+    let mut run = line.run(0);
+    run.wait_for_bytes(100);
+    run.set_paused(true);
+    run.wait_for(|run| run.states()[1..] == [JobState::Completed, JobState::Printing]);
+    run.set_paused(false);
+    run.wait_for(|run| run.states()[2] == JobState::Completed);
+    run.wait(Duration::from_millis(10));
+    run.happen(Event::PowerCut);
+    assert_eq!(run.states()[2], JobState::Completed);
+    run.ends_well();
+}

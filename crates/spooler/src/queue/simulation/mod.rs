@@ -28,8 +28,6 @@ use sample::{Sample, has_ink};
 
 const JOBS: usize = 3;
 const KEY: &str = "cable";
-/// How late the queue's thread wakes at most.
-const LATEST_WAKE: Duration = Duration::from_micros(1500);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Event {
@@ -186,8 +184,7 @@ impl<'a> Run<'a> {
                     self.now
                 }
             };
-            let delay = self.random.u64(50..LATEST_WAKE.as_micros() as u64);
-            self.wake = wake.saturating_add(Duration::from_micros(delay));
+            self.wake = wake.saturating_add(Duration::from_micros(self.random.u64(50..1500)));
         }
         self.now = end;
         self.cable.borrow_mut().run_until(end);
@@ -244,13 +241,8 @@ impl<'a> Run<'a> {
                 self.wait(IDLE_POLL + SIGNAL_POLL);
             }
             Event::PowerCut => {
-                // Clients may have seen these, so they must outlast the power. A job's end is
-                // synced only by the step that follows it at once.
-                let mut seen = Vec::new();
-                while seen != self.states_and_pages() {
-                    seen = self.states_and_pages();
-                    self.wait(LATEST_WAKE);
-                }
+                // Clients may have seen these, so they must outlast the power.
+                let seen = self.states_and_pages();
                 self.note_closing();
                 lock(&self.store).cut_power();
                 assert_eq!(self.states_and_pages(), seen, "{}", self.name());
@@ -448,6 +440,14 @@ impl<'a> Run<'a> {
                 && self.cable.borrow().printers[0].is_ready()
             {
                 self.signal(Signal::LostXon);
+            }
+            // Bytes that a loose cable drops can leave the printer in a command that no filler
+            // ends. Its state then asks a person to switch it off and on.
+            if self.has_had(&[Event::SilentCable])
+                && matches!(self.condition(), Condition::Stalled(why) if why.contains("off and on"))
+            {
+                self.cable.borrow_mut().restart_printer();
+                self.wait(Duration::from_secs(60));
             }
         }
     }
