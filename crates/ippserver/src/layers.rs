@@ -2,6 +2,13 @@
 
 use std::path::Path;
 
+const LIB: &str = include_str!("lib.rs");
+
+fn names_in(path: &str) -> impl Iterator<Item = &str> {
+    let parts = path.split(['{', '}', ',', ' ', ':', '\n']);
+    parts.filter(|name| !name.is_empty())
+}
+
 /// All code of a module, whether it is a file or a folder. Its comments may link to anything.
 fn source(path: &Path) -> String {
     let file = std::fs::read_to_string(path.with_extension("rs")).unwrap_or_default();
@@ -16,7 +23,7 @@ fn source(path: &Path) -> String {
 #[test]
 fn no_module_uses_one_that_is_declared_above_it() {
     let mut above: Vec<&str> = Vec::new();
-    for line in include_str!("lib.rs").lines() {
+    for line in LIB.lines() {
         let declaration = line.trim_start_matches("pub ").strip_prefix("mod ");
         let Some(module) = declaration.and_then(|rest| rest.strip_suffix(';')) else {
             continue;
@@ -31,22 +38,14 @@ fn no_module_uses_one_that_is_declared_above_it() {
             // The path is one name, or a list of names in braces.
             let end = if used.starts_with('{') { ';' } else { ':' };
             let names = used.split([end, ';']).next().unwrap();
-            for name in names.split(['{', '}', ',', ' ', ':', '\n']) {
+            for name in names_in(names) {
                 assert!(!above.contains(&name), "{module} uses {name}");
             }
         }
         above.push(module);
         // What the crate exports from a module can be used without the module's name.
-        for export in include_str!("lib.rs")
-            .split(&format!("pub use {module}::"))
-            .skip(1)
-        {
-            let names = export.split(';').next().unwrap();
-            above.extend(
-                names
-                    .split(['{', '}', ',', ' ', '\n'])
-                    .filter(|name| !name.is_empty()),
-            );
+        for export in LIB.split(&format!("pub use {module}::")).skip(1) {
+            above.extend(names_in(export.split(';').next().unwrap()));
         }
     }
     assert!(above.len() > 10);
