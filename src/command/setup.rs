@@ -1,6 +1,5 @@
 //! `dotline setup`.
 
-use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -8,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use dotline_ippserver::api::Server;
 
-use super::serve::{invitation, link_path};
+use super::serve::{invitation, read_link};
 use crate::client::Client;
 use crate::config::{AS_ADMIN, Location, StateFolder};
 use crate::output::printable;
@@ -60,23 +59,17 @@ fn links(args: &Args) -> Result<Vec<String>> {
         folder.display()
     );
     wait_for_latest_password(folder);
-    let text = match std::fs::read_to_string(link_path(folder)) {
-        Ok(text) => text,
-        Err(error) if error.kind() == ErrorKind::NotFound => bail!(not_running),
-        Err(error) => {
-            let advice = format!("run this {AS_ADMIN}: cannot read {}", folder.display());
-            return Err(error).context(advice);
-        }
-    };
-    let (link, file) = text.trim().split_once('\n').context(not_running.clone())?;
-    let link = printable(link);
+    let (link, file) = read_link(folder)
+        .with_context(|| format!("run this {AS_ADMIN}: cannot read {}", folder.display()))?
+        .context(not_running.clone())?;
+    let link = printable(&link);
     // The link has the server's true address, even if --listen has overridden the configuration.
     let client = Client::on_this_machine(address_in(&link).context(not_running.clone())?)?;
     let Ok(mut server) = client.get::<Server>("server", &[]) else {
         bail!(not_running);
     };
     if args.network && server.loopback_only {
-        let mut stored = Location::load_of_running_server(file.into(), folder)?;
+        let mut stored = Location::load_of_running_server(file, folder)?;
         let before = stored.changes.clone();
         stored.set_loopback_only(false)?;
         stored.changes.save()?;
@@ -97,9 +90,8 @@ fn links(args: &Args) -> Result<Vec<String>> {
 /// it has, its link is of the wrong kind.
 fn wait_for_latest_password(folder: &Path) {
     let is_outdated = || {
-        let text = std::fs::read_to_string(link_path(folder)).ok()?;
-        let (link, file) = text.trim().split_once('\n')?;
-        let stored = Location::load_of_running_server(file.into(), folder).ok()?;
+        let (link, file) = read_link(folder).ok()??;
+        let stored = Location::load_of_running_server(file, folder).ok()?;
         let has_password = stored.settings().ok()?.server.admin_password.is_some();
         Some(link.contains('#') == has_password)
     };

@@ -56,6 +56,10 @@ class Server:
         with opener.open(f"{self.url}/api/v1/{path}", body, timeout=120) as answer:
             return json.load(answer)
 
+    def stop(self) -> None:
+        self.process.terminate()
+        self.process.wait()
+
     def ended(self, job: int, seconds: float = 60) -> Any:
         """Waits for a job to end, and gives it."""
         wait_for(lambda: self.api(f"jobs/{job}")["finished"], f"job {job} to end", seconds)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import zxingcpp
+from numpy.typing import NDArray
 from PIL import Image, ImageFilter, ImageOps
 
 # Tesseract refuses a taller picture, and zxing-cpp samples too few rows of one to meet every code.
@@ -32,6 +33,12 @@ def pieces(png_path: Path | str) -> list[Image.Image]:
     return seen
 
 
+def runs(has_ink: NDArray[np.bool_], longest_step: int) -> list[NDArray[np.intp]]:
+    """The places with ink, in groups within which no step from one to the next is longer."""
+    places = np.flatnonzero(has_ink)
+    return np.split(places, np.flatnonzero(np.diff(places) > longest_step) + 1)
+
+
 def scan(png_path: Path | str) -> set[str]:
     """The contents of every barcode on the paper."""
     return {code.text for piece in pieces(png_path) for code in zxingcpp.read_barcodes(piece)}
@@ -42,9 +49,8 @@ def scan_fat(png_path: Path | str) -> set[bytes]:
     with Image.open(png_path) as file:
         paper = np.array(ImageOps.expand(file.convert("L"), 32, 255))
     # A scanner is aimed at one code, so the paper is cut at each blank that is taller than any space of one.
-    inked = np.flatnonzero(paper.min(axis=1) < 128)
     found = set()
-    for rows in np.split(inked, np.flatnonzero(np.diff(inked) > 28) + 1):
+    for rows in runs(paper.min(axis=1) < 128, 28):
         greys = np.pad(paper[rows[0] : rows[-1] + 1], ((32, 32), (0, 0)), constant_values=255).repeat(4, 0).repeat(4, 1)
         for axis in (0, 1):
             greys = np.minimum(greys, np.roll(greys, 1, axis))

@@ -85,8 +85,7 @@ def test_an_ipps_queue_prints_on_after_the_certificate_is_renewed(processes, tmp
     queue.lp(GREYS)
     first = certificate.read_text()
     assert list(queue.host.path("/run/cups").rglob("127.0.0.1.crt")), "CUPS remembers no certificate"
-    queue.server.process.terminate()
-    queue.server.process.wait()
+    queue.server.stop()
     certificate.unlink()
     processes.serve(config, LISTEN, queue.host.inside)
     queue.lp(GREYS)
@@ -153,7 +152,6 @@ def test_nothing_is_announced_from_loopback(processes):
     plant.connect(desk, "10.63.1")
     server = processes.serve("", "127.0.0.1:8631", plant.inside)
     assert plant.run("ss", "-Hua") == ""
-    server.process.terminate()
-    server.process.wait()
+    server.stop()
     processes.serve("", "0.0.0.0:8631", plant.inside)
     wait_for(lambda: ":5353" in plant.run("ss", "-Huan"), "the responder")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import zxingcpp
 from harness import CORPUS
-from paper import read, scan, word_share
+from paper import read, runs, scan, word_share
 from PIL import Image, ImageFilter
 from renderer import Renderer
 
@@ -148,8 +148,7 @@ def test_chinese_fills_its_lines(renderer: Renderer, tmp_path: Path) -> None:
     text = (text + "任何泄漏的代价为12,500元。") * 3
     pdf = chromium(tmp_path, "chinese", f"<p>{text}", "body { font: 10.5pt 'Droid Sans Fallback' }")
     black = np.array(Image.open(renderer.paper(pdf)).convert("L")) < 128
-    inked = np.flatnonzero(black.any(axis=1))
-    lines = np.split(inked, np.flatnonzero(np.diff(inked) > 1) + 1)
+    lines = runs(black.any(axis=1), 1)
     widths = [np.ptp(np.flatnonzero(black[rows].any(axis=0))) for rows in lines]
     assert 6 <= len(lines) <= 9 and min(widths[:-1]) > 510, widths
 

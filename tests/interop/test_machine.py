@@ -44,8 +44,7 @@ def test_a_certificate_from_openssl_is_trusted_once_it_is_made_as_the_refusal_sa
         server = processes.serve("tls-certificate = 'own.pem'\ntls-key = 'key.pem'\n")
         url = server.url.replace("http", "https")
         outcome = attempt(dotline, "status", "--server", url, "--certificate", tmp_path / "own.pem")
-        server.process.terminate()
-        server.process.wait()
+        server.stop()
         return outcome
 
     (advice,) = re.findall(r"`(-addext .*)`", status().stderr)

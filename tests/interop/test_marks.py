@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import qrcode
 from harness import CORPUS
-from paper import scan, word_share
+from paper import runs, scan, word_share
 from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 from renderer import Renderer
 from reportlab.lib.units import mm
@@ -59,12 +59,6 @@ def photographed(page: Image.Image, seed: int) -> Image.Image:
 
 def black_share(paper: Path) -> float:
     return float((np.array(Image.open(paper).convert("L")) < 128).mean())
-
-
-def runs(has_ink: np.ndarray, widest_gap: int) -> list[np.ndarray]:
-    """The places with ink, in groups that wider gaps divide."""
-    places = np.flatnonzero(has_ink)
-    return np.split(places, np.flatnonzero(np.diff(places) > widest_gap) + 1)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -197,8 +197,7 @@ def test_a_printer_of_the_file_is_changed_and_removed_after_signing_in(processes
 def test_a_link_from_before_a_restart_says_so_at_once(processes, page):
     first = processes.serve("")
     token = link_in(first.process.stdout).split("#")[1]
-    first.process.terminate()
-    first.process.wait()
+    first.stop()
     server = processes.serve("")
     page.goto(f"{server.url}/#{token}")
     expect(page.get_by_role("heading", name="This link no longer works")).to_be_focused()

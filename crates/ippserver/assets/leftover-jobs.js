@@ -2,6 +2,7 @@
 
 import { get, post, proof } from "./api.js";
 import { fill, mirror, offer, onButton, part } from "./dom.js";
+import { jobOf, nameOf } from "./view.js";
 
 /** @import { Job, Printer } from "./api.js" */
 
@@ -20,12 +21,12 @@ export async function showLeftoverJobs(printers) {
   leftovers = waiting.filter((job) => !names.includes(job.printer.toLowerCase()));
   part("#leftovers").hidden = leftovers.length === 0;
   mirror(part("#leftovers ul"), "#leftover", leftovers, (job) => String(job.id), (row, job) => {
-    fill(row, { name: job.name ?? "Someone else's job", facts: `Job ${job.id} · for ${job.printer}` });
+    fill(row, { name: nameOf(job), facts: `Job ${job.id} · for ${job.printer}` });
     offer(row, { cancel: job.name !== null });
   });
 }
 
 onButton(part("#leftovers"), (button) => {
-  const job = leftovers.find(({ id }) => String(id) === button.closest("li")?.dataset.key);
+  const job = jobOf(button, leftovers);
   return job && post(`jobs/${job.id}/cancel`, proof(job));
 });

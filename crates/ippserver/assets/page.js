@@ -8,7 +8,7 @@ import { showLeftoverJobs } from "./leftover-jobs.js";
 import { showNetwork } from "./network.js";
 import { showOriginals, showPaper, showWarnings } from "./paper.js";
 import { addingView, settingsView } from "./settings.js";
-import { showJobs, showPrinter, showPrinters } from "./view.js";
+import { jobOf, showJobs, showPrinter, showPrinters } from "./view.js";
 
 /** @import { Job, Printer, Server } from "./api.js" */
 /** @import { View } from "./settings.js" */
@@ -135,7 +135,7 @@ onButton(part("#printer"), ({ dataset: { action } }) =>
   action === "force" ? post(`printers/${printer?.name}/resume`, { force: "true" }) : post(`printers/${printer?.name}/${action}`),
 );
 onButton(part("#jobs"), (button) => {
-  const job = jobs.find(({ id }) => String(id) === button.closest("li")?.dataset.key);
+  const job = jobOf(button, jobs);
   if (!job || !printer) return undefined;
   return button.dataset.action === "paper" ? openJob(job, printer) : post(`jobs/${job.id}/${button.dataset.action}`, proof(job));
 });

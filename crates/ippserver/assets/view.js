@@ -67,6 +67,16 @@ export function showPrinter(printer, server) {
   });
 }
 
+/** @param {Job} job @returns {string} */
+export function nameOf(job) {
+  return job.name ?? "Someone else's job";
+}
+
+/** The job in whose row `button` is. @param {HTMLElement} button @param {Job[]} jobs @returns {Job | undefined} */
+export function jobOf(button, jobs) {
+  return jobs.find(({ id }) => String(id) === button.closest("li")?.dataset.key);
+}
+
 /** @param {Job[]} jobs @param {Printer} printer @param {Server} server @returns {void} */
 export function showJobs(jobs, printer, server) {
   part("#no-jobs").hidden = jobs.length > 0;
@@ -81,7 +91,7 @@ export function showJobs(jobs, printer, server) {
       !finished && job.seconds_left > 0 && `${duration(job.seconds_left)} left`,
     ];
     fill(row, {
-      name: job.name ?? "Someone else's job",
+      name: nameOf(job),
       state: isStuck ? printer.state : state,
       facts: facts.filter(Boolean).join(" · "),
       message: job.message,

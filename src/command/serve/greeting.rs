@@ -1,6 +1,6 @@
 //! What a server tells the person who started it, and the link that it leaves for `dotline setup`.
 
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use dotline_spooler::PrinterConfig;
 
 /// The file that holds a running server's link for its own machine. While there is no admin
 /// password, that is the one-time link. The second line is the path of the configuration file.
-pub fn link_path(state_dir: &Path) -> PathBuf {
+pub(super) fn link_path(state_dir: &Path) -> PathBuf {
     state_dir.join("link")
 }
 
@@ -22,6 +22,16 @@ pub(super) fn save_link(state_dir: &Path, server: &Server, config: &Path) {
     if let Err(error) = crate::stream::replace_privately(&path, text.as_bytes()) {
         tracing::warn!(%error, path = %path.display(), "cannot leave a link for `dotline setup`");
     }
+}
+
+/// The link that a server has left and the path of its configuration file, if it has left any.
+pub fn read_link(state_dir: &Path) -> std::io::Result<Option<(String, PathBuf)>> {
+    let text = match std::fs::read_to_string(link_path(state_dir)) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        read => read?,
+    };
+    let lines = text.trim().split_once('\n');
+    Ok(lines.map(|(link, config)| (link.into(), config.into())))
 }
 
 fn local_address(server: &Server) -> SocketAddr {

@@ -15,7 +15,7 @@ use dotline_spooler::{Device, PrinterConfig};
 use crate::config::{Location, Settings, listen_address};
 use crate::job_options::JobOptions;
 use crate::{logging, shutdown};
-pub use greeting::{invitation, link_path};
+pub use greeting::{invitation, read_link};
 use reload::ConfigWatch;
 use running::Running;
 

@@ -167,7 +167,7 @@ fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
         let beside = text.touching(phrase.area.inflate(2.5 * sheet.text_height, 0.0));
         let is_halfway_up = |&index: &usize| {
             let core = cores[index];
-            (phrase.area.center().y - core.start.midpoint(core.end)).abs() < 0.25 * core.length()
+            (phrase.area.center().y - core.middle()).abs() < 0.25 * core.length()
         };
         let is_bullet = beside.iter().any(is_halfway_up);
         let is_dash = phrase.area.width() >= 1.8 * phrase.area.height();
