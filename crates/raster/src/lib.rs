@@ -6,12 +6,13 @@ mod command;
 mod document;
 mod driver;
 mod error;
-mod head;
+mod halftone;
 mod limits;
 mod model;
 mod options;
 mod pack;
 mod printers;
+mod read;
 mod render;
 mod segment;
 mod spelling;
@@ -22,8 +23,8 @@ pub use command::{Answer, BarcodeKind, DeviceCommand, DigitsPlace, Exchange, Log
 #[cfg(fuzzing)]
 pub use document::fuzzing;
 pub use document::{DocumentFormat, has_signature};
+pub use dotline_reflow::Head;
 pub use error::{Error, Warning};
-pub use head::Head;
 pub use limits::Limits;
 pub use model::{Framing, Model, Parity};
 pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};

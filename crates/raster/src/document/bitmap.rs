@@ -1,18 +1,15 @@
 //! A picture or a raster page that is wholly in memory.
 
+use dotline_reflow::{Cleared, Plane, Turn, clear_background, paper_grey};
 use hayro::kurbo::Size;
 use image::metadata::Orientation as Exif;
 
-use super::geometry::Turn;
-use super::paper;
-use super::plane::{Plane, Rows};
-use super::resample::Resampler;
-use super::strip::View;
 use super::survey::{Kind, Survey, Surveyor, is_grainy};
-use crate::Error;
-use crate::options::Orientation;
+use super::view::{Rows, View};
+use crate::options::{Background, Orientation};
+use crate::{Error, Head, Options};
 
-pub(super) struct Bitmap {
+pub(crate) struct Bitmap {
     /// At least one row.
     pub plane: Plane,
     /// The size of a pixel in millimetres.
@@ -58,6 +55,20 @@ impl Bitmap {
         }
     }
 
+    /// As the option `background` says. A picture that fits the head is meant as it is.
+    pub fn without_background(mut self, head: &Head, options: &Options) -> Self {
+        let width_in_dots = self.plane.width as f64 * self.pixel.width / head.dot_width_mm;
+        if options.background == Background::Keep || width_in_dots.round() <= head.dots as f64 {
+            return self;
+        }
+        match clear_background(&self.plane) {
+            Some(Cleared::Screen(plane)) => self.plane = plane,
+            Some(Cleared::Photograph(plane)) => (self.plane, self.is_lossy) = (plane, true),
+            None => {}
+        }
+        self
+    }
+
     pub fn measure(&self, kind: Kind) -> Survey {
         let (width, height) = (self.plane.width, self.plane.height());
         let size = Size::new(
@@ -75,7 +86,7 @@ impl Bitmap {
         for y in 0..height {
             surveyor.pixels(y..y + 1, self.plane.row(y), self.pixel);
         }
-        let is_photograph = paper::grey(&self.plane, !surveyor.lossy.is_empty()).is_none();
+        let is_photograph = paper_grey(&self.plane, !surveyor.lossy.is_empty()).is_none();
         Survey {
             is_photograph,
             ..surveyor.finish()
@@ -83,7 +94,7 @@ impl Bitmap {
     }
 
     pub fn resample(&self, view: &View, out: &mut Rows) -> Result<(), Error> {
-        let mut resampler = Resampler::new(view, self.pixel, self.plane.width);
+        let mut resampler = view.resampler(self.pixel, self.plane.width);
         let wanted = resampler.wanted();
         for y in wanted.start..wanted.end.min(self.plane.height()) {
             resampler.push(y..y + 1, self.plane.row(y), out)?;

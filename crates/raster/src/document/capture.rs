@@ -1,15 +1,12 @@
 //! Has a reader paint a page for analysis, at a resolution that suits its text.
 
+use dotline_reflow::{Code, Glyph, Plane, Source, capital_mm, find_codes_closely};
 use hayro::kurbo::{Affine, Rect, Vec2};
 
-use super::analyse::{Source, codes};
-use super::code::Code;
-use super::layout::capital_mm;
-use super::plane::Plane;
-use super::read::SourcePage;
-use super::strip::View;
-use super::survey::{Glyph, Kind, Survey};
+use super::survey::{Kind, Survey};
+use super::view::View;
 use crate::Error;
+use crate::read::SourcePage;
 
 /// Drawings get 300 dpi, and more if their capitals would have fewer pixels than this.
 const USUAL_PIXELS_PER_MM: f64 = 300.0 / 25.4;
@@ -27,7 +24,7 @@ const LEAST_SECTION_ROWS: f64 = 2400.0;
 const MARGIN: f64 = 4.0;
 
 /// Gives the inked part of a page, one section after another.
-pub(super) struct Capture {
+pub(crate) struct Capture {
     /// The whole of it. Its rows shrink as sections are taken.
     view: View,
     section_rows: usize,
@@ -150,22 +147,22 @@ impl Capture {
 
 /// The codes in the `greys` of a view. Small ones are read from a closer look at the page, unless
 /// the greys already have all of its pixels.
-pub(super) fn find_codes(
+pub(crate) fn find_codes(
     page: &mut dyn SourcePage,
     view: &View,
     greys: &Plane,
     source_pixel_mm: Option<f64>,
 ) -> Result<Vec<Code>, Error> {
     if source_pixel_mm.is_some_and(|pixel| pixel * view.scale.x.min(view.scale.y) > 0.99) {
-        return Ok(codes::find(greys));
+        return Ok(dotline_reflow::find_codes(greys));
     }
-    codes::find_closely(greys, &mut |area, zoom| {
+    find_codes_closely(greys, &mut |area, zoom| {
         page.pixels(&view.magnified(area, zoom))
     })
 }
 
 /// The middle of the tallest stretch without text in the last third of a section.
-pub(super) fn quietest_row(greys: &Plane) -> usize {
+pub(crate) fn quietest_row(greys: &Plane) -> usize {
     let first = greys.height() * 2 / 3;
     let edges = |y: usize| {
         greys

@@ -18,7 +18,7 @@ static DOS: [(&str, &[char; 128]); 4] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum CodePage {
+pub(crate) enum CodePage {
     Standard(&'static encoding_rs::Encoding),
     Dos(&'static str, &'static [char; 128]),
 }

@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252
 use super::code_page::CodePage;
 use crate::Warning;
 
-pub(super) struct Text {
+pub(crate) struct Text {
     pub characters: String,
     /// Why the characters may not be those that were meant.
     pub doubt: Option<Warning>,
@@ -15,7 +15,7 @@ pub(super) struct Text {
 ///
 /// A byte-order mark decides the encoding, then an XML declaration, then the `given` one. Without
 /// any of them it is told from the bytes.
-pub(super) fn decode(bytes: Vec<u8>, given: Option<CodePage>) -> Option<Text> {
+pub(crate) fn decode(bytes: Vec<u8>, given: Option<CodePage>) -> Option<Text> {
     let read = |code_page: CodePage, bytes: &[u8]| {
         let (characters, has_errors) = code_page.decode(bytes);
         (characters, has_errors.then_some(Warning::BrokenCharacter))

@@ -11,16 +11,16 @@ use skrifa::{FontRef, GlyphId, MetadataProvider};
 
 use super::lock::lock;
 
-pub(super) const BUNDLED_FAMILY: &str = "DejaVu Sans Mono";
+pub(crate) const BUNDLED_FAMILY: &str = "DejaVu Sans Mono";
 /// The bundled font's advance, the top of its tallest box-drawing glyph, and its line, in ems.
-pub(super) const ADVANCE: f64 = 0.602;
-pub(super) const ASCENT: f64 = 0.95;
-pub(super) const LINE: f64 = 1.2;
+pub(crate) const ADVANCE: f64 = 0.602;
+pub(crate) const ASCENT: f64 = 0.95;
+pub(crate) const LINE: f64 = 1.2;
 
 static BUNDLED: &[u8] = include_bytes!("../../fonts/DejaVuSansMono-subset.ttf");
 
 /// The usual stand-ins for each generic family, on Linux and on Windows.
-pub(super) const SANS: &[&str] = &[
+pub(crate) const SANS: &[&str] = &[
     "Arial",
     "Liberation Sans",
     "Helvetica",
@@ -28,7 +28,7 @@ pub(super) const SANS: &[&str] = &[
     "Noto Sans",
     "FreeSans",
 ];
-pub(super) const SERIF: &[&str] = &[
+pub(crate) const SERIF: &[&str] = &[
     "Times New Roman",
     "Liberation Serif",
     "DejaVu Serif",
@@ -47,13 +47,13 @@ static SYSTEM: LazyLock<Database> = LazyLock::new(|| {
 });
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Face {
+pub(crate) enum Face {
     Bundled,
     System(fontdb::ID),
 }
 
 /// A font file, and the index of a face in it.
-pub(super) type FontFile = (Arc<dyn AsRef<[u8]> + Send + Sync>, u32);
+pub(crate) type FontFile = (Arc<dyn AsRef<[u8]> + Send + Sync>, u32);
 
 fn has_all(data: &[u8], index: u32, characters: &[char]) -> bool {
     FontRef::from_index(data, index).is_ok_and(|font| {
@@ -152,7 +152,7 @@ impl Face {
 }
 
 /// The outlines of single characters, for text that comes without a font.
-pub(super) struct Lettering {
+pub(crate) struct Lettering {
     em: f32,
     hinting: Option<HintingInstance>,
     /// The first character that no font has.

@@ -3,7 +3,8 @@
 use image::ImageFormat;
 
 use super::code_page::CodePage;
-use super::encoding::{self, Text};
+use super::encoding;
+use super::encoding::Text;
 use super::input::{GZIP, Input};
 use crate::options::Markup;
 use crate::{Error, Options, Warning};
@@ -62,7 +63,7 @@ impl DocumentFormat {
 }
 
 /// What a document's content shows it to be, which chooses its reader.
-pub(super) enum Format {
+pub(crate) enum Format {
     Pdf,
     /// PWG, CUPS or Apple raster.
     PageRaster,

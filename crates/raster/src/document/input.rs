@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use crate::{Error, Limits};
 
-pub(super) const GZIP: &[u8] = b"\x1f\x8b\x08";
+pub(crate) const GZIP: &[u8] = b"\x1f\x8b\x08";
 
-pub(super) trait Stream: BufRead + Seek {}
+pub(crate) trait Stream: BufRead + Seek {}
 
 impl<T: BufRead + Seek> Stream for T {}
 
 /// A file stays on disk until it is read, so that a job of many files holds one at a time.
-pub(super) enum Input {
+pub(crate) enum Input {
     File(PathBuf),
     Memory(Vec<u8>),
 }

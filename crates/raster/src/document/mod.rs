@@ -1,61 +1,41 @@
 //! Any document to rows of dots.
 //!
-//! A reader in [`read`] measures and paints the pages of one format. A page that prints well is
-//! only cropped and scaled. Any other is painted large for [`analyse`], which finds the [`page`]
-//! that a person sees. From that, [`layout`] makes a [`strip`], and [`paint`] copies its pieces
-//! onto rows of greys. On either way, [`redraw`] gives each barcode whole dots, and the [`press`]
-//! halftones the rows.
+//! A reader measures and paints the pages of one format. A page that prints well is only cropped and
+//! scaled. Any other is painted large, and `dotline_reflow` sets it anew. On either way each barcode
+//! gets whole dots, and the [`press`] halftones the rows.
 //!
 //! Everywhere a grey is an amount of ink: 0 is bare paper and 255 is black.
 
-mod analyse;
-mod background;
-mod bitmap;
-mod capture;
-mod code;
+pub(crate) mod bitmap;
+pub(crate) mod capture;
 mod code_page;
 mod encoding;
-mod fonts;
-mod format;
-mod geometry;
-mod halftone;
-mod input;
-mod layout;
-mod lock;
+pub(crate) mod fit;
+pub(crate) mod fonts;
+pub(crate) mod format;
+pub(crate) mod input;
+pub(crate) mod lock;
 mod original;
-mod page;
-mod paint;
-mod paper;
-mod patches;
 mod pipeline;
-mod plane;
-mod press;
-mod read;
-mod redraw;
-mod remedy;
-mod resample;
-mod samples;
-mod scan;
-mod strip;
-mod survey;
-mod tails;
+pub(crate) mod press;
+pub(crate) mod remedy;
+pub(crate) mod samples;
+pub(crate) mod survey;
 #[cfg(test)]
 mod tests;
-mod transcribe;
-mod typeset;
+pub(crate) mod view;
 mod whole;
 
 use std::path::Path;
 
 use crate::options::{Background, Markup};
-use crate::text::{Typed, Typewriter};
+use crate::read::{self, Job};
+use crate::text::{Typed, Typewriter, markdown, plain};
 use crate::{Error, Head, Limits, Options, Warning};
-pub use format::DocumentFormat;
 use format::Format;
-pub use format::has_signature;
+pub use format::{DocumentFormat, has_signature};
 use input::Input;
 use press::Press;
-use read::Job;
 
 /// Takes the dots of a document, page by page.
 pub(crate) trait DotSink {
@@ -166,28 +146,34 @@ impl Document {
         let mut changed_pages = Vec::new();
         if let Some(text) = self.text() {
             match options.markup {
-                Markup::None => read::plain::print(text, columns, &mut press)?,
-                Markup::Markdown => read::markdown::print(text, columns, &mut press)?,
+                Markup::None => plain::print(text, columns, &mut press)?,
+                Markup::Markdown => markdown::print(text, columns, &mut press)?,
             }
         } else {
-            let job = Job {
-                head,
-                options,
-                limits,
-            };
-            let mut part = 0;
-            read::open(&self.input, &self.format, job, &mut |reader| {
-                for index in pipeline::print(reader, &mut press)? {
-                    changed_pages.push(PagePlace { part, index });
-                }
-                part += 1;
-                Ok(())
-            })?;
+            changed_pages = self.print_pages(&mut press)?;
         }
         Ok(Notes {
             warnings: press.into_warnings(),
             changed_pages,
         })
+    }
+
+    /// Prints the wanted pages of anything but a text, and returns those that layout changed.
+    pub(crate) fn print_pages(&self, press: &mut Press) -> Result<Vec<PagePlace>, Error> {
+        let job = Job {
+            head: press.head,
+            options: press.options,
+            limits: press.limits,
+        };
+        let (mut changed, mut part) = (Vec::new(), 0);
+        read::open(&self.input, &self.format, job, &mut |reader| {
+            for index in pipeline::print(reader, press)? {
+                changed.push(PagePlace { part, index });
+            }
+            part += 1;
+            Ok(())
+        })?;
+        Ok(changed)
     }
 
     /// A PNG file for each of these pages, which are in order, as a viewer shows it.

@@ -4,10 +4,10 @@ use hayro::kurbo::Vec2;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::read::SourcePage;
-use super::strip::View;
 use super::survey::{Kind, Survey};
+use super::view::View;
 use crate::Error;
+use crate::read::SourcePage;
 
 /// The pixels along the long side of a page of the usual shape.
 const LONG_SIDE: f64 = 1000.0;
@@ -18,7 +18,7 @@ const MOST_PIXELS: f64 = 4e6;
 const MOST_LONG_SIDE: f64 = 16_000.0;
 
 /// The whole page with its margins, as a PNG file in greys.
-pub(super) fn png(page: &mut dyn SourcePage) -> Result<Vec<u8>, Error> {
+pub(crate) fn png(page: &mut dyn SourcePage) -> Result<Vec<u8>, Error> {
     let view = whole_view(&page.survey()?);
     let mut pixels = page.pixels(&view)?;
     // A grey of the file is an amount of light, and not of ink.

@@ -1,25 +1,24 @@
 //! Takes the pages of one reader through analysis, layout and painting.
 
-use super::analyse::{Analysis, analyse};
+use dotline_reflow::{Analysis, Flow, NEARLY_TRUE_SIZE, Sizes, Turn, analyse, capital_mm, paint};
+
 use super::capture::Capture;
-use super::geometry::Turn;
-use super::layout::{self, Flow, NEARLY_TRUE_SIZE, Sizes};
-use super::paint::paint;
+use super::fit::fit;
 use super::press::Press;
-use super::read::{Reader, SourcePage};
 use super::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
-use super::strip::Fitted;
 use super::survey::Survey;
-use super::transcribe;
+use super::view::Fitted;
 use super::whole::WholePage;
 use crate::options::{Layout, Orientation, Scaling};
+use crate::read::{Reader, SourcePage};
+use crate::text::transcribe;
 use crate::{Error, Head, Options, Warning};
 
 /// Codes are found well in pixels of this size.
 const CODE_PIXEL_MM: f64 = 0.125;
 
 /// Prints the wanted pages. Returns those that layout changed, counted from 0.
-pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<usize>, Error> {
+pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<usize>, Error> {
     let total = reader.page_count();
     let is_wanted =
         |index: &usize| u32::try_from(index + 1).is_ok_and(|page| press.options.wants_page(page));
@@ -33,7 +32,7 @@ pub(super) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<us
         surveys.push(page.survey()?);
         Ok(())
     })?;
-    let fits = layout::fit(&surveys, press.head, press.options.scaling);
+    let fits = fit(&surveys, press.head, press.options.scaling);
     let mut pages = wanted.iter().zip(&surveys).zip(&fits);
     let mut changed = Vec::new();
     reader.visit(&wanted, &mut |page| {
@@ -78,7 +77,7 @@ fn print_page(
     }
     let sizes = Sizes::on(press.head);
     let known_text = survey.text.filter(|_| !survey.has_large_picture);
-    let mut text_size = known_text.map(|text| layout::capital_mm(text.points) * fitted.scale);
+    let mut text_size = known_text.map(|text| capital_mm(text.points) * fitted.scale);
     let needs_a_look = match layout {
         Layout::Flow => true,
         Layout::Page => {

@@ -3,16 +3,12 @@
 use std::mem::discriminant;
 use std::ops::Range;
 
+use dotline_reflow::{Code, Sizes, bounds, inked, points};
 use hayro::kurbo::Rect;
 
 use super::DotSink;
-use super::code::Code;
-use super::geometry::bounds;
-use super::halftone::Halftoner;
-use super::layout::{self, Sizes};
-use super::plane::Rows;
-use super::strip::{Fitted, View};
-use super::survey::inked;
+use super::view::{Fitted, Rows, View};
+use crate::halftone::Halftoner;
 use crate::{Error, Head, Limits, Options, Warning};
 
 /// The blank paper between a page's body and each field of its header and footer.
@@ -22,11 +18,11 @@ const VIEW_GAP_MM: f64 = 2.0;
 const LONGEST_PAGE_IN_LIMITS: f64 = 10.0;
 
 /// Takes a row of greys, and the row of the view that it shows.
-pub(super) type NumberedRows<'a> = dyn FnMut(&[u8], usize) -> Result<(), Error> + 'a;
+pub(crate) type NumberedRows<'a> = dyn FnMut(&[u8], usize) -> Result<(), Error> + 'a;
 /// Takes a row of greys, and the part of it that carries compression noise.
 type NoisyRows<'a> = dyn FnMut(&[u8], Range<usize>) -> Result<(), Error> + 'a;
 
-pub(super) struct Press<'a> {
+pub(crate) struct Press<'a> {
     pub head: &'a Head,
     pub options: &'a Options,
     pub limits: &'a Limits,
@@ -82,7 +78,7 @@ impl<'a> Press<'a> {
         if let Some(size) = size.filter(|&size| size < Sizes::on(self.head).illegible) {
             self.warn(Warning::SmallText {
                 page,
-                points: (layout::points(size) * 10.0).floor() / 10.0,
+                points: (points(size) * 10.0).floor() / 10.0,
                 remedy,
             });
         }

@@ -1,7 +1,7 @@
 //! Pixels of any colour space and depth to amounts of ink.
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Colours {
+pub(crate) enum Colours {
     /// 0 is black.
     Grey,
     /// 0 is white.
@@ -12,7 +12,7 @@ pub(super) enum Colours {
 
 /// How the pixels of a row are stored.
 #[derive(Clone, Copy)]
-pub(super) struct Samples {
+pub(crate) struct Samples {
     pub colours: Colours,
     /// The samples of a pixel. The first one after the colours is its opacity.
     pub count: usize,
@@ -33,13 +33,13 @@ impl Colours {
 
 /// The ink that stands for a colour, by the weights of JPEG's luma.
 #[inline]
-pub(super) fn ink_of(red: u8, green: u8, blue: u8) -> u8 {
+pub(crate) fn ink_of(red: u8, green: u8, blue: u8) -> u8 {
     !(((77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue) + 128) >> 8) as u8)
 }
 
 /// Converts opaque RGBA pixels.
 #[inline(always)]
-pub(super) fn rgba_to_ink(pixels: &[u8], ink: &mut [u8]) {
+pub(crate) fn rgba_to_ink(pixels: &[u8], ink: &mut [u8]) {
     for (ink, &pixel) in ink.iter_mut().zip(pixels.as_chunks::<4>().0) {
         // Whole words let the compiler convert many pixels at once.
         let pixel = u32::from_le_bytes(pixel);

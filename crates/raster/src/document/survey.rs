@@ -1,19 +1,12 @@
 //! Where the ink of a page is. Lengths are millimetres from the page's top left corner.
 
+use dotline_reflow::{FAINTEST, FAINTEST_LOSSY, Turn, bounds, inked};
 use hayro::kurbo::{Affine, Rect, Size};
 
-use super::geometry::{Turn, bounds};
-use super::page::Direction;
 use crate::options::Orientation;
 
-/// The least grey that counts as ink.
-pub(super) const FAINTEST: u8 = 8;
-/// The same where a scanner or lossy compression has left its noise on the paper.
-pub(super) const FAINTEST_LOSSY: u8 = 24;
 /// Text under this size is hard to read from a thermal head.
-pub(super) const SMALL_TEXT_PT: f64 = 6.0;
-pub(super) const MM_PER_INCH: f64 = 25.4;
-pub(super) const MM_PER_PT: f64 = MM_PER_INCH / 72.0;
+pub(crate) const SMALL_TEXT_PT: f64 = 6.0;
 
 /// A picture ripples if its sampled rows have this many faint specks, and one for every so many
 /// edges of ink.
@@ -31,14 +24,14 @@ const FIELD_GAP_MM: f64 = 6.0;
 const LINE_GAP_MM: f64 = 0.3;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// A page with a physical size.
     Sheet,
     /// Pixels, each taken to be as large as a dot.
     Image,
 }
 
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub kind: Kind,
     pub size: Size,
     /// All ink but the header and the footer. `None` on a blank page.
@@ -64,24 +57,10 @@ pub(super) struct Survey {
 
 /// What most of a page's characters are like.
 #[derive(Clone, Copy)]
-pub(super) struct UsualText {
+pub(crate) struct UsualText {
     pub points: f64,
     /// Brings them upright.
     pub turn: Turn,
-}
-
-/// One character, as the format tells of it.
-#[derive(Clone, Copy)]
-pub(super) struct Glyph {
-    pub area: Rect,
-    /// Brings it upright.
-    pub turn: Turn,
-    /// The direction of its script. Digits and punctuation have none.
-    pub script: Option<Direction>,
-    /// What it stands for, padded with NULs, if the format's word on that can be trusted.
-    pub characters: Option<[char; 3]>,
-    /// It does not simply go on from the glyph that was drawn before it.
-    pub follows_space: bool,
 }
 
 impl Survey {
@@ -97,7 +76,7 @@ impl Survey {
 }
 
 /// The size of a page after `orientation-requested`, and the transform that turns it.
-pub(super) fn turn(size: Size, orientation: Orientation) -> (Size, Affine) {
+pub(crate) fn turn(size: Size, orientation: Orientation) -> (Size, Affine) {
     let Size { width, height } = size;
     match orientation {
         Orientation::Portrait => (size, Affine::IDENTITY),
@@ -113,20 +92,9 @@ pub(super) fn turn(size: Size, orientation: Orientation) -> (Size, Affine) {
     }
 }
 
-/// The columns from the first to the last grey of at least `faintest`.
-pub(super) fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> {
-    const STEP: usize = 64;
-    // A maximum has no early exit, so the compiler can take many pixels at once.
-    let has_ink = |part: &[u8]| part.iter().fold(0, |most, &grey| grey.max(most)) >= faintest;
-    let from = row.chunks(STEP).position(has_ink)? * STEP;
-    let to = row.len() - row.rchunks(STEP).position(has_ink)? * STEP;
-    let is_ink = |&grey: &u8| grey >= faintest;
-    Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
-}
-
 /// Whether the paper of a picture has the grain of a scan or a photograph, or the ripples that
 /// lossy compression leaves around edges. `greys` gives the ink of a row.
-pub(super) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut [u8])) -> bool {
+pub(crate) fn is_grainy(width: usize, height: usize, greys: impl Fn(usize, &mut [u8])) -> bool {
     let [mut above, mut row, mut below] = [(); 3].map(|()| vec![0; width]);
     let (mut paper, mut uneven, mut edges, mut specks) = (0, 0, 0, 0);
     // An odd step meets every row of JPEG's blocks.
@@ -167,7 +135,7 @@ fn count_specks(above: &[u8], row: &[u8], below: &[u8]) -> usize {
 }
 
 /// Collects the marks on a page.
-pub(super) struct Surveyor {
+pub(crate) struct Surveyor {
     kind: Kind,
     size: Size,
     marks: Vec<Rect>,

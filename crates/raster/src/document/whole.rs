@@ -1,20 +1,17 @@
 //! Prints a page that is only cropped and scaled, with its codes redrawn.
 
+use dotline_reflow::{Code, Leeway, NEARLY_TRUE_SIZE, Placed, Plane, Roll, redraw};
 use hayro::kurbo::Rect;
 
 use super::capture::{Capture, find_codes, quietest_row};
-use super::code::Code;
-use super::layout::NEARLY_TRUE_SIZE;
-use super::plane::Plane;
 use super::press::{NumberedRows, Press};
-use super::read::{BAND_ROWS, SourcePage};
-use super::redraw::{Leeway, Placed, Roll, redraw};
 use super::remedy::{ASK_FOR_LARGER, ASK_FOR_LAYOUT, ASK_FOR_SMALLER_CODE};
-use super::strip::{Fitted, View};
 use super::survey::Survey;
+use super::view::{Fitted, View};
+use crate::read::{BAND_ROWS, SourcePage};
 use crate::{Error, Head};
 
-pub(super) struct WholePage<'a> {
+pub(crate) struct WholePage<'a> {
     pub page: &'a mut dyn SourcePage,
     /// Counted from 1.
     pub number: usize,
@@ -145,7 +142,7 @@ mod tests {
     use hayro::kurbo::Vec2;
 
     use super::*;
-    use crate::document::plane::Rows;
+    use crate::document::view::Rows;
 
     /// A black page that ends one row early. It counts the rows that it has painted.
     struct BlackPage<'a>(&'a Cell<usize>);

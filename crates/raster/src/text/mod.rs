@@ -1,7 +1,12 @@
 //! Text to lines of a fixed width, for the printer's own characters and for drawn ones alike.
 
 mod fields;
+mod grid;
 mod line;
+pub(crate) mod markdown;
+pub(crate) mod plain;
+pub(crate) mod transcribe;
+mod typeset;
 mod typewriter;
 mod wrap;
 

@@ -4,14 +4,11 @@ use barcoders::sym::{
     codabar::Codabar, code39::Code39, code93::Code93, code128::Code128, ean8::EAN8, ean13::EAN13,
     tf::TF,
 };
+use dotline_reflow::{Plane, Shape, Symbol, Turn, find_codes as find};
 use hayro::kurbo::Rect;
 
 use super::files::{A4, ROLL, Sheet, picture, picture_of, png, sample, sheet};
 use super::*;
-use crate::document::analyse::codes::find;
-use crate::document::code::{Shape, Symbol};
-use crate::document::geometry::Turn;
-use crate::document::plane::Plane;
 
 const MATRICES: [&str; 4] = ["qr", "data-matrix", "data-matrix-long", "aztec"];
 const LABEL: (f64, f64) = (101.6, 152.4);

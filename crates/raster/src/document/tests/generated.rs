@@ -1,10 +1,10 @@
 //! Seeded pages of prose, columns and tables, with a record of how each is read.
 
+use dotline_reflow::MM_PER_PT;
 use fastrand::Rng;
 use hayro::kurbo::Point;
 
 use super::files::{A4, Sheet, sheet};
-use crate::document::survey::MM_PER_PT;
 
 const LEFT: f64 = 18.0;
 const WIDTH: f64 = 174.0;

@@ -1,18 +1,17 @@
-//! What holds for the layout of every page: each mark is placed once, pieces do not overlap, and
+//! What holds for the layout of every page: each component is placed once, pieces do not overlap, and
 //! order is kept.
 
+use dotline_reflow::{
+    Analysis, Content, Flow, Piece, Plane, Source, Span, Strip, Turn, analyse, distance,
+};
 use hayro::kurbo::{Point, Rect, Vec2};
 
 use super::generated::{Generated, Passage, Words, jumble};
 use super::{HEAD, print_on};
 use crate::document::Document;
-use crate::document::analyse::{Analysis, Source, analyse};
-use crate::document::geometry::{Span, Turn, distance};
-use crate::document::layout::Flow;
-use crate::document::plane::Plane;
-use crate::document::read::{self, Job};
-use crate::document::strip::{Content, Piece, Strip, View};
-use crate::{Head, Limits, Options};
+use crate::document::view::View;
+use crate::read::Job;
+use crate::{Head, Limits, Options, read};
 
 const PIXELS_PER_MM: f64 = 11.0;
 const SEEDS: u64 = 120;
@@ -110,10 +109,13 @@ impl Case {
     }
 
     fn check_marks(&self) {
-        for (id, mark) in self.analysis.scan.marks.iter().enumerate() {
+        for (id, component) in self.analysis.scan.components.iter().enumerate() {
             let shows = |piece: &&Piece| match &piece.content {
-                Content::Word { marks, .. } => marks.contains(&id),
-                _ => landing(piece, mark.area.center()).is_some(),
+                Content::Word {
+                    body: dotline_reflow::Body::Ink { components, .. },
+                    ..
+                } => components.contains(&id),
+                _ => landing(piece, component.area.center()).is_some(),
             };
             let pieces: Vec<&Piece> = self.strip.pieces.iter().filter(shows).collect();
             // Only the first row of a table that is cut into strips may stand on each of them.
@@ -128,9 +130,9 @@ impl Case {
             };
             assert!(
                 pieces.len() == 1 || (pieces.len() > 1 && starts_every_strip()),
-                "{}: the mark at {:?} is placed {} times",
+                "{}: the component at {:?} is placed {} times",
                 self.name,
-                mark.area,
+                component.area,
                 pieces.len()
             );
         }

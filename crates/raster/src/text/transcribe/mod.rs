@@ -1,0 +1,339 @@
+//! `layout=text`: sets the words of an analysed page in the printer's own characters.
+//!
+//! Analysis finds the paragraphs and tables in the pixels, as for any page. The document's glyphs
+//! then say what each word is. What they cannot account for is drawn as usual, in between.
+
+mod spelling;
+mod stand_ins;
+mod words;
+
+use std::rc::Rc;
+
+use dotline_reflow::{
+    Block, Cell, Flow, Paragraph, Row, Scan, Strip, Table, analyse, bounds, paint,
+};
+use hayro::kurbo::Rect;
+
+use super::grid::{GridRow, GridSetter, GridWord};
+use super::typeset::{Stamp, Typesetter};
+use super::{Line, Size, Typewriter};
+use crate::document::capture::Capture;
+use crate::document::press::Press;
+use crate::document::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
+use crate::document::survey::Survey;
+use crate::read::SourcePage;
+use crate::{Error, Warning, text};
+use spelling::Speller;
+use words::Words;
+
+/// A heading that is this much taller than the usual text gets double width too.
+const LARGE_HEADING: f64 = 1.45;
+/// A taller blank between two blocks becomes a blank line, in heights of a capital.
+const LEAST_GAP: f64 = 1.25;
+/// The cells that are as wide as a capital is tall.
+const CELLS_PER_CAPITAL: f64 = 1.3;
+const PICTURE_MARGIN_MM: f64 = 1.0;
+/// A code keeps its quiet zone.
+const CODE_MARGIN_MM: f64 = 2.0;
+
+/// Prints a page, unless the job has no typewriter or the page no characters. It tells which.
+pub(crate) fn print(
+    page: &mut dyn SourcePage,
+    number: usize,
+    survey: &Survey,
+    press: &mut Press,
+) -> Result<bool, Error> {
+    let Some(typewriter) = press.sink.typewriter().filter(|_| survey.text.is_some()) else {
+        return Ok(false);
+    };
+    let Some(mut capture) = Capture::new(page, survey) else {
+        return Ok(false);
+    };
+    Typesetter::new(press, typewriter.columns()).page(|typesetter| {
+        while let Some(source) = capture.next_section(page)? {
+            let glyphs = source.glyphs.clone();
+            let section = analyse(source);
+            let flow = Flow {
+                head: *typesetter.press.head,
+                pixel_mm: capture.pixel_mm() / section.zoom,
+            };
+            if let Some(strip) = flow.watermark(&section.page, &Strip::default()) {
+                draw(&strip, &section.scan, PICTURE_MARGIN_MM, number, typesetter)?;
+            }
+            for (index, part) in section.page.parts.iter().enumerate() {
+                if index > 0 {
+                    typesetter.rule(0, true)?;
+                }
+                let words = Words {
+                    speller: Speller::new(&section.scan, &glyphs, part.turn, part.text_height),
+                    scan: &section.scan,
+                    part,
+                    typewriter,
+                    grid: typesetter.grid(),
+                    insets: Vec::new(),
+                    has_approximated: false,
+                    has_lost_words: false,
+                };
+                let transcriber = Transcriber {
+                    typesetter,
+                    typewriter,
+                    flow: &flow,
+                    words,
+                    number,
+                    is_below_rule: false,
+                };
+                transcriber.print()?;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(true)
+}
+
+/// Paints a strip between the lines, or warns that the printer cannot be sent one.
+fn draw(
+    strip: &Strip,
+    scan: &Scan,
+    margin_mm: f64,
+    number: usize,
+    typesetter: &mut Typesetter,
+) -> Result<(), Error> {
+    if !typesetter.carries_graphics() {
+        typesetter.press.warn(Warning::PicturesLeftOut);
+        return Ok(());
+    }
+    let (head, options) = (typesetter.press.head, typesetter.press.options);
+    let dots = typesetter.print_aside(options, |press| {
+        press.warn_if_illegible(number, strip.smallest_text, ASK_FOR_LARGER);
+        let mut failures = Vec::new();
+        press.print_laid_out(scan.is_noisy, |out| {
+            failures = paint(strip, scan, head, out)?;
+            Ok(())
+        })?;
+        press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
+        Ok(())
+    })?;
+    typesetter.picture(dots, margin_mm)
+}
+
+/// Prints the blocks of one part of a page.
+struct Transcriber<'s, 'p, 'a> {
+    typesetter: &'s mut Typesetter<'p, 'a>,
+    typewriter: Typewriter,
+    flow: &'s Flow,
+    words: Words<'s>,
+    /// The page, counted from 1.
+    number: usize,
+    /// The last line was a rule, so that another would add nothing.
+    is_below_rule: bool,
+}
+
+impl Transcriber<'_, '_, '_> {
+    fn print(mut self) -> Result<(), Error> {
+        let part = self.words.part;
+        let mut above: Option<&Block> = None;
+        for block in &part.blocks {
+            let is_apart = above.is_some_and(|above| are_apart(above, block, part.text_height));
+            if is_apart && !(self.is_below_rule && starts_with_rule(block)) {
+                self.typesetter.gap();
+            }
+            let is_set = match block {
+                Block::Paragraph(paragraph) => self.paragraph(paragraph)?,
+                Block::Table(table) => self.table(table)?,
+                Block::Figure(_) => false,
+                Block::Rule(_) => self
+                    .row(GridRow::Rule { is_dotted: false })
+                    .map(|()| true)?,
+            };
+            if !is_set {
+                self.draw(block)?;
+            }
+            self.words.insets.clear();
+            above = Some(block);
+        }
+        if self.words.has_approximated {
+            self.typesetter.press.warn(Warning::CharactersReplaced);
+        }
+        if self.words.has_lost_words {
+            self.typesetter.press.warn(Warning::WordsReplaced);
+        }
+        Ok(())
+    }
+
+    /// Draws a block. Where that cannot be done, at least the text inside it is printed.
+    fn draw(&mut self, block: &Block) -> Result<(), Error> {
+        self.is_below_rule = false;
+        let strip = self.flow.set_block(self.words.part, block);
+        let margin_mm = match block {
+            Block::Figure(figure) if figure.module.is_some() => CODE_MARGIN_MM,
+            _ => PICTURE_MARGIN_MM,
+        };
+        draw(
+            &strip,
+            self.words.scan,
+            margin_mm,
+            self.number,
+            self.typesetter,
+        )?;
+        if !self.typewriter.carries_graphics() {
+            let inside = self.words.speller.lines_in(block.area());
+            for line in text::page_lines(&self.words.typed(&inside), self.columns()) {
+                self.typesetter.line(&line)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn columns(&self) -> usize {
+        self.words.grid.columns
+    }
+
+    /// Sets a paragraph and returns true, unless it is better drawn.
+    fn paragraph(&mut self, source: &Paragraph) -> Result<bool, Error> {
+        let Some(words) = self.words.of(source)? else {
+            return Ok(false);
+        };
+        let (insets, count) = (count_insets(&words), words.len());
+        if 2 * insets > count {
+            return Ok(false);
+        }
+        let half = self.columns() / 2;
+        let length: usize = words.iter().map(|word| word.space + word.cells()).sum();
+        let is_large = source.text_height >= LARGE_HEADING * self.words.part.text_height
+            && self.typesetter.has_size(Size::LARGE)
+            && insets == 0
+            && length <= 2 * half
+            && words.iter().all(|word| word.cells() <= half);
+        let cells = |pixels: f64| (pixels / source.text_height * CELLS_PER_CAPITAL).round();
+        // A hanging indent is as deep as the bullet or the number before it.
+        let first_cells = words.first().map_or(0, GridWord::cells);
+        let indent = if source.indent > source.first_indent && first_cells <= 4 {
+            cells(source.first_indent) + first_cells as f64 + 1.0
+        } else {
+            cells(source.indent)
+        };
+        let mut setter = GridSetter::new(if is_large { half } else { self.columns() });
+        let Some(mut paragraph) = setter.paragraph(words, source.direction) else {
+            return Ok(true);
+        };
+        paragraph.align = source.align;
+        (paragraph.first_indent, paragraph.indent) = (cells(source.first_indent), indent);
+        for mut row in setter.set_paragraph(&paragraph) {
+            if let (GridRow::Text(set), true) = (&mut row, is_large) {
+                set.line.size = Size::LARGE;
+            }
+            self.row(row)?;
+        }
+        Ok(true)
+    }
+
+    /// Sets a table and returns true, unless it is better drawn. A figure in a cell follows its row.
+    fn table(&mut self, source: &Table) -> Result<bool, Error> {
+        let part_area = bounds(self.words.part.blocks.iter().map(Block::area));
+        let fills_line = source.area.width() > 0.6 * part_area.unwrap_or_default().width();
+        let mut setter = GridSetter::new(self.columns());
+        let mut table = setter.table(source.aligns.clone(), source.direction, fills_line);
+        table.has_rule_below = source.has_rule_below;
+        // Each with the number of paragraphs up to the end of its row.
+        let mut figures: Vec<(usize, &Block)> = Vec::new();
+        let (mut insets, mut count) = (0, 0);
+        for row in &source.rows {
+            let (mut cells, mut own_figures) = (Vec::new(), Vec::new());
+            for cell in &row.cells {
+                let mut blocks = Vec::new();
+                for block in &cell.blocks {
+                    let Block::Paragraph(text) = block else {
+                        own_figures.push(block);
+                        continue;
+                    };
+                    let Some(words) = self.words.of(text)? else {
+                        return Ok(false);
+                    };
+                    (insets, count) = (insets + count_insets(&words), count + words.len());
+                    blocks.extend(
+                        setter
+                            .paragraph(words, text.direction)
+                            .map(Block::Paragraph),
+                    );
+                }
+                if !blocks.is_empty() {
+                    cells.push(Cell {
+                        columns: cell.columns.clone(),
+                        blocks,
+                        is_label: cell.is_label,
+                    });
+                }
+            }
+            figures.extend(
+                own_figures
+                    .into_iter()
+                    .map(|block| (setter.paragraphs(), block)),
+            );
+            table.rows.push(Row {
+                area: Rect::ZERO,
+                cells,
+                has_rule_above: row.has_rule_above,
+            });
+        }
+        let must = !self.typewriter.may_draw_text;
+        let Some(rows) = setter
+            .set_table(&table, must)
+            .filter(|_| 3 * insets <= count)
+        else {
+            return Ok(false);
+        };
+        let mut figures = figures.into_iter().peekable();
+        for row in rows {
+            if let GridRow::Text(set) = &row {
+                while let Some((_, block)) = figures.next_if(|&(end, _)| end <= set.paragraph) {
+                    self.draw(block)?;
+                }
+            }
+            self.row(row)?;
+        }
+        figures.try_for_each(|(_, block)| self.draw(block))?;
+        Ok(true)
+    }
+
+    fn row(&mut self, row: GridRow) -> Result<(), Error> {
+        let is_rule = matches!(row, GridRow::Rule { .. });
+        let is_below_rule = std::mem::replace(&mut self.is_below_rule, is_rule);
+        let set = match row {
+            GridRow::Text(set) => set,
+            GridRow::Rule { .. } if is_below_rule => return Ok(()),
+            GridRow::Rule { is_dotted } => return self.typesetter.rule(0, is_dotted),
+        };
+        let stamp = |&(column, id): &(usize, usize)| (column, self.words.insets[id].clone());
+        let insets: Vec<(usize, Rc<Stamp>)> = set.insets.iter().map(stamp).collect();
+        // Insets stand on the baseline of a line of the usual height.
+        let size = if insets.is_empty() && self.typesetter.has_size(set.line.size) {
+            set.line.size
+        } else {
+            Size::NORMAL
+        };
+        self.typesetter
+            .line_with(&Line { size, ..set.line }, &insets)
+    }
+}
+
+fn starts_with_rule(block: &Block) -> bool {
+    matches!(block, Block::Table(table) if table.rows.first().is_some_and(|row| row.has_rule_above))
+}
+
+fn count_insets(words: &[GridWord]) -> usize {
+    words.iter().filter(|word| word.inset.is_some()).count()
+}
+
+/// Whether a blank line belongs between two blocks. A rule has blank enough in its own line.
+fn are_apart(above: &Block, below: &Block, text_height: f64) -> bool {
+    let blank = match (above, below) {
+        (Block::Rule(_), _) | (_, Block::Rule(_)) => return false,
+        (Block::Paragraph(above), Block::Paragraph(below)) => {
+            let (last, first) = (&above.words[above.words.len() - 1], &below.words[0]);
+            first.baseline - below.text_height - last.baseline
+        }
+        _ => below.area().y0 - above.area().y1,
+    };
+    // A block that starts higher up starts a new column.
+    !(-text_height..LEAST_GAP * text_height).contains(&blank)
+}

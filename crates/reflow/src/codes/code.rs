@@ -1,0 +1,203 @@
+//! A barcode as its own modules, which can be drawn again at any size.
+//!
+//! The modules are kept, and not only what they say, because encoding the text afresh could lose
+//! an FNC1, an ECI or a signature.
+
+use std::rc::Rc;
+
+use kurbo::{Affine, Rect};
+
+use crate::geometry::Turn;
+use crate::image::paper::FAINTEST;
+use crate::image::plane::Plane;
+
+/// The fewest dots of a module, and those that a matrix code gets where there is room.
+pub const LEAST_MODULE_DOTS: usize = 2;
+pub const MATRIX_MODULE_DOTS: usize = 3;
+/// The most characters of a code's text that a message shows. The rest may be a secret.
+const SHOWN_CHARACTERS: usize = 20;
+const STANDS_OUT_FROM_NOISE: u8 = 40;
+
+/// A symbol where it lies on a page or on the roll.
+#[derive(Clone)]
+pub struct Code {
+    /// Without the quiet zone.
+    pub area: Rect,
+    /// The symbol lies turned by this.
+    pub turn: Turn,
+    pub symbol: Rc<Symbol>,
+    /// It is on a shipping label, whose fields must stay where they are.
+    pub is_on_label: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    /// One row of bars.
+    Linear,
+    /// Rows of bars, as in PDF417.
+    Stacked,
+    /// Square modules, as in a QR code.
+    Matrix,
+}
+
+pub struct Symbol {
+    pub shape: Shape,
+    /// A pixel for each module, or for each bar and each space of a linear code.
+    pub cells: Plane,
+    /// The width of each column of cells, in modules.
+    pub widths: Vec<f64>,
+    /// What these cells say. `None` for something that only looks like a code.
+    pub reading: Option<Reading>,
+    pub logo: Option<Logo>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reading {
+    /// Such as "QR code".
+    pub kind: &'static str,
+    pub text: String,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ground {
+    pub grey: u8,
+    /// Ink is at least this much darker.
+    pub stands_out: u8,
+}
+
+/// A picture that hides some modules.
+pub struct Logo {
+    /// In cells.
+    pub area: Rect,
+    pub pixels: Plane,
+}
+
+impl Code {
+    pub fn new(area: Rect, turn: Turn, symbol: Symbol) -> Self {
+        Self {
+            area,
+            turn,
+            symbol: Rc::new(symbol),
+            is_on_label: false,
+        }
+    }
+
+    /// The width of a module, in the units of the area.
+    pub fn module(&self) -> f64 {
+        self.turn.apply(self.area).width() / self.symbol.modules()
+    }
+
+    /// Scaled and shifted.
+    pub fn moved(&self, transform: Affine) -> Self {
+        Self {
+            area: transform.transform_rect_bbox(self.area),
+            ..self.clone()
+        }
+    }
+
+    /// Turned about the origin.
+    pub fn turned(&self, turn: Turn) -> Self {
+        Self {
+            area: turn.apply(self.area),
+            turn: self.turn.then(turn),
+            ..self.clone()
+        }
+    }
+
+    /// The pixels that hold the code with its soft edges. The ends of bars may touch a caption, so
+    /// they get no fringe.
+    pub fn footprint(&self) -> Rect {
+        let fringe = (0.4 * self.module()).clamp(0.6, 3.0);
+        let ends = match self.symbol.shape {
+            Shape::Linear => 0.0,
+            Shape::Stacked | Shape::Matrix => fringe,
+        };
+        let upright = self.turn.inverse().apply(self.area);
+        self.turn.apply(upright.inflate(fringe, ends).expand())
+    }
+
+    /// The paper just beside the code.
+    pub fn ground(&self, plane: &Plane) -> Ground {
+        let mut greys = plane.crop(self.footprint().inset(1.0)).border();
+        greys.sort_unstable();
+        // Frames, captions and bearer bars may take much of the border.
+        let grey = greys[greys.len() / 8];
+        let is_clean = greys[greys.len() * 7 / 8] == grey;
+        Ground {
+            grey,
+            stands_out: if is_clean {
+                FAINTEST
+            } else {
+                STANDS_OUT_FROM_NOISE
+            },
+        }
+    }
+}
+
+impl Symbol {
+    /// Bars and spaces in turn, from a bar to a bar.
+    pub fn linear(widths: Vec<f64>, reading: Option<Reading>) -> Self {
+        let mut cells = Plane::blank(widths.len(), 1);
+        for bar in cells.greys.iter_mut().step_by(2) {
+            *bar = 255;
+        }
+        Self {
+            shape: Shape::Linear,
+            cells,
+            widths,
+            reading,
+            logo: None,
+        }
+    }
+
+    pub fn grid(shape: Shape, cells: Plane, reading: Option<Reading>) -> Self {
+        Self {
+            shape,
+            widths: vec![1.0; cells.width],
+            cells,
+            reading,
+            logo: None,
+        }
+    }
+
+    /// The modules from one side to the other.
+    pub fn modules(&self) -> f64 {
+        self.widths.iter().sum()
+    }
+
+    /// Gives a module `across` dots, and each row of cells `down` dots.
+    pub fn draw(&self, across: usize, down: usize) -> Plane {
+        let dots = |width: &f64| (width * across as f64).round() as usize;
+        let mut drawn = Plane::blank(self.widths.iter().map(dots).sum(), 0);
+        for y in 0..self.cells.height() {
+            let mut row = Vec::with_capacity(drawn.width);
+            for (&cell, width) in self.cells.row(y).iter().zip(&self.widths) {
+                row.resize(row.len() + dots(width), cell);
+            }
+            drawn.greys.extend(row.repeat(down));
+        }
+        if let Some(logo) = &self.logo {
+            let place = Affine::scale_non_uniform(across as f64, down as f64)
+                .transform_rect_bbox(logo.area);
+            drawn.paste(&logo.pixels.resized(place.size().to_rect()), place.origin());
+        }
+        drawn
+    }
+
+    /// What a message calls it.
+    pub fn name(&self) -> String {
+        let Some(Reading { kind, text }) = &self.reading else {
+            return "a barcode".into();
+        };
+        let is_shown = |c: char| c.is_ascii_graphic() || c.is_alphanumeric();
+        let mut shown: String = text
+            .chars()
+            .take(SHOWN_CHARACTERS)
+            .map(|c| if is_shown(c) { c } else { ' ' })
+            .collect();
+        if text.chars().count() > SHOWN_CHARACTERS {
+            shown += "...";
+        }
+        format!("the {kind} {shown:?}")
+    }
+}

@@ -1,0 +1,137 @@
+//! Finds the areas that may be matrix codes.
+//!
+//! Half of a code's modules are dark, so most of them hang together in one ragged component. The code is
+//! that component, and those that reach into it or lie a module or two from it.
+
+use kurbo::Rect;
+
+use super::lines::Lines;
+use super::{Found, matrix};
+use crate::geometry::{Turn, long_side, share, short_side};
+use crate::image::components::{Component, Run, connect, skip_blank};
+use crate::image::plane::Plane;
+use crate::nearby::Nearby;
+
+/// The greys from which a pixel is ink: for black on any paper, and for pale ink on white.
+const LEVELS: [u8; 2] = [116, 44];
+/// The gaps that are bridged in turn, in modules.
+const GAPS: [f64; 3] = [0.0, 1.4, 2.4];
+const SMALLEST_PIXELS: f64 = 8.0;
+/// The longest Data Matrix has 8 by 144 modules.
+const LONGEST_SHAPE: f64 = 19.0;
+/// A square code that is stretched a little is still less than this many times as long as wide.
+const SQUARE_SHAPE: f64 = 1.3;
+/// More runs make a dithered picture.
+const MOST_RUNS: usize = 1_500_000;
+
+pub fn search(plane: &Plane, found: &mut Found) {
+    let mut tried: Vec<Rect> = Vec::new();
+    for level in LEVELS {
+        let components = connect(runs(plane, level));
+        let mut seeds: Vec<&Component> = components
+            .iter()
+            .filter(|component| is_ragged(component))
+            .collect();
+        if seeds.is_empty() {
+            continue;
+        }
+        seeds.sort_by(|a, b| b.pixels.total_cmp(&a.pixels));
+        let nearby = Nearby::new(
+            components.iter().map(|component| component.area).collect(),
+            48.0,
+        );
+        for seed in seeds {
+            let module = seed.pixels / seed.runs.len() as f64 / 2.0;
+            for gap in GAPS {
+                if found.has_read(seed.area) {
+                    break;
+                }
+                let Some(area) = grown(seed, gap * module, &components, &nearby) else {
+                    break;
+                };
+                // No code is under ten modules long, and most letters are.
+                let is_square = long_side(area) < SQUARE_SHAPE * short_side(area);
+                if long_side(area) >= 7.0 * module
+                    && (is_square || has_solid_side(plane, area, level))
+                    && !tried.contains(&area)
+                {
+                    tried.push(area);
+                    matrix::read(plane, area, found);
+                }
+            }
+        }
+    }
+}
+
+fn runs(plane: &Plane, level: u8) -> Vec<Run> {
+    let mut runs = Vec::new();
+    for y in 0..plane.height() {
+        let row = plane.row(y);
+        let mut x = skip_blank(row, 0);
+        while x < row.len() {
+            let length = row[x..].iter().take_while(|&&grey| grey >= level).count();
+            if length > 0 {
+                runs.push(Run {
+                    y: y as u32,
+                    start: x as u32,
+                    end: (x + length) as u32,
+                });
+            }
+            x = skip_blank(row, row.len().min(x + length + 1));
+        }
+        if runs.len() > MOST_RUNS {
+            return Vec::new();
+        }
+    }
+    runs
+}
+
+fn is_ragged(component: &Component) -> bool {
+    short_side(component.area) >= SMALLEST_PIXELS
+        && long_side(component.area) < LONGEST_SHAPE * short_side(component.area)
+        && (0.18..0.92).contains(&component.density())
+        && component.crossings() >= 1.85
+}
+
+/// Whether one long side of an area is ink from end to end, as in every oblong Data Matrix and in
+/// no word.
+fn has_solid_side(plane: &Plane, area: Rect, level: u8) -> bool {
+    let is_wide = area.width() > area.height();
+    let turn = if is_wide { Turn::None } else { Turn::Clockwise };
+    let lines = Lines { plane, turn };
+    let (along, across) = lines.spans(area);
+    // The outermost line may be only the soft edge of the side.
+    let sides = [
+        across.start,
+        across.start + 1.0,
+        across.end - 2.0,
+        across.end - 1.0,
+    ];
+    sides.into_iter().any(|line| {
+        let greys = lines.line(line as usize, lines.around(along, 0.0));
+        share(greys, |grey| grey >= level) > 0.9
+    })
+}
+
+/// The seed with all that lies within `gap` of it. `None` if that runs on, as a line of text does.
+fn grown(seed: &Component, gap: f64, components: &[Component], nearby: &Nearby) -> Option<Rect> {
+    let longest = 2.6 * long_side(seed.area);
+    let mut area = seed.area;
+    loop {
+        let before = area;
+        for id in nearby.touching(before.inset(gap - 0.5)) {
+            let component = &components[id];
+            let is_frame =
+                component.area.contains_rect(before) || long_side(component.area) > longest;
+            if !is_frame {
+                area = area.union(component.area);
+            }
+        }
+        if long_side(area) > longest {
+            return None;
+        }
+        if area == before {
+            return Some(area);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Finds the barcodes in a page's pixels, and reads their modules.
+//!
+//! Bars are found along [`lines`], and matrix codes as [`blobs`] of ink. A [`lattice`] fitted to
+//! their edges gives the modules, and a code counts as read when [`decode`] makes sense of exactly
+//! those. What is not read here, such as a code that lies askew, is still known by its [`looks`](super::looks).
+
+mod blobs;
+mod cells;
+mod decode;
+mod lattice;
+mod linear;
+mod lines;
+mod matrix;
+mod stacked;
+
+use kurbo::{Affine, Rect};
+
+use super::code::Code;
+use crate::geometry::{Turn, long_side};
+use crate::image::plane::Plane;
+use lines::Lines;
+
+/// Bars are looked for on every so many lines, and must reach from one of those to the next.
+const LINE_STEP: usize = 6;
+/// A closer look helps only a code whose modules have fewer pixels than this.
+const AMPLE_PIXELS: f64 = 3.5;
+/// A closer look costs as much as painting the page, so only this many may be in vain.
+const MOST_VAIN_LOOKS: usize = 4;
+const ZOOM: f64 = 3.0;
+const LONGEST_LOOK_PIXELS: f64 = 6000.0;
+
+/// Paints an area of the same page again, this many times as large.
+pub type Magnifier<'a, E> = dyn FnMut(Rect, f64) -> Result<Plane, E> + 'a;
+
+#[derive(Default)]
+struct Found {
+    codes: Vec<Code>,
+    /// Where there seems to be a code that has too few pixels to be read well.
+    coarse: Vec<Rect>,
+}
+
+impl Found {
+    fn has_read(&self, area: Rect) -> bool {
+        let is_there =
+            |code: &Code| code.symbol.reading.is_some() && code.area.contains(area.center());
+        self.codes.iter().any(is_there)
+    }
+
+    /// A code that is read takes the place of whatever was seen there before.
+    fn add(&mut self, code: Code) {
+        let is_there = |other: &Code| other.area.inset(-1.0).overlaps(code.area.inset(-1.0));
+        if code.symbol.reading.is_some() {
+            self.codes.retain(|other| !is_there(other));
+            self.coarse
+                .retain(|area| !code.area.contains(area.center()));
+        }
+        if !self.codes.iter().any(is_there) {
+            self.codes.push(code);
+        }
+    }
+
+    fn doubt(&mut self, area: Rect, module: f64) {
+        let is_known = self
+            .coarse
+            .iter()
+            .any(|known| known.contains(area.center()));
+        if module < AMPLE_PIXELS && !is_known {
+            self.coarse.push(area);
+        }
+    }
+}
+
+/// The codes of a plane whose pixels are all that there is.
+pub fn find(plane: &Plane) -> Vec<Code> {
+    search(plane).codes
+}
+
+/// The codes of a plane whose source has more detail.
+pub fn find_closely<E>(plane: &Plane, magnify: &mut Magnifier<E>) -> Result<Vec<Code>, E> {
+    let mut found = search(plane);
+    let mut vain_looks = 0;
+    while vain_looks < MOST_VAIN_LOOKS
+        && let Some(area) = found.coarse.pop()
+    {
+        let around = area.inset(4.0 * AMPLE_PIXELS).expand();
+        let around = around.intersect(plane.area());
+        if ZOOM * long_side(around) > LONGEST_LOOK_PIXELS {
+            continue;
+        }
+        let back = Affine::translate(around.origin().to_vec2()) * Affine::scale(1.0 / ZOOM);
+        let mut codes = find(&magnify(around, ZOOM)?);
+        codes.retain(|code| code.moved(back).area.overlaps(area));
+        vain_looks += usize::from(codes.iter().all(|code| code.symbol.reading.is_none()));
+        for code in codes {
+            found.add(code.moved(back));
+        }
+    }
+    Ok(found.codes)
+}
+
+fn search(plane: &Plane) -> Found {
+    let mut found = Found::default();
+    for turn in [Turn::None, Turn::Clockwise] {
+        search_lines(Lines { plane, turn }, &mut found);
+    }
+    blobs::search(plane, &mut found);
+    found
+}
+
+fn search_lines(lines: Lines, found: &mut Found) {
+    let whole = 0..lines.length();
+    let mut tried: Vec<Rect> = Vec::new();
+    let mut above = Vec::new();
+    for line in (0..lines.count()).step_by(LINE_STEP) {
+        let greys = lines.line(line, whole.clone());
+        let middle = line.saturating_sub(LINE_STEP / 2);
+        tried.retain(|&area| lines.reaches(area, middle));
+        for stretch in lines::alike(&above, &greys) {
+            let edges = lines::edges(&greys[stretch.clone()], stretch.start, lines::CLEAR);
+            let is_new = |area: Rect, tried: &[Rect], found: &Found| {
+                !found.has_read(area) && !tried.iter().any(|old| old.contains(area.center()))
+            };
+            for start in stacked::starts(&edges) {
+                if is_new(lines.area(start.span, middle..middle + 1), &tried, found) {
+                    tried.push(stacked::read(lines, middle, &start, found));
+                }
+            }
+            for burst in linear::bursts(&edges) {
+                if is_new(lines.area(burst, middle..middle + 1), &tried, found) {
+                    tried.push(linear::read(lines, middle, burst, found));
+                }
+            }
+        }
+        above = greys;
+    }
+}

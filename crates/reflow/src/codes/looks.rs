@@ -1,0 +1,165 @@
+//! Recognises by their looks the barcodes that could not be read, so that layout gives them room.
+
+use kurbo::Rect;
+
+use crate::geometry::{Turn, bounds, overlap_y, quantile, share, short_side};
+use crate::image::components::{Component, columns_of, connect, transposed};
+use crate::image::plane::Plane;
+use crate::nearby::{Groups, Nearby};
+use crate::page::{Figure, FigureKind};
+use crate::segment::rules::Rule;
+
+/// The shortest barcodes in use have about this many bars.
+const LEAST_BARS: usize = 14;
+
+/// A bar, or several that something printed over them has joined.
+struct Part {
+    area: Rect,
+    is_bar: bool,
+}
+
+/// The linear codes of a page, either way up.
+///
+/// Thin bars may have been taken for rules, and a box that is printed over some for shading.
+pub fn linear(
+    components: &[Component],
+    rules: &[Rule],
+    shaded: &[Rect],
+    text_height: f64,
+) -> Vec<Figure> {
+    let mut codes = Vec::new();
+    for turn in [Turn::None, Turn::Clockwise] {
+        let mut parts: Vec<Part> = Vec::new();
+        let densities = components
+            .iter()
+            .map(|component| (component.area, component.density()));
+        let mut solid: Vec<Rect> = rules.iter().map(|rule| rule.area).collect();
+        solid.extend(shaded);
+        for component in components
+            .iter()
+            .filter(|component| short_side(component.area) >= 2.0 * text_height)
+        {
+            solid.extend(teeth(component, turn));
+        }
+        for (area, density) in densities.chain(solid.into_iter().map(|area| (area, 1.0))) {
+            let area = turn.apply(area);
+            let is_bar = density > 0.6 && area.height() >= 2.0 * area.width();
+            if area.height() >= if is_bar { 1.3 } else { 3.0 } * text_height && density > 0.4 {
+                parts.push(Part { area, is_bar });
+            }
+        }
+        parts.sort_by(|a, b| a.area.x0.total_cmp(&b.area.x0));
+        let nearby = Nearby::new(
+            parts.iter().map(|part| part.area).collect(),
+            2.0 * text_height,
+        );
+        let mut groups = Groups::new(parts.len());
+        for (index, &Part { area, .. }) in parts.iter().enumerate() {
+            let reach = (0.5 * area.height())
+                .min(1.5 * text_height)
+                .max(0.12 * area.height());
+            for other in nearby.touching(area.inflate(reach, 0.0)) {
+                let other_area = parts[other].area;
+                if overlap_y(area, other_area) > 0.7 * area.height().max(other_area.height()) {
+                    groups.join(index, other);
+                }
+            }
+        }
+        for group in groups.gather(parts) {
+            let area = bounds(group.iter().map(|part| part.area)).unwrap_or_default();
+            let inked: f64 = group.iter().map(|part| part.area.width()).sum();
+            let bars: Vec<Rect> = group
+                .iter()
+                .filter(|part| part.is_bar)
+                .map(|part| part.area)
+                .collect();
+            if bars.len() < LEAST_BARS || inked < 0.25 * area.width() {
+                continue;
+            }
+            // Ink that spreads widens the bars by as much as it narrows the spaces.
+            let bar = quantile(bars.iter().map(Rect::width), 0.15).unwrap_or(1.0);
+            let space =
+                quantile(bars.windows(2).map(|pair| pair[1].x0 - pair[0].x1), 0.15).unwrap_or(bar);
+            codes.push(Figure {
+                area: turn.inverse().apply(area),
+                kind: FigureKind::LinearCode,
+                text_height: None,
+                module: Some(bar.midpoint(space).max(1.0)),
+            });
+        }
+    }
+    codes
+}
+
+/// The bars of a code that touches a rule or has bearer bars, and so is one component. They are upright
+/// after `turn`.
+fn teeth(component: &Component, turn: Turn) -> Vec<Rect> {
+    let least = 0.6 * turn.apply(component.area).height();
+    if !(0.3..0.8).contains(&component.density()) {
+        return Vec::new();
+    }
+    let teeth: Vec<Rect> = if turn == Turn::None {
+        connect(columns_of(component, least))
+            .iter()
+            .map(|tooth| transposed(tooth.area))
+            .collect()
+    } else {
+        let long_runs = component
+            .runs
+            .iter()
+            .copied()
+            .filter(|run| f64::from(run.length()) >= least);
+        connect(long_runs.collect())
+            .iter()
+            .map(|tooth| tooth.area)
+            .collect()
+    };
+    if teeth.len() >= LEAST_BARS {
+        teeth
+    } else {
+        Vec::new()
+    }
+}
+
+/// The size of a module, if `area` looks like a matrix or a stacked code: half ink, in small
+/// blocks, all over.
+pub fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
+    let code = ink.crop(area);
+    let darkest = quantile(
+        code.greys.iter().step_by(7).map(|&grey| f64::from(grey)),
+        0.9,
+    )?;
+    let is_dark = |grey: &u8| f64::from(*grey) > darkest / 2.0;
+    let is_between = |&grey: &u8| (0.3 * darkest..0.7 * darkest).contains(&f64::from(grey));
+    if share(code.greys.iter().step_by(7), is_between) > 0.3 {
+        return None;
+    }
+    let mut modules = Vec::new();
+    for plane in [code.clone(), code.turned(Turn::Clockwise)] {
+        let (mut lengths, mut busy_rows, mut dark) = (Vec::new(), 0, 0);
+        for y in 0..plane.height() {
+            let runs: Vec<&[u8]> = plane
+                .row(y)
+                .chunk_by(|a, b| is_dark(a) == is_dark(b))
+                .collect();
+            busy_rows += usize::from(runs.len() >= 7);
+            dark += runs
+                .iter()
+                .filter(|run| is_dark(&run[0]))
+                .map(|run| run.len())
+                .sum::<usize>();
+            lengths.extend(runs.iter().map(|run| run.len() as f64));
+        }
+        let dark_share = dark as f64 / plane.greys.len() as f64;
+        if !(0.33..0.68).contains(&dark_share) || busy_rows * 2 < plane.height() {
+            return None;
+        }
+        // About half of all runs are one module long.
+        let single = quantile(lengths.iter().copied(), 0.25)?;
+        lengths.retain(|&length| (0.6 * single..1.5 * single).contains(&length));
+        let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
+        modules.push(mean);
+    }
+    let module = modules[0].min(modules[1]);
+    (area.width().max(area.height()) >= 10.0 * module).then_some(module)
+}

@@ -1,0 +1,117 @@
+//! A screenshot in dark mode as black on white.
+
+use kurbo::Rect;
+
+use super::ground::{Ground, shrunk};
+use super::text::Text;
+use crate::geometry::{median, share};
+use crate::image::patches::Patch;
+use crate::image::plane::Plane;
+
+/// A dark screen's ground has at least this much ink, and a panel with light text on it this much.
+const DARK: u8 = 170;
+const DARK_PANEL: u8 = 100;
+/// With fewer letters, a picture is a logo. So it is with a few more, if it has an emblem too.
+const LEAST_LETTERS: usize = 30;
+const LEAST_LETTERS_BESIDE_SHAPES: usize = 60;
+
+/// The picture with light and dark exchanged, if it is a dark screen with text. Pictures on it keep
+/// their tones.
+pub fn inverted(picture: &Plane, glance: &Plane) -> Option<Plane> {
+    let usual = median(glance.greys.iter().map(|&grey| f64::from(grey)))? as u8;
+    if usual < DARK || flat_share(picture) < 0.55 {
+        return None;
+    }
+    let mut negative = picture.clone();
+    negative.greys.iter_mut().for_each(|grey| *grey = !*grey);
+    let ground = Ground::of(&negative);
+    let text = Text::find(&negative, &ground)?;
+    let is_level = text.angle.sin().abs().min(text.angle.cos().abs()) < 0.03;
+    let shapes = shapes(picture, usual, ground.cell, &text);
+    let least_letters = if shapes.is_empty() {
+        LEAST_LETTERS
+    } else {
+        LEAST_LETTERS_BESIDE_SHAPES
+    };
+    if !is_level || text.letters.len() < least_letters {
+        return None;
+    }
+    let mut page = ground.whitened(&negative, text.contrast);
+    for Shape { area, keeps_tones } in shapes {
+        let source = if keeps_tones { picture } else { &negative };
+        let left = area.x0 as usize;
+        for y in area.y0 as usize..area.y1 as usize {
+            // The screen's ground shows beside a rounded corner.
+            let row = &picture.row(y)[left..area.x1 as usize];
+            let is_own = |grey: &u8| grey.abs_diff(usual) > 2;
+            let (Some(first), Some(last)) =
+                (row.iter().position(is_own), row.iter().rposition(is_own))
+            else {
+                continue;
+            };
+            for x in left + first..=left + last {
+                if keeps_tones || is_own(&picture.row(y)[x]) {
+                    page.row_mut(y)[x] = source.row(y)[x];
+                }
+            }
+        }
+    }
+    Some(page)
+}
+
+/// The share of a picture that has one grey for a stretch, as a screen has and a photograph has
+/// not.
+pub fn flat_share(picture: &Plane) -> f64 {
+    let (mut stretches, mut flat) = (0, 0);
+    for y in (0..picture.height()).step_by(picture.height().div_ceil(100).max(1)) {
+        for stretch in picture.row(y).chunks(12) {
+            stretches += 1;
+            flat += u32::from(stretch.iter().all(|&grey| grey == stretch[0]));
+        }
+    }
+    f64::from(flat) / f64::from(stretches.max(1))
+}
+
+/// Something large on a screen, which must not be taken for its ground.
+struct Shape {
+    area: Rect,
+    /// A photograph, a code and a light panel do. An emblem or the bar of a chart is inverted.
+    keeps_tones: bool,
+}
+
+/// The shapes on a screen whose ground has the `usual` grey. A dark panel with text on it is
+/// ground.
+fn shapes(screen: &Plane, usual: u8, cell: usize, text: &Text) -> Vec<Shape> {
+    let cells = shrunk(screen, cell);
+    let least_side = cells.area().area().sqrt() / 28.0;
+    let is_light = |grey: u8| grey < usual - 45;
+    let mut shapes = Vec::new();
+    let take = |patch: Patch| {
+        if patch.area.size().min_side() < least_side || patch.density() < 0.3 {
+            return;
+        }
+        let area = patch
+            .area
+            .scale_from_origin(cell as f64)
+            .intersect(screen.area());
+        let greys = || patch.pixels.iter().map(|&at| cells.greys[at]);
+        let own = median(greys().map(f64::from)).unwrap_or(0.0) as u8;
+        let is_flat = share(greys(), |grey| grey.abs_diff(own) <= 3) > 0.4;
+        let inner = cells.crop(patch.area.inset(-1.0).abs());
+        let is_boxy = share(inner.border(), is_light) > 0.7;
+        let has_print = share(&inner.greys, |grey| grey.abs_diff(own) > 45) > 0.02;
+        let has_letters = text.marks.iter().any(|&mark| area.contains(mark));
+        let is_dark_panel = is_flat && own >= DARK_PANEL && has_letters;
+        let is_broad = patch.area.size().min_side() >= 2.0 * least_side;
+        let keeps_tones = if is_flat {
+            is_boxy && has_print
+        } else {
+            is_broad
+        };
+        if !is_dark_panel && (is_flat || is_broad) {
+            shapes.push(Shape { area, keeps_tones });
+        }
+    };
+    cells.patches(|at| is_light(cells.greys[at]), take);
+    shapes
+}

@@ -1,0 +1,131 @@
+//! Sets paragraphs and tables on a grid of character cells. Lengths are cells.
+
+use kurbo::{Rect, Size};
+
+use super::setter::Setter;
+use super::sizes::Sizes;
+use super::table::{self, Folding};
+use super::wrap;
+use crate::geometry::Turn;
+use crate::page::strip::{Content, Strip};
+use crate::page::{Align, Body, Direction, Paragraph, Table, Word};
+
+/// The height of a capital. It makes the least blank between two columns one cell.
+const CAPITAL: f64 = 0.9523;
+
+/// A grid that is this many cells wide.
+#[derive(Clone, Copy)]
+pub struct Cells(pub usize);
+
+pub enum CellLine {
+    /// The number and the column of each word, in the order of their numbers.
+    Words(Vec<(usize, usize)>),
+    Rule {
+        is_dotted: bool,
+    },
+}
+
+impl Cells {
+    /// A word that takes this many `cells`, and that its maker knows by its `number`.
+    pub fn word(number: usize, cells: usize, space: usize) -> Word {
+        Word {
+            area: Rect::new(0.0, -CAPITAL, cells as f64, 0.0),
+            baseline: 0.0,
+            space: space as f64,
+            body: Body::Characters(number),
+            letters: Vec::new(),
+        }
+    }
+
+    /// A paragraph without indents, if there are any `words`.
+    pub fn paragraph(words: Vec<Word>, direction: Direction) -> Option<Paragraph> {
+        (!words.is_empty()).then_some(Paragraph {
+            words,
+            text_height: CAPITAL,
+            direction,
+            align: direction.start(),
+            first_indent: 0.0,
+            indent: 0.0,
+        })
+    }
+
+    /// A table without rows. One that `fills_line` ends at the far edge even if it has one row.
+    pub fn table(self, aligns: Vec<Align>, direction: Direction, fills_line: bool) -> Table {
+        let width = if fills_line { self.0 as f64 } else { 0.0 };
+        Table {
+            area: Rect::new(0.0, 0.0, width, 1.0),
+            rows: Vec::new(),
+            aligns,
+            has_rule_below: false,
+            text_height: CAPITAL,
+            direction,
+            whole: None,
+        }
+    }
+
+    pub fn set_paragraph(self, paragraph: &Paragraph) -> Vec<CellLine> {
+        let setter = self.setter();
+        lines(wrap::paragraph(
+            &setter,
+            paragraph,
+            setter.room,
+            paragraph.align,
+        ))
+    }
+
+    /// Returns `None` for a table that is better turned, unless it `must` stay upright.
+    pub fn set_table(self, table: &Table, must: bool) -> Option<Vec<CellLine>> {
+        let folding = if must { Folding::Always } else { Folding::Deep };
+        table::upright(&self.setter(), table, folding).map(lines)
+    }
+
+    fn setter(self) -> Setter {
+        Setter {
+            room: self.0 as f64,
+            dot: Size::new(1.0, 0.1),
+            // Nothing can be shrunk.
+            sizes: Sizes {
+                aim: CAPITAL,
+                tight: CAPITAL,
+                least: CAPITAL,
+                illegible: 0.9999 * CAPITAL,
+            },
+            upright: Turn::None,
+            text_height: CAPITAL,
+            size: CAPITAL,
+            true_scale: 1.0,
+        }
+    }
+}
+
+fn lines(mut strip: Strip) -> Vec<CellLine> {
+    strip
+        .pieces
+        .sort_by(|a, b| a.place.y1.total_cmp(&b.place.y1));
+    let mut lines = Vec::new();
+    for pieces in strip
+        .pieces
+        .chunk_by(|a, b| b.place.y1 - a.place.y1 < 0.1 * CAPITAL)
+    {
+        let mut words = Vec::new();
+        for piece in pieces {
+            match &piece.content {
+                // A little more than a half rounds all the halves of a line alike.
+                &Content::Word {
+                    body: Body::Characters(number),
+                    ..
+                } => {
+                    words.push((number, (piece.place.x0 + 0.52) as usize));
+                }
+                content => lines.push(CellLine::Rule {
+                    is_dotted: matches!(content, Content::DottedRule),
+                }),
+            }
+        }
+        if !words.is_empty() {
+            words.sort_unstable();
+            lines.push(CellLine::Words(words));
+        }
+    }
+    lines
+}

@@ -1,0 +1,178 @@
+//! Closes up a boxed form or a table of many columns, turns it, and cuts it between its rows into
+//! strips.
+
+use kurbo::{Rect, Size};
+
+use super::setter::Setter;
+use crate::geometry::{Span, Turn, cover, gaps, total_length};
+use crate::page::strip::{Content, Strip};
+use crate::page::{Figure, Form};
+
+/// What is left of a blank between two columns and between two rows, in text heights.
+const COLUMN_GAP: f64 = 1.6;
+const ROW_GAP: f64 = 1.1;
+/// The blank between two strips.
+const STRIP_GAP_MM: f64 = 6.0;
+
+pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
+    let height = figure.text_height.unwrap_or(setter.text_height);
+    let area = figure.area.expand();
+    let components = || form.contents.iter().chain(&form.backdrops).copied();
+    let (horizontals, verticals): (Vec<Rect>, Vec<Rect>) = form
+        .rules
+        .iter()
+        .partition(|rule| rule.width() >= rule.height());
+    let columns = closed_up(
+        Span::across(area),
+        components().chain(verticals).map(Span::across),
+        COLUMN_GAP * height,
+    );
+    let rows = closed_up(
+        Span::down(area),
+        components()
+            .chain(horizontals.iter().copied())
+            .map(Span::down),
+        ROW_GAP * height,
+    );
+    let piece = |rows: Vec<Span>, scale: f64, turn: Turn| {
+        let size = Size::new(total_length(&columns), total_length(&rows)) * scale;
+        let content = Content::Region {
+            columns: columns.clone(),
+            rows,
+            keeps_shading: form.has_pictures,
+        };
+        Strip {
+            smallest_text: Some(height * scale),
+            ..setter.centred(content, size, turn, width)
+        }
+    };
+    let (aim, tight) = (setter.sizes.aim / height, setter.sizes.tight / height);
+    if total_length(&columns) * tight <= width {
+        return piece(
+            rows.clone(),
+            aim.min(width / total_length(&columns)),
+            Turn::None,
+        );
+    }
+    let header = form
+        .header_end
+        .map_or(Vec::new(), |end| within(&rows, Span::new(area.y0, end)));
+    let cutter = Cutter {
+        header: if total_length(&header) * aim < 0.4 * width {
+            header
+        } else {
+            Vec::new()
+        },
+        cuts: cuts(form, &horizontals, area, height),
+        rows,
+    };
+    // Slightly smaller text is worth a whole strip less.
+    let mut strips = cutter.strips(width / aim);
+    let fewer = cutter.strips(width / tight);
+    if fewer.len() < strips.len() {
+        strips = fewer;
+    }
+    let mut all = Strip::default();
+    for rows in strips {
+        let scale = aim.min(width / total_length(&rows));
+        all.append(piece(rows, scale, Turn::Clockwise), STRIP_GAP_MM);
+    }
+    all
+}
+
+/// The stretches of `whole` that are left when every blank between `components` is shortened to
+/// `longest`.
+fn closed_up(whole: Span, components: impl Iterator<Item = Span>, longest: f64) -> Vec<Span> {
+    let keep = (longest / 2.0).ceil();
+    let padded = components
+        .map(|component| Span::new(component.start.floor() - keep, component.end.ceil() + keep));
+    within(&cover(padded, 1.0), whole)
+}
+
+fn within(spans: &[Span], limits: Span) -> Vec<Span> {
+    let parts = spans.iter().map(|span| span.intersect(limits));
+    parts.filter(|part| part.length() > 0.0).collect()
+}
+
+/// A height at which a form may be cut.
+struct Cut {
+    y: f64,
+    /// A rule runs there, so that no cell of several lines is parted.
+    is_ruled: bool,
+}
+
+fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> {
+    // The tips of the letters of two close lines may share a row or two.
+    let tip = 0.06 * height;
+    let lines = cover(
+        form.contents
+            .iter()
+            .map(|content| Span::new(content.y0 + tip, (content.y1 - tip).max(content.y0 + tip))),
+        0.0,
+    );
+    let mut cuts = Vec::new();
+    for gap in gaps(&lines) {
+        let is_across =
+            |rule: &&Rect| gap.contains(rule.center().y) && rule.width() > 0.4 * area.width();
+        let rule = horizontals
+            .iter()
+            .filter(is_across)
+            .map(|rule| rule.y1)
+            .reduce(f64::min);
+        cuts.push(Cut {
+            y: rule.unwrap_or(gap.middle()).min(gap.end).round(),
+            is_ruled: rule.is_some(),
+        });
+    }
+    cuts.push(Cut {
+        y: area.y1,
+        is_ruled: true,
+    });
+    cuts
+}
+
+struct Cutter {
+    rows: Vec<Span>,
+    header: Vec<Span>,
+    cuts: Vec<Cut>,
+}
+
+impl Cutter {
+    /// The rows of each strip. A strip is taller than `capacity` only where it cannot be cut.
+    fn strips(&self, capacity: f64) -> Vec<Vec<Span>> {
+        let header_end = self.header.last().map_or(f64::MIN, |last| last.end);
+        let mut strips: Vec<Vec<Span>> = Vec::new();
+        let mut top = f64::MIN;
+        let mut cuts = &self.cuts[self
+            .cuts
+            .partition_point(|cut| cut.y <= header_end + 1.0)
+            .min(self.cuts.len() - 1)..];
+        while !cuts.is_empty() {
+            let header = if strips.is_empty() {
+                &[][..]
+            } else {
+                &self.header
+            };
+            let height_to = |cut: &Cut| {
+                total_length(header) + total_length(&within(&self.rows, Span::new(top, cut.y)))
+            };
+            let fitting = cuts
+                .partition_point(|cut| height_to(cut) <= capacity)
+                .max(1);
+            let ruled = cuts[..fitting]
+                .iter()
+                .rposition(|cut| cut.is_ruled && height_to(cut) >= 0.7 * capacity);
+            let last = if fitting == cuts.len() {
+                fitting - 1
+            } else {
+                ruled.unwrap_or(fitting - 1)
+            };
+            let rows = within(&self.rows, Span::new(top, cuts[last].y));
+            if !rows.is_empty() {
+                strips.push([header, &rows].concat());
+            }
+            (top, cuts) = (cuts[last].y, &cuts[last + 1..]);
+        }
+        strips
+    }
+}

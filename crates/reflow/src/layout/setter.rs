@@ -1,0 +1,81 @@
+//! What the layout of every block needs to know: the head, and the part of the page that the block
+//! is in.
+
+use kurbo::{Rect, Size};
+
+use super::sizes::Sizes;
+use crate::geometry::Turn;
+use crate::page::Align;
+use crate::page::strip::{Content, Piece, Strip};
+
+/// A scale is the millimetres of the roll for a pixel of the scan.
+#[derive(Clone, Copy)]
+pub struct Setter {
+    /// The width that can be printed.
+    pub room: f64,
+    /// The smallest step across and down.
+    pub dot: Size,
+    pub sizes: Sizes,
+    pub upright: Turn,
+    /// The height of the usual text, in pixels.
+    pub text_height: f64,
+    /// The height that it gets on the roll.
+    pub size: f64,
+    /// The scale that prints the page at its own size.
+    pub true_scale: f64,
+}
+
+impl Setter {
+    /// The scale of the usual text.
+    pub fn scale(&self) -> f64 {
+        self.size / self.text_height
+    }
+
+    /// The scale of text of this height. Headings stay larger than the usual text, and small print
+    /// grows.
+    pub fn scale_of(&self, text_height: f64) -> f64 {
+        let ratio = text_height / self.text_height;
+        if (0.87..1.15).contains(&ratio) {
+            return self.scale();
+        }
+        let size = if ratio > 1.0 {
+            self.size * ratio.powf(0.7).min(2.2)
+        } else {
+            (self.size * ratio).max(self.sizes.tight.min(self.size))
+        };
+        size / text_height
+    }
+
+    pub fn piece(&self, content: Content, place: Rect) -> Piece {
+        Piece {
+            content,
+            upright: self.upright,
+            turn: Turn::None,
+            place,
+        }
+    }
+
+    /// One piece in the middle of `width`, which has this `size` before its `turn`.
+    pub fn centred(&self, content: Content, size: Size, turn: Turn, width: f64) -> Strip {
+        let size = turn.apply(size.to_rect()).size();
+        let place = Rect::from_origin_size(((width - size.width) / 2.0, 0.0), size);
+        Strip::of(Piece {
+            turn,
+            ..self.piece(content, place)
+        })
+    }
+
+    /// A rule across the head, one row of dots thick.
+    pub fn rule(&self, content: Content) -> Strip {
+        Strip::of(self.piece(content, Rect::new(0.0, 0.0, self.room, self.dot.height)))
+    }
+}
+
+/// Where something starts that has `spare` millimetres of room left over.
+pub fn offset(align: Align, spare: f64) -> f64 {
+    match align {
+        Align::Left => 0.0,
+        Align::Centre => spare.max(0.0) / 2.0,
+        Align::Right => spare.max(0.0),
+    }
+}

@@ -1,0 +1,229 @@
+//! Measures the columns of a table, and shares the width of the head out among them.
+
+use std::ops::Range;
+
+use crate::geometry::{Span, median};
+use crate::layout::setter::Setter;
+use crate::layout::{figure, wrap};
+use crate::page::{Block, Cell, Row, Table};
+
+/// The least blank between two columns, in heights of a capital.
+const COLUMN_GAP: f64 = 1.05;
+
+/// A column of running text is not made narrower than this many heights of a capital.
+const NARROWEST_TEXT: f64 = 10.5;
+
+/// The same for a column whose cells are whole sentences.
+const NARROWEST_PROSE: f64 = 17.0;
+
+/// What a column needs.
+#[derive(Clone, Copy, Default)]
+pub struct Width {
+    /// With no cell wrapped.
+    pub natural: f64,
+    /// With its heading and its running text wrapped.
+    pub comfortable: f64,
+}
+
+pub struct Columns<'a> {
+    pub setter: Setter,
+    pub table: &'a Table,
+    pub widths: Vec<Width>,
+    pub gap: f64,
+}
+
+impl<'a> Columns<'a> {
+    pub fn measure(setter: Setter, table: &'a Table) -> Self {
+        let widths = vec![Width::default(); table.aligns.len()];
+        let mut columns = Self {
+            setter,
+            table,
+            widths,
+            gap: COLUMN_GAP * setter.size,
+        };
+        let mut wide_cells = Vec::new();
+        for (number, row) in table.rows.iter().enumerate() {
+            for (index, cell) in row.cells.iter().enumerate() {
+                let (natural, least) = columns.cell_widths(cell);
+                let is_heading = number == 0 && table.rows.len() > 1 && table.aligns.len() > 2;
+                let comfortable = if is_heading {
+                    least
+                } else {
+                    least.max(
+                        natural.min(
+                            (0.4 * natural)
+                                .clamp(NARROWEST_TEXT * setter.size, NARROWEST_PROSE * setter.size),
+                        ),
+                    )
+                };
+                let reach = columns.reach(row, index);
+                if reach.len() > 1 {
+                    wide_cells.push((reach, cell.columns.start, comfortable));
+                    continue;
+                }
+                let width = &mut columns.widths[reach.start];
+                *width = Width {
+                    natural: width.natural.max(natural),
+                    comfortable: width.comfortable.max(comfortable),
+                };
+            }
+        }
+        for (reach, own, needed) in wide_cells {
+            let lack =
+                |width: fn(&Width) -> f64| (needed - columns.sum(reach.clone(), width)).max(0.0);
+            let (natural, comfortable) =
+                (lack(|width| width.natural), lack(|width| width.comfortable));
+            let width = &mut columns.widths[own];
+            width.comfortable += comfortable;
+            width.natural = width.comfortable.max(width.natural + natural);
+        }
+        columns
+    }
+
+    /// The width of a cell with nothing wrapped, and the least that it can have.
+    pub fn cell_widths(&self, cell: &Cell) -> (f64, f64) {
+        let setter = &self.setter;
+        let (mut natural, mut least) = (0.0, 0.0);
+        for block in &cell.blocks {
+            let widths = match block {
+                Block::Paragraph(text) => (
+                    wrap::natural_width(setter, text),
+                    wrap::least_width(setter, text),
+                ),
+                Block::Figure(picture) => (
+                    figure::natural_width(setter, picture),
+                    figure::least_width(setter, picture),
+                ),
+                Block::Table(_) | Block::Rule(_) => continue,
+            };
+            (natural, least) = (widths.0.max(natural), widths.1.max(least));
+        }
+        (natural, least)
+    }
+
+    /// The columns that a cell may use. A heading within a table, or the name of a total, has the
+    /// empty ones too.
+    pub fn reach(&self, row: &Row, index: usize) -> Range<usize> {
+        match (&row.cells[..], index) {
+            ([only], _) if only.columns.end == self.widths.len() => 0..only.columns.end,
+            ([only], _) => only.columns.start..self.widths.len(),
+            ([_, amount], 0) if amount.columns.end == self.widths.len() => 0..amount.columns.start,
+            _ => row.cells[index].columns.clone(),
+        }
+    }
+
+    /// The width of some columns with the gaps between them.
+    pub fn sum(&self, columns: Range<usize>, width: fn(&Width) -> f64) -> f64 {
+        let gaps = columns.len().saturating_sub(1) as f64 * self.gap;
+        self.widths[columns].iter().map(width).sum::<f64>() + gaps
+    }
+
+    /// How far the later tiers of a row are set in.
+    fn indent(&self) -> f64 {
+        1.5 * self.setter.size
+    }
+
+    /// Shares the columns out among the fewest tiers, which are the lines of a row that goes on
+    /// below itself.
+    ///
+    /// If it costs none, the first one ends with the row's description.
+    pub fn tiers(&self) -> Vec<Range<usize>> {
+        let count = self.widths.len();
+        let fill = |first_end: usize| {
+            let mut tiers: Vec<Range<usize>> = Vec::new();
+            let mut start = 0;
+            while start < count {
+                let (room, last) = if start == 0 {
+                    (self.setter.room, first_end)
+                } else {
+                    (self.setter.room - self.indent(), count)
+                };
+                let fits = |&end: &usize| self.sum(start..end, |width| width.comfortable) <= room;
+                let mut end = (start + 2..=last)
+                    .take_while(fits)
+                    .last()
+                    .unwrap_or(start + 1);
+                if end < count && end > start + 1 && self.holds_labels(end - 1) {
+                    end -= 1;
+                }
+                tiers.push(start..end);
+                start = end;
+            }
+            tiers
+        };
+        let widest = (0..count)
+            .rev()
+            .max_by(|&a, &b| self.widths[a].natural.total_cmp(&self.widths[b].natural))
+            .unwrap_or(0);
+        let (fullest, described) = (fill(count), fill(widest + 1));
+        if described.len() <= fullest.len() {
+            described
+        } else {
+            fullest
+        }
+    }
+
+    /// Whether the columns are all alike, so that nothing would tell the tiers of a folded row
+    /// apart.
+    pub fn is_matrix(&self, tiers: &[Range<usize>]) -> bool {
+        let widths = || self.widths.iter().map(|width| width.natural);
+        let widest = widths().fold(0.0, f64::max);
+        tiers[0].len() > 1
+            && self.widths.len() > 4
+            && median(widths()).is_some_and(|usual| widest < 1.5 * usual)
+    }
+
+    fn holds_labels(&self, column: usize) -> bool {
+        let mut cells = self.table.rows.iter().flat_map(|row| &row.cells);
+        cells.any(|cell| cell.is_label && cell.columns.end == column + 1)
+    }
+
+    /// Where the columns of one tier stand, counted from the edge at which reading starts.
+    pub fn places(&self, tier: &Range<usize>, is_folded: bool) -> Vec<Span> {
+        let mut start = if tier.start > 0 { self.indent() } else { 0.0 };
+        let room = self.setter.room - start;
+        let (natural, comfortable) = (
+            self.sum(tier.clone(), |width| width.natural),
+            self.sum(tier.clone(), |width| width.comfortable),
+        );
+        let mut widths: Vec<f64> = self.widths[tier.clone()]
+            .iter()
+            .map(|width| width.natural)
+            .collect();
+        if natural > room {
+            let share = ((room - comfortable) / (natural - comfortable)).max(0.0);
+            widths = self.widths[tier.clone()]
+                .iter()
+                .map(|width| {
+                    room.min(width.comfortable + share * (width.natural - width.comfortable))
+                })
+                .collect();
+        }
+        let spare = (room - natural).max(0.0);
+        let end = self.table.direction.end();
+        let is_last = tier.end == self.widths.len();
+        let is_lone_pair =
+            self.table.rows.len() == 1 && self.table.area.width() * self.setter.scale() < room;
+        let ends_at_edge =
+            is_last && (is_folded || (self.table.aligns[tier.end - 1] == end && !is_lone_pair));
+        let gaps = (tier.len() - 1) as f64;
+        let widening = if gaps > 0.0 {
+            (spare / gaps).min(1.5 * self.setter.size)
+        } else {
+            0.0
+        };
+        let rest = spare - widening * gaps;
+        if ends_at_edge && tier.start > 0 {
+            start += rest;
+        } else if ends_at_edge {
+            let widest = (0..widths.len() - 1).max_by(|&a, &b| widths[a].total_cmp(&widths[b]));
+            widths[widest.unwrap_or(0)] += rest;
+        }
+        let mut places = Vec::new();
+        for width in widths {
+            places.push(Span::new(start, start + width));
+            start += width + self.gap + widening;
+        }
+        places
+    }
+}

@@ -1,0 +1,214 @@
+//! A page as a person sees it: paragraphs, tables, figures and rules, in reading order.
+//!
+//! Lengths are pixels of the page's [`Scan`](scan::Scan), turned as its [`Part`] says so
+//! that text is upright. The height of a text is that of its capitals.
+
+pub mod scan;
+pub mod source;
+pub mod strip;
+
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use crate::geometry::{Turn, bounds};
+
+/// The index of a component, which is a connected blot of ink, in the page's scan.
+pub type ComponentId = usize;
+
+pub struct Page {
+    pub parts: Vec<Part>,
+    /// Where a watermark lies under the text, in the scan as it is.
+    pub watermark: Option<Rect>,
+}
+
+/// A region whose text runs one way. Most pages are one part; a label and the instructions beside
+/// it are two.
+pub struct Part {
+    /// Brings the part upright.
+    pub turn: Turn,
+    /// The height of its usual text.
+    pub text_height: f64,
+    /// How many of its components stand in words.
+    pub letters: usize,
+    pub blocks: Vec<Block>,
+}
+
+pub enum Block {
+    Paragraph(Paragraph),
+    Table(Table),
+    Figure(Figure),
+    /// A horizontal rule between two other blocks.
+    Rule(Rect),
+}
+
+impl Block {
+    pub fn area(&self) -> Rect {
+        match self {
+            Self::Paragraph(paragraph) => paragraph.area(),
+            Self::Table(table) => table.area,
+            Self::Figure(figure) => figure.area,
+            Self::Rule(area) => *area,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    LeftToRight,
+    RightToLeft,
+}
+
+impl Direction {
+    /// The side at which reading starts.
+    pub fn start(self) -> Align {
+        match self {
+            Self::LeftToRight => Align::Left,
+            Self::RightToLeft => Align::Right,
+        }
+    }
+
+    /// The side at which it ends.
+    pub fn end(self) -> Align {
+        match self {
+            Self::LeftToRight => Align::Right,
+            Self::RightToLeft => Align::Left,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+pub struct Paragraph {
+    /// In reading order, and never empty.
+    pub words: Vec<Word>,
+    pub text_height: f64,
+    pub direction: Direction,
+    pub align: Align,
+    /// The indent of the first line.
+    pub first_indent: f64,
+    /// The indent of the other lines.
+    pub indent: f64,
+}
+
+impl Paragraph {
+    pub fn area(&self) -> Rect {
+        bounds(self.words.iter().map(|word| word.area)).unwrap_or_default()
+    }
+}
+
+/// What a line of text may not be broken in.
+#[derive(Clone)]
+pub struct Word {
+    pub area: Rect,
+    pub baseline: f64,
+    /// The blank between the word and the one that is read before it.
+    pub space: f64,
+    pub body: Body,
+    /// The letters of a very long word, such as a web address, for a head that is too narrow for
+    /// it.
+    pub letters: Vec<Word>,
+}
+
+impl Word {
+    pub fn components(&self) -> &[ComponentId] {
+        match &self.body {
+            Body::Ink { components, .. } => components,
+            Body::Characters(_) => &[],
+        }
+    }
+
+    pub fn strokes(&self) -> &[Rect] {
+        match &self.body {
+            Body::Ink { strokes, .. } => strokes,
+            Body::Characters(_) => &[],
+        }
+    }
+}
+
+/// What a word is made of.
+#[derive(Clone)]
+pub enum Body {
+    Ink {
+        components: Vec<ComponentId>,
+        /// The rules that underline it or strike it out.
+        strokes: Vec<Rect>,
+    },
+    /// Text that its maker knows by this number.
+    Characters(usize),
+}
+
+pub struct Table {
+    pub area: Rect,
+    pub rows: Vec<Row>,
+    /// How the cells of each column are aligned.
+    pub aligns: Vec<Align>,
+    pub has_rule_below: bool,
+    pub text_height: f64,
+    /// Where the first column is.
+    pub direction: Direction,
+    /// The table as it stands on the page, for when it cannot be taken apart. A table of
+    /// characters has none.
+    pub whole: Option<Figure>,
+}
+
+pub struct Row {
+    pub area: Rect,
+    /// In reading order. Empty cells are left out.
+    pub cells: Vec<Cell>,
+    pub has_rule_above: bool,
+}
+
+pub struct Cell {
+    /// The columns that it spans, counted in reading order.
+    pub columns: Range<usize>,
+    /// Paragraphs and figures.
+    pub blocks: Vec<Block>,
+    /// It ends in a colon, so it names the cell that follows.
+    pub is_label: bool,
+}
+
+/// An area whose components keep their places.
+#[derive(Clone)]
+pub struct Figure {
+    pub area: Rect,
+    pub kind: FigureKind,
+    /// The height of the usual text in it, if it has any.
+    pub text_height: Option<f64>,
+    /// The codes in it have no module narrower than this.
+    pub module: Option<f64>,
+}
+
+#[derive(Clone)]
+pub enum FigureKind {
+    /// A photograph, a logo or a chart.
+    Picture,
+    LinearCode,
+    MatrixCode,
+    /// A line of text that runs up or down beside upright text, and the turn that brings it upright
+    /// too.
+    SidewaysText(Turn),
+    /// A shipping label.
+    Label,
+    /// A boxed form or a table, which may be cut between its rows.
+    Form(Form),
+}
+
+#[derive(Clone)]
+pub struct Form {
+    /// The words, codes and small pictures, through which no cut may go.
+    pub contents: Vec<Rect>,
+    /// Components that run behind the contents, such as a watermark. They may be cut, but no part of
+    /// them is left out.
+    pub backdrops: Vec<Rect>,
+    pub rules: Vec<Rect>,
+    /// It has pictures, which would suffer if its shading were left out.
+    pub has_pictures: bool,
+    /// Where the header ends, which every strip repeats.
+    pub header_end: Option<f64>,
+}

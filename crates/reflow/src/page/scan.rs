@@ -1,0 +1,20 @@
+//! A page in pixels, with its ink sorted into components. Analysis makes it, and the painter copies from
+//! it.
+
+use crate::codes::code::Code;
+use crate::image::components::Component;
+use crate::image::plane::Plane;
+
+pub struct Scan {
+    /// The page as the reader painted it.
+    pub original: Plane,
+    /// The same without its shading, and with light text on a dark ground made dark on light.
+    pub ink: Plane,
+    pub components: Vec<Component>,
+    /// The components of a watermark, which are not in `ink`.
+    pub watermark: Vec<Component>,
+    /// The barcodes whose modules are known. They have no components.
+    pub codes: Vec<Code>,
+    /// The page carries the noise of a scanner or of lossy compression.
+    pub is_noisy: bool,
+}

@@ -1,0 +1,89 @@
+//! What layout decides: where on the roll each piece of a page goes. Lengths on the roll are
+//! millimetres.
+
+use kurbo::{Rect, Vec2};
+
+use super::Body;
+use crate::geometry::{Span, Turn};
+
+/// A page, or a block of one, that is taken apart and set anew.
+#[derive(Default)]
+pub struct Strip {
+    pub pieces: Vec<Piece>,
+    pub height: f64,
+    /// The height of the capitals of the smallest text that had to be shrunk with its figure.
+    pub smallest_text: Option<f64>,
+}
+
+impl Strip {
+    pub fn of(piece: Piece) -> Self {
+        Self {
+            height: piece.place.y1,
+            pieces: vec![piece],
+            smallest_text: None,
+        }
+    }
+
+    /// Whether the strip shows one area of the page as it lies there, only cropped and scaled.
+    pub fn is_one_upright_piece(&self) -> bool {
+        let [piece] = &self.pieces[..] else {
+            return false;
+        };
+        let Content::Region { columns, rows, .. } = &piece.content else {
+            return false;
+        };
+        columns.len() == 1 && rows.len() == 1 && piece.upright.then(piece.turn) == Turn::None
+    }
+
+    /// Puts another strip on this one, with its top left corner at `offset`.
+    pub fn place(&mut self, other: Self, offset: Vec2) {
+        self.height = self.height.max(offset.y + other.height);
+        self.smallest_text = self
+            .smallest_text
+            .into_iter()
+            .chain(other.smallest_text)
+            .reduce(f64::min);
+        for mut piece in other.pieces {
+            piece.place = piece.place + offset;
+            self.pieces.push(piece);
+        }
+    }
+
+    /// Puts another strip below this one, after a `gap` unless this one is empty.
+    pub fn append(&mut self, other: Self, gap: f64) {
+        let top = if self.pieces.is_empty() {
+            0.0
+        } else {
+            self.height + gap
+        };
+        self.place(other, Vec2::new(0.0, top));
+    }
+}
+
+pub struct Piece {
+    pub content: Content,
+    /// Brings the scan into the frame in which the content's areas are given.
+    pub upright: Turn,
+    /// Is applied to the content after that.
+    pub turn: Turn,
+    /// The content is stretched to fill this.
+    pub place: Rect,
+}
+
+pub enum Content {
+    /// This body, and nothing else that reaches into its area.
+    Word {
+        area: Rect,
+        body: Body,
+    },
+    /// Everything in these columns and rows, closed up.
+    Region {
+        columns: Vec<Span>,
+        rows: Vec<Span>,
+        keeps_shading: bool,
+    },
+    /// The watermark that lies in this area of the scan as it is.
+    Watermark(Rect),
+    Rule,
+    DottedRule,
+}

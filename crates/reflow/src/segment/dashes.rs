@@ -1,0 +1,73 @@
+//! Finds dotted and dashed lines.
+
+use kurbo::Rect;
+
+use super::rules::{LEAST_LENGTH, Rule, Style};
+use crate::geometry::{Turn, bounds};
+use crate::image::components::Component;
+use crate::nearby::{Groups, Nearby};
+
+/// A dotted line has at least this many dots or dashes.
+const LEAST_DASHES: usize = 8;
+
+/// Takes dotted and dashed lines out of `components`, the dots that lead to a price among them.
+pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
+    let mut rules = Vec::new();
+    for turn in [Turn::None, Turn::Clockwise] {
+        let areas: Vec<Rect> = components
+            .iter()
+            .map(|component| turn.apply(component.area))
+            .collect();
+        let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
+        let is_dash = |index: usize| {
+            let area = areas[index];
+            // A column of the digit 1 or the letter I is no line.
+            let is_letter_sized =
+                turn != Turn::None && (0.8..1.25).contains(&(area.width() / text_height));
+            area.height() <= 0.36 * text_height
+                && area.width() >= 0.6 * area.height()
+                && components[index].density() > 0.6
+                && !is_letter_sized
+        };
+        let mut groups = Groups::new(components.len());
+        for index in (0..components.len()).filter(|&index| is_dash(index)) {
+            let dash = areas[index];
+            let reach = (1.3 * dash.width()).clamp(0.95 * text_height, 3.0 * text_height);
+            let ahead = Rect::new(dash.x1, dash.center().y, dash.x1 + reach, dash.center().y);
+            let next = nearby
+                .touching(ahead)
+                .into_iter()
+                .filter(|&other| areas[other].x0 >= dash.x1);
+            if let Some(next) = next.min_by(|&a, &b| areas[a].x0.total_cmp(&areas[b].x0))
+                && is_dash(next)
+            {
+                groups.join(index, next);
+            }
+        }
+        let mut is_taken = vec![false; components.len()];
+        for dashes in groups.gather(0..components.len()) {
+            let line = bounds(dashes.iter().map(|&index| areas[index])).unwrap_or_default();
+            // The dots of a dithered picture or of a code have more like them on both sides.
+            let is_alone = || {
+                let beside = nearby
+                    .touching(line.inflate(0.0, (1.5 * line.height()).min(0.25 * text_height)));
+                beside.len() < dashes.len() * 3 / 2
+            };
+            if dashes.len() >= LEAST_DASHES
+                && line.width() >= LEAST_LENGTH * text_height
+                && is_alone()
+            {
+                rules.push(Rule {
+                    area: turn.inverse().apply(line),
+                    style: Style::Dashed,
+                });
+                for index in dashes {
+                    is_taken[index] = true;
+                }
+            }
+        }
+        let mut is_taken = is_taken.into_iter();
+        components.retain(|_| is_taken.next() == Some(false));
+    }
+    rules
+}

@@ -1,0 +1,74 @@
+//! Finds what stands out from the paper of a page.
+
+use kurbo::Rect;
+
+use super::{letters, shading};
+use crate::codes::code::Code;
+use crate::image::components::Component;
+use crate::image::plane::Plane;
+use crate::image::{paper, watermark};
+use crate::page::source::Source;
+
+/// A page of text has far fewer components.
+const MOST_COMPONENTS: usize = 300_000;
+/// On a page with codes and no text, capitals are taken to be this many modules tall.
+const MODULES_TO_A_CAPITAL: f64 = 7.0;
+
+/// What stands out from the paper.
+pub struct Ink {
+    pub paper: u8,
+    pub greys: Plane,
+    pub components: Vec<Component>,
+    pub text_height: f64,
+    /// Where shading was taken out.
+    pub shaded: Vec<Rect>,
+    pub watermark: Vec<Component>,
+}
+
+impl Ink {
+    pub fn find(source: &Source) -> Option<Self> {
+        let paper = paper::grey(&source.greys, source.is_noisy)?;
+        Self::new(
+            shading::on_white(&source.greys, paper, source.is_noisy),
+            paper,
+            source,
+        )
+    }
+
+    fn new(greys: Plane, paper: u8, source: &Source) -> Option<Self> {
+        let components = letters::find(&greys, source.is_noisy)
+            .filter(|components| components.len() <= MOST_COMPONENTS)?;
+        let module = source.codes.iter().map(Code::module).reduce(f64::min);
+        let text_height = letters::text_height(&components)
+            .or(module.map(|module| MODULES_TO_A_CAPITAL * module.max(2.0)))?;
+        Some(Self {
+            paper,
+            greys,
+            components,
+            text_height,
+            shaded: Vec::new(),
+            watermark: Vec::new(),
+        })
+    }
+
+    pub fn without_shading(mut self, source: &Source) -> Option<Self> {
+        let watermark = watermark::take(&mut self.greys, &self.components, self.text_height);
+        if !watermark.is_empty() {
+            self = Self::new(self.greys, self.paper, source)?;
+        }
+        let shaded = shading::remove(
+            &source.greys,
+            &mut self.greys,
+            self.text_height,
+            source.is_noisy,
+        );
+        if !shaded.is_empty() {
+            self = Self::new(self.greys, self.paper, source)?;
+        }
+        Some(Self {
+            shaded,
+            watermark,
+            ..self
+        })
+    }
+}

@@ -1,0 +1,278 @@
+//! Joins components into phrases: runs of words in one line, with their dots, accents and punctuation.
+
+use kurbo::Rect;
+
+use super::chains;
+use super::items::{Item, Sheet, lines};
+use super::rules::Style;
+use crate::geometry::{Span, long_side, median, overlap_x, overlap_y, share};
+use crate::nearby::{Groups, Nearby};
+use crate::page::ComponentId;
+
+/// The words of a phrase are at most this many heights of their letters apart.
+const WORD_GAP: f64 = 0.75;
+
+/// The phrases that `components` make. Specks are left out.
+pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<Item> {
+    let verticals = sheet.rules.iter().filter(|rule| !rule.is_horizontal());
+    let verticals = Nearby::new(
+        verticals.map(|rule| rule.area).collect(),
+        4.0 * sheet.text_height,
+    );
+    let is_open = |a: Rect, b: Rect| {
+        let y = a.y0.max(b.y0).midpoint(a.y1.min(b.y1));
+        verticals
+            .touching(Rect::new(a.x1.min(b.x1), y, a.x0.max(b.x0), y).abs())
+            .is_empty()
+            || overlap_x(a, b) > 0.0
+    };
+    let areas: Vec<Rect> = components.iter().map(|&id| sheet.areas[id]).collect();
+    let chains = chains::link(&areas, WORD_GAP, sheet.text_height, is_open);
+    let mut phrases: Vec<Item> = chains
+        .iter()
+        .map(|chain| {
+            phrase(
+                sheet,
+                chain.iter().map(|&index| components[index]).collect(),
+            )
+        })
+        .collect();
+    // A comma that has joined its word brings the next word within reach.
+    for _ in 0..2 {
+        phrases = attach(sheet, phrases, is_open);
+    }
+    drop_specks(sheet, &mut phrases, is_noisy);
+    phrases
+}
+
+fn phrase(sheet: &Sheet, components: Vec<ComponentId>) -> Item {
+    Item {
+        area: sheet.area_of(&components),
+        core: sheet.core(&components),
+        components,
+        figure: None,
+    }
+}
+
+/// Joins each phrase to the nearest larger one that it is a part or a continuation of.
+fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> bool) -> Vec<Item> {
+    let reach = |host: &Item| {
+        host.area
+            .inflate(2.0 * host.core.length(), 0.5 * host.core.length())
+    };
+    let nearby = Nearby::new(phrases.iter().map(reach).collect(), 2.0 * sheet.text_height);
+    let mut groups = Groups::new(phrases.len());
+    for (index, guest) in phrases.iter().enumerate() {
+        let mut nearest: Option<(f64, usize)> = None;
+        for other in nearby.touching(guest.area) {
+            let host = &phrases[other];
+            let is_larger = (host.core.length(), other) > (guest.core.length(), index);
+            if !is_larger || !is_open(guest.area, host.area) {
+                continue;
+            }
+            if is_spaced_typewriting(sheet, guest, host) {
+                groups.join(index, other);
+            } else if let Some(distance) = affinity(guest, host, sheet.text_height)
+                && nearest.is_none_or(|(least, _)| distance < least)
+            {
+                nearest = Some((distance, other));
+            }
+        }
+        if let Some((_, host)) = nearest {
+            groups.join(index, host);
+        }
+    }
+    let join = |group: Vec<Item>| {
+        phrase(
+            sheet,
+            group.into_iter().flat_map(|part| part.components).collect(),
+        )
+    };
+    groups.gather(phrases).into_iter().map(join).collect()
+}
+
+/// How far `guest` is from `host`, if it is near enough to belong to it.
+fn affinity(guest: &Item, host: &Item, text_height: f64) -> Option<f64> {
+    // A word without tall letters has the punctuation of the usual text.
+    let is_low = (0.6..1.0).contains(&(host.core.length() / text_height));
+    let height = if is_low {
+        text_height
+    } else {
+        host.core.length()
+    };
+    let gap = -overlap_x(guest.area, host.area);
+    let is_small = guest.area.height() <= 0.55 * height;
+    // A line of small print beside one large letter is no part of that letter.
+    let is_other_text = is_small
+        && guest.components.len() >= 4
+        && guest.area.width() > 1.5 * height
+        && gap > -0.5 * guest.area.width();
+    if gap > 0.85 * height || is_other_text {
+        return None;
+    }
+    let shared = guest.core.intersect(host.core).length();
+    if !is_small {
+        let is_inside = gap < 0.0 && overlap_y(guest.area, host.area) >= 0.7 * guest.area.height();
+        return (shared >= 0.55 * guest.core.length() || is_inside).then_some(gap.max(0.0));
+    }
+    // Accents stand higher above a line than commas hang below it.
+    let above = host.core.start - guest.area.y1;
+    let below = guest.area.y0 - host.core.end;
+    let is_underscore = guest.area.height() < 0.2 * height && guest.area.width() > 0.45 * height;
+    if is_underscore && gap < 0.3 * height && (0.0..0.36 * height).contains(&below) {
+        return Some(0.0);
+    }
+    let (most_above, most_below) = if gap < 0.0 { (0.5, 0.35) } else { (0.2, 0.1) };
+    let is_near = above <= most_above * height && below <= most_below * height;
+    let is_line_of_text =
+        guest.components.len() >= 6 && guest.area.height() > 0.35 * height && shared < 0.0;
+    (is_near && !is_line_of_text).then_some(0.5 * gap.max(0.0) + above.max(1.5 * below).max(0.0))
+}
+
+/// The distance from letter to letter, if all `letters` take the same width, as on a typewriter.
+pub fn fixed_pitch(letters: &[Rect], height: f64) -> Option<f64> {
+    let steps: Vec<f64> = letters
+        .windows(2)
+        .map(|pair| pair[1].center().x - pair[0].center().x)
+        .collect();
+    let pitch = median(steps.iter().copied())?;
+    let is_regular = |step: &f64| (step / pitch - (step / pitch).round().max(1.0)).abs() < 0.14;
+    (steps.len() >= 5 && pitch >= 0.8 * height && share(&steps, is_regular) >= 0.88)
+        .then_some(pitch)
+}
+
+/// One space of a typewriter is as wide as the gap between the columns of other text.
+fn is_spaced_typewriting(sheet: &Sheet, a: &Item, b: &Item) -> bool {
+    let (gap, height) = (-overlap_x(a.area, b.area), b.core.length());
+    if gap < 0.5 * height || (a.core.end - b.core.end).abs() > 0.3 * height {
+        return false;
+    }
+    let letters = sheet.letters(&[&a.components[..], &b.components].concat());
+    fixed_pitch(&letters, height).is_some_and(|pitch| gap < 1.75 * pitch)
+}
+
+/// Dust has no text in its line near it. A dash in an empty cell and a bullet do.
+fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
+    let largest = if is_noisy { 0.35 } else { 0.2 } * sheet.text_height;
+    let is_tiny = |phrase: &Item| {
+        phrase
+            .components
+            .iter()
+            .all(|&id| long_side(sheet.areas[id]) <= largest)
+            && phrase.components.len() <= 2
+    };
+    let text = phrases.iter().filter(|phrase| !is_tiny(phrase));
+    let (areas, cores): (Vec<Rect>, Vec<Span>) =
+        text.map(|phrase| (phrase.area, phrase.core)).unzip();
+    let text = Nearby::new(areas, 2.0 * sheet.text_height);
+    phrases.retain(|phrase| {
+        if !is_tiny(phrase) {
+            return true;
+        }
+        let beside = text.touching(phrase.area.inflate(2.5 * sheet.text_height, 0.0));
+        let is_halfway_up = |&index: &usize| {
+            let core = cores[index];
+            (phrase.area.center().y - core.middle()).abs() < 0.25 * core.length()
+        };
+        let is_bullet = beside.iter().any(is_halfway_up);
+        let is_dash = phrase.area.width() >= 1.8 * phrase.area.height();
+        let least = if is_noisy && !is_dash && !is_bullet {
+            0.85
+        } else {
+            0.6
+        };
+        long_side(phrase.area) >= least * largest && !beside.is_empty()
+    });
+}
+
+/// Takes the rules that underline words or strike them out from the sheet's rules, so that they
+/// move with the words.
+pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
+    let nearby = Nearby::new(
+        phrases.iter().map(|phrase| phrase.area).collect(),
+        2.0 * sheet.text_height,
+    );
+    let (strokes, height) = (&mut sheet.strokes, sheet.text_height);
+    sheet.rules.retain(|rule| {
+        if rule.style != Style::Solid || !rule.is_horizontal() {
+            return true;
+        }
+        let y = rule.area.center().y;
+        let mut near: Vec<Item> = nearby
+            .touching(rule.area.inflate(0.0, 0.5 * height))
+            .into_iter()
+            .map(|index| phrases[index].clone())
+            .collect();
+        near.retain(|phrase| {
+            Span::new(
+                phrase.core.start + 0.25 * height,
+                phrase.core.end + 0.4 * height,
+            )
+            .contains(y)
+        });
+        let is_stroke = lines(near).iter().any(|line| {
+            let covered: f64 = line
+                .items
+                .iter()
+                .map(|item| overlap_x(item.area, rule.area))
+                .sum();
+            let strikes = line
+                .items
+                .iter()
+                .all(|item| y < item.core.end - 0.2 * item.core.length());
+            covered >= (if strikes { 0.15 } else { 0.85 }) * rule.area.width()
+        });
+        if is_stroke {
+            strokes.push(rule.area);
+        }
+        !is_stroke
+    });
+}
+
+/// Makes the halves of struck-out letters whole again, which taking the rule out has parted.
+pub fn rejoin_struck(sheet: &Sheet, phrases: Vec<Item>) -> Vec<Item> {
+    let nearby = Nearby::new(
+        phrases.iter().map(|phrase| phrase.area).collect(),
+        2.0 * sheet.text_height,
+    );
+    let mut groups = Groups::new(phrases.len());
+    for rule in sheet
+        .rules
+        .iter()
+        .filter(|rule| rule.is_horizontal() && rule.style == Style::Solid)
+    {
+        let touching = nearby.touching(rule.area.inflate(0.0, 0.5));
+        for &upper in &touching {
+            for &lower in &touching {
+                let (a, b) = (phrases[upper].area, phrases[lower].area);
+                let is_one_line = b.y1 - a.y0
+                    <= 1.6
+                        * sheet
+                            .text_height
+                            .max(a.height())
+                            .min(2.0 * sheet.text_height);
+                if a.y0 < rule.area.y0
+                    && b.y1 > rule.area.y1
+                    && overlap_x(a, b) > -0.5 * sheet.text_height
+                    && is_one_line
+                {
+                    groups.join(upper, lower);
+                }
+            }
+        }
+    }
+    let join = |mut group: Vec<Item>| {
+        if group.len() == 1 {
+            return group.remove(0);
+        }
+        let mut whole = phrase(
+            sheet,
+            group.into_iter().flat_map(|part| part.components).collect(),
+        );
+        if whole.core.length() < 0.7 * whole.area.height() {
+            whole.core = Span::down(whole.area);
+        }
+        whole
+    };
+    groups.gather(phrases).into_iter().map(join).collect()
+}

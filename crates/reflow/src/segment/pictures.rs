@@ -1,0 +1,317 @@
+//! Gathers the components that are not text into figures: photographs, logos, charts and codes.
+
+use kurbo::Rect;
+
+use super::chains::Chain;
+use super::rules::Rule;
+use crate::codes::looks;
+use crate::geometry::{Turn, bounds, distance, long_side, overlap_y, quantile, share, short_side};
+use crate::image::components::Component;
+use crate::nearby::Nearby;
+use crate::page::scan::Scan;
+use crate::page::{ComponentId, Figure, FigureKind, Form};
+
+/// A component is no letter of the usual text if both its sides are longer than this many text heights.
+const LEAST_SIDE: f64 = 2.4;
+/// A figure with this many letters has text to be read, and one with many more is a form.
+const SOME_LETTERS: usize = 12;
+const FORM_LETTERS: usize = 200;
+/// Line art has less than this share of ink.
+const LINE_ART: f64 = 0.3;
+
+/// A figure with the components that it holds.
+#[derive(Clone)]
+pub struct Picture {
+    pub area: Rect,
+    pub components: Vec<ComponentId>,
+    pub rules: Vec<Rect>,
+    /// The codes in it.
+    pub codes: Vec<Figure>,
+    /// It lies over text, as a stamp does, and so has all of the lines that it touches.
+    pub is_overlay: bool,
+}
+
+impl Picture {
+    fn new(area: Rect) -> Self {
+        Self {
+            area,
+            components: Vec::new(),
+            rules: Vec::new(),
+            codes: Vec::new(),
+            is_overlay: false,
+        }
+    }
+
+    pub fn linear_codes(&self) -> impl Iterator<Item = &Figure> {
+        let is_linear = |code: &&Figure| matches!(code.kind, FigureKind::LinearCode);
+        self.codes.iter().filter(is_linear)
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.area = self.area.union(other.area);
+        self.components.extend(other.components);
+        self.rules.extend(other.rules);
+        self.codes.extend(other.codes);
+        self.is_overlay |= other.is_overlay;
+    }
+}
+
+fn is_seed(component: &Component, text_height: f64) -> bool {
+    let (long, short) = (
+        long_side(component.area) / text_height,
+        short_side(component.area) / text_height,
+    );
+    let is_bar = long > 3.0 && short > 0.45 && component.density() > 0.9;
+    let is_small_code = short > 1.4 && long < 1.5 * short && component.crossings() >= 4.5;
+    short > LEAST_SIDE || is_bar || is_small_code
+}
+
+/// Finds the pictures of a page, and takes the rules that belong to them out of `rules`.
+///
+/// A picture is a rectangle, so it takes in every component that it overlaps, and the rest of that
+/// component's word.
+pub fn find(
+    components: &[Component],
+    words: &[Chain],
+    codes: Vec<Figure>,
+    rules: &mut Vec<Rule>,
+    text_height: f64,
+) -> Vec<Picture> {
+    let mut word_of = vec![None; components.len()];
+    for word in words {
+        for &id in &word.components {
+            word_of[id] = Some(word);
+        }
+    }
+    let mut pictures = Vec::new();
+    for code in codes {
+        pictures.push(Picture {
+            codes: vec![code.clone()],
+            ..Picture::new(code.area)
+        });
+    }
+    for (id, component) in components.iter().enumerate() {
+        if word_of[id].is_none() && is_seed(component, text_height) {
+            let mut picture = Picture::new(component.area);
+            if component.density() < 0.25 {
+                add_frame(&mut picture, rules, text_height);
+            }
+            pictures.push(picture);
+        }
+    }
+    pictures = merge(pictures, 0.5 * text_height);
+    add_axes(&mut pictures, rules, text_height);
+
+    let nearby = Nearby::new(
+        components.iter().map(|component| component.area).collect(),
+        2.0 * text_height,
+    );
+    let runs_across = share(words, |word| word.turn == Turn::None) >= 0.5;
+    let along_text = if runs_across {
+        Turn::None
+    } else {
+        Turn::Clockwise
+    };
+    let mut is_taken = vec![false; components.len()];
+    loop {
+        pictures = merge(pictures, 0.0);
+        let mut has_grown = false;
+        for picture in &mut pictures {
+            let before = picture.area;
+            for id in nearby.touching(before.inset(0.4 * text_height)) {
+                // A component beside a picture is a part of it, such as the corner of a QR code, unless
+                // it is text.
+                let component = &components[id];
+                let is_loose_part = word_of[id].is_none()
+                    && (component.density() > 0.7 || long_side(component.area) > 1.5 * text_height);
+                if is_taken[id] || !(distance(component.area, before) < 0.0 || is_loose_part) {
+                    continue;
+                }
+                for &id in word_of[id].map_or(&[id][..], |word| &word.components) {
+                    is_taken[id] = true;
+                    picture.components.push(id);
+                    picture.area = picture.area.union(components[id].area);
+                }
+            }
+            take_rules(picture, rules, text_height);
+            widen_over_lines(picture, components, along_text, text_height);
+            has_grown |= picture.area != before;
+        }
+        if !has_grown {
+            return pictures;
+        }
+    }
+}
+
+/// Widens a picture that has taken letters out of their lines, so that no amount is parted from its
+/// item.
+///
+/// `turn` makes the page's lines of text horizontal.
+fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn, text_height: f64) {
+    let inked: f64 = picture
+        .components
+        .iter()
+        .map(|&id| components[id].pixels)
+        .sum();
+    if inked > LINE_ART * picture.area.area() || !picture.codes.is_empty() {
+        return;
+    }
+    let area = turn.apply(picture.area);
+    let mut level: Vec<Rect> = components
+        .iter()
+        .map(|component| turn.apply(component.area))
+        .collect();
+    level.retain(|&component| overlap_y(component, area) > 0.0);
+    let wide = bounds(level.iter().copied()).map_or(area, |all| Rect {
+        x0: all.x0,
+        x1: all.x1,
+        ..area
+    });
+    level.retain(|component| (0.6..1.2).contains(&(component.height() / text_height)));
+    let (inside, outside): (Vec<Rect>, Vec<Rect>) = level
+        .into_iter()
+        .partition(|letter| area.contains(letter.center()));
+    let is_near = |a: f64, b: f64| (a - b).abs() < 0.06 * text_height + 1.0;
+    let has_line = |letter: &Rect| {
+        outside
+            .iter()
+            .any(|other| is_near(letter.y0, other.y0) && is_near(letter.y1, other.y1))
+    };
+    if picture.is_overlay || (inside.len() >= 3 && share(&inside, has_line) >= 0.6) {
+        picture.area = picture.area.union(turn.inverse().apply(wide));
+        picture.is_overlay = true;
+    }
+}
+
+/// Takes the rules that lie mostly inside a picture, and those that they hang together with, as a
+/// chart's grid does.
+fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>, text_height: f64) {
+    rules.retain(|rule| {
+        let inside = rule.area.intersect(picture.area.inset(1.0));
+        let is_inside = !inside.is_zero_area() && long_side(inside) > 0.7 * long_side(rule.area);
+        let is_attached = picture.codes.is_empty()
+            && long_side(rule.area) < 2.5 * long_side(picture.area)
+            && picture.rules.iter().any(|&own| {
+                distance(own, rule.area) <= 2.0 || is_next_grid_line(own, rule.area, text_height)
+            });
+        if is_inside || is_attached {
+            picture.rules.push(rule.area);
+            picture.area = picture.area.union(rule.area);
+        }
+        !(is_inside || is_attached)
+    });
+}
+
+fn is_next_grid_line(a: Rect, b: Rect, text_height: f64) -> bool {
+    let is_level = |a: f64, b: f64| (a - b).abs() < 0.8 * text_height;
+    a.width() > 8.0 * text_height
+        && is_level(a.x0, b.x0)
+        && is_level(a.x1, b.x1)
+        && distance(a, b) < 4.5 * text_height
+}
+
+/// Joins pictures that are less than `gap` apart, until none are.
+fn merge(mut pictures: Vec<Picture>, gap: f64) -> Vec<Picture> {
+    let mut merged: Vec<Picture> = Vec::new();
+    while let Some(mut picture) = pictures.pop() {
+        while let Some(index) = merged
+            .iter()
+            .position(|other| distance(other.area, picture.area) < gap)
+        {
+            picture.absorb(merged.swap_remove(index));
+        }
+        merged.push(picture);
+    }
+    merged
+}
+
+/// Stretches a curve over the frame of its chart, which it touches at both ends.
+fn add_frame(curve: &mut Picture, rules: &[Rule], text_height: f64) {
+    let area = curve.area;
+    let is_side = |rule: &&Rule| {
+        distance(area, rule.area) <= 0.6 * text_height
+            && long_side(rule.area) < 2.0 * long_side(area)
+    };
+    if rules.iter().filter(is_side).count() >= 2 {
+        for rule in rules.iter().filter(is_side) {
+            curve.area = curve.area.union(rule.area);
+        }
+    }
+}
+
+/// Stretches the bars of a chart over the axis that they stand on, so that they become one picture.
+fn add_axes(pictures: &mut [Picture], rules: &[Rule], text_height: f64) {
+    for rule in rules {
+        let touches = |picture: &Picture| {
+            picture.codes.is_empty() && distance(picture.area, rule.area) <= 0.15 * text_height
+        };
+        if pictures.iter().filter(|picture| touches(picture)).count() >= 3 {
+            for picture in pictures.iter_mut().filter(|picture| touches(picture)) {
+                picture.area = picture.area.union(rule.area);
+            }
+        }
+    }
+}
+
+/// Tells what kind of figure a picture is. `areas` has the upright area of every component, and
+/// `picture` is upright too.
+pub fn describe(
+    picture: &Picture,
+    on_page: Rect,
+    scan: &Scan,
+    areas: &[Rect],
+    is_letter: &[bool],
+    text_height: f64,
+) -> Figure {
+    let letters = picture.components.iter().filter(|&&id| is_letter[id]);
+    let heights: Vec<f64> = letters.map(|&id| areas[id].height()).collect();
+    let module = picture
+        .codes
+        .iter()
+        .filter_map(|code| code.module)
+        .reduce(f64::min);
+    let mut figure = Figure {
+        area: picture.area,
+        kind: FigureKind::Picture,
+        text_height: None,
+        module,
+    };
+    // The details of a photograph may line up like letters, but they have no bare paper around
+    // them.
+    let inked: f64 = picture
+        .components
+        .iter()
+        .map(|&id| scan.components[id].pixels)
+        .sum();
+    let is_line_art = inked < LINE_ART * picture.area.area();
+    let covered: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
+    if let Some(code) = picture
+        .codes
+        .first()
+        .filter(|_| covered > 0.4 * picture.area.area())
+    {
+        figure.kind = code.kind.clone();
+    } else if let Some(module) = looks::matrix_module(&scan.ink, on_page) {
+        figure.kind = FigureKind::MatrixCode;
+        figure.module = Some(module);
+    } else if (heights.len() >= SOME_LETTERS && is_line_art) || picture.is_overlay {
+        figure.text_height = quantile(heights.iter().copied(), 0.6);
+        if heights.len() >= FORM_LETTERS || picture.is_overlay {
+            let is_content = |area: &Rect| short_side(*area) <= LEAST_SIDE * text_height;
+            let (mut contents, backdrops): (Vec<Rect>, Vec<Rect>) = picture
+                .components
+                .iter()
+                .map(|&id| areas[id])
+                .partition(is_content);
+            contents.extend(picture.codes.iter().map(|code| code.area));
+            figure.kind = FigureKind::Form(Form {
+                has_pictures: !backdrops.is_empty(),
+                contents,
+                backdrops,
+                rules: picture.rules.clone(),
+                header_end: None,
+            });
+        }
+    }
+    figure
+}

@@ -1,0 +1,263 @@
+//! Finds rules and frames, and parts them from the letters that touch them.
+
+use kurbo::Rect;
+
+use crate::geometry::{Turn, bounds, distance, long_side, overlap_x, overlap_y, short_side};
+use crate::image::components::{Component, Run, columns_of, connect, transposed};
+use crate::nearby::{Groups, Nearby};
+
+/// A rule is at least this many text heights long, and at most this many thick.
+pub const LEAST_LENGTH: f64 = 3.0;
+const MOST_THICKNESS: f64 = 0.45;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Style {
+    Solid,
+    Dashed,
+    /// The top or bottom of shading that was removed.
+    Edge,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    pub area: Rect,
+    pub style: Style,
+}
+
+impl Rule {
+    pub fn is_horizontal(&self) -> bool {
+        self.area.width() >= self.area.height()
+    }
+}
+
+/// Takes the solid rules out of `components`. What touched them stays, as components of its own.
+pub fn take_solid(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
+    let mut areas = Vec::new();
+    for component in std::mem::take(components) {
+        let (long, short) = (long_side(component.area), short_side(component.area));
+        // The joined letters of an Arabic or a Hindi word have a long stroke too, but not this
+        // long.
+        let may_hold_rules = long >= 8.0 * text_height
+            || (long >= LEAST_LENGTH * text_height && short > 1.8 * text_height);
+        if long >= LEAST_LENGTH * text_height
+            && short <= MOST_THICKNESS * text_height
+            && long > 14.0 * short
+        {
+            areas.push(component.area);
+        } else if may_hold_rules && (component.density() < 0.3 || short < 1.8 * text_height) {
+            let found = strokes(&component, text_height);
+            let rest = remainder(&component, &found, text_height);
+            // Lines with arrows are a diagram, which means nothing without them.
+            if found
+                .iter()
+                .any(|&rule| has_arrowhead(rule, &rest, text_height))
+            {
+                components.push(component);
+            } else {
+                components.extend(rest);
+                areas.extend(found);
+            }
+        } else {
+            components.push(component);
+        }
+    }
+    areas
+        .into_iter()
+        .map(|area| Rule {
+            area,
+            style: Style::Solid,
+        })
+        .collect()
+}
+
+/// The long, thin, straight strokes of a component.
+fn strokes(component: &Component, text_height: f64) -> Vec<Rect> {
+    let is_thin = |stroke: &Component, slenderness: f64| {
+        let thickness = stroke.pixels / stroke.area.width();
+        thickness <= MOST_THICKNESS * text_height
+            && stroke.area.height() <= 2.0 * thickness + 0.2 * text_height
+            && stroke.area.width() >= slenderness * thickness
+    };
+    let is_text_sized = component.area.height() <= 1.8 * text_height;
+    let least = if is_text_sized { 8.0 } else { LEAST_LENGTH } * text_height;
+    let long_runs = component
+        .runs
+        .iter()
+        .copied()
+        .filter(|run| f64::from(run.length()) >= least);
+    let mut found: Vec<Rect> = Vec::new();
+    for stroke in connect(long_runs.collect()) {
+        if is_thin(&stroke, 12.0) {
+            found.push(stroke.area);
+        }
+    }
+    let horizontals = found.len();
+    for stroke in connect(columns_of(component, 1.4 * text_height)) {
+        let area = transposed(stroke.area);
+        let rules_met = found[..horizontals]
+            .iter()
+            .filter(|&&rule| distance(rule, area) <= 1.0)
+            .count();
+        let is_long = area.height() >= LEAST_LENGTH * text_height && is_thin(&stroke, 16.0);
+        if is_long || (rules_met >= 2 && is_thin(&stroke, 5.0)) {
+            found.push(area);
+        }
+    }
+    found
+}
+
+/// What is left of a component without its `rules`, their ragged edges and the round corners between
+/// them.
+fn remainder(component: &Component, rules: &[Rect], text_height: f64) -> Vec<Component> {
+    if rules.is_empty() {
+        return vec![component.clone()];
+    }
+    let nearby = Nearby::new(rules.to_vec(), 2.0 * text_height);
+    let mut left = Vec::new();
+    for run in &component.runs {
+        let mut cuts: Vec<Rect> = Vec::new();
+        for index in nearby.touching(run.area().inset(-0.25)) {
+            cuts.push(rules[index]);
+        }
+        cuts.sort_by(|a, b| a.x0.total_cmp(&b.x0));
+        let mut start = run.start;
+        for cut in cuts {
+            if cut.x0 as u32 > start {
+                left.push(Run {
+                    start,
+                    end: cut.x0 as u32,
+                    ..*run
+                });
+            }
+            start = start.max(cut.x1 as u32);
+        }
+        if start < run.end {
+            left.push(Run { start, ..*run });
+        }
+    }
+    let mut components = connect(left);
+    components.retain(|rest| {
+        let touched: Vec<Rect> = nearby
+            .touching(rest.area.inset(1.0))
+            .into_iter()
+            .map(|index| rules[index])
+            .collect();
+        !is_ragged_edge(rest, &touched, text_height) && !is_corner(rest, &touched, text_height)
+    });
+    components
+}
+
+/// Whether solid wedges stand out alike on both sides of a rule, near one of its ends.
+fn has_arrowhead(rule: Rect, rest: &[Component], text_height: f64) -> bool {
+    let turn = if rule.width() >= rule.height() {
+        Turn::None
+    } else {
+        Turn::Clockwise
+    };
+    let line = turn.apply(rule);
+    [line.x0, line.x1].into_iter().any(|end| {
+        let near = Rect::from_center_size(
+            (end, line.center().y),
+            (3.2 * text_height, 1.8 * text_height),
+        );
+        let is_wedge = |component: &&Component| {
+            near.contains_rect(turn.apply(component.area))
+                && distance(component.area, rule) <= 1.0
+                && component.crossings() < 1.1
+                && (0.4..0.8).contains(&component.density())
+        };
+        bounds(
+            rest.iter()
+                .filter(is_wedge)
+                .map(|component| turn.apply(component.area)),
+        )
+        .is_some_and(|head| {
+            let is_centred = (head.center().y - line.center().y).abs() < 0.12 * head.height();
+            is_centred && short_side(head) >= (0.4 * text_height).max(2.5 * line.height())
+        })
+    })
+}
+
+fn is_ragged_edge(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
+    let reach = (0.1 * text_height).max(2.0);
+    touched
+        .iter()
+        .any(|rule| rule.inset(reach).contains_rect(rest.area))
+}
+
+/// One thin stroke that leads from the end of a rule to the end of another.
+fn is_corner(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
+    let ends_here = |rule: &&Rect| {
+        let shared = if rule.width() > rule.height() {
+            overlap_x(**rule, rest.area)
+        } else {
+            overlap_y(**rule, rest.area)
+        };
+        shared <= 2.0
+    };
+    let thickness = touched
+        .iter()
+        .map(|&rule| short_side(rule))
+        .fold(1.0, f64::max);
+    touched.iter().filter(ends_here).count() >= 2
+        && short_side(rest.area) <= 4.0 * text_height
+        && rest.pixels <= (thickness + 1.0) * (2.0 * rest.area.width() + rest.area.height())
+}
+
+/// Drops what is left of the borders of the `shaded` boxes, and gives rules for their tops and
+/// bottoms.
+pub fn of_shading(components: &mut Vec<Component>, shaded: &[Rect], text_height: f64) -> Vec<Rule> {
+    let reach = (0.15 * text_height).max(4.0);
+    let nearby = Nearby::new(
+        shaded.iter().map(|area| area.inset(reach)).collect(),
+        4.0 * text_height,
+    );
+    components.retain(|component| {
+        let is_border = |index: usize| {
+            let area = shaded[index];
+            long_side(component.area) > 0.7 * short_side(area)
+                && distance(component.area, area.inset(-reach)) >= 0.0
+        };
+        short_side(component.area) > 0.3 * text_height
+            || !nearby.touching(component.area).into_iter().any(is_border)
+    });
+    let mut rules = Vec::new();
+    for area in shaded {
+        for y in [area.y0, area.y1] {
+            rules.push(Rule {
+                area: Rect::new(area.x0, y - 0.5, area.x1, y + 0.5),
+                style: Style::Edge,
+            });
+        }
+    }
+    rules
+}
+
+/// Joins rules that continue one another, such as the borders of neighbouring cells.
+pub fn join(rules: Vec<Rule>, text_height: f64) -> Vec<Rule> {
+    let nearby = Nearby::new(
+        rules.iter().map(|rule| rule.area).collect(),
+        4.0 * text_height,
+    );
+    let mut groups = Groups::new(rules.len());
+    for (index, rule) in rules.iter().enumerate() {
+        let (along, beside) = (0.5 * text_height, 0.1 * text_height);
+        let reach = if rule.is_horizontal() {
+            rule.area.inflate(along, beside)
+        } else {
+            rule.area.inflate(beside, along)
+        };
+        for other in nearby.touching(reach) {
+            if rules[other].is_horizontal() == rule.is_horizontal()
+                && rules[other].style == rule.style
+            {
+                groups.join(index, other);
+            }
+        }
+    }
+    let joined = |group: Vec<Rule>| Rule {
+        area: bounds(group.iter().map(|rule| rule.area)).unwrap_or_default(),
+        style: group[0].style,
+    };
+    groups.gather(rules).into_iter().map(joined).collect()
+}

@@ -1,0 +1,313 @@
+//! Takes the colour of the paper, and the bands and boxes behind text, out of a page.
+
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use crate::geometry::{distance, long_side, short_side};
+use crate::image::components::skip_blank;
+use crate::image::paper::tolerance;
+use crate::image::plane::Plane;
+
+/// A ground from this grey on may carry light text.
+const DARK_GROUND: u8 = 56;
+/// A ground up to this grey may carry dark text.
+const LIGHT_GROUND: u8 = 200;
+
+/// For each grey, how much it stands out from `ground`, as ink on white paper.
+fn contrasts(ground: u8, is_noisy: bool) -> [u8; 256] {
+    let noise = if ground == 0 { 0 } else { tolerance(is_noisy) };
+    let mut table = [0; 256];
+    for grey in 0..=255u8 {
+        let range = match grey > ground {
+            true if ground <= LIGHT_GROUND => 255 - ground,
+            false if ground >= DARK_GROUND => ground,
+            _ => continue,
+        };
+        let difference = grey.abs_diff(ground).saturating_sub(noise);
+        table[usize::from(grey)] = (u32::from(difference) * 255 / u32::from(range - noise)) as u8;
+    }
+    table
+}
+
+/// The page as it would be on white paper.
+pub fn on_white(page: &Plane, paper: u8, is_noisy: bool) -> Plane {
+    let mut ink = page.clone();
+    if paper != 0 {
+        let table = contrasts(paper, is_noisy);
+        for grey in &mut ink.greys {
+            *grey = table[usize::from(*grey)];
+        }
+    }
+    ink
+}
+
+/// A rectangle of one colour, whose corners may be round.
+struct Fill {
+    grey: u8,
+    columns: Range<usize>,
+    rows: Range<usize>,
+}
+
+impl Fill {
+    fn area(&self) -> Rect {
+        let (columns, rows) = (&self.columns, &self.rows);
+        Rect::new(
+            columns.start as f64,
+            rows.start as f64,
+            columns.end as f64,
+            rows.end as f64,
+        )
+    }
+}
+
+/// Clears the shading of `page` from `ink`, and returns where it was.
+///
+/// A fill with nothing on it may be the bar of a chart, so it stays unless it is plainly
+/// decoration.
+pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Rect> {
+    let finder = Finder {
+        page,
+        text_height,
+        is_noisy,
+    };
+    let mut shading: Vec<Fill> = Vec::new();
+    let mut empty: Vec<Fill> = Vec::new();
+    // The fills that reach down to the current row, and need no second look.
+    let mut seen: Vec<Fill> = Vec::new();
+    for y in 0..page.height() {
+        seen.retain(|fill| fill.rows.end > y);
+        for (columns, grey) in finder.flat_runs(ink.row(y), y) {
+            let middle = columns.start.midpoint(columns.end);
+            if seen
+                .iter()
+                .any(|fill| finder.is_alike(fill.grey, grey) && fill.columns.contains(&middle))
+            {
+                continue;
+            }
+            if finder.is_ragged_top(&columns, y, grey) {
+                continue;
+            }
+            let rows = y..finder.bottom(&columns, y, grey);
+            seen.push(Fill {
+                grey,
+                columns: columns.clone(),
+                rows: rows.clone(),
+            });
+            let fill = Fill {
+                grey,
+                columns,
+                rows,
+            };
+            if (fill.rows.len() as f64) < 0.6 * text_height {
+                continue;
+            }
+            if !finder.is_box(&fill) {
+                continue;
+            }
+            if finder.has_text(&fill) {
+                finder.clear(&fill, ink);
+                shading.push(fill);
+            } else {
+                empty.push(fill);
+            }
+        }
+    }
+    let mut areas: Vec<Rect> = shading.iter().map(Fill::area).collect();
+    for fill in empty {
+        let area = fill.area();
+        let spans_page =
+            area.width() > 0.85 * page.width as f64 || area.height() > 0.85 * page.height() as f64;
+        let is_band = spans_page && long_side(area) > 6.0 * short_side(area);
+        let is_empty_cell = fill.grey < 2 * DARK_GROUND
+            && shading
+                .iter()
+                .any(|other| finder.is_alike(other.grey, fill.grey));
+        let is_next_to = |other: &Fill| {
+            let other_area = other.area();
+            finder.is_alike(other.grey, fill.grey)
+                && distance(other_area, area) < text_height
+                && (other_area.y0 - area.y0).abs() < 3.0
+                && (other_area.y1 - area.y1).abs() < 3.0
+        };
+        if ((is_band || is_empty_cell) && finder.is_bare(&fill)) || shading.iter().any(is_next_to) {
+            finder.clear(&fill, ink);
+            areas.push(area);
+        }
+    }
+    areas
+}
+
+struct Finder<'a> {
+    page: &'a Plane,
+    text_height: f64,
+    is_noisy: bool,
+}
+
+impl Finder<'_> {
+    fn is_alike(&self, a: u8, b: u8) -> bool {
+        a.abs_diff(b) <= tolerance(self.is_noisy)
+    }
+
+    /// The stretches of one grey in row `y` that are too long for a letter and still have `ink`.
+    fn flat_runs(&self, ink: &[u8], y: usize) -> Vec<(Range<usize>, u8)> {
+        let row = self.page.row(y);
+        let least = (2.0 * self.text_height).max(8.0) as usize;
+        let mut runs = Vec::new();
+        let mut x = skip_blank(ink, 0);
+        while x + least < row.len() {
+            // The first pixels may be a soft edge, so the grey is taken further in.
+            let middle = x + least / 2;
+            let grey = row[middle];
+            let belongs = |&at: &usize| ink[at] != 0 && self.is_alike(row[at], grey);
+            let end = middle + (middle..row.len()).take_while(belongs).count();
+            let start = middle - (0..middle).rev().take_while(belongs).count();
+            if end - start >= least {
+                let sum: usize = row[start..end].iter().map(|&grey| usize::from(grey)).sum();
+                runs.push((start..end, (sum / (end - start)) as u8));
+            }
+            x = skip_blank(ink, end.max(middle + 1));
+        }
+        runs
+    }
+
+    /// The share of these pixels that have this grey.
+    fn share_of(&self, grey: u8, columns: &Range<usize>, y: usize) -> f64 {
+        let pixels = &self.page.row(y)[columns.clone()];
+        pixels
+            .iter()
+            .filter(|&&pixel| self.is_alike(pixel, grey))
+            .count() as f64
+            / pixels.len() as f64
+    }
+
+    /// Whether the fill is much longer just below, as it is where its top edge is soft or not quite
+    /// level.
+    fn is_ragged_top(&self, columns: &Range<usize>, y: usize, grey: u8) -> bool {
+        let reach = (1.5 * self.text_height) as usize;
+        let sides = [
+            columns.start.saturating_sub(reach)..columns.start,
+            columns.end..self.page.width.min(columns.end + reach),
+        ];
+        let goes_on =
+            |side: &Range<usize>| side.len() == reach && self.share_of(grey, side, y + 2) > 0.9;
+        self.is_noisy && y + 2 < self.page.height() && sides.iter().any(goes_on)
+    }
+
+    /// Follows a fill down from its top edge, through any text, to its bottom edge.
+    fn bottom(&self, columns: &Range<usize>, top: usize, grey: u8) -> usize {
+        let mut bottom = top + 1;
+        for y in top + 1..self.page.height() {
+            let row = self.page.row(y);
+            let has_side = [columns.start + 2, columns.end - 3]
+                .iter()
+                .any(|&x| self.is_alike(row[x], grey));
+            let share = self.share_of(grey, columns, y);
+            if share < 0.15 || (!has_side && share < 0.5) {
+                break;
+            }
+            if share > 0.8 {
+                bottom = y + 1;
+            }
+        }
+        bottom
+    }
+
+    /// The columns of a fill in row `y`. The top edge of one with round corners is shorter than its
+    /// other rows.
+    fn extent(&self, fill: &Fill, y: usize) -> Range<usize> {
+        let row = self.page.row(y);
+        let belongs = |&x: &usize| self.is_alike(row[x], fill.grey);
+        let radius = self.radius(fill);
+        let before = (0..fill.columns.start)
+            .rev()
+            .take(radius)
+            .take_while(belongs)
+            .count();
+        let after = (fill.columns.end..row.len())
+            .take(radius)
+            .take_while(belongs)
+            .count();
+        fill.columns.start - before..fill.columns.end + after
+    }
+
+    /// The largest radius that the corners of a fill may have.
+    fn radius(&self, fill: &Fill) -> usize {
+        (fill.rows.len() / 2).min(4 * self.text_height as usize) + 1
+    }
+
+    /// A small fill that bulges unevenly, or far, is a patch of colour in a drawing.
+    fn is_box(&self, fill: &Fill) -> bool {
+        let is_even = |quarter: usize| {
+            let extent = self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4);
+            let (before, after) = (
+                fill.columns.start - extent.start,
+                extent.end - fill.columns.end,
+            );
+            before.abs_diff(after) <= 4 && 5 * before <= fill.columns.len()
+        };
+        fill.columns.len() as f64 > 20.0 * self.text_height || (1..4).all(is_even)
+    }
+
+    /// Nothing at all is drawn on the fill.
+    fn is_bare(&self, fill: &Fill) -> bool {
+        let inner = fill.columns.start + 2..fill.columns.end - 2;
+        let least = if self.is_noisy { 0.9 } else { 0.999 };
+        (fill.rows.start + 2..fill.rows.end.saturating_sub(2))
+            .all(|y| self.share_of(fill.grey, &inner, y) > least)
+    }
+
+    /// The fill is mostly bare, and has strokes on it. The holes of one large bold letter are too
+    /// few to count.
+    fn has_text(&self, fill: &Fill) -> bool {
+        let table = contrasts(fill.grey, self.is_noisy);
+        let (mut covered, mut most_strokes) = (0, 0);
+        let (mut height, mut tallest) = (0, 0);
+        for y in fill.rows.clone() {
+            let (mut strokes, mut was_ink) = (0, false);
+            for &grey in &self.page.row(y)[fill.columns.clone()] {
+                let is_ink = table[usize::from(grey)] >= 64;
+                strokes += usize::from(is_ink && !was_ink);
+                covered += usize::from(is_ink);
+                was_ink = is_ink;
+            }
+            most_strokes = most_strokes.max(strokes);
+            height = if strokes > 0 { height + 1 } else { 0 };
+            tallest = tallest.max(height);
+        }
+        let least_strokes = if fill.grey < 128 { 1 } else { 3 };
+        let is_logo = fill.grey >= 128
+            && f64::from(tallest) > 2.4 * self.text_height
+            && (fill.columns.len() as f64) < 30.0 * self.text_height;
+        !is_logo && most_strokes >= least_strokes && (covered as f64) < 0.36 * fill.area().area()
+    }
+
+    fn clear(&self, fill: &Fill, ink: &mut Plane) {
+        let table = contrasts(fill.grey, self.is_noisy);
+        let edge = if self.is_noisy { 3 } else { 2 };
+        let radius = self.radius(fill);
+        let outer_rows =
+            fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
+        for y in outer_rows {
+            let row = self.page.row(y);
+            let Range { start, end } =
+                self.extent(fill, y.clamp(fill.rows.start, fill.rows.end - 1));
+            let is_edge_row = y < fill.rows.start + 1 || y + 1 >= fill.rows.end;
+            // A soft edge is as wide as the curve of a corner is flat.
+            let is_corner_row = y < fill.rows.start + radius / 3 || y + radius / 3 >= fill.rows.end;
+            let soft = if is_corner_row && start + 1 < fill.columns.start {
+                3 * edge
+            } else {
+                edge
+            };
+            let target = ink.row_mut(y);
+            for x in start.saturating_sub(soft)..row.len().min(end + soft) {
+                if !is_edge_row && (start + 1..end - 1).contains(&x) {
+                    target[x] = table[usize::from(row[x])];
+                } else if row[x] <= fill.grey.saturating_add(tolerance(self.is_noisy)) {
+                    target[x] = 0;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Keeps text together that runs up or down among upright text, such as a note in the margin.
+
+use kurbo::Rect;
+
+use super::chains::{Chain, Uprightness};
+use super::items::Sheet;
+use crate::geometry::{Turn, distance};
+use crate::page::{ComponentId, Figure, FigureKind};
+
+/// Fewer components than this above one another may be a column of digits.
+const LEAST_LETTERS: usize = 4;
+
+struct Note<'a> {
+    area: Rect,
+    /// The height of its letters.
+    size: f64,
+    words: Vec<&'a Chain>,
+}
+
+/// Takes the sideways `words`, and the loose components near them, out of `components`. Each block of them
+/// becomes a figure.
+///
+/// `upright` has turned the sheet, and `is_letter` tells the components of its upright words.
+pub fn take(
+    sheet: &Sheet,
+    upright: Turn,
+    words: &[&Chain],
+    is_letter: &[bool],
+    components: &mut Vec<ComponentId>,
+) -> Vec<Figure> {
+    let mut notes: Vec<Note> = Vec::new();
+    for &word in words {
+        let area = sheet.area_of(&word.components);
+        // The strokes of one ideograph stand above one another too.
+        let is_one_character = area.height() < 2.2 * area.width().max(sheet.text_height);
+        if word.components.len() < LEAST_LETTERS
+            || is_one_character
+            || area.width() < 0.5 * sheet.text_height
+            || !components.contains(&word.components[0])
+        {
+            continue;
+        }
+        let mut note = Note {
+            area,
+            size: area.width(),
+            words: vec![word],
+        };
+        while let Some(index) = notes
+            .iter()
+            .position(|other| distance(other.area, note.area) < note.size)
+        {
+            let other = notes.swap_remove(index);
+            note.area = note.area.union(other.area);
+            note.words.extend(other.words);
+        }
+        notes.push(note);
+    }
+    let mut figures = Vec::new();
+    for mut note in notes {
+        let is_near = |id: ComponentId, area: Rect| {
+            let reach = if is_letter[id] {
+                area
+            } else {
+                area.inflate(0.1 * note.size, 0.9 * note.size)
+            };
+            distance(sheet.areas[id], reach) < 0.0
+        };
+        let mut has_marks = false;
+        while let Some(index) = components.iter().position(|&id| is_near(id, note.area)) {
+            note.area = note.area.union(sheet.areas[components.remove(index)]);
+            has_marks = true;
+        }
+        let along = note.words[0].turn;
+        let is_upside_down = Uprightness::of(&note.words, sheet.components, along).total() < 0.0;
+        let on_page = if is_upside_down {
+            along.then(Turn::Half)
+        } else {
+            along
+        };
+        figures.extend(has_marks.then(|| Figure {
+            area: note.area,
+            kind: FigureKind::SidewaysText(upright.inverse().then(on_page)),
+            text_height: Some(0.85 * note.size),
+            module: None,
+        }));
+    }
+    figures
+}

@@ -1,0 +1,403 @@
+//! Finds the places at which a line of text may be broken.
+
+use kurbo::Rect;
+
+use super::items::{Band, Sheet};
+use super::phrases::fixed_pitch;
+use crate::geometry::{Span, median, overlap_x, overlap_y, quantile, share};
+use crate::image::components::Component;
+use crate::page::{Body, ComponentId, Direction, Word};
+
+/// A word that is longer than this many text heights may not fit a narrow head.
+const LONG_WORD: f64 = 14.0;
+/// Groups of digits, or a currency and its amount, stay together up to this many text heights.
+const LONG_NUMBER: f64 = 12.0;
+
+pub struct TextLine {
+    pub area: Rect,
+    pub baseline: f64,
+    pub height: f64,
+    /// From left to right. A word's `space` is the blank on its left.
+    pub words: Vec<Word>,
+    /// The usual blank between its words.
+    pub space: f64,
+}
+
+/// Components that no vertical line can part: a letter with its accent, or letters that overlap.
+struct Letter {
+    area: Rect,
+    components: Vec<ComponentId>,
+}
+
+impl Letter {
+    fn absorb(&mut self, other: Self) {
+        self.area = self.area.union(other.area);
+        self.components.extend(other.components);
+    }
+}
+
+impl TextLine {
+    pub fn new(sheet: &Sheet, band: &Band) -> Self {
+        let components = band.components();
+        let mut core = sheet.core(&components);
+        if core.length() < 0.7 * band.core.length() && band.items.len() == 1 {
+            core = band.core;
+        }
+        let letters = letters(sheet, &components);
+        if is_ideographic(sheet, &components, &letters, band.area) {
+            return Self::of_ideographs(sheet, letters, band.area);
+        }
+        let height = true_height(sheet, &components, core);
+        let (groups, least_space) = split(sheet, letters, Span::new(core.end - height, core.end));
+        let mut words: Vec<Word> = Vec::new();
+        let widest_space = (0.68 * height).max(1.4 * least_space);
+        for group in groups {
+            let mut word = word(sheet, &group, core.end);
+            if word.area.width() > LONG_WORD * height {
+                word.letters = group
+                    .chunks(1)
+                    .map(|letter| self::word(sheet, letter, core.end))
+                    .collect();
+                measure_spaces(&mut word.letters, widest_space, height);
+            }
+            words.push(word);
+        }
+        measure_spaces(&mut words, widest_space, height);
+        let space = median(words[1..].iter().map(|word| word.space.min(widest_space)))
+            .unwrap_or(0.5 * height);
+        Self {
+            area: band.area,
+            baseline: core.end,
+            height,
+            words,
+            space: space.max(0.42 * height),
+        }
+    }
+
+    /// Chinese and Japanese have no spaces, and may be broken after any character.
+    fn of_ideographs(sheet: &Sheet, letters: Vec<Letter>, area: Rect) -> Self {
+        let side = area.height();
+        let mut characters: Vec<Letter> = Vec::new();
+        for letter in letters {
+            match characters.last_mut() {
+                Some(last)
+                    if letter.area.x1 - last.area.x0 <= 1.06 * side
+                        && letter.area.x0 - last.area.x1 < 0.28 * side
+                        && last.area.y0 < area.y0 + 0.65 * side =>
+                {
+                    last.absorb(letter)
+                }
+                _ => characters.push(letter),
+            }
+        }
+        // Digits, Latin letters and stops are lower than ideographs. No line starts with a stop or
+        // inside a number.
+        let is_low = |area: Rect| area.height() < 0.84 * side;
+        let mut groups: Vec<Vec<Letter>> = Vec::new();
+        for character in characters {
+            let is_stop =
+                character.area.height() < 0.4 * side && character.area.width() < 0.5 * side;
+            let continues = |group: &[Letter]| {
+                let last = group[group.len() - 1].area;
+                is_low(last)
+                    && is_low(character.area)
+                    && character.area.x0 - last.x1 < 0.3 * side
+                    && character.area.x1 - group[0].area.x0 < 10.0 * side
+            };
+            match groups.last_mut() {
+                Some(group) if is_stop || continues(group) => group.push(character),
+                _ => groups.push(vec![character]),
+            }
+        }
+        let baseline = area.y1 - 0.1 * side;
+        let mut words: Vec<Word> = groups
+            .iter()
+            .map(|group| word(sheet, group, baseline))
+            .collect();
+        measure_spaces(&mut words, 0.6 * side, side);
+        // An ideograph needs more dots than a Latin letter, so it counts as smaller than it is.
+        Self {
+            area,
+            baseline,
+            height: 0.68 * side,
+            words,
+            space: 0.1 * side,
+        }
+    }
+
+    /// The direction of most of its letters, where the reader knows their script.
+    pub fn script(&self, sheet: &Sheet) -> Option<Direction> {
+        script(sheet, self.words.iter().flat_map(|word| word.components()))
+    }
+
+    /// The words in the order in which they are read, each with the blank that comes before it.
+    ///
+    /// Neighbouring words of the other direction, such as an English name in a Hebrew line, become
+    /// one.
+    pub fn read(self, sheet: &Sheet, direction: Direction) -> Vec<Word> {
+        let mut words: Vec<Word> = Vec::new();
+        let mut was_foreign = false;
+        for word in self.words {
+            let is_foreign =
+                script(sheet, word.components()).is_some_and(|script| script != direction);
+            match words.last_mut() {
+                Some(last)
+                    if is_foreign
+                        && was_foreign
+                        && word.area.x1 - last.area.x0 < 1.6 * LONG_WORD * self.height =>
+                {
+                    last.area = last.area.union(word.area);
+                    last.body = Body::Ink {
+                        components: [last.components(), word.components()].concat(),
+                        strokes: [last.strokes(), word.strokes()].concat(),
+                    };
+                    last.letters.clear();
+                }
+                _ => words.push(word),
+            }
+            was_foreign = is_foreign;
+        }
+        if direction == Direction::RightToLeft {
+            reverse(&mut words);
+        }
+        words[0].space = self.space;
+        words
+    }
+}
+
+fn reverse(words: &mut [Word]) {
+    words.reverse();
+    for index in (1..words.len()).rev() {
+        words[index].space = words[index - 1].space;
+    }
+    for word in words {
+        reverse(&mut word.letters);
+    }
+}
+
+fn script<'a>(
+    sheet: &Sheet,
+    components: impl IntoIterator<Item = &'a ComponentId>,
+) -> Option<Direction> {
+    let mut balance = 0;
+    for &id in components {
+        match sheet.scripts.get(id) {
+            Some(Some(Direction::LeftToRight)) => balance += 1,
+            // The letters of these scripts are often joined, so a component is several of them.
+            Some(Some(Direction::RightToLeft)) => balance -= 2,
+            _ => {}
+        }
+    }
+    match balance {
+        0 => None,
+        1.. => Some(Direction::LeftToRight),
+        _ => Some(Direction::RightToLeft),
+    }
+}
+
+fn letters(sheet: &Sheet, components: &[ComponentId]) -> Vec<Letter> {
+    let mut components = components.to_vec();
+    components.sort_by(|&a, &b| sheet.areas[a].x0.total_cmp(&sheet.areas[b].x0));
+    let mut letters: Vec<Letter> = Vec::new();
+    for id in components {
+        let letter = Letter {
+            area: sheet.areas[id],
+            components: vec![id],
+        };
+        match letters.last_mut() {
+            Some(last) if letter.area.x0 < last.area.x1 => last.absorb(letter),
+            _ => letters.push(letter),
+        }
+    }
+    letters
+}
+
+/// The height of the line's capitals. Sizes are rounded to steps, so that text of one size prints
+/// in one size.
+fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
+    const STEP: f64 = 1.16;
+    let letters = sheet.letters(components);
+    let ratio = core.length() / sheet.text_height;
+    // A word such as "once" has no tall letter to measure. Its letters are wider for their height
+    // than digits are.
+    let is_level = letters
+        .iter()
+        .all(|area| area.y0 > core.start - 0.12 * core.length())
+        && share(&letters, |area| area.y0 < core.start + 0.12 * core.length()) > 0.85;
+    let is_wide =
+        median(letters.iter().map(|area| area.width() / core.length())).unwrap_or(1.0) > 0.78;
+    let is_punctuation = ratio < 0.5 && letters.len() <= 3;
+    if is_punctuation
+        || ((0.6..0.86).contains(&ratio) && is_level && is_wide)
+        || (0.87..1.16).contains(&ratio)
+    {
+        return sheet.text_height;
+    }
+    sheet.text_height * STEP.powf(ratio.log(STEP).round())
+}
+
+/// Groups letters into words. Also gives the least blank that it took for a space.
+fn split(sheet: &Sheet, letters: Vec<Letter>, core: Span) -> (Vec<Vec<Letter>>, f64) {
+    let height = core.length();
+    let areas: Vec<Rect> = letters.iter().map(|letter| letter.area).collect();
+    let usual_gap =
+        quantile(areas.windows(2).map(|pair| pair[1].x0 - pair[0].x1), 0.4).unwrap_or(0.0);
+    let pitch = fixed_pitch(&areas, height);
+    let least_space =
+        pitch.unwrap_or((usual_gap.min(0.35 * height) + 0.21 * height).max(0.29 * height));
+    let is_tall =
+        |area: Rect| area.y0 < core.start + 0.15 * height && area.y1 > core.end - 0.15 * height;
+    // The digit 1 takes as much room as the others, and leaves the rest blank.
+    let bearing = |area: Rect| {
+        if is_tall(area) && (0.25..0.5).contains(&(area.width() / height)) {
+            0.07 * height
+        } else {
+            0.0
+        }
+    };
+    let mut words: Vec<Vec<Letter>> = Vec::new();
+    for letter in letters {
+        let is_joined = |word: &[Letter]| {
+            let last = word[word.len() - 1].area;
+            let is_number = is_tall(last) && is_tall(letter.area);
+            let blank = if is_number {
+                bearing(last) + bearing(letter.area)
+            } else {
+                0.0
+            };
+            letter.area.x0 - last.x1 - blank < least_space
+        };
+        match words.last_mut() {
+            Some(word) if is_joined(word) => word.push(letter),
+            _ => words.push(vec![letter]),
+        }
+    }
+    let is_number = |word: &[Letter]| {
+        word.iter()
+            .all(|letter| is_tall(letter.area) || letter.area.height() < 0.45 * height)
+    };
+    let mut joined: Vec<Vec<Letter>> = Vec::new();
+    for word in words {
+        let (first, end) = (word[0].area, word[word.len() - 1].area.x1);
+        let continues = |before: &[Letter]| {
+            let gap = first.x0 - before[before.len() - 1].area.x1;
+            let is_stop = word.len() == 1
+                && first.width() < 0.3 * height
+                && sheet.direction == Direction::LeftToRight
+                && !is_tall(first);
+            let is_short = end - before[0].area.x0 <= LONG_NUMBER * height;
+            gap < 0.7 * height && (is_stop || (is_short && is_number(before) && is_number(&word)))
+        };
+        match joined.last_mut() {
+            Some(before) if continues(before) => before.extend(word),
+            _ => joined.push(word),
+        }
+    }
+    (joined, least_space)
+}
+
+fn word(sheet: &Sheet, letters: &[Letter], baseline: f64) -> Word {
+    let components: Vec<ComponentId> = letters
+        .iter()
+        .flat_map(|letter| &letter.components)
+        .copied()
+        .collect();
+    let mut area = sheet.area_of(&components);
+    let reach = Rect {
+        y1: area.y1.max(baseline + 0.45 * sheet.text_height),
+        ..area
+    };
+    let mut strokes = Vec::new();
+    for &stroke in &sheet.strokes {
+        if overlap_x(stroke, reach) > 0.0 && overlap_y(stroke, reach) > 0.0 {
+            let stroke = Rect {
+                x0: stroke.x0.max(area.x0),
+                x1: stroke.x1.min(area.x1),
+                ..stroke
+            };
+            area = area.union(stroke);
+            strokes.push(stroke);
+        }
+    }
+    Word {
+        area,
+        baseline,
+        space: 0.0,
+        body: Body::Ink {
+            components,
+            strokes,
+        },
+        letters: Vec::new(),
+    }
+}
+
+/// Stretched spaces shrink to `widest`. A blank that is far wider is a tab, and stays visible.
+fn measure_spaces(words: &mut [Word], widest: f64, height: f64) {
+    let gaps = words
+        .windows(2)
+        .map(|pair| pair[1].area.x0 - pair[0].area.x1);
+    let is_stretched = median(gaps).is_some_and(|usual| usual > 1.25 * widest);
+    let widest = if is_stretched {
+        widest
+    } else {
+        widest.max(0.9 * height)
+    };
+    for index in 1..words.len() {
+        let gap = words[index].area.x0 - words[index - 1].area.x1;
+        words[index].space = if gap > 1.8 * height {
+            widest.max(1.1 * height)
+        } else {
+            gap.min(widest)
+        };
+    }
+}
+
+/// Ideographs fill the height of their line, and have more strokes above one another than letters
+/// have.
+fn is_ideographic(
+    sheet: &Sheet,
+    components: &[ComponentId],
+    letters: &[Letter],
+    area: Rect,
+) -> bool {
+    let width: f64 = letters.iter().map(|letter| letter.area.width()).sum();
+    let tall = letters
+        .iter()
+        .filter(|letter| letter.area.height() > 0.72 * area.height());
+    let filled: f64 = tall.map(|letter| letter.area.width()).sum();
+    if filled < 0.5 * width
+        || width < 1.7 * area.height()
+        || components.len() * 10 < letters.len() * 14
+    {
+        return false;
+    }
+    // Kana are simpler, but a long line of them has no spaces.
+    let spaces = letters
+        .windows(2)
+        .filter(|pair| pair[1].area.x0 - pair[0].area.x1 > 0.35 * area.height())
+        .count();
+    let is_spaceless = area.width() > 8.0 * area.height() * (spaces + 1) as f64;
+    let strokes = components
+        .iter()
+        .map(|&id| top_edges(&sheet.components[id]))
+        .sum::<f64>()
+        / width;
+    strokes > if is_spaceless { 1.7 } else { 2.3 }
+}
+
+/// The number of a component's pixels that have no ink above them.
+fn top_edges(component: &Component) -> f64 {
+    let rows: Vec<_> = component.runs.chunk_by(|a, b| a.y == b.y).collect();
+    let mut covered = 0;
+    for pair in rows.windows(2) {
+        for above in pair[0] {
+            for below in pair[1] {
+                covered += above
+                    .end
+                    .min(below.end)
+                    .saturating_sub(above.start.max(below.start));
+            }
+        }
+    }
+    component.pixels - f64::from(covered)
+}

@@ -1,0 +1,101 @@
+//! Follows a blank between two items from band to band.
+
+use std::ops::Range;
+
+use crate::geometry::{Span, gaps};
+use crate::segment::items::{Band, Item, Sheet};
+
+/// The narrowest gutter, in text heights.
+pub const LEAST_GUTTER: f64 = 0.6;
+
+/// The tallest blank inside a block, in text heights.
+pub const BLOCK_GAP: f64 = 3.0;
+
+/// Bands in which a gutter parts two blocks.
+pub struct Columns {
+    pub bands: Range<usize>,
+    pub gutter: Span,
+}
+
+/// The widest part of `gutter` that is blank in `band` too, if it is still a gutter.
+pub fn narrowed(sheet: &Sheet, band: &Band, gutter: Span) -> Option<Span> {
+    let mut blanks = gaps(&band.covered());
+    blanks.extend([
+        Span::new(f64::MIN, band.area.x0),
+        Span::new(band.area.x1, f64::MAX),
+    ]);
+    let widest = blanks
+        .into_iter()
+        .map(|blank| blank.intersect(gutter))
+        .max_by(|a, b| a.length().total_cmp(&b.length()));
+    widest.filter(|widest| widest.length() >= LEAST_GUTTER * sheet.text_height)
+}
+
+/// What is left of `gutter` beside the horizontal rules in `rows`, or `None` if one crosses it.
+pub fn beside_rules(sheet: &Sheet, rows: Span, mut gutter: Span) -> Option<Span> {
+    for rule in sheet
+        .rules_within(rows)
+        .filter(|rule| Span::across(*rule).overlaps(gutter))
+        .collect::<Vec<_>>()
+    {
+        let (before, after) = (
+            Span::new(gutter.start, rule.x0.min(gutter.end)),
+            Span::new(rule.x1.max(gutter.start), gutter.end),
+        );
+        gutter = if before.length() > after.length() {
+            before
+        } else {
+            after
+        };
+        if gutter.length() < 0.5 * sheet.text_height {
+            return None;
+        }
+    }
+    Some(gutter)
+}
+
+/// Follows a gap of one band up and down, to a tall blank, a rule across it or something that
+/// stands in it.
+pub fn grow(sheet: &Sheet, bands: &[Band], seed: usize, gap: Span, first: usize) -> Columns {
+    let step = |upper: usize, next: usize, gutter: Span| {
+        let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
+        let is_ruled = sheet.rules_within(between).next().is_some();
+        let is_divided = sheet
+            .rules_through(between)
+            .any(|rule| gutter.contains(rule.center().x));
+        if between.length() > BLOCK_GAP * sheet.text_height * if is_ruled { 1.6 } else { 1.0 }
+            && !is_divided
+        {
+            return None;
+        }
+        beside_rules(sheet, between, narrowed(sheet, &bands[next], gutter)?)
+    };
+    let mut found = Columns {
+        bands: seed..seed + 1,
+        gutter: gap,
+    };
+    while found.bands.end < bands.len()
+        && let Some(gutter) = step(found.bands.end - 1, found.bands.end, found.gutter)
+    {
+        found = Columns {
+            bands: found.bands.start..found.bands.end + 1,
+            gutter,
+        };
+    }
+    while found.bands.start > first
+        && let Some(gutter) = step(found.bands.start - 1, found.bands.start - 1, found.gutter)
+    {
+        found = Columns {
+            bands: found.bands.start - 1..found.bands.end,
+            gutter,
+        };
+    }
+    found
+}
+
+/// The items on the left and on the right of a gutter.
+pub fn sides(bands: &[Band], gutter: Span) -> [Vec<Item>; 2] {
+    let items = bands.iter().flat_map(|band| &band.items).cloned();
+    let (left, right) = items.partition(|item| item.area.center().x < gutter.middle());
+    [left, right]
+}

@@ -1,0 +1,12 @@
+//! Finds the regions, paragraphs and tables that atoms make, and the order in which they are read.
+
+pub mod blocks;
+pub mod captions;
+pub mod columns;
+pub mod forms;
+pub mod header;
+pub mod paragraphs;
+pub mod part;
+pub mod parts;
+pub mod rows;
+pub mod table;

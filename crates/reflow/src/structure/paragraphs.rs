@@ -1,0 +1,350 @@
+//! Joins the lines of one column into paragraphs, and keeps apart those that the author broke on
+//! purpose.
+
+use kurbo::Rect;
+
+use crate::geometry::{Span, bounds, distance, share};
+use crate::page::{Align, Block, Direction, Paragraph, Word};
+use crate::segment::items::{Item, Sheet, lines};
+use crate::segment::words::TextLine;
+
+/// A line that is shorter than this many text heights was ended by its author, as in an address.
+const LEAST_PROSE: f64 = 21.0;
+/// Text that stands further in than this many text heights is placed there, and not indented.
+const DEEPEST_INDENT: f64 = 7.0;
+/// A caption stands at most this many text heights from its figure.
+const CAPTION_REACH: f64 = 3.0;
+
+/// Where the text stands.
+#[derive(Clone, Copy)]
+pub enum Setting {
+    /// In a column of the page that is this wide.
+    Column(Span),
+    /// In the cell of a table, where even a short line goes on in the next one.
+    Cell(Span),
+}
+
+/// The paragraphs and figures that `items` make, from top to bottom.
+pub fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Block> {
+    let (figures, text): (Vec<Item>, Vec<Item>) =
+        items.into_iter().partition(|item| item.figure.is_some());
+    let mut stanzas: Vec<Vec<TextLine>> = Vec::new();
+    for band in lines(text) {
+        let line = TextLine::new(sheet, &band);
+        let follows = |above: &TextLine| {
+            let is_ruled_off = sheet
+                .rules_within(Span::new(above.baseline, line.area.y0))
+                .any(|rule| Span::across(rule).overlaps(Span::across(line.area)));
+            let is_same_size = (0.8..1.25).contains(&(line.height / above.height));
+            line.baseline - above.baseline < 3.6 * above.height && is_same_size && !is_ruled_off
+        };
+        match stanzas.last_mut() {
+            Some(stanza) if stanza.last().is_some_and(follows) => stanza.push(line),
+            _ => stanzas.push(vec![line]),
+        }
+    }
+    let mut blocks: Vec<Block> = figures
+        .into_iter()
+        .filter_map(|item| item.figure)
+        .map(Block::Figure)
+        .collect();
+    let figures: Vec<Rect> = blocks.iter().map(Block::area).collect();
+    for lines in stanzas {
+        let mut stanza = Stanza::new(sheet, &lines, setting);
+        if let [line] = &lines[..]
+            && figures
+                .iter()
+                .any(|&figure| is_centred_caption(line, figure))
+        {
+            stanza.align = Align::Centre;
+        }
+        blocks.extend(stanza.paragraphs(lines).into_iter().map(Block::Paragraph));
+    }
+    blocks.sort_by(|a, b| a.area().center().y.total_cmp(&b.area().center().y));
+    blocks
+}
+
+/// Whether a line stands just above or below the middle of a figure. A figure goes to the middle of
+/// the roll, and such a line has to go with it.
+fn is_centred_caption(line: &TextLine, figure: Rect) -> bool {
+    (line.area.center().x - figure.center().x).abs() < 0.5 * line.height
+        && distance(line.area, figure) < CAPTION_REACH * line.height
+}
+
+/// Lines of one size that follow one another closely. Here x grows in the direction in which they
+/// are read.
+struct Stanza<'a> {
+    sheet: &'a Sheet<'a>,
+    direction: Direction,
+    is_cell: bool,
+    column: Span,
+    extent: Span,
+    align: Align,
+    /// The least distance between two baselines.
+    leading: f64,
+}
+
+impl<'a> Stanza<'a> {
+    fn new(sheet: &'a Sheet, lines: &[TextLine], setting: Setting) -> Self {
+        let area = bounds(lines.iter().map(|line| line.area)).unwrap_or_default();
+        let height = lines[0].height;
+        let (Setting::Column(column) | Setting::Cell(column)) = setting;
+        let is_flush = |edge: fn(Rect) -> f64| {
+            share(lines, |line| {
+                (edge(line.area) - edge(area)).abs() < 0.5 * height
+            })
+        };
+        let (left, centre, right) = (
+            is_flush(|area| area.x0),
+            is_flush(|area| area.center().x),
+            is_flush(|area| area.x1),
+        );
+        let (before, after) = (area.x0 - column.start, column.end - area.x1);
+        let known = lines
+            .iter()
+            .max_by_key(|line| line.words.len())
+            .and_then(|line| line.script(sheet));
+        let is_ragged = lines.len() > 1 && left.max(right) >= 0.95 && left.min(right) < 0.6;
+        let direction = known.unwrap_or(if is_ragged && left > right {
+            Direction::LeftToRight
+        } else {
+            sheet.direction
+        });
+        let is_in_middle =
+            before > 3.0 * height && (before - after).abs() < 2.0 * height + 0.04 * column.length();
+        let align = if centre > left.max(right).max(0.8) || (centre == 1.0 && is_in_middle) {
+            Align::Centre
+        } else if is_ragged {
+            if left > right {
+                Align::Left
+            } else {
+                Align::Right
+            }
+        } else if lines.len() == 1 && before.min(after) < height && before.max(after) > 3.0 * height
+        {
+            if before < after {
+                Align::Left
+            } else {
+                Align::Right
+            }
+        } else {
+            direction.start()
+        };
+        let leading = lines
+            .windows(2)
+            .map(|pair| pair[1].baseline - pair[0].baseline)
+            .fold(f64::MAX, f64::min);
+        let is_cell = matches!(setting, Setting::Cell(_));
+        Self {
+            sheet,
+            direction,
+            is_cell,
+            column: along(column, direction),
+            extent: along(Span::across(area), direction),
+            align,
+            leading,
+        }
+    }
+
+    fn span(&self, area: Rect) -> Span {
+        along(Span::across(area), self.direction)
+    }
+
+    fn paragraphs(&self, lines: Vec<TextLine>) -> Vec<Paragraph> {
+        let height = lines[0].height;
+        // The margin is where the longest line ends, if that is no accident.
+        let reaches = |line: &&TextLine| {
+            self.span(line.area).end > self.extent.end - 0.15 * self.extent.length()
+        };
+        let reaching = lines.iter().filter(reaches).count();
+        let has_margin = reaching * 2 > lines.len() - 1 && lines.len() > 2;
+        let margin = if has_margin {
+            self.extent.end
+        } else {
+            self.extent
+                .end
+                .max(self.column.end - 0.1 * self.column.length())
+        };
+        let origin = if self.extent.start - self.column.start > DEEPEST_INDENT * height {
+            self.extent.start
+        } else {
+            self.column.start
+        };
+        let is_indented = self.align == self.direction.start();
+        let is_column_of_prose = has_margin && lines.len() >= 6;
+        let is_verse = lines.len() >= 6 && reaching * 10 < lines.len() * 3;
+        let is_list = lines.len() > 2 && self.leading < 2.2 * height;
+
+        let mut paragraphs: Vec<Paragraph> = Vec::new();
+        let mut above: Option<Above> = None;
+        for line in lines {
+            let (span, baseline, text_height) = (self.span(line.area), line.baseline, line.height);
+            let mut words = line.read(self.sheet, self.direction);
+            let indent = if is_indented {
+                span.start - origin
+            } else {
+                0.0
+            };
+            let text_start = if words.len() > 1 {
+                self.span(words[1].area).start
+            } else {
+                span.start
+            };
+            let is_item = words.len() > 1 && self.is_marker(&words[0], text_start, text_height);
+            let continued = above.as_ref().filter(|above| {
+                !is_item && self.continues(above, span, &words[0], baseline, margin)
+            });
+            let is_first = continued.is_none();
+            // The longest line of an address is full too, but has few words.
+            let is_long =
+                !is_verse && span.length() >= LEAST_PROSE * text_height && words.len() >= 6;
+            let is_narrow_prose = (is_column_of_prose || self.is_cell)
+                && span.length() >= 0.55 * LEAST_PROSE * text_height;
+            let may_go_on = is_long
+                || is_narrow_prose
+                || (has_margin && span.length() >= LEAST_PROSE * text_height);
+            match (continued, paragraphs.last_mut()) {
+                (Some(above), Some(paragraph)) => {
+                    if above.ends_in_hyphen {
+                        words[0].space = 0.1 * text_height;
+                    }
+                    paragraph.indent = indent;
+                    paragraph.words.extend(words);
+                }
+                _ => {
+                    let hang = match is_item {
+                        true => words[0].area.width() + words[1].space,
+                        // Where one line of a list has to wrap, its rest must not look like the
+                        // next one.
+                        false if is_list && is_indented => text_height,
+                        false => 0.0,
+                    };
+                    let (direction, align) = (self.direction, self.align);
+                    paragraphs.push(Paragraph {
+                        words,
+                        text_height,
+                        direction,
+                        align,
+                        first_indent: indent,
+                        indent: indent + hang,
+                    });
+                }
+            }
+            let last = paragraphs
+                .last()
+                .and_then(|paragraph| paragraph.words.last());
+            let ends_in_hyphen = last.is_some_and(|word| self.ends_in_hyphen(word, text_height));
+            above = Some(Above {
+                span,
+                text_start,
+                baseline,
+                height: text_height,
+                is_first,
+                may_go_on,
+                ends_in_hyphen,
+            });
+        }
+        for paragraph in &mut paragraphs {
+            self.tidy_indents(paragraph);
+        }
+        paragraphs
+    }
+
+    /// Whether the line `above` ended only because the `first` word of the next one did not fit on
+    /// it.
+    fn continues(
+        &self,
+        above: &Above,
+        span: Span,
+        first: &Word,
+        baseline: f64,
+        margin: f64,
+    ) -> bool {
+        let height = above.height;
+        let is_full = above.span.end + 0.5 * height + first.area.width() > margin;
+
+        let shift = span.start - above.span.start;
+        let is_under = match self.align {
+            Align::Centre => false,
+            _ if shift.abs() < 0.6 * height => true,
+            _ => {
+                above.is_first
+                    && ((-DEEPEST_INDENT * height..0.0).contains(&shift)
+                        || (span.start - above.text_start).abs() < 0.6 * height)
+            }
+        };
+        above.may_go_on
+            && is_full
+            && is_under
+            && span.overlaps(above.span)
+            && baseline - above.baseline < 1.2 * self.leading
+    }
+
+    /// The area of the component of a word that is read last.
+    fn last_mark(&self, word: &Word) -> Option<Rect> {
+        let areas = word.components().iter().map(|&id| self.sheet.areas[id]);
+        areas.max_by(|&a, &b| self.span(a).end.total_cmp(&self.span(b).end))
+    }
+
+    /// A bullet, a dash, or a short number with a tab behind it.
+    fn is_marker(&self, word: &Word, text_start: f64, height: f64) -> bool {
+        let gap = text_start - self.span(word.area).end;
+        let is_bullet = word.components().len() == 1
+            && word.area.height() < 0.65 * height
+            && word.area.y1 < word.baseline - 0.08 * height;
+        let last = self.last_mark(word);
+        let has_stop = last.is_some_and(|last| last.height() < 0.25 * height)
+            && (2..=3).contains(&word.components().len())
+            && word.area.height() > 0.85 * height;
+        word.area.width() < 2.2 * height && (is_bullet || has_stop || gap > 1.3 * height)
+    }
+
+    fn ends_in_hyphen(&self, word: &Word, height: f64) -> bool {
+        let last = self.last_mark(word);
+        let is_hyphen = |area: Rect| {
+            area.height() < 0.2 * height
+                && area.width() > 1.5 * area.height()
+                && area.y1 < word.baseline - 0.15 * height
+        };
+        word.components().len() > 2 && last.is_some_and(is_hyphen)
+    }
+
+    /// The lines of a list item hang under its text, whose distance from the bullet has been
+    /// shortened.
+    fn tidy_indents(&self, paragraph: &mut Paragraph) {
+        let height = paragraph.text_height;
+        if let [marker, text, ..] = &paragraph.words[..]
+            && paragraph.indent > paragraph.first_indent + 1.01 * height
+        {
+            paragraph.indent = paragraph
+                .indent
+                .min(paragraph.first_indent + marker.area.width() + text.space);
+        }
+        for indent in [&mut paragraph.first_indent, &mut paragraph.indent] {
+            if *indent < 0.4 * height {
+                *indent = 0.0;
+            }
+        }
+    }
+}
+
+/// What the next line needs to know of the one above it.
+struct Above {
+    span: Span,
+    /// Where its second word starts.
+    text_start: f64,
+    baseline: f64,
+    height: f64,
+    /// It starts a paragraph.
+    is_first: bool,
+    may_go_on: bool,
+    ends_in_hyphen: bool,
+}
+
+/// A horizontal span, counted in the direction of reading.
+fn along(span: Span, direction: Direction) -> Span {
+    match direction {
+        Direction::LeftToRight => span,
+        Direction::RightToLeft => Span::new(-span.end, -span.start),
+    }
+}

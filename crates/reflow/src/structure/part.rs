@@ -1,0 +1,178 @@
+//! Turns one region of a page upright and reads it.
+
+use kurbo::Rect;
+
+use super::parts::{Region, Splitter};
+use super::{blocks, captions, forms};
+use crate::geometry::{Turn, distance, weighted_median};
+use crate::page::scan::Scan;
+use crate::page::{Block, Direction, Figure, FigureKind, Part};
+use crate::segment::chains::{Chain, Uprightness};
+use crate::segment::items::{Item, Sheet, lines};
+use crate::segment::pictures::Picture;
+use crate::segment::rules::Rule;
+use crate::segment::{phrases, pictures, sideways};
+
+pub fn read(
+    scan: &Scan,
+    splitter: &Splitter,
+    scripts: &[Option<Direction>],
+    region: &Region,
+) -> Part {
+    let turn = splitter.turn(region);
+    let mut sheet = Sheet {
+        components: &scan.components,
+        areas: scan
+            .components
+            .iter()
+            .map(|component| turn.apply(component.area))
+            .collect(),
+        scripts,
+        rules: region
+            .rules
+            .iter()
+            .map(|rule| Rule {
+                area: turn.apply(rule.area),
+                ..*rule
+            })
+            .collect(),
+        strokes: Vec::new(),
+        text_height: splitter.text_height,
+        direction: Direction::LeftToRight,
+    };
+    let runs_across =
+        |word: &&Chain| (word.turn == Turn::None) == matches!(turn, Turn::None | Turn::Half);
+    let (words, crosswise): (Vec<&Chain>, Vec<&Chain>) =
+        splitter.words_in(region).into_iter().partition(runs_across);
+
+    let mut is_letter = vec![false; scan.components.len()];
+    for word in splitter.words.iter().filter(runs_across) {
+        for &id in &word.components {
+            is_letter[id] = true;
+        }
+    }
+    let mut components = region.components.clone();
+    let mut notes = sideways::take(&sheet, turn, &crosswise, &is_letter, &mut components);
+    let mut text =
+        phrases::rejoin_struck(&sheet, phrases::find(&sheet, &components, scan.is_noisy));
+    let heights = text
+        .iter()
+        .filter(|phrase| phrase.components.len() >= 3)
+        .map(|phrase| (phrase.core.length(), phrase.components.len() as f64));
+    sheet.text_height = weighted_median(heights).unwrap_or(splitter.text_height);
+    let text_height = sheet.text_height;
+    if region.is_label {
+        let codes = region.pictures.iter().flat_map(|picture| &picture.codes);
+        let label = Figure {
+            area: turn.apply(splitter.area(region)),
+            kind: FigureKind::Label,
+            text_height: Some(text_height),
+            module: codes.filter_map(|code| code.module).reduce(f64::min),
+        };
+        return Part {
+            turn,
+            text_height,
+            letters: words.iter().map(|word| word.components.len()).sum(),
+            blocks: vec![Block::Figure(label)],
+        };
+    }
+    phrases::take_strokes(&mut sheet, &text);
+    sheet.direction = direction(&sheet, &text, &words, turn);
+
+    let others: Vec<Rect> = region
+        .pictures
+        .iter()
+        .map(|picture| turn.apply(picture.area))
+        .collect();
+    let mut letters = region
+        .components
+        .iter()
+        .filter(|&&id| is_letter[id])
+        .count();
+    let mut figures = Vec::new();
+    for picture in &region.pictures {
+        let upright = turned(picture, turn);
+        let mut figure = pictures::describe(
+            &upright,
+            picture.area,
+            scan,
+            &sheet.areas,
+            &is_letter,
+            text_height,
+        );
+        if figure.text_height.is_some() {
+            letters += picture
+                .components
+                .iter()
+                .filter(|&&id| is_letter[id])
+                .count();
+        }
+        if captions::is_chart(&figure, &upright.rules, text_height) {
+            captions::attach(&mut sheet, &mut figure, &mut text, &others);
+            let chart = figure.area;
+            for title in notes.extract_if(.., |note| distance(note.area, chart) < 2.0 * text_height)
+            {
+                figure.area = figure.area.union(title.area);
+            }
+        }
+        figures.push(figure);
+    }
+    figures.append(&mut notes);
+    let mut items: Vec<Item> = captions::settle(figures, &mut text)
+        .into_iter()
+        .map(Item::from)
+        .collect();
+    items.extend(text);
+    forms::gather(&sheet, &mut items);
+    Part {
+        turn,
+        text_height,
+        letters,
+        blocks: blocks::find(&sheet, items),
+    }
+}
+
+fn turned(picture: &Picture, turn: Turn) -> Picture {
+    let mut picture = picture.clone();
+    picture.area = turn.apply(picture.area);
+    for rule in &mut picture.rules {
+        *rule = turn.apply(*rule);
+    }
+    for code in &mut picture.codes {
+        code.area = turn.apply(code.area);
+    }
+    picture
+}
+
+/// The direction in which most of the text is read.
+///
+/// Where the reader does not know, it is right to left if the letters do not look Latin and the
+/// lines are flush right.
+fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Direction {
+    let (mut left_to_right, mut right_to_left) = (0, 0);
+    for &id in text.iter().flat_map(|phrase| &phrase.components) {
+        match sheet.scripts.get(id) {
+            Some(Some(Direction::LeftToRight)) => left_to_right += 1,
+            Some(Some(Direction::RightToLeft)) => right_to_left += 2,
+            _ => {}
+        }
+    }
+    if left_to_right + right_to_left == 0
+        && Uprightness::of(words, sheet.components, turn).total() < 0.12
+    {
+        let mut lines = lines(text.to_vec());
+        lines.retain(|line| sheet.cells(line).len() == 1);
+        // Short lines that are flush right are amounts or an address as often as not.
+        lines.retain(|line| line.area.width() > 6.0 * sheet.text_height);
+        for pair in lines.windows(2) {
+            let is_level = |a: f64, b: f64| (a - b).abs() < 0.5 * sheet.text_height;
+            left_to_right += usize::from(is_level(pair[0].area.x0, pair[1].area.x0));
+            right_to_left += usize::from(is_level(pair[0].area.x1, pair[1].area.x1));
+        }
+    }
+    if right_to_left > left_to_right {
+        Direction::RightToLeft
+    } else {
+        Direction::LeftToRight
+    }
+}
