@@ -9,6 +9,7 @@ mod control;
 mod decode;
 mod device;
 mod emulate;
+mod explain;
 mod jobs;
 mod models;
 mod password;
@@ -69,6 +70,8 @@ pub enum Command {
     Models(crate::table::Format),
     /// Turn a document into a printer's bytes, or into a preview
     Render(render::Args),
+    /// Show what layout does with a document's pages, and why
+    Explain(explain::Args),
     /// Show what a printer's bytes would print
     Decode(decode::Args),
     /// Be a printer on a pty or a TCP port
@@ -110,6 +113,7 @@ impl Command {
             Self::Ports(format) => ports::run(&format),
             Self::Models(format) => models::run(&format),
             Self::Render(args) => render::run(&args),
+            Self::Explain(args) => explain::run(&args),
             Self::Decode(args) => decode::run(&args),
             Self::Emulate(args) => emulate::run(&args),
             Self::Service(args) => service::run(args),

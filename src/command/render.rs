@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use dotline_raster::{Limits, Model, Source};
-use dotline_spooler::{paper_png, render_apart};
+use dotline_spooler::{OptionMap, paper_png, render_apart};
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::config::Location;
@@ -14,6 +14,17 @@ use crate::stream;
 
 #[derive(clap::Args)]
 pub struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// Where the bytes go, or - for standard output; a name that ends in .png gets a picture of the
+    /// paper
+    #[arg(long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+/// A document that is rendered without a server.
+#[derive(clap::Args)]
+pub struct Job {
     /// The document, or - for standard input
     file: PathBuf,
     /// The printer's model, as `dotline models` lists it
@@ -21,31 +32,48 @@ pub struct Args {
     model: &'static Model,
     #[command(flatten)]
     options: JobOptions,
-    /// Where the bytes go, or - for standard output; a name that ends in .png gets a picture of the
-    /// paper
-    #[arg(long, value_name = "OUT")]
-    output: PathBuf,
     /// A configuration file whose [limits] apply
     #[arg(long, value_name = "FILE", env = "DOTLINE_CONFIG")]
     config: Option<PathBuf>,
 }
 
+impl Job {
+    /// Hands the job to `render`, with a folder for temporary files.
+    pub fn run<T>(
+        &self,
+        render: impl FnOnce(
+            Source,
+            &'static Model,
+            &OptionMap,
+            Limits,
+            &Path,
+        ) -> Result<T, dotline_spooler::Error>,
+    ) -> Result<T> {
+        let limits = match self.config.clone() {
+            None => Limits::default(),
+            config => Location { config }.load()?.spooler.limits,
+        };
+        let copy = copy_of_pipe(&self.file, &limits)?;
+        let source = Source::Documents(vec![copy.as_deref().unwrap_or(&self.file).into()]);
+        render(
+            source,
+            self.model,
+            &self.options.map(),
+            limits,
+            &std::env::temp_dir(),
+        )
+        .with_context(|| self.file.display().to_string())
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let limits = match args.config.clone() {
-        None => Limits::default(),
-        config => Location { config }.load()?.spooler.limits,
-    };
-    let (copy, options) = (copy_of_pipe(&args.file, &limits)?, args.options.map());
-    let source = Source::Documents(vec![copy.as_deref().unwrap_or(&args.file).into()]);
-    let (summary, mut bytes) =
-        render_apart(source, args.model, &options, limits, &std::env::temp_dir())
-            .with_context(|| args.file.display().to_string())?;
+    let (summary, mut bytes) = args.job.run(render_apart)?;
     if args
         .output
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
     {
-        bytes = paper_png(args.model.id, &options, &bytes)?;
+        bytes = paper_png(args.job.model.id, &args.job.options.map(), &bytes)?;
     }
     stream::write(&args.output, &bytes)?;
     for warning in &summary.warnings {

@@ -245,7 +245,10 @@ fn the_help_lists_every_option_with_its_values_and_default() {
     for (name, _) in dotline_raster::Options::all() {
         says(&help, &format!(" {name}: "));
     }
-    says(&help, "layout: auto, page, flow, text [default: auto]");
+    says(
+        &help,
+        "layout: auto, page, flow, text, strips [default: auto]",
+    );
     says(&help, "copies: 1 to 999 [default: 1]");
 }
 

@@ -4,6 +4,7 @@ mod access;
 mod commands;
 mod configuring;
 mod drivers;
+mod explain;
 mod harness;
 mod ipp_dialogs;
 mod ipp_everywhere;

@@ -199,6 +199,12 @@ pub enum Warning {
     /// A text that was to be turned went in the printer's own characters.
     #[error("the printer's own characters cannot be turned; text=auto draws the text turned")]
     NotTurned,
+    /// A figure on this page has colours that its dashes and hatching do not keep apart.
+    #[error(
+        "some colours of a figure on page {0} look alike in black and white; label its series \
+         directly, or use fewer colours"
+    )]
+    ColoursAlike(usize),
 }
 
 fn and_more(others: usize) -> String {

@@ -29,7 +29,8 @@ pub use limits::Limits;
 pub use model::{Framing, Model, Parity};
 pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};
 pub use render::{
-    OriginalPage, Originals, Source, Summary, render, render_stream_part, render_with_originals,
+    Explanation, OriginalPage, Originals, Source, Summary, render, render_explained,
+    render_stream_part, render_with_originals,
 };
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;

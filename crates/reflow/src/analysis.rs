@@ -1,25 +1,27 @@
 //! From the pixels of a page to the [`Page`] that a person sees in them.
 //!
-//! The codes that were read and all shading are taken out, and the ink is sorted into components. Rules,
-//! codes and pictures are set aside, and the page is parted where it holds a label or text that
-//! runs another way. In each part, components make phrases, and phrases make columns, tables and
-//! paragraphs. Lengths are judged in heights of the page's usual capital, so that the size and the
-//! resolution of a page do not matter.
+//! The codes that were read and all shading are taken out, and the ink is sorted into connected
+//! components. Drawings, rules, codes and pictures are set aside, and the page is parted where it
+//! holds a label or text that runs another way. In each part, components make phrases, and phrases
+//! make columns, tables and paragraphs. Lengths are judged in heights of the page's usual capital,
+//! so that the size and the resolution of a page do not matter.
 
 use kurbo::{Affine, Rect};
 
 use crate::codes::lifted::Lifted;
 use crate::codes::{find, looks};
-use crate::geometry::{Turn, bounds};
+use crate::geometry::{Turn, bounds, distance};
 use crate::image::components::Component;
-use crate::image::skew;
+use crate::image::{skew, watermark};
 use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::source::Glyph;
 use crate::page::source::Source;
-use crate::page::{Block, Direction, Figure, FigureKind, Page, Part};
+use crate::page::{Atom, AtomKind, Block, Direction, Figure, FigureKind, Page, Part};
+use crate::segment::chains::Chain;
+use crate::segment::drawings::Atoms;
 use crate::segment::ink::Ink;
-use crate::segment::{chains, dashes, letters, pictures, rules};
+use crate::segment::{binarise, chains, dashes, drawings, pictures, rules};
 use crate::structure::part;
 use crate::structure::parts::{Region, Splitter};
 
@@ -35,11 +37,13 @@ pub struct Analysis {
     pub page: Page,
     /// The scan has this many pixels for each of the source's along one side.
     pub zoom: f64,
+    /// From the scan to the pixels of the source.
+    pub to_source: Affine,
 }
 
 /// A page that is no document, such as a photograph, comes back as one picture.
 pub fn analyse(mut source: Source) -> Analysis {
-    let mut zoom = 1.0;
+    let (mut zoom, mut to_zoomed) = (1.0, Affine::IDENTITY);
     let mut lifted = Lifted::take(&mut source.greys, &source.codes);
     let mut ink = Ink::find(&source).filter(|ink| ink.text_height >= SMALLEST_TEXT_PIXELS);
     if let Some(found) = ink.as_ref().filter(|_| source.is_scanned) {
@@ -70,7 +74,11 @@ pub fn analyse(mut source: Source) -> Analysis {
             }
         }
         if let Some(slope) = slope {
+            let middle = source.greys.area().center().to_vec2();
             source.greys = source.greys.deskewed(slope, found.paper);
+            to_zoomed = Affine::translate(-source.greys.area().center().to_vec2())
+                .then_rotate(slope.atan())
+                .then_translate(middle);
             source.glyphs.clear();
             source.codes = find::find(&source.greys);
         }
@@ -86,7 +94,12 @@ pub fn analyse(mut source: Source) -> Analysis {
     };
     lifted.put_back(&mut scan.original);
     lifted.put_back(&mut scan.ink);
-    Analysis { scan, page, zoom }
+    Analysis {
+        scan,
+        page,
+        zoom,
+        to_source: to_zoomed.then_scale(1.0 / zoom),
+    }
 }
 
 fn as_picture(source: Source) -> (Scan, Page) {
@@ -96,6 +109,7 @@ fn as_picture(source: Source) -> (Scan, Page) {
         original: source.greys,
         components: Vec::new(),
         watermark: Vec::new(),
+        drawings: Vec::new(),
         codes: source.codes,
         is_noisy: source.is_noisy,
     };
@@ -114,6 +128,8 @@ fn one_picture(area: Rect) -> Page {
         text_height: 1.0,
         letters: 0,
         blocks: vec![Block::Figure(picture)],
+        stacks: Vec::new(),
+        atoms: Vec::new(),
     };
     Page {
         parts: vec![part],
@@ -142,16 +158,17 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         .iter()
         .filter(|component| component.pixels <= 3.0)
         .count();
-    letters::drop_screens(&mut components, &mut ink, text_height);
+    let screens = binarise::drop_screens(&mut components, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut components, text_height);
     rules.extend(dashes::take(&mut components, text_height));
-    let edges = rules::of_shading(&mut components, &shaded, text_height);
+    let mut edges = rules::of_shading(&mut components, &shaded, text_height);
     let mut scan = Scan {
         original: greys,
         ink,
         components,
         watermark,
         codes,
+        drawings: Vec::new(),
         is_noisy,
     };
     let words = chains::words(&scan.components, text_height);
@@ -168,7 +185,48 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     }
     let mut codes = looks::linear(&scan.components, &rules, &shaded, text_height);
     codes.extend(lifted.figures());
-    let pictures = pictures::find(&scan.components, &words, codes, &mut rules, text_height);
+    let is_box = |screen: &Rect| binarise::fills_corners(&scan.original, *screen, text_height);
+    let (mut fills, blots): (Vec<Rect>, Vec<Rect>) = screens.into_iter().partition(is_box);
+    fills.extend(shaded);
+    let is_read = |area: &Rect| {
+        scan.codes
+            .iter()
+            .any(|it| it.symbol.reading.is_some() && area.contains(it.area.center()))
+    };
+    let (read_codes, unread_codes): (Vec<Rect>, Vec<Rect>) =
+        codes.iter().map(|code| code.area).partition(is_read);
+    let area_of = |word: &Chain| bounds(word.components.iter().map(|&id| scan.components[id].area));
+    let is_watermark = watermark::lies_under(&scan.watermark, words.iter().filter_map(area_of));
+    scan.drawings = drawings::find(&Atoms {
+        components: &scan.components,
+        pale: if is_watermark { &[] } else { &scan.watermark },
+        words: &words,
+        glyphs: &glyphs,
+        rules: &rules::join(rules.clone(), text_height),
+        fills: &fills,
+        blots: &blots,
+        codes: &read_codes,
+        unread_codes: &unread_codes,
+        text_height,
+        is_noisy,
+    });
+    // In a drawing, what looks like a barcode, a watermark or shading is its bars or its ground.
+    let is_drawn = |area: Rect| scan.drawings.iter().any(|it| distance(it.area, area) < 0.0);
+    codes.retain(|code| !is_drawn(code.area));
+    scan.codes.retain(|code| !is_drawn(code.area));
+    edges.retain(|edge| {
+        let holds = |drawing: &Figure| drawing.area.inset(2.0).contains_rect(edge.area);
+        !scan.drawings.iter().any(holds)
+    });
+    scan.watermark.retain(|component| !is_drawn(component.area));
+    let pictures = pictures::find(
+        &scan.components,
+        &words,
+        codes,
+        &scan.drawings,
+        &mut rules,
+        text_height,
+    );
     let mut is_loose = vec![true; scan.components.len()];
     for &id in pictures.iter().flat_map(|picture| &picture.components) {
         is_loose[id] = false;
@@ -197,10 +255,28 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             code.is_on_label |= area.contains(code.area.center());
         }
     }
-    let parts = regions
+    let mut parts: Vec<Part> = regions
         .iter()
         .map(|region| part::read(&scan, &splitter, &scripts, region))
         .collect();
+    // A halftoned shape has lost its dots, so only the checker can miss it. One with text on it is
+    // shading.
+    for blot in blots {
+        let has_text = words
+            .iter()
+            .any(|word| blot.contains_rect(scan.components[word.components[0]].area));
+        let gap = |index: &usize| distance(splitter.area(&regions[*index]), blot);
+        if !has_text
+            && blot.size().min_side() > pictures::LEAST_SIDE * text_height
+            && let Some(index) = (0..parts.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+        {
+            let area = parts[index].turn.apply(blot);
+            parts[index].atoms.push(Atom {
+                area,
+                kind: AtomKind::Pixels,
+            });
+        }
+    }
     let watermark = bounds(scan.watermark.iter().map(|component| component.area));
     (scan, Page { parts, watermark })
 }

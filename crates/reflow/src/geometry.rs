@@ -23,15 +23,21 @@ impl Turn {
         Self::ALL[(4 - self as usize) % 4]
     }
 
-    /// Turns a rectangle about the origin. The y axis points down.
-    pub fn apply(self, area: Rect) -> Rect {
-        let matrix = match self {
-            Self::None => return area,
+    /// The turn about the origin. The y axis points down.
+    pub fn transform(self) -> Affine {
+        Affine::new(match self {
+            Self::None => return Affine::IDENTITY,
             Self::Clockwise => [0.0, 1.0, -1.0, 0.0, 0.0, 0.0],
             Self::Half => [-1.0, 0.0, 0.0, -1.0, 0.0, 0.0],
             Self::Anticlockwise => [0.0, -1.0, 1.0, 0.0, 0.0, 0.0],
-        };
-        Affine::new(matrix).transform_rect_bbox(area)
+        })
+    }
+
+    pub fn apply(self, area: Rect) -> Rect {
+        match self {
+            Self::None => area,
+            _ => self.transform().transform_rect_bbox(area),
+        }
     }
 }
 

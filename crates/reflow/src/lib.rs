@@ -8,6 +8,7 @@
 //! whenever layout does.
 
 mod analysis;
+mod check;
 mod codes;
 mod geometry;
 mod head;
@@ -26,16 +27,20 @@ pub use codes::redraw::{Leeway, Placed, Roll, redraw};
 pub use geometry::{Span, Turn, bounds, distance, weighted_median};
 pub use head::Head;
 pub use image::background::{Cleared, clear_background};
-pub use image::lighten::lighten as lighten_watermark;
 pub use image::paper::{FAINTEST, FAINTEST_LOSSY, grey as paper_grey, inked};
 pub use image::plane::{Plane, Rows};
 pub use image::resample::Resampler;
+pub use image::watermark::lighten as lighten_watermark;
 pub use layout::{
-    CellLine, Cells, Flow, MM_PER_INCH, MM_PER_PT, NEARLY_TRUE_SIZE, Sizes, capital_mm, points,
+    CellLine, Cells, Flow, MM_PER_INCH, MM_PER_PT, Manner, NEARLY_TRUE_SIZE, Plan, Sizes,
+    capital_mm, points,
 };
 pub use nearby::Nearby;
+pub use page::dump::Region;
 pub use page::scan::Scan;
 pub use page::source::{Glyph, Source};
-pub use page::strip::{Content, Piece, Strip};
-pub use page::{Align, Block, Body, Cell, Direction, Page, Paragraph, Part, Row, Table, Word};
-pub use paint::paint;
+pub use page::strip::{Content, Piece, Step, Strip};
+pub use page::{
+    Align, Block, Body, Cell, Direction, Figure, Page, Paragraph, Part, Row, Table, Word,
+};
+pub use paint::{Retouch, paint};

@@ -74,6 +74,22 @@ impl Nearby {
     }
 }
 
+/// Single-linkage clustering: the bounds of each group of areas that `gap` or less parts.
+pub fn clusters(areas: Vec<Rect>, gap: f64) -> Vec<Rect> {
+    let nearby = Nearby::new(areas.clone(), 2.0 * gap);
+    let mut groups = Groups::new(areas.len());
+    for (index, area) in areas.iter().enumerate() {
+        for other in nearby.touching(area.inset(gap)) {
+            groups.join(index, other);
+        }
+    }
+    groups
+        .gather(areas)
+        .into_iter()
+        .filter_map(bounds)
+        .collect()
+}
+
 /// A union-find structure over the numbers from 0.
 pub struct Groups {
     parents: Vec<usize>,

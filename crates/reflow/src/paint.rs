@@ -5,7 +5,8 @@ use kurbo::{Affine, Rect, Vec2};
 use crate::Head;
 use crate::codes::code::Code;
 use crate::codes::redraw::{Leeway, Placed, Roll, redraw};
-use crate::geometry::{Span, median, stretching, total_length};
+use crate::geometry::{Span, stretching, total_length};
+use crate::image::paper::{Ground, on_white};
 use crate::image::plane::{Plane, Rows};
 use crate::page::scan::Scan;
 use crate::page::strip::{Content, Piece, Strip};
@@ -16,22 +17,27 @@ const FRINGE: f64 = 1.0;
 /// The distance between the dots of a dotted rule.
 const DOT_PITCH_MM: f64 = 0.75;
 /// A figure on a ground that is darker than this is copied without it.
-const DARKEST_GROUND: f64 = 24.0;
+const DARKEST_GROUND: u8 = 24;
+
+/// May paint over the dots of a piece that shows the scan's drawing with this index. The transform
+/// leads from the scan to those dots.
+pub type Retouch<'a> = dyn FnMut(usize, Affine, &mut Plane) + 'a;
 
 /// Gives the rows of `strip` from top to bottom. Returns the codes that could not be made to scan.
 pub fn paint<E>(
     strip: &Strip,
     scan: &Scan,
     head: &Head,
+    retouch: &mut Retouch,
     out: &mut Rows<E>,
 ) -> Result<Vec<Code>, E> {
     if scan.codes.is_empty() {
-        copy(strip, scan, head, out)?;
+        copy(strip, scan, head, retouch, out)?;
         return Ok(Vec::new());
     }
     let mut codes = Vec::new();
     let greys = Plane::collect(head.dots, |out| {
-        codes = copy(strip, scan, head, out)?;
+        codes = copy(strip, scan, head, retouch, out)?;
         Ok(())
     })?;
     let mut roll = Roll::new(greys, codes);
@@ -47,7 +53,13 @@ pub fn paint<E>(
 
 /// Gives the rows of the pieces as they are, and tells where their codes are. Only the rows under
 /// the current pieces are in memory.
-fn copy<E>(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows<E>) -> Result<Vec<Placed>, E> {
+fn copy<E>(
+    strip: &Strip,
+    scan: &Scan,
+    head: &Head,
+    retouch: &mut Retouch,
+    out: &mut Rows<E>,
+) -> Result<Vec<Placed>, E> {
     let to_dots = Affine::scale_non_uniform(1.0 / head.dot_width_mm, 1.0 / head.dot_height_mm);
     let mut pieces: Vec<(Rect, &Piece)> = strip
         .pieces
@@ -64,13 +76,23 @@ fn copy<E>(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows<E>) -> Result
         give(&mut band, done, out)?;
         top += done as f64;
         let left = place.x0.floor();
-        let dots = match piece.content {
+        let mut dots = match piece.content {
             Content::Rule => rule(place, 1),
             Content::DottedRule => rule(place, (DOT_PITCH_MM / head.dot_width_mm).round() as usize),
             _ => pixels(piece, scan)
                 .turned(piece.turn)
                 .resized(place - Vec2::new(left, top)),
         };
+        for (index, drawing) in scan.drawings.iter().enumerate() {
+            if let Some(to_dots) = placement(
+                piece,
+                place - Vec2::new(left, top),
+                drawing.area,
+                Span::overlaps,
+            ) {
+                retouch(index, to_dots, &mut dots);
+            }
+        }
         add(&mut band, &dots, left as isize);
     }
     let rest = band.height();
@@ -78,33 +100,43 @@ fn copy<E>(strip: &Strip, scan: &Scan, head: &Head, out: &mut Rows<E>) -> Result
     Ok(codes)
 }
 
-/// The codes that a piece shows whole, if it fills `place`.
-fn codes_in(piece: &Piece, place: Rect, scan: &Scan) -> Vec<Placed> {
+/// The transform from the scan to `place` for an area that a piece `shows` in both directions.
+fn placement(
+    piece: &Piece,
+    place: Rect,
+    area: Rect,
+    shows: fn(Span, Span) -> bool,
+) -> Option<Affine> {
     let Content::Region { columns, rows, .. } = &piece.content else {
-        return Vec::new();
+        return None;
     };
-    // How far the blanks before a code are closed up.
-    let shift = |spans: &[Span], code: Span| {
-        let holds_it = |span: &Span| span.intersect(code).length() > code.length() - 2.0;
-        let index = spans.iter().position(holds_it)?;
+    // How far the blanks before the area are closed up.
+    let shift = |spans: &[Span], own: Span| {
+        let index = spans.iter().position(|&span| shows(span, own))?;
         Some(total_length(&spans[..index]) - spans[index].start)
     };
-    let closed = piece.turn.apply(Rect::new(
-        0.0,
-        0.0,
-        total_length(columns),
-        total_length(rows),
-    ));
-    let to_place = stretching(closed, place);
+    let area = piece.upright.apply(area);
+    let shift = (
+        shift(columns, Span::across(area))?,
+        shift(rows, Span::down(area))?,
+    );
+    let closed = Rect::new(0.0, 0.0, total_length(columns), total_length(rows));
+    let to_place = stretching(piece.turn.apply(closed), place);
+    Some(to_place * piece.turn.transform() * Affine::translate(shift) * piece.upright.transform())
+}
+
+/// The codes that a piece shows whole, if it fills `place`.
+fn codes_in(piece: &Piece, place: Rect, scan: &Scan) -> Vec<Placed> {
+    let holds = |span: Span, code: Span| span.intersect(code).length() > code.length() - 2.0;
     let mut placed = Vec::new();
     for code in &scan.codes {
-        let code = code.turned(piece.upright);
-        if let Some(x) = shift(columns, Span::across(code.area))
-            && let Some(y) = shift(rows, Span::down(code.area))
-        {
-            let code = code.moved(Affine::translate((x, y))).turned(piece.turn);
+        if let Some(to_place) = placement(piece, place, code.area, holds) {
+            let turn = code.turn.then(piece.upright).then(piece.turn);
             placed.push(Placed {
-                code: code.moved(to_place),
+                code: Code {
+                    turn,
+                    ..code.moved(to_place)
+                },
                 end: place.y1,
             });
         }
@@ -192,7 +224,13 @@ fn pixels(piece: &Piece, scan: &Scan) -> Plane {
             };
             let (across, down) = (whole(columns), whole(rows));
             let area = Rect::new(across.start, down.start, across.end, down.end);
-            let plane = if *keeps_shading && is_on_white(scan, on_scan(area)) {
+            let ground = ground(scan, on_scan(area));
+            // The fills of a drawing mean something, also where the page is tinted.
+            let has_drawing = scan
+                .drawings
+                .iter()
+                .any(|it| it.area.overlaps(on_scan(area).inset(-1.0)));
+            let plane = if has_drawing || (*keeps_shading && ground.is_none()) {
                 &scan.original
             } else {
                 &scan.ink
@@ -216,7 +254,10 @@ fn pixels(piece: &Piece, scan: &Scan) -> Plane {
                     }
                 }
             }
-            closed
+            match ground {
+                Some(grey) if has_drawing => on_white(&closed, grey, scan.is_noisy),
+                _ => closed,
+            }
         }
         Content::Watermark(area) => {
             let mut solid = Plane::blank(area.width() as usize, area.height() as usize);
@@ -255,20 +296,9 @@ fn word(scan: &Scan, area: Rect, components: &[ComponentId], strokes: &[Rect]) -
     word
 }
 
-/// Whether the ground just outside `area` is about as pale on the page as it is without the page's
-/// shading.
-fn is_on_white(scan: &Scan, area: Rect) -> bool {
+/// The grey of the shading or the tinted paper just outside `area`, unless that is about white.
+fn ground(scan: &Scan, area: Rect) -> Option<u8> {
     let around = area.inset(3.0).intersect(scan.ink.area());
-    if around.is_zero_area() {
-        return true;
-    }
-    let mut differences = Vec::new();
-    for y in [around.y0 as usize, around.y1 as usize - 1] {
-        for x in (around.x0 as usize..around.x1 as usize).step_by(4) {
-            differences.push(f64::from(
-                scan.original.row(y)[x].abs_diff(scan.ink.row(y)[x]),
-            ));
-        }
-    }
-    median(differences).is_none_or(|difference| difference <= DARKEST_GROUND)
+    let [page, bare] = [&scan.original, &scan.ink].map(|plane| Ground::along(plane, around).grey);
+    (page.abs_diff(bare) > DARKEST_GROUND).then_some(page)
 }

@@ -43,7 +43,7 @@ pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
 pub use link::{emulator_hardware, emulator_settings};
 pub use ports::{Port, ports, usb_ports};
-pub use preview::{Preview, paper_png, render_apart};
+pub use preview::{Preview, explain_apart, paper_png, render_apart};
 pub use printer::PrinterConfig;
 pub use recipe::OptionMap;
 pub use reconfiguration::Reconfiguration;

@@ -4,6 +4,7 @@ use dotline_raster::Source;
 
 use crate::preview::{not_rendered, render_once};
 use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
+use crate::render_process::Extra;
 use crate::{Error, Job, JobId, JobKind, Originals, Spooler, lock};
 
 impl Spooler {
@@ -19,7 +20,8 @@ impl Spooler {
         let (folder, limits) = (&self.0.folder, self.0.setup().limits);
         let source = Source::Documents(folder.documents(&job));
         let recipe = self.last_recipe(&job)?;
-        let (rendered, _) = render_once(source, recipe, limits, &folder.incoming(), true)?;
+        let (rendered, _) =
+            render_once(source, recipe, limits, &folder.incoming(), Extra::Originals)?;
         Ok(rendered.originals)
     }
 

@@ -4,11 +4,11 @@
 use std::path::Path;
 
 use dotline_emulator::{Paper, Settings};
-use dotline_raster::{Limits, Model, Options, Source, Summary};
+use dotline_raster::{Explanation, Limits, Model, Options, Source, Summary};
 
 use crate::link::{emulator_hardware, emulator_settings};
 use crate::recipe::Recipe;
-use crate::render_process::{self, Rendered, Request};
+use crate::render_process::{self, Extra, Rendered, Request};
 use crate::segment_file::SegmentReader;
 use crate::{Error, JobId, OptionMap, Originals, Spooler, Upload, lock};
 
@@ -33,13 +33,41 @@ pub fn render_apart(
     limits: Limits,
     folder: &Path,
 ) -> Result<(Summary, Vec<u8>), Error> {
+    let (rendered, bytes) = render_once(
+        source,
+        checked(model, options)?,
+        limits,
+        folder,
+        Extra::Nothing,
+    )?;
+    Ok((rendered.summary, bytes))
+}
+
+/// Like [`render_apart`], but gives what layout did and why, in this `form`, instead of the bytes.
+pub fn explain_apart(
+    source: Source,
+    model: &'static Model,
+    options: &OptionMap,
+    limits: Limits,
+    folder: &Path,
+    form: Explanation,
+) -> Result<(Summary, String), Error> {
+    let (rendered, _) = render_once(
+        source,
+        checked(model, options)?,
+        limits,
+        folder,
+        Extra::Explanation(form),
+    )?;
+    Ok((rendered.summary, rendered.explanation))
+}
+
+fn checked(model: &'static Model, options: &OptionMap) -> Result<Recipe, Error> {
     model.check(&Options::parse(options)?)?;
-    let recipe = Recipe {
+    Ok(Recipe {
         model: model.id.into(),
         options: options.clone(),
-    };
-    let (rendered, bytes) = render_once(source, recipe, limits, folder, false)?;
-    Ok((rendered.summary, bytes))
+    })
 }
 
 /// Renders in a child process, and keeps no file. It also gives the bytes for the printer.
@@ -48,7 +76,7 @@ pub(crate) fn render_once(
     recipe: Recipe,
     limits: Limits,
     folder: &Path,
-    wants_originals: bool,
+    extra: Extra,
 ) -> Result<(Rendered, Vec<u8>), Error> {
     let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
     let request = Request {
@@ -57,7 +85,7 @@ pub(crate) fn render_once(
         recipe,
         limits,
         output: output.to_path_buf(),
-        wants_originals,
+        extra,
     };
     let rendered = render_process::run(&request, |input| input)?;
     Ok((rendered, SegmentReader::open(&output)?.wire_bytes()?))
@@ -95,7 +123,7 @@ impl Spooler {
         options: &OptionMap,
         upload: Upload,
     ) -> Result<Preview, Error> {
-        let (preview, _) = self.make_preview(printer, options, upload, false)?;
+        let (preview, _) = self.make_preview(printer, options, upload, Extra::Nothing)?;
         Ok(preview)
     }
 
@@ -106,7 +134,7 @@ impl Spooler {
         options: &OptionMap,
         upload: Upload,
     ) -> Result<(Preview, Originals), Error> {
-        self.make_preview(printer, options, upload, true)
+        self.make_preview(printer, options, upload, Extra::Originals)
     }
 
     fn make_preview(
@@ -114,7 +142,7 @@ impl Spooler {
         printer: &str,
         options: &OptionMap,
         upload: Upload,
-        wants_originals: bool,
+        extra: Extra,
     ) -> Result<(Preview, Originals), Error> {
         let setup = self.0.setup();
         let printer = setup.printer(printer)?;
@@ -125,8 +153,12 @@ impl Spooler {
         let _turn = lock(&self.0.preview_turn);
         let source = Source::Documents(vec![document.path.to_path_buf()]);
         let folder = self.0.folder.incoming();
-        let (Rendered { summary, originals }, bytes) =
-            render_once(source, recipe, setup.limits, &folder, wants_originals)?;
+        let (
+            Rendered {
+                summary, originals, ..
+            },
+            bytes,
+        ) = render_once(source, recipe, setup.limits, &folder, extra)?;
         let preview = Preview {
             seconds: printer.seconds_for(&summary),
             summary,

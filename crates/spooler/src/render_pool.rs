@@ -6,11 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use dotline_raster::{Source, Summary};
+use dotline_raster::{Explanation, Source, Summary};
 
 use crate::queue::Signal;
 use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
-use crate::render_process::{self, Failure, Request};
+use crate::render_process::{self, Extra, Failure, Request};
 use crate::shared::Shared;
 use crate::{Error, Job, JobKind, JobState, PrinterConfig, lock};
 
@@ -105,6 +105,9 @@ fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Err
             }
             Err(refusal) => Err(Failure::Refused(refusal.to_string())),
         };
+        for decision in outcome.iter().flat_map(|it| it.explanation.lines()) {
+            tracing::debug!("layout: {}", decision.trim_start());
+        }
         if shared.render_wakeup.is_stopped() {
             return Ok(());
         }
@@ -159,7 +162,11 @@ fn request(
         recipe,
         limits: setup.limits,
         output: shared.folder.segments(job.id),
-        wants_originals: false,
+        extra: if tracing::enabled!(tracing::Level::DEBUG) {
+            Extra::Explanation(Explanation::Log)
+        } else {
+            Extra::Nothing
+        },
     })
 }
 

@@ -12,7 +12,8 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use dotline_raster::{
-    Limits, Originals, Source, Summary, render_stream_part, render_with_originals,
+    Explanation, Limits, Originals, Source, Summary, render_explained, render_stream_part,
+    render_with_originals,
 };
 use serde::{Deserialize, Serialize};
 
@@ -38,17 +39,28 @@ pub(crate) struct Request {
     pub recipe: Recipe,
     pub limits: Limits,
     pub output: PathBuf,
-    /// Whether the pages that layout changes are also painted as they were before.
     #[serde(default)]
-    pub wants_originals: bool,
+    pub extra: Extra,
+}
+
+/// What is wanted beside the segments.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) enum Extra {
+    #[default]
+    Nothing,
+    /// The pages that layout changes, as they were before.
+    Originals,
+    Explanation(Explanation),
 }
 
 /// What the child reports when all went well.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Rendered {
     pub summary: Summary,
-    /// Empty unless they were asked for.
+    /// These two are empty unless they were asked for.
     pub originals: Originals,
+    #[serde(default)]
+    pub explanation: String,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -206,17 +218,23 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     let (model, options) = request.recipe.resolve()?;
     let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
     let sink = &mut |segment| segment_file::write(&mut out, &segment);
-    let mut originals = Originals::default();
+    let (mut originals, mut explanation) = (Originals::default(), String::new());
     let summary;
     if let Some(part) = request.part {
         summary = render_stream_part(source, !part.continues, model, &options, limits, sink)?;
-    } else if request.wants_originals {
+    } else if let Extra::Explanation(form) = request.extra {
+        (summary, explanation) = render_explained(source, model, &options, limits, form, sink)?;
+    } else if let Extra::Originals = request.extra {
         (summary, originals) = render_with_originals(source, model, &options, limits, sink)?;
     } else {
         summary = dotline_raster::render(source, model, &options, limits, sink)?;
     }
     out.flush()?;
-    Ok(Rendered { summary, originals })
+    Ok(Rendered {
+        summary,
+        originals,
+        explanation,
+    })
 }
 
 fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {

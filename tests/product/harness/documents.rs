@@ -13,30 +13,12 @@ pub fn noise(seed: u64, rows: usize) -> Vec<u8> {
 
 /// A strip 45 mm wide and 7 mm long, with bars from side to side and a word.
 pub fn strip_pdf() -> Vec<u8> {
-    let bars: String = (0..20)
-        .map(|bar| format!("{} 0 3 9 re ", bar as f64 * 6.4))
-        .collect();
-    let content = format!("{bars}f BT /F 9 Tf 2 12 Td (Cold store 4) Tj ET");
-    let objects = [
-        "<</Type/Catalog/Pages 2 0 R>>".into(),
-        "<</Type/Pages/Kids[3 0 R]/Count 1>>".into(),
-        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 128 20]/Contents 4 0 R/Resources<</Font<</F 5 0 R>>>>>>".into(),
-        format!("<</Length {}>>stream\n{content}\nendstream", content.len()),
-        "<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>".into(),
-    ];
-    let (mut file, mut table) = (
-        "%PDF-1.4\n".to_owned(),
-        "xref\n0 6\n0000000000 65535 f \n".to_owned(),
-    );
-    for (number, object) in (1..).zip::<[String; 5]>(objects) {
-        table += &format!("{:010} 00000 n \n", file.len());
-        file += &format!("{number} 0 obj\n{object}\nendobj\n");
+    const PT: f64 = 25.4 / 72.0;
+    let mut strip = dotline_test_pdf::sheet((128.0 * PT, 20.0 * PT));
+    for bar in 0..20 {
+        strip = strip.block(f64::from(bar) * 6.4 * PT, 11.0 * PT, 3.0 * PT, 9.0 * PT);
     }
-    format!(
-        "{file}{table}trailer\n<</Size 6/Root 1 0 R>>\nstartxref\n{}\n%%EOF\n",
-        file.len()
-    )
-    .into()
+    strip.text(2.0 * PT, 8.0 * PT, 9.0, "Cold store 4").pdf()
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {

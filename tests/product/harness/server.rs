@@ -39,8 +39,14 @@ fn launch(folder: &tempfile::TempDir) -> (Child, String) {
         .append(true)
         .open(folder.path().join("log"))
         .unwrap();
+    let level = std::fs::read_to_string(folder.path().join("log-level"));
     let mut process = serve(folder)
-        .args(["--log-format", "json"])
+        .args([
+            "--log-format",
+            "json",
+            "--log-level",
+            level.as_deref().unwrap_or("info"),
+        ])
         .stdout(Stdio::piped())
         .stderr(log)
         .spawn()
@@ -108,6 +114,11 @@ impl Server {
 
     pub fn log(&self) -> String {
         std::fs::read_to_string(self.path("log")).unwrap()
+    }
+
+    pub fn restart_with_log_level(&mut self, level: &str) {
+        std::fs::write(self.path("log-level"), level).unwrap();
+        self.stop_and_restart();
     }
 
     /// Replaces words in the configuration, and waits until the change is in force.

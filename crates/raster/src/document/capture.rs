@@ -1,12 +1,15 @@
 //! Has a reader paint a page for analysis, at a resolution that suits its text.
 
-use dotline_reflow::{Code, Glyph, Plane, Source, capital_mm, find_codes_closely};
+use dotline_reflow::{
+    Analysis, Code, Flow, Glyph, Manner, Plane, Region, Source, Strip, analyse, capital_mm,
+    find_codes_closely,
+};
 use hayro::kurbo::{Affine, Rect, Vec2};
 
 use super::survey::{Kind, Survey};
 use super::view::View;
-use crate::Error;
 use crate::read::SourcePage;
+use crate::{Error, Head};
 
 /// Drawings get 300 dpi, and more if their capitals would have fewer pixels than this.
 const USUAL_PIXELS_PER_MM: f64 = 300.0 / 25.4;
@@ -22,6 +25,38 @@ const SECTION_SHAPE: f64 = 1.6;
 const LEAST_SECTION_ROWS: f64 = 2400.0;
 /// The blank pixels around the ink.
 const MARGIN: f64 = 4.0;
+
+/// A page, or a stretch of a long one, as analysis sees it.
+pub(crate) struct Section {
+    pub analysis: Analysis,
+    /// In the pixels that were analysed.
+    pub glyphs: Vec<Glyph>,
+    /// The millimetres of the page for a pixel of the scan.
+    pub pixel_mm: f64,
+    /// From the scan to the page.
+    pub to_page: Affine,
+}
+
+impl Section {
+    pub fn flow(&self, head: &Head) -> Flow {
+        Flow {
+            head: *head,
+            pixel_mm: self.pixel_mm,
+        }
+    }
+
+    /// Places its pieces, and adds what was decided to `regions`, in the page's millimetres.
+    pub fn lay_out(&mut self, head: &Head, manner: Manner, regions: &mut Vec<Region>) -> Strip {
+        let plan = self.flow(head).lay_out(&mut self.analysis.page, manner);
+        for region in plan.regions {
+            regions.push(Region {
+                area: self.to_page.transform_rect_bbox(region.area),
+                ..region
+            });
+        }
+        plan.strip
+    }
+}
 
 /// Gives the inked part of a page, one section after another.
 pub(crate) struct Capture {
@@ -94,12 +129,36 @@ impl Capture {
         })
     }
 
+    /// The next section that has any ink, analysed.
+    pub fn next_analysed(&mut self, page: &mut dyn SourcePage) -> Result<Option<Section>, Error> {
+        loop {
+            let to_page = self.view.transform(self.view.rows.start).inverse();
+            let Some(source) = self.next_section(page)? else {
+                return Ok(None);
+            };
+            if !source.greys.is_flat() {
+                let glyphs = source.glyphs.clone();
+                let analysis = analyse(source);
+                let (pixel_mm, to_page) = (
+                    self.pixel_mm() / analysis.zoom,
+                    to_page * analysis.to_source,
+                );
+                return Ok(Some(Section {
+                    analysis,
+                    glyphs,
+                    pixel_mm,
+                    to_page,
+                }));
+            }
+        }
+    }
+
     /// The millimetres of the page for one pixel.
-    pub fn pixel_mm(&self) -> f64 {
+    fn pixel_mm(&self) -> f64 {
         1.0 / self.view.scale.x
     }
 
-    pub fn next_section(&mut self, page: &mut dyn SourcePage) -> Result<Option<Source>, Error> {
+    fn next_section(&mut self, page: &mut dyn SourcePage) -> Result<Option<Source>, Error> {
         let top = self.view.rows.start;
         let is_last = self.view.rows.len() <= self.section_rows * 5 / 4;
         let end = if is_last {

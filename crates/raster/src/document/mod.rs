@@ -15,11 +15,13 @@ pub(crate) mod fonts;
 pub(crate) mod format;
 pub(crate) mod input;
 pub(crate) mod lock;
-mod original;
+pub(crate) mod original;
 mod pipeline;
 pub(crate) mod press;
 pub(crate) mod remedy;
+pub(crate) mod report;
 pub(crate) mod samples;
+pub(crate) mod series;
 pub(crate) mod survey;
 #[cfg(test)]
 mod tests;
@@ -29,13 +31,14 @@ mod whole;
 use std::path::Path;
 
 use crate::options::{Background, Markup};
-use crate::read::{self, Job};
+use crate::read::{self, Job, Visit};
 use crate::text::{Typed, Typewriter, markdown, plain};
 use crate::{Error, Head, Limits, Options, Warning};
 use format::Format;
 pub use format::{DocumentFormat, has_signature};
 use input::Input;
 use press::Press;
+use report::Report;
 
 /// Takes the dots of a document, page by page.
 pub(crate) trait DotSink {
@@ -60,27 +63,11 @@ pub(crate) trait DotSink {
     }
 }
 
-/// A page of a document.
-#[derive(Clone, Copy)]
-pub(crate) struct PagePlace {
-    /// Which of several PDFs that are joined end to end it is in, counted from 0.
-    part: usize,
-    /// Counted from 0 within that part.
-    index: usize,
-}
-
-impl PagePlace {
-    /// The number by which `page-ranges` and the warnings know the page.
-    pub(crate) fn number(self) -> u32 {
-        self.index as u32 + 1
-    }
-}
-
 /// What there is to say of a document that has been drawn.
 pub(crate) struct Notes {
     pub warnings: Vec<Warning>,
-    /// The pages that layout did more to than crop and scale them, in order.
-    pub changed_pages: Vec<PagePlace>,
+    /// One for each page that was printed, in order. A text has none.
+    pub reports: Vec<Report>,
 }
 
 /// A document whose format is known.
@@ -143,43 +130,59 @@ impl Document {
         sink: &mut dyn DotSink,
     ) -> Result<Notes, Error> {
         let mut press = Press::new(head, options, limits, sink);
-        let mut changed_pages = Vec::new();
+        let mut reports = Vec::new();
         if let Some(text) = self.text() {
             match options.markup {
                 Markup::None => plain::print(text, columns, &mut press)?,
                 Markup::Markdown => markdown::print(text, columns, &mut press)?,
             }
         } else {
-            changed_pages = self.print_pages(&mut press)?;
+            reports = self.print_pages(&mut press)?;
         }
         Ok(Notes {
             warnings: press.into_warnings(),
-            changed_pages,
+            reports,
         })
     }
 
-    /// Prints the wanted pages of anything but a text, and returns those that layout changed.
-    pub(crate) fn print_pages(&self, press: &mut Press) -> Result<Vec<PagePlace>, Error> {
+    /// Prints the wanted pages of anything but a text, and tells what was done with each.
+    pub(crate) fn print_pages(&self, press: &mut Press) -> Result<Vec<Report>, Error> {
         let job = Job {
             head: press.head,
             options: press.options,
             limits: press.limits,
         };
-        let (mut changed, mut part) = (Vec::new(), 0);
+        let (mut reports, mut part) = (Vec::new(), 0);
         read::open(&self.input, &self.format, job, &mut |reader| {
-            for index in pipeline::print(reader, press)? {
-                changed.push(PagePlace { part, index });
+            for report in pipeline::print(reader, press)? {
+                reports.push(Report { part, ..report });
             }
             part += 1;
             Ok(())
         })?;
-        Ok(changed)
+        Ok(reports)
+    }
+
+    /// Hands these pages, which are in order, to `visit` once more.
+    pub(crate) fn revisit(
+        &self,
+        pages: &[&Report],
+        job: Job,
+        visit: &mut Visit,
+    ) -> Result<(), Error> {
+        let mut part = 0;
+        read::open(&self.input, &self.format, job, &mut |reader| {
+            let in_part = pages.iter().filter(|page| page.part == part);
+            let indices: Vec<usize> = in_part.map(|page| page.number - 1).collect();
+            part += 1;
+            reader.visit(&indices, visit)
+        })
     }
 
     /// A PNG file for each of these pages, which are in order, as a viewer shows it.
     pub(crate) fn originals(
         &self,
-        pages: &[PagePlace],
+        pages: &[&Report],
         head: &Head,
         options: &Options,
         limits: &Limits,
@@ -187,21 +190,19 @@ impl Document {
         // A viewer neither straightens a photograph nor inverts a dark screen.
         let mut options = options.clone();
         options.background = Background::Keep;
-        let job = Job {
-            head,
-            options: &options,
-            limits,
-        };
-        let (mut files, mut part) = (Vec::new(), 0);
-        read::open(&self.input, &self.format, job, &mut |reader| {
-            let in_part = pages.iter().filter(|page| page.part == part);
-            let indices: Vec<usize> = in_part.map(|page| page.index).collect();
-            part += 1;
-            reader.visit(&indices, &mut |page| {
+        let mut files = Vec::new();
+        self.revisit(
+            pages,
+            Job {
+                head,
+                options: &options,
+                limits,
+            },
+            &mut |page| {
                 files.push(original::png(page)?);
                 Ok(())
-            })
-        })?;
+            },
+        )?;
         Ok(files)
     }
 }

@@ -1,11 +1,13 @@
 //! Takes the pages of one reader through analysis, layout and painting.
 
-use dotline_reflow::{Analysis, Flow, NEARLY_TRUE_SIZE, Sizes, Turn, analyse, capital_mm, paint};
+use dotline_reflow::{Manner, NEARLY_TRUE_SIZE, Sizes, Turn, capital_mm};
 
-use super::capture::Capture;
+use super::capture::{Capture, Section};
 use super::fit::fit;
 use super::press::Press;
 use super::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
+use super::report::Report;
+use super::series::Series;
 use super::survey::Survey;
 use super::view::Fitted;
 use super::whole::WholePage;
@@ -17,8 +19,8 @@ use crate::{Error, Head, Options, Warning};
 /// Codes are found well in pixels of this size.
 const CODE_PIXEL_MM: f64 = 0.125;
 
-/// Prints the wanted pages. Returns those that layout changed, counted from 0.
-pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<usize>, Error> {
+/// Prints the wanted pages, and tells what was done with each.
+pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<Report>, Error> {
     let total = reader.page_count();
     let is_wanted =
         |index: &usize| u32::try_from(index + 1).is_ok_and(|page| press.options.wants_page(page));
@@ -34,19 +36,17 @@ pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<us
     })?;
     let fits = fit(&surveys, press.head, press.options.scaling);
     let mut pages = wanted.iter().zip(&surveys).zip(&fits);
-    let mut changed = Vec::new();
+    let mut reports = Vec::new();
     reader.visit(&wanted, &mut |page| {
-        if let Some(((&index, survey), fitted)) = pages.next()
-            && print_page(page, index + 1, survey, fitted, press)?
-        {
-            changed.push(index);
+        if let Some(((&index, survey), fitted)) = pages.next() {
+            reports.push(print_page(page, index + 1, survey, fitted, press)?);
         }
         Ok(())
     })?;
     for warning in reader.warnings() {
         press.warn(warning);
     }
-    Ok(changed)
+    Ok(reports)
 }
 
 /// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay
@@ -62,22 +62,28 @@ fn layout_of(survey: &Survey, options: &Options) -> Layout {
     }
 }
 
-/// Tells whether layout did more to the page than crop and scale it.
 fn print_page(
     page: &mut dyn SourcePage,
     number: usize,
     survey: &Survey,
     fitted: &Fitted,
     press: &mut Press,
-) -> Result<bool, Error> {
+) -> Result<Report, Error> {
     press.check_length(fitted)?;
     let layout = layout_of(survey, press.options);
-    if layout == Layout::Text && transcribe::print(page, number, survey, press)? {
-        return Ok(true);
+    if layout == Layout::Text
+        && let Some(regions) = transcribe::print(page, number, survey, press)?
+    {
+        return Ok(Report::laid_out(
+            number,
+            "`layout=text` was asked for",
+            regions,
+            true,
+        ));
     }
     let sizes = Sizes::on(press.head);
     let known_text = survey.text.filter(|_| !survey.has_large_picture);
-    let mut text_size = known_text.map(|text| capital_mm(text.points) * fitted.scale);
+    let text_size = known_text.map(|text| capital_mm(text.points) * fitted.scale);
     let needs_a_look = match layout {
         Layout::Flow => true,
         Layout::Page => {
@@ -85,7 +91,7 @@ fn print_page(
                 && fitted.scale < NEARLY_TRUE_SIZE
                 && !press.has_warned_of_small_text()
         }
-        Layout::Auto | Layout::Text => {
+        Layout::Auto | Layout::Strips | Layout::Text => {
             let reads_well = text_size.is_some_and(|size| size >= sizes.least);
             let is_upright =
                 known_text.is_some_and(|text| text.turn == Turn::None) || fitted.is_made_for_roll;
@@ -93,43 +99,62 @@ fn print_page(
             !fitted.is_dot_for_dot && !prints_well
         }
     };
-    let is_captured =
-        (needs_a_look || may_hide_codes(survey, fitted, press.head)) && !survey.is_photograph;
-    let mut capture = is_captured.then(|| Capture::new(page, survey)).flatten();
-    let mut has_label = false;
-    if needs_a_look
-        && let Some(capture) = &mut capture
-        && let Some(first) = capture.next_section(page)?.map(analyse)
-    {
-        let flow = Flow {
-            head: *press.head,
-            pixel_mm: capture.pixel_mm() / first.zoom,
-        };
-        let lays_out = match layout {
-            Layout::Page => false,
-            Layout::Flow => flow.has_content(&first.page),
-            Layout::Auto | Layout::Text => {
-                flow.is_needed(&first.page, fitted.scale, fitted.is_made_for_roll)
-            }
-        };
-        if lays_out {
-            return print_laid_out(page, number, capture, first, layout, press);
-        }
-        text_size = text_size.or(flow.text_size(&first.page, fitted.scale));
-        has_label = first.scan.codes.iter().any(|code| code.is_on_label);
-    }
-    let whole = WholePage {
+    let has_series = Series::are_possible(survey, press.options);
+    let is_captured = (needs_a_look || has_series || may_hide_codes(survey, fitted, press.head))
+        && !survey.is_photograph;
+    let mut whole = WholePage {
+        capture: is_captured.then(|| Capture::new(page, survey)).flatten(),
         page,
         number,
         survey,
         fitted,
         rearranges: layout != Layout::Page,
-        capture,
         text_size,
-        has_label,
+        has_label: false,
+        series: Vec::new(),
     };
+    let mut is_first = needs_a_look;
+    while (is_first || has_series)
+        && let Some(capture) = &mut whole.capture
+        && let Some(section) = capture.next_analysed(whole.page)?
+    {
+        let (flow, analysed) = (section.flow(press.head), &section.analysis.page);
+        if std::mem::take(&mut is_first) {
+            let why = match layout {
+                Layout::Page => None,
+                Layout::Flow => flow
+                    .has_content(analysed)
+                    .then_some("`layout=flow` was asked for"),
+                _ => flow.why_needed(analysed, fitted.scale, fitted.is_made_for_roll),
+            };
+            if let Some(why) = why {
+                return print_laid_out(whole.page, number, survey, capture, section, why, press);
+            }
+            let found = flow.smallest_text(analysed, fitted.scale);
+            whole.text_size = if section.analysis.scan.drawings.is_empty() {
+                text_size.or(found)
+            } else {
+                found
+            };
+            whole.has_label = section
+                .analysis
+                .scan
+                .codes
+                .iter()
+                .any(|code| code.is_on_label);
+        }
+        whole
+            .series
+            .push(Series::find(whole.page, survey, &section, press.options));
+    }
     whole.print(press)?;
-    Ok(false)
+    let why = match layout {
+        Layout::Page if layout != press.options.layout => "a scaling or a turn was asked for",
+        Layout::Page => "`layout=page` was asked for",
+        _ if survey.is_photograph => "it is a photograph",
+        _ => "layout would not make it easier to read",
+    };
+    Ok(Report::scaled(number, why, survey, fitted))
 }
 
 /// Whether a page may have codes that are too fine to be found in the head's dots.
@@ -139,47 +164,49 @@ fn may_hide_codes(survey: &Survey, fitted: &Fitted, head: &Head) -> bool {
         && NEARLY_TRUE_SIZE * dot_on_page > survey.pixel_mm.unwrap_or(0.0).max(CODE_PIXEL_MM)
 }
 
-/// Prints every section of a page, and tells whether any was taken apart or turned.
+/// Prints every section of a page that is laid out for this reason.
 fn print_laid_out(
     page: &mut dyn SourcePage,
     number: usize,
+    survey: &Survey,
     capture: &mut Capture,
-    first: Analysis,
-    layout: Layout,
+    first: Section,
+    why: &'static str,
     press: &mut Press,
-) -> Result<bool, Error> {
-    let head = *press.head;
-    let pixel_mm = capture.pixel_mm();
-    let (mut smallest, mut failures) = (Vec::new(), Vec::new());
-    let mut is_changed = false;
-    press.print_laid_out(first.scan.is_noisy, |out| {
+) -> Result<Report, Error> {
+    let (head, options) = (*press.head, press.options);
+    let manner = match options.layout {
+        Layout::Flow => Manner::Apart,
+        Layout::Strips => Manner::Strips,
+        _ => Manner::Auto,
+    };
+    let (mut smallest, mut failures, mut regions) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut is_changed, mut has_alike) = (false, false);
+    press.print_laid_out(first.analysis.scan.is_noisy, |out| {
         let mut section = first;
         loop {
-            let flow = Flow {
-                head,
-                pixel_mm: pixel_mm / section.zoom,
-            };
-            let strip = flow.lay_out(&section.page, layout == Layout::Flow);
+            let strip = section.lay_out(&head, manner, &mut regions);
             is_changed |= !strip.is_one_upright_piece();
             smallest.extend(strip.smallest_text);
-            failures.extend(paint(&strip, &section.scan, &head, out)?);
+            let series = Series::find(page, survey, &section, options);
+            has_alike |= series.has_alike;
+            failures.extend(series.paint_strip(&strip, &section.analysis.scan, &head, out)?);
             // Only one section is in memory at a time.
             drop((section, strip));
-            let source = loop {
-                match capture.next_section(page)? {
-                    Some(source) if source.greys.is_flat() => {}
-                    Some(source) => break source,
-                    None => return Ok(()),
-                }
+            let Some(next) = capture.next_analysed(page)? else {
+                return Ok(());
             };
             for _ in 0..(Sizes::on(&head).aim / head.dot_height_mm) as usize {
                 out(&vec![0; head.dots])?;
             }
-            section = analyse(source);
+            section = next;
         }
     })?;
     press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
     let smallest = smallest.into_iter().reduce(f64::min);
     press.warn_if_illegible(number, smallest, ASK_FOR_LARGER);
-    Ok(is_changed)
+    if has_alike {
+        press.warn(Warning::ColoursAlike(number));
+    }
+    Ok(Report::laid_out(number, why, regions, is_changed))
 }

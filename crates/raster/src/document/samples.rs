@@ -37,6 +37,12 @@ pub(crate) fn ink_of(red: u8, green: u8, blue: u8) -> u8 {
     !(((77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue) + 128) >> 8) as u8)
 }
 
+/// Whether a colour has a hue. A bluish grey, as behind many charts, has none.
+pub(crate) fn is_colourful([red, green, blue]: [u8; 3]) -> bool {
+    const LEAST_CHROMA: u8 = 24;
+    red.max(green).max(blue) - red.min(green).min(blue) >= LEAST_CHROMA
+}
+
 /// Converts opaque RGBA pixels.
 #[inline(always)]
 pub(crate) fn rgba_to_ink(pixels: &[u8], ink: &mut [u8]) {

@@ -49,6 +49,8 @@ pub(crate) struct Survey {
     pub is_only_text: bool,
     /// It has no one colour of paper, so there is no text to look for.
     pub is_photograph: bool,
+    /// Some of its vector graphics are in colour.
+    pub has_colours: bool,
     /// A person had a print system turn the page before it came here.
     pub is_turned_on_request: bool,
     /// The pictures whose paper carries noise.
@@ -139,6 +141,7 @@ pub(crate) struct Surveyor {
     kind: Kind,
     size: Size,
     marks: Vec<Rect>,
+    pub has_colours: bool,
     pub text: Option<UsualText>,
     pub pixel_mm: Option<f64>,
     pub lossy: Vec<Rect>,
@@ -150,6 +153,7 @@ impl Surveyor {
             kind,
             size,
             marks: Vec::new(),
+            has_colours: false,
             text: None,
             pixel_mm: None,
             lossy: Vec::new(),
@@ -201,6 +205,7 @@ impl Surveyor {
             kind,
             size,
             mut marks,
+            has_colours,
             text,
             pixel_mm,
             lossy,
@@ -240,6 +245,7 @@ impl Surveyor {
             has_large_picture: false,
             is_only_text: false,
             is_photograph: false,
+            has_colours,
             is_turned_on_request: false,
             lossy,
         }

@@ -6,10 +6,11 @@ use hayro::kurbo::Rect;
 use super::capture::{Capture, find_codes, quietest_row};
 use super::press::{NumberedRows, Press};
 use super::remedy::{ASK_FOR_LARGER, ASK_FOR_LAYOUT, ASK_FOR_SMALLER_CODE};
+use super::series::Series;
 use super::survey::Survey;
 use super::view::{Fitted, View};
 use crate::read::{BAND_ROWS, SourcePage};
-use crate::{Error, Head};
+use crate::{Error, Head, Warning};
 
 pub(crate) struct WholePage<'a> {
     pub page: &'a mut dyn SourcePage,
@@ -24,6 +25,8 @@ pub(crate) struct WholePage<'a> {
     /// The height that the usual capitals have on the roll, if it is known.
     pub text_size: Option<f64>,
     pub has_label: bool,
+    /// Those of the sections that were analysed.
+    pub series: Vec<Series>,
 }
 
 impl WholePage<'_> {
@@ -38,6 +41,18 @@ impl WholePage<'_> {
             Some(capture) => Some(capture.into_codes(self.page)?),
             None => self.survey.is_only_text.then(Vec::new),
         };
+        if self.series.iter().any(|series| series.has_alike) {
+            press.warn(Warning::ColoursAlike(self.number));
+        }
+        let drawings: Vec<Rect> = self.series.iter().flat_map(Series::areas).collect();
+        if let Some(codes) = &mut codes {
+            // The bars of a chart may look like a code.
+            codes.retain(|code| {
+                !drawings
+                    .iter()
+                    .any(|area| area.contains(code.area.center()))
+            });
+        }
         for code in codes.iter_mut().flatten() {
             code.is_on_label = self.has_label;
         }
@@ -47,6 +62,11 @@ impl WholePage<'_> {
             head: press.head,
             pixel_mm: self.survey.pixel_mm,
             codes,
+            series: if drawings.is_empty() {
+                &[]
+            } else {
+                &self.series
+            },
             leeway: Leeway {
                 rearranges: self.rearranges,
                 is_dot_for_dot: fitted.is_dot_for_dot,
@@ -68,6 +88,7 @@ struct Painter<'a> {
     pixel_mm: Option<f64>,
     /// In millimetres of the page. `None` if they are to be found in what is painted for the head.
     codes: Option<Vec<Code>>,
+    series: &'a [Series],
     leeway: Leeway,
     /// The codes that could not be made to scan.
     failures: Vec<Code>,
@@ -75,14 +96,14 @@ struct Painter<'a> {
 
 impl Painter<'_> {
     fn paint(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
-        if self.codes.as_ref().is_some_and(Vec::is_empty) {
+        if self.codes.as_ref().is_some_and(Vec::is_empty) && self.series.is_empty() {
             self.paint_row_by_row(view, out)
         } else {
             self.paint_in_sections(view, out)
         }
     }
 
-    /// Where there is no code to redraw, no row has to be kept.
+    /// Where there is no code to redraw and no series to paint, no row has to be kept.
     fn paint_row_by_row(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
         let (mut y, mut greys) = (view.rows.start, vec![0; view.width]);
         self.page.paint(view, &mut |row| {
@@ -101,7 +122,10 @@ impl Painter<'_> {
             let painted = top + greys.height();
             // One band at a time, so that memory does not grow with the page's length.
             let end = view.rows.end.min(painted + BAND_ROWS);
-            let more = self.page.pixels(&view.part(painted..end))?;
+            let mut more = self.page.pixels(&view.part(painted..end))?;
+            for series in self.series {
+                series.paint(view.transform(painted), self.head, &mut more);
+            }
             greys.append(more);
             let mut rest = Plane::blank(view.width, 0);
             if end < view.rows.end {
@@ -169,6 +193,7 @@ mod tests {
             head: &Head::thermal(4),
             pixel_mm: None,
             codes: Some(Vec::new()),
+            series: &[],
             leeway: Leeway {
                 rearranges: true,
                 is_dot_for_dot: false,

@@ -32,8 +32,8 @@ options! {
         "orientation-requested" => orientation: Orientation = Orientation::Portrait, Orientation::KIND;
         /// How to size a page for the roll. Only none cuts off what is too wide.
         "print-scaling" => scaling: Scaling = Scaling::Auto, Scaling::KIND;
-        /// Whether a page is only cropped and shrunk (page), laid out again for the roll (flow), or
-        /// set in the printer's own characters (text).
+        /// Whether a page is only cropped and shrunk (page), laid out again for the roll (flow), set
+        /// in the printer's own characters (text), or at most turned and cut across (strips).
         "layout" => layout: Layout = Layout::Auto, Layout::KIND;
         /// Whether a photographed page and a dark screen print as black on white (auto), or as they
         /// are (keep).
@@ -100,7 +100,7 @@ keywords! {
     /// `print-scaling`.
     Scaling { Auto = "auto", AutoFit = "auto-fit", Fit = "fit", Fill = "fill", None = "none" }
     /// `layout`.
-    Layout { Auto = "auto", Page = "page", Flow = "flow", Text = "text" }
+    Layout { Auto = "auto", Page = "page", Flow = "flow", Text = "text", Strips = "strips" }
     /// `background`.
     Background { Auto = "auto", Keep = "keep" }
     /// `print-quality`.

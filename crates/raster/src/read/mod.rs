@@ -2,6 +2,7 @@
 
 mod canvas;
 mod page_raster;
+pub(crate) mod paths;
 mod pdf;
 mod picture;
 mod source;
@@ -12,7 +13,7 @@ use crate::Error;
 use crate::document::format::Format;
 use crate::document::input::Input;
 pub(crate) use canvas::{BAND_ROWS, Canvas};
-pub(crate) use source::{Job, Reader, SourcePage};
+pub(crate) use source::{Job, Reader, SourcePage, Visit};
 
 /// Opens a document with the reader of its format, and hands that to `print`.
 ///

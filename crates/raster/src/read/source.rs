@@ -1,7 +1,9 @@
 //! What every reader offers: its pages, each of which can be measured and painted.
 
 use dotline_reflow::{Glyph, Plane};
+use hayro::kurbo::Rect;
 
+use super::paths::Path;
 use crate::document::bitmap::Bitmap;
 use crate::document::survey::{Kind, Survey};
 use crate::document::view::{Rows, View};
@@ -51,6 +53,11 @@ pub(crate) trait SourcePage {
     /// Its characters, if the format knows of them. They only sharpen what analysis finds in the
     /// pixels.
     fn glyphs(&mut self) -> Vec<Glyph> {
+        Vec::new()
+    }
+
+    /// The vector graphics that reach into an area, if the format has any.
+    fn paths(&mut self, _area: Rect) -> Vec<Path> {
         Vec::new()
     }
 }

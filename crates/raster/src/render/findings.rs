@@ -1,13 +1,14 @@
 //! Draws the documents of a job, and gathers what there is to say of them.
 
-use crate::document::{Document, DotSink, PagePlace};
+use crate::document::report::Report;
+use crate::document::{Document, DotSink};
 use crate::{Error, Head, Limits, Options, Warning};
 
 #[derive(Default)]
 pub(super) struct Findings {
     pub warnings: Vec<Warning>,
-    /// For each document, the pages that layout changed.
-    pub changed_pages: Vec<Vec<PagePlace>>,
+    /// For each document, what was done with its pages.
+    pub reports: Vec<Vec<Report>>,
 }
 
 /// Draws one copy of each document, as [`Document::draw`] does.
@@ -23,7 +24,7 @@ pub(super) fn draw_all(
     for document in documents {
         let notes = document.draw(head, columns, options, limits, sink)?;
         findings.warnings.extend(notes.warnings);
-        findings.changed_pages.push(notes.changed_pages);
+        findings.reports.push(notes.reports);
     }
     Ok(findings)
 }

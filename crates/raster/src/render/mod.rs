@@ -1,6 +1,7 @@
 //! A job, from its files to its segments.
 
 mod drawn;
+mod explanation;
 mod findings;
 mod graphics;
 mod native;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+pub use explanation::Explanation;
 #[cfg(test)]
 pub(crate) use graphics::Graphics;
 pub use originals::{OriginalPage, Originals};
@@ -24,6 +26,7 @@ pub(crate) use wire::Wire;
 
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
+use crate::read::Job;
 use crate::{Error, Limits, Model, Options, Segment, Warning};
 use findings::Findings;
 
@@ -61,9 +64,30 @@ pub fn render_with_originals(
     sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
 ) -> Result<(Summary, Originals), Error> {
     let (summary, documents, found) = render_job(source, model, options, limits, sink)?;
-    let changed = &found.changed_pages;
-    let originals = originals::paint(&documents, changed, &model.head, options, limits)?;
+    let originals = originals::paint(&documents, &found.reports, &model.head, options, limits)?;
     Ok((summary, originals))
+}
+
+/// Like [`render`], and then tells what layout did with each page and why. The words are for people,
+/// and may change.
+pub fn render_explained(
+    source: &Source,
+    model: &'static Model,
+    options: &Options,
+    limits: &Limits,
+    form: Explanation,
+    sink: &mut dyn FnMut(Segment) -> std::io::Result<()>,
+) -> Result<(Summary, String), Error> {
+    let (summary, documents, found) = render_job(source, model, options, limits, sink)?;
+    let job = Job {
+        head: &model.head,
+        options,
+        limits,
+    };
+    Ok((
+        summary,
+        explanation::write(form, &documents, &found.reports, job)?,
+    ))
 }
 
 /// Also gives the documents that it has read, and what it has found in them.

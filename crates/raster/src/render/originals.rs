@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::document::{Document, PagePlace};
+use crate::document::Document;
+use crate::document::report::Report;
 use crate::{Error, Head, Limits, Options};
 
 /// More pages than this are only counted.
@@ -31,16 +32,17 @@ pub struct OriginalPage {
     pub png: Vec<u8>,
 }
 
-/// `changed_pages` has the pages of each of the `documents`.
+/// `reports` has the pages of each of the `documents`.
 pub(super) fn paint(
     documents: &[Document],
-    changed_pages: &[Vec<PagePlace>],
+    reports: &[Vec<Report>],
     head: &Head,
     options: &Options,
     limits: &Limits,
 ) -> Result<Originals, Error> {
     let mut originals = Originals::default();
-    for (document, changed) in documents.iter().zip(changed_pages) {
+    for (document, reports) in documents.iter().zip(reports) {
+        let changed: Vec<&Report> = reports.iter().filter(|it| it.is_changed).collect();
         originals.changed_pages += changed.len() as u32;
         let shown = &changed[..changed.len().min(MOST_PAGES - originals.pages.len())];
         if shown.is_empty() {
@@ -48,7 +50,7 @@ pub(super) fn paint(
         }
         let files = document.originals(shown, head, options, limits)?;
         for (place, png) in shown.iter().zip(files) {
-            let number = place.number();
+            let number = place.number as u32;
             originals.pages.push(OriginalPage { number, png });
         }
     }

@@ -4,7 +4,7 @@
 use dotline_reflow::{Align, CellLine, Cells, Direction, Paragraph, Table, Word};
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::text::{self, Field, Line, Size, Span, Style};
+use crate::text::{self, Field, Line, Size, Span, Style, breaks};
 
 /// What a line on the grid is not broken in, unless it is wider than the line.
 #[derive(Clone, Default)]
@@ -198,12 +198,14 @@ fn without_inner_rules(rows: Vec<GridRow>) -> Vec<GridRow> {
 /// Takes styled text apart where Unicode's rules let a line end.
 pub(crate) fn words_of(spans: &[Span]) -> Vec<GridWord> {
     let whole: String = spans.iter().map(|span| span.text.as_str()).collect();
-    let mut breaks = unicode_linebreak::linebreaks(&whole).peekable();
+    let mut breaks = breaks::clusters(&whole)
+        .filter(|&(.., may_break)| may_break)
+        .peekable();
     let mut words: Vec<GridWord> = Vec::new();
     let (mut at, mut space, mut is_new) = (0, 0, true);
     for span in spans {
         for c in span.text.chars() {
-            is_new |= breaks.next_if(|&(place, _)| place <= at).is_some();
+            is_new |= breaks.next_if(|&(place, ..)| place <= at).is_some();
             at += c.len_utf8();
             if c.is_whitespace() && !text::is_no_break_space(c) {
                 space += 1;

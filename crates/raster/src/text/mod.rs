@@ -1,5 +1,6 @@
 //! Text to lines of a fixed width, for the printer's own characters and for drawn ones alike.
 
+mod breaks;
 mod fields;
 mod grid;
 mod line;

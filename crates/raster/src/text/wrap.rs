@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::width;
+use super::{breaks, width};
 
 const TAB_COLUMNS: usize = 8;
 const NO_BREAK_SPACE: &str = "\u{a0}";
@@ -31,14 +31,15 @@ pub(crate) fn clean(text: &str) -> String {
 
 /// Breaks one line of the source into lines that fit. It reads no further than it is asked to.
 pub(super) fn wrap(source: &str, columns: usize) -> impl Iterator<Item = String> {
-    let mut clusters = source.trim_end().graphemes(true);
+    let mut clusters = breaks::clusters(source.trim_end());
     let mut unfinished = Some(Wrapper {
         columns,
         ..Wrapper::default()
     });
     std::iter::from_fn(move || {
         let wrapper = unfinished.as_mut()?;
-        let full_line = clusters.find_map(|cluster| wrapper.push(cluster));
+        let full_line =
+            clusters.find_map(|(_, cluster, may_break)| wrapper.push(cluster, may_break));
         let line = full_line.or_else(|| Some(unfinished.take()?.line))?;
         Some(line.replace(NO_BREAK_SPACE, " ").trim_end().into())
     })
@@ -50,13 +51,18 @@ struct Wrapper {
     line: String,
     /// The cells that `line` takes.
     width: usize,
+    /// Where in `line` the last word starts.
+    word_start: usize,
     /// The line continues an earlier one, so it does not start with spaces.
     is_continuation: bool,
 }
 
 impl Wrapper {
     /// Adds a cluster, and gives the line that it has made full, if any.
-    fn push(&mut self, cluster: &str) -> Option<String> {
+    fn push(&mut self, cluster: &str, may_break: bool) -> Option<String> {
+        if may_break {
+            self.word_start = self.line.len();
+        }
         if matches!(cluster.as_bytes(), [b'!'..=b'~']) {
             return self.push_ink(cluster);
         }
@@ -90,20 +96,20 @@ impl Wrapper {
         let next_line = self.line.split_off(self.last_break().unwrap_or(end));
         let next_line = next_line.trim_start_matches(NO_BREAK_SPACE).to_owned();
         self.width = width(&next_line);
-        self.is_continuation = true;
+        (self.is_continuation, self.word_start) = (true, 0);
         Some(std::mem::replace(&mut self.line, next_line))
     }
 
-    /// Where the last word starts. A word that has only an indent before it is cut instead.
+    /// Where the line is broken. A word that has only an indent before it is cut instead.
     fn last_break(&self) -> Option<usize> {
         let serves = |&at: &usize| {
             let (before, after) = self.line.split_at(at);
             !before.trim().is_empty() && width(after) <= self.columns
         };
-        let breaks = unicode_linebreak::linebreaks(&self.line).map(|(at, _)| at);
-        let allowed = breaks.filter(|&at| at < self.line.len()).last();
         // Text that is copied from a web page may have no other spaces than no-break ones.
         let forced = || Some(self.line.rfind(NO_BREAK_SPACE)? + NO_BREAK_SPACE.len());
-        allowed.filter(serves).or_else(|| forced().filter(serves))
+        Some(self.word_start)
+            .filter(serves)
+            .or_else(|| forced().filter(serves))
     }
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use kurbo::{Affine, Rect};
 
 use crate::geometry::Turn;
-use crate::image::paper::FAINTEST;
+use crate::image::paper::Ground;
 use crate::image::plane::Plane;
 
 /// The fewest dots of a module, and those that a matrix code gets where there is room.
@@ -16,7 +16,6 @@ pub const LEAST_MODULE_DOTS: usize = 2;
 pub const MATRIX_MODULE_DOTS: usize = 3;
 /// The most characters of a code's text that a message shows. The rest may be a secret.
 const SHOWN_CHARACTERS: usize = 20;
-const STANDS_OUT_FROM_NOISE: u8 = 40;
 
 /// A symbol where it lies on a page or on the roll.
 #[derive(Clone)]
@@ -56,13 +55,6 @@ pub struct Reading {
     /// Such as "QR code".
     pub kind: &'static str,
     pub text: String,
-}
-
-#[derive(Clone, Copy)]
-pub struct Ground {
-    pub grey: u8,
-    /// Ink is at least this much darker.
-    pub stands_out: u8,
 }
 
 /// A picture that hides some modules.
@@ -118,19 +110,7 @@ impl Code {
 
     /// The paper just beside the code.
     pub fn ground(&self, plane: &Plane) -> Ground {
-        let mut greys = plane.crop(self.footprint().inset(1.0)).border();
-        greys.sort_unstable();
-        // Frames, captions and bearer bars may take much of the border.
-        let grey = greys[greys.len() / 8];
-        let is_clean = greys[greys.len() * 7 / 8] == grey;
-        Ground {
-            grey,
-            stands_out: if is_clean {
-                FAINTEST
-            } else {
-                STANDS_OUT_FROM_NOISE
-            },
-        }
+        Ground::along(plane, self.footprint().inset(1.0))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use kurbo::Rect;
 
-use super::code::{Code, Ground, Shape};
+use super::code::{Code, Shape};
+use crate::image::paper::Ground;
 use crate::image::paper::inked;
 use crate::image::plane::Plane;
 

@@ -2,6 +2,7 @@
 
 use kurbo::Rect;
 
+use super::plane::Plane;
 use crate::geometry::bounds;
 use crate::nearby::Groups;
 
@@ -47,6 +48,14 @@ impl Component {
         }
     }
 
+    /// The index of each of its pixels in a plane of this `width`.
+    pub fn indices(&self, width: usize) -> impl Iterator<Item = usize> + Clone {
+        self.runs.iter().flat_map(move |run| {
+            let row = run.y as usize * width;
+            row + run.start as usize..row + run.end as usize
+        })
+    }
+
     /// The share of its rectangle that is ink.
     pub fn density(&self) -> f64 {
         self.pixels / self.area.area()
@@ -55,6 +64,57 @@ impl Component {
     /// How many strokes a horizontal line through the component meets, on average.
     pub fn crossings(&self) -> f64 {
         self.runs.len() as f64 / self.area.height()
+    }
+}
+
+impl Plane {
+    /// The components of the pixels whose indices are `wanted`.
+    pub fn components(&self, wanted: impl Fn(usize) -> bool) -> Vec<Component> {
+        connect(
+            self.runs(|_, x| x, |x, y| wanted(y * self.width + x), usize::MAX)
+                .unwrap_or_default(),
+        )
+    }
+
+    /// The components of the pixels at (x, y) that are ink, which no blank pixel is. `None` if they
+    /// have more than `most_runs`.
+    pub fn inked_components(
+        &self,
+        is_ink: impl Fn(usize, usize) -> bool,
+        most_runs: usize,
+    ) -> Option<Vec<Component>> {
+        self.runs(skip_blank, is_ink, most_runs).map(connect)
+    }
+
+    fn runs(
+        &self,
+        skip: impl Fn(&[u8], usize) -> usize,
+        wanted: impl Fn(usize, usize) -> bool,
+        most: usize,
+    ) -> Option<Vec<Run>> {
+        let mut runs = Vec::new();
+        for y in 0..self.height() {
+            let row = self.row(y);
+            let mut x = skip(row, 0);
+            while x < row.len() {
+                let start = x;
+                while x < row.len() && wanted(x, y) {
+                    x += 1;
+                }
+                if x > start {
+                    runs.push(Run {
+                        y: y as u32,
+                        start: start as u32,
+                        end: x as u32,
+                    });
+                }
+                x = skip(row, row.len().min(x + 1));
+            }
+            if runs.len() > most {
+                return None;
+            }
+        }
+        Some(runs)
     }
 }
 

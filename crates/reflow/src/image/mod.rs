@@ -2,9 +2,9 @@
 
 pub mod background;
 pub mod components;
-pub mod lighten;
+pub mod letters;
+pub mod morphology;
 pub mod paper;
-pub mod patches;
 pub mod plane;
 pub mod resample;
 pub mod skew;

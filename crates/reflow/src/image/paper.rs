@@ -1,11 +1,19 @@
-//! Finds the colour of the paper, which tells a document from a photograph.
+//! The colour of the paper, of a whole page or round an area, and what stands out from it.
+
+use kurbo::Rect;
 
 use super::plane::Plane;
+use crate::geometry::median;
 
 /// The least grey that counts as ink.
 pub const FAINTEST: u8 = 8;
 /// The same where a scanner or lossy compression has left its noise on the paper.
 pub const FAINTEST_LOSSY: u8 = 24;
+const STANDS_OUT_FROM_NOISE: u8 = 40;
+/// A ground from this grey on may carry light text.
+pub const DARK_GROUND: u8 = 56;
+/// A ground up to this grey may carry dark text.
+const LIGHT_GROUND: u8 = 200;
 /// A page has at least this share of bare paper. A photograph has less of any one grey.
 const LEAST_PAPER: f64 = 0.42;
 
@@ -43,4 +51,64 @@ pub fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> {
     let to = row.len() - row.rchunks(STEP).position(has_ink)? * STEP;
     let is_ink = |&grey: &u8| grey >= faintest;
     Some(from + row[from..].iter().position(is_ink)?..row[..to].iter().rposition(is_ink)? + 1)
+}
+
+/// The middle one of some greys.
+pub fn usual(greys: impl Iterator<Item = u8>) -> Option<u8> {
+    median(greys.map(f64::from)).map(|grey| grey as u8)
+}
+
+/// The paper along the edge of an area.
+#[derive(Clone, Copy)]
+pub struct Ground {
+    pub grey: u8,
+    /// Ink is at least this much darker.
+    pub stands_out: u8,
+}
+
+impl Ground {
+    /// The area's corners are whole numbers.
+    pub fn along(plane: &Plane, area: Rect) -> Self {
+        let mut greys = plane.crop(area).border();
+        greys.sort_unstable();
+        // Frames, captions and bearer bars may take much of the edge.
+        let grey = greys.get(greys.len() / 8).copied().unwrap_or(0);
+        let is_clean = greys.get(greys.len() * 7 / 8) == Some(&grey);
+        Self {
+            grey,
+            stands_out: if is_clean {
+                FAINTEST
+            } else {
+                STANDS_OUT_FROM_NOISE
+            },
+        }
+    }
+}
+
+/// For each grey, how much it stands out from `ground`, as ink on white paper.
+pub fn contrasts(ground: u8, is_noisy: bool) -> [u8; 256] {
+    let noise = if ground == 0 { 0 } else { tolerance(is_noisy) };
+    let mut table = [0; 256];
+    for grey in 0..=255u8 {
+        let range = match grey > ground {
+            true if ground <= LIGHT_GROUND => 255 - ground,
+            false if ground >= DARK_GROUND => ground,
+            _ => continue,
+        };
+        let difference = grey.abs_diff(ground).saturating_sub(noise);
+        table[usize::from(grey)] = (u32::from(difference) * 255 / u32::from(range - noise)) as u8;
+    }
+    table
+}
+
+/// The page as it would be on white paper.
+pub fn on_white(page: &Plane, paper: u8, is_noisy: bool) -> Plane {
+    let mut ink = page.clone();
+    if paper != 0 {
+        let table = contrasts(paper, is_noisy);
+        for grey in &mut ink.greys {
+            *grey = table[usize::from(*grey)];
+        }
+    }
+    ink
 }

@@ -1,8 +1,6 @@
-//! A rectangle of greys in memory, and the ways to turn and resize it.
+//! A rectangle of greys in memory, and the ways to cut and turn it.
 
-use std::ops::Range;
-
-use kurbo::{Point, Rect, Vec2};
+use kurbo::{Point, Rect};
 
 use crate::geometry::Turn;
 
@@ -54,6 +52,33 @@ impl Plane {
 
     pub fn area(&self) -> Rect {
         Rect::new(0.0, 0.0, self.width as f64, self.height() as f64)
+    }
+
+    /// The middle of the pixel with this index.
+    pub fn point(&self, at: usize) -> Point {
+        Point::new(
+            (at % self.width) as f64 + 0.5,
+            (at / self.width) as f64 + 0.5,
+        )
+    }
+
+    /// The grey at a point, if that lies inside.
+    pub fn grey_at(&self, point: Point) -> Option<u8> {
+        let is_inside = self.area().contains(point);
+        is_inside.then(|| self.row(point.y as usize)[point.x as usize])
+    }
+
+    /// The greys along the four edges.
+    pub fn border(&self) -> Vec<u8> {
+        let mut border = Vec::new();
+        for (y, row) in self.greys.chunks_exact(self.width).enumerate() {
+            if y == 0 || y + 1 == self.height() {
+                border.extend(row);
+            } else {
+                border.extend([row[0], row[self.width - 1]]);
+            }
+        }
+        border
     }
 
     /// Whether all its pixels are of one grey.
@@ -131,7 +156,7 @@ impl Plane {
         self
     }
 
-    fn transposed(self) -> Self {
+    pub(super) fn transposed(self) -> Self {
         // This many rows at a time stay in the cache while their columns are read.
         const ROWS: usize = 64;
         let mut turned = Self::blank(self.height(), self.width);
@@ -181,65 +206,4 @@ impl Plane {
         let pair = |at: usize| mix(self.greys[at].into(), self.greys[at + 1].into(), x % 256);
         (mix(pair(at), pair(at + self.width), y % 256) >> 16) as u8
     }
-
-    /// Stretched to fill `target`, whose corners may lie between pixels. The result starts at pixel
-    /// (0, 0).
-    pub fn resized(&self, target: Rect) -> Self {
-        let scale = Vec2::new(
-            target.width() / self.width as f64,
-            target.height() / self.height() as f64,
-        );
-        let columns = taps(self.width, scale.x, target.x0);
-        let rows = taps(self.height(), scale.y, target.y0);
-        let mut resized = Self::blank(columns.len(), rows.len());
-        let mut sums = vec![0.0; self.width];
-        for (y, tap) in rows.iter().enumerate() {
-            sums.fill(0.0);
-            for (from, weight) in tap.pixels.clone().zip(&tap.weights) {
-                for (sum, &grey) in sums.iter_mut().zip(self.row(from)) {
-                    *sum += weight * f32::from(grey);
-                }
-            }
-            for (grey, tap) in resized.row_mut(y).iter_mut().zip(&columns) {
-                let mut total = 0.5;
-                for (sum, weight) in sums[tap.pixels.clone()].iter().zip(&tap.weights) {
-                    total += sum * weight;
-                }
-                *grey = total as u8;
-            }
-        }
-        resized
-    }
-}
-
-/// The pixels along one axis that make up one new pixel, and their weights.
-struct Tap {
-    pixels: Range<usize>,
-    weights: Vec<f32>,
-}
-
-/// Shrinking takes the mean of the area that a new pixel covers, which keeps the weight of a
-/// hairline. Enlarging interpolates with a Catmull-Rom spline, so that letters do not get steps.
-fn taps(count: usize, scale: f64, offset: f64) -> Vec<Tap> {
-    let enlarges = scale > 1.2;
-    let reach = if enlarges { 2.0 } else { 0.5 / scale + 0.5 };
-    let mut taps = Vec::new();
-    for new in 0..(offset + count as f64 * scale - 1e-6).ceil() as usize {
-        let middle = (new as f64 + 0.5 - offset) / scale;
-        let end = count.min((middle + reach + 0.5) as usize);
-        let pixels = end.min((middle - reach + 0.5) as usize)..end;
-        let weight = |pixel: usize| {
-            let away = (pixel as f64 + 0.5 - middle).abs();
-            if !enlarges {
-                (reach - away).clamp(0.0, 1f64.min(1.0 / scale)) * scale
-            } else if away < 1.0 {
-                (1.5 * away - 2.5) * away * away + 1.0
-            } else {
-                ((2.5 - 0.5 * away) * away - 4.0) * away + 2.0
-            }
-        };
-        let weights = pixels.clone().map(|pixel| weight(pixel) as f32).collect();
-        taps.push(Tap { pixels, weights });
-    }
-    taps
 }

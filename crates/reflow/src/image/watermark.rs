@@ -1,132 +1,257 @@
-//! Lifts a pale watermark off the text that it lies under, so that the text can be taken apart.
+//! Finds a watermark, and lifts it off the text or keeps it pale.
+//!
+//! A watermark has broad strokes of one pale grey, several of which meet darker print. A
+//! morphological opening wipes the print off, so that each of its letters is one component.
+
+use std::ops::RangeInclusive;
 
 use kurbo::Rect;
 
-use super::components::{Component, Run, connect};
+use super::components::{Component, Run};
+use super::paper::FAINTEST;
 use super::plane::Plane;
-use crate::geometry::{bounds, long_side, short_side};
-use crate::nearby::Nearby;
 
-/// A watermark is no darker than this.
-const DARKEST: u8 = 150;
-/// Its pixels differ by at most this much.
-const TOLERANCE: u8 = 10;
+const PALE: RangeInclusive<u8> = FAINTEST + 4..=150;
+/// Greys that differ by no more are one grey, on a clean page and on one with noise.
+const ALIKE: u8 = 3;
+const ALIKE_IN_NOISE: u8 = 10;
+/// Print on a watermark is at least this much darker.
+const DARKER: u8 = 48;
+/// The height in dots of the usual capital on the roll. The lengths below grow with the capitals.
+const ROLL_CAPITAL: f64 = 16.0;
+/// On a page, a watermark's letters are this many times as long as the capitals. On the roll they
+/// may have been shrunk to one.
+const LEAST_CAPITALS: f64 = 3.0;
+/// So many of its letters meet print: on a page, and on the roll, where pictures have no box round
+/// them.
+const LEAST_CROSSINGS: usize = 1;
+const LEAST_CROSSINGS_ON_ROLL: usize = 3;
+/// So many words run onto it or off it. The label of a slice or a box stays within it.
+const LEAST_CROSSING_WORDS: usize = 3;
+/// A grey with fewer pixels in flat areas is not looked at.
+const LEAST_FLAT_PIXELS: usize = 150;
+/// The dots that stand for it keep this far from print.
+const HALO: usize = 2;
 
-/// Clears the watermark from `ink`, and returns its components. There are none if no text runs across
-/// anything pale.
-pub fn take(ink: &mut Plane, components: &[Component], text_height: f64) -> Vec<Component> {
-    // Shaded rows that a frame joins have far longer runs than any letter.
-    let is_large = |component: &&Component| {
-        short_side(component.area) > 2.0 * text_height
-            && long_side(component.area) > 3.0 * text_height
-            && component.density() < 0.7
-            && component.pixels < 8.0 * text_height * component.runs.len() as f64
-    };
-    let mut large: Vec<(&Component, u8)> = components
-        .iter()
-        .filter(is_large)
-        .filter_map(|component| Some((component, flat_grey(ink, component)?)))
-        .collect();
-    let Some(&(_, grey)) = large
-        .iter()
-        .max_by(|a, b| a.0.pixels.total_cmp(&b.0.pixels))
-    else {
+struct Watermark {
+    grey: u8,
+    strokes: Vec<Component>,
+    /// Not 0 on its strokes, and on the hairlines and the soft edges that hang on them.
+    covered: Plane,
+    /// The plane without its print.
+    ground: Plane,
+}
+
+struct Finder<'a> {
+    plane: &'a Plane,
+    /// The pixels that stand for one dot of the roll.
+    unit: usize,
+    alike: u8,
+    /// The longer side of the smallest letter of a watermark.
+    least_length: f64,
+    least_crossings: usize,
+}
+
+/// Clears the watermark from the `ink` of a page, and returns its strokes.
+pub fn take(ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Component> {
+    let alike = if is_noisy { ALIKE_IN_NOISE } else { ALIKE };
+    let unit = ((text_height / ROLL_CAPITAL).round() as usize).clamp(1, 4);
+    let Some(found) = (Finder {
+        plane: ink,
+        unit,
+        alike,
+        least_length: LEAST_CAPITALS * text_height,
+        least_crossings: LEAST_CROSSINGS,
+    })
+    .find(None) else {
         return Vec::new();
     };
-    large.retain(|(_, own)| own.abs_diff(grey) <= TOLERANCE);
-    let area = bounds(large.iter().map(|(component, _)| component.area)).unwrap_or_default();
-    // The labels in the slices of a pie chart have little text on bare paper around them.
-    let (on_pale, on_paper) = count_strokes(ink, area, grey, text_height);
-    if (on_pale as f64) < 4.0 * text_height || on_paper < on_pale {
-        return Vec::new();
+    // The soft edges of the letters on it go too, or those letters would be bolder than the others.
+    let darkest = (found.grey + alike).max(found.grey / 2 + 64);
+    for (grey, &covered) in ink.greys.iter_mut().zip(&found.covered.greys) {
+        if covered != 0 && *grey <= darkest {
+            *grey = 0;
+        }
     }
-    let parts = patches(ink, area.inset(30.0 * text_height), grey, text_height);
-    for run in parts.iter().flat_map(|component| &component.runs) {
-        let near = run.area().inset(2.0).intersect(ink.area());
-        for y in near.y0 as usize..near.y1 as usize {
-            for pixel in &mut ink.row_mut(y)[near.x0 as usize..near.x1 as usize] {
-                // The soft edges of the letters on it go too, or those letters would be bolder than
-                // the others.
-                if *pixel <= grey.saturating_add(TOLERANCE).max(grey / 2 + 64) {
-                    *pixel = 0;
+    found.strokes
+}
+
+/// Whether text runs across these `strokes`. If not, they may be the pale parts of a drawing.
+pub fn lies_under(strokes: &[Component], words: impl Iterator<Item = Rect>) -> bool {
+    let is_on = |x: f64, y: f64| {
+        let has = |run: &Run| run.y == y as u32 && (run.start..run.end).contains(&(x as u32));
+        strokes
+            .iter()
+            .any(|stroke| stroke.area.contains((x, y)) && stroke.runs.iter().any(has))
+    };
+    let is_crossing = |word: &Rect| {
+        let y = word.center().y;
+        is_on(word.x0 - 2.0, y) != is_on(word.x1 + 2.0, y)
+    };
+    words.filter(is_crossing).count() >= LEAST_CROSSING_WORDS
+}
+
+/// Replaces the watermark of these rows of dots with sparse ones, and returns its grey. The rows
+/// above may have a `known` one.
+///
+/// Pale strokes print black, so that grey text can be read. A watermark would then hide the text
+/// that it crosses.
+pub fn lighten(rows: &mut Plane, known: Option<u8>) -> Option<u8> {
+    let Some(found) = (Finder {
+        plane: rows,
+        unit: 1,
+        alike: ALIKE,
+        least_length: ROLL_CAPITAL,
+        least_crossings: LEAST_CROSSINGS_ON_ROLL,
+    })
+    .find(known) else {
+        return known;
+    };
+    let (grey, mut dots) = (found.grey, Vec::new());
+    for at in (0..rows.greys.len()).filter(|&at| found.covered.greys[at] != 0) {
+        let (x, y, own) = (at % rows.width, at / rows.width, rows.greys[at]);
+        if own > grey / 2 && y % 2 == 0 && (x + y) % 4 == 0 {
+            dots.push(at);
+        }
+        let under = found.ground.greys[at].min(grey);
+        rows.greys[at] = if own <= grey + ALIKE {
+            0
+        } else {
+            (u32::from(own - under) * 255 / u32::from(!under)) as u8
+        };
+    }
+    let print = rows.dilated(HALO);
+    for at in dots.into_iter().filter(|&at| print.greys[at] < DARKER) {
+        rows.greys[at] = 255;
+    }
+    Some(grey)
+}
+
+/// What lies around a component of one grey, in pixels.
+#[derive(Default)]
+struct Rim {
+    length: usize,
+    on_paper: usize,
+    on_print: usize,
+}
+
+impl Finder<'_> {
+    fn find(&self, known: Option<u8>) -> Option<Watermark> {
+        let (plane, unit) = (self.plane, self.unit);
+        let candidates = self.flat_greys();
+        if candidates.is_empty() {
+            return None;
+        }
+        let (ground, darkest) = (plane.eroded(unit).dilated(unit), plane.dilated(1));
+        for grey in candidates {
+            let is_alike =
+                |x: usize, y: usize| ground.greys[y * plane.width + x].abs_diff(grey) <= self.alike;
+            let (mut strokes, mut letters, mut crossings) = (Vec::new(), 0, 0);
+            for stroke in ground.inked_components(is_alike, usize::MAX)? {
+                let rim = self.rim(&stroke, grey, &ground);
+                let is_flat = stroke
+                    .indices(plane.width)
+                    .any(|at| darkest.greys[at] <= grey + self.alike);
+                // In a picture, an area fades into greys like its own.
+                // A band with print on it is shading.
+                let is_band = stroke.density() > 0.85
+                    && stroke.area.size().aspect_ratio_width() > 5.0
+                    && rim.on_print > 0;
+                if is_flat && !is_band && 3 * (rim.on_paper + rim.on_print) > rim.length {
+                    if self.is_letter(&stroke, &rim) {
+                        letters += 1;
+                        crossings += usize::from(rim.on_print >= 8 * unit * unit);
+                    }
+                    strokes.push(stroke);
+                }
+            }
+            if (letters > 1 && crossings >= self.least_crossings) || known == Some(grey) {
+                let covered = self.covered(&strokes, grey, &darkest);
+                return Some(Watermark {
+                    grey,
+                    strokes,
+                    covered,
+                    ground,
+                });
+            }
+        }
+        None
+    }
+
+    /// The few pale greys that fill the most flat areas.
+    fn flat_greys(&self) -> Vec<u8> {
+        let (mut counts, noise) = ([0; 256], (self.alike - ALIKE) / 2);
+        // One pixel in four is enough to go by.
+        for y in (1..self.plane.height()).step_by(2 * self.unit) {
+            let pairs = |y| self.plane.row(y).as_chunks::<2>().0;
+            for (above, pair) in pairs(y - 1).iter().zip(pairs(y)) {
+                let is_same = |grey: &u8| grey.abs_diff(pair[0]) <= noise;
+                if PALE.contains(&pair[0]) && [pair[1], above[0], above[1]].iter().all(is_same) {
+                    counts[usize::from(pair[0])] += 4 / self.unit;
                 }
             }
         }
+        let count = |grey: u8| counts[usize::from(grey)];
+        // In a photograph or a gradient, the greys next to one are as common.
+        let stands_out = |grey: u8| {
+            count(grey) > 4 * count(grey - self.alike).max(count(grey + self.alike))
+                && (grey - noise..=grey + noise).all(|other| count(other) <= count(grey))
+        };
+        let mut greys: Vec<u8> = PALE
+            .filter(|&grey| count(grey) >= LEAST_FLAT_PIXELS && stands_out(grey))
+            .collect();
+        greys.sort_by_key(|&grey| std::cmp::Reverse(count(grey)));
+        greys.truncate(3);
+        greys
     }
-    parts
-}
 
-/// The patches of one grey in `area` that are broader than the strokes of text, and the crumbs
-/// beside them.
-fn patches(ink: &Plane, area: Rect, grey: u8, text_height: f64) -> Vec<Component> {
-    let area = area.intersect(ink.area());
-    let is_alike = |pixel: u8| pixel != 0 && pixel.abs_diff(grey) <= TOLERANCE;
-    let mut runs = Vec::new();
-    for y in area.y0 as u32..area.y1 as u32 {
-        let mut end = area.x0 as u32;
-        for pixels in ink.row(y as usize)[area.x0 as usize..area.x1 as usize]
-            .chunk_by(|&a, &b| is_alike(a) == is_alike(b))
+    fn rim(&self, stroke: &Component, grey: u8, ground: &Plane) -> Rim {
+        let step = self.unit + 1;
+        let (mut rim, down) = (Rim::default(), step * self.plane.width);
+        for at in stroke.indices(self.plane.width) {
+            for near in [
+                at.wrapping_sub(down),
+                at.wrapping_sub(step),
+                at + step,
+                at + down,
+            ] {
+                let Some(&beside) = self.plane.greys.get(near) else {
+                    continue;
+                };
+                let is_print = beside >= grey + DARKER;
+                if is_print || ground.greys[near].abs_diff(grey) > self.alike {
+                    rim.length += 1;
+                    rim.on_paper += usize::from(beside < grey / 2);
+                    rim.on_print += usize::from(is_print);
+                }
+            }
+        }
+        rim
+    }
+
+    /// Whether a stroke is large, and is neither a shaded box nor a shape with an outline.
+    fn is_letter(&self, stroke: &Component, rim: &Rim) -> bool {
+        // Print may cover most of its rim, so the part on paper is compared with its size.
+        let size = stroke.area.size();
+        size.max_side() >= self.least_length
+            && stroke.density() < 0.7
+            && rim.on_paper as f64 > (self.unit + 1) as f64 * (size.width + size.height)
+    }
+
+    fn covered(&self, strokes: &[Component], grey: u8, darkest: &Plane) -> Plane {
+        let (plane, width) = (self.plane, self.plane.width);
+        let mut covered = Plane::blank(width, plane.height());
+        for at in strokes.iter().flat_map(|stroke| stroke.indices(width)) {
+            covered.greys[at] = 1;
+        }
+        let near = covered.dilated(1);
+        for pale in
+            plane.components(|at| plane.greys[at] > 0 && darkest.greys[at] <= grey + self.alike)
         {
-            let start = end;
-            end += pixels.len() as u32;
-            if is_alike(pixels[0]) && pixels.len() >= 2 {
-                runs.push(Run { y, start, end });
+            if pale.indices(width).any(|at| near.greys[at] != 0) {
+                pale.indices(width).for_each(|at| covered.greys[at] = 1);
             }
         }
+        covered.dilated(self.unit)
     }
-    let mut patches = connect(runs);
-    let is_broad = |patch: &Component| {
-        patch.pixels > 0.8 * text_height * text_height
-            && patch.pixels > 0.3 * text_height * long_side(patch.area)
-    };
-    let broad = patches
-        .iter()
-        .filter(|patch| is_broad(patch))
-        .map(|patch| patch.area.inset(1.5 * text_height));
-    let broad = Nearby::new(broad.collect(), 4.0 * text_height);
-    patches.retain(|patch| {
-        patch.pixels > 6.0 && short_side(patch.area) > 2.0 && !broad.touching(patch.area).is_empty()
-    });
-    patches
-}
-
-/// The grey of a component, if most of it has one pale grey.
-fn flat_grey(ink: &Plane, component: &Component) -> Option<u8> {
-    let mut counts = [0usize; 256];
-    for run in &component.runs {
-        for &grey in &ink.row(run.y as usize)[run.start as usize..run.end as usize] {
-            counts[usize::from(grey)] += 1;
-        }
-    }
-    let grey = (0..=u8::MAX).max_by_key(|&grey| counts[usize::from(grey)])?;
-    let alike: usize = counts
-        [usize::from(grey.saturating_sub(TOLERANCE))..=usize::from(grey.saturating_add(TOLERANCE))]
-        .iter()
-        .sum();
-    (grey <= DARKEST && alike as f64 > 0.5 * component.pixels).then_some(grey)
-}
-
-/// How often a row of `area` meets a dark stroke with `grey` on both sides, and how often one with
-/// paper.
-fn count_strokes(ink: &Plane, area: Rect, grey: u8, text_height: f64) -> (usize, usize) {
-    let is_dark = |pixel: u8| pixel > grey + 60;
-    let (mut on_pale, mut on_paper) = (0, 0);
-    for y in area.y0 as usize..area.y1 as usize {
-        let row = &ink.row(y)[area.x0 as usize..area.x1 as usize];
-        let mut end = 0;
-        for run in row.chunk_by(|&a, &b| is_dark(a) == is_dark(b)) {
-            let start = end;
-            end += run.len();
-            if is_dark(run[0])
-                && (run.len() as f64) < 0.6 * text_height
-                && start >= 3
-                && end + 2 < row.len()
-            {
-                let sides = [row[start - 3], row[end + 2]];
-                on_pale += usize::from(sides.iter().all(|side| side.abs_diff(grey) <= TOLERANCE));
-                on_paper += usize::from(sides == [0, 0]);
-            }
-        }
-    }
-    (on_pale, on_paper)
 }

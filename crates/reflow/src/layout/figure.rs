@@ -4,13 +4,15 @@ use super::form;
 use super::setter::Setter;
 use crate::codes::code::{LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS};
 use crate::geometry::{Span, Turn};
-use crate::page::strip::{Content, Strip};
+use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Figure, FigureKind};
 
 /// The blank that a code keeps on every side.
 const QUIET_ZONE_MM: f64 = 2.0;
 /// A figure is turned only if that makes it this much larger.
 const WORTH_TURNING: f64 = 1.15;
+/// The blank between two panels of a drawing.
+const PANEL_GAP_MM: f64 = 4.0;
 
 /// The figure, centred in `width`.
 pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
@@ -26,6 +28,24 @@ pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
             turn,
             width,
         ),
+        FigureKind::Drawing(drawing) if !drawing.panels.is_empty() => {
+            let all = kept(setter, figure, width);
+            if all
+                .smallest_text
+                .is_none_or(|size| size >= setter.sizes.illegible)
+            {
+                return all;
+            }
+            let mut strip = Strip {
+                step: Step::Stacked,
+                ..Strip::default()
+            };
+            for panel in &drawing.panels {
+                strip.append(kept(setter, panel, width), PANEL_GAP_MM);
+            }
+            strip
+        }
+        FigureKind::Drawing(_) | FigureKind::Kept(_) => kept(setter, figure, width),
         FigureKind::Label | FigureKind::Picture | FigureKind::SidewaysText(_) => {
             let wanted = wanted_scale(setter, figure);
             let (upright, turned) = (upright.min(wanted), turned.min(wanted));
@@ -38,6 +58,38 @@ pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
             }
         }
     }
+}
+
+/// A figure in one piece, up to its true size. It is turned if that brings its text nearer to the
+/// usual size.
+fn kept(setter: &Setter, figure: &Figure, width: f64) -> Strip {
+    let (size, wanted) = (figure.area.size(), wanted_scale(setter, figure));
+    let (upright, turned) = (width / size.width, width / size.height);
+    let gains = figure.text_height.is_some() && turned.min(wanted) > WORTH_TURNING * upright;
+    // A turn that would leave the page upside down is made the other way.
+    let (scale, turn) = match setter.upright {
+        _ if !gains => (upright, Turn::None),
+        Turn::Clockwise => (turned, Turn::Anticlockwise),
+        _ => (turned, Turn::Clockwise),
+    };
+    whole(
+        setter,
+        figure,
+        scale.min(wanted.max(setter.true_scale)),
+        turn,
+        width,
+    )
+}
+
+/// Whether a figure that is set by itself is clearly larger than at this scale.
+pub fn gains(setter: &Setter, figure: &Figure, scale: f64) -> bool {
+    let own = set(setter, figure, setter.room);
+    let length: f64 = own
+        .pieces
+        .iter()
+        .map(|piece| piece.place.size().max_side())
+        .sum();
+    length > WORTH_TURNING * figure.area.size().max_side() * scale
 }
 
 /// The width that a figure takes where it has room.

@@ -1,13 +1,15 @@
 //! Stacks the blocks of a page on the roll, and tells whether a page needs that.
 
-use kurbo::Size;
+use kurbo::{Rect, Size};
 
 use super::setter::Setter;
 use super::sizes::Sizes;
-use super::{figure, table, wrap};
+use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
+use crate::check::{Fault, Problem, check};
 use crate::geometry::{Turn, bounds};
-use crate::page::strip::{Content, Piece, Strip};
+use crate::page::dump::Region;
+use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{Block, Figure, FigureKind, Page, Part};
 
 /// A page that is shrunk by less than this counts as true to size.
@@ -20,6 +22,26 @@ const WATERMARK_MM: f64 = 24.0;
 const WIDEST_GAP: f64 = 1.7;
 /// With fewer letters, a page is a picture whose details only look like text.
 const LEAST_LETTERS: usize = 12;
+
+/// A region can go down two steps, and then grow. After so many rounds its part is kept whole.
+const MOST_CHECKS: usize = 6;
+
+/// How far a page may be changed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Manner {
+    /// As little as makes it readable.
+    Auto,
+    /// Even a part that could be read as a whole is set anew.
+    Apart,
+    /// Nothing goes above step 1.
+    Strips,
+}
+
+/// Where everything goes, and why.
+pub struct Plan {
+    pub strip: Strip,
+    pub regions: Vec<Region>,
+}
 
 /// Lays analysed pages out for one head.
 pub struct Flow {
@@ -43,88 +65,106 @@ impl Flow {
     }
 
     /// The height that the usual text has when the whole page prints at `scale` times its size.
-    pub fn text_size(&self, page: &Page, scale: f64) -> Option<f64> {
+    fn text_size(&self, page: &Page, scale: f64) -> Option<f64> {
         let most = page.parts.iter().max_by_key(|part| part.letters)?;
         (most.letters >= LEAST_LETTERS).then_some(most.text_height * self.pixel_mm * scale)
     }
 
-    /// Whether a page has text or codes, and so anything to lay out.
-    pub fn has_content(&self, page: &Page) -> bool {
-        self.text_size(page, 1.0).is_some()
-            || page
-                .parts
-                .iter()
-                .flat_map(figures)
-                .any(|figure| figure.module.is_some())
+    /// The height of the smallest text that must be legible, when the whole page prints at `scale`
+    /// times its size: the usual text, and that of each drawing.
+    pub fn smallest_text(&self, page: &Page, scale: f64) -> Option<f64> {
+        let drawings = page
+            .parts
+            .iter()
+            .flat_map(figures)
+            .filter(|it| it.drawing().is_some());
+        let sizes = drawings
+            .filter_map(|it| it.text_height)
+            .map(|it| it * self.pixel_mm * scale);
+        sizes.chain(self.text_size(page, scale)).reduce(f64::min)
     }
 
-    /// Whether a page would be hard to read or to scan, if it were only printed at `scale` times
-    /// its size.
-    pub fn is_needed(&self, page: &Page, scale: f64, is_made_for_roll: bool) -> bool {
+    /// Whether a page has text, codes or drawings, and so anything to lay out.
+    pub fn has_content(&self, page: &Page) -> bool {
+        let mut figures = page.parts.iter().flat_map(figures);
+        self.smallest_text(page, 1.0).is_some() || figures.any(|figure| figure.module.is_some())
+    }
+
+    /// Why a page needs layout, if it would be hard to read or to scan at `scale` times its size.
+    pub fn why_needed(
+        &self,
+        page: &Page,
+        scale: f64,
+        is_made_for_roll: bool,
+    ) -> Option<&'static str> {
+        let is_label = |figure: &Figure| matches!(figure.kind, FigureKind::Label);
         if let [part] = &page.parts[..]
-            && let [
-                Block::Figure(
-                    label @ Figure {
-                        kind: FigureKind::Label,
-                        ..
-                    },
-                ),
-            ] = &part.blocks[..]
+            && let [Block::Figure(label)] = &part.blocks[..]
+            && is_label(label)
         {
             // An upright label stays as it is, unless it can be clearly larger.
-            let own = figure::set(&self.setter(part), label, self.head.width_mm());
-            let length = own
-                .pieces
-                .iter()
-                .map(|piece| piece.place.size().max_side())
-                .sum::<f64>();
-            let gains = length > 1.15 * label.area.size().max_side() * self.pixel_mm * scale;
-            return if is_made_for_roll && scale >= NEARLY_TRUE_SIZE {
-                false
-            } else {
-                gains || part.turn != Turn::None
-            };
+            let gains = figure::gains(&self.setter(part), label, self.pixel_mm * scale);
+            let fits = is_made_for_roll && scale >= NEARLY_TRUE_SIZE;
+            return (!fits && (gains || part.turn != Turn::None))
+                .then_some("its label can be larger or upright");
         }
-        let is_hard_to_read = self
+        if self
             .text_size(page, scale)
-            .is_some_and(|size| size < Sizes::on(&self.head).least);
-        let is_turned = |part: &Part| part.turn != Turn::None && part.letters >= LEAST_LETTERS;
-        let is_hard_to_scan = |part: &Part| {
-            figures(part)
-                .any(|figure| !figure::scans(&self.setter(part), figure, self.pixel_mm * scale))
-        };
-        let has_label =
-            |part: &Part| figures(part).any(|figure| matches!(figure.kind, FigureKind::Label));
-        is_hard_to_read
-            || (!is_made_for_roll
-                && page.parts.iter().any(|part| {
-                    is_turned(part)
-                        || has_label(part)
-                        || (scale < NEARLY_TRUE_SIZE && is_hard_to_scan(part))
-                }))
+            .is_some_and(|size| size < Sizes::on(&self.head).least)
+        {
+            return Some("most of its text would be hard to read");
+        }
+        for part in page.parts.iter().filter(|_| !is_made_for_roll) {
+            let (setter, scale_of_page) = (self.setter(part), self.pixel_mm * scale);
+            let is_hard_to_scan = |figure: &Figure| !figure::scans(&setter, figure, scale_of_page);
+            if part.turn != Turn::None && part.letters >= LEAST_LETTERS {
+                return Some("it lies on its side or upside down");
+            } else if figures(part).any(is_label) {
+                return Some("it has a shipping label among other things");
+            } else if scale < NEARLY_TRUE_SIZE && figures(part).any(is_hard_to_scan) {
+                return Some("a barcode would be hard to scan");
+            } else if has_cramped_drawing(&setter, part, scale_of_page) {
+                return Some("a figure is larger by itself");
+            }
+        }
+        None
     }
 
-    /// With `takes_all_apart`, even a part that could be read as a whole is set anew.
-    pub fn lay_out(&self, page: &Page, takes_all_apart: bool) -> Strip {
-        let mut strip = Strip::default();
-        for part in &page.parts {
+    /// Places all of a page. The blocks that the checker rejects are replaced in it.
+    pub fn lay_out(&self, page: &mut Page, manner: Manner) -> Plan {
+        let (mut strip, mut regions) = (Strip::default(), Vec::new());
+        for part in &mut page.parts {
             let setter = self.setter(part);
-            let set = if takes_all_apart {
-                None
-            } else {
-                whole(&setter, part)
-            }
-            .unwrap_or_else(|| stack(&setter, part));
-            if !strip.pieces.is_empty() && !set.pieces.is_empty() {
+            let plan = checked(&setter, part, manner);
+            if !strip.pieces.is_empty() && !plan.strip.pieces.is_empty() {
                 strip.append(setter.rule(Content::DottedRule), PART_GAP_MM);
             }
-            strip.append(set, PART_GAP_MM);
+            strip.append(plan.strip, PART_GAP_MM);
+            for region in plan.regions {
+                regions.push(Region {
+                    area: part.turn.inverse().apply(region.area),
+                    ..region
+                });
+            }
         }
-        let Some(mut all) = self.watermark(page, &strip) else {
-            return strip;
-        };
-        all.append(strip, PART_GAP_MM);
-        all
+        if let Some(mut all) = self.watermark(page, &strip) {
+            all.append(strip, PART_GAP_MM);
+            strip = all;
+            let (kind, why) = (
+                "watermark".into(),
+                "it lies under the text, and prints above it".into(),
+            );
+            regions.insert(
+                0,
+                Region {
+                    area: page.watermark.unwrap_or_default(),
+                    kind,
+                    step: Step::Whole,
+                    why,
+                },
+            );
+        }
+        Plan { strip, regions }
     }
 
     /// One block of a part, by itself.
@@ -164,19 +204,60 @@ impl Flow {
 }
 
 fn figures(part: &Part) -> impl Iterator<Item = &Figure> {
-    part.blocks.iter().filter_map(|block| match block {
-        Block::Figure(figure) => Some(figure),
-        Block::Table(table) => table.whole.as_ref(),
-        Block::Paragraph(_) | Block::Rule(_) => None,
+    part.blocks.iter().filter_map(Block::figure)
+}
+
+/// Whether a drawing's text is too small at this scale, and clearly larger if it is set by itself.
+fn has_cramped_drawing(setter: &Setter, part: &Part, scale: f64) -> bool {
+    figures(part).any(|figure| {
+        let is_small = figure
+            .text_height
+            .is_some_and(|height| height * scale < setter.sizes.tight);
+        figure.drawing().is_some() && is_small && figure::gains(setter, figure, scale)
     })
 }
 
+/// Sets a part, and takes each region that the checker rejects down a step until none is.
+fn checked(setter: &Setter, part: &mut Part, manner: Manner) -> Plan {
+    if manner != Manner::Apart
+        && let Some(plan) = whole(setter, part)
+    {
+        return plan;
+    }
+    if manner == Manner::Strips {
+        ladder::to_strips(part);
+    }
+    for _ in 0..MOST_CHECKS {
+        let plan = stack(setter, part);
+        let faults = check(&part.atoms, &plan.strip.pieces, part.text_height);
+        if faults.is_empty() {
+            return plan;
+        }
+        let mut lowered: Vec<Rect> = Vec::new();
+        for fault in faults {
+            if !lowered.iter().any(|area| area.contains_rect(fault.area)) {
+                lowered.push(ladder::lower(part, &fault));
+            }
+        }
+    }
+    let area = bounds(part.atoms.iter().map(|atom| atom.area)).unwrap_or_default();
+    ladder::lower(
+        part,
+        &Fault {
+            area,
+            problem: Problem::Torn,
+        },
+    );
+    stack(setter, part)
+}
+
 /// The part in one piece, if cropping it and turning it upright is enough.
-fn whole(setter: &Setter, part: &Part) -> Option<Strip> {
+fn whole(setter: &Setter, part: &Part) -> Option<Plan> {
     let area = bounds(part.blocks.iter().map(Block::area))?;
     let scale = (setter.room / area.width()).min(setter.true_scale.max(setter.scale()));
     let is_enough = part.text_height * scale >= setter.sizes.tight
-        && figures(part).all(|figure| figure.module.is_none());
+        && figures(part).all(|figure| figure.module.is_none())
+        && !has_cramped_drawing(setter, part, scale);
     // Long blanks would cost paper, which setting the blocks anew saves.
     let filled: f64 = part
         .blocks
@@ -185,12 +266,16 @@ fn whole(setter: &Setter, part: &Part) -> Option<Strip> {
         .sum();
     let all = Figure {
         area,
-        kind: FigureKind::Picture,
+        kind: FigureKind::Kept("it can be read as it is"),
         text_height: Some(part.text_height),
         module: None,
     };
-    (is_enough && filled > 0.7 * area.height())
-        .then(|| figure::whole(setter, &all, scale, Turn::None, setter.room))
+    let strip = figure::whole(setter, &all, scale, Turn::None, setter.room);
+    let is_right = || check(&part.atoms, &strip.pieces, part.text_height).is_empty();
+    (is_enough && filled > 0.7 * area.height() && is_right()).then(|| Plan {
+        regions: vec![reasons::region(&Block::Figure(all), &strip)],
+        strip,
+    })
 }
 
 fn set_block(setter: &Setter, block: &Block) -> Strip {
@@ -203,15 +288,24 @@ fn set_block(setter: &Setter, block: &Block) -> Strip {
     }
 }
 
-fn stack(setter: &Setter, part: &Part) -> Strip {
-    let mut strip = Strip::default();
+fn stack(setter: &Setter, part: &Part) -> Plan {
+    let (mut strip, mut regions, mut stacks) = (Strip::default(), Vec::new(), part.stacks.clone());
     let mut above: Option<&Block> = None;
     for block in &part.blocks {
         let set = set_block(setter, block);
+        for (area, why) in stacks.extract_if(.., |(area, _)| area.contains(block.area().center())) {
+            regions.push(Region {
+                area,
+                kind: "blocks side by side".into(),
+                step: Step::Stacked,
+                why: why.into(),
+            });
+        }
+        regions.push(reasons::region(block, &set));
         strip.append(set, above.map_or(0.0, |above| gap(setter, above, block)));
         above = Some(block);
     }
-    strip
+    Plan { strip, regions }
 }
 
 /// The blank between two blocks follows the page's, within bounds.

@@ -5,7 +5,7 @@ use kurbo::{Rect, Size};
 
 use super::setter::Setter;
 use crate::geometry::{Span, Turn, cover, gaps, total_length};
-use crate::page::strip::{Content, Strip};
+use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Figure, Form};
 
 /// What is left of a blank between two columns and between two rows, in text heights.
@@ -34,6 +34,15 @@ pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
             .map(Span::down),
         ROW_GAP * height,
     );
+    let (columns, rows, step) = if form.keeps_blanks {
+        (
+            vec![Span::across(area)],
+            vec![Span::down(area)],
+            Step::Strips,
+        )
+    } else {
+        (columns, rows, Step::ClosedUp)
+    };
     let piece = |rows: Vec<Span>, scale: f64, turn: Turn| {
         let size = Size::new(total_length(&columns), total_length(&rows)) * scale;
         let content = Content::Region {
@@ -43,6 +52,7 @@ pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
         };
         Strip {
             smallest_text: Some(height * scale),
+            step,
             ..setter.centred(content, size, turn, width)
         }
     };
@@ -73,7 +83,19 @@ pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
         strips = fewer;
     }
     let mut all = Strip::default();
-    for rows in strips {
+    let inked = cover(
+        components()
+            .chain(form.rules.iter().copied())
+            .map(Span::down),
+        0.0,
+    );
+    for mut rows in strips {
+        if form.keeps_blanks {
+            rows = trimmed(rows, &inked, ROW_GAP * height / 2.0);
+        }
+        if rows.is_empty() {
+            continue;
+        }
         let scale = aim.min(width / total_length(&rows));
         all.append(piece(rows, scale, Turn::Clockwise), STRIP_GAP_MM);
     }
@@ -87,6 +109,21 @@ fn closed_up(whole: Span, components: impl Iterator<Item = Span>, longest: f64) 
     let padded = components
         .map(|component| Span::new(component.start.floor() - keep, component.end.ceil() + keep));
     within(&cover(padded, 1.0), whole)
+}
+
+/// Rows without their blank ends, but for a `margin`.
+fn trimmed(mut rows: Vec<Span>, inked: &[Span], margin: f64) -> Vec<Span> {
+    let Some(last) = rows.pop() else {
+        return rows;
+    };
+    let Some(ink) = within(inked, last).into_iter().reduce(Span::union) else {
+        return Vec::new();
+    };
+    rows.push(last.intersect(Span::new(
+        (ink.start - margin).floor(),
+        (ink.end + margin).ceil(),
+    )));
+    rows
 }
 
 fn within(spans: &[Span], limits: Span) -> Vec<Span> {

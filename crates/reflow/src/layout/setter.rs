@@ -6,7 +6,7 @@ use kurbo::{Rect, Size};
 use super::sizes::Sizes;
 use crate::geometry::Turn;
 use crate::page::Align;
-use crate::page::strip::{Content, Piece, Strip};
+use crate::page::strip::{Content, Piece, Step, Strip};
 
 /// A scale is the millimetres of the roll for a pixel of the scan.
 #[derive(Clone, Copy)]
@@ -67,7 +67,11 @@ impl Setter {
 
     /// A rule across the head, one row of dots thick.
     pub fn rule(&self, content: Content) -> Strip {
-        Strip::of(self.piece(content, Rect::new(0.0, 0.0, self.room, self.dot.height)))
+        let place = Rect::new(0.0, 0.0, self.room, self.dot.height);
+        Strip {
+            step: Step::ClosedUp,
+            ..Strip::of(self.piece(content, place))
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use super::setter::{Setter, offset};
-use crate::page::strip::{Content, Strip};
+use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Align, Direction, Paragraph, Word};
 
 /// From baseline to baseline, and the least blank between the ink of two lines, in heights of a
@@ -60,7 +60,10 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
     let size = scale * height;
     let words = scale_words(setter, paragraph, scale, width);
 
-    let mut strip = Strip::default();
+    let mut strip = Strip {
+        step: Step::ClosedUp,
+        ..Strip::default()
+    };
     let mut rest = &words[..];
     let mut baseline: Option<f64> = None;
     while let [first, ..] = rest {

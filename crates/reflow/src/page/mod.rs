@@ -3,6 +3,7 @@
 //! Lengths are pixels of the page's [`Scan`](scan::Scan), turned as its [`Part`] says so
 //! that text is upright. The height of a text is that of its capitals.
 
+pub mod dump;
 pub mod scan;
 pub mod source;
 pub mod strip;
@@ -32,6 +33,27 @@ pub struct Part {
     /// How many of its components stand in words.
     pub letters: usize,
     pub blocks: Vec<Block>,
+    /// The places where blocks stood side by side, and why they are read one after another.
+    pub stacks: Vec<(Rect, &'static str)>,
+    /// All that is in it, for the checker.
+    pub atoms: Vec<Atom>,
+}
+
+/// Something on the page that layout has to account for.
+#[derive(Clone, Copy)]
+pub struct Atom {
+    pub area: Rect,
+    pub kind: AtomKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum AtomKind {
+    Ink(ComponentId),
+    /// A barcode or a halftoned shape, whose dots are no components.
+    Pixels,
+    Line,
+    /// A chart or a diagram, or one of its panels. Its ink and its lines are atoms too.
+    Drawing,
 }
 
 pub enum Block {
@@ -49,6 +71,15 @@ impl Block {
             Self::Table(table) => table.area,
             Self::Figure(figure) => figure.area,
             Self::Rule(area) => *area,
+        }
+    }
+
+    /// A figure, or a table as it stands on the page.
+    pub fn figure(&self) -> Option<&Figure> {
+        match self {
+            Self::Figure(figure) => Some(figure),
+            Self::Table(table) => table.whole.as_ref(),
+            Self::Paragraph(_) | Self::Rule(_) => None,
         }
     }
 }
@@ -186,8 +217,12 @@ pub struct Figure {
 
 #[derive(Clone)]
 pub enum FigureKind {
-    /// A photograph, a logo or a chart.
+    /// A photograph or a logo.
     Picture,
+    /// A chart or a diagram.
+    Drawing(Drawing),
+    /// A region that is only scaled, for this reason.
+    Kept(&'static str),
     LinearCode,
     MatrixCode,
     /// A line of text that runs up or down beside upright text, and the turn that brings it upright
@@ -199,8 +234,42 @@ pub enum FigureKind {
     Form(Form),
 }
 
+impl Figure {
+    pub fn drawing(&self) -> Option<&Drawing> {
+        match &self.kind {
+            FigureKind::Drawing(drawing) => Some(drawing),
+            _ => None,
+        }
+    }
+
+    pub fn has_axes(&self) -> bool {
+        self.drawing().is_some_and(|drawing| drawing.has_axes)
+    }
+
+    /// Turns a drawing about the origin.
+    pub fn turn(&mut self, turn: Turn) {
+        self.area = turn.apply(self.area);
+        if let FigureKind::Drawing(drawing) = &mut self.kind {
+            drawing.panels.iter_mut().for_each(|panel| panel.turn(turn));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Drawing {
+    /// What shows that it is one.
+    pub why: &'static str,
+    pub has_axes: bool,
+    /// The drawings that it is made of, in reading order, if each can be read by itself.
+    pub panels: Vec<Figure>,
+}
+
 #[derive(Clone)]
 pub struct Form {
+    /// Why it is not taken apart.
+    pub why: &'static str,
+    /// Its blank corridors are not narrowed.
+    pub keeps_blanks: bool,
     /// The words, codes and small pictures, through which no cut may go.
     pub contents: Vec<Rect>,
     /// Components that run behind the contents, such as a watermark. They may be cut, but no part of

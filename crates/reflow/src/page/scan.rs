@@ -1,6 +1,7 @@
 //! A page in pixels, with its ink sorted into components. Analysis makes it, and the painter copies from
 //! it.
 
+use super::Figure;
 use crate::codes::code::Code;
 use crate::image::components::Component;
 use crate::image::plane::Plane;
@@ -15,6 +16,8 @@ pub struct Scan {
     pub watermark: Vec<Component>,
     /// The barcodes whose modules are known. They have no components.
     pub codes: Vec<Code>,
+    /// The charts and diagrams.
+    pub drawings: Vec<Figure>,
     /// The page carries the noise of a scanner or of lossy compression.
     pub is_noisy: bool,
 }

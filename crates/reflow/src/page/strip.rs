@@ -13,6 +13,24 @@ pub struct Strip {
     pub height: f64,
     /// The height of the capitals of the smallest text that had to be shrunk with its figure.
     pub smallest_text: Option<f64>,
+    /// The most that was done to any of it.
+    pub step: Step,
+}
+
+/// The steps of the ladder. Each changes more than the one below it, and needs more evidence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Step {
+    /// Scaled, and perhaps turned.
+    #[default]
+    Whole,
+    /// Turned, and cut between lines.
+    Strips,
+    /// Blank corridors are narrowed, and words wrap inside their own cell or paragraph.
+    ClosedUp,
+    /// What stood side by side follows one after another.
+    Stacked,
+    /// A row of a table takes several lines.
+    Folded,
 }
 
 impl Strip {
@@ -20,7 +38,7 @@ impl Strip {
         Self {
             height: piece.place.y1,
             pieces: vec![piece],
-            smallest_text: None,
+            ..Self::default()
         }
     }
 
@@ -38,6 +56,7 @@ impl Strip {
     /// Puts another strip on this one, with its top left corner at `offset`.
     pub fn place(&mut self, other: Self, offset: Vec2) {
         self.height = self.height.max(offset.y + other.height);
+        self.step = self.step.max(other.step);
         self.smallest_text = self
             .smallest_text
             .into_iter()

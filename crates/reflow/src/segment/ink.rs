@@ -2,11 +2,11 @@
 
 use kurbo::Rect;
 
-use super::{letters, shading};
+use super::{binarise, shading};
 use crate::codes::code::Code;
 use crate::image::components::Component;
 use crate::image::plane::Plane;
-use crate::image::{paper, watermark};
+use crate::image::{letters, paper, watermark};
 use crate::page::source::Source;
 
 /// A page of text has far fewer components.
@@ -29,14 +29,14 @@ impl Ink {
     pub fn find(source: &Source) -> Option<Self> {
         let paper = paper::grey(&source.greys, source.is_noisy)?;
         Self::new(
-            shading::on_white(&source.greys, paper, source.is_noisy),
+            paper::on_white(&source.greys, paper, source.is_noisy),
             paper,
             source,
         )
     }
 
     fn new(greys: Plane, paper: u8, source: &Source) -> Option<Self> {
-        let components = letters::find(&greys, source.is_noisy)
+        let components = binarise::find(&greys, source.is_noisy)
             .filter(|components| components.len() <= MOST_COMPONENTS)?;
         let module = source.codes.iter().map(Code::module).reduce(f64::min);
         let text_height = letters::text_height(&components)
@@ -52,7 +52,7 @@ impl Ink {
     }
 
     pub fn without_shading(mut self, source: &Source) -> Option<Self> {
-        let watermark = watermark::take(&mut self.greys, &self.components, self.text_height);
+        let watermark = watermark::take(&mut self.greys, self.text_height, source.is_noisy);
         if !watermark.is_empty() {
             self = Self::new(self.greys, self.paper, source)?;
         }
@@ -65,6 +65,13 @@ impl Ink {
         if !shaded.is_empty() {
             self = Self::new(self.greys, self.paper, source)?;
         }
+        // The soft edge of a pale line passes for shading that has the colour of the paper.
+        let shows = |(_, grey): &(Rect, u8)| grey.abs_diff(self.paper) > paper::tolerance(false);
+        let shaded = shaded
+            .into_iter()
+            .filter(shows)
+            .map(|(area, _)| area)
+            .collect();
         Some(Self {
             shaded,
             watermark,

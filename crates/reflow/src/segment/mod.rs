@@ -1,10 +1,11 @@
 //! Sorts a page's ink into its atoms: words, rules, shading and pictures.
 
+pub mod binarise;
 pub mod chains;
 pub mod dashes;
+pub mod drawings;
 pub mod ink;
 pub mod items;
-pub mod letters;
 pub mod phrases;
 pub mod pictures;
 pub mod rules;

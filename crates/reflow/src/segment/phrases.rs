@@ -45,7 +45,7 @@ pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<It
     phrases
 }
 
-fn phrase(sheet: &Sheet, components: Vec<ComponentId>) -> Item {
+pub fn phrase(sheet: &Sheet, components: Vec<ComponentId>) -> Item {
     Item {
         area: sheet.area_of(&components),
         core: sheet.core(&components),

@@ -1,4 +1,4 @@
-//! Gathers the components that are not text into figures: photographs, logos, charts and codes.
+//! Gathers the components that are not text into figures: photographs, logos and codes.
 
 use kurbo::Rect;
 
@@ -12,9 +12,11 @@ use crate::page::scan::Scan;
 use crate::page::{ComponentId, Figure, FigureKind, Form};
 
 /// A component is no letter of the usual text if both its sides are longer than this many text heights.
-const LEAST_SIDE: f64 = 2.4;
-/// A figure with this many letters has text to be read, and one with many more is a form.
+pub const LEAST_SIDE: f64 = 2.4;
+/// Line art with this many letters has text to be read. A heavy picture, which may be a logo, needs
+/// more, and one with many more is a form.
 const SOME_LETTERS: usize = 12;
+const MANY_LETTERS: usize = 40;
 const FORM_LETTERS: usize = 200;
 /// Line art has less than this share of ink.
 const LINE_ART: f64 = 0.3;
@@ -29,6 +31,8 @@ pub struct Picture {
     pub codes: Vec<Figure>,
     /// It lies over text, as a stamp does, and so has all of the lines that it touches.
     pub is_overlay: bool,
+    /// The chart or diagram that it is.
+    pub drawing: Option<Figure>,
 }
 
 impl Picture {
@@ -39,6 +43,7 @@ impl Picture {
             rules: Vec::new(),
             codes: Vec::new(),
             is_overlay: false,
+            drawing: None,
         }
     }
 
@@ -53,6 +58,7 @@ impl Picture {
         self.rules.extend(other.rules);
         self.codes.extend(other.codes);
         self.is_overlay |= other.is_overlay;
+        self.drawing = self.drawing.take().or(other.drawing);
     }
 }
 
@@ -74,6 +80,7 @@ pub fn find(
     components: &[Component],
     words: &[Chain],
     codes: Vec<Figure>,
+    drawings: &[Figure],
     rules: &mut Vec<Rule>,
     text_height: f64,
 ) -> Vec<Picture> {
@@ -91,16 +98,22 @@ pub fn find(
         });
     }
     for (id, component) in components.iter().enumerate() {
-        if word_of[id].is_none() && is_seed(component, text_height) {
-            let mut picture = Picture::new(component.area);
-            if component.density() < 0.25 {
-                add_frame(&mut picture, rules, text_height);
-            }
-            pictures.push(picture);
+        let is_drawn = || {
+            drawings
+                .iter()
+                .any(|it| it.area.contains(component.area.center()))
+        };
+        if word_of[id].is_none() && is_seed(component, text_height) && !is_drawn() {
+            pictures.push(Picture::new(component.area));
         }
     }
     pictures = merge(pictures, 0.5 * text_height);
-    add_axes(&mut pictures, rules, text_height);
+    for drawing in drawings {
+        pictures.push(Picture {
+            drawing: Some(drawing.clone()),
+            ..Picture::new(drawing.area)
+        });
+    }
 
     let nearby = Nearby::new(
         components.iter().map(|component| component.area).collect(),
@@ -122,7 +135,8 @@ pub fn find(
                 // A component beside a picture is a part of it, such as the corner of a QR code, unless
                 // it is text.
                 let component = &components[id];
-                let is_loose_part = word_of[id].is_none()
+                let is_loose_part = picture.drawing.is_none()
+                    && word_of[id].is_none()
                     && (component.density() > 0.7 || long_side(component.area) > 1.5 * text_height);
                 if is_taken[id] || !(distance(component.area, before) < 0.0 || is_loose_part) {
                     continue;
@@ -133,7 +147,7 @@ pub fn find(
                     picture.area = picture.area.union(components[id].area);
                 }
             }
-            take_rules(picture, rules, text_height);
+            take_rules(picture, rules);
             widen_over_lines(picture, components, along_text, text_height);
             has_grown |= picture.area != before;
         }
@@ -153,7 +167,10 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
         .iter()
         .map(|&id| components[id].pixels)
         .sum();
-    if inked > LINE_ART * picture.area.area() || !picture.codes.is_empty() {
+    if inked > LINE_ART * picture.area.area()
+        || !picture.codes.is_empty()
+        || picture.drawing.is_some()
+    {
         return;
     }
     let area = turn.apply(picture.area);
@@ -183,31 +200,25 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
     }
 }
 
-/// Takes the rules that lie mostly inside a picture, and those that they hang together with, as a
-/// chart's grid does.
-fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>, text_height: f64) {
+/// Takes the rules that lie mostly inside a picture, and those that they hang together with.
+fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>) {
     rules.retain(|rule| {
         let inside = rule.area.intersect(picture.area.inset(1.0));
-        let is_inside = !inside.is_zero_area() && long_side(inside) > 0.7 * long_side(rule.area);
+        let share = if picture.drawing.is_some() { 0.99 } else { 0.7 };
+        let is_inside = !inside.is_zero_area() && long_side(inside) > share * long_side(rule.area);
         let is_attached = picture.codes.is_empty()
+            && picture.drawing.is_none()
             && long_side(rule.area) < 2.5 * long_side(picture.area)
-            && picture.rules.iter().any(|&own| {
-                distance(own, rule.area) <= 2.0 || is_next_grid_line(own, rule.area, text_height)
-            });
+            && picture
+                .rules
+                .iter()
+                .any(|&own| distance(own, rule.area) <= 2.0);
         if is_inside || is_attached {
             picture.rules.push(rule.area);
             picture.area = picture.area.union(rule.area);
         }
         !(is_inside || is_attached)
     });
-}
-
-fn is_next_grid_line(a: Rect, b: Rect, text_height: f64) -> bool {
-    let is_level = |a: f64, b: f64| (a - b).abs() < 0.8 * text_height;
-    a.width() > 8.0 * text_height
-        && is_level(a.x0, b.x0)
-        && is_level(a.x1, b.x1)
-        && distance(a, b) < 4.5 * text_height
 }
 
 /// Joins pictures that are less than `gap` apart, until none are.
@@ -223,34 +234,6 @@ fn merge(mut pictures: Vec<Picture>, gap: f64) -> Vec<Picture> {
         merged.push(picture);
     }
     merged
-}
-
-/// Stretches a curve over the frame of its chart, which it touches at both ends.
-fn add_frame(curve: &mut Picture, rules: &[Rule], text_height: f64) {
-    let area = curve.area;
-    let is_side = |rule: &&Rule| {
-        distance(area, rule.area) <= 0.6 * text_height
-            && long_side(rule.area) < 2.0 * long_side(area)
-    };
-    if rules.iter().filter(is_side).count() >= 2 {
-        for rule in rules.iter().filter(is_side) {
-            curve.area = curve.area.union(rule.area);
-        }
-    }
-}
-
-/// Stretches the bars of a chart over the axis that they stand on, so that they become one picture.
-fn add_axes(pictures: &mut [Picture], rules: &[Rule], text_height: f64) {
-    for rule in rules {
-        let touches = |picture: &Picture| {
-            picture.codes.is_empty() && distance(picture.area, rule.area) <= 0.15 * text_height
-        };
-        if pictures.iter().filter(|picture| touches(picture)).count() >= 3 {
-            for picture in pictures.iter_mut().filter(|picture| touches(picture)) {
-                picture.area = picture.area.union(rule.area);
-            }
-        }
-    }
 }
 
 /// Tells what kind of figure a picture is. `areas` has the upright area of every component, and
@@ -270,6 +253,13 @@ pub fn describe(
         .iter()
         .filter_map(|code| code.module)
         .reduce(f64::min);
+    if let Some(drawing) = &picture.drawing {
+        return Figure {
+            area: picture.area,
+            module,
+            ..drawing.clone()
+        };
+    }
     let mut figure = Figure {
         area: picture.area,
         kind: FigureKind::Picture,
@@ -284,6 +274,19 @@ pub fn describe(
         .map(|&id| scan.components[id].pixels)
         .sum();
     let is_line_art = inked < LINE_ART * picture.area.area();
+    // Text beside heavy ink still stands on baselines.
+    let mut feet: Vec<f64> = picture
+        .components
+        .iter()
+        .filter(|&&id| is_letter[id])
+        .map(|&id| areas[id].y1)
+        .collect();
+    feet.sort_by(f64::total_cmp);
+    let lines = feet
+        .chunk_by(|a, b| b - a <= 1.0)
+        .filter(|line| line.len() >= 5 && line[line.len() - 1] - line[0] < 0.2 * text_height);
+    let in_lines: usize = lines.map(<[f64]>::len).sum();
+    let has_lines = in_lines >= MANY_LETTERS && 2 * in_lines > feet.len();
     let covered: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
     if let Some(code) = picture
         .codes
@@ -294,7 +297,7 @@ pub fn describe(
     } else if let Some(module) = looks::matrix_module(&scan.ink, on_page) {
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
-    } else if (heights.len() >= SOME_LETTERS && is_line_art) || picture.is_overlay {
+    } else if (heights.len() >= SOME_LETTERS && is_line_art) || has_lines || picture.is_overlay {
         figure.text_height = quantile(heights.iter().copied(), 0.6);
         if heights.len() >= FORM_LETTERS || picture.is_overlay {
             let is_content = |area: &Rect| short_side(*area) <= LEAST_SIDE * text_height;
@@ -305,6 +308,8 @@ pub fn describe(
                 .partition(is_content);
             contents.extend(picture.codes.iter().map(|code| code.area));
             figure.kind = FigureKind::Form(Form {
+                why: "other ink lies over or round its text",
+                keeps_blanks: false,
                 has_pictures: !backdrops.is_empty(),
                 contents,
                 backdrops,

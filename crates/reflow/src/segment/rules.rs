@@ -193,7 +193,9 @@ fn is_corner(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
         } else {
             overlap_y(**rule, rest.area)
         };
-        shared <= 2.0
+        // A diagonal between two boxes may pass the ends of their sides without touching them.
+        let touches = |run: &Run| distance(run.area(), **rule) <= 2.0;
+        shared <= 2.0 && rest.runs.iter().any(touches)
     };
     let thickness = touched
         .iter()

@@ -1,4 +1,4 @@
-//! Takes the colour of the paper, and the bands and boxes behind text, out of a page.
+//! Takes the bands and boxes behind text out of a page.
 
 use std::ops::Range;
 
@@ -6,41 +6,8 @@ use kurbo::Rect;
 
 use crate::geometry::{distance, long_side, short_side};
 use crate::image::components::skip_blank;
-use crate::image::paper::tolerance;
+use crate::image::paper::{DARK_GROUND, contrasts, tolerance};
 use crate::image::plane::Plane;
-
-/// A ground from this grey on may carry light text.
-const DARK_GROUND: u8 = 56;
-/// A ground up to this grey may carry dark text.
-const LIGHT_GROUND: u8 = 200;
-
-/// For each grey, how much it stands out from `ground`, as ink on white paper.
-fn contrasts(ground: u8, is_noisy: bool) -> [u8; 256] {
-    let noise = if ground == 0 { 0 } else { tolerance(is_noisy) };
-    let mut table = [0; 256];
-    for grey in 0..=255u8 {
-        let range = match grey > ground {
-            true if ground <= LIGHT_GROUND => 255 - ground,
-            false if ground >= DARK_GROUND => ground,
-            _ => continue,
-        };
-        let difference = grey.abs_diff(ground).saturating_sub(noise);
-        table[usize::from(grey)] = (u32::from(difference) * 255 / u32::from(range - noise)) as u8;
-    }
-    table
-}
-
-/// The page as it would be on white paper.
-pub fn on_white(page: &Plane, paper: u8, is_noisy: bool) -> Plane {
-    let mut ink = page.clone();
-    if paper != 0 {
-        let table = contrasts(paper, is_noisy);
-        for grey in &mut ink.greys {
-            *grey = table[usize::from(*grey)];
-        }
-    }
-    ink
-}
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -61,11 +28,11 @@ impl Fill {
     }
 }
 
-/// Clears the shading of `page` from `ink`, and returns where it was.
+/// Clears the shading of `page` from `ink`, and returns the area and the grey of each part.
 ///
 /// A fill with nothing on it may be the bar of a chart, so it stays unless it is plainly
 /// decoration.
-pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Rect> {
+pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<(Rect, u8)> {
     let finder = Finder {
         page,
         text_height,
@@ -113,7 +80,10 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
             }
         }
     }
-    let mut areas: Vec<Rect> = shading.iter().map(Fill::area).collect();
+    let mut areas: Vec<(Rect, u8)> = shading
+        .iter()
+        .map(|fill| (fill.area(), fill.grey))
+        .collect();
     for fill in empty {
         let area = fill.area();
         let spans_page =
@@ -132,7 +102,7 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
         };
         if ((is_band || is_empty_cell) && finder.is_bare(&fill)) || shading.iter().any(is_next_to) {
             finder.clear(&fill, ink);
-            areas.push(area);
+            areas.push((area, fill.grey));
         }
     }
     areas

@@ -3,37 +3,42 @@
 use super::paragraphs::Setting;
 use super::{columns, paragraphs, rows, table};
 use crate::geometry::Span;
-use crate::page::{Block, Direction};
+use crate::page::{Block, Direction, Part};
 use crate::segment::items;
 use crate::segment::items::{Band, Item, Sheet, area_of, bands};
 
 /// Blocks inside blocks are looked for down to this depth.
 const MOST_NESTING: usize = 8;
 
-pub fn find(sheet: &Sheet, items: Vec<Item>) -> Vec<Block> {
-    let mut blocks = Vec::new();
-    add_region(sheet, items, 0, &mut blocks);
-    blocks
+/// Fills the part's blocks and stacks by recursive XY-cut.
+pub fn find(sheet: &Sheet, items: Vec<Item>, part: &mut Part) {
+    add_region(sheet, items, 0, part);
 }
 
-fn add_region(sheet: &Sheet, items: Vec<Item>, depth: usize, blocks: &mut Vec<Block>) {
+fn add_region(sheet: &Sheet, items: Vec<Item>, depth: usize, part: &mut Part) {
     let width = Span::across(area_of(&items));
     let bands = bands(items);
     let mut rest = &bands[..];
     while depth < MOST_NESTING
-        && let Some(found) = columns::find(sheet, rest)
+        && let Some((found, why)) = columns::find(sheet, rest)
     {
-        add_column(sheet, &rest[..found.bands.start], width, blocks);
+        add_column(sheet, &rest[..found.bands.start], width, &mut part.blocks);
+        let area = area_of(
+            rest[found.bands.clone()]
+                .iter()
+                .flat_map(|band| &band.items),
+        );
+        part.stacks.push((area, why));
         let mut sides = columns::sides(&rest[found.bands.clone()], found.gutter);
         if sheet.direction == Direction::RightToLeft {
             sides.reverse();
         }
         for side in sides {
-            add_region(sheet, side, depth + 1, blocks);
+            add_region(sheet, side, depth + 1, part);
         }
         rest = &rest[found.bands.end..];
     }
-    add_column(sheet, rest, width, blocks);
+    add_column(sheet, rest, width, &mut part.blocks);
 }
 
 /// Adds bands that are read from top to bottom.
@@ -45,7 +50,9 @@ fn add_column(sheet: &Sheet, bands: &[Band], width: Span, blocks: &mut Vec<Block
         add_column(sheet, &bands[..index], width, blocks);
         let mut rest = bands[index].items.clone();
         for item in rest.extract_if(.., |item| item.figure.is_some()) {
-            blocks.extend(item.figure.map(Block::Figure));
+            item.figure
+                .into_iter()
+                .for_each(|figure| push(sheet, Block::Figure(figure), blocks));
         }
         rest.extend(
             bands[index + 1..]
@@ -96,6 +103,11 @@ fn ties_rows_together(sheet: &Sheet, band: &Band) -> bool {
         .collect();
     if text.len() == band.items.len() {
         return false;
+    }
+    // In a cell, a drawing would have too little room.
+    let mut figures = band.items.iter().filter_map(|item| item.figure.as_ref());
+    if figures.any(|figure| figure.drawing().is_some()) {
+        return true;
     }
     let lines = bands(text);
     // The small picture of an item has one row beside it, which may have further lines in one cell.

@@ -1,10 +1,11 @@
 //! Finds the regions, paragraphs and tables that atoms make, and the order in which they are read.
 
 pub mod blocks;
-pub mod captions;
 pub mod columns;
 pub mod forms;
 pub mod header;
+pub mod headings;
+pub mod overlaps;
 pub mod paragraphs;
 pub mod part;
 pub mod parts;

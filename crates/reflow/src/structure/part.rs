@@ -1,12 +1,10 @@
 //! Turns one region of a page upright and reads it.
 
-use kurbo::Rect;
-
 use super::parts::{Region, Splitter};
-use super::{blocks, captions, forms};
-use crate::geometry::{Turn, distance, weighted_median};
+use super::{blocks, forms, overlaps};
+use crate::geometry::{Turn, weighted_median};
 use crate::page::scan::Scan;
-use crate::page::{Block, Direction, Figure, FigureKind, Part};
+use crate::page::{Atom, AtomKind, Block, Direction, Figure, FigureKind, Part};
 use crate::segment::chains::{Chain, Uprightness};
 use crate::segment::items::{Item, Sheet, lines};
 use crate::segment::pictures::Picture;
@@ -20,6 +18,7 @@ pub fn read(
     region: &Region,
 ) -> Part {
     let turn = splitter.turn(region);
+    let atoms = atoms(scan, region, turn);
     let mut sheet = Sheet {
         components: &scan.components,
         areas: scan
@@ -74,16 +73,13 @@ pub fn read(
             text_height,
             letters: words.iter().map(|word| word.components.len()).sum(),
             blocks: vec![Block::Figure(label)],
+            stacks: Vec::new(),
+            atoms,
         };
     }
     phrases::take_strokes(&mut sheet, &text);
     sheet.direction = direction(&sheet, &text, &words, turn);
 
-    let others: Vec<Rect> = region
-        .pictures
-        .iter()
-        .map(|picture| turn.apply(picture.area))
-        .collect();
     let mut letters = region
         .components
         .iter()
@@ -92,7 +88,7 @@ pub fn read(
     let mut figures = Vec::new();
     for picture in &region.pictures {
         let upright = turned(picture, turn);
-        let mut figure = pictures::describe(
+        let figure = pictures::describe(
             &upright,
             picture.area,
             scan,
@@ -107,34 +103,77 @@ pub fn read(
                 .filter(|&&id| is_letter[id])
                 .count();
         }
-        if captions::is_chart(&figure, &upright.rules, text_height) {
-            captions::attach(&mut sheet, &mut figure, &mut text, &others);
-            let chart = figure.area;
-            for title in notes.extract_if(.., |note| distance(note.area, chart) < 2.0 * text_height)
-            {
-                figure.area = figure.area.union(title.area);
-            }
-        }
         figures.push(figure);
     }
     figures.append(&mut notes);
-    let mut items: Vec<Item> = captions::settle(figures, &mut text)
+    let mut items: Vec<Item> = overlaps::settle(figures, &mut text)
         .into_iter()
         .map(Item::from)
         .collect();
     items.extend(text);
     forms::gather(&sheet, &mut items);
-    Part {
+    let mut part = Part {
         turn,
         text_height,
         letters,
-        blocks: blocks::find(&sheet, items),
+        blocks: Vec::new(),
+        stacks: Vec::new(),
+        atoms,
+    };
+    blocks::find(&sheet, items, &mut part);
+    part
+}
+
+/// All that is in a region, after `turn`.
+fn atoms(scan: &Scan, region: &Region, turn: Turn) -> Vec<Atom> {
+    let mut atoms = Vec::new();
+    let mut add = |area, kind| {
+        atoms.push(Atom {
+            area: turn.apply(area),
+            kind,
+        })
+    };
+    let in_pictures = region
+        .pictures
+        .iter()
+        .flat_map(|picture| &picture.components);
+    for &id in region.components.iter().chain(in_pictures) {
+        add(scan.components[id].area, AtomKind::Ink(id));
     }
+    region
+        .rules
+        .iter()
+        .for_each(|rule| add(rule.area, AtomKind::Line));
+    for picture in &region.pictures {
+        picture
+            .rules
+            .iter()
+            .for_each(|&rule| add(rule, AtomKind::Line));
+        picture
+            .codes
+            .iter()
+            .for_each(|code| add(code.area, AtomKind::Pixels));
+        if let Some(figure) = &picture.drawing {
+            let panels = figure.drawing().map_or(&[][..], |drawing| &drawing.panels);
+            let wholes = if panels.is_empty() {
+                std::slice::from_ref(figure)
+            } else {
+                panels
+            };
+            wholes
+                .iter()
+                .for_each(|whole| add(whole.area, AtomKind::Drawing));
+        }
+    }
+    atoms
 }
 
 fn turned(picture: &Picture, turn: Turn) -> Picture {
     let mut picture = picture.clone();
     picture.area = turn.apply(picture.area);
+    if let Some(drawing) = &mut picture.drawing {
+        drawing.turn(turn);
+    }
     for rule in &mut picture.rules {
         *rule = turn.apply(*rule);
     }

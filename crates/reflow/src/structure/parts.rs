@@ -5,8 +5,8 @@ use kurbo::Rect;
 
 use crate::geometry::{Span, Turn, bounds, cover, gaps, long_side, short_side};
 use crate::image::components::Component;
-use crate::page::ComponentId;
 use crate::page::source::Glyph;
+use crate::page::{ComponentId, Figure};
 use crate::segment::chains::{Chain, Uprightness, stops_on_baseline};
 use crate::segment::pictures::Picture;
 use crate::segment::rules::{Rule, Style};
@@ -122,7 +122,12 @@ impl Splitter<'_> {
         let area = self.area(region);
         let side = short_side(area);
         let letters: usize = self.letters(region).iter().sum();
-        if long_side(area) > 2.4 * side || !(10..1200).contains(&letters) {
+        let has_chart = region
+            .pictures
+            .iter()
+            .flat_map(|it| &it.drawing)
+            .any(Figure::has_axes);
+        if long_side(area) > 2.4 * side || !(10..1200).contains(&letters) || has_chart {
             return false;
         }
         // Any corner of a page that has a barcode would pass for a label, unless the code has a
@@ -159,10 +164,11 @@ impl Splitter<'_> {
 
     pub fn words_in(&self, region: &Region) -> Vec<&Chain> {
         let area = self.area(region);
-        // The modules of a code line up like letters.
+        // The modules of a code line up like letters, and the labels of a drawing run any way.
         let is_in_picture = |at| {
             region.pictures.iter().any(|picture| {
-                picture.area.contains(at) && picture.area.area() < 0.25 * area.area()
+                picture.area.contains(at)
+                    && (picture.drawing.is_some() || picture.area.area() < 0.25 * area.area())
             })
         };
         let is_inside = |word: &&Chain| {
@@ -195,11 +201,15 @@ impl Splitter<'_> {
     pub fn turn(&self, region: &Region) -> Turn {
         let area = self.area(region);
         let [across, down] = self.letters(region);
+        let is_in_drawing = |glyph: &Glyph| {
+            let mut drawings = region.pictures.iter().filter(|it| it.drawing.is_some());
+            drawings.any(|drawing| drawing.area.contains(glyph.area.center()))
+        };
         let mut votes = [0; 4];
         for glyph in self
             .glyphs
             .iter()
-            .filter(|glyph| area.contains(glyph.area.center()))
+            .filter(|glyph| area.contains(glyph.area.center()) && !is_in_drawing(glyph))
         {
             votes[glyph.turn as usize] += 1;
         }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use kurbo::Rect;
 
 use super::header::header_end;
+use super::headings;
 use super::paragraphs::Setting;
 use super::rows::spanned;
 use super::{paragraphs, rows};
@@ -19,10 +20,13 @@ struct Entry {
 }
 
 pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
+    let (mut bands, mut cells) = (bands.to_vec(), cells.to_vec());
+    headings::part_cells(sheet, &mut bands, &mut cells);
+    let (bands, cells) = (&bands[..], &cells[..]);
     let height = sheet.text_height;
     let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
     let area = area_of(&items);
-    let columns = join_columns(sheet, rows::columns(cells), bands, cells);
+    let columns = headings::join_columns(sheet, rows::columns(cells), bands, cells);
     let entries: Vec<Vec<Entry>> = bands
         .iter()
         .zip(cells)
@@ -128,51 +132,6 @@ fn is_amount(sheet: &Sheet, entry: &Entry, core: Span) -> bool {
     };
     areas.windows(3).any(is_fraction)
         || (areas.iter().any(is_digit) && areas.iter().all(|area| is_digit(area) || is_small(area)))
-}
-
-/// Joins a heading with its column where one is flush left and the other flush right, so that they
-/// do not overlap.
-fn join_columns(
-    sheet: &Sheet,
-    mut columns: Vec<Span>,
-    bands: &[Band],
-    cells: &[Vec<Span>],
-) -> Vec<Span> {
-    let users = |column: Span| -> Vec<usize> {
-        let is_inside = |cell: &Span| column.start <= cell.start && cell.end <= column.end;
-        (0..cells.len())
-            .filter(|&band| cells[band].iter().any(is_inside))
-            .collect()
-    };
-    let rules: Vec<Rect> = bands
-        .iter()
-        .take(4)
-        .flat_map(|band| sheet.rules_through(band.core))
-        .collect();
-    let is_ruled = |from: f64, to: f64| {
-        rules
-            .iter()
-            .any(|rule| Span::new(from, to).contains(rule.center().x))
-    };
-    let has_grid = is_ruled(columns[0].end, columns[columns.len() - 1].start);
-    let mut index = 0;
-    while index + 1 < columns.len() {
-        let (left, right) = (columns[index], columns[index + 1]);
-        let (above, below) = (users(left), users(right));
-        let are_apart = above.iter().all(|band| !below.contains(band));
-        let is_heading =
-            (above == [0] || below == [0]) && right.start - left.end < 4.0 * sheet.text_height;
-        if are_apart
-            && !is_ruled(left.end, right.start)
-            && (has_grid || is_heading)
-            && columns.len() > 2
-        {
-            columns.splice(index..index + 2, [left.union(right)]);
-        } else {
-            index += 1;
-        }
-    }
-    columns
 }
 
 fn entries(sheet: &Sheet, band: &Band, cells: &[Span], columns: &[Span]) -> Vec<Entry> {
@@ -305,10 +264,12 @@ pub fn whole(sheet: &Sheet, items: &[Item], header_end: Option<f64>, text_height
         .collect();
     let figures = || items.iter().filter_map(|item| item.figure.as_ref());
     let form = Form {
+        why: "its boxes change from row to row",
+        keeps_blanks: false,
         contents: items.iter().map(|item| item.area).collect(),
         backdrops: Vec::new(),
         has_pictures: figures().any(|figure| {
-            matches!(figure.kind, FigureKind::Picture)
+            matches!(figure.kind, FigureKind::Picture | FigureKind::Drawing(_))
                 && short_side(figure.area) > 4.0 * text_height
         }),
         header_end,

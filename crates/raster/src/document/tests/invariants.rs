@@ -2,7 +2,7 @@
 //! order is kept.
 
 use dotline_reflow::{
-    Analysis, Content, Flow, Piece, Plane, Source, Span, Strip, Turn, analyse, distance,
+    Analysis, Content, Flow, Manner, Piece, Plane, Source, Span, Strip, Turn, analyse, distance,
 };
 use hayro::kurbo::{Point, Rect, Vec2};
 
@@ -88,7 +88,7 @@ impl Case {
         let upright = pixels(page.sheet.pdf());
         let corner = turn.apply(upright.area()).origin();
         let pixel_mm = 1.0 / PIXELS_PER_MM;
-        let analysis = analyse(Source {
+        let mut analysis = analyse(Source {
             codes: Vec::new(),
             greys: upright.turned(turn),
             is_noisy: false,
@@ -96,7 +96,9 @@ impl Case {
             pixel_mm: Some(pixel_mm),
             glyphs: Vec::new(),
         });
-        let strip = Flow { head, pixel_mm }.lay_out(&analysis.page, true);
+        let strip = Flow { head, pixel_mm }
+            .lay_out(&mut analysis.page, Manner::Apart)
+            .strip;
         Self {
             name: format!("seed {seed}"),
             head,
@@ -247,7 +249,8 @@ fn every_mark_is_placed_once_without_overlap_and_in_reading_order() {
 fn a_page_of_anything_at_all_prints() {
     for seed in 0..SEEDS {
         let head = [HEAD, Head::thermal(384), Head::IMPACT_24][seed as usize % 3];
-        let print = print_on(&head, &jumble(seed).pdf(), &[("layout", "flow")]);
+        let layout = if seed % 2 == 0 { "flow" } else { "strips" };
+        let print = print_on(&head, &jumble(seed).pdf(), &[("layout", layout)]);
         assert_eq!(print.pages.len(), 1, "seed {seed}");
     }
 }

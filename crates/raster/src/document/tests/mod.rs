@@ -2,6 +2,7 @@
 
 mod background;
 mod codes;
+mod figures;
 mod files;
 mod flow;
 mod generated;
@@ -15,6 +16,7 @@ mod originals;
 mod pdf;
 mod pictures;
 mod refusals;
+mod series;
 mod text;
 mod transcribe;
 

@@ -13,7 +13,7 @@ use hayro::kurbo::{self, Affine, BezPath, PathEl, Rect, Shape, Size};
 
 use super::glyphs::{EM, character, upright};
 use super::pictures::Picture;
-use crate::document::samples::{Colours, Samples, ink_of};
+use crate::document::samples::{Colours, Samples, ink_of, is_colourful};
 use crate::document::survey::{Kind, Survey, Surveyor, UsualText, is_grainy};
 use crate::{Error, Limits, Warning, text};
 
@@ -210,6 +210,10 @@ impl<'a> Device<'a> for Marks<'_> {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         if path.is_empty() || !shows(&props.paint) {
             return;
+        }
+        if let Paint::Color(colour) = &props.paint {
+            let [red, green, blue, _] = colour.to_rgba().to_rgba8();
+            self.surveyor.has_colours |= is_colourful([red, green, blue]);
         }
         self.segments += path.elements().len();
         let [_, skew_y, skew_x, ..] = props.transform.as_coeffs();

@@ -9,6 +9,7 @@ mod glyphs;
 mod joined;
 mod marks;
 mod page;
+mod paths;
 mod pictures;
 mod printable;
 

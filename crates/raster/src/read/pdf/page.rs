@@ -18,12 +18,14 @@ use super::cups::CupsFilter;
 use super::display_list::DisplayList;
 use super::glyphs::Collector;
 use super::marks::Marks;
+use super::paths::Lister;
 use super::pictures::Picture;
 use super::{annotations, pictures};
 use crate::document::survey::{Survey, turn};
 use crate::document::view::{Rows, View};
 use crate::options::Orientation;
 use crate::read::canvas::{Canvas, band_rows};
+use crate::read::paths::{Path, Paths};
 use crate::read::source::{Job, SourcePage};
 use crate::{Error, Warning};
 
@@ -200,6 +202,12 @@ impl SourcePage for PdfPage<'_, '_, '_> {
             self.render(band, &manner, out)
         };
         pictures::paint(view, &pictures, is_for_head, &mut painter, out)
+    }
+
+    fn paths(&mut self, area: Rect) -> Vec<Path> {
+        let mut lister = Lister::new(Paths::within(area));
+        self.interpret(&mut lister);
+        lister.paths.all
     }
 
     fn glyphs(&mut self) -> Vec<Glyph> {

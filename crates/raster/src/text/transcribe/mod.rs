@@ -10,7 +10,7 @@ mod words;
 use std::rc::Rc;
 
 use dotline_reflow::{
-    Block, Cell, Flow, Paragraph, Row, Scan, Strip, Table, analyse, bounds, paint,
+    Block, Cell, Flow, Manner, Paragraph, Region, Row, Scan, Strip, Table, bounds,
 };
 use hayro::kurbo::Rect;
 
@@ -20,6 +20,7 @@ use super::{Line, Size, Typewriter};
 use crate::document::capture::Capture;
 use crate::document::press::Press;
 use crate::document::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
+use crate::document::series::Series;
 use crate::document::survey::Survey;
 use crate::read::SourcePage;
 use crate::{Error, Warning, text};
@@ -36,29 +37,42 @@ const PICTURE_MARGIN_MM: f64 = 1.0;
 /// A code keeps its quiet zone.
 const CODE_MARGIN_MM: f64 = 2.0;
 
-/// Prints a page, unless the job has no typewriter or the page no characters. It tells which.
+/// Prints a page and tells what was decided, unless the job has no typewriter or the page no
+/// characters.
 pub(crate) fn print(
     page: &mut dyn SourcePage,
     number: usize,
     survey: &Survey,
     press: &mut Press,
-) -> Result<bool, Error> {
+) -> Result<Option<Vec<Region>>, Error> {
     let Some(typewriter) = press.sink.typewriter().filter(|_| survey.text.is_some()) else {
-        return Ok(false);
+        return Ok(None);
     };
     let Some(mut capture) = Capture::new(page, survey) else {
-        return Ok(false);
+        return Ok(None);
     };
+    let (head, options, mut regions) = (*press.head, press.options, Vec::new());
     Typesetter::new(press, typewriter.columns()).page(|typesetter| {
-        while let Some(source) = capture.next_section(page)? {
-            let glyphs = source.glyphs.clone();
-            let section = analyse(source);
-            let flow = Flow {
-                head: *typesetter.press.head,
-                pixel_mm: capture.pixel_mm() / section.zoom,
-            };
+        while let Some(mut section) = capture.next_analysed(page)? {
+            // The blocks that the checker rejects become figures, and so are drawn.
+            section.lay_out(&head, Manner::Apart, &mut regions);
+            let (flow, series) = (
+                section.flow(&head),
+                Series::find(page, survey, &section, options),
+            );
+            if series.has_alike {
+                typesetter.press.warn(Warning::ColoursAlike(number));
+            }
+            let (glyphs, section) = (section.glyphs, section.analysis);
             if let Some(strip) = flow.watermark(&section.page, &Strip::default()) {
-                draw(&strip, &section.scan, PICTURE_MARGIN_MM, number, typesetter)?;
+                draw(
+                    &strip,
+                    &section.scan,
+                    &series,
+                    PICTURE_MARGIN_MM,
+                    number,
+                    typesetter,
+                )?;
             }
             for (index, part) in section.page.parts.iter().enumerate() {
                 if index > 0 {
@@ -78,6 +92,7 @@ pub(crate) fn print(
                     typesetter,
                     typewriter,
                     flow: &flow,
+                    series: &series,
                     words,
                     number,
                     is_below_rule: false,
@@ -87,13 +102,14 @@ pub(crate) fn print(
         }
         Ok(())
     })?;
-    Ok(true)
+    Ok(Some(regions))
 }
 
 /// Paints a strip between the lines, or warns that the printer cannot be sent one.
 fn draw(
     strip: &Strip,
     scan: &Scan,
+    series: &Series,
     margin_mm: f64,
     number: usize,
     typesetter: &mut Typesetter,
@@ -107,7 +123,7 @@ fn draw(
         press.warn_if_illegible(number, strip.smallest_text, ASK_FOR_LARGER);
         let mut failures = Vec::new();
         press.print_laid_out(scan.is_noisy, |out| {
-            failures = paint(strip, scan, head, out)?;
+            failures = series.paint_strip(strip, scan, head, out)?;
             Ok(())
         })?;
         press.warn_of_codes(number, &failures, ASK_FOR_SMALLER_CODE);
@@ -121,6 +137,7 @@ struct Transcriber<'s, 'p, 'a> {
     typesetter: &'s mut Typesetter<'p, 'a>,
     typewriter: Typewriter,
     flow: &'s Flow,
+    series: &'s Series,
     words: Words<'s>,
     /// The page, counted from 1.
     number: usize,
@@ -171,6 +188,7 @@ impl Transcriber<'_, '_, '_> {
         draw(
             &strip,
             self.words.scan,
+            self.series,
             margin_mm,
             self.number,
             self.typesetter,

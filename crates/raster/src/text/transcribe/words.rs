@@ -162,7 +162,7 @@ impl Words<'_> {
             place: Rect::from_origin_size(Point::new(left, 0.0), size),
         });
         let greys = Plane::collect::<Error>(head.dots, |out| {
-            paint(&strip, self.scan, &head, out).map(drop)
+            paint(&strip, self.scan, &head, &mut |_, _, _| {}, out).map(drop)
         })?;
         // The painter's first row is the one above the word, which holds its soft edge.
         let ascent = (word.baseline - word.area.y0) * scale / grid.dot.height + 1.0;

@@ -8,7 +8,7 @@ use kurbo::Rect;
 use super::lines::Lines;
 use super::{Found, matrix};
 use crate::geometry::{Turn, long_side, share, short_side};
-use crate::image::components::{Component, Run, connect, skip_blank};
+use crate::image::components::Component;
 use crate::image::plane::Plane;
 use crate::nearby::Nearby;
 
@@ -27,7 +27,9 @@ const MOST_RUNS: usize = 1_500_000;
 pub fn search(plane: &Plane, found: &mut Found) {
     let mut tried: Vec<Rect> = Vec::new();
     for level in LEVELS {
-        let components = connect(runs(plane, level));
+        let components = plane
+            .inked_components(|x, y| plane.greys[y * plane.width + x] >= level, MOST_RUNS)
+            .unwrap_or_default();
         let mut seeds: Vec<&Component> = components
             .iter()
             .filter(|component| is_ragged(component))
@@ -61,29 +63,6 @@ pub fn search(plane: &Plane, found: &mut Found) {
             }
         }
     }
-}
-
-fn runs(plane: &Plane, level: u8) -> Vec<Run> {
-    let mut runs = Vec::new();
-    for y in 0..plane.height() {
-        let row = plane.row(y);
-        let mut x = skip_blank(row, 0);
-        while x < row.len() {
-            let length = row[x..].iter().take_while(|&&grey| grey >= level).count();
-            if length > 0 {
-                runs.push(Run {
-                    y: y as u32,
-                    start: x as u32,
-                    end: (x + length) as u32,
-                });
-            }
-            x = skip_blank(row, row.len().min(x + length + 1));
-        }
-        if runs.len() > MOST_RUNS {
-            return Vec::new();
-        }
-    }
-    runs
 }
 
 fn is_ragged(component: &Component) -> bool {

@@ -4,9 +4,10 @@ use kurbo::{Point, Rect, Size, Vec2};
 
 use super::room::QuietZone;
 use crate::Head;
-use crate::codes::code::{Code, Ground, LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS, Shape};
+use crate::codes::code::{Code, LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS, Shape};
 use crate::codes::tails;
 use crate::geometry::{Turn, bounds, stretching};
+use crate::image::paper::Ground;
 use crate::image::paper::inked;
 use crate::image::plane::Plane;
 

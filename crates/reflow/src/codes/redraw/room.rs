@@ -5,8 +5,8 @@ use std::ops::Range;
 use kurbo::{Rect, Size, Vec2};
 
 use super::roll::Roll;
-use crate::codes::code::Ground;
 use crate::geometry::Span;
+use crate::image::paper::Ground;
 
 /// The blank paper on each side of the head.
 pub const MARGIN_MM: f64 = 4.0;

@@ -1,6 +1,6 @@
 //! The ground of a picture: how dark its paper would be at each place without the print on it.
 
-use kurbo::Point;
+use kurbo::{Point, Rect};
 
 use crate::image::plane::Plane;
 
@@ -35,23 +35,11 @@ pub fn sampled(picture: &Plane, step: usize) -> Plane {
     sample
 }
 
-/// The mean of each square of `side` pixels.
+/// The mean of each square of about `side` pixels.
 pub fn shrunk(picture: &Plane, side: usize) -> Plane {
-    let mut small = Plane::blank(picture.width.div_ceil(side), 0);
-    let mut sums = vec![0; picture.width];
-    for rows in picture.greys.chunks(side * picture.width) {
-        sums.fill(0);
-        for row in rows.chunks_exact(picture.width) {
-            for (sum, &grey) in sums.iter_mut().zip(row) {
-                *sum += u32::from(grey);
-            }
-        }
-        for square in sums.chunks(side) {
-            let count = (square.len() * (rows.len() / picture.width)) as u32;
-            small.greys.push((square.iter().sum::<u32>() / count) as u8);
-        }
-    }
-    small
+    let [width, height] =
+        [picture.width, picture.height()].map(|length| length.div_ceil(side) as f64);
+    picture.resized(Rect::new(0.0, 0.0, width, height))
 }
 
 impl Ground {
@@ -76,14 +64,12 @@ impl Ground {
     /// print.
     pub fn fill_holes(&mut self, paper: u8) {
         let (cells, mut filled) = (&self.cells, self.cells.clone());
-        cells.patches(
-            |at| Self::is_too_dark(cells.greys[at], paper),
-            |hole| {
-                if cells.area().inset(-1.0).contains_rect(hole.area) {
-                    hole.pixels.iter().for_each(|&at| filled.greys[at] = 0);
-                }
-            },
-        );
+        for hole in cells.components(|at| Self::is_too_dark(cells.greys[at], paper)) {
+            if cells.area().inset(-1.0).contains_rect(hole.area) {
+                hole.indices(cells.width)
+                    .for_each(|at| filled.greys[at] = 0);
+            }
+        }
         // The soft rim of a hole goes with it.
         for (at, &near) in filled.eroded(3).greys.iter().enumerate() {
             if near == 0 {

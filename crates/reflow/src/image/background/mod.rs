@@ -10,7 +10,7 @@ mod text;
 use super::plane::Plane;
 use crate::geometry::quantile;
 use ground::{Ground, sampled};
-use sheet::Sheet;
+use sheet::Outline;
 use text::Text;
 
 /// The pixels of the first look, which is all that most pictures get.
@@ -57,7 +57,7 @@ fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
     }
     let mut ground = Ground::of(picture);
     let text = Text::find(picture, &ground).filter(|text| text.letters.len() >= LEAST_LETTERS)?;
-    let sheet = Sheet::find(&ground, &text)?;
+    let sheet = Outline::find(&ground, &text)?;
     let papers = || {
         let greys = text
             .letters

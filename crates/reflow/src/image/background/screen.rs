@@ -4,8 +4,8 @@ use kurbo::Rect;
 
 use super::ground::{Ground, shrunk};
 use super::text::Text;
-use crate::geometry::{median, share};
-use crate::image::patches::Patch;
+use crate::geometry::share;
+use crate::image::paper;
 use crate::image::plane::Plane;
 
 /// A dark screen's ground has at least this much ink, and a panel with light text on it this much.
@@ -18,7 +18,7 @@ const LEAST_LETTERS_BESIDE_SHAPES: usize = 60;
 /// The picture with light and dark exchanged, if it is a dark screen with text. Pictures on it keep
 /// their tones.
 pub fn inverted(picture: &Plane, glance: &Plane) -> Option<Plane> {
-    let usual = median(glance.greys.iter().map(|&grey| f64::from(grey)))? as u8;
+    let usual = paper::usual(glance.greys.iter().copied())?;
     if usual < DARK || flat_share(picture) < 0.55 {
         return None;
     }
@@ -86,23 +86,23 @@ fn shapes(screen: &Plane, usual: u8, cell: usize, text: &Text) -> Vec<Shape> {
     let least_side = cells.area().area().sqrt() / 28.0;
     let is_light = |grey: u8| grey < usual - 45;
     let mut shapes = Vec::new();
-    let take = |patch: Patch| {
-        if patch.area.size().min_side() < least_side || patch.density() < 0.3 {
-            return;
+    for component in cells.components(|at| is_light(cells.greys[at])) {
+        if component.area.size().min_side() < least_side || component.density() < 0.3 {
+            continue;
         }
-        let area = patch
+        let area = component
             .area
             .scale_from_origin(cell as f64)
             .intersect(screen.area());
-        let greys = || patch.pixels.iter().map(|&at| cells.greys[at]);
-        let own = median(greys().map(f64::from)).unwrap_or(0.0) as u8;
+        let greys = || component.indices(cells.width).map(|at| cells.greys[at]);
+        let own = paper::usual(greys()).unwrap_or(0);
         let is_flat = share(greys(), |grey| grey.abs_diff(own) <= 3) > 0.4;
-        let inner = cells.crop(patch.area.inset(-1.0).abs());
+        let inner = cells.crop(component.area.inset(-1.0).abs());
         let is_boxy = share(inner.border(), is_light) > 0.7;
         let has_print = share(&inner.greys, |grey| grey.abs_diff(own) > 45) > 0.02;
         let has_letters = text.marks.iter().any(|&mark| area.contains(mark));
         let is_dark_panel = is_flat && own >= DARK_PANEL && has_letters;
-        let is_broad = patch.area.size().min_side() >= 2.0 * least_side;
+        let is_broad = component.area.size().min_side() >= 2.0 * least_side;
         let keeps_tones = if is_flat {
             is_boxy && has_print
         } else {
@@ -111,7 +111,6 @@ fn shapes(screen: &Plane, usual: u8, cell: usize, text: &Text) -> Vec<Shape> {
         if !is_dark_panel && (is_flat || is_broad) {
             shapes.push(Shape { area, keeps_tones });
         }
-    };
-    cells.patches(|at| is_light(cells.greys[at]), take);
+    }
     shapes
 }

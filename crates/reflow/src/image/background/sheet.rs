@@ -21,7 +21,7 @@ const PLAIN_EDGE: f64 = 16.0;
 const FAINTEST_EDGE: f64 = 6.0;
 
 /// Its corners in the picture, clockwise from the top left.
-pub struct Sheet([Point; 4]);
+pub struct Outline([Point; 4]);
 
 /// A straight line with the sheet on one side.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ struct Print {
     marks: Vec<Point>,
 }
 
-impl Sheet {
+impl Outline {
     pub fn find(ground: &Ground, text: &Text) -> Option<Self> {
         let points: Vec<Point> = text.letters.iter().map(|letter| letter.center()).collect();
         let is_sideways = text.angle > FRAC_PI_4;
@@ -254,7 +254,7 @@ struct Perspective {
 }
 
 impl Perspective {
-    fn onto(sheet: &Sheet) -> Self {
+    fn onto(sheet: &Outline) -> Self {
         let [a, b, c, d] = sheet.0.map(Point::to_vec2);
         let (right, bottom, skew) = (b - c, d - c, a - b + c - d);
         let depth = Vec2::new(skew.cross(bottom), right.cross(skew)) / right.cross(bottom);

@@ -1,14 +1,17 @@
 //! Finds lines of text in a picture, at any angle, and tells them from bricks, leaves and windows.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+use std::f64::consts::{FRAC_PI_4, PI};
 
 use kurbo::{Point, Rect, Vec2};
 
 use super::ground::{Ground, shrunk};
 use crate::geometry::{median, quantile, share};
-use crate::image::patches::Patch;
+use crate::image::components::Component;
+use crate::image::letters::has_strokes;
+use crate::image::paper;
 use crate::image::plane::Plane;
+use crate::image::skew::Profile;
 
 /// A pixel with less contrast is bare ground, and one with more is print.
 pub const BARE: u8 = 28;
@@ -42,29 +45,26 @@ impl Text {
     pub fn find(picture: &Plane, ground: &Ground) -> Option<Self> {
         let factor = (picture.area().area() / MOST_PIXELS).sqrt().ceil();
         let contrasts = ground.contrasts(shrunk(picture, factor as usize), factor as usize);
-        let mut letters = Vec::new();
-        contrasts.patches(
-            |at| contrasts.greys[at] >= INKED,
-            |patch| letters.extend(is_letter(&patch, &contrasts).then_some(patch)),
-        );
-        let darkest = |letter: &Patch| {
-            let greys = letter.pixels.iter().map(|&at| contrasts.greys[at]);
+        let mut letters = contrasts.components(|at| contrasts.greys[at] >= INKED);
+        letters.retain(|component| stands_clear(component, &contrasts));
+        let darkest = |letter: &Component| {
+            let greys = letter
+                .indices(contrasts.width)
+                .map(|at| contrasts.greys[at]);
             greys.max().map_or(0.0, f64::from)
         };
         let contrast = median(letters.iter().map(darkest))?;
         // What is much fainter than the rest is the grain of a desk, or print on the back of the
         // sheet.
         letters.retain(|letter| darkest(letter) >= 0.6 * contrast);
-        if contrast < 1.3 * f64::from(INKED)
-            || share(&letters, |it| has_strokes(it, &contrasts)) < 0.3
-        {
+        if contrast < 1.3 * f64::from(INKED) || share(&letters, has_strokes) < 0.3 {
             return None;
         }
         if are_all_alike(&letters) {
             return None;
         }
         let size = median(letters.iter().map(|letter| letter.area.size().min_side()))?;
-        let mut tiles: BTreeMap<_, Vec<&Patch>> = BTreeMap::new();
+        let mut tiles: BTreeMap<_, Vec<&Component>> = BTreeMap::new();
         for letter in &letters {
             let place = letter.area.center().to_vec2() / (TILE_LETTERS * size);
             let tile = tiles.entry((place.x as usize, place.y as usize));
@@ -72,12 +72,11 @@ impl Text {
         }
         let mut lined = Vec::new();
         for tile in tiles.values().filter(|tile| tile.len() >= 4) {
-            let pixels = tile.iter().flat_map(|letter| &letter.pixels);
+            let pixels = tile
+                .iter()
+                .flat_map(|letter| letter.indices(contrasts.width));
             let step = pixels.clone().count().div_ceil(700);
-            let points: Vec<Point> = pixels
-                .step_by(step)
-                .map(|&at| contrasts.point(at))
-                .collect();
+            let points: Vec<Point> = pixels.step_by(step).map(|at| contrasts.point(at)).collect();
             if let Some(angle) = direction(&points, size) {
                 let sum: Vec2 = points.iter().map(|point| point.to_vec2()).sum();
                 lined.push(((sum * factor / points.len() as f64).to_point(), angle, tile));
@@ -100,9 +99,7 @@ impl Text {
             letters: in_lines,
             marks: letters
                 .iter()
-                .filter(|letter| {
-                    has_strokes(letter, &contrasts) && bare_around(letter, &contrasts) >= 0.8
-                })
+                .filter(|letter| has_strokes(letter) && bare_around(letter, &contrasts) >= 0.8)
                 .map(|letter| letter.area.scale_from_origin(factor).center())
                 .collect(),
             contrast: contrast as u8,
@@ -119,7 +116,7 @@ impl Text {
             .letters
             .iter()
             .filter_map(|letter| ground.at(letter.center()));
-        median(greys.map(f64::from)).map(|grey| grey as u8)
+        paper::usual(greys)
     }
 
     /// How far the pixel at `point` stands out from the ground.
@@ -154,28 +151,29 @@ impl Text {
     }
 }
 
-/// Whether a patch has the size of a letter or a word, and bare ground around it.
-fn is_letter(patch: &Patch, contrasts: &Plane) -> bool {
-    let (size, longest) = (patch.area.size(), contrasts.area().size().max_side());
+/// Whether a component has the size of a letter or a word, and bare ground around it.
+fn stands_clear(component: &Component, contrasts: &Plane) -> bool {
+    let (size, longest) = (component.area.size(), contrasts.area().size().max_side());
     size.min_side() >= 4.0
-        && patch.pixels.len() >= 12
+        && component.pixels >= 12.0
         && size.min_side() <= longest / 20.0
         && size.max_side() <= 10.0 * size.min_side()
-        && bare_around(patch, contrasts) >= 0.55
+        && bare_around(component, contrasts) >= 0.55
 }
 
-/// Whether most patches have one shape, as windows and tiles have.
-fn are_all_alike(patches: &[Patch]) -> bool {
-    let hardly_varies = |measure: fn(&Patch) -> f64| {
-        let quartile = |share| quantile(patches.iter().map(measure), share).unwrap_or(0.0);
+/// Whether most components have one shape, as windows and tiles have.
+fn are_all_alike(components: &[Component]) -> bool {
+    let hardly_varies = |measure: fn(&Component) -> f64| {
+        let quartile = |share| quantile(components.iter().map(measure), share).unwrap_or(0.0);
         quartile(0.75) < 1.15 * quartile(0.25)
     };
-    hardly_varies(Patch::density) && hardly_varies(|patch| patch.area.width() / patch.area.height())
+    hardly_varies(Component::density)
+        && hardly_varies(|component| component.area.width() / component.area.height())
 }
 
-/// The share of a frame around the patch that is bare ground.
-fn bare_around(patch: &Patch, contrasts: &Plane) -> f64 {
-    let around = patch.area.inset(2.5);
+/// The share of a frame around the component that is bare ground.
+fn bare_around(component: &Component, contrasts: &Plane) -> f64 {
+    let around = component.area.inset(2.5);
     let mut ring = Vec::new();
     for step in 0..8 {
         let along = Vec2::new(around.width(), around.height()) * (f64::from(step) + 0.5) / 8.0;
@@ -193,37 +191,15 @@ fn bare_around(patch: &Patch, contrasts: &Plane) -> f64 {
     share(greys, |grey| grey < BARE)
 }
 
-/// Whether rows and columns cross a patch more than once, as they cross most letters and no dot or
-/// window.
-fn has_strokes(patch: &Patch, contrasts: &Plane) -> bool {
-    let starts = |step: usize| {
-        let is_start = |at: &&usize| **at < step || contrasts.greys[**at - step] < INKED;
-        patch.pixels.iter().filter(is_start).count()
-    };
-    (starts(1) + starts(contrasts.width)) as f64 > 1.25 * (patch.area.width() + patch.area.height())
-}
-
 /// The direction in which the pixels of letters of this size line up, if they clearly do.
 fn direction(points: &[Point], size: f64) -> Option<f64> {
-    // Seen along the lines, the pixels crowd into few bins.
-    let crowding = |angle: f64| {
-        let across = Vec2::from_angle(angle + FRAC_PI_2) * (4.0 / size);
-        let mut bins = [0.0; 512];
-        for &point in points {
-            let place = ((point - points[0]).dot(across) + 256.0).clamp(0.0, 510.0);
-            let (bin, part) = (place as usize, place - (place as usize) as f64);
-            bins[bin] += 1.0 - part;
-            bins[bin + 1] += part;
-        }
-        (angle, bins.iter().map(|count| count * count).sum::<f64>())
+    let profile = Profile {
+        points,
+        bin: size / 6.0,
     };
-    let by_crowding = |a: &(f64, f64), b: &(f64, f64)| a.1.total_cmp(&b.1);
-    let coarse: Vec<_> = (0..60)
-        .map(|step| crowding(f64::from(step) * 3.0 * DEGREE - FRAC_PI_4))
-        .collect();
-    let usual = median(coarse.iter().map(|&(_, crowding)| crowding))?;
-    let (near, _) = coarse.into_iter().max_by(by_crowding)?;
-    let fine = (-8..=8).map(|step| crowding(near + f64::from(step) * 0.25 * DEGREE));
-    let (angle, best) = fine.max_by(by_crowding)?;
-    (best > 1.3 * usual).then_some(angle)
+    let coarse = |step: i32| f64::from(step) * 3.0 * DEGREE - FRAC_PI_4;
+    let usual = median((0..60).map(|step| profile.sharpness(coarse(step))))?;
+    let near = profile.sharpest((0..60).map(coarse))?;
+    let angle = profile.sharpest((-8..=8).map(|step| near + f64::from(step) * 0.25 * DEGREE))?;
+    (profile.sharpness(angle) > 1.3 * usual).then_some(angle)
 }

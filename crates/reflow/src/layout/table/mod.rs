@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::figure;
 use super::setter::Setter;
-use crate::page::strip::Strip;
+use crate::page::strip::{Step, Strip};
 use crate::page::{Cell, Table};
 use columns::Columns;
 
@@ -73,8 +73,12 @@ pub fn upright(setter: &Setter, table: &Table, folding: Folding) -> Option<Strip
         .iter()
         .map(|columns| (columns, columns.tiers()))
         .min_by_key(|(_, tiers)| (tiers.len(), tiers[0].len()))?;
+    let folded = |strip| Strip {
+        step: Step::Folded,
+        ..strip
+    };
     if table.rows.len() <= 2 {
-        return Some(columns.set_tier_by_tier(&tiers));
+        return Some(folded(columns.set_tier_by_tier(&tiers)));
     }
     // A value that stands for several columns must stay under all of them.
     let is_torn = |cell: &Cell| {
@@ -90,5 +94,5 @@ pub fn upright(setter: &Setter, table: &Table, folding: Folding) -> Option<Strip
         || (tiers.len() > MOST_TIERS && folding == Folding::Shallow)
         || has_torn_cell
         || columns.is_matrix(&tiers);
-    (folding == Folding::Always || !is_better_turned).then(|| columns.set(&tiers))
+    (folding == Folding::Always || !is_better_turned).then(|| folded(columns.set(&tiers)))
 }

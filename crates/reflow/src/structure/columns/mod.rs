@@ -15,12 +15,12 @@ pub use gutter::{Columns, sides};
 use tables::table_rows;
 use verdict::{Verdict, judge};
 
-/// The first place where blocks stand side by side.
-pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<Columns> {
+/// The first place where blocks stand side by side, and why they are read one after the other.
+pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
     let mut judged: Vec<Columns> = Vec::new();
     for (index, band) in bands.iter().enumerate() {
         judged.retain(|known| known.bands.end > index);
-        let mut best: Option<Columns> = None;
+        let mut best: Option<(Columns, &str)> = None;
         for gap in gaps(&band.covered()) {
             if gap.length() < LEAST_GUTTER * sheet.text_height
                 || judged.iter().any(|known| known.gutter.overlaps(gap))
@@ -43,19 +43,25 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<Columns> {
                     found.bands.end = found.bands.end.min(table.start);
                 }
             }
-            match judge(sheet, bands, &found) {
+            let why = match judge(sheet, bands, &found) {
                 Verdict::Rows => {
                     judged.push(found);
                     continue;
                 }
-                Verdict::Blocks => leave_heading(bands, &mut found),
-                Verdict::PageColumns => extend(sheet, bands, &mut found),
-            }
+                Verdict::Blocks(why) => {
+                    leave_heading(bands, &mut found);
+                    why
+                }
+                Verdict::PageColumns(why) => {
+                    extend(sheet, bands, &mut found);
+                    why
+                }
+            };
             if best
                 .as_ref()
-                .is_none_or(|best| found.bands.len() > best.bands.len())
+                .is_none_or(|(best, _)| found.bands.len() > best.bands.len())
             {
-                best = Some(found);
+                best = Some((found, why));
             }
         }
         if best.is_some() {

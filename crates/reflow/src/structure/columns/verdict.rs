@@ -10,14 +10,15 @@ use crate::geometry::Span;
 use crate::page::Direction;
 use crate::segment::items::{Band, Sheet};
 
+/// Sides that are read one after the other come with the sign that shows it.
 #[derive(PartialEq)]
 pub enum Verdict {
     /// The sides are read together, row by row.
     Rows,
     /// They are two blocks.
-    Blocks,
+    Blocks(&'static str),
     /// They are columns of the page, which go on below a blank.
-    PageColumns,
+    PageColumns(&'static str),
 }
 
 pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
@@ -45,7 +46,7 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
         .any(|rule| gutter.contains(rule.center().x));
     let has_close_lines = !is_divided && left.lines.iter().any(is_close);
     if !has_close_lines && (left.is_figure(height, is_tied) || right.is_figure(height, is_tied)) {
-        return Verdict::Blocks;
+        return Verdict::Blocks("one side is a figure");
     }
     let blank = right.area.x0 - left.area.x1;
     let least_prose = if is_tied {
@@ -56,7 +57,7 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
         3
     };
     if fewest_lines >= least_prose && left.is_prose(height) && right.is_prose(height) {
-        return Verdict::PageColumns;
+        return Verdict::PageColumns("they are columns of running text");
     }
     let is_out_of_step = fewest_lines >= 2
         && left
@@ -65,9 +66,9 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
             <= 0.6;
     if is_out_of_step && blank >= 1.2 * height && (!is_tied || fewest_lines >= 6) {
         return if fewest_lines >= 6 {
-            Verdict::PageColumns
+            Verdict::PageColumns("their lines are not level with one another")
         } else {
-            Verdict::Blocks
+            Verdict::Blocks("their lines are not level with one another")
         };
     }
     if fewest_lines >= 3
@@ -76,7 +77,7 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
         && second.has_heading(sheet)
         && (!is_tied || (left.is_wordy(height) && right.is_wordy(height)))
     {
-        return Verdict::Blocks;
+        return Verdict::Blocks("each has its own heading");
     }
     if is_tied || has_close_lines {
         return Verdict::Rows;
@@ -93,7 +94,7 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
     if (are_wordy && fewest_lines >= 3 && sheet.rules_through(rows).any(is_divider))
         || (opens_block && (have_own_rules(&left, &right) || have_own_rules(&right, &left)))
     {
-        return Verdict::Blocks;
+        return Verdict::Blocks("a line or their own frames part them");
     }
     let differ_in_size = fewest_lines >= 2
         && left.lines.len() != right.lines.len()
@@ -112,7 +113,7 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
         && first.share_of_labels(sheet) < 0.6
         && (starts_anew || are_addresses || differ_in_size)
     {
-        Verdict::Blocks
+        Verdict::Blocks("they differ in form, as two addresses do")
     } else {
         Verdict::Rows
     }

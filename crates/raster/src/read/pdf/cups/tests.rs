@@ -1,5 +1,6 @@
 //! The sheets here have the numbers that cups-filters 1.28 writes for an 80 by 297 mm medium.
 
+use dotline_test_pdf::{file, stream};
 use hayro::kurbo::Vec2;
 
 use super::*;
@@ -32,12 +33,6 @@ fn sheet<'a>(fit: &'a str, form_entries: &'a str, content: &'a str) -> Sheet<'a>
 }
 
 fn pdf(signature: &str, sheets: &[Sheet]) -> Pdf {
-    let stream = |entries: &str, content: &str| {
-        format!(
-            "<<{entries}/Length {}>>stream\n{content}\nendstream",
-            content.len()
-        )
-    };
     let kids: String = (1..=sheets.len())
         .map(|n| format!("{} 0 R ", 3 * n))
         .collect();
@@ -56,11 +51,7 @@ fn pdf(signature: &str, sheets: &[Sheet]) -> Pdf {
             stream(&format!("/Subtype/Form{}", sheet.form_entries), sheet.content),
         ]);
     }
-    let mut file = format!("%PDF-1.3\n{signature}\n");
-    for (index, object) in objects.iter().enumerate() {
-        file += &format!("{} 0 obj\n{object}\nendobj\n", index + 1);
-    }
-    Pdf::new((file + "trailer<</Root 1 0 R>>\n%%EOF").into_bytes()).unwrap()
+    Pdf::new(file(signature, &objects)).unwrap()
 }
 
 /// The first page's size in whole points, and the way that the x axis of its content points.

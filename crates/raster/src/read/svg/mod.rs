@@ -1,5 +1,7 @@
 //! SVG. Nothing outside the document is ever read.
 
+mod paths;
+
 use std::sync::{Arc, Mutex};
 
 use dotline_reflow::{FAINTEST, MM_PER_INCH};
@@ -11,11 +13,12 @@ use resvg::usvg::{
 };
 
 use super::canvas::{band_rows, give_rows};
+use super::paths::{Path, Paths};
 use super::source::{Job, Reader, SourcePage, Visit};
 use crate::document::fit::pixel_mm;
 use crate::document::fonts::{BUNDLED_FAMILY, Face, SANS, SERIF};
 use crate::document::lock::lock;
-use crate::document::samples::ink_of;
+use crate::document::samples::{ink_of, is_colourful};
 use crate::document::survey::{Kind, Survey, Surveyor, turn};
 use crate::document::view::{Rows, View};
 use crate::{Error, Limits, Warning};
@@ -81,6 +84,17 @@ impl SourcePage for Svg<'_> {
             self.warnings.push(Warning::MissingPicture);
         }
         Ok(surveyor.finish())
+    }
+
+    fn paths(&mut self, area: Rect) -> Vec<Path> {
+        let mut listed = Paths::within(area.intersect(self.size.to_rect()));
+        let setting = paths::Setting {
+            transform: self.to_page,
+            opacity: Some(1.0),
+            is_text: false,
+        };
+        paths::list(self.tree.root(), setting, &mut listed);
+        listed.all
     }
 
     fn paint(&mut self, view: &View, out: &mut Rows) -> Result<(), Error> {
@@ -241,6 +255,13 @@ fn survey(
                     .is_some_and(|stroke| shows(stroke.paint(), stroke.opacity()));
                 if !path.is_visible() || !(is_filled || is_stroked) {
                     continue;
+                }
+                let paints = [
+                    path.fill().map(|it| it.paint()),
+                    path.stroke().map(|it| it.paint()),
+                ];
+                for paint in paints.into_iter().flatten() {
+                    surveyor.has_colours |= matches!(paint, Paint::Color(it) if is_colourful([it.red, it.green, it.blue]));
                 }
                 path.abs_stroke_bounding_box().map(on_page)
             }
