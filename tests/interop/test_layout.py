@@ -12,6 +12,7 @@ import zxingcpp
 from harness import CORPUS
 from paper import read, runs, scan, word_share
 from PIL import Image, ImageFilter
+from printed_pages import PROSE, chromium
 from renderer import Renderer
 
 LINK = "https://example.org/pay/0412"
@@ -21,29 +22,11 @@ ITEMS = {
     "Thermometer with probe": "1,222.21",
     "Hinges": "64.40",
 }
-PROSE = (
-    "The cold room was inspected on Monday and the door seal was found to be worn along its lower edge. We recommend"
-    " that it be replaced before the summer, when the load on the compressor is at its highest."
-)
 STYLES = {
     "bare": "",
     "shaded": ".items th { background: #234; color: white } .items tr:nth-child(odd) td { background: #eef }",
     "ruled": ".items td, .items th { border: 1px solid } body { font: 11pt 'Liberation Serif' }",
 }
-
-
-def chromium(folder: Path, name: str, body: str, style: str = "") -> Path:
-    page, pdf = folder / f"{name}.html", folder / f"{name}.pdf"
-    page.write_text(
-        "<!doctype html><meta charset=utf-8><style>@page { size: A4; margin: 18mm }"
-        "body { font: 10pt 'Liberation Sans'; print-color-adjust: exact } table { border-collapse: collapse }"
-        f"td, th {{ padding: 5px 8px; text-align: right }} tr > :first-child {{ text-align: left }} {style}</style>"
-        + body
-    )
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    flags += ["--no-pdf-header-footer", f"--user-data-dir={folder / 'profile'}", f"--print-to-pdf={pdf}"]
-    subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True, timeout=120)
-    return pdf
 
 
 def invoice_html() -> str:

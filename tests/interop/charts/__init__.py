@@ -1,0 +1,1 @@
+"""Seeded charts and diagrams from real producers, alone and inside reports."""
