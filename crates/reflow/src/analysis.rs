@@ -17,10 +17,11 @@ use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::source::Glyph;
 use crate::page::source::Source;
-use crate::page::{Atom, AtomKind, Block, Direction, Figure, FigureKind, Page, Part};
+use crate::page::{Atom, AtomKind, Block, Figure, FigureKind, Page, Part};
 use crate::segment::chains::Chain;
 use crate::segment::drawings::Atoms;
 use crate::segment::ink::Ink;
+use crate::segment::pictures::Picture;
 use crate::segment::{binarise, chains, dashes, drawings, pictures, rules};
 use crate::structure::part;
 use crate::structure::parts::{Region, Splitter};
@@ -31,6 +32,11 @@ const SMALLEST_TEXT_PIXELS: f64 = 6.5;
 const LEAST_TEXT_PIXELS: f64 = 13.0;
 /// The most pixels that enlarging may give.
 const MOST_PIXELS: f64 = 24e6;
+
+/// Shading that is wider than this many text heights is a band behind text, and no patch of a picture.
+const BAND: f64 = 20.0;
+/// The pixels round shading that are partly shaded.
+const SOFT_EDGE: f64 = 2.0;
 
 pub struct Analysis {
     pub scan: Scan,
@@ -109,6 +115,8 @@ fn as_picture(source: Source) -> (Scan, Page) {
         original: source.greys,
         components: Vec::new(),
         watermark: Vec::new(),
+        shading: Vec::new(),
+        highlights: Vec::new(),
         drawings: Vec::new(),
         codes: source.codes,
         is_noisy: source.is_noisy,
@@ -150,10 +158,11 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         greys: mut ink,
         mut components,
         text_height,
-        shaded,
+        shaded: shading,
         watermark,
         ..
     } = ink;
+    let shaded: Vec<Rect> = shading.iter().map(|shade| shade.area).collect();
     let dust = components
         .iter()
         .filter(|component| component.pixels <= 3.0)
@@ -161,17 +170,20 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     let screens = binarise::drop_screens(&mut components, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut components, text_height);
     rules.extend(dashes::take(&mut components, text_height));
-    let mut edges = rules::of_shading(&mut components, &shaded, text_height);
+    let mut edges = rules::of_shading(&mut components, &shading, text_height);
     let mut scan = Scan {
         original: greys,
         ink,
         components,
         watermark,
+        shading,
+        highlights: Vec::new(),
         codes,
         drawings: Vec::new(),
         is_noisy,
     };
-    let words = chains::words(&scan.components, text_height);
+    let mut words = chains::words(&scan.components, text_height);
+    let spellings = spellings(&scan.components, &glyphs, text_height);
     // A dithered picture is mostly dust, and what lines up in it stands on no baseline.
     if dust > 5 * words.len() && chains::share_in_line(&words, &scan.components) < 0.55 {
         let page = one_picture(scan.original.area());
@@ -183,6 +195,13 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             page,
         );
     }
+    let glyph_of = |id: usize| spellings[id].map(|number| &glyphs[number]);
+    words.extend(chains::large_letters(
+        &scan.components,
+        &words,
+        glyph_of,
+        text_height,
+    ));
     let mut codes = looks::linear(&scan.components, &rules, &shaded, text_height);
     codes.extend(lifted.figures());
     let is_box = |screen: &Rect| binarise::fills_corners(&scan.original, *screen, text_height);
@@ -198,6 +217,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     let area_of = |word: &Chain| bounds(word.components.iter().map(|&id| scan.components[id].area));
     let is_watermark = watermark::lies_under(&scan.watermark, words.iter().filter_map(area_of));
     scan.drawings = drawings::find(&Atoms {
+        scan: &scan,
         components: &scan.components,
         pale: if is_watermark { &[] } else { &scan.watermark },
         words: &words,
@@ -227,16 +247,18 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         &mut rules,
         text_height,
     );
+    clear_shading(&mut scan, &pictures, text_height);
     let mut is_loose = vec![true; scan.components.len()];
     for &id in pictures.iter().flat_map(|picture| &picture.components) {
         is_loose[id] = false;
     }
     rules.extend(edges);
+    let mut rules = rules::join(rules, text_height);
+    let loose = (0..is_loose.len()).filter(|&id| is_loose[id]).collect();
+    rules::give_components(&mut rules, &mut scan.components);
     let whole = Region {
-        components: (0..scan.components.len())
-            .filter(|&id| is_loose[id])
-            .collect(),
-        rules: rules::join(rules, text_height),
+        components: loose,
+        rules,
         pictures,
         is_label: false,
     };
@@ -247,7 +269,6 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         text_height,
         pixel_mm,
     };
-    let scripts = scripts(&scan.components, &glyphs, text_height);
     let regions = splitter.split(whole);
     for label in regions.iter().filter(|region| region.is_label) {
         let area = splitter.area(label);
@@ -255,10 +276,12 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             code.is_on_label |= area.contains(code.area.center());
         }
     }
-    let mut parts: Vec<Part> = regions
-        .iter()
-        .map(|region| part::read(&scan, &splitter, &scripts, region))
-        .collect();
+    let (mut parts, mut highlights) = (Vec::new(), Vec::new());
+    for region in &regions {
+        let (part, own) = part::read(&scan, &splitter, &spellings, region);
+        parts.push(part);
+        highlights.extend(own);
+    }
     // A halftoned shape has lost its dots, so only the checker can miss it. One with text on it is
     // shading.
     for blot in blots {
@@ -277,29 +300,48 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             });
         }
     }
+    for shade in &highlights {
+        // The sample in a key is drawn anew, as its highlights are.
+        if shade.grey != 0 && scan.ink.grey_at(shade.area.center()) == Some(shade.grey) {
+            scan.ink.fill(shade.area.inset(1.0), 0);
+        }
+    }
+    scan.highlights = highlights;
     let watermark = bounds(scan.watermark.iter().map(|component| component.area));
     (scan, Page { parts, watermark })
 }
 
-/// The direction of each component's script. The list is empty if the reader knows of no letters.
-fn scripts(components: &[Component], glyphs: &[Glyph], text_height: f64) -> Vec<Option<Direction>> {
-    let letters: Vec<&Glyph> = glyphs
-        .iter()
-        .filter(|glyph| glyph.script.is_some())
-        .collect();
-    if letters.is_empty() {
-        return Vec::new();
+/// Makes text stand on white wherever it is copied to, except in a drawing or a small picture.
+fn clear_shading(scan: &mut Scan, pictures: &[Picture], text_height: f64) {
+    for shade in &scan.shading {
+        let owns = |picture: &Picture| {
+            distance(picture.area, shade.area) < 0.0
+                && (picture.drawing.is_some()
+                    || picture
+                        .area
+                        .contains_rect(shade.area.inset(-text_height / 2.0))
+                        && shade.area.width() < BAND * text_height)
+        };
+        if !pictures.iter().any(owns) {
+            let area = shade.area.inset(SOFT_EDGE).intersect(scan.ink.area());
+            scan.original.paste(&scan.ink.crop(area), area.origin());
+        }
     }
-    let nearby = Nearby::new(
-        letters.iter().map(|glyph| glyph.area).collect(),
-        2.0 * text_height,
-    );
-    let script = |component: &Component| {
+}
+
+/// The number of the glyph that each component is a part of: of those round its middle, the one
+/// that it shares most with.
+fn spellings(components: &[Component], glyphs: &[Glyph], text_height: f64) -> Vec<Option<usize>> {
+    let areas = glyphs.iter().map(|glyph| glyph.area).collect();
+    let nearby = Nearby::new(areas, 2.0 * text_height);
+    let glyph_of = |component: &Component| {
+        let likeness = |index: &usize| {
+            let (own, glyph) = (component.area, glyphs[*index].area);
+            own.intersect(glyph).area().powi(2) / own.union(glyph).area()
+        };
         let middle = Rect::from_center_size(component.area.center(), (1.0, 1.0));
-        nearby
-            .touching(middle)
-            .first()
-            .and_then(|&index| letters[index].script)
+        let around = nearby.touching(middle).into_iter();
+        around.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
     };
-    components.iter().map(script).collect()
+    components.iter().map(glyph_of).collect()
 }

@@ -12,6 +12,7 @@ mod check;
 mod codes;
 mod geometry;
 mod head;
+mod highlight;
 mod image;
 mod layout;
 mod nearby;
@@ -38,7 +39,7 @@ pub use layout::{
 pub use nearby::Nearby;
 pub use page::dump::Region;
 pub use page::scan::Scan;
-pub use page::source::{Glyph, Source};
+pub use page::source::{Glyph, Source, Tag};
 pub use page::strip::{Content, Piece, Step, Strip};
 pub use page::{
     Align, Block, Body, Cell, Direction, Figure, Page, Paragraph, Part, Row, Table, Word,

@@ -6,6 +6,7 @@ use crate::Head;
 use crate::codes::code::Code;
 use crate::codes::redraw::{Leeway, Placed, Roll, redraw};
 use crate::geometry::{Span, stretching, total_length};
+use crate::highlight;
 use crate::image::paper::{Ground, on_white};
 use crate::image::plane::{Plane, Rows};
 use crate::page::scan::Scan;
@@ -16,6 +17,8 @@ use crate::page::{Body, ComponentId};
 const FRINGE: f64 = 1.0;
 /// The distance between the dots of a dotted rule.
 const DOT_PITCH_MM: f64 = 0.75;
+/// A highlight reaches this far beyond its text, across and down.
+const HIGHLIGHT_MM: (f64, f64) = (0.75, 0.4);
 /// A figure on a ground that is darker than this is copied without it.
 const DARKEST_GROUND: u8 = 24;
 
@@ -31,15 +34,16 @@ pub fn paint<E>(
     retouch: &mut Retouch,
     out: &mut Rows<E>,
 ) -> Result<Vec<Code>, E> {
-    if scan.codes.is_empty() {
+    if scan.codes.is_empty() && scan.highlights.is_empty() {
         copy(strip, scan, head, retouch, out)?;
         return Ok(Vec::new());
     }
     let mut codes = Vec::new();
-    let greys = Plane::collect(head.dots, |out| {
+    let mut greys = Plane::collect(head.dots, |out| {
         codes = copy(strip, scan, head, retouch, out)?;
         Ok(())
     })?;
+    draw_highlights(strip, scan, head, &mut greys);
     let mut roll = Roll::new(greys, codes);
     let leeway = Leeway {
         rearranges: true,
@@ -51,6 +55,60 @@ pub fn paint<E>(
     Ok(failures)
 }
 
+/// The pieces from top to bottom, each with its place in dots below the first row.
+fn in_dots<'a>(strip: &'a Strip, head: &Head) -> Vec<(Rect, &'a Piece)> {
+    let to_dots = Affine::scale_non_uniform(1.0 / head.dot_width_mm, 1.0 / head.dot_height_mm);
+    let placed = |piece| (to_dots.transform_rect_bbox(place_with_fringe(piece)), piece);
+    let mut pieces: Vec<(Rect, &Piece)> = strip.pieces.iter().map(placed).collect();
+    pieces.sort_by(|a, b| a.0.y0.total_cmp(&b.0.y0));
+    let top = Vec2::new(
+        0.0,
+        pieces.first().map_or(0.0, |(place, _)| place.y0.floor()),
+    );
+    pieces
+        .into_iter()
+        .map(|(place, piece)| (place - top, piece))
+        .collect()
+}
+
+/// Frames and shades each line of highlighted text, wherever it has gone.
+fn draw_highlights(strip: &Strip, scan: &Scan, head: &Head, dots: &mut Plane) {
+    let pieces = in_dots(strip, head);
+    let margin = (
+        HIGHLIGHT_MM.0 / head.dot_width_mm,
+        HIGHLIGHT_MM.1 / head.dot_height_mm,
+    );
+    for shade in &scan.highlights {
+        let mut lines: Vec<Rect> = Vec::new();
+        for &(place, piece) in &pieces {
+            let own = match piece.content {
+                Content::Word { area, .. } => piece
+                    .upright
+                    .apply(shade.area)
+                    .contains(area.center())
+                    .then_some(place),
+                _ => placement(piece, place, shade.area, |span, own| {
+                    span.contains(own.middle())
+                })
+                .map(|to| to.transform_rect_bbox(shade.area)),
+            };
+            match (own, lines.last_mut()) {
+                (Some(own), Some(line)) if own.y0 < line.y1 => *line = line.union(own),
+                (own, _) => lines.extend(own),
+            }
+        }
+        for line in lines {
+            let area = line.inflate(margin.0, margin.1);
+            dots.greys.resize(
+                dots.greys.len().max(area.y1.ceil() as usize * dots.width),
+                0,
+            );
+            highlight::frame(dots, area);
+            highlight::shade(dots, area, shade.grey);
+        }
+    }
+}
+
 /// Gives the rows of the pieces as they are, and tells where their codes are. Only the rows under
 /// the current pieces are in memory.
 fn copy<E>(
@@ -60,18 +118,9 @@ fn copy<E>(
     retouch: &mut Retouch,
     out: &mut Rows<E>,
 ) -> Result<Vec<Placed>, E> {
-    let to_dots = Affine::scale_non_uniform(1.0 / head.dot_width_mm, 1.0 / head.dot_height_mm);
-    let mut pieces: Vec<(Rect, &Piece)> = strip
-        .pieces
-        .iter()
-        .map(|piece| (to_dots.transform_rect_bbox(place_with_fringe(piece)), piece))
-        .collect();
-    pieces.sort_by(|a, b| a.0.y0.total_cmp(&b.0.y0));
-    let mut band = Plane::blank(head.dots, 0);
-    let mut top = pieces.first().map_or(0.0, |(place, _)| place.y0.floor());
-    let (first_row, mut codes) = (Vec2::new(0.0, top), Vec::new());
-    for (place, piece) in pieces {
-        codes.extend(codes_in(piece, place - first_row, scan));
+    let (mut band, mut top, mut codes) = (Plane::blank(head.dots, 0), 0.0, Vec::new());
+    for (place, piece) in in_dots(strip, head) {
+        codes.extend(codes_in(piece, place, scan));
         let done = (place.y0.floor() - top) as usize;
         give(&mut band, done, out)?;
         top += done as f64;

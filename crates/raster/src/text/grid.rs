@@ -13,6 +13,8 @@ pub(crate) struct GridWord {
     /// The blank cells between it and the word before it.
     pub space: usize,
     pub is_tall: bool,
+    /// It stays on the line of the word before it.
+    pub is_bound: bool,
     /// It is a picture instead of characters.
     pub inset: Option<Inset>,
 }
@@ -40,8 +42,6 @@ pub(crate) struct GridLine {
     pub line: Line,
     /// The column and the number of each picture.
     pub insets: Vec<(usize, usize)>,
-    /// The first paragraph that has words in it, counted as the paragraphs were made.
-    pub paragraph: usize,
 }
 
 /// Holds the words of one paragraph or table. Layout knows each by its index.
@@ -59,11 +59,6 @@ impl GridSetter {
             words: Vec::new(),
             directions: Vec::new(),
         }
-    }
-
-    /// How many paragraphs have been made.
-    pub fn paragraphs(&self) -> usize {
-        self.directions.len()
     }
 
     /// A paragraph without indents, if there are any `words`.
@@ -85,15 +80,17 @@ impl GridSetter {
                         }],
                         space: if letters.is_empty() { word.space } else { 0 },
                         is_tall: word.is_tall,
-                        inset: None,
+                        ..GridWord::default()
                     }));
                 }
             }
         }
         // A word that must be cut starts a line, so that it is cut as seldom as possible.
         let is_cut = word.cells() > self.columns;
+        let is_bound = word.is_bound;
         let whole = self.register(word);
         Word {
+            is_bound,
             letters,
             space: if is_cut {
                 self.columns as f64
@@ -163,7 +160,6 @@ impl GridSetter {
         GridLine {
             line: Line { fields, size },
             insets,
-            paragraph: self.words[words[0].0].1,
         }
     }
 }

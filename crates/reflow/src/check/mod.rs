@@ -3,6 +3,8 @@
 //! The checker shares no code with the analysis, so that it can disagree with it. It knows nothing
 //! of paragraphs or tables: it gets the page's atoms, and the pieces that were placed.
 
+mod text;
+
 use std::collections::HashMap;
 
 use kurbo::Rect;
@@ -26,6 +28,9 @@ pub enum Problem {
     Cut,
     Torn,
     LineDropped,
+    LeftRow,
+    LeftHeading,
+    FramesJoined,
 }
 
 impl Problem {
@@ -36,6 +41,9 @@ impl Problem {
             Self::Cut => "the checker found ink that would be cut",
             Self::Torn => "the checker found a figure that would be torn",
             Self::LineDropped => "the checker found a line that borders no text",
+            Self::LeftRow => "the checker found text that would leave its ruled row",
+            Self::LeftHeading => "the checker found a value that would stand under another heading",
+            Self::FramesJoined => "the checker found two frames that would be read as one",
         }
     }
 }
@@ -55,7 +63,9 @@ pub fn check(atoms: &[Atom], pieces: &[Piece], text_height: f64) -> Vec<Fault> {
             problem: checker.problem(atom)?,
         })
     };
-    atoms.iter().filter_map(fault).collect()
+    let mut faults: Vec<Fault> = atoms.iter().filter_map(fault).collect();
+    faults.extend(text::check(atoms, pieces, text_height));
+    faults
 }
 
 /// A piece that copies all that lies in some columns and rows.
@@ -67,6 +77,7 @@ struct Copied<'a> {
 
 struct Checker<'a> {
     atoms: &'a [Atom],
+    pieces: &'a [Piece],
     nearby: Nearby,
     copies: Vec<Copied<'a>>,
     /// The pieces that show each component as a part of a word.
@@ -101,6 +112,7 @@ impl<'a> Checker<'a> {
         );
         Self {
             atoms,
+            pieces,
             nearby,
             copies,
             words,
@@ -129,7 +141,8 @@ impl<'a> Checker<'a> {
             [] if self.copied_share(atom.area) > 0.0 => Some(Problem::Cut),
             [] => Some(Problem::Lost),
             [piece] => (is_graphic && self.has_left(atom.area, piece)).then_some(Problem::Torn),
-            ref several => (!self.is_heading(several)).then_some(Problem::Repeated),
+            ref several => (!self.is_heading(several) && !self.is_over_values(atom.area, several))
+                .then_some(Problem::Repeated),
         }
     }
 
@@ -190,6 +203,21 @@ impl<'a> Checker<'a> {
         pieces
             .iter()
             .all(|piece| top(piece).is_some() && top(piece) == top(&pieces[0]))
+    }
+
+    /// Whether these pieces are one word that is repeated for what stands below it on the page.
+    fn is_over_values(&self, own: Rect, pieces: &[usize]) -> bool {
+        let is_below = |piece: &Piece| match &piece.content {
+            Content::Word { area, .. } => area.y0 > own.y1,
+            Content::Region { rows, .. } => rows[0].start > own.y1,
+            _ => false,
+        };
+        pieces
+            .iter()
+            .all(|&piece| matches!(self.pieces[piece].content, Content::Word { .. }))
+            && pieces
+                .windows(2)
+                .all(|pair| self.pieces[pair[0]..pair[1]].iter().any(is_below))
     }
 
     /// A line that runs down the page is a border only if something stands level with it.

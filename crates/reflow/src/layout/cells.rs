@@ -4,10 +4,10 @@ use kurbo::{Rect, Size};
 
 use super::setter::Setter;
 use super::sizes::Sizes;
-use super::table::{self, Folding};
+use super::table;
 use super::wrap;
-use crate::geometry::Turn;
-use crate::page::strip::{Content, Strip};
+use crate::geometry::{Span, Turn};
+use crate::page::strip::{Content, Piece, Strip};
 use crate::page::{Align, Body, Direction, Paragraph, Table, Word};
 
 /// The height of a capital. It makes the least blank between two columns one cell.
@@ -33,6 +33,7 @@ impl Cells {
             baseline: 0.0,
             space: space as f64,
             body: Body::Characters(number),
+            is_bound: false,
             letters: Vec::new(),
         }
     }
@@ -42,6 +43,7 @@ impl Cells {
         (!words.is_empty()).then_some(Paragraph {
             words,
             text_height: CAPITAL,
+            rows: Span::new(0.0, 0.0),
             direction,
             align: direction.start(),
             first_indent: 0.0,
@@ -57,6 +59,8 @@ impl Cells {
             rows: Vec::new(),
             aligns,
             has_rule_below: false,
+            header: 0,
+            has_known_rows: true,
             text_height: CAPITAL,
             direction,
             whole: None,
@@ -75,8 +79,13 @@ impl Cells {
 
     /// Returns `None` for a table that is better turned, unless it `must` stay upright.
     pub fn set_table(self, table: &Table, must: bool) -> Option<Vec<CellLine>> {
-        let folding = if must { Folding::Always } else { Folding::Deep };
-        table::upright(&self.setter(), table, folding).map(lines)
+        let mut strip = table::upright(&self.setter(), table, must)?;
+        // A rule takes a whole line here, and would say that no cell spans it.
+        let is_partial = |piece: &Piece| {
+            matches!(piece.content, Content::Rule) && piece.place.width() < self.0 as f64
+        };
+        strip.pieces.retain(|piece| !is_partial(piece));
+        Some(lines(strip))
     }
 
     fn setter(self) -> Setter {
@@ -87,7 +96,7 @@ impl Cells {
             sizes: Sizes {
                 aim: CAPITAL,
                 tight: CAPITAL,
-                least: CAPITAL,
+                least: 0.9999 * CAPITAL,
                 illegible: 0.9999 * CAPITAL,
             },
             upright: Turn::None,

@@ -7,10 +7,10 @@ use super::sizes::Sizes;
 use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
 use crate::check::{Fault, Problem, check};
-use crate::geometry::{Turn, bounds};
+use crate::geometry::{Turn, bounds, distance};
 use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
-use crate::page::{Block, Figure, FigureKind, Page, Part};
+use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
 
 /// A page that is shrunk by less than this counts as true to size.
 pub const NEARLY_TRUE_SIZE: f64 = 0.9;
@@ -253,7 +253,15 @@ fn checked(setter: &Setter, part: &mut Part, manner: Manner) -> Plan {
 
 /// The part in one piece, if cropping it and turning it upright is enough.
 fn whole(setter: &Setter, part: &Part) -> Option<Plan> {
-    let area = bounds(part.blocks.iter().map(Block::area))?;
+    let frames = part
+        .atoms
+        .iter()
+        .filter(|atom| atom.kind == AtomKind::Line)
+        .map(|atom| atom.area);
+    let text = bounds(part.blocks.iter().map(Block::area))?;
+    let area = frames
+        .filter(|frame| distance(*frame, text) < 0.0)
+        .fold(text, |all, frame| all.union(frame));
     let scale = (setter.room / area.width()).min(setter.true_scale.max(setter.scale()));
     let is_enough = part.text_height * scale >= setter.sizes.tight
         && figures(part).all(|figure| figure.module.is_none())
@@ -313,12 +321,15 @@ fn gap(setter: &Setter, above: &Block, below: &Block) -> f64 {
     let (least, most) = (wrap::line_gap(setter), WIDEST_GAP * setter.size);
     let blank = below.area().y0 - above.area().y1;
     match (above, below) {
+        // These are the choices of one line.
+        (Block::Paragraph(above), Block::Paragraph(below)) if above.rows.end == below.rows.end => {
+            least
+        }
         // The block below starts a new column.
         _ if blank < -setter.text_height => 0.8 * most,
         (Block::Paragraph(above), Block::Paragraph(below)) => {
-            let (last, first) = (&above.words[above.words.len() - 1], &below.words[0]);
-            let between = (first.baseline - below.text_height - last.baseline)
-                / above.text_height.min(below.text_height);
+            let between =
+                (below.rows.start - above.rows.end) / above.text_height.min(below.text_height);
             ((between - 0.7) * 0.75 * setter.size).clamp(least, most)
         }
         (Block::Rule(_), _) | (_, Block::Rule(_)) => {

@@ -14,15 +14,19 @@ pub fn region(block: &Block, set: &Strip) -> Region {
         Block::Figure(figure) => (name(figure).into(), why_whole(figure)),
         Block::Table(table) => {
             let why = match set.step {
-                Step::Folded => "its rows are too wide for one line",
+                Step::Folded => "its rows are known, and too wide for one line",
+                _ if is_turned && !table.has_known_rows => {
+                    "it is too wide, and it is not certain which lines make a row"
+                }
                 _ if is_turned => "its rows are too wide, and folded they could be misread",
                 _ => "its columns fit side by side",
             };
             (
                 format!(
-                    "table ({} by {} cells)",
+                    "table ({} by {} cells, {} of the rows headings)",
                     table.aligns.len(),
-                    table.rows.len()
+                    table.rows.len(),
+                    table.header
                 ),
                 why,
             )

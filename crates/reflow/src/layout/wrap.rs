@@ -25,12 +25,19 @@ pub fn natural_width(setter: &Setter, paragraph: &Paragraph) -> f64 {
     (paragraph.first_indent + pixels - words[0].space) * setter.scale_of(paragraph.text_height)
 }
 
-/// The width of its longest word.
+/// The width of its longest word, with those that are bound to it.
 pub fn least_width(setter: &Setter, paragraph: &Paragraph) -> f64 {
+    let width = |bound: &[Word]| {
+        bound
+            .iter()
+            .map(|word| word.space + word.area.width())
+            .sum::<f64>()
+            - bound[0].space
+    };
     let longest = paragraph
         .words
-        .iter()
-        .map(|word| word.area.width())
+        .chunk_by(|_, next| next.is_bound)
+        .map(width)
         .fold(0.0, f64::max);
     longest * setter.scale_of(paragraph.text_height)
 }
@@ -83,6 +90,16 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
             length += next.space + next.width();
             count += 1;
         }
+        if let Some(free) =
+            (1..=count).rfind(|&at| rest.get(at).is_none_or(|next| !next.word.is_bound))
+            && free < count
+        {
+            length -= rest[free..count]
+                .iter()
+                .map(|set| set.space + set.width())
+                .sum::<f64>();
+            count = free;
+        }
         let (line, later) = rest.split_at(count);
         rest = later;
 
@@ -93,6 +110,7 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
         let y = baseline.map_or(ascent, |above| {
             (above + LEADING * size).max(strip.height + CLEARANCE * size + ascent)
         });
+        strip.baseline = baseline.map_or(y, |_| strip.baseline);
         baseline = Some(y);
         strip.height = y + DESCENT * size;
         let start = offset(align, width - length);
@@ -125,7 +143,7 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
     strip
 }
 
-/// A word that is wider than a line is shrunk. Only where that would make it illegible is it broken
+/// A word that is wider than a line is shrunk. Only where that would make it hard to read is it broken
 /// between letters.
 fn scale_words<'a>(
     setter: &Setter,
@@ -136,7 +154,7 @@ fn scale_words<'a>(
     let mut words = Vec::new();
     for word in &paragraph.words {
         let fitting = |word: &Word| scale.min(width / word.area.width());
-        let is_legible = fitting(word) * paragraph.text_height >= setter.sizes.illegible;
+        let is_legible = fitting(word) * paragraph.text_height >= setter.sizes.least;
         if is_legible || word.letters.is_empty() {
             words.push(Scaled {
                 word,

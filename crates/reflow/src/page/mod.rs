@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use crate::geometry::{Turn, bounds};
+use crate::geometry::{Span, Turn, bounds};
 
 /// The index of a component, which is a connected blot of ink, in the page's scan.
 pub type ComponentId = usize;
@@ -119,6 +119,8 @@ pub struct Paragraph {
     /// In reading order, and never empty.
     pub words: Vec<Word>,
     pub text_height: f64,
+    /// From the top of its first capitals to its last baseline, on the page.
+    pub rows: Span,
     pub direction: Direction,
     pub align: Align,
     /// The indent of the first line.
@@ -141,6 +143,8 @@ pub struct Word {
     /// The blank between the word and the one that is read before it.
     pub space: f64,
     pub body: Body,
+    /// It stays on the line of the word before it, as a caption does with its check box.
+    pub is_bound: bool,
     /// The letters of a very long word, such as a web address, for a head that is too narrow for
     /// it.
     pub letters: Vec<Word>,
@@ -180,6 +184,10 @@ pub struct Table {
     /// How the cells of each column are aligned.
     pub aligns: Vec<Align>,
     pub has_rule_below: bool,
+    /// How many of its first rows are headings.
+    pub header: usize,
+    /// It is known which lines make each row, so a row may be given several lines.
+    pub has_known_rows: bool,
     pub text_height: f64,
     /// Where the first column is.
     pub direction: Direction,
@@ -192,7 +200,14 @@ pub struct Row {
     pub area: Rect,
     /// In reading order. Empty cells are left out.
     pub cells: Vec<Cell>,
-    pub has_rule_above: bool,
+    /// The columns that each rule above it runs over.
+    pub rules: Vec<Range<usize>>,
+}
+
+impl Row {
+    pub fn has_rule_above(&self) -> bool {
+        !self.rules.is_empty()
+    }
 }
 
 pub struct Cell {
@@ -200,8 +215,10 @@ pub struct Cell {
     pub columns: Range<usize>,
     /// Paragraphs and figures.
     pub blocks: Vec<Block>,
-    /// It ends in a colon, so it names the cell that follows.
+    /// It belongs with the cell that follows, as a label does with its value.
     pub is_label: bool,
+    /// It has a caption above its value, and so says something without its neighbours.
+    pub has_caption: bool,
 }
 
 /// An area whose components keep their places.

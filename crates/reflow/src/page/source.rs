@@ -16,7 +16,7 @@ pub struct Source {
     pub is_scanned: bool,
     /// The true size of a pixel, where the format tells it.
     pub pixel_mm: Option<f64>,
-    /// In pixels.
+    /// In pixels, and in the order in which they are drawn.
     pub glyphs: Vec<Glyph>,
 }
 
@@ -32,4 +32,24 @@ pub struct Glyph {
     pub characters: Option<[char; 3]>,
     /// It does not simply go on from the glyph that was drawn before it.
     pub follows_space: bool,
+    /// It goes on from that glyph, at once or after one space character.
+    pub is_in_run: bool,
+    /// Its upright height, as a share of its font's size.
+    pub ems: f64,
+    /// The invisible text of a scan is only what a program made of its pixels.
+    pub is_shown: bool,
+    pub tag: Option<Tag>,
+}
+
+/// What a tagged document says that some text is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tag {
+    /// It is in no table.
+    Text,
+    /// It is in the table and the row that have these numbers.
+    Cell {
+        table: u32,
+        row: u32,
+        is_heading: bool,
+    },
 }

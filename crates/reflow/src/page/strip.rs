@@ -11,6 +11,8 @@ use crate::geometry::{Span, Turn};
 pub struct Strip {
     pub pieces: Vec<Piece>,
     pub height: f64,
+    /// How far down the first line of a paragraph stands.
+    pub baseline: f64,
     /// The height of the capitals of the smallest text that had to be shrunk with its figure.
     pub smallest_text: Option<f64>,
     /// The most that was done to any of it.

@@ -6,9 +6,20 @@ use crate::geometry::{Turn, long_side, overlap_y, share, short_side};
 use crate::image::components::Component;
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
+use crate::page::source::Glyph;
 
 /// The letters of one word are at most this many of their heights apart.
 const LETTER_GAP: f64 = 0.42;
+
+/// A letter is large from this many text heights on, and none is taller than that.
+const LARGE: f64 = 2.4;
+const LARGEST: f64 = 14.0;
+/// A line through a letter meets at most this many strokes on average.
+const MOST_STROKES: f64 = 3.5;
+/// The share of a large letter's rectangle that is ink. A box has less, and a bar or a disc more.
+const LETTER_INK: std::ops::Range<f64> = 0.2..0.75;
+/// Round letters are taller than flat ones by this share at most.
+const OVERSHOOT: f64 = 0.05;
 
 /// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the
 /// taller end.
@@ -63,7 +74,7 @@ pub fn link(
     chains
 }
 
-/// Three or more letters in a row.
+/// Three or more letters in a row, or a large one.
 pub struct Chain {
     /// Makes the row horizontal, though perhaps upside down.
     pub turn: Turn,
@@ -78,10 +89,10 @@ pub fn words(components: &[Component], text_height: f64) -> Vec<Chain> {
         let is_letter = |&id: &ComponentId| {
             let size = turn.apply(components[id].area).height() / text_height;
             // Large letters have few strokes, which tells a headline from a row of pictures.
-            let is_simple = components[id].crossings() <= 3.5
+            let is_simple = components[id].crossings() <= MOST_STROKES
                 && (components[id].density() < 0.85
                     || short_side(components[id].area) < 0.3 * long_side(components[id].area));
-            size >= 0.3 && (size < 2.4 || (size < 14.0 && is_simple))
+            size >= 0.3 && (size < LARGE || (size < LARGEST && is_simple))
         };
         let ids: Vec<ComponentId> = (0..components.len()).filter(is_letter).collect();
         let areas: Vec<Rect> = ids
@@ -113,6 +124,58 @@ pub fn words(components: &[Component], text_height: f64) -> Vec<Chain> {
         }
     }
     chains
+}
+
+/// Large letters that are too few or too far apart to make a word, such as a seat's number. Each is
+/// a glyph of the document, or a few strokes that stand in line with another letter of their size.
+pub fn large_letters<'a>(
+    components: &[Component],
+    words: &[Chain],
+    glyph_of: impl Fn(ComponentId) -> Option<&'a Glyph>,
+    text_height: f64,
+) -> Vec<Chain> {
+    let mut is_in_word = vec![false; components.len()];
+    words
+        .iter()
+        .flat_map(|word| &word.components)
+        .for_each(|&id| is_in_word[id] = true);
+    let is_large = |&id: &ComponentId| {
+        (LARGE..LARGEST).contains(&(long_side(components[id].area) / text_height))
+    };
+    let large: Vec<ComponentId> = (0..components.len()).filter(is_large).collect();
+    let is_like_letter = |id: ComponentId| {
+        let own = &components[id];
+        own.crossings() <= MOST_STROKES
+            && LETTER_INK.contains(&own.density())
+            && own.area.width() < 1.3 * own.area.height()
+    };
+    let mut letters = Vec::new();
+    for &id in large.iter().filter(|&&id| !is_in_word[id]) {
+        let area = components[id].area;
+        let slack = OVERSHOOT * area.height();
+        let is_in_line = |&other: &ComponentId| {
+            let beside = components[other].area;
+            other != id
+                && is_like_letter(other)
+                && (beside.y0 - area.y0).abs().max((beside.y1 - area.y1).abs()) < slack
+        };
+        let turn = match glyph_of(id)
+            .filter(|glyph| glyph.is_shown && glyph.area.inset(slack).contains_rect(area))
+        {
+            Some(glyph) if glyph.characters.is_some_and(|[c, ..]| !c.is_alphanumeric()) => continue,
+            Some(glyph) if matches!(glyph.turn, Turn::Clockwise | Turn::Anticlockwise) => {
+                Turn::Clockwise
+            }
+            Some(_) => Turn::None,
+            None if is_like_letter(id) && large.iter().any(is_in_line) => Turn::None,
+            None => continue,
+        };
+        letters.push(Chain {
+            turn,
+            components: vec![id],
+        });
+    }
+    letters
 }
 
 /// The share of neighbouring letters whose feet or whose heads are level.

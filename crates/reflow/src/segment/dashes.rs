@@ -57,10 +57,7 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
                 && line.width() >= LEAST_LENGTH * text_height
                 && is_alone()
             {
-                rules.push(Rule {
-                    area: turn.inverse().apply(line),
-                    style: Style::Dashed,
-                });
+                rules.push(Rule::new(turn.inverse().apply(line), Style::Dashed));
                 for index in dashes {
                     is_taken[index] = true;
                 }

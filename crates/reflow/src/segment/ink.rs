@@ -1,12 +1,11 @@
 //! Finds what stands out from the paper of a page.
 
-use kurbo::Rect;
-
 use super::{binarise, shading};
 use crate::codes::code::Code;
 use crate::image::components::Component;
 use crate::image::plane::Plane;
 use crate::image::{letters, paper, watermark};
+use crate::page::scan::Shade;
 use crate::page::source::Source;
 
 /// A page of text has far fewer components.
@@ -21,7 +20,7 @@ pub struct Ink {
     pub components: Vec<Component>,
     pub text_height: f64,
     /// Where shading was taken out.
-    pub shaded: Vec<Rect>,
+    pub shaded: Vec<Shade>,
     pub watermark: Vec<Component>,
 }
 
@@ -56,7 +55,7 @@ impl Ink {
         if !watermark.is_empty() {
             self = Self::new(self.greys, self.paper, source)?;
         }
-        let shaded = shading::remove(
+        let mut shaded = shading::remove(
             &source.greys,
             &mut self.greys,
             self.text_height,
@@ -66,12 +65,7 @@ impl Ink {
             self = Self::new(self.greys, self.paper, source)?;
         }
         // The soft edge of a pale line passes for shading that has the colour of the paper.
-        let shows = |(_, grey): &(Rect, u8)| grey.abs_diff(self.paper) > paper::tolerance(false);
-        let shaded = shaded
-            .into_iter()
-            .filter(shows)
-            .map(|(area, _)| area)
-            .collect();
+        shaded.retain(|shade| shade.grey.abs_diff(self.paper) > paper::tolerance(false));
         Some(Self {
             shaded,
             watermark,

@@ -3,14 +3,21 @@
 use kurbo::Rect;
 
 use super::chains;
-use super::items::{Item, Sheet, lines};
+use super::items::{Item, Role, lines};
 use super::rules::Style;
+use super::sheet::Sheet;
 use crate::geometry::{Span, long_side, median, overlap_x, overlap_y, share};
+use crate::image::letters::has_strokes;
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
 
 /// The words of a phrase are at most this many heights of their letters apart.
 const WORD_GAP: f64 = 0.75;
+
+/// The dots under an Arabic letter are at most this many of its heights below its tail.
+const DOT_GAP: f64 = 0.2;
+/// The letters of a word fill this share of its width.
+const CLOSE_LETTERS: f64 = 0.65;
 
 /// The phrases that `components` make. Specks are left out.
 pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<Item> {
@@ -41,6 +48,7 @@ pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<It
     for _ in 0..2 {
         phrases = attach(sheet, phrases, is_open);
     }
+    phrases = join_runs(sheet, phrases, is_open);
     drop_specks(sheet, &mut phrases, is_noisy);
     phrases
 }
@@ -51,6 +59,7 @@ pub fn phrase(sheet: &Sheet, components: Vec<ComponentId>) -> Item {
         core: sheet.core(&components),
         components,
         figure: None,
+        role: Role::Text,
     }
 }
 
@@ -72,7 +81,7 @@ fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> boo
             }
             if is_spaced_typewriting(sheet, guest, host) {
                 groups.join(index, other);
-            } else if let Some(distance) = affinity(guest, host, sheet.text_height)
+            } else if let Some(distance) = affinity(sheet, guest, host)
                 && nearest.is_none_or(|(least, _)| distance < least)
             {
                 nearest = Some((distance, other));
@@ -82,6 +91,35 @@ fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> boo
             groups.join(index, host);
         }
     }
+    joined(sheet, groups, phrases)
+}
+
+/// Joins the phrases of one line that the document draws as one run of text.
+fn join_runs(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> bool) -> Vec<Item> {
+    let mut owners: Vec<Option<usize>> = vec![None; sheet.glyphs.len()];
+    for (index, phrase) in phrases.iter().enumerate() {
+        for (number, _) in phrase.components.iter().filter_map(|&id| sheet.glyph(id)) {
+            owners[number] = Some(index);
+        }
+    }
+    let mut groups = Groups::new(phrases.len());
+    for (pair, glyph) in owners.windows(2).zip(sheet.glyphs.iter().skip(1)) {
+        if let [Some(a), Some(b)] = *pair
+            && glyph.is_in_run
+            && glyph.is_shown
+            && glyph.turn == sheet.turn
+            && overlap_y(phrases[a].area, phrases[b].area) > 0.0
+            && is_open(phrases[a].area, phrases[b].area)
+            && -overlap_x(phrases[a].area, phrases[b].area)
+                < 2.0 * phrases[a].core.length().max(phrases[b].core.length())
+        {
+            groups.join(a, b);
+        }
+    }
+    joined(sheet, groups, phrases)
+}
+
+fn joined(sheet: &Sheet, groups: Groups, phrases: Vec<Item>) -> Vec<Item> {
     let join = |group: Vec<Item>| {
         phrase(
             sheet,
@@ -92,7 +130,8 @@ fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> boo
 }
 
 /// How far `guest` is from `host`, if it is near enough to belong to it.
-fn affinity(guest: &Item, host: &Item, text_height: f64) -> Option<f64> {
+fn affinity(sheet: &Sheet, guest: &Item, host: &Item) -> Option<f64> {
+    let text_height = sheet.text_height;
     // A word without tall letters has the punctuation of the usual text.
     let is_low = (0.6..1.0).contains(&(host.core.length() / text_height));
     let height = if is_low {
@@ -123,9 +162,24 @@ fn affinity(guest: &Item, host: &Item, text_height: f64) -> Option<f64> {
         return Some(0.0);
     }
     let (most_above, most_below) = if gap < 0.0 { (0.5, 0.35) } else { (0.2, 0.1) };
-    let is_near = above <= most_above * height && below <= most_below * height;
-    let is_line_of_text =
-        guest.components.len() >= 6 && guest.area.height() > 0.35 * height && shared < 0.0;
+    let hangs_on_letter = gap < 0.0 && guest.area.y0 - host.area.y1 < DOT_GAP * height;
+    let is_near = above <= most_above * height && (below <= most_below * height || hangs_on_letter);
+    // The letters of a caption stand close together, as accents and dots do not.
+    let inked: f64 = guest
+        .components
+        .iter()
+        .map(|&id| sheet.areas[id].width())
+        .sum();
+    let has_letters = guest
+        .components
+        .iter()
+        .filter(|&&id| has_strokes(&sheet.scan.components[id]))
+        .count()
+        >= 2;
+    let is_line_of_text = shared < 0.0
+        && has_letters
+        && inked > CLOSE_LETTERS * guest.area.width()
+        && inked > 1.5 * guest.area.height();
     (is_near && !is_line_of_text).then_some(0.5 * gap.max(0.0) + above.max(1.5 * below).max(0.0))
 }
 
@@ -204,11 +258,12 @@ pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
             .map(|index| phrases[index].clone())
             .collect();
         near.retain(|phrase| {
-            Span::new(
-                phrase.core.start + 0.25 * height,
-                phrase.core.end + 0.4 * height,
-            )
-            .contains(y)
+            phrase.figure.is_none()
+                && Span::new(
+                    phrase.core.start + 0.25 * height,
+                    phrase.core.end + 0.4 * height,
+                )
+                .contains(y)
         });
         let is_stroke = lines(near).iter().any(|line| {
             let covered: f64 = line

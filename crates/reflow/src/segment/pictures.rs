@@ -288,13 +288,16 @@ pub fn describe(
     let in_lines: usize = lines.map(<[f64]>::len).sum();
     let has_lines = in_lines >= MANY_LETTERS && 2 * in_lines > feet.len();
     let covered: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
+    let is_page_of_text = has_lines && heights.len() >= FORM_LETTERS;
     if let Some(code) = picture
         .codes
         .first()
-        .filter(|_| covered > 0.4 * picture.area.area())
+        .filter(|_| covered > 0.4 * picture.area.area() && !is_page_of_text)
     {
         figure.kind = code.kind.clone();
-    } else if let Some(module) = looks::matrix_module(&scan.ink, on_page) {
+    } else if let Some(module) =
+        looks::matrix_module(&scan.ink, on_page).filter(|_| !is_page_of_text)
+    {
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
     } else if (heights.len() >= SOME_LETTERS && is_line_art) || has_lines || picture.is_overlay {

@@ -1,14 +1,22 @@
 //! Finds rules and frames, and parts them from the letters that touch them.
 
-use kurbo::Rect;
+use kurbo::{Point, Rect};
 
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_x, overlap_y, short_side};
 use crate::image::components::{Component, Run, columns_of, connect, transposed};
 use crate::nearby::{Groups, Nearby};
+use crate::page::ComponentId;
+use crate::page::scan::Shade;
 
 /// A rule is at least this many text heights long, and at most this many thick.
 pub const LEAST_LENGTH: f64 = 3.0;
 const MOST_THICKNESS: f64 = 0.45;
+/// The border between two cells is at least this many text heights long.
+const LEAST_DIVIDER: f64 = 1.2;
+/// A stroke is this many times as long as it is thick, and a hairline that many. The letter l of a
+/// light font is between the two.
+const STROKE: f64 = 5.0;
+const HAIRLINE: f64 = 22.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
@@ -22,9 +30,19 @@ pub enum Style {
 pub struct Rule {
     pub area: Rect,
     pub style: Style,
+    /// Stands for its ink, so that it can be printed like a word.
+    pub component: Option<ComponentId>,
 }
 
 impl Rule {
+    pub fn new(area: Rect, style: Style) -> Self {
+        Self {
+            area,
+            style,
+            component: None,
+        }
+    }
+
     pub fn is_horizontal(&self) -> bool {
         self.area.width() >= self.area.height()
     }
@@ -61,13 +79,29 @@ pub fn take_solid(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule
             components.push(component);
         }
     }
+    let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
+    let dividers = components.extract_if(.., |it| is_divider(it.area, &nearby, text_height));
+    areas.extend(dividers.map(|divider| divider.area));
     areas
         .into_iter()
-        .map(|area| Rule {
-            area,
-            style: Style::Solid,
-        })
+        .map(|area| Rule::new(area, Style::Solid))
         .collect()
+}
+
+/// Whether a short stroke is taller and thinner than any letter, or leads from one rule to another.
+fn is_divider(area: Rect, rules: &Nearby, text_height: f64) -> bool {
+    let (long, short) = (long_side(area), short_side(area));
+    let meets_rule = |end: Point| {
+        let reach = MOST_THICKNESS * text_height;
+        !rules
+            .touching(Rect::from_center_size(end, (reach, reach)))
+            .is_empty()
+    };
+    long > LEAST_DIVIDER * text_height
+        && (long > HAIRLINE * short && area.height() > area.width()
+            || long > STROKE * short
+                && meets_rule(area.origin())
+                && meets_rule(Point::new(area.x1, area.y1)))
 }
 
 /// The long, thin, straight strokes of a component.
@@ -206,9 +240,14 @@ fn is_corner(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
         && rest.pixels <= (thickness + 1.0) * (2.0 * rest.area.width() + rest.area.height())
 }
 
-/// Drops what is left of the borders of the `shaded` boxes, and gives rules for their tops and
+/// Drops what is left of the borders of shaded boxes, and gives rules for their tops and
 /// bottoms.
-pub fn of_shading(components: &mut Vec<Component>, shaded: &[Rect], text_height: f64) -> Vec<Rule> {
+pub fn of_shading(
+    components: &mut Vec<Component>,
+    shading: &[Shade],
+    text_height: f64,
+) -> Vec<Rule> {
+    let shaded: Vec<Rect> = shading.iter().map(|shade| shade.area).collect();
     let reach = (0.15 * text_height).max(4.0);
     let nearby = Nearby::new(
         shaded.iter().map(|area| area.inset(reach)).collect(),
@@ -224,12 +263,23 @@ pub fn of_shading(components: &mut Vec<Component>, shaded: &[Rect], text_height:
             || !nearby.touching(component.area).into_iter().any(is_border)
     });
     let mut rules = Vec::new();
-    for area in shaded {
-        for y in [area.y0, area.y1] {
-            rules.push(Rule {
-                area: Rect::new(area.x0, y - 0.5, area.x1, y + 0.5),
-                style: Style::Edge,
-            });
+    for shade in shading {
+        let area = shade.area;
+        for (y, beyond) in [(area.y0, area.y0 - reach), (area.y1, area.y1 + reach)] {
+            let outside = Point::new(area.center().x, beyond);
+            let goes_on = |index: &usize| {
+                shading[*index].grey == shade.grey && shaded[*index].contains(outside)
+            };
+            if !nearby
+                .touching(Rect::from_points(outside, outside))
+                .iter()
+                .any(goes_on)
+            {
+                rules.push(Rule::new(
+                    Rect::new(area.x0, y - 0.5, area.x1, y + 0.5),
+                    Style::Edge,
+                ));
+            }
         }
     }
     rules
@@ -257,9 +307,20 @@ pub fn join(rules: Vec<Rule>, text_height: f64) -> Vec<Rule> {
             }
         }
     }
-    let joined = |group: Vec<Rule>| Rule {
-        area: bounds(group.iter().map(|rule| rule.area)).unwrap_or_default(),
-        style: group[0].style,
+    let joined = |group: Vec<Rule>| {
+        let area = bounds(group.iter().map(|rule| rule.area));
+        Rule::new(area.unwrap_or_default(), group[0].style)
     };
     groups.gather(rules).into_iter().map(joined).collect()
+}
+
+/// Adds a component for each rule that has ink.
+pub fn give_components(rules: &mut [Rule], components: &mut Vec<Component>) {
+    for rule in rules.iter_mut().filter(|rule| rule.style != Style::Edge) {
+        let Rect { x0, y0, x1, y1 } = rule.area;
+        let (start, end) = (x0 as u32, x1 as u32);
+        let runs = (y0 as u32..y1 as u32).map(|y| Run { y, start, end });
+        rule.component = Some(components.len());
+        components.push(Component::new(runs.collect()));
+    }
 }

@@ -5,9 +5,14 @@ use std::ops::Range;
 use kurbo::Rect;
 
 use crate::geometry::{distance, long_side, short_side};
-use crate::image::components::skip_blank;
+use crate::image::components::{Component, skip_blank};
+use crate::image::letters::is_like_letter;
 use crate::image::paper::{DARK_GROUND, contrasts, tolerance};
 use crate::image::plane::Plane;
+use crate::page::scan::Shade;
+
+/// A seam stands out from its fills by less than this, which is a quarter and some.
+const SEAM: u8 = 80;
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -17,6 +22,22 @@ struct Fill {
 }
 
 impl Fill {
+    /// Whether two fills could be cells of one row or one column, as the sample in a key could not.
+    fn is_in_line_with(&self, other: &Self) -> bool {
+        let is_same = |a: &Range<usize>, b: &Range<usize>| {
+            a.start.abs_diff(b.start).min(a.end.abs_diff(b.end)) <= 2
+                && a.len().abs_diff(b.len()) < a.len() / 2
+        };
+        is_same(&self.columns, &other.columns) || is_same(&self.rows, &other.rows)
+    }
+
+    fn shade(&self) -> Shade {
+        Shade {
+            area: self.area(),
+            grey: self.grey,
+        }
+    }
+
     fn area(&self) -> Rect {
         let (columns, rows) = (&self.columns, &self.rows);
         Rect::new(
@@ -28,11 +49,11 @@ impl Fill {
     }
 }
 
-/// Clears the shading of `page` from `ink`, and returns the area and the grey of each part.
+/// Clears the shading of `page` from `ink`, and returns its parts.
 ///
 /// A fill with nothing on it may be the bar of a chart, so it stays unless it is plainly
 /// decoration.
-pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<(Rect, u8)> {
+pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Shade> {
     let finder = Finder {
         page,
         text_height,
@@ -80,19 +101,16 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
             }
         }
     }
-    let mut areas: Vec<(Rect, u8)> = shading
-        .iter()
-        .map(|fill| (fill.area(), fill.grey))
-        .collect();
+    let mut areas: Vec<Shade> = shading.iter().map(Fill::shade).collect();
     for fill in empty {
         let area = fill.area();
         let spans_page =
             area.width() > 0.85 * page.width as f64 || area.height() > 0.85 * page.height() as f64;
         let is_band = spans_page && long_side(area) > 6.0 * short_side(area);
         let is_empty_cell = fill.grey < 2 * DARK_GROUND
-            && shading
-                .iter()
-                .any(|other| finder.is_alike(other.grey, fill.grey));
+            && shading.iter().any(|other| {
+                finder.is_alike(other.grey, fill.grey) && other.is_in_line_with(&fill)
+            });
         let is_next_to = |other: &Fill| {
             let other_area = other.area();
             finder.is_alike(other.grey, fill.grey)
@@ -102,7 +120,7 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
         };
         if ((is_band || is_empty_cell) && finder.is_bare(&fill)) || shading.iter().any(is_next_to) {
             finder.clear(&fill, ink);
-            areas.push((area, fill.grey));
+            areas.push(fill.shade());
         }
     }
     areas
@@ -208,15 +226,57 @@ impl Finder<'_> {
 
     /// A small fill that bulges unevenly, or far, is a patch of colour in a drawing.
     fn is_box(&self, fill: &Fill) -> bool {
-        let is_even = |quarter: usize| {
-            let extent = self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4);
+        let extents = [1, 2, 3]
+            .map(|quarter| self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4));
+        let is_even = |extent: &Range<usize>| {
             let (before, after) = (
                 fill.columns.start - extent.start,
                 extent.end - fill.columns.end,
             );
             before.abs_diff(after) <= 4 && 5 * before <= fill.columns.len()
         };
-        fill.columns.len() as f64 > 20.0 * self.text_height || (1..4).all(is_even)
+        // The seam between two cells may show in their top row alone.
+        let goes_on = |extent: &Range<usize>| {
+            let radius = self.radius(fill);
+            [
+                fill.columns.start - extent.start,
+                extent.end - fill.columns.end,
+            ]
+            .iter()
+            .all(|&more| more <= 1 || more == radius)
+        };
+        fill.columns.len() as f64 > 20.0 * self.text_height
+            || extents.iter().all(is_even)
+            || extents.iter().all(goes_on)
+    }
+
+    /// For each grey, how much it stands out from a fill. On a pale one, white counts only if it is
+    /// all letters, and not a box to write in.
+    fn contrasts(&self, fill: &Fill) -> [u8; 256] {
+        let mut table = contrasts(fill.grey, self.is_noisy);
+        if fill.grey < DARK_GROUND && fill.grey > 2 * tolerance(self.is_noisy) {
+            let pixels = self.page.crop(fill.area());
+            let light = pixels.components(|at| pixels.greys[at] < fill.grey / 2);
+            let inner = light
+                .iter()
+                .filter(|it| pixels.area().inset(-1.0).contains_rect(it.area));
+            let is_thin = |it: &&Component| {
+                it.pixels / (it.runs.len() as f64) < it.area.height().max(self.text_height)
+            };
+            if inner
+                .clone()
+                .filter(|it| is_like_letter(it) && it.area.height() > self.text_height / 2.0)
+                .count()
+                >= 2
+                && inner.into_iter().all(|it| is_thin(&it))
+            {
+                for grey in 0..fill.grey {
+                    table[usize::from(grey)] =
+                        (u32::from(fill.grey - grey) * 255 / u32::from(fill.grey)) as u8;
+                }
+            }
+        }
+        table
     }
 
     /// Nothing at all is drawn on the fill.
@@ -230,7 +290,7 @@ impl Finder<'_> {
     /// The fill is mostly bare, and has strokes on it. The holes of one large bold letter are too
     /// few to count.
     fn has_text(&self, fill: &Fill) -> bool {
-        let table = contrasts(fill.grey, self.is_noisy);
+        let table = self.contrasts(fill);
         let (mut covered, mut most_strokes) = (0, 0);
         let (mut height, mut tallest) = (0, 0);
         for y in fill.rows.clone() {
@@ -253,11 +313,19 @@ impl Finder<'_> {
     }
 
     fn clear(&self, fill: &Fill, ink: &mut Plane) {
-        let table = contrasts(fill.grey, self.is_noisy);
+        let table = self.contrasts(fill);
         let edge = if self.is_noisy { 3 } else { 2 };
         let radius = self.radius(fill);
         let outer_rows =
             fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
+        // Where two fills meet within a pixel, some paper shows through from top to bottom.
+        let (top, bottom) = (
+            self.page.row(fill.rows.start + 1),
+            self.page.row(fill.rows.end - 2),
+        );
+        let is_seam = |x: usize, grey: u8| {
+            grey == top[x] && grey == bottom[x] && table[usize::from(grey)] < SEAM
+        };
         for y in outer_rows {
             let row = self.page.row(y);
             let Range { start, end } =
@@ -273,7 +341,11 @@ impl Finder<'_> {
             let target = ink.row_mut(y);
             for x in start.saturating_sub(soft)..row.len().min(end + soft) {
                 if !is_edge_row && (start + 1..end - 1).contains(&x) {
-                    target[x] = table[usize::from(row[x])];
+                    target[x] = if is_seam(x, row[x]) {
+                        0
+                    } else {
+                        table[usize::from(row[x])]
+                    };
                 } else if row[x] <= fill.grey.saturating_add(tolerance(self.is_noisy)) {
                     target[x] = 0;
                 }

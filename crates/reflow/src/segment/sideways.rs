@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use super::chains::{Chain, Uprightness};
-use super::items::Sheet;
+use super::sheet::Sheet;
 use crate::geometry::{Turn, distance};
 use crate::page::{ComponentId, Figure, FigureKind};
 
@@ -71,7 +71,8 @@ pub fn take(
             has_marks = true;
         }
         let along = note.words[0].turn;
-        let is_upside_down = Uprightness::of(&note.words, sheet.components, along).total() < 0.0;
+        let is_upside_down =
+            Uprightness::of(&note.words, &sheet.scan.components, along).total() < 0.0;
         let on_page = if is_upside_down {
             along.then(Turn::Half)
         } else {

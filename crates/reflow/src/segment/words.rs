@@ -2,12 +2,17 @@
 
 use kurbo::Rect;
 
-use super::items::{Band, Sheet};
+use super::items::{Band, Item, Role, area_of};
 use super::phrases::fixed_pitch;
+use super::sheet::{FLUSH, Sheet};
 use crate::geometry::{Span, median, overlap_x, overlap_y, quantile, share};
 use crate::image::components::Component;
 use crate::page::{Body, ComponentId, Direction, Word};
 
+/// Sizes that differ by less than this factor are one size.
+pub const SAME_SIZE: f64 = 1.16;
+/// Few fonts have capitals that are lower than this share of their size.
+const LOWEST_CAPITAL: f64 = 0.64;
 /// A word that is longer than this many text heights may not fit a narrow head.
 const LONG_WORD: f64 = 14.0;
 /// Groups of digits, or a currency and its amount, stay together up to this many text heights.
@@ -21,6 +26,10 @@ pub struct TextLine {
     pub words: Vec<Word>,
     /// The usual blank between its words.
     pub space: f64,
+    /// The places of its check boxes among its words.
+    pub check_boxes: Vec<usize>,
+    /// It is only text, and so may go on in the next line.
+    pub is_plain: bool,
 }
 
 /// Components that no vertical line can part: a letter with its accent, or letters that overlap.
@@ -37,15 +46,85 @@ impl Letter {
 }
 
 impl TextLine {
+    /// Check boxes and what is filled in keep their size beside the text, and stand on its baseline.
     pub fn new(sheet: &Sheet, band: &Band) -> Self {
-        let components = band.components();
-        let mut core = sheet.core(&components);
-        if core.length() < 0.7 * band.core.length() && band.items.len() == 1 {
-            core = band.core;
+        let runs: Vec<&[Item]> = band
+            .items
+            .chunk_by(|a, b| a.role == b.role && a.role != Role::CheckBox)
+            .collect();
+        let parts: Vec<Self> = runs.iter().map(|run| Self::of_run(sheet, run)).collect();
+        let main = runs
+            .iter()
+            .position(|run| run[0].role == Role::Text)
+            .unwrap_or(0);
+        let mut line = Self {
+            area: band.area,
+            baseline: if runs[main][0].role == Role::Text {
+                parts[main].baseline
+            } else {
+                band.core.end
+            },
+            words: Vec::new(),
+            is_plain: band.items.iter().all(|item| item.role == Role::Text),
+            check_boxes: Vec::new(),
+            ..parts[main]
+        };
+        for (run, mut part) in runs.iter().zip(parts) {
+            if let Some(last) = line.words.last() {
+                let gap = part.words[0].area.x0 - last.area.x1;
+                part.words[0].space = gap.clamp(0.0, 2.0 * line.space);
+            }
+            part.words[0].is_bound =
+                run[0].role == Role::Filled && sheet.direction == Direction::LeftToRight;
+            if run[0].role == Role::CheckBox {
+                line.check_boxes.push(line.words.len());
+            }
+            line.words.extend(part.words);
         }
+        line
+    }
+
+    fn of_run(sheet: &Sheet, items: &[Item]) -> Self {
+        let components: Vec<ComponentId> = items
+            .iter()
+            .flat_map(|item| &item.components)
+            .copied()
+            .collect();
+        let (area, mut core) = (area_of(items), sheet.core(&components));
         let letters = letters(sheet, &components);
-        if is_ideographic(sheet, &components, &letters, band.area) {
-            return Self::of_ideographs(sheet, letters, band.area);
+        let is_blank = components.iter().all(|&id| {
+            sheet.scan.components[id].area.size().min_side() < sheet.areas[id].size().min_side()
+        });
+        if items[0].role == Role::CheckBox || is_blank {
+            let baseline = if is_blank { area.y1 } else { items[0].core.end };
+            return Self {
+                area,
+                baseline,
+                height: sheet.text_height,
+                words: letters
+                    .chunks(1)
+                    .map(|letter| word(sheet, letter, baseline))
+                    .collect(),
+                space: sheet.text_height / 2.0,
+                check_boxes: Vec::new(),
+                is_plain: false,
+            };
+        }
+        if let [item] = items
+            && item.role == Role::Text
+            && core.length() < 0.7 * item.core.length()
+        {
+            core = item.core;
+        }
+        // A dash by itself stands halfway up its line.
+        if area.height() < FLUSH * sheet.text_height
+            && area.width() > area.height()
+            && items[0].role == Role::Text
+        {
+            core.end += FLUSH * sheet.text_height;
+        }
+        if is_ideographic(sheet, &components, &letters, area) {
+            return Self::of_ideographs(sheet, letters, area);
         }
         let height = true_height(sheet, &components, core);
         let (groups, least_space) = split(sheet, letters, Span::new(core.end - height, core.end));
@@ -66,7 +145,9 @@ impl TextLine {
         let space = median(words[1..].iter().map(|word| word.space.min(widest_space)))
             .unwrap_or(0.5 * height);
         Self {
-            area: band.area,
+            area,
+            check_boxes: Vec::new(),
+            is_plain: true,
             baseline: core.end,
             height,
             words,
@@ -122,6 +203,8 @@ impl TextLine {
             height: 0.68 * side,
             words,
             space: 0.1 * side,
+            is_plain: true,
+            check_boxes: Vec::new(),
         }
     }
 
@@ -181,7 +264,7 @@ fn script<'a>(
 ) -> Option<Direction> {
     let mut balance = 0;
     for &id in components {
-        match sheet.scripts.get(id) {
+        match sheet.glyph(id).map(|(_, glyph)| glyph.script) {
             Some(Some(Direction::LeftToRight)) => balance += 1,
             // The letters of these scripts are often joined, so a component is several of them.
             Some(Some(Direction::RightToLeft)) => balance -= 2,
@@ -215,9 +298,13 @@ fn letters(sheet: &Sheet, components: &[ComponentId]) -> Vec<Letter> {
 /// The height of the line's capitals. Sizes are rounded to steps, so that text of one size prints
 /// in one size.
 fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
-    const STEP: f64 = 1.16;
     let letters = sheet.letters(components);
-    let ratio = core.length() / sheet.text_height;
+    let em_of = |&id: &ComponentId| {
+        let (_, glyph) = sheet.glyph(id).filter(|(_, glyph)| glyph.is_shown)?;
+        Some(sheet.turn.apply(glyph.area).height() / glyph.ems)
+    };
+    let least = median(components.iter().filter_map(em_of)).map_or(0.0, |em| LOWEST_CAPITAL * em);
+    let ratio = core.length().max(least) / sheet.text_height;
     // A word such as "once" has no tall letter to measure. Its letters are wider for their height
     // than digits are.
     let is_level = letters
@@ -229,11 +316,11 @@ fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
     let is_punctuation = ratio < 0.5 && letters.len() <= 3;
     if is_punctuation
         || ((0.6..0.86).contains(&ratio) && is_level && is_wide)
-        || (0.87..1.16).contains(&ratio)
+        || (1.0 / SAME_SIZE..SAME_SIZE).contains(&ratio)
     {
         return sheet.text_height;
     }
-    sheet.text_height * STEP.powf(ratio.log(STEP).round())
+    sheet.text_height * SAME_SIZE.powf(ratio.log(SAME_SIZE).round())
 }
 
 /// Groups letters into words. Also gives the least blank that it took for a space.
@@ -266,6 +353,7 @@ fn split(sheet: &Sheet, letters: Vec<Letter>, core: Span) -> (Vec<Vec<Letter>>, 
                 0.0
             };
             letter.area.x0 - last.x1 - blank < least_space
+                || sheet.goes_on(&word[word.len() - 1].components, &letter.components)
         };
         match words.last_mut() {
             Some(word) if is_joined(word) => word.push(letter),
@@ -327,6 +415,7 @@ fn word(sheet: &Sheet, letters: &[Letter], baseline: f64) -> Word {
             components,
             strokes,
         },
+        is_bound: false,
         letters: Vec::new(),
     }
 }
@@ -379,7 +468,7 @@ fn is_ideographic(
     let is_spaceless = area.width() > 8.0 * area.height() * (spaces + 1) as f64;
     let strokes = components
         .iter()
-        .map(|&id| top_edges(&sheet.components[id]))
+        .map(|&id| top_edges(&sheet.scan.components[id]))
         .sum::<f64>()
         / width;
     strokes > if is_spaceless { 1.7 } else { 2.3 }

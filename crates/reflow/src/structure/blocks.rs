@@ -1,12 +1,16 @@
 //! Puts the items of a part in reading order, as paragraphs, tables, figures and rules.
 
 use super::paragraphs::Setting;
-use super::{columns, paragraphs, rows, table};
+use super::{cells, columns, paragraphs, table};
 use crate::geometry::Span;
-use crate::page::{Block, Direction, Part};
-use crate::segment::items;
-use crate::segment::items::{Band, Item, Sheet, area_of, bands};
+use crate::page::{Block, Direction, Figure, FigureKind, Part};
+use crate::segment::items::{Band, Item, area_of, bands, lines};
+use crate::segment::sheet::Sheet;
 
+/// The picture of one item has at most this many lines of cells beside it.
+const MOST_LINES_BESIDE_PICTURE: usize = 3;
+/// Lines that are staggered have less than this many text heights between them.
+const STAGGER: f64 = 1.0;
 /// Blocks inside blocks are looked for down to this depth.
 const MOST_NESTING: usize = 8;
 
@@ -17,7 +21,7 @@ pub fn find(sheet: &Sheet, items: Vec<Item>, part: &mut Part) {
 
 fn add_region(sheet: &Sheet, items: Vec<Item>, depth: usize, part: &mut Part) {
     let width = Span::across(area_of(&items));
-    let bands = bands(items);
+    let bands = join_staggered(sheet, bands(items));
     let mut rest = &bands[..];
     while depth < MOST_NESTING
         && let Some((found, why)) = columns::find(sheet, rest)
@@ -34,91 +38,124 @@ fn add_region(sheet: &Sheet, items: Vec<Item>, depth: usize, part: &mut Part) {
             sides.reverse();
         }
         for side in sides {
-            add_region(sheet, side, depth + 1, part);
+            add_region(sheet, side.into_iter().cloned().collect(), depth + 1, part);
         }
         rest = &rest[found.bands.end..];
     }
     add_column(sheet, rest, width, &mut part.blocks);
 }
 
+/// Makes one band of a value and a label that stand a little off each other's line, if the next
+/// two do so too.
+fn join_staggered(sheet: &Sheet, bands: Vec<Band>) -> Vec<Band> {
+    let gap = |index: usize| bands[index + 1].core.start - bands[index].core.end;
+    let is_pair = |index: usize| {
+        let (upper, lower) = (bands[index].covered(), bands[index + 1].covered());
+        gap(index) < STAGGER * sheet.text_height
+            && !upper
+                .iter()
+                .any(|own| lower.iter().any(|other| own.overlaps(*other)))
+    };
+    let starts_pairs = |index: usize| {
+        index + 3 < bands.len()
+            && is_pair(index)
+            && is_pair(index + 2)
+            && gap(index).max(gap(index + 2)) < gap(index + 1)
+            && Span::across(bands[index].area).overlaps(Span::across(bands[index + 2].area))
+    };
+    let joins_next: Vec<bool> = (0..bands.len())
+        .map(|index| starts_pairs(index) || (index >= 2 && starts_pairs(index - 2)))
+        .collect();
+    let (mut joined, mut is_open) = (Vec::<Band>::new(), false);
+    for (band, joins_next) in bands.into_iter().zip(joins_next) {
+        match joined.last_mut() {
+            Some(upper) if is_open => {
+                band.items.into_iter().for_each(|item| upper.add(item));
+                is_open = false;
+            }
+            _ => {
+                joined.push(band);
+                is_open = joins_next;
+            }
+        }
+    }
+    joined
+}
+
 /// Adds bands that are read from top to bottom.
 fn add_column(sheet: &Sheet, bands: &[Band], width: Span, blocks: &mut Vec<Block>) {
-    if let Some(index) = bands
-        .iter()
-        .position(|band| ties_rows_together(sheet, band))
-    {
+    // In a cell, a drawing would have too little room.
+    let is_drawing = |item: &Item| item.figure.as_ref().and_then(Figure::drawing).is_some();
+    let is_beside_text = |band: &Band| band.items.len() > 1 && band.items.iter().any(is_drawing);
+    if let Some(index) = bands.iter().position(is_beside_text) {
         add_column(sheet, &bands[..index], width, blocks);
-        let mut rest = bands[index].items.clone();
-        for item in rest.extract_if(.., |item| item.figure.is_some()) {
+        let mut rest: Vec<Item> = bands[index..]
+            .iter()
+            .flat_map(|band| &band.items)
+            .cloned()
+            .collect();
+        for item in rest.extract_if(..bands[index].items.len(), |item| is_drawing(item)) {
             item.figure
                 .into_iter()
                 .for_each(|figure| push(sheet, Block::Figure(figure), blocks));
         }
-        rest.extend(
-            bands[index + 1..]
-                .iter()
-                .flat_map(|band| &band.items)
-                .cloned(),
-        );
-        return add_column(sheet, &items::bands(rest), width, blocks);
+        return add_column(sheet, &self::bands(rest), width, blocks);
     }
-    let cells = sheet.cells_in_column(bands);
-    let mut start = 0;
-    while start < bands.len() {
-        let end;
-        if cells[start].len() > 1 {
-            end = start + rows::table_length(sheet, &bands[start..], &cells[start..]);
-            push(
-                sheet,
-                Block::Table(table::read(sheet, &bands[start..end], &cells[start..end])),
-                blocks,
-            );
-        } else {
-            end = start
-                + cells[start..]
-                    .iter()
-                    .take_while(|cells| cells.len() == 1)
-                    .count();
-            let items = bands[start..end]
-                .iter()
-                .flat_map(|band| &band.items)
-                .cloned()
-                .collect();
-            for block in paragraphs::find(sheet, items, Setting::Column(width)) {
-                push(sheet, block, blocks);
-            }
+    let add_paragraphs = |bands: &[Band], blocks: &mut Vec<Block>| {
+        let items = bands.iter().flat_map(|band| &band.items).cloned().collect();
+        for block in paragraphs::find(sheet, items, Setting::Column(width)) {
+            push(sheet, block, blocks);
         }
-        start = end;
+    };
+    let (cells, mut done) = (cells::in_column(sheet, bands), 0);
+    for rows in table::tables(sheet, bands, &cells) {
+        add_paragraphs(&bands[done..rows.start], blocks);
+        done = rows.end;
+        let mut table = table::read(sheet, &bands[rows.clone()], &cells[rows.clone()]);
+        let block = match table
+            .whole
+            .take_if(|_| bands[rows].iter().any(|band| hides_rows(sheet, band)))
+        {
+            Some(mut whole) => {
+                if let FigureKind::Form(form) = &mut whole.kind {
+                    form.why = "a picture stands among its rows";
+                }
+                Block::Figure(whole)
+            }
+            None => Block::Table(table),
+        };
+        push(sheet, block, blocks);
     }
+    add_paragraphs(&bands[done..], blocks);
 }
 
-/// Whether a figure makes one band of several rows beside it, whose cells would lose their
-/// neighbours.
-fn ties_rows_together(sheet: &Sheet, band: &Band) -> bool {
+/// Whether a picture makes one band of several rows of values beside it.
+fn hides_rows(sheet: &Sheet, band: &Band) -> bool {
     let text: Vec<Item> = band
         .items
         .iter()
         .filter(|item| item.figure.is_none())
         .cloned()
         .collect();
-    if text.len() == band.items.len() {
-        return false;
+    let is_ruled = |rows: Span| {
+        let mut rules = sheet.rules_within(rows);
+        rules.any(|rule| {
+            Span::across(rule)
+                .intersect(Span::across(band.area))
+                .length()
+                > band.area.width() / 2.0
+        })
+    };
+    let (core, reach) = (band.core, sheet.text_height);
+    let is_one_row = is_ruled(Span::new(core.start - 3.0 * reach, core.start))
+        && is_ruled(Span::new(core.end - reach / 2.0, core.end + 3.0 * reach))
+        && !is_ruled(Span::new(core.start + reach, core.end - reach));
+    text.len() < band.items.len() && !is_one_row && {
+        let rows = lines(text)
+            .into_iter()
+            .filter(|line| cells::alone(sheet, line).len() > 1);
+        rows.count() > MOST_LINES_BESIDE_PICTURE
     }
-    // In a cell, a drawing would have too little room.
-    let mut figures = band.items.iter().filter_map(|item| item.figure.as_ref());
-    if figures.any(|figure| figure.drawing().is_some()) {
-        return true;
-    }
-    let lines = bands(text);
-    // The small picture of an item has one row beside it, which may have further lines in one cell.
-    let rows = lines
-        .iter()
-        .filter(|line| sheet.cells(line).len() > 1)
-        .count();
-    let is_at_top = lines
-        .first()
-        .is_some_and(|line| sheet.cells(line).len() > 1);
-    rows > 1 || (rows == 1 && !is_at_top && lines.len() == 2)
 }
 
 /// Adds a block, after a rule if one parts it from the block above. A table draws the rules at its
@@ -127,7 +164,7 @@ fn push(sheet: &Sheet, block: Block, blocks: &mut Vec<Block>) {
     if let Some(above) = blocks.last() {
         let (upper, lower) = (above.area(), block.area());
         let has_own_rule = matches!(above, Block::Table(table) if table.has_rule_below)
-            || matches!(&block, Block::Table(table) if table.rows[0].has_rule_above);
+            || matches!(&block, Block::Table(table) if table.rows[0].has_rule_above());
         let parts_them = |rule: &_| Span::across(*rule).overlaps(Span::across(upper.union(lower)));
         let rule = sheet
             .rules_within(Span::new(upper.y1, lower.y0))

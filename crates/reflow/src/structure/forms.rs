@@ -2,10 +2,10 @@
 
 use kurbo::Rect;
 
-use super::rows::is_subset_either_way;
-use super::table;
+use super::table::{self, is_subset_either_way};
 use crate::geometry::{Span, bounds, cover, gaps, quantile};
-use crate::segment::items::{Item, Sheet};
+use crate::segment::items::Item;
+use crate::segment::sheet::Sheet;
 
 /// A form changes its boxes from row to row at least this often. An invoice may stack two or three
 /// tables.
@@ -44,7 +44,7 @@ pub fn gather(sheet: &Sheet, items: &mut Vec<Item>) {
         match stacks.last_mut() {
             Some(stack) if area.y0 - stack.area.y1 <= ROW_GAP * height => {
                 stack.changes +=
-                    usize::from(!is_subset_either_way(&stack.borders, &borders, height));
+                    usize::from(!is_subset_either_way(sheet, &stack.borders, &borders));
                 (stack.area, stack.borders) = (stack.area.union(area), borders);
             }
             _ => stacks.push(Stack {

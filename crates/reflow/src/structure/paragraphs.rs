@@ -3,9 +3,11 @@
 
 use kurbo::Rect;
 
+use super::choices;
 use crate::geometry::{Span, bounds, distance, share};
 use crate::page::{Align, Block, Direction, Paragraph, Word};
-use crate::segment::items::{Item, Sheet, lines};
+use crate::segment::items::{Item, lines};
+use crate::segment::sheet::Sheet;
 use crate::segment::words::TextLine;
 
 /// A line that is shorter than this many text heights was ended by its author, as in an address.
@@ -60,7 +62,11 @@ pub fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Block> {
         }
         blocks.extend(stanza.paragraphs(lines).into_iter().map(Block::Paragraph));
     }
-    blocks.sort_by(|a, b| a.area().center().y.total_cmp(&b.area().center().y));
+    let middle = |block: &Block| match block {
+        Block::Paragraph(paragraph) => paragraph.rows.middle(),
+        _ => block.area().center().y,
+    };
+    blocks.sort_by(|a, b| middle(a).total_cmp(&middle(b)));
     blocks
 }
 
@@ -179,7 +185,9 @@ impl<'a> Stanza<'a> {
         let mut above: Option<Above> = None;
         for line in lines {
             let (span, baseline, text_height) = (self.span(line.area), line.baseline, line.height);
-            let mut words = line.read(self.sheet, self.direction);
+            let rows = Span::new(baseline - text_height, baseline);
+            let (is_plain, starts_with_box) = (line.is_plain, line.check_boxes.first() == Some(&0));
+            let (mut words, later) = choices::read(self.sheet, line, self.direction);
             let indent = if is_indented {
                 span.start - origin
             } else {
@@ -190,7 +198,8 @@ impl<'a> Stanza<'a> {
             } else {
                 span.start
             };
-            let is_item = words.len() > 1 && self.is_marker(&words[0], text_start, text_height);
+            let is_item = words.len() > 1
+                && (starts_with_box || self.is_marker(&words[0], text_start, text_height));
             let continued = above.as_ref().filter(|above| {
                 !is_item && self.continues(above, span, &words[0], baseline, margin)
             });
@@ -208,7 +217,7 @@ impl<'a> Stanza<'a> {
                     if above.ends_in_hyphen {
                         words[0].space = 0.1 * text_height;
                     }
-                    paragraph.indent = indent;
+                    (paragraph.indent, paragraph.rows.end) = (indent, baseline);
                     paragraph.words.extend(words);
                 }
                 _ => {
@@ -223,12 +232,24 @@ impl<'a> Stanza<'a> {
                     paragraphs.push(Paragraph {
                         words,
                         text_height,
+                        rows,
                         direction,
                         align,
                         first_indent: indent,
                         indent: indent + hang,
                     });
                 }
+            }
+            for words in later {
+                paragraphs.push(Paragraph {
+                    words,
+                    text_height,
+                    rows,
+                    direction: self.direction,
+                    align: self.direction.start(),
+                    first_indent: indent,
+                    indent: indent + 2.0 * text_height,
+                });
             }
             let last = paragraphs
                 .last()
@@ -240,7 +261,7 @@ impl<'a> Stanza<'a> {
                 baseline,
                 height: text_height,
                 is_first,
-                may_go_on,
+                may_go_on: may_go_on && is_plain,
                 ends_in_hyphen,
             });
         }

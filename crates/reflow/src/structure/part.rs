@@ -1,32 +1,36 @@
 //! Turns one region of a page upright and reads it.
 
 use super::parts::{Region, Splitter};
-use super::{blocks, forms, overlaps};
+use super::{blocks, cells, forms, highlights, overlaps};
 use crate::geometry::{Turn, weighted_median};
-use crate::page::scan::Scan;
+use crate::page::scan::{Scan, Shade};
 use crate::page::{Atom, AtomKind, Block, Direction, Figure, FigureKind, Part};
 use crate::segment::chains::{Chain, Uprightness};
-use crate::segment::items::{Item, Sheet, lines};
+use crate::segment::items::{Item, lines};
 use crate::segment::pictures::Picture;
 use crate::segment::rules::Rule;
-use crate::segment::{phrases, pictures, sideways};
+use crate::segment::sheet::Sheet;
+use crate::segment::{binding, phrases, pictures, sideways};
 
+/// Also gives what is highlighted in it, in the scan as it is.
 pub fn read(
     scan: &Scan,
     splitter: &Splitter,
-    scripts: &[Option<Direction>],
+    spellings: &[Option<usize>],
     region: &Region,
-) -> Part {
+) -> (Part, Vec<Shade>) {
     let turn = splitter.turn(region);
     let atoms = atoms(scan, region, turn);
     let mut sheet = Sheet {
-        components: &scan.components,
+        scan,
+        turn,
         areas: scan
             .components
             .iter()
             .map(|component| turn.apply(component.area))
             .collect(),
-        scripts,
+        glyphs: splitter.glyphs,
+        spellings,
         rules: region
             .rules
             .iter()
@@ -51,6 +55,7 @@ pub fn read(
         }
     }
     let mut components = region.components.clone();
+    let check_boxes = binding::take_check_boxes(&sheet, &mut components);
     let mut notes = sideways::take(&sheet, turn, &crosswise, &is_letter, &mut components);
     let mut text =
         phrases::rejoin_struck(&sheet, phrases::find(&sheet, &components, scan.is_noisy));
@@ -68,7 +73,7 @@ pub fn read(
             text_height: Some(text_height),
             module: codes.filter_map(|code| code.module).reduce(f64::min),
         };
-        return Part {
+        let part = Part {
             turn,
             text_height,
             letters: words.iter().map(|word| word.components.len()).sum(),
@@ -76,9 +81,10 @@ pub fn read(
             stacks: Vec::new(),
             atoms,
         };
+        return (part, Vec::new());
     }
-    phrases::take_strokes(&mut sheet, &text);
     sheet.direction = direction(&sheet, &text, &words, turn);
+    text.extend(check_boxes);
 
     let mut letters = region
         .components
@@ -111,6 +117,9 @@ pub fn read(
         .map(Item::from)
         .collect();
     items.extend(text);
+    binding::bind_captions(&sheet, &mut items);
+    binding::bind_fields(&mut sheet, &mut items);
+    phrases::take_strokes(&mut sheet, &items);
     forms::gather(&sheet, &mut items);
     let mut part = Part {
         turn,
@@ -121,7 +130,8 @@ pub fn read(
         atoms,
     };
     blocks::find(&sheet, items, &mut part);
-    part
+    let highlights = highlights::find(&sheet, &part.blocks);
+    (part, highlights)
 }
 
 /// All that is in a region, after `turn`.
@@ -190,17 +200,17 @@ fn turned(picture: &Picture, turn: Turn) -> Picture {
 fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Direction {
     let (mut left_to_right, mut right_to_left) = (0, 0);
     for &id in text.iter().flat_map(|phrase| &phrase.components) {
-        match sheet.scripts.get(id) {
+        match sheet.glyph(id).map(|(_, glyph)| glyph.script) {
             Some(Some(Direction::LeftToRight)) => left_to_right += 1,
             Some(Some(Direction::RightToLeft)) => right_to_left += 2,
             _ => {}
         }
     }
     if left_to_right + right_to_left == 0
-        && Uprightness::of(words, sheet.components, turn).total() < 0.12
+        && Uprightness::of(words, &sheet.scan.components, turn).total() < 0.12
     {
         let mut lines = lines(text.to_vec());
-        lines.retain(|line| sheet.cells(line).len() == 1);
+        lines.retain(|line| cells::alone(sheet, line).len() == 1);
         // Short lines that are flush right are amounts or an address as often as not.
         lines.retain(|line| line.area.width() > 6.0 * sheet.text_height);
         for pair in lines.windows(2) {

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use dotline_reflow::{Direction, Glyph, Turn};
+use dotline_reflow::{Direction, Glyph, Tag, Turn};
 use hayro::hayro_interpret::font::{Glyph as PdfGlyph, GlyphRun, OutlineGlyph};
 use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, SoftMask,
 };
+use hayro::hayro_syntax::object::Dict;
 use hayro::kurbo::{Affine, BezPath, Point, Rect, Shape};
 use unicode_bidi::{BidiClass, bidi_class};
 
@@ -42,8 +43,12 @@ pub(super) struct Collector {
     glyphs: Vec<(Glyph, u128)>,
     /// By a glyph's outline and its code.
     known: HashMap<(u128, u32), Known>,
-    /// Where the pen stood after the last glyph with ink.
-    pen: Option<Point>,
+    /// Where the pen stood after the last glyph, and how many spaces it had passed since one with ink.
+    pen: Option<(Point, usize)>,
+    /// By the identifier of marked content.
+    tags: Vec<Option<Tag>>,
+    /// The tag of each marked content that is open.
+    open: Vec<Option<Tag>>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +62,13 @@ struct Known {
 }
 
 impl Collector {
+    pub fn new(tags: Vec<Option<Tag>>) -> Self {
+        Self {
+            tags,
+            ..Self::default()
+        }
+    }
+
     /// A font in which many shapes contradict their characters is not believed in the rest either.
     pub fn finish(self) -> Vec<Glyph> {
         let mut trust: HashMap<u128, i64> = HashMap::new();
@@ -129,6 +141,10 @@ fn describe(glyph: &OutlineGlyph) -> Known {
             script,
             characters: characters.filter(|_| suits != Some(false)),
             follows_space: true,
+            is_in_run: false,
+            ems: area.height() / EM,
+            is_shown: true,
+            tag: None,
         }),
         font: glyph.font_data().map_or(0, |font| font.cache_key),
         advance: glyph.advance_width().map_or(area.x1, f64::from),
@@ -144,30 +160,46 @@ impl<'a> Device<'a> for Collector {
             };
             let key = (outline.identifier().cache_key(), outline.char_code());
             let known = *self.known.entry(key).or_insert_with(|| describe(outline));
-            let pen = self.pen.take();
+            let placed = props.transform * glyph.transform();
+            let goes_on = |(pen, _): &(Point, usize)| {
+                let from_origin = placed.inverse() * *pen;
+                (-LEAST_SPACE..0.3 * EM).contains(&from_origin.x) && from_origin.y.abs() < 0.8 * EM
+            };
+            let spaces = self.pen.take().filter(goes_on).map(|(_, spaces)| spaces);
+            let end = placed * Point::new(known.advance, 0.0);
             let Some(own) = known.glyph.filter(|_| self.glyphs.len() < MOST_GLYPHS) else {
+                self.pen = spaces.map(|spaces| (end, spaces + 1));
                 continue;
             };
-            let placed = props.transform * glyph.transform();
+            self.pen = Some((end, 0));
             let area = placed.transform_rect_bbox(own.area);
-            let goes_on = pen.is_some_and(|pen| {
-                let from_origin = placed.inverse() * pen;
-                (-LEAST_SPACE..0.3 * EM).contains(&from_origin.x) && from_origin.y.abs() < 0.8 * EM
-            });
-            self.pen = Some(placed * Point::new(known.advance, 0.0));
             if area.is_finite() {
-                // The invisible text of a scan is only what a program made of its pixels.
                 let is_shown = !matches!(mode, DrawMode::Invisible);
                 let glyph = Glyph {
                     area,
                     turn: upright(placed),
                     characters: own.characters.filter(|_| is_shown),
-                    follows_space: !goes_on,
+                    follows_space: spaces != Some(0),
+                    is_in_run: spaces.is_some_and(|spaces| spaces <= 1),
+                    is_shown,
+                    tag: self.open.last().copied().flatten(),
                     ..own
                 };
                 self.glyphs.push((glyph, known.font));
             }
         }
+    }
+
+    fn begin_marked_content(&mut self, _: &[u8], properties: Option<&Dict>) {
+        let tag = match properties.and_then(|properties| properties.get::<usize>(b"MCID")) {
+            Some(id) => self.tags.get(id),
+            None => self.open.last(),
+        };
+        self.open.push(tag.copied().flatten());
+    }
+
+    fn end_marked_content(&mut self) {
+        self.open.pop();
     }
 
     fn draw_path(&mut self, _: &BezPath, _: DrawProps<'a>, _: &DrawMode) {}

@@ -12,6 +12,7 @@ mod page;
 mod paths;
 mod pictures;
 mod printable;
+mod tags;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};

@@ -20,7 +20,7 @@ use super::glyphs::Collector;
 use super::marks::Marks;
 use super::paths::Lister;
 use super::pictures::Picture;
-use super::{annotations, pictures};
+use super::{annotations, pictures, tags};
 use crate::document::survey::{Survey, turn};
 use crate::document::view::{Rows, View};
 use crate::options::Orientation;
@@ -211,7 +211,7 @@ impl SourcePage for PdfPage<'_, '_, '_> {
     }
 
     fn glyphs(&mut self) -> Vec<Glyph> {
-        let mut collector = Collector::default();
+        let mut collector = Collector::new(tags::of(self.page));
         self.interpret(&mut collector);
         collector.finish()
     }

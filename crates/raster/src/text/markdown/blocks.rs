@@ -163,7 +163,6 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
         });
         let mut setter = GridSetter::new(self.room());
         let mut table = setter.table(aligns.collect(), direction, true);
-        let mut is_below_header = false;
         for (number, texts) in rows.iter().enumerate() {
             let mut cells = Vec::new();
             for (column, lines) in texts.iter().enumerate().take(table.aligns.len()) {
@@ -177,14 +176,19 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
                         columns: column..column + 1,
                         blocks,
                         is_label: false,
+                        has_caption: false,
                     });
                 }
             }
             if !cells.is_empty() {
+                table.header += usize::from(number == 0);
                 table.rows.push(Row {
                     area: Rect::ZERO,
                     cells,
-                    has_rule_above: std::mem::replace(&mut is_below_header, number == 0),
+                    rules: Vec::from_iter(
+                        (table.header == 1 && table.rows.len() == 1)
+                            .then_some(0..table.aligns.len()),
+                    ),
                 });
             }
         }

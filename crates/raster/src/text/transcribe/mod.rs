@@ -245,53 +245,55 @@ impl Transcriber<'_, '_, '_> {
         Ok(true)
     }
 
-    /// Sets a table and returns true, unless it is better drawn. A figure in a cell follows its row.
+    /// Sets a table and returns true, unless it is better drawn, as one with figures in its cells is.
     fn table(&mut self, source: &Table) -> Result<bool, Error> {
         let part_area = bounds(self.words.part.blocks.iter().map(Block::area));
         let fills_line = source.area.width() > 0.6 * part_area.unwrap_or_default().width();
         let mut setter = GridSetter::new(self.columns());
         let mut table = setter.table(source.aligns.clone(), source.direction, fills_line);
         table.has_rule_below = source.has_rule_below;
-        // Each with the number of paragraphs up to the end of its row.
-        let mut figures: Vec<(usize, &Block)> = Vec::new();
+        table.has_known_rows = source.has_known_rows;
         let (mut insets, mut count) = (0, 0);
-        for row in &source.rows {
-            let (mut cells, mut own_figures) = (Vec::new(), Vec::new());
+        for (number, row) in source.rows.iter().enumerate() {
+            let mut cells = Vec::new();
             for cell in &row.cells {
                 let mut blocks = Vec::new();
                 for block in &cell.blocks {
                     let Block::Paragraph(text) = block else {
-                        own_figures.push(block);
+                        if self.typesetter.carries_graphics() {
+                            return Ok(false);
+                        }
+                        self.typesetter.press.warn(Warning::PicturesLeftOut);
                         continue;
                     };
                     let Some(words) = self.words.of(text)? else {
                         return Ok(false);
                     };
                     (insets, count) = (insets + count_insets(&words), count + words.len());
-                    blocks.extend(
-                        setter
-                            .paragraph(words, text.direction)
-                            .map(Block::Paragraph),
-                    );
+                    if let Some(own) = setter.paragraph(words, text.direction) {
+                        blocks.push(Block::Paragraph(Paragraph {
+                            rows: text.rows,
+                            ..own
+                        }));
+                    }
                 }
                 if !blocks.is_empty() {
+                    let columns = cell.columns.clone();
                     cells.push(Cell {
-                        columns: cell.columns.clone(),
+                        columns,
                         blocks,
-                        is_label: cell.is_label,
+                        ..*cell
                     });
                 }
             }
-            figures.extend(
-                own_figures
-                    .into_iter()
-                    .map(|block| (setter.paragraphs(), block)),
-            );
-            table.rows.push(Row {
-                area: Rect::ZERO,
-                cells,
-                has_rule_above: row.has_rule_above,
-            });
+            if !cells.is_empty() {
+                table.header += usize::from(number < source.header);
+                table.rows.push(Row {
+                    area: Rect::ZERO,
+                    cells,
+                    rules: row.rules.clone(),
+                });
+            }
         }
         let must = !self.typewriter.may_draw_text;
         let Some(rows) = setter
@@ -300,16 +302,7 @@ impl Transcriber<'_, '_, '_> {
         else {
             return Ok(false);
         };
-        let mut figures = figures.into_iter().peekable();
-        for row in rows {
-            if let GridRow::Text(set) = &row {
-                while let Some((_, block)) = figures.next_if(|&(end, _)| end <= set.paragraph) {
-                    self.draw(block)?;
-                }
-            }
-            self.row(row)?;
-        }
-        figures.try_for_each(|(_, block)| self.draw(block))?;
+        rows.into_iter().try_for_each(|row| self.row(row))?;
         Ok(true)
     }
 
@@ -335,7 +328,7 @@ impl Transcriber<'_, '_, '_> {
 }
 
 fn starts_with_rule(block: &Block) -> bool {
-    matches!(block, Block::Table(table) if table.rows.first().is_some_and(|row| row.has_rule_above))
+    matches!(block, Block::Table(table) if table.rows.first().is_some_and(|row| row.has_rule_above()))
 }
 
 fn count_insets(words: &[GridWord]) -> usize {
@@ -346,10 +339,10 @@ fn count_insets(words: &[GridWord]) -> usize {
 fn are_apart(above: &Block, below: &Block, text_height: f64) -> bool {
     let blank = match (above, below) {
         (Block::Rule(_), _) | (_, Block::Rule(_)) => return false,
-        (Block::Paragraph(above), Block::Paragraph(below)) => {
-            let (last, first) = (&above.words[above.words.len() - 1], &below.words[0]);
-            first.baseline - below.text_height - last.baseline
+        (Block::Paragraph(above), Block::Paragraph(below)) if above.rows.end == below.rows.end => {
+            0.0
         }
+        (Block::Paragraph(above), Block::Paragraph(below)) => below.rows.start - above.rows.end,
         _ => below.area().y0 - above.area().y1,
     };
     // A block that starts higher up starts a new column.

@@ -47,6 +47,7 @@ impl Words<'_> {
             let mut set = GridWord {
                 space: usize::from(word.space > 0.0 && index > 0),
                 is_tall,
+                is_bound: word.is_bound,
                 ..GridWord::default()
             };
             let is_first_of_several = index == 0 && paragraph.words.len() > 1;

@@ -16,6 +16,12 @@ const NARROWEST_TEXT: f64 = 10.5;
 /// The same for a column whose cells are whole sentences.
 const NARROWEST_PROSE: f64 = 17.0;
 
+/// A description is this many times as wide as the usual column.
+const DESCRIPTION: f64 = 1.5;
+
+/// At most so many columns, such as a date and a number, stand before it.
+const MOST_BEFORE_DESCRIPTION: usize = 2;
+
 /// What a column needs.
 #[derive(Clone, Copy, Default)]
 pub struct Width {
@@ -44,9 +50,12 @@ impl<'a> Columns<'a> {
         let mut wide_cells = Vec::new();
         for (number, row) in table.rows.iter().enumerate() {
             for (index, cell) in row.cells.iter().enumerate() {
-                let (natural, least) = columns.cell_widths(cell);
-                let is_heading = number == 0 && table.rows.len() > 1 && table.aligns.len() > 2;
-                let comfortable = if is_heading {
+                let (natural, least) = cell_widths(&setter, cell);
+                let is_heading =
+                    number < table.header.max(1) && table.rows.len() > 1 && table.aligns.len() > 2;
+                let comfortable = if cell.has_caption {
+                    natural.min(setter.room)
+                } else if is_heading {
                     least
                 } else {
                     least.max(
@@ -80,27 +89,6 @@ impl<'a> Columns<'a> {
         columns
     }
 
-    /// The width of a cell with nothing wrapped, and the least that it can have.
-    pub fn cell_widths(&self, cell: &Cell) -> (f64, f64) {
-        let setter = &self.setter;
-        let (mut natural, mut least) = (0.0, 0.0);
-        for block in &cell.blocks {
-            let widths = match block {
-                Block::Paragraph(text) => (
-                    wrap::natural_width(setter, text),
-                    wrap::least_width(setter, text),
-                ),
-                Block::Figure(picture) => (
-                    figure::natural_width(setter, picture),
-                    figure::least_width(setter, picture),
-                ),
-                Block::Table(_) | Block::Rule(_) => continue,
-            };
-            (natural, least) = (widths.0.max(natural), widths.1.max(least));
-        }
-        (natural, least)
-    }
-
     /// The columns that a cell may use. A heading within a table, or the name of a total, has the
     /// empty ones too.
     pub fn reach(&self, row: &Row, index: usize) -> Range<usize> {
@@ -119,7 +107,7 @@ impl<'a> Columns<'a> {
     }
 
     /// How far the later tiers of a row are set in.
-    fn indent(&self) -> f64 {
+    pub fn indent(&self) -> f64 {
         1.5 * self.setter.size
     }
 
@@ -151,26 +139,34 @@ impl<'a> Columns<'a> {
             }
             tiers
         };
-        let widest = (0..count)
-            .rev()
-            .max_by(|&a, &b| self.widths[a].natural.total_cmp(&self.widths[b].natural))
-            .unwrap_or(0);
-        let (fullest, described) = (fill(count), fill(widest + 1));
-        if described.len() <= fullest.len() {
+        let (fullest, described) = (fill(count), fill(self.widest() + 1));
+        if self.table.header > 0 && described.len() <= fullest.len() {
             described
         } else {
             fullest
         }
     }
 
-    /// Whether the columns are all alike, so that nothing would tell the tiers of a folded row
-    /// apart.
-    pub fn is_matrix(&self, tiers: &[Range<usize>]) -> bool {
-        let widths = || self.widths.iter().map(|width| width.natural);
-        let widest = widths().fold(0.0, f64::max);
-        tiers[0].len() > 1
-            && self.widths.len() > 4
-            && median(widths()).is_some_and(|usual| widest < 1.5 * usual)
+    fn widest(&self) -> usize {
+        let natural = |column: &usize| self.widths[*column].natural;
+        (0..self.widths.len())
+            .rev()
+            .max_by(|a, b| natural(a).total_cmp(&natural(b)))
+            .unwrap_or(0)
+    }
+
+    /// Whether a row's first line ends with its description, and its second has all its values. No
+    /// value then stands under another.
+    pub fn is_like_receipt(&self, tiers: &[Range<usize>]) -> bool {
+        let usual = median(self.widths.iter().map(|width| width.natural)).unwrap_or(0.0);
+        let widest = self.widest();
+        tiers.len() == 2
+            && tiers[0].end == widest + 1
+            && widest <= MOST_BEFORE_DESCRIPTION
+            && (widest == 0 || self.widths[widest].natural > DESCRIPTION * usual)
+            && self.sum(tiers[1].clone(), |it| it.comfortable)
+                + self.sum(0..widest, |it| it.comfortable)
+                <= self.setter.room
     }
 
     fn holds_labels(&self, column: usize) -> bool {
@@ -181,6 +177,13 @@ impl<'a> Columns<'a> {
     /// Where the columns of one tier stand, counted from the edge at which reading starts.
     pub fn places(&self, tier: &Range<usize>, is_folded: bool) -> Vec<Span> {
         let mut start = if tier.start > 0 { self.indent() } else { 0.0 };
+        if self.table.header > 0 && tier.start == self.widest() + 1 {
+            // The values stand under the description, and under nothing before it.
+            let spare = self.setter.room - self.sum(tier.clone(), |width| width.comfortable);
+            start = (self.sum(0..tier.start - 1, |width| width.natural) + self.gap)
+                .min(spare)
+                .max(start);
+        }
         let room = self.setter.room - start;
         let (natural, comfortable) = (
             self.sum(tier.clone(), |width| width.natural),
@@ -226,4 +229,24 @@ impl<'a> Columns<'a> {
         }
         places
     }
+}
+
+/// The width of a cell with nothing wrapped, and the least that it can have.
+pub fn cell_widths(setter: &Setter, cell: &Cell) -> (f64, f64) {
+    let (mut natural, mut least) = (0.0, 0.0);
+    for block in &cell.blocks {
+        let widths = match block {
+            Block::Paragraph(text) => (
+                wrap::natural_width(setter, text),
+                wrap::least_width(setter, text),
+            ),
+            Block::Figure(picture) => (
+                figure::natural_width(setter, picture),
+                figure::least_width(setter, picture),
+            ),
+            Block::Table(_) | Block::Rule(_) => continue,
+        };
+        (natural, least) = (widths.0.max(natural), widths.1.max(least));
+    }
+    (natural, least)
 }

@@ -1,7 +1,8 @@
-//! Sets a table upright: closed up, with its long cells wrapped, or with each row going on below
-//! itself.
+//! Sets a table upright: closed up, with its long cells wrapped, or folded where that leaves no
+//! doubt which row and which heading a value belongs to.
 
 mod columns;
+mod records;
 mod rows;
 
 use std::ops::Range;
@@ -12,29 +13,20 @@ use crate::page::strip::{Step, Strip};
 use crate::page::{Cell, Table};
 use columns::Columns;
 
-/// A table with more columns, or whose rows would take more tiers, is turned instead.
-const MOST_FOLDED_COLUMNS: usize = 7;
-const MOST_TIERS: usize = 3;
-
-/// How far a row may go on below itself before its table is turned instead.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Folding {
-    Shallow,
-    /// In any number of tiers.
-    Deep,
-    /// Even where the tiers are hard to tell apart.
-    Always,
-}
+/// A table with more columns is easier to read turned than as records.
+const MOST_RECORD_COLUMNS: usize = 7;
+/// Records may take this many times the paper of the turned table, since they are read as they come.
+const WORTH_UPRIGHT: f64 = 1.25;
 
 pub fn set(setter: &Setter, table: &Table) -> Strip {
     let turned = || Some(figure::set(setter, table.whole.as_ref()?, setter.room));
-    upright(setter, table, Folding::Shallow)
+    upright(setter, table, false)
         .or_else(turned)
         .unwrap_or_default()
 }
 
-/// Returns `None` for a table that is to be turned.
-pub fn upright(setter: &Setter, table: &Table, folding: Folding) -> Option<Strip> {
+/// Returns `None` for a table that is to be turned, unless it `must` stay upright.
+pub fn upright(setter: &Setter, table: &Table, must: bool) -> Option<Strip> {
     let room = setter.room;
     let count = table.aligns.len();
     // A table in small print is brought to the usual size, and one row of headings stays large.
@@ -73,26 +65,55 @@ pub fn upright(setter: &Setter, table: &Table, folding: Folding) -> Option<Strip
         .iter()
         .map(|columns| (columns, columns.tiers()))
         .min_by_key(|(_, tiers)| (tiers.len(), tiers[0].len()))?;
-    let folded = |strip| Strip {
+    let strip = fold(columns, &tiers, must)?;
+    Some(Strip {
         step: Step::Folded,
         ..strip
-    };
-    if table.rows.len() <= 2 {
-        return Some(folded(columns.set_tier_by_tier(&tiers)));
-    }
+    })
+}
+
+fn fold(columns: &Columns, tiers: &[Range<usize>], must: bool) -> Option<Strip> {
+    let (setter, table) = (&columns.setter, columns.table);
     // A value that stands for several columns must stay under all of them.
     let is_torn = |cell: &Cell| {
         tiers
             .iter()
             .any(|tier| cell.columns.start < tier.end && tier.end < cell.columns.end)
     };
-    let has_torn_cell = table
-        .rows
-        .iter()
-        .any(|row| row.cells.len() > 1 && row.cells[1..].iter().any(is_torn));
-    let is_better_turned = count > MOST_FOLDED_COLUMNS
-        || (tiers.len() > MOST_TIERS && folding == Folding::Shallow)
-        || has_torn_cell
-        || columns.is_matrix(&tiers);
-    (folding == Folding::Always || !is_better_turned).then(|| folded(columns.set(&tiers)))
+    let rows = || table.rows.iter().filter(|row| row.cells.len() > 1);
+    let has_torn_cell = rows().any(|row| row.cells[1..].iter().any(is_torn));
+    let needs_no_heading = rows().all(|row| {
+        let starts_tier = |cell: &&Cell| {
+            tiers[1..]
+                .iter()
+                .any(|tier| tier.start == cell.columns.start)
+        };
+        row.cells
+            .iter()
+            .filter(starts_tier)
+            .all(|cell| cell.is_label || cell.has_caption)
+    });
+    if !table.has_known_rows && !must {
+        None
+    } else if table.header == 0 {
+        (must || rows().count() == 1 || (needs_no_heading && !has_torn_cell))
+            .then(|| columns.set(tiers))
+    } else if table.header > 1 || has_torn_cell {
+        must.then(|| records::set(setter, table))
+    } else if table.rows.len() == 2 {
+        Some(columns.set_tier_by_tier(tiers))
+    } else if columns.is_like_receipt(tiers) {
+        Some(columns.set(tiers))
+    } else {
+        let records = records::set(setter, table);
+        let is_better = match &table.whole {
+            Some(whole) => {
+                whole.module.is_some()
+                    || records.height
+                        < WORTH_UPRIGHT * figure::set(setter, whole, setter.room).height
+            }
+            None => table.aligns.len() <= MOST_RECORD_COLUMNS,
+        };
+        (must || is_better).then_some(records)
+    }
 }

@@ -4,11 +4,21 @@ use std::ops::Range;
 
 use kurbo::Vec2;
 
-use super::columns::Columns;
+use super::columns::{Columns, cell_widths};
 use crate::geometry::Span;
+use crate::layout::setter::Setter;
 use crate::layout::{figure, wrap};
 use crate::page::strip::{Content, Strip};
 use crate::page::{Align, Block, Cell, Direction, Row};
+
+/// Whether several cells of a row have more than one line.
+fn has_tall_cells(row: &Row) -> bool {
+    let is_tall = |cell: &&Cell| match &cell.blocks[..] {
+        [Block::Paragraph(text)] => text.rows.length() > 2.0 * text.text_height,
+        blocks => blocks.len() > 1,
+    };
+    row.cells.iter().filter(is_tall).count() > 1
+}
 
 impl Columns<'_> {
     /// Sets each tier as a table of its own, so that a row of values stands right below its
@@ -52,15 +62,12 @@ impl Columns<'_> {
             let blank = above.map_or(0.0, |above| (row.area.y0 - above.area.y1) * setter.scale());
             let mut gap = (0.4 * blank).clamp(line_gap, setter.size);
             // Rows of several lines would run into one another without something between them.
-            let needs_parting =
-                above.is_some() && is_folded && (is_tall || was_tall) && row.cells.len() > 1;
-            if row.has_rule_above || needs_parting {
+            let needs_parting = above.is_some()
+                && row.cells.len() > 1
+                && ((is_folded && (is_tall || was_tall)) || has_tall_cells(row));
+            if row.has_rule_above() || needs_parting {
                 strip.append(
-                    setter.rule(if row.has_rule_above {
-                        Content::Rule
-                    } else {
-                        Content::DottedRule
-                    }),
+                    self.rules_above(row, places, is_folded || tiers[0].len() < places.len()),
                     line_gap,
                 );
                 gap = 0.45 * setter.size;
@@ -76,43 +83,81 @@ impl Columns<'_> {
         strip
     }
 
+    /// A rule that leaves columns out shows which cells span it, unless the row is folded.
+    fn rules_above(&self, row: &Row, places: &[Span], is_folded: bool) -> Strip {
+        let setter = &self.setter;
+        if !row.has_rule_above() {
+            return setter.rule(Content::DottedRule);
+        } else if is_folded
+            || row.cells.len() <= 2 && row.rules.len() == 1 && row.rules[0].end == places.len()
+        {
+            return setter.rule(Content::Rule);
+        }
+        let mut strip = Strip::default();
+        for columns in &row.rules {
+            let start = if columns.start == 0 {
+                0.0
+            } else {
+                places[columns.start].start
+            };
+            let end = if columns.end == places.len() {
+                setter.room
+            } else {
+                places[columns.end - 1].end
+            };
+            let rule = Setter {
+                room: end - start,
+                ..*setter
+            }
+            .rule(Content::Rule);
+            strip.place(rule, Vec2::new(self.left(Span::new(start, end)), 0.0));
+        }
+        strip
+    }
+
+    /// A total and its name in one line, if they fit. The amount gets at least this `width`.
+    pub fn set_total(&self, name: &Cell, amount: &Cell, width: f64) -> Option<Strip> {
+        let (setter, direction) = (&self.setter, self.table.direction);
+        let start = setter.room - cell_widths(setter, amount).0.max(width);
+        let align = if name.columns.start == 0 {
+            direction.start()
+        } else {
+            direction.end()
+        };
+        (amount.columns.end == self.widths.len() && cell_widths(setter, name).0 + self.gap <= start)
+            .then(|| {
+                self.set_cells(&[
+                    (name, Span::new(0.0, start - self.gap), align),
+                    (
+                        amount,
+                        Span::new(start, setter.room),
+                        self.table.aligns[amount.columns.end - 1],
+                    ),
+                ])
+            })
+    }
+
     fn set_row(&self, row: &Row, tiers: &[Range<usize>], places: &[Span]) -> Strip {
         let room = self.setter.room;
-        let mut strip = Strip::default();
         // A total and its name share one line, whichever tiers their columns are in.
         if let ([name, amount], true) = (&row.cells[..], tiers.len() > 1)
-            && amount.columns.end == places.len()
+            && let Some(line) = self.set_total(name, amount, places[places.len() - 1].length())
         {
-            let start = room
-                - self
-                    .cell_widths(amount)
-                    .0
-                    .max(places[places.len() - 1].length());
-            if self.cell_widths(name).0 + self.gap <= start {
-                let align = if name.columns.start == 0 {
-                    self.table.direction.start()
-                } else {
-                    self.table.direction.end()
-                };
-                self.set_cell(name, Span::new(0.0, start - self.gap), align, &mut strip);
-                self.set_cell(
-                    amount,
-                    Span::new(start, room),
-                    self.table.aligns[places.len() - 1],
-                    &mut strip,
-                );
-                return strip;
-            }
+            return line;
         }
+        let mut strip = Strip::default();
         for tier in tiers {
-            let mut line = Strip::default();
+            let mut cells = Vec::new();
             let place_of = |columns: &Range<usize>| {
-                let end =
-                    if columns.end > tier.end || (columns.end == tier.end && columns.len() > 1) {
-                        room
-                    } else {
-                        places[columns.end - 1].end
-                    };
+                let end = if columns.end > tier.end
+                    || (columns.end == tier.end
+                        && columns.len() > 1
+                        && (columns.start == 0 || tiers.len() > 1))
+                {
+                    room
+                } else {
+                    places[columns.end - 1].end
+                };
                 Span::new(places[columns.start.max(tier.start)].start, end)
             };
             for (index, cell) in row
@@ -124,53 +169,87 @@ impl Columns<'_> {
                 let (own, reach) = (place_of(&cell.columns), self.reach(row, index));
                 let align = self.table.aligns[cell.columns.start];
                 if cell.columns.len() == 1
-                    && (reach.len() == 1 || self.cell_widths(cell).0 <= own.length() + 1e-6)
+                    && (reach.len() == 1
+                        || cell_widths(&self.setter, cell).0 <= own.length() + 1e-6)
                 {
-                    self.set_cell(cell, own, align, &mut line);
-                } else if reach.start < cell.columns.start {
-                    self.set_cell(
-                        cell,
-                        place_of(&reach),
-                        self.table.direction.end(),
-                        &mut line,
-                    );
+                    cells.push((cell, own, align));
+                } else if reach.start < cell.columns.start && cell.columns.len() == 1 {
+                    cells.push((cell, place_of(&reach), self.table.direction.end()));
+                } else if cell.columns.len() > 1
+                    && cell.columns.start > 0
+                    && cell_widths(&self.setter, cell).1 <= own.length()
+                {
+                    cells.push((cell, own, Align::Centre));
                 } else {
-                    let is_centred =
-                        cell.columns.len() > 1 && cell.columns.start > 0 && row.cells.len() > 1;
-                    self.set_cell(
-                        cell,
-                        place_of(&reach),
-                        if is_centred {
-                            Align::Centre
-                        } else {
-                            self.table.direction.start()
-                        },
-                        &mut line,
-                    );
+                    cells.push((cell, place_of(&reach), self.table.direction.start()));
                 }
             }
-            if !line.pieces.is_empty() {
-                strip.append(line, wrap::line_gap(&self.setter));
+            if !cells.is_empty() {
+                strip.append(self.set_cells(&cells), wrap::line_gap(&self.setter));
             }
         }
         strip
     }
 
-    fn set_cell(&self, cell: &Cell, place: Span, align: Align, line: &mut Strip) {
-        let setter = &self.setter;
-        let mut strip = Strip::default();
-        for block in &cell.blocks {
-            let set = match block {
-                Block::Paragraph(text) => wrap::paragraph(setter, text, place.length(), align),
-                Block::Figure(picture) => figure::set(setter, picture, place.length()),
-                Block::Table(_) | Block::Rule(_) => continue,
+    /// Sets cells side by side. What is level on the page stays level, and what is below stays below,
+    /// however the lines wrap.
+    pub fn set_cells(&self, cells: &[(&Cell, Span, Align)]) -> Strip {
+        let (setter, line_gap) = (&self.setter, wrap::line_gap(&self.setter));
+        let mut blocks = Vec::new();
+        for (index, &(cell, place, align)) in cells.iter().enumerate() {
+            // A figure stands in the middle of its cell, and its caption with it.
+            let align = if cell.blocks.iter().any(|block| block.figure().is_some()) {
+                Align::Centre
+            } else {
+                align
             };
-            strip.append(set, wrap::line_gap(setter));
+            for block in &cell.blocks {
+                blocks.push(match block {
+                    Block::Paragraph(text) => (
+                        index,
+                        text.rows,
+                        wrap::paragraph(setter, text, place.length(), align),
+                    ),
+                    Block::Figure(picture) => (
+                        index,
+                        Span::down(picture.area),
+                        figure::set(setter, picture, place.length()),
+                    ),
+                    Block::Table(_) | Block::Rule(_) => continue,
+                });
+            }
         }
-        let left = match self.table.direction {
+        blocks.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
+        let ascent = blocks
+            .iter()
+            .map(|(.., set)| set.baseline)
+            .fold(0.0, f64::max);
+        let mut line = Strip::default();
+        // Each with its cell, its rows on the page, and where it ends on the roll.
+        let mut placed: Vec<(usize, Span, f64)> = Vec::new();
+        for (index, rows, set) in blocks {
+            let above = placed
+                .iter()
+                .filter(|(cell, own, _)| *cell == index || own.end < rows.start);
+            let shift = if set.baseline > 0.0 {
+                (ascent - set.baseline).max(0.0)
+            } else {
+                0.0
+            };
+            let top = above
+                .map(|(.., bottom)| bottom + line_gap)
+                .fold(shift, f64::max);
+            placed.push((index, rows, top + set.height));
+            line.place(set, Vec2::new(self.left(cells[index].1), top));
+        }
+        line
+    }
+
+    /// The left edge of a place that is counted from where reading starts.
+    fn left(&self, place: Span) -> f64 {
+        match self.table.direction {
             Direction::LeftToRight => place.start,
-            Direction::RightToLeft => setter.room - place.end,
-        };
-        line.place(strip, Vec2::new(left, 0.0));
+            Direction::RightToLeft => self.setter.room - place.end,
+        }
     }
 }

@@ -6,9 +6,9 @@ use super::scene::{Atoms, Kind, Placed, Shape};
 use crate::geometry::{Turn, bounds, long_side, overlap_x, overlap_y, share, short_side};
 use crate::nearby::Groups;
 use crate::page::{ComponentId, Direction};
-use crate::segment::items::Sheet;
 use crate::segment::phrases;
 use crate::segment::rules::Rule;
+use crate::segment::sheet::Sheet;
 
 /// A line that is this many times as long as it is tall is running text.
 const LEAST_PROSE: f64 = 24.0;
@@ -76,13 +76,15 @@ pub fn find(atoms: &Atoms, turn: Turn, mut letters: Vec<ComponentId>) -> Vec<Lab
         ..*rule
     };
     let sheet = Sheet {
-        components: atoms.components,
+        scan: atoms.scan,
+        turn,
         areas: atoms
             .components
             .iter()
             .map(|it| turn.apply(it.area))
             .collect(),
-        scripts: &[],
+        glyphs: &[],
+        spellings: &[],
         rules: atoms.rules.iter().map(turned).collect(),
         strokes: Vec::new(),
         text_height: atoms.text_height,

@@ -9,6 +9,7 @@ use super::seeds;
 use crate::geometry::{Turn, distance, overlap_y, share};
 use crate::image::components::Component;
 use crate::nearby::Nearby;
+use crate::page::scan::Scan;
 use crate::page::source::Glyph;
 use crate::segment::chains::Chain;
 use crate::segment::rules::Rule;
@@ -37,6 +38,7 @@ const SMALLEST_MARKER: f64 = 0.36;
 
 /// What segmentation has found, in the scan as it lies.
 pub struct Atoms<'a> {
+    pub scan: &'a Scan,
     pub components: &'a [Component],
     /// What was taken for a watermark, and may be a pale curve or slice instead.
     pub pale: &'a [Component],

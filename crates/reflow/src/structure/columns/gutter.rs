@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use crate::geometry::{Span, gaps};
-use crate::segment::items::{Band, Item, Sheet};
+use crate::geometry::Span;
+use crate::segment::items::{Band, Item};
+use crate::segment::sheet::Sheet;
 
 /// The narrowest gutter, in text heights.
 pub const LEAST_GUTTER: f64 = 0.6;
 
-/// The tallest blank inside a block, in text heights.
+/// The tallest blank inside a block, in text heights. A rule may have as much on each side.
 pub const BLOCK_GAP: f64 = 3.0;
 
 /// Bands in which a gutter parts two blocks.
@@ -17,16 +18,17 @@ pub struct Columns {
     pub gutter: Span,
 }
 
-/// The widest part of `gutter` that is blank in `band` too, if it is still a gutter.
-pub fn narrowed(sheet: &Sheet, band: &Band, gutter: Span) -> Option<Span> {
-    let mut blanks = gaps(&band.covered());
-    blanks.extend([
-        Span::new(f64::MIN, band.area.x0),
-        Span::new(band.area.x1, f64::MAX),
-    ]);
+/// The widest part of `gutter` that is blank in a band too, if it is still a gutter. The band has ink
+/// where it is `covered`.
+pub fn narrowed(sheet: &Sheet, covered: &[Span], gutter: Span) -> Option<Span> {
+    let (mut start, mut blanks) = (gutter.start, Vec::new());
+    for ink in covered.iter().filter(|ink| ink.overlaps(gutter)) {
+        blanks.push(Span::new(start, ink.start));
+        start = ink.end;
+    }
+    blanks.push(Span::new(start, gutter.end));
     let widest = blanks
         .into_iter()
-        .map(|blank| blank.intersect(gutter))
         .max_by(|a, b| a.length().total_cmp(&b.length()));
     widest.filter(|widest| widest.length() >= LEAST_GUTTER * sheet.text_height)
 }
@@ -47,7 +49,7 @@ pub fn beside_rules(sheet: &Sheet, rows: Span, mut gutter: Span) -> Option<Span>
         } else {
             after
         };
-        if gutter.length() < 0.5 * sheet.text_height {
+        if gutter.length() < LEAST_GUTTER * sheet.text_height {
             return None;
         }
     }
@@ -56,19 +58,26 @@ pub fn beside_rules(sheet: &Sheet, rows: Span, mut gutter: Span) -> Option<Span>
 
 /// Follows a gap of one band up and down, to a tall blank, a rule across it or something that
 /// stands in it.
-pub fn grow(sheet: &Sheet, bands: &[Band], seed: usize, gap: Span, first: usize) -> Columns {
+pub fn grow(
+    sheet: &Sheet,
+    bands: &[Band],
+    covered: &[Vec<Span>],
+    seed: usize,
+    gap: Span,
+    first: usize,
+) -> Columns {
     let step = |upper: usize, next: usize, gutter: Span| {
         let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
         let is_ruled = sheet.rules_within(between).next().is_some();
         let is_divided = sheet
             .rules_through(between)
             .any(|rule| gutter.contains(rule.center().x));
-        if between.length() > BLOCK_GAP * sheet.text_height * if is_ruled { 1.6 } else { 1.0 }
+        if between.length() > BLOCK_GAP * sheet.text_height * if is_ruled { 2.0 } else { 1.0 }
             && !is_divided
         {
             return None;
         }
-        beside_rules(sheet, between, narrowed(sheet, &bands[next], gutter)?)
+        beside_rules(sheet, between, narrowed(sheet, &covered[next], gutter)?)
     };
     let mut found = Columns {
         bands: seed..seed + 1,
@@ -94,8 +103,8 @@ pub fn grow(sheet: &Sheet, bands: &[Band], seed: usize, gap: Span, first: usize)
 }
 
 /// The items on the left and on the right of a gutter.
-pub fn sides(bands: &[Band], gutter: Span) -> [Vec<Item>; 2] {
-    let items = bands.iter().flat_map(|band| &band.items).cloned();
+pub fn sides(bands: &[Band], gutter: Span) -> [Vec<&Item>; 2] {
+    let items = bands.iter().flat_map(|band| &band.items);
     let (left, right) = items.partition(|item| item.area.center().x < gutter.middle());
     [left, right]
 }

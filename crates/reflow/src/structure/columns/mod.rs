@@ -5,55 +5,68 @@
 
 mod gutter;
 mod side;
-mod tables;
 mod verdict;
 
 use crate::geometry::{Span, gaps};
-use crate::segment::items::{Band, Sheet, area_of};
+use crate::segment::items::{Band, area_of};
+use crate::segment::sheet::Sheet;
 use gutter::{BLOCK_GAP, LEAST_GUTTER, beside_rules, grow, narrowed};
 pub use gutter::{Columns, sides};
-use tables::table_rows;
 use verdict::{Verdict, judge};
+
+/// A column of the page goes on below a blank of up to this many text heights.
+const COLUMN_PAUSE: f64 = 3.0 * BLOCK_GAP;
 
 /// The first place where blocks stand side by side, and why they are read one after the other.
 pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
+    let covered: Vec<Vec<Span>> = bands.iter().map(Band::covered).collect();
     let mut judged: Vec<Columns> = Vec::new();
-    for (index, band) in bands.iter().enumerate() {
+    for index in 0..bands.len() {
         judged.retain(|known| known.bands.end > index);
         let mut best: Option<(Columns, &str)> = None;
-        for gap in gaps(&band.covered()) {
+        for gap in gaps(&covered[index]) {
             if gap.length() < LEAST_GUTTER * sheet.text_height
                 || judged.iter().any(|known| known.gutter.overlaps(gap))
             {
                 continue;
             }
-            let mut found = grow(sheet, bands, index, gap, 0);
-            let tables = table_rows(sheet, bands, &found);
-            if let Some(table) = tables.iter().find(|table| table.contains(&index)) {
-                judged.push(Columns {
-                    bands: table.clone(),
-                    ..found
-                });
-                continue;
+            let mut found = grow(sheet, bands, &covered, index, gap, 0);
+            let grown = found.bands.clone();
+            let verdict = judge(sheet, bands, &mut found, index);
+            if let Ok(mut f) = std::fs::OpenOptions::new().append(true).open("/tmp/dbg") {
+                use std::io::Write;
+                let _ = writeln!(
+                    f,
+                    "seed {index} y {:.0}..{:.0} x {:.0} {grown:?} -> {:?} {verdict:?}",
+                    bands[found.bands.start].core.start / 11.8,
+                    bands[found.bands.end - 1].core.end / 11.8,
+                    found.gutter.middle() / 11.8,
+                    found.bands
+                );
             }
-            for table in tables {
-                if table.end <= index {
-                    found.bands.start = table.end;
-                } else {
-                    found.bands.end = found.bands.end.min(table.start);
-                }
-            }
-            let why = match judge(sheet, bands, &found) {
+            let why = match verdict {
                 Verdict::Rows => {
                     judged.push(found);
                     continue;
+                }
+                // The picture in one cell of a table does not cut the table in two.
+                Verdict::Figure
+                    if judged
+                        .iter()
+                        .any(|known| known.bands.start < found.bands.start) =>
+                {
+                    continue;
+                }
+                Verdict::Figure => {
+                    leave_heading(bands, &mut found);
+                    "one side is a figure"
                 }
                 Verdict::Blocks(why) => {
                     leave_heading(bands, &mut found);
                     why
                 }
                 Verdict::PageColumns(why) => {
-                    extend(sheet, bands, &mut found);
+                    extend(sheet, bands, &covered, &mut found);
                     why
                 }
             };
@@ -76,41 +89,39 @@ fn leave_heading(bands: &[Band], found: &mut Columns) {
     if let [.., above, last] = &bands[found.bands.clone()]
         && let Some(next) = bands.get(found.bands.end)
         && (last.area.x1 <= found.gutter.start || last.area.x0 >= found.gutter.end)
-        && last.core.start - above.core.end > 1.2 * (next.core.start - last.core.end)
+        && last.core.start - above.core.end > next.core.start - last.core.end
     {
         found.bands.end -= 1;
     }
 }
 
 /// Follows the columns of a page past the blanks at which both happen to pause.
-fn extend(sheet: &Sheet, bands: &[Band], found: &mut Columns) {
+fn extend(sheet: &Sheet, bands: &[Band], covered: &[Vec<Span>], found: &mut Columns) {
     while let Some(next) = bands.get(found.bands.end) {
-        let between = Span::new(bands[found.bands.end - 1].core.end, next.core.start);
-        let Some(gutter) = narrowed(sheet, next, found.gutter)
+        let seed = found.bands.end;
+        let between = Span::new(bands[seed - 1].core.end, next.core.start);
+        let Some(gutter) = narrowed(sheet, &covered[seed], found.gutter)
             .and_then(|gutter| beside_rules(sheet, between, gutter))
         else {
             return;
         };
-        let more = grow(sheet, bands, found.bands.end, gutter, found.bands.end);
-        let [left, right] = sides(&bands[more.bands.clone()], more.gutter);
-        let is_one_sided = left.is_empty() || right.is_empty();
+        let mut more = grow(sheet, bands, covered, seed, gutter, seed);
+        let is_one_sided = sides(&bands[more.bands.clone()], more.gutter)
+            .iter()
+            .any(Vec::is_empty);
         // Only the longer column goes on by itself. Below two that end level, a line is the heading
         // of something new.
-        let [above_left, above_right] =
-            sides(&bands[found.bands.clone()], found.gutter).map(|items| area_of(&items).y1);
+        let [left, right] =
+            sides(&bands[found.bands.clone()], found.gutter).map(|items| area_of(items).y1);
         let lead = if next.area.x1 <= gutter.start {
-            above_left - above_right
+            left - right
         } else {
-            above_right - above_left
+            right - left
         };
         let starts_on_one_side = next.area.x1 <= gutter.start || next.area.x0 >= gutter.end;
-        if starts_on_one_side && lead < 2.0 * sheet.text_height {
-            return;
-        }
-        if between.length() > 3.0 * BLOCK_GAP * sheet.text_height
-            || !(is_one_sided
-                || (table_rows(sheet, bands, &more).is_empty()
-                    && judge(sheet, bands, &more) != Verdict::Rows))
+        if (starts_on_one_side && lead < 2.0 * sheet.text_height)
+            || between.length() > COLUMN_PAUSE * sheet.text_height
+            || (!is_one_sided && judge(sheet, bands, &mut more, seed) == Verdict::Rows)
         {
             return;
         }

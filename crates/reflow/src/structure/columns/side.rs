@@ -3,38 +3,50 @@
 use kurbo::Rect;
 
 use crate::geometry::{Span, cover, median, quantile, share};
-use crate::segment::items::{Band, Item, Sheet, area_of, lines};
+use crate::page::source::Tag;
+use crate::segment::items::{Band, Item, Role, area_of, lines};
+use crate::segment::sheet::{BOLD, Sheet};
+use crate::structure::cells::{MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
+
+/// Lengths are text heights. A blank this wide parts two columns of one side.
+const COLUMN_GAP: f64 = 1.3;
+/// Amounts and dates are shorter than this.
+const WORDY: f64 = 8.5;
+/// A larger figure is not the picture of one row.
+const LARGE_FIGURE: f64 = 12.0;
+/// The lines of one block have less blank between them.
+const LINE_GAP: f64 = 1.5;
+/// In running text most lines reach this share of the full width.
+const FULL_LINE: f64 = 0.8;
+/// A cell that is centred beside a line has at most this many lines.
+const MOST_CELL_LINES: usize = 6;
+/// The blank before a new paragraph or row is this much taller than that between two lines.
+pub const PAUSE: f64 = 0.35;
 
 /// What stands on one side of a gutter.
-pub struct Side {
+pub struct Side<'a> {
+    sheet: &'a Sheet<'a>,
+    pub items: Vec<&'a Item>,
     pub area: Rect,
     /// The number of its own columns.
     pub columns: usize,
-    /// The figures and the lines of text of the column that is next to the gutter.
-    pub figures: Vec<Rect>,
+    /// The lines of text of the column that is next to the gutter.
     pub lines: Vec<Band>,
-    /// The lines of text of all its columns together.
-    pub rows: Vec<Band>,
 }
 
-impl Side {
-    pub fn new(sheet: &Sheet, mut items: Vec<Item>, gutter: Span) -> Self {
-        let area = area_of(&items);
-        let rows = lines(
-            items
-                .iter()
-                .filter(|item| item.figure.is_none())
-                .cloned()
-                .collect(),
-        );
+impl<'a> Side<'a> {
+    pub fn new(sheet: &'a Sheet, items: Vec<&'a Item>, gutter: Span) -> Self {
+        let (area, height) = (area_of(items.iter().copied()), sheet.text_height);
+        let texts = || items.iter().copied().filter(|item| item.figure.is_none());
         let mut columns = cover(
-            items.iter().map(|item| Span::across(item.area)),
-            1.3 * sheet.text_height,
+            texts().map(|item| Span::across(item.area)),
+            COLUMN_GAP * height,
         );
         // The bullets or the numbers of a list are no column.
         if let [markers, text, ..] = columns[..]
-            && markers.length() < 2.0 * sheet.text_height
-            && text.start - markers.end < 3.5 * sheet.text_height
+            && markers.length() < MARKER_WIDTH * height
+            && text.start - markers.end < MARKER_GAP * height
+            && text.length() > WORDY * height
         {
             columns.splice(..2, [markers.union(text)]);
         }
@@ -43,129 +55,177 @@ impl Side {
         } else {
             columns.first()
         };
-        items.retain(|item| nearest.is_some_and(|column| column.contains(item.area.center().x)));
-        let (figures, text): (Vec<Item>, Vec<Item>) =
-            items.into_iter().partition(|item| item.figure.is_some());
+        let is_nearest = |item: &&Item| nearest.is_some_and(|it| it.contains(item.area.center().x));
         Self {
+            sheet,
             area,
-            rows,
             columns: columns.len(),
-            figures: figures.iter().map(|item| item.area).collect(),
-            lines: lines(text),
+            lines: lines(texts().filter(is_nearest).cloned().collect()),
+            items,
         }
     }
 
     /// It is mostly pictures, and they are not the small ones that go with the rows of a table.
-    pub fn is_figure(&self, height: f64, is_tied: bool) -> bool {
-        let pictured: f64 = self.figures.iter().map(Rect::height).sum();
-        let written: f64 = self.lines.iter().map(|line| line.area.height()).sum();
-        let is_large = self
-            .figures
+    pub fn is_figure(&self, is_in_rows: bool) -> bool {
+        let (figures, texts): (Vec<&Item>, Vec<&Item>) =
+            self.items.iter().partition(|item| item.figure.is_some());
+        let covered = |items: &[&Item]| items.iter().map(|item| item.area.area()).sum::<f64>();
+        let is_large = figures
             .iter()
-            .any(|figure| figure.height() > 12.0 * height);
-        pictured > written && (is_large || (self.figures.len() == 1 && !is_tied))
+            .any(|it| it.area.height() > LARGE_FIGURE * self.sheet.text_height);
+        covered(&figures) > covered(&texts) && (is_large || (figures.len() == 1 && !is_in_rows))
+    }
+
+    pub fn has_barcode(&self) -> bool {
+        let mut figures = self.items.iter().flat_map(|item| &item.figure);
+        figures.any(|figure| figure.module.is_some()) && !self.lines.is_empty()
     }
 
     pub fn text_height(&self) -> f64 {
         median(self.lines.iter().map(|line| line.core.length())).unwrap_or(1.0)
     }
 
-    pub fn is_prose(&self, height: f64) -> bool {
-        let widest = quantile(self.lines.iter().map(|line| line.area.width()), 0.7).unwrap_or(0.0);
-        widest >= 16.0 * height
-            && share(&self.lines, |line| line.area.width() >= 0.8 * widest) >= 0.55
+    pub fn is_prose(&self) -> bool {
+        let widths = || self.lines.iter().map(|line| line.area.width());
+        let widest = quantile(widths(), FULL_LINE).unwrap_or(0.0);
+        widest >= PROSE_WIDTH * self.sheet.text_height
+            && share(widths(), |it| it >= FULL_LINE * widest) > 0.5
     }
 
-    pub fn is_wordy(&self, height: f64) -> bool {
-        is_wordy(&self.lines, height)
+    /// Its lines are longer than amounts and dates are.
+    pub fn is_wordy(&self) -> bool {
+        let usual = median(self.lines.iter().map(|line| line.area.width()));
+        usual.is_some_and(|width| width >= WORDY * self.sheet.text_height)
     }
 
     /// It says something without the other side.
-    pub fn stands_alone(&self, height: f64) -> bool {
-        self.columns >= 2 || (self.is_wordy(height) && self.lines.len() >= 2)
+    pub fn stands_alone(&self) -> bool {
+        self.lines.len() >= 2 && (self.columns >= 2 || self.is_wordy())
+    }
+
+    fn blanks(&self) -> impl Iterator<Item = Span> {
+        self.lines
+            .windows(2)
+            .map(|pair| Span::new(pair[0].core.end, pair[1].core.start))
     }
 
     /// Its lines follow one another without the blanks that the rows of a table would leave.
-    pub fn is_compact(&self, height: f64) -> bool {
-        self.lines
-            .windows(2)
-            .all(|pair| pair[1].core.start - pair[0].core.end < 1.5 * height)
+    pub fn is_compact(&self) -> bool {
+        self.blanks()
+            .all(|blank| blank.length() < LINE_GAP * self.sheet.text_height)
     }
 
-    pub fn has_own_rules(&self, sheet: &Sheet, gutter: Span) -> bool {
-        let reach = 2.0 * sheet.text_height;
+    /// The baselines of the lines that start a new paragraph or row.
+    pub fn pauses(&self) -> Vec<f64> {
+        let steps = || {
+            self.lines
+                .windows(2)
+                .map(|pair| (pair[0].core.end, pair[1].core.end))
+        };
+        let least = steps()
+            .map(|(above, own)| own - above)
+            .fold(f64::MAX, f64::min);
+        let pauses =
+            steps().filter(|(above, own)| own - above > least + PAUSE * self.sheet.text_height);
+        pauses.map(|(_, own)| own).collect()
+    }
+
+    /// The heights of the rules that run along it, and end before the gutter.
+    pub fn own_rules(&self, gutter: Span) -> Vec<f64> {
         let is_own = |rule: &Rect| {
             let rule = Span::across(*rule);
             !rule.contains(gutter.middle())
-                && rule.intersect(Span::across(self.area)).length() > 0.8 * self.area.width()
+                && rule.intersect(Span::across(self.area)).length() > FULL_LINE * self.area.width()
         };
-        sheet
-            .rules_within(Span::new(self.area.y0 - reach, self.area.y1 + reach))
+        let rows = Span::down(self.area.inset(2.0 * self.sheet.text_height));
+        self.sheet
+            .rules_within(rows)
             .filter(is_own)
-            .count()
-            >= 2
+            .map(|rule| rule.center().y)
+            .collect()
     }
 
-    /// The share of its lines that have a partner on the other side.
-    pub fn in_step(&self, other: &Self, height: f64) -> f64 {
-        share(&self.rows, |line| {
-            self.partner(line, other, height).is_some()
+    /// Whether its lines have partners on the other side, so that the two could make rows. Values
+    /// may all stand a little above or below their labels.
+    pub fn is_in_step(&self, other: &Self) -> bool {
+        let sheet = self.sheet;
+        let offset_of = |line: &Band| {
+            let offsets = other.items.iter().map(|item| item.core.end - line.core.end);
+            offsets
+                .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .unwrap_or(f64::MAX)
+        };
+        let offsets: Vec<f64> = self.lines.iter().map(offset_of).collect();
+        let is_near = |offset: f64| offset.abs() < 2.0 * sheet.text_height;
+        let usual = median(offsets.iter().copied())
+            .filter(|&it| is_near(it))
+            .unwrap_or(0.0);
+        let has_partner = |(line, &offset): (&Band, &f64)| {
+            sheet.are_flush(offset, 0.0)
+                || sheet.are_flush(offset, usual)
+                || self.is_centred_on(line, other)
+        };
+        let are_pairs =
+            self.lines.len() == other.lines.len() && offsets.iter().all(|&it| is_near(it));
+        are_pairs || share(self.lines.iter().zip(&offsets), has_partner) > 2.0 / 3.0
+    }
+
+    /// Whether a line stands alone beside the middle of a few lines of the other side.
+    fn is_centred_on(&self, line: &Band, other: &Self) -> bool {
+        other.lines.iter().enumerate().any(|(first, top)| {
+            other.lines[first..]
+                .iter()
+                .take(MOST_CELL_LINES)
+                .any(|bottom| {
+                    let group = top.core.union(bottom.core);
+                    self.sheet.are_flush(group.middle(), line.core.middle())
+                        && self
+                            .lines
+                            .iter()
+                            .filter(|own| own.core.overlaps(group))
+                            .count()
+                            <= 1
+                })
         })
     }
 
-    /// The rows of what `line` is level with on the other side: one line, or the middle of a few.
-    pub fn partner(&self, line: &Band, other: &Self, height: f64) -> Option<Span> {
-        let is_level = |item: &Item| {
-            line.items
-                .iter()
-                .any(|own| (own.core.end - item.core.end).abs() < 0.25 * height)
-        };
-        if other
-            .rows
-            .iter()
-            .filter(|row| row.core.overlaps(line.core))
-            .flat_map(|row| &row.items)
-            .any(is_level)
-        {
-            return Some(line.core);
-        }
-        for (first, top) in other.lines.iter().enumerate() {
-            for bottom in other.lines[first..].iter().take(6) {
-                let group = top.core.union(bottom.core);
-                let is_centred = (group.middle() - line.core.middle()).abs() < 0.3 * height;
-                if is_centred
-                    && self
-                        .lines
-                        .iter()
-                        .filter(|own| own.core.overlaps(group))
-                        .count()
-                        <= 1
-                {
-                    return Some(group.union(line.core));
-                }
-            }
-        }
-        None
+    /// Whether a line means nothing without a label: it is a number, a check box or filled in.
+    pub fn is_value(&self, line: &Band) -> bool {
+        line.items.iter().all(|item| item.role != Role::Text)
+            || (line.area.width() < PROSE_WIDTH * self.sheet.text_height
+                && self.sheet.is_number(&line.components())
+                && !self.sheet.has_label(&line.components()))
     }
 
-    pub fn share_of_labels(&self, sheet: &Sheet) -> f64 {
-        share_of_labels(sheet, &self.lines)
+    /// Most of its lines end in a colon.
+    pub fn is_labels(&self) -> bool {
+        share(&self.lines, |line| {
+            self.sheet.ends_in_colon(&line.components())
+        }) > 0.5
+    }
+
+    /// Most of its lines are a label with its value.
+    pub fn has_own_labels(&self) -> bool {
+        (self.columns >= 2 && self.is_labels())
+            || share(&self.lines, |line| self.sheet.has_label(&line.components())) > 2.0 / 3.0
     }
 
     /// Its first line names the others, as "Ship to:" does.
-    pub fn has_heading(&self, sheet: &Sheet) -> bool {
-        self.lines
-            .first()
-            .is_some_and(|line| sheet.ends_in_colon(&line.components()))
-            && self.share_of_labels(sheet) <= 0.5
+    pub fn starts_with_label(&self) -> bool {
+        let first = self.lines.first();
+        first.is_some_and(|line| self.sheet.ends_in_colon(&line.components())) && !self.is_labels()
     }
-}
 
-/// Whether lines are longer than amounts and dates are.
-pub fn is_wordy(lines: &[Band], height: f64) -> bool {
-    median(lines.iter().map(|line| line.area.width())).is_some_and(|width| width >= 8.5 * height)
-}
+    pub fn starts_in_bold(&self) -> bool {
+        let weight = |line: &Band| self.sheet.weight(&line.components());
+        let usual = median(self.lines.iter().skip(1).map(weight));
+        usual.is_some_and(|usual| weight(&self.lines[0]) > BOLD * usual)
+    }
 
-pub fn share_of_labels(sheet: &Sheet, lines: &[Band]) -> f64 {
-    share(lines, |line| sheet.ends_in_colon(&line.components()))
+    pub fn tags(&self) -> impl Iterator<Item = Option<Tag>> {
+        self.items
+            .iter()
+            .filter(|item| item.figure.is_none())
+            .map(|item| self.sheet.tag(item))
+    }
 }

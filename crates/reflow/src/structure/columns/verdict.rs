@@ -1,4 +1,6 @@
-//! Weighs the signs that the two sides of a gutter are read one after the other.
+//! Weighs the evidence that the two sides of a gutter are read one after the other.
+//!
+//! What ties them into rows is asked first. Without evidence either way, they stay side by side.
 
 use std::ops::Range;
 
@@ -6,153 +8,355 @@ use kurbo::Rect;
 
 use super::gutter::{BLOCK_GAP, Columns, beside_rules, narrowed, sides};
 use super::side::Side;
-use crate::geometry::Span;
+use crate::geometry::{Span, distance, share};
 use crate::page::Direction;
-use crate::segment::items::{Band, Sheet};
+use crate::page::source::Tag;
+use crate::segment::items::Band;
+use crate::segment::sheet::Sheet;
+use crate::structure::cells::MARKER_GAP;
+
+/// Lengths are text heights. Words that are level and closer than this are one line.
+const ONE_LINE: f64 = 1.7;
+/// Addresses that have nothing else to show for it stand at least this far apart.
+const ADDRESS_GAP: f64 = 6.0;
+/// Text that is this many times as tall as other text is no part of the same table.
+const OTHER_SIZE: f64 = 1.5;
+/// A block has at least this many lines, and a column of the page this many.
+const BLOCK_LINES: usize = 3;
+const COLUMN_LINES: usize = 6;
 
 /// Sides that are read one after the other come with the sign that shows it.
-#[derive(PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Verdict {
     /// The sides are read together, row by row.
     Rows,
+    /// One of them is a figure.
+    Figure,
     /// They are two blocks.
     Blocks(&'static str),
     /// They are columns of the page, which go on below a blank.
     PageColumns(&'static str),
 }
 
-pub fn judge(sheet: &Sheet, bands: &[Band], found: &Columns) -> Verdict {
-    let (height, gutter) = (sheet.text_height, found.gutter);
-    let inside = &bands[found.bands.clone()];
-    let rows = Span::new(inside[0].core.start, inside[inside.len() - 1].core.end);
-    let [left, right] = sides(inside, gutter).map(|items| Side::new(sheet, items, gutter));
-    let (first, second) = if sheet.direction == Direction::LeftToRight {
-        (&left, &right)
-    } else {
-        (&right, &left)
-    };
-    let fewest_lines = left.lines.len().min(right.lines.len());
-    let is_tied = is_ruled_row(sheet, bands, found, fewest_lines);
-
-    // Words that are level and close are one line, whatever stands above or below them.
-    let is_close = |line: &Band| {
-        right.lines.iter().any(|other| {
-            (other.core.end - line.core.end).abs() < 0.25 * height
-                && other.area.x0 - line.area.x1 < 1.7 * height
-        })
-    };
-    let is_divided = sheet
-        .rules_through(rows)
-        .any(|rule| gutter.contains(rule.center().x));
-    let has_close_lines = !is_divided && left.lines.iter().any(is_close);
-    if !has_close_lines && (left.is_figure(height, is_tied) || right.is_figure(height, is_tied)) {
-        return Verdict::Blocks("one side is a figure");
-    }
-    let blank = right.area.x0 - left.area.x1;
-    let least_prose = if is_tied {
-        8
-    } else if blank < 2.0 * height {
-        5
-    } else {
-        3
-    };
-    if fewest_lines >= least_prose && left.is_prose(height) && right.is_prose(height) {
-        return Verdict::PageColumns("they are columns of running text");
-    }
-    let is_out_of_step = fewest_lines >= 2
-        && left
-            .in_step(&right, height)
-            .max(right.in_step(&left, height))
-            <= 0.6;
-    if is_out_of_step && blank >= 1.2 * height && (!is_tied || fewest_lines >= 6) {
-        return if fewest_lines >= 6 {
-            Verdict::PageColumns("their lines are not level with one another")
-        } else {
-            Verdict::Blocks("their lines are not level with one another")
-        };
-    }
-    if fewest_lines >= 3
-        && blank >= 1.5 * height
-        && first.has_heading(sheet)
-        && second.has_heading(sheet)
-        && (!is_tied || (left.is_wordy(height) && right.is_wordy(height)))
-    {
-        return Verdict::Blocks("each has its own heading");
-    }
-    if is_tied || has_close_lines {
+/// Judges the bands round the `seed`. It may find that the verdict holds for fewer of them.
+pub fn judge(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) -> Verdict {
+    let pair = Pair::new(sheet, bands, found);
+    if pair.is_in_grid() {
         return Verdict::Rows;
     }
-    let are_wordy = left.is_wordy(height) && right.is_wordy(height);
-    let is_divider = |rule: Rect| {
-        gutter.contains(rule.center().x)
-            && Span::down(rule).intersect(rows).length() > 0.8 * rows.length()
-    };
-    let opens_block = second.is_wordy(height) || second.share_of_labels(sheet) >= 0.6;
-    let have_own_rules = |a: &Side, b: &Side| {
-        a.has_own_rules(sheet, gutter) && a.stands_alone(height) && b.stands_alone(height)
-    };
-    if (are_wordy && fewest_lines >= 3 && sheet.rules_through(rows).any(is_divider))
-        || (opens_block && (have_own_rules(&left, &right) || have_own_rules(&right, &left)))
-    {
-        return Verdict::Blocks("a line or their own frames part them");
+    if pair.both(Side::has_barcode) && pair.are_drawn_in_turn(pair.rows) && !pair.is_ruled_row {
+        return Verdict::Blocks("each is drawn by itself, with its own barcode");
     }
-    let differ_in_size = fewest_lines >= 2
-        && left.lines.len() != right.lines.len()
-        && !(0.67..1.5).contains(&(left.text_height() / right.text_height()));
-    // Labels belong to what follows them, and never to what stands before them.
-    let starts_anew = second.columns >= 2 && second.share_of_labels(sheet) >= 0.6;
-
-    let are_addresses = are_wordy
-        && blank >= 6.0 * height
-        && fewest_lines >= 2
-        && left.lines.len() != right.lines.len()
-        && second.columns == 1
-        && left.is_compact(height)
-        && right.is_compact(height);
-    if blank >= 1.5 * height
-        && first.share_of_labels(sheet) < 0.6
-        && (starts_anew || are_addresses || differ_in_size)
-    {
-        Verdict::Blocks("they differ in form, as two addresses do")
-    } else {
-        Verdict::Rows
+    if pair.have_different_rules() {
+        return Verdict::Blocks("each has rules of its own");
+    }
+    // Rows of values are a table, whatever else shares their gutter above or below them.
+    let before = found.bands.clone();
+    for rows in pair.rows_of_values() {
+        let table = bands.partition_point(|band| band.core.end <= rows.start)
+            ..bands.partition_point(|band| band.core.start < rows.end);
+        if table.contains(&seed) {
+            found.bands = table;
+            return Verdict::Rows;
+        } else if table.end <= seed {
+            found.bands.start = table.end;
+        } else {
+            found.bands.end = found.bands.end.min(table.start);
+        }
+    }
+    if found.bands != before {
+        return Pair::new(sheet, bands, found).verdict();
+    }
+    match pair.first_of_repeated_blocks(bands) {
+        Some(end) if end > seed => {
+            found.bands.end = end;
+            Verdict::Blocks("each is drawn by itself, and more like them follow")
+        }
+        _ => pair.verdict(),
     }
 }
 
-/// Whether the gutter lies in a grid, or a rule across it has another row of the same table on its
-/// other side.
-fn is_ruled_row(sheet: &Sheet, bands: &[Band], found: &Columns, fewest_lines: usize) -> bool {
+struct Pair<'a> {
+    sheet: &'a Sheet<'a>,
+    /// In the order of reading.
+    first: Side<'a>,
+    second: Side<'a>,
+    gutter: Span,
+    rows: Span,
+    /// A rule across the gutter has another row of the same table on its other side.
+    is_ruled_row: bool,
+}
+
+impl<'a> Pair<'a> {
+    fn new(sheet: &'a Sheet, bands: &'a [Band], found: &Columns) -> Self {
+        let (inside, gutter) = (&bands[found.bands.clone()], found.gutter);
+        let mut both = sides(inside, gutter).map(|items| Side::new(sheet, items, gutter));
+        if sheet.direction == Direction::RightToLeft {
+            both.reverse();
+        }
+        let [first, second] = both;
+        let is_short = [&first, &second]
+            .iter()
+            .any(|side| (1..BLOCK_LINES).contains(&side.lines.len()));
+        Self {
+            sheet,
+            first,
+            second,
+            gutter,
+            rows: inside[0].core.union(inside[inside.len() - 1].core),
+            is_ruled_row: is_ruled_row(sheet, bands, found, is_short),
+        }
+    }
+
+    fn both(&self, test: impl Fn(&Side<'a>) -> bool) -> bool {
+        test(&self.first) && test(&self.second)
+    }
+
+    /// The vertical rules in the gutter.
+    fn dividers(&self) -> impl Iterator<Item = Rect> {
+        let rules = self.sheet.rules.iter().filter(|rule| !rule.is_horizontal());
+        rules.map(|rule| rule.area).filter(|rule| {
+            self.gutter.contains(rule.center().x) && Span::down(*rule).overlaps(self.rows)
+        })
+    }
+
+    /// Whether a rule that runs over both sides meets a divider, or passes between their lines.
+    fn is_in_grid(&self) -> bool {
+        let height = self.sheet.text_height;
+        let [left, right] = [
+            self.first.area.x1.min(self.second.area.x1),
+            self.first.area.x0.max(self.second.area.x0),
+        ];
+        let rules = self.sheet.rules_within(Span::new(f64::MIN, f64::MAX));
+        let across: Vec<Rect> = rules
+            .filter(|rule| rule.x0 < left && right < rule.x1)
+            .collect();
+        let is_border = |divider: Rect| {
+            across
+                .iter()
+                .filter(|&&rule| distance(rule, divider) < height / 2.0)
+                .count()
+                >= 2
+        };
+        let is_between_lines = |rule: &Rect| {
+            self.both(|side| {
+                let has_line = |test: &dyn Fn(f64) -> bool| {
+                    side.lines.iter().any(|line| test(line.core.middle()))
+                };
+                has_line(&|y| y < rule.y0) && has_line(&|y| y > rule.y1)
+            })
+        };
+        self.dividers().any(is_border) || across.iter().any(is_between_lines)
+    }
+
+    /// Whether both sides are ruled, and most rules of one do not go on in the other.
+    fn have_different_rules(&self) -> bool {
+        let [own, others] = [&self.first, &self.second].map(|side| side.own_rules(self.gutter));
+        let has_partner =
+            |y: &f64, others: &[f64]| others.iter().any(|other| self.sheet.are_flush(*y, *other));
+        let is_apart = |a: &[f64], b: &[f64]| {
+            a.len() >= BLOCK_LINES && share(a, |y| has_partner(y, b)) < 2.0 / 3.0
+        };
+        self.both(|side| side.columns >= 2) && is_apart(&own, &others) && is_apart(&others, &own)
+    }
+
+    /// The stretches in which value follows value on the second side, each beside some text.
+    fn rows_of_values(&self) -> Vec<Span> {
+        // An address has a number or two as well.
+        let least = if self.both(Side::starts_with_label) {
+            BLOCK_LINES
+        } else {
+            2
+        };
+        let partner = |line: &Band| {
+            let near = Span::down(line.area.inset(self.sheet.text_height));
+            let level = self
+                .first
+                .items
+                .iter()
+                .filter(|item| item.figure.is_none() && item.core.overlaps(near));
+            let offset = |core: &Span| (core.end - line.core.end).abs();
+            let nearest = level
+                .map(|item| item.core)
+                .min_by(|a, b| offset(a).total_cmp(&offset(b)));
+            nearest
+                .filter(|_| self.second.is_value(line))
+                .map(|core| core.union(line.core))
+        };
+        let rows: Vec<Option<Span>> = self.second.lines.iter().map(partner).collect();
+        let runs = rows.split(Option::is_none).filter(|run| run.len() >= least);
+        let runs: Vec<&[Option<Span>]> = runs.collect();
+        // Where most lines are values, the others are their headings or are values too.
+        if 2 * runs.iter().map(|run| run.len()).sum::<usize>() >= rows.len() && !runs.is_empty() {
+            return vec![self.rows];
+        }
+        runs.iter()
+            .filter_map(|run| run.iter().flatten().copied().reduce(Span::union))
+            .collect()
+    }
+
+    /// Whether the document draws all of one side within `rows` before any of the other.
+    fn are_drawn_in_turn(&self, rows: Span) -> bool {
+        let drawn = |side: &Side| {
+            self.sheet.drawn(
+                side.items
+                    .iter()
+                    .copied()
+                    .filter(|item| rows.contains(item.core.middle())),
+            )
+        };
+        let both = drawn(&self.first).zip(drawn(&self.second));
+        both.is_some_and(|(first, second)| first.intersect(second).length() < 0.0)
+    }
+
+    /// The baselines at which both sides start anew, if neither does so elsewhere.
+    fn common_pauses(&self) -> Vec<f64> {
+        let (own, others) = (self.first.pauses(), self.second.pauses());
+        let is_common = |y: &f64| others.iter().any(|other| self.sheet.are_flush(*y, *other));
+        let common: Vec<f64> = own.iter().copied().filter(is_common).collect();
+        if 2 * common.len() > own.len().max(others.len()) {
+            common
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Where the first row of a sheet of labels ends. A table would start with a line of headings.
+    fn first_of_repeated_blocks(&self, bands: &[Band]) -> Option<usize> {
+        let pause = *self.common_pauses().first()?;
+        let end = bands.partition_point(|band| band.core.end < pause - self.sheet.text_height);
+        let cut = bands[end.checked_sub(1)?].core.end;
+        let (above, below) = (
+            Span::new(self.rows.start, cut),
+            Span::new(cut, self.rows.end),
+        );
+        let has_lines = |side: &Side| {
+            side.lines
+                .iter()
+                .filter(|line| above.contains(line.core.middle()))
+                .count()
+                >= BLOCK_LINES
+        };
+        (self.both(has_lines)
+            && self.both(Side::stands_alone)
+            && !self.is_tagged_table()
+            && !self.first.is_labels()
+            && self.are_drawn_in_turn(above)
+            && !self.are_drawn_in_turn(above.union(below)))
+        .then_some(end)
+    }
+
+    fn is_tagged_table(&self) -> bool {
+        let table = |tag| match tag {
+            Some(Tag::Cell { table, .. }) => Some(table),
+            _ => None,
+        };
+        let own: Vec<u32> = self.first.tags().filter_map(table).collect();
+        self.second
+            .tags()
+            .filter_map(table)
+            .any(|other| own.contains(&other))
+    }
+
+    fn verdict(&self) -> Verdict {
+        let (first, second, height) = (&self.first, &self.second, self.sheet.text_height);
+        let fewest_lines = first.lines.len().min(second.lines.len());
+        let is_divided = self
+            .dividers()
+            .any(|rule| Span::down(rule).intersect(self.rows).length() > self.rows.length() / 2.0);
+        let is_close = |line: &Band| {
+            second.lines.iter().any(|other| {
+                self.sheet.are_flush(other.core.end, line.core.end)
+                    && distance(other.area, line.area) < ONE_LINE * height
+            })
+        };
+        let has_close_lines = !is_divided && first.lines.iter().any(is_close);
+        if !has_close_lines
+            && (first.is_figure(self.is_ruled_row) || second.is_figure(self.is_ruled_row))
+        {
+            return Verdict::Figure;
+        }
+        if fewest_lines >= BLOCK_LINES && !has_close_lines && self.both(Side::starts_with_label) {
+            return Verdict::Blocks("each has its own heading");
+        }
+        if fewest_lines < 2 || first.is_labels() || first.area.width() < MARKER_GAP * height {
+            return Verdict::Rows;
+        }
+        let framed = [first, second]
+            .into_iter()
+            .filter(|side| side.own_rules(self.gutter).len() >= 2)
+            .count();
+        if framed == 2 && self.dividers().count() >= 2 {
+            return Verdict::Blocks("each has its own frame");
+        } else if second.has_own_labels() && !self.is_ruled_row && !has_close_lines {
+            return Verdict::Blocks("the second has labels of its own");
+        } else if self.is_tagged_table() {
+            return Verdict::Rows;
+        }
+        let is_tied = self.is_ruled_row || has_close_lines;
+        let has_rows = self.common_pauses().len() >= 2;
+        let is_in_step = first.is_in_step(second) || second.is_in_step(first);
+        if fewest_lines >= if is_tied { COLUMN_LINES } else { BLOCK_LINES } && !has_rows {
+            if self.both(Side::is_prose) {
+                return Verdict::PageColumns("they are columns of running text");
+            } else if !is_in_step && fewest_lines >= COLUMN_LINES {
+                return Verdict::PageColumns("their lines are not level with one another");
+            }
+        }
+        let in_turn = self.are_drawn_in_turn(self.rows);
+        let is_tagged_text = self.both(|side| side.tags().all(|tag| tag.is_some()));
+        let differ_in_length = first.lines.len() != second.lines.len();
+        let sizes = first.text_height() / second.text_height();
+        Verdict::Blocks(if is_tied {
+            return Verdict::Rows;
+        } else if self.both(Side::stands_alone)
+            && (framed == 2 || ((framed == 1 || is_divided) && (differ_in_length || in_turn)))
+        {
+            "their own lines part them"
+        } else if !is_in_step && !has_rows {
+            "their lines are not level with one another"
+        } else if differ_in_length && sizes.max(1.0 / sizes) > OTHER_SIZE {
+            "they differ in size and in length"
+        } else if in_turn && is_tagged_text && differ_in_length {
+            "the document's tags make no table of them"
+        } else if in_turn && self.both(Side::stands_alone) && self.both(Side::starts_in_bold) {
+            "each has its own heading"
+        } else if in_turn
+            && differ_in_length
+            && self.both(|side| side.is_wordy() && side.is_compact())
+            && distance(first.area, second.area) >= ADDRESS_GAP * height
+        {
+            "each is drawn by itself, and they differ in length"
+        } else {
+            return Verdict::Rows;
+        })
+    }
+}
+
+/// Whether a rule across the gutter has another row of the same table on its other side.
+fn is_ruled_row(sheet: &Sheet, bands: &[Band], found: &Columns, is_short: bool) -> bool {
     let is_row = |upper: usize, other: usize| {
         let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
-        let Some(gutter) = narrowed(sheet, &bands[other], found.gutter) else {
-            return false;
-        };
-        let has_both_sides =
-            bands[other].area.x0 < gutter.start && bands[other].area.x1 > gutter.end;
-        has_both_sides
-            && between.length() < 2.0 * BLOCK_GAP * sheet.text_height
-            && beside_rules(sheet, between, gutter).is_none()
+        narrowed(sheet, &bands[other].covered(), found.gutter).is_some_and(|gutter| {
+            bands[other].area.x0 < gutter.start
+                && bands[other].area.x1 > gutter.end
+                && between.length() < 2.0 * BLOCK_GAP * sheet.text_height
+                && beside_rules(sheet, between, gutter).is_none()
+        })
     };
     let Range { start, end } = found.bands;
-    let rows = Span::new(bands[start].core.start, bands[end - 1].core.end);
-    let is_capped = |rule: Rect, y: f64| {
-        let near = Span::new(y - sheet.text_height, y + sheet.text_height);
-        sheet
-            .rules_within(near)
-            .any(|cap| cap.x0 < rule.x0 - sheet.text_height && cap.x1 > rule.x1 + sheet.text_height)
-    };
-    let is_border = |rule: Rect| {
-        found.gutter.contains(rule.center().x)
-            && is_capped(rule, rule.y0)
-            && is_capped(rule, rule.y1)
-    };
-    if sheet.rules_through(rows).any(is_border) {
-        return true;
-    }
-    let (above, below) = (
-        start > 0 && is_row(start - 1, start - 1),
-        end < bands.len() && is_row(end - 1, end),
-    );
+    let above = start > 0 && is_row(start - 1, start - 1);
+    let below = end < bands.len() && is_row(end - 1, end);
     // The rule under a letterhead, and the one above a table, have many lines on their other side.
-    (above && below) || ((above || below) && fewest_lines <= 2 && end - start <= 6)
+    let is_under_heading = above && is_alone_above(sheet, bands, start - 1);
+    (above && below) || ((above || below) && is_short) || is_under_heading
+}
+
+/// Whether a band is one line that has a rule right above it too.
+fn is_alone_above(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
+    let top = bands[index].core.start;
+    sheet
+        .rules_within(Span::new(top - BLOCK_GAP * sheet.text_height, top))
+        .next()
+        .is_some()
 }

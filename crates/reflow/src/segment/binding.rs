@@ -1,0 +1,334 @@
+//! Binds what belongs together before anything is split: a value with its blank or box and its
+//! label, and a barcode with its caption. It also finds the check boxes.
+//!
+//! What is bound gets the core of what it belongs to, so that no band parts the two.
+
+use kurbo::Rect;
+
+use super::items::{Item, Role, lines};
+use super::phrases::phrase;
+use super::rules::{Rule, Style};
+use super::sheet::{FLUSH, Sheet};
+use crate::geometry::{Span, cover, distance, overlap_x};
+use crate::nearby::Nearby;
+use crate::page::{ComponentId, Direction};
+
+/// Lengths are text heights. The side of a check box lies in this range.
+const BOX_SIDE: std::ops::Range<f64> = 0.75..2.4;
+/// A square's sides differ by less than this factor, and it has ink along this share of each.
+const SQUARE: f64 = 1.2;
+const INKED_SIDE: f64 = 0.7;
+/// A value starts at most this far above its blank.
+const VALUE_RISE: f64 = 1.3;
+/// A blank lies at most this far below the baseline of its label.
+const BLANK_DROP: f64 = 1.6;
+/// A box for one value is no taller than this.
+const FIELD_HEIGHT: f64 = 7.0;
+/// An empty blank keeps this much room above it to write in, and at most this length, which fits
+/// the narrowest head.
+const ROOM_TO_WRITE: f64 = 2.2;
+const LONGEST_BLANK: f64 = 20.0;
+/// A line to sign on has this much blank paper above it, and its caption this near below.
+const ROOM_TO_SIGN: f64 = 3.0;
+/// The caption of a barcode or of such a line is at most this far from it.
+const CAPTION_GAP: f64 = 1.3;
+
+/// Takes the check boxes out of `components`, each with its tick.
+pub fn take_check_boxes(sheet: &Sheet, components: &mut Vec<ComponentId>) -> Vec<Item> {
+    let areas = components.iter().map(|&id| sheet.areas[id]).collect();
+    let nearby = Nearby::new(areas, sheet.text_height);
+    let (mut boxes, mut is_taken) = (Vec::new(), vec![false; sheet.areas.len()]);
+    for &id in components.iter().filter(|&&id| is_check_box(sheet, id)) {
+        let area = sheet.areas[id];
+        let near = nearby.touching(area.inflate(FLUSH / 2.0 * area.width(), 0.0));
+        let (own, others): (Vec<ComponentId>, Vec<ComponentId>) = near
+            .into_iter()
+            .map(|index| components[index])
+            .partition(|&other| area.contains(sheet.areas[other].center()));
+        // A square letter has its neighbours closer.
+        if others.len() < 2 && own.iter().all(|&id| !is_taken[id]) {
+            own.iter().for_each(|&id| is_taken[id] = true);
+            let middle = area.center().y;
+            boxes.push(Item {
+                role: Role::CheckBox,
+                core: Span::new(
+                    middle - sheet.text_height / 2.0,
+                    middle + sheet.text_height / 2.0,
+                ),
+                ..phrase(sheet, own)
+            });
+        }
+    }
+    components.retain(|&id| !is_taken[id]);
+    boxes
+}
+
+/// Whether the document calls a component a box or a ring, or it has the shape of a square.
+fn is_check_box(sheet: &Sheet, id: ComponentId) -> bool {
+    let component = &sheet.scan.components[id];
+    let (area, size) = (component.area, component.area.size());
+    if !BOX_SIDE.contains(&(size.min_side() / sheet.text_height))
+        || size.max_side() > SQUARE * size.min_side()
+    {
+        return false;
+    }
+    match sheet.glyph(id).and_then(|(_, glyph)| glyph.characters) {
+        Some(['☐' | '☑' | '☒' | '□' | '○' | '◯' | '◉' | '●' | '■', ..]) => {
+            return true;
+        }
+        Some([c, ..]) if c.is_alphanumeric() => return false,
+        _ => {}
+    }
+    // Of a straight side, one of the two outermost rows of pixels is inked.
+    let (mut across, mut down) = ([0.0f64; 2], [0.0; 2]);
+    for run in component.runs.iter().map(|run| run.area()) {
+        for (side, is_there) in [run.y0 < area.y0 + 2.0, run.y1 > area.y1 - 2.0]
+            .into_iter()
+            .enumerate()
+        {
+            across[side] = across[side].max(f64::from(is_there) * run.width() / size.width);
+        }
+        down[0] += f64::from(run.x0 < area.x0 + 2.0) / size.height;
+        down[1] += f64::from(run.x1 > area.x1 - 2.0) / size.height;
+    }
+    across.iter().chain(&down).all(|&inked| inked > INKED_SIDE)
+}
+
+/// Gives each barcode's core to the text just above and below it.
+pub fn bind_captions(sheet: &Sheet, items: &mut [Item]) {
+    let is_code = |item: &&Item| item.figure.as_ref().is_some_and(|it| it.module.is_some());
+    let codes: Vec<Rect> = items.iter().filter(is_code).map(|item| item.area).collect();
+    for code in codes {
+        let below = Rect::new(
+            code.x0,
+            code.y1,
+            code.x1,
+            code.y1 + CAPTION_GAP * sheet.text_height,
+        );
+        let is_caption = |item: &&Item| {
+            let is_ruled_off = |rule: Rect| overlap_x(rule, code) > 0.0;
+            item.figure.is_none()
+                && distance(item.area, below) < 0.0
+                && code.x0 <= item.area.x0 + sheet.text_height
+                && item.area.x1 <= code.x1 + sheet.text_height
+                && !sheet
+                    .rules_within(Span::new(code.y1, item.core.start))
+                    .any(is_ruled_off)
+        };
+        let end = items
+            .iter()
+            .filter(is_caption)
+            .map(|item| item.core.end)
+            .fold(code.y1, f64::max);
+        for item in items.iter_mut().filter(|item| item.area == code) {
+            item.core.end = end;
+        }
+    }
+}
+
+/// A blank or a box.
+struct Field {
+    /// The line to write on.
+    line: Rule,
+    /// Where its value may be.
+    room: Rect,
+    /// Where the baseline of its label may be.
+    level: Span,
+    /// The rules of a box.
+    sides: Vec<Rect>,
+}
+
+/// Binds the value of each blank and box to the label before it, and makes a word of each empty one.
+/// Their rules then part nothing.
+pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
+    let height = sheet.text_height;
+    let nearby = Nearby::new(items.iter().map(|item| item.area).collect(), 2.0 * height);
+    let fields: Vec<Field> = sheet
+        .rules
+        .iter()
+        .filter_map(|rule| field(sheet, rule))
+        .collect();
+    for field in fields {
+        let line = field.line.area;
+        let inside = nearby.touching(field.room.inset(-1.0));
+
+        let label = label(sheet, &field, items, &nearby);
+        let value: Vec<Item> = inside.iter().map(|&index| items[index].clone()).collect();
+        let is_within = |item: &Item| {
+            item.figure.is_none()
+                && item.area.x0 > line.x0 - height
+                && item.area.x1 < line.x1 + height
+        };
+        let is_one_value = cover(
+            value.iter().map(|item| Span::across(item.area)),
+            2.0 * height,
+        )
+        .len()
+            <= 1;
+        if !is_one_value || !value.iter().all(is_within) || lines(value).len() > 1 {
+            continue;
+        }
+        let is_box = !field.sides.is_empty();
+        let core = match label {
+            Some(label) if is_box || !is_in_series(sheet, &field, label) => label.core,
+            None if !is_box && is_for_signing(sheet, line, items, &nearby) => {
+                Span::new(line.y0 - height, line.y0)
+            }
+            _ => continue,
+        };
+        for &index in &inside {
+            let item = &mut items[index];
+            (item.core, item.role) = (core, Role::Filled);
+            (item.area.x0, item.area.x1) = (item.area.x0.min(line.x0), item.area.x1.max(line.x1));
+        }
+        sheet
+            .rules
+            .retain(|rule| rule.area != line && !field.sides.contains(&rule.area));
+        match field.line.component {
+            // Dots that lead to a price are no blank.
+            _ if field.line.style == Style::Dashed
+                && inside.is_empty()
+                && is_leader(sheet, &field, &nearby) => {}
+            Some(id) if inside.is_empty() => {
+                let x1 = line.x1.min(line.x0 + LONGEST_BLANK * height);
+                sheet.areas[id] = Rect::new(line.x0, line.y0 - ROOM_TO_WRITE * height, x1, line.y1);
+                items.push(Item {
+                    area: Rect {
+                        y0: core.start.min(line.y0),
+                        ..line
+                    },
+                    core,
+                    components: vec![id],
+                    figure: None,
+                    role: Role::Filled,
+                });
+            }
+            _ if !is_box => sheet.strokes.push(line),
+            _ => {}
+        }
+    }
+}
+
+/// The field that a rule is the line or the bottom of. The rules of a grid are neither.
+fn field(sheet: &Sheet, rule: &Rule) -> Option<Field> {
+    let (line, height) = (rule.area, sheet.text_height);
+    if !rule.is_horizontal() || rule.style == Style::Edge {
+        return None;
+    }
+    // Round corners leave a gap.
+    let meets = |own: Rect, other: &Rule| {
+        other.style != Style::Edge
+            && other.area != own
+            && distance(other.area, own) < 2.0 * FLUSH * height
+    };
+    let met = |own: Rect| -> Vec<Rect> {
+        let crossing = sheet
+            .rules
+            .iter()
+            .filter(|it| it.is_horizontal() != (own.width() >= own.height()));
+        crossing
+            .filter(|other| meets(own, other))
+            .map(|other| other.area)
+            .collect()
+    };
+    let mut sides = met(line);
+    let (top, level) = match sides[..] {
+        [] => (
+            line.y0 - VALUE_RISE * height,
+            Span::new(line.y0 - BLANK_DROP * height, line.y1 + FLUSH * height),
+        ),
+        [left, right] if left.height() < FIELD_HEIGHT * height && left.y0 < line.y0 - height => {
+            let ends = met(left);
+            let is_closed = ends.len() == 2
+                && ends == met(right)
+                && left.union(right).width() > line.width() - height;
+            sides.extend(ends);
+            is_closed.then_some((
+                left.y0,
+                Span::new(left.y0 + FLUSH * height, line.y1 + FLUSH * height),
+            ))?
+        }
+        _ => return None,
+    };
+    Some(Field {
+        line: *rule,
+        room: Rect { y0: top, ..line },
+        level,
+        sides,
+    })
+}
+
+/// The text that is read just before a field, on its level and with no rule between the two.
+fn label<'a>(sheet: &Sheet, field: &Field, items: &'a [Item], nearby: &Nearby) -> Option<&'a Item> {
+    let (line, level) = (field.line.area, field.level);
+    let before = match sheet.direction {
+        Direction::LeftToRight => Rect::new(f64::MIN, level.start, line.x0, level.end),
+        Direction::RightToLeft => Rect::new(line.x1, level.start, f64::MAX, level.end),
+    };
+    let gap = |item: &Item| -overlap_x(item.area, line);
+    let label = nearby
+        .touching(before)
+        .into_iter()
+        .map(|index| &items[index])
+        .filter(|item| level.contains(item.core.end) && gap(item) > -sheet.text_height)
+        .min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+    let between = Span::across(label.area.union(line));
+    let is_between = |rule: Rect| {
+        between.contains(rule.center().x)
+            && !field.sides.contains(&rule)
+            && overlap_x(rule, line) <= 0.0
+    };
+    (label.figure.is_none() && !sheet.rules_through(label.core).any(is_between)).then_some(label)
+}
+
+/// Whether the label has a rule of its own on that level, as the cells of a row do.
+fn is_in_series(sheet: &Sheet, field: &Field, label: &Item) -> bool {
+    let is_under_label = |rule: Rect| {
+        rule != field.line.area && overlap_x(rule, label.area) > label.area.width() / 2.0
+    };
+    label.role == Role::Text
+        && sheet
+            .rules_within(Span::down(field.line.area.inset(2.0)))
+            .any(is_under_label)
+}
+
+/// Whether a line has blank paper above it, and one short caption below it.
+fn is_for_signing(sheet: &Sheet, line: Rect, items: &[Item], nearby: &Nearby) -> bool {
+    let height = sheet.text_height;
+    let above = Rect {
+        y0: line.y0 - ROOM_TO_SIGN * height,
+        y1: line.y0,
+        ..line
+    };
+    let below = nearby.touching(Rect {
+        y1: line.y1 + CAPTION_GAP * height,
+        ..line
+    });
+    let is_caption = |&index: &usize| {
+        let width = items[index].area.width();
+        overlap_x(items[index].area, line) > width - height && width < LONGEST_BLANK * height
+    };
+    nearby.touching(above).is_empty()
+        && below.len() == 1
+        && below.iter().all(is_caption)
+        && sheet
+            .rules_within(Span::new(line.y1 + 1.0, line.y1 + ROOM_TO_SIGN * height))
+            .next()
+            .is_none()
+}
+
+/// Whether text follows a line closely on its level.
+fn is_leader(sheet: &Sheet, field: &Field, nearby: &Nearby) -> bool {
+    let (line, reach) = (field.line.area, 2.0 * sheet.text_height);
+    let beside = |x0: f64| {
+        !nearby
+            .touching(Rect::new(
+                x0,
+                line.y0 - sheet.text_height,
+                x0 + reach,
+                line.y0,
+            ))
+            .is_empty()
+    };
+    beside(line.x0 - reach) && beside(line.x1)
+}

@@ -1,0 +1,156 @@
+//! Parts the bands of a page into cells, at blanks that are wider than a space.
+
+use crate::geometry::{Span, bounds, gaps, median, overlap_y};
+use crate::page::{ComponentId, Direction};
+use crate::segment::items::{Band, Item};
+use crate::segment::sheet::{MARK, Sheet};
+
+/// Lengths are text heights. A blank this wide is no space, and parts two cells.
+const CELL_GAP: f64 = 1.15;
+/// One this wide parts them even if no other row has it, and one this narrow does if another does.
+const WIDE_GAP: f64 = 3.0;
+const NARROW_GAP: f64 = 0.8;
+/// The spaces of justified text, and the blank after a Chinese stop, are no wider than this.
+const WIDEST_SPACE: f64 = 1.5;
+/// In justified text, a blank must be this many times the usual space.
+const OVER_SPACES: f64 = 1.6;
+/// The bullet or the number of a list is no wider than this, and no further from its text.
+pub const MARKER_WIDTH: f64 = 1.8;
+pub const MARKER_GAP: f64 = 3.5;
+/// A line of running text is longer than this.
+pub const PROSE_WIDTH: f64 = 16.0;
+/// The row above or below is at most this far away, and this many bands.
+const NEIGHBOUR_GAP: f64 = 6.0;
+const NEIGHBOUR_BANDS: usize = 3;
+
+/// The stretches of a band that wide blanks or rules part, from left to right.
+pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
+    let covered = band.covered();
+    let texts = band.items.iter().filter(|item| item.figure.is_none());
+    let height = median(texts.map(|item| item.core.length()))
+        .unwrap_or(0.0)
+        .max(NARROW_GAP * sheet.text_height);
+    let blanks = gaps(&covered);
+    // Justified text has stretched spaces, all alike and between many words.
+    let usual = median(blanks.iter().map(|gap| gap.length())).unwrap_or(0.0);
+    let is_justified = blanks.len() >= 3 && usual < WIDEST_SPACE * height;
+    let least = (CELL_GAP * height).max(if is_justified {
+        OVER_SPACES * usual
+    } else {
+        0.0
+    });
+    let cells = parted(&covered, |gap, _| {
+        gap.length() >= least || is_barred(sheet, band, gap)
+    });
+    // A bullet or a number belongs to the text that it leads.
+    if let [left, right] = cells[..] {
+        let (marker, text) = match sheet.direction {
+            Direction::LeftToRight => (left, right),
+            Direction::RightToLeft => (right, left),
+        };
+        let gap = Span::new(left.end, right.start);
+        if marker.length() < MARKER_WIDTH * height
+            && gap.length() < MARKER_GAP * height
+            && text.length() > marker.length()
+            && !is_barred(sheet, band, gap)
+        {
+            return vec![left.union(right)];
+        }
+    }
+    cells
+}
+
+/// The cells of each band, judged beside its neighbours.
+///
+/// A moderate blank parts two cells only if it goes on in the row above or below, and then a small
+/// one does too.
+pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
+    let height = sheet.text_height;
+    let alone: Vec<Vec<Span>> = bands.iter().map(|band| alone(sheet, band)).collect();
+    let width = bounds(bands.iter().map(|band| band.area))
+        .unwrap_or_default()
+        .width();
+    let is_justified = |index: usize| {
+        let is_full = |band: &Band| sheet.are_flush(band.area.width(), width);
+        let near = index.saturating_sub(1)..bands.len().min(index + 2);
+        let mut others = near.filter(|&other| other != index);
+        width > PROSE_WIDTH * height
+            && is_full(&bands[index])
+            && others.any(|other| is_full(&bands[other]) && alone[other].len() == 1)
+    };
+    let mut all = Vec::new();
+    for (index, band) in bands.iter().enumerate() {
+        let is_row = |other: &usize| {
+            alone[*other].len() > 1
+                && -overlap_y(bands[*other].area, band.area) < NEIGHBOUR_GAP * height
+        };
+        let neighbours = [
+            (index.saturating_sub(NEIGHBOUR_BANDS)..index).rfind(is_row),
+            (index + 1..bands.len().min(index + 1 + NEIGHBOUR_BANDS)).find(is_row),
+        ];
+        let neighbours = neighbours.into_iter().flatten();
+        let gutters: Vec<Span> = neighbours.flat_map(|other| gaps(&alone[other])).collect();
+        let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
+        all.push(parted(&band.covered(), |gap, first| {
+            let shares_edge = |gutter: &Span| {
+                sheet.are_flush(gutter.end, gap.end) || sheet.are_flush(gutter.start, gap.start)
+            };
+            let goes_on = |gutter: &Span| gutter.intersect(gap).length() > MARK * height;
+            if own.contains(&gap)
+                && (gap.length() > WIDE_GAP * height || is_barred(sheet, band, gap))
+            {
+                true
+            } else if band.core.length() > 2.0 * height
+                && band.items.iter().all(|item| item.figure.is_none())
+                && gap.length() > NARROW_GAP * height
+                && gutters.iter().any(goes_on)
+            {
+                // A blank that runs through several lines is no space.
+                true
+            } else if is_justified || is_after_stop(sheet, band, gap) {
+                false
+            } else if own.contains(&gap) {
+                gutters.iter().any(goes_on)
+            } else {
+                gap.length() > NARROW_GAP * height
+                    && gutters.iter().any(shares_edge)
+                    && first.length() > MARKER_WIDTH * height
+            }
+        }));
+    }
+    all
+}
+
+/// Joins `covered` stretches, except at the gaps that `parts`, which is also told the first cell.
+fn parted(covered: &[Span], parts: impl Fn(Span, Span) -> bool) -> Vec<Span> {
+    let mut cells = covered[..1].to_vec();
+    for (gap, &next) in gaps(covered).into_iter().zip(&covered[1..]) {
+        if parts(gap, cells[0]) {
+            cells.push(next);
+        } else if let Some(cell) = cells.last_mut() {
+            cell.end = next.end;
+        }
+    }
+    cells
+}
+
+/// Whether a gap is only the blank that follows a full stop or a comma, which is wide in Chinese.
+fn is_after_stop(sheet: &Sheet, band: &Band, gap: Span) -> bool {
+    let height = band.core.length();
+    let is_stop = |&id: &ComponentId| {
+        let area = sheet.areas[id];
+        area.x1 == gap.start && area.height() < MARK * height && area.y0 > band.core.middle()
+    };
+    let mut before = band.items.iter().filter(|item| item.area.x1 == gap.start);
+    gap.length() < WIDEST_SPACE * height && before.any(|item| item.components.iter().any(is_stop))
+}
+
+/// Whether a rule or the edge of a figure stands in a gap of a band.
+fn is_barred(sheet: &Sheet, band: &Band, gap: Span) -> bool {
+    let is_beside = |item: &Item| item.area.x1 == gap.start || item.area.x0 == gap.end;
+    let mut rules = sheet.rules_through(band.core);
+    band.items
+        .iter()
+        .any(|item| item.figure.is_some() && is_beside(item))
+        || rules.any(|rule| Span::across(rule).intersect(gap).length() >= 0.0)
+}

@@ -1,0 +1,331 @@
+//! Finds the columns of a table, and those that each cell spans.
+//!
+//! A spreadsheet sets text flush left and numbers flush right, so a heading may be nearer to the
+//! values on its left than to its own.
+
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use super::MOST_HEADER_ROWS;
+use crate::geometry::{Span, cover, gaps, median};
+use crate::page::ComponentId;
+use crate::segment::items::Band;
+use crate::segment::phrases::phrase;
+use crate::segment::sheet::{FLUSH, Sheet};
+use crate::structure::cells;
+
+/// So many rows below a heading show where its column starts.
+const LEAST_ROWS: usize = 3;
+/// A blank of this many text heights down a whole table is more than the space between thousands.
+const CORRIDOR: f64 = 0.65;
+/// A heading that has no values below it goes with those that are this many text heights away.
+const HEADING_REACH: f64 = 4.0;
+
+/// The columns from left to right, and for each band those that each of its cells spans.
+pub fn find(
+    sheet: &Sheet,
+    bands: &[Band],
+    cells: &[Vec<Span>],
+) -> (Vec<Span>, Vec<Vec<Range<usize>>>) {
+    // The first lines have fewer cells than the others where their headings span columns.
+    let counts = cells
+        .iter()
+        .map(|band| band.len() as f64)
+        .filter(|&count| count > 1.0);
+    let usual = median(counts).unwrap_or(0.0) as usize;
+    let upper = cells
+        .iter()
+        .take(MOST_HEADER_ROWS)
+        .position(|band| band.len() >= usual)
+        .unwrap_or(0);
+    let mut columns = of_cells(&cells[upper..]);
+    // A line with a heading for each column of values needs no overlap with them.
+    let top = (upper + 1..cells.len() / 2 + 1)
+        .take(MOST_HEADER_ROWS)
+        .take_while(|&end| !has_number(sheet, &bands[end - 1]))
+        .last()
+        .unwrap_or(upper + 1);
+    let values = of_cells(&cells[top.min(cells.len())..]);
+    let is_over = |(index, heading): (usize, &Span)| {
+        let under = spanned(&values, *heading);
+        under == (index..index + 1)
+            || (under.is_empty() && (index..=index + 1).contains(&under.start))
+    };
+    if values.len() == cells[upper].len() && cells[upper].iter().enumerate().all(is_over) {
+        columns = values
+            .iter()
+            .zip(&cells[upper])
+            .map(|(value, heading)| value.union(*heading))
+            .collect();
+    }
+    for (band, own) in bands.iter().zip(cells).take(upper) {
+        for (index, &cell) in own.iter().enumerate() {
+            let under = spanned(&columns, cell);
+            let free = free_round(&columns, own, index);
+            let has_neighbours = match boxed(sheet, band, own, cell) {
+                Some(room) => !spanned(&columns, room).is_empty(),
+                None => free.start < under.start && under.end < free.end && under.start > 1,
+            };
+            if under.is_empty() && !has_neighbours {
+                columns.insert(under.start, cell);
+            }
+        }
+    }
+    let columns = join_columns(sheet, columns, bands, cells);
+    let mut spans = Vec::new();
+    for (number, (band, own)) in bands.iter().zip(cells).enumerate() {
+        let span = |(index, &cell): (usize, &Span)| {
+            let room = boxed(sheet, band, own, cell).filter(|_| own.len() > 1 || number < upper);
+            let mut under = spanned(&columns, room.unwrap_or(cell));
+            if room.is_none() && number < upper {
+                under = centred(sheet, &columns, cell, free_round(&columns, own, index));
+            }
+            if under.is_empty() {
+                under.start = under.start.saturating_sub(1);
+                under.end = under.start + 1;
+            }
+            under
+        };
+        spans.push(own.iter().enumerate().map(span).collect());
+    }
+    (columns, spans)
+}
+
+fn has_number(sheet: &Sheet, band: &Band) -> bool {
+    band.items
+        .iter()
+        .any(|item| sheet.is_number(&item.components))
+}
+
+/// The columns that a cell overlaps. If there are none, the empty range tells where it lies between
+/// them.
+pub fn spanned(columns: &[Span], cell: Span) -> Range<usize> {
+    columns.partition_point(|column| column.end <= cell.start)
+        ..columns.partition_point(|column| column.start < cell.end)
+}
+
+/// The stretch between the borders of a cell, if it has that to itself.
+fn boxed(sheet: &Sheet, band: &Band, cells: &[Span], cell: Span) -> Option<Span> {
+    let borders = || sheet.rules_through(band.core).map(|rule| rule.center().x);
+    let start = borders().filter(|&x| x < cell.start).reduce(f64::max)?;
+    let room = Span::new(start, borders().filter(|&x| x > cell.end).reduce(f64::min)?);
+    (cells.iter().filter(|other| other.overlaps(room)).count() == 1).then_some(room)
+}
+
+/// The columns between the neighbours of one of a band's cells.
+fn free_round(columns: &[Span], cells: &[Span], index: usize) -> Range<usize> {
+    let before = index
+        .checked_sub(1)
+        .map_or(0, |index| spanned(columns, cells[index]).end);
+    before
+        ..cells
+            .get(index + 1)
+            .map_or(columns.len(), |&next| spanned(columns, next).start)
+}
+
+/// The `free` columns in whose middle a heading stands, unless it is flush with one of them.
+fn centred(sheet: &Sheet, columns: &[Span], cell: Span, free: Range<usize>) -> Range<usize> {
+    let under = spanned(columns, cell);
+    let is_flush = |column: &Span| {
+        sheet.are_flush(column.start, cell.start) || sheet.are_flush(column.end, cell.end)
+    };
+    let (mut best, mut least) = (under.clone(), f64::MAX);
+    if !columns[under.clone()].iter().any(is_flush) {
+        // The first column names the rows, and has a heading of its own.
+        for start in (free.start.max(under.start.min(1))..=under.start).rev() {
+            for end in under.end.max(start + 1)..=free.end {
+                let error = (columns[start].union(columns[end - 1]).middle() - cell.middle()).abs();
+                if error < least - sheet.text_height {
+                    (best, least) = (start..end, error);
+                }
+            }
+        }
+    }
+    best
+}
+
+/// The columns that the cells of some bands make, from left to right.
+///
+/// Narrow cells come first, so that one which spans several columns does not join them. The cells
+/// of totals and of other partial rows stand where they like, so they widen no column.
+fn of_cells(cells: &[Vec<Span>]) -> Vec<Span> {
+    let most = cells.iter().map(Vec::len).max().unwrap_or(0);
+    let mut all: Vec<(bool, Span)> = Vec::new();
+    for band in cells.iter().filter(|band| band.len() > 1) {
+        let is_partial = band.len() * 3 <= most * 2;
+        all.extend(band.iter().map(|&cell| (is_partial, cell)));
+    }
+    all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.length().total_cmp(&b.1.length())));
+    let mut columns: Vec<Span> = Vec::new();
+    for (is_partial, cell) in all {
+        let under = spanned(&columns, cell);
+        // Stretches that never hold two cells of one band are one column with ragged edges.
+        let holds_two = |cells: &Vec<Span>| {
+            let is_inside = |cell: &&Span| {
+                columns[under.clone()]
+                    .iter()
+                    .any(|column| column.overlaps(**cell))
+            };
+            cells.iter().filter(is_inside).count() > 1
+        };
+        if under.is_empty() || (!is_partial && (under.len() == 1 || !cells.iter().any(holds_two))) {
+            let joined = columns[under.clone()]
+                .iter()
+                .fold(cell, |all, &column| all.union(column));
+            columns.splice(under, [joined]);
+        }
+    }
+    columns
+}
+
+/// Parts what was taken for one cell: headings that have a column each, numbers with a corridor
+/// between them, and a number that runs up to a text which starts flush with a heading.
+pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
+    // The blank between two headings need not go on below them, if there is one for each column.
+    let alone = cells::alone(sheet, &bands[0]);
+    if cells.len() > LEAST_ROWS && cells[1..].iter().all(|row| row.len() == alone.len()) {
+        cells[0] = alone;
+    }
+    let rows = bands.iter().zip(&*cells).filter(|(_, own)| own.len() > 1);
+    let inked = rows
+        .flat_map(|(band, _)| band.components())
+        .map(|id| Span::across(sheet.areas[id]));
+    let corridors = gaps(&cover(inked, CORRIDOR * sheet.text_height));
+    let headings = cells[0]
+        .iter()
+        .skip(1)
+        .map(|heading| (heading.start - FLUSH * sheet.text_height, true));
+    let edges: Vec<(f64, bool)> = headings
+        .chain(corridors.iter().map(|gap| (gap.middle(), false)))
+        .collect();
+    for (edge, is_heading) in edges {
+        // Each row that has a cell across the edge, with that cell and its two halves.
+        let mut crossed = Vec::new();
+        for (row, own) in cells
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.len() > 1 || is_heading)
+        {
+            if let Some(index) = own
+                .iter()
+                .position(|cell| cell.start < edge - FLUSH * sheet.text_height && edge < cell.end)
+            {
+                let inside = bands[row]
+                    .components()
+                    .into_iter()
+                    .filter(|&id| own[index].contains(sheet.areas[id].center().x));
+                let (left, right): (Vec<_>, Vec<_>) =
+                    inside.partition(|&id| sheet.areas[id].x0 < edge);
+                crossed.extend(
+                    (!left.is_empty() && !right.is_empty()).then_some((row, index, left, right)),
+                );
+            }
+        }
+        let is_two = |(.., left, right): &(usize, usize, Vec<ComponentId>, Vec<ComponentId>)| {
+            let starts_there =
+                sheet.are_flush(sheet.area_of(right).x0, edge + FLUSH * sheet.text_height);
+            sheet.area_of(left).x1 <= edge
+                && if is_heading {
+                    starts_there
+                } else {
+                    sheet.is_number(left)
+                        && sheet.is_number(right)
+                        && !sheet.goes_on(left, right)
+                        && !has_mark_at(sheet, [left, right], edge)
+                }
+        };
+        let count = crossed.iter().filter(|it| is_two(it)).count();
+        if count < LEAST_ROWS || count + usize::from(!is_heading) < crossed.len() {
+            continue;
+        }
+        for (row, index, left, right) in crossed {
+            let cell = cells[row][index];
+            cells[row].splice(
+                index..=index,
+                [
+                    Span::new(cell.start, sheet.area_of(&left).x1),
+                    Span::new(edge, cell.end),
+                ],
+            );
+            for item in std::mem::take(&mut bands[row].items) {
+                let halves = [&left, &right].map(|half| {
+                    Vec::from_iter(
+                        item.components
+                            .iter()
+                            .copied()
+                            .filter(|id| half.contains(id)),
+                    )
+                });
+                if halves.iter().any(Vec::is_empty) {
+                    bands[row].items.push(item);
+                } else {
+                    bands[row]
+                        .items
+                        .extend(halves.map(|half| phrase(sheet, half)));
+                }
+            }
+        }
+    }
+}
+
+/// Whether a point or a comma stands next to an edge. On a typewriter it has wide blanks.
+fn has_mark_at(sheet: &Sheet, halves: [&[ComponentId]; 2], edge: f64) -> bool {
+    halves.iter().any(|half| {
+        let areas = half.iter().map(|&id| sheet.areas[id]);
+        let nearest = areas.min_by(|a, b| {
+            (a.center().x - edge)
+                .abs()
+                .total_cmp(&(b.center().x - edge).abs())
+        });
+        nearest.is_some_and(|area| area.height() < 2.0 * FLUSH * sheet.text_height)
+    })
+}
+
+/// Joins a heading with its column where one is flush left and the other flush right, so that they
+/// do not overlap.
+fn join_columns(
+    sheet: &Sheet,
+    mut columns: Vec<Span>,
+    bands: &[Band],
+    cells: &[Vec<Span>],
+) -> Vec<Span> {
+    let users = |column: Span| -> Vec<usize> {
+        let is_inside = |cell: &Span| column.start <= cell.start && cell.end <= column.end;
+        (0..cells.len())
+            .filter(|&band| cells[band].iter().any(is_inside))
+            .collect()
+    };
+    let rules: Vec<Rect> = bands
+        .iter()
+        .take(MOST_HEADER_ROWS)
+        .flat_map(|band| sheet.rules_through(band.core))
+        .collect();
+    let is_ruled = |from: f64, to: f64| {
+        rules
+            .iter()
+            .any(|rule| Span::new(from, to).contains(rule.center().x))
+    };
+    let has_grid = is_ruled(columns[0].end, columns[columns.len() - 1].start);
+    let mut index = 0;
+    while index + 1 < columns.len() {
+        let (left, right) = (columns[index], columns[index + 1]);
+        let (above, below) = (users(left), users(right));
+        let are_apart = above.iter().all(|band| !below.contains(band));
+        let is_near = right.start - left.end < HEADING_REACH * sheet.text_height;
+        // Values without a heading take the one on their left, however far it is, before they are
+        // offered the one on their right.
+        let is_heading =
+            (above == [0] && (is_near || below.len() >= LEAST_ROWS)) || (below == [0] && is_near);
+        if are_apart
+            && !is_ruled(left.end, right.start)
+            && (has_grid || is_heading)
+            && columns.len() > 2
+        {
+            columns.splice(index..index + 2, [left.union(right)]);
+        } else {
+            index += 1;
+        }
+    }
+    columns
+}

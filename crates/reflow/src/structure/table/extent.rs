@@ -1,0 +1,235 @@
+//! Finds where tables start and end. Each grows up and down from its fullest line.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use super::columns::spanned;
+use crate::geometry::Span;
+use crate::segment::items::Band;
+use crate::segment::sheet::Sheet;
+
+/// Lengths are text heights. The tallest blank between two rows: for any row, and for one with the
+/// very same columns.
+const ROW_GAP: f64 = 3.2;
+const WIDE_ROW_GAP: f64 = 7.0;
+/// The tallest blank between two lines of one cell or one header, and between two grids that are one.
+const TIGHT_GAP: f64 = 1.6;
+/// The most lines of one cell each that may follow one another inside a table.
+const MOST_LONE_LINES: usize = 8;
+/// Text that is this many times as tall as its neighbours is the title of something new.
+const TITLE: f64 = 1.35;
+
+/// The bands of each table, from top to bottom.
+pub fn tables(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Vec<Range<usize>> {
+    let mut seeds: Vec<usize> = (0..bands.len())
+        .filter(|&index| cells[index].len() > 1)
+        .collect();
+    seeds.sort_by_key(|&index| Reverse(cells[index].len()));
+    let (mut tables, mut is_taken) = (Vec::new(), vec![false; bands.len()]);
+    for seed in seeds {
+        if is_taken[seed] {
+            continue;
+        }
+        let mut grower = Grower {
+            sheet,
+            bands,
+            cells,
+            columns: cells[seed].clone(),
+        };
+        let is_free = |index: &usize| !is_taken[*index];
+        let last = grower.follow(seed, (seed + 1..bands.len()).take_while(is_free));
+        let first = grower.follow(seed, (0..seed).rev().take_while(is_free));
+        is_taken[first..=last].fill(true);
+        tables.push(first..last + 1);
+    }
+    tables.sort_by_key(|table| table.start);
+    tables
+}
+
+struct Grower<'a> {
+    sheet: &'a Sheet<'a>,
+    bands: &'a [Band],
+    cells: &'a [Vec<Span>],
+    /// From left to right, as far as they are known.
+    columns: Vec<Span>,
+}
+
+impl Grower<'_> {
+    /// The last of the bands along a `way` from the `seed` that belongs to the table.
+    fn follow(&mut self, seed: usize, way: impl Iterator<Item = usize>) -> usize {
+        let (sheet, bands, height) = (self.sheet, self.bands, self.sheet.text_height);
+        let (mut end, mut row, mut before) = (seed, seed, seed);
+        for next in way {
+            let is_upward = next < seed;
+            let (upper, lower) = (&bands[next.min(before)], &bands[next.max(before)]);
+            let between = Span::new(upper.core.end, lower.core.start);
+            let (above, below) = (self.borders(upper), self.borders(lower));
+            // The blank inside a tall ruled row does not count.
+            let blank = below.iter().map(|rule| rule.y0).fold(between.end, f64::min)
+                - above
+                    .iter()
+                    .map(|rule| rule.y1)
+                    .fold(between.start, f64::max);
+            let table = |band: &Band| sheet.tagged_row(&band.items).map(|(table, _)| table);
+            let is_tagged = table(upper).zip(table(lower)).map(|(a, b)| a == b);
+            let is_joined = blank <= 0.0 || is_tagged == Some(true);
+            let is_near = blank <= if above.is_empty() { ROW_GAP } else { TIGHT_GAP } * height;
+            let has_drawing = bands[next]
+                .items
+                .iter()
+                .flat_map(|item| &item.figure)
+                .any(|it| it.drawing().is_some());
+            if has_drawing
+                || (!is_joined
+                    && (is_tagged == Some(false) || next.abs_diff(row) > MOST_LONE_LINES))
+            {
+                break;
+            }
+            let cells = &self.cells[next];
+            // A heading stands no further from the table than its rows from one another.
+            let usual = bands
+                .get(before + 1)
+                .map_or(0.0, |row| row.core.start - bands[before].core.end);
+            let is_tight = between.length()
+                < (TIGHT_GAP * height).max(if is_upward { usual + height } else { 0.0 });
+            // A heading above a rule is in the table only if it has a rule above it too.
+            let is_ruled = |rows: Span| {
+                sheet
+                    .rules_within(rows)
+                    .any(|rule| Span::across(rule).overlaps(cells[0]))
+            };
+            let is_capped = || {
+                is_ruled(Span::new(
+                    upper.core.start - ROW_GAP * height,
+                    upper.core.start,
+                ))
+            };
+            let is_boxed = |band: &Band| sheet.rules_through(band.core).next().is_some();
+            let belongs = if let [cell] = cells[..] {
+                let under = spanned(&self.columns, cell);
+                let is_title =
+                    bands[next].core.length() > TITLE * bands[row].core.length().max(height);
+                let is_prose = next.abs_diff(row) > 2 && under.len() > 1;
+                if !is_joined && (!is_near || is_title || is_prose) {
+                    break;
+                }
+                // A line at the table's end belongs to it only as the rest of a cell, and one at
+                // its top only as a heading over its values.
+                let is_part = if is_upward {
+                    under.start > 0
+                        && (is_capped() || !is_ruled(between))
+                        && is_boxed(upper) == is_boxed(lower)
+                } else {
+                    let is_under_value = self.columns[1..]
+                        .iter()
+                        .any(|it| sheet.are_flush(it.start, cell.start));
+                    under.len() <= 1 && !is_ruled(between) && (is_under_value || row > seed)
+                };
+                end == before && (is_joined || (is_tight && is_part))
+            } else {
+                let dividers = |band: &Band| -> Vec<f64> {
+                    self.borders(band)
+                        .iter()
+                        .map(|rule| rule.center().x)
+                        .collect()
+                };
+                let (own, known) = (dividers(&bands[next]), dividers(&bands[row]));
+                let fit = self.fit(cells);
+                let fits = if is_joined {
+                    true
+                } else if !own.is_empty() && !known.is_empty() {
+                    // A grid goes on after a cell that spans it, if all its borders do.
+                    own.len() == known.len()
+                        && next.abs_diff(row) > 1
+                        && blank <= WIDE_ROW_GAP * height
+                        || is_near
+                } else {
+                    (fit == Fit::Exact && between.length() <= WIDE_ROW_GAP * height)
+                        || (fit == Fit::Loose && is_near)
+                };
+                if !fits
+                    || (is_tagged != Some(true)
+                        && blank > 0.0
+                        && !is_subset_either_way(sheet, &own, &known))
+                {
+                    break;
+                }
+                let is_full = 3 * cells.len() > 2 * self.columns.len();
+                if is_full {
+                    self.widen(cells);
+                }
+                row = next;
+                let is_over_values = cells[0].start > self.columns[0].end;
+                let is_heading = end == before
+                    && is_tight
+                    && (is_over_values || !is_ruled(between) || is_capped());
+                !is_upward || is_joined || is_full || is_heading
+            };
+            if belongs {
+                end = next;
+            }
+            before = next;
+        }
+        end
+    }
+
+    /// The vertical rules through a band that lie between the table's columns.
+    fn borders(&self, band: &Band) -> Vec<Rect> {
+        let extent = self.columns[0].union(self.columns[self.columns.len() - 1]);
+        self.sheet
+            .rules_through(band.core)
+            .filter(|rule| extent.contains(rule.center().x))
+            .collect()
+    }
+
+    fn fit(&self, cells: &[Span]) -> Fit {
+        let places: Vec<Range<usize>> = cells
+            .iter()
+            .map(|&cell| spanned(&self.columns, cell))
+            .collect();
+        let single = places.iter().filter(|place| place.len() == 1).count();
+        let spanning = places.iter().filter(|place| place.len() > 1).count();
+        let shared = places
+            .windows(2)
+            .filter(|pair| pair[0].end > pair[1].start)
+            .count();
+        if single == cells.len() && single == self.columns.len() && shared == 0 {
+            Fit::Exact
+        } else if shared == 0 || (spanning <= single && 2 * shared <= single) {
+            Fit::Loose
+        } else {
+            Fit::None
+        }
+    }
+
+    fn widen(&mut self, cells: &[Span]) {
+        for &cell in cells {
+            let under = spanned(&self.columns, cell);
+            match self.columns[under.clone()] {
+                [] => self.columns.insert(under.start, cell),
+                [column] => self.columns[under.start] = column.union(cell),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[derive(PartialEq)]
+enum Fit {
+    /// Every column has one cell.
+    Exact,
+    Loose,
+    None,
+}
+
+/// The rows of a boxed form each have their own dividers. Those of a table only leave some out, for
+/// a wide cell.
+pub fn is_subset_either_way(sheet: &Sheet, a: &[f64], b: &[f64]) -> bool {
+    let is_subset = |a: &[f64], b: &[f64]| {
+        a.iter()
+            .all(|&x| b.iter().any(|&other| sheet.are_flush(x, other)))
+    };
+    is_subset(a, b) || is_subset(b, a)
+}

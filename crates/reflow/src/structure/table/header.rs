@@ -1,0 +1,139 @@
+//! Tells how many of a table's first rows are its header.
+
+use super::{Line, MOST_HEADER_ROWS};
+use crate::geometry::{median, share};
+use crate::page::source::Tag;
+use crate::segment::sheet::{BOLD, Sheet};
+
+/// Words above numbers are headings if there are this many rows. With fewer, they may be labels
+/// and values.
+const LEAST_ROWS: usize = 3;
+
+/// A header is tagged as one, or differs from the body: it is words above numbers, bold, shaded,
+/// or alone above a rule. Headings that span columns have more below them.
+pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
+    if rows.len() < 2 {
+        return 0;
+    }
+    let looks: Vec<Looks> = rows.iter().map(|row| Looks::of(sheet, row)).collect();
+    let columns = rows.iter().map(|row| row.entries.len()).max().unwrap_or(0);
+    let is_full = |index: &usize| 2 * rows[*index].entries.len() > columns;
+    let mut body: Vec<usize> = (1..rows.len()).filter(is_full).collect();
+    body.drain(..body.len().saturating_sub(1) / 2);
+    let usual =
+        |measure: fn(&Looks) -> f64| median(body.iter().map(|&index| measure(&looks[index])));
+    let numbers = usual(|looks| looks.numbers).unwrap_or(0.0);
+    let weight = body
+        .iter()
+        .map(|&index| looks[index].weight)
+        .fold(f64::MAX, f64::min);
+    let weight = if body.len() > 2 {
+        usual(|looks| looks.weight).unwrap_or(weight)
+    } else {
+        weight
+    };
+    let stands_out = |index: usize| {
+        let own = &looks[index];
+        own.is_tagged
+            || own.weight > BOLD * weight
+            || (own.ground != 0 && body.iter().all(|&row| looks[row].ground != own.ground))
+    };
+    let differs = |&index: &usize| {
+        let is_words = (rows.len() >= LEAST_ROWS || columns > 4)
+            && looks[index].numbers < numbers / 2.0
+            && numbers * columns as f64 >= 1.0;
+        let is_below_span =
+            index > 0 && looks[index - 1].spans_columns && rows[index].entries.len() > 1;
+        !looks[index].has_labels
+            && (stands_out(index) || is_words || looks[index].spans_columns || is_below_span)
+    };
+    let is_ruled = |row: &Line| row.rules.iter().any(|rule| rule.start == 0);
+    // Below a rule, being bold is not enough to be more of the header.
+    let goes_on = |&index: &usize| {
+        index == 0
+            || !is_ruled(&rows[index])
+            || looks[index - 1].spans_columns
+            || looks[index].is_tagged
+            || (numbers > 0.0 && looks[index].numbers == 0.0 && !rows[index].has_figure())
+    };
+    let mut count = (0..rows.len() - 1)
+        .take_while(differs)
+        .take_while(goes_on)
+        .count();
+    let lacks_corner = rows[0].entries[0].columns.start == 1
+        && share(&rows[1..], |row| row.entries[0].columns.start == 0) > 0.5;
+    if count == 0
+        && (lacks_corner
+            || (is_ruled(&rows[1]) && share(&rows[2..], is_ruled) < 0.5 && !looks[0].has_labels))
+    {
+        count = 1;
+    }
+    // A row with one cell below the headings is the title of a section.
+    while count > 0
+        && rows[count - 1].entries.len() == 1
+        && rows[count - 1].entries[0].columns.start == 0
+    {
+        count -= 1;
+    }
+    if let Some(ruled) = (1..=count).rfind(|&index| is_ruled(&rows[index])) {
+        count = ruled;
+    }
+    // Where such rows come again, each names only the row below it.
+    let comes_again = (count + 1..rows.len() - 1).filter(is_full).any(|index| {
+        stands_out(index)
+            && !rows[index].is_record
+            && !stands_out(index + 1)
+            && !stands_out(index - 1)
+    });
+    if count > MOST_HEADER_ROWS || (comes_again && stands_out(0)) {
+        0
+    } else {
+        count
+    }
+}
+
+/// How the text of a row looks.
+struct Looks {
+    /// The share of its cells that are numbers.
+    numbers: f64,
+    /// The thickness of the strokes of its lightest cell.
+    weight: f64,
+    /// The grey of the shading under its last cell.
+    ground: u8,
+    is_tagged: bool,
+    spans_columns: bool,
+    /// It has a label with its value beside it.
+    has_labels: bool,
+}
+
+impl Looks {
+    fn of(sheet: &Sheet, row: &Line) -> Self {
+        let (entries, last) = (&row.entries, &row.entries[row.entries.len() - 1]);
+        let is_label = |index: usize| sheet.ends_in_colon(&entries[index].components());
+        let is_heading = |item| {
+            matches!(
+                sheet.tag(item),
+                Some(Tag::Cell {
+                    is_heading: true,
+                    ..
+                })
+            )
+        };
+        let rest = entries.iter().skip(usize::from(entries.len() > 1));
+        Self {
+            numbers: share(entries, |entry| entry.is_number),
+            weight: median(
+                rest.map(|entry| sheet.weight(&entry.components()))
+                    .map(|it| -it),
+            )
+            .map_or(0.0, |it| -it),
+            ground: sheet.ground(last.items[0].area),
+            is_tagged: last.items.iter().any(is_heading),
+            spans_columns: entries
+                .iter()
+                .any(|entry| entry.columns.len() > 1 && entry.columns.start > 0),
+            has_labels: (1..entries.len()).any(|index| is_label(index - 1) && !is_label(index))
+                || entries.iter().any(|entry| entry.is_filled_in()),
+        }
+    }
+}

@@ -1,0 +1,386 @@
+//! Reads the bands of a table into rows and cells.
+
+mod columns;
+mod extent;
+mod header;
+mod rows;
+
+use std::ops::Range;
+
+use kurbo::Rect;
+
+use super::paragraphs::{self, Setting};
+use crate::geometry::{Span, bounds, median, share, short_side, weighted_median};
+use crate::page::{
+    Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
+};
+use crate::segment::items::{Band, Item, Role, area_of};
+use crate::segment::sheet::Sheet;
+use crate::segment::words::SAME_SIZE;
+pub use extent::{is_subset_either_way, tables};
+
+/// The most rows of a header.
+const MOST_HEADER_ROWS: usize = 5;
+/// Lengths are text heights. The rules at a table's top and bottom are at most this far from its
+/// text, and those at its sides this far.
+const RULE_REACH: f64 = 2.0;
+const PADDING: f64 = 3.0;
+/// A rule that is further off than a line of text would be may belong to something else.
+const FRAME_REACH: f64 = 1.3;
+/// A smaller picture is a symbol, which needs no shading.
+const SYMBOL: f64 = 4.0;
+
+/// What one line or row has in some columns, which are counted from the left.
+struct Entry {
+    columns: Range<usize>,
+    items: Vec<Item>,
+    is_number: bool,
+}
+
+impl Entry {
+    fn components(&self) -> Vec<ComponentId> {
+        self.items
+            .iter()
+            .flat_map(|item| &item.components)
+            .copied()
+            .collect()
+    }
+
+    fn has_role(&self, role: Role) -> bool {
+        self.items.iter().all(|item| item.role == role)
+    }
+
+    fn is_filled_in(&self) -> bool {
+        self.items.iter().any(|item| item.role != Role::Text)
+    }
+}
+
+/// A band of a table, or all the bands of one row.
+struct Line {
+    entries: Vec<Entry>,
+    core: Span,
+    /// The columns that each rule above it runs over.
+    rules: Vec<Range<usize>>,
+    /// The row that the document's tags put it in.
+    row: Option<(u32, u32)>,
+    drawn: Option<Span>,
+    /// It has a value beside something else, so it is not the rest of a cell.
+    is_record: bool,
+}
+
+impl Line {
+    fn has_figure(&self) -> bool {
+        self.entries
+            .iter()
+            .flat_map(|entry| &entry.items)
+            .any(|item| item.figure.is_some())
+    }
+}
+
+pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
+    let (mut bands, mut cells) = (bands.to_vec(), cells.to_vec());
+    columns::part_cells(sheet, &mut bands, &mut cells);
+    let (columns, spans) = columns::find(sheet, &bands, &cells);
+    let reach = RULE_REACH * sheet.text_height;
+    let mut lines: Vec<Line> = Vec::new();
+    for ((band, cells), spans) in bands.iter().zip(&cells).zip(spans) {
+        let top = lines
+            .last()
+            .map_or(band.core.start - reach, |above| above.core.end);
+        let rules = rules(sheet, Span::new(top, band.core.start), &columns);
+        lines.push(line(sheet, band, cells, spans, rules));
+    }
+    let mut aligns = aligns(sheet, &lines, &columns);
+    if sheet.direction == Direction::RightToLeft {
+        aligns.reverse();
+    }
+    let grouped = rows::group(sheet, &lines);
+    let is_captioned = |group: &Range<usize>| rows::is_captioned(sheet, &lines[group.clone()]);
+    let captioned: Vec<bool> = grouped.lines.iter().map(is_captioned).collect();
+    let mut lines = lines.into_iter();
+    let joined = |group: &Range<usize>| lines.by_ref().take(group.len()).reduce(join);
+    let lines: Vec<Line> = grouped.lines.iter().filter_map(joined).collect();
+    let header = if captioned[0] && lines[1..].iter().all(|line| line.entries.len() == 1)
+        || captioned.iter().all(|&it| it)
+    {
+        0
+    } else {
+        header::length(sheet, &lines)
+    };
+    let header_end = (header > 0).then(|| {
+        let between = Span::new(lines[header - 1].core.end, lines[header].core.start);
+        let rule = sheet
+            .rules_within(between)
+            .map(|rule| rule.y1)
+            .reduce(f64::max);
+        rule.unwrap_or(between.middle()).min(between.end).round()
+    });
+    // A cell that spans rows is missing from the rule above its later ones.
+    let spans_rows = lines[header..].iter().any(|line| {
+        line.entries.len() > 2 && line.rules.first().is_some_and(|rule| rule.start > 0)
+    });
+    let mut rows: Vec<Row> = Vec::new();
+    for (line, has_captions) in lines.into_iter().zip(captioned) {
+        rows.push(row(
+            sheet,
+            line,
+            &columns,
+            has_captions,
+            aligns[0] == sheet.direction.start(),
+        ));
+    }
+    let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
+    let text_height = text_height(sheet, &items);
+    let whole = whole(sheet, &items, header_end, text_height);
+    let bottom = bands[bands.len() - 1].core.end;
+    Table {
+        area: whole.area,
+        has_rule_below: !self::rules(sheet, Span::new(bottom, bottom + reach), &columns).is_empty(),
+        whole: Some(whole),
+        direction: sheet.direction,
+        header,
+        has_known_rows: grouped.are_known && !spans_rows,
+        rows,
+        aligns,
+        text_height,
+    }
+}
+
+/// The height of a table's usual text.
+fn text_height(sheet: &Sheet, items: &[Item]) -> f64 {
+    let texts = items.iter().filter(|item| item.figure.is_none());
+    match weighted_median(texts.map(|item| (item.core.length(), item.components.len() as f64))) {
+        Some(own) if own * SAME_SIZE < sheet.text_height || own > SAME_SIZE * sheet.text_height => {
+            own
+        }
+        _ => sheet.text_height,
+    }
+}
+
+/// The columns that the rules within some `rows` run over.
+fn rules(sheet: &Sheet, rows: Span, columns: &[Span]) -> Vec<Range<usize>> {
+    let mut ruled: Vec<Range<usize>> = Vec::new();
+    let mut rules: Vec<Rect> = sheet.rules_within(rows).collect();
+    rules.sort_by(|a, b| a.x0.total_cmp(&b.x0));
+    for rule in rules {
+        let over = columns.partition_point(|column| column.middle() < rule.x0)
+            ..columns.partition_point(|column| column.middle() < rule.x1);
+        match ruled.last_mut() {
+            Some(last) if over.start < last.end => last.end = last.end.max(over.end),
+            _ if over.is_empty() => {}
+            _ => ruled.push(over),
+        }
+    }
+    ruled
+}
+
+fn line(
+    sheet: &Sheet,
+    band: &Band,
+    cells: &[Span],
+    spans: Vec<Range<usize>>,
+    rules: Vec<Range<usize>>,
+) -> Line {
+    let mut entries = Vec::new();
+    for (cell, columns) in cells.iter().zip(spans) {
+        let items = band
+            .items
+            .iter()
+            .filter(|item| cell.contains(item.area.center().x));
+        let mut entry = Entry {
+            columns,
+            items: items.cloned().collect(),
+            is_number: false,
+        };
+        entry.is_number = sheet.is_number(&entry.components());
+        entries.push(entry);
+    }
+    let entries = merge(entries);
+    let values = entries
+        .iter()
+        .filter(|entry| entry.is_number || entry.is_filled_in())
+        .count();
+    Line {
+        is_record: values > 0 && entries.len() > 1,
+        entries,
+        core: band.core,
+        rules,
+        row: sheet.tagged_row(&band.items),
+        drawn: sheet.drawn(&band.items),
+    }
+}
+
+fn join(mut row: Line, line: Line) -> Line {
+    row.entries.extend(line.entries);
+    Line {
+        entries: merge(row.entries),
+        core: row.core.union(line.core),
+        is_record: row.is_record || line.is_record,
+        ..row
+    }
+}
+
+fn row(sheet: &Sheet, line: Line, columns: &[Span], has_captions: bool, has_indents: bool) -> Row {
+    let (mut entries, mut rules) = (line.entries, line.rules);
+    let area = area_of(entries.iter().flat_map(|entry| &entry.items));
+    let is_mirrored = sheet.direction == Direction::RightToLeft;
+    let in_order = |own: &Range<usize>| {
+        if is_mirrored {
+            columns.len() - own.end..columns.len() - own.start
+        } else {
+            own.clone()
+        }
+    };
+    if is_mirrored {
+        entries.reverse();
+    }
+    rules.iter_mut().for_each(|rule| *rule = in_order(rule));
+    // A row that ends in a check box has each after its caption.
+    let boxes_follow = entries[entries.len() - 1].has_role(Role::CheckBox);
+    let mut cells = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        let is_before = |role| {
+            entries
+                .get(index + 1)
+                .is_some_and(|next| next.has_role(role))
+        };
+        let is_before_box = if boxes_follow {
+            is_before(Role::CheckBox)
+        } else {
+            entry.has_role(Role::CheckBox)
+        };
+        let is_choice = !entry.has_role(Role::CheckBox)
+            && entry.items.iter().any(|item| item.role == Role::CheckBox);
+        let mut blocks = paragraphs::find(
+            sheet,
+            entry.items.clone(),
+            Setting::Cell(room(sheet, entry, columns)),
+        );
+        // Only in the first column does an indent mean something.
+        for block in blocks
+            .iter_mut()
+            .filter(|_| in_order(&entry.columns).start > 0 || !has_indents)
+        {
+            if let Block::Paragraph(text) = block {
+                (text.first_indent, text.indent) =
+                    (0.0, (text.indent - text.first_indent).max(0.0));
+            }
+        }
+        cells.push(Cell {
+            is_label: is_before_box
+                || is_before(Role::Filled)
+                || sheet.ends_in_colon(&entry.components()),
+            has_caption: has_captions || is_choice,
+            blocks,
+            columns: in_order(&entry.columns),
+        });
+    }
+    Row { area, cells, rules }
+}
+
+/// Joins the entries that share a column.
+fn merge(mut entries: Vec<Entry>) -> Vec<Entry> {
+    entries.sort_by_key(|entry| entry.columns.start);
+    let mut merged: Vec<Entry> = Vec::new();
+    for entry in entries {
+        match merged.last_mut() {
+            Some(last) if entry.columns.start < last.columns.end => {
+                last.columns.end = last.columns.end.max(entry.columns.end);
+                last.is_number &= entry.is_number;
+                last.items.extend(entry.items);
+            }
+            _ => merged.push(entry),
+        }
+    }
+    merged
+}
+
+/// The stretch that the text of a cell could have filled: nearly to the next column.
+fn room(sheet: &Sheet, entry: &Entry, columns: &[Span]) -> Span {
+    let Range { start, end } = entry.columns;
+    let mut span = columns[start]
+        .union(columns[end - 1])
+        .union(Span::across(area_of(&entry.items)));
+    let padding = PADDING * sheet.text_height;
+    match sheet.direction {
+        Direction::LeftToRight if end < columns.len() => {
+            span.end = span.end.max(columns[end].start - padding)
+        }
+        Direction::RightToLeft if start > 0 => {
+            span.start = span.start.min(columns[start - 1].end + padding)
+        }
+        _ => {}
+    }
+    span
+}
+
+/// Each column is aligned at the edge, or the middle, where most of its cells agree.
+fn aligns(sheet: &Sheet, lines: &[Line], columns: &[Span]) -> Vec<Align> {
+    let mut aligns = Vec::new();
+    for index in 0..columns.len() {
+        let own = lines
+            .iter()
+            .flat_map(|line| &line.entries)
+            .filter(|entry| entry.columns == (index..index + 1));
+        let areas: Vec<Rect> = own.map(|entry| area_of(&entry.items)).collect();
+        let agreement = |edge: fn(&Rect) -> f64| {
+            let usual = median(areas.iter().map(edge)).unwrap_or(0.0);
+            share(&areas, |area| sheet.are_flush(edge(area), usual))
+        };
+        let (left, centre, right) = (
+            agreement(|area| area.x0),
+            agreement(|area| area.center().x),
+            agreement(|area| area.x1),
+        );
+        let is_at_left = if left == right {
+            if sheet.direction == Direction::LeftToRight {
+                index + 1 < columns.len()
+            } else {
+                index == 0
+            }
+        } else {
+            left > right
+        };
+        aligns.push(match is_at_left {
+            _ if centre > left.max(right) => Align::Centre,
+            true => Align::Left,
+            false => Align::Right,
+        });
+    }
+    aligns
+}
+
+/// A table or a form with its frame, as one figure.
+pub fn whole(sheet: &Sheet, items: &[Item], header_end: Option<f64>, text_height: f64) -> Figure {
+    let area = area_of(items);
+    let reach = area.inflate(PADDING * text_height, FRAME_REACH * text_height);
+    let rules: Vec<Rect> = sheet
+        .rules
+        .iter()
+        .filter(|rule| rule.area.overlaps(reach))
+        .map(|rule| rule.area.intersect(reach))
+        .collect();
+    let figures = || items.iter().filter_map(|item| item.figure.as_ref());
+    let form = Form {
+        why: "its boxes change from row to row",
+        keeps_blanks: false,
+        contents: items.iter().map(|item| item.area).collect(),
+        backdrops: Vec::new(),
+        has_pictures: figures().any(|figure| {
+            matches!(figure.kind, FigureKind::Picture | FigureKind::Drawing(_))
+                && short_side(figure.area) > SYMBOL * text_height
+        }),
+        header_end,
+        rules,
+    };
+    Figure {
+        area: bounds(form.rules.iter().copied().chain([area]))
+            .unwrap_or(area)
+            .expand(),
+        kind: FigureKind::Form(form),
+        text_height: Some(text_height),
+        module: figures()
+            .filter_map(|figure| figure.module)
+            .reduce(f64::min),
+    }
+}
