@@ -45,6 +45,7 @@ TABLES = [
             "many": lines.many_lines,
             "idle": lines.idle,
             "growth": rendering.growth,
+            "sparse": rendering.sparse_growth,
             "history": lines.history,
         },
     ),

@@ -1,5 +1,6 @@
 """The time and the memory of `dotline render`."""
 
+import random
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -59,9 +60,14 @@ def log(path: Path, length_mm: int, width_mm: int = 80) -> Path:
     return path
 
 
-def growth(bench: Workbench) -> Iterator[Row]:
+def generous_limits(bench: Workbench) -> Path:
     limits = bench.folder / "limits.toml"
     limits.write_text("[limits]\npaper-metres = 100\n")
+    return limits
+
+
+def growth(bench: Workbench) -> Iterator[Row]:
+    limits = generous_limits(bench)
     pairs = {
         "100 ÷ 10 pages": [bench.report(100), bench.report(10)],
         "a page of 4.8 m ÷ 0.48 m": [log(bench.folder / f"log-{length}.pdf", length) for length in (4800, 480)],
@@ -76,3 +82,25 @@ def growth(bench: Workbench) -> Iterator[Row]:
             run("time", "--format=%M", "--output", bench.folder / "peak", *command)
             peaks.append(int((bench.folder / "peak").read_text()) / 1024)
         yield Row(f"Peak memory, {name}", f"{peaks[0]:.1f} ÷ {peaks[1]:.1f} MiB", peaks[0] / peaks[1], most=1.2)
+
+
+def sparse_sheet(path: Path, columns: int, rows: int) -> Path:
+    """One page of numbers in 8-point type, with 40% of its cells empty. The page is as large as they need."""
+    dice, width, height, margin = random.Random(1), 28, 10, 20
+    page = Canvas(str(path), pagesize=(columns * width + 2 * margin, rows * height + 2 * margin))
+    page.setFont("Helvetica", 8)
+    for row in range(rows):
+        for column in range(columns):
+            if dice.random() >= 0.4:
+                x, y = margin + (column + 1) * width, margin + (rows - 1 - row) * height
+                page.drawRightString(x, y, str(dice.randint(1, 9999)))
+    page.save()
+    return path
+
+
+def sparse_growth(bench: Workbench) -> Iterator[Row]:
+    limits = generous_limits(bench)
+    sheets = [sparse_sheet(bench.folder / f"sheet-{size[0]}.pdf", *size) for size in [(63, 253), (20, 80)]]
+    large, small = seconds([[*bench.render(path), "--config", limits] for path in sheets], rounds=5)
+    name = "Render time, a sparse sheet of 63 × 253 ÷ 20 × 80 cells"
+    yield Row(name, f"{ms(large)} ÷ {ms(small)}", large / small, most=12)
