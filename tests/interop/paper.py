@@ -60,20 +60,21 @@ def scan_fat(png_path: Path | str) -> set[bytes]:
     return found
 
 
+def tesseract(picture: Image.Image, *flags: str) -> str:
+    file = BytesIO()
+    picture.save(file, "PPM")
+    return subprocess.run(
+        ["tesseract", "stdin", "stdout", *flags],
+        input=file.getvalue(),
+        capture_output=True,
+        check=True,
+        env={**os.environ, "OMP_THREAD_LIMIT": "1"},
+    ).stdout.decode()
+
+
 def read(png_path: Path | str) -> str:
     """The text on the paper."""
-    text = ""
-    for piece in pieces(png_path):
-        picture = BytesIO()
-        piece.save(picture, "PPM")
-        text += subprocess.run(
-            ["tesseract", "stdin", "stdout", "--psm", "6", "--dpi", "600"],
-            input=picture.getvalue(),
-            capture_output=True,
-            check=True,
-            env={**os.environ, "OMP_THREAD_LIMIT": "1"},
-        ).stdout.decode()
-    return text
+    return "".join(tesseract(piece, "--psm", "6", "--dpi", "600") for piece in pieces(png_path))
 
 
 def word_share(png_path: Path | str, words: Iterable[str]) -> float:

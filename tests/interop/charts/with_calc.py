@@ -1,6 +1,7 @@
 """A LibreOffice Calc sheet with a table and its chart."""
 
 import subprocess
+import tempfile
 from pathlib import Path
 
 from charts.data import Chart, Dice
@@ -25,6 +26,17 @@ def document(kind: str, content: str) -> str:
     return (
         f'<office:document {NAMESPACES} office:version="1.3" office:mimetype="{media_type}">{content}</office:document>'
     )
+
+
+def convert(sheets: dict[Path, str]) -> None:
+    """Prints each sheet to its PDF, in one run of Calc. The PDFs share a folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        sources = [Path(folder, pdf.stem + ".fods") for pdf in sheets]
+        for source, content in zip(sources, sheets.values(), strict=True):
+            source.write_text('<?xml version="1.0" encoding="UTF-8"?>' + content)
+        flags = [f"-env:UserInstallation={Path(folder, 'office').as_uri()}", "--headless", "--convert-to", "pdf"]
+        command: list[str | Path] = ["soffice", *flags, "--outdir", next(iter(sheets)).parent, *sources]
+        subprocess.run(command, check=True, capture_output=True, timeout=300)
 
 
 def rows(chart: Chart) -> str:
@@ -111,11 +123,7 @@ def sheet(chart: Chart, dice: Dice, pdf: Path) -> tuple[float, float, float, flo
         f'<table:table-column table:style-name="column" table:number-columns-repeated="6"/>{rows(chart)}'
         "</table:table></office:spreadsheet></office:body>"
     )
-    source = pdf.with_suffix(".fods")
-    source.write_text('<?xml version="1.0" encoding="UTF-8"?>' + document("spreadsheet", content))
-    profile = f"-env:UserInstallation={(pdf.parent / 'office').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", str(pdf.parent), str(source)]
-    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    convert({pdf: document("spreadsheet", content)})
     # The chart's border is no part of what must stay whole.
     left, top = MARGIN_MM + 1, MARGIN_MM + top
     return left + 1, top + (TITLE_MM if chart.title else 1), left + chart.width - 1, top + chart.height - 1
