@@ -135,8 +135,9 @@ def take_words(
         # Tesseract's box can reach into the next line.
         rows = rows[max(runs(np.asarray(part.any(axis=1)), 1), key=len)]
         word = known(text, vocabulary)
-        # A column of digits in turned text can pass for a number, though never a sure one.
-        if word.isalpha() or word and float(confidence) > (20 if word == token(text) else 70):
+        # A column of characters in turned text can pass for a word, though not for a sure or a long one.
+        is_sure = word == token(text) and float(confidence) > 20 or float(confidence) > 70
+        if word and (is_sure or len(word) > 4 and word.isalpha()) and len(columns) < 2 * len(word) * len(rows):
             view[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] = False
             across, down = (origin.left + columns).tolist(), (origin.top + rows).tolist()
             yield Box(across[0], down[0], across[-1] + 1, down[-1] + 1, turn, word)
