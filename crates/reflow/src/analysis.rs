@@ -22,7 +22,7 @@ use crate::segment::chains::Chain;
 use crate::segment::drawings::Atoms;
 use crate::segment::ink::Ink;
 use crate::segment::pictures::Picture;
-use crate::segment::{binarise, chains, dashes, drawings, pictures, rules};
+use crate::segment::{binarise, chains, dashes, drawings, pictures, rules, shading};
 use crate::structure::part;
 use crate::structure::parts::{Region, Splitter};
 
@@ -51,6 +51,7 @@ pub struct Analysis {
 pub fn analyse(mut source: Source) -> Analysis {
     let (mut zoom, mut to_zoomed) = (1.0, Affine::IDENTITY);
     let mut lifted = Lifted::take(&mut source.greys, &source.codes);
+    shading::close_seams(&mut source.greys);
     let mut ink = Ink::find(&source).filter(|ink| ink.text_height >= SMALLEST_TEXT_PIXELS);
     if let Some(found) = ink.as_ref().filter(|_| source.is_scanned) {
         let slope = skew::slope(

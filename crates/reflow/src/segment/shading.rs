@@ -11,8 +11,11 @@ use crate::image::paper::{DARK_GROUND, contrasts, tolerance};
 use crate::image::plane::Plane;
 use crate::page::scan::Shade;
 
-/// A seam stands out from its fills by less than this, which is a quarter and some.
-const SEAM: u8 = 80;
+/// Where two fills meet within a pixel, up to a quarter of the paper shows through. This share of
+/// the grey is left, with room for rounding.
+const SEAM: f64 = 0.7;
+/// A logo has at most this many lines of letters.
+const LOGO_LINES: usize = 2;
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -46,6 +49,30 @@ impl Fill {
             columns.end as f64,
             rows.end as f64,
         )
+    }
+}
+
+/// Closes the pale lines between the fills of neighbouring cells, across and then down.
+pub fn close_seams(page: &mut Plane) {
+    let (width, greys) = (page.width, &mut page.greys);
+    for step in [1, width] {
+        let mut at = skip_blank(greys, greys.len().min(2 * step));
+        while at + 2 * step < greys.len() {
+            let (own, fill) = (greys[at], greys[at - step]);
+            if own < fill
+                && [at - 2 * step, at + step, at + 2 * step]
+                    .iter()
+                    .all(|&near| greys[near] == fill)
+                && f64::from(own) >= SEAM * f64::from(fill)
+            {
+                greys[at] = fill;
+            }
+            at = if own == 0 {
+                skip_blank(greys, at)
+            } else {
+                at + 1
+            };
+        }
     }
 }
 
@@ -226,28 +253,15 @@ impl Finder<'_> {
 
     /// A small fill that bulges unevenly, or far, is a patch of colour in a drawing.
     fn is_box(&self, fill: &Fill) -> bool {
-        let extents = [1, 2, 3]
-            .map(|quarter| self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4));
-        let is_even = |extent: &Range<usize>| {
+        let is_even = |quarter: usize| {
+            let extent = self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4);
             let (before, after) = (
                 fill.columns.start - extent.start,
                 extent.end - fill.columns.end,
             );
             before.abs_diff(after) <= 4 && 5 * before <= fill.columns.len()
         };
-        // The seam between two cells may show in their top row alone.
-        let goes_on = |extent: &Range<usize>| {
-            let radius = self.radius(fill);
-            [
-                fill.columns.start - extent.start,
-                extent.end - fill.columns.end,
-            ]
-            .iter()
-            .all(|&more| more <= 1 || more == radius)
-        };
-        fill.columns.len() as f64 > 20.0 * self.text_height
-            || extents.iter().all(is_even)
-            || extents.iter().all(goes_on)
+        fill.columns.len() as f64 > 20.0 * self.text_height || (1..4).all(is_even)
     }
 
     /// For each grey, how much it stands out from a fill. On a pale one, white counts only if it is
@@ -292,7 +306,7 @@ impl Finder<'_> {
     fn has_text(&self, fill: &Fill) -> bool {
         let table = self.contrasts(fill);
         let (mut covered, mut most_strokes) = (0, 0);
-        let (mut height, mut tallest) = (0, 0);
+        let (mut height, mut tallest, mut lines) = (0, 0, 0);
         for y in fill.rows.clone() {
             let (mut strokes, mut was_ink) = (0, false);
             for &grey in &self.page.row(y)[fill.columns.clone()] {
@@ -304,10 +318,12 @@ impl Finder<'_> {
             most_strokes = most_strokes.max(strokes);
             height = if strokes > 0 { height + 1 } else { 0 };
             tallest = tallest.max(height);
+            lines += usize::from(height == (self.text_height / 2.0) as usize);
         }
         let least_strokes = if fill.grey < 128 { 1 } else { 3 };
         let is_logo = fill.grey >= 128
-            && f64::from(tallest) > 2.4 * self.text_height
+            && lines <= LOGO_LINES
+            && tallest as f64 > 2.4 * self.text_height
             && (fill.columns.len() as f64) < 30.0 * self.text_height;
         !is_logo && most_strokes >= least_strokes && (covered as f64) < 0.36 * fill.area().area()
     }
@@ -318,14 +334,6 @@ impl Finder<'_> {
         let radius = self.radius(fill);
         let outer_rows =
             fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
-        // Where two fills meet within a pixel, some paper shows through from top to bottom.
-        let (top, bottom) = (
-            self.page.row(fill.rows.start + 1),
-            self.page.row(fill.rows.end - 2),
-        );
-        let is_seam = |x: usize, grey: u8| {
-            grey == top[x] && grey == bottom[x] && table[usize::from(grey)] < SEAM
-        };
         for y in outer_rows {
             let row = self.page.row(y);
             let Range { start, end } =
@@ -341,11 +349,7 @@ impl Finder<'_> {
             let target = ink.row_mut(y);
             for x in start.saturating_sub(soft)..row.len().min(end + soft) {
                 if !is_edge_row && (start + 1..end - 1).contains(&x) {
-                    target[x] = if is_seam(x, row[x]) {
-                        0
-                    } else {
-                        table[usize::from(row[x])]
-                    };
+                    target[x] = table[usize::from(row[x])];
                 } else if row[x] <= fill.grey.saturating_add(tolerance(self.is_noisy)) {
                     target[x] = 0;
                 }

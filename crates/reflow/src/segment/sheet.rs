@@ -5,7 +5,8 @@ use kurbo::Rect;
 use super::items::{Item, Role};
 use super::rules::Rule;
 use crate::geometry::{Span, Turn, bounds, distance, overlap_y, quantile, share};
-use crate::page::scan::Scan;
+use crate::image::paper::tolerance;
+use crate::page::scan::{Scan, Shade};
 use crate::page::source::{Glyph, Tag};
 use crate::page::{ComponentId, Direction};
 
@@ -129,13 +130,15 @@ impl Sheet<'_> {
         })
     }
 
-    /// The grey of the shading that an area stands on, or 0.
+    /// The grey of the shading that an area stands on, or 0. Greys that are alike count as one.
     pub fn ground(&self, area: Rect) -> u8 {
         let middle = self.turn.inverse().apply(area).center();
-        let mut shading = self.scan.shading.iter();
-        shading
-            .rfind(|shade| shade.area.contains(middle))
-            .map_or(0, |shade| shade.grey)
+        let shading = &self.scan.shading;
+        let own = shading.iter().rfind(|shade| shade.area.contains(middle));
+        let is_alike = |other: &&Shade| {
+            own.is_some_and(|own| own.grey.abs_diff(other.grey) <= tolerance(self.scan.is_noisy))
+        };
+        shading.iter().find(is_alike).map_or(0, |shade| shade.grey)
     }
 
     /// The thickness of the strokes of these components.

@@ -118,7 +118,17 @@ pub fn find(scene: &Scene) -> Vec<Seed> {
         .all
         .iter()
         .filter(|shape| shape.kind == Kind::Ground);
-    plots.extend(grounds.map(|shape| shape.area));
+    // A ground with only words on it is the shading of a row.
+    let has_ink = |ground: &Rect| {
+        let inside = ground.inset(-2.0);
+        scene
+            .shapes
+            .touching(inside)
+            .any(|shape| shape.kind != Kind::Ground)
+            || scene.rules.touching(inside).next().is_some()
+            || scene.labels_in(inside).iter().any(|label| !label.is_word)
+    };
+    plots.extend(grounds.map(|shape| shape.area).filter(has_ink));
     plots.retain(|&plot| {
         is_plot(scene, plot)
             && (scene.scales.iter().any(|it| runs_along(scene, it, plot))

@@ -141,7 +141,7 @@ impl<'a> Pair<'a> {
         let is_between_lines = |rule: &Rect| {
             self.both(|side| {
                 let has_line = |test: &dyn Fn(f64) -> bool| {
-                    side.lines.iter().any(|line| test(line.core.middle()))
+                    side.items.iter().any(|item| test(item.core.middle()))
                 };
                 has_line(&|y| y < rule.y0) && has_line(&|y| y > rule.y1)
             })
@@ -149,15 +149,16 @@ impl<'a> Pair<'a> {
         self.dividers().any(is_border) || across.iter().any(is_between_lines)
     }
 
-    /// Whether both sides are ruled, and most rules of one do not go on in the other.
+    /// Whether both sides are ruled, and one ends before the other or has its rules at other heights.
     fn have_different_rules(&self) -> bool {
         let [own, others] = [&self.first, &self.second].map(|side| side.own_rules(self.gutter));
         let has_partner =
             |y: &f64, others: &[f64]| others.iter().any(|other| self.sheet.are_flush(*y, *other));
-        let is_apart = |a: &[f64], b: &[f64]| {
-            a.len() >= BLOCK_LINES && share(a, |y| has_partner(y, b)) < 2.0 / 3.0
-        };
-        self.both(|side| side.columns >= 2) && is_apart(&own, &others) && is_apart(&others, &own)
+        let is_apart = |a: &[f64], b: &[f64]| share(a, |y| has_partner(y, b)) < 2.0 / 3.0;
+        let end_apart = (self.first.area.y1 - self.second.area.y1).abs() > self.sheet.text_height;
+        self.both(|side| side.columns >= 2)
+            && own.len().min(others.len()) >= BLOCK_LINES
+            && (end_apart || (is_apart(&own, &others) && is_apart(&others, &own)))
     }
 
     /// The stretches in which value follows value on the second side, each beside some text.

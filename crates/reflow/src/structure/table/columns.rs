@@ -225,15 +225,15 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
         let is_two = |(.., left, right): &(usize, usize, Vec<ComponentId>, Vec<ComponentId>)| {
             let starts_there =
                 sheet.are_flush(sheet.area_of(right).x0, edge + FLUSH * sheet.text_height);
-            sheet.area_of(left).x1 <= edge
-                && if is_heading {
-                    starts_there
-                } else {
-                    sheet.is_number(left)
-                        && sheet.is_number(right)
-                        && !sheet.goes_on(left, right)
-                        && !has_mark_at(sheet, [left, right], edge)
-                }
+            let are_two = if is_heading {
+                starts_there && !sheet.is_number(right)
+            } else {
+                sheet.is_number(left) && sheet.is_number(right)
+            };
+            are_two
+                && sheet.area_of(left).x1 <= edge
+                && !sheet.goes_on(left, right)
+                && !has_mark_at(sheet, [left, right], edge)
         };
         let count = crossed.iter().filter(|it| is_two(it)).count();
         if count < LEAST_ROWS || count + usize::from(!is_heading) < crossed.len() {

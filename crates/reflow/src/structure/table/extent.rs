@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
+use super::MOST_HEADER_ROWS;
 use super::columns::spanned;
-use crate::geometry::Span;
+use crate::geometry::{Span, median};
 use crate::segment::items::Band;
 use crate::segment::sheet::Sheet;
 
@@ -75,7 +76,16 @@ impl Grower<'_> {
             let table = |band: &Band| sheet.tagged_row(&band.items).map(|(table, _)| table);
             let is_tagged = table(upper).zip(table(lower)).map(|(a, b)| a == b);
             let is_joined = blank <= 0.0 || is_tagged == Some(true);
-            let is_near = blank <= if above.is_empty() { ROW_GAP } else { TIGHT_GAP } * height;
+            // A heading stands no further from the table than its rows from one another.
+            let gaps = bands[before..]
+                .windows(2)
+                .take(MOST_HEADER_ROWS)
+                .map(|pair| pair[1].core.start - pair[0].core.end);
+            let above_rows = median(gaps)
+                .filter(|_| is_upward)
+                .map_or(0.0, |usual| usual + height);
+            let is_near = blank
+                <= (if above.is_empty() { ROW_GAP } else { TIGHT_GAP } * height).max(above_rows);
             let has_drawing = bands[next]
                 .items
                 .iter()
@@ -88,12 +98,7 @@ impl Grower<'_> {
                 break;
             }
             let cells = &self.cells[next];
-            // A heading stands no further from the table than its rows from one another.
-            let usual = bands
-                .get(before + 1)
-                .map_or(0.0, |row| row.core.start - bands[before].core.end);
-            let is_tight = between.length()
-                < (TIGHT_GAP * height).max(if is_upward { usual + height } else { 0.0 });
+            let is_tight = between.length() < (TIGHT_GAP * height).max(above_rows);
             // A heading above a rule is in the table only if it has a rule above it too.
             let is_ruled = |rows: Span| {
                 sheet
