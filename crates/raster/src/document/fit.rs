@@ -21,6 +21,9 @@ const RESCUED_TEXT_PT: f64 = 9.0;
 const LEAST_GAIN: f64 = 1.2;
 /// What is left of a long blank gap.
 const LONGEST_GAP_MM: f64 = 10.0;
+/// The same on a page that was made for the roll. This is room to sign or to stamp, and a longer
+/// blank is only the rest of the page, down to a browser's footer.
+const LONGEST_GAP_IN_PLACE_MM: f64 = 50.0;
 
 /// The side of an image's pixel. A draft's dots are stretched, and its pictures stay the size they
 /// were.
@@ -64,6 +67,8 @@ struct Fit {
     /// The header and footer are laid out by themselves, so that their width does not shrink the
     /// body.
     splits_margins: bool,
+    /// `None` if every blank is kept.
+    longest_gap_mm: Option<f64>,
     /// The ink of all these pages.
     ink: Rect,
 }
@@ -113,10 +118,17 @@ impl Fit {
                 page.ink()
             }
         }))?;
+        let in_place = has_roll_width && scale <= 1.0;
+        let longest_gap_mm = if in_place {
+            (scaling != Scaling::None).then_some(LONGEST_GAP_IN_PLACE_MM)
+        } else {
+            Some(LONGEST_GAP_MM)
+        };
         Some(Self {
             head: *head,
             scale,
-            in_place: has_roll_width && scale <= 1.0,
+            in_place,
+            longest_gap_mm,
             splits_margins,
             ink,
         })
@@ -166,8 +178,9 @@ impl Fit {
                 .chain([body])
                 .chain(fields(&page.footer))
                 .collect(),
-            longest_gap: (!self.in_place)
-                .then(|| (LONGEST_GAP_MM / self.head.dot_height_mm).round() as usize),
+            longest_gap: self
+                .longest_gap_mm
+                .map(|gap| (gap / self.head.dot_height_mm).round() as usize),
             scale: self.scale,
             is_made_for_roll: self.in_place,
             is_dot_for_dot: self.in_place && page.kind == Kind::Image,

@@ -1,6 +1,7 @@
 //! Documents in, dots out. No test needs a font or a tool of the machine.
 
 mod background;
+mod blanks;
 mod codes;
 mod figures;
 mod files;
