@@ -1,10 +1,13 @@
 //! Tells line art from tone by each dot's neighbours, and gives line art its dots.
 //!
 //! Every step is one loop without branches over a whole band, which the compiler turns into vector
-//! code.
+//! code. Only a band with tone is also searched for its [`shapes`].
 
-use dotline_reflow::FAINTEST;
 use std::ops::Range;
+
+use dotline_reflow::{FAINTEST, Plane};
+
+use super::shapes;
 
 /// The rows above and below a dot that bear on it.
 pub(super) const REACH: usize = 14;
@@ -17,10 +20,10 @@ pub(super) const NOISY: u8 = 56;
 /// A grey from here on is black in line art, however dark its neighbours are.
 const DARK: u8 = 192;
 /// Greys that differ by less belong to one fill, or to a smooth part of a picture.
-const SMOOTH: u8 = 32;
+pub(super) const SMOOTH: u8 = 32;
 /// A broad stroke that is paler than this is a shadow or a tint, which would be a bar if it were
 /// black.
-const SHADOW: u8 = 48;
+pub(super) const SHADOW: u8 = 48;
 /// An edge stays hard on a shaded ground if its contrast is this much above the noise.
 const STARK: u8 = 96;
 
@@ -164,7 +167,10 @@ impl Edges {
             stride,
             u8::min,
         );
-        let has_tone = self.find_tone(noise, stride);
+        let has_tone = self.find_seeds(noise, stride);
+        if has_tone {
+            self.grow_tone(greys, noise, stride);
+        }
         self.draw_lines(greys, noise, stride);
         if has_tone {
             let count = greys.len();
@@ -185,8 +191,8 @@ impl Edges {
 
     /// Tone is where paper is further off than inside any letter: all around, or along a table's
     /// shaded row. Among the highlights of a photograph, and in a shadow, a small smooth patch is
-    /// enough. Tells whether there is any.
-    fn find_tone(&mut self, noise: &[u8], stride: usize) -> bool {
+    /// enough. Leaves these seeds in the first spare plane, and tells whether there are any.
+    fn find_seeds(&mut self, noise: &[u8], stride: usize) -> bool {
         let count = noise.len();
         let [seeds, rows, spare] = self.spare.each_mut().map(|plane| &mut plane[..count]);
         self.tone.fill(0);
@@ -223,14 +229,39 @@ impl Edges {
             let is_wide = (lightest_13[at] >= FAINTEST) | (rows[at] >= FAINTEST) | is_patch;
             seeds[at] = u8::from(is_wide & (darkest_3[at] <= !FAINTEST));
         }
-        if !any(seeds) {
-            return false;
-        }
+        any(seeds)
+    }
+
+    /// Spreads the seeds over all that is broad in their shapes, unless those are lettering.
+    fn grow_tone(&mut self, greys: &[u8], noise: &[u8], stride: usize) {
+        let [seeds, near, spare] = &mut self.spare;
+        let band = shapes::Band {
+            greys: Plane {
+                width: stride,
+                greys: greys.to_vec(),
+            },
+            noise,
+            lightest_5: &self.lightest_5,
+            lightest_13: &self.lightest_13,
+            darkest_3: &self.darkest_3,
+        };
         // Seven dots further on is the edge of the area that a seed lies in.
-        spread(seeds, rows, spare, 1, stride, u8::max);
-        spread(rows, seeds, spare, 2, stride, u8::max);
-        spread(seeds, &mut self.tone, spare, 4, stride, u8::max);
-        true
+        let mut grow = |seeds: &[u8], tone: &mut [u8]| {
+            spread(seeds, tone, spare, 1, stride, u8::max);
+            spread(tone, near, spare, 2, stride, u8::max);
+            spread(near, tone, spare, 4, stride, u8::max);
+        };
+        let letters = band.lettering(seeds);
+        for &at in &letters {
+            seeds[at] = 0;
+        }
+        grow(seeds, &mut self.tone);
+        let fills = band.fills(seeds, &self.tone);
+        grow(seeds, &mut self.tone);
+        band.flood(fills, &mut self.tone);
+        for at in letters {
+            (self.tone[at], self.lightest_13[at]) = (0, 0);
+        }
     }
 
     /// Gives every dot the verdict that it has if it is line art.

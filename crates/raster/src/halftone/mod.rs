@@ -6,6 +6,7 @@
 
 mod edges;
 mod screen;
+mod shapes;
 
 use std::ops::Range;
 
@@ -18,6 +19,9 @@ use screen::{Method, Screen};
 
 /// The rows judged at once. Their working copies stay in the cache.
 const BAND_ROWS: usize = 160;
+/// A band grows to at most this many rows, 13 cm, so as to end between two shapes. That bounds the
+/// memory for a long picture.
+const MOST_BAND_ROWS: usize = 1024;
 /// The rows that are searched for a watermark at once.
 const HELD_ROWS: usize = 1024;
 
@@ -114,11 +118,12 @@ impl Halftoner {
         }
         self.grow(start + self.stride);
         self.noise[start..][lossy].fill(edges::NOISY);
-        if self.greys.len() < (BAND_ROWS + 2 * REACH) * self.stride {
-            Ok(())
-        } else {
-            self.print(out)
+        let rows = (self.greys.len() / self.stride).saturating_sub(2 * REACH);
+        let last = || &self.greys[(REACH + rows - 1) * self.stride..][..self.width];
+        if rows >= MOST_BAND_ROWS || (rows >= BAND_ROWS && shapes::is_between_shapes(last())) {
+            self.print(out)?;
         }
+        Ok(())
     }
 
     /// Ends a page.

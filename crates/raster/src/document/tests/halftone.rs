@@ -200,3 +200,46 @@ fn a_watermark_stays_pale_and_the_same_letters_alone_print_solid() {
     );
     golden::check("watermark", &both);
 }
+
+/// A shape in this grey and in black, `top` rows below a rule.
+fn shape(grey: u8, top: usize, is_inside: impl Fn(f64, f64) -> bool) -> [Dots; 2] {
+    [grey, 0].map(|grey| {
+        let pixel = |x: usize, y: usize| match y {
+            0 => 0,
+            _ if is_inside(x as f64 - 200.0, y as f64 - top as f64 - 100.0) => grey,
+            _ => 255,
+        };
+        page(&png(&picture(576, top + 200, pixel)), &[])
+    })
+}
+
+#[test]
+fn a_pale_ring_or_bold_letter_is_black_all_over_wherever_a_band_ends() {
+    for top in [10, 60, 95] {
+        for (grey, radius) in [(203, 40.0), (130, 40.0), (222, 40.0), (203, 90.0)] {
+            let is_ring = |x: f64, y: f64| (radius - 11.0..radius).contains(&x.hypot(y));
+            let [pale, black] = shape(grey, top, is_ring);
+            assert!(pale == black, "{grey}, {radius}, {top}");
+        }
+        let is_t =
+            |x: f64, y: f64| x.abs() < 25.0 && y.abs() < 30.0 && (x.abs() < 5.0 || y < -20.0);
+        let [pale, black] = shape(203, top, is_t);
+        assert!(pale == black, "{top}");
+    }
+}
+
+#[test]
+fn a_pale_fill_is_dotted_to_its_tips_and_a_thin_line_on_it_is_black() {
+    let is_spike = |x: f64, y: f64| x.abs() < 40.0 && y.abs() < (40.0 - x) / 6.0 + 0.1;
+    let is_line = |x: f64, y: f64| y == 0.0 && (-150.0..-30.0).contains(&x);
+    let [dots, _] = shape(203, 10, |x, y| is_spike(x, y) || is_line(x, y));
+    assert!(dots[110][50..150].iter().all(|&dot| dot));
+    let is_solid = |row: &Vec<bool>| row[165..].windows(3).any(|three| three == [true; 3]);
+    assert!(!dots[1..].iter().any(is_solid));
+}
+
+#[test]
+fn a_small_shaded_box_keeps_its_tone() {
+    let [pale, black] = shape(203, 10, |x, y| x.abs() < 30.0 && y.abs() < 5.0);
+    assert!(share(&pale[1..]) < 0.3 * share(&black[1..]));
+}
