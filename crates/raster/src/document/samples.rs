@@ -76,23 +76,31 @@ impl Samples {
         (width * self.count * self.bits).div_ceil(8)
     }
 
+    /// The value of a row's sample with this index.
+    fn sample(self, row: &[u8], index: usize) -> usize {
+        let (byte, bit) = (index * self.bits / 8, index * self.bits % 8);
+        match self.bits {
+            16 if self.big_endian => u16::from_be_bytes([row[byte], row[byte + 1]]).into(),
+            16 => u16::from_le_bytes([row[byte], row[byte + 1]]).into(),
+            bits => usize::from(row[byte] >> (8 - bits - bit)) & ((1 << bits) - 1),
+        }
+    }
+
+    /// The opacity of each of a row's `width` pixels. There are none if the pixels have no such
+    /// sample.
+    pub fn opacities(self, row: &[u8], width: usize) -> impl Iterator<Item = u8> {
+        let (colours, most) = (self.colours.count(), (1 << self.bits) - 1);
+        let width = if self.count > colours { width } else { 0 };
+        (0..width).map(move |x| (self.sample(row, x * self.count + colours) * 255 / most) as u8)
+    }
+
     /// Converts one row whose pixels are indices into `palette`, which has an ink for every value
     /// of a sample.
     pub fn look_up(self, row: &[u8], palette: &[u8], ink: &mut [u8]) {
-        let most = (1 << self.bits) - 1;
-        let sample = |index: usize| {
-            let (byte, bit) = (index * self.bits / 8, index * self.bits % 8);
-            match self.bits {
-                16 if self.big_endian => u16::from_be_bytes([row[byte], row[byte + 1]]).into(),
-                16 => u16::from_le_bytes([row[byte], row[byte + 1]]).into(),
-                bits => usize::from(row[byte] >> (8 - bits - bit)) & most,
-            }
-        };
+        let mut opacities = self.opacities(row, ink.len());
         for (x, ink) in ink.iter_mut().enumerate() {
-            *ink = palette[sample(x * self.count)];
-            if self.count > 1 {
-                *ink = times(*ink, (sample(x * self.count + 1) * 255 / most) as u8);
-            }
+            let opacity = opacities.next().unwrap_or(255);
+            *ink = times(palette[self.sample(row, x * self.count)], opacity);
         }
     }
 

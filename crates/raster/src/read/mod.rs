@@ -8,6 +8,7 @@ mod picture;
 mod source;
 mod svg;
 mod tiff;
+mod white_art;
 
 use crate::Error;
 use crate::document::format::Format;

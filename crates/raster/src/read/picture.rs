@@ -12,6 +12,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, SampleRatios};
 
 use super::source::Job;
+use super::white_art;
 use crate::document::bitmap::Bitmap;
 use crate::document::fit::pixel_mm;
 use crate::document::samples::{Colours, Samples};
@@ -75,6 +76,10 @@ fn decode(
     {
         samples.to_ink(row, greys);
     }
+    white_art::blacken(&mut greys, || {
+        let rows = pixels.chunks_exact(samples.row_bytes(width));
+        rows.flat_map(|row| samples.opacities(row, width)).collect()
+    });
     drop(pixels);
     let is_lossless_webp = || bytes.windows(4).take(4096).any(|chunk| chunk == b"VP8L");
     let is_lossy =

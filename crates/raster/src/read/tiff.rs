@@ -17,6 +17,7 @@ use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError, TiffFormatError, TiffResult};
 
 use super::source::{Job, Reader, Visit};
+use super::white_art;
 use crate::document::bitmap::Bitmap;
 use crate::document::fit::pixel_mm;
 use crate::document::samples::{Colours, Samples, ink_of};
@@ -267,7 +268,7 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
         return Err(Error::Truncated("TIFF"));
     }
     let (size, plane) = (samples.bits / 8, greys.len());
-    for (y, greys) in greys.chunks_exact_mut(width).enumerate() {
+    let row = |y: usize| {
         let mut row = bytes[y * length..][..length].to_vec();
         if is_planar {
             for (index, sample) in row.chunks_exact_mut(size).enumerate() {
@@ -280,11 +281,21 @@ fn pixels(file: &mut File, width: usize, greys: &mut [u8]) -> Result<(), Error> 
             row.chunks_exact_mut(3)
                 .for_each(|pixel| pixel.fill(pixel[0]));
         }
+        row
+    };
+    for (y, greys) in greys.chunks_exact_mut(width).enumerate() {
         match &palette {
-            Some(palette) => samples.look_up(&row, palette, greys),
-            None => samples.to_ink(&row, greys),
+            Some(palette) => samples.look_up(&row(y), palette, greys),
+            None => samples.to_ink(&row(y), greys),
         }
     }
+    white_art::blacken(greys, || {
+        let mut opacities = Vec::new();
+        for y in 0..plane / width {
+            opacities.extend(samples.opacities(&row(y), width));
+        }
+        opacities
+    });
     Ok(())
 }
 

@@ -20,6 +20,7 @@ mod refusals;
 mod series;
 mod text;
 mod transcribe;
+mod white_art;
 
 use std::ops::Range;
 

@@ -15,6 +15,7 @@ use resvg::usvg::{
 use super::canvas::{band_rows, give_rows};
 use super::paths::{Path, Paths};
 use super::source::{Job, Reader, SourcePage, Visit};
+use super::white_art::{self, WHITE_INK};
 use crate::document::fit::pixel_mm;
 use crate::document::fonts::{BUNDLED_FAMILY, Face, SANS, SERIF};
 use crate::document::lock::lock;
@@ -23,12 +24,18 @@ use crate::document::survey::{Kind, Survey, Surveyor, turn};
 use crate::document::view::{Rows, View};
 use crate::{Error, Limits, Warning};
 
+/// The pixels along the long side of the picture that tells whether a drawing is white art. No head
+/// has as many dots, so what this misses would not print across the roll either.
+const TRIAL_PIXELS: f32 = 1024.0;
+
 pub(super) struct Svg<'a> {
     tree: Tree,
     kind: Kind,
     size: Size,
     /// From the drawing's pixels to the page's millimetres.
     to_page: Affine,
+    /// The full opacity of the drawing, if it is white art.
+    white_art: Option<u8>,
     limits: &'a Limits,
     warnings: Vec<Warning>,
 }
@@ -46,6 +53,7 @@ pub(super) fn open<'a>(source: &str, job: Job<'a>) -> Result<Svg<'a>, Error> {
     };
     let (size, turning) = turn(pixels * unit, job.options.orientation);
     Ok(Svg {
+        white_art: white_art(&tree, job.limits),
         tree,
         kind,
         size,
@@ -53,6 +61,61 @@ pub(super) fn open<'a>(source: &str, job: Job<'a>) -> Result<Svg<'a>, Error> {
         limits: job.limits,
         warnings,
     })
+}
+
+/// The full opacity of a drawing that is all white, on a transparent ground.
+fn white_art(tree: &Tree, limits: &Limits) -> Option<u8> {
+    if !may_be_white(tree.root(), limits) {
+        return None;
+    }
+    let size = tree.size();
+    let scale = TRIAL_PIXELS / size.width().max(size.height());
+    let side = |length: f32| (length * scale).clamp(1.0, TRIAL_PIXELS) as u32;
+    let mut trial = Pixmap::new(side(size.width()), side(size.height()))?;
+    resvg::render(
+        tree,
+        Transform::from_scale(scale, scale),
+        &mut trial.as_mut(),
+    );
+    let (mut ink, mut opacities) = (Vec::new(), Vec::new());
+    for pixel in trial.pixels() {
+        // The colours are premultiplied.
+        let light = !ink_of(pixel.red(), pixel.green(), pixel.blue());
+        ink.push(pixel.alpha().saturating_sub(light));
+        opacities.push(pixel.alpha());
+    }
+    white_art::full_opacity(&ink, &opacities)
+}
+
+/// Whether a group has no plain colour but white, and no picture that is too large to be painted.
+fn may_be_white(group: &Group, limits: &Limits) -> bool {
+    let is_dark = |paint: &Paint, opacity: usvg::Opacity| match paint {
+        Paint::Color(it) => opacity.get() > 0.0 && ink_of(it.red, it.green, it.blue) > WHITE_INK,
+        _ => false,
+    };
+    group.children().iter().all(|node| match node {
+        Node::Group(group) => group.opacity().get() == 0.0 || may_be_white(group, limits),
+        Node::Text(text) => may_be_white(text.flattened(), limits),
+        Node::Image(image) => check_pixels(image, limits).is_ok(),
+        Node::Path(path) => {
+            let has_dark = path
+                .fill()
+                .is_some_and(|it| is_dark(it.paint(), it.opacity()))
+                || path
+                    .stroke()
+                    .is_some_and(|it| is_dark(it.paint(), it.opacity()));
+            !(path.is_visible() && has_dark)
+        }
+    })
+}
+
+fn check_pixels(image: &usvg::Image, limits: &Limits) -> Result<(usize, usize), Error> {
+    let size = image.size();
+    limits.check_pixels(
+        "SVG",
+        size.width().ceil() as u32,
+        size.height().ceil() as u32,
+    )
 }
 
 impl Reader for Svg<'_> {
@@ -72,13 +135,8 @@ impl Reader for Svg<'_> {
 impl SourcePage for Svg<'_> {
     fn survey(&mut self) -> Result<Survey, Error> {
         let mut surveyor = Surveyor::new(self.kind, self.size);
-        survey(
-            self.tree.root(),
-            self.to_page,
-            self.size.to_rect(),
-            &mut surveyor,
-            self.limits,
-        )?;
+        survey(self, self.tree.root(), self.size.to_rect(), &mut surveyor)?;
+        surveyor.has_colours &= self.white_art.is_none();
         // By now the pictures are known to be within the limit.
         if has_broken_picture(self.tree.root()) {
             self.warnings.push(Warning::MissingPicture);
@@ -102,7 +160,9 @@ impl SourcePage for Svg<'_> {
             let Some(mut band) = Pixmap::new(view.width as u32, rows.len() as u32) else {
                 continue;
             };
-            band.fill(Color::WHITE);
+            if self.white_art.is_none() {
+                band.fill(Color::WHITE);
+            }
             let to_band = view.transform(rows.start);
             let [a, b, c, d, e, f] = (to_band * self.to_page)
                 .as_coeffs()
@@ -112,6 +172,11 @@ impl SourcePage for Svg<'_> {
                 Transform::from_row(a, b, c, d, e, f),
                 &mut band.as_mut(),
             );
+            if let Some(full) = self.white_art {
+                for pixel in band.data_mut().as_chunks_mut::<4>().0 {
+                    *pixel = [!white_art::ink_for(pixel[3], full); 4];
+                }
+            }
             // The renderer also draws what lies outside the drawing's own frame.
             let frame = to_band.transform_rect_bbox(self.size.to_rect()).round();
             let (mut y, mut kept) = (0.0, vec![0; view.width]);
@@ -199,13 +264,7 @@ fn has_broken_picture(group: &Group) -> bool {
     })
 }
 
-fn survey(
-    group: &Group,
-    to_page: Affine,
-    clip: Rect,
-    surveyor: &mut Surveyor,
-    limits: &Limits,
-) -> Result<(), Error> {
+fn survey(svg: &Svg, group: &Group, clip: Rect, surveyor: &mut Surveyor) -> Result<(), Error> {
     let on_page = |area: usvg::Rect| {
         let area = Rect::new(
             area.left().into(),
@@ -213,9 +272,10 @@ fn survey(
             area.right().into(),
             area.bottom().into(),
         );
-        to_page.transform_rect_bbox(area)
+        svg.to_page.transform_rect_bbox(area)
     };
     let shows = |paint: &Paint, opacity: usvg::Opacity| match paint {
+        _ if svg.white_art.is_some() => opacity.get() > 0.0,
         Paint::Color(colour) => {
             f32::from(ink_of(colour.red, colour.green, colour.blue)) * opacity.get()
                 >= f32::from(FAINTEST)
@@ -231,17 +291,12 @@ fn survey(
                         .bounding_box()?
                         .transform(group.abs_transform().pre_concat(path.transform()))
                 });
-                survey(
-                    group,
-                    to_page,
-                    window.map_or(clip, |window| on_page(window).intersect(clip)),
-                    surveyor,
-                    limits,
-                )?;
+                let clip = window.map_or(clip, |window| on_page(window).intersect(clip));
+                survey(svg, group, clip, surveyor)?;
                 continue;
             }
             Node::Group(group) => {
-                survey(group, to_page, clip, surveyor, limits)?;
+                survey(svg, group, clip, surveyor)?;
                 group
                     .abs_layer_bounding_box()
                     .map(|area| on_page(area.to_rect()))
@@ -266,11 +321,7 @@ fn survey(
                 path.abs_stroke_bounding_box().map(on_page)
             }
             Node::Image(image) => {
-                limits.check_pixels(
-                    "SVG",
-                    image.size().width().ceil() as u32,
-                    image.size().height().ceil() as u32,
-                )?;
+                check_pixels(image, svg.limits)?;
                 let area = on_page(image.abs_bounding_box());
                 surveyor.lossy.extend(
                     matches!(image.kind(), ImageKind::JPEG(_) | ImageKind::WEBP(_)).then_some(area),
