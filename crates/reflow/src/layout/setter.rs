@@ -8,6 +8,10 @@ use crate::geometry::Turn;
 use crate::page::Align;
 use crate::page::strip::{Content, Piece, Step, Strip};
 
+/// Small print grows to at most this many times its true size. What would need more is no text, but
+/// a row of dots or dashes.
+const MOST_GROWTH: f64 = 3.0;
+
 /// A scale is the millimetres of the roll for a pixel of the scan.
 #[derive(Clone, Copy)]
 pub struct Setter {
@@ -43,7 +47,7 @@ impl Setter {
         } else {
             (self.size * ratio).max(self.sizes.tight.min(self.size))
         };
-        size / text_height
+        (size / text_height).min(self.scale().max(MOST_GROWTH * self.true_scale))
     }
 
     pub fn piece(&self, content: Content, place: Rect) -> Piece {

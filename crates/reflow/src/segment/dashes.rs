@@ -1,5 +1,7 @@
 //! Finds dotted and dashed lines.
 
+use std::collections::HashSet;
+
 use kurbo::Rect;
 
 use super::rules::{LEAST_LENGTH, Rule, Style};
@@ -9,6 +11,10 @@ use crate::nearby::{Groups, Nearby};
 
 /// A dotted line has at least this many dots or dashes.
 const LEAST_DASHES: usize = 8;
+/// Dashes of one line are at most this many text heights apart.
+const WIDEST_GAP: f64 = 3.0;
+/// A dash that is this many times as long as thick is no bullet.
+const SLENDER: f64 = 3.0;
 
 /// Takes dotted and dashed lines out of `components`, the dots that lead to a price among them.
 pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
@@ -29,10 +35,20 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
                 && components[index].density() > 0.6
                 && !is_letter_sized
         };
+        let mut rows_with_print = HashSet::new();
+        for index in (0..areas.len()).filter(|&index| !is_dash(index)) {
+            rows_with_print.extend(areas[index].y0 as i64..areas[index].y1 as i64);
+        }
         let mut groups = Groups::new(components.len());
         for index in (0..components.len()).filter(|&index| is_dash(index)) {
             let dash = areas[index];
-            let reach = (1.3 * dash.width()).clamp(0.95 * text_height, 3.0 * text_height);
+            let mut reach =
+                (1.3 * dash.width()).clamp(0.95 * text_height, WIDEST_GAP * text_height);
+            // Beside print, dashes that stand far apart may be the empty cells of a table.
+            let is_bare = !rows_with_print.contains(&(dash.center().y as i64));
+            if is_bare && dash.width() >= SLENDER * dash.height() {
+                reach = WIDEST_GAP * text_height;
+            }
             let ahead = Rect::new(dash.x1, dash.center().y, dash.x1 + reach, dash.center().y);
             let next = nearby
                 .touching(ahead)
