@@ -396,3 +396,24 @@ fn a_picture_in_a_pdf_prints_like_the_same_shapes_as_vectors() {
         "{unlike} dots differ: {widths:?}"
     );
 }
+
+#[test]
+fn the_strokes_of_a_character_on_a_grid_are_no_matrix_code() {
+    let character = [
+        "......#......",
+        "#############",
+        "#..#..#..#..#",
+        "#..#..#..#..#",
+        "#############",
+        "#..#..#..#..#",
+        "#.#########.#",
+        "#.#..#.#..#.#",
+        "#.#########.#",
+        "#.#..#.#..#.#",
+        "#.#########.#",
+        "#.#.#...#.#.#",
+        "#.#.#####.#.#",
+    ];
+    let modules = character.map(|row| row.bytes().map(|cell| cell == b'#').collect());
+    assert_eq!(names(&modules, 2.3).concat(), [""; 0]);
+}

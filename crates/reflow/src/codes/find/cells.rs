@@ -13,6 +13,11 @@ const MOST_LINES: usize = 64;
 const PLACES: f64 = 4.0;
 /// The samples along one side of a module.
 pub const SAMPLES: usize = 5;
+/// In a code, half of the modules differ from the last, across and down. At least this share must.
+const LEAST_CHANGES: f64 = 0.3;
+/// In a code, one square of four modules in eight has two dark ones that meet only at a corner. At
+/// least this share must, which the strokes of a character do not reach.
+const LEAST_CORNERS: f64 = 0.05;
 
 /// The greys of a code's paper and ink.
 #[derive(Clone, Copy)]
@@ -147,4 +152,19 @@ pub fn settled(middles: &Plane, level: u8) -> Plane {
         width: middles.width,
         greys: middles.greys.iter().map(settle).collect(),
     }
+}
+
+/// Whether these modules are as mixed as a code's. A box or a bullet fits every grid, and so does a
+/// Chinese character, but their ink runs in strokes.
+pub fn are_random(cells: &Plane) -> bool {
+    let (mut across, mut down, mut corners, mut all) = (0.0, 0.0, 0.0, 0.0);
+    for y in 1..cells.height() {
+        for (above, below) in cells.row(y - 1).windows(2).zip(cells.row(y).windows(2)) {
+            across += f64::from(below[0] != below[1]);
+            down += f64::from(above[1] != below[1]);
+            corners += f64::from(above[0] != above[1] && above == [below[1], below[0]]);
+            all += 1.0;
+        }
+    }
+    f64::min(across, down) > LEAST_CHANGES * all && corners > LEAST_CORNERS * all
 }

@@ -145,10 +145,8 @@ impl Grid {
         let middles = cells::middles(&self.samples);
         let cells = cells::settled(&cells::sharpened(&middles), 128);
         let unclear = share(&middles.greys, |grey| (100..156).contains(grey));
-        // A box or a bullet fits every grid. In a code, about every other module differs from the
-        // last.
-        let changes = share(cells.greys.windows(2), |pair| pair[0] != pair[1]);
-        (unclear < 0.03 && changes > 0.33).then(|| Symbol::grid(Shape::Matrix, cells, None))
+        (unclear < 0.03 && cells::are_random(&cells))
+            .then(|| Symbol::grid(Shape::Matrix, cells, None))
     }
 
     /// How far the inner samples of a module are from its one grey, on average.
