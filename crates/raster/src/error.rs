@@ -139,7 +139,8 @@ pub enum Warning {
         /// What its owner can do.
         remedy: &'static str,
     },
-    /// There is no room to print a barcode with modules of two dots and a quiet zone.
+    /// There is no room to print a barcode with modules of two dots and a quiet zone, or it was
+    /// scaled and could not be read.
     #[error("{code} on page {page}{} may not scan; {remedy}", and_more(*.others))]
     #[non_exhaustive]
     UnscannableCode {

@@ -234,7 +234,14 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     // In a drawing, what looks like a barcode, a watermark or shading is its bars or its ground.
     let is_drawn = |area: Rect| scan.drawings.iter().any(|it| distance(it.area, area) < 0.0);
     codes.retain(|code| !is_drawn(code.area));
-    scan.codes.retain(|code| !is_drawn(code.area));
+    scan.codes.retain(|code| {
+        let over = |it: &&Figure| distance(it.area, code.area) < 0.0;
+        !scan
+            .drawings
+            .iter()
+            .filter(over)
+            .any(|it| code.yields_to_drawing(it.has_axes()))
+    });
     edges.retain(|edge| {
         let holds = |drawing: &Figure| drawing.area.inset(2.0).contains_rect(edge.area);
         !scan.drawings.iter().any(holds)

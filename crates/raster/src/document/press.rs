@@ -7,6 +7,7 @@ use dotline_reflow::{Code, Sizes, bounds, inked, points};
 use hayro::kurbo::Rect;
 
 use super::DotSink;
+use super::remedy::ASK_FOR_CLEAR_CODE;
 use super::view::{Fitted, Rows, View};
 use crate::halftone::Halftoner;
 use crate::{Error, Head, Limits, Options, Warning};
@@ -68,7 +69,11 @@ impl<'a> Press<'a> {
                 page,
                 code: code.symbol.name(),
                 others: 0,
-                remedy,
+                remedy: if code.symbol.is_obscured() {
+                    ASK_FOR_CLEAR_CODE
+                } else {
+                    remedy
+                },
             });
         }
     }

@@ -44,13 +44,13 @@ impl WholePage<'_> {
         if self.series.iter().any(|series| series.has_alike) {
             press.warn(Warning::ColoursAlike(self.number));
         }
-        let drawings: Vec<Rect> = self.series.iter().flat_map(Series::areas).collect();
+        let drawings: Vec<(Rect, bool)> = self.series.iter().flat_map(Series::drawings).collect();
         if let Some(codes) = &mut codes {
             // The bars of a chart may look like a code.
             codes.retain(|code| {
-                !drawings
-                    .iter()
-                    .any(|area| area.contains(code.area.center()))
+                !drawings.iter().any(|&(area, has_axes)| {
+                    area.contains(code.area.center()) && code.yields_to_drawing(has_axes)
+                })
             });
         }
         for code in codes.iter_mut().flatten() {
@@ -75,6 +75,10 @@ impl WholePage<'_> {
             failures: Vec::new(),
         };
         press.print_fitted(fitted, |view, out| painter.paint(view, out))?;
+        // At its true size, a code that cannot be read is as good as its author made it.
+        if fitted.scale == 1.0 {
+            painter.failures.retain(|code| !code.symbol.is_obscured());
+        }
         press.warn_of_codes(self.number, &painter.failures, code_remedy);
         Ok(())
     }

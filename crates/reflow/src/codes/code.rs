@@ -108,6 +108,12 @@ impl Code {
         self.turn.apply(upright.inflate(fringe, ends).expand())
     }
 
+    /// Whether a drawing at its place shows it to be no code. What is printed over a code passes for
+    /// a drawing itself, though not for one with axes.
+    pub fn yields_to_drawing(&self, has_axes: bool) -> bool {
+        has_axes || !self.symbol.is_obscured()
+    }
+
     /// The paper just beside the code.
     pub fn ground(&self, plane: &Plane) -> Ground {
         Ground::along(plane, self.footprint().inset(1.0))
@@ -128,6 +134,15 @@ impl Symbol {
             reading,
             logo: None,
         }
+    }
+
+    /// A code that is seen, but whose modules cannot be made out.
+    pub fn obscured() -> Self {
+        Self::grid(Shape::Matrix, Plane::blank(1, 0), None)
+    }
+
+    pub fn is_obscured(&self) -> bool {
+        self.cells.greys.is_empty()
     }
 
     pub fn grid(shape: Shape, cells: Plane, reading: Option<Reading>) -> Self {

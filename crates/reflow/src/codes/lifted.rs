@@ -12,7 +12,7 @@ pub struct Lifted(Vec<(Figure, Plane)>);
 impl Lifted {
     pub fn take(greys: &mut Plane, codes: &[Code]) -> Self {
         let (mut lifted, mut grounds) = (Vec::new(), Vec::new());
-        for code in codes {
+        for code in codes.iter().filter(|code| !code.symbol.is_obscured()) {
             let ground = code.ground(greys);
             let area = tails::find(code, greys, ground).0;
             let figure = Figure {

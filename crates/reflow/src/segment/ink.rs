@@ -37,7 +37,11 @@ impl Ink {
     fn new(greys: Plane, paper: u8, source: &Source) -> Option<Self> {
         let components = binarise::find(&greys, source.is_noisy)
             .filter(|components| components.len() <= MOST_COMPONENTS)?;
-        let module = source.codes.iter().map(Code::module).reduce(f64::min);
+        let codes = source
+            .codes
+            .iter()
+            .filter(|code| !code.symbol.is_obscured());
+        let module = codes.map(Code::module).reduce(f64::min);
         let text_height = letters::text_height(&components)
             .or(module.map(|module| MODULES_TO_A_CAPITAL * module.max(2.0)))?;
         Some(Self {

@@ -33,6 +33,7 @@ pub(crate) struct Series {
 /// Lengths are millimetres on the page.
 struct Figure {
     area: Rect,
+    has_axes: bool,
     /// Each with how it prints. Empty if all print as they are.
     paths: Vec<(Path, Style)>,
 }
@@ -54,6 +55,7 @@ impl Series {
             let area = section.to_page.transform_rect_bbox(drawing.area);
             let mut figure = Figure {
                 area,
+                has_axes: drawing.has_axes(),
                 paths: Vec::new(),
             };
             // Without any text, it may be a logo.
@@ -80,9 +82,11 @@ impl Series {
         }
     }
 
-    /// The areas of the section's drawings.
-    pub fn areas(&self) -> impl Iterator<Item = Rect> {
-        self.figures.iter().map(|figure| figure.area)
+    /// The area of each of the section's drawings, and whether it has axes.
+    pub fn drawings(&self) -> impl Iterator<Item = (Rect, bool)> {
+        self.figures
+            .iter()
+            .map(|figure| (figure.area, figure.has_axes))
     }
 
     /// Paints the series over `greys`, which show the page by this transform.

@@ -417,3 +417,71 @@ fn the_strokes_of_a_character_on_a_grid_are_no_matrix_code() {
     let modules = character.map(|row| row.bytes().map(|cell| cell == b'#').collect());
     assert_eq!(names(&modules, 2.3).concat(), [""; 0]);
 }
+
+/// A page with some text, and a code at (20, 40) that slanting strokes of this grey cross.
+fn overprinted(size: (f64, f64), modules: &Dots, module: (f64, f64), grey: f64) -> Vec<u8> {
+    let words = "Deliver the goods to the north depot by noon. ".repeat(size.0 as usize / 70);
+    let mut page = sheet(size).block(5.0, 32.0, size.0 - 10.0, 0.3);
+    for y in [18.0, 23.0, 28.0] {
+        page = page.text(5.0, y, 10.0, &words);
+    }
+    page = drawn(page, modules, (20.0, 40.0), module);
+    for x in [24, 29, 34, 46, 58] {
+        page = page.with(&format!("{grey} G 1.5 w {x} 36 m {} 58 l S", x + 6));
+    }
+    page.pdf()
+}
+
+#[test]
+fn a_code_that_is_printed_over_gets_a_warning_if_it_was_scaled() {
+    let warnings = |file: &[u8]| -> Vec<String> {
+        let warnings = print(file, &[]).warnings;
+        warnings.iter().map(Warning::to_string).collect()
+    };
+    let expected = "a barcode on page 1 may not scan; it was scaled, but could not be read and \
+                    redrawn, so send a sharp copy with nothing printed over it";
+    let mut wrong = Vec::new();
+    for (name, modules, module) in [
+        ("bars", code_128("SHIP-4711"), (0.35, 14.0)),
+        ("QR", symbol("qr"), (0.5, 0.5)),
+    ] {
+        for grey in [0.0, 0.7] {
+            for size in [LABEL, A4] {
+                let file = overprinted(size, &modules, module, grey);
+                if warnings(&file) != [expected] {
+                    wrong.push((name, grey, size, warnings(&file)));
+                }
+            }
+            let file = overprinted(ROLL, &modules, module, grey);
+            assert_eq!(warnings(&file), [""; 0], "{name}, {grey}");
+        }
+    }
+    assert_eq!(wrong, []);
+}
+
+#[test]
+fn a_matrix_code_on_a_dark_watermark_is_redrawn() {
+    let modules = symbol("qr");
+    let marked = sheet(ROLL).with("0.3 G 3 w 5 37 m 70 41 l S 0 g");
+    let paper = page(
+        &drawn(marked, &modules, (30.0, 38.0), (0.4, 0.4)).pdf(),
+        &[],
+    );
+    assert!(shows(&paper, &enlarged(&modules, 3, 3), 4));
+}
+
+#[test]
+fn hatching_a_dithered_picture_and_ticked_boxes_are_no_obscured_codes() {
+    let mut form = sheet(LABEL).block(5.0, 10.0, 92.0, 0.3);
+    for line in 0..60 {
+        form = form.block(10.0 + 0.73 * f64::from(line), 20.0, 0.3, 15.0);
+    }
+    for y in [45.0, 49.0, 53.0] {
+        form = form
+            .with(&format!("0.4 w 10.2 {} 2.4 2.4 re S", y + 0.2))
+            .block(10.8, y + 0.8, 1.2, 1.2)
+            .text(13.5, y + 2.6, 11.0, "Illinois mill, 1111 little hill");
+    }
+    let form = drawn(form, &noise(9, 200, 90), (10.0, 70.0), (0.3, 0.3));
+    assert_eq!(print(&form.pdf(), &[]).warnings, []);
+}

@@ -6,7 +6,7 @@
 use kurbo::Rect;
 
 use super::lines::Lines;
-use super::{Found, matrix};
+use super::{Found, LINE_STEP, matrix, obscured};
 use crate::geometry::{Turn, long_side, share, short_side};
 use crate::image::components::Component;
 use crate::image::plane::Plane;
@@ -14,6 +14,11 @@ use crate::nearby::Nearby;
 
 /// The greys from which a pixel is ink: for black on any paper, and for pale ink on white.
 const LEVELS: [u8; 2] = [116, 44];
+/// The grey from which a pixel is black ink, and not a dark watermark that joins a code to the
+/// print around it.
+const DARK_LEVEL: u8 = 200;
+/// Soft edges never give so many equal pixels in a row, and a watermark's strokes do.
+const FLAT_PIXELS: usize = 8;
 /// The gaps that are bridged in turn, in modules.
 const GAPS: [f64; 3] = [0.0, 1.4, 2.4];
 const SMALLEST_PIXELS: f64 = 8.0;
@@ -26,7 +31,8 @@ const MOST_RUNS: usize = 1_500_000;
 
 pub fn search(plane: &Plane, found: &mut Found) {
     let mut tried: Vec<Rect> = Vec::new();
-    for level in LEVELS {
+    let dark_level = has_dark_grey(plane).then_some(DARK_LEVEL);
+    for level in LEVELS.into_iter().chain(dark_level) {
         let components = plane
             .inked_components(|x, y| plane.greys[y * plane.width + x] >= level, MOST_RUNS)
             .unwrap_or_default();
@@ -62,7 +68,20 @@ pub fn search(plane: &Plane, found: &mut Found) {
                 }
             }
         }
+        for ring in &components {
+            obscured::qr_corner(plane, ring, &components, &nearby, found);
+        }
     }
+}
+
+/// Whether a flat grey passes for black at the usual levels. Most pages have none, and are spared
+/// a third search.
+fn has_dark_grey(plane: &Plane) -> bool {
+    let is_flat = |pixels: &[u8; FLAT_PIXELS]| {
+        (LEVELS[0]..DARK_LEVEL).contains(&pixels[0]) && *pixels == [pixels[0]; FLAT_PIXELS]
+    };
+    let mut rows = (0..plane.height()).step_by(LINE_STEP);
+    rows.any(|y| plane.row(y).as_chunks().0.iter().any(is_flat))
 }
 
 fn is_ragged(component: &Component) -> bool {

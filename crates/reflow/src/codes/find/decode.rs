@@ -139,6 +139,15 @@ pub fn stacked(cells: &Plane) -> Option<Reading> {
     picture("PDF417 code", cells, 3, rxing::pdf417::PDF417Reader)
 }
 
+/// Whether square modules have the fixed pattern of a QR, an Aztec or a Data Matrix code.
+pub fn has_pattern(cells: &Plane) -> bool {
+    let has_corner = |turn: Turn| {
+        let cells = cells.clone().turned(turn);
+        has_finder(&cells) || has_solid_corner(&cells)
+    };
+    has_bullseye(cells) || Turn::ALL.into_iter().any(has_corner)
+}
+
 /// Whether nearly all modules around one are as `is_dark` says for their distance from it.
 fn has_rings(cells: &Plane, (x, y): (usize, usize), is_dark: &[bool]) -> bool {
     let reach = is_dark.len() - 1;

@@ -9,7 +9,7 @@ use crate::codes::code::{Code, Reading, Symbol};
 use crate::geometry::{Span, quantile};
 
 /// The shortest codes in use have this many bars, and the longest fewer than this.
-const FEWEST_BARS: usize = 13;
+pub const FEWEST_BARS: usize = 13;
 const MOST_BARS: usize = 500;
 const WIDEST_MODULES: f64 = 4.0;
 /// In every kind of code, the mean bar or space has between these many modules.
@@ -239,7 +239,7 @@ fn varies(widths: &[f64]) -> bool {
 }
 
 /// The modules of a kind of code that the decoder does not know.
-fn by_looks(edges: &[f64]) -> Option<Vec<f64>> {
+pub fn by_looks(edges: &[f64]) -> Option<Vec<f64>> {
     let best = *lattices(edges).first()?;
     on_lattice(edges, &best).filter(|widths| best.fit > SURE_FIT && varies(widths))
 }

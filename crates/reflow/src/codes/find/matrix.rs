@@ -19,6 +19,9 @@ const FEWEST_EDGES: f64 = 3.2;
 const FEWEST_EDGES_BOTH_WAYS: f64 = 8.4;
 /// Modules of fewer pixels may be misread, which uses up the code's error correction.
 const SURE_PITCH: f64 = 1.9;
+/// The greys from which a module is dark, so that a grey over it counts once as ink and once as
+/// paper.
+const OVERPRINT_LEVELS: [u8; 2] = [48, 200];
 /// The pixels that a logo keeps along one side of a module.
 const LOGO_PIXELS: usize = 8;
 
@@ -75,6 +78,7 @@ pub fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
         found.doubt(area, across.pitch);
         let grid = Grid::new(plane, area, across, down, tones)?;
         if across.fit.min(down.fit) > 0.6 && across.pitch > 1.3 {
+            found.seen.extend(grid.has_pattern().then_some(grid.area));
             found.add(Code::new(grid.area, Turn::None, grid.by_looks()?));
         }
     }
@@ -138,6 +142,13 @@ impl Grid {
             tried.push(cells.greys);
         }
         None
+    }
+
+    /// Whether these are the modules of a known kind of code, though they do not decode.
+    fn has_pattern(&self) -> bool {
+        let middles = cells::middles(&self.samples);
+        let cells = OVERPRINT_LEVELS.map(|level| cells::settled(&middles, level));
+        cells.iter().any(decode::has_pattern) && cells.iter().any(cells::are_random)
     }
 
     /// The modules of a kind of code that the decoder does not know.

@@ -3,6 +3,7 @@
 //! Bars are found along [`lines`], and matrix codes as [`blobs`] of ink. A [`lattice`] fitted to
 //! their edges gives the modules, and a code counts as read when [`decode`] makes sense of exactly
 //! those. What is not read here, such as a code that lies askew, is still known by its [`looks`](super::looks).
+//! One that something is printed over is returned as [`obscured`], for a warning.
 
 mod blobs;
 mod cells;
@@ -11,12 +12,13 @@ mod lattice;
 mod linear;
 mod lines;
 mod matrix;
+mod obscured;
 mod stacked;
 
 use kurbo::{Affine, Rect};
 
-use super::code::Code;
-use crate::geometry::{Turn, long_side};
+use super::code::{Code, Shape, Symbol};
+use crate::geometry::{Turn, distance, long_side};
 use crate::image::plane::Plane;
 use lines::Lines;
 
@@ -26,6 +28,11 @@ const LINE_STEP: usize = 6;
 const AMPLE_PIXELS: f64 = 3.5;
 /// A closer look costs as much as painting the page, so only this many may be in vain.
 const MOST_VAIN_LOOKS: usize = 4;
+/// Bars of an unknown kind are clear if this share of their area can be redrawn. The rest is their
+/// soft ends, or the digits there.
+const REDRAWN_SHARE: f64 = 0.7;
+/// The side of the spot that stands for an obscured code. It is smaller than any part of one.
+const MARK_PIXELS: f64 = 4.0;
 const ZOOM: f64 = 3.0;
 const LONGEST_LOOK_PIXELS: f64 = 6000.0;
 
@@ -37,6 +44,8 @@ struct Found {
     codes: Vec<Code>,
     /// Where there seems to be a code that has too few pixels to be read well.
     coarse: Vec<Rect>,
+    /// The parts of codes that could not be read there.
+    seen: Vec<Rect>,
 }
 
 impl Found {
@@ -44,6 +53,33 @@ impl Found {
         let is_there =
             |code: &Code| code.symbol.reading.is_some() && code.area.contains(area.center());
         self.codes.iter().any(is_there)
+    }
+
+    /// The codes, with an obscured one for each place where a code was only seen.
+    fn finish(mut self) -> Vec<Code> {
+        for area in self.seen {
+            let accounts_for_it = |code: &Code| {
+                if code.symbol.is_obscured() {
+                    distance(code.area, area) < long_side(area)
+                } else if code.symbol.reading.is_some() {
+                    code.area.overlaps(area)
+                } else {
+                    code.symbol.shape == Shape::Linear
+                        && code.area.intersect(area).area() > REDRAWN_SHARE * area.area()
+                }
+            };
+            if !self.codes.iter().any(accounts_for_it) {
+                self.codes
+                    .push(Code::new(area, Turn::None, Symbol::obscured()));
+            }
+        }
+        // Layout may take such a code apart, and some piece must still show it whole.
+        for code in &mut self.codes {
+            if code.symbol.is_obscured() {
+                code.area = Rect::from_center_size(code.area.center(), (MARK_PIXELS, MARK_PIXELS));
+            }
+        }
+        self.codes
     }
 
     /// A code that is read takes the place of whatever was seen there before.
@@ -72,7 +108,7 @@ impl Found {
 
 /// The codes of a plane whose pixels are all that there is.
 pub fn find(plane: &Plane) -> Vec<Code> {
-    search(plane).codes
+    search(plane).finish()
 }
 
 /// The codes of a plane whose source has more detail.
@@ -88,14 +124,14 @@ pub fn find_closely<E>(plane: &Plane, magnify: &mut Magnifier<E>) -> Result<Vec<
             continue;
         }
         let back = Affine::translate(around.origin().to_vec2()) * Affine::scale(1.0 / ZOOM);
-        let mut codes = find(&magnify(around, ZOOM)?);
+        let mut codes = search(&magnify(around, ZOOM)?).codes;
         codes.retain(|code| code.moved(back).area.overlaps(area));
         vain_looks += usize::from(codes.iter().all(|code| code.symbol.reading.is_none()));
         for code in codes {
             found.add(code.moved(back));
         }
     }
-    Ok(found.codes)
+    Ok(found.finish())
 }
 
 fn search(plane: &Plane) -> Found {
@@ -110,11 +146,13 @@ fn search(plane: &Plane) -> Found {
 fn search_lines(lines: Lines, found: &mut Found) {
     let whole = 0..lines.length();
     let mut tried: Vec<Rect> = Vec::new();
+    let mut looked_at: Vec<Rect> = Vec::new();
     let mut above = Vec::new();
     for line in (0..lines.count()).step_by(LINE_STEP) {
         let greys = lines.line(line, whole.clone());
         let middle = line.saturating_sub(LINE_STEP / 2);
         tried.retain(|&area| lines.reaches(area, middle));
+        looked_at.retain(|&area| lines.reaches(area, line));
         for stretch in lines::alike(&above, &greys) {
             let edges = lines::edges(&greys[stretch.clone()], stretch.start, lines::CLEAR);
             let is_new = |area: Rect, tried: &[Rect], found: &Found| {
@@ -129,6 +167,11 @@ fn search_lines(lines: Lines, found: &mut Found) {
                 if is_new(lines.area(burst, middle..middle + 1), &tried, found) {
                     tried.push(linear::read(lines, middle, burst, found));
                 }
+            }
+            if let Some(span) = obscured::span_of(&edges)
+                && is_new(lines.area(span, line..line + 1), &looked_at, found)
+            {
+                looked_at.extend(obscured::bars(lines, line, &edges, found));
             }
         }
         above = greys;

@@ -15,6 +15,10 @@ const WORD: usize = 17;
 /// The codewords of a row, with its start and its stop pattern.
 const WORDS: std::ops::RangeInclusive<usize> = 3..=34;
 const ROWS: std::ops::RangeInclusive<usize> = 3..=90;
+/// What does not decode is still a code if it has this many codewords in a row, and is as tall as
+/// three rows. A letter's broad stroke with three stems after it is neither.
+const SURE_WORDS: usize = 4;
+const SURE_HEIGHT_MODULES: f64 = 9.0;
 /// The modules from the outer edge of the start pattern to each of its four bars.
 const START_BARS: [f64; 4] = [0.0, 9.0, 11.0, 13.0];
 
@@ -78,7 +82,12 @@ pub fn read(lines: Lines, line: usize, start: &Start, found: &mut Found) -> Rect
     };
     match decoded(&pixels, area, words) {
         Some((area, symbol)) => found.add(Code::new(on_plane(area), turn, symbol)),
-        None => found.doubt(on_plane(area), start.module),
+        None => {
+            found.doubt(on_plane(area), start.module);
+            if words >= SURE_WORDS && area.height() >= SURE_HEIGHT_MODULES * start.module {
+                found.seen.push(on_plane(area));
+            }
+        }
     }
     bars
 }

@@ -39,7 +39,7 @@ pub fn redraw(roll: &mut Roll, head: &Head, leeway: Leeway) -> Vec<Code> {
     let mut index = 0;
     while let Some(placed) = roll.codes.get(index) {
         let code = placed.code.clone();
-        if !settle(roll, index, &code, head, leeway) {
+        if code.symbol.is_obscured() || !settle(roll, index, &code, head, leeway) {
             failures.push(code);
         }
         index += 1;
