@@ -12,13 +12,13 @@ mod check;
 mod codes;
 mod geometry;
 mod head;
-mod highlight;
 mod image;
 mod layout;
 mod nearby;
 mod page;
 mod paint;
 mod segment;
+mod shade;
 mod structure;
 
 pub use analysis::{Analysis, analyse};
@@ -46,3 +46,4 @@ pub use page::{
     Align, Block, Body, Cell, Direction, Figure, Page, Paragraph, Part, Row, Table, Word,
 };
 pub use paint::{Retouch, paint};
+pub use shade::clear_behind_text;

@@ -6,12 +6,12 @@ use crate::Head;
 use crate::codes::code::Code;
 use crate::codes::redraw::{Leeway, Placed, Roll, redraw};
 use crate::geometry::{Span, stretching, total_length};
-use crate::highlight;
 use crate::image::paper::{Ground, on_white};
 use crate::image::plane::{Plane, Rows};
 use crate::page::scan::Scan;
 use crate::page::strip::{Content, Piece, Strip};
 use crate::page::{Body, ComponentId};
+use crate::shade::highlight;
 
 /// A word is copied with this many pixels around its components, which hold their soft edges.
 const FRINGE: f64 = 1.0;
@@ -103,8 +103,7 @@ fn draw_highlights(strip: &Strip, scan: &Scan, head: &Head, dots: &mut Plane) {
                 dots.greys.len().max(area.y1.ceil() as usize * dots.width),
                 0,
             );
-            highlight::frame(dots, area);
-            highlight::shade(dots, area, shade.grey);
+            highlight(dots, area, shade.grey);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Prints a page that is only cropped and scaled, with its codes redrawn.
 
-use dotline_reflow::{Code, Leeway, NEARLY_TRUE_SIZE, Placed, Plane, Roll, redraw};
+use dotline_reflow::{Code, Leeway, NEARLY_TRUE_SIZE, Placed, Plane, Roll, clear_behind_text, redraw};
 use hayro::kurbo::Rect;
 
 use super::capture::{Capture, find_codes, quietest_row};
@@ -57,6 +57,7 @@ impl WholePage<'_> {
             code.is_on_label = self.has_label;
         }
         let fitted = self.fitted;
+        let may_have_shading = self.rearranges && !(self.survey.is_only_text || self.survey.is_photograph || fitted.is_dot_for_dot);
         let mut painter = Painter {
             page: self.page,
             head: press.head,
@@ -72,6 +73,7 @@ impl WholePage<'_> {
                 is_dot_for_dot: fitted.is_dot_for_dot,
                 is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
             },
+            shaded_text: self.text_size.filter(|_| may_have_shading).map(|size| size / press.head.dot_height_mm),
             failures: Vec::new(),
         };
         press.print_fitted(fitted, |view, out| painter.paint(view, out))?;
@@ -94,20 +96,22 @@ struct Painter<'a> {
     codes: Option<Vec<Code>>,
     series: &'a [Series],
     leeway: Leeway,
+    /// The height in dots of the usual capitals, if shading is to be cleared behind them.
+    shaded_text: Option<f64>,
     /// The codes that could not be made to scan.
     failures: Vec<Code>,
 }
 
 impl Painter<'_> {
     fn paint(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
-        if self.codes.as_ref().is_some_and(Vec::is_empty) && self.series.is_empty() {
+        if self.codes.as_ref().is_some_and(Vec::is_empty) && self.series.is_empty() && self.shaded_text.is_none() {
             self.paint_row_by_row(view, out)
         } else {
             self.paint_in_sections(view, out)
         }
     }
 
-    /// Where there is no code to redraw and no series to paint, no row has to be kept.
+    /// Where there is no code to redraw, no series to paint and no shading, no row has to be kept.
     fn paint_row_by_row(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
         let (mut y, mut greys) = (view.rows.start, vec![0; view.width]);
         self.page.paint(view, &mut |row| {
@@ -137,6 +141,13 @@ impl Painter<'_> {
             }
             let section = view.part(top..top + greys.height());
             let codes = self.codes_in(&section, &greys)?;
+            if let Some(text_height) = self.shaded_text {
+                let to_dots = section.transform(top);
+                let drawings = self.series.iter().flat_map(Series::drawings);
+                let mut kept = Vec::from_iter(drawings.map(|(area, _)| to_dots.transform_rect_bbox(area)));
+                kept.extend(codes.iter().map(|placed| placed.code.area));
+                clear_behind_text(&mut greys, text_height, &kept);
+            }
             let mut roll = Roll::new(greys, codes);
             self.failures
                 .extend(redraw(&mut roll, self.head, self.leeway));
@@ -203,6 +214,7 @@ mod tests {
                 is_dot_for_dot: false,
                 is_made_for_roll: true,
             },
+            shaded_text: None,
             failures: Vec::new(),
         };
         let view = View {

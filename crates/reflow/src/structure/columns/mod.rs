@@ -7,6 +7,7 @@ mod gutter;
 mod side;
 mod verdict;
 
+use super::table::CAPTIONED;
 use crate::geometry::{Span, gaps};
 use crate::segment::items::{Band, area_of};
 use crate::segment::sheet::Sheet;
@@ -31,6 +32,7 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
                 continue;
             }
             let mut found = grow(sheet, bands, &covered, index, gap, 0);
+            leave_captions(bands, &mut found, index);
             let grown = found.bands.clone();
             let verdict = judge(sheet, bands, &mut found, index);
             if let Ok(mut f) = std::fs::OpenOptions::new().append(true).open("/tmp/dbg") {
@@ -90,6 +92,18 @@ fn leave_heading(bands: &[Band], found: &mut Columns) {
         && let Some(next) = bands.get(found.bands.end)
         && (last.area.x1 <= found.gutter.start || last.area.x0 >= found.gutter.end)
         && last.core.start - above.core.end > next.core.start - last.core.end
+    {
+        found.bands.end -= 1;
+    }
+}
+
+/// Leaves out a last line of captions whose larger values stand below it.
+fn leave_captions(bands: &[Band], found: &mut Columns, seed: usize) {
+    let last = &bands[found.bands.end - 1].core;
+    if let Some(next) = bands.get(found.bands.end)
+        && found.bands.end - 1 > seed
+        && next.core.length() > CAPTIONED * last.length()
+        && next.core.start - last.end < next.core.length() * CAPTIONED
     {
         found.bands.end -= 1;
     }

@@ -13,7 +13,7 @@ const COLUMN_GAP: f64 = 1.3;
 /// Amounts and dates are shorter than this.
 const WORDY: f64 = 8.5;
 /// A larger figure is not the picture of one row.
-const LARGE_FIGURE: f64 = 12.0;
+const LARGE_FIGURE: f64 = 10.0;
 /// The lines of one block have less blank between them.
 const LINE_GAP: f64 = 1.5;
 /// In running text most lines reach this share of the full width.
@@ -81,8 +81,10 @@ impl<'a> Side<'a> {
         figures.any(|figure| figure.module.is_some()) && !self.lines.is_empty()
     }
 
-    pub fn text_height(&self) -> f64 {
-        median(self.lines.iter().map(|line| line.core.length())).unwrap_or(1.0)
+    /// From the lowest to the tallest of its lines.
+    pub fn sizes(&self) -> Span {
+        let sizes = self.lines.iter().map(|line| Span::new(line.core.length(), line.core.length()));
+        sizes.reduce(Span::union).unwrap_or(Span::new(1.0, 1.0))
     }
 
     pub fn is_prose(&self) -> bool {

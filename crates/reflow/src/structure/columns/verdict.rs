@@ -20,7 +20,7 @@ const ONE_LINE: f64 = 1.7;
 /// Addresses that have nothing else to show for it stand at least this far apart.
 const ADDRESS_GAP: f64 = 6.0;
 /// Text that is this many times as tall as other text is no part of the same table.
-const OTHER_SIZE: f64 = 1.5;
+const OTHER_SIZE: f64 = 1.3;
 /// A block has at least this many lines, and a column of the page this many.
 const BLOCK_LINES: usize = 3;
 const COLUMN_LINES: usize = 6;
@@ -85,6 +85,8 @@ struct Pair<'a> {
     rows: Span,
     /// A rule across the gutter has another row of the same table on its other side.
     is_ruled_row: bool,
+    /// There is such a row above or below, though it may be another table's.
+    is_next_to_row: bool,
 }
 
 impl<'a> Pair<'a> {
@@ -98,13 +100,17 @@ impl<'a> Pair<'a> {
         let is_short = [&first, &second]
             .iter()
             .any(|side| (1..BLOCK_LINES).contains(&side.lines.len()));
+        let (above, below) = ruled_rows(sheet, bands, found);
+        let is_under_heading = above && is_alone_above(sheet, bands, found.bands.start - 1);
         Self {
             sheet,
             first,
             second,
             gutter,
             rows: inside[0].core.union(inside[inside.len() - 1].core),
-            is_ruled_row: is_ruled_row(sheet, bands, found, is_short),
+            // The rule under a letterhead, and the one above a table, have many lines on their other side.
+            is_ruled_row: (above && below) || ((above || below) && is_short) || is_under_heading,
+            is_next_to_row: above || below,
         }
     }
 
@@ -273,7 +279,7 @@ impl<'a> Pair<'a> {
         };
         let has_close_lines = !is_divided && first.lines.iter().any(is_close);
         if !has_close_lines
-            && (first.is_figure(self.is_ruled_row) || second.is_figure(self.is_ruled_row))
+            && (first.is_figure(self.is_next_to_row) || second.is_figure(self.is_next_to_row))
         {
             return Verdict::Figure;
         }
@@ -307,7 +313,7 @@ impl<'a> Pair<'a> {
         let in_turn = self.are_drawn_in_turn(self.rows);
         let is_tagged_text = self.both(|side| side.tags().all(|tag| tag.is_some()));
         let differ_in_length = first.lines.len() != second.lines.len();
-        let sizes = first.text_height() / second.text_height();
+        let (own, other) = (first.sizes(), second.sizes());
         Verdict::Blocks(if is_tied {
             return Verdict::Rows;
         } else if self.both(Side::stands_alone)
@@ -316,7 +322,7 @@ impl<'a> Pair<'a> {
             "their own lines part them"
         } else if !is_in_step && !has_rows {
             "their lines are not level with one another"
-        } else if differ_in_length && sizes.max(1.0 / sizes) > OTHER_SIZE {
+        } else if differ_in_length && (own.start / other.end).max(other.start / own.end) > OTHER_SIZE {
             "they differ in size and in length"
         } else if in_turn && is_tagged_text && differ_in_length {
             "the document's tags make no table of them"
@@ -334,8 +340,8 @@ impl<'a> Pair<'a> {
     }
 }
 
-/// Whether a rule across the gutter has another row of the same table on its other side.
-fn is_ruled_row(sheet: &Sheet, bands: &[Band], found: &Columns, is_short: bool) -> bool {
+/// Whether a rule across the gutter has a row with the same gutter beyond it, above and below.
+fn ruled_rows(sheet: &Sheet, bands: &[Band], found: &Columns) -> (bool, bool) {
     let is_row = |upper: usize, other: usize| {
         let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
         narrowed(sheet, &bands[other].covered(), found.gutter).is_some_and(|gutter| {
@@ -348,9 +354,7 @@ fn is_ruled_row(sheet: &Sheet, bands: &[Band], found: &Columns, is_short: bool) 
     let Range { start, end } = found.bands;
     let above = start > 0 && is_row(start - 1, start - 1);
     let below = end < bands.len() && is_row(end - 1, end);
-    // The rule under a letterhead, and the one above a table, have many lines on their other side.
-    let is_under_heading = above && is_alone_above(sheet, bands, start - 1);
-    (above && below) || ((above || below) && is_short) || is_under_heading
+    (above, below)
 }
 
 /// Whether a band is one line that has a rule right above it too.

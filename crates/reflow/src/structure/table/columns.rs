@@ -8,17 +8,12 @@ use std::ops::Range;
 use kurbo::Rect;
 
 use super::MOST_HEADER_ROWS;
-use crate::geometry::{Span, cover, gaps, median};
-use crate::page::ComponentId;
+use crate::geometry::{Span, median};
 use crate::segment::items::Band;
-use crate::segment::phrases::phrase;
-use crate::segment::sheet::{FLUSH, Sheet};
-use crate::structure::cells;
+use crate::segment::sheet::Sheet;
 
 /// So many rows below a heading show where its column starts.
-const LEAST_ROWS: usize = 3;
-/// A blank of this many text heights down a whole table is more than the space between thousands.
-const CORRIDOR: f64 = 0.65;
+pub const LEAST_ROWS: usize = 3;
 /// A heading that has no values below it goes with those that are this many text heights away.
 const HEADING_REACH: f64 = 4.0;
 
@@ -177,109 +172,6 @@ fn of_cells(cells: &[Vec<Span>]) -> Vec<Span> {
         }
     }
     columns
-}
-
-/// Parts what was taken for one cell: headings that have a column each, numbers with a corridor
-/// between them, and a number that runs up to a text which starts flush with a heading.
-pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
-    // The blank between two headings need not go on below them, if there is one for each column.
-    let alone = cells::alone(sheet, &bands[0]);
-    if cells.len() > LEAST_ROWS && cells[1..].iter().all(|row| row.len() == alone.len()) {
-        cells[0] = alone;
-    }
-    let rows = bands.iter().zip(&*cells).filter(|(_, own)| own.len() > 1);
-    let inked = rows
-        .flat_map(|(band, _)| band.components())
-        .map(|id| Span::across(sheet.areas[id]));
-    let corridors = gaps(&cover(inked, CORRIDOR * sheet.text_height));
-    let headings = cells[0]
-        .iter()
-        .skip(1)
-        .map(|heading| (heading.start - FLUSH * sheet.text_height, true));
-    let edges: Vec<(f64, bool)> = headings
-        .chain(corridors.iter().map(|gap| (gap.middle(), false)))
-        .collect();
-    for (edge, is_heading) in edges {
-        // Each row that has a cell across the edge, with that cell and its two halves.
-        let mut crossed = Vec::new();
-        for (row, own) in cells
-            .iter()
-            .enumerate()
-            .filter(|(_, own)| own.len() > 1 || is_heading)
-        {
-            if let Some(index) = own
-                .iter()
-                .position(|cell| cell.start < edge - FLUSH * sheet.text_height && edge < cell.end)
-            {
-                let inside = bands[row]
-                    .components()
-                    .into_iter()
-                    .filter(|&id| own[index].contains(sheet.areas[id].center().x));
-                let (left, right): (Vec<_>, Vec<_>) =
-                    inside.partition(|&id| sheet.areas[id].x0 < edge);
-                crossed.extend(
-                    (!left.is_empty() && !right.is_empty()).then_some((row, index, left, right)),
-                );
-            }
-        }
-        let is_two = |(.., left, right): &(usize, usize, Vec<ComponentId>, Vec<ComponentId>)| {
-            let starts_there =
-                sheet.are_flush(sheet.area_of(right).x0, edge + FLUSH * sheet.text_height);
-            let are_two = if is_heading {
-                starts_there && !sheet.is_number(right)
-            } else {
-                sheet.is_number(left) && sheet.is_number(right)
-            };
-            are_two
-                && sheet.area_of(left).x1 <= edge
-                && !sheet.goes_on(left, right)
-                && !has_mark_at(sheet, [left, right], edge)
-        };
-        let count = crossed.iter().filter(|it| is_two(it)).count();
-        if count < LEAST_ROWS || count + usize::from(!is_heading) < crossed.len() {
-            continue;
-        }
-        for (row, index, left, right) in crossed {
-            let cell = cells[row][index];
-            cells[row].splice(
-                index..=index,
-                [
-                    Span::new(cell.start, sheet.area_of(&left).x1),
-                    Span::new(edge, cell.end),
-                ],
-            );
-            for item in std::mem::take(&mut bands[row].items) {
-                let halves = [&left, &right].map(|half| {
-                    Vec::from_iter(
-                        item.components
-                            .iter()
-                            .copied()
-                            .filter(|id| half.contains(id)),
-                    )
-                });
-                if halves.iter().any(Vec::is_empty) {
-                    bands[row].items.push(item);
-                } else {
-                    bands[row]
-                        .items
-                        .extend(halves.map(|half| phrase(sheet, half)));
-                }
-            }
-        }
-    }
-}
-
-/// Whether a point or a comma stands next to an edge. On a typewriter it has wide blanks.
-fn has_mark_at(sheet: &Sheet, halves: [&[ComponentId]; 2], edge: f64) -> bool {
-    halves.iter().any(|half| {
-        let areas = half.iter().map(|&id| sheet.areas[id]);
-        let nearest = areas.min_by(|a, b| {
-            (a.center().x - edge)
-                .abs()
-                .total_cmp(&(b.center().x - edge).abs())
-        });
-        nearest.is_some_and(|area| area.height() < 2.0 * FLUSH * sheet.text_height)
-    })
 }
 
 /// Joins a heading with its column where one is flush left and the other flush right, so that they

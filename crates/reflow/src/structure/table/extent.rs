@@ -7,7 +7,7 @@ use kurbo::Rect;
 
 use super::MOST_HEADER_ROWS;
 use super::columns::spanned;
-use crate::geometry::{Span, median};
+use crate::geometry::Span;
 use crate::segment::items::Band;
 use crate::segment::sheet::Sheet;
 
@@ -81,9 +81,7 @@ impl Grower<'_> {
                 .windows(2)
                 .take(MOST_HEADER_ROWS)
                 .map(|pair| pair[1].core.start - pair[0].core.end);
-            let above_rows = median(gaps)
-                .filter(|_| is_upward)
-                .map_or(0.0, |usual| usual + height);
+            let above_rows = gaps.reduce(f64::max).filter(|_| is_upward).map_or(0.0, |widest| widest + height);
             let is_near = blank
                 <= (if above.is_empty() { ROW_GAP } else { TIGHT_GAP } * height).max(above_rows);
             let has_drawing = bands[next]

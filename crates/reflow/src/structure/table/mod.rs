@@ -3,6 +3,7 @@
 mod columns;
 mod extent;
 mod header;
+mod parting;
 mod rows;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ use crate::page::{
 use crate::segment::items::{Band, Item, Role, area_of};
 use crate::segment::sheet::Sheet;
 use crate::segment::words::SAME_SIZE;
+pub use rows::CAPTIONED;
 pub use extent::{is_subset_either_way, tables};
 
 /// The most rows of a header.
@@ -79,7 +81,7 @@ impl Line {
 
 pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let (mut bands, mut cells) = (bands.to_vec(), cells.to_vec());
-    columns::part_cells(sheet, &mut bands, &mut cells);
+    parting::part_cells(sheet, &mut bands, &mut cells);
     let (columns, spans) = columns::find(sheet, &bands, &cells);
     let reach = RULE_REACH * sheet.text_height;
     let mut lines: Vec<Line> = Vec::new();

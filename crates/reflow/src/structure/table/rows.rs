@@ -14,7 +14,7 @@ const PAUSE: f64 = 0.35;
 /// Without other evidence, a ruled row that holds no number has at most this many lines.
 const MOST_LINES: usize = 6;
 /// A value is at least this many times as tall as a caption above it.
-const CAPTIONED: f64 = 1.2;
+pub const CAPTIONED: f64 = 1.2;
 
 pub struct Rows {
     pub lines: Vec<Range<usize>>,
