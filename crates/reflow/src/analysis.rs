@@ -260,9 +260,10 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     for &id in pictures.iter().flat_map(|picture| &picture.components) {
         is_loose[id] = false;
     }
+    let mut loose = (0..is_loose.len()).filter(|&id| is_loose[id]).collect();
+    rules::take_dividers(&mut loose, &scan.components, &mut rules, text_height);
     rules.extend(edges);
     let mut rules = rules::join(rules, text_height);
-    let loose = (0..is_loose.len()).filter(|&id| is_loose[id]).collect();
     rules::give_components(&mut rules, &mut scan.components);
     let whole = Region {
         components: loose,

@@ -23,7 +23,9 @@ const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 
 pub fn highlight(dots: &mut Plane, area: Rect, grey: u8) {
     let (area, inside) = (area.round(), area.round().inset(-1.0));
     let is_edge = |x: usize, y: usize| !inside.contains((x as f64, y as f64));
-    add_dots(dots, area, TIGHT_HALO, |x, y| is_edge(x, y) || is_dot(x, y, grey));
+    add_dots(dots, area, TIGHT_HALO, |x, y| {
+        is_edge(x, y) || is_dot(x, y, grey)
+    });
 }
 
 /// Makes the text on the shading of a scaled page black on white. White text on black stays as it
@@ -33,7 +35,9 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect]) {
     shading::close_seams(&mut page);
     let mut ink = page.clone();
     let mut shading = shading::remove(&page, &mut ink, text_height, false);
-    shading.retain(|shade| shade.grey < !FAINTEST_LOSSY && !kept.iter().any(|area| area.overlaps(shade.area)));
+    shading.retain(|shade| {
+        shade.grey < !FAINTEST_LOSSY && !kept.iter().any(|area| area.overlaps(shade.area))
+    });
     for shade in &shading {
         let area = shade.area.inset(1.0).intersect(dots.area());
         dots.paste(&ink.crop(area), area.origin());
@@ -61,7 +65,11 @@ fn add_dots(dots: &mut Plane, area: Rect, halo: (f64, f64), wanted: impl Fn(usiz
         for x in 0..before.width {
             let near = Rect::from_origin_size((x as f64, y as f64), (1.0, 1.0));
             let near = near.inflate(halo.0, halo.1).intersect(before.area());
-            let is_bare = |y: usize| before.row(y)[near.x0 as usize..near.x1 as usize].iter().all(|&grey| grey < INK);
+            let is_bare = |y: usize| {
+                before.row(y)[near.x0 as usize..near.x1 as usize]
+                    .iter()
+                    .all(|&grey| grey < INK)
+            };
             let (x, y) = (x + area.x0 as usize, y + area.y0 as usize);
             if wanted(x, y) && (near.y0 as usize..near.y1 as usize).all(is_bare) {
                 dots.row_mut(y)[x] = 255;

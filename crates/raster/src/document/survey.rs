@@ -47,6 +47,8 @@ pub(crate) struct Survey {
     pub has_large_picture: bool,
     /// It has no picture, no font of bars, and too few shapes for a barcode.
     pub is_only_text: bool,
+    /// It has a picture, or a fill that is not black.
+    pub may_have_shading: bool,
     /// It has no one colour of paper, so there is no text to look for.
     pub is_photograph: bool,
     /// Some of its vector graphics are in colour.
@@ -244,6 +246,7 @@ impl Surveyor {
             pixel_mm,
             has_large_picture: false,
             is_only_text: false,
+            may_have_shading: true,
             is_photograph: false,
             has_colours,
             is_turned_on_request: false,

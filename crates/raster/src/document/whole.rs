@@ -1,6 +1,8 @@
 //! Prints a page that is only cropped and scaled, with its codes redrawn.
 
-use dotline_reflow::{Code, Leeway, NEARLY_TRUE_SIZE, Placed, Plane, Roll, clear_behind_text, redraw};
+use dotline_reflow::{
+    Code, Leeway, NEARLY_TRUE_SIZE, Placed, Plane, Roll, clear_behind_text, redraw,
+};
 use hayro::kurbo::Rect;
 
 use super::capture::{Capture, find_codes, quietest_row};
@@ -57,7 +59,9 @@ impl WholePage<'_> {
             code.is_on_label = self.has_label;
         }
         let fitted = self.fitted;
-        let may_have_shading = self.rearranges && !(self.survey.is_only_text || self.survey.is_photograph || fitted.is_dot_for_dot);
+        let may_have_shading = self.rearranges
+            && self.survey.may_have_shading
+            && !(self.survey.is_photograph || fitted.is_dot_for_dot);
         let mut painter = Painter {
             page: self.page,
             head: press.head,
@@ -73,7 +77,10 @@ impl WholePage<'_> {
                 is_dot_for_dot: fitted.is_dot_for_dot,
                 is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
             },
-            shaded_text: self.text_size.filter(|_| may_have_shading).map(|size| size / press.head.dot_height_mm),
+            shaded_text: self
+                .text_size
+                .filter(|_| may_have_shading)
+                .map(|size| size / press.head.dot_height_mm),
             failures: Vec::new(),
         };
         press.print_fitted(fitted, |view, out| painter.paint(view, out))?;
@@ -104,7 +111,10 @@ struct Painter<'a> {
 
 impl Painter<'_> {
     fn paint(&mut self, view: &View, out: &mut NumberedRows) -> Result<(), Error> {
-        if self.codes.as_ref().is_some_and(Vec::is_empty) && self.series.is_empty() && self.shaded_text.is_none() {
+        if self.codes.as_ref().is_some_and(Vec::is_empty)
+            && self.series.is_empty()
+            && self.shaded_text.is_none()
+        {
             self.paint_row_by_row(view, out)
         } else {
             self.paint_in_sections(view, out)
@@ -144,7 +154,8 @@ impl Painter<'_> {
             if let Some(text_height) = self.shaded_text {
                 let to_dots = section.transform(top);
                 let drawings = self.series.iter().flat_map(Series::drawings);
-                let mut kept = Vec::from_iter(drawings.map(|(area, _)| to_dots.transform_rect_bbox(area)));
+                let mut kept =
+                    Vec::from_iter(drawings.map(|(area, _)| to_dots.transform_rect_bbox(area)));
                 kept.extend(codes.iter().map(|placed| placed.code.area));
                 clear_behind_text(&mut greys, text_height, &kept);
             }

@@ -17,6 +17,11 @@ const LIGHT_GROUND: u8 = 200;
 /// A page has at least this share of bare paper. A photograph has less of any one grey.
 const LEAST_PAPER: f64 = 0.42;
 
+/// A page has less white paper if so many exact greys make up this share of it, as in no photograph.
+const LEAST_WHITE: f64 = 0.1;
+const FLAT_GREYS: usize = 4;
+const FLAT_SHARE: f64 = 0.75;
+
 /// How far the pixels of one flat colour may differ.
 pub fn tolerance(is_noisy: bool) -> u8 {
     if is_noisy { 22 } else { 4 }
@@ -33,6 +38,17 @@ pub fn grey(page: &Plane, is_noisy: bool) -> Option<u8> {
     let near = |grey: usize| grey.saturating_sub(reach)..=255.min(grey + reach);
     let count_near = |grey: usize| counts[near(grey)].iter().sum::<usize>();
     let enough = (LEAST_PAPER * counts.iter().sum::<usize>() as f64) as usize;
+    // A shaded table or a dark card may fill most of the inked part of a white page.
+    let mut commonest = counts;
+    commonest.sort_unstable();
+    let flat: usize = commonest.iter().rev().take(FLAT_GREYS).sum();
+    let all = counts.iter().sum::<usize>() as f64;
+    let is_drawn_on_white = flat as f64 > FLAT_SHARE * all
+        && counts[0] as f64 > LEAST_WHITE * all
+        && usual(page.border().into_iter()) == Some(0);
+    if is_drawn_on_white {
+        return Some(0);
+    }
     let about = if count_near(0) > enough {
         0
     } else {

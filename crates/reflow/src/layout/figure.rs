@@ -11,6 +11,9 @@ use crate::page::{Figure, FigureKind};
 const QUIET_ZONE_MM: f64 = 2.0;
 /// A figure is turned only if that makes it this much larger.
 const WORTH_TURNING: f64 = 1.15;
+/// A picture that is this many times as tall as wide is an ornament down the page, and is laid across
+/// the roll.
+const BORDER: f64 = 20.0;
 /// The blank between two panels of a drawing.
 const PANEL_GAP_MM: f64 = 4.0;
 
@@ -51,7 +54,8 @@ pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
             let (upright, turned) = (upright.min(wanted), turned.min(wanted));
             let is_too_small =
                 matches!(figure.kind, FigureKind::Label) || !is_legible(setter, figure, upright);
-            if is_too_small && turned > WORTH_TURNING * upright {
+            let is_border = figure.text_height.is_none() && figure.module.is_none() && size.height > BORDER * size.width;
+            if is_border || (is_too_small && turned > WORTH_TURNING * upright) {
                 whole(setter, figure, turned, Turn::Clockwise, width)
             } else {
                 whole(setter, figure, upright, Turn::None, width)

@@ -79,13 +79,29 @@ pub fn take_solid(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule
             components.push(component);
         }
     }
-    let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
-    let dividers = components.extract_if(.., |it| is_divider(it.area, &nearby, text_height));
-    areas.extend(dividers.map(|divider| divider.area));
     areas
         .into_iter()
         .map(|area| Rule::new(area, Style::Solid))
         .collect()
+}
+
+/// Makes rules of the short borders among the `loose` components. In a drawing they would be its
+/// lines, so this comes after those are found.
+pub fn take_dividers(
+    loose: &mut Vec<ComponentId>,
+    components: &[Component],
+    rules: &mut Vec<Rule>,
+    text_height: f64,
+) {
+    let nearby = Nearby::new(
+        rules.iter().map(|rule| rule.area).collect(),
+        2.0 * text_height,
+    );
+    for id in loose.extract_if(.., |id| {
+        is_divider(components[*id].area, &nearby, text_height)
+    }) {
+        rules.push(Rule::new(components[id].area, Style::Solid));
+    }
 }
 
 /// Whether a short stroke is taller and thinner than any letter, or leads from one rule to another.

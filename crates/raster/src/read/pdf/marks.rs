@@ -36,6 +36,7 @@ pub(super) struct Marks<'l> {
     runs: Vec<TextRun>,
     /// The lines and curves of all paths.
     segments: usize,
+    has_shading: bool,
     has_font_of_bars: bool,
     /// The area of the largest picture on the page, and the size of its pixels.
     picture_area: f64,
@@ -61,6 +62,7 @@ impl<'l> Marks<'l> {
             glyphs: HashMap::new(),
             runs: Vec::new(),
             segments: 0,
+            has_shading: false,
             has_font_of_bars: false,
             picture_area: 0.0,
             picture_pixel_mm: 0.0,
@@ -97,6 +99,7 @@ impl<'l> Marks<'l> {
         survey.is_only_text = self.picture_area == 0.0
             && !self.has_font_of_bars
             && self.segments < FEWEST_CODE_SEGMENTS;
+        survey.may_have_shading = self.has_shading || self.picture_area > 0.0;
         survey.has_large_picture = self.picture_area > 0.4 * inked_area;
         if self.runs.is_empty()
             && self.picture_area > 0.9 * inked_area
@@ -214,6 +217,8 @@ impl<'a> Device<'a> for Marks<'_> {
         if let Paint::Color(colour) = &props.paint {
             let [red, green, blue, _] = colour.to_rgba().to_rgba8();
             self.surveyor.has_colours |= is_colourful([red, green, blue]);
+            self.has_shading |=
+                !matches!(mode, DrawMode::Stroke(_)) && [red, green, blue] != [0; 3];
         }
         self.segments += path.elements().len();
         let [_, skew_y, skew_x, ..] = props.transform.as_coeffs();

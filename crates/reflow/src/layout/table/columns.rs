@@ -48,12 +48,13 @@ impl<'a> Columns<'a> {
             gap: COLUMN_GAP * setter.size,
         };
         let mut wide_cells = Vec::new();
+        let are_all_captioned = columns.are_all_captioned();
         for (number, row) in table.rows.iter().enumerate() {
             for (index, cell) in row.cells.iter().enumerate() {
                 let (natural, least) = cell_widths(&setter, cell);
                 let is_heading =
                     number < table.header.max(1) && table.rows.len() > 1 && table.aligns.len() > 2;
-                let comfortable = if cell.has_caption {
+                let comfortable = if cell.has_caption && are_all_captioned {
                     natural.min(setter.room)
                 } else if is_heading {
                     least
@@ -147,6 +148,12 @@ impl<'a> Columns<'a> {
         }
     }
 
+    /// Whether each cell says something by itself, so that cells are better parted than wrapped.
+    fn are_all_captioned(&self) -> bool {
+        let rows = self.table.rows.iter().filter(|row| row.cells.len() > 1);
+        rows.flat_map(|row| &row.cells).all(|cell| cell.has_caption)
+    }
+
     fn widest(&self) -> usize {
         let natural = |column: &usize| self.widths[*column].natural;
         (0..self.widths.len())
@@ -176,7 +183,8 @@ impl<'a> Columns<'a> {
 
     /// Where the columns of one tier stand, counted from the edge at which reading starts.
     pub fn places(&self, tier: &Range<usize>, is_folded: bool) -> Vec<Span> {
-        let mut start = if tier.start > 0 { self.indent() } else { 0.0 };
+        let is_later = tier.start > 0 && !self.are_all_captioned();
+        let mut start = if is_later { self.indent() } else { 0.0 };
         if self.table.header > 0 && tier.start == self.widest() + 1 {
             // The values stand under the description, and under nothing before it.
             let spare = self.setter.room - self.sum(tier.clone(), |width| width.comfortable);
@@ -216,9 +224,9 @@ impl<'a> Columns<'a> {
             0.0
         };
         let rest = spare - widening * gaps;
-        if ends_at_edge && tier.start > 0 {
+        if ends_at_edge && is_later && self.table.header > 0 {
             start += rest;
-        } else if ends_at_edge {
+        } else if ends_at_edge && tier.start == 0 {
             let widest = (0..widths.len() - 1).max_by(|&a, &b| widths[a].total_cmp(&widths[b]));
             widths[widest.unwrap_or(0)] += rest;
         }

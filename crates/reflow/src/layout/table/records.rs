@@ -52,7 +52,8 @@ pub fn set(setter: &Setter, table: &Table) -> Strip {
             strip.append(line, 2.0 * line_gap);
             continue;
         }
-        let is_title = row.cells.len() == 1 && row.cells[0].columns.start == 0;
+        let is_title =
+            matches!(&row.cells[..], [only] if only.columns.start == 0 && only.columns.len() > 1);
         for cell in &row.cells {
             let own: Vec<&Cell> = headings()
                 .filter(|heading| !is_title && is_over(heading, cell))

@@ -71,7 +71,7 @@ pub fn grow(
         let is_ruled = sheet.rules_within(between).next().is_some();
         let is_divided = sheet
             .rules_through(between)
-            .any(|rule| gutter.contains(rule.center().x));
+            .any(|rule| Span::across(rule.inset(sheet.text_height)).overlaps(gutter));
         if between.length() > BLOCK_GAP * sheet.text_height * if is_ruled { 2.0 } else { 1.0 }
             && !is_divided
         {

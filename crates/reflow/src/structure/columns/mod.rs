@@ -7,7 +7,7 @@ mod gutter;
 mod side;
 mod verdict;
 
-use super::table::CAPTIONED;
+use super::table::{CAPTIONED, are_captions};
 use crate::geometry::{Span, gaps};
 use crate::segment::items::{Band, area_of};
 use crate::segment::sheet::Sheet;
@@ -32,7 +32,7 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
                 continue;
             }
             let mut found = grow(sheet, bands, &covered, index, gap, 0);
-            leave_captions(bands, &mut found, index);
+            trim(bands, &mut found, index);
             let grown = found.bands.clone();
             let verdict = judge(sheet, bands, &mut found, index);
             if let Ok(mut f) = std::fs::OpenOptions::new().append(true).open("/tmp/dbg") {
@@ -59,14 +59,8 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
                 {
                     continue;
                 }
-                Verdict::Figure => {
-                    leave_heading(bands, &mut found);
-                    "one side is a figure"
-                }
-                Verdict::Blocks(why) => {
-                    leave_heading(bands, &mut found);
-                    why
-                }
+                Verdict::Figure => "one side is a figure",
+                Verdict::Blocks(why) => why,
                 Verdict::PageColumns(why) => {
                     extend(sheet, bands, &covered, &mut found);
                     why
@@ -86,26 +80,22 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
     None
 }
 
-/// Leaves out a last line that is nearer to what follows, and so is the heading of that.
-fn leave_heading(bands: &[Band], found: &mut Columns) {
-    if let [.., above, last] = &bands[found.bands.clone()]
-        && let Some(next) = bands.get(found.bands.end)
-        && (last.area.x1 <= found.gutter.start || last.area.x0 >= found.gutter.end)
-        && last.core.start - above.core.end > next.core.start - last.core.end
+/// Leaves out a first line that ends the paragraph above, and a last one that is the heading or the
+/// captions of what follows.
+fn trim(bands: &[Band], found: &mut Columns, seed: usize) {
+    let (first, last, gutter) = (found.bands.start, found.bands.end - 1, found.gutter);
+    let is_one_sided =
+        |index: usize| bands[index].area.x1 <= gutter.start || bands[index].area.x0 >= gutter.end;
+    let gap_below = |index: usize| bands[index + 1].core.start - bands[index].core.end;
+    if (1..seed).contains(&first) && is_one_sided(first) && gap_below(first - 1) < gap_below(first)
     {
-        found.bands.end -= 1;
+        found.bands.start += 1;
     }
-}
-
-/// Leaves out a last line of captions whose larger values stand below it.
-fn leave_captions(bands: &[Band], found: &mut Columns, seed: usize) {
-    let last = &bands[found.bands.end - 1].core;
-    if let Some(next) = bands.get(found.bands.end)
-        && found.bands.end - 1 > seed
-        && next.core.length() > CAPTIONED * last.length()
-        && next.core.start - last.end < next.core.length() * CAPTIONED
+    if last > seed
+        && let Some(next) = bands.get(last + 1)
     {
-        found.bands.end -= 1;
+        let is_heading = is_one_sided(last) && CAPTIONED * gap_below(last) < gap_below(last - 1);
+        found.bands.end -= usize::from(is_heading || are_captions(&bands[last], next));
     }
 }
 

@@ -7,6 +7,7 @@ use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
 use crate::segment::sheet::{BOLD, Sheet};
 use crate::structure::cells::{MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
+use crate::structure::table::PAUSE;
 
 /// Lengths are text heights. A blank this wide parts two columns of one side.
 const COLUMN_GAP: f64 = 1.3;
@@ -20,8 +21,6 @@ const LINE_GAP: f64 = 1.5;
 const FULL_LINE: f64 = 0.8;
 /// A cell that is centred beside a line has at most this many lines.
 const MOST_CELL_LINES: usize = 6;
-/// The blank before a new paragraph or row is this much taller than that between two lines.
-pub const PAUSE: f64 = 0.35;
 
 /// What stands on one side of a gutter.
 pub struct Side<'a> {
@@ -83,7 +82,10 @@ impl<'a> Side<'a> {
 
     /// From the lowest to the tallest of its lines.
     pub fn sizes(&self) -> Span {
-        let sizes = self.lines.iter().map(|line| Span::new(line.core.length(), line.core.length()));
+        let sizes = self
+            .lines
+            .iter()
+            .map(|line| Span::new(line.core.length(), line.core.length()));
         sizes.reduce(Span::union).unwrap_or(Span::new(1.0, 1.0))
     }
 
@@ -111,10 +113,12 @@ impl<'a> Side<'a> {
             .map(|pair| Span::new(pair[0].core.end, pair[1].core.start))
     }
 
-    /// Its lines follow one another without the blanks that the rows of a table would leave.
+    /// Its lines, below the first, have none of the blanks that the rows of a table leave.
     pub fn is_compact(&self) -> bool {
-        self.blanks()
-            .all(|blank| blank.length() < LINE_GAP * self.sheet.text_height)
+        self
+                .blanks()
+                .skip(1)
+                .all(|blank| blank.length() < LINE_GAP * self.sheet.text_height)
     }
 
     /// The baselines of the lines that start a new paragraph or row.

@@ -317,21 +317,25 @@ impl<'a> Pair<'a> {
         Verdict::Blocks(if is_tied {
             return Verdict::Rows;
         } else if self.both(Side::stands_alone)
-            && (framed == 2 || ((framed == 1 || is_divided) && (differ_in_length || in_turn)))
+            && (framed == 2
+                || ((framed == 1 || is_divided)
+                    && (differ_in_length || (in_turn && self.both(Side::is_compact)))))
         {
             "their own lines part them"
         } else if !is_in_step && !has_rows {
             "their lines are not level with one another"
-        } else if differ_in_length && (own.start / other.end).max(other.start / own.end) > OTHER_SIZE {
+        } else if differ_in_length
+            && (own.start / other.end).max(other.start / own.end) > OTHER_SIZE
+        {
             "they differ in size and in length"
         } else if in_turn && is_tagged_text && differ_in_length {
             "the document's tags make no table of them"
-        } else if in_turn && self.both(Side::stands_alone) && self.both(Side::starts_in_bold) {
-            "each has its own heading"
         } else if in_turn
             && differ_in_length
-            && self.both(|side| side.is_wordy() && side.is_compact())
-            && distance(first.area, second.area) >= ADDRESS_GAP * height
+            && self.both(Side::is_compact)
+            && (self.both(Side::starts_in_bold)
+                || (self.both(Side::is_wordy)
+                    && distance(first.area, second.area) >= ADDRESS_GAP * height))
         {
             "each is drawn by itself, and they differ in length"
         } else {

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use kurbo::Rect;
 
-use super::MOST_HEADER_ROWS;
 use super::columns::spanned;
-use crate::geometry::Span;
-use crate::segment::items::Band;
+use super::{CAPTIONED, MOST_HEADER_ROWS};
+use crate::geometry::{Span, overlap_x};
+use crate::segment::items::{Band, Item};
 use crate::segment::sheet::Sheet;
 
 /// Lengths are text heights. The tallest blank between two rows: for any row, and for one with the
@@ -49,6 +49,22 @@ pub fn tables(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Vec<Range<u
     tables
 }
 
+/// Whether each word of a band has larger text right below it.
+pub fn are_captions(upper: &Band, lower: &Band) -> bool {
+    let (size, values) = (
+        lower.core.length(),
+        lower.items.iter().filter(|item| item.figure.is_none()),
+    );
+    let has_value = |caption: &Item| {
+        values
+            .clone()
+            .any(|value| overlap_x(caption.area, value.area) > 0.0)
+    };
+    size > CAPTIONED * upper.core.length()
+        && lower.core.start - upper.core.end < TIGHT_GAP * size
+        && upper.items.iter().all(has_value)
+}
+
 struct Grower<'a> {
     sheet: &'a Sheet<'a>,
     bands: &'a [Band],
@@ -75,13 +91,18 @@ impl Grower<'_> {
                     .fold(between.start, f64::max);
             let table = |band: &Band| sheet.tagged_row(&band.items).map(|(table, _)| table);
             let is_tagged = table(upper).zip(table(lower)).map(|(a, b)| a == b);
-            let is_joined = blank <= 0.0 || is_tagged == Some(true);
+            let is_joined = blank <= 0.0
+                || is_tagged == Some(true)
+                || (self.cells[next.min(before)].len() > 1 && are_captions(upper, lower));
             // A heading stands no further from the table than its rows from one another.
             let gaps = bands[before..]
                 .windows(2)
                 .take(MOST_HEADER_ROWS)
                 .map(|pair| pair[1].core.start - pair[0].core.end);
-            let above_rows = gaps.reduce(f64::max).filter(|_| is_upward).map_or(0.0, |widest| widest + height);
+            let above_rows = gaps
+                .reduce(f64::max)
+                .filter(|_| is_upward)
+                .map_or(0.0, |widest| widest + height);
             let is_near = blank
                 <= (if above.is_empty() { ROW_GAP } else { TIGHT_GAP } * height).max(above_rows);
             let has_drawing = bands[next]

@@ -36,16 +36,20 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
         let own = &looks[index];
         own.is_tagged
             || own.weight > BOLD * weight
-            || (own.ground != 0 && body.iter().all(|&row| looks[row].ground != own.ground))
+            || (own.ground != 0
+                && own.ground == looks[0].ground
+                && body.iter().all(|&row| looks[row].ground != own.ground))
     };
     let differs = |&index: &usize| {
         let is_words = (rows.len() >= LEAST_ROWS || columns > 4)
             && looks[index].numbers < numbers / 2.0
             && numbers * columns as f64 >= 1.0;
-        let is_below_span =
-            index > 0 && looks[index - 1].spans_columns && rows[index].entries.len() > 1;
+        let is_below_span = index > 0
+            && looks[index - 1].spans_columns
+            && rows[index].entries.len() > 1
+            && (numbers == 0.0 || looks[index].numbers < numbers || !rows[index].is_record);
         !looks[index].has_labels
-            && (stands_out(index) || is_words || looks[index].spans_columns || is_below_span)
+            && (stands_out(index) || is_words || (looks[index].spans_columns && (index == 0 || !rows[index].is_record)) || is_below_span)
     };
     let is_ruled = |row: &Line| row.rules.iter().any(|rule| rule.start == 0);
     // Below a rule, being bold is not enough to be more of the header.

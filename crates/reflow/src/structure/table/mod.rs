@@ -15,11 +15,11 @@ use crate::geometry::{Span, bounds, median, share, short_side, weighted_median};
 use crate::page::{
     Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
 };
-use crate::segment::items::{Band, Item, Role, area_of};
+use crate::segment::items::{self, Band, Item, Role, area_of};
 use crate::segment::sheet::Sheet;
 use crate::segment::words::SAME_SIZE;
-pub use rows::CAPTIONED;
-pub use extent::{is_subset_either_way, tables};
+pub use extent::{are_captions, is_subset_either_way, tables};
+pub use rows::{CAPTIONED, PAUSE};
 
 /// The most rows of a header.
 const MOST_HEADER_ROWS: usize = 5;
@@ -29,6 +29,8 @@ const RULE_REACH: f64 = 2.0;
 const PADDING: f64 = 3.0;
 /// A rule that is further off than a line of text would be may belong to something else.
 const FRAME_REACH: f64 = 1.3;
+/// An address has at least this many lines.
+const LABEL_LINES: usize = 3;
 /// A smaller picture is a symbol, which needs no shading.
 const SYMBOL: f64 = 4.0;
 
@@ -97,17 +99,17 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
         aligns.reverse();
     }
     let grouped = rows::group(sheet, &lines);
-    let is_captioned = |group: &Range<usize>| rows::is_captioned(sheet, &lines[group.clone()]);
-    let captioned: Vec<bool> = grouped.lines.iter().map(is_captioned).collect();
+    let captioned = grouped
+        .lines
+        .iter()
+        .map(|group| grouped.captioned.contains(&group.start));
     let mut lines = lines.into_iter();
     let joined = |group: &Range<usize>| lines.by_ref().take(group.len()).reduce(join);
     let lines: Vec<Line> = grouped.lines.iter().filter_map(joined).collect();
-    let header = if captioned[0] && lines[1..].iter().all(|line| line.entries.len() == 1)
-        || captioned.iter().all(|&it| it)
-    {
-        0
-    } else {
+    let header = if grouped.captioned.is_empty() {
         header::length(sheet, &lines)
+    } else {
+        0
     };
     let header_end = (header > 0).then(|| {
         let between = Span::new(lines[header - 1].core.end, lines[header].core.start);
@@ -121,15 +123,13 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let spans_rows = lines[header..].iter().any(|line| {
         line.entries.len() > 2 && line.rules.first().is_some_and(|rule| rule.start > 0)
     });
+    // Blocks of several lines without headings are labels on a sheet, each complete in itself.
+    let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
+    let are_labels = header == 0 && grouped.are_known && columns.len() > 2 && lines.iter().flat_map(|line| &line.entries).all(is_block);
     let mut rows: Vec<Row> = Vec::new();
     for (line, has_captions) in lines.into_iter().zip(captioned) {
-        rows.push(row(
-            sheet,
-            line,
-            &columns,
-            has_captions,
-            aligns[0] == sheet.direction.start(),
-        ));
+        let has_indents = aligns[0] == sheet.direction.start() && rows.len() >= header;
+        rows.push(row(sheet, line, &columns, has_captions || are_labels, has_indents));
     }
     let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
     let text_height = text_height(sheet, &items);

@@ -27,26 +27,53 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     if cells.len() > LEAST_ROWS && cells[1..].iter().all(|row| row.len() == alone.len()) {
         cells[0] = alone;
     }
-    let inked = |band: &Band| Vec::from_iter(band.components().iter().map(|&id| Span::across(sheet.areas[id])));
+    let inked = |band: &Band| {
+        Vec::from_iter(
+            band.components()
+                .iter()
+                .map(|&id| Span::across(sheet.areas[id])),
+        )
+    };
     let rows = bands.iter().zip(&*cells).filter(|(_, own)| own.len() > 1);
-    let corridors = gaps(&cover(rows.flat_map(|(band, _)| inked(band)), CORRIDOR * sheet.text_height));
+    let corridors = gaps(&cover(
+        rows.flat_map(|(band, _)| inked(band)),
+        CORRIDOR * sheet.text_height,
+    ));
     for corridor in corridors {
-        let are_numbers = |it: &Halves| it.row == 0 || (sheet.is_number(&it.left) && sheet.is_number(&it.right));
-        part_column(sheet, bands, cells, corridor.middle(), are_numbers);
+        let are_two = |it: &Halves| {
+            let is_new_run = sheet.glyph(it.right[0]).is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
+            it.row == 0 || is_new_run || (sheet.is_number(&it.left) && sheet.is_number(&it.right))
+        };
+        part_column(sheet, bands, cells, corridor.middle(), are_two);
     }
     // A spreadsheet's number runs up to the text after it, which starts flush with its heading.
     for heading in cells[0].clone().into_iter().skip(1) {
-        let is_text = |it: &Halves| sheet.are_flush(sheet.area_of(&it.right).x0, heading.start) && !sheet.is_number(&it.right);
-        part_column(sheet, bands, cells, heading.start - FLUSH * sheet.text_height, is_text);
+        let is_text = |it: &Halves| {
+            sheet.are_flush(sheet.area_of(&it.right).x0, heading.start)
+                && !sheet.is_number(&it.right)
+        };
+        part_column(
+            sheet,
+            bands,
+            cells,
+            heading.start - FLUSH * sheet.text_height,
+            is_text,
+        );
     }
     // Large values may be no further apart than their words, but each has its caption.
     for row in 1..bands.len() {
         let height = bands[row].core.length();
         let spaces = gaps(&cover(inked(&bands[row]), FLUSH * height));
-        for gutter in gaps(&cells[row - 1]).into_iter().filter(|_| height > CAPTIONED * bands[row - 1].core.length()).collect::<Vec<_>>() {
+        for gutter in gaps(&cells[row - 1])
+            .into_iter()
+            .filter(|_| height > CAPTIONED * bands[row - 1].core.length())
+            .collect::<Vec<_>>()
+        {
             let within = spaces.iter().filter(|space| space.overlaps(gutter));
             let widest = within.max_by(|a, b| a.length().total_cmp(&b.length()));
-            if let Some(halves) = widest.and_then(|space| halves(sheet, bands, cells, row, space.middle())) {
+            if let Some(halves) =
+                widest.and_then(|space| halves(sheet, bands, cells, row, space.middle()))
+            {
                 part(sheet, bands, cells, halves);
             }
         }
@@ -54,38 +81,86 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
 }
 
 /// Parts the cells that cross an edge, if there are enough of them and each `is_two`.
-fn part_column(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>], edge: f64, is_two: impl Fn(&Halves) -> bool) {
-    let crosses = |row: &usize| cells[*row].len() > 1 && cells[*row].iter().any(|cell| cell.start < edge - FLUSH * sheet.text_height && edge < cell.end);
-    let crossed = (0..bands.len()).filter(crosses).map(|row| halves(sheet, bands, cells, row, edge).filter(&is_two));
+fn part_column(
+    sheet: &Sheet,
+    bands: &mut [Band],
+    cells: &mut [Vec<Span>],
+    edge: f64,
+    is_two: impl Fn(&Halves) -> bool,
+) {
+    let crosses = |row: &usize| {
+        cells[*row].len() > 1
+            && cells[*row]
+                .iter()
+                .any(|cell| cell.start < edge - FLUSH * sheet.text_height && edge < cell.end)
+    };
+    let crossed = (0..bands.len())
+        .filter(crosses)
+        .map(|row| halves(sheet, bands, cells, row, edge).filter(&is_two));
     let all: Vec<Halves> = crossed.collect::<Option<_>>().unwrap_or_default();
     if all.len() >= LEAST_ROWS {
-        all.into_iter().for_each(|halves| part(sheet, bands, cells, halves));
+        all.into_iter()
+            .for_each(|halves| part(sheet, bands, cells, halves));
     }
 }
 
-fn halves(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>], row: usize, edge: f64) -> Option<Halves> {
+fn halves(
+    sheet: &Sheet,
+    bands: &[Band],
+    cells: &[Vec<Span>],
+    row: usize,
+    edge: f64,
+) -> Option<Halves> {
     let index = cells[row].iter().position(|cell| cell.contains(edge))?;
     let mut inside = bands[row].components();
     inside.retain(|&id| cells[row][index].contains(sheet.areas[id].center().x));
     inside.sort_by(|&a, &b| sheet.areas[a].x0.total_cmp(&sheet.areas[b].x0));
     let (left, right) = inside.split_at(inside.partition_point(|&id| sheet.areas[id].x0 < edge));
     // On a typewriter, a point or a comma has wide blanks beside it.
-    let is_mark = |id: ComponentId| sheet.areas[id].height() < (MARK + FLUSH / 2.0) * sheet.text_height;
+    let is_mark =
+        |id: ComponentId| sheet.areas[id].height() < (MARK + FLUSH / 2.0) * sheet.text_height;
     let is_one = is_mark(*left.last()?) || is_mark(*right.first()?) || sheet.goes_on(left, right);
-    (!is_one && sheet.area_of(left).x1 <= edge).then(|| Halves { row, index, edge, left: left.to_vec(), right: right.to_vec() })
+    (!is_one && sheet.area_of(left).x1 <= edge).then(|| Halves {
+        row,
+        index,
+        edge,
+        left: left.to_vec(),
+        right: right.to_vec(),
+    })
 }
 
 fn part(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>], halves: Halves) {
-    let Halves { row, index, edge, left, right } = halves;
+    let Halves {
+        row,
+        index,
+        edge,
+        left,
+        right,
+    } = halves;
     let cell = cells[row][index];
-    cells[row].splice(index..=index, [Span::new(cell.start, sheet.area_of(&left).x1), Span::new(edge, cell.end)]);
+    cells[row].splice(
+        index..=index,
+        [
+            Span::new(cell.start, sheet.area_of(&left).x1),
+            Span::new(edge, cell.end),
+        ],
+    );
     for item in std::mem::take(&mut bands[row].items) {
-        let own = |half: &Vec<ComponentId>| Vec::from_iter(item.components.iter().copied().filter(|id| half.contains(id)));
+        let own = |half: &Vec<ComponentId>| {
+            Vec::from_iter(
+                item.components
+                    .iter()
+                    .copied()
+                    .filter(|id| half.contains(id)),
+            )
+        };
         let parts = [&left, &right].map(own);
         if parts.iter().any(Vec::is_empty) {
             bands[row].items.push(item);
         } else {
-            bands[row].items.extend(parts.map(|part| phrase(sheet, part)));
+            bands[row]
+                .items
+                .extend(parts.map(|part| phrase(sheet, part)));
         }
     }
 }

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::Line;
+use super::{Entry, Line};
 use crate::geometry::{Span, median};
 use crate::segment::sheet::{FLUSH, Sheet};
 
 /// Rows that are set apart by a blank have this many text heights more than their own lines have.
-const PAUSE: f64 = 0.35;
+pub const PAUSE: f64 = 0.35;
 /// Without other evidence, a ruled row that holds no number has at most this many lines.
 const MOST_LINES: usize = 6;
 /// A value is at least this many times as tall as a caption above it.
@@ -18,103 +18,104 @@ pub const CAPTIONED: f64 = 1.2;
 
 pub struct Rows {
     pub lines: Vec<Range<usize>>,
+    /// The first lines of the rows that are captions over values.
+    pub captioned: Vec<usize>,
     /// No line is left that may or may not go with the one above it.
     pub are_known: bool,
 }
 
 pub fn group(sheet: &Sheet, lines: &[Line]) -> Rows {
-    let count = lines.len();
-    // The order tells nothing where a whole column is drawn before the next.
-    let is_ordered = match (lines[0].drawn, lines[count - 1].drawn) {
-        (Some(first), Some(last)) => first.end < last.start,
-        _ => false,
-    };
-    let drawn = |index: usize| lines[index].drawn.filter(|_| is_ordered);
-    let step = |index: usize| lines[index].core.end - lines[index - 1].core.end;
-    let is_parted = |index: usize| is_parted(sheet, &lines[index - 1], &lines[index]);
-    let is_ruled = (1..count).filter(|&index| is_parted(index)).count() >= 2;
-    let gap = |index: usize| lines[index].core.start - lines[index - 1].core.end;
-    let inner =
-        || (1..count).filter(|&index| !is_parted(index) && gap(index) > FLUSH * sheet.text_height);
-    let least = inner().map(step).fold(f64::MAX, f64::min);
-    let usual =
-        median((1..count).filter(|&index| lines[index].is_record).map(step)).unwrap_or(f64::MAX);
-
+    let grouper = Grouper::new(sheet, lines);
     let mut rows = Rows {
         lines: Vec::new(),
+        captioned: (0..lines.len())
+            .filter(|&index| grouper.has_captions(index))
+            .collect(),
         are_known: true,
     };
-    for boxed in split(0..count, is_parted) {
-        let is_header = boxed.start == 0 && boxed.end < count && boxed.len() <= MOST_LINES;
-        let records = |group: &Range<usize>| {
-            group
-                .clone()
-                .filter(|&index| lines[index].is_record)
-                .count()
+    if rows
+        .captioned
+        .iter()
+        .all(|&index| lines[index].entries.len() == 1)
+    {
+        rows.captioned.clear();
+    }
+    let is_value = |index: usize| index > 0 && rows.captioned.contains(&(index - 1));
+    let starts = |index: usize| {
+        !is_value(index)
+            && (grouper.is_parted(index) || rows.captioned.contains(&index) || is_value(index - 1))
+    };
+    for boxed in split(0..lines.len(), starts) {
+        grouper.add(boxed, &mut rows);
+    }
+    rows
+}
+
+struct Grouper<'a> {
+    sheet: &'a Sheet<'a>,
+    lines: &'a [Line],
+    /// The document draws row after row, and not a whole column before the next.
+    is_ordered: bool,
+    /// Rules or tags part its rows, and not only its header from its body.
+    is_ruled: bool,
+    /// From baseline to baseline: the least step, and the usual one to a line of values.
+    least_step: f64,
+    usual_step: f64,
+}
+
+impl<'a> Grouper<'a> {
+    fn new(sheet: &'a Sheet, lines: &'a [Line]) -> Self {
+        let ends = lines[0].drawn.zip(lines[lines.len() - 1].drawn);
+        let own = Self {
+            sheet,
+            lines,
+            is_ordered: ends.is_some_and(|(first, last)| first.end < last.start),
+            is_ruled: false,
+            least_step: 0.0,
+            usual_step: 0.0,
         };
-        let is_one = |group: &Range<usize>| {
-            let all = group.clone().filter_map(drawn).collect::<Vec<_>>();
-            let is_line_by_line = all.windows(2).all(|pair| pair[0].end < pair[1].start);
-            let full = group
-                .clone()
-                .filter(|&index| lines[index].entries.len() > 1)
-                .count();
-            records(group) <= 1
-                && (full <= 1
-                    || if is_ordered {
-                        !is_line_by_line
-                    } else {
-                        group.len() <= MOST_LINES
-                    })
-        };
-        let is_enclosed = is_ruled || lines[boxed.start].row.is_some();
-        let groups = if (is_enclosed && is_one(&boxed)) || is_header {
-            vec![boxed.clone()]
+        let (parted, inner): (Vec<usize>, Vec<usize>) =
+            (1..lines.len()).partition(|&index| own.is_parted(index));
+        let apart = inner.into_iter().filter(|&index| !own.is_between(index));
+        let records = (1..lines.len()).filter(|&index| lines[index].is_record);
+        Self {
+            is_ruled: parted.len() >= 2 || lines[0].row.is_some(),
+            least_step: apart.map(|index| own.step(index)).fold(f64::MAX, f64::min),
+            usual_step: median(records.map(|index| own.step(index))).unwrap_or(f64::MAX),
+            ..own
+        }
+    }
+
+    /// Adds the rows of some lines that nothing parts.
+    fn add(&self, boxed: Range<usize>, rows: &mut Rows) {
+        let is_header =
+            boxed.start == 0 && boxed.end < self.lines.len() && boxed.len() <= MOST_LINES;
+        if rows.captioned.contains(&boxed.start) || (is_header && self.records(&boxed) <= 1) {
+            return rows.lines.push(boxed);
+        }
+        let is_pause = |index| self.step(index) > self.least_step + PAUSE * self.sheet.text_height;
+        let groups = if self.is_ruled && self.may_be_one(&boxed) {
+            vec![boxed]
         } else {
-            split(boxed.clone(), |index| {
-                step(index) > least + PAUSE * sheet.text_height
-            })
+            split(boxed, is_pause)
         };
-        for group in &groups {
-            let is_closed = is_enclosed || is_header || groups.len() > 1;
-            if (is_closed && is_one(group))
-                || (is_header && records(group) <= 1)
-                || is_captioned(sheet, &lines[group.clone()])
-            {
-                let has_several = group
-                    .clone()
-                    .filter(|&index| lines[index].entries.len() > 1)
-                    .count()
-                    > 1;
-                let is_proven = is_header
-                    || is_ordered
-                    || lines[group.start].row.is_some()
-                    || records(group) == 1;
-                rows.are_known &=
-                    is_proven || !has_several || is_captioned(sheet, &lines[group.clone()]);
-                rows.lines.push(group.clone());
+        let are_closed = self.is_ruled || groups.len() > 1;
+        for group in groups {
+            if are_closed && self.may_be_one(&group) {
+                rows.are_known &= self.is_ordered
+                    || self.lines[group.start].row.is_some()
+                    || self.records(&group) == 1
+                    || self.full_lines(&group) <= 1;
+                rows.lines.push(group);
                 continue;
             }
             for index in group.clone() {
-                let line = &lines[index];
-                let goes_on = |row: &Range<usize>| {
-                    let so_far = row.clone().filter_map(drawn).reduce(Span::union);
-                    let is_drawn_within = so_far
-                        .zip(drawn(index))
-                        .is_some_and(|(row, own)| own.start < row.end);
-                    let is_rest = line.entries.len() == 1
-                        && (line.entries[0].columns.start > 0
-                            || step(index) < usual - PAUSE * sheet.text_height);
-                    // Cells that are centred beside a taller one stand between its lines.
-                    let is_between = gap(index) < FLUSH * sheet.text_height;
-                    records(&(row.start..index + 1)) <= 1
-                        && (is_drawn_within || is_rest || is_between)
-                };
+                let line = &self.lines[index];
                 match rows.lines.last_mut() {
-                    Some(row) if index > group.start && goes_on(row) => row.end += 1,
+                    Some(row) if index > group.start && self.continues(row, index) => row.end += 1,
                     _ => {
                         rows.are_known &= index == group.start
-                            || is_ordered
+                            || self.is_ordered
                             || line.is_record
                             || line.entries.len() == 1;
                         rows.lines.push(index..index + 1);
@@ -123,47 +124,115 @@ pub fn group(sheet: &Sheet, lines: &[Line]) -> Rows {
             }
         }
     }
-    rows
+
+    /// Whether lines that a rule or a blank encloses have one line of values, and are drawn cell by cell.
+    fn may_be_one(&self, group: &Range<usize>) -> bool {
+        let drawn: Vec<Span> = group
+            .clone()
+            .filter_map(|index| self.drawn(index))
+            .collect();
+        let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end);
+        self.records(group) <= 1
+            && (self.full_lines(group) <= 1
+                || is_by_cell
+                || (!self.is_ordered && group.len() <= MOST_LINES))
+    }
+
+    /// Whether a line is the rest of the cells of the `row` above it.
+    fn continues(&self, row: &Range<usize>, index: usize) -> bool {
+        let so_far = row
+            .clone()
+            .filter_map(|index| self.drawn(index))
+            .reduce(Span::union);
+        let is_drawn_within = so_far
+            .zip(self.drawn(index))
+            .is_some_and(|(row, own)| own.start < row.end);
+        let is_tight = self.step(index) < self.usual_step - PAUSE * self.sheet.text_height;
+        let is_rest =
+            matches!(&self.lines[index].entries[..], [only] if only.columns.start > 0 || is_tight);
+        self.records(&(row.start..index + 1)) <= 1
+            && (is_drawn_within || is_rest || self.is_between(index))
+    }
+
+    /// Whether each value in the next line has its caption in this one, which is smaller or ends in a
+    /// colon. Headings over several rows are no captions.
+    fn has_captions(&self, index: usize) -> bool {
+        let [captions, values, rest @ ..] = &self.lines[index..] else {
+            return false;
+        };
+        let are_labels = |line: &Line| {
+            line.entries
+                .iter()
+                .all(|entry| self.sheet.ends_in_colon(&entry.components()))
+        };
+        let are_values = |line: &Line| {
+            line.core.length() > CAPTIONED * captions.core.length()
+                || (are_labels(captions) && !are_labels(line) && captions.entries.len() > 1)
+        };
+        let gap = |index: usize| self.lines[index].core.start - self.lines[index - 1].core.end;
+        let mut pairs = captions.entries.iter().zip(&values.entries);
+        captions.entries.len() == values.entries.len()
+            && pairs
+                .all(|(a, b)| a.columns.start < b.columns.end && b.columns.start < a.columns.end)
+            && !captions.is_record
+            && values.rules.is_empty()
+            && (index == 0 || !captions.rules.is_empty() || 2.0 * gap(index) > gap(index + 1))
+            && !values.has_figure()
+            && are_values(values)
+            && !rest
+                .first()
+                .is_some_and(|next| next.entries.len() > 1 && are_values(next))
+    }
+
+    fn drawn(&self, index: usize) -> Option<Span> {
+        self.lines[index].drawn.filter(|_| self.is_ordered)
+    }
+
+    fn step(&self, index: usize) -> f64 {
+        self.lines[index].core.end - self.lines[index - 1].core.end
+    }
+
+    /// Cells that are centred beside a taller one stand between its lines.
+    fn is_between(&self, index: usize) -> bool {
+        self.lines[index].core.start - self.lines[index - 1].core.end
+            < FLUSH * self.sheet.text_height
+    }
+
+    fn records(&self, group: &Range<usize>) -> usize {
+        self.lines[group.clone()]
+            .iter()
+            .filter(|line| line.is_record)
+            .count()
+    }
+
+    fn full_lines(&self, group: &Range<usize>) -> usize {
+        self.lines[group.clone()]
+            .iter()
+            .filter(|line| line.entries.len() > 1)
+            .count()
+    }
+
+    /// Whether a rule or the tags part a line from the one above, or one has a cell that the other divides.
+    fn is_parted(&self, index: usize) -> bool {
+        let (above, line) = (&self.lines[index - 1], &self.lines[index]);
+        let is_other_row = above.row.zip(line.row).is_some_and(|(a, b)| a != b);
+        !line.rules.is_empty()
+            || is_other_row
+            || (!self.is_between(index) && (divides(above, line) || divides(line, above)))
+    }
 }
 
-/// Whether a rule or the tags part two lines, or one has a cell that the other divides.
-fn is_parted(sheet: &Sheet, above: &Line, line: &Line) -> bool {
-    let divides = |a: &Line, b: &Line| {
-        a.entries.iter().any(|wide| {
-            let is_under = |columns: &Range<usize>| {
-                wide.columns.start < columns.end && columns.start < wide.columns.end
+/// Whether one line has several cells under a single cell of the other.
+fn divides(wide: &Line, narrow: &Line) -> bool {
+    wide.entries
+        .iter()
+        .filter(|entry| entry.columns.len() > 1)
+        .any(|entry| {
+            let is_under = |other: &&Entry| {
+                entry.columns.start < other.columns.end && other.columns.start < entry.columns.end
             };
-            wide.columns.len() > 1
-                && b.entries
-                    .iter()
-                    .filter(|entry| is_under(&entry.columns))
-                    .count()
-                    > 1
+            narrow.entries.iter().filter(is_under).count() > 1
         })
-    };
-    let is_other_row = above.row.zip(line.row).is_some_and(|(a, b)| a != b);
-    let is_apart = line.core.start - above.core.end > FLUSH * sheet.text_height;
-    !line.rules.is_empty()
-        || is_other_row
-        || (is_apart && (divides(above, line) || divides(line, above)))
-}
-
-/// Whether these are two lines in which each value has a smaller caption, or a label, above it.
-pub fn is_captioned(sheet: &Sheet, lines: &[Line]) -> bool {
-    let [captions, values] = lines else {
-        return false;
-    };
-    let are_labels = captions
-        .entries
-        .iter()
-        .all(|entry| sheet.ends_in_colon(&entry.components()));
-    captions
-        .entries
-        .iter()
-        .map(|entry| &entry.columns)
-        .eq(values.entries.iter().map(|entry| &entry.columns))
-        && values.entries.len() > 1
-        && (are_labels || values.core.length() > CAPTIONED * captions.core.length())
 }
 
 /// Cuts a range before each index at which a new one `starts`.
