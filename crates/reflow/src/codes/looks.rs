@@ -12,6 +12,11 @@ use crate::segment::rules::Rule;
 /// The shortest barcodes in use have about this many bars.
 const LEAST_BARS: usize = 14;
 
+/// Bars fill this share of a code, also under a box. The rules of a table fill less.
+const LEAST_INK: f64 = 0.15;
+/// What joins several bars is at least this many text heights tall.
+const TALL_PART: f64 = 3.0;
+
 /// A bar, or several that something printed over them has joined.
 struct Part {
     area: Rect,
@@ -34,7 +39,6 @@ pub fn linear(
             .iter()
             .map(|component| (component.area, component.density()));
         let mut solid: Vec<Rect> = rules.iter().map(|rule| rule.area).collect();
-        solid.extend(shaded);
         for component in components
             .iter()
             .filter(|component| short_side(component.area) >= 2.0 * text_height)
@@ -44,9 +48,17 @@ pub fn linear(
         for (area, density) in densities.chain(solid.into_iter().map(|area| (area, 1.0))) {
             let area = turn.apply(area);
             let is_bar = density > 0.6 && area.height() >= 2.0 * area.width();
-            if area.height() >= if is_bar { 1.3 } else { 3.0 } * text_height && density > 0.4 {
+            if area.height() >= if is_bar { 1.3 } else { TALL_PART } * text_height && density > 0.4
+            {
                 parts.push(Part { area, is_bar });
             }
+        }
+        let boxes = shaded.iter().map(|&area| turn.apply(area));
+        for area in boxes.filter(|area| area.height() >= TALL_PART * text_height) {
+            parts.push(Part {
+                area,
+                is_bar: false,
+            });
         }
         parts.sort_by(|a, b| a.area.x0.total_cmp(&b.area.x0));
         let nearby = Nearby::new(
@@ -67,13 +79,13 @@ pub fn linear(
         }
         for group in groups.gather(parts) {
             let area = bounds(group.iter().map(|part| part.area)).unwrap_or_default();
-            let inked: f64 = group.iter().map(|part| part.area.width()).sum();
             let bars: Vec<Rect> = group
                 .iter()
                 .filter(|part| part.is_bar)
                 .map(|part| part.area)
                 .collect();
-            if bars.len() < LEAST_BARS || inked < 0.25 * area.width() {
+            let inked: f64 = bars.iter().map(Rect::width).sum();
+            if bars.len() < LEAST_BARS || inked < LEAST_INK * area.width() {
                 continue;
             }
             // Ink that spreads widens the bars by as much as it narrows the spaces.

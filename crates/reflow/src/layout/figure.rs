@@ -54,7 +54,9 @@ pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
             let (upright, turned) = (upright.min(wanted), turned.min(wanted));
             let is_too_small =
                 matches!(figure.kind, FigureKind::Label) || !is_legible(setter, figure, upright);
-            let is_border = figure.text_height.is_none() && figure.module.is_none() && size.height > BORDER * size.width;
+            let is_border = figure.text_height.is_none()
+                && figure.module.is_none()
+                && size.height > BORDER * size.width;
             if is_border || (is_too_small && turned > WORTH_TURNING * upright) {
                 whole(setter, figure, turned, Turn::Clockwise, width)
             } else {

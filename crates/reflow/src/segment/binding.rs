@@ -10,14 +10,19 @@ use super::phrases::phrase;
 use super::rules::{Rule, Style};
 use super::sheet::{FLUSH, Sheet};
 use crate::geometry::{Span, cover, distance, overlap_x};
+use crate::image::components::Component;
 use crate::nearby::Nearby;
 use crate::page::{ComponentId, Direction};
 
 /// Lengths are text heights. The side of a check box lies in this range.
-const BOX_SIDE: std::ops::Range<f64> = 0.75..2.4;
-/// A square's sides differ by less than this factor, and it has ink along this share of each.
+const BOX_SIDE: std::ops::Range<f64> = 0.9..2.4;
+/// A smaller ring or square that the document names is a bullet.
+const SMALLEST_RING: f64 = 0.75;
+/// A square's sides differ by less than this factor, and it has ink along this share of each,
+/// within that share of its width from the edge.
 const SQUARE: f64 = 1.2;
-const INKED_SIDE: f64 = 0.7;
+const INKED_SIDE: f64 = 0.75;
+const RIM: f64 = 0.05;
 /// A value starts at most this far above its blank.
 const VALUE_RISE: f64 = 1.3;
 /// A blank lies at most this far below the baseline of its label.
@@ -40,7 +45,7 @@ pub fn take_check_boxes(sheet: &Sheet, components: &mut Vec<ComponentId>) -> Vec
     let (mut boxes, mut is_taken) = (Vec::new(), vec![false; sheet.areas.len()]);
     for &id in components.iter().filter(|&&id| is_check_box(sheet, id)) {
         let area = sheet.areas[id];
-        let near = nearby.touching(area.inflate(FLUSH / 2.0 * area.width(), 0.0));
+        let near = nearby.touching(area.inflate(FLUSH * area.width(), 0.0));
         let (own, others): (Vec<ComponentId>, Vec<ComponentId>) = near
             .into_iter()
             .map(|index| components[index])
@@ -66,35 +71,36 @@ pub fn take_check_boxes(sheet: &Sheet, components: &mut Vec<ComponentId>) -> Vec
 /// Whether the document calls a component a box or a ring, or it has the shape of a square.
 fn is_check_box(sheet: &Sheet, id: ComponentId) -> bool {
     let component = &sheet.scan.components[id];
-    let (area, size) = (component.area, component.area.size());
-    if !BOX_SIDE.contains(&(size.min_side() / sheet.text_height))
-        || size.max_side() > SQUARE * size.min_side()
-    {
-        return false;
-    }
+    let side = component.area.size().min_side() / sheet.text_height;
     match sheet.glyph(id).and_then(|(_, glyph)| glyph.characters) {
         Some(['☐' | '☑' | '☒' | '□' | '○' | '◯' | '◉' | '●' | '■', ..]) => {
-            return true;
+            side > SMALLEST_RING
         }
-        Some([c, ..]) if c.is_alphanumeric() => return false,
-        _ => {}
+        Some([c, ..]) if c.is_alphanumeric() => false,
+        _ => BOX_SIDE.contains(&side) && is_square(component),
     }
-    // Of a straight side, one of the two outermost rows of pixels is inked.
+}
+
+/// Whether a component has four straight sides of about one length.
+pub fn is_square(component: &Component) -> bool {
+    let (area, size) = (component.area, component.area.size());
+    let inner = area.inset(-(RIM * size.width).ceil());
     let (mut across, mut down) = ([0.0f64; 2], [0.0; 2]);
     for run in component.runs.iter().map(|run| run.area()) {
-        for (side, is_there) in [run.y0 < area.y0 + 2.0, run.y1 > area.y1 - 2.0]
+        for (side, is_there) in [run.y0 < inner.y0, run.y1 > inner.y1]
             .into_iter()
             .enumerate()
         {
             across[side] = across[side].max(f64::from(is_there) * run.width() / size.width);
         }
-        down[0] += f64::from(run.x0 < area.x0 + 2.0) / size.height;
-        down[1] += f64::from(run.x1 > area.x1 - 2.0) / size.height;
+        down[0] += f64::from(run.x0 < inner.x0) / size.height;
+        down[1] += f64::from(run.x1 > inner.x1) / size.height;
     }
-    across.iter().chain(&down).all(|&inked| inked > INKED_SIDE)
+    size.max_side() < SQUARE * size.min_side()
+        && across.iter().chain(&down).all(|&inked| inked > INKED_SIDE)
 }
 
-/// Gives each barcode's core to the text just above and below it.
+/// Stretches the core of each barcode over the caption below it.
 pub fn bind_captions(sheet: &Sheet, items: &mut [Item]) {
     let is_code = |item: &&Item| item.figure.as_ref().is_some_and(|it| it.module.is_some());
     let codes: Vec<Rect> = items.iter().filter(is_code).map(|item| item.area).collect();

@@ -2,6 +2,7 @@
 
 use kurbo::Rect;
 
+use super::binding::is_square;
 use super::chains::Chain;
 use super::rules::Rule;
 use crate::codes::looks;
@@ -68,7 +69,8 @@ fn is_seed(component: &Component, text_height: f64) -> bool {
         short_side(component.area) / text_height,
     );
     let is_bar = long > 3.0 && short > 0.45 && component.density() > 0.9;
-    let is_small_code = short > 1.4 && long < 1.5 * short && component.crossings() >= 4.5;
+    let is_small_code =
+        short > 1.4 && long < 1.5 * short && component.crossings() >= 4.5 && !is_square(component);
     short > LEAST_SIDE || is_bar || is_small_code
 }
 

@@ -11,6 +11,11 @@ use crate::page::scan::Shade;
 /// A rule is at least this many text heights long, and at most this many thick.
 pub const LEAST_LENGTH: f64 = 3.0;
 const MOST_THICKNESS: f64 = 0.45;
+/// The joined letters of an Arabic or a Hindi word have a stroke of up to this many text heights.
+/// They are no taller than that, and ink this share of their rectangle.
+const LONGEST_IN_WORD: f64 = 8.0;
+const TALLEST_WORD: f64 = 1.8;
+const THINNEST_WORD: f64 = 0.13;
 /// The border between two cells is at least this many text heights long.
 const LEAST_DIVIDER: f64 = 1.2;
 /// A stroke is this many times as long as it is thick, and a hairline that many. The letter l of a
@@ -53,16 +58,15 @@ pub fn take_solid(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule
     let mut areas = Vec::new();
     for component in std::mem::take(components) {
         let (long, short) = (long_side(component.area), short_side(component.area));
-        // The joined letters of an Arabic or a Hindi word have a long stroke too, but not this
-        // long.
-        let may_hold_rules = long >= 8.0 * text_height
-            || (long >= LEAST_LENGTH * text_height && short > 1.8 * text_height);
+        let may_hold_rules = long >= least_rule(&component, text_height);
         if long >= LEAST_LENGTH * text_height
             && short <= MOST_THICKNESS * text_height
             && long > 14.0 * short
         {
             areas.push(component.area);
-        } else if may_hold_rules && (component.density() < 0.3 || short < 1.8 * text_height) {
+        } else if may_hold_rules
+            && (component.density() < 0.3 || short < TALLEST_WORD * text_height)
+        {
             let found = strokes(&component, text_height);
             let rest = remainder(&component, &found, text_height);
             // Lines with arrows are a diagram, which means nothing without them.
@@ -120,6 +124,18 @@ fn is_divider(area: Rect, rules: &Nearby, text_height: f64) -> bool {
                 && meets_rule(Point::new(area.x1, area.y1)))
 }
 
+/// The length from which a stroke of a component is a rule.
+fn least_rule(component: &Component, text_height: f64) -> f64 {
+    let may_be_word = short_side(component.area) <= TALLEST_WORD * text_height
+        && component.density() > THINNEST_WORD;
+    text_height
+        * if may_be_word {
+            LONGEST_IN_WORD
+        } else {
+            LEAST_LENGTH
+        }
+}
+
 /// The long, thin, straight strokes of a component.
 fn strokes(component: &Component, text_height: f64) -> Vec<Rect> {
     let is_thin = |stroke: &Component, slenderness: f64| {
@@ -128,8 +144,7 @@ fn strokes(component: &Component, text_height: f64) -> Vec<Rect> {
             && stroke.area.height() <= 2.0 * thickness + 0.2 * text_height
             && stroke.area.width() >= slenderness * thickness
     };
-    let is_text_sized = component.area.height() <= 1.8 * text_height;
-    let least = if is_text_sized { 8.0 } else { LEAST_LENGTH } * text_height;
+    let least = least_rule(component, text_height);
     let long_runs = component
         .runs
         .iter()

@@ -1,6 +1,6 @@
 //! Parts the bands of a page into cells, at blanks that are wider than a space.
 
-use crate::geometry::{Span, bounds, gaps, median, overlap_y};
+use crate::geometry::{Span, bounds, gaps, median, overlap_y, share};
 use crate::page::{ComponentId, Direction};
 use crate::segment::items::{Band, Item};
 use crate::segment::sheet::{MARK, Sheet};
@@ -91,7 +91,15 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
         let neighbours = neighbours.into_iter().flatten();
         let gutters: Vec<Span> = neighbours.flat_map(|other| gaps(&alone[other])).collect();
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
-        all.push(parted(&band.covered(), |gap, first| {
+        // A line of running text crosses most gutters of the table beside it.
+        let covered = band.covered();
+        let is_crossed = |gutter: &Span| {
+            covered
+                .iter()
+                .any(|ink| ink.start < gutter.start && gutter.end < ink.end)
+        };
+        let is_like_rows = share(&gutters, is_crossed) < 0.5;
+        all.push(parted(&covered, |gap, first| {
             let shares_edge = |gutter: &Span| {
                 sheet.are_flush(gutter.end, gap.end) || sheet.are_flush(gutter.start, gap.start)
             };
@@ -112,7 +120,8 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             } else if own.contains(&gap) {
                 gutters.iter().any(goes_on)
             } else {
-                gap.length() > NARROW_GAP * height
+                is_like_rows
+                    && gap.length() > NARROW_GAP * height
                     && gutters.iter().any(shares_edge)
                     && first.length() > MARKER_WIDTH * height
             }

@@ -33,20 +33,7 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
             }
             let mut found = grow(sheet, bands, &covered, index, gap, 0);
             trim(bands, &mut found, index);
-            let grown = found.bands.clone();
-            let verdict = judge(sheet, bands, &mut found, index);
-            if let Ok(mut f) = std::fs::OpenOptions::new().append(true).open("/tmp/dbg") {
-                use std::io::Write;
-                let _ = writeln!(
-                    f,
-                    "seed {index} y {:.0}..{:.0} x {:.0} {grown:?} -> {:?} {verdict:?}",
-                    bands[found.bands.start].core.start / 11.8,
-                    bands[found.bands.end - 1].core.end / 11.8,
-                    found.gutter.middle() / 11.8,
-                    found.bands
-                );
-            }
-            let why = match verdict {
+            let why = match judge(sheet, bands, &mut found, index) {
                 Verdict::Rows => {
                     judged.push(found);
                     continue;

@@ -115,10 +115,9 @@ impl<'a> Side<'a> {
 
     /// Its lines, below the first, have none of the blanks that the rows of a table leave.
     pub fn is_compact(&self) -> bool {
-        self
-                .blanks()
-                .skip(1)
-                .all(|blank| blank.length() < LINE_GAP * self.sheet.text_height)
+        self.blanks()
+            .skip(1)
+            .all(|blank| blank.length() < LINE_GAP * self.sheet.text_height)
     }
 
     /// The baselines of the lines that start a new paragraph or row.

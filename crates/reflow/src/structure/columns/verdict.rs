@@ -26,7 +26,7 @@ const BLOCK_LINES: usize = 3;
 const COLUMN_LINES: usize = 6;
 
 /// Sides that are read one after the other come with the sign that shows it.
-#[derive(Debug, PartialEq)]
+#[derive(PartialEq)]
 pub enum Verdict {
     /// The sides are read together, row by row.
     Rows,

@@ -49,7 +49,10 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
             && rows[index].entries.len() > 1
             && (numbers == 0.0 || looks[index].numbers < numbers || !rows[index].is_record);
         !looks[index].has_labels
-            && (stands_out(index) || is_words || (looks[index].spans_columns && (index == 0 || !rows[index].is_record)) || is_below_span)
+            && (stands_out(index)
+                || is_words
+                || (looks[index].spans_columns && (index == 0 || !rows[index].is_record))
+                || is_below_span)
     };
     let is_ruled = |row: &Line| row.rules.iter().any(|rule| rule.start == 0);
     // Below a rule, being bold is not enough to be more of the header.
@@ -113,7 +116,6 @@ struct Looks {
 impl Looks {
     fn of(sheet: &Sheet, row: &Line) -> Self {
         let (entries, last) = (&row.entries, &row.entries[row.entries.len() - 1]);
-        let is_label = |index: usize| sheet.ends_in_colon(&entries[index].components());
         let is_heading = |item| {
             matches!(
                 sheet.tag(item),
@@ -136,8 +138,7 @@ impl Looks {
             spans_columns: entries
                 .iter()
                 .any(|entry| entry.columns.len() > 1 && entry.columns.start > 0),
-            has_labels: (1..entries.len()).any(|index| is_label(index - 1) && !is_label(index))
-                || entries.iter().any(|entry| entry.is_filled_in()),
+            has_labels: row.has_label || entries.iter().any(|entry| entry.is_filled_in()),
         }
     }
 }

@@ -70,6 +70,8 @@ struct Line {
     drawn: Option<Span>,
     /// It has a value beside something else, so it is not the rest of a cell.
     is_record: bool,
+    /// It has a label with its value beside it.
+    has_label: bool,
 }
 
 impl Line {
@@ -125,11 +127,20 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     });
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.
     let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
-    let are_labels = header == 0 && grouped.are_known && columns.len() > 2 && lines.iter().flat_map(|line| &line.entries).all(is_block);
+    let are_labels = header == 0
+        && grouped.are_known
+        && columns.len() > 2
+        && lines.iter().flat_map(|line| &line.entries).all(is_block);
     let mut rows: Vec<Row> = Vec::new();
     for (line, has_captions) in lines.into_iter().zip(captioned) {
         let has_indents = aligns[0] == sheet.direction.start() && rows.len() >= header;
-        rows.push(row(sheet, line, &columns, has_captions || are_labels, has_indents));
+        rows.push(row(
+            sheet,
+            line,
+            &columns,
+            has_captions || are_labels,
+            has_indents,
+        ));
     }
     let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
     let text_height = text_height(sheet, &items);
@@ -202,8 +213,13 @@ fn line(
         .iter()
         .filter(|entry| entry.is_number || entry.is_filled_in())
         .count();
+    let is_label = |entry: &Entry| sheet.ends_in_colon(&entry.components());
+    let has_label = entries
+        .windows(2)
+        .any(|pair| is_label(&pair[0]) && !is_label(&pair[1]));
     Line {
-        is_record: values > 0 && entries.len() > 1,
+        has_label,
+        is_record: entries.len() > 1 && (values > 0 || has_label),
         entries,
         core: band.core,
         rules,

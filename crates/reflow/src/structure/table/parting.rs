@@ -41,7 +41,9 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     ));
     for corridor in corridors {
         let are_two = |it: &Halves| {
-            let is_new_run = sheet.glyph(it.right[0]).is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
+            let is_new_run = sheet
+                .glyph(it.right[0])
+                .is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
             it.row == 0 || is_new_run || (sheet.is_number(&it.left) && sheet.is_number(&it.right))
         };
         part_column(sheet, bands, cells, corridor.middle(), are_two);

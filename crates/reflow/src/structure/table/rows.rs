@@ -13,6 +13,8 @@ use crate::segment::sheet::{FLUSH, Sheet};
 pub const PAUSE: f64 = 0.35;
 /// Without other evidence, a ruled row that holds no number has at most this many lines.
 const MOST_LINES: usize = 6;
+/// The lines of one cell are at most this many text heights from baseline to baseline.
+const LEADING: f64 = 2.2;
 /// A value is at least this many times as tall as a caption above it.
 pub const CAPTIONED: f64 = 1.2;
 
@@ -132,10 +134,13 @@ impl<'a> Grouper<'a> {
             .filter_map(|index| self.drawn(index))
             .collect();
         let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end);
+        let is_wrapped = |index: usize| self.step(index) < LEADING * self.sheet.text_height;
         self.records(group) <= 1
             && (self.full_lines(group) <= 1
                 || is_by_cell
-                || (!self.is_ordered && group.len() <= MOST_LINES))
+                || (!self.is_ordered
+                    && group.len() <= MOST_LINES
+                    && (group.start + 1..group.end).all(is_wrapped)))
     }
 
     /// Whether a line is the rest of the cells of the `row` above it.
