@@ -14,7 +14,7 @@ use crate::geometry::{Turn, bounds, distance};
 use crate::image::components::Component;
 use crate::image::{skew, watermark};
 use crate::nearby::Nearby;
-use crate::page::scan::Scan;
+use crate::page::scan::{Scan, Shade};
 use crate::page::source::Glyph;
 use crate::page::source::Source;
 use crate::page::{Atom, AtomKind, Block, Figure, FigureKind, Page, Part};
@@ -255,7 +255,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         &mut rules,
         text_height,
     );
-    clear_shading(&mut scan, &pictures, text_height);
+    let behind_text = behind_text(&scan.shading, &pictures, text_height);
     let mut is_loose = vec![true; scan.components.len()];
     for &id in pictures.iter().flat_map(|picture| &picture.components) {
         is_loose[id] = false;
@@ -309,6 +309,10 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             });
         }
     }
+    for area in behind_text {
+        let area = area.inset(SOFT_EDGE).intersect(scan.ink.area());
+        scan.original.paste(&scan.ink.crop(area), area.origin());
+    }
     for shade in &highlights {
         // The sample in a key is drawn anew, as its highlights are.
         if shade.grey != 0 && scan.ink.grey_at(shade.area.center()) == Some(shade.grey) {
@@ -320,22 +324,21 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     (scan, Page { parts, watermark })
 }
 
-/// Makes text stand on white wherever it is copied to, except in a drawing or a small picture.
-fn clear_shading(scan: &mut Scan, pictures: &[Picture], text_height: f64) {
-    for shade in &scan.shading {
-        let owns = |picture: &Picture| {
-            distance(picture.area, shade.area) < 0.0
-                && (picture.drawing.is_some()
-                    || picture
-                        .area
-                        .contains_rect(shade.area.inset(-text_height / 2.0))
-                        && shade.area.width() < BAND * text_height)
-        };
-        if !pictures.iter().any(owns) {
-            let area = shade.area.inset(SOFT_EDGE).intersect(scan.ink.area());
-            scan.original.paste(&scan.ink.crop(area), area.origin());
-        }
-    }
+/// The shading that is no part of a drawing or a picture. Its text stands on white wherever it is
+/// copied to.
+fn behind_text(shading: &[Shade], pictures: &[Picture], text_height: f64) -> Vec<Rect> {
+    let is_free = |area: &Rect| {
+        !pictures.iter().any(|picture| {
+            let is_patch = picture.area.contains_rect(area.inset(-text_height / 2.0))
+                && area.width() < BAND * text_height;
+            distance(picture.area, *area) < 0.0 && (picture.drawing.is_some() || is_patch)
+        })
+    };
+    shading
+        .iter()
+        .map(|shade| shade.area)
+        .filter(is_free)
+        .collect()
 }
 
 /// The number of the glyph that each component is a part of: of those round its middle, the one

@@ -29,8 +29,8 @@ pub fn highlight(dots: &mut Plane, area: Rect, grey: u8) {
 }
 
 /// Makes the text on the shading of a scaled page black on white. White text on black stays as it
-/// is, and so does all in the areas that are `kept`.
-pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect]) {
+/// is, and so does all in the areas that are `kept`. Shading that is known to be `plain` is left out.
+pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect], plain: &[Rect]) {
     let mut page = dots.clone();
     shading::close_seams(&mut page);
     let mut ink = page.clone();
@@ -45,10 +45,10 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect]) {
     for shade in &shading {
         // A dark ground would be blotchy, so only its frame is left, unless it may be a bar.
         let size = shade.area.size() / text_height;
-        if shade.grey < DARK || (size.height > BAR.0 && size.width < BAR.1) {
-            add_dots(dots, shade.area, WIDE_HALO, |x, y| is_dot(x, y, shade.grey));
-        } else {
+        if shade.grey >= DARK && (size.height <= BAR.0 || size.width >= BAR.1) {
             highlight(dots, shade.area, 0);
+        } else if !plain.iter().any(|area| area.contains(shade.area.center())) {
+            add_dots(dots, shade.area, WIDE_HALO, |x, y| is_dot(x, y, shade.grey));
         }
     }
 }

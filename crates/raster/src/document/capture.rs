@@ -45,6 +45,21 @@ impl Section {
         }
     }
 
+    /// The shading that singles nothing out, in the page's millimetres.
+    pub fn plain_shading(&self) -> Vec<Rect> {
+        let scan = &self.analysis.scan;
+        let is_plain = |area: &Rect| {
+            !scan
+                .highlights
+                .iter()
+                .any(|it| area.contains(it.area.center()))
+        };
+        let plain = scan.shading.iter().map(|shade| shade.area).filter(is_plain);
+        plain
+            .map(|area| self.to_page.transform_rect_bbox(area))
+            .collect()
+    }
+
     /// Places its pieces, and adds what was decided to `regions`, in the page's millimetres.
     pub fn lay_out(&mut self, head: &Head, manner: Manner, regions: &mut Vec<Region>) -> Strip {
         let plan = self.flow(head).lay_out(&mut self.analysis.page, manner);

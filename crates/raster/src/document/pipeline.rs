@@ -112,6 +112,7 @@ fn print_page(
         text_size,
         has_label: false,
         series: Vec::new(),
+        plain_shading: Vec::new(),
     };
     let mut is_first = needs_a_look;
     while (is_first || has_series)
@@ -143,6 +144,7 @@ fn print_page(
                 .iter()
                 .any(|code| code.is_on_label);
         }
+        whole.plain_shading.extend(section.plain_shading());
         whole
             .series
             .push(Series::find(whole.page, survey, &section, press.options));

@@ -29,6 +29,8 @@ pub(crate) struct WholePage<'a> {
     pub has_label: bool,
     /// Those of the sections that were analysed.
     pub series: Vec<Series>,
+    /// The shading that they show to mean nothing, in millimetres.
+    pub plain_shading: Vec<Rect>,
 }
 
 impl WholePage<'_> {
@@ -77,6 +79,7 @@ impl WholePage<'_> {
                 is_dot_for_dot: fitted.is_dot_for_dot,
                 is_made_for_roll: fitted.is_made_for_roll && fitted.scale >= NEARLY_TRUE_SIZE,
             },
+            plain_shading: &self.plain_shading,
             shaded_text: self
                 .text_size
                 .filter(|_| may_have_shading)
@@ -105,6 +108,7 @@ struct Painter<'a> {
     leeway: Leeway,
     /// The height in dots of the usual capitals, if shading is to be cleared behind them.
     shaded_text: Option<f64>,
+    plain_shading: &'a [Rect],
     /// The codes that could not be made to scan.
     failures: Vec<Code>,
 }
@@ -157,7 +161,11 @@ impl Painter<'_> {
                 let mut kept =
                     Vec::from_iter(drawings.map(|(area, _)| to_dots.transform_rect_bbox(area)));
                 kept.extend(codes.iter().map(|placed| placed.code.area));
-                clear_behind_text(&mut greys, text_height, &kept);
+                let plain = self
+                    .plain_shading
+                    .iter()
+                    .map(|&area| to_dots.transform_rect_bbox(area));
+                clear_behind_text(&mut greys, text_height, &kept, &Vec::from_iter(plain));
             }
             let mut roll = Roll::new(greys, codes);
             self.failures
@@ -226,6 +234,7 @@ mod tests {
                 is_made_for_roll: true,
             },
             shaded_text: None,
+            plain_shading: &[],
             failures: Vec::new(),
         };
         let view = View {

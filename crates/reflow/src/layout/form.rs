@@ -4,13 +4,17 @@
 use kurbo::{Rect, Size};
 
 use super::setter::Setter;
-use crate::geometry::{Span, Turn, cover, gaps, total_length};
+use crate::geometry::{Span, Turn, cover, gaps, median, total_length};
 use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Figure, Form};
 
 /// What is left of a blank between two columns and between two rows, in text heights.
 const COLUMN_GAP: f64 = 1.6;
 const ROW_GAP: f64 = 1.1;
+/// A strip may end this early, as a share of its height, at a rule or between two sections.
+const EARLIEST_CUT: f64 = 0.5;
+/// The blank between two sections is this many times that between two lines.
+const SECTION_GAP: f64 = 1.8;
 /// The blank between two strips.
 const STRIP_GAP_MM: f64 = 6.0;
 
@@ -136,6 +140,8 @@ struct Cut {
     y: f64,
     /// A rule runs there, so that no cell of several lines is parted.
     is_ruled: bool,
+    /// The height of the blank that it runs through.
+    blank: f64,
 }
 
 fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> {
@@ -159,11 +165,13 @@ fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> 
         cuts.push(Cut {
             y: rule.unwrap_or(gap.middle()).min(gap.end).round(),
             is_ruled: rule.is_some(),
+            blank: gap.length(),
         });
     }
     cuts.push(Cut {
         y: area.y1,
         is_ruled: true,
+        blank: 0.0,
     });
     cuts
 }
@@ -196,13 +204,15 @@ impl Cutter {
             let fitting = cuts
                 .partition_point(|cut| height_to(cut) <= capacity)
                 .max(1);
-            let ruled = cuts[..fitting]
-                .iter()
-                .rposition(|cut| cut.is_ruled && height_to(cut) >= 0.7 * capacity);
+            let late =
+                || (0..fitting).filter(|&index| height_to(&cuts[index]) >= EARLIEST_CUT * capacity);
+            let usual = median(cuts[..fitting].iter().map(|cut| cut.blank)).unwrap_or(0.0);
+            let section = late().rfind(|&index| cuts[index].blank > SECTION_GAP * usual);
+            let ruled = late().rfind(|&index| cuts[index].is_ruled);
             let last = if fitting == cuts.len() {
                 fitting - 1
             } else {
-                ruled.unwrap_or(fitting - 1)
+                section.or(ruled).unwrap_or(fitting - 1)
             };
             let rows = within(&self.rows, Span::new(top, cuts[last].y));
             if !rows.is_empty() {

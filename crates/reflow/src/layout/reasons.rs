@@ -21,15 +21,13 @@ pub fn region(block: &Block, set: &Strip) -> Region {
                 _ if is_turned => "its rows are too wide, and folded they could be misread",
                 _ => "its columns fit side by side",
             };
-            (
-                format!(
-                    "table ({} by {} cells, {} of the rows headings)",
-                    table.aligns.len(),
-                    table.rows.len(),
-                    table.header
-                ),
-                why,
-            )
+            let (columns, rows) = (table.aligns.len(), table.rows.len());
+            let header = if table.header > 0 {
+                " with a header"
+            } else {
+                ""
+            };
+            (format!("table ({columns} by {rows} cells){header}"), why)
         }
     };
     let count = set.pieces.len();

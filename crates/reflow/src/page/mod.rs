@@ -202,6 +202,8 @@ pub struct Row {
     pub cells: Vec<Cell>,
     /// The columns that each rule above it runs over.
     pub rules: Vec<Range<usize>>,
+    /// It is a name and an amount below the items, and the name belongs to no heading.
+    pub is_total: bool,
 }
 
 impl Row {

@@ -5,7 +5,7 @@ use kurbo::Rect;
 use super::items::{Item, Role};
 use super::rules::Rule;
 use crate::geometry::{Span, Turn, bounds, distance, overlap_y, quantile, share};
-use crate::image::paper::tolerance;
+use crate::image::paper::{tolerance, usual};
 use crate::page::scan::{Scan, Shade};
 use crate::page::source::{Glyph, Tag};
 use crate::page::{ComponentId, Direction};
@@ -132,13 +132,31 @@ impl Sheet<'_> {
 
     /// The grey of the shading that an area stands on, or 0. Greys that are alike count as one.
     pub fn ground(&self, area: Rect) -> u8 {
-        let middle = self.turn.inverse().apply(area).center();
-        let shading = &self.scan.shading;
-        let own = shading.iter().rfind(|shade| shade.area.contains(middle));
-        let is_alike = |other: &&Shade| {
-            own.is_some_and(|own| own.grey.abs_diff(other.grey) <= tolerance(self.scan.is_noisy))
+        let (scan, area) = (self.scan, self.turn.inverse().apply(area));
+        let own = scan
+            .shading
+            .iter()
+            .rfind(|shade| shade.area.contains(area.center()));
+        // Very pale shading is found in some cells and not in others.
+        let around = || {
+            usual(
+                scan.original
+                    .crop(area.inset(1.0).expand())
+                    .border()
+                    .into_iter(),
+            )
         };
-        shading.iter().find(is_alike).map_or(0, |shade| shade.grey)
+        let grey = own
+            .map(|shade| shade.grey)
+            .or_else(around)
+            .filter(|&grey| grey > tolerance(scan.is_noisy));
+        let is_alike = |other: &&Shade| {
+            grey.is_some_and(|grey| grey.abs_diff(other.grey) <= tolerance(scan.is_noisy))
+        };
+        scan.shading
+            .iter()
+            .find(is_alike)
+            .map_or(0, |shade| shade.grey)
     }
 
     /// The thickness of the strokes of these components.

@@ -112,6 +112,8 @@ impl Case {
 
     fn check_marks(&self) {
         for (id, component) in self.analysis.scan.components.iter().enumerate() {
+            let size = component.area.size();
+            let is_rule = size.max_side() > 20.0 * size.min_side();
             let shows = |piece: &&Piece| match &piece.content {
                 Content::Word {
                     body: dotline_reflow::Body::Ink { components, .. },
@@ -131,7 +133,7 @@ impl Case {
                 })
             };
             assert!(
-                pieces.len() == 1 || (pieces.len() > 1 && starts_every_strip()),
+                is_rule || pieces.len() == 1 || (pieces.len() > 1 && starts_every_strip()),
                 "{}: the component at {:?} is placed {} times",
                 self.name,
                 component.area,

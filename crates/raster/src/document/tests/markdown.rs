@@ -168,6 +168,7 @@ fn no_letter_is_lost_and_no_line_is_too_long() {
                 match (row, random.usize(..4)) {
                     (1, align) => source += ["-", ":-", ":-:", "-:"][align],
                     (_, 0) => source += " ",
+                    (0, _) => source += &words(&mut random).replace('q', "h"),
                     _ => source += &words(&mut random),
                 }
             }
@@ -178,6 +179,12 @@ fn no_letter_is_lost_and_no_line_is_too_long() {
         let job = job("ipp144", source.as_bytes(), &options);
         let letters = |text: &str| text.matches('q').count();
         assert_eq!(letters(&job.lines().concat()), letters(&source), "{source}");
+        // A table that is too wide repeats its headings before their values.
+        let headings = |text: &str| text.matches('h').count();
+        assert!(
+            headings(&job.lines().concat()) >= headings(&source),
+            "{source}"
+        );
         // The printer would go on in a new line, and so use more paper than was counted.
         let rows = job.summary.length_mm / 0.125;
         assert_eq!(job.paper.rows_fed() as f64, rows, "{width}: {source}");

@@ -184,6 +184,7 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
                 table.header += usize::from(number == 0);
                 table.rows.push(Row {
                     area: Rect::ZERO,
+                    is_total: false,
                     cells,
                     rules: Vec::from_iter(
                         (table.header == 1 && table.rows.len() == 1)

@@ -10,7 +10,7 @@ mod words;
 use std::rc::Rc;
 
 use dotline_reflow::{
-    Block, Cell, Flow, Manner, Paragraph, Region, Row, Scan, Strip, Table, bounds,
+    Block, Cell, Flow, Manner, Paragraph, Region, Row, Scan, Span, Strip, Table, bounds,
 };
 use hayro::kurbo::Rect;
 
@@ -271,10 +271,9 @@ impl Transcriber<'_, '_, '_> {
                     };
                     (insets, count) = (insets + count_insets(&words), count + words.len());
                     if let Some(own) = setter.paragraph(words, text.direction) {
-                        blocks.push(Block::Paragraph(Paragraph {
-                            rows: text.rows,
-                            ..own
-                        }));
+                        let scale = own.text_height / source.text_height;
+                        let rows = Span::new(text.rows.start * scale, text.rows.end * scale);
+                        blocks.push(Block::Paragraph(Paragraph { rows, ..own }));
                     }
                 }
                 if !blocks.is_empty() {
@@ -292,6 +291,7 @@ impl Transcriber<'_, '_, '_> {
                     area: Rect::ZERO,
                     cells,
                     rules: row.rules.clone(),
+                    is_total: row.is_total,
                 });
             }
         }

@@ -141,7 +141,9 @@ impl<'a> Columns<'a> {
             tiers
         };
         let (fullest, described) = (fill(count), fill(self.widest() + 1));
-        if self.table.header > 0 && described.len() <= fullest.len() {
+        let has_labels =
+            self.table.header == 0 && (0..count).any(|column| self.holds_labels(column));
+        if !has_labels && !self.are_all_captioned() && described.len() <= fullest.len() {
             described
         } else {
             fullest
@@ -152,6 +154,15 @@ impl<'a> Columns<'a> {
     fn are_all_captioned(&self) -> bool {
         let rows = self.table.rows.iter().filter(|row| row.cells.len() > 1);
         rows.flat_map(|row| &row.cells).all(|cell| cell.has_caption)
+    }
+
+    /// Whether several columns have cells that would each fill more than two lines of the roll.
+    pub fn has_prose_columns(&self) -> bool {
+        self.widths
+            .iter()
+            .filter(|width| width.natural > 2.0 * self.setter.room)
+            .count()
+            > 1
     }
 
     fn widest(&self) -> usize {
@@ -224,7 +235,7 @@ impl<'a> Columns<'a> {
             0.0
         };
         let rest = spare - widening * gaps;
-        if ends_at_edge && is_later && self.table.header > 0 {
+        if ends_at_edge && is_later && (self.table.header > 0 || tier.start == 1) {
             start += rest;
         } else if ends_at_edge && tier.start == 0 {
             let widest = (0..widths.len() - 1).max_by(|&a, &b| widths[a].total_cmp(&widths[b]));

@@ -55,6 +55,9 @@ pub fn upright(setter: &Setter, table: &Table, must: bool) -> Option<Strip> {
             .iter()
             .find(|columns| columns.sum(0..count, |width| width.comfortable) <= room)
     };
+    if sizes[0].has_prose_columns() && table.has_known_rows && table.header == 1 {
+        return Some(folded(records::set(&sizes[0])));
+    }
     if let Some(columns) = unwrapped.or_else(wrapped) {
         return Some(columns.set(&[Range {
             start: 0,
@@ -65,11 +68,14 @@ pub fn upright(setter: &Setter, table: &Table, must: bool) -> Option<Strip> {
         .iter()
         .map(|columns| (columns, columns.tiers()))
         .min_by_key(|(_, tiers)| (tiers.len(), tiers[0].len()))?;
-    let strip = fold(columns, &tiers, must)?;
-    Some(Strip {
+    fold(columns, &tiers, must).map(folded)
+}
+
+fn folded(strip: Strip) -> Strip {
+    Strip {
         step: Step::Folded,
         ..strip
-    })
+    }
 }
 
 fn fold(columns: &Columns, tiers: &[Range<usize>], must: bool) -> Option<Strip> {
@@ -96,16 +102,16 @@ fn fold(columns: &Columns, tiers: &[Range<usize>], must: bool) -> Option<Strip> 
     if !table.has_known_rows && !must {
         None
     } else if table.header == 0 {
-        (must || rows().count() == 1 || (needs_no_heading && !has_torn_cell))
-            .then(|| columns.set(tiers))
+        let is_clear = needs_no_heading || (tiers[0].end == 1 && columns.is_like_receipt(tiers));
+        (must || rows().count() == 1 || (is_clear && !has_torn_cell)).then(|| columns.set(tiers))
     } else if table.header > 1 || has_torn_cell {
-        must.then(|| records::set(setter, table))
+        must.then(|| records::set(columns))
     } else if table.rows.len() == 2 {
         Some(columns.set_tier_by_tier(tiers))
     } else if columns.is_like_receipt(tiers) {
         Some(columns.set(tiers))
     } else {
-        let records = records::set(setter, table);
+        let records = records::set(columns);
         let is_better = match &table.whole {
             Some(whole) => {
                 whole.module.is_some()

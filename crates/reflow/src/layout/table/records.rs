@@ -4,94 +4,90 @@ use kurbo::Vec2;
 
 use super::columns::{Columns, cell_widths};
 use crate::geometry::Span;
-use crate::layout::setter::Setter;
 use crate::layout::wrap;
+use crate::page::Cell;
 use crate::page::strip::{Content, Strip};
-use crate::page::{Cell, Row, Table};
 
 /// The headings take at most this share of the width.
 const HEADING_SHARE: f64 = 0.45;
 
-pub fn set(setter: &Setter, table: &Table) -> Strip {
+pub fn set(columns: &Columns) -> Strip {
+    let (setter, table) = (&columns.setter, columns.table);
     let (header, body) = table.rows.split_at(table.header);
-    let columns = Columns::measure(*setter, table);
-    let (room, start, line_gap) = (setter.room, table.direction.start(), wrap::line_gap(setter));
-    let headings = || header.iter().flat_map(|row| &row.cells);
-    let widest = headings()
+    let headings: Vec<&Cell> = header.iter().flat_map(|row| &row.cells).collect();
+    let widest = headings
+        .iter()
         .map(|cell| cell_widths(setter, cell).0)
         .fold(0.0, f64::max);
-    let split = widest.min(HEADING_SHARE * room);
-    let stacked = |cells: &[&Cell], place: Span, align| {
-        let mut strip = Strip::default();
-        for &cell in cells {
-            strip.append(columns.set_cells(&[(cell, place, align)]), line_gap);
-        }
-        strip
-    };
+    let (line_gap, mut is_used) = (wrap::line_gap(setter), vec![false; headings.len()]);
     let mut strip = Strip::default();
-    let is_over = |heading: &Cell, cell: &Cell| {
-        heading.columns.start < cell.columns.end && cell.columns.start < heading.columns.end
-    };
-    // A column that is empty all through may be there to be filled in.
-    let is_unused = |heading: &&Cell| {
-        let items = body
-            .iter()
-            .filter(|row| row.cells.len() > 1 && !is_total(row));
-        !items
-            .flat_map(|row| &row.cells)
-            .any(|cell| is_over(heading, cell))
-    };
-    let unused: Vec<&Cell> = headings().filter(is_unused).collect();
     for row in body {
         strip.append(setter.rule(Content::Rule), line_gap);
-        // A total has its own name, and the title of a section needs none.
-        if let [name, amount] = &row.cells[..]
-            && is_total(row)
+        if let ([name, amount], true) = (&row.cells[..], row.is_total)
             && let Some(line) = columns.set_total(name, amount, 0.0)
         {
             strip.append(line, 2.0 * line_gap);
             continue;
         }
+        // The title of a section needs no heading.
         let is_title =
             matches!(&row.cells[..], [only] if only.columns.start == 0 && only.columns.len() > 1);
         for cell in &row.cells {
-            let own: Vec<&Cell> = headings()
-                .filter(|heading| !is_title && is_over(heading, cell))
-                .collect();
-            let least = own
-                .iter()
-                .map(|heading| cell_widths(setter, heading).1)
-                .fold(0.0, f64::max);
-            let beside = Span::new(split.max(least) + columns.gap, room);
-            let (natural, narrowest) = cell_widths(setter, cell);
-            let mut field;
-            if own.is_empty() {
-                field = stacked(&[cell], Span::new(0.0, room), start);
-            } else if narrowest.max(natural / 2.0) <= beside.length() {
-                field = stacked(&own, Span::new(0.0, split.max(least)), start);
-                field.place(stacked(&[cell], beside, start), Vec2::ZERO);
-            } else {
-                field = stacked(&own, Span::new(0.0, room), start);
-                let indent = if narrowest < room - columns.indent() {
-                    columns.indent()
-                } else {
-                    0.0
-                };
-                field.append(stacked(&[cell], Span::new(indent, room), start), line_gap);
+            let mut own = Vec::new();
+            for (&heading, is_used) in headings.iter().zip(&mut is_used) {
+                if !is_title
+                    && heading.columns.start < cell.columns.end
+                    && cell.columns.start < heading.columns.end
+                {
+                    own.push(heading);
+                    *is_used = true;
+                }
             }
-            strip.append(field, 2.0 * line_gap);
-        }
-        for &heading in unused.iter().filter(|_| !is_title) {
             strip.append(
-                stacked(&[heading], Span::new(0.0, room), start),
+                field(columns, &own, cell, widest.min(HEADING_SHARE * setter.room)),
                 2.0 * line_gap,
             );
         }
     }
     strip.append(setter.rule(Content::Rule), line_gap);
+    // The headings of empty columns follow once, so that nothing is lost.
+    for (heading, _) in headings.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
+        strip.append(
+            stacked(columns, &[heading], Span::new(0.0, setter.room)),
+            2.0 * line_gap,
+        );
+    }
     strip
 }
 
-fn is_total(row: &Row) -> bool {
-    matches!(&row.cells[..], [name, _] if name.columns != (0..1))
+/// A value after its headings, which get at least this `width`, or below them if it is long.
+fn field(columns: &Columns, headings: &[&Cell], value: &Cell, width: f64) -> Strip {
+    let (setter, room) = (&columns.setter, columns.setter.room);
+    let width = headings
+        .iter()
+        .map(|cell| cell_widths(setter, cell).1)
+        .fold(width, f64::max);
+    let (beside, (natural, least)) = (
+        Span::new(width + columns.gap, room),
+        cell_widths(setter, value),
+    );
+    if !headings.is_empty() && least.max(natural / 2.0) <= beside.length() {
+        let mut field = stacked(columns, headings, Span::new(0.0, width));
+        field.place(stacked(columns, &[value], beside), Vec2::ZERO);
+        return field;
+    }
+    let is_indented = !headings.is_empty() && least < room - columns.indent();
+    let below = Span::new(if is_indented { columns.indent() } else { 0.0 }, room);
+    let mut field = stacked(columns, headings, Span::new(0.0, room));
+    field.append(stacked(columns, &[value], below), wrap::line_gap(setter));
+    field
+}
+
+fn stacked(columns: &Columns, cells: &[&Cell], place: Span) -> Strip {
+    let mut strip = Strip::default();
+    for &cell in cells {
+        let set = columns.set_cells(&[(cell, place, columns.table.direction.start())]);
+        strip.append(set, wrap::line_gap(&columns.setter));
+    }
+    strip
 }

@@ -140,8 +140,10 @@ impl Columns<'_> {
     fn set_row(&self, row: &Row, tiers: &[Range<usize>], places: &[Span]) -> Strip {
         let room = self.setter.room;
         // A total and its name share one line, whichever tiers their columns are in.
-        if let ([name, amount], true) = (&row.cells[..], tiers.len() > 1)
-            && let Some(line) = self.set_total(name, amount, places[places.len() - 1].length())
+        if let ([name, amount], true) = (
+            &row.cells[..],
+            tiers.len() > 1 && (row.is_total || row.cells[0].columns.start == 0),
+        ) && let Some(line) = self.set_total(name, amount, places[places.len() - 1].length())
         {
             return line;
         }

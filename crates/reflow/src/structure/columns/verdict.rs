@@ -23,7 +23,7 @@ const ADDRESS_GAP: f64 = 6.0;
 const OTHER_SIZE: f64 = 1.3;
 /// A block has at least this many lines, and a column of the page this many.
 const BLOCK_LINES: usize = 3;
-const COLUMN_LINES: usize = 6;
+const COLUMN_LINES: usize = 7;
 
 /// Sides that are read one after the other come with the sign that shows it.
 #[derive(PartialEq)]
@@ -303,7 +303,7 @@ impl<'a> Pair<'a> {
         let is_tied = self.is_ruled_row || has_close_lines;
         let has_rows = self.common_pauses().len() >= 2;
         let is_in_step = first.is_in_step(second) || second.is_in_step(first);
-        if fewest_lines >= if is_tied { COLUMN_LINES } else { BLOCK_LINES } && !has_rows {
+        if fewest_lines >= if is_tied || self.is_next_to_row { COLUMN_LINES } else { BLOCK_LINES } && !has_rows {
             if self.both(Side::is_prose) {
                 return Verdict::PageColumns("they are columns of running text");
             } else if !is_in_step && fewest_lines >= COLUMN_LINES {

@@ -88,9 +88,8 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
     // Where such rows come again, each names only the row below it.
     let comes_again = (count + 1..rows.len() - 1).filter(is_full).any(|index| {
         stands_out(index)
-            && !rows[index].is_record
+            && looks[index].numbers <= looks[count.saturating_sub(1)].numbers + 1.0 / columns as f64
             && !stands_out(index + 1)
-            && !stands_out(index - 1)
     });
     if count > MOST_HEADER_ROWS || (comes_again && stands_out(0)) {
         0

@@ -293,7 +293,14 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], has_captions: bool, has_inde
             columns: in_order(&entry.columns),
         });
     }
-    Row { area, cells, rules }
+    let is_total = matches!(&cells[..], [name, amount] if name.columns != (0..1) && amount.columns.end == columns.len())
+        && !entries[0].is_number;
+    Row {
+        area,
+        cells,
+        rules,
+        is_total,
+    }
 }
 
 /// Joins the entries that share a column.
@@ -313,14 +320,24 @@ fn merge(mut entries: Vec<Entry>) -> Vec<Entry> {
     merged
 }
 
-/// The stretch that the text of a cell could have filled: nearly to the next column.
+/// The stretch that the text of a cell could have filled: nearly to the next column, or to the end of
+/// the rules.
 fn room(sheet: &Sheet, entry: &Entry, columns: &[Span]) -> Span {
     let Range { start, end } = entry.columns;
     let mut span = columns[start]
         .union(columns[end - 1])
         .union(Span::across(area_of(&entry.items)));
     let padding = PADDING * sheet.text_height;
+    let near = Span::down(area_of(&entry.items).inset(padding));
+    let frame = sheet
+        .rules_within(near)
+        .map(Span::across)
+        .filter(|rule| rule.overlaps(span))
+        .reduce(Span::union);
     match sheet.direction {
+        Direction::LeftToRight if end == columns.len() => {
+            span.end = span.end.max(frame.map_or(span.end, |it| it.end - padding))
+        }
         Direction::LeftToRight if end < columns.len() => {
             span.end = span.end.max(columns[end].start - padding)
         }
