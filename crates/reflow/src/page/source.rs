@@ -4,7 +4,7 @@ use kurbo::Rect;
 
 use super::Direction;
 use crate::codes::code::Code;
-use crate::geometry::Turn;
+use crate::geometry::{Span, Turn};
 use crate::image::plane::Plane;
 
 /// A page in square pixels, with what its reader knows of it.
@@ -34,8 +34,8 @@ pub struct Glyph {
     pub follows_space: bool,
     /// It goes on from that glyph, at once or after one space character.
     pub is_in_run: bool,
-    /// Its upright height, as a share of its font's size.
-    pub ems: f64,
+    /// From its top to its bottom, downward from the baseline, in sizes of its font.
+    pub ems: Span,
     /// The invisible text of a scan is only what a program made of its pixels.
     pub is_shown: bool,
     pub tag: Option<Tag>,

@@ -4,7 +4,7 @@ use kurbo::Rect;
 
 use super::items::{Item, Role};
 use super::rules::Rule;
-use crate::geometry::{Span, Turn, bounds, distance, overlap_y, quantile, share};
+use crate::geometry::{Span, Turn, bounds, distance, median, overlap_y, quantile, share};
 use crate::image::paper::{tolerance, usual};
 use crate::page::scan::{Scan, Shade};
 use crate::page::source::{Glyph, Tag};
@@ -62,7 +62,19 @@ impl Sheet<'_> {
     /// From the top of the capitals to the baseline of some components in one line.
     pub fn core(&self, components: &[ComponentId]) -> Span {
         let letters = self.letters(components);
-        let baseline = quantile(letters.iter().map(|area| area.y1), 0.4).unwrap_or(0.0);
+        let known: Vec<f64> = components
+            .iter()
+            .filter_map(|&id| Some(self.em_and_baseline(id)?.1))
+            .collect();
+        let feet = quantile(letters.iter().map(|area| area.y1), 0.4).unwrap_or(0.0);
+        // A glyph that is raised, or a mere stroke, says little of its line.
+        let is_known = known.len() == components.len()
+            && letters
+                .iter()
+                .any(|area| area.height() > MARK * self.text_height);
+        let baseline = median(known)
+            .filter(|known| is_known && (known - feet).abs() < self.text_height / 2.0)
+            .map_or(feet, f64::round);
         let top = quantile(letters.iter().map(|area| area.y0), 0.03).unwrap_or(0.0);
         Span::new(top.min(baseline - 1.0), baseline)
     }
@@ -86,6 +98,16 @@ impl Sheet<'_> {
     pub fn glyph(&self, id: ComponentId) -> Option<(usize, &Glyph)> {
         let number = (*self.spellings.get(id)?)?;
         Some((number, &self.glyphs[number]))
+    }
+
+    /// The size of a component's font and its baseline, if it is upright text of the document.
+    pub fn em_and_baseline(&self, id: ComponentId) -> Option<(f64, f64)> {
+        let (_, glyph) = self
+            .glyph(id)
+            .filter(|(_, glyph)| glyph.is_shown && glyph.turn == self.turn)?;
+        let area = self.turn.apply(glyph.area);
+        let em = area.height() / glyph.ems.length();
+        em.is_finite().then_some((em, area.y1 - glyph.ems.end * em))
     }
 
     /// The numbers of the first and the last glyph that the document draws for these items.

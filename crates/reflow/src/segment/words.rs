@@ -299,10 +299,7 @@ fn letters(sheet: &Sheet, components: &[ComponentId]) -> Vec<Letter> {
 /// in one size.
 fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
     let letters = sheet.letters(components);
-    let em_of = |&id: &ComponentId| {
-        let (_, glyph) = sheet.glyph(id).filter(|(_, glyph)| glyph.is_shown)?;
-        Some(sheet.turn.apply(glyph.area).height() / glyph.ems)
-    };
+    let em_of = |&id: &ComponentId| Some(sheet.em_and_baseline(id)?.0);
     let least = median(components.iter().filter_map(em_of)).map_or(0.0, |em| LOWEST_CAPITAL * em);
     let ratio = core.length().max(least) / sheet.text_height;
     // A word such as "once" has no tall letter to measure. Its letters are wider for their height

@@ -14,6 +14,8 @@ use crate::segment::words::TextLine;
 const LEAST_PROSE: f64 = 21.0;
 /// Text that stands further in than this many text heights is placed there, and not indented.
 const DEEPEST_INDENT: f64 = 7.0;
+/// A line of a cell that has fewer words, such as a name, was ended by its author too.
+const LEAST_WORDS_IN_CELL: usize = 3;
 /// A caption stands at most this many text heights from its figure.
 const CAPTION_REACH: f64 = 3.0;
 
@@ -207,7 +209,8 @@ impl<'a> Stanza<'a> {
             // The longest line of an address is full too, but has few words.
             let is_long =
                 !is_verse && span.length() >= LEAST_PROSE * text_height && words.len() >= 6;
-            let is_narrow_prose = (is_column_of_prose || self.is_cell)
+            let is_narrow_prose = (is_column_of_prose
+                || (self.is_cell && words.len() >= LEAST_WORDS_IN_CELL))
                 && span.length() >= 0.55 * LEAST_PROSE * text_height;
             let may_go_on = is_long
                 || is_narrow_prose

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dotline_reflow::{Direction, Glyph, Tag, Turn};
+use dotline_reflow::{Direction, Glyph, Span, Tag, Turn};
 use hayro::hayro_interpret::font::{Glyph as PdfGlyph, GlyphRun, OutlineGlyph};
 use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::{
@@ -142,7 +142,7 @@ fn describe(glyph: &OutlineGlyph) -> Known {
             characters: characters.filter(|_| suits != Some(false)),
             follows_space: true,
             is_in_run: false,
-            ems: area.height() / EM,
+            ems: Span::new(-area.y1 / EM, -area.y0 / EM),
             is_shown: true,
             tag: None,
         }),

@@ -95,6 +95,12 @@ impl Words<'_> {
             ..Style::default()
         };
         let is_below = |stroke: &Rect| !is_through(stroke, word, paragraph.text_height);
+        let middle = self.part.turn.inverse().apply(word.area).center();
+        let is_highlighted = self
+            .scan
+            .highlights
+            .iter()
+            .any(|it| it.area.contains(middle));
         let is_underlined =
             word.strokes().iter().any(is_below) && self.typewriter.has_style(underlined);
         let mut spans = Vec::new();
@@ -102,6 +108,9 @@ impl Words<'_> {
             let mut text = self.typed(text);
             if is_struck_out && !self.typewriter.may_draw_text {
                 text = format!("--{text}--");
+            }
+            if is_highlighted {
+                text = format!("[{text}]");
             }
             // Other scripts are shaped and ordered on the page, which their characters do not tell.
             if !text

@@ -141,9 +141,7 @@ impl<'a> Columns<'a> {
             tiers
         };
         let (fullest, described) = (fill(count), fill(self.widest() + 1));
-        let has_labels =
-            self.table.header == 0 && (0..count).any(|column| self.holds_labels(column));
-        if !has_labels && !self.are_all_captioned() && described.len() <= fullest.len() {
+        if !self.is_form() && !self.are_all_captioned() && described.len() <= fullest.len() {
             described
         } else {
             fullest
@@ -179,12 +177,18 @@ impl<'a> Columns<'a> {
         let usual = median(self.widths.iter().map(|width| width.natural)).unwrap_or(0.0);
         let widest = self.widest();
         tiers.len() == 2
+            && !self.is_form()
             && tiers[0].end == widest + 1
             && widest <= MOST_BEFORE_DESCRIPTION
             && (widest == 0 || self.widths[widest].natural > DESCRIPTION * usual)
             && self.sum(tiers[1].clone(), |it| it.comfortable)
                 + self.sum(0..widest, |it| it.comfortable)
                 <= self.setter.room
+    }
+
+    /// Whether it has labels with their values, and no headings.
+    fn is_form(&self) -> bool {
+        self.table.header == 0 && (0..self.widths.len()).any(|column| self.holds_labels(column))
     }
 
     fn holds_labels(&self, column: usize) -> bool {

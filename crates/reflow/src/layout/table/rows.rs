@@ -187,6 +187,17 @@ impl Columns<'_> {
                 }
             }
             if !cells.is_empty() {
+                // Labels of a sheet would run into one another.
+                if !strip.pieces.is_empty()
+                    && cells
+                        .iter()
+                        .all(|(cell, ..)| cell.has_caption && cell.blocks.len() > 2)
+                {
+                    strip.append(
+                        self.setter.rule(Content::DottedRule),
+                        wrap::line_gap(&self.setter),
+                    );
+                }
                 strip.append(self.set_cells(&cells), wrap::line_gap(&self.setter));
             }
         }

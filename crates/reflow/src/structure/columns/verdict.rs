@@ -303,7 +303,14 @@ impl<'a> Pair<'a> {
         let is_tied = self.is_ruled_row || has_close_lines;
         let has_rows = self.common_pauses().len() >= 2;
         let is_in_step = first.is_in_step(second) || second.is_in_step(first);
-        if fewest_lines >= if is_tied || self.is_next_to_row { COLUMN_LINES } else { BLOCK_LINES } && !has_rows {
+        if fewest_lines
+            >= if is_tied || self.is_next_to_row {
+                COLUMN_LINES
+            } else {
+                BLOCK_LINES
+            }
+            && !has_rows
+        {
             if self.both(Side::is_prose) {
                 return Verdict::PageColumns("they are columns of running text");
             } else if !is_in_step && fewest_lines >= COLUMN_LINES {

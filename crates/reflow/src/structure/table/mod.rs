@@ -131,16 +131,23 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
         && grouped.are_known
         && columns.len() > 2
         && lines.iter().flat_map(|line| &line.entries).all(is_block);
+    // Check boxes follow their captions if some row ends in one, and none starts with one.
+    let has_box = |entry: Option<&Entry>| entry.is_some_and(|it| it.has_role(Role::CheckBox));
+    let mut ends = [
+        lines.iter().any(|line| has_box(line.entries.first())),
+        lines.iter().any(|line| has_box(line.entries.last())),
+    ];
+    if sheet.direction == Direction::RightToLeft {
+        ends.reverse();
+    }
     let mut rows: Vec<Row> = Vec::new();
     for (line, has_captions) in lines.into_iter().zip(captioned) {
-        let has_indents = aligns[0] == sheet.direction.start() && rows.len() >= header;
-        rows.push(row(
-            sheet,
-            line,
-            &columns,
-            has_captions || are_labels,
-            has_indents,
-        ));
+        let manner = Manner {
+            has_captions: has_captions || are_labels,
+            has_indents: aligns[0] == sheet.direction.start() && rows.len() >= header,
+            boxes_follow: ends == [false, true],
+        };
+        rows.push(row(sheet, line, &columns, manner));
     }
     let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
     let text_height = text_height(sheet, &items);
@@ -238,7 +245,20 @@ fn join(mut row: Line, line: Line) -> Line {
     }
 }
 
-fn row(sheet: &Sheet, line: Line, columns: &[Span], has_captions: bool, has_indents: bool) -> Row {
+/// What the rest of its table tells of a row.
+struct Manner {
+    has_captions: bool,
+    /// Its first cell may be indented.
+    has_indents: bool,
+    boxes_follow: bool,
+}
+
+fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
+    let Manner {
+        has_captions,
+        has_indents,
+        boxes_follow,
+    } = manner;
     let (mut entries, mut rules) = (line.entries, line.rules);
     let area = area_of(entries.iter().flat_map(|entry| &entry.items));
     let is_mirrored = sheet.direction == Direction::RightToLeft;
@@ -253,8 +273,6 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], has_captions: bool, has_inde
         entries.reverse();
     }
     rules.iter_mut().for_each(|rule| *rule = in_order(rule));
-    // A row that ends in a check box has each after its caption.
-    let boxes_follow = entries[entries.len() - 1].has_role(Role::CheckBox);
     let mut cells = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
         let is_before = |role| {
@@ -294,7 +312,7 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], has_captions: bool, has_inde
         });
     }
     let is_total = matches!(&cells[..], [name, amount] if name.columns != (0..1) && amount.columns.end == columns.len())
-        && !entries[0].is_number;
+        && (!entries[0].is_number || entries[0].columns.len() > 1);
     Row {
         area,
         cells,
