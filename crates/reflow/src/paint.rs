@@ -103,7 +103,7 @@ fn draw_highlights(strip: &Strip, scan: &Scan, head: &Head, dots: &mut Plane) {
                 dots.greys.len().max(area.y1.ceil() as usize * dots.width),
                 0,
             );
-            highlight(dots, area, shade.grey);
+            highlight(dots, area, line, shade.grey);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Draws shading in dots by ordered dithering, with the text on it standing on white.
 
-use kurbo::Rect;
+use kurbo::{Point, Rect};
 
 use crate::image::paper::FAINTEST_LOSSY;
 use crate::image::plane::Plane;
@@ -19,12 +19,17 @@ const BAR: (f64, f64) = (4.0, 10.0);
 /// The order in which the dots of a square turn black.
 const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
-/// Frames highlighted text, and puts its shading round it.
-pub fn highlight(dots: &mut Plane, area: Rect, grey: u8) {
+/// Frames the text within an area, and puts its shading round it. An area without ink is all shaded.
+pub fn highlight(dots: &mut Plane, area: Rect, text: Rect, grey: u8) {
     let (area, inside) = (area.round(), area.round().inset(-1.0));
-    let is_edge = |x: usize, y: usize| !inside.contains((x as f64, y as f64));
+    let has_text = dots
+        .crop(text.round())
+        .greys
+        .iter()
+        .any(|&grey| grey >= INK);
     add_dots(dots, area, TIGHT_HALO, |x, y| {
-        is_edge(x, y) || is_dot(x, y, grey)
+        let at = Point::new(x as f64, y as f64);
+        !inside.contains(at) || (is_dot(x, y, grey) && !(has_text && text.contains(at)))
     });
 }
 
@@ -46,7 +51,7 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect], plai
         // A dark ground would be blotchy, so only its frame is left, unless it may be a bar.
         let size = shade.area.size() / text_height;
         if shade.grey >= DARK && (size.height <= BAR.0 || size.width >= BAR.1) {
-            highlight(dots, shade.area, 0);
+            highlight(dots, shade.area, shade.area, 0);
         } else if !plain.iter().any(|area| area.contains(shade.area.center())) {
             add_dots(dots, shade.area, WIDE_HALO, |x, y| is_dot(x, y, shade.grey));
         }

@@ -233,10 +233,10 @@ impl Columns<'_> {
             }
         }
         blocks.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
-        let ascent = blocks
+        let baselines: Vec<(Span, f64)> = blocks
             .iter()
-            .map(|(.., set)| set.baseline)
-            .fold(0.0, f64::max);
+            .map(|(_, rows, set)| (*rows, set.baseline))
+            .collect();
         let mut line = Strip::default();
         // Each with its cell, its rows on the page, and where it ends on the roll.
         let mut placed: Vec<(usize, Span, f64)> = Vec::new();
@@ -244,14 +244,21 @@ impl Columns<'_> {
             let above = placed
                 .iter()
                 .filter(|(cell, own, _)| *cell == index || own.end < rows.start);
+            let level = baselines.iter().filter(|(other, _)| {
+                (other.start - rows.start).abs() <= other.length().min(rows.length()) / 2.0
+            });
+            let ascent = level
+                .map(|(_, baseline)| *baseline)
+                .fold(set.baseline, f64::max);
             let shift = if set.baseline > 0.0 {
-                (ascent - set.baseline).max(0.0)
+                ascent - set.baseline
             } else {
                 0.0
             };
             let top = above
                 .map(|(.., bottom)| bottom + line_gap)
-                .fold(shift, f64::max);
+                .fold(0.0, f64::max)
+                + shift;
             placed.push((index, rows, top + set.height));
             line.place(set, Vec2::new(self.left(cells[index].1), top));
         }

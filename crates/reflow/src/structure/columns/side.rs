@@ -69,9 +69,10 @@ impl<'a> Side<'a> {
         let (figures, texts): (Vec<&Item>, Vec<&Item>) =
             self.items.iter().partition(|item| item.figure.is_some());
         let covered = |items: &[&Item]| items.iter().map(|item| item.area.area()).sum::<f64>();
-        let is_large = figures
-            .iter()
-            .any(|it| it.area.height() > LARGE_FIGURE * self.sheet.text_height);
+        let is_large = figures.iter().any(|it| {
+            it.area.height() > LARGE_FIGURE * self.sheet.text_height
+                && !(is_in_rows && it.figure.iter().any(|it| it.module.is_some()))
+        });
         covered(&figures) > covered(&texts) && (is_large || (figures.len() == 1 && !is_in_rows))
     }
 

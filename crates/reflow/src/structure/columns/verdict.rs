@@ -47,6 +47,12 @@ pub fn judge(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) ->
     if pair.both(Side::has_barcode) && pair.are_drawn_in_turn(pair.rows) && !pair.is_ruled_row {
         return Verdict::Blocks("each is drawn by itself, with its own barcode");
     }
+    let is_table = |side: &Side| {
+        side.columns >= 2 && side.tags().all(|tag| matches!(tag, Some(Tag::Cell { .. })))
+    };
+    if pair.both(is_table) && !pair.is_tagged_table() {
+        return Verdict::Blocks("the document's tags make two tables of them");
+    }
     if pair.have_different_rules() {
         return Verdict::Blocks("each has rules of its own");
     }

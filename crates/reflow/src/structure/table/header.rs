@@ -1,6 +1,6 @@
 //! Tells how many of a table's first rows are its header.
 
-use super::{Line, MOST_HEADER_ROWS};
+use super::{Entry, Line, MOST_HEADER_ROWS};
 use crate::geometry::{median, share};
 use crate::page::source::Tag;
 use crate::segment::sheet::{BOLD, Sheet};
@@ -8,6 +8,9 @@ use crate::segment::sheet::{BOLD, Sheet};
 /// Words above numbers are headings if there are this many rows. With fewer, they may be labels
 /// and values.
 const LEAST_ROWS: usize = 3;
+
+/// A column is one of numbers if more than this share of its cells are.
+const OF_ONE_KIND: f64 = 0.85;
 
 /// A header is tagged as one, or differs from the body: it is words above numbers, bold, shaded,
 /// or alone above a rule. Headings that span columns have more below them.
@@ -40,10 +43,22 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
                 && own.ground == looks[0].ground
                 && body.iter().all(|&row| looks[row].ground != own.ground))
     };
+    // The values of a form are words and numbers by turns, but a column of a table is of one kind.
+    let is_over_numbers = |heading: &Entry| {
+        let below = rows[1..]
+            .iter()
+            .flat_map(|row| &row.entries)
+            .filter(|entry| entry.columns.start == heading.columns.start);
+        !heading.is_number
+            && share(
+                below.skip(usize::from(rows.len() > MOST_HEADER_ROWS)),
+                |entry| entry.is_number,
+            ) > OF_ONE_KIND
+    };
     let differs = |&index: &usize| {
         let is_words = (rows.len() >= LEAST_ROWS || columns > 4)
             && looks[index].numbers < numbers / 2.0
-            && numbers * columns as f64 >= 1.0;
+            && rows[index].entries.iter().any(is_over_numbers);
         let is_below_span = index > 0
             && looks[index - 1].spans_columns
             && rows[index].entries.len() > 1

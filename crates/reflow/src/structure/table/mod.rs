@@ -16,6 +16,7 @@ use crate::page::{
     Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
 };
 use crate::segment::items::{self, Band, Item, Role, area_of};
+use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::Sheet;
 use crate::segment::words::SAME_SIZE;
 pub use extent::{are_captions, is_subset_either_way, tables};
@@ -180,14 +181,20 @@ fn text_height(sheet: &Sheet, items: &[Item]) -> f64 {
 /// The columns that the rules within some `rows` run over.
 fn rules(sheet: &Sheet, rows: Span, columns: &[Span]) -> Vec<Range<usize>> {
     let mut ruled: Vec<Range<usize>> = Vec::new();
-    let mut rules: Vec<Rect> = sheet.rules_within(rows).collect();
-    rules.sort_by(|a, b| a.x0.total_cmp(&b.x0));
-    for rule in rules {
+    let within = |rule: &&Rule| rule.is_horizontal() && rows.contains(rule.area.center().y);
+    let mut rules: Vec<&Rule> = sheet.rules.iter().filter(within).collect();
+    rules.sort_by(|a, b| a.area.x0.total_cmp(&b.area.x0));
+    for &Rule {
+        area: rule, style, ..
+    } in rules
+    {
         let over = columns.partition_point(|column| column.middle() < rule.x0)
             ..columns.partition_point(|column| column.middle() < rule.x1);
         match ruled.last_mut() {
             Some(last) if over.start < last.end => last.end = last.end.max(over.end),
-            _ if over.is_empty() => {}
+            // The edge of one shaded cell parts no rows.
+            _ if over.is_empty()
+                || (style == Style::Edge && over.len() == 1 && columns.len() > 2) => {}
             _ => ruled.push(over),
         }
     }

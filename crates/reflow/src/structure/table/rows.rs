@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Entry, Line};
 use crate::geometry::{Span, median};
-use crate::segment::sheet::{FLUSH, Sheet};
+use crate::segment::sheet::{BOLD, FLUSH, Sheet};
 
 /// Rows that are set apart by a blank have this many text heights more than their own lines have.
 pub const PAUSE: f64 = 0.35;
@@ -92,7 +92,9 @@ impl<'a> Grouper<'a> {
     fn add(&self, boxed: Range<usize>, rows: &mut Rows) {
         let is_header =
             boxed.start == 0 && boxed.end < self.lines.len() && boxed.len() <= MOST_LINES;
-        if rows.captioned.contains(&boxed.start) || (is_header && self.records(&boxed) <= 1) {
+        if rows.captioned.contains(&boxed.start)
+            || (is_header && self.records(&boxed) <= 1 && self.is_one_text(&boxed))
+        {
             return rows.lines.push(boxed);
         }
         let is_pause = |index| self.step(index) > self.least_step + PAUSE * self.sheet.text_height;
@@ -134,13 +136,24 @@ impl<'a> Grouper<'a> {
             .filter_map(|index| self.drawn(index))
             .collect();
         let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end);
-        let is_wrapped = |index: usize| self.step(index) < LEADING * self.sheet.text_height;
         self.records(group) <= 1
             && (self.full_lines(group) <= 1
                 || is_by_cell
-                || (!self.is_ordered
-                    && group.len() <= MOST_LINES
-                    && (group.start + 1..group.end).all(is_wrapped)))
+                || (!self.is_ordered && group.len() <= MOST_LINES && self.is_one_text(group)))
+    }
+
+    /// Whether lines follow one another as closely, and are as bold, as those of one cell.
+    fn is_one_text(&self, group: &Range<usize>) -> bool {
+        let weight = |index: usize| {
+            self.sheet.weight(&Vec::from_iter(
+                self.lines[index].entries.iter().flat_map(Entry::components),
+            ))
+        };
+        (group.start + 1..group.end).all(|index| {
+            let is_close =
+                self.step(index) < LEADING * self.sheet.text_height || self.is_between(index);
+            is_close && weight(index - 1) < BOLD * weight(index)
+        })
     }
 
     /// Whether a line is the rest of the cells of the `row` above it.
