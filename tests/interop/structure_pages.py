@@ -1,4 +1,4 @@
-"""Makes the pages of `crates/reflow/tests/pages/` anew, each with the program that its name starts with."""
+"""Makes the charts and letters of `crates/reflow/tests/pages/` anew, each with the program that its name starts with."""
 
 import shutil
 import tempfile
@@ -34,6 +34,11 @@ HTML = {
     + "".join(BAR.format(name, size, size) for name, size in [("Boiler", 61), ("Chiller", 23), ("Freezer", 88)])
     + f"</table><p>{PROSE}",
     "chromium-columns": f"<h1>Notes</h1><div style='columns: 2'>{f'<p>{PROSE}' * 6}</div>",
+    "chromium-highlights": f"<p>{PROSE}<table width=100%><tr style='background: #ddd'><th>Place<th>Degrees<th>Bar"
+    "<tr><td>Boiler<td>61.2<td>3.1<tr><td>Chiller<td>4.5<td>2.9<tr><td>Freezer<td style='background: #f99'>-9.0<td>3.0"
+    "<tr><td>Store<td>12.1<td style='color: #d00'>7.9<tr><td>Dock<td>8.8<td>3.2<tr><td>Hall<td>19.4<td>2.7</table>"
+    "<p><span style='display: inline-block; width: 8mm; height: 3.5mm; background: #f99'></span> Out of range"
+    "<p>Please <mark>close the door</mark> at night and tell the office.",
     "chromium-letterhead": f"<div style='display: flex; gap: 14px'>{LOGO}<div><h2>Northfield Cooling</h2>4 Quay Road"
     f"<br>Portsea<br>office@example.org</div></div><hr><p>{PROSE}<p>Yours sincerely,<br>{SIGNATURE}<br>The office",
 }

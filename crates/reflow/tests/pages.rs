@@ -1,6 +1,6 @@
 //! Pages from real producers, each beside the structure that layout finds in it.
 //!
-//! `tests/interop/structure_pages.py` makes the PDFs. The structures are model-labelled: each was
+//! `tests/interop/structure_pages.py` makes those with charts, letters and highlights. The structures are model-labelled: each was
 //! compared with its page and its roll. `UPDATE_GOLDENS=1` writes them anew and fails.
 
 use std::fs;

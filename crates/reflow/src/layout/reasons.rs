@@ -16,7 +16,7 @@ pub fn region(block: &Block, set: &Strip) -> Region {
             let why = match set.step {
                 Step::Folded => "its rows are known, and too wide for one line",
                 _ if is_turned && !table.has_known_rows => {
-                    "it is too wide, and it is not certain which lines make a row"
+                    "it is too wide, and its rows or its header are not certain"
                 }
                 _ if is_turned => "its rows are too wide, and folded they could be misread",
                 _ => "its columns fit side by side",

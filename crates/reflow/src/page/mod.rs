@@ -186,7 +186,7 @@ pub struct Table {
     pub has_rule_below: bool,
     /// How many of its first rows are headings.
     pub header: usize,
-    /// It is known which lines make each row, so a row may be given several lines.
+    /// It is known which lines make each row and the header, so a row may be given several lines.
     pub has_known_rows: bool,
     pub text_height: f64,
     /// Where the first column is.

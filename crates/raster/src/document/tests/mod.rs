@@ -13,6 +13,7 @@ mod halftone;
 mod invariants;
 mod layout;
 mod markdown;
+mod meaning;
 mod native;
 mod originals;
 mod pdf;

@@ -241,9 +241,11 @@ impl Columns<'_> {
         // Each with its cell, its rows on the page, and where it ends on the roll.
         let mut placed: Vec<(usize, Span, f64)> = Vec::new();
         for (index, rows, set) in blocks {
-            let above = placed
-                .iter()
-                .filter(|(cell, own, _)| *cell == index || own.end < rows.start);
+            // A value of one line may stand a little off the line of its label.
+            let has_lines = |cell: usize| cells[cell].0.blocks.len() > 1;
+            let above = placed.iter().filter(|&&(cell, own, _)| {
+                cell == index || (own.end < rows.start && (has_lines(cell) || has_lines(index)))
+            });
             let level = baselines.iter().filter(|(other, _)| {
                 (other.start - rows.start).abs() <= other.length().min(rows.length()) / 2.0
             });

@@ -17,6 +17,8 @@ use crate::structure::cells::MARKER_GAP;
 
 /// Lengths are text heights. Words that are level and closer than this are one line.
 const ONE_LINE: f64 = 1.7;
+/// The rules of a row are at most this far from its text.
+const CELL_PADDING: f64 = 2.5;
 /// Addresses that have nothing else to show for it stand at least this far apart.
 const ADDRESS_GAP: f64 = 6.0;
 /// Text that is this many times as tall as other text is no part of the same table.
@@ -359,18 +361,30 @@ impl<'a> Pair<'a> {
 
 /// Whether a rule across the gutter has a row with the same gutter beyond it, above and below.
 fn ruled_rows(sheet: &Sheet, bands: &[Band], found: &Columns) -> (bool, bool) {
-    let is_row = |upper: usize, other: usize| {
-        let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
-        narrowed(sheet, &bands[other].covered(), found.gutter).is_some_and(|gutter| {
-            bands[other].area.x0 < gutter.start
-                && bands[other].area.x1 > gutter.end
-                && between.length() < 2.0 * BLOCK_GAP * sheet.text_height
-                && beside_rules(sheet, between, gutter).is_none()
-        })
-    };
     let Range { start, end } = found.bands;
-    let above = start > 0 && is_row(start - 1, start - 1);
-    let below = end < bands.len() && is_row(end - 1, end);
+    let padding = CELL_PADDING * sheet.text_height;
+    let near = Span::new(
+        bands[start].core.start - padding,
+        bands[end - 1].core.end + padding,
+    );
+    // The further lines of a tall cell may come first.
+    let is_row = |upper: usize, beyond: &mut dyn Iterator<Item = &Band>| {
+        let between = Span::new(bands[upper].core.end, bands[upper + 1].core.start);
+        let mut gutter = found.gutter;
+        let has_both_sides = |band: &Band| {
+            gutter = narrowed(sheet, &band.covered(), gutter)?;
+            Some(band.area.x0 < gutter.start && band.area.x1 > gutter.end)
+        };
+        let has_row = beyond
+            .take(BLOCK_LINES)
+            .map_while(has_both_sides)
+            .any(|it| it);
+        has_row
+            && between.length() < 2.0 * BLOCK_GAP * sheet.text_height
+            && beside_rules(sheet, between.intersect(near), gutter).is_none()
+    };
+    let above = start > 0 && is_row(start - 1, &mut bands[..start].iter().rev());
+    let below = end < bands.len() && is_row(end - 1, &mut bands[end..].iter());
     (above, below)
 }
 
