@@ -99,8 +99,9 @@ def test_an_invoice_reads_upright_with_each_amount_by_its_item(
     in_order = ["Northfield", "Description"]
     for item, amount in ITEMS.items():
         in_order += [item.split()[0].strip(","), amount]
-    # The OCR takes some stops for commas.
+    # The OCR takes some stops for commas, and a 1 with serifs for a bracket.
     pattern = ".*".join(re.sub("[.,]", "[.,]", part) for part in [*in_order, "Total", "1,545.86", "inspected"])
+    pattern = pattern.replace("1", "[1)]")
     assert re.search(pattern, text, re.DOTALL), text
     words = re.findall(r"\w+", " ".join([PROSE, *ITEMS]))
     assert sum(word in text for word in words) >= 0.95 * len(words), text

@@ -119,13 +119,13 @@ fn a_line_down_the_page_may_be_dropped_only_beside_text() {
 }
 
 /// Words of 60 by 20 pixels, each with its place on the page and on the roll.
-fn moved(words: &[((f64, f64), (f64, f64))], lines: &[Rect]) -> Vec<Problem> {
+fn moved(words: &[[(f64, f64); 2]], lines: &[Rect]) -> Vec<Problem> {
     let line = |&area: &Rect| Atom {
         area,
         kind: AtomKind::Line,
     };
     let (mut atoms, mut pieces) = (Vec::from_iter(lines.iter().map(line)), Vec::new());
-    for (id, &(from, to)) in words.iter().enumerate() {
+    for (id, &[from, to]) in words.iter().enumerate() {
         let mut piece = word(id);
         let own = Rect::from_origin_size(from, (60.0, CAPITAL));
         if let Content::Word { area, .. } = &mut piece.content {
@@ -149,10 +149,10 @@ fn table(place: impl Fn(f64, f64) -> (f64, f64), lines: &[Rect]) -> Vec<Problem>
     for row in [0.0, 1.0, 2.0, 3.0] {
         for column in [0.0, 1.0, 2.0] {
             let (x, y) = place(column, row);
-            words.push((
+            words.push([
                 (10.0 + 300.0 * column, 15.0 + 50.0 * row),
                 (10.0 * x, 4.0 * y),
-            ));
+            ]);
         }
     }
     moved(&words, lines)

@@ -3,10 +3,11 @@
 use kurbo::Rect;
 
 use crate::geometry::{Span, cover, median, quantile, share};
+use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
 use crate::segment::sheet::{BOLD, Sheet};
-use crate::structure::cells::{MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
+use crate::structure::cells::{self, MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
 use crate::structure::table::PAUSE;
 
 /// Lengths are text heights. A blank this wide parts two columns of one side.
@@ -195,12 +196,23 @@ impl<'a> Side<'a> {
         })
     }
 
-    /// Whether a line means nothing without a label: it is a number, a check box or filled in.
+    /// Whether a line starts with what means nothing without a label: a number, a check box or
+    /// something that is filled in.
     pub fn is_value(&self, line: &Band) -> bool {
-        line.items.iter().all(|item| item.role != Role::Text)
-            || (line.area.width() < PROSE_WIDTH * self.sheet.text_height
-                && self.sheet.is_number(&line.components())
-                && !self.sheet.has_label(&line.components()))
+        let (sheet, mut cells) = (self.sheet, cells::alone(self.sheet, line));
+        if sheet.direction == Direction::RightToLeft {
+            cells.reverse();
+        }
+        let first = || {
+            line.items
+                .iter()
+                .filter(|item| cells[0].contains(item.area.center().x))
+        };
+        let components = Vec::from_iter(first().flat_map(|item| &item.components).copied());
+        first().all(|item| item.role != Role::Text)
+            || (cells[0].length() < PROSE_WIDTH * sheet.text_height
+                && sheet.is_number(&components)
+                && !sheet.has_label(&components))
     }
 
     /// Most of its lines end in a colon.

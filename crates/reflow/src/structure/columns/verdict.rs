@@ -13,7 +13,7 @@ use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::Band;
 use crate::segment::sheet::Sheet;
-use crate::structure::cells::MARKER_GAP;
+use crate::structure::cells::{self, MARKER_GAP};
 
 /// Lengths are text heights. Words that are level and closer than this are one line.
 const ONE_LINE: f64 = 1.7;
@@ -194,20 +194,45 @@ impl<'a> Pair<'a> {
             let nearest = level
                 .map(|item| item.core)
                 .min_by(|a, b| offset(a).total_cmp(&offset(b)));
-            nearest
-                .filter(|_| self.second.is_value(line))
-                .map(|core| core.union(line.core))
+            nearest.map(|core| core.union(line.core))
         };
-        let rows: Vec<Option<Span>> = self.second.lines.iter().map(partner).collect();
-        let runs = rows.split(Option::is_none).filter(|run| run.len() >= least);
-        let runs: Vec<&[Option<Span>]> = runs.collect();
-        // Where most lines are values, the others are their headings or are values too.
-        if 2 * runs.iter().map(|run| run.len()).sum::<usize>() >= rows.len() && !runs.is_empty() {
-            return vec![self.rows];
+        let lines = &self.second.lines;
+        let rows: Vec<Option<Span>> = lines.iter().map(partner).collect();
+        let is_value = |index: usize| rows[index].is_some() && self.second.is_value(&lines[index]);
+        let (mut tables, mut values, mut start) = (Vec::new(), 0, 0);
+        while start < lines.len() {
+            let count = (start..lines.len())
+                .take_while(|&index| is_value(index))
+                .count();
+            if count >= least {
+                // The lines right above the values are their headings.
+                let is_near = |index: &usize| {
+                    lines[index + 1].core.start - lines[*index].core.end
+                        < BLOCK_GAP * self.sheet.text_height
+                };
+                let is_heading = |index: &usize| {
+                    is_near(index)
+                        && (index + 1 == start
+                            || cells::alone(self.sheet, &lines[*index]).len() > 2)
+                };
+                let top = (0..start)
+                    .rev()
+                    .take_while(is_heading)
+                    .last()
+                    .unwrap_or(start);
+                let own =
+                    (top..start + count).map(|index| rows[index].unwrap_or(lines[index].core));
+                tables.extend(own.reduce(Span::union));
+                values += count;
+            }
+            start += count.max(1);
         }
-        runs.iter()
-            .filter_map(|run| run.iter().flatten().copied().reduce(Span::union))
-            .collect()
+        // Where most lines are values, the others are their headings or are values too.
+        if values > 0 && 2 * values >= lines.len() {
+            vec![self.rows]
+        } else {
+            tables
+        }
     }
 
     /// Whether the document draws all of one side within `rows` before any of the other.
