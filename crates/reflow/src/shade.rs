@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Rect};
 
-use crate::image::paper::FAINTEST_LOSSY;
+use crate::image::paper::FAINTEST;
 use crate::image::plane::Plane;
 use crate::segment::shading;
 
@@ -41,7 +41,7 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect], plai
     let mut ink = page.clone();
     let mut shading = shading::remove(&page, &mut ink, text_height, false);
     shading.retain(|shade| {
-        shade.grey < !FAINTEST_LOSSY && !kept.iter().any(|area| area.overlaps(shade.area))
+        shade.grey < !FAINTEST && !kept.iter().any(|area| area.overlaps(shade.area))
     });
     for shade in &shading {
         let area = shade.area.inset(1.0).intersect(dots.area());

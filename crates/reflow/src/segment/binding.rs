@@ -171,10 +171,24 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
         )
         .len()
             <= 1;
-        if !is_one_value || !value.iter().all(is_within) || lines(value).len() > 1 {
+        let (is_box, is_tall) = (!field.sides.is_empty(), lines(value.clone()).len() > 1);
+        // A box of several lines is a block of its own if other lines stand beside it.
+        let is_alone = |label: &Item| {
+            nearby
+                .touching(Rect {
+                    y0: field.room.y0,
+                    y1: line.y1,
+                    ..label.area
+                })
+                .len()
+                == 1
+        };
+        if !is_one_value
+            || !value.iter().all(is_within)
+            || (is_tall && !(is_box && label.is_some_and(is_alone)))
+        {
             continue;
         }
-        let is_box = !field.sides.is_empty();
         let core = match label {
             Some(label) if is_box || !is_in_series(sheet, &field, label) => label.core,
             None if !is_box && is_for_signing(sheet, line, items, &nearby) => {
@@ -184,7 +198,8 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
         };
         for &index in &inside {
             let item = &mut items[index];
-            (item.core, item.role) = (core, Role::Filled);
+            item.role = Role::Filled;
+            item.core = if is_tall { item.core } else { core };
             (item.area.x0, item.area.x1) = (item.area.x0.min(line.x0), item.area.x1.max(line.x1));
         }
         sheet

@@ -22,6 +22,9 @@ const DESCRIPTION: f64 = 1.5;
 /// At most so many columns, such as a date and a number, stand before it.
 const MOST_BEFORE_DESCRIPTION: usize = 2;
 
+/// A check box is narrower than this many heights of a capital.
+const WIDEST_BOX: f64 = 2.5;
+
 /// What a column needs.
 #[derive(Clone, Copy, Default)]
 pub struct Width {
@@ -245,10 +248,18 @@ impl<'a> Columns<'a> {
             let widest = (0..widths.len() - 1).max_by(|&a, &b| widths[a].total_cmp(&widths[b]));
             widths[widest.unwrap_or(0)] += rest;
         }
-        let mut places = Vec::new();
-        for width in widths {
-            places.push(Span::new(start, start + width));
+        let (mut places, mut pull) = (Vec::new(), 0.0);
+        for (column, width) in tier.clone().zip(widths) {
+            places.push(Span::new(start - pull, start + width - pull));
             start += width + self.gap + widening;
+            // A check box stands nearer to its own caption than to the one before it.
+            let is_box = width < WIDEST_BOX * self.setter.size && self.holds_labels(column);
+            let least = (self.gap / 2.0).max(self.setter.dot.width);
+            pull = if is_box {
+                self.gap + widening - least
+            } else {
+                0.0
+            };
         }
         places
     }

@@ -334,7 +334,11 @@ impl<'a> Pair<'a> {
             return Verdict::Rows;
         }
         let is_tied = self.is_ruled_row || has_close_lines;
-        let has_rows = self.common_pauses().len() >= 2;
+        let in_turn = self.are_drawn_in_turn(self.rows);
+        // The paragraphs of two columns may end level by chance, but a table is drawn cell by cell.
+        let has_rows = self.common_pauses().len() >= 2
+            && !has_close_lines
+            && !(in_turn && self.both(Side::is_prose));
         let is_in_step = first.is_in_step(second) || second.is_in_step(first);
         if fewest_lines
             >= if is_tied || self.is_next_to_row {
@@ -350,7 +354,6 @@ impl<'a> Pair<'a> {
                 return Verdict::PageColumns("their lines are not level with one another");
             }
         }
-        let in_turn = self.are_drawn_in_turn(self.rows);
         let is_tagged_text = self.both(|side| side.tags().all(|tag| tag.is_some()));
         let differ_in_length = first.lines.len() != second.lines.len();
         let (own, other) = (first.sizes(), second.sizes());

@@ -40,11 +40,15 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
         CORRIDOR * sheet.text_height,
     ));
     for corridor in corridors {
+        let is_gutter = 2 * rows_parted_at(cells, corridor.middle()) > cells.len();
         let are_two = |it: &Halves| {
             let is_new_run = sheet
                 .glyph(it.right[0])
                 .is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
-            it.row == 0 || is_new_run || (sheet.is_number(&it.left) && sheet.is_number(&it.right))
+            is_gutter
+                || it.row == 0
+                || is_new_run
+                || (sheet.is_number(&it.left) && sheet.is_number(&it.right))
         };
         part_column(sheet, bands, cells, corridor.middle(), are_two);
     }
@@ -100,10 +104,15 @@ fn part_column(
         .filter(crosses)
         .map(|row| halves(sheet, bands, cells, row, edge).filter(&is_two));
     let all: Vec<Halves> = crossed.collect::<Option<_>>().unwrap_or_default();
-    if all.len() >= LEAST_ROWS {
+    if all.len() + rows_parted_at(cells, edge) >= LEAST_ROWS {
         all.into_iter()
             .for_each(|halves| part(sheet, bands, cells, halves));
     }
+}
+
+fn rows_parted_at(cells: &[Vec<Span>], edge: f64) -> usize {
+    let is_parted = |row: &&Vec<Span>| gaps(row).iter().any(|gap| gap.contains(edge));
+    cells.iter().filter(is_parted).count()
 }
 
 fn halves(
