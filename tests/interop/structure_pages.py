@@ -1,4 +1,4 @@
-"""Makes the charts and letters of `crates/reflow/tests/pages/` anew, each with the program that its name starts with."""
+"""Makes the charts and letters of `crates/reflow/tests/pages/` anew, each with the program in its name."""
 
 import shutil
 import tempfile
