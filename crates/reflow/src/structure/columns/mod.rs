@@ -32,7 +32,7 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
                 continue;
             }
             let mut found = grow(sheet, bands, &covered, index, gap, 0);
-            trim(bands, &mut found, index);
+            trim(sheet, bands, &mut found, index);
             let why = match judge(sheet, bands, &mut found, index) {
                 Verdict::Rows => {
                     judged.push(found);
@@ -69,7 +69,7 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
 
 /// Leaves out a first line that ends the paragraph above, and a last one that is the heading or the
 /// captions of what follows.
-fn trim(bands: &[Band], found: &mut Columns, seed: usize) {
+fn trim(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) {
     let (first, last, gutter) = (found.bands.start, found.bands.end - 1, found.gutter);
     let is_one_sided =
         |index: usize| bands[index].area.x1 <= gutter.start || bands[index].area.x0 >= gutter.end;
@@ -82,7 +82,7 @@ fn trim(bands: &[Band], found: &mut Columns, seed: usize) {
         && let Some(next) = bands.get(last + 1)
     {
         let is_heading = is_one_sided(last) && CAPTIONED * gap_below(last) < gap_below(last - 1);
-        found.bands.end -= usize::from(is_heading || are_captions(&bands[last], next));
+        found.bands.end -= usize::from(is_heading || are_captions(sheet, &bands[last], next));
     }
 }
 

@@ -49,8 +49,8 @@ pub fn tables(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Vec<Range<u
     tables
 }
 
-/// Whether each word of a band has larger text right below it.
-pub fn are_captions(upper: &Band, lower: &Band) -> bool {
+/// Whether each word of a band has larger text right below it, with no rule between.
+pub fn are_captions(sheet: &Sheet, upper: &Band, lower: &Band) -> bool {
     let (size, values) = (
         lower.core.length(),
         lower.items.iter().filter(|item| item.figure.is_none()),
@@ -63,6 +63,10 @@ pub fn are_captions(upper: &Band, lower: &Band) -> bool {
     size > CAPTIONED * upper.core.length()
         && lower.core.start - upper.core.end < TIGHT_GAP * size
         && upper.items.iter().all(has_value)
+        && sheet
+            .rules_within(Span::new(upper.core.end, lower.core.start))
+            .next()
+            .is_none()
 }
 
 struct Grower<'a> {
@@ -93,7 +97,7 @@ impl Grower<'_> {
             let is_tagged = table(upper).zip(table(lower)).map(|(a, b)| a == b);
             let is_joined = blank <= 0.0
                 || is_tagged == Some(true)
-                || (self.cells[next.min(before)].len() > 1 && are_captions(upper, lower));
+                || (self.cells[next.min(before)].len() > 1 && are_captions(sheet, upper, lower));
             // A heading stands no further from the table than its rows from one another.
             let gaps = bands[before..]
                 .windows(2)
