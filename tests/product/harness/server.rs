@@ -118,7 +118,7 @@ impl Server {
 
     pub fn restart_with_log_level(&mut self, level: &str) {
         std::fs::write(self.path("log-level"), level).unwrap();
-        self.stop_and_restart();
+        self.kill_and_restart();
     }
 
     /// Replaces words in the configuration, and waits until the change is in force.
