@@ -1,54 +1,96 @@
-//! Pages from real producers, each beside the structure that layout finds in it.
+//! Prints each page of `pages/`, and compares the result with its record and its golden.
 //!
-//! `tests/interop/structure_pages.py` makes those with charts, letters and highlights. The structures are model-labelled: each was
-//! compared with its page and its roll. `UPDATE_GOLDENS=1` writes them anew and fails.
+//! The first line of a record, `NAME.structure`, has the page's file, a model and any options. The
+//! rest is what layout finds, and the job's warnings. `NAME.paper.png` is the paper. Both are
+//! model-labelled: each was compared with its page.
+//!
+//! `UPDATE_GOLDENS=1` writes them anew and fails. `RECORD=PATH` tests only that record.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::thread;
 
+use dotline_emulator::{Settings, decode};
 use dotline_raster::{Explanation, Limits, Model, Options, Source, render_explained};
+use dotline_test_pdf::golden::{self, Dots};
 
 #[test]
-fn each_page_has_the_structure_that_is_recorded_for_it() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/pages");
-    let model = Model::find("ipp144").unwrap();
-    let (mut pages, mut differences) = (0, String::new());
-    for entry in fs::read_dir(folder).unwrap() {
-        let pdf = entry.unwrap().path();
-        if pdf.extension().is_none_or(|extension| extension != "pdf") {
-            continue;
+fn each_page_prints_as_its_record_says() {
+    let mut records: Vec<PathBuf> = match std::env::var_os("RECORD") {
+        Some(record) => vec![record.into()],
+        None => {
+            let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/pages");
+            let entries = fs::read_dir(folder).unwrap();
+            entries.map(|entry| entry.unwrap().path()).collect()
         }
-        pages += 1;
-        let (record, source) = (
-            pdf.with_extension("structure"),
-            Source::Documents(vec![pdf]),
-        );
-        let (options, limits) = (Options::default(), Limits::default());
-        let (_, found) = render_explained(
-            &source,
-            model,
-            &options,
-            &limits,
-            Explanation::Text,
-            &mut |_| Ok(()),
-        )
-        .unwrap();
-        let recorded = fs::read_to_string(&record).unwrap_or_default();
-        if !found.lines().eq(recorded.lines()) {
-            differences += &format!("{}\n", record.display());
-            for (sign, lines, others) in [('-', &recorded, &found), ('+', &found, &recorded)] {
-                for line in lines
-                    .lines()
-                    .filter(|&line| others.lines().all(|other| other != line))
-                {
+    };
+    records.retain(|path| path.extension().is_some_and(|it| it == "structure"));
+    assert!(!records.is_empty());
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let differences: String = thread::scope(|scope| {
+        let mut workers = Vec::new();
+        for share in records.chunks(records.len().div_ceil(cores)) {
+            workers.push(scope.spawn(|| String::from_iter(share.iter().map(|it| compare(it)))));
+        }
+        workers.into_iter().map(|it| it.join().unwrap()).collect()
+    });
+    assert!(differences.is_empty(), "{differences}");
+}
+
+/// How the print differs from a record and its golden, if it does.
+fn compare(record: &Path) -> String {
+    let recorded = fs::read_to_string(record).unwrap();
+    let job = recorded.lines().next().unwrap();
+    let (found, dots) = print(record.parent().unwrap(), job);
+    let mut differences = String::new();
+    if found != recorded {
+        differences += &format!("{}\n", record.display());
+        for (sign, lines, others) in [('-', &recorded, &found), ('+', &found, &recorded)] {
+            for line in lines.lines() {
+                if others.lines().all(|other| other != line) {
                     differences += &format!("{sign} {line}\n");
                 }
             }
-            if std::env::var_os("UPDATE_GOLDENS").is_some() {
-                fs::write(&record, found).unwrap();
-            }
+        }
+        if golden::is_updating() {
+            fs::write(record, found).unwrap();
         }
     }
-    assert!(pages > 0);
-    assert!(differences.is_empty(), "{differences}");
+    if let Err(difference) = golden::compare(&record.with_extension("paper.png"), &dots) {
+        differences += &format!("{difference}\n");
+    }
+    differences
+}
+
+/// The record and the paper of a job.
+fn print(folder: &Path, job: &str) -> (String, Dots) {
+    let mut words = job.split(' ');
+    let source = Source::Documents(vec![folder.join(words.next().unwrap())]);
+    let model = words.next().unwrap();
+    let options = Options::parse(words.map(|option| option.split_once('=').unwrap())).unwrap();
+    let mut bytes = Vec::new();
+    let (summary, structure) = render_explained(
+        &source,
+        Model::find(model).unwrap(),
+        &options,
+        &Limits::default(),
+        Explanation::Text,
+        &mut |segment| {
+            bytes.extend(segment.bytes);
+            Ok(())
+        },
+    )
+    .unwrap();
+    let mut record = format!("{job}\n{structure}");
+    for warning in summary.warnings {
+        record += &format!("Warning: {warning}\n");
+    }
+    let (paper, faults) = decode(model, &Settings::default(), &bytes).unwrap();
+    assert_eq!(faults, []);
+    let mut dots = Dots::new();
+    for row in (0..paper.height()).map(|y| paper.row(y)) {
+        let is_black = |x: usize| row[x / 8] << (x % 8) & 0x80 != 0;
+        dots.push((0..paper.width()).map(is_black).collect());
+    }
+    (record, dots)
 }

@@ -1,4 +1,6 @@
-//! Writes small PDFs. Only tests use it.
+//! Writes small PDFs, and compares prints with their goldens. Only tests use it.
+
+pub mod golden;
 
 pub const A4: (f64, f64) = (210.0, 297.0);
 pub const ROLL: (f64, f64) = (80.0, 297.0);

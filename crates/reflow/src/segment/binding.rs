@@ -22,7 +22,7 @@ const SMALLEST_RING: f64 = 0.75;
 /// within that share of its width from the edge.
 const SQUARE: f64 = 1.2;
 const INKED_SIDE: f64 = 0.75;
-const RIM: f64 = 0.05;
+const RIM: f64 = 0.08;
 /// A value starts at most this far above its blank.
 const VALUE_RISE: f64 = 1.3;
 /// A blank lies at most this far below the baseline of its label.
@@ -153,6 +153,7 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
         .rules
         .iter()
         .filter_map(|rule| field(sheet, rule))
+        .filter(|field| !has_several_cells(sheet, field, items, &nearby))
         .collect();
     for field in fields {
         let line = field.line.area;
@@ -165,12 +166,6 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
                 && item.area.x0 > line.x0 - height
                 && item.area.x1 < line.x1 + height
         };
-        let is_one_value = cover(
-            value.iter().map(|item| Span::across(item.area)),
-            2.0 * height,
-        )
-        .len()
-            <= 1;
         let (is_box, is_tall) = (!field.sides.is_empty(), lines(value.clone()).len() > 1);
         // A box of several lines is a block of its own if other lines stand beside it.
         let is_alone = |label: &Item| {
@@ -183,10 +178,7 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
                 .len()
                 == 1
         };
-        if !is_one_value
-            || !value.iter().all(is_within)
-            || (is_tall && !(is_box && label.is_some_and(is_alone)))
-        {
+        if !value.iter().all(is_within) || (is_tall && !(is_box && label.is_some_and(is_alone))) {
             continue;
         }
         let core = match label {
@@ -228,6 +220,23 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
             _ => {}
         }
     }
+}
+
+/// Whether a line is the rule below a row: it has several cells in its room, or right above what is
+/// there.
+fn has_several_cells(sheet: &Sheet, field: &Field, items: &[Item], nearby: &Nearby) -> bool {
+    let (line, room) = (field.line.area, field.room.inset(-1.0));
+    let mut found = nearby.touching(room);
+    if !found.is_empty() {
+        let top = line.y0 - ROOM_TO_SIGN * sheet.text_height;
+        let rules = sheet.rules_within(Span::new(top, room.y0));
+        let over = rules.filter(|&rule| overlap_x(rule, line) > 0.0);
+        let y0 = over.map(|rule| rule.y1).fold(top, f64::max);
+        let above = nearby.touching(Rect { y0, ..room }).into_iter();
+        found.extend(above.filter(|&index| items[index].core.end > y0));
+    }
+    let spans = found.iter().map(|&index| Span::across(items[index].area));
+    cover(spans, 2.0 * sheet.text_height).len() > 1
 }
 
 /// The field that a rule is the line or the bottom of. The rules of a grid are neither.

@@ -93,16 +93,14 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
         // A line of running text crosses most gutters of the table beside it.
         let covered = band.covered();
+        let share_edge =
+            |a: Span, b: Span| sheet.are_flush(a.end, b.end) || sheet.are_flush(a.start, b.start);
         let is_crossed = |gutter: &Span| {
-            covered
-                .iter()
-                .any(|ink| ink.start < gutter.start && gutter.end < ink.end)
+            covered.iter().any(|ink| ink.contains(gutter.middle()))
+                && !gaps(&covered).iter().any(|&gap| share_edge(gap, *gutter))
         };
         let is_like_rows = share(&gutters, is_crossed) < 0.5;
         all.push(parted(&covered, |gap, first| {
-            let shares_edge = |gutter: &Span| {
-                sheet.are_flush(gutter.end, gap.end) || sheet.are_flush(gutter.start, gap.start)
-            };
             let goes_on = |gutter: &Span| gutter.intersect(gap).length() > MARK * height;
             if own.contains(&gap)
                 && (gap.length() > WIDE_GAP * height || is_barred(sheet, band, gap))
@@ -122,7 +120,7 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             } else {
                 is_like_rows
                     && gap.length() > NARROW_GAP * height
-                    && gutters.iter().any(shares_edge)
+                    && gutters.iter().any(|&gutter| share_edge(gap, gutter))
                     && first.length() > MARKER_WIDTH * height
             }
         }));

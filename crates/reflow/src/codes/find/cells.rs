@@ -155,7 +155,7 @@ pub fn settled(middles: &Plane, level: u8) -> Plane {
 }
 
 /// Whether these modules are as mixed as a code's. A box or a bullet fits every grid, and so does a
-/// Chinese character, but their ink runs in strokes.
+/// Chinese character, but their ink runs in strokes. No code has a frame, as a ticked box has.
 pub fn are_random(cells: &Plane) -> bool {
     let (mut across, mut down, mut corners, mut all) = (0.0, 0.0, 0.0, 0.0);
     for y in 1..cells.height() {
@@ -166,5 +166,7 @@ pub fn are_random(cells: &Plane) -> bool {
             all += 1.0;
         }
     }
-    f64::min(across, down) > LEAST_CHANGES * all && corners > LEAST_CORNERS * all
+    f64::min(across, down) > LEAST_CHANGES * all
+        && corners > LEAST_CORNERS * all
+        && cells.border().contains(&0)
 }

@@ -192,6 +192,7 @@ fn runs_along(scene: &Scene, scale: &Scale, plot: Rect) -> bool {
                 .is_none()
     };
     is_open
+        && !plot.inset(-scene.text_height).contains(labels.center())
         && ((-1.2..SCALE_GAP).contains(&gap)
             || ((0.0..2.0 * SCALE_GAP).contains(&gap) && is_bare()))
         && overlap_x(labels, plot) > 0.5 * plot.width().max(labels.width())

@@ -126,9 +126,11 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let spans_rows = lines[header..].iter().any(|line| {
         line.entries.len() > 2 && line.rules.first().is_some_and(|rule| rule.start > 0)
     });
-    // Numbers at the top may be years, or a first row of values that only looks different.
+    // Numbers at the top may be years, or a first row of values that only looks different. A barcode
+    // is a value.
     let has_numbers = |line: &Line| {
-        line.entries.len() > 1 && line.entries[1..].iter().all(|entry| entry.is_number)
+        line.has_figure()
+            || (line.entries.len() > 1 && line.entries[1..].iter().all(|entry| entry.is_number))
     };
     let is_header_sure = !lines[..header].iter().any(has_numbers);
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.

@@ -1,10 +1,12 @@
 //! Parts what was taken for one cell, where the rest of its table shows it to be two.
 
+use kurbo::Rect;
+
 use super::CAPTIONED;
 use super::columns::LEAST_ROWS;
 use crate::geometry::{Span, cover, gaps};
 use crate::page::ComponentId;
-use crate::segment::items::Band;
+use crate::segment::items::{Band, Role};
 use crate::segment::phrases::phrase;
 use crate::segment::sheet::{FLUSH, MARK, Sheet};
 use crate::structure::cells;
@@ -39,16 +41,26 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
         rows.flat_map(|(band, _)| inked(band)),
         CORRIDOR * sheet.text_height,
     ));
+    let items = bands.iter().flat_map(|band| &band.items);
+    let boxes = items.filter(|item| item.role == Role::CheckBox);
+    let boxes: Vec<Rect> = boxes.map(|item| item.area).collect();
+    // A check box stays with its caption, unless most rows have one in its place.
+    let is_lone_box = |half: &[ComponentId], rows: usize| {
+        let area = sheet.area_of(half);
+        let in_place = boxes.iter().filter(|it| sheet.are_flush(it.x0, area.x0));
+        boxes.contains(&area) && 2 * in_place.count() <= rows
+    };
+    let rows = bands.len();
     for corridor in corridors {
         let is_gutter = 2 * rows_parted_at(cells, corridor.middle()) > cells.len();
         let are_two = |it: &Halves| {
             let is_new_run = sheet
                 .glyph(it.right[0])
                 .is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
-            is_gutter
-                || it.row == 0
-                || is_new_run
-                || (sheet.is_number(&it.left) && sheet.is_number(&it.right))
+            let are_numbers = sheet.is_number(&it.left) && sheet.is_number(&it.right);
+            (is_gutter || it.row == 0 || is_new_run || are_numbers)
+                && !is_lone_box(&it.left, rows)
+                && !is_lone_box(&it.right, rows)
         };
         part_column(sheet, bands, cells, corridor.middle(), are_two);
     }

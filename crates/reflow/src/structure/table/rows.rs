@@ -90,8 +90,10 @@ impl<'a> Grouper<'a> {
 
     /// Adds the rows of some lines that nothing parts.
     fn add(&self, boxed: Range<usize>, rows: &mut Rows) {
-        let is_header =
-            boxed.start == 0 && boxed.end < self.lines.len() && boxed.len() <= MOST_LINES;
+        let is_header = boxed.start == 0
+            && boxed.end < self.lines.len()
+            && boxed.len() <= MOST_LINES
+            && !self.lines[boxed.clone()].iter().any(Line::has_figure);
         if rows.captioned.contains(&boxed.start)
             || (is_header && self.records(&boxed) <= 1 && self.is_one_text(&boxed))
         {
