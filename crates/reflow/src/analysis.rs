@@ -13,6 +13,7 @@ use crate::codes::{find, looks};
 use crate::geometry::{Turn, bounds, distance};
 use crate::image::components::Component;
 use crate::image::{skew, watermark};
+use crate::measures::{BAND, LARGE_LETTER, SOFT_EDGE};
 use crate::nearby::Nearby;
 use crate::page::scan::{Scan, Shade};
 use crate::page::source::Glyph;
@@ -33,10 +34,16 @@ const LEAST_TEXT_PIXELS: f64 = 13.0;
 /// The most pixels that enlarging may give.
 const MOST_PIXELS: f64 = 24e6;
 
-/// Shading that is wider than this many text heights is a band behind text, and no patch of a picture.
-const BAND: f64 = 20.0;
-/// The pixels round shading that are partly shaded.
-const SOFT_EDGE: f64 = 2.0;
+/// They are made this many times as large as that, so that rounding the zoom leaves enough.
+const ZOOM_MARGIN: f64 = 1.3;
+/// Enlarging more than this many times adds blur and no detail.
+const MOST_ZOOM: f64 = 4.0;
+/// A component of at most this many pixels is dust.
+const DUST_PIXELS: f64 = 3.0;
+/// A dithered picture has more than this many specks of dust for each word that it seems to have.
+const DUST_TO_A_WORD: usize = 5;
+/// In text, at least this share of neighbouring letters stand level.
+const LEAST_ON_BASELINE: f64 = 0.55;
 
 pub struct Analysis {
     pub scan: Scan,
@@ -61,10 +68,10 @@ pub fn analyse(mut source: Source) -> Analysis {
         );
         if found.text_height < LEAST_TEXT_PIXELS {
             let most = (MOST_PIXELS / source.greys.area().area()).sqrt().floor();
-            zoom = (1.3 * LEAST_TEXT_PIXELS / found.text_height)
+            zoom = (ZOOM_MARGIN * LEAST_TEXT_PIXELS / found.text_height)
                 .round()
                 .min(most)
-                .clamp(1.0, 4.0);
+                .clamp(1.0, MOST_ZOOM);
         }
         if zoom > 1.0 || slope.is_some() {
             lifted.put_back(&mut source.greys);
@@ -166,7 +173,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     let shaded: Vec<Rect> = shading.iter().map(|shade| shade.area).collect();
     let dust = components
         .iter()
-        .filter(|component| component.pixels <= 3.0)
+        .filter(|component| component.pixels <= DUST_PIXELS)
         .count();
     let screens = binarise::drop_screens(&mut components, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut components, text_height);
@@ -184,9 +191,11 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         is_noisy,
     };
     let mut words = chains::words(&scan.components, text_height);
-    let spellings = spellings(&scan.components, &glyphs, text_height);
+    let spellings = spellings(&scan.components, &glyphs);
     // A dithered picture is mostly dust, and what lines up in it stands on no baseline.
-    if dust > 5 * words.len() && chains::share_in_line(&words, &scan.components) < 0.55 {
+    if dust > DUST_TO_A_WORD * words.len()
+        && chains::share_in_line(&words, &scan.components) < LEAST_ON_BASELINE
+    {
         let page = one_picture(scan.original.area());
         return (
             Scan {
@@ -243,7 +252,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             .any(|it| code.yields_to_drawing(it.has_axes()))
     });
     edges.retain(|edge| {
-        let holds = |drawing: &Figure| drawing.area.inset(2.0).contains_rect(edge.area);
+        let holds = |drawing: &Figure| drawing.area.inset(SOFT_EDGE).contains_rect(edge.area);
         !scan.drawings.iter().any(holds)
     });
     scan.watermark.retain(|component| !is_drawn(component.area));
@@ -299,7 +308,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
             .any(|word| blot.contains_rect(scan.components[word.components[0]].area));
         let gap = |index: &usize| distance(splitter.area(&regions[*index]), blot);
         if !has_text
-            && blot.size().min_side() > pictures::LEAST_SIDE * text_height
+            && blot.size().min_side() > LARGE_LETTER * text_height
             && let Some(index) = (0..parts.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))
         {
             let area = parts[index].turn.apply(blot);
@@ -343,9 +352,9 @@ fn behind_text(shading: &[Shade], pictures: &[Picture], text_height: f64) -> Vec
 
 /// The number of the glyph that each component is a part of: of those round its middle, the one
 /// that it shares most with.
-fn spellings(components: &[Component], glyphs: &[Glyph], text_height: f64) -> Vec<Option<usize>> {
+fn spellings(components: &[Component], glyphs: &[Glyph]) -> Vec<Option<usize>> {
     let areas = glyphs.iter().map(|glyph| glyph.area).collect();
-    let nearby = Nearby::new(areas, 2.0 * text_height);
+    let nearby = Nearby::new(areas);
     let glyph_of = |component: &Component| {
         let likeness = |index: &usize| {
             let (own, glyph) = (component.area, glyphs[*index].area);

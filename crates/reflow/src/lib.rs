@@ -14,6 +14,7 @@ mod geometry;
 mod head;
 mod image;
 mod layout;
+mod measures;
 mod nearby;
 mod page;
 mod paint;

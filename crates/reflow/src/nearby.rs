@@ -20,9 +20,10 @@ pub struct Nearby {
 }
 
 impl Nearby {
-    /// `side` is about the size of the usual search.
-    pub fn new(areas: Vec<Rect>, side: f64) -> Self {
+    /// The grid has about as many squares as there are `areas`.
+    pub fn new(areas: Vec<Rect>) -> Self {
         let extent = bounds(areas.iter().copied()).unwrap_or_default();
+        let side = (extent.area() / areas.len().max(1) as f64).sqrt();
         let side = side.max(long_side(extent) / MOST_SQUARES).max(1.0);
         let columns = (extent.width() / side) as usize + 1;
         let rows = (extent.height() / side) as usize + 1;
@@ -76,7 +77,7 @@ impl Nearby {
 
 /// Single-linkage clustering: the bounds of each group of areas that `gap` or less parts.
 pub fn clusters(areas: Vec<Rect>, gap: f64) -> Vec<Rect> {
-    let nearby = Nearby::new(areas.clone(), 2.0 * gap);
+    let nearby = Nearby::new(areas.clone());
     let mut groups = Groups::new(areas.len());
     for (index, area) in areas.iter().enumerate() {
         for other in nearby.touching(area.inset(gap)) {

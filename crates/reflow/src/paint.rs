@@ -8,6 +8,7 @@ use crate::codes::redraw::{Leeway, Placed, Roll, redraw};
 use crate::geometry::{Span, stretching, total_length};
 use crate::image::paper::{Ground, on_white};
 use crate::image::plane::{Plane, Rows};
+use crate::measures::SOFT_EDGE;
 use crate::page::scan::Scan;
 use crate::page::strip::{Content, Piece, Strip};
 use crate::page::{Body, ComponentId};
@@ -21,6 +22,9 @@ const DOT_PITCH_MM: f64 = 0.75;
 const HIGHLIGHT_MM: (f64, f64) = (0.75, 0.4);
 /// A figure on a ground that is darker than this is copied without it.
 const DARKEST_GROUND: u8 = 24;
+
+/// A word whose darkest grey is below this is coloured or grey, and is made black.
+const NEARLY_BLACK: u8 = 230;
 
 /// May paint over the dots of a piece that shows the scan's drawing with this index. The transform
 /// leads from the scan to those dots.
@@ -175,7 +179,7 @@ fn placement(
 
 /// The codes that a piece shows whole, if it fills `place`.
 fn codes_in(piece: &Piece, place: Rect, scan: &Scan) -> Vec<Placed> {
-    let holds = |span: Span, code: Span| span.intersect(code).length() > code.length() - 2.0;
+    let holds = |span: Span, code: Span| span.intersect(code).length() > code.length() - SOFT_EDGE;
     let mut placed = Vec::new();
     for code in &scan.codes {
         if let Some(to_place) = placement(piece, place, code.area, holds) {
@@ -336,7 +340,7 @@ fn word(scan: &Scan, area: Rect, components: &[ComponentId], strokes: &[Rect]) -
     }
     // Grey and coloured text prints as black.
     let darkest = word.greys.iter().copied().max().unwrap_or(0);
-    if (1..230).contains(&darkest) {
+    if (1..NEARLY_BLACK).contains(&darkest) {
         for grey in &mut word.greys {
             *grey = (u32::from(*grey) * 255 / u32::from(darkest)) as u8;
         }
@@ -346,7 +350,7 @@ fn word(scan: &Scan, area: Rect, components: &[ComponentId], strokes: &[Rect]) -
 
 /// The grey of the shading or the tinted paper just outside `area`, unless that is about white.
 fn ground(scan: &Scan, area: Rect) -> Option<u8> {
-    let around = area.inset(3.0).intersect(scan.ink.area());
+    let around = area.inset(SOFT_EDGE).intersect(scan.ink.area());
     let [page, bare] = [&scan.original, &scan.ink].map(|plane| Ground::along(plane, around).grey);
     (page.abs_diff(bare) > DARKEST_GROUND).then_some(page)
 }

@@ -4,20 +4,19 @@ use kurbo::{Point, Rect};
 
 use crate::image::paper::FAINTEST;
 use crate::image::plane::Plane;
+use crate::measures::{CLEAR_INK, HALF_INK};
 use crate::segment::shading;
 
 /// How many dots shading keeps from ink, across and down: in a frame that is hardly larger than its
 /// text, and on a page, where the spaces between words stay white too.
 const TIGHT_HALO: (f64, f64) = (2.0, 1.0);
 const WIDE_HALO: (f64, f64) = (6.0, 3.0);
-/// A grey from here on is ink.
-const INK: u8 = 64;
-/// A ground from this grey on has light text.
-const DARK: u8 = 128;
 /// A bar of a chart is taller and narrower than this, in text heights.
 const BAR: (f64, f64) = (4.0, 10.0);
 /// The order in which the dots of a square turn black.
 const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+/// Each of its 16 dots stands for this many greys.
+const GREYS_TO_A_DOT: u8 = 16;
 
 /// Frames the text within an area, and puts its shading round it. An area without ink is all shaded.
 pub fn highlight(dots: &mut Plane, area: Rect, text: Rect, grey: u8) {
@@ -26,7 +25,7 @@ pub fn highlight(dots: &mut Plane, area: Rect, text: Rect, grey: u8) {
         .crop(text.round())
         .greys
         .iter()
-        .any(|&grey| grey >= INK);
+        .any(|&grey| grey >= CLEAR_INK);
     add_dots(dots, area, TIGHT_HALO, |x, y| {
         let at = Point::new(x as f64, y as f64);
         !inside.contains(at) || (is_dot(x, y, grey) && !(has_text && text.contains(at)))
@@ -50,7 +49,7 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect], plai
     for shade in &shading {
         // A dark ground would be blotchy, so only its frame is left, unless it may be a bar.
         let size = shade.area.size() / text_height;
-        if shade.grey >= DARK && (size.height <= BAR.0 || size.width >= BAR.1) {
+        if shade.grey >= HALF_INK && (size.height <= BAR.0 || size.width >= BAR.1) {
             highlight(dots, shade.area, shade.area, 0);
         } else if !plain.iter().any(|area| area.contains(shade.area.center())) {
             add_dots(dots, shade.area, WIDE_HALO, |x, y| is_dot(x, y, shade.grey));
@@ -59,7 +58,7 @@ pub fn clear_behind_text(dots: &mut Plane, text_height: f64, kept: &[Rect], plai
 }
 
 fn is_dot(x: usize, y: usize, grey: u8) -> bool {
-    BAYER[y % 4][x % 4] * 16 < grey
+    BAYER[y % BAYER.len()][x % BAYER.len()] * GREYS_TO_A_DOT < grey
 }
 
 /// Blackens the `wanted` dots of an area that have no ink within the `halo`.
@@ -73,7 +72,7 @@ fn add_dots(dots: &mut Plane, area: Rect, halo: (f64, f64), wanted: impl Fn(usiz
             let is_bare = |y: usize| {
                 before.row(y)[near.x0 as usize..near.x1 as usize]
                     .iter()
-                    .all(|&grey| grey < INK)
+                    .all(|&grey| grey < CLEAR_INK)
             };
             let (x, y) = (x + area.x0 as usize, y + area.y0 as usize);
             if wanted(x, y) && (near.y0 as usize..near.y1 as usize).all(is_bare) {

@@ -21,6 +21,9 @@ const TIP: f64 = 0.2;
 /// Ink that is broader than this is a graphic, and the places of what lies within it matter.
 const GRAPHIC: f64 = 3.0;
 
+/// A graphic is whole if this share of it prints. Cuts may round a row or two away.
+const ALL_COPIED: f64 = 0.98;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Problem {
     Lost,
@@ -106,10 +109,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        let nearby = Nearby::new(
-            atoms.iter().map(|atom| atom.area).collect(),
-            4.0 * text_height,
-        );
+        let nearby = Nearby::new(atoms.iter().map(|atom| atom.area).collect());
         Self {
             atoms,
             pieces,
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
             // A stamp may be cut with the table that it lies on, if all of it prints.
             [] if is_graphic
                 && atom.kind != AtomKind::Pixels
-                && self.copied_share(atom.area) > 0.98 =>
+                && self.copied_share(atom.area) > ALL_COPIED =>
             {
                 None
             }

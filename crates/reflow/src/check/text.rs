@@ -46,10 +46,7 @@ pub fn check(atoms: &[Atom], pieces: &[Piece], height: f64) -> Vec<Fault> {
         }
     }
     all.retain(|word| counts[&key(word.from)] == 1);
-    let nearby = Nearby::new(
-        all.iter().map(|word| word.from).collect(),
-        ROW_ABOVE * height,
-    );
+    let nearby = Nearby::new(all.iter().map(|word| word.from).collect());
     let words = Words {
         all,
         nearby,

@@ -17,6 +17,11 @@ pub const MATRIX_MODULE_DOTS: usize = 3;
 /// The most characters of a code's text that a message shows. The rest may be a secret.
 const SHOWN_CHARACTERS: usize = 20;
 
+/// A code's soft edge is this many modules wide, since a scan blurs in proportion.
+const FRINGE_MODULES: f64 = 0.4;
+/// It has at least and at most this many pixels, so that a large code takes no caption along.
+const FRINGE_PIXELS: (f64, f64) = (0.6, 3.0);
+
 /// A symbol where it lies on a page or on the roll.
 #[derive(Clone)]
 pub struct Code {
@@ -99,7 +104,7 @@ impl Code {
     /// The pixels that hold the code with its soft edges. The ends of bars may touch a caption, so
     /// they get no fringe.
     pub fn footprint(&self) -> Rect {
-        let fringe = (0.4 * self.module()).clamp(0.6, 3.0);
+        let fringe = (FRINGE_MODULES * self.module()).clamp(FRINGE_PIXELS.0, FRINGE_PIXELS.1);
         let ends = match self.symbol.shape {
             Shape::Linear => 0.0,
             Shape::Stacked | Shape::Matrix => fringe,

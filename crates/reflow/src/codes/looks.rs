@@ -5,6 +5,7 @@ use kurbo::Rect;
 use crate::geometry::{Turn, bounds, overlap_y, quantile, share, short_side};
 use crate::image::components::{Component, columns_of, connect, transposed};
 use crate::image::plane::Plane;
+use crate::measures::{HIGHEST_DECILE, LOWER_QUARTILE, MOSTLY, NARROW_BARS, TALLEST_LETTER};
 use crate::nearby::{Groups, Nearby};
 use crate::page::{Figure, FigureKind};
 use crate::segment::rules::Rule;
@@ -16,6 +17,34 @@ const LEAST_BARS: usize = 14;
 const LEAST_INK: f64 = 0.15;
 /// What joins several bars is at least this many text heights tall.
 const TALL_PART: f64 = 3.0;
+
+/// A bar inks more than this share of its rectangle, also where it is a little askew.
+const BAR_INK: f64 = 0.6;
+/// A bar is at least this many text heights tall, which the stems of letters are not.
+const SHORTEST_BAR: f64 = 1.3;
+/// Bars that something has joined ink more than this share of their rectangle. A frame has less.
+const PART_INK: f64 = 0.4;
+/// The spaces of a code are at most this many text heights wide, and half as wide as its bars are
+/// tall.
+const WIDEST_SPACE: f64 = 1.5;
+/// In a large code they may be this share of the bars' height.
+const SPACE_IN_TALL_CODE: f64 = 0.12;
+/// The bars of a code that is one component run through this share of its height. Its digits take
+/// the rest.
+const TOOTH: f64 = 0.6;
+/// Such a code inks this share of its rectangle. A grid has less, and a box more.
+const COMB_INK: std::ops::Range<f64> = 0.3..0.8;
+/// One pixel in this many is enough to tell a code's greys. A prime does not fall into line with
+/// its modules.
+const SAMPLE_STEP: usize = 7;
+/// At most this share of a code is neither ink nor paper. A photograph has more.
+const MOST_GREY: f64 = 0.3;
+/// Most lines through a code have this many stretches of ink and paper. A logo has fewer.
+const LEAST_RUNS: usize = 7;
+/// The share of a code that is ink, which is about a half.
+const MATRIX_INK: std::ops::Range<f64> = 0.33..0.68;
+/// The smallest matrix code is this many modules long.
+const LEAST_MODULES: f64 = 10.0;
 
 /// A bar, or several that something printed over them has joined.
 struct Part {
@@ -41,14 +70,15 @@ pub fn linear(
         let mut solid: Vec<Rect> = rules.iter().map(|rule| rule.area).collect();
         for component in components
             .iter()
-            .filter(|component| short_side(component.area) >= 2.0 * text_height)
+            .filter(|component| short_side(component.area) >= TALLEST_LETTER * text_height)
         {
             solid.extend(teeth(component, turn));
         }
         for (area, density) in densities.chain(solid.into_iter().map(|area| (area, 1.0))) {
             let area = turn.apply(area);
-            let is_bar = density > 0.6 && area.height() >= 2.0 * area.width();
-            if area.height() >= if is_bar { 1.3 } else { TALL_PART } * text_height && density > 0.4
+            let is_bar = density > BAR_INK && area.height() >= 2.0 * area.width();
+            if area.height() >= if is_bar { SHORTEST_BAR } else { TALL_PART } * text_height
+                && density > PART_INK
             {
                 parts.push(Part { area, is_bar });
             }
@@ -61,18 +91,15 @@ pub fn linear(
             });
         }
         parts.sort_by(|a, b| a.area.x0.total_cmp(&b.area.x0));
-        let nearby = Nearby::new(
-            parts.iter().map(|part| part.area).collect(),
-            2.0 * text_height,
-        );
+        let nearby = Nearby::new(parts.iter().map(|part| part.area).collect());
         let mut groups = Groups::new(parts.len());
         for (index, &Part { area, .. }) in parts.iter().enumerate() {
             let reach = (0.5 * area.height())
-                .min(1.5 * text_height)
-                .max(0.12 * area.height());
+                .min(WIDEST_SPACE * text_height)
+                .max(SPACE_IN_TALL_CODE * area.height());
             for other in nearby.touching(area.inflate(reach, 0.0)) {
                 let other_area = parts[other].area;
-                if overlap_y(area, other_area) > 0.7 * area.height().max(other_area.height()) {
+                if overlap_y(area, other_area) > MOSTLY * area.height().max(other_area.height()) {
                     groups.join(index, other);
                 }
             }
@@ -89,9 +116,12 @@ pub fn linear(
                 continue;
             }
             // Ink that spreads widens the bars by as much as it narrows the spaces.
-            let bar = quantile(bars.iter().map(Rect::width), 0.15).unwrap_or(1.0);
-            let space =
-                quantile(bars.windows(2).map(|pair| pair[1].x0 - pair[0].x1), 0.15).unwrap_or(bar);
+            let bar = quantile(bars.iter().map(Rect::width), NARROW_BARS).unwrap_or(1.0);
+            let space = quantile(
+                bars.windows(2).map(|pair| pair[1].x0 - pair[0].x1),
+                NARROW_BARS,
+            )
+            .unwrap_or(bar);
             codes.push(Figure {
                 area: turn.inverse().apply(area),
                 kind: FigureKind::LinearCode,
@@ -106,8 +136,8 @@ pub fn linear(
 /// The bars of a code that touches a rule or has bearer bars, and so is one component. They are upright
 /// after `turn`.
 fn teeth(component: &Component, turn: Turn) -> Vec<Rect> {
-    let least = 0.6 * turn.apply(component.area).height();
-    if !(0.3..0.8).contains(&component.density()) {
+    let least = TOOTH * turn.apply(component.area).height();
+    if !COMB_INK.contains(&component.density()) {
         return Vec::new();
     }
     let teeth: Vec<Rect> = if turn == Turn::None {
@@ -138,12 +168,16 @@ fn teeth(component: &Component, turn: Turn) -> Vec<Rect> {
 pub fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
     let code = ink.crop(area);
     let darkest = quantile(
-        code.greys.iter().step_by(7).map(|&grey| f64::from(grey)),
-        0.9,
+        code.greys
+            .iter()
+            .step_by(SAMPLE_STEP)
+            .map(|&grey| f64::from(grey)),
+        HIGHEST_DECILE,
     )?;
     let is_dark = |grey: &u8| f64::from(*grey) > darkest / 2.0;
-    let is_between = |&grey: &u8| (0.3 * darkest..0.7 * darkest).contains(&f64::from(grey));
-    if share(code.greys.iter().step_by(7), is_between) > 0.3 {
+    let is_between =
+        |&grey: &u8| ((1.0 - MOSTLY) * darkest..MOSTLY * darkest).contains(&f64::from(grey));
+    if share(code.greys.iter().step_by(SAMPLE_STEP), is_between) > MOST_GREY {
         return None;
     }
     let mut modules = Vec::new();
@@ -154,7 +188,7 @@ pub fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
                 .row(y)
                 .chunk_by(|a, b| is_dark(a) == is_dark(b))
                 .collect();
-            busy_rows += usize::from(runs.len() >= 7);
+            busy_rows += usize::from(runs.len() >= LEAST_RUNS);
             dark += runs
                 .iter()
                 .filter(|run| is_dark(&run[0]))
@@ -163,15 +197,15 @@ pub fn matrix_module(ink: &Plane, area: Rect) -> Option<f64> {
             lengths.extend(runs.iter().map(|run| run.len() as f64));
         }
         let dark_share = dark as f64 / plane.greys.len() as f64;
-        if !(0.33..0.68).contains(&dark_share) || busy_rows * 2 < plane.height() {
+        if !MATRIX_INK.contains(&dark_share) || busy_rows * 2 < plane.height() {
             return None;
         }
         // About half of all runs are one module long.
-        let single = quantile(lengths.iter().copied(), 0.25)?;
-        lengths.retain(|&length| (0.6 * single..1.5 * single).contains(&length));
+        let single = quantile(lengths.iter().copied(), LOWER_QUARTILE)?;
+        lengths.retain(|&length| (length / single).round() == 1.0);
         let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
         modules.push(mean);
     }
     let module = modules[0].min(modules[1]);
-    (area.width().max(area.height()) >= 10.0 * module).then_some(module)
+    (area.width().max(area.height()) >= LEAST_MODULES * module).then_some(module)
 }

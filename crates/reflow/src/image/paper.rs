@@ -22,16 +22,28 @@ const LEAST_WHITE: f64 = 0.1;
 const FLAT_GREYS: usize = 4;
 const FLAT_SHARE: f64 = 0.75;
 
+/// The pixels of one flat colour differ by up to this many greys in a scan or a JPEG.
+const NOISY_TOLERANCE: u8 = 22;
+/// On a clean page they differ by up to this many, which is the rounding of colours.
+const CLEAN_TOLERANCE: u8 = 4;
+/// One pixel in this many is counted. A prime does not fall into line with the columns.
+const SAMPLE_STEP: usize = 61;
+/// Frames, captions and bearer bars may take all but one in this many parts of an area's edge.
+const EDGE_PARTS: usize = 8;
+
 /// How far the pixels of one flat colour may differ.
 pub fn tolerance(is_noisy: bool) -> u8 {
-    if is_noisy { 22 } else { 4 }
+    if is_noisy {
+        NOISY_TOLERANCE
+    } else {
+        CLEAN_TOLERANCE
+    }
 }
 
 /// The grey of the paper, or `None` for a photograph.
 pub fn grey(page: &Plane, is_noisy: bool) -> Option<u8> {
     let mut counts = [0usize; 256];
-    // A prime step does not fall into line with the columns.
-    for &grey in page.greys.iter().step_by(61) {
+    for &grey in page.greys.iter().step_by(SAMPLE_STEP) {
         counts[usize::from(grey)] += 1;
     }
     let reach = usize::from(tolerance(is_noisy));
@@ -52,7 +64,7 @@ pub fn grey(page: &Plane, is_noisy: bool) -> Option<u8> {
     let about = if count_near(0) > enough {
         0
     } else {
-        (0..256).max_by_key(|&grey| count_near(grey))?
+        (0..counts.len()).max_by_key(|&grey| count_near(grey))?
     };
     let grey = near(about).max_by_key(|&grey| counts[grey])?;
     (count_near(about) > enough).then_some(grey as u8)
@@ -87,9 +99,8 @@ impl Ground {
     pub fn along(plane: &Plane, area: Rect) -> Self {
         let mut greys = plane.crop(area).border();
         greys.sort_unstable();
-        // Frames, captions and bearer bars may take much of the edge.
-        let grey = greys.get(greys.len() / 8).copied().unwrap_or(0);
-        let is_clean = greys.get(greys.len() * 7 / 8) == Some(&grey);
+        let grey = greys.get(greys.len() / EDGE_PARTS).copied().unwrap_or(0);
+        let is_clean = greys.get(greys.len() * (EDGE_PARTS - 1) / EDGE_PARTS) == Some(&grey);
         Self {
             grey,
             stands_out: if is_clean {

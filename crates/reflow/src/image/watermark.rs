@@ -3,6 +3,7 @@
 //! A watermark has broad strokes of one pale grey, several of which meet darker print. A
 //! morphological opening wipes the print off, so that each of its letters is one component.
 
+use crate::measures::{CLEAR_INK, SOFT_EDGE, SOLID};
 use std::ops::RangeInclusive;
 
 use kurbo::Rect;
@@ -33,6 +34,23 @@ const LEAST_FLAT_PIXELS: usize = 150;
 /// The dots that stand for it keep this far from print.
 const HALO: usize = 2;
 
+/// At most this many pixels stand for a dot, or the opening would wipe off a watermark behind large
+/// print.
+const MOST_UNIT: usize = 4;
+/// Shading behind a line of print is more than this many times as wide as tall.
+const BAND_SHAPE: f64 = 5.0;
+/// At least one in this many pixels round a stroke is paper or print. In a picture they are like
+/// greys.
+const RIM_TO_CLEAR_RIM: usize = 3;
+/// A letter of a watermark meets print if this many dots of its rim lie on it. Fewer only touch.
+const LEAST_ON_PRINT: usize = 8;
+/// A watermark's grey is this many times as common as the greys next to it.
+const STANDS_OUT: usize = 4;
+/// Only this many greys are tried, which bounds the time.
+const MOST_GREYS: usize = 3;
+/// A letter inks less than this share of its rectangle, and a shaded box more.
+const MOST_LETTER_INK: f64 = 0.7;
+
 struct Watermark {
     grey: u8,
     strokes: Vec<Component>,
@@ -55,7 +73,7 @@ struct Finder<'a> {
 /// Clears the watermark from the `ink` of a page, and returns its strokes.
 pub fn take(ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Component> {
     let alike = if is_noisy { ALIKE_IN_NOISE } else { ALIKE };
-    let unit = ((text_height / ROLL_CAPITAL).round() as usize).clamp(1, 4);
+    let unit = ((text_height / ROLL_CAPITAL).round() as usize).clamp(1, MOST_UNIT);
     let Some(found) = (Finder {
         plane: ink,
         unit,
@@ -67,7 +85,7 @@ pub fn take(ink: &mut Plane, text_height: f64, is_noisy: bool) -> Vec<Component>
         return Vec::new();
     };
     // The soft edges of the letters on it go too, or those letters would be bolder than the others.
-    let darkest = (found.grey + alike).max(found.grey / 2 + 64);
+    let darkest = (found.grey + alike).max(found.grey / 2 + CLEAR_INK);
     for (grey, &covered) in ink.greys.iter_mut().zip(&found.covered.greys) {
         if covered != 0 && *grey <= darkest {
             *grey = 0;
@@ -86,7 +104,7 @@ pub fn lies_under(strokes: &[Component], words: impl Iterator<Item = Rect>) -> b
     };
     let is_crossing = |word: &Rect| {
         let y = word.center().y;
-        is_on(word.x0 - 2.0, y) != is_on(word.x1 + 2.0, y)
+        is_on(word.x0 - SOFT_EDGE, y) != is_on(word.x1 + SOFT_EDGE, y)
     };
     words.filter(is_crossing).count() >= LEAST_CROSSING_WORDS
 }
@@ -110,7 +128,7 @@ pub fn lighten(rows: &mut Plane, known: Option<u8>) -> Option<u8> {
     let (grey, mut dots) = (found.grey, Vec::new());
     for at in (0..rows.greys.len()).filter(|&at| found.covered.greys[at] != 0) {
         let (x, y, own) = (at % rows.width, at / rows.width, rows.greys[at]);
-        if own > grey / 2 && y % 2 == 0 && (x + y) % 4 == 0 {
+        if own > grey / 2 && y % 2 == 0 && (x + y) / 2 % 2 == 0 && x % 2 == 0 {
             dots.push(at);
         }
         let under = found.ground.greys[at].min(grey);
@@ -154,13 +172,16 @@ impl Finder<'_> {
                     .any(|at| darkest.greys[at] <= grey + self.alike);
                 // In a picture, an area fades into greys like its own.
                 // A band with print on it is shading.
-                let is_band = stroke.density() > 0.85
-                    && stroke.area.size().aspect_ratio_width() > 5.0
+                let is_band = stroke.density() > SOLID
+                    && stroke.area.size().aspect_ratio_width() > BAND_SHAPE
                     && rim.on_print > 0;
-                if is_flat && !is_band && 3 * (rim.on_paper + rim.on_print) > rim.length {
+                if is_flat
+                    && !is_band
+                    && RIM_TO_CLEAR_RIM * (rim.on_paper + rim.on_print) > rim.length
+                {
                     if self.is_letter(&stroke, &rim) {
                         letters += 1;
-                        crossings += usize::from(rim.on_print >= 8 * unit * unit);
+                        crossings += usize::from(rim.on_print >= LEAST_ON_PRINT * unit * unit);
                     }
                     strokes.push(stroke);
                 }
@@ -187,21 +208,21 @@ impl Finder<'_> {
             for (above, pair) in pairs(y - 1).iter().zip(pairs(y)) {
                 let is_same = |grey: &u8| grey.abs_diff(pair[0]) <= noise;
                 if PALE.contains(&pair[0]) && [pair[1], above[0], above[1]].iter().all(is_same) {
-                    counts[usize::from(pair[0])] += 4 / self.unit;
+                    counts[usize::from(pair[0])] += 2 * 2 / self.unit;
                 }
             }
         }
         let count = |grey: u8| counts[usize::from(grey)];
         // In a photograph or a gradient, the greys next to one are as common.
         let stands_out = |grey: u8| {
-            count(grey) > 4 * count(grey - self.alike).max(count(grey + self.alike))
+            count(grey) > STANDS_OUT * count(grey - self.alike).max(count(grey + self.alike))
                 && (grey - noise..=grey + noise).all(|other| count(other) <= count(grey))
         };
         let mut greys: Vec<u8> = PALE
             .filter(|&grey| count(grey) >= LEAST_FLAT_PIXELS && stands_out(grey))
             .collect();
         greys.sort_by_key(|&grey| std::cmp::Reverse(count(grey)));
-        greys.truncate(3);
+        greys.truncate(MOST_GREYS);
         greys
     }
 
@@ -234,7 +255,7 @@ impl Finder<'_> {
         // Print may cover most of its rim, so the part on paper is compared with its size.
         let size = stroke.area.size();
         size.max_side() >= self.least_length
-            && stroke.density() < 0.7
+            && stroke.density() < MOST_LETTER_INK
             && rim.on_paper as f64 > (self.unit + 1) as f64 * (size.width + size.height)
     }
 

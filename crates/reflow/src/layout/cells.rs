@@ -13,6 +13,13 @@ use crate::page::{Align, Body, Direction, Paragraph, Table, Word};
 /// The height of a capital. It makes the least blank between two columns one cell.
 const CAPITAL: f64 = 0.9523;
 
+/// A rule takes this share of a cell's height, which is enough to give it a line of its own.
+const RULE_HEIGHT: f64 = 0.1;
+/// A word that would be less than this share of its size is too wide for the line.
+const UNSHRUNK: f64 = 0.9999;
+/// A little more than half a cell rounds all the halves of a line alike.
+const ROUNDS_UP: f64 = 0.52;
+
 /// A grid that is this many cells wide.
 #[derive(Clone, Copy)]
 pub struct Cells(pub usize);
@@ -91,13 +98,13 @@ impl Cells {
     fn setter(self) -> Setter {
         Setter {
             room: self.0 as f64,
-            dot: Size::new(1.0, 0.1),
+            dot: Size::new(1.0, RULE_HEIGHT),
             // Nothing can be shrunk.
             sizes: Sizes {
                 aim: CAPITAL,
                 tight: CAPITAL,
-                least: 0.9999 * CAPITAL,
-                illegible: 0.9999 * CAPITAL,
+                least: UNSHRUNK * CAPITAL,
+                illegible: UNSHRUNK * CAPITAL,
             },
             upright: Turn::None,
             text_height: CAPITAL,
@@ -114,7 +121,7 @@ fn lines(mut strip: Strip) -> Vec<CellLine> {
     let mut lines = Vec::new();
     for pieces in strip
         .pieces
-        .chunk_by(|a, b| b.place.y1 - a.place.y1 < 0.1 * CAPITAL)
+        .chunk_by(|a, b| b.place.y1 - a.place.y1 < RULE_HEIGHT * CAPITAL)
     {
         let mut words = Vec::new();
         for piece in pieces {
@@ -124,7 +131,7 @@ fn lines(mut strip: Strip) -> Vec<CellLine> {
                     body: Body::Characters(number),
                     ..
                 } => {
-                    words.push((number, (piece.place.x0 + 0.52) as usize));
+                    words.push((number, (piece.place.x0 + ROUNDS_UP) as usize));
                 }
                 content => lines.push(CellLine::Rule {
                     is_dotted: matches!(content, Content::DottedRule),

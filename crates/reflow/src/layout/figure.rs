@@ -16,6 +16,15 @@ const WORTH_TURNING: f64 = 1.15;
 const BORDER: f64 = 20.0;
 /// The blank between two panels of a drawing.
 const PANEL_GAP_MM: f64 = 4.0;
+/// A code as wide as the head leaves this much of it, for the dots that its edges are rounded to.
+const EDGE_MM: f64 = 0.5;
+
+/// A picture in a cell may be shrunk to this share of its width, to leave room for the text.
+const MOST_SHRINKING: f64 = 0.6;
+/// A module of this many dots can be redrawn with two in the room that its code has.
+const LEAST_SCANNING_DOTS: f64 = 1.45;
+/// A module that has this share of the least size has that size, but for rounding.
+const NEARLY_ENOUGH: f64 = 0.99;
 
 /// The figure, centred in `width`.
 pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {
@@ -111,7 +120,7 @@ pub fn natural_width(setter: &Setter, figure: &Figure) -> f64 {
 /// The least width in which a figure still serves.
 pub fn least_width(setter: &Setter, figure: &Figure) -> f64 {
     let can_shrink = figure.module.is_none() && figure.text_height.is_none();
-    natural_width(setter, figure) * if can_shrink { 0.6 } else { 1.0 }
+    natural_width(setter, figure) * if can_shrink { MOST_SHRINKING } else { 1.0 }
 }
 
 fn wanted_scale(setter: &Setter, figure: &Figure) -> f64 {
@@ -148,7 +157,7 @@ fn is_legible(setter: &Setter, figure: &Figure, scale: f64) -> bool {
 pub fn scans(setter: &Setter, figure: &Figure, scale: f64) -> bool {
     figure
         .module
-        .is_none_or(|module| module * scale >= 1.45 * setter.dot.width)
+        .is_none_or(|module| module * scale >= LEAST_SCANNING_DOTS * setter.dot.width)
 }
 
 /// The size of the dots that a code's modules are counted in.
@@ -181,7 +190,7 @@ fn code(setter: &Setter, figure: &Figure, width: f64) -> Strip {
     let inner = if width < setter.room {
         (width - 2.0 * QUIET_ZONE_MM).max(0.5 * width)
     } else {
-        width - 0.5
+        width - EDGE_MM
     };
     let fitting = |side: f64| {
         let dots = (inner / side / per_dot).floor();
@@ -192,8 +201,8 @@ fn code(setter: &Setter, figure: &Figure, width: f64) -> Strip {
         }
     };
     let (upright, turned) = (fitting(figure.area.width()), fitting(figure.area.height()));
-    let is_too_long =
-        upright < 0.99 * LEAST_MODULE_DOTS as f64 * per_dot && turned > WORTH_TURNING * upright;
+    let is_too_long = upright < NEARLY_ENOUGH * LEAST_MODULE_DOTS as f64 * per_dot
+        && turned > WORTH_TURNING * upright;
     let (scale, turn) = if is_too_long {
         (turned, Turn::Clockwise)
     } else {

@@ -8,6 +8,7 @@ use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
 use crate::check::{Fault, Problem, check};
 use crate::geometry::{Turn, bounds, distance};
+use crate::measures::MOSTLY;
 use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
@@ -25,6 +26,26 @@ const LEAST_LETTERS: usize = 12;
 
 /// A region can go down two steps, and then grow. After so many rounds its part is kept whole.
 const MOST_CHECKS: usize = 6;
+
+/// It takes at most this share of the width, so that it does not pass for the title.
+const WATERMARK_WIDTH: f64 = 0.45;
+/// A block needs this many text heights of blank. A page with much more wastes paper.
+const BLOCK_PADDING: f64 = 2.0;
+/// The blank above a new column is this share of that, since the page shows none to follow.
+const NEW_COLUMN_GAP: f64 = 0.8;
+/// The page has this many text heights between two lines, which part no paragraphs.
+const LINE_BLANK: f64 = 0.7;
+/// This share of what is more between two paragraphs is kept, since paper is short.
+const PARAGRAPH_SHARE: f64 = 0.75;
+/// So is this share of any other blank.
+const BLANK_SHARE: f64 = 0.7;
+/// The least blank beside a rule, in heights of a capital, which keeps it from underlining.
+const RULE_GAP: f64 = 0.45;
+/// The most, as a share of the tallest blank, since the rule parts the blocks already.
+const WIDEST_RULE_GAP: f64 = 0.6;
+/// The least blank beside a table or a figure, in heights of a capital, which is more than between
+/// lines.
+const LEAST_BLOCK_GAP: f64 = 0.6;
 
 /// How far a page may be changed.
 #[derive(Clone, Copy, PartialEq)]
@@ -190,7 +211,7 @@ impl Flow {
         };
         let size = setter.upright.apply(area).size();
         let scale = (WATERMARK_MM / size.height)
-            .min(0.45 * setter.room / size.width)
+            .min(WATERMARK_WIDTH * setter.room / size.width)
             .min(setter.scale());
         (!strip.pieces.iter().any(shows_it)).then(|| {
             setter.centred(
@@ -270,7 +291,7 @@ fn whole(setter: &Setter, part: &Part) -> Option<Plan> {
     let filled: f64 = part
         .blocks
         .iter()
-        .map(|block| block.area().height() + 2.0 * part.text_height)
+        .map(|block| block.area().height() + BLOCK_PADDING * part.text_height)
         .sum();
     let all = Figure {
         area,
@@ -280,7 +301,7 @@ fn whole(setter: &Setter, part: &Part) -> Option<Plan> {
     };
     let strip = figure::whole(setter, &all, scale, Turn::None, setter.room);
     let is_right = || check(&part.atoms, &strip.pieces, part.text_height).is_empty();
-    (is_enough && filled > 0.7 * area.height() && is_right()).then(|| Plan {
+    (is_enough && filled > MOSTLY * area.height() && is_right()).then(|| Plan {
         regions: vec![reasons::region(&Block::Figure(all), &strip)],
         strip,
     })
@@ -326,15 +347,14 @@ fn gap(setter: &Setter, above: &Block, below: &Block) -> f64 {
             least
         }
         // The block below starts a new column.
-        _ if blank < -setter.text_height => 0.8 * most,
+        _ if blank < -setter.text_height => NEW_COLUMN_GAP * most,
         (Block::Paragraph(above), Block::Paragraph(below)) => {
             let between =
                 (below.rows.start - above.rows.end) / above.text_height.min(below.text_height);
-            ((between - 0.7) * 0.75 * setter.size).clamp(least, most)
+            ((between - LINE_BLANK) * PARAGRAPH_SHARE * setter.size).clamp(least, most)
         }
-        (Block::Rule(_), _) | (_, Block::Rule(_)) => {
-            (0.7 * blank * setter.scale()).clamp(0.45 * setter.size, 0.6 * most)
-        }
-        _ => (0.7 * blank * setter.scale()).clamp(0.6 * setter.size, most),
+        (Block::Rule(_), _) | (_, Block::Rule(_)) => (BLANK_SHARE * blank * setter.scale())
+            .clamp(RULE_GAP * setter.size, WIDEST_RULE_GAP * most),
+        _ => (BLANK_SHARE * blank * setter.scale()).clamp(LEAST_BLOCK_GAP * setter.size, most),
     }
 }

@@ -18,6 +18,13 @@ const SECTION_GAP: f64 = 1.8;
 /// The blank between two strips.
 const STRIP_GAP_MM: f64 = 6.0;
 
+/// A header is repeated if it takes less than this share of a strip, which leaves room for rows.
+const MOST_HEADER: f64 = 0.4;
+/// The tips of the letters of two close lines may share this many text heights.
+const TIP: f64 = 0.06;
+/// A rule that runs over this share of a form parts its rows. A shorter one is a blank to write on.
+const LEAST_RULE: f64 = 0.4;
+
 pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
     let height = figure.text_height.unwrap_or(setter.text_height);
     let area = figure.area.expand();
@@ -72,7 +79,7 @@ pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
         .header_end
         .map_or(Vec::new(), |end| within(&rows, Span::new(area.y0, end)));
     let cutter = Cutter {
-        header: if total_length(&header) * aim < 0.4 * width {
+        header: if total_length(&header) * aim < MOST_HEADER * width {
             header
         } else {
             Vec::new()
@@ -146,7 +153,7 @@ struct Cut {
 
 fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> {
     // The tips of the letters of two close lines may share a row or two.
-    let tip = 0.06 * height;
+    let tip = TIP * height;
     let lines = cover(
         form.contents
             .iter()
@@ -155,8 +162,9 @@ fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> 
     );
     let mut cuts = Vec::new();
     for gap in gaps(&lines) {
-        let is_across =
-            |rule: &&Rect| gap.contains(rule.center().y) && rule.width() > 0.4 * area.width();
+        let is_across = |rule: &&Rect| {
+            gap.contains(rule.center().y) && rule.width() > LEAST_RULE * area.width()
+        };
         let rule = horizontals
             .iter()
             .filter(is_across)

@@ -9,6 +9,9 @@ use crate::page::{AtomKind, Block, Figure, FigureKind, Form, Part};
 /// A line that borders no text is kept with what stands this near to it, in heights of a capital.
 const LINE_REACH: f64 = 2.0;
 
+/// What is broader than this many text heights is a picture, whose shading must stay.
+const SYMBOL: f64 = 4.0;
+
 /// Makes one region of the blocks that a fault lies in, a step below what they were. Returns its
 /// area.
 pub fn lower(part: &mut Part, fault: &Fault) -> Rect {
@@ -152,7 +155,7 @@ fn strips(part: &Part, blocks: &[Block], area: Rect, why: &'static str) -> Figur
         .iter()
         .filter(|atom| distance(atom.area, area) < 0.0)
     {
-        let is_large = atom.area.size().min_side() > 4.0 * part.text_height;
+        let is_large = atom.area.size().min_side() > SYMBOL * part.text_height;
         form.has_pictures |= is_large || atom.kind == AtomKind::Pixels;
         match atom.kind {
             AtomKind::Line => form.rules.push(atom.area.intersect(area)),

@@ -11,6 +11,13 @@ use crate::page::strip::{Content, Piece, Step, Strip};
 /// Small print grows to at most this many times its true size. What would need more is no text, but
 /// a row of dots or dashes.
 const MOST_GROWTH: f64 = 3.0;
+/// Text of this many times the usual height has the usual size. The next step either way has not.
+const USUAL_SIZE: std::ops::Range<f64> = 0.87..1.15;
+
+/// A heading's size over the usual one is raised to this power, since the roll is narrow.
+const HEADING_POWER: f64 = 0.7;
+/// It is at most this many times the usual size, so that a long word fits a line.
+const LARGEST_HEADING: f64 = 2.2;
 
 /// A scale is the millimetres of the roll for a pixel of the scan.
 #[derive(Clone, Copy)]
@@ -39,11 +46,11 @@ impl Setter {
     /// grows.
     pub fn scale_of(&self, text_height: f64) -> f64 {
         let ratio = text_height / self.text_height;
-        if (0.87..1.15).contains(&ratio) {
+        if USUAL_SIZE.contains(&ratio) {
             return self.scale();
         }
         let size = if ratio > 1.0 {
-            self.size * ratio.powf(0.7).min(2.2)
+            self.size * ratio.powf(HEADING_POWER).min(LARGEST_HEADING)
         } else {
             (self.size * ratio).max(self.sizes.tight.min(self.size))
         };

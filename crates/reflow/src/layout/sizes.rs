@@ -11,6 +11,13 @@ const AIM_PT: f64 = 8.0;
 /// An impact head has large dots, and needs this many rows for a capital.
 const LEAST_ROWS: f64 = 7.0;
 
+/// A table may have this share of the usual size, which is hardly seen.
+const TIGHT: f64 = 0.9;
+/// Text of this share of it can still be read without effort.
+const LEAST: f64 = 0.75;
+/// Under this share, strokes have less than a dot.
+const ILLEGIBLE: f64 = 0.625;
+
 pub fn capital_mm(points: f64) -> f64 {
     points * MM_PER_PT * CAPITAL_PER_EM
 }
@@ -36,9 +43,9 @@ impl Sizes {
         let aim = capital_mm(AIM_PT).max(LEAST_ROWS * head.dot_height_mm);
         Self {
             aim,
-            tight: 0.9 * aim,
-            least: 0.75 * aim,
-            illegible: 0.625 * aim,
+            tight: TIGHT * aim,
+            least: LEAST * aim,
+            illegible: ILLEGIBLE * aim,
         }
     }
 }

@@ -3,6 +3,7 @@
 use kurbo::Rect;
 
 use super::setter::{Setter, offset};
+use crate::measures::ROUNDING;
 use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Align, Direction, Paragraph, Word};
 
@@ -85,7 +86,7 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
             .max(0.0);
         let (mut count, mut length) = (1, indent + first.width());
         while let Some(next) = rest.get(count)
-            && length + next.space + next.width() <= width + 1e-6
+            && length + next.space + next.width() <= width + ROUNDING
         {
             length += next.space + next.width();
             count += 1;

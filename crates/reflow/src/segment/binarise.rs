@@ -6,6 +6,7 @@ use crate::geometry::{long_side, quantile, share};
 use crate::image::components::Component;
 use crate::image::letters::is_like_letter;
 use crate::image::plane::Plane;
+use crate::measures::{HALF_INK, STROKE};
 use crate::nearby::{Nearby, clusters};
 
 /// The least grey that is ink on a clean page, and on one with noise.
@@ -19,6 +20,13 @@ const LEAST_LETTER_PIXELS: f64 = 6.0;
 /// The dots of a halftone screen have many others within this many text heights.
 const SCREEN_REACH: f64 = 0.55;
 
+/// They have at least this many, which no accent or stop has.
+const LEAST_NEIGHBOURS: usize = 12;
+/// They have at most this many times the area of the usual one. A stop on the screen has more.
+const LARGEST_DOT: f64 = 1.6;
+/// Less than this share of them are shaped like letters. Small print has more.
+const MOST_LETTERS: f64 = 0.3;
+
 /// The components of a plane, or `None` if it is too intricate to be a document.
 pub fn find(ink: &Plane, is_noisy: bool) -> Option<Vec<Component>> {
     let faintest = if is_noisy {
@@ -30,8 +38,8 @@ pub fn find(ink: &Plane, is_noisy: bool) -> Option<Vec<Component>> {
     // of a black one.
     let is_ink = |x: usize, y: usize| {
         let grey = ink.greys[y * ink.width + x];
-        if grey >= 128 || grey < faintest {
-            return grey >= 128;
+        if grey >= HALF_INK || grey < faintest {
+            return grey >= HALF_INK;
         }
         let (left, right) = (x.saturating_sub(1), (x + 1).min(ink.width - 1));
         let rows = [y.saturating_sub(1), y, (y + 1).min(ink.height() - 1)].map(|y| ink.row(y));
@@ -51,14 +59,14 @@ pub fn drop_screens(
     ink: &mut Plane,
     text_height: f64,
 ) -> Vec<Rect> {
-    let is_dot = |component: &Component| long_side(component.area) <= 0.22 * text_height;
+    let is_dot = |component: &Component| long_side(component.area) <= STROKE * text_height;
     let (mut dots, mut is_letter) = (Vec::new(), Vec::new());
     for component in components.iter().filter(|component| is_dot(component)) {
         dots.push(component.area);
         is_letter
             .push(long_side(component.area) >= LEAST_LETTER_PIXELS && is_like_letter(component));
     }
-    let nearby = Nearby::new(dots.clone(), text_height);
+    let nearby = Nearby::new(dots.clone());
     let mut dropped = Vec::new();
     components.retain(|component| {
         if !is_dot(component) {
@@ -67,9 +75,9 @@ pub fn drop_screens(
         let neighbours = nearby.touching(component.area.inset(SCREEN_REACH * text_height));
         let usual =
             quantile(neighbours.iter().map(|&index| dots[index].area()), 0.5).unwrap_or(0.0);
-        let is_screen = neighbours.len() >= 12
-            && component.area.area() <= 1.6 * usual + 1.0
-            && share(&neighbours, |&index| is_letter[index]) < 0.3;
+        let is_screen = neighbours.len() >= LEAST_NEIGHBOURS
+            && component.area.area() <= LARGEST_DOT * usual + 1.0
+            && share(&neighbours, |&index| is_letter[index]) < MOST_LETTERS;
         if is_screen {
             dropped.push(component.area);
             for run in &component.runs {

@@ -8,9 +8,10 @@ use kurbo::Rect;
 use super::items::{Item, Role, lines};
 use super::phrases::phrase;
 use super::rules::{Rule, Style};
-use super::sheet::{FLUSH, Sheet};
+use super::sheet::Sheet;
 use crate::geometry::{Span, cover, distance, overlap_x};
 use crate::image::components::Component;
+use crate::measures::{FLUSH, SOFT_EDGE, WIDE_BLANK};
 use crate::nearby::Nearby;
 use crate::page::{ComponentId, Direction};
 
@@ -38,10 +39,13 @@ const ROOM_TO_SIGN: f64 = 3.0;
 /// The caption of a barcode or of such a line is at most this far from it.
 const CAPTION_GAP: f64 = 1.3;
 
+/// A box's round corner leaves a gap of up to this many text heights between its sides.
+const ROUND_CORNER: f64 = 2.0 * FLUSH;
+
 /// Takes the check boxes out of `components`, each with its tick.
 pub fn take_check_boxes(sheet: &Sheet, components: &mut Vec<ComponentId>) -> Vec<Item> {
     let areas = components.iter().map(|&id| sheet.areas[id]).collect();
-    let nearby = Nearby::new(areas, sheet.text_height);
+    let nearby = Nearby::new(areas);
     let (mut boxes, mut is_taken) = (Vec::new(), vec![false; sheet.areas.len()]);
     for &id in components.iter().filter(|&&id| is_check_box(sheet, id)) {
         let area = sheet.areas[id];
@@ -148,7 +152,7 @@ struct Field {
 /// Their rules then part nothing.
 pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
     let height = sheet.text_height;
-    let nearby = Nearby::new(items.iter().map(|item| item.area).collect(), 2.0 * height);
+    let nearby = Nearby::new(items.iter().map(|item| item.area).collect());
     let fields: Vec<Field> = sheet
         .rules
         .iter()
@@ -236,7 +240,7 @@ fn has_several_cells(sheet: &Sheet, field: &Field, items: &[Item], nearby: &Near
         found.extend(above.filter(|&index| items[index].core.end > y0));
     }
     let spans = found.iter().map(|&index| Span::across(items[index].area));
-    cover(spans, 2.0 * sheet.text_height).len() > 1
+    cover(spans, WIDE_BLANK * sheet.text_height).len() > 1
 }
 
 /// The field that a rule is the line or the bottom of. The rules of a grid are neither.
@@ -249,7 +253,7 @@ fn field(sheet: &Sheet, rule: &Rule) -> Option<Field> {
     let meets = |own: Rect, other: &Rule| {
         other.style != Style::Edge
             && other.area != own
-            && distance(other.area, own) < 2.0 * FLUSH * height
+            && distance(other.area, own) < ROUND_CORNER * height
     };
     let met = |own: Rect| -> Vec<Rect> {
         let crossing = sheet
@@ -318,7 +322,7 @@ fn is_in_series(sheet: &Sheet, field: &Field, label: &Item) -> bool {
     };
     label.role == Role::Text
         && sheet
-            .rules_within(Span::down(field.line.area.inset(2.0)))
+            .rules_within(Span::down(field.line.area.inset(SOFT_EDGE)))
             .any(is_under_label)
 }
 
@@ -349,7 +353,7 @@ fn is_for_signing(sheet: &Sheet, line: Rect, items: &[Item], nearby: &Nearby) ->
 
 /// Whether text follows a line closely on its level.
 fn is_leader(sheet: &Sheet, field: &Field, nearby: &Nearby) -> bool {
-    let (line, reach) = (field.line.area, 2.0 * sheet.text_height);
+    let (line, reach) = (field.line.area, WIDE_BLANK * sheet.text_height);
     let beside = |x0: f64| {
         !nearby
             .touching(Rect::new(

@@ -4,6 +4,7 @@ use kurbo::Rect;
 
 use crate::geometry::{Turn, long_side, overlap_y, share, short_side};
 use crate::image::components::Component;
+use crate::measures::{LARGE_LETTER, SMALL_LETTER, SOLID, STOP, WORD_LETTERS};
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
 use crate::page::source::Glyph;
@@ -11,8 +12,7 @@ use crate::page::source::Glyph;
 /// The letters of one word are at most this many of their heights apart.
 const LETTER_GAP: f64 = 0.42;
 
-/// A letter is large from this many text heights on, and none is taller than that.
-const LARGE: f64 = 2.4;
+/// No letter is taller than this many text heights. What is, is a picture.
 const LARGEST: f64 = 14.0;
 /// A line through a letter meets at most this many strokes on average.
 const MOST_STROKES: f64 = 3.5;
@@ -21,18 +21,34 @@ const LETTER_INK: std::ops::Range<f64> = 0.2..0.75;
 /// Round letters are taller than flat ones by this share at most.
 const OVERSHOOT: f64 = 0.05;
 
+/// Letters of one line share this much of the lower one's height, also one that rises with one that
+/// falls.
+const LEAST_OVERLAP: f64 = 0.55;
+/// A letter is at most this many times as tall as its neighbour. What is lower is punctuation.
+const MOST_UNEQUAL: f64 = 2.0;
+/// A large solid letter, such as an I, is less than this share as broad as long. A bar is broader.
+const SLENDER: f64 = 0.3;
+/// The smallest print that makes words is this many text heights tall. Stops are lower.
+const SMALLEST: f64 = 0.3;
+/// A large letter is less than this many times as wide as tall, as an M is.
+const WIDEST: f64 = 1.3;
+/// The feet or the heads of two letters are level within this share of their height, which allows
+/// for round ones.
+const LEVEL: f64 = 0.07;
+/// A dot belongs to what is within this many text heights.
+const DOT_REACH: f64 = 0.4;
+/// A letter's stem lies within this share of its width from its side.
+const STEM: f64 = 0.25;
+/// It gives that side this many times the ink of the other.
+const STEM_WEIGHT: f64 = 1.3;
+
 /// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the
 /// taller end.
 ///
 /// Each area links to one neighbour on each side, so that a tall component cannot tie two lines of text
 /// together.
-pub fn link(
-    areas: &[Rect],
-    reach: f64,
-    text_height: f64,
-    may_link: impl Fn(Rect, Rect) -> bool,
-) -> Vec<Vec<usize>> {
-    let nearby = Nearby::new(areas.to_vec(), 2.0 * text_height);
+pub fn link(areas: &[Rect], reach: f64, may_link: impl Fn(Rect, Rect) -> bool) -> Vec<Vec<usize>> {
+    let nearby = Nearby::new(areas.to_vec());
     let mut links = Vec::new();
     for (index, &area) in areas.iter().enumerate() {
         let ahead = Rect::new(
@@ -48,7 +64,8 @@ pub fn link(
                 area.height().max(next.height()),
             );
             let gap = next.x0 - area.x1;
-            let is_in_line = overlap_y(area, next) >= 0.55 * low && tall <= 2.0 * low;
+            let is_in_line =
+                overlap_y(area, next) >= LEAST_OVERLAP * low && tall <= MOST_UNEQUAL * low;
             if next.center().x > area.center().x
                 && gap <= reach * tall
                 && is_in_line
@@ -90,17 +107,17 @@ pub fn words(components: &[Component], text_height: f64) -> Vec<Chain> {
             let size = turn.apply(components[id].area).height() / text_height;
             // Large letters have few strokes, which tells a headline from a row of pictures.
             let is_simple = components[id].crossings() <= MOST_STROKES
-                && (components[id].density() < 0.85
-                    || short_side(components[id].area) < 0.3 * long_side(components[id].area));
-            size >= 0.3 && (size < LARGE || (size < LARGEST && is_simple))
+                && (components[id].density() < SOLID
+                    || short_side(components[id].area) < SLENDER * long_side(components[id].area));
+            size >= SMALLEST && (size < LARGE_LETTER || (size < LARGEST && is_simple))
         };
         let ids: Vec<ComponentId> = (0..components.len()).filter(is_letter).collect();
         let areas: Vec<Rect> = ids
             .iter()
             .map(|&id| turn.apply(components[id].area))
             .collect();
-        for chain in link(&areas, LETTER_GAP, text_height, |_, _| true) {
-            if chain.len() < 3 {
+        for chain in link(&areas, LETTER_GAP, |_, _| true) {
+            if chain.len() < WORD_LETTERS {
                 continue;
             }
             let gaps: f64 = chain
@@ -140,14 +157,14 @@ pub fn large_letters<'a>(
         .flat_map(|word| &word.components)
         .for_each(|&id| is_in_word[id] = true);
     let is_large = |&id: &ComponentId| {
-        (LARGE..LARGEST).contains(&(long_side(components[id].area) / text_height))
+        (LARGE_LETTER..LARGEST).contains(&(long_side(components[id].area) / text_height))
     };
     let large: Vec<ComponentId> = (0..components.len()).filter(is_large).collect();
     let is_like_letter = |id: ComponentId| {
         let own = &components[id];
         own.crossings() <= MOST_STROKES
             && LETTER_INK.contains(&own.density())
-            && own.area.width() < 1.3 * own.area.height()
+            && own.area.width() < WIDEST * own.area.height()
     };
     let mut letters = Vec::new();
     for &id in large.iter().filter(|&&id| !is_in_word[id]) {
@@ -188,7 +205,7 @@ pub fn share_in_line(words: &[Chain], components: &[Component]) -> f64 {
             turn.apply(components[pair[0]].area),
             turn.apply(components[pair[1]].area),
         );
-        (a.y1 - b.y1).abs().min((a.y0 - b.y0).abs()) < 0.07 * a.height().max(b.height())
+        (a.y1 - b.y1).abs().min((a.y0 - b.y0).abs()) < LEVEL * a.height().max(b.height())
     })
 }
 
@@ -215,7 +232,7 @@ impl Uprightness {
                     turn.apply(components[pair[0]].area),
                     turn.apply(components[pair[1]].area),
                 );
-                let slack = (0.1 * a.height().max(b.height())).max(1.0);
+                let slack = (LEVEL * a.height().max(b.height())).max(1.0);
                 baselines += f64::from((a.y1 - b.y1).abs() <= slack)
                     - f64::from((a.y0 - b.y0).abs() <= slack);
             }
@@ -250,21 +267,25 @@ pub fn stops_on_baseline(
         .iter()
         .map(|&id| turn.apply(components[id].area))
         .collect();
-    let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
+    let nearby = Nearby::new(areas.clone());
     let mut balance = 0.0;
     for &dot in areas
         .iter()
-        .filter(|&&area| long_side(area) < 0.25 * text_height)
+        .filter(|&&area| long_side(area) < STOP * text_height)
     {
         // The dot of an i and those of a colon have another component above or below them.
-        if nearby.touching(dot.inflate(0.0, 0.4 * text_height)).len() > 1 {
+        if nearby
+            .touching(dot.inflate(0.0, DOT_REACH * text_height))
+            .len()
+            > 1
+        {
             continue;
         }
-        let beside = nearby.touching(dot.inflate(0.4 * text_height, 0.0));
+        let beside = nearby.touching(dot.inflate(DOT_REACH * text_height, 0.0));
         if let Some(letter) = beside
             .iter()
             .map(|&index| areas[index])
-            .find(|area| area.height() > 0.6 * text_height)
+            .find(|area| area.height() > SMALL_LETTER * text_height)
         {
             balance += (dot.center().y - letter.center().y).signum();
         }
@@ -276,7 +297,7 @@ pub fn stops_on_baseline(
 /// 0.
 fn stem_side(component: &Component, turn: Turn) -> f64 {
     let area = turn.apply(component.area);
-    let side = 0.25 * area.width();
+    let side = STEM * area.width();
     let ink_in = |part: Rect| {
         let part = turn.inverse().apply(part);
         component
@@ -293,5 +314,5 @@ fn stem_side(component: &Component, turn: Turn) -> f64 {
         x0: area.x1 - side,
         ..area
     });
-    f64::from(left > 1.3 * right) - f64::from(right > 1.3 * left)
+    f64::from(left > STEM_WEIGHT * right) - f64::from(right > STEM_WEIGHT * left)
 }

@@ -7,6 +7,7 @@ use kurbo::Rect;
 use super::rules::{LEAST_LENGTH, Rule, Style};
 use crate::geometry::{Turn, bounds};
 use crate::image::components::Component;
+use crate::measures::STOP;
 use crate::nearby::{Groups, Nearby};
 
 /// A dotted line has at least this many dots or dashes.
@@ -16,6 +17,21 @@ const WIDEST_GAP: f64 = 3.0;
 /// A dash that is this many times as long as thick is no bullet.
 const SLENDER: f64 = 3.0;
 
+/// A stroke down the page that is this many text heights long may be the digit 1 or the letter I.
+const STEM: std::ops::Range<f64> = 0.8..1.25;
+/// A dash or a dot is at most this many text heights thick. A bullet is thicker.
+const THICKEST: f64 = 0.36;
+/// It is at least this many times as long as thick, which a comma is not.
+const SHORTEST: f64 = 0.6;
+/// It inks more than this share of its rectangle, as a disc does and a quotation mark does not.
+const LEAST_INK: f64 = 0.6;
+/// The gap after a dash is at most this many times its length.
+const GAP_TO_A_DASH: f64 = 1.3;
+/// After a dot it is at most this many text heights, as in a leader.
+const DOT_GAP: f64 = 0.95;
+/// A dotted line has no more dots within this many times its thickness.
+const CLEARANCE: f64 = 1.5;
+
 /// Takes dotted and dashed lines out of `components`, the dots that lead to a price among them.
 pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
     let mut rules = Vec::new();
@@ -24,15 +40,15 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
             .iter()
             .map(|component| turn.apply(component.area))
             .collect();
-        let nearby = Nearby::new(areas.clone(), 2.0 * text_height);
+        let nearby = Nearby::new(areas.clone());
         let is_dash = |index: usize| {
             let area = areas[index];
             // A column of the digit 1 or the letter I is no line.
             let is_letter_sized =
-                turn != Turn::None && (0.8..1.25).contains(&(area.width() / text_height));
-            area.height() <= 0.36 * text_height
-                && area.width() >= 0.6 * area.height()
-                && components[index].density() > 0.6
+                turn != Turn::None && STEM.contains(&(area.width() / text_height));
+            area.height() <= THICKEST * text_height
+                && area.width() >= SHORTEST * area.height()
+                && components[index].density() > LEAST_INK
                 && !is_letter_sized
         };
         let mut rows_with_print = HashSet::new();
@@ -42,8 +58,8 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
         let mut groups = Groups::new(components.len());
         for index in (0..components.len()).filter(|&index| is_dash(index)) {
             let dash = areas[index];
-            let mut reach =
-                (1.3 * dash.width()).clamp(0.95 * text_height, WIDEST_GAP * text_height);
+            let mut reach = (GAP_TO_A_DASH * dash.width())
+                .clamp(DOT_GAP * text_height, WIDEST_GAP * text_height);
             // Beside print, dashes that stand far apart may be the empty cells of a table.
             let is_bare = !rows_with_print.contains(&(dash.center().y as i64));
             if is_bare && dash.width() >= SLENDER * dash.height() {
@@ -65,9 +81,10 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
             let line = bounds(dashes.iter().map(|&index| areas[index])).unwrap_or_default();
             // The dots of a dithered picture or of a code have more like them on both sides.
             let is_alone = || {
-                let beside = nearby
-                    .touching(line.inflate(0.0, (1.5 * line.height()).min(0.25 * text_height)));
-                beside.len() < dashes.len() * 3 / 2
+                let beside = nearby.touching(
+                    line.inflate(0.0, (CLEARANCE * line.height()).min(STOP * text_height)),
+                );
+                beside.len() < dashes.len() + dashes.len() / 2
             };
             if dashes.len() >= LEAST_DASHES
                 && line.width() >= LEAST_LENGTH * text_height

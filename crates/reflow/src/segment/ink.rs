@@ -5,6 +5,7 @@ use crate::codes::code::Code;
 use crate::image::components::Component;
 use crate::image::plane::Plane;
 use crate::image::{letters, paper, watermark};
+use crate::measures::SOFT_EDGE;
 use crate::page::scan::Shade;
 use crate::page::source::Source;
 
@@ -43,7 +44,7 @@ impl Ink {
             .filter(|code| !code.symbol.is_obscured());
         let module = codes.map(Code::module).reduce(f64::min);
         let text_height = letters::text_height(&components)
-            .or(module.map(|module| MODULES_TO_A_CAPITAL * module.max(2.0)))?;
+            .or(module.map(|module| MODULES_TO_A_CAPITAL * module.max(SOFT_EDGE)))?;
         Some(Self {
             paper,
             greys,

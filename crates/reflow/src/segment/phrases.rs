@@ -8,6 +8,9 @@ use super::rules::Style;
 use super::sheet::Sheet;
 use crate::geometry::{Span, long_side, median, overlap_x, overlap_y, share};
 use crate::image::letters::has_strokes;
+use crate::measures::{
+    FLUSH, MARK, MOSTLY, NEARLY_ALL, SMALL_LETTER, SPACE, STOP, STROKE, TALLEST_LETTER, WIDE_BLANK,
+};
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
 
@@ -19,13 +22,60 @@ const DOT_GAP: f64 = 0.2;
 /// The letters of a word fill this share of its width.
 const CLOSE_LETTERS: f64 = 0.65;
 
+/// What is at most this share of a line's height is its punctuation or its accents.
+const MOST_MARK: f64 = 0.55;
+/// Small print has at least this many components in a row. Quotation marks and ellipses have fewer.
+const LEAST_SMALL_PRINT: usize = 4;
+/// A line of small print is more than this many times as long as tall, and an accent is not.
+const LEAST_LINE: f64 = 1.5;
+/// Punctuation is at most this many heights of the letters from its word.
+const WIDEST_GAP: f64 = 0.85;
+/// Two phrases of one line share this much of the lower one's height.
+const LEAST_OVERLAP: f64 = 0.55;
+/// An underscore or a cedilla starts at most this many heights of the letters below the baseline.
+const DEEPEST: f64 = 0.36;
+/// An accent ends at most this many heights of the letters above them.
+const HIGHEST: f64 = 0.5;
+/// Beside a word, a comma starts at most this many below the baseline.
+const COMMA_DROP: f64 = 0.1;
+/// A distance below a line counts this many times, since accents are commoner than marks below.
+const BELOW_WEIGHT: f64 = 1.5;
+/// A typewriter's letters are within this share of the pitch of their places. Their ink is not
+/// centred.
+const PITCH_SLACK: f64 = 0.14;
+/// Fewer steps than this may be regular by chance.
+const LEAST_STEPS: usize = 5;
+/// Its pitch is at least this share of the letters' height. Digits of other fonts are regular too,
+/// but narrower.
+const LEAST_PITCH: f64 = 0.8;
+/// At least this share of its steps are regular. The rest are broken or joined letters.
+const REGULAR: f64 = 0.88;
+/// A gap of fewer pitches than this is one space, with the blank sides of two letters.
+const ONE_SPACE: f64 = 1.75;
+/// In a scan, dust is up to this many text heights long.
+const LARGEST_NOISY_SPECK: f64 = 0.35;
+/// A dash in an empty cell or a bullet has text within this many text heights.
+const SPECK_REACH: f64 = 2.5;
+/// A dash is at least this many times as wide as tall, and dust is not.
+const DASH_SHAPE: f64 = 1.8;
+/// In a scan, a mark that is no dash or bullet is kept only from this share of the largest speck's
+/// size.
+const LEAST_NOISY_MARK: f64 = 0.85;
+/// Any other is kept from this share.
+const LEAST_MARK: f64 = 0.6;
+/// An underline lies at most this many text heights below the baseline. A table's rule is further.
+const UNDERLINE: f64 = 0.4;
+/// A rule through the middle of words strikes them out if they cover this share of it, as a row's
+/// cells do.
+const LEAST_STRUCK: f64 = 0.15;
+/// The halves of a struck line are together at most this many text heights tall. Two lines are
+/// taller.
+const STRUCK_LINE: f64 = 1.6;
+
 /// The phrases that `components` make. Specks are left out.
 pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<Item> {
     let verticals = sheet.rules.iter().filter(|rule| !rule.is_horizontal());
-    let verticals = Nearby::new(
-        verticals.map(|rule| rule.area).collect(),
-        4.0 * sheet.text_height,
-    );
+    let verticals = Nearby::new(verticals.map(|rule| rule.area).collect());
     let is_open = |a: Rect, b: Rect| {
         let y = a.y0.max(b.y0).midpoint(a.y1.min(b.y1));
         verticals
@@ -34,7 +84,7 @@ pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<It
             || overlap_x(a, b) > 0.0
     };
     let areas: Vec<Rect> = components.iter().map(|&id| sheet.areas[id]).collect();
-    let chains = chains::link(&areas, WORD_GAP, sheet.text_height, is_open);
+    let chains = chains::link(&areas, WORD_GAP, is_open);
     let mut phrases: Vec<Item> = chains
         .iter()
         .map(|chain| {
@@ -67,9 +117,9 @@ pub fn phrase(sheet: &Sheet, components: Vec<ComponentId>) -> Item {
 fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> bool) -> Vec<Item> {
     let reach = |host: &Item| {
         host.area
-            .inflate(2.0 * host.core.length(), 0.5 * host.core.length())
+            .inflate(WIDE_BLANK * host.core.length(), SPACE * host.core.length())
     };
-    let nearby = Nearby::new(phrases.iter().map(reach).collect(), 2.0 * sheet.text_height);
+    let nearby = Nearby::new(phrases.iter().map(reach).collect());
     let mut groups = Groups::new(phrases.len());
     for (index, guest) in phrases.iter().enumerate() {
         let mut nearest: Option<(f64, usize)> = None;
@@ -111,7 +161,7 @@ fn join_runs(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> 
             && overlap_y(phrases[a].area, phrases[b].area) > 0.0
             && is_open(phrases[a].area, phrases[b].area)
             && -overlap_x(phrases[a].area, phrases[b].area)
-                < 2.0 * phrases[a].core.length().max(phrases[b].core.length())
+                < WIDE_BLANK * phrases[a].core.length().max(phrases[b].core.length())
         {
             groups.join(a, b);
         }
@@ -133,35 +183,41 @@ fn joined(sheet: &Sheet, groups: Groups, phrases: Vec<Item>) -> Vec<Item> {
 fn affinity(sheet: &Sheet, guest: &Item, host: &Item) -> Option<f64> {
     let text_height = sheet.text_height;
     // A word without tall letters has the punctuation of the usual text.
-    let is_low = (0.6..1.0).contains(&(host.core.length() / text_height));
+    let is_low = (SMALL_LETTER..1.0).contains(&(host.core.length() / text_height));
     let height = if is_low {
         text_height
     } else {
         host.core.length()
     };
     let gap = -overlap_x(guest.area, host.area);
-    let is_small = guest.area.height() <= 0.55 * height;
+    let is_small = guest.area.height() <= MOST_MARK * height;
     // A line of small print beside one large letter is no part of that letter.
     let is_other_text = is_small
-        && guest.components.len() >= 4
-        && guest.area.width() > 1.5 * height
+        && guest.components.len() >= LEAST_SMALL_PRINT
+        && guest.area.width() > LEAST_LINE * height
         && gap > -0.5 * guest.area.width();
-    if gap > 0.85 * height || is_other_text {
+    if gap > WIDEST_GAP * height || is_other_text {
         return None;
     }
     let shared = guest.core.intersect(host.core).length();
     if !is_small {
-        let is_inside = gap < 0.0 && overlap_y(guest.area, host.area) >= 0.7 * guest.area.height();
-        return (shared >= 0.55 * guest.core.length() || is_inside).then_some(gap.max(0.0));
+        let is_inside =
+            gap < 0.0 && overlap_y(guest.area, host.area) >= MOSTLY * guest.area.height();
+        return (shared >= LEAST_OVERLAP * guest.core.length() || is_inside)
+            .then_some(gap.max(0.0));
     }
     // Accents stand higher above a line than commas hang below it.
     let above = host.core.start - guest.area.y1;
     let below = guest.area.y0 - host.core.end;
-    let is_underscore = guest.area.height() < 0.2 * height && guest.area.width() > 0.45 * height;
-    if is_underscore && gap < 0.3 * height && (0.0..0.36 * height).contains(&below) {
+    let is_underscore = guest.area.height() < STROKE * height && guest.area.width() > MARK * height;
+    if is_underscore && gap < FLUSH * height && (0.0..DEEPEST * height).contains(&below) {
         return Some(0.0);
     }
-    let (most_above, most_below) = if gap < 0.0 { (0.5, 0.35) } else { (0.2, 0.1) };
+    let (most_above, most_below) = if gap < 0.0 {
+        (HIGHEST, DEEPEST)
+    } else {
+        (STROKE, COMMA_DROP)
+    };
     let hangs_on_letter = gap < 0.0 && guest.area.y0 - host.area.y1 < DOT_GAP * height;
     let is_near = above <= most_above * height && (below <= most_below * height || hangs_on_letter);
     // The letters of a caption stand close together, as accents and dots do not.
@@ -179,8 +235,9 @@ fn affinity(sheet: &Sheet, guest: &Item, host: &Item) -> Option<f64> {
     let is_line_of_text = shared < 0.0
         && has_letters
         && inked > CLOSE_LETTERS * guest.area.width()
-        && inked > 1.5 * guest.area.height();
-    (is_near && !is_line_of_text).then_some(0.5 * gap.max(0.0) + above.max(1.5 * below).max(0.0))
+        && inked > LEAST_LINE * guest.area.height();
+    (is_near && !is_line_of_text)
+        .then_some(0.5 * gap.max(0.0) + above.max(BELOW_WEIGHT * below).max(0.0))
 }
 
 /// The distance from letter to letter, if all `letters` take the same width, as on a typewriter.
@@ -190,24 +247,31 @@ pub fn fixed_pitch(letters: &[Rect], height: f64) -> Option<f64> {
         .map(|pair| pair[1].center().x - pair[0].center().x)
         .collect();
     let pitch = median(steps.iter().copied())?;
-    let is_regular = |step: &f64| (step / pitch - (step / pitch).round().max(1.0)).abs() < 0.14;
-    (steps.len() >= 5 && pitch >= 0.8 * height && share(&steps, is_regular) >= 0.88)
+    let is_regular =
+        |step: &f64| (step / pitch - (step / pitch).round().max(1.0)).abs() < PITCH_SLACK;
+    (steps.len() >= LEAST_STEPS
+        && pitch >= LEAST_PITCH * height
+        && share(&steps, is_regular) >= REGULAR)
         .then_some(pitch)
 }
 
 /// One space of a typewriter is as wide as the gap between the columns of other text.
 fn is_spaced_typewriting(sheet: &Sheet, a: &Item, b: &Item) -> bool {
     let (gap, height) = (-overlap_x(a.area, b.area), b.core.length());
-    if gap < 0.5 * height || (a.core.end - b.core.end).abs() > 0.3 * height {
+    if gap < SPACE * height || (a.core.end - b.core.end).abs() > FLUSH * height {
         return false;
     }
     let letters = sheet.letters(&[&a.components[..], &b.components].concat());
-    fixed_pitch(&letters, height).is_some_and(|pitch| gap < 1.75 * pitch)
+    fixed_pitch(&letters, height).is_some_and(|pitch| gap < ONE_SPACE * pitch)
 }
 
 /// Dust has no text in its line near it. A dash in an empty cell and a bullet do.
 fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
-    let largest = if is_noisy { 0.35 } else { 0.2 } * sheet.text_height;
+    let largest = if is_noisy {
+        LARGEST_NOISY_SPECK
+    } else {
+        STROKE
+    } * sheet.text_height;
     let is_tiny = |phrase: &Item| {
         phrase
             .components
@@ -218,22 +282,22 @@ fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
     let text = phrases.iter().filter(|phrase| !is_tiny(phrase));
     let (areas, cores): (Vec<Rect>, Vec<Span>) =
         text.map(|phrase| (phrase.area, phrase.core)).unzip();
-    let text = Nearby::new(areas, 2.0 * sheet.text_height);
+    let text = Nearby::new(areas);
     phrases.retain(|phrase| {
         if !is_tiny(phrase) {
             return true;
         }
-        let beside = text.touching(phrase.area.inflate(2.5 * sheet.text_height, 0.0));
+        let beside = text.touching(phrase.area.inflate(SPECK_REACH * sheet.text_height, 0.0));
         let is_halfway_up = |&index: &usize| {
             let core = cores[index];
-            (phrase.area.center().y - core.middle()).abs() < 0.25 * core.length()
+            (phrase.area.center().y - core.middle()).abs() < STOP * core.length()
         };
         let is_bullet = beside.iter().any(is_halfway_up);
-        let is_dash = phrase.area.width() >= 1.8 * phrase.area.height();
+        let is_dash = phrase.area.width() >= DASH_SHAPE * phrase.area.height();
         let least = if is_noisy && !is_dash && !is_bullet {
-            0.85
+            LEAST_NOISY_MARK
         } else {
-            0.6
+            LEAST_MARK
         };
         long_side(phrase.area) >= least * largest && !beside.is_empty()
     });
@@ -242,10 +306,7 @@ fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
 /// Takes the rules that underline words or strike them out from the sheet's rules, so that they
 /// move with the words.
 pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
-    let nearby = Nearby::new(
-        phrases.iter().map(|phrase| phrase.area).collect(),
-        2.0 * sheet.text_height,
-    );
+    let nearby = Nearby::new(phrases.iter().map(|phrase| phrase.area).collect());
     let (strokes, height) = (&mut sheet.strokes, sheet.text_height);
     sheet.rules.retain(|rule| {
         if rule.style != Style::Solid || !rule.is_horizontal() {
@@ -253,15 +314,15 @@ pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
         }
         let y = rule.area.center().y;
         let mut near: Vec<Item> = nearby
-            .touching(rule.area.inflate(0.0, 0.5 * height))
+            .touching(rule.area.inflate(0.0, SPACE * height))
             .into_iter()
             .map(|index| phrases[index].clone())
             .collect();
         near.retain(|phrase| {
             phrase.figure.is_none()
                 && Span::new(
-                    phrase.core.start + 0.25 * height,
-                    phrase.core.end + 0.4 * height,
+                    phrase.core.start + STOP * height,
+                    phrase.core.end + UNDERLINE * height,
                 )
                 .contains(y)
         });
@@ -274,8 +335,8 @@ pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
             let strikes = line
                 .items
                 .iter()
-                .all(|item| y < item.core.end - 0.2 * item.core.length());
-            covered >= (if strikes { 0.15 } else { 0.85 }) * rule.area.width()
+                .all(|item| y < item.core.end - STROKE * item.core.length());
+            covered >= (if strikes { LEAST_STRUCK } else { NEARLY_ALL }) * rule.area.width()
         });
         if is_stroke {
             strokes.push(rule.area);
@@ -286,10 +347,7 @@ pub fn take_strokes(sheet: &mut Sheet, phrases: &[Item]) {
 
 /// Makes the halves of struck-out letters whole again, which taking the rule out has parted.
 pub fn rejoin_struck(sheet: &Sheet, phrases: Vec<Item>) -> Vec<Item> {
-    let nearby = Nearby::new(
-        phrases.iter().map(|phrase| phrase.area).collect(),
-        2.0 * sheet.text_height,
-    );
+    let nearby = Nearby::new(phrases.iter().map(|phrase| phrase.area).collect());
     let mut groups = Groups::new(phrases.len());
     for rule in sheet
         .rules
@@ -301,14 +359,14 @@ pub fn rejoin_struck(sheet: &Sheet, phrases: Vec<Item>) -> Vec<Item> {
             for &lower in &touching {
                 let (a, b) = (phrases[upper].area, phrases[lower].area);
                 let is_one_line = b.y1 - a.y0
-                    <= 1.6
+                    <= STRUCK_LINE
                         * sheet
                             .text_height
                             .max(a.height())
-                            .min(2.0 * sheet.text_height);
+                            .min(TALLEST_LETTER * sheet.text_height);
                 if a.y0 < rule.area.y0
                     && b.y1 > rule.area.y1
-                    && overlap_x(a, b) > -0.5 * sheet.text_height
+                    && overlap_x(a, b) > -SPACE * sheet.text_height
                     && is_one_line
                 {
                     groups.join(upper, lower);
@@ -324,7 +382,7 @@ pub fn rejoin_struck(sheet: &Sheet, phrases: Vec<Item>) -> Vec<Item> {
             sheet,
             group.into_iter().flat_map(|part| part.components).collect(),
         );
-        if whole.core.length() < 0.7 * whole.area.height() {
+        if whole.core.length() < MOSTLY * whole.area.height() {
             whole.core = Span::down(whole.area);
         }
         whole

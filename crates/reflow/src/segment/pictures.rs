@@ -8,12 +8,13 @@ use super::rules::Rule;
 use crate::codes::looks;
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_y, quantile, share, short_side};
 use crate::image::components::Component;
+use crate::measures::{
+    LARGE_LETTER, MOSTLY, SMALL_LETTER, SOFT_EDGE, SOLID, SPACE, STROKE, WORD_LETTERS,
+};
 use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::{ComponentId, Figure, FigureKind, Form};
 
-/// A component is no letter of the usual text if both its sides are longer than this many text heights.
-pub const LEAST_SIDE: f64 = 2.4;
 /// Line art with this many letters has text to be read. A heavy picture, which may be a logo, needs
 /// more, and one with many more is a form.
 const SOME_LETTERS: usize = 12;
@@ -21,6 +22,41 @@ const MANY_LETTERS: usize = 40;
 const FORM_LETTERS: usize = 200;
 /// Line art has less than this share of ink.
 const LINE_ART: f64 = 0.3;
+
+/// A solid bar that is longer than this many text heights is no letter.
+const SHORTEST_BAR: f64 = 3.0;
+/// It is also thicker than this many, or it is a rule.
+const THINNEST_BAR: f64 = 0.45;
+/// A small code is broader than this many text heights, which an ideograph is not.
+const SMALLEST_CODE: f64 = 1.4;
+/// It is less than this many times as long as broad, which a word of joined letters is not.
+const CODE_SHAPE: f64 = 1.5;
+/// A line through it meets at least this many strokes on average, and through a letter fewer.
+const CODE_CROSSINGS: f64 = 4.5;
+/// The loose parts of a picture lie within this many text heights of it. Its caption is further.
+const PART_GAP: f64 = 0.4;
+/// Such a part inks more than this share of its rectangle, which a letter does not.
+const PART_INK: f64 = 0.7;
+/// Or it is longer than this many text heights, which a letter is not either.
+const LONGEST_LETTER: f64 = 1.5;
+/// The letters of the usual text are lower than this many text heights.
+const TALLEST_IN_LINE: f64 = 1.2;
+/// Letters of one line have their feet and heads within this many text heights and a pixel.
+const SAME_LINE: f64 = 0.06;
+/// A picture lies on text if this share of its letters have a line that goes on outside it.
+const LEAST_IN_LINES: f64 = 0.6;
+/// A drawing has taken its own lines, so a rule is its only if this share of it lies inside.
+const ALL_INSIDE: f64 = 0.99;
+/// A rule that hangs on a picture is its own if it is less than this many times as long. A frame is
+/// longer.
+const LONGEST_ATTACHED: f64 = 2.5;
+/// Fewer letters than this may stand level by chance.
+const LEAST_IN_LINE: usize = 5;
+/// A picture is a code if that covers more than this share of it. The rest is its digits or its
+/// frame.
+const LEAST_CODE: f64 = 0.4;
+/// This share of a picture's letters are lower than its capitals.
+const CAPITALS: f64 = 0.6;
 
 /// A figure with the components that it holds.
 #[derive(Clone)]
@@ -68,10 +104,12 @@ fn is_seed(component: &Component, text_height: f64) -> bool {
         long_side(component.area) / text_height,
         short_side(component.area) / text_height,
     );
-    let is_bar = long > 3.0 && short > 0.45 && component.density() > 0.9;
-    let is_small_code =
-        short > 1.4 && long < 1.5 * short && component.crossings() >= 4.5 && !is_square(component);
-    short > LEAST_SIDE || is_bar || is_small_code
+    let is_bar = long > SHORTEST_BAR && short > THINNEST_BAR && component.density() > SOLID;
+    let is_small_code = short > SMALLEST_CODE
+        && long < CODE_SHAPE * short
+        && component.crossings() >= CODE_CROSSINGS
+        && !is_square(component);
+    short > LARGE_LETTER || is_bar || is_small_code
 }
 
 /// Finds the pictures of a page, and takes the rules that belong to them out of `rules`.
@@ -109,7 +147,7 @@ pub fn find(
             pictures.push(Picture::new(component.area));
         }
     }
-    pictures = merge(pictures, 0.5 * text_height);
+    pictures = merge(pictures, SPACE * text_height);
     for drawing in drawings {
         pictures.push(Picture {
             drawing: Some(drawing.clone()),
@@ -117,10 +155,7 @@ pub fn find(
         });
     }
 
-    let nearby = Nearby::new(
-        components.iter().map(|component| component.area).collect(),
-        2.0 * text_height,
-    );
+    let nearby = Nearby::new(components.iter().map(|component| component.area).collect());
     let runs_across = share(words, |word| word.turn == Turn::None) >= 0.5;
     let along_text = if runs_across {
         Turn::None
@@ -133,13 +168,14 @@ pub fn find(
         let mut has_grown = false;
         for picture in &mut pictures {
             let before = picture.area;
-            for id in nearby.touching(before.inset(0.4 * text_height)) {
+            for id in nearby.touching(before.inset(PART_GAP * text_height)) {
                 // A component beside a picture is a part of it, such as the corner of a QR code, unless
                 // it is text.
                 let component = &components[id];
                 let is_loose_part = picture.drawing.is_none()
                     && word_of[id].is_none()
-                    && (component.density() > 0.7 || long_side(component.area) > 1.5 * text_height);
+                    && (component.density() > PART_INK
+                        || long_side(component.area) > LONGEST_LETTER * text_height);
                 if is_taken[id] || !(distance(component.area, before) < 0.0 || is_loose_part) {
                     continue;
                 }
@@ -186,17 +222,21 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
         x1: all.x1,
         ..area
     });
-    level.retain(|component| (0.6..1.2).contains(&(component.height() / text_height)));
+    level.retain(|component| {
+        (SMALL_LETTER..TALLEST_IN_LINE).contains(&(component.height() / text_height))
+    });
     let (inside, outside): (Vec<Rect>, Vec<Rect>) = level
         .into_iter()
         .partition(|letter| area.contains(letter.center()));
-    let is_near = |a: f64, b: f64| (a - b).abs() < 0.06 * text_height + 1.0;
+    let is_near = |a: f64, b: f64| (a - b).abs() < SAME_LINE * text_height + 1.0;
     let has_line = |letter: &Rect| {
         outside
             .iter()
             .any(|other| is_near(letter.y0, other.y0) && is_near(letter.y1, other.y1))
     };
-    if picture.is_overlay || (inside.len() >= 3 && share(&inside, has_line) >= 0.6) {
+    if picture.is_overlay
+        || (inside.len() >= WORD_LETTERS && share(&inside, has_line) >= LEAST_IN_LINES)
+    {
         picture.area = picture.area.union(turn.inverse().apply(wide));
         picture.is_overlay = true;
     }
@@ -206,15 +246,19 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
 fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>) {
     rules.retain(|rule| {
         let inside = rule.area.intersect(picture.area.inset(1.0));
-        let share = if picture.drawing.is_some() { 0.99 } else { 0.7 };
+        let share = if picture.drawing.is_some() {
+            ALL_INSIDE
+        } else {
+            MOSTLY
+        };
         let is_inside = !inside.is_zero_area() && long_side(inside) > share * long_side(rule.area);
         let is_attached = picture.codes.is_empty()
             && picture.drawing.is_none()
-            && long_side(rule.area) < 2.5 * long_side(picture.area)
+            && long_side(rule.area) < LONGEST_ATTACHED * long_side(picture.area)
             && picture
                 .rules
                 .iter()
-                .any(|&own| distance(own, rule.area) <= 2.0);
+                .any(|&own| distance(own, rule.area) <= SOFT_EDGE);
         if is_inside || is_attached {
             picture.rules.push(rule.area);
             picture.area = picture.area.union(rule.area);
@@ -284,9 +328,9 @@ pub fn describe(
         .map(|&id| areas[id].y1)
         .collect();
     feet.sort_by(f64::total_cmp);
-    let lines = feet
-        .chunk_by(|a, b| b - a <= 1.0)
-        .filter(|line| line.len() >= 5 && line[line.len() - 1] - line[0] < 0.2 * text_height);
+    let lines = feet.chunk_by(|a, b| b - a <= 1.0).filter(|line| {
+        line.len() >= LEAST_IN_LINE && line[line.len() - 1] - line[0] < STROKE * text_height
+    });
     let in_lines: usize = lines.map(<[f64]>::len).sum();
     let has_lines = in_lines >= MANY_LETTERS && 2 * in_lines > feet.len();
     let covered: f64 = picture.codes.iter().map(|code| code.area.area()).sum();
@@ -294,7 +338,7 @@ pub fn describe(
     if let Some(code) = picture
         .codes
         .first()
-        .filter(|_| covered > 0.4 * picture.area.area() && !is_page_of_text)
+        .filter(|_| covered > LEAST_CODE * picture.area.area() && !is_page_of_text)
     {
         figure.kind = code.kind.clone();
     } else if let Some(module) =
@@ -303,9 +347,9 @@ pub fn describe(
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
     } else if (heights.len() >= SOME_LETTERS && is_line_art) || has_lines || picture.is_overlay {
-        figure.text_height = quantile(heights.iter().copied(), 0.6);
+        figure.text_height = quantile(heights.iter().copied(), CAPITALS);
         if heights.len() >= FORM_LETTERS || picture.is_overlay {
-            let is_content = |area: &Rect| short_side(*area) <= LEAST_SIDE * text_height;
+            let is_content = |area: &Rect| short_side(*area) <= LARGE_LETTER * text_height;
             let (mut contents, backdrops): (Vec<Rect>, Vec<Rect>) = picture
                 .components
                 .iter()

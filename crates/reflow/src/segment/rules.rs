@@ -4,6 +4,8 @@ use kurbo::{Point, Rect};
 
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_x, overlap_y, short_side};
 use crate::image::components::{Component, Run, columns_of, connect, transposed};
+use crate::image::letters::has_strokes;
+use crate::measures::{FLUSH, MOSTLY, ROUNDING, SOFT_EDGE, SPACE, STROKE};
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
 use crate::page::scan::Shade;
@@ -20,8 +22,44 @@ const THINNEST_WORD: f64 = 0.13;
 const LEAST_DIVIDER: f64 = 1.2;
 /// A stroke is this many times as long as it is thick, and a hairline that many. The letter l of a
 /// light font is between the two.
-const STROKE: f64 = 5.0;
+const STROKE_SHAPE: f64 = 5.0;
 const HAIRLINE: f64 = 22.0;
+
+/// A component that is this many times as long as thick is a rule. A word of small print is
+/// thicker.
+const LONE_RULE: f64 = 14.0;
+/// A grid or a frame inks less than this share of its rectangle. A picture inks more.
+const GRID_INK: f64 = 0.3;
+/// A rule that touches other ink is this many times as long as thick, which no stroke of a large
+/// letter is.
+const SLENDER_ACROSS: f64 = 12.0;
+/// Down the page it is this many times, since the stems of large letters are thinner.
+const SLENDER_DOWN: f64 = 16.0;
+/// The side of a cell is at least this many text heights long, and the stem of a letter is not.
+const SHORTEST_BORDER: f64 = 1.4;
+/// An arrowhead lies within this many text heights round the end of its line, along it and across.
+/// A box that it meets is larger.
+const ARROWHEAD_ROOM: (f64, f64) = (3.2, 1.8);
+/// Each half of it is a triangle, and so inks about half of its rectangle.
+const WEDGE_INK: std::ops::Range<f64> = 0.4..0.8;
+/// Its middle is within this share of its breadth of the line, which a letter that touches the line
+/// is not.
+const OFF_CENTRE: f64 = 0.12;
+/// It is at least this many text heights broad. What is smaller is the line's end.
+const SMALLEST_ARROWHEAD: f64 = 0.4;
+/// It is also this many times as broad as its line, which a ragged edge is not.
+const ARROWHEAD_TO_LINE: f64 = 2.5;
+/// The ragged edge of a scanned rule stays within this many text heights of it.
+const RAGGED_EDGE: f64 = 0.1;
+/// A round corner has a radius of at most this many text heights. A larger arc is a drawing.
+const LARGEST_CORNER: f64 = 4.0;
+/// The border of a shaded box lies within this many text heights of its edge.
+const BORDER_REACH: f64 = 0.15;
+/// That is at least this many pixels, for the soft edges of both.
+const LEAST_BORDER_REACH: f64 = 4.0;
+/// Rules that continue one another are at most this many text heights out of line. A double rule
+/// has more between its lines.
+const OUT_OF_LINE: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
@@ -61,11 +99,11 @@ pub fn take_solid(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule
         let may_hold_rules = long >= least_rule(&component, text_height);
         if long >= LEAST_LENGTH * text_height
             && short <= MOST_THICKNESS * text_height
-            && long > 14.0 * short
+            && long > LONE_RULE * short
         {
             areas.push(component.area);
         } else if may_hold_rules
-            && (component.density() < 0.3 || short < TALLEST_WORD * text_height)
+            && (component.density() < GRID_INK || short < TALLEST_WORD * text_height)
         {
             let found = strokes(&component, text_height);
             let rest = remainder(&component, &found, text_height);
@@ -97,10 +135,7 @@ pub fn take_dividers(
     rules: &mut Vec<Rule>,
     text_height: f64,
 ) {
-    let nearby = Nearby::new(
-        rules.iter().map(|rule| rule.area).collect(),
-        2.0 * text_height,
-    );
+    let nearby = Nearby::new(rules.iter().map(|rule| rule.area).collect());
     for id in loose.extract_if(.., |id| {
         is_divider(components[*id].area, &nearby, text_height)
     }) {
@@ -119,7 +154,7 @@ fn is_divider(area: Rect, rules: &Nearby, text_height: f64) -> bool {
     };
     long > LEAST_DIVIDER * text_height
         && (long > HAIRLINE * short && area.height() > area.width()
-            || long > STROKE * short
+            || long > STROKE_SHAPE * short
                 && meets_rule(area.origin())
                 && meets_rule(Point::new(area.x1, area.y1)))
 }
@@ -141,7 +176,7 @@ fn strokes(component: &Component, text_height: f64) -> Vec<Rect> {
     let is_thin = |stroke: &Component, slenderness: f64| {
         let thickness = stroke.pixels / stroke.area.width();
         thickness <= MOST_THICKNESS * text_height
-            && stroke.area.height() <= 2.0 * thickness + 0.2 * text_height
+            && stroke.area.height() <= 2.0 * thickness + STROKE * text_height
             && stroke.area.width() >= slenderness * thickness
     };
     let least = least_rule(component, text_height);
@@ -152,19 +187,19 @@ fn strokes(component: &Component, text_height: f64) -> Vec<Rect> {
         .filter(|run| f64::from(run.length()) >= least);
     let mut found: Vec<Rect> = Vec::new();
     for stroke in connect(long_runs.collect()) {
-        if is_thin(&stroke, 12.0) {
+        if is_thin(&stroke, SLENDER_ACROSS) {
             found.push(stroke.area);
         }
     }
     let horizontals = found.len();
-    for stroke in connect(columns_of(component, 1.4 * text_height)) {
+    for stroke in connect(columns_of(component, SHORTEST_BORDER * text_height)) {
         let area = transposed(stroke.area);
         let rules_met = found[..horizontals]
             .iter()
             .filter(|&&rule| distance(rule, area) <= 1.0)
             .count();
-        let is_long = area.height() >= LEAST_LENGTH * text_height && is_thin(&stroke, 16.0);
-        if is_long || (rules_met >= 2 && is_thin(&stroke, 5.0)) {
+        let is_long = area.height() >= LEAST_LENGTH * text_height && is_thin(&stroke, SLENDER_DOWN);
+        if is_long || (rules_met >= 2 && is_thin(&stroke, STROKE_SHAPE)) {
             found.push(area);
         }
     }
@@ -177,11 +212,11 @@ fn remainder(component: &Component, rules: &[Rect], text_height: f64) -> Vec<Com
     if rules.is_empty() {
         return vec![component.clone()];
     }
-    let nearby = Nearby::new(rules.to_vec(), 2.0 * text_height);
+    let nearby = Nearby::new(rules.to_vec());
     let mut left = Vec::new();
     for run in &component.runs {
         let mut cuts: Vec<Rect> = Vec::new();
-        for index in nearby.touching(run.area().inset(-0.25)) {
+        for index in nearby.touching(run.area().inset(-ROUNDING)) {
             cuts.push(rules[index]);
         }
         cuts.sort_by(|a, b| a.x0.total_cmp(&b.x0));
@@ -223,13 +258,16 @@ fn has_arrowhead(rule: Rect, rest: &[Component], text_height: f64) -> bool {
     [line.x0, line.x1].into_iter().any(|end| {
         let near = Rect::from_center_size(
             (end, line.center().y),
-            (3.2 * text_height, 1.8 * text_height),
+            (
+                ARROWHEAD_ROOM.0 * text_height,
+                ARROWHEAD_ROOM.1 * text_height,
+            ),
         );
         let is_wedge = |component: &&Component| {
             near.contains_rect(turn.apply(component.area))
                 && distance(component.area, rule) <= 1.0
-                && component.crossings() < 1.1
-                && (0.4..0.8).contains(&component.density())
+                && !has_strokes(component)
+                && WEDGE_INK.contains(&component.density())
         };
         bounds(
             rest.iter()
@@ -237,14 +275,16 @@ fn has_arrowhead(rule: Rect, rest: &[Component], text_height: f64) -> bool {
                 .map(|component| turn.apply(component.area)),
         )
         .is_some_and(|head| {
-            let is_centred = (head.center().y - line.center().y).abs() < 0.12 * head.height();
-            is_centred && short_side(head) >= (0.4 * text_height).max(2.5 * line.height())
+            let is_centred = (head.center().y - line.center().y).abs() < OFF_CENTRE * head.height();
+            is_centred
+                && short_side(head)
+                    >= (SMALLEST_ARROWHEAD * text_height).max(ARROWHEAD_TO_LINE * line.height())
         })
     })
 }
 
 fn is_ragged_edge(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
-    let reach = (0.1 * text_height).max(2.0);
+    let reach = (RAGGED_EDGE * text_height).max(SOFT_EDGE);
     touched
         .iter()
         .any(|rule| rule.inset(reach).contains_rect(rest.area))
@@ -259,15 +299,15 @@ fn is_corner(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
             overlap_y(**rule, rest.area)
         };
         // A diagonal between two boxes may pass the ends of their sides without touching them.
-        let touches = |run: &Run| distance(run.area(), **rule) <= 2.0;
-        shared <= 2.0 && rest.runs.iter().any(touches)
+        let touches = |run: &Run| distance(run.area(), **rule) <= SOFT_EDGE;
+        shared <= SOFT_EDGE && rest.runs.iter().any(touches)
     };
     let thickness = touched
         .iter()
         .map(|&rule| short_side(rule))
         .fold(1.0, f64::max);
     touched.iter().filter(ends_here).count() >= 2
-        && short_side(rest.area) <= 4.0 * text_height
+        && short_side(rest.area) <= LARGEST_CORNER * text_height
         && rest.pixels <= (thickness + 1.0) * (2.0 * rest.area.width() + rest.area.height())
 }
 
@@ -279,18 +319,15 @@ pub fn of_shading(
     text_height: f64,
 ) -> Vec<Rule> {
     let shaded: Vec<Rect> = shading.iter().map(|shade| shade.area).collect();
-    let reach = (0.15 * text_height).max(4.0);
-    let nearby = Nearby::new(
-        shaded.iter().map(|area| area.inset(reach)).collect(),
-        4.0 * text_height,
-    );
+    let reach = (BORDER_REACH * text_height).max(LEAST_BORDER_REACH);
+    let nearby = Nearby::new(shaded.iter().map(|area| area.inset(reach)).collect());
     components.retain(|component| {
         let is_border = |index: usize| {
             let area = shaded[index];
-            long_side(component.area) > 0.7 * short_side(area)
+            long_side(component.area) > MOSTLY * short_side(area)
                 && distance(component.area, area.inset(-reach)) >= 0.0
         };
-        short_side(component.area) > 0.3 * text_height
+        short_side(component.area) > FLUSH * text_height
             || !nearby.touching(component.area).into_iter().any(is_border)
     });
     let mut rules = Vec::new();
@@ -318,13 +355,10 @@ pub fn of_shading(
 
 /// Joins rules that continue one another, such as the borders of neighbouring cells.
 pub fn join(rules: Vec<Rule>, text_height: f64) -> Vec<Rule> {
-    let nearby = Nearby::new(
-        rules.iter().map(|rule| rule.area).collect(),
-        4.0 * text_height,
-    );
+    let nearby = Nearby::new(rules.iter().map(|rule| rule.area).collect());
     let mut groups = Groups::new(rules.len());
     for (index, rule) in rules.iter().enumerate() {
-        let (along, beside) = (0.5 * text_height, 0.1 * text_height);
+        let (along, beside) = (SPACE * text_height, OUT_OF_LINE * text_height);
         let reach = if rule.is_horizontal() {
             rule.area.inflate(along, beside)
         } else {

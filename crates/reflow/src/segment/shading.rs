@@ -9,6 +9,10 @@ use crate::image::components::{Component, skip_blank};
 use crate::image::letters::is_like_letter;
 use crate::image::paper::{DARK_GROUND, contrasts, tolerance};
 use crate::image::plane::Plane;
+use crate::measures::{
+    BAND, CLEAR_INK, HALF_INK, LARGE_LETTER, LOWER_QUARTILE, NEARLY_ALL, SMALL_LETTER, SOFT_EDGE,
+    TALLEST_LETTER, UPPER_QUARTILE,
+};
 use crate::page::scan::Shade;
 
 /// Where two fills meet within a pixel, up to a quarter of the paper shows through. This share of
@@ -16,6 +20,33 @@ use crate::page::scan::Shade;
 const SEAM: f64 = 0.7;
 /// A logo has at most this many lines of letters.
 const LOGO_LINES: usize = 2;
+
+/// An empty fill across the page that is this many times as long as broad is decoration.
+const BAND_SHAPE: f64 = 6.0;
+/// A stretch of one grey has at least this many pixels, or it may be the stroke of a letter.
+const LEAST_FLAT_PIXELS: f64 = 8.0;
+/// A scanned fill whose top is not level goes on for this many text heights two rows further down.
+const RAGGED_REACH: f64 = 1.5;
+/// A row of a fill has at least this share of its grey, however bold the text on it.
+const LEAST_BETWEEN_TEXT: f64 = 0.15;
+/// Its round corners have a radius of at most this many text heights.
+const LARGEST_CORNER: usize = 4;
+/// The two sides of a box bulge alike, within this many pixels.
+const UNEVEN_PIXELS: usize = 4;
+/// It is at least this many times as wide as it bulges, which a disc is not.
+const MOST_BULGE: usize = 5;
+/// More than this share of each row of an empty fill has its grey, on a clean page.
+const BARE: f64 = 0.999;
+/// A row of light text has at least this many strokes. The holes of one bold letter are fewer.
+const LEAST_STROKES: usize = 3;
+/// A logo is narrower than this many text heights, and a band with a title is not.
+const WIDEST_LOGO: f64 = 30.0;
+/// Text covers less than this share of its ground. A code or a pattern covers more.
+const MOST_TEXT: f64 = 0.36;
+/// The soft edge of a scanned fill has this many pixels.
+const NOISY_EDGE: usize = 3;
+/// In the first rows of a round corner, its curve runs this many pixels across for each one down.
+const CORNER_FLATNESS: usize = 3;
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -114,7 +145,7 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
                 columns,
                 rows,
             };
-            if (fill.rows.len() as f64) < 0.6 * text_height {
+            if (fill.rows.len() as f64) < SMALL_LETTER * text_height {
                 continue;
             }
             if !finder.is_box(&fill) {
@@ -131,9 +162,9 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
     let mut areas: Vec<Shade> = shading.iter().map(Fill::shade).collect();
     for fill in empty {
         let area = fill.area();
-        let spans_page =
-            area.width() > 0.85 * page.width as f64 || area.height() > 0.85 * page.height() as f64;
-        let is_band = spans_page && long_side(area) > 6.0 * short_side(area);
+        let spans_page = area.width() > NEARLY_ALL * page.width as f64
+            || area.height() > NEARLY_ALL * page.height() as f64;
+        let is_band = spans_page && long_side(area) > BAND_SHAPE * short_side(area);
         let is_empty_cell = fill.grey < 2 * DARK_GROUND
             && shading.iter().any(|other| {
                 finder.is_alike(other.grey, fill.grey) && other.is_in_line_with(&fill)
@@ -142,8 +173,8 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
             let other_area = other.area();
             finder.is_alike(other.grey, fill.grey)
                 && distance(other_area, area) < text_height
-                && (other_area.y0 - area.y0).abs() < 3.0
-                && (other_area.y1 - area.y1).abs() < 3.0
+                && (other_area.y0 - area.y0).abs() <= SOFT_EDGE
+                && (other_area.y1 - area.y1).abs() <= SOFT_EDGE
         };
         if ((is_band || is_empty_cell) && finder.is_bare(&fill)) || shading.iter().any(is_next_to) {
             finder.clear(&fill, ink);
@@ -167,7 +198,7 @@ impl Finder<'_> {
     /// The stretches of one grey in row `y` that are too long for a letter and still have `ink`.
     fn flat_runs(&self, ink: &[u8], y: usize) -> Vec<(Range<usize>, u8)> {
         let row = self.page.row(y);
-        let least = (2.0 * self.text_height).max(8.0) as usize;
+        let least = (TALLEST_LETTER * self.text_height).max(LEAST_FLAT_PIXELS) as usize;
         let mut runs = Vec::new();
         let mut x = skip_blank(ink, 0);
         while x + least < row.len() {
@@ -199,13 +230,14 @@ impl Finder<'_> {
     /// Whether the fill is much longer just below, as it is where its top edge is soft or not quite
     /// level.
     fn is_ragged_top(&self, columns: &Range<usize>, y: usize, grey: u8) -> bool {
-        let reach = (1.5 * self.text_height) as usize;
+        let reach = (RAGGED_REACH * self.text_height) as usize;
         let sides = [
             columns.start.saturating_sub(reach)..columns.start,
             columns.end..self.page.width.min(columns.end + reach),
         ];
-        let goes_on =
-            |side: &Range<usize>| side.len() == reach && self.share_of(grey, side, y + 2) > 0.9;
+        let goes_on = |side: &Range<usize>| {
+            side.len() == reach && self.share_of(grey, side, y + 2) > NEARLY_ALL
+        };
         self.is_noisy && y + 2 < self.page.height() && sides.iter().any(goes_on)
     }
 
@@ -214,14 +246,14 @@ impl Finder<'_> {
         let mut bottom = top + 1;
         for y in top + 1..self.page.height() {
             let row = self.page.row(y);
-            let has_side = [columns.start + 2, columns.end - 3]
+            let has_side = [columns.start + 2, columns.end - 1 - 2]
                 .iter()
                 .any(|&x| self.is_alike(row[x], grey));
             let share = self.share_of(grey, columns, y);
-            if share < 0.15 || (!has_side && share < 0.5) {
+            if share < LEAST_BETWEEN_TEXT || (!has_side && share < 0.5) {
                 break;
             }
-            if share > 0.8 {
+            if share > NEARLY_ALL {
                 bottom = y + 1;
             }
         }
@@ -248,20 +280,26 @@ impl Finder<'_> {
 
     /// The largest radius that the corners of a fill may have.
     fn radius(&self, fill: &Fill) -> usize {
-        (fill.rows.len() / 2).min(4 * self.text_height as usize) + 1
+        (fill.rows.len() / 2).min(LARGEST_CORNER * self.text_height as usize) + 1
     }
 
     /// A small fill that bulges unevenly, or far, is a patch of colour in a drawing.
     fn is_box(&self, fill: &Fill) -> bool {
-        let is_even = |quarter: usize| {
-            let extent = self.extent(fill, fill.rows.start + fill.rows.len() * quarter / 4);
+        let is_even = |share: f64| {
+            let extent = self.extent(
+                fill,
+                fill.rows.start + (fill.rows.len() as f64 * share) as usize,
+            );
             let (before, after) = (
                 fill.columns.start - extent.start,
                 extent.end - fill.columns.end,
             );
-            before.abs_diff(after) <= 4 && 5 * before <= fill.columns.len()
+            before.abs_diff(after) <= UNEVEN_PIXELS && MOST_BULGE * before <= fill.columns.len()
         };
-        fill.columns.len() as f64 > 20.0 * self.text_height || (1..4).all(is_even)
+        fill.columns.len() as f64 > BAND * self.text_height
+            || [LOWER_QUARTILE, 0.5, UPPER_QUARTILE]
+                .into_iter()
+                .all(is_even)
     }
 
     /// For each grey, how much it stands out from a fill. On a pale one, white counts only if it is
@@ -296,7 +334,7 @@ impl Finder<'_> {
     /// Nothing at all is drawn on the fill.
     fn is_bare(&self, fill: &Fill) -> bool {
         let inner = fill.columns.start + 2..fill.columns.end - 2;
-        let least = if self.is_noisy { 0.9 } else { 0.999 };
+        let least = if self.is_noisy { NEARLY_ALL } else { BARE };
         (fill.rows.start + 2..fill.rows.end.saturating_sub(2))
             .all(|y| self.share_of(fill.grey, &inner, y) > least)
     }
@@ -310,7 +348,7 @@ impl Finder<'_> {
         for y in fill.rows.clone() {
             let (mut strokes, mut was_ink) = (0, false);
             for &grey in &self.page.row(y)[fill.columns.clone()] {
-                let is_ink = table[usize::from(grey)] >= 64;
+                let is_ink = table[usize::from(grey)] >= CLEAR_INK;
                 strokes += usize::from(is_ink && !was_ink);
                 covered += usize::from(is_ink);
                 was_ink = is_ink;
@@ -320,17 +358,23 @@ impl Finder<'_> {
             tallest = tallest.max(height);
             lines += usize::from(height == (self.text_height / 2.0) as usize);
         }
-        let least_strokes = if fill.grey < 128 { 1 } else { 3 };
-        let is_logo = fill.grey >= 128
+        let least_strokes = if fill.grey < HALF_INK {
+            1
+        } else {
+            LEAST_STROKES
+        };
+        let is_logo = fill.grey >= HALF_INK
             && lines <= LOGO_LINES
-            && tallest as f64 > 2.4 * self.text_height
-            && (fill.columns.len() as f64) < 30.0 * self.text_height;
-        !is_logo && most_strokes >= least_strokes && (covered as f64) < 0.36 * fill.area().area()
+            && tallest as f64 > LARGE_LETTER * self.text_height
+            && (fill.columns.len() as f64) < WIDEST_LOGO * self.text_height;
+        !is_logo
+            && most_strokes >= least_strokes
+            && (covered as f64) < MOST_TEXT * fill.area().area()
     }
 
     fn clear(&self, fill: &Fill, ink: &mut Plane) {
         let table = self.contrasts(fill);
-        let edge = if self.is_noisy { 3 } else { 2 };
+        let edge = if self.is_noisy { NOISY_EDGE } else { 2 };
         let radius = self.radius(fill);
         let outer_rows =
             fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
@@ -340,9 +384,10 @@ impl Finder<'_> {
                 self.extent(fill, y.clamp(fill.rows.start, fill.rows.end - 1));
             let is_edge_row = y < fill.rows.start + 1 || y + 1 >= fill.rows.end;
             // A soft edge is as wide as the curve of a corner is flat.
-            let is_corner_row = y < fill.rows.start + radius / 3 || y + radius / 3 >= fill.rows.end;
+            let is_corner_row = y < fill.rows.start + radius / CORNER_FLATNESS
+                || y + radius / CORNER_FLATNESS >= fill.rows.end;
             let soft = if is_corner_row && start + 1 < fill.columns.start {
-                3 * edge
+                CORNER_FLATNESS * edge
             } else {
                 edge
             };

@@ -6,15 +6,11 @@ use super::items::{Item, Role};
 use super::rules::Rule;
 use crate::geometry::{Span, Turn, bounds, distance, median, overlap_y, quantile, share};
 use crate::image::paper::{tolerance, usual};
+use crate::measures::{FLUSH, HIGHEST_DECILE, MARK};
 use crate::page::scan::{Scan, Shade};
 use crate::page::source::{Glyph, Tag};
 use crate::page::{ComponentId, Direction};
 
-/// Edges and baselines that differ by less than this many text heights are flush or level. It is
-/// the overshoot of a letter, and a pixel or two.
-pub const FLUSH: f64 = 0.3;
-/// Dots, accents and punctuation are lower than this share of the letters' height.
-pub const MARK: f64 = 0.45;
 /// Bold strokes are at least this many times as thick as others.
 pub const BOLD: f64 = 1.25;
 /// A digit is narrower than this share of its height, and most capitals are wider.
@@ -23,6 +19,11 @@ const DIGIT_WIDTH: f64 = 0.76;
 const TALL: f64 = 0.8;
 /// The dots of a colon are smaller than this share of their line's height.
 const DOT: f64 = 0.34;
+
+/// This share of the letters end above the baseline or on it. The others may have descenders.
+const FEET: f64 = 0.4;
+/// This share of them reach above the capitals, as brackets and accents do.
+const HEADS: f64 = 0.03;
 
 pub struct Sheet<'a> {
     pub scan: &'a Scan,
@@ -53,7 +54,7 @@ impl Sheet<'_> {
     /// The areas of those components that are neither dots nor accents nor punctuation.
     pub fn letters(&self, components: &[ComponentId]) -> Vec<Rect> {
         let mut areas: Vec<Rect> = components.iter().map(|&id| self.areas[id]).collect();
-        let tall = quantile(areas.iter().map(Rect::height), 0.9).unwrap_or(0.0);
+        let tall = quantile(areas.iter().map(Rect::height), HIGHEST_DECILE).unwrap_or(0.0);
         areas.retain(|area| area.height() >= MARK * tall);
         areas.sort_by(|a, b| a.x0.total_cmp(&b.x0));
         areas
@@ -66,7 +67,7 @@ impl Sheet<'_> {
             .iter()
             .filter_map(|&id| Some(self.em_and_baseline(id)?.1))
             .collect();
-        let feet = quantile(letters.iter().map(|area| area.y1), 0.4).unwrap_or(0.0);
+        let feet = quantile(letters.iter().map(|area| area.y1), FEET).unwrap_or(0.0);
         // A glyph that is raised, or a mere stroke, says little of its line.
         let is_known = known.len() == components.len()
             && letters
@@ -75,7 +76,7 @@ impl Sheet<'_> {
         let baseline = median(known)
             .filter(|known| is_known && (known - feet).abs() < self.text_height / 2.0)
             .map_or(feet, f64::round);
-        let top = quantile(letters.iter().map(|area| area.y0), 0.03).unwrap_or(0.0);
+        let top = quantile(letters.iter().map(|area| area.y0), HEADS).unwrap_or(0.0);
         Span::new(top.min(baseline - 1.0), baseline)
     }
 

@@ -5,10 +5,17 @@ use kurbo::Rect;
 use super::chains::{Chain, Uprightness};
 use super::sheet::Sheet;
 use crate::geometry::{Turn, distance};
+use crate::measures::{CAPITAL_IN_LINE, TALLEST_LETTER};
 use crate::page::{ComponentId, Figure, FigureKind};
 
 /// Fewer components than this above one another may be a column of digits.
 const LEAST_LETTERS: usize = 4;
+
+/// Sideways text is at least this many text heights tall. A column of dots or dashes is thinner.
+const SMALLEST_NOTE: f64 = 0.5;
+/// Its punctuation and short words lie within this many of its own heights, across its line and
+/// along it.
+const MARK_REACH: (f64, f64) = (0.1, 0.9);
 
 struct Note<'a> {
     area: Rect,
@@ -32,10 +39,10 @@ pub fn take(
     for &word in words {
         let area = sheet.area_of(&word.components);
         // The strokes of one ideograph stand above one another too.
-        let is_one_character = area.height() < 2.2 * area.width().max(sheet.text_height);
+        let is_one_character = area.height() < TALLEST_LETTER * area.width().max(sheet.text_height);
         if word.components.len() < LEAST_LETTERS
             || is_one_character
-            || area.width() < 0.5 * sheet.text_height
+            || area.width() < SMALLEST_NOTE * sheet.text_height
             || !components.contains(&word.components[0])
         {
             continue;
@@ -61,7 +68,7 @@ pub fn take(
             let reach = if is_letter[id] {
                 area
             } else {
-                area.inflate(0.1 * note.size, 0.9 * note.size)
+                area.inflate(MARK_REACH.0 * note.size, MARK_REACH.1 * note.size)
             };
             distance(sheet.areas[id], reach) < 0.0
         };
@@ -81,7 +88,7 @@ pub fn take(
         figures.extend(has_marks.then(|| Figure {
             area: note.area,
             kind: FigureKind::SidewaysText(upright.inverse().then(on_page)),
-            text_height: Some(0.85 * note.size),
+            text_height: Some(CAPITAL_IN_LINE * note.size),
             module: None,
         }));
     }

@@ -4,19 +4,100 @@ use kurbo::Rect;
 
 use super::items::{Band, Item, Role, area_of};
 use super::phrases::fixed_pitch;
-use super::sheet::{FLUSH, Sheet};
+use super::sheet::Sheet;
 use crate::geometry::{Span, median, overlap_x, overlap_y, quantile, share};
 use crate::image::components::Component;
+use crate::measures::{
+    FLUSH, MARK, MOSTLY, NEARLY_ALL, SAME_SIZE, SMALL_LETTER, SPACE, WORD_LETTERS,
+};
 use crate::page::{Body, ComponentId, Direction, Word};
 
-/// Sizes that differ by less than this factor are one size.
-pub const SAME_SIZE: f64 = 1.16;
 /// Few fonts have capitals that are lower than this share of their size.
 const LOWEST_CAPITAL: f64 = 0.64;
 /// A word that is longer than this many text heights may not fit a narrow head.
 const LONG_WORD: f64 = 14.0;
 /// Groups of digits, or a currency and its amount, stay together up to this many text heights.
 const LONG_NUMBER: f64 = 12.0;
+
+/// A stretched space shrinks to this many text heights, which is a wide one in the usual fonts.
+const WIDEST_SPACE: f64 = 0.68;
+/// Or it shrinks to this many times the least blank that is a space, which is more on a typewriter.
+const WIDEST_TO_LEAST: f64 = 1.4;
+/// The space between two lines that are joined has at least this many text heights, so that it
+/// shows in dots.
+const NARROWEST_SPACE: f64 = 0.42;
+/// Words of the other direction stay together up to this many text heights, which fit the narrowest
+/// head.
+const LONGEST_FOREIGN: f64 = 1.6 * LONG_WORD;
+/// The small letters of a word end within this share of its height of one another.
+const LEVEL_TOPS: f64 = 0.12;
+/// Small letters are wider than this share of their height, and digits are not.
+const WIDE_LETTERS: f64 = 0.78;
+/// They are lower than this many text heights in any font.
+const TALLEST_SMALL_LETTER: f64 = 0.86;
+/// This share of the gaps in a line are no wider than the usual one between letters, even if its
+/// words are short.
+const LETTER_GAPS: f64 = 0.4;
+/// That gap has at most this many text heights, unless the line is all single letters.
+const WIDEST_LETTER_GAP: f64 = 0.35;
+/// A space is at least this many text heights wider than it.
+const SPACE_BEYOND: f64 = 0.21;
+/// It is at least this many text heights wide, also where letters touch.
+const LEAST_SPACE: f64 = 0.29;
+/// A digit reaches within this many text heights of the top of the capitals and of the baseline.
+const DIGIT_SLACK: f64 = 0.15;
+/// The digit 1 is this many text heights wide, and other digits are wider.
+const DIGIT_ONE: std::ops::Range<f64> = 0.25..0.5;
+/// It has this many text heights more blank on each side than they have.
+const BEARING: f64 = 0.07;
+/// The groups of one number are less than this many text heights apart.
+const NUMBER_GAP: f64 = 0.7;
+/// An underline lies at most this many text heights below the baseline.
+const UNDERLINE: f64 = 0.45;
+/// A line is justified if its usual space is this many times the widest that is kept.
+const STRETCHED: f64 = 1.25;
+/// In any other line a space keeps up to this many text heights, as that after a full stop does.
+const WIDEST_KEPT: f64 = 0.9;
+/// A blank of more than this many text heights is a tab, and no space.
+const TAB: f64 = 1.8;
+/// It gets this many, so that it stands out from the spaces.
+const TAB_WIDTH: f64 = 1.1;
+/// An ideograph is at most this many times as wide as its line is tall.
+const IDEOGRAPH_WIDTH: f64 = 1.06;
+/// Its parts, and the digits of a number, are less than this share of that height apart.
+const IDEOGRAPH_GAP: f64 = 0.28;
+/// Its first part starts within this share of that height from the top, and a stop does not.
+const IDEOGRAPH_TOP: f64 = 0.65;
+/// Digits and Latin letters are lower than this share of it.
+const LOWER_THAN_IDEOGRAPH: f64 = 0.84;
+/// A stop is lower than this share of it, and less than half as wide.
+const IDEOGRAPHIC_STOP: f64 = 0.4;
+/// A Latin word or a number stays whole up to this many of those heights, which fit the narrowest
+/// head.
+const LONGEST_LATIN: f64 = 10.0;
+/// Ideographs hang this share of their height below the baseline.
+const IDEOGRAPH_DROP: f64 = 0.1;
+/// A blank between them keeps at most this share of their height, as after a stop.
+const WIDEST_IDEOGRAPHIC_SPACE: f64 = 0.6;
+/// An ideograph needs more dots than a Latin letter, so it counts as this share of its height.
+const IDEOGRAPH_AS_CAPITAL: f64 = 0.68;
+/// Where two lines are joined, they are this share of their height apart, as all others are.
+const IDEOGRAPHIC_SPACE: f64 = 0.1;
+/// An ideograph is taller than this share of its line, and most Latin letters are not.
+const FILLS_LINE: f64 = 0.72;
+/// A line of them is at least this many times as long as tall. One alone may be any sign.
+const SHORTEST_IDEOGRAPHS: f64 = 1.7;
+/// A blank of more than this share of a line's height is a space between words.
+const LATIN_SPACE: f64 = 0.35;
+/// Words with spaces are on average less than this many times as long as their line is tall.
+const LONGEST_LATIN_WORDS: f64 = 8.0;
+/// A line down through text without spaces meets more than this many strokes on average, if that is
+/// Japanese.
+const KANA_STROKES: f64 = 1.7;
+/// Through ideographs it meets more than this many, and through Latin letters fewer.
+const IDEOGRAPH_STROKES: f64 = 2.3;
+/// Ideographs have at least this many components each on average, and letters about one.
+const PARTS_OF_IDEOGRAPH: f64 = 1.4;
 
 pub struct TextLine {
     pub area: Rect,
@@ -112,7 +193,7 @@ impl TextLine {
         }
         if let [item] = items
             && item.role == Role::Text
-            && core.length() < 0.7 * item.core.length()
+            && core.length() < MOSTLY * item.core.length()
         {
             core = item.core;
         }
@@ -129,7 +210,7 @@ impl TextLine {
         let height = true_height(sheet, &components, core);
         let (groups, least_space) = split(sheet, letters, Span::new(core.end - height, core.end));
         let mut words: Vec<Word> = Vec::new();
-        let widest_space = (0.68 * height).max(1.4 * least_space);
+        let widest_space = (WIDEST_SPACE * height).max(WIDEST_TO_LEAST * least_space);
         for group in groups {
             let mut word = word(sheet, &group, core.end);
             if word.area.width() > LONG_WORD * height {
@@ -143,7 +224,7 @@ impl TextLine {
         }
         measure_spaces(&mut words, widest_space, height);
         let space = median(words[1..].iter().map(|word| word.space.min(widest_space)))
-            .unwrap_or(0.5 * height);
+            .unwrap_or(SPACE * height);
         Self {
             area,
             check_boxes: Vec::new(),
@@ -151,7 +232,7 @@ impl TextLine {
             baseline: core.end,
             height,
             words,
-            space: space.max(0.42 * height),
+            space: space.max(NARROWEST_SPACE * height),
         }
     }
 
@@ -162,9 +243,9 @@ impl TextLine {
         for letter in letters {
             match characters.last_mut() {
                 Some(last)
-                    if letter.area.x1 - last.area.x0 <= 1.06 * side
-                        && letter.area.x0 - last.area.x1 < 0.28 * side
-                        && last.area.y0 < area.y0 + 0.65 * side =>
+                    if letter.area.x1 - last.area.x0 <= IDEOGRAPH_WIDTH * side
+                        && letter.area.x0 - last.area.x1 < IDEOGRAPH_GAP * side
+                        && last.area.y0 < area.y0 + IDEOGRAPH_TOP * side =>
                 {
                     last.absorb(letter)
                 }
@@ -173,36 +254,36 @@ impl TextLine {
         }
         // Digits, Latin letters and stops are lower than ideographs. No line starts with a stop or
         // inside a number.
-        let is_low = |area: Rect| area.height() < 0.84 * side;
+        let is_low = |area: Rect| area.height() < LOWER_THAN_IDEOGRAPH * side;
         let mut groups: Vec<Vec<Letter>> = Vec::new();
         for character in characters {
-            let is_stop =
-                character.area.height() < 0.4 * side && character.area.width() < 0.5 * side;
+            let is_stop = character.area.height() < IDEOGRAPHIC_STOP * side
+                && character.area.width() < 0.5 * side;
             let continues = |group: &[Letter]| {
                 let last = group[group.len() - 1].area;
                 is_low(last)
                     && is_low(character.area)
-                    && character.area.x0 - last.x1 < 0.3 * side
-                    && character.area.x1 - group[0].area.x0 < 10.0 * side
+                    && character.area.x0 - last.x1 < IDEOGRAPH_GAP * side
+                    && character.area.x1 - group[0].area.x0 < LONGEST_LATIN * side
             };
             match groups.last_mut() {
                 Some(group) if is_stop || continues(group) => group.push(character),
                 _ => groups.push(vec![character]),
             }
         }
-        let baseline = area.y1 - 0.1 * side;
+        let baseline = area.y1 - IDEOGRAPH_DROP * side;
         let mut words: Vec<Word> = groups
             .iter()
             .map(|group| word(sheet, group, baseline))
             .collect();
-        measure_spaces(&mut words, 0.6 * side, side);
+        measure_spaces(&mut words, WIDEST_IDEOGRAPHIC_SPACE * side, side);
         // An ideograph needs more dots than a Latin letter, so it counts as smaller than it is.
         Self {
             area,
             baseline,
-            height: 0.68 * side,
+            height: IDEOGRAPH_AS_CAPITAL * side,
             words,
-            space: 0.1 * side,
+            space: IDEOGRAPHIC_SPACE * side,
             is_plain: true,
             check_boxes: Vec::new(),
         }
@@ -227,7 +308,7 @@ impl TextLine {
                 Some(last)
                     if is_foreign
                         && was_foreign
-                        && word.area.x1 - last.area.x0 < 1.6 * LONG_WORD * self.height =>
+                        && word.area.x1 - last.area.x0 < LONGEST_FOREIGN * self.height =>
                 {
                     last.area = last.area.union(word.area);
                     last.body = Body::Ink {
@@ -306,13 +387,15 @@ fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
     // than digits are.
     let is_level = letters
         .iter()
-        .all(|area| area.y0 > core.start - 0.12 * core.length())
-        && share(&letters, |area| area.y0 < core.start + 0.12 * core.length()) > 0.85;
-    let is_wide =
-        median(letters.iter().map(|area| area.width() / core.length())).unwrap_or(1.0) > 0.78;
-    let is_punctuation = ratio < 0.5 && letters.len() <= 3;
+        .all(|area| area.y0 > core.start - LEVEL_TOPS * core.length())
+        && share(&letters, |area| {
+            area.y0 < core.start + LEVEL_TOPS * core.length()
+        }) > NEARLY_ALL;
+    let is_wide = median(letters.iter().map(|area| area.width() / core.length())).unwrap_or(1.0)
+        > WIDE_LETTERS;
+    let is_punctuation = ratio < 0.5 && letters.len() <= WORD_LETTERS;
     if is_punctuation
-        || ((0.6..0.86).contains(&ratio) && is_level && is_wide)
+        || ((SMALL_LETTER..TALLEST_SMALL_LETTER).contains(&ratio) && is_level && is_wide)
         || (1.0 / SAME_SIZE..SAME_SIZE).contains(&ratio)
     {
         return sheet.text_height;
@@ -324,17 +407,23 @@ fn true_height(sheet: &Sheet, components: &[ComponentId], core: Span) -> f64 {
 fn split(sheet: &Sheet, letters: Vec<Letter>, core: Span) -> (Vec<Vec<Letter>>, f64) {
     let height = core.length();
     let areas: Vec<Rect> = letters.iter().map(|letter| letter.area).collect();
-    let usual_gap =
-        quantile(areas.windows(2).map(|pair| pair[1].x0 - pair[0].x1), 0.4).unwrap_or(0.0);
+    let usual_gap = quantile(
+        areas.windows(2).map(|pair| pair[1].x0 - pair[0].x1),
+        LETTER_GAPS,
+    )
+    .unwrap_or(0.0);
     let pitch = fixed_pitch(&areas, height);
-    let least_space =
-        pitch.unwrap_or((usual_gap.min(0.35 * height) + 0.21 * height).max(0.29 * height));
-    let is_tall =
-        |area: Rect| area.y0 < core.start + 0.15 * height && area.y1 > core.end - 0.15 * height;
+    let least_space = pitch.unwrap_or(
+        (usual_gap.min(WIDEST_LETTER_GAP * height) + SPACE_BEYOND * height)
+            .max(LEAST_SPACE * height),
+    );
+    let is_tall = |area: Rect| {
+        area.y0 < core.start + DIGIT_SLACK * height && area.y1 > core.end - DIGIT_SLACK * height
+    };
     // The digit 1 takes as much room as the others, and leaves the rest blank.
     let bearing = |area: Rect| {
-        if is_tall(area) && (0.25..0.5).contains(&(area.width() / height)) {
-            0.07 * height
+        if is_tall(area) && DIGIT_ONE.contains(&(area.width() / height)) {
+            BEARING * height
         } else {
             0.0
         }
@@ -359,7 +448,7 @@ fn split(sheet: &Sheet, letters: Vec<Letter>, core: Span) -> (Vec<Vec<Letter>>, 
     }
     let is_number = |word: &[Letter]| {
         word.iter()
-            .all(|letter| is_tall(letter.area) || letter.area.height() < 0.45 * height)
+            .all(|letter| is_tall(letter.area) || letter.area.height() < MARK * height)
     };
     let mut joined: Vec<Vec<Letter>> = Vec::new();
     for word in words {
@@ -367,11 +456,12 @@ fn split(sheet: &Sheet, letters: Vec<Letter>, core: Span) -> (Vec<Vec<Letter>>, 
         let continues = |before: &[Letter]| {
             let gap = first.x0 - before[before.len() - 1].area.x1;
             let is_stop = word.len() == 1
-                && first.width() < 0.3 * height
+                && first.width() < FLUSH * height
                 && sheet.direction == Direction::LeftToRight
                 && !is_tall(first);
             let is_short = end - before[0].area.x0 <= LONG_NUMBER * height;
-            gap < 0.7 * height && (is_stop || (is_short && is_number(before) && is_number(&word)))
+            gap < NUMBER_GAP * height
+                && (is_stop || (is_short && is_number(before) && is_number(&word)))
         };
         match joined.last_mut() {
             Some(before) if continues(before) => before.extend(word),
@@ -389,7 +479,7 @@ fn word(sheet: &Sheet, letters: &[Letter], baseline: f64) -> Word {
         .collect();
     let mut area = sheet.area_of(&components);
     let reach = Rect {
-        y1: area.y1.max(baseline + 0.45 * sheet.text_height),
+        y1: area.y1.max(baseline + UNDERLINE * sheet.text_height),
         ..area
     };
     let mut strokes = Vec::new();
@@ -422,16 +512,16 @@ fn measure_spaces(words: &mut [Word], widest: f64, height: f64) {
     let gaps = words
         .windows(2)
         .map(|pair| pair[1].area.x0 - pair[0].area.x1);
-    let is_stretched = median(gaps).is_some_and(|usual| usual > 1.25 * widest);
+    let is_stretched = median(gaps).is_some_and(|usual| usual > STRETCHED * widest);
     let widest = if is_stretched {
         widest
     } else {
-        widest.max(0.9 * height)
+        widest.max(WIDEST_KEPT * height)
     };
     for index in 1..words.len() {
         let gap = words[index].area.x0 - words[index - 1].area.x1;
-        words[index].space = if gap > 1.8 * height {
-            widest.max(1.1 * height)
+        words[index].space = if gap > TAB * height {
+            widest.max(TAB_WIDTH * height)
         } else {
             gap.min(widest)
         };
@@ -449,26 +539,31 @@ fn is_ideographic(
     let width: f64 = letters.iter().map(|letter| letter.area.width()).sum();
     let tall = letters
         .iter()
-        .filter(|letter| letter.area.height() > 0.72 * area.height());
+        .filter(|letter| letter.area.height() > FILLS_LINE * area.height());
     let filled: f64 = tall.map(|letter| letter.area.width()).sum();
     if filled < 0.5 * width
-        || width < 1.7 * area.height()
-        || components.len() * 10 < letters.len() * 14
+        || width < SHORTEST_IDEOGRAPHS * area.height()
+        || (components.len() as f64) < PARTS_OF_IDEOGRAPH * letters.len() as f64
     {
         return false;
     }
     // Kana are simpler, but a long line of them has no spaces.
     let spaces = letters
         .windows(2)
-        .filter(|pair| pair[1].area.x0 - pair[0].area.x1 > 0.35 * area.height())
+        .filter(|pair| pair[1].area.x0 - pair[0].area.x1 > LATIN_SPACE * area.height())
         .count();
-    let is_spaceless = area.width() > 8.0 * area.height() * (spaces + 1) as f64;
+    let is_spaceless = area.width() > LONGEST_LATIN_WORDS * area.height() * (spaces + 1) as f64;
     let strokes = components
         .iter()
         .map(|&id| top_edges(&sheet.scan.components[id]))
         .sum::<f64>()
         / width;
-    strokes > if is_spaceless { 1.7 } else { 2.3 }
+    strokes
+        > if is_spaceless {
+            KANA_STROKES
+        } else {
+            IDEOGRAPH_STROKES
+        }
 }
 
 /// The number of a component's pixels that have no ink above them.

@@ -14,6 +14,9 @@ const STAGGER: f64 = 1.0;
 /// Blocks inside blocks are looked for down to this depth.
 const MOST_NESTING: usize = 8;
 
+/// The rules of a row are at most this many text heights from its picture.
+const CELL_PADDING: f64 = 3.0;
+
 /// Fills the part's blocks and stacks by recursive XY-cut.
 pub fn find(sheet: &Sheet, items: Vec<Item>, part: &mut Part) {
     add_region(sheet, items, 0, part);
@@ -57,7 +60,7 @@ fn join_staggered(sheet: &Sheet, bands: Vec<Band>) -> Vec<Band> {
                 .any(|own| lower.iter().any(|other| own.overlaps(*other)))
     };
     let starts_pairs = |index: usize| {
-        index + 3 < bands.len()
+        bands.get(index + 2..).is_some_and(|rest| rest.len() >= 2)
             && is_pair(index)
             && is_pair(index + 2)
             && gap(index).max(gap(index + 2)) < gap(index + 1)
@@ -147,8 +150,11 @@ fn hides_rows(sheet: &Sheet, band: &Band) -> bool {
         })
     };
     let (core, reach) = (band.core, sheet.text_height);
-    let is_one_row = is_ruled(Span::new(core.start - 3.0 * reach, core.start))
-        && is_ruled(Span::new(core.end - reach / 2.0, core.end + 3.0 * reach))
+    let is_one_row = is_ruled(Span::new(core.start - CELL_PADDING * reach, core.start))
+        && is_ruled(Span::new(
+            core.end - reach / 2.0,
+            core.end + CELL_PADDING * reach,
+        ))
         && !is_ruled(Span::new(core.start + reach, core.end - reach));
     text.len() < band.items.len() && !is_one_row && {
         let rows = lines(text)

@@ -1,9 +1,10 @@
 //! Parts the bands of a page into cells, at blanks that are wider than a space.
 
 use crate::geometry::{Span, bounds, gaps, median, overlap_y, share};
+use crate::measures::{MARK, TALLEST_LETTER};
 use crate::page::{ComponentId, Direction};
 use crate::segment::items::{Band, Item};
-use crate::segment::sheet::{MARK, Sheet};
+use crate::segment::sheet::Sheet;
 
 /// Lengths are text heights. A blank this wide is no space, and parts two cells.
 const CELL_GAP: f64 = 1.15;
@@ -23,6 +24,9 @@ pub const PROSE_WIDTH: f64 = 16.0;
 const NEIGHBOUR_GAP: f64 = 6.0;
 const NEIGHBOUR_BANDS: usize = 3;
 
+/// A line shows that it is justified only with this many spaces.
+const LEAST_SPACES: usize = 3;
+
 /// The stretches of a band that wide blanks or rules part, from left to right.
 pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
     let covered = band.covered();
@@ -33,7 +37,7 @@ pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
     let blanks = gaps(&covered);
     // Justified text has stretched spaces, all alike and between many words.
     let usual = median(blanks.iter().map(|gap| gap.length())).unwrap_or(0.0);
-    let is_justified = blanks.len() >= 3 && usual < WIDEST_SPACE * height;
+    let is_justified = blanks.len() >= LEAST_SPACES && usual < WIDEST_SPACE * height;
     let least = (CELL_GAP * height).max(if is_justified {
         OVER_SPACES * usual
     } else {
@@ -106,7 +110,7 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
                 && (gap.length() > WIDE_GAP * height || is_barred(sheet, band, gap))
             {
                 true
-            } else if band.core.length() > 2.0 * height
+            } else if band.core.length() > TALLEST_LETTER * height
                 && band.items.iter().all(|item| item.figure.is_none())
                 && gap.length() > NARROW_GAP * height
                 && gutters.iter().any(goes_on)

@@ -4,6 +4,7 @@ use kurbo::Rect;
 
 use super::table::{self, is_subset_either_way};
 use crate::geometry::{Span, bounds, cover, gaps, quantile};
+use crate::measures::WORD_LETTERS;
 use crate::segment::items::Item;
 use crate::segment::sheet::Sheet;
 
@@ -12,6 +13,11 @@ use crate::segment::sheet::Sheet;
 const LEAST_CHANGES: usize = 4;
 /// The rows of a form are at most this many text heights apart.
 const ROW_GAP: f64 = 3.5;
+
+/// A row of a form has at least this many borders. With two it is a frame.
+const LEAST_BORDERS: usize = 3;
+/// This share of a form's texts are its small captions, which must be legible too.
+const CAPTIONS: f64 = 0.45;
 
 /// Rows of boxes that follow one another.
 struct Stack {
@@ -32,7 +38,9 @@ pub fn gather(sheet: &Sheet, items: &mut Vec<Item>) {
     let mut stacks: Vec<Stack> = Vec::new();
     for row in gaps(&cover(horizontals, height)) {
         let borders: Vec<Rect> = sheet.rules_through(row).collect();
-        let Some(extent) = bounds(borders.iter().copied()).filter(|_| borders.len() >= 3) else {
+        let Some(extent) =
+            bounds(borders.iter().copied()).filter(|_| borders.len() >= LEAST_BORDERS)
+        else {
             continue;
         };
         let area = Rect {
@@ -63,8 +71,11 @@ pub fn gather(sheet: &Sheet, items: &mut Vec<Item>) {
         }
         // The captions of the boxes are smaller than what is written in them, and must be legible
         // too.
-        let texts = inside.iter().filter(|item| item.components.len() >= 3);
-        let text_height = quantile(texts.map(|item| item.core.length()), 0.45).unwrap_or(height);
+        let texts = inside
+            .iter()
+            .filter(|item| item.components.len() >= WORD_LETTERS);
+        let text_height =
+            quantile(texts.map(|item| item.core.length()), CAPTIONS).unwrap_or(height);
         if !inside.is_empty() {
             items.push(Item::from(table::whole(sheet, &inside, None, text_height)));
         }

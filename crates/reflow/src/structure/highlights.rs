@@ -6,6 +6,7 @@ use kurbo::Rect;
 
 use crate::geometry::{bounds, median, share};
 use crate::image::paper::tolerance;
+use crate::measures::{CLEAR_MAJORITY, SOLID};
 use crate::page::scan::Shade;
 use crate::page::{Block, Cell, Row, Table, Word};
 use crate::segment::sheet::Sheet;
@@ -14,9 +15,8 @@ use crate::segment::sheet::Sheet;
 const OTHER_COLOUR: f64 = 40.0;
 /// What is usual in a column shows only with this many cells.
 const LEAST_CELLS: usize = 3;
-/// The shorter side of a sample in a key, in text heights, and the share of it that is inked.
+/// The shorter side of a sample in a key, in text heights, from a small square to a cell.
 const SAMPLE_SIDE: std::ops::Range<f64> = 0.6..3.0;
-const SOLID: f64 = 0.9;
 
 /// The areas are in the scan as it is. Coloured text has the grey 0.
 pub fn find(sheet: &Sheet, blocks: &[Block]) -> Vec<Shade> {
@@ -164,7 +164,7 @@ fn stripes(grounds: &[Option<u8>]) -> Option<u8> {
             longest(&mut grounds.split(|it| !has(it))),
             longest(&mut grounds.split(has)),
         );
-        bare <= shaded + usize::from(share(grounds, has) > 1.0 / 3.0)
+        bare <= shaded + usize::from(share(grounds, has) > 1.0 - CLEAR_MAJORITY)
     })
 }
 

@@ -3,8 +3,15 @@
 use kurbo::Rect;
 
 use crate::geometry::{distance, overlap_y};
+use crate::measures::NEARLY_ALL;
 use crate::page::{Drawing, Figure, FigureKind};
 use crate::segment::items::Item;
+
+/// A logo's lettering is less than this many times as long as the logo is tall. A line beside it is
+/// longer.
+const LONGEST_LETTERING: f64 = 3.0;
+/// It is less than this share of its own height from the logo, which is nearer than a space.
+const LETTERING_GAP: f64 = 0.3;
 
 /// A figure is a rectangle, so every phrase and every other figure that it overlaps goes with it.
 pub fn settle(mut figures: Vec<Figure>, phrases: &mut Vec<Item>) -> Vec<Figure> {
@@ -53,11 +60,11 @@ fn attach_touching(figure: &mut Figure, phrases: &mut Vec<Item>) {
         let is_logo = figure.drawing().is_none();
         let belongs = |phrase: &mut Item| {
             let is_lettering = is_logo
-                && overlap_y(phrase.area, area) > 0.8 * phrase.area.height()
-                && phrase.area.width() < 3.0 * area.height();
+                && overlap_y(phrase.area, area) > NEARLY_ALL * phrase.area.height()
+                && phrase.area.width() < LONGEST_LETTERING * area.height();
             distance(phrase.area, area)
                 < if is_lettering {
-                    0.3 * phrase.core.length()
+                    LETTERING_GAP * phrase.core.length()
                 } else {
                     0.0
                 }

@@ -5,6 +5,7 @@ use kurbo::Rect;
 
 use super::choices;
 use crate::geometry::{Span, bounds, distance, share};
+use crate::measures::{IN_LINE, MOSTLY, NEARLY_ALL, ROUNDING, SPACE, STOP, STROKE};
 use crate::page::{Align, Block, Direction, Paragraph, Word};
 use crate::segment::items::{Item, lines};
 use crate::segment::sheet::Sheet;
@@ -18,6 +19,60 @@ const DEEPEST_INDENT: f64 = 7.0;
 const LEAST_WORDS_IN_CELL: usize = 3;
 /// A caption stands at most this many text heights from its figure.
 const CAPTION_REACH: f64 = 3.0;
+
+/// The height of a line over that of the one above, if both are of one paragraph. A heading differs
+/// more.
+const ONE_SIZE: std::ops::Range<f64> = 0.8..1.25;
+/// The baselines of one paragraph are less than this many text heights apart, also with double
+/// spacing.
+const WIDEST_LEADING: f64 = 3.6;
+/// At least this share of the lines of ragged text are flush on one side.
+const ALL_FLUSH: f64 = 0.95;
+/// Less than this share are flush on the other, or the text is justified.
+const FEW_FLUSH: f64 = 0.6;
+/// A line is centred or flush right on purpose only if it leaves this many text heights blank.
+const LEAST_MARGIN: f64 = 3.0;
+/// A centred line has margins that differ by less than this many text heights.
+const OFF_CENTRE: f64 = 2.0;
+/// They may differ by this share of the column too, whose edges are known only from its text.
+const OFF_CENTRE_SHARE: f64 = 0.04;
+/// A full line ends within this share of the width from the longest, which is about a long word.
+const RAGGED_SHARE: f64 = 0.15;
+/// Text with no margin of its own fills its column but for this share.
+const UNKNOWN_MARGIN: f64 = 0.1;
+/// So many lines show whether narrow text is prose or verse. Fewer may be an address.
+const LEAST_LINES: usize = 6;
+/// The lines of a list are less than this many text heights apart, so a wrapped one needs an indent
+/// to be told from the next.
+const LIST_LEADING: f64 = 2.2;
+/// A line of prose has at least this many words. The longest line of an address has fewer.
+const LEAST_WORDS: usize = 6;
+/// In a narrow column or a cell, a line goes on if it is this many text heights long.
+const LEAST_NARROW_PROSE: f64 = 0.55 * LEAST_PROSE;
+/// The rest of a divided word follows its hyphen after this many text heights, as letters do.
+const AFTER_HYPHEN: f64 = 0.1;
+/// The further lines of a choice are set in by this many text heights, which is past its box.
+const CHOICE_INDENT: f64 = 2.0;
+/// Lines that are this many times as far apart as the closest belong to two paragraphs.
+const PARAGRAPH_LEADING: f64 = 1.2;
+/// A bullet is lower than this many text heights, which a small letter is not.
+const TALLEST_BULLET: f64 = 0.65;
+/// A bullet or a hyphen ends more than this many text heights above the baseline, and a stop does
+/// not.
+const ABOVE_BASELINE: f64 = 0.08;
+/// The number of a list item has at most this many components with its stop. An abbreviation has
+/// more.
+const LONGEST_NUMBER: usize = 3;
+/// It is taller than this many text heights, which a word of small letters is not.
+const DIGIT_HEIGHT: f64 = 0.85;
+/// A bullet or a number is narrower than this many text heights. What is wider is a word.
+const WIDEST_MARKER: f64 = 2.2;
+/// A blank of more than this many text heights behind it is a tab, and no space.
+const MARKER_TAB: f64 = 1.3;
+/// A hyphen is more than this many times as wide as tall, and a dot is not.
+const HYPHEN_SHAPE: f64 = 1.5;
+/// An indent of fewer text heights than this is only the side of a letter.
+const LEAST_INDENT: f64 = 0.4;
 
 /// Where the text stands.
 #[derive(Clone, Copy)]
@@ -39,8 +94,10 @@ pub fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Block> {
             let is_ruled_off = sheet
                 .rules_within(Span::new(above.baseline, line.area.y0))
                 .any(|rule| Span::across(rule).overlaps(Span::across(line.area)));
-            let is_same_size = (0.8..1.25).contains(&(line.height / above.height));
-            line.baseline - above.baseline < 3.6 * above.height && is_same_size && !is_ruled_off
+            let is_same_size = ONE_SIZE.contains(&(line.height / above.height));
+            line.baseline - above.baseline < WIDEST_LEADING * above.height
+                && is_same_size
+                && !is_ruled_off
         };
         match stanzas.last_mut() {
             Some(stanza) if stanza.last().is_some_and(follows) => stanza.push(line),
@@ -75,7 +132,7 @@ pub fn find(sheet: &Sheet, items: Vec<Item>, setting: Setting) -> Vec<Block> {
 /// Whether a line stands just above or below the middle of a figure. A figure goes to the middle of
 /// the roll, and such a line has to go with it.
 fn is_centred_caption(line: &TextLine, figure: Rect) -> bool {
-    (line.area.center().x - figure.center().x).abs() < 0.5 * line.height
+    (line.area.center().x - figure.center().x).abs() < IN_LINE * line.height
         && distance(line.area, figure) < CAPTION_REACH * line.height
 }
 
@@ -99,7 +156,7 @@ impl<'a> Stanza<'a> {
         let (Setting::Column(column) | Setting::Cell(column)) = setting;
         let is_flush = |edge: fn(Rect) -> f64| {
             share(lines, |line| {
-                (edge(line.area) - edge(area)).abs() < 0.5 * height
+                (edge(line.area) - edge(area)).abs() < IN_LINE * height
             })
         };
         let (left, centre, right) = (
@@ -112,15 +169,16 @@ impl<'a> Stanza<'a> {
             .iter()
             .max_by_key(|line| line.words.len())
             .and_then(|line| line.script(sheet));
-        let is_ragged = lines.len() > 1 && left.max(right) >= 0.95 && left.min(right) < 0.6;
+        let is_ragged =
+            lines.len() > 1 && left.max(right) >= ALL_FLUSH && left.min(right) < FEW_FLUSH;
         let direction = known.unwrap_or(if is_ragged && left > right {
             Direction::LeftToRight
         } else {
             sheet.direction
         });
-        let is_in_middle =
-            before > 3.0 * height && (before - after).abs() < 2.0 * height + 0.04 * column.length();
-        let align = if centre > left.max(right).max(0.8) || (centre == 1.0 && is_in_middle) {
+        let is_in_middle = before > LEAST_MARGIN * height
+            && (before - after).abs() < OFF_CENTRE * height + OFF_CENTRE_SHARE * column.length();
+        let align = if centre > left.max(right).max(NEARLY_ALL) || (centre == 1.0 && is_in_middle) {
             Align::Centre
         } else if is_ragged {
             if left > right {
@@ -128,7 +186,9 @@ impl<'a> Stanza<'a> {
             } else {
                 Align::Right
             }
-        } else if lines.len() == 1 && before.min(after) < height && before.max(after) > 3.0 * height
+        } else if lines.len() == 1
+            && before.min(after) < height
+            && before.max(after) > LEAST_MARGIN * height
         {
             if before < after {
                 Align::Left
@@ -162,7 +222,7 @@ impl<'a> Stanza<'a> {
         let height = lines[0].height;
         // The margin is where the longest line ends, if that is no accident.
         let reaches = |line: &&TextLine| {
-            self.span(line.area).end > self.extent.end - 0.15 * self.extent.length()
+            self.span(line.area).end > self.extent.end - RAGGED_SHARE * self.extent.length()
         };
         let reaching = lines.iter().filter(reaches).count();
         let has_margin = reaching * 2 > lines.len() - 1 && lines.len() > 2;
@@ -171,7 +231,7 @@ impl<'a> Stanza<'a> {
         } else {
             self.extent
                 .end
-                .max(self.column.end - 0.1 * self.column.length())
+                .max(self.column.end - UNKNOWN_MARGIN * self.column.length())
         };
         let origin = if self.extent.start - self.column.start > DEEPEST_INDENT * height {
             self.extent.start
@@ -179,9 +239,10 @@ impl<'a> Stanza<'a> {
             self.column.start
         };
         let is_indented = self.align == self.direction.start();
-        let is_column_of_prose = has_margin && lines.len() >= 6;
-        let is_verse = lines.len() >= 6 && reaching * 10 < lines.len() * 3;
-        let is_list = lines.len() > 2 && self.leading < 2.2 * height;
+        let is_column_of_prose = has_margin && lines.len() >= LEAST_LINES;
+        let is_verse =
+            lines.len() >= LEAST_LINES && (reaching as f64) < (1.0 - MOSTLY) * lines.len() as f64;
+        let is_list = lines.len() > 2 && self.leading < LIST_LEADING * height;
 
         let mut paragraphs: Vec<Paragraph> = Vec::new();
         let mut above: Option<Above> = None;
@@ -207,18 +268,19 @@ impl<'a> Stanza<'a> {
             });
             let is_first = continued.is_none();
             // The longest line of an address is full too, but has few words.
-            let is_long =
-                !is_verse && span.length() >= LEAST_PROSE * text_height && words.len() >= 6;
+            let is_long = !is_verse
+                && span.length() >= LEAST_PROSE * text_height
+                && words.len() >= LEAST_WORDS;
             let is_narrow_prose = (is_column_of_prose
                 || (self.is_cell && words.len() >= LEAST_WORDS_IN_CELL))
-                && span.length() >= 0.55 * LEAST_PROSE * text_height;
+                && span.length() >= LEAST_NARROW_PROSE * text_height;
             let may_go_on = is_long
                 || is_narrow_prose
                 || (has_margin && span.length() >= LEAST_PROSE * text_height);
             match (continued, paragraphs.last_mut()) {
                 (Some(above), Some(paragraph)) => {
                     if above.ends_in_hyphen {
-                        words[0].space = 0.1 * text_height;
+                        words[0].space = AFTER_HYPHEN * text_height;
                     }
                     (paragraph.indent, paragraph.rows.end) = (indent, baseline);
                     paragraph.words.extend(words);
@@ -251,7 +313,7 @@ impl<'a> Stanza<'a> {
                     direction: self.direction,
                     align: self.direction.start(),
                     first_indent: indent,
-                    indent: indent + 2.0 * text_height,
+                    indent: indent + CHOICE_INDENT * text_height,
                 });
             }
             let last = paragraphs
@@ -285,23 +347,23 @@ impl<'a> Stanza<'a> {
         margin: f64,
     ) -> bool {
         let height = above.height;
-        let is_full = above.span.end + 0.5 * height + first.area.width() > margin;
+        let is_full = above.span.end + SPACE * height + first.area.width() > margin;
 
         let shift = span.start - above.span.start;
         let is_under = match self.align {
             Align::Centre => false,
-            _ if shift.abs() < 0.6 * height => true,
+            _ if shift.abs() < IN_LINE * height => true,
             _ => {
                 above.is_first
                     && ((-DEEPEST_INDENT * height..0.0).contains(&shift)
-                        || (span.start - above.text_start).abs() < 0.6 * height)
+                        || (span.start - above.text_start).abs() < IN_LINE * height)
             }
         };
         above.may_go_on
             && is_full
             && is_under
             && span.overlaps(above.span)
-            && baseline - above.baseline < 1.2 * self.leading
+            && baseline - above.baseline < PARAGRAPH_LEADING * self.leading
     }
 
     /// The area of the component of a word that is read last.
@@ -314,21 +376,22 @@ impl<'a> Stanza<'a> {
     fn is_marker(&self, word: &Word, text_start: f64, height: f64) -> bool {
         let gap = text_start - self.span(word.area).end;
         let is_bullet = word.components().len() == 1
-            && word.area.height() < 0.65 * height
-            && word.area.y1 < word.baseline - 0.08 * height;
+            && word.area.height() < TALLEST_BULLET * height
+            && word.area.y1 < word.baseline - ABOVE_BASELINE * height;
         let last = self.last_mark(word);
-        let has_stop = last.is_some_and(|last| last.height() < 0.25 * height)
-            && (2..=3).contains(&word.components().len())
-            && word.area.height() > 0.85 * height;
-        word.area.width() < 2.2 * height && (is_bullet || has_stop || gap > 1.3 * height)
+        let has_stop = last.is_some_and(|last| last.height() < STOP * height)
+            && (2..=LONGEST_NUMBER).contains(&word.components().len())
+            && word.area.height() > DIGIT_HEIGHT * height;
+        word.area.width() < WIDEST_MARKER * height
+            && (is_bullet || has_stop || gap > MARKER_TAB * height)
     }
 
     fn ends_in_hyphen(&self, word: &Word, height: f64) -> bool {
         let last = self.last_mark(word);
         let is_hyphen = |area: Rect| {
-            area.height() < 0.2 * height
-                && area.width() > 1.5 * area.height()
-                && area.y1 < word.baseline - 0.15 * height
+            area.height() < STROKE * height
+                && area.width() > HYPHEN_SHAPE * area.height()
+                && area.y1 < word.baseline - ABOVE_BASELINE * height
         };
         word.components().len() > 2 && last.is_some_and(is_hyphen)
     }
@@ -338,14 +401,14 @@ impl<'a> Stanza<'a> {
     fn tidy_indents(&self, paragraph: &mut Paragraph) {
         let height = paragraph.text_height;
         if let [marker, text, ..] = &paragraph.words[..]
-            && paragraph.indent > paragraph.first_indent + 1.01 * height
+            && paragraph.indent > paragraph.first_indent + height + ROUNDING
         {
             paragraph.indent = paragraph
                 .indent
                 .min(paragraph.first_indent + marker.area.width() + text.space);
         }
         for indent in [&mut paragraph.first_indent, &mut paragraph.indent] {
-            if *indent < 0.4 * height {
+            if *indent < LEAST_INDENT * height {
                 *indent = 0.0;
             }
         }

@@ -3,6 +3,7 @@
 use super::parts::{Region, Splitter};
 use super::{blocks, cells, forms, highlights, overlaps};
 use crate::geometry::{Turn, weighted_median};
+use crate::measures::{IN_LINE, WORD_LETTERS};
 use crate::page::scan::{Scan, Shade};
 use crate::page::{Atom, AtomKind, Block, Direction, Figure, FigureKind, Part};
 use crate::segment::chains::{Chain, Uprightness};
@@ -11,6 +12,13 @@ use crate::segment::pictures::Picture;
 use crate::segment::rules::Rule;
 use crate::segment::sheet::Sheet;
 use crate::segment::{binding, phrases, pictures, sideways};
+
+/// Upright Latin, Greek and Cyrillic text has at least this much uprightness, as a share of its
+/// letters.
+const LATIN: f64 = 0.12;
+/// Lines of fewer text heights than this that are flush right are amounts or an address as often as
+/// not.
+const SHORTEST_LINE: f64 = 6.0;
 
 /// Also gives what is highlighted in it, in the scan as it is.
 pub fn read(
@@ -61,7 +69,7 @@ pub fn read(
         phrases::rejoin_struck(&sheet, phrases::find(&sheet, &components, scan.is_noisy));
     let heights = text
         .iter()
-        .filter(|phrase| phrase.components.len() >= 3)
+        .filter(|phrase| phrase.components.len() >= WORD_LETTERS)
         .map(|phrase| (phrase.core.length(), phrase.components.len() as f64));
     sheet.text_height = weighted_median(heights).unwrap_or(splitter.text_height);
     let text_height = sheet.text_height;
@@ -207,14 +215,14 @@ fn direction(sheet: &Sheet, text: &[Item], words: &[&Chain], turn: Turn) -> Dire
         }
     }
     if left_to_right + right_to_left == 0
-        && Uprightness::of(words, &sheet.scan.components, turn).total() < 0.12
+        && Uprightness::of(words, &sheet.scan.components, turn).total() < LATIN
     {
         let mut lines = lines(text.to_vec());
         lines.retain(|line| cells::alone(sheet, line).len() == 1);
         // Short lines that are flush right are amounts or an address as often as not.
-        lines.retain(|line| line.area.width() > 6.0 * sheet.text_height);
+        lines.retain(|line| line.area.width() > SHORTEST_LINE * sheet.text_height);
         for pair in lines.windows(2) {
-            let is_level = |a: f64, b: f64| (a - b).abs() < 0.5 * sheet.text_height;
+            let is_level = |a: f64, b: f64| (a - b).abs() < IN_LINE * sheet.text_height;
             left_to_right += usize::from(is_level(pair[0].area.x0, pair[1].area.x0));
             right_to_left += usize::from(is_level(pair[0].area.x1, pair[1].area.x1));
         }

@@ -21,6 +21,53 @@ const HALF_SHEET_MM: f64 = 150.0;
 const RECEIPT_MM: f64 = 78.0;
 /// The bars of a carrier's code are at least this tall.
 const CARRIERS_BARS_MM: f64 = 14.0;
+/// The least length and height of a label's code, as shares of the label's width. Carriers fill most of that.
+const CODE_ON_LABEL: (f64, f64) = (0.45, 0.09);
+/// A receipt is as narrow as a label that was shrunk to the roll, but has a shorter code than this.
+const CODE_ON_ROLL: (f64, f64) = (0.68, 0.1);
+/// A long slip is a ticket unless its code is this large.
+const CODE_ON_SLIP: (f64, f64) = (0.6, 0.15);
+/// A picture may be any of these, so its code must be this large.
+const CODE_IN_PICTURE: (f64, f64) = (0.64, 0.1);
+
+/// A label is at most this many times as long as wide. A receipt is longer.
+const LABEL_SHAPE: f64 = 2.4;
+/// A label has this many letters. With fewer it is only a code, and with more a document.
+const LABEL_LETTERS: std::ops::Range<usize> = 10..1200;
+/// Where a page's size is not known, they are at least this many text heights tall.
+const CARRIERS_BARS: f64 = 5.0;
+/// The longer side of the usual labels is at most this long. A longer slip may be a ticket.
+const LONG_LABEL_MM: f64 = 1.6 * LABEL_MM;
+/// Words in a picture that takes more than this share of its region count, since it may be a boxed
+/// form.
+const MOST_PICTURE: f64 = 0.25;
+/// Text runs both ways if at least one letter in this many runs the rarer way. Fewer are a note in
+/// the margin.
+const LETTERS_TO_A_SIDEWAYS_ONE: usize = 12;
+/// Fewer letters than this that run down the page may be a column of digits.
+const LEAST_SIDEWAYS: usize = 10;
+/// A page is turned only if the text that runs down outweighs the other this many times.
+const SIDEWAYS_WEIGHT: f64 = 1.2;
+/// Fewer letters than this do not show that a page is upside down.
+const LEAST_TO_TURN_OVER: usize = 40;
+/// Upside down, stems on the right outnumber those on the left by more than this share of the
+/// letters.
+const UPSIDE_DOWN_STEMS: f64 = 0.1;
+/// Level tops then outnumber level feet by more than this share.
+const UPSIDE_DOWN_BASELINES: f64 = 0.2;
+/// A full stop tells as much of which way is up as this many letters do.
+const STOP_WEIGHT: f64 = 3.0;
+/// A pair of scissors on a line to cut along is at most this many text heights long.
+const LARGEST_SCISSORS: f64 = 8.0;
+/// That line runs through at least this share of its region. A shorter one is a blank to write on.
+const SHORTEST_CUT: f64 = 0.6;
+/// It has at least this many components on each side, or it is a border.
+const LEAST_ON_A_SIDE: usize = 10;
+/// Without a line, a region is cut only at a blank of more than this many text heights, which is no
+/// space.
+const NARROWEST_CUT: f64 = 1.5;
+/// A column of fewer text heights than this holds the amounts of what stands beside it.
+const WIDEST_AMOUNTS: f64 = 14.0;
 
 /// Some of what is on a page, as it lies there.
 #[derive(Clone, Default)]
@@ -127,7 +174,7 @@ impl Splitter<'_> {
             .iter()
             .flat_map(|it| &it.drawing)
             .any(Figure::has_axes);
-        if long_side(area) > 2.4 * side || !(10..1200).contains(&letters) || has_chart {
+        if long_side(area) > LABEL_SHAPE * side || !LABEL_LETTERS.contains(&letters) || has_chart {
             return false;
         }
         // Any corner of a page that has a barcode would pass for a label, unless the code has a
@@ -135,9 +182,9 @@ impl Splitter<'_> {
         let least = match self.pixel_mm {
             _ if origin != Origin::Gap => 0.0,
             Some(pixel) => CARRIERS_BARS_MM / pixel,
-            None => 5.0 * self.text_height,
+            None => CARRIERS_BARS * self.text_height,
         };
-        let has_code = |length: f64, height: f64| {
+        let has_code = |(length, height): (f64, f64)| {
             let mut codes = region.pictures.iter().flat_map(Picture::linear_codes);
             codes.any(|code| {
                 long_side(code.area) >= length * side
@@ -148,17 +195,15 @@ impl Splitter<'_> {
             .pixel_mm
             .map(|pixel| (side * pixel, long_side(area) * pixel))
         {
-            // A receipt is as narrow, but has a shorter code than a label that was shrunk to the
-            // roll.
-            Some((short, _)) if short <= RECEIPT_MM => has_code(0.68, 0.1),
-            Some((short, long)) if short <= LABEL_MM && long <= 1.6 * LABEL_MM => {
-                has_code(0.45, 0.09)
+            Some((short, _)) if short <= RECEIPT_MM => has_code(CODE_ON_ROLL),
+            Some((short, long)) if short <= LABEL_MM && long <= LONG_LABEL_MM => {
+                has_code(CODE_ON_LABEL)
             }
-            Some((short, _)) if short <= LABEL_MM => has_code(0.6, 0.15),
+            Some((short, _)) if short <= LABEL_MM => has_code(CODE_ON_SLIP),
             Some((short, _)) => {
-                origin == Origin::CutLine && short <= HALF_SHEET_MM && has_code(0.45, 0.1)
+                origin == Origin::CutLine && short <= HALF_SHEET_MM && has_code(CODE_ON_LABEL)
             }
-            None => has_code(0.64, 0.1),
+            None => has_code(CODE_IN_PICTURE),
         }
     }
 
@@ -168,7 +213,8 @@ impl Splitter<'_> {
         let is_in_picture = |at| {
             region.pictures.iter().any(|picture| {
                 picture.area.contains(at)
-                    && (picture.drawing.is_some() || picture.area.area() < 0.25 * area.area())
+                    && (picture.drawing.is_some()
+                        || picture.area.area() < MOST_PICTURE * area.area())
             })
         };
         let is_inside = |word: &&Chain| {
@@ -194,7 +240,7 @@ impl Splitter<'_> {
 
     fn runs_both_ways(&self, region: &Region) -> bool {
         let [across, down] = self.letters(region);
-        across.min(down) >= LEAST_LETTERS.max((across + down) / 12)
+        across.min(down) >= LEAST_LETTERS.max((across + down) / LETTERS_TO_A_SIDEWAYS_ONE)
     }
 
     /// The turn that brings a region upright.
@@ -232,7 +278,9 @@ impl Splitter<'_> {
                 .flat_map(|word| &word.components);
             letters.map(|&id| long_side(self.components[id].area)).sum()
         };
-        let turn = if down >= 10 && weight(Turn::Clockwise) > 1.2 * weight(Turn::None) {
+        let turn = if down >= LEAST_SIDEWAYS
+            && weight(Turn::Clockwise) > SIDEWAYS_WEIGHT * weight(Turn::None)
+        {
             Turn::Clockwise
         } else {
             Turn::None
@@ -245,12 +293,13 @@ impl Splitter<'_> {
         // strong evidence.
         let is_upside_down = match turn {
             Turn::None => {
-                looks.letters >= 40
+                looks.letters >= LEAST_TO_TURN_OVER
                     && stops <= 0.0
-                    && looks.stems < -0.1
-                    && (looks.baselines < -0.2 || region.is_label && looks.total() < -0.2)
+                    && looks.stems < -UPSIDE_DOWN_STEMS
+                    && (looks.baselines < -UPSIDE_DOWN_BASELINES
+                        || region.is_label && looks.total() < -UPSIDE_DOWN_BASELINES)
             }
-            _ => looks.total() + 3.0 * stops < 0.0,
+            _ => looks.total() + STOP_WEIGHT * stops < 0.0,
         };
         if is_upside_down {
             turn.then(Turn::Half)
@@ -276,11 +325,17 @@ impl Splitter<'_> {
                 after += usize::from(area.x0 > at);
                 // A pair of scissors is often drawn on the line.
                 crossing += usize::from(
-                    area.x0 < at && at < area.x1 && long_side(area) > 8.0 * self.text_height,
+                    area.x0 < at
+                        && at < area.x1
+                        && long_side(area) > LARGEST_SCISSORS * self.text_height,
                 );
             }
-            let is_long = line.height() >= 0.6 * turn.apply(whole).height();
-            if rule.style == Style::Dashed && is_long && before.min(after) >= 10 && crossing == 0 {
+            let is_long = line.height() >= SHORTEST_CUT * turn.apply(whole).height();
+            if rule.style == Style::Dashed
+                && is_long
+                && before.min(after) >= LEAST_ON_A_SIDE
+                && crossing == 0
+            {
                 return Some(Cut {
                     turn,
                     at,
@@ -294,7 +349,7 @@ impl Splitter<'_> {
     fn widest_gap(&self, region: &Region) -> Option<Cut> {
         let mut areas = self.contents(region);
         areas.extend(region.rules.iter().map(|rule| rule.area));
-        let mut widest = 1.5 * self.text_height;
+        let mut widest = NARROWEST_CUT * self.text_height;
         let mut cut = None;
         for turn in [Turn::None, Turn::Anticlockwise] {
             let covered = cover(
@@ -306,7 +361,7 @@ impl Splitter<'_> {
                 // side.
                 let narrower =
                     (gap.start - covered[0].start).min(covered[covered.len() - 1].end - gap.end);
-                let is_amounts = turn == Turn::None && narrower < 14.0 * self.text_height;
+                let is_amounts = turn == Turn::None && narrower < WIDEST_AMOUNTS * self.text_height;
                 if gap.length() > widest && !is_amounts {
                     widest = gap.length();
                     cut = Some(Cut {

@@ -79,7 +79,7 @@ pub(crate) fn print(
                     typesetter.rule(0, true)?;
                 }
                 let words = Words {
-                    speller: Speller::new(&section.scan, &glyphs, part.turn, part.text_height),
+                    speller: Speller::new(&section.scan, &glyphs, part.turn),
                     scan: &section.scan,
                     part,
                     typewriter,

@@ -33,7 +33,7 @@ impl Spelling {
 }
 
 impl<'s> Speller<'s> {
-    pub fn new(scan: &'s Scan, glyphs: &[Glyph], upright: Turn, text_height: f64) -> Self {
+    pub fn new(scan: &'s Scan, glyphs: &[Glyph], upright: Turn) -> Self {
         let turned = |glyph: &Glyph| Glyph {
             area: upright.apply(glyph.area),
             ..*glyph
@@ -43,7 +43,7 @@ impl<'s> Speller<'s> {
         Self {
             scan,
             upright,
-            nearby: Nearby::new(areas, 2.0 * text_height.max(8.0)),
+            nearby: Nearby::new(areas),
             glyphs,
         }
     }

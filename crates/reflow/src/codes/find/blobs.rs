@@ -10,6 +10,7 @@ use super::{Found, LINE_STEP, matrix, obscured};
 use crate::geometry::{Turn, long_side, share, short_side};
 use crate::image::components::Component;
 use crate::image::plane::Plane;
+use crate::measures::NEARLY_ALL;
 use crate::nearby::Nearby;
 
 /// The greys from which a pixel is ink: for black on any paper, and for pale ink on white.
@@ -29,6 +30,17 @@ const SQUARE_SHAPE: f64 = 1.3;
 /// More runs make a dithered picture.
 const MOST_RUNS: usize = 1_500_000;
 
+/// No code is under ten modules long, and most letters are under this many.
+const LEAST_MODULES: f64 = 7.0;
+/// The share of its rectangle that the largest component of a code inks. A frame has less, and a
+/// box more.
+const RAGGED_INK: std::ops::Range<f64> = 0.18..0.92;
+/// A line through it meets at least this many strokes on average, which is more than in most
+/// letters.
+const LEAST_CROSSINGS: f64 = 1.85;
+/// A code is at most this many times as long as its largest component.
+const MOST_GROWTH: f64 = 2.6;
+
 pub fn search(plane: &Plane, found: &mut Found) {
     let mut tried: Vec<Rect> = Vec::new();
     let dark_level = has_dark_grey(plane).then_some(DARK_LEVEL);
@@ -44,10 +56,7 @@ pub fn search(plane: &Plane, found: &mut Found) {
             continue;
         }
         seeds.sort_by(|a, b| b.pixels.total_cmp(&a.pixels));
-        let nearby = Nearby::new(
-            components.iter().map(|component| component.area).collect(),
-            48.0,
-        );
+        let nearby = Nearby::new(components.iter().map(|component| component.area).collect());
         for seed in seeds {
             let module = seed.pixels / seed.runs.len() as f64 / 2.0;
             for gap in GAPS {
@@ -59,7 +68,7 @@ pub fn search(plane: &Plane, found: &mut Found) {
                 };
                 // No code is under ten modules long, and most letters are.
                 let is_square = long_side(area) < SQUARE_SHAPE * short_side(area);
-                if long_side(area) >= 7.0 * module
+                if long_side(area) >= LEAST_MODULES * module
                     && (is_square || has_solid_side(plane, area, level))
                     && !tried.contains(&area)
                 {
@@ -87,8 +96,8 @@ fn has_dark_grey(plane: &Plane) -> bool {
 fn is_ragged(component: &Component) -> bool {
     short_side(component.area) >= SMALLEST_PIXELS
         && long_side(component.area) < LONGEST_SHAPE * short_side(component.area)
-        && (0.18..0.92).contains(&component.density())
-        && component.crossings() >= 1.85
+        && RAGGED_INK.contains(&component.density())
+        && component.crossings() >= LEAST_CROSSINGS
 }
 
 /// Whether one long side of an area is ink from end to end, as in every oblong Data Matrix and in
@@ -107,13 +116,13 @@ fn has_solid_side(plane: &Plane, area: Rect, level: u8) -> bool {
     ];
     sides.into_iter().any(|line| {
         let greys = lines.line(line as usize, lines.around(along, 0.0));
-        share(greys, |grey| grey >= level) > 0.9
+        share(greys, |grey| grey >= level) > NEARLY_ALL
     })
 }
 
 /// The seed with all that lies within `gap` of it. `None` if that runs on, as a line of text does.
 fn grown(seed: &Component, gap: f64, components: &[Component], nearby: &Nearby) -> Option<Rect> {
-    let longest = 2.6 * long_side(seed.area);
+    let longest = MOST_GROWTH * long_side(seed.area);
     let mut area = seed.area;
     loop {
         let before = area;

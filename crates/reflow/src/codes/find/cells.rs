@@ -6,6 +6,7 @@ use super::lattice::Edge;
 use super::lines::{LEAST_CONTRAST, Lines};
 use crate::geometry::{Turn, stretching};
 use crate::image::plane::Plane;
+use crate::measures::{LOWEST_DECILE, ROUNDING, SOFT_EDGE};
 
 /// The lines of each direction on which edges are counted.
 const MOST_LINES: usize = 64;
@@ -18,6 +19,9 @@ const LEAST_CHANGES: f64 = 0.3;
 /// In a code, one square of four modules in eight has two dark ones that meet only at a corner. At
 /// least this share must, which the strokes of a character do not reach.
 const LEAST_CORNERS: f64 = 0.05;
+
+/// This share of a code's pixels are lighter than its ink. A code is about half dark.
+const INK_RANK: f64 = 0.85;
 
 /// The greys of a code's paper and ink.
 #[derive(Clone, Copy)]
@@ -47,7 +51,7 @@ impl Tones {
                 below as f64 > share * all as f64
             })
         };
-        let (paper, ink) = (grey_at(0.12)?, grey_at(0.85)?);
+        let (paper, ink) = (grey_at(LOWEST_DECILE)?, grey_at(INK_RANK)?);
         let dark: usize = counts[paper.midpoint(ink) + 1..].iter().sum();
         (ink - paper >= usize::from(LEAST_CONTRAST)).then_some(Self {
             paper: paper as u8,
@@ -79,7 +83,7 @@ impl Crossings {
         let lines = Lines { plane, turn };
         let (along, across) = lines.spans(area.intersect(plane.area()));
         let pixels = lines.around(along, 1.0);
-        let half = f64::from(tones.paper).midpoint(tones.ink.into()) + 0.01;
+        let half = f64::from(tones.paper).midpoint(tones.ink.into()) + ROUNDING;
         let mut counts = vec![[0.0; 2]; (pixels.len() + 1) * PLACES as usize];
         let step = 1 + across.length() as usize / MOST_LINES;
         let taken = (across.start as usize..across.end as usize).step_by(step);
@@ -114,7 +118,7 @@ impl Crossings {
 
 /// An area whose corners may lie between pixels, in so many new pixels, from white to black.
 pub fn resampled(plane: &Plane, area: Rect, size: Size, tones: Tones) -> Plane {
-    let around = area.inset(2.0).expand();
+    let around = area.inset(SOFT_EDGE).expand();
     let target = stretching(area, size.to_rect()).transform_rect_bbox(around);
     let mut pixels = plane.crop(around).resized(target).crop(size.to_rect());
     tones.stretch(&mut pixels);
@@ -139,7 +143,7 @@ pub fn sharpened(middles: &Plane) -> Plane {
         for (x, grey) in sharp.row_mut(y).iter_mut().enumerate() {
             let near = [(x, y + 1), (x + 2, y + 1), (x + 1, y), (x + 1, y + 2)];
             let around: i32 = near.iter().map(|&(x, y)| i32::from(padded.row(y)[x])).sum();
-            *grey = (2 * i32::from(*grey) - around / 4).clamp(0, 255) as u8;
+            *grey = (2 * i32::from(*grey) - around / near.len() as i32).clamp(0, 255) as u8;
         }
     }
     sharp

@@ -15,6 +15,15 @@ use crate::image::plane::Plane;
 const PIXELS: usize = 4;
 const QUIET_MODULES: usize = 12;
 
+/// The rows of a PDF417 code are this many modules tall by its standard.
+const ROW_MODULES: usize = 3;
+/// The middle of a QR code's finder pattern is this many modules from its corner.
+const FINDER_MIDDLE: usize = 3;
+/// One module in this many may be missing from the solid sides of a Data Matrix, as under a speck.
+const SOLID_SIDE: usize = 12;
+/// A character of Code 128 or Code 93 has this many bars.
+const BARS_OF_CHARACTER: usize = 3;
+
 /// How many bars a whole code has. The reader overlooks a frame beside a code and a last bar that
 /// is missing, and it finds short codes without a checksum inside anything.
 #[derive(Clone, Copy)]
@@ -50,7 +59,7 @@ impl Bars {
     fn allow(self, count: usize, text: Option<&str>) -> bool {
         match self {
             Self::Exactly(bars) => count == bars,
-            Self::InThrees => count % 3 == 1,
+            Self::InThrees => count % BARS_OF_CHARACTER == 1,
             Self::OfTwoWidths(each, more) => {
                 let characters = (count as f64 - more) / each;
                 characters.fract() == 0.0 && text.is_none_or(|text| text.len() as f64 == characters)
@@ -136,7 +145,12 @@ pub fn matrix(cells: &Plane) -> Option<Reading> {
 }
 
 pub fn stacked(cells: &Plane) -> Option<Reading> {
-    picture("PDF417 code", cells, 3, rxing::pdf417::PDF417Reader)
+    picture(
+        "PDF417 code",
+        cells,
+        ROW_MODULES,
+        rxing::pdf417::PDF417Reader,
+    )
 }
 
 /// Whether square modules have the fixed pattern of a QR, an Aztec or a Data Matrix code.
@@ -171,14 +185,18 @@ fn has_bullseye(cells: &Plane) -> bool {
 
 /// Whether the top left corner is that of a QR code.
 fn has_finder(cells: &Plane) -> bool {
-    has_rings(cells, (3, 3), &[true, true, false, true])
+    has_rings(
+        cells,
+        (FINDER_MIDDLE, FINDER_MIDDLE),
+        &[true, true, false, true],
+    )
 }
 
 /// Whether the left and the bottom side are dark, as in an upright Data Matrix.
 fn has_solid_corner(cells: &Plane) -> bool {
     let left = cells.greys.iter().step_by(cells.width);
     let sides = left.chain(cells.row(cells.height() - 1));
-    sides.filter(|&&grey| grey == 0).count() <= (cells.width + cells.height()) / 12
+    sides.filter(|&&grey| grey == 0).count() <= (cells.width + cells.height()) / SOLID_SIDE
 }
 
 /// Has a reader that wants a picture look at one of the modules, with rows this many modules tall.

@@ -19,6 +19,10 @@ const LEAST_FIT: f64 = 0.3;
 /// Edges in whole pixels fit a second pitch as well as the true one, so a few are tried.
 const MOST_LATTICES: usize = 3;
 
+/// Ink spreads far more often than it shrinks, and never shrinks by more than this share of a
+/// module.
+const MOST_SHRINKING: f64 = 0.3;
+
 /// An edge, or several at one place.
 #[derive(Clone, Copy)]
 pub struct Edge {
@@ -95,7 +99,7 @@ pub fn with_pitch(edges: &[Edge], pitch: f64) -> Lattice {
     }
     let [falling, rising] = sums.map(|sum| sum.atan2() / TAU);
     // Ink spreads far more often than it shrinks.
-    let spread = (falling - rising + 0.3).rem_euclid(1.0) - 0.3;
+    let spread = (falling - rising + MOST_SHRINKING).rem_euclid(1.0) - MOST_SHRINKING;
     Lattice {
         pitch,
         origin: (rising + spread / 2.0) * pitch,

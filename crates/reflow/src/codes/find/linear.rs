@@ -7,6 +7,9 @@ use super::lines::{BLURRED, CLEAR, Lines};
 use super::{Found, LINE_STEP, decode, lattice, lines};
 use crate::codes::code::{Code, Reading, Symbol};
 use crate::geometry::{Span, quantile};
+use crate::measures::{
+    HIGHEST_DECILE, LOWER_QUARTILE, LOWEST_DECILE, NARROW_BARS, ROUNDING, SOFT_EDGE,
+};
 
 /// The shortest codes in use have this many bars, and the longest fewer than this.
 pub const FEWEST_BARS: usize = 13;
@@ -28,11 +31,29 @@ const LEAST_QUIET_MODULES: f64 = 2.0;
 /// Bars that do not decode are taken for a code only if they fit their modules this well.
 const SURE_FIT: f64 = 0.85;
 
+/// A line with more edges than this many for each of those bars crosses a dithered picture.
+const MOST_EDGES_TO_A_BAR: usize = 20;
+/// Bars of one width may differ by this many pixels, since raster has had each edge rounded.
+const ROUNDED_EDGE: f64 = 0.45;
+/// They may differ by this share of a module on top of that, as printed bars do.
+const UNEVEN_PRINT: f64 = 0.1;
+/// Edges that fit their lattice worse than this, from 0 to 1, are rounded one by one instead.
+const LEAST_FIT: f64 = 0.4;
+/// This share of the bars are narrower than the usual wide one. A third or more are wide.
+const WIDE_BARS: f64 = 0.87;
+/// A wide bar has at most this many modules, by the standards of the codes that have two widths.
+const WIDEST_RATIO: f64 = 3.0;
+/// The module is measured this many times over, each time from the widths that the last gave.
+const ROUNDS: usize = 3;
+/// The wide bars of a code are at least this many times as wide as the narrow ones, also when
+/// blurred.
+const LEAST_VARIETY: f64 = 1.6;
+
 /// The groups of bars that stand between quiet zones, and are enough for a code.
 pub fn bursts(edges: &[f64]) -> Vec<Span> {
     let (mut bursts, mut open) = (Vec::new(), vec![edges]);
     while let Some(edges) = open.pop() {
-        if !(2 * FEWEST_BARS..=20 * MOST_BARS).contains(&edges.len()) {
+        if !(2 * FEWEST_BARS..=MOST_EDGES_TO_A_BAR * MOST_BARS).contains(&edges.len()) {
             continue;
         }
         let span = Span::new(edges[0], edges[edges.len() - 1]);
@@ -60,7 +81,7 @@ pub fn read(lines: Lines, line: usize, burst: Span, found: &mut Found) -> Rect {
     }
     let middle = extent.start.midpoint(extent.end);
     let reach = MEAN_LINES.min(extent.len() - 2) / 2;
-    let pixels = lines.around(burst, 2.0);
+    let pixels = lines.around(burst, SOFT_EDGE);
     let greys = lines.mean(middle - reach..middle + reach, pixels.clone());
     let code = |edges: &[f64], symbol| {
         let span = Span::new(edges[0], edges[edges.len() - 1]);
@@ -91,7 +112,7 @@ pub fn read(lines: Lines, line: usize, burst: Span, found: &mut Found) -> Rect {
     }
     let widths = widths_between(&clear);
     if clear.len() >= 2 * FEWEST_BARS && varies(&widths) {
-        found.doubt(area, quantile(widths, 0.2).unwrap_or(0.0));
+        found.doubt(area, quantile(widths, NARROW_BARS).unwrap_or(0.0));
         if let Some(widths) = by_looks(&clear) {
             let code = code(&clear, Symbol::linear(widths, None));
             if stands_alone(lines, middle, &code, WIDEST_MODULES + 1.0) {
@@ -145,7 +166,7 @@ fn are_even(widths: &[f64], measured: &[f64]) -> bool {
         misfit += (width - means[class(index)]).abs() / measured.len() as f64;
     }
     // Raster has had each edge rounded to a pixel.
-    misfit < 0.45 + 0.1 * means[0].midpoint(means[1])
+    misfit < ROUNDED_EDGE + UNEVEN_PRINT * means[0].midpoint(means[1])
 }
 
 fn lattices(edges: &[f64]) -> Vec<Lattice> {
@@ -179,31 +200,36 @@ fn on_lattice(edges: &[f64], lattice: &Lattice) -> Option<Vec<f64>> {
         *width += if index % 2 == 0 { -excess } else { excess };
     }
     let is_possible = |width: &f64| (1.0..=WIDEST_MODULES).contains(width);
-    (lattice.fit > 0.4 && widths.iter().all(is_possible)).then_some(widths)
+    (lattice.fit > LEAST_FIT && widths.iter().all(is_possible)).then_some(widths)
 }
 
 /// Tells narrow from wide, among the bars and among the spaces, as in Code 39.
 fn in_two_widths(measured: &[f64]) -> Vec<f64> {
     let limits = [0, 1].map(|first| {
         let width = |share| quantile(measured[first..].iter().step_by(2).copied(), share);
-        width(0.25)
+        width(LOWER_QUARTILE)
             .unwrap_or(0.0)
-            .midpoint(width(0.87).unwrap_or(0.0))
+            .midpoint(width(WIDE_BARS).unwrap_or(0.0))
     });
     let mut widths = Vec::new();
     for (index, &width) in measured.iter().enumerate() {
-        widths.push(if width > limits[index % 2] { 3.0 } else { 1.0 });
+        widths.push(if width > limits[index % 2] {
+            WIDEST_RATIO
+        } else {
+            1.0
+        });
     }
     widths
 }
 
 /// Rounds each width by itself, for a code whose modules change along it, as in a photograph.
 fn each_rounded(measured: &[f64]) -> Vec<f64> {
-    let [bar, space] = [0, 1]
-        .map(|first| quantile(measured[first..].iter().step_by(2).copied(), 0.2).unwrap_or(1.0));
+    let [bar, space] = [0, 1].map(|first| {
+        quantile(measured[first..].iter().step_by(2).copied(), NARROW_BARS).unwrap_or(1.0)
+    });
     let spread = (bar - space) / 2.0;
     let (mut module, mut widths) = (bar.midpoint(space), Vec::new());
-    for _ in 0..3 {
+    for _ in 0..ROUNDS {
         widths.clear();
         for (index, width) in measured.iter().enumerate() {
             let width = width + if index % 2 == 0 { -spread } else { spread };
@@ -225,7 +251,8 @@ fn with_one_ratio(widths: &[f64], measured: &[f64]) -> Vec<f64> {
         }
         sum / f64::max(count, 1.0)
     };
-    let ratio = ((2.0 * mean(true) / mean(false).max(0.1)).round() / 2.0).clamp(2.0, 3.0);
+    let ratio =
+        ((2.0 * mean(true) / mean(false).max(ROUNDING)).round() / 2.0).clamp(2.0, WIDEST_RATIO);
     let width = |&width: &f64| if width > 1.0 { ratio } else { 1.0 };
     widths.iter().map(width).collect()
 }
@@ -234,7 +261,7 @@ fn with_one_ratio(widths: &[f64], measured: &[f64]) -> Vec<f64> {
 fn varies(widths: &[f64]) -> bool {
     [0, 1].into_iter().all(|first| {
         let width = |share| quantile(widths[first..].iter().step_by(2).copied(), share);
-        width(0.9) > width(0.1).map(|narrow| 1.6 * narrow)
+        width(HIGHEST_DECILE) > width(LOWEST_DECILE).map(|narrow| LEAST_VARIETY * narrow)
     })
 }
 

@@ -7,6 +7,7 @@ use kurbo::Rect;
 use crate::geometry::{Span, Turn, quantile};
 use crate::image::paper::inked;
 use crate::image::plane::Plane;
+use crate::measures::{CLEAR_MAJORITY, LOWER_QUARTILE, UPPER_QUARTILE};
 
 /// The share of a line's contrast by which a bar stands out from its neighbours: where it is
 /// clear, and where it is blurred. The seam between two halves of one bar is fainter than `CLEAR`.
@@ -20,6 +21,15 @@ pub const LEAST_CONTRAST: u8 = 50;
 const UNLIKE: u8 = 72;
 /// The start of a PDF417 code takes this many pixels at the least.
 const SHORTEST_STRETCH: usize = 16;
+
+/// A scan's bars drift, so the line to compare with is taken anew after this many lines.
+const DRIFT_LINES: usize = 8;
+/// That line differs by less than this share of the contrast on average, or it may be the bars' soft end.
+const MOST_DRIFT: f64 = 0.083;
+/// Lines through the same bars differ by at most this share, which is their noise.
+const MOST_UNLIKE: f64 = 0.2;
+/// At most one of their pixels in this many is ink in one and paper in the other, as at a speck.
+const PIXELS_TO_AN_OPPOSITE: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Lines<'a> {
@@ -96,15 +106,16 @@ impl Lines<'_> {
                 for (a, b) in greys.iter().zip(&pattern) {
                     let difference = usize::from(a.abs_diff(*b));
                     total += difference;
-                    opposite += usize::from(3 * difference > 2 * contrast);
+                    opposite += usize::from(difference as f64 > CLEAR_MAJORITY * contrast as f64);
                 }
                 // What is printed over the bars ends them too, so that it is not drawn over.
-                if 5 * total > contrast * greys.len() || 64 * opposite > greys.len() {
+                let unlike = total as f64 / (contrast * greys.len()) as f64;
+                if unlike > MOST_UNLIKE || PIXELS_TO_AN_OPPOSITE * opposite > greys.len() {
                     break;
                 }
                 count += 1;
                 // The bars of a scan drift a little.
-                if count % 8 == 0 && 12 * total < contrast * greys.len() {
+                if count % DRIFT_LINES == 0 && unlike < MOST_DRIFT {
                     pattern = greys;
                 }
             }
@@ -149,7 +160,7 @@ pub fn edges(greys: &[u8], first: usize, prominence: f64) -> Vec<f64> {
         let points = turns.iter().skip(skipped).step_by(2);
         quantile(points.map(|&at| f64::from(greys[at])), share)
     };
-    let (Some(paper), Some(ink)) = (level(0, 0.25), level(1, 0.75)) else {
+    let (Some(paper), Some(ink)) = (level(0, LOWER_QUARTILE), level(1, UPPER_QUARTILE)) else {
         return Vec::new();
     };
     let covered =

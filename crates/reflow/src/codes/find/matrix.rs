@@ -9,6 +9,7 @@ use crate::codes::code::{Code, Logo, Shape, Symbol};
 use crate::geometry::{Span, Turn, bounds, long_side, quantile, share, short_side, stretching};
 use crate::image::paper::inked;
 use crate::image::plane::Plane;
+use crate::measures::{HALF_INK, MOSTLY};
 
 /// The modules along a side, from the smallest Data Matrix to the largest QR code.
 const FEWEST_MODULES: f64 = 7.5;
@@ -24,6 +25,46 @@ const SURE_PITCH: f64 = 1.9;
 const OVERPRINT_LEVELS: [u8; 2] = [48, 200];
 /// The pixels that a logo keeps along one side of a module.
 const LOGO_PIXELS: usize = 8;
+/// Modules are also read as dark from these greys on, for ink that fades or has spread.
+const OTHER_LEVELS: [u8; 3] = [72, 190, 230];
+
+/// The share of a code that is ink. It is a half, but for ink that spreads or fades.
+const COVERAGE: std::ops::Range<f64> = 0.28..0.83;
+/// About every second module differs from the one before it, so a line has at least this many for
+/// each edge.
+const LEAST_MODULES_TO_AN_EDGE: f64 = 1.45;
+/// It has at most this many, as in a code with much padding.
+const MOST_MODULES_TO_AN_EDGE: f64 = 3.2;
+/// The width of a module over its height. A code may have been stretched this far.
+const MODULE_SHAPE: std::ops::Range<f64> = 0.75..1.33;
+/// What does not decode is a code only if its sides differ by less than this factor.
+const SQUARE: f64 = 1.1;
+/// It also has more than this many modules along a side, which an ideograph has not.
+const LEAST_UNREAD_MODULES: f64 = 11.5;
+/// It also has more than this share of ink, which text has not.
+const LEAST_UNREAD_COVERAGE: f64 = 0.36;
+/// Its edges fit their lattice better than this, from 0 to 1, or they lie there by chance.
+const SURE_FIT: f64 = 0.6;
+/// Its modules have more than this many pixels, since single pixels fit any lattice.
+const LEAST_UNREAD_PITCH: f64 = 1.3;
+/// A code's area is widened by this many pixels, so that its outer modules are not rounded away.
+const RIM_PIXELS: f64 = 0.3;
+/// An outer row of modules that has none darker than this grey is blank paper.
+const RIM_LEVEL: u8 = 140;
+/// A module of these greys is neither ink nor paper.
+const UNCLEAR: std::ops::Range<u8> = 100..156;
+/// A code that does not decode has at most this share of such modules. A picture has more.
+const MOST_UNCLEAR: f64 = 0.03;
+/// A logo's modules are this many greys more uneven than the code's own, since sharp ones have
+/// none.
+const LOGO_MISFIT: f64 = 12.0;
+/// They are also this many times as uneven, since blur makes all modules so.
+const LOGO_MISFIT_FACTOR: f64 = 1.3;
+/// The code's own unevenness is that which this share of its outer modules stay under. The rest may
+/// be specks.
+const USUAL_MISFIT: f64 = 0.97;
+/// Fewer uneven modules than this are specks.
+const LEAST_LOGO_MODULES: usize = 3;
 
 /// A lattice for each direction, and the modules that they give.
 struct Grid {
@@ -33,7 +74,7 @@ struct Grid {
 }
 
 pub fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
-    let tones = Tones::of(plane, area).filter(|tones| (0.28..0.83).contains(&tones.coverage))?;
+    let tones = Tones::of(plane, area).filter(|tones| COVERAGE.contains(&tones.coverage))?;
     let [in_rows, in_columns] =
         [Turn::None, Turn::Clockwise].map(|turn| Crossings::of(plane, area, turn, tones));
     if in_rows.per_line + in_columns.per_line < FEWEST_EDGES_BOTH_WAYS {
@@ -42,7 +83,8 @@ pub fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
     let lattices = |crossings: Crossings, length: f64| {
         // About every second module differs from the one before it.
         let edges = Some(crossings.per_line).filter(|&edges| edges >= FEWEST_EDGES)?;
-        let modules = FEWEST_MODULES.max(1.45 * edges)..MOST_MODULES.min(3.2 * edges);
+        let modules = FEWEST_MODULES.max(LEAST_MODULES_TO_AN_EDGE * edges)
+            ..MOST_MODULES.min(MOST_MODULES_TO_AN_EDGE * edges);
         let lattices = lattice::fit(&crossings.edges, length, modules);
         (!lattices.is_empty()).then_some(lattices)
     };
@@ -53,8 +95,8 @@ pub fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
     let mut pairs = Vec::new();
     for across in &columns {
         for down in &rows {
-            let is_good = across.fit > 0.7 * columns[0].fit && down.fit > 0.7 * rows[0].fit;
-            if is_good && (0.75..1.33).contains(&(across.pitch / down.pitch)) {
+            let is_good = across.fit > MOSTLY * columns[0].fit && down.fit > MOSTLY * rows[0].fit;
+            if is_good && MODULE_SHAPE.contains(&(across.pitch / down.pitch)) {
                 pairs.push((across, down));
             }
         }
@@ -73,11 +115,14 @@ pub fn read(plane: &Plane, area: Rect, found: &mut Found) -> Option<()> {
         }
     }
     let &(across, down) = pairs.first()?;
-    let is_square = long_side(area) < 1.1 * short_side(area);
-    if is_square && area.width() > 11.5 * across.pitch && tones.coverage > 0.36 {
+    let is_square = long_side(area) < SQUARE * short_side(area);
+    if is_square
+        && area.width() > LEAST_UNREAD_MODULES * across.pitch
+        && tones.coverage > LEAST_UNREAD_COVERAGE
+    {
         found.doubt(area, across.pitch);
         let grid = Grid::new(plane, area, across, down, tones)?;
-        if across.fit.min(down.fit) > 0.6 && across.pitch > 1.3 {
+        if across.fit.min(down.fit) > SURE_FIT && across.pitch > LEAST_UNREAD_PITCH {
             found.seen.extend(grid.has_pattern().then_some(grid.area));
             found.add(Code::new(grid.area, Turn::None, grid.by_looks()?));
         }
@@ -94,8 +139,8 @@ impl Grid {
         tones: Tones,
     ) -> Option<Self> {
         // The area is only known to a pixel, so the grid may get a blank rim, which is cut off.
-        let (x, columns) = across.within(Span::across(area.inset(0.3)));
-        let (y, rows) = down.within(Span::down(area.inset(0.3)));
+        let (x, columns) = across.within(Span::across(area.inset(RIM_PIXELS)));
+        let (y, rows) = down.within(Span::down(area.inset(RIM_PIXELS)));
         if columns.min(rows) < FEWEST_MODULES as usize {
             return None;
         }
@@ -104,7 +149,7 @@ impl Grid {
         let samples = cells::resampled(plane, outer, size, tones);
         let middles = cells::middles(&samples);
         let inked_rows = (0..rows).filter_map(|y| {
-            let ink = inked(middles.row(y), 140)?;
+            let ink = inked(middles.row(y), RIM_LEVEL)?;
             Some(Rect::new(
                 ink.start as f64,
                 y as f64,
@@ -124,14 +169,11 @@ impl Grid {
         let middles = cells::middles(&self.samples);
         let sharp = cells::sharpened(&middles);
         let mut tried: Vec<Vec<u8>> = Vec::new();
-        // The other levels are for ink that fades or has spread.
-        for (greys, level) in [
-            (&sharp, 128),
-            (&middles, 128),
-            (&middles, 72),
-            (&middles, 190),
-            (&middles, 230),
-        ] {
+        let levels = [HALF_INK].into_iter().chain(OTHER_LEVELS);
+        for (greys, level) in [(&sharp, HALF_INK)]
+            .into_iter()
+            .chain(levels.map(|it| (&middles, it)))
+        {
             let cells = cells::settled(greys, level);
             if tried.contains(&cells.greys) {
                 continue;
@@ -154,9 +196,9 @@ impl Grid {
     /// The modules of a kind of code that the decoder does not know.
     fn by_looks(&self) -> Option<Symbol> {
         let middles = cells::middles(&self.samples);
-        let cells = cells::settled(&cells::sharpened(&middles), 128);
-        let unclear = share(&middles.greys, |grey| (100..156).contains(grey));
-        (unclear < 0.03 && cells::are_random(&cells))
+        let cells = cells::settled(&cells::sharpened(&middles), HALF_INK);
+        let unclear = share(&middles.greys, |grey| UNCLEAR.contains(grey));
+        (unclear < MOST_UNCLEAR && cells::are_random(&cells))
             .then(|| Symbol::grid(Shape::Matrix, cells, None))
     }
 
@@ -184,9 +226,9 @@ impl Grid {
                 outside.push(misfit);
             }
         }
-        let limit = 12.0 + 1.3 * quantile(outside, 0.97)?;
+        let limit = LOGO_MISFIT + LOGO_MISFIT_FACTOR * quantile(outside, USUAL_MISFIT)?;
         inside.retain(|&(_, misfit)| misfit > limit);
-        if inside.len() < 3 {
+        if inside.len() < LEAST_LOGO_MODULES {
             return None;
         }
         let mut hidden = Plane::blank(cells.width, cells.height());
@@ -194,7 +236,9 @@ impl Grid {
             hidden.greys[at] = 255;
         }
         let hidden = hidden.dilated(1);
-        let near = |&(at, _): &(usize, f64)| Rect::from_center_size(cells.point(at), (3.0, 3.0));
+        let near = |&(at, _): &(usize, f64)| {
+            Rect::from_center_size(cells.point(at), (1.0, 1.0)).inset(1.0)
+        };
         let area = bounds(inside.iter().map(near))?.intersect(whole);
         let to_plane = stretching(whole, self.area);
         let size = area.size() * LOGO_PIXELS as f64;

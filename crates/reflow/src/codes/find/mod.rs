@@ -36,6 +36,9 @@ const MARK_PIXELS: f64 = 4.0;
 const ZOOM: f64 = 3.0;
 const LONGEST_LOOK_PIXELS: f64 = 6000.0;
 
+/// A closer look takes this many modules round a code, for its quiet zone.
+const LOOK_MARGIN: f64 = 4.0;
+
 /// Paints an area of the same page again, this many times as large.
 pub type Magnifier<'a, E> = dyn FnMut(Rect, f64) -> Result<Plane, E> + 'a;
 
@@ -118,7 +121,7 @@ pub fn find_closely<E>(plane: &Plane, magnify: &mut Magnifier<E>) -> Result<Vec<
     while vain_looks < MOST_VAIN_LOOKS
         && let Some(area) = found.coarse.pop()
     {
-        let around = area.inset(4.0 * AMPLE_PIXELS).expand();
+        let around = area.inset(LOOK_MARGIN * AMPLE_PIXELS).expand();
         let around = around.intersect(plane.area());
         if ZOOM * long_side(around) > LONGEST_LOOK_PIXELS {
             continue;

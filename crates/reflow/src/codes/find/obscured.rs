@@ -13,6 +13,7 @@ use crate::geometry::{Span, long_side, share, short_side};
 use crate::image::components::Component;
 use crate::image::paper::usual;
 use crate::image::plane::Plane;
+use crate::measures::{HALF_INK, SOFT_EDGE, SOLID};
 use crate::nearby::Nearby;
 
 /// The search starts from this many bars that nothing crosses. Fewer stand in every word.
@@ -34,8 +35,6 @@ const FINDER_CORE_MODULES: f64 = 3.0;
 const QR_MODULES: f64 = 21.0;
 /// With smaller modules, a finder pattern cannot be told from a letter.
 const LEAST_MODULE_PIXELS: f64 = 1.5;
-/// The square in a finder pattern fills this share of its rectangle, and a round dot less.
-const LEAST_CORE_DENSITY: f64 = 0.85;
 /// At least this share of a QR code's corner is dark. Text has less.
 const LEAST_DARK_SHARE: f64 = 0.4;
 
@@ -60,7 +59,7 @@ pub fn bars(lines: Lines, line: usize, edges: &[f64], found: &mut Found) -> Opti
     let Some(burst) = bursts.into_iter().find(|burst| burst.overlaps(part)) else {
         return Some(in_vain);
     };
-    let pixels = lines.around(burst, 2.0);
+    let pixels = lines.around(burst, SOFT_EDGE);
     let mut agreement = 0.0;
     for sample in &samples {
         let agrees = |at: usize| sample[at].abs_diff(medians[at]) < LEAST_CONTRAST;
@@ -93,7 +92,7 @@ pub fn span_of(edges: &[f64]) -> Option<Span> {
 /// The lines around `line` that have some of these edges, if they are as many as a code has.
 fn tall_extent(lines: Lines, line: usize, edges: &[f64]) -> Option<Range<usize>> {
     let span = span_of(edges)?;
-    let pixels = lines.around(span, 2.0);
+    let pixels = lines.around(span, SOFT_EDGE);
     let goes_on = |other: &usize| {
         let greys = lines.line(*other, pixels.clone());
         let grey = |at: f64| {
@@ -129,7 +128,7 @@ pub fn qr_corner(
         let area = components[id].area;
         core.inset(module / 2.0).contains_rect(area)
             && area.contains_rect(core.inset(-module / 2.0))
-            && components[id].density() >= LEAST_CORE_DENSITY
+            && components[id].density() >= SOLID
     };
     if module < LEAST_MODULE_PIXELS
         || short_side(ring.area) < long_side(ring.area) - module
@@ -146,7 +145,7 @@ pub fn qr_corner(
         let area = Rect::from_origin_size((ring.area.x0 - left, ring.area.y0 - up), (side, side));
         let size = Size::new(QR_MODULES, QR_MODULES) * SAMPLES as f64;
         let middles = cells::middles(&cells::resampled(plane, area, size, tones));
-        let cells = cells::settled(&middles, 128);
+        let cells = cells::settled(&middles, HALF_INK);
         if share(&cells.greys, |&grey| grey > 0) >= LEAST_DARK_SHARE && cells::are_random(&cells) {
             found.seen.push(area);
         }

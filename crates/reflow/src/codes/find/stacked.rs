@@ -9,6 +9,7 @@ use super::{Found, LINE_STEP, cells, decode, lattice};
 use crate::codes::code::{Code, Shape, Symbol};
 use crate::geometry::{Span, Turn};
 use crate::image::plane::Plane;
+use crate::measures::{HALF_INK, SOFT_EDGE};
 
 /// The modules of a codeword, and of the start and the stop pattern without the last bar.
 const WORD: usize = 17;
@@ -21,6 +22,36 @@ const SURE_WORDS: usize = 4;
 const SURE_HEIGHT_MODULES: f64 = 9.0;
 /// The modules from the outer edge of the start pattern to each of its four bars.
 const START_BARS: [f64; 4] = [0.0, 9.0, 11.0, 13.0];
+/// Which of its eight edges those are, and whether the code then runs backwards.
+const START_EDGES: [(bool, [usize; 4]); 2] = [(false, [0, 2, 4, 6]), (true, [7, 5, 3, 1])];
+/// The rows take their patterns from this many clusters in turn, whose numbers count modulo that.
+const CLUSTERS: usize = 3;
+const CLUSTER_MODULUS: u32 = 9;
+
+/// The bars of a start pattern may be off by this share of a module, as printed ones are.
+const START_SLACK: f64 = 0.3;
+/// They may be off by this many pixels more, since each edge is rounded.
+const START_SLACK_PIXELS: f64 = 0.7;
+/// The first bar has eight modules, and is more than this many wide where ink has shrunk.
+const WIDE_BAR: f64 = 7.0;
+/// The module that the start pattern gives may be too small by this factor.
+const MODULE_ERROR: f64 = 1.1;
+/// The next codeword's border is looked for this many steps before and after its expected place.
+const BORDER_STEPS: i32 = 5;
+/// Such a step is this share of a module, which is as exact as the greys can tell.
+const BORDER_STEP: f64 = 0.25;
+/// A codeword has a module with this share of the code's contrast. The quiet zone has none.
+const LEAST_INK: f64 = 0.2;
+/// The greys rise by this share of the contrast at a codeword's border, also where it is blurred.
+const LEAST_RISE: f64 = 0.25;
+/// Rows of fewer pixels than this cannot be told apart.
+const LEAST_ROW_PIXELS: f64 = 1.8;
+/// Sharp edges may fit a row's parts, down to one in this many, as well as they fit rows.
+const MOST_PARTS: i32 = 8;
+/// A coarser lattice is tried too if it fits this share as well.
+const AS_GOOD: f64 = 0.8;
+/// Pitches that differ by less than this share give the same rows, and are tried once.
+const SAME_PITCH: f64 = 0.004;
 
 /// The four bars of a start pattern.
 pub struct Start {
@@ -33,10 +64,10 @@ pub struct Start {
 pub fn starts(edges: &[f64]) -> Vec<Start> {
     let mut starts = Vec::new();
     for edges in edges.windows(8).step_by(2) {
-        for (is_reversed, order) in [(false, [0, 2, 4, 6]), (true, [7, 5, 3, 1])] {
+        for (is_reversed, order) in START_EDGES {
             let distances = order.map(|index| (edges[index] - edges[order[0]]).abs());
             let module = distances[3] / START_BARS[3];
-            let slack = 0.3 * module + 0.7;
+            let slack = START_SLACK * module + START_SLACK_PIXELS;
             let is_near =
                 |(distance, modules): (&f64, f64)| (distance - modules * module).abs() < slack;
             let wide_bar = if is_reversed {
@@ -44,7 +75,7 @@ pub fn starts(edges: &[f64]) -> Vec<Start> {
             } else {
                 edges[1] - edges[0]
             };
-            if wide_bar > 7.0 * module && distances.iter().zip(START_BARS).all(is_near) {
+            if wide_bar > WIDE_BAR * module && distances.iter().zip(START_BARS).all(is_near) {
                 starts.push(Start {
                     span: Span::new(edges[0], edges[7]),
                     is_reversed,
@@ -69,11 +100,14 @@ pub fn read(lines: Lines, line: usize, start: &Start, found: &mut Found) -> Rect
         Turn::None
     });
     let upright = turn.inverse().apply(bars);
-    let longest = 1.1 * (WORDS.end() * WORD) as f64 * start.module;
-    let strip = upright.with_size((longest, upright.height())).inset(2.0);
-    let strip = strip
-        .expand()
-        .intersect(turn.inverse().apply(lines.plane.area().inset(4.0)));
+    let longest = MODULE_ERROR * (WORDS.end() * WORD) as f64 * start.module;
+    let strip = upright
+        .with_size((longest, upright.height()))
+        .inset(SOFT_EDGE);
+    let strip = strip.expand().intersect(
+        turn.inverse()
+            .apply(lines.plane.area().inset(2.0 * SOFT_EDGE)),
+    );
     let pixels = lines.plane.crop(turn.apply(strip)).turned(turn.inverse());
     let offset = strip.origin().to_vec2();
     let on_plane = |area: Rect| turn.apply(area + offset);
@@ -100,7 +134,7 @@ fn measure(pixels: &Plane, bars: Rect, mut module: f64) -> Option<(Rect, usize)>
         turn: Turn::None,
     };
     let means = lines.mean(bars.y0 as usize..bars.y1 as usize, 0..pixels.width);
-    let tones = Tones::of(pixels, bars.inflate(module.min(2.0), 0.0))?;
+    let tones = Tones::of(pixels, bars.inflate(module.min(SOFT_EDGE), 0.0))?;
     let grey = |x: f64| {
         let at = |x: f64| f64::from(means.get(x as usize).copied().unwrap_or(tones.paper));
         let part = (x - 0.5).fract();
@@ -110,12 +144,14 @@ fn measure(pixels: &Plane, bars: Rect, mut module: f64) -> Option<(Rect, usize)>
     let (mut border, mut words) = (bars.x0, 0);
     while words < *WORDS.end() {
         let rise = |x: &f64| grey(x + module / 2.0) - grey(x - module / 2.0);
-        let near = (-5..=5).map(|step| border + (WORD as f64 + 0.25 * f64::from(step)) * module);
+        let near = (-BORDER_STEPS..=BORDER_STEPS)
+            .map(|step| border + (WORD as f64 + BORDER_STEP * f64::from(step)) * module);
         let next = near.max_by(|a, b| rise(a).total_cmp(&rise(b)))?;
         let is_inked = |index: usize| {
-            grey(border + (index as f64 + 0.5) * module) > f64::from(tones.paper) + 0.2 * contrast
+            grey(border + (index as f64 + 0.5) * module)
+                > f64::from(tones.paper) + LEAST_INK * contrast
         };
-        if rise(&next) < 0.25 * contrast || !(2..WORD - 2).any(is_inked) {
+        if rise(&next) < LEAST_RISE * contrast || !(2..WORD - 2).any(is_inked) {
             break;
         }
         (border, words) = (next, words + 1);
@@ -140,17 +176,18 @@ fn decoded(pixels: &Plane, area: Rect, words: usize) -> Option<(Rect, Symbol)> {
         .start;
 
     let edges = Crossings::of(pixels, area, Turn::Clockwise, tones).edges;
-    let about = *ROWS.start() as f64 - 0.5..(*ROWS.end() as f64 + 0.5).min(area.height() / 1.8);
+    let about = *ROWS.start() as f64 - 0.5
+        ..(*ROWS.end() as f64 + 0.5).min(area.height() / LEAST_ROW_PIXELS);
     let mut choices = lattice::fit(&edges, area.height(), about);
     // Sharp edges fit halves and thirds of a row just as well as rows.
     for choice in choices.clone() {
-        for parts in 2..=8 {
+        for parts in 2..=MOST_PARTS {
             let coarser = lattice::with_pitch(&edges, choice.pitch * f64::from(parts));
-            choices.extend((coarser.fit > 0.8 * choice.fit).then_some(coarser));
+            choices.extend((coarser.fit > AS_GOOD * choice.fit).then_some(coarser));
         }
     }
     choices.sort_by(|a, b| b.pitch.total_cmp(&a.pitch));
-    choices.dedup_by(|a, b| (a.pitch / b.pitch - 1.0).abs() < 0.004);
+    choices.dedup_by(|a, b| (a.pitch / b.pitch - 1.0).abs() < SAME_PITCH);
     for down in choices {
         let (span, rows) = down.within(Span::down(area));
         if !ROWS.contains(&rows) {
@@ -176,21 +213,21 @@ fn decoded(pixels: &Plane, area: Rect, words: usize) -> Option<(Rect, Symbol)> {
 /// Settles each codeword on the valid pattern that its greys are nearest to. `None` if most are far
 /// from any.
 fn codewords(middles: &Plane) -> Option<Plane> {
-    const START: u32 = 0b1_1111_1110_1010_1000;
-    const STOP: u32 = 0b1_1111_1101_0001_0100;
+    const START_PATTERN: u32 = 0b1_1111_1110_1010_1000;
+    const STOP_PATTERN: u32 = 0b1_1111_1101_0001_0100;
     let is_dark = |pattern: u32, at: usize| pattern >> (WORD - 1 - at) & 1 == 1;
-    let clusters: [Vec<u32>; 3] = std::array::from_fn(|row| {
-        let is_in = |pattern: &u32| cluster(*pattern) == 3 * row as u32;
+    let clusters: [Vec<u32>; CLUSTERS] = std::array::from_fn(|row| {
+        let is_in = |pattern: &u32| cluster(*pattern) == (CLUSTERS * row) as u32;
         SYMBOL_TABLE.iter().copied().filter(is_in).collect()
     });
     let mut cells = Plane::blank(middles.width, 0);
     let mut doubts = 0;
     for y in 0..middles.height() {
-        let patterns = &clusters[y % 3];
+        let patterns = &clusters[y % CLUSTERS];
         for (index, greys) in middles.row(y).chunks_exact(WORD).enumerate() {
             let seen = greys
                 .iter()
-                .fold(0, |bits, &grey| bits << 1 | u32::from(grey >= 128));
+                .fold(0, |bits, &grey| bits << 1 | u32::from(grey >= HALF_INK));
             let distance = |pattern: &u32| -> u32 {
                 let off = |at: usize| {
                     if is_dark(*pattern, at) {
@@ -203,12 +240,12 @@ fn codewords(middles: &Plane) -> Option<Plane> {
             };
             let is_last = (index + 2) * WORD > middles.width;
             let pattern = if index == 0 {
-                START
+                START_PATTERN
             } else if patterns.binary_search(&seen).is_ok() {
                 seen
             } else {
                 // The compact form of the code has no stop pattern.
-                let stop = is_last.then_some(STOP);
+                let stop = is_last.then_some(STOP_PATTERN);
                 patterns.iter().copied().chain(stop).min_by_key(distance)?
             };
             doubts += usize::from((pattern ^ seen).count_ones() > 1);
@@ -225,12 +262,12 @@ fn codewords(middles: &Plane) -> Option<Plane> {
 
 /// Each row takes its patterns from one of three clusters, which the widths of the four bars tell.
 fn cluster(mut pattern: u32) -> u32 {
-    let mut sum = 18;
+    let mut sum = 2 * CLUSTER_MODULUS;
     for is_added in [false, true, false, true] {
-        pattern >>= pattern.trailing_zeros().min(31);
+        pattern >>= pattern.trailing_zeros().min(u32::BITS - 1);
         let bar = pattern.trailing_ones();
         pattern >>= bar;
         sum = if is_added { sum + bar } else { sum - bar };
     }
-    sum % 9
+    sum % CLUSTER_MODULUS
 }

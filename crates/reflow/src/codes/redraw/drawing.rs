@@ -13,6 +13,20 @@ use crate::image::plane::Plane;
 
 /// A longer code is more than a scanner sees at once.
 const LONGEST_MM: f64 = 100.0;
+/// The quiet zones that the standards ask for, in modules across and down.
+const LINEAR_ZONE: (f64, f64) = (10.0, 0.0);
+const STACKED_ZONE: (f64, f64) = (3.0, 2.0);
+const MATRIX_ZONE: (f64, f64) = (4.0, 4.0);
+/// The least ones that scanners still put up with.
+const LEAST_LINEAR_ZONE: (f64, f64) = (7.0, 0.0);
+const LEAST_STACKED_ZONE: (f64, f64) = (2.0, 1.0);
+const LEAST_MATRIX_ZONE: (f64, f64) = (1.5, 1.5);
+
+/// This many dots are added before a module is rounded down, so that a half goes to the size that
+/// needs less room.
+const ROUNDS_UP: f64 = 0.45;
+/// The same for a row, which must not lose a dot to a rounding error.
+const ROW_ROUNDS_UP: f64 = 0.1;
 
 pub struct Drawing<'a> {
     code: &'a Code,
@@ -68,17 +82,16 @@ impl<'a> Drawing<'a> {
 
     /// The dots that a module may get, the best first.
     pub fn sizes(&self) -> impl Iterator<Item = usize> + use<> {
-        let nearest = (self.dots() + 0.45) as usize;
+        let nearest = (self.dots() + ROUNDS_UP) as usize;
         let most = LONGEST_MM / self.unit(self.code.turn) / self.code.symbol.modules();
         (LEAST_MODULE_DOTS..=nearest.min(most as usize).max(self.ample_dots())).rev()
     }
 
     pub fn quiet_zone(&self, dots: usize, turn: Turn) -> QuietZone {
-        // The full zone is the standards'. The least is what scanners still put up with.
         let (least, full) = match self.code.symbol.shape {
-            Shape::Linear => ((7.0, 0.0), (10.0, 0.0)),
-            Shape::Stacked => ((2.0, 1.0), (3.0, 2.0)),
-            Shape::Matrix => ((1.5, 1.5), (4.0, 4.0)),
+            Shape::Linear => (LEAST_LINEAR_ZONE, LINEAR_ZONE),
+            Shape::Stacked => (LEAST_STACKED_ZONE, STACKED_ZONE),
+            Shape::Matrix => (LEAST_MATRIX_ZONE, MATRIX_ZONE),
         };
         let in_dots = |modules: (f64, f64)| {
             let size = Size::from(modules) * (dots as f64 * self.unit(turn));
@@ -103,7 +116,7 @@ impl<'a> Drawing<'a> {
         let height = |area: Rect| code.turn.apply(area).height() * stretch;
         let down = match symbol.shape {
             Shape::Linear => height(code.footprint()).round(),
-            Shape::Stacked => (height(code.area) / symbol.cells.height() as f64 + 0.1)
+            Shape::Stacked => (height(code.area) / symbol.cells.height() as f64 + ROW_ROUNDS_UP)
                 .max((2.0 * module_mm / dot.height).ceil()),
             Shape::Matrix => (module_mm / dot.height).round(),
         };

@@ -22,6 +22,13 @@ const SAFE_DOTS: f64 = 4.0;
 /// The blank above and below a code that is printed once more.
 const GAP_MM: f64 = 4.0;
 
+/// A module that is measured at this share of the least size has that size.
+const NEARLY_ENOUGH: f64 = 0.98;
+/// A grey above this prints as solid black.
+const BLACK: u8 = 240;
+/// A code in black ink has more than this share of such dots, and one in colour has none.
+const LEAST_BLACK: f64 = 0.25;
+
 /// What may be changed for the sake of a code.
 #[derive(Clone, Copy)]
 pub struct Leeway {
@@ -51,13 +58,13 @@ pub fn redraw(roll: &mut Roll, head: &Head, leeway: Leeway) -> Vec<Code> {
 fn settle(roll: &mut Roll, index: usize, code: &Code, head: &Head, leeway: Leeway) -> bool {
     let drawing = Drawing::new(code, &roll.greys, head);
     let is_read = code.symbol.reading.is_some();
-    let is_large_enough = drawing.dots() > 0.98 * LEAST_MODULE_DOTS as f64;
+    let is_large_enough = drawing.dots() > NEARLY_ENOUGH * LEAST_MODULE_DOTS as f64;
     // Something that only looks like a matrix code may be a picture, so little is done for it.
     let is_doubtful = !is_read && code.symbol.shape != Shape::Linear;
     let greys = roll.greys.crop(code.area.round()).greys;
     let is_crisp = greys.iter().all(|&grey| grey == 0 || grey == 255);
     let is_meant = is_crisp && (!is_read || (leeway.is_dot_for_dot && is_large_enough));
-    let is_black = share(&greys, |&grey| grey > 240) > 0.25 && drawing.ground.grey == 0;
+    let is_black = share(&greys, |&grey| grey > BLACK) > LEAST_BLACK && drawing.ground.grey == 0;
     let prints_well = leeway.is_made_for_roll && is_black && drawing.dots() >= SAFE_DOTS;
     if is_meant || prints_well || (is_doubtful && is_large_enough) {
         return true;

@@ -5,6 +5,7 @@ use kurbo::{Rect, Vec2};
 use crate::codes::code::Code;
 use crate::image::paper::{FAINTEST_LOSSY, inked};
 use crate::image::plane::Plane;
+use crate::measures::SOFT_EDGE;
 
 pub struct Roll {
     pub greys: Plane,
@@ -23,7 +24,12 @@ pub struct Placed {
 impl Roll {
     /// Codes that are not wholly on the roll are left out.
     pub fn new(greys: Plane, mut codes: Vec<Placed>) -> Self {
-        codes.retain(|placed| greys.area().inset(2.0).contains_rect(placed.code.area));
+        codes.retain(|placed| {
+            greys
+                .area()
+                .inset(SOFT_EDGE)
+                .contains_rect(placed.code.area)
+        });
         // The largest code has the first claim on the blank around it.
         codes.sort_by(|a, b| b.code.area.area().total_cmp(&a.code.area.area()));
         Self {

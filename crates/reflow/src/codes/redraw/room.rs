@@ -17,6 +17,10 @@ const NEAR_DOTS: f64 = 32.0;
 /// A row can be repeated if its ink is the same this many rows above and below it.
 const SEAM_REACHES: [usize; 2] = [3, 9];
 
+/// This many dots are added before a place is rounded down, so that a half goes the same way each
+/// time.
+const LEANS_BACK: f64 = 0.25;
+
 /// The blank on each side of a code, in dots.
 pub struct QuietZone {
     pub least: Vec2,
@@ -196,6 +200,6 @@ impl Room<'_> {
 /// zone within `free`.
 fn settle(middle: f64, length: f64, free: Span, quiet: f64) -> f64 {
     let quiet = quiet.min(((free.length() - length) / 2.0).floor());
-    let start = (middle - length / 2.0 + 0.25).floor();
+    let start = (middle - length / 2.0 + LEANS_BACK).floor();
     start.min(free.end - quiet - length).max(free.start + quiet)
 }

@@ -13,6 +13,18 @@ const REACH: usize = 8;
 /// No shadow leaves less than this share of the paper's light.
 const DEEPEST_SHADOW: f64 = 0.4;
 
+/// A ground counts as having at least this much light, of 255, or its noise would pass for print.
+const LEAST_LIGHT: f32 = 64.0;
+/// The soft rim of broad black print is this many cells wide.
+const HOLE_RIM: usize = 3;
+/// This share of the usual letter's contrast becomes black, so that its thinner strokes do too.
+const BLACK_SHARE: f32 = 0.8;
+/// The contrast that becomes white lies between these two greys, which is the grain of paper in a
+/// photograph.
+const GRAIN: (f32, f32) = (16.0, 36.0);
+/// Within those bounds, black has this many times that contrast, so that faint print is kept.
+const GRAIN_TO_BLACK: f32 = 4.0;
+
 pub struct Ground {
     pub cells: Plane,
     /// The pixels of the picture along the side of a cell.
@@ -22,7 +34,7 @@ pub struct Ground {
 /// How much of the ground's light a pixel takes away, from 0 to 255.
 pub fn contrast(grey: u8, ground: u8) -> u8 {
     // In the dark, noise would pass for print.
-    let light = f32::from(!ground).max(64.0);
+    let light = f32::from(!ground).max(LEAST_LIGHT);
     (f32::from(grey.saturating_sub(ground)) * 255.0 / light) as u8
 }
 
@@ -71,7 +83,7 @@ impl Ground {
             }
         }
         // The soft rim of a hole goes with it.
-        for (at, &near) in filled.eroded(3).greys.iter().enumerate() {
+        for (at, &near) in filled.eroded(HOLE_RIM).greys.iter().enumerate() {
             if near == 0 {
                 self.cells.greys[at] = self.cells.greys[at].min(paper);
             }
@@ -96,8 +108,8 @@ impl Ground {
 
     /// The picture on white paper. Its letters, which have this contrast, become black.
     pub fn whitened(&self, picture: &Plane, letters: u8) -> Plane {
-        let black = f32::from(letters) * 0.8;
-        let white = (black / 4.0).clamp(16.0, 36.0);
+        let black = f32::from(letters) * BLACK_SHARE;
+        let white = (black / GRAIN_TO_BLACK).clamp(GRAIN.0, GRAIN.1);
         let levels: [u8; 256] =
             std::array::from_fn(|grey| ((grey as f32 - white) * 255.0 / (black - white)) as u8);
         let mut whitened = self.contrasts(picture.clone(), 1);

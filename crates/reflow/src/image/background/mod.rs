@@ -9,6 +9,7 @@ mod text;
 
 use super::plane::Plane;
 use crate::geometry::quantile;
+use crate::measures::{CLEAR_MAJORITY, HIGHEST_DECILE, LOWEST_DECILE};
 use ground::{Ground, sampled};
 use sheet::Outline;
 use text::Text;
@@ -22,6 +23,22 @@ const LEAST_LETTERS: usize = 50;
 /// The least share of a photograph that its page takes.
 const LEAST_PAGE: f64 = 0.12;
 
+/// A picture with fewer pixels than this along a side at the first look is a line or an icon.
+const LEAST_GLANCE: usize = 8;
+/// The ground under the letters of a screenshot differs by fewer greys than this. Real light is
+/// never so even.
+const EVEN_LIGHT: f64 = 3.0;
+/// More than this share of a screenshot or a drawing is of exactly one grey for a stretch.
+const DRAWN_FLAT: f64 = 0.7;
+/// A tile of a page has at least this many pixels of bare paper, and one of a scene has fewer.
+const LEAST_BARE_PIXELS: usize = 55;
+/// A tile with print has at least this many dark pixels. Fewer are noise.
+const LEAST_DARK_PIXELS: usize = 3;
+/// A page takes at least one tile in this many.
+const TILES_TO_A_SMOOTH_ONE: usize = 10;
+/// Its print takes at least one in this many.
+const TILES_TO_A_MARKED_ONE: usize = 50;
+
 pub enum Cleared {
     Screen(Plane),
     Photograph(Plane),
@@ -31,7 +48,7 @@ pub enum Cleared {
 pub fn clear_background(picture: &Plane) -> Option<Cleared> {
     let step = (picture.area().area() / GLANCE_PIXELS).sqrt().ceil();
     let glance = sampled(picture, step as usize);
-    if glance.width.min(glance.height()) < 8 || is_on_white(&glance) {
+    if glance.width.min(glance.height()) < LEAST_GLANCE || is_on_white(&glance) {
         return None;
     }
     match screen::inverted(picture, &glance) {
@@ -45,7 +62,7 @@ pub fn clear_background(picture: &Plane) -> Option<Cleared> {
 fn is_on_white(glance: &Plane) -> bool {
     let is_mostly_white = |greys: &[u8]| {
         let white = greys.iter().filter(|&&grey| grey < WHITE).count();
-        3 * white > 2 * greys.len()
+        white as f64 / greys.len() as f64 > CLEAR_MAJORITY
     };
     is_mostly_white(&glance.greys) && is_mostly_white(&glance.border())
 }
@@ -66,8 +83,9 @@ fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
         greys.map(f64::from)
     };
     // A screenshot or a drawing is evenly lit and square to its frame.
-    let is_evenly_lit = quantile(papers(), 0.9)? - quantile(papers(), 0.1)? < 3.0;
-    let is_drawn = is_evenly_lit && sheet.is_square() && screen::flat_share(picture) > 0.7;
+    let is_evenly_lit =
+        quantile(papers(), HIGHEST_DECILE)? - quantile(papers(), LOWEST_DECILE)? < EVEN_LIGHT;
+    let is_drawn = is_evenly_lit && sheet.is_square() && screen::flat_share(picture) > DRAWN_FLAT;
     if is_drawn || sheet.area() < LEAST_PAGE * picture.area().area() {
         return None;
     }
@@ -97,13 +115,17 @@ fn may_hold_text(glance: &Plane) -> bool {
                     dark += usize::from(contrast >= text::INKED);
                 }
             }
-            let is_smooth = bare >= 55
+            let is_smooth = bare >= LEAST_BARE_PIXELS
                 && darkest < ground::DARKEST_PAPER
                 && ground::contrast(darkest, lightest) < text::BARE;
             tiles += 1;
             smooth += usize::from(is_smooth);
-            marked += usize::from(is_smooth && dark >= 3 && 3 * dark > TILE * TILE - bare);
+            marked += usize::from(
+                is_smooth
+                    && dark >= LEAST_DARK_PIXELS
+                    && dark as f64 > (1.0 - CLEAR_MAJORITY) * (TILE * TILE - bare) as f64,
+            );
         }
     }
-    smooth * 10 > tiles && marked * 50 > tiles
+    smooth * TILES_TO_A_SMOOTH_ONE > tiles && marked * TILES_TO_A_MARKED_ONE > tiles
 }

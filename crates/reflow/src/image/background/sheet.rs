@@ -8,6 +8,7 @@ use super::ground::Ground;
 use super::text::{BARE, Text};
 use crate::geometry::median;
 use crate::image::plane::Plane;
+use crate::measures::NEARLY_ALL;
 
 /// The most degrees between an edge and the direction that the text gives it: along its lines, and
 /// across them.
@@ -19,6 +20,20 @@ const EDGE_PLACES: u32 = 32;
 /// The difference in grey of an edge that is plain to see, and of the faintest.
 const PLAIN_EDGE: f64 = 16.0;
 const FAINTEST_EDGE: f64 = 6.0;
+/// More than this share of a page is bare paper. A scene with a caption has less.
+const LEAST_BARE: f64 = 0.625;
+/// A sheet has this many edges.
+const SIDES: usize = 4;
+
+/// The slope of one degree. A scan or a screenshot is as square as that.
+const ONE_DEGREE: f64 = 0.017;
+/// The sheet is looked at in this many places each way.
+const PAPER_PLACES: u32 = 64;
+/// This many marks must lie beyond an edge to show that it is a shadow's. Fewer may be crumbs on
+/// the desk.
+const CRUMBS: usize = 3;
+/// Lines that lie within this many times that distance of the outermost belong to the same edge.
+const EDGE_WIDTH: f64 = 4.0;
 
 /// Its corners in the picture, clockwise from the top left.
 pub struct Outline([Point; 4]);
@@ -73,7 +88,7 @@ impl Outline {
         };
         let mut lines = Vec::new();
         // The top, the right, the bottom and the left.
-        for side in 0..4 {
+        for side in 0..SIDES as i32 {
             let runs_along_text = (side % 2 == 1) == is_sideways;
             let turn = f64::from(side - 1 - i32::from(is_sideways)) * FRAC_PI_2;
             let (angle, most_tilt) = if runs_along_text {
@@ -88,7 +103,7 @@ impl Outline {
         }
         let mut corners = [Point::ZERO; 4];
         for (side, corner) in corners.iter_mut().enumerate() {
-            *corner = lines[(side + 3) % 4].crossing_point(lines[side])?;
+            *corner = lines[(side + SIDES - 1) % SIDES].crossing_point(lines[side])?;
         }
         let sheet = Self(corners);
         let [top, right, bottom, left] = sheet.sides();
@@ -104,7 +119,7 @@ impl Outline {
     }
 
     fn sides(&self) -> [Vec2; 4] {
-        std::array::from_fn(|side| self.0[(side + 1) % 4] - self.0[side])
+        std::array::from_fn(|side| self.0[(side + 1) % SIDES] - self.0[side])
     }
 
     pub fn area(&self) -> f64 {
@@ -114,22 +129,24 @@ impl Outline {
 
     /// Whether its sides are within a degree of the picture's.
     pub fn is_square(&self) -> bool {
-        let is_square = |side: &Vec2| side.x.abs().min(side.y.abs()) < 0.017 * side.length();
+        let is_square = |side: &Vec2| side.x.abs().min(side.y.abs()) < ONE_DEGREE * side.length();
         self.sides().iter().all(is_square)
     }
 
     /// Whether it is bare `paper` in the main, as a scene with a caption is not.
     pub fn is_mostly_paper(&self, ground: &Ground, text: &Text, paper: u8) -> bool {
         let (perspective, mut seen, mut bare) = (Perspective::onto(self), 0, 0);
-        for place in 0..64 * 64 {
-            let point =
-                perspective.apply(f64::from(place % 64) / 64.0, f64::from(place / 64) / 64.0);
+        for place in 0..PAPER_PLACES * PAPER_PLACES {
+            let point = perspective.apply(
+                f64::from(place % PAPER_PLACES) / f64::from(PAPER_PLACES),
+                f64::from(place / PAPER_PLACES) / f64::from(PAPER_PLACES),
+            );
             if let (Some(ground), Some(contrast)) = (ground.at(point), text.contrast_at(point)) {
                 seen += 1;
                 bare += usize::from(contrast < BARE && !Ground::is_too_dark(ground, paper));
             }
         }
-        8 * bare > 5 * seen
+        bare as f64 > LEAST_BARE * f64::from(seen)
     }
 
     /// The sheet as it looks from straight above.
@@ -174,7 +191,7 @@ fn find_edge(
             .iter()
             .map(|mark| mark.to_vec2().dot(outwards))
             .collect();
-        let third_furthest = distances.len().checked_sub(3)?;
+        let third_furthest = distances.len().checked_sub(CRUMBS)?;
         let mut distance = *distances
             .select_nth_unstable_by(third_furthest, f64::total_cmp)
             .1;
@@ -210,9 +227,9 @@ fn find_edge(
         }
     }
     let clearest = found.iter().map(|it| it.0).reduce(f64::max)?;
-    found.retain(|it| it.0 >= 0.9 * clearest);
+    found.retain(|it| it.0 >= NEARLY_ALL * clearest);
     let outermost = found.iter().map(|it| it.1).reduce(f64::max)?;
-    found.retain(|it| it.1 >= outermost - 4.0 * EDGE_CELLS * cell);
+    found.retain(|it| it.1 >= outermost - EDGE_WIDTH * EDGE_CELLS * cell);
     // Many lines run within the width of one edge. Their mean is the edge itself.
     let count = found.len() as f64;
     let outwards = found

@@ -12,6 +12,7 @@ use crate::image::letters::has_strokes;
 use crate::image::paper;
 use crate::image::plane::Plane;
 use crate::image::skew::Profile;
+use crate::measures::{LOWER_QUARTILE, NEARLY_ALL, SOFT_EDGE, UPPER_QUARTILE};
 
 /// A pixel with less contrast is bare ground, and one with more is print.
 pub const BARE: u8 = 28;
@@ -23,6 +24,49 @@ const TILE_LETTERS: f64 = 20.0;
 /// The most by which perspective turns one line against the others.
 const WIDEST_FAN: f64 = 15.0 * DEGREE;
 const DEGREE: f64 = PI / 180.0;
+
+/// A letter has at least this share of the usual one's contrast.
+const FAINTEST_LETTER: f64 = 0.6;
+/// The usual letter has at least this many times the contrast of the faintest print. Grain has
+/// hardly more than that.
+const LEAST_CONTRAST: f64 = 1.3;
+/// At least this share of the marks have strokes as letters do. Bricks and windows have none.
+const LEAST_WITH_STROKES: f64 = 0.3;
+/// Fewer letters than this line up by chance.
+const LEAST_IN_TILE: usize = 4;
+/// This many of a tile's pixels are enough to find its direction.
+const MOST_POINTS: usize = 700;
+/// Each pair of at most this many tiles is compared, which bounds the time.
+const MOST_TILES: usize = 200;
+/// Two tiles show the fan only if the picture is less than this many times as broad as they are
+/// apart.
+const LEAST_APART: f64 = 5.0;
+/// A letter is at least this many pixels broad, and noise is not.
+const SMALLEST_LETTER: f64 = 4.0;
+/// It has at least this many pixels of ink, which a speck has not.
+const LEAST_LETTER_INK: f64 = 12.0;
+/// At least this many letters fit along the picture. What is larger is an object.
+const LETTERS_TO_A_SIDE: f64 = 20.0;
+/// A word is at most this many times as long as tall. What is longer is an edge.
+const LONGEST_WORD: f64 = 10.0;
+/// More than this share of the ground round a letter is bare. Leaves have more leaves round them.
+const LEAST_BARE: f64 = 0.55;
+/// Measures whose quartiles differ by less than this factor are those of one shape.
+const ALIKE: f64 = 1.15;
+/// The ground round a component is looked at in this many places on each side.
+const RING_PLACES: i32 = 8;
+/// A profile has this many bins to a letter, so that the blank between two lines shows.
+const BINS_TO_A_LETTER: f64 = 6.0;
+/// The direction is first looked for in steps of this many degrees.
+const COARSE_STEP: f64 = 3.0;
+/// So many of them make half a turn.
+const COARSE_STEPS: i32 = 60;
+/// Then it is looked for this many finer steps to either side.
+const FINE_STEPS: i32 = 8;
+/// These are of this many degrees, which is less than the eye notices in a line.
+const FINE_STEP: f64 = 0.25;
+/// Lines of text make their profile this many times as sharp as in other directions.
+const CLEAR_LINES: f64 = 1.3;
 
 /// Lengths are pixels of the picture.
 pub struct Text {
@@ -56,8 +100,10 @@ impl Text {
         let contrast = median(letters.iter().map(darkest))?;
         // What is much fainter than the rest is the grain of a desk, or print on the back of the
         // sheet.
-        letters.retain(|letter| darkest(letter) >= 0.6 * contrast);
-        if contrast < 1.3 * f64::from(INKED) || share(&letters, has_strokes) < 0.3 {
+        letters.retain(|letter| darkest(letter) >= FAINTEST_LETTER * contrast);
+        if contrast < LEAST_CONTRAST * f64::from(INKED)
+            || share(&letters, has_strokes) < LEAST_WITH_STROKES
+        {
             return None;
         }
         if are_all_alike(&letters) {
@@ -71,11 +117,11 @@ impl Text {
             tile.or_default().push(letter);
         }
         let mut lined = Vec::new();
-        for tile in tiles.values().filter(|tile| tile.len() >= 4) {
+        for tile in tiles.values().filter(|tile| tile.len() >= LEAST_IN_TILE) {
             let pixels = tile
                 .iter()
                 .flat_map(|letter| letter.indices(contrasts.width));
-            let step = pixels.clone().count().div_ceil(700);
+            let step = pixels.clone().count().div_ceil(MOST_POINTS);
             let points: Vec<Point> = pixels.step_by(step).map(|at| contrasts.point(at)).collect();
             if let Some(angle) = direction(&points, size) {
                 let sum: Vec2 = points.iter().map(|point| point.to_vec2()).sum();
@@ -99,7 +145,9 @@ impl Text {
             letters: in_lines,
             marks: letters
                 .iter()
-                .filter(|letter| has_strokes(letter) && bare_around(letter, &contrasts) >= 0.8)
+                .filter(|letter| {
+                    has_strokes(letter) && bare_around(letter, &contrasts) >= NEARLY_ALL
+                })
                 .map(|letter| letter.area.scale_from_origin(factor).center())
                 .collect(),
             contrast: contrast as u8,
@@ -129,9 +177,9 @@ impl Text {
     /// page.
     pub fn angle_at(&self, point: Point) -> f64 {
         let down = Vec2::from_angle(self.angle).turn_90();
-        let tiles = &self.tiles[..self.tiles.len().min(200)];
+        let tiles = &self.tiles[..self.tiles.len().min(MOST_TILES)];
         let below = |middle: Point| (middle - point).dot(down);
-        let least_apart = self.contrasts.area().size().min_side() * self.factor / 5.0;
+        let least_apart = self.contrasts.area().size().min_side() * self.factor / LEAST_APART;
         // The median of the slopes between pairs is not swayed by a few tiles that are wrong.
         let mut slopes = Vec::new();
         for &(upper, upper_angle) in tiles {
@@ -154,18 +202,18 @@ impl Text {
 /// Whether a component has the size of a letter or a word, and bare ground around it.
 fn stands_clear(component: &Component, contrasts: &Plane) -> bool {
     let (size, longest) = (component.area.size(), contrasts.area().size().max_side());
-    size.min_side() >= 4.0
-        && component.pixels >= 12.0
-        && size.min_side() <= longest / 20.0
-        && size.max_side() <= 10.0 * size.min_side()
-        && bare_around(component, contrasts) >= 0.55
+    size.min_side() >= SMALLEST_LETTER
+        && component.pixels >= LEAST_LETTER_INK
+        && size.min_side() <= longest / LETTERS_TO_A_SIDE
+        && size.max_side() <= LONGEST_WORD * size.min_side()
+        && bare_around(component, contrasts) >= LEAST_BARE
 }
 
 /// Whether most components have one shape, as windows and tiles have.
 fn are_all_alike(components: &[Component]) -> bool {
     let hardly_varies = |measure: fn(&Component) -> f64| {
         let quartile = |share| quantile(components.iter().map(measure), share).unwrap_or(0.0);
-        quartile(0.75) < 1.15 * quartile(0.25)
+        quartile(UPPER_QUARTILE) < ALIKE * quartile(LOWER_QUARTILE)
     };
     hardly_varies(Component::density)
         && hardly_varies(|component| component.area.width() / component.area.height())
@@ -173,10 +221,11 @@ fn are_all_alike(components: &[Component]) -> bool {
 
 /// The share of a frame around the component that is bare ground.
 fn bare_around(component: &Component, contrasts: &Plane) -> f64 {
-    let around = component.area.inset(2.5);
+    let around = component.area.inset(SOFT_EDGE);
     let mut ring = Vec::new();
-    for step in 0..8 {
-        let along = Vec2::new(around.width(), around.height()) * (f64::from(step) + 0.5) / 8.0;
+    for step in 0..RING_PLACES {
+        let along = Vec2::new(around.width(), around.height()) * (f64::from(step) + 0.5)
+            / f64::from(RING_PLACES);
         let Point { x, y } = around.origin() + along;
         ring.extend([
             (x, around.y0),
@@ -195,11 +244,13 @@ fn bare_around(component: &Component, contrasts: &Plane) -> f64 {
 fn direction(points: &[Point], size: f64) -> Option<f64> {
     let profile = Profile {
         points,
-        bin: size / 6.0,
+        bin: size / BINS_TO_A_LETTER,
     };
-    let coarse = |step: i32| f64::from(step) * 3.0 * DEGREE - FRAC_PI_4;
-    let usual = median((0..60).map(|step| profile.sharpness(coarse(step))))?;
-    let near = profile.sharpest((0..60).map(coarse))?;
-    let angle = profile.sharpest((-8..=8).map(|step| near + f64::from(step) * 0.25 * DEGREE))?;
-    (profile.sharpness(angle) > 1.3 * usual).then_some(angle)
+    let coarse = |step: i32| f64::from(step) * COARSE_STEP * DEGREE - FRAC_PI_4;
+    let usual = median((0..COARSE_STEPS).map(|step| profile.sharpness(coarse(step))))?;
+    let near = profile.sharpest((0..COARSE_STEPS).map(coarse))?;
+    let angle = profile.sharpest(
+        (-FINE_STEPS..=FINE_STEPS).map(|step| near + f64::from(step) * FINE_STEP * DEGREE),
+    )?;
+    (profile.sharpness(angle) > CLEAR_LINES * usual).then_some(angle)
 }

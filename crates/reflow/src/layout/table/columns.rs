@@ -25,6 +25,17 @@ const MOST_BEFORE_DESCRIPTION: usize = 2;
 /// A check box is narrower than this many heights of a capital.
 const WIDEST_BOX: f64 = 2.5;
 
+/// A long cell may be narrowed to this share of its width, so that it has about three lines.
+const WRAPPED_SHARE: f64 = 0.4;
+/// The later lines of a row are set in by this many heights of a capital, so that its first stands
+/// out.
+const INDENT: f64 = 1.5;
+/// A cell that would fill more than this many lines of the roll is running text.
+const PROSE_LINES: f64 = 2.0;
+/// Spare room widens a gap by at most this many heights of a capital, so that the eye keeps its
+/// row.
+const MOST_WIDENING: f64 = 1.5;
+
 /// What a column needs.
 #[derive(Clone, Copy, Default)]
 pub struct Width {
@@ -64,7 +75,7 @@ impl<'a> Columns<'a> {
                 } else {
                     least.max(
                         natural.min(
-                            (0.4 * natural)
+                            (WRAPPED_SHARE * natural)
                                 .clamp(NARROWEST_TEXT * setter.size, NARROWEST_PROSE * setter.size),
                         ),
                     )
@@ -112,7 +123,7 @@ impl<'a> Columns<'a> {
 
     /// How far the later tiers of a row are set in.
     pub fn indent(&self) -> f64 {
-        1.5 * self.setter.size
+        INDENT * self.setter.size
     }
 
     /// Shares the columns out among the fewest tiers, which are the lines of a row that goes on
@@ -161,7 +172,7 @@ impl<'a> Columns<'a> {
     pub fn has_prose_columns(&self) -> bool {
         self.widths
             .iter()
-            .filter(|width| width.natural > 2.0 * self.setter.room)
+            .filter(|width| width.natural > PROSE_LINES * self.setter.room)
             .count()
             > 1
     }
@@ -237,7 +248,7 @@ impl<'a> Columns<'a> {
             is_last && (is_folded || (self.table.aligns[tier.end - 1] == end && !is_lone_pair));
         let gaps = (tier.len() - 1) as f64;
         let widening = if gaps > 0.0 {
-            (spare / gaps).min(1.5 * self.setter.size)
+            (spare / gaps).min(MOST_WIDENING * self.setter.size)
         } else {
             0.0
         };

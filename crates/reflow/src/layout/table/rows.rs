@@ -8,13 +8,27 @@ use super::columns::{Columns, cell_widths};
 use crate::geometry::Span;
 use crate::layout::setter::Setter;
 use crate::layout::{figure, wrap};
+use crate::measures::{ROUNDING, TALLEST_LETTER};
 use crate::page::strip::{Content, Strip};
 use crate::page::{Align, Block, Cell, Direction, Row};
+
+/// The blank between two parts of a table, in heights of a capital, which is more than between its
+/// rows.
+const TIER_GAP: f64 = 0.8;
+/// A row that takes more than this many heights of a capital has several lines.
+const TALL_ROW: f64 = 2.5;
+/// This share of the blank between two rows is kept, since paper is short.
+const BLANK_SHARE: f64 = 0.4;
+/// The blank below a rule, in heights of a capital, which looks as wide as that above it.
+const RULE_GAP: f64 = 0.45;
+/// The least blank below a row of several lines, in the same unit, which is more than between those
+/// lines.
+const TALL_ROW_GAP: f64 = 0.6;
 
 /// Whether several cells of a row have more than one line.
 fn has_tall_cells(row: &Row) -> bool {
     let is_tall = |cell: &&Cell| match &cell.blocks[..] {
-        [Block::Paragraph(text)] => text.rows.length() > 2.0 * text.text_height,
+        [Block::Paragraph(text)] => text.rows.length() > TALLEST_LETTER * text.text_height,
         blocks => blocks.len() > 1,
     };
     row.cells.iter().filter(is_tall).count() > 1
@@ -32,7 +46,7 @@ impl Columns<'_> {
         for tier in tiers {
             strip.append(
                 self.set_rows(std::slice::from_ref(tier), &places),
-                0.8 * self.setter.size,
+                TIER_GAP * self.setter.size,
             );
         }
         strip
@@ -58,9 +72,9 @@ impl Columns<'_> {
             if set.pieces.is_empty() {
                 continue;
             }
-            let is_tall = set.height > 2.5 * setter.size;
+            let is_tall = set.height > TALL_ROW * setter.size;
             let blank = above.map_or(0.0, |above| (row.area.y0 - above.area.y1) * setter.scale());
-            let mut gap = (0.4 * blank).clamp(line_gap, setter.size);
+            let mut gap = (BLANK_SHARE * blank).clamp(line_gap, setter.size);
             // Rows of several lines would run into one another without something between them.
             let needs_parting = above.is_some()
                 && row.cells.len() > 1
@@ -70,9 +84,9 @@ impl Columns<'_> {
                     self.rules_above(row, places, is_folded || tiers[0].len() < places.len()),
                     line_gap,
                 );
-                gap = 0.45 * setter.size;
+                gap = RULE_GAP * setter.size;
             } else if was_tall {
-                gap = gap.max(0.6 * setter.size);
+                gap = gap.max(TALL_ROW_GAP * setter.size);
             }
             strip.append(set, gap);
             (above, was_tall) = (Some(row), is_tall);
@@ -172,7 +186,7 @@ impl Columns<'_> {
                 let align = self.table.aligns[cell.columns.start];
                 if cell.columns.len() == 1
                     && (reach.len() == 1
-                        || cell_widths(&self.setter, cell).0 <= own.length() + 1e-6)
+                        || cell_widths(&self.setter, cell).0 <= own.length() + ROUNDING)
                 {
                     cells.push((cell, own, align));
                 } else if reach.start < cell.columns.start && cell.columns.len() == 1 {

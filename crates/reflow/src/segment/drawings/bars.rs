@@ -5,6 +5,7 @@ use kurbo::Rect;
 
 use super::scene::{Kind, Placed, Scene, Shape};
 use crate::geometry::{Span, Turn, bounds, cover};
+use crate::measures::{IN_LINE, NEARLY_ALL, SOFT_EDGE, STROKE, WIDE_BLANK};
 use crate::nearby::Groups;
 
 /// A bar is at least this thick, and the longest of a chart at least this long.
@@ -16,6 +17,9 @@ const WIDEST_GAP: f64 = 5.0;
 const LEAST_ENDS: usize = 3;
 /// Shading that its text fills to more than this share of its length is a highlight.
 const FULLEST: f64 = 0.6;
+
+/// The bars of one chart differ in thickness by at most this share, beside their soft edges.
+const UNEQUAL: f64 = 0.05;
 
 /// The area of each set of bars, with the text that stands in their rows.
 pub fn find(scene: &Scene) -> Vec<Rect> {
@@ -29,17 +33,20 @@ pub fn find(scene: &Scene) -> Vec<Rect> {
                 bars.push(Shape { area, ..shape });
             }
         }
-        let bars = Placed::new(bars, |bar| bar.area, height);
+        let bars = Placed::new(bars, |bar| bar.area);
         let mut groups = Groups::new(bars.all.len());
         for (index, bar) in bars.all.iter().enumerate() {
             let thickness = bar.area.height();
-            for other in bars.indices(bar.area.inflate(2.0 * height, WIDEST_GAP * thickness)) {
+            for other in bars.indices(
+                bar.area
+                    .inflate(WIDE_BLANK * height, WIDEST_GAP * thickness),
+            ) {
                 let Shape { area, kind, .. } = bars.all[other];
                 let shares_base = (area.x0 - bar.area.x0)
                     .abs()
                     .min((area.x1 - bar.area.x1).abs())
-                    <= 2.0;
-                if (area.height() - thickness).abs() <= 2.0 + 0.05 * thickness
+                    <= SOFT_EDGE;
+                if (area.height() - thickness).abs() <= SOFT_EDGE + UNEQUAL * thickness
                     && (shares_base || ![kind, bar.kind].contains(&Kind::Ground))
                 {
                     groups.join(index, other);
@@ -50,7 +57,7 @@ pub fn find(scene: &Scene) -> Vec<Rect> {
             let places = |edge: fn(&Rect) -> f64| {
                 cover(
                     group.iter().map(|bar| Span::new(edge(bar), edge(bar))),
-                    0.2 * height,
+                    STROKE * height,
                 )
                 .len()
             };
@@ -74,8 +81,8 @@ fn is_bar(scene: &Scene, shape: &Shape) -> bool {
     let mut labels = scene.labels_in(shape.area);
     // What is left of the edge of shading is as tall as that.
     labels.retain(|label| {
-        label.area.height() < 0.9 * shape.area.height()
-            && label.area.width() > 0.2 * scene.text_height
+        label.area.height() < NEARLY_ALL * shape.area.height()
+            && label.area.width() > STROKE * scene.text_height
     });
     match (shape.kind, &labels[..]) {
         (Kind::Solid, _) | (Kind::Ground, []) => true,
@@ -92,7 +99,8 @@ fn with_rows(scene: &Scene, bars: &[Rect], area: Rect) -> Rect {
         let row = scene
             .labels
             .touching(Rect::new(f64::MIN, middle, f64::MAX, middle));
-        let is_centred = |area: &Rect| (area.center().y - middle).abs() < 0.4 * scene.text_height;
+        let is_centred =
+            |area: &Rect| (area.center().y - middle).abs() < IN_LINE * scene.text_height;
         level.extend(row.map(|label| label.area).filter(is_centred));
     }
     let mut wide = area;
@@ -102,7 +110,7 @@ fn with_rows(scene: &Scene, bars: &[Rect], area: Rect) -> Rect {
             .copied()
             .filter(|it| column.contains(it.center().x))
             .collect();
-        if own.len() >= cover(bars.iter().map(|&bar| Span::down(bar)), -2.0).len() {
+        if own.len() >= cover(bars.iter().map(|&bar| Span::down(bar)), -SOFT_EDGE).len() {
             wide = own.into_iter().fold(wide, |all, label| all.union(label));
         }
     }

@@ -6,6 +6,7 @@ use kurbo::Rect;
 use super::networks::{TOUCH, is_horizontal};
 use super::scene::{Kind, Scene, Shape};
 use crate::geometry::{Span, Turn, cover, distance, total_length};
+use crate::measures::{FLUSH, WIDE_BLANK};
 
 /// The weight of connectors that makes a diagram. One that joins two words or shapes is enough, and
 /// one that ends on a line counts for half.
@@ -18,6 +19,9 @@ const ALONG: f64 = 2.5;
 const ALONG_SHARE: f64 = 0.45;
 /// A word such as "yes" beside a connector is no longer than this.
 const LONGEST_NOTE: f64 = 3.0;
+
+/// What a stroke joins lies this share of its length apart, or it is all at one end.
+const ENDS_APART: f64 = 0.6;
 
 /// A connector with what it joins, and its weight.
 pub struct Connector {
@@ -57,7 +61,7 @@ fn of_rule(scene: &Scene, rule: Rect) -> Option<Connector> {
         // A line to write on lies at the foot of its label, and a connector points at the middle.
         let is_pointed_at = |word: &Rect| {
             let word = turn.apply(*word);
-            turn != Turn::None || (word.center().y - middle).abs() < 0.3 * word.height()
+            turn != Turn::None || (word.center().y - middle).abs() < FLUSH * word.height()
         };
         let words = scene
             .labels
@@ -81,7 +85,7 @@ fn of_rule(scene: &Scene, rule: Rect) -> Option<Connector> {
         .touching(back.apply(line.inflate(-1.0, ALONG * height)));
     let along =
         beside.map(|label| Span::across(turn.apply(label.area)).intersect(Span::across(line)));
-    let written = total_length(&cover(along, 2.0 * height));
+    let written = total_length(&cover(along, WIDE_BLANK * height));
     let is_struck = || {
         scene
             .labels
@@ -139,7 +143,7 @@ fn of_shape(scene: &Scene, shape: &Shape) -> Option<Connector> {
     nodes.extend(shapes.filter(|&other| other != shape.area && other.size().min_side() > height));
     nodes.extend(scene.rules.touching(around));
     // The two ends of a connector lie at opposite sides of its rectangle.
-    let gap = 0.6 * shape.area.size().max_side();
+    let gap = ENDS_APART * shape.area.size().max_side();
     let are_apart = |a: &Rect| {
         nodes
             .iter()

@@ -9,6 +9,7 @@ use super::scales::Scale;
 use super::scene::{Kind, Scene};
 use super::seeds::Seed;
 use crate::geometry::{distance, long_side, median, overlap_x, overlap_y};
+use crate::measures::{MOSTLY, NEARLY_ALL, SMALL_LETTER, SOFT_EDGE};
 
 /// Any short text this near is a label.
 const NEAR: f64 = 1.6;
@@ -22,6 +23,24 @@ const SHORTEST_TITLE: f64 = 6.0;
 const TITLE_SIZE: f64 = 1.15;
 /// A frame belongs to a drawing that fills this share of it.
 const LEAST_IN_FRAME: f64 = 0.15;
+
+/// A plot without lines goes on at least this far to its next bar.
+const BARE_PLOT_REACH: f64 = 3.0 * REACH;
+/// A frame has this many rules. With more it is a grid.
+const FRAME_SIDES: usize = 4;
+/// The reach of a label grows with its letters, up to this many times.
+const LARGEST_UNIT: f64 = 1.5;
+/// A legend, or text beside a plot, is a label up to this distance.
+const FAR_REACH: f64 = 2.0 * REACH;
+/// An axis title is this share of the drawing's width from its middle at most.
+const CENTRED: f64 = 0.15;
+/// A block beside a chart is its legend if it has less than this share of the chart's width.
+const WIDEST_LEGEND: f64 = 0.6;
+/// A line that is this many times as long as tall is a caption, and no node of a diagram.
+const SHORTEST_CAPTION: f64 = 3.0 * SHORTEST_TITLE;
+/// Text beside a small sample is an entry of a legend if it is less than this many times as long as
+/// tall.
+const LONGEST_ENTRY: f64 = 12.0;
 
 pub fn grow(scene: &Scene, seed: &mut Seed) {
     loop {
@@ -122,12 +141,13 @@ fn take_ink(scene: &Scene, seed: &mut Seed) {
         && !scene
             .rules
             .touching(from)
-            .any(|&rule| rule.width() > 0.7 * from.width().max(from.height()))
+            .any(|&rule| rule.width() > MOSTLY * from.width().max(from.height()))
     {
         // A plot without lines goes on as far as there are bars or boxes level with it.
-        let level = seed
-            .area
-            .inflate(seed.area.height().max(3.0 * REACH * height), NEAR * height);
+        let level = seed.area.inflate(
+            seed.area.height().max(BARE_PLOT_REACH * height),
+            NEAR * height,
+        );
         let shapes = scene
             .shapes
             .touching(level)
@@ -171,7 +191,7 @@ fn is_framed(scene: &Scene, seed: &Seed) -> bool {
     let is_edge = |network: &Network| {
         network.area.contains_rect(inner)
             && seed.area.contains_rect(network.area)
-            && network.rules.len() == 4
+            && network.rules.len() == FRAME_SIDES
     };
     holds(true) && holds(false) && scene.networks.iter().any(is_edge)
 }
@@ -238,10 +258,10 @@ impl Surroundings<'_> {
     fn has_label(&self, label: &Label) -> bool {
         let (height, seed, own) = (self.scene.text_height, self.seed, label.area);
         let (area, has_axes) = (seed.area, seed.evidence.has_axes);
-        let unit = label.height.clamp(height, 1.5 * height);
+        let unit = label.height.clamp(height, LARGEST_UNIT * height);
         let gap = distance(label.key.map_or(own, |key| key.union(own)), area) / unit;
         let is_beside = overlap_y(own, area) > 0.5 * own.height();
-        let is_over_or_under = overlap_x(own, area) > 0.7 * own.width();
+        let is_over_or_under = overlap_x(own, area) > MOSTLY * own.width();
         let is_short = own.width() < SHORTEST_TITLE * unit;
         if let Some(block) = label.block {
             return self.has_block(&self.scene.blocks[block]);
@@ -272,15 +292,15 @@ impl Surroundings<'_> {
             return is_beside
                 || gap
                     <= if overlap_x(own, area) > 0.0 {
-                        2.0 * REACH
+                        FAR_REACH
                     } else {
                         REACH
                     };
         }
         if is_beside {
-            return gap <= if has_axes { 2.0 * REACH } else { REACH };
+            return gap <= if has_axes { FAR_REACH } else { REACH };
         }
-        let is_centred = (own.center().x - seed.core.center().x).abs() < 0.15 * area.width();
+        let is_centred = (own.center().x - seed.core.center().x).abs() < CENTRED * area.width();
         let is_axis_title = has_axes && is_centred && !has_axis_title(self.scene, seed);
         gap <= REACH && is_over_or_under && (is_axis_title || !self.is_alone(own))
     }
@@ -290,10 +310,10 @@ impl Surroundings<'_> {
         let (seed, height) = (self.seed, self.scene.text_height);
         let is_at_axis = block.area.y0 > seed.core.y1
             && distance(block.area, seed.core) < NEAR * height
-            && overlap_x(block.area, seed.area) > 0.9 * block.area.width();
-        let is_beside = overlap_y(block.area, seed.area) > 0.8 * block.area.height()
-            && block.area.width() < 0.6 * seed.area.width()
-            && distance(block.area, seed.area) < 2.0 * REACH * height;
+            && overlap_x(block.area, seed.area) > NEARLY_ALL * block.area.width();
+        let is_beside = overlap_y(block.area, seed.area) > NEARLY_ALL * block.area.height()
+            && block.area.width() < WIDEST_LEGEND * seed.area.width()
+            && distance(block.area, seed.area) < FAR_REACH * height;
         let is_close = distance(block.area, seed.core) < NEAR * height;
         let is_in_frame = self
             .frame
@@ -331,7 +351,7 @@ impl Surroundings<'_> {
     }
 
     fn is_caption(&self, label: &Label) -> bool {
-        label.area.width() > 3.0 * SHORTEST_TITLE * label.height
+        label.area.width() > SHORTEST_CAPTION * label.height
     }
 }
 
@@ -353,11 +373,11 @@ fn is_legend_entry(label: &Label, near: &[&Label]) -> bool {
     let is_alike = |other: &&&Label| {
         other
             .key
-            .is_some_and(|other| (other.width() - key.width()).abs() <= 2.0)
+            .is_some_and(|other| (other.width() - key.width()).abs() <= SOFT_EDGE)
     };
     let mut entries = near.iter().filter(is_alike);
-    long_side(key) > 0.6 * label.height
-        || entries.all(|entry| entry.area.width() < 12.0 * entry.height)
+    long_side(key) > SMALL_LETTER * label.height
+        || entries.all(|entry| entry.area.width() < LONGEST_ENTRY * entry.height)
 }
 
 /// The nearest rules on all four sides of an area, if they make a frame that holds little else.

@@ -4,6 +4,7 @@ use kurbo::Rect;
 
 use super::scene::{Atoms, Kind, Placed, Shape};
 use crate::geometry::{Turn, bounds, long_side, overlap_x, overlap_y, share, short_side};
+use crate::measures::{CAPITAL_IN_LINE, IN_LINE, SPACE, TALLEST_LETTER};
 use crate::nearby::Groups;
 use crate::page::{ComponentId, Direction};
 use crate::segment::phrases;
@@ -25,8 +26,28 @@ const KEY_GAP: f64 = 2.8;
 /// A letter by itself is at least this tall, and those of a word that.
 const SMALL: f64 = 0.5;
 const TINY: f64 = 0.3;
-/// Edges that differ by less are flush.
-pub const FLUSH: f64 = 0.4;
+/// The edges of labels that differ by less are aligned. A digit has more blank beside it than a letter.
+pub const ALIGNED: f64 = 0.4;
+
+/// A letter ends within this share of its line's height of the baseline, also with a descender.
+const ON_BASELINE: f64 = 0.35;
+/// It is taller than this share of that height, and a piece of a dashed curve is not.
+const LOWEST_LETTER: f64 = 0.4;
+/// More than this share of a word's components are such letters.
+const LEAST_STANDING: f64 = 0.6;
+/// A ring, a cross or a dash is at least this many times as wide as tall, and a digit is not.
+const SIGN_SHAPE: f64 = 0.85;
+/// It is wider than this, and a stop is not.
+const SMALLEST_SIGN: f64 = 0.5;
+/// A sample is at least this many times as wide as tall. An axis is not.
+const KEY_SHAPE: f64 = 0.7;
+/// The text of a legend's entry is less than this many times as long as tall. A list's item may be
+/// longer.
+const LONGEST_ENTRY: f64 = 1.5 * LEAST_PROSE;
+/// The next line starts below this share of a line's height, so that its own commas are passed.
+const DESCENT: f64 = 0.3;
+/// Labels are in one line if they share this much of the shorter side of one.
+const LINE_OVERLAP: f64 = 0.3;
 
 /// A run of words.
 #[derive(Clone)]
@@ -102,11 +123,11 @@ pub fn find(atoms: &Atoms, turn: Turn, mut letters: Vec<ComponentId>) -> Vec<Lab
     for word in atoms.words.iter().filter(|word| word.turn != turn) {
         let area = sheet.area_of(&word.components);
         // The strokes of one ideograph stand above one another too.
-        if area.height() > 2.0 * area.width().max(atoms.text_height) {
+        if area.height() > TALLEST_LETTER * area.width().max(atoms.text_height) {
             word.components.iter().for_each(|&id| is_taken[id] = true);
             labels.push(Label {
                 is_sideways: true,
-                ..label(area, 0.85 * area.width(), true)
+                ..label(area, CAPITAL_IN_LINE * area.width(), true)
             });
         }
     }
@@ -120,12 +141,13 @@ pub fn find(atoms: &Atoms, turn: Turn, mut letters: Vec<ComponentId>) -> Vec<Lab
         };
         let letters = sheet.letters(&phrase.components);
         let stands = |letter: &Rect| {
-            (letter.y1 - phrase.core.end).abs() < 0.35 * height && letter.height() > 0.4 * height
+            (letter.y1 - phrase.core.end).abs() < ON_BASELINE * height
+                && letter.height() > LOWEST_LETTER * height
         };
         // The pieces of a dashed or dithered curve follow one another too, but stand on no baseline.
         let is_word = phrase.components.len() >= 2
             && height > least * atoms.text_height
-            && share(&letters, stands) > 0.6;
+            && share(&letters, stands) > LEAST_STANDING;
         labels.push(label(phrase.area, height, is_word));
     }
     labels
@@ -140,16 +162,16 @@ pub fn find_keys(
 ) {
     // A dashed sample, a ring or a cross has passed for text.
     let is_sign =
-        |label: &&Label| !label.is_word && label.area.width() > 0.85 * label.area.height();
+        |label: &&Label| !label.is_word && label.area.width() > SIGN_SHAPE * label.area.height();
     let signs = labels
         .iter()
         .filter(is_sign)
         .map(|label| label.area)
-        .filter(|it| it.width() > 0.5 * text_height);
-    let signs = Placed::new(signs.collect(), |&sign| sign, text_height);
+        .filter(|it| it.width() > SMALLEST_SIGN * text_height);
+    let signs = Placed::new(signs.collect(), |&sign| sign);
     for label in labels.iter_mut().filter(|label| !label.is_sideways) {
         let (area, height) = (label.area, label.height.max(text_height));
-        let beside = area.inflate(KEY_GAP * height, 0.5 * height);
+        let beside = area.inflate(KEY_GAP * height, SPACE * height);
         let plain = shapes
             .touching(beside)
             .filter(|shape| shape.kind != Kind::Ground);
@@ -161,11 +183,11 @@ pub fn find_keys(
         );
         label.key = samples.find(|&sample| {
             sample.width() < LONGEST_KEY * height
-                && sample.width() > 0.7 * sample.height()
+                && sample.width() > KEY_SHAPE * sample.height()
                 && sample.height() < TALLEST_KEY * height
                 && overlap_x(sample, area) <= 0.0
-                && (sample.center().y - area.center().y).abs() < 0.5 * height
-                && area.width() < 1.5 * LEAST_PROSE * height
+                && (sample.center().y - area.center().y).abs() < IN_LINE * height
+                && area.width() < LONGEST_ENTRY * height
         });
     }
 }
@@ -209,7 +231,7 @@ pub fn gather_blocks(
         ));
         let under = Rect::new(
             area.x0,
-            area.y1 + 0.3 * height,
+            area.y1 + DESCENT * height,
             area.x1,
             area.y1 + ROW_GAP * height.max(text_height),
         );
@@ -223,10 +245,10 @@ pub fn gather_blocks(
             continue;
         };
         let (lower, gap) = (&all[under], -overlap_y(label.area, all[under].area));
-        let is_flush = (label.area.x0 - lower.area.x0).abs() < FLUSH * text_height;
+        let is_flush = (label.area.x0 - lower.area.x0).abs() < ALIGNED * text_height;
         let is_tight = gap < LINE_GAP * label.height.min(lower.height);
         // Numbers of one length are flush on both sides, and may be a scale.
-        let is_ragged = (label.area.x1 - lower.area.x1).abs() > FLUSH * text_height;
+        let is_ragged = (label.area.x1 - lower.area.x1).abs() > ALIGNED * text_height;
         if (is_tight && is_prose(label) && (is_flush || !is_ragged || is_prose(lower)))
             || (is_tight && is_flush && is_ragged)
             || (is_flush && is_prose(lower))
@@ -237,8 +259,8 @@ pub fn gather_blocks(
         let column = [Some(index), Some(under), below[under]];
         let row = |left: Option<usize>| {
             let (left, right) = (left?, right[left?]?);
-            let is_level =
-                (all[left].area.center().y - all[right].area.center().y).abs() < 0.5 * text_height;
+            let is_level = (all[left].area.center().y - all[right].area.center().y).abs()
+                < IN_LINE * text_height;
             is_level.then_some([left, right])
         };
         // Single digits stand exactly above one another, and the dashes of a steep curve do not.
@@ -246,7 +268,8 @@ pub fn gather_blocks(
             let (own, middle) = (&all[own], &all[middle]);
             own.is_word
                 || middle.is_word
-                || (own.area.center().x - middle.area.center().x).abs() < 0.5 * FLUSH * text_height
+                || (own.area.center().x - middle.area.center().x).abs()
+                    < 0.5 * ALIGNED * text_height
         };
         if let [Some(a), Some(b), Some(c)] = column.map(row)
             && [a, c]
@@ -267,7 +290,9 @@ pub fn gather_blocks(
         let mut own: Vec<&Label> = group.iter().map(|&index| &all[index]).collect();
         own.sort_by(|a, b| a.area.y1.total_cmp(&b.area.y1));
         let (mut lines, mut rows) = (0, 0);
-        for line in own.chunk_by(|a, b| overlap_y(a.area, b.area) > 0.3 * short_side(a.area)) {
+        for line in
+            own.chunk_by(|a, b| overlap_y(a.area, b.area) > LINE_OVERLAP * short_side(a.area))
+        {
             lines += 1;
             rows += usize::from(
                 line.len() > 2 || (line.len() > 1 && line.iter().all(|label| label.is_word)),

@@ -20,6 +20,7 @@ mod seeds;
 use kurbo::Rect;
 
 use crate::geometry::{distance, median};
+use crate::measures::SOFT_EDGE;
 use crate::page::{Drawing, Figure, FigureKind};
 use growth::grow;
 use labels::TextBlock;
@@ -38,6 +39,10 @@ const LARGE: f64 = 10.0;
 const MANY_PARTS: usize = 6;
 /// A legend or a scale counts only beside ink that is this broad.
 const LEAST_KEYED: f64 = 4.5;
+
+/// A drawing that has nothing but many parts to show for it is at least this long, and a logo is
+/// not.
+const LEAST_INTRICATE: f64 = 2.0 * LARGE;
 
 /// The drawings of a page, in the scan as it lies.
 pub fn find(atoms: &Atoms) -> Vec<Figure> {
@@ -85,7 +90,7 @@ fn grow_all(scene: &Scene, mut waiting: Vec<Seed>) -> Vec<Seed> {
         // The grid lines and the curves of a chart add nothing to it.
         if grown
             .iter()
-            .any(|it| it.evidence.has_axes && it.area.inset(2.0).contains_rect(seed.core))
+            .any(|it| it.evidence.has_axes && it.area.inset(SOFT_EDGE).contains_rect(seed.core))
         {
             continue;
         }
@@ -163,7 +168,7 @@ fn judge(scene: &Scene, seed: &Seed) -> Option<&'static str> {
 }
 
 fn is_intricate(scene: &Scene, area: Rect) -> bool {
-    area.size().max_side() >= 2.0 * LARGE * scene.text_height
+    area.size().max_side() >= LEAST_INTRICATE * scene.text_height
         && scene
             .rules
             .touching(area)

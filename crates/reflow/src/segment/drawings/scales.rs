@@ -2,7 +2,7 @@
 
 use kurbo::Rect;
 
-use super::labels::{FLUSH, Label};
+use super::labels::{ALIGNED, Label};
 use super::networks::is_horizontal;
 use super::scene::Placed;
 use crate::geometry::{Turn, bounds};
@@ -30,11 +30,7 @@ pub fn find(labels: &Placed<Label>, rules: &Placed<Rect>, text_height: f64) -> V
         .all
         .iter()
         .filter(|it| may_be_on_scale(it, text_height) && is_free(it));
-    let labels = &Placed::new(
-        short.cloned().collect(),
-        |label: &Label| label.area,
-        text_height,
-    );
+    let labels = &Placed::new(short.cloned().collect(), |label: &Label| label.area);
     let mut scales = Vec::new();
     for runs_down in [false, true] {
         let turn = if runs_down {
@@ -92,7 +88,7 @@ fn may_be_on_scale(label: &Label, text_height: f64) -> bool {
 /// The nearest label that is in line with this one, to its right after `turn`.
 fn following(labels: &Placed<Label>, index: usize, turn: Turn, text_height: f64) -> Option<usize> {
     let area = |index: usize| turn.apply(labels.all[index].area);
-    let (own, slack) = (area(index), FLUSH * text_height);
+    let (own, slack) = (area(index), ALIGNED * text_height);
     let ahead = Rect::new(own.x1, own.y0, own.x1 + LONGEST_STEP * text_height, own.y1);
     let mut found = labels.indices(turn.inverse().apply(ahead));
     found.retain(|&other| {

@@ -8,14 +8,14 @@ use super::scales::{self, Scale};
 use super::seeds;
 use crate::geometry::{Turn, distance, overlap_y, share};
 use crate::image::components::Component;
+use crate::measures::{NEARLY_ALL, SMALL_LETTER, SOFT_EDGE, SOLID, TALLEST_LETTER};
 use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::source::Glyph;
 use crate::segment::chains::Chain;
 use crate::segment::rules::Rule;
 
-/// No letter of the usual text is taller than this, and no letter is wider than that.
-const TALLEST_LETTER: f64 = 2.0;
+/// No letter of the usual text is wider than this.
 const WIDEST_LETTER: f64 = 3.0;
 /// What lines up like a word is a heading up to this height, and bars or boxes beyond it.
 const TALLEST_HEADING: f64 = 3.0;
@@ -23,8 +23,7 @@ const TALLEST_HEADING: f64 = 3.0;
 const WIDEST_JOINED: f64 = 12.0;
 /// The letters of a word are no further apart than this.
 const LETTER_GAP: f64 = 0.35;
-/// Solid ink fills this share of its rectangle, and a disc or a rounded square fills that.
-const SOLID: f64 = 0.85;
+/// A disc or a rounded square fills more than this share of its rectangle.
 const DISC: f64 = 0.7;
 /// Line art fills less than this share of its rectangle.
 const THIN: f64 = 0.2;
@@ -35,6 +34,27 @@ const SHORTEST_STROKE: f64 = 1.5;
 const LONGEST_DASH: f64 = 2.0;
 /// A marker is at least this broad. A full stop is not.
 const SMALLEST_MARKER: f64 = 0.36;
+
+/// What the document's glyphs cover to this share is text. A curve only passes through some.
+const SPELLED: f64 = 0.6;
+/// A dense stroke is less than this share as broad as long. What is broader may be a letter.
+const SLENDER: f64 = 0.4;
+/// A line through a marker or a bar meets fewer than this many strokes on average, and through a
+/// letter more.
+const PLAIN: f64 = 1.6;
+/// A marker is at least this share as broad as long, and the stem of a letter is not.
+const COMPACT: f64 = 0.6;
+/// A hollow sample is more than this many times as wide as tall, which no letter with a flat top
+/// is.
+const BOX_SHAPE: f64 = 1.2;
+/// It is taller than this, and a dash or an equals sign is not.
+const LOWEST_BOX: f64 = 0.5;
+/// A short stroke rises by more than this, and a dash of the text does not.
+const STEEP: f64 = 0.7;
+/// A legend's line is more than this many times as wide as tall, also with a marker on it.
+const SAMPLE_SHAPE: f64 = 1.5;
+/// The top of a box runs along this share of its width, and that of a round letter does not.
+const LID: f64 = 0.93;
 
 /// What segmentation has found, in the scan as it lies.
 pub struct Atoms<'a> {
@@ -84,8 +104,8 @@ pub struct Placed<T> {
 }
 
 impl<T> Placed<T> {
-    pub fn new(all: Vec<T>, area: impl Fn(&T) -> Rect, text_height: f64) -> Self {
-        let nearby = Nearby::new(all.iter().map(area).collect(), 4.0 * text_height);
+    pub fn new(all: Vec<T>, area: impl Fn(&T) -> Rect) -> Self {
+        let nearby = Nearby::new(all.iter().map(area).collect());
         Self { all, nearby }
     }
 
@@ -115,7 +135,7 @@ pub struct Scene {
 impl Scene {
     pub fn new(atoms: &Atoms) -> Self {
         // A chart by itself may have more words in its sideways labels than in all others.
-        let is_sideways = share(atoms.words, |word| word.turn != Turn::None) > 0.8;
+        let is_sideways = share(atoms.words, |word| word.turn != Turn::None) > NEARLY_ALL;
         let turn = if is_sideways {
             Turn::Clockwise
         } else {
@@ -129,7 +149,7 @@ impl Scene {
             is_in_word[id] = true;
         }
         let glyphs = atoms.glyphs.iter().map(|glyph| turn.apply(glyph.area));
-        let glyphs = Placed::new(glyphs.collect(), |&glyph| glyph, height);
+        let glyphs = Placed::new(glyphs.collect(), |&glyph| glyph);
         let (mut shapes, mut letters) = (Vec::new(), Vec::new());
         for (id, component) in atoms.components.iter().enumerate() {
             match shape(component, turn, is_in_word[id], height) {
@@ -140,7 +160,7 @@ impl Scene {
         let areas = letters
             .iter()
             .map(|&id| turn.apply(atoms.components[id].area));
-        let sure = Placed::new(areas.collect(), |&letter| letter, height);
+        let sure = Placed::new(areas.collect(), |&letter| letter);
         let is_text = |(_, shape): &mut (usize, Shape)| {
             // A legend's sample may be a character, such as a black square.
             (shape.kind != Kind::Marker && is_spelled(shape.area, &glyphs))
@@ -155,7 +175,7 @@ impl Scene {
                 .filter_map(|it| shape(it, turn, false, height)),
         );
         let mut labels = labels::find(atoms, turn, letters);
-        let words = Placed::new(labels.clone(), |label| label.area, height);
+        let words = Placed::new(labels.clone(), |label| label.area);
         for area in turned(atoms.fills) {
             let has_text = words
                 .touching(area)
@@ -179,11 +199,11 @@ impl Scene {
                 is_thin: false,
             });
         }
-        let shapes = Placed::new(shapes, |shape| shape.area, height);
+        let shapes = Placed::new(shapes, |shape| shape.area);
         let rules = atoms.rules.iter().map(|rule| turn.apply(rule.area));
-        let rules = Placed::new(rules.collect(), |&rule| rule, height);
+        let rules = Placed::new(rules.collect(), |&rule| rule);
         labels::find_keys(&mut labels, &shapes, &rules, height);
-        let mut labels = Placed::new(labels, |label| label.area, height);
+        let mut labels = Placed::new(labels, |label| label.area);
         let blocks = labels::gather_blocks(&mut labels, &shapes, height);
         let mut scene = Self {
             turn,
@@ -256,15 +276,16 @@ impl Scene {
 fn is_spelled(area: Rect, glyphs: &Placed<Rect>) -> bool {
     let covered: f64 = glyphs
         .touching(area)
-        .map(|glyph| glyph.inset(2.0).intersect(area).area())
+        .map(|glyph| glyph.inset(SOFT_EDGE).intersect(area).area())
         .sum();
-    covered > 0.6 * area.area()
+    covered > SPELLED * area.area()
 }
 
 /// Whether something low stands as close to a letter as letters do. So do joined letters.
 fn is_in_line(area: Rect, letters: &Placed<Rect>, text_height: f64) -> bool {
     let is_level = |letter: &Rect| {
-        letter.height() > 0.5 * text_height && overlap_y(*letter, area) > 0.5 * area.height()
+        letter.height() > SMALL_LETTER * text_height
+            && overlap_y(*letter, area) > 0.5 * area.height()
     };
     area.height() <= TALLEST_LETTER * text_height
         && area.width() < WIDEST_JOINED * text_height
@@ -281,11 +302,12 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
     let density = component.density();
     // A line that never turns back is no longer than two sides of its rectangle.
     let thickness = component.pixels / (long + short) / text_height.powi(2);
-    let is_stroke = thickness < THICKEST_STROKE && (density < THIN || short < 0.4 * long);
+    let is_stroke = thickness < THICKEST_STROKE && (density < THIN || short < SLENDER * long);
     let is_large = height > TALLEST_LETTER || width > WIDEST_LETTER;
-    let is_plain = component.crossings() < 1.6;
-    let is_heavy = density > DISC && short > 0.6 * long;
-    let is_hollow_box = width > 1.2 * height && height > 0.5 && has_straight_lid(component);
+    let is_plain = component.crossings() < PLAIN;
+    let is_heavy = density > DISC && short > COMPACT * long;
+    let is_hollow_box =
+        width > BOX_SHAPE * height && height > LOWEST_BOX && has_straight_lid(component);
     let kind = if is_large && density > SOLID && short > SMALLEST_MARKER {
         Kind::Solid
     } else if is_in_word
@@ -305,7 +327,7 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
         && !is_hollow_box
         && (is_large
             || long > LONGEST_DASH
-            || (long >= SHORTEST_STROKE && short > 0.7 && density < THIN))
+            || (long >= SHORTEST_STROKE && short > STEEP && density < THIN))
     {
         Kind::Stroke
     } else if height > TALLEST_LETTER
@@ -314,8 +336,8 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
     {
         Kind::Other
     } else if is_hollow_box
-        || (is_plain && density > DISC && height > SMALLEST_MARKER && width > 0.7 * height)
-        || (is_plain && width >= SHORTEST_STROKE && width > 1.5 * height)
+        || (is_plain && density > DISC && height > SMALLEST_MARKER && width > COMPACT * height)
+        || (is_plain && width >= SHORTEST_STROKE && width > SAMPLE_SHAPE * height)
     {
         Kind::Marker
     } else {
@@ -335,8 +357,8 @@ fn has_straight_lid(component: &Component) -> bool {
         component
             .runs
             .iter()
-            .filter(|run| f64::from(run.length()) > 0.93 * area.width())
+            .filter(|run| f64::from(run.length()) > LID * area.width())
     };
-    full().any(|run| f64::from(run.y) < area.y0 + 2.0)
-        && full().any(|run| f64::from(run.y) >= area.y1 - 2.0)
+    full().any(|run| f64::from(run.y) < area.y0 + SOFT_EDGE)
+        && full().any(|run| f64::from(run.y) >= area.y1 - SOFT_EDGE)
 }

@@ -10,6 +10,7 @@ use super::{LEAST_KEYED, bars, connectors};
 use crate::geometry::{
     Span, Turn, bounds, cover, distance, long_side, overlap_x, overlap_y, share,
 };
+use crate::measures::{MOSTLY, NEARLY_ALL, SOFT_EDGE};
 use crate::nearby::clusters;
 
 /// A scale stands no further than this from its plot.
@@ -26,6 +27,21 @@ const LEAST_MARKERS: usize = 6;
 const MARKER_GAP: f64 = 10.0;
 /// Shapes that are no further apart than this are parts of one thing.
 const SHAPE_GAP: f64 = 1.5;
+
+/// The labels of a scale are further apart than this, and the lines of an address are not.
+const LEAST_STEP: f64 = 2.0;
+/// More labels than this are a scale however close they are.
+const LONGEST_ADDRESS: usize = 5;
+/// Without lines, the first bar or box stands up to this far from the scale.
+const BARE_SCALE_GAP: f64 = 2.0 * SCALE_GAP;
+/// A plot's ticks may reach this far in among its labels.
+const MOST_OVERLAP: f64 = 1.2;
+/// A grid line starts within a stretch of this length round the middle of its label.
+const LABEL_MIDDLE: f64 = 0.4;
+/// Markers that are less than this out of line stand in a row, as bullets do.
+const SAME_PLACE: f64 = 0.15;
+/// This many marks that are no words are the pieces of a dashed curve.
+const LEAST_PIECES: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub struct Evidence {
@@ -120,7 +136,7 @@ pub fn find(scene: &Scene) -> Vec<Seed> {
         .filter(|shape| shape.kind == Kind::Ground);
     // A ground with only words on it is the shading of a row.
     let has_ink = |ground: &Rect| {
-        let inside = ground.inset(-2.0);
+        let inside = ground.inset(-SOFT_EDGE);
         scene
             .shapes
             .touching(inside)
@@ -181,20 +197,21 @@ fn runs_along(scene: &Scene, scale: &Scale, plot: Rect) -> bool {
     let (labels, plot) = (along(scale).apply(scale.area), along(scale).apply(plot));
     let gap = -overlap_y(labels, plot) / scene.text_height;
     // The lines of an address follow one another more closely than a scale's labels do.
-    let is_open = scale.step > 2.0 * scene.text_height || scale.labels.len() > 5;
+    let is_open =
+        scale.step > LEAST_STEP * scene.text_height || scale.labels.len() > LONGEST_ADDRESS;
     // Without lines, the first bar or box stands further off.
     let is_bare = || {
         scale.runs_down
             && scene
                 .rules
-                .touching(scale.area.inflate(2.0 * SCALE_GAP * scene.text_height, 0.0))
+                .touching(scale.area.inflate(BARE_SCALE_GAP * scene.text_height, 0.0))
                 .next()
                 .is_none()
     };
     is_open
         && !plot.inset(-scene.text_height).contains(labels.center())
-        && ((-1.2..SCALE_GAP).contains(&gap)
-            || ((0.0..2.0 * SCALE_GAP).contains(&gap) && is_bare()))
+        && ((-MOST_OVERLAP..SCALE_GAP).contains(&gap)
+            || ((0.0..BARE_SCALE_GAP).contains(&gap) && is_bare()))
         && overlap_x(labels, plot) > 0.5 * plot.width().max(labels.width())
 }
 
@@ -205,15 +222,16 @@ fn has_few_labels(scene: &Scene, plot: Rect) -> bool {
         let is_label = |label: &&Label| {
             label.block.is_none()
                 && label.is_text(scene.text_height)
-                && distance(label.area, plot) > -2.0
+                && distance(label.area, plot) > -SOFT_EDGE
         };
         scene.labels.touching(side).filter(is_label).count()
     };
     let left = Rect::new(plot.x0 - gap, plot.y0, plot.x0, plot.y1);
     let below = Rect::new(plot.x0, plot.y1, plot.x1, plot.y1 + gap);
-    let is_ink =
-        |shape: &Shape| shape.kind != Kind::Ground && plot.inset(-2.0).contains_rect(shape.area);
-    let is_axis = |rule: &Rect| !is_horizontal(*rule) && rule.height() > 0.7 * plot.height();
+    let is_ink = |shape: &Shape| {
+        shape.kind != Kind::Ground && plot.inset(-SOFT_EDGE).contains_rect(shape.area)
+    };
+    let is_axis = |rule: &Rect| !is_horizontal(*rule) && rule.height() > MOSTLY * plot.height();
     count(left) >= 2
         && count(below) >= 2
         && scene.shapes.touching(plot).any(is_ink)
@@ -227,7 +245,10 @@ fn grid_lines(scene: &Scene, scale: &Scale) -> Option<Rect> {
         let label = turn.apply(*label);
         let beyond = Rect::from_center_size(
             label.center(),
-            (0.4 * height, label.height() + 2.0 * SCALE_GAP * height),
+            (
+                LABEL_MIDDLE * height,
+                label.height() + 2.0 * SCALE_GAP * height,
+            ),
         );
         let mut rules = scene.rules.touching(turn.inverse().apply(beyond)).copied();
         rules.find(|&rule| {
@@ -235,7 +256,7 @@ fn grid_lines(scene: &Scene, scale: &Scale) -> Option<Rect> {
         })
     };
     let plot = bounds(scale.labels.iter().filter_map(line_at))?;
-    (share(&scale.labels, |label| line_at(label).is_some()) > 0.7 && is_plot(scene, plot))
+    (share(&scale.labels, |label| line_at(label).is_some()) > MOSTLY && is_plot(scene, plot))
         .then_some(plot)
 }
 
@@ -279,7 +300,8 @@ fn curves_on_grids(scene: &Scene) -> Vec<Rect> {
     {
         let area = curve.area;
         let is_grid_line = |rule: &&Rect| {
-            is_horizontal(**rule) && overlap_x(**rule, area) > 0.8 * rule.width().max(area.width())
+            is_horizontal(**rule)
+                && overlap_x(**rule, area) > NEARLY_ALL * rule.width().max(area.width())
         };
         let near = area.inflate(0.0, SCALE_GAP * scene.text_height);
         let lines: Vec<Rect> = scene
@@ -314,7 +336,7 @@ fn scatters(scene: &Scene) -> Vec<Rect> {
         let places = |along: fn(&Point) -> f64| {
             cover(
                 own.iter().map(|it| Span::new(along(it), along(it))),
-                0.15 * scene.text_height,
+                SAME_PLACE * scene.text_height,
             )
             .len()
         };
@@ -351,7 +373,7 @@ fn between(scene: &Scene, down: &Scale, across: &Scale) -> Option<Rect> {
             .iter()
             .filter(|label| !label.is_word)
             .count()
-            >= 3
+            >= LEAST_PIECES
         || scene
             .rules
             .touching(plot)

@@ -12,6 +12,9 @@ pub const LEAST_GUTTER: f64 = 0.6;
 /// The tallest blank inside a block, in text heights. A rule may have as much on each side.
 pub const BLOCK_GAP: f64 = 3.0;
 
+/// With a rule in it, a blank may be this many times as tall, since the rule has one on each side.
+const RULED_GAP_FACTOR: f64 = 2.0;
+
 /// Bands in which a gutter parts two blocks.
 pub struct Columns {
     pub bands: Range<usize>,
@@ -72,7 +75,8 @@ pub fn grow(
         let is_divided = sheet
             .rules_through(between)
             .any(|rule| Span::across(rule.inset(sheet.text_height)).overlaps(gutter));
-        if between.length() > BLOCK_GAP * sheet.text_height * if is_ruled { 2.0 } else { 1.0 }
+        if between.length()
+            > BLOCK_GAP * sheet.text_height * if is_ruled { RULED_GAP_FACTOR } else { 1.0 }
             && !is_divided
         {
             return None;

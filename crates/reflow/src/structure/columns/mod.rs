@@ -9,6 +9,7 @@ mod verdict;
 
 use super::table::{CAPTIONED, are_captions};
 use crate::geometry::{Span, gaps};
+use crate::measures::WIDE_BLANK;
 use crate::segment::items::{Band, area_of};
 use crate::segment::sheet::Sheet;
 use gutter::{BLOCK_GAP, LEAST_GUTTER, beside_rules, grow, narrowed};
@@ -110,7 +111,7 @@ fn extend(sheet: &Sheet, bands: &[Band], covered: &[Vec<Span>], found: &mut Colu
             right - left
         };
         let starts_on_one_side = next.area.x1 <= gutter.start || next.area.x0 >= gutter.end;
-        if (starts_on_one_side && lead < 2.0 * sheet.text_height)
+        if (starts_on_one_side && lead < WIDE_BLANK * sheet.text_height)
             || between.length() > COLUMN_PAUSE * sheet.text_height
             || (!is_one_sided && judge(sheet, bands, &mut more, seed) == Verdict::Rows)
         {

@@ -3,6 +3,7 @@
 use kurbo::Rect;
 
 use crate::geometry::{Span, cover, median, quantile, share};
+use crate::measures::CLEAR_MAJORITY;
 use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
@@ -22,6 +23,11 @@ const LINE_GAP: f64 = 1.5;
 const FULL_LINE: f64 = 0.8;
 /// A cell that is centred beside a line has at most this many lines.
 const MOST_CELL_LINES: usize = 6;
+
+/// The rules at the top and the bottom of a side are at most this far from its text.
+const RULE_REACH: f64 = 2.0;
+/// A value stands at most this far above or below its label. What is further is in another row.
+const MOST_OFF_LINE: f64 = 2.0;
 
 /// What stands on one side of a gutter.
 pub struct Side<'a> {
@@ -144,7 +150,7 @@ impl<'a> Side<'a> {
             !rule.contains(gutter.middle())
                 && rule.intersect(Span::across(self.area)).length() > FULL_LINE * self.area.width()
         };
-        let rows = Span::down(self.area.inset(2.0 * self.sheet.text_height));
+        let rows = Span::down(self.area.inset(RULE_REACH * self.sheet.text_height));
         self.sheet
             .rules_within(rows)
             .filter(is_own)
@@ -163,7 +169,7 @@ impl<'a> Side<'a> {
                 .unwrap_or(f64::MAX)
         };
         let offsets: Vec<f64> = self.lines.iter().map(offset_of).collect();
-        let is_near = |offset: f64| offset.abs() < 2.0 * sheet.text_height;
+        let is_near = |offset: f64| offset.abs() < MOST_OFF_LINE * sheet.text_height;
         let usual = median(offsets.iter().copied())
             .filter(|&it| is_near(it))
             .unwrap_or(0.0);
@@ -174,7 +180,7 @@ impl<'a> Side<'a> {
         };
         let are_pairs =
             self.lines.len() == other.lines.len() && offsets.iter().all(|&it| is_near(it));
-        are_pairs || share(self.lines.iter().zip(&offsets), has_partner) > 2.0 / 3.0
+        are_pairs || share(self.lines.iter().zip(&offsets), has_partner) > CLEAR_MAJORITY
     }
 
     /// Whether a line stands alone beside the middle of a few lines of the other side.
@@ -225,7 +231,7 @@ impl<'a> Side<'a> {
     /// Most of its lines are a label with its value.
     pub fn has_own_labels(&self) -> bool {
         (self.columns >= 2 && self.is_labels())
-            || share(&self.lines, |line| self.sheet.has_label(&line.components())) > 2.0 / 3.0
+            || share(&self.lines, |line| self.sheet.has_label(&line.components())) > CLEAR_MAJORITY
     }
 
     /// Its first line names the others, as "Ship to:" does.

@@ -9,6 +9,7 @@ use kurbo::Rect;
 use super::gutter::{BLOCK_GAP, Columns, beside_rules, narrowed, sides};
 use super::side::Side;
 use crate::geometry::{Span, distance, share};
+use crate::measures::CLEAR_MAJORITY;
 use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::Band;
@@ -168,7 +169,7 @@ impl<'a> Pair<'a> {
         let [own, others] = [&self.first, &self.second].map(|side| side.own_rules(self.gutter));
         let has_partner =
             |y: &f64, others: &[f64]| others.iter().any(|other| self.sheet.are_flush(*y, *other));
-        let is_apart = |a: &[f64], b: &[f64]| share(a, |y| has_partner(y, b)) < 2.0 / 3.0;
+        let is_apart = |a: &[f64], b: &[f64]| share(a, |y| has_partner(y, b)) < CLEAR_MAJORITY;
         let end_apart = (self.first.area.y1 - self.second.area.y1).abs() > self.sheet.text_height;
         self.both(|side| side.columns >= 2)
             && own.len().min(others.len()) >= BLOCK_LINES

@@ -9,6 +9,7 @@ use kurbo::Rect;
 
 use super::MOST_HEADER_ROWS;
 use crate::geometry::{Span, median};
+use crate::measures::CLEAR_MAJORITY;
 use crate::segment::items::Band;
 use crate::segment::sheet::Sheet;
 
@@ -148,7 +149,7 @@ fn of_cells(cells: &[Vec<Span>]) -> Vec<Span> {
     let most = cells.iter().map(Vec::len).max().unwrap_or(0);
     let mut all: Vec<(bool, Span)> = Vec::new();
     for band in cells.iter().filter(|band| band.len() > 1) {
-        let is_partial = band.len() * 3 <= most * 2;
+        let is_partial = band.len() as f64 / most as f64 <= CLEAR_MAJORITY;
         all.extend(band.iter().map(|&cell| (is_partial, cell)));
     }
     all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.length().total_cmp(&b.1.length())));

@@ -8,6 +8,7 @@ use kurbo::Rect;
 use super::columns::spanned;
 use super::{CAPTIONED, MOST_HEADER_ROWS};
 use crate::geometry::{Span, overlap_x};
+use crate::measures::CLEAR_MAJORITY;
 use crate::segment::items::{Band, Item};
 use crate::segment::sheet::Sheet;
 
@@ -184,7 +185,7 @@ impl Grower<'_> {
                 {
                     break;
                 }
-                let is_full = 3 * cells.len() > 2 * self.columns.len();
+                let is_full = cells.len() as f64 / self.columns.len() as f64 > CLEAR_MAJORITY;
                 if is_full {
                     self.widen(cells);
                 }

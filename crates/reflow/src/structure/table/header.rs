@@ -12,6 +12,10 @@ const LEAST_ROWS: usize = 3;
 /// A column is one of numbers if more than this share of its cells are.
 const OF_ONE_KIND: f64 = 0.85;
 
+/// Two rows with more columns than this are headings and values, since labels and values make no
+/// more.
+const WIDEST_FORM: usize = 4;
+
 /// A header is tagged as one, or differs from the body: it is words above numbers, bold, shaded,
 /// or alone above a rule. Headings that span columns have more below them.
 pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
@@ -56,7 +60,7 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
             ) > OF_ONE_KIND
     };
     let differs = |&index: &usize| {
-        let is_words = (rows.len() >= LEAST_ROWS || columns > 4)
+        let is_words = (rows.len() >= LEAST_ROWS || columns > WIDEST_FORM)
             && looks[index].numbers < numbers / 2.0
             && rows[index].entries.iter().any(is_over_numbers);
         let is_below_span = index > 0

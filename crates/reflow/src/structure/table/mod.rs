@@ -12,13 +12,13 @@ use kurbo::Rect;
 
 use super::paragraphs::{self, Setting};
 use crate::geometry::{Span, bounds, median, share, short_side, weighted_median};
+use crate::measures::SAME_SIZE;
 use crate::page::{
     Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
 };
 use crate::segment::items::{self, Band, Item, Role, area_of};
 use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::Sheet;
-use crate::segment::words::SAME_SIZE;
 pub use extent::{are_captions, is_subset_either_way, tables};
 pub use rows::{CAPTIONED, PAUSE};
 

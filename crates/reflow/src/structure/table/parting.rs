@@ -5,10 +5,11 @@ use kurbo::Rect;
 use super::CAPTIONED;
 use super::columns::LEAST_ROWS;
 use crate::geometry::{Span, cover, gaps};
+use crate::measures::{FLUSH, MARK};
 use crate::page::ComponentId;
 use crate::segment::items::{Band, Role};
 use crate::segment::phrases::phrase;
-use crate::segment::sheet::{FLUSH, MARK, Sheet};
+use crate::segment::sheet::Sheet;
 use crate::structure::cells;
 
 /// A blank of this many text heights down a whole table is more than the space between thousands.

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::{Entry, Line};
 use crate::geometry::{Span, median};
-use crate::segment::sheet::{BOLD, FLUSH, Sheet};
+use crate::measures::FLUSH;
+use crate::segment::sheet::{BOLD, Sheet};
 
 /// Rows that are set apart by a blank have this many text heights more than their own lines have.
 pub const PAUSE: f64 = 0.35;
