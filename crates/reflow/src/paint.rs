@@ -307,7 +307,8 @@ fn pixels(piece: &Piece, scan: &Scan) -> Plane {
                 }
             }
             match ground {
-                Some(grey) if has_drawing => on_white(&closed, grey, scan.is_noisy),
+                // A pale curve may stand out no more than noise does.
+                Some(grey) if has_drawing => on_white(&closed, grey, false),
                 _ => closed,
             }
         }

@@ -14,7 +14,7 @@ use crate::segment::rules::Rule;
 const LEAST_BARS: usize = 14;
 
 /// Bars fill this share of a code, also under a box. The rules of a table fill less.
-const LEAST_INK: f64 = 0.15;
+pub const LEAST_INK: f64 = 0.15;
 /// What joins several bars is at least this many text heights tall.
 const TALL_PART: f64 = 3.0;
 

@@ -29,6 +29,8 @@ const LEAST_FLAT_PIXELS: f64 = 8.0;
 const RAGGED_REACH: f64 = 1.5;
 /// A row of a fill has at least this share of its grey, however bold the text on it.
 const LEAST_BETWEEN_TEXT: f64 = 0.15;
+/// Its last row has more than this share, though the tails of letters may reach into it.
+const BELOW_TEXT: f64 = 0.8;
 /// Its round corners have a radius of at most this many text heights.
 const LARGEST_CORNER: usize = 4;
 /// The two sides of a box bulge alike, within this many pixels.
@@ -253,7 +255,7 @@ impl Finder<'_> {
             if share < LEAST_BETWEEN_TEXT || (!has_side && share < 0.5) {
                 break;
             }
-            if share > NEARLY_ALL {
+            if share > BELOW_TEXT {
                 bottom = y + 1;
             }
         }

@@ -9,6 +9,7 @@ use super::cells::{SAMPLES, Tones};
 use super::linear::FEWEST_BARS;
 use super::lines::{CLEAR, LEAST_CONTRAST, Lines};
 use super::{Found, cells, linear, lines};
+use crate::codes::looks::LEAST_INK;
 use crate::geometry::{Span, long_side, share, short_side};
 use crate::image::components::Component;
 use crate::image::paper::usual;
@@ -84,9 +85,11 @@ fn look_like_code(edges: &[f64]) -> bool {
     parts.any(|part| linear::by_looks(part).is_some())
 }
 
-/// From the first edge to the last, if they are enough to start from.
+/// From the first edge to the last, if they are enough to start from and no rules of a table.
 pub fn span_of(edges: &[f64]) -> Option<Span> {
-    (edges.len() >= 2 * FEWEST_CLEAR_BARS).then(|| Span::new(edges[0], edges[edges.len() - 1]))
+    let span = Span::new(*edges.first()?, *edges.last()?);
+    let inked: f64 = edges.chunks_exact(2).map(|bar| bar[1] - bar[0]).sum();
+    (edges.len() >= 2 * FEWEST_CLEAR_BARS && inked >= LEAST_INK * span.length()).then_some(span)
 }
 
 /// The lines around `line` that have some of these edges, if they are as many as a code has.
