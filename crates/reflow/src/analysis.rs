@@ -40,8 +40,6 @@ const ZOOM_MARGIN: f64 = 1.3;
 const MOST_ZOOM: f64 = 4.0;
 /// A component of at most this many pixels is dust.
 const DUST_PIXELS: f64 = 3.0;
-/// A dithered picture has more than this many specks of dust for each word that it seems to have.
-const DUST_TO_A_WORD: usize = 5;
 /// In text, at least this share of neighbouring letters stand level.
 const LEAST_ON_BASELINE: f64 = 0.55;
 
@@ -175,6 +173,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         .iter()
         .filter(|component| component.pixels <= DUST_PIXELS)
         .count();
+    let is_dusty = 2 * dust > components.len();
     let screens = binarise::drop_screens(&mut components, &mut ink, text_height);
     let mut rules = rules::take_solid(&mut components, text_height);
     rules.extend(dashes::take(&mut components, text_height));
@@ -193,9 +192,7 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
     let mut words = chains::words(&scan.components, text_height);
     let spellings = spellings(&scan.components, &glyphs);
     // A dithered picture is mostly dust, and what lines up in it stands on no baseline.
-    if dust > DUST_TO_A_WORD * words.len()
-        && chains::share_in_line(&words, &scan.components) < LEAST_ON_BASELINE
-    {
+    if is_dusty && chains::share_in_line(&words, &scan.components) < LEAST_ON_BASELINE {
         let page = one_picture(scan.original.area());
         return (
             Scan {

@@ -30,7 +30,7 @@ pub use geometry::{Span, Turn, bounds, distance, weighted_median};
 pub use head::Head;
 pub use image::background::{Cleared, clear_background};
 pub use image::components::Component;
-pub use image::paper::{FAINTEST, FAINTEST_LOSSY, grey as paper_grey, inked};
+pub use image::paper::{FAINTEST, grey as paper_grey, inked};
 pub use image::plane::{Plane, Rows};
 pub use image::resample::Resampler;
 pub use image::watermark::lighten as lighten_watermark;

@@ -33,6 +33,8 @@ pub const TALLEST_LETTER: f64 = 2.0;
 pub const LARGE_LETTER: f64 = 2.4;
 /// No space is this many text heights wide, so such a blank parts two things.
 pub const WIDE_BLANK: f64 = 2.0;
+/// The rules of a row are at most this many text heights from what is in it.
+pub const CELL_PADDING: f64 = 2.5;
 /// Capitals take this share of a line's height, from its ascenders to its descenders.
 pub const CAPITAL_IN_LINE: f64 = 0.85;
 /// Sizes of text that differ by less than this factor are one size, as measured on different letters.

@@ -1,10 +1,12 @@
 //! Where the ink of a page is. Lengths are millimetres from the page's top left corner.
 
-use dotline_reflow::{FAINTEST, FAINTEST_LOSSY, Turn, bounds, inked};
+use dotline_reflow::{FAINTEST, Turn, bounds, inked};
 use hayro::kurbo::{Affine, Rect, Size};
 
 use crate::options::Orientation;
 
+/// The least grey that counts as ink where a scanner or lossy compression has left its noise.
+pub(crate) const FAINTEST_LOSSY: u8 = 24;
 /// Text under this size is hard to read from a thermal head.
 pub(crate) const SMALL_TEXT_PT: f64 = 6.0;
 

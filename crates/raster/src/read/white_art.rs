@@ -1,7 +1,7 @@
 //! White art on a transparent ground. It is made for a dark page and would vanish on paper, so it
 //! prints in black.
 
-use dotline_reflow::FAINTEST_LOSSY;
+use crate::document::survey::FAINTEST_LOSSY;
 
 /// A colour with up to this much ink, of 255, counts as white. That covers the off-whites of logos,
 /// which would print as a few stray dots, and the noise of lossy compression.

@@ -7,8 +7,7 @@ use crate::geometry::median;
 
 /// The least grey that counts as ink.
 pub const FAINTEST: u8 = 8;
-/// The same where a scanner or lossy compression has left its noise on the paper.
-pub const FAINTEST_LOSSY: u8 = 24;
+/// Where a scanner or lossy compression has left its noise, ink is this many greys darker than paper.
 const STANDS_OUT_FROM_NOISE: u8 = 40;
 /// A ground from this grey on may carry light text.
 pub const DARK_GROUND: u8 = 56;

@@ -7,6 +7,7 @@ use super::sizes::Sizes;
 use super::table;
 use super::wrap;
 use crate::geometry::{Span, Turn};
+use crate::measures::ROUNDING;
 use crate::page::strip::{Content, Piece, Strip};
 use crate::page::{Align, Body, Direction, Paragraph, Table, Word};
 
@@ -15,8 +16,6 @@ const CAPITAL: f64 = 0.9523;
 
 /// A rule takes this share of a cell's height, which is enough to give it a line of its own.
 const RULE_HEIGHT: f64 = 0.1;
-/// A word that would be less than this share of its size is too wide for the line.
-const UNSHRUNK: f64 = 0.9999;
 /// A little more than half a cell rounds all the halves of a line alike.
 const ROUNDS_UP: f64 = 0.52;
 
@@ -103,8 +102,8 @@ impl Cells {
             sizes: Sizes {
                 aim: CAPITAL,
                 tight: CAPITAL,
-                least: UNSHRUNK * CAPITAL,
-                illegible: UNSHRUNK * CAPITAL,
+                least: CAPITAL - ROUNDING,
+                illegible: CAPITAL - ROUNDING,
             },
             upright: Turn::None,
             text_height: CAPITAL,

@@ -9,7 +9,8 @@ use crate::codes::looks;
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_y, quantile, share, short_side};
 use crate::image::components::Component;
 use crate::measures::{
-    LARGE_LETTER, MOSTLY, SMALL_LETTER, SOFT_EDGE, SOLID, SPACE, STROKE, WORD_LETTERS,
+    LARGE_LETTER, MOSTLY, SMALL_LETTER, SOFT_EDGE, SOLID, SPACE, STROKE, TALLEST_LETTER,
+    WORD_LETTERS,
 };
 use crate::nearby::Nearby;
 use crate::page::scan::Scan;
@@ -35,21 +36,12 @@ const CODE_SHAPE: f64 = 1.5;
 const CODE_CROSSINGS: f64 = 4.5;
 /// The loose parts of a picture lie within this many text heights of it. Its caption is further.
 const PART_GAP: f64 = 0.4;
-/// Such a part inks more than this share of its rectangle, which a letter does not.
-const PART_INK: f64 = 0.7;
-/// Or it is longer than this many text heights, which a letter is not either.
-const LONGEST_LETTER: f64 = 1.5;
 /// The letters of the usual text are lower than this many text heights.
 const TALLEST_IN_LINE: f64 = 1.2;
-/// Letters of one line have their feet and heads within this many text heights and a pixel.
-const SAME_LINE: f64 = 0.06;
 /// A picture lies on text if this share of its letters have a line that goes on outside it.
 const LEAST_IN_LINES: f64 = 0.6;
 /// A drawing has taken its own lines, so a rule is its only if this share of it lies inside.
 const ALL_INSIDE: f64 = 0.99;
-/// A rule that hangs on a picture is its own if it is less than this many times as long. A frame is
-/// longer.
-const LONGEST_ATTACHED: f64 = 2.5;
 /// Fewer letters than this may stand level by chance.
 const LEAST_IN_LINE: usize = 5;
 /// A picture is a code if that covers more than this share of it. The rest is its digits or its
@@ -174,8 +166,8 @@ pub fn find(
                 let component = &components[id];
                 let is_loose_part = picture.drawing.is_none()
                     && word_of[id].is_none()
-                    && (component.density() > PART_INK
-                        || long_side(component.area) > LONGEST_LETTER * text_height);
+                    && (component.density() > MOSTLY
+                        || long_side(component.area) > TALLEST_LETTER * text_height);
                 if is_taken[id] || !(distance(component.area, before) < 0.0 || is_loose_part) {
                     continue;
                 }
@@ -228,7 +220,7 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
     let (inside, outside): (Vec<Rect>, Vec<Rect>) = level
         .into_iter()
         .partition(|letter| area.contains(letter.center()));
-    let is_near = |a: f64, b: f64| (a - b).abs() < SAME_LINE * text_height + 1.0;
+    let is_near = |a: f64, b: f64| (a - b).abs() <= SOFT_EDGE;
     let has_line = |letter: &Rect| {
         outside
             .iter()
@@ -242,7 +234,7 @@ fn widen_over_lines(picture: &mut Picture, components: &[Component], turn: Turn,
     }
 }
 
-/// Takes the rules that lie mostly inside a picture, and those that they hang together with.
+/// Takes the rules that lie mostly inside a picture.
 fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>) {
     rules.retain(|rule| {
         let inside = rule.area.intersect(picture.area.inset(1.0));
@@ -252,18 +244,11 @@ fn take_rules(picture: &mut Picture, rules: &mut Vec<Rule>) {
             MOSTLY
         };
         let is_inside = !inside.is_zero_area() && long_side(inside) > share * long_side(rule.area);
-        let is_attached = picture.codes.is_empty()
-            && picture.drawing.is_none()
-            && long_side(rule.area) < LONGEST_ATTACHED * long_side(picture.area)
-            && picture
-                .rules
-                .iter()
-                .any(|&own| distance(own, rule.area) <= SOFT_EDGE);
-        if is_inside || is_attached {
+        if is_inside {
             picture.rules.push(rule.area);
             picture.area = picture.area.union(rule.area);
         }
-        !(is_inside || is_attached)
+        !is_inside
     });
 }
 

@@ -300,7 +300,7 @@ fn is_corner(rest: &Component, touched: &[Rect], text_height: f64) -> bool {
         };
         // A diagonal between two boxes may pass the ends of their sides without touching them.
         let touches = |run: &Run| distance(run.area(), **rule) <= SOFT_EDGE;
-        shared <= SOFT_EDGE && rest.runs.iter().any(touches)
+        shared <= FLUSH * text_height && rest.runs.iter().any(touches)
     };
     let thickness = touched
         .iter()

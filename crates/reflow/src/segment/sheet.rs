@@ -160,8 +160,13 @@ impl Sheet<'_> {
             .shading
             .iter()
             .rfind(|shade| shade.area.contains(area.center()));
-        // Very pale shading is found in some cells and not in others.
+        // Very pale shading is found in some cells and not in others. But the tint of scanned paper
+        // and a watermark are none.
+        let is_watermarked = || scan.watermark.iter().any(|it| it.area.overlaps(area));
         let around = || {
+            if scan.is_noisy || is_watermarked() {
+                return None;
+            }
             usual(
                 scan.original
                     .crop(area.inset(1.0).expand())

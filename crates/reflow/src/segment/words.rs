@@ -64,17 +64,10 @@ const TAB: f64 = 1.8;
 const TAB_WIDTH: f64 = 1.1;
 /// An ideograph is at most this many times as wide as its line is tall.
 const IDEOGRAPH_WIDTH: f64 = 1.06;
-/// Its parts, and the digits of a number, are less than this share of that height apart.
-const IDEOGRAPH_GAP: f64 = 0.28;
-/// Its first part starts within this share of that height from the top, and a stop does not.
-const IDEOGRAPH_TOP: f64 = 0.65;
-/// Digits and Latin letters are lower than this share of it.
+/// Digits and Latin letters are lower than this share of that height.
 const LOWER_THAN_IDEOGRAPH: f64 = 0.84;
 /// A stop is lower than this share of it, and less than half as wide.
 const IDEOGRAPHIC_STOP: f64 = 0.4;
-/// A Latin word or a number stays whole up to this many of those heights, which fit the narrowest
-/// head.
-const LONGEST_LATIN: f64 = 10.0;
 /// Ideographs hang this share of their height below the baseline.
 const IDEOGRAPH_DROP: f64 = 0.1;
 /// A blank between them keeps at most this share of their height, as after a stop.
@@ -244,8 +237,8 @@ impl TextLine {
             match characters.last_mut() {
                 Some(last)
                     if letter.area.x1 - last.area.x0 <= IDEOGRAPH_WIDTH * side
-                        && letter.area.x0 - last.area.x1 < IDEOGRAPH_GAP * side
-                        && last.area.y0 < area.y0 + IDEOGRAPH_TOP * side =>
+                        && letter.area.x0 - last.area.x1 < FLUSH * side
+                        && last.area.y0 < area.y0 + MOSTLY * side =>
                 {
                     last.absorb(letter)
                 }
@@ -263,8 +256,8 @@ impl TextLine {
                 let last = group[group.len() - 1].area;
                 is_low(last)
                     && is_low(character.area)
-                    && character.area.x0 - last.x1 < IDEOGRAPH_GAP * side
-                    && character.area.x1 - group[0].area.x0 < LONGEST_LATIN * side
+                    && character.area.x0 - last.x1 < FLUSH * side
+                    && character.area.x1 - group[0].area.x0 < LONG_WORD * side
             };
             match groups.last_mut() {
                 Some(group) if is_stop || continues(group) => group.push(character),

@@ -3,6 +3,7 @@
 use super::paragraphs::Setting;
 use super::{cells, columns, paragraphs, table};
 use crate::geometry::Span;
+use crate::measures::CELL_PADDING;
 use crate::page::{Block, Direction, Figure, FigureKind, Part};
 use crate::segment::items::{Band, Item, area_of, bands, lines};
 use crate::segment::sheet::Sheet;
@@ -13,9 +14,6 @@ const MOST_LINES_BESIDE_PICTURE: usize = 3;
 const STAGGER: f64 = 1.0;
 /// Blocks inside blocks are looked for down to this depth.
 const MOST_NESTING: usize = 8;
-
-/// The rules of a row are at most this many text heights from its picture.
-const CELL_PADDING: f64 = 3.0;
 
 /// Fills the part's blocks and stacks by recursive XY-cut.
 pub fn find(sheet: &Sheet, items: Vec<Item>, part: &mut Part) {

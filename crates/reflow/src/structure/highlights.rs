@@ -24,26 +24,7 @@ pub fn find(sheet: &Sheet, blocks: &[Block]) -> Vec<Shade> {
     for block in blocks {
         match block {
             Block::Table(table) => in_table(sheet, table, &mut found),
-            Block::Paragraph(paragraph) => {
-                let ground = |word: &Word| sheet.ground(word.area);
-                let runs: Vec<&[Word]> = paragraph
-                    .words
-                    .chunk_by(|a, b| ground(a) == ground(b))
-                    .collect();
-                let has_bare_words = runs.iter().any(|run| ground(&run[0]) == 0);
-                for run in runs
-                    .iter()
-                    .filter(|run| has_bare_words && ground(&run[0]) != 0)
-                {
-                    for line in run.chunk_by(|a, b| a.baseline == b.baseline) {
-                        let area = bounds(line.iter().map(|word| word.area)).unwrap_or_default();
-                        found.push(Shade {
-                            area,
-                            grey: ground(&line[0]),
-                        });
-                    }
-                }
-            }
+            Block::Paragraph(paragraph) => in_paragraph(sheet, &paragraph.words, &mut found),
             _ => {}
         }
     }
@@ -52,6 +33,19 @@ pub fn find(sheet: &Sheet, blocks: &[Block]) -> Vec<Shade> {
     }
     found.extend(samples(sheet, &found));
     found
+}
+
+/// Words on shading are marked if others of their paragraph are not.
+fn in_paragraph(sheet: &Sheet, words: &[Word], found: &mut Vec<Shade>) {
+    let words = Vec::from_iter(words.iter().map(|word| (word, sheet.ground(word.area))));
+    if words.iter().all(|&(_, ground)| ground != 0) {
+        return;
+    }
+    for line in words.chunk_by(|a, b| a.1 == b.1 && a.0.baseline == b.0.baseline) {
+        let area = bounds(line.iter().map(|(word, _)| word.area)).unwrap_or_default();
+        let grey = line[0].1;
+        found.extend((grey != 0).then_some(Shade { area, grey }));
+    }
 }
 
 /// The text of a cell.

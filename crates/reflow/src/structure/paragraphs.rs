@@ -5,7 +5,7 @@ use kurbo::Rect;
 
 use super::choices;
 use crate::geometry::{Span, bounds, distance, share};
-use crate::measures::{IN_LINE, MOSTLY, NEARLY_ALL, ROUNDING, SPACE, STOP, STROKE};
+use crate::measures::{IN_LINE, MOSTLY, NEARLY_ALL, ROUNDING, SMALL_LETTER, SPACE, STOP, STROKE};
 use crate::page::{Align, Block, Direction, Paragraph, Word};
 use crate::segment::items::{Item, lines};
 use crate::segment::sheet::Sheet;
@@ -55,8 +55,6 @@ const AFTER_HYPHEN: f64 = 0.1;
 const CHOICE_INDENT: f64 = 2.0;
 /// Lines that are this many times as far apart as the closest belong to two paragraphs.
 const PARAGRAPH_LEADING: f64 = 1.2;
-/// A bullet is lower than this many text heights, which a small letter is not.
-const TALLEST_BULLET: f64 = 0.65;
 /// A bullet or a hyphen ends more than this many text heights above the baseline, and a stop does
 /// not.
 const ABOVE_BASELINE: f64 = 0.08;
@@ -376,7 +374,7 @@ impl<'a> Stanza<'a> {
     fn is_marker(&self, word: &Word, text_start: f64, height: f64) -> bool {
         let gap = text_start - self.span(word.area).end;
         let is_bullet = word.components().len() == 1
-            && word.area.height() < TALLEST_BULLET * height
+            && word.area.height() < SMALL_LETTER * height
             && word.area.y1 < word.baseline - ABOVE_BASELINE * height;
         let last = self.last_mark(word);
         let has_stop = last.is_some_and(|last| last.height() < STOP * height)

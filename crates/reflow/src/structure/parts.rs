@@ -38,16 +38,8 @@ const LABEL_LETTERS: std::ops::Range<usize> = 10..1200;
 const CARRIERS_BARS: f64 = 5.0;
 /// The longer side of the usual labels is at most this long. A longer slip may be a ticket.
 const LONG_LABEL_MM: f64 = 1.6 * LABEL_MM;
-/// Words in a picture that takes more than this share of its region count, since it may be a boxed
-/// form.
-const MOST_PICTURE: f64 = 0.25;
-/// Text runs both ways if at least one letter in this many runs the rarer way. Fewer are a note in
-/// the margin.
-const LETTERS_TO_A_SIDEWAYS_ONE: usize = 12;
 /// Fewer letters than this that run down the page may be a column of digits.
 const LEAST_SIDEWAYS: usize = 10;
-/// A page is turned only if the text that runs down outweighs the other this many times.
-const SIDEWAYS_WEIGHT: f64 = 1.2;
 /// Fewer letters than this do not show that a page is upside down.
 const LEAST_TO_TURN_OVER: usize = 40;
 /// Upside down, stems on the right outnumber those on the left by more than this share of the
@@ -213,8 +205,7 @@ impl Splitter<'_> {
         let is_in_picture = |at| {
             region.pictures.iter().any(|picture| {
                 picture.area.contains(at)
-                    && (picture.drawing.is_some()
-                        || picture.area.area() < MOST_PICTURE * area.area())
+                    && (picture.drawing.is_some() || picture.area.area() < area.area() / 2.0)
             })
         };
         let is_inside = |word: &&Chain| {
@@ -240,7 +231,7 @@ impl Splitter<'_> {
 
     fn runs_both_ways(&self, region: &Region) -> bool {
         let [across, down] = self.letters(region);
-        across.min(down) >= LEAST_LETTERS.max((across + down) / LETTERS_TO_A_SIDEWAYS_ONE)
+        across.min(down) >= LEAST_LETTERS
     }
 
     /// The turn that brings a region upright.
@@ -278,9 +269,7 @@ impl Splitter<'_> {
                 .flat_map(|word| &word.components);
             letters.map(|&id| long_side(self.components[id].area)).sum()
         };
-        let turn = if down >= LEAST_SIDEWAYS
-            && weight(Turn::Clockwise) > SIDEWAYS_WEIGHT * weight(Turn::None)
-        {
+        let turn = if down >= LEAST_SIDEWAYS && weight(Turn::Clockwise) > weight(Turn::None) {
             Turn::Clockwise
         } else {
             Turn::None

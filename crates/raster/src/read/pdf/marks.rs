@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dotline_reflow::{FAINTEST, FAINTEST_LOSSY, MM_PER_PT, Turn, inked, weighted_median};
+use dotline_reflow::{FAINTEST, MM_PER_PT, Turn, inked, weighted_median};
 use hayro::hayro_interpret::font::{Glyph, GlyphRun, OutlineGlyph};
 use hayro::hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageData, ImageDrawProps, LumaData,
@@ -14,6 +14,7 @@ use hayro::kurbo::{self, Affine, BezPath, PathEl, Rect, Shape, Size};
 use super::glyphs::{EM, character, upright};
 use super::pictures::Picture;
 use crate::document::samples::{Colours, Samples, ink_of, is_colourful};
+use crate::document::survey::FAINTEST_LOSSY;
 use crate::document::survey::{Kind, Survey, Surveyor, UsualText, is_grainy};
 use crate::{Error, Limits, Warning, text};
 

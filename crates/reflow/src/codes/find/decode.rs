@@ -8,8 +8,9 @@ use rxing::oned::{MultiFormatOneDReader, OneDReader};
 use rxing::{BarcodeFormat, BinaryBitmap, DecodeHints, Luma8LuminanceSource, Reader};
 
 use crate::codes::code::{Reading, Shape, Symbol};
-use crate::geometry::Turn;
+use crate::geometry::{Turn, share};
 use crate::image::plane::Plane;
+use crate::measures::NEARLY_ALL;
 
 /// The pixels of a module, and the modules of the quiet zone, in what the reader is shown.
 const PIXELS: usize = 4;
@@ -19,8 +20,6 @@ const QUIET_MODULES: usize = 12;
 const ROW_MODULES: usize = 3;
 /// The middle of a QR code's finder pattern is this many modules from its corner.
 const FINDER_MIDDLE: usize = 3;
-/// One module in this many may be missing from the solid sides of a Data Matrix, as under a speck.
-const SOLID_SIDE: usize = 12;
 /// A character of Code 128 or Code 93 has this many bars.
 const BARS_OF_CHARACTER: usize = 3;
 
@@ -196,7 +195,7 @@ fn has_finder(cells: &Plane) -> bool {
 fn has_solid_corner(cells: &Plane) -> bool {
     let left = cells.greys.iter().step_by(cells.width);
     let sides = left.chain(cells.row(cells.height() - 1));
-    sides.filter(|&&grey| grey == 0).count() <= (cells.width + cells.height()) / SOLID_SIDE
+    share(sides, |&grey| grey > 0) > NEARLY_ALL
 }
 
 /// Has a reader that wants a picture look at one of the modules, with rows this many modules tall.

@@ -20,6 +20,7 @@ use kurbo::{Affine, Rect};
 use super::code::{Code, Shape, Symbol};
 use crate::geometry::{Turn, distance, long_side};
 use crate::image::plane::Plane;
+use crate::measures::{MOSTLY, SOFT_EDGE};
 use lines::Lines;
 
 /// Bars are looked for on every so many lines, and must reach from one of those to the next.
@@ -28,11 +29,6 @@ const LINE_STEP: usize = 6;
 const AMPLE_PIXELS: f64 = 3.5;
 /// A closer look costs as much as painting the page, so only this many may be in vain.
 const MOST_VAIN_LOOKS: usize = 4;
-/// Bars of an unknown kind are clear if this share of their area can be redrawn. The rest is their
-/// soft ends, or the digits there.
-const REDRAWN_SHARE: f64 = 0.7;
-/// The side of the spot that stands for an obscured code. It is smaller than any part of one.
-const MARK_PIXELS: f64 = 4.0;
 const ZOOM: f64 = 3.0;
 const LONGEST_LOOK_PIXELS: f64 = 6000.0;
 
@@ -68,7 +64,7 @@ impl Found {
                     code.area.overlaps(area)
                 } else {
                     code.symbol.shape == Shape::Linear
-                        && code.area.intersect(area).area() > REDRAWN_SHARE * area.area()
+                        && code.area.intersect(area).area() > MOSTLY * area.area()
                 }
             };
             if !self.codes.iter().any(accounts_for_it) {
@@ -76,10 +72,10 @@ impl Found {
                     .push(Code::new(area, Turn::None, Symbol::obscured()));
             }
         }
-        // Layout may take such a code apart, and some piece must still show it whole.
+        // Layout may take such a code apart, and some piece must still show it whole. So a spot stands for it.
         for code in &mut self.codes {
             if code.symbol.is_obscured() {
-                code.area = Rect::from_center_size(code.area.center(), (MARK_PIXELS, MARK_PIXELS));
+                code.area = Rect::from_center_size(code.area.center(), (0.0, 0.0)).inset(SOFT_EDGE);
             }
         }
         self.codes

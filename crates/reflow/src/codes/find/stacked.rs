@@ -28,10 +28,6 @@ const START_EDGES: [(bool, [usize; 4]); 2] = [(false, [0, 2, 4, 6]), (true, [7, 
 const CLUSTERS: usize = 3;
 const CLUSTER_MODULUS: u32 = 9;
 
-/// The bars of a start pattern may be off by this share of a module, as printed ones are.
-const START_SLACK: f64 = 0.3;
-/// They may be off by this many pixels more, since each edge is rounded.
-const START_SLACK_PIXELS: f64 = 0.7;
 /// The first bar has eight modules, and is more than this many wide where ink has shrunk.
 const WIDE_BAR: f64 = 7.0;
 /// The module that the start pattern gives may be too small by this factor.
@@ -67,7 +63,8 @@ pub fn starts(edges: &[f64]) -> Vec<Start> {
         for (is_reversed, order) in START_EDGES {
             let distances = order.map(|index| (edges[index] - edges[order[0]]).abs());
             let module = distances[3] / START_BARS[3];
-            let slack = START_SLACK * module + START_SLACK_PIXELS;
+            // Each edge is rounded to a pixel, and must still be nearest to its own module.
+            let slack = module.midpoint(1.0);
             let is_near =
                 |(distance, modules): (&f64, f64)| (distance - modules * module).abs() < slack;
             let wide_bar = if is_reversed {

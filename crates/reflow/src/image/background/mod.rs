@@ -7,6 +7,7 @@ mod screen;
 mod sheet;
 mod text;
 
+use super::paper::tolerance;
 use super::plane::Plane;
 use crate::geometry::quantile;
 use crate::measures::{CLEAR_MAJORITY, HIGHEST_DECILE, LOWEST_DECILE};
@@ -16,6 +17,8 @@ use text::Text;
 
 /// The pixels of the first look, which is all that most pictures get.
 const GLANCE_PIXELS: f64 = 80_000.0;
+/// That look is divided into tiles of this many pixels each way.
+const TILE: usize = 10;
 /// Paper with less ink than this is white already.
 const WHITE: u8 = 24;
 /// With fewer letters, a picture is a logo, or a scene with a sign in it.
@@ -23,11 +26,6 @@ const LEAST_LETTERS: usize = 50;
 /// The least share of a photograph that its page takes.
 const LEAST_PAGE: f64 = 0.12;
 
-/// A picture with fewer pixels than this along a side at the first look is a line or an icon.
-const LEAST_GLANCE: usize = 8;
-/// The ground under the letters of a screenshot differs by fewer greys than this. Real light is
-/// never so even.
-const EVEN_LIGHT: f64 = 3.0;
 /// More than this share of a screenshot or a drawing is of exactly one grey for a stretch.
 const DRAWN_FLAT: f64 = 0.7;
 /// A tile of a page has at least this many pixels of bare paper, and one of a scene has fewer.
@@ -48,7 +46,7 @@ pub enum Cleared {
 pub fn clear_background(picture: &Plane) -> Option<Cleared> {
     let step = (picture.area().area() / GLANCE_PIXELS).sqrt().ceil();
     let glance = sampled(picture, step as usize);
-    if glance.width.min(glance.height()) < LEAST_GLANCE || is_on_white(&glance) {
+    if glance.width.min(glance.height()) < TILE || is_on_white(&glance) {
         return None;
     }
     match screen::inverted(picture, &glance) {
@@ -83,8 +81,8 @@ fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
         greys.map(f64::from)
     };
     // A screenshot or a drawing is evenly lit and square to its frame.
-    let is_evenly_lit =
-        quantile(papers(), HIGHEST_DECILE)? - quantile(papers(), LOWEST_DECILE)? < EVEN_LIGHT;
+    let is_evenly_lit = quantile(papers(), HIGHEST_DECILE)? - quantile(papers(), LOWEST_DECILE)?
+        < tolerance(false).into();
     let is_drawn = is_evenly_lit && sheet.is_square() && screen::flat_share(picture) > DRAWN_FLAT;
     if is_drawn || sheet.area() < LEAST_PAGE * picture.area().area() {
         return None;
@@ -99,7 +97,6 @@ fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
 
 /// Whether enough tiles of the picture are a smooth ground with some sharp marks on it.
 fn may_hold_text(glance: &Plane) -> bool {
-    const TILE: usize = 10;
     let ground = glance.eroded(2).dilated(2);
     let (mut tiles, mut smooth, mut marked) = (0, 0, 0);
     for top in (0..glance.height().saturating_sub(TILE)).step_by(TILE) {

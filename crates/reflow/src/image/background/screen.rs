@@ -32,9 +32,7 @@ const SHAPES_TO_A_SIDE: f64 = 28.0;
 const STANDS_OUT: u8 = 45;
 /// A shape fills at least this share of its rectangle, which a frame does not.
 const LEAST_SHAPE_INK: f64 = 0.3;
-/// The cells of a flat shape differ by at most this many greys.
-const ALIKE: u8 = 3;
-/// More than this share of its cells are so. The rest is print on it.
+/// More than this share of the cells of a flat shape have one grey. The rest is print on it.
 const LEAST_ALIKE: f64 = 0.4;
 /// A code or a light panel has print on more than this share of it, and an emblem has none.
 const LEAST_PRINT: f64 = 0.02;
@@ -120,7 +118,9 @@ fn shapes(screen: &Plane, usual: u8, cell: usize, text: &Text) -> Vec<Shape> {
             .intersect(screen.area());
         let greys = || component.indices(cells.width).map(|at| cells.greys[at]);
         let own = paper::usual(greys()).unwrap_or(0);
-        let is_flat = share(greys(), |grey| grey.abs_diff(own) <= ALIKE) > LEAST_ALIKE;
+        let is_flat = share(greys(), |grey| {
+            grey.abs_diff(own) <= paper::tolerance(false)
+        }) > LEAST_ALIKE;
         let inner = cells.crop(component.area.inset(-1.0).abs());
         let is_boxy = share(inner.border(), is_light) > MOSTLY;
         let has_print = share(&inner.greys, |grey| grey.abs_diff(own) > STANDS_OUT) > LEAST_PRINT;

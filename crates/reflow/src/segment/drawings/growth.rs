@@ -4,12 +4,12 @@ use kurbo::Rect;
 
 use super::connectors::WORD_REACH;
 use super::labels::{Label, TextBlock};
-use super::networks::{Network, TOUCH, is_horizontal};
+use super::networks::{TOUCH, is_horizontal};
 use super::scales::Scale;
 use super::scene::{Kind, Scene};
 use super::seeds::Seed;
 use crate::geometry::{distance, long_side, median, overlap_x, overlap_y};
-use crate::measures::{MOSTLY, NEARLY_ALL, SMALL_LETTER, SOFT_EDGE};
+use crate::measures::{MOSTLY, NEARLY_ALL, SMALL_LETTER, SOFT_EDGE, TALLEST_LETTER};
 
 /// Any short text this near is a label.
 const NEAR: f64 = 1.6;
@@ -24,20 +24,12 @@ const TITLE_SIZE: f64 = 1.15;
 /// A frame belongs to a drawing that fills this share of it.
 const LEAST_IN_FRAME: f64 = 0.15;
 
-/// A plot without lines goes on at least this far to its next bar.
-const BARE_PLOT_REACH: f64 = 3.0 * REACH;
-/// A frame has this many rules. With more it is a grid.
-const FRAME_SIDES: usize = 4;
-/// The reach of a label grows with its letters, up to this many times.
-const LARGEST_UNIT: f64 = 1.5;
 /// A legend, or text beside a plot, is a label up to this distance.
 const FAR_REACH: f64 = 2.0 * REACH;
 /// An axis title is this share of the drawing's width from its middle at most.
 const CENTRED: f64 = 0.15;
 /// A block beside a chart is its legend if it has less than this share of the chart's width.
 const WIDEST_LEGEND: f64 = 0.6;
-/// A line that is this many times as long as tall is a caption, and no node of a diagram.
-const SHORTEST_CAPTION: f64 = 3.0 * SHORTEST_TITLE;
 /// Text beside a small sample is an entry of a legend if it is less than this many times as long as
 /// tall.
 const LONGEST_ENTRY: f64 = 12.0;
@@ -47,9 +39,7 @@ pub fn grow(scene: &Scene, seed: &mut Seed) {
         let before = seed.area;
         take_ink(scene, seed);
         cover(scene, &mut seed.area);
-        if !is_framed(scene, seed) {
-            take_labels(scene, seed);
-        }
+        take_labels(scene, seed);
         if seed.area == before {
             return;
         }
@@ -144,10 +134,9 @@ fn take_ink(scene: &Scene, seed: &mut Seed) {
             .any(|&rule| rule.width() > MOSTLY * from.width().max(from.height()))
     {
         // A plot without lines goes on as far as there are bars or boxes level with it.
-        let level = seed.area.inflate(
-            seed.area.height().max(BARE_PLOT_REACH * height),
-            NEAR * height,
-        );
+        let level = seed
+            .area
+            .inflate(seed.area.height().max(FAR_REACH * height), NEAR * height);
         let shapes = scene
             .shapes
             .touching(level)
@@ -177,23 +166,6 @@ fn take_ink(scene: &Scene, seed: &mut Seed) {
             (seed.core, seed.area) = (seed.core.union(area), wide);
         }
     }
-}
-
-/// Whether the seed's edge is a frame with its scales inside, and so with all its labels.
-fn is_framed(scene: &Scene, seed: &Seed) -> bool {
-    let inner = seed.area.inset(-TOUCH * scene.text_height);
-    let holds = |runs_down: bool| {
-        scene
-            .scales
-            .iter()
-            .any(|it| it.runs_down == runs_down && inner.contains_rect(it.area))
-    };
-    let is_edge = |network: &Network| {
-        network.area.contains_rect(inner)
-            && seed.area.contains_rect(network.area)
-            && network.rules.len() == FRAME_SIDES
-    };
-    holds(true) && holds(false) && scene.networks.iter().any(is_edge)
 }
 
 fn take_labels(scene: &Scene, seed: &mut Seed) {
@@ -258,7 +230,7 @@ impl Surroundings<'_> {
     fn has_label(&self, label: &Label) -> bool {
         let (height, seed, own) = (self.scene.text_height, self.seed, label.area);
         let (area, has_axes) = (seed.area, seed.evidence.has_axes);
-        let unit = label.height.clamp(height, LARGEST_UNIT * height);
+        let unit = label.height.clamp(height, TALLEST_LETTER * height);
         let gap = distance(label.key.map_or(own, |key| key.union(own)), area) / unit;
         let is_beside = overlap_y(own, area) > 0.5 * own.height();
         let is_over_or_under = overlap_x(own, area) > MOSTLY * own.width();
@@ -280,11 +252,7 @@ impl Surroundings<'_> {
         }
         let near = if seed.is_diagram() { WORD_REACH } else { NEAR };
         if gap <= near
-            && (is_beside
-                || is_over_or_under
-                || is_short
-                || !label.is_word
-                || seed.is_diagram() && !self.is_caption(label))
+            && (is_beside || is_over_or_under || is_short || !label.is_word || seed.is_diagram())
         {
             return true;
         }
@@ -348,10 +316,6 @@ impl Surroundings<'_> {
                 && overlap_y(other.area, own) > 0.0
                 && overlap_x(other.area, self.seed.area) > 0.0
         })
-    }
-
-    fn is_caption(&self, label: &Label) -> bool {
-        label.area.width() > SHORTEST_CAPTION * label.height
     }
 }
 

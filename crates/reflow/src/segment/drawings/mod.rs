@@ -28,9 +28,6 @@ pub use scene::Atoms;
 use scene::Scene;
 use seeds::{Evidence, Seed};
 
-/// More labels than this, which cover more than that share of their area, make a form or a table.
-const FEW_LABELS: usize = 12;
-const MOST_TEXT: f64 = 0.3;
 /// Tables and paragraphs take no more than this share of a chart.
 const MOST_BLOCKS: f64 = 0.5;
 /// A logo is narrower than this, and a pie is not.
@@ -135,8 +132,7 @@ fn judge(scene: &Scene, seed: &Seed) -> Option<&'static str> {
     } = seed.evidence;
     let touches = |codes: &[Rect]| codes.iter().any(|code| code.overlaps(seed.area));
     let labels = scene.labels_in(seed.area);
-    let is_wordy = labels.len() > FEW_LABELS && scene.text_share(seed.area) > MOST_TEXT;
-    if touches(&scene.codes) || is_wordy {
+    if touches(&scene.codes) {
         return None;
     }
     if has_axes {

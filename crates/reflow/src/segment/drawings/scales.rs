@@ -7,7 +7,8 @@ use super::networks::is_horizontal;
 use super::scene::Placed;
 use crate::geometry::{Turn, bounds};
 
-const LEAST_LABELS: usize = 3;
+/// Fewer labels or grid lines than this show no even steps.
+pub const LEAST_LABELS: usize = 3;
 /// The longest label, and the longest step from one to the next.
 const LONGEST_LABEL: f64 = 16.0;
 const LONGEST_STEP: f64 = 28.0;

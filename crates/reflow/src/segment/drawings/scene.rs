@@ -37,8 +37,6 @@ const SMALLEST_MARKER: f64 = 0.36;
 
 /// What the document's glyphs cover to this share is text. A curve only passes through some.
 const SPELLED: f64 = 0.6;
-/// A dense stroke is less than this share as broad as long. What is broader may be a letter.
-const SLENDER: f64 = 0.4;
 /// A line through a marker or a bar meets fewer than this many strokes on average, and through a
 /// letter more.
 const PLAIN: f64 = 1.6;
@@ -49,10 +47,6 @@ const COMPACT: f64 = 0.6;
 const BOX_SHAPE: f64 = 1.2;
 /// It is taller than this, and a dash or an equals sign is not.
 const LOWEST_BOX: f64 = 0.5;
-/// A short stroke rises by more than this, and a dash of the text does not.
-const STEEP: f64 = 0.7;
-/// A legend's line is more than this many times as wide as tall, also with a marker on it.
-const SAMPLE_SHAPE: f64 = 1.5;
 /// The top of a box runs along this share of its width, and that of a round letter does not.
 const LID: f64 = 0.93;
 
@@ -302,7 +296,7 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
     let density = component.density();
     // A line that never turns back is no longer than two sides of its rectangle.
     let thickness = component.pixels / (long + short) / text_height.powi(2);
-    let is_stroke = thickness < THICKEST_STROKE && (density < THIN || short < SLENDER * long);
+    let is_stroke = thickness < THICKEST_STROKE && (density < THIN || short < long / 2.0);
     let is_large = height > TALLEST_LETTER || width > WIDEST_LETTER;
     let is_plain = component.crossings() < PLAIN;
     let is_heavy = density > DISC && short > COMPACT * long;
@@ -327,7 +321,7 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
         && !is_hollow_box
         && (is_large
             || long > LONGEST_DASH
-            || (long >= SHORTEST_STROKE && short > STEEP && density < THIN))
+            || (long >= SHORTEST_STROKE && short > SMALL_LETTER && density < THIN))
     {
         Kind::Stroke
     } else if height > TALLEST_LETTER
@@ -337,7 +331,7 @@ fn shape(component: &Component, turn: Turn, is_in_word: bool, text_height: f64) 
         Kind::Other
     } else if is_hollow_box
         || (is_plain && density > DISC && height > SMALLEST_MARKER && width > COMPACT * height)
-        || (is_plain && width >= SHORTEST_STROKE && width > SAMPLE_SHAPE * height)
+        || (is_plain && width >= SHORTEST_STROKE && width > BOX_SHAPE * height)
     {
         Kind::Marker
     } else {

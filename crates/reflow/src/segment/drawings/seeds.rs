@@ -4,7 +4,7 @@ use kurbo::{Point, Rect};
 
 use super::labels::{Label, TextBlock};
 use super::networks::is_horizontal;
-use super::scales::Scale;
+use super::scales::{LEAST_LABELS, Scale};
 use super::scene::{Kind, Scene, Shape};
 use super::{LEAST_KEYED, bars, connectors};
 use crate::geometry::{
@@ -21,7 +21,6 @@ const MOST_TEXT_IN_PLOT: f64 = 0.14;
 /// A scale of numbers has this many labels, none longer than that.
 const LEAST_NUMBERS: usize = 4;
 const LONGEST_NUMBER: f64 = 6.0;
-const LEAST_GRID_LINES: usize = 3;
 /// A cloud has this many markers at different places, each no further than that from the next.
 const LEAST_MARKERS: usize = 6;
 const MARKER_GAP: f64 = 10.0;
@@ -311,7 +310,7 @@ fn curves_on_grids(scene: &Scene) -> Vec<Rect> {
             .copied()
             .collect();
         let plot = lines.iter().fold(area, |all, &line| all.union(line));
-        if lines.len() >= LEAST_GRID_LINES
+        if lines.len() >= LEAST_LABELS
             && is_plot(scene, plot)
             && scene.labels_in(plot).iter().filter(|it| it.is_word).count() < lines.len()
         {

@@ -9,7 +9,7 @@ use kurbo::Rect;
 use super::gutter::{BLOCK_GAP, Columns, beside_rules, narrowed, sides};
 use super::side::Side;
 use crate::geometry::{Span, distance, share};
-use crate::measures::CLEAR_MAJORITY;
+use crate::measures::{CELL_PADDING, CLEAR_MAJORITY};
 use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::Band;
@@ -18,8 +18,6 @@ use crate::structure::cells::{self, MARKER_GAP};
 
 /// Lengths are text heights. Words that are level and closer than this are one line.
 const ONE_LINE: f64 = 1.7;
-/// The rules of a row are at most this far from its text.
-const CELL_PADDING: f64 = 2.5;
 /// Addresses that have nothing else to show for it stand at least this far apart.
 const ADDRESS_GAP: f64 = 6.0;
 /// Text that is this many times as tall as other text is no part of the same table.
