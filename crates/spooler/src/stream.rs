@@ -78,6 +78,12 @@ impl JobStream {
         self.upload()?.take_back(bytes)
     }
 
+    /// Forgets the present part. After [`Error::DiskFull`] nobody knows how much of it is on the
+    /// disk, so the caller must write it again from its start.
+    pub fn forget_part(&mut self) {
+        self.part = Part::Empty;
+    }
+
     fn upload(&mut self) -> Result<&mut Upload, Error> {
         if matches!(self.part, Part::Empty) {
             self.part = Part::Arriving(self.spooler.upload(None)?);
