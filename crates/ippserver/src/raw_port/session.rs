@@ -11,7 +11,7 @@ use super::splitter::{Halt, Splitter, Step};
 use crate::access::check_still_allowed;
 use crate::state::Shared;
 
-/// How often a full queue or spool is tried again.
+/// How often a full queue, spool or disk is tried again.
 const RETRY: Duration = Duration::from_millis(500);
 /// So much may wait in memory for room in the spooler. After that the client is no longer read, and
 /// so has to wait.
@@ -41,8 +41,9 @@ pub(super) struct Session {
     printer: Arc<PrinterConfig>,
     splitter: Splitter,
     jobs: JobStream,
-    /// The bytes of the present part that the spooler has.
-    part_bytes: usize,
+    /// What the spooler has of the present part, to be written again if the disk turns out to be
+    /// full. It is `None` once the part is too large for that.
+    part_copy: Option<Vec<u8>>,
     /// False once nothing more is read, and the session only has steps left to carry out.
     is_reading: bool,
     /// Why the spooler takes no more at present.
@@ -85,7 +86,7 @@ impl Session {
             printer,
             jobs: shared.spooler.stream(job),
             shared,
-            part_bytes: 0,
+            part_copy: Some(Vec::new()),
             is_reading: true,
             waiting_for: None,
             answer: Vec::new(),
@@ -133,10 +134,13 @@ impl Session {
                 "the server's configuration has changed, and this port no longer serves you",
             );
         }
+        let is_stopping = events
+            .iter()
+            .any(|event| matches!(event, Event::ServerStops));
+        if is_stopping {
+            self.jobs.allow_overfill();
+        }
         for event in events {
-            if matches!(event, Event::ServerStops) {
-                self.jobs.allow_overfill();
-            }
             self.take_event(now, event);
         }
         if self.is_in_the_way(now) || self.has_printer_changed() {
@@ -152,7 +156,12 @@ impl Session {
                 Next::Close
             };
         };
-        if was_reading && !self.is_reading {
+        if is_stopping {
+            self.refuse(&format!(
+                "the server stops, and what waited for room is lost: {cause}"
+            ));
+            Next::Close
+        } else if was_reading && !self.is_reading {
             self.tell(&format!("the job is kept until there is room: {cause}"));
             Next::ReleaseClient
         } else {
@@ -240,21 +249,15 @@ impl Session {
     /// Carries out the splitter's steps, as far as the spooler has room.
     fn carry_out_steps(&mut self) {
         while let Some(step) = self.splitter.steps.front() {
-            let (outcome, part_bytes) = match *step {
-                Step::Write(ref bytes) => (self.jobs.write(bytes), self.part_bytes + bytes.len()),
-                Step::TakeBack(bytes) => (self.jobs.take_back(bytes), self.part_bytes),
-                Step::Flush(kind) => (self.jobs.flush(kind), 0),
-                Step::TearOff(kind) => (self.jobs.tear_off(kind), 0),
+            let outcome = match *step {
+                Step::Write(ref bytes) => self.jobs.write(bytes),
+                Step::TakeBack(bytes) => self.jobs.take_back(bytes),
+                Step::Flush(kind) => self.jobs.flush(kind),
+                Step::TearOff(kind) => self.jobs.tear_off(kind),
             };
             match outcome {
-                Ok(()) => {
-                    self.part_bytes = part_bytes;
-                    self.splitter.steps.pop_front();
-                }
-                // Large parts that are half stored would wait for each other's room for ever.
-                Err(error @ (Error::QueueFull(_) | Error::SpoolFull(_)))
-                    if part_bytes <= MOST_WAITING_BYTES =>
-                {
+                Ok(()) => self.note_step_done(),
+                Err(error) if self.prepare_retry(&error) => {
                     if self.waiting_for.is_none() {
                         tracing::warn!(why = %error, "a job on a raw port waits for room");
                     }
@@ -268,6 +271,39 @@ impl Session {
             }
         }
         self.waiting_for = None;
+    }
+
+    fn note_step_done(&mut self) {
+        match (self.splitter.steps.pop_front(), &mut self.part_copy) {
+            (Some(Step::Flush(_) | Step::TearOff(_)), _) => self.part_copy = Some(Vec::new()),
+            (Some(Step::Write(bytes)), Some(copy)) if copy.len() <= MOST_WAITING_BYTES => {
+                copy.extend(bytes);
+            }
+            (Some(Step::TakeBack(bytes)), Some(copy)) => {
+                copy.truncate(copy.len().saturating_sub(bytes as usize));
+            }
+            _ => self.part_copy = None,
+        }
+    }
+
+    /// Tells whether the step that has failed can be tried again when there is room, and makes it so.
+    fn prepare_retry(&mut self, error: &Error) -> bool {
+        let is_writing = matches!(self.splitter.steps.front(), Some(Step::Write(_)));
+        match error {
+            Error::QueueFull(_) | Error::SpoolFull(_) if !is_writing => true,
+            Error::SpoolFull(_) | Error::DiskFull => {
+                // Large parts that are half stored would wait for each other's room for ever.
+                let Some(copy) = self.part_copy.as_mut().map(std::mem::take) else {
+                    return false;
+                };
+                self.jobs.forget_part();
+                if !copy.is_empty() {
+                    self.splitter.steps.push_front(Step::Write(copy));
+                }
+                true
+            }
+            _ => false,
+        }
     }
 
     fn answer_status_requests(&mut self) {
