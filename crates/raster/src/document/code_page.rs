@@ -1,34 +1,29 @@
 //! Text that is not Unicode: the code pages of Windows, of DOS and of East Asia.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use oem_cp::code_table::{
-    DECODING_TABLE_CP437, DECODING_TABLE_CP850, DECODING_TABLE_CP852, DECODING_TABLE_CP858,
-};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+use oem_cp::code_table_type::TableType;
 use unicode_script::{Script, UnicodeScript};
 
 /// A guess is made from this many bytes, counted from shortly before the first that is not ASCII.
 const JUDGED_BYTES: usize = 64 << 10;
 
-/// The DOS code pages that the Encoding Standard lacks, the commonest first.
-static DOS: [(&str, &[char; 128]); 4] = [
-    ("cp437", &DECODING_TABLE_CP437),
-    ("cp850", &DECODING_TABLE_CP850),
-    ("cp852", &DECODING_TABLE_CP852),
-    ("cp858", &DECODING_TABLE_CP858),
-];
+/// The DOS code pages that a guess considers, the commonest first.
+const GUESSED_DOS: [&str; 4] = ["cp437", "cp850", "cp852", "cp858"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CodePage {
     Standard(&'static encoding_rs::Encoding),
-    Dos(&'static str, &'static [char; 128]),
+    /// One of DOS that the Encoding Standard lacks, by its name and its number.
+    Dos(&'static str, u16),
 }
 
 impl CodePage {
     /// The one that an option's value or an XML declaration names.
     pub fn named(label: &str) -> Option<Self> {
         let label = crate::options::Encoding::of_label(label)?.name()?;
-        match DOS.iter().find(|(name, _)| *name == label) {
-            Some(&(name, table)) => Some(Self::Dos(name, table)),
+        match label.strip_prefix("cp") {
+            Some(number) => Some(Self::Dos(label, number.parse().ok()?)),
             None => encoding_rs::Encoding::for_label(label.as_bytes()).map(Self::Standard),
         }
     }
@@ -47,12 +42,22 @@ impl CodePage {
                 let (characters, has_errors) = encoding.decode_without_bom_handling(bytes);
                 (characters.into_owned(), has_errors)
             }
-            Self::Dos(_, table) => {
-                let character = |&byte: &u8| match byte.checked_sub(0x80) {
-                    Some(upper) => table[usize::from(upper)],
-                    None => char::from(byte),
+            Self::Dos(_, number) => {
+                let table = DECODING_TABLE_CP_MAP.get(&number);
+                let character = |&byte: &u8| {
+                    let c = match (byte.checked_sub(0x80), table) {
+                        (None, _) => return char::from(byte),
+                        (Some(at), Some(TableType::Complete(all))) => Some(all[usize::from(at)]),
+                        (Some(at), Some(TableType::Incomplete(some))) => some[usize::from(at)],
+                        (Some(_), None) => None,
+                    };
+                    // The tables fill some of their gaps with control codes, which would vanish.
+                    c.filter(|c| !c.is_control())
+                        .unwrap_or(char::REPLACEMENT_CHARACTER)
                 };
-                (bytes.iter().map(character).collect(), false)
+                let characters: String = bytes.iter().map(character).collect();
+                let has_errors = characters.contains(char::REPLACEMENT_CHARACTER);
+                (characters, has_errors)
             }
         }
     }
@@ -65,7 +70,7 @@ impl CodePage {
         let sample = &rest[..rest.len().min(JUDGED_BYTES)];
         // A log's only letters beside ASCII are often its units, which the detector makes nothing of.
         let western = Self::Standard(encoding_rs::WINDOWS_1252);
-        let dos = DOS.iter().map(|&(name, table)| Self::Dos(name, table));
+        let dos = GUESSED_DOS.into_iter().filter_map(Self::named);
         let others = [western].into_iter().chain(dos);
         if let Some(of_units) = others
             .clone()

@@ -13,7 +13,8 @@ const NAMES: &[&str] = &[
     "iso-8859-8", "iso-8859-10", "iso-8859-13", "iso-8859-14", "iso-8859-15", "iso-8859-16",
     "koi8-r", "koi8-u", "macintosh", "x-mac-cyrillic",
     "gbk", "gb18030", "big5", "shift_jis", "euc-jp", "iso-2022-jp", "euc-kr",
-    "cp437", "cp850", "cp852", "cp858", "ibm866",
+    "cp437", "cp720", "cp737", "cp775", "cp850", "cp852", "cp855", "cp857", "cp858", "cp860",
+    "cp861", "cp862", "cp863", "cp864", "cp865", "ibm866", "cp869",
 ];
 
 /// One of the offered names.
