@@ -34,4 +34,4 @@ pub use render::{
 };
 pub use segment::{Acknowledgement, Protocol, Segment};
 pub use spelling::suggest;
-pub use syntax::{RawScanner, RawStatus, RawToken};
+pub use syntax::{RawLines, RawScanner, RawStatus, RawToken};

@@ -4,10 +4,13 @@
 //! Each language has a [`Syntax`]. It knows a command's length and its kind, and nothing of what it
 //! prints. A command that it does not know is taken to end with its name.
 
+mod lines;
 mod scanner;
 #[cfg(test)]
 mod tests;
 
+pub use lines::RawLines;
+pub(crate) use lines::with_line_ends;
 pub use scanner::RawScanner;
 
 /// What a character or a whole command does.

@@ -223,6 +223,10 @@ impl Model {
         self.language.syntax()
     }
 
+    pub(crate) fn has_syntax_of(&self, other: &Self) -> bool {
+        std::ptr::eq(self.syntax(), other.syntax())
+    }
+
     /// How many of `bytes` to write when `allowed` may be: fewer, if that would stop among a
     /// command's first bytes.
     ///

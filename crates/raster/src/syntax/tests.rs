@@ -136,3 +136,41 @@ fn a_write_does_not_stop_inside_a_commands_name() {
     let lengths = [3, 4, 10, 11, 99].map(|allowed| model.write_length(bytes, allowed));
     assert_eq!(lengths, [3, 3, 3, 11, 15]);
 }
+
+#[test]
+fn a_raw_job_gets_the_line_ends_that_its_printer_needs_and_no_others() {
+    let mended = |model: &str, line_end: &str, bytes: &[u8]| {
+        let options = Options::parse([("line-end", line_end)]).unwrap();
+        let scanner = RawScanner::new(Model::find(model).unwrap(), &options);
+        let bytes = bytes.iter().copied().map(Ok::<u8, ()>);
+        Vec::from_iter(with_line_ends(bytes, scanner).flatten())
+    };
+    let changed: &[(&str, &str, &[u8], &[u8])] = &[
+        ("escpos-80", "cr", b"\x1b@A\nB", b"\x1b@A\nB\n"),
+        ("escpos-80", "cr", b"1 kg\r2 kg\r", b"1 kg\r\n2 kg\r\n"),
+        (
+            "escpos-80",
+            "cr",
+            b"A\x1b@B\x1dVB\0",
+            b"A\n\x1b@B\n\x1dVB\0",
+        ),
+        ("ipp144", "cr", b"1 kg\n2 kg\n", b"1 kg\n\r2 kg\n\r"),
+        ("ipp144-escp2", "cr", b"1\r2\r", b"1\r\r\n2\r\r\n"),
+        ("ft190", "lf", b"1 kg\r2 kg\r", b"1 kg\r\n2 kg\r\n"),
+        ("f190-24", "cr", b"A", b"A\r"),
+    ];
+    for &(model, line_end, sent, expected) in changed {
+        assert_eq!(mended(model, line_end, sent), expected, "{model}");
+    }
+    let unchanged: &[(&str, &[u8])] = &[
+        ("escpos-80", b"A\r\nB\r\x1bE\0\nC\x1bd\x02\x1dV\0\x1b@"),
+        ("escpos-80", b"Total \x1bp\0\x32\x32 5\n"),
+        ("escpos-80", b"\x1dv0\0\x02\0\x03\0A\rB\x1b@C"),
+        ("escpos-80", b"A\x1b*\0\x09\0unend"),
+        ("ipp144", b"A\n\rB\r\n"),
+        ("ipp144-escp2", b"\x1b@Bold\rBold\r\n"),
+    ];
+    for &(model, sent) in unchanged {
+        assert_eq!(mended(model, "cr", sent), sent, "{model}");
+    }
+}
