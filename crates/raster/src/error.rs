@@ -206,6 +206,21 @@ pub enum Warning {
          directly, or use fewer colours"
     )]
     ColoursAlike(usize),
+    /// A text holds commands for a printer.
+    #[error(
+        "printer commands in the text were left out, with their styles, pictures and barcodes; if \
+         they are in this printer's language, give it `raw = true` and send them as a raw job"
+    )]
+    CommandsLeftOut,
+    /// CUPS has cut a text's lines after so many characters, and it is not sure where they ended.
+    #[error(
+        "CUPS cut the text's lines after {0} characters, and they were put together by their look; \
+         if one is wrong, use `dotline print`, or give lp a `cpi` such as 17"
+    )]
+    LinesRejoined(usize),
+    /// Markdown hides some of a text's words, the first of which are given.
+    #[error("Markdown hides {0:?}, so that was not printed; markup=none prints every word")]
+    HiddenWords(String),
 }
 
 fn and_more(others: usize) -> String {

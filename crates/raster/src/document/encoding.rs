@@ -3,19 +3,73 @@
 use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::code_page::CodePage;
-use crate::Warning;
+use crate::text::commands::{self, Stripped};
+use crate::{Model, Warning};
 
 pub(crate) struct Text {
     pub characters: String,
     /// Why the characters may not be those that were meant.
     pub doubt: Option<Warning>,
+    /// What had to be changed to make a text of the document.
+    pub change: Option<Warning>,
 }
 
-/// The text in `bytes`, or `None` if they are not text.
-///
+/// The text in `bytes` without any commands for a printer, or `None` if they are not text.
+pub(crate) fn decode(bytes: &[u8], given: Option<CodePage>, model: Option<&Model>) -> Option<Text> {
+    let stripped = commands::strip(bytes, model);
+    let Some(stripped) = stripped.filter(|rest| !has_controls_in_characters(bytes, rest, given))
+    else {
+        let text = characters_of(bytes, given)?;
+        return is_readable(&text.characters).then_some(text);
+    };
+    let chosen = in_chosen_code_pages(&stripped).filter(|_| given.is_none());
+    let mut text = chosen.or_else(|| characters_of(&stripped.bytes, given))?;
+    text.change = Some(Warning::CommandsLeftOut);
+    (stripped.is_well_explained() || is_readable(&text.characters)).then_some(text)
+}
+
+/// Whether what looks like commands is part of the characters, as in UTF-16 and in Japanese mail.
+fn has_controls_in_characters(bytes: &[u8], stripped: &Stripped, given: Option<CodePage>) -> bool {
+    let marks: [&[u8]; 3] = [b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"];
+    let is_wide = |encoding| given == Some(CodePage::Standard(encoding));
+    // The parameters of a short text can be NULs enough to look like UTF-16.
+    let nuls_left = stripped.bytes.iter().filter(|&&byte| byte == 0).count();
+    marks.iter().any(|mark| bytes.starts_with(mark))
+        || [UTF_16LE, UTF_16BE, ISO_2022_JP].into_iter().any(is_wide)
+        || (nuls_left >= 2 && unmarked_utf_16(bytes).is_some())
+        || is_iso_2022_jp(bytes)
+}
+
+/// The text, if its commands have chosen a code page for every letter beside ASCII. Makers number
+/// their code pages differently, so that is still a guess.
+fn in_chosen_code_pages(stripped: &Stripped) -> Option<Text> {
+    if str::from_utf8(&stripped.bytes).is_ok() {
+        return None;
+    }
+    let (mut characters, mut doubt) = (String::new(), None);
+    let (mut start, mut name) = (0, None);
+    let last = (stripped.bytes.len(), None);
+    for &(end, next_name) in stripped.code_pages.iter().chain([&last]) {
+        let run = &stripped.bytes[start..end];
+        if run.is_ascii() {
+            characters.extend(run.iter().map(|&byte| char::from(byte)));
+        } else {
+            let code_page = CodePage::named(name?)?;
+            characters += &code_page.decode(run).0;
+            doubt.get_or_insert(Warning::GuessedEncoding(code_page.name()));
+        }
+        (start, name) = (end, next_name);
+    }
+    Some(Text {
+        characters: without_colours(characters),
+        doubt,
+        change: None,
+    })
+}
+
 /// A byte-order mark decides the encoding, then an XML declaration, then the `given` one. Without
 /// any of them it is told from the bytes.
-pub(crate) fn decode(bytes: Vec<u8>, given: Option<CodePage>) -> Option<Text> {
+fn characters_of(bytes: &[u8], given: Option<CodePage>) -> Option<Text> {
     let read = |code_page: CodePage, bytes: &[u8]| {
         let (characters, has_errors) = code_page.decode(bytes);
         (characters, has_errors.then_some(Warning::BrokenCharacter))
@@ -31,33 +85,32 @@ pub(crate) fn decode(bytes: Vec<u8>, given: Option<CodePage>) -> Option<Text> {
         (utf_32(rest, u32::from_le_bytes)?, None)
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {
         (utf_32(rest, u32::from_be_bytes)?, None)
-    } else if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
+    } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         read(CodePage::Standard(encoding), &bytes[mark..])
-    } else if let Some(code_page) = declared(&bytes).or(given) {
-        let (characters, doubt) = read(code_page, &bytes);
+    } else if let Some(code_page) = declared(bytes).or(given) {
+        let (characters, doubt) = read(code_page, bytes);
         // Text in a code page hardly ever forms UTF-8 by chance.
-        let is_utf_8 = !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
+        let is_utf_8 = !bytes.is_ascii() && str::from_utf8(bytes).is_ok();
         let contradicts = is_utf_8 && code_page != CodePage::Standard(UTF_8);
         let contradiction = contradicts.then(|| Warning::LooksLikeUtf8(code_page.name()));
         (characters, contradiction.or(doubt))
-    } else if let Some(encoding) = unmarked_utf_16(&bytes) {
-        read(CodePage::Standard(encoding), &bytes)
-    } else if is_iso_2022_jp(&bytes) {
-        guessed(CodePage::Standard(ISO_2022_JP), &bytes)
+    } else if let Some(encoding) = unmarked_utf_16(bytes) {
+        read(CodePage::Standard(encoding), bytes)
+    } else if is_iso_2022_jp(bytes) {
+        guessed(CodePage::Standard(ISO_2022_JP), bytes)
     } else {
-        match String::from_utf8(bytes) {
-            Ok(characters) => (characters, None),
-            Err(error) if is_mostly_utf_8(error.as_bytes()) => {
-                read(CodePage::Standard(UTF_8), error.as_bytes())
-            }
+        match str::from_utf8(bytes) {
+            Ok(characters) => (characters.into(), None),
+            Err(_) if is_mostly_utf_8(bytes) => read(CodePage::Standard(UTF_8), bytes),
             // Chinese or Japanese code pages could swallow the control codes of binary data.
-            Err(error) if !has_few_controls(error.as_bytes()) => return None,
-            Err(error) => guessed(CodePage::guess(error.as_bytes()), error.as_bytes()),
+            Err(_) if !has_few_controls(bytes) => return None,
+            Err(_) => guessed(CodePage::guess(bytes), bytes),
         }
     };
-    is_readable(&characters).then(|| Text {
+    Some(Text {
         characters: without_colours(characters),
         doubt,
+        change: None,
     })
 }
 
@@ -79,7 +132,9 @@ fn declared(bytes: &[u8]) -> Option<CodePage> {
 
 /// Japanese mail is all ASCII, with an escape sequence before each run of its own characters.
 fn is_iso_2022_jp(bytes: &[u8]) -> bool {
-    memchr::memmem::find(bytes, b"\x1b$B").is_some() && bytes.is_ascii()
+    // In ESC/POS the same bytes start a move, whose last byte is a control code.
+    let mut starts = memchr::memmem::find_iter(bytes, b"\x1b$B");
+    starts.any(|at| bytes.get(at + 3).is_some_and(u8::is_ascii_graphic)) && bytes.is_ascii()
 }
 
 fn has_few_controls(bytes: &[u8]) -> bool {
@@ -146,6 +201,7 @@ fn without_colours(text: String) -> String {
     if !text.contains("\x1b[") {
         return text;
     }
+    let text = text.replace("\x1b(B", "");
     let mut parts = text.split("\x1b[");
     let first = parts.next();
     let rest = parts.map(|part| {

@@ -7,7 +7,7 @@ use super::encoding;
 use super::encoding::Text;
 use super::input::{GZIP, Input};
 use crate::options::Markup;
-use crate::{Error, Options, Warning};
+use crate::{Error, Model, Options, Warning};
 
 const SNIFFED_BYTES: usize = 4096;
 
@@ -98,7 +98,8 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
         "PCL or PostScript from a printer driver",
         AS_RAW,
     ),
-    (b"\x1bE", "PCL", AS_RAW),
+    // In ESC/POS, `ESC E` is followed by a number, and turns bold on or off.
+    (b"\x1bE\x1b", "PCL", AS_RAW),
     (b"\x1b@", "a stream of printer commands", AS_RAW),
 ];
 
@@ -134,7 +135,7 @@ pub fn has_signature(start: &[u8]) -> bool {
 }
 
 impl Format {
-    pub fn of(input: &Input, options: &Options) -> Result<Self, Error> {
+    pub fn of(input: &Input, options: &Options, model: Option<&Model>) -> Result<Self, Error> {
         let start = input.start(SNIFFED_BYTES)?;
         if let Some(format) = Self::by_signature(&start) {
             return Ok(format);
@@ -143,7 +144,8 @@ impl Format {
             return Err(Error::Unsupported { format, remedy });
         }
         let given = options.encoding.name().and_then(CodePage::named);
-        let mut text = encoding::decode(input.bytes()?, given).ok_or(Error::UnknownFormat)?;
+        let mut text =
+            encoding::decode(&input.bytes()?, given, model).ok_or(Error::UnknownFormat)?;
         match root_element(&text.characters)
             .map(str::to_ascii_lowercase)
             .as_deref()

@@ -9,7 +9,7 @@
 pub(crate) mod bitmap;
 pub(crate) mod capture;
 mod code_page;
-mod encoding;
+pub(crate) mod encoding;
 pub(crate) mod fit;
 pub(crate) mod fonts;
 pub(crate) mod format;
@@ -33,7 +33,7 @@ use std::path::Path;
 use crate::options::{Background, Markup};
 use crate::read::{self, Job, Visit};
 use crate::text::{Typed, Typewriter, markdown, plain};
-use crate::{Error, Head, Limits, Options, Warning};
+use crate::{Error, Head, Limits, Model, Options, Warning};
 use format::Format;
 pub use format::{DocumentFormat, has_signature};
 use input::Input;
@@ -79,22 +79,36 @@ pub(crate) struct Document {
 impl Document {
     /// Opens a file and tells its format from its content.
     pub(crate) fn open(path: &Path, limits: &Limits) -> Result<Self, Error> {
-        Self::open_as(path, &Options::default(), limits)
+        Self::new(Input::open(path, limits)?, &Options::default(), None)
     }
 
-    /// The same for a job whose `options` may tell how its text is to be read.
-    pub(crate) fn open_as(path: &Path, options: &Options, limits: &Limits) -> Result<Self, Error> {
-        Self::new(Input::open(path, limits)?, options)
+    /// The same for a job whose model and `options` tell how its text is to be read.
+    ///
+    /// A file from CUPS may hold several documents, and texts that it has made PDFs of.
+    pub(crate) fn open_for(
+        path: &Path,
+        model: &Model,
+        options: &Options,
+        limits: &Limits,
+    ) -> Result<Vec<Self>, Error> {
+        let document = Self::new(Input::open(path, limits)?, options, Some(model))?;
+        if document.is_pdf()
+            && let Some(parts) = read::texts_from_cups(&document.input, &model.fitted(options))?
+        {
+            let document = |(input, format)| Self { input, format };
+            return Ok(parts.into_iter().map(document).collect());
+        }
+        Ok(vec![document])
     }
 
     /// The same for a document in memory.
     pub(crate) fn from_bytes(bytes: Vec<u8>, limits: &Limits) -> Result<Self, Error> {
-        Self::new(Input::from_bytes(bytes, limits)?, &Options::default())
+        Self::new(Input::from_bytes(bytes, limits)?, &Options::default(), None)
     }
 
-    fn new(input: Input, options: &Options) -> Result<Self, Error> {
+    fn new(input: Input, options: &Options, model: Option<&Model>) -> Result<Self, Error> {
         Ok(Self {
-            format: Format::of(&input, options)?,
+            format: Format::of(&input, options, model)?,
             input,
         })
     }
@@ -112,10 +126,12 @@ impl Document {
     }
 
     /// Why a plain text or an SVG may not have been read as it was meant.
-    pub(crate) fn doubt(&self) -> Option<Warning> {
+    pub(crate) fn doubts(&self) -> Vec<Warning> {
         match &self.format {
-            Format::Text(text) | Format::Svg(text) => text.doubt.clone(),
-            _ => None,
+            Format::Text(text) | Format::Svg(text) => {
+                text.change.iter().chain(&text.doubt).cloned().collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -14,6 +14,7 @@ use crate::Error;
 use crate::document::format::Format;
 use crate::document::input::Input;
 pub(crate) use canvas::{BAND_ROWS, Canvas};
+pub(crate) use pdf::texts_from_cups;
 pub(crate) use source::{Job, Reader, SourcePage, Visit};
 
 /// Opens a document with the reader of its format, and hands that to `print`.

@@ -1,6 +1,7 @@
 //! Text to lines of a fixed width, for the printer's own characters and for drawn ones alike.
 
 mod breaks;
+pub(crate) mod commands;
 mod fields;
 mod grid;
 mod line;

@@ -108,8 +108,10 @@ fn nothing_is_opened_and_nothing_becomes_a_command() {
     let source = |c: &str| format!("# a{c}@\n\n- b{c}p\n\n| c{c}V |\n|-|\n| [d{c}](e) |");
     assert_eq!(ticket("ipp144", "[a](b&#27;@)").lines(), ["a (b@)"]);
     for model in typing_models() {
+        let without_reset = ticket(model, "# a\x1b@\x1bp\0\x32\x32").bytes;
+        assert!(without_reset == ticket(model, "# a").bytes, "{model}");
         let clean = ticket(model, &source("")).bytes;
-        for code in ["\x1b", "&#27;", "&#x1d;", "&#16;", "&#4;"] {
+        for code in ["&#27;", "&#x1d;", "&#16;", "&#4;"] {
             assert!(
                 ticket(model, &source(code)).bytes == clean,
                 "{model}: {code:?}"
@@ -122,7 +124,7 @@ fn nothing_is_opened_and_nothing_becomes_a_command() {
 fn a_code_that_cannot_be_made_is_refused_with_its_cause() {
     for (source, cause) in [
         ("```code128\nÖl\n```".into(), "cannot hold 'Ö'"),
-        ("```code128\na\x1b@\n```".into(), "cannot hold"),
+        ("```code128\na\tb\n```".into(), "cannot hold"),
         ("```qr\n```".into(), "is empty"),
         (format!("```qr\n{}\n```", "x".repeat(900)), "holds too much"),
     ] {
@@ -323,10 +325,6 @@ fn any_mix_of_markup_prints_its_letters_and_nothing_of_its_preparation() {
         let source: String = (0..12)
             .map(|label| parts[random.usize(..parts.len())].replace('@', &label.to_string()))
             .collect();
-        // The text after the backticks that open a block of code names its language.
-        if source.contains("```") {
-            continue;
-        }
         let options = [MARKDOWN, ("text", "native")];
         let printed = job("escpos-80", format!("q\n\n{source}").as_bytes(), &options)
             .lines()
@@ -338,4 +336,61 @@ fn any_mix_of_markup_prints_its_letters_and_nothing_of_its_preparation() {
             "{source:?}"
         );
     }
+}
+
+#[test]
+fn the_words_after_a_fence_print_unless_they_name_a_language() {
+    assert_prints(&[
+        (
+            "Soup\n~~~ NO NUTS ~~~\n**Tea**",
+            &["Soup", "~~~ NO NUTS ~~~", "Tea"],
+        ),
+        ("- ~~~~HOT~~~~", &["- ~~~~HOT~~~~"]),
+        ("~~~ NO NUTS\nSoup", &["NO NUTS", "Soup"]),
+        ("~~~ PLAIN\nBagel", &["PLAIN", "Bagel"]),
+        ("```urgent\nSoup\n```", &["urgent", "Soup"]),
+        ("```json\n~~~ a ~~~\n```", &["~~~ a ~~~"]),
+        ("```code128 Lot\nA-1\n```", &["Lot", "A-1"]),
+        ("[Soup](menu \"no nuts\")", &["Soup (menu) \"no nuts\""]),
+    ]);
+}
+
+#[test]
+fn no_typed_word_vanishes_without_a_warning() {
+    // Each `@` becomes a word of its own.
+    let printing = "@¦@¦ @ ¦\n¦\n¦\n\n¦\t¦    ¦> ¦- ¦1. ¦# ¦ #¦===¦---¦~~~¦~~~ ¦\n~~~ @ ~~~\n¦~~¦```¦\
+        \n```@\n¦`¦*¦**¦_¦\\¦|¦\n|@|@|\n|-|-|\n¦|@|@|@|¦[¦]¦(¦)¦[@]¦[ ] ¦[@](@)¦[@](@ \"@\")¦\
+        \n[@]: @\n¦\n[@]: @ '@'\n¦<¦>¦<@>¦<@ @>¦<@:@>¦</@>¦<b>¦</b>¦<center>¦</center>¦<p>¦<br>¦\
+        <hr>¦<pre>¦<script>¦<?¦<![CDATA[¦<!@¦&@;¦:¦\"¦[^@]¦\x0c";
+    let hiding = "<!--¦-->¦<!-- @ -->¦\n[//]: # (@)\n¦<p @=@>¦<br @=@>¦</p @=@>¦[@](#@)¦![@](@)¦!";
+    let printing: Vec<&str> = printing.split('¦').collect();
+    let any: Vec<&str> = hiding.split('¦').chain(printing.clone()).collect();
+    let mut random = fastrand::Rng::with_seed(25);
+    let mut warned = 0;
+    for round in 0..1500 {
+        let parts = if round % 3 == 0 { &any } else { &printing };
+        let (mut source, mut words) = (String::from("Start\n\n"), Vec::new());
+        for _ in 0..random.usize(1..10) {
+            for c in parts[random.usize(..parts.len())].chars() {
+                if c == '@' {
+                    words.push(format!("w{}z", words.len()));
+                    source += &words[words.len() - 1];
+                } else {
+                    source.push(c);
+                }
+            }
+        }
+        let options = [MARKDOWN, ("text", "native")];
+        let job = job("escpos-80", source.as_bytes(), &options);
+        let printed = job.lines().concat().replace([' ', '>'], "");
+        let tells = |warning: &String| warning.contains("hides") || warning.contains("left out");
+        if job.summary.warnings.iter().any(tells) {
+            warned += 1;
+        } else {
+            for word in words {
+                assert!(printed.contains(&word), "{word} of {source:?}: {printed}");
+            }
+        }
+    }
+    assert!((50..400).contains(&warned), "{warned}");
 }

@@ -3,6 +3,7 @@
 mod background;
 mod blanks;
 mod codes;
+mod commands;
 mod cut_lines;
 mod figures;
 mod files;

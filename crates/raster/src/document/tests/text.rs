@@ -6,7 +6,7 @@ const NOTE: &str = "Öl geprüft: 5 € “ok”\n\ta\tb\n";
 
 fn read(bytes: &[u8]) -> (String, Option<Warning>) {
     let document = Document::from_bytes(bytes.into(), &Limits::default()).unwrap();
-    (document.text().unwrap().into(), document.doubt())
+    (document.text().unwrap().into(), document.doubts().pop())
 }
 
 #[test]
@@ -127,8 +127,9 @@ fn saved(label: &str, text: &str) -> Vec<u8> {
 
 fn read_as(label: &str, bytes: &[u8]) -> (String, Option<Warning>) {
     let input = crate::document::Input::from_bytes(bytes.into(), &Limits::default()).unwrap();
-    let document = Document::new(input, &Options::parse([("encoding", label)]).unwrap()).unwrap();
-    (document.text().unwrap().into(), document.doubt())
+    let document =
+        Document::new(input, &Options::parse([("encoding", label)]).unwrap(), None).unwrap();
+    (document.text().unwrap().into(), document.doubts().pop())
 }
 
 #[test]
@@ -178,7 +179,28 @@ fn dos_code_pages_are_read() {
         }
     }
     assert_eq!(read_as("cp858", b"5 \xd5").0, "5 €");
-    assert_eq!(read_as("cp852", b"z\x88").0, "zł");
+    for (label, bytes, text) in [
+        ("cp852", &b"z\x88"[..], "zł"),
+        ("cp737", b"\x91\x93\x8c\x8e\x8a\x8e 5,70", "ΣΥΝΟΛΟ 5,70"),
+        ("IBM857", b"\x9ei\x9f \x98\xa7\x8d", "Şiş İğı"),
+        ("720", b"\xa9\xa7", "رد"),
+        ("cp775", b"\xd0\xd5", "ąš"),
+        ("cp855", b"\xa1\xa0", "Аа"),
+        ("cp860", b"p\x84o", "pão"),
+        ("cp861", b"\x8d\x8c", "Þð"),
+        ("cp862", b"\x80", "א"),
+        ("cp863", b"\x84", "Â"),
+        ("cp864", b"\xb1", "١"),
+        ("cp865", b"\x9bl", "øl"),
+        ("cp866", b"\x80", "А"),
+        ("cp869", b"\xa4\xd6", "Αα"),
+    ] {
+        assert_eq!(read_as(label, bytes), (text.into(), None), "{label}");
+    }
+    for (label, gap) in [("cp857", b"5 \xd5"), ("cp869", b"5 \x80")] {
+        let expected = ("5 \u{fffd}".into(), Some(Warning::BrokenCharacter));
+        assert_eq!(read_as(label, gap), expected);
+    }
 }
 
 #[test]
@@ -198,12 +220,12 @@ fn an_svg_is_read_in_the_encoding_that_it_declares() {
         svg("UTF-8", "&nbsp;").into(),
     ] {
         let document = Document::from_bytes(bytes.clone(), &Limits::default()).unwrap();
-        assert_eq!(document.doubt(), None);
+        assert_eq!(document.doubts(), []);
         assert!(page(&bytes, &[]) == expected, "{}", bytes.escape_ascii());
     }
     let undeclared = saved("windows-1251", &svg("UTF-8", " "));
     let document = Document::from_bytes(undeclared, &Limits::default()).unwrap();
-    assert!(document.doubt().is_some());
+    assert!(!document.doubts().is_empty());
 }
 
 #[test]

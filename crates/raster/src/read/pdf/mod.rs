@@ -26,6 +26,7 @@ use super::source::{Job, Reader, Visit};
 use crate::document::lock::lock;
 use crate::{Error, Warning};
 use cups::CupsFilter;
+pub(crate) use cups::texts_from_cups;
 pub(super) use joined::split;
 use page::{PdfPage, Tools};
 

@@ -7,6 +7,8 @@ pub(super) enum Piece<'h> {
     Text(&'h str),
     /// A tag that has no effect here, and is printed as it was written.
     Unknown(&'h str),
+    /// A comment, or a tag whose attributes say more than its alignment.
+    Hidden(&'h str),
     Start(Element),
     End(Element),
     LineBreak,
@@ -33,16 +35,30 @@ pub(super) fn tags(html: &str) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// Takes HTML apart, and drops its comments.
+/// Takes HTML apart.
 pub(super) fn pieces(html: &str) -> Vec<Piece<'_>> {
     let (mut pieces, mut done) = (Vec::new(), 0);
     for place in tags(html) {
         pieces.push(Piece::Text(&html[done..place.start]));
         done = place.end;
-        pieces.extend(tag(&html[place]));
+        let (source, piece) = (&html[place.clone()], tag(&html[place]));
+        if !matches!(piece, Some(Piece::Unknown(_))) && hides_words(source) {
+            pieces.push(Piece::Hidden(source));
+        }
+        pieces.extend(piece);
     }
     pieces.push(Piece::Text(&html[done..]));
     pieces
+}
+
+fn hides_words(tag: &str) -> bool {
+    const ALIGNMENT: [&str; 7] = ["", "align", "center", "left", "right", "style", "text"];
+    let inner = match tag.strip_prefix("<!--") {
+        Some(comment) => return comment.contains(char::is_alphanumeric),
+        None => name_and_attributes(tag).1,
+    };
+    let mut words = inner.split(|c: char| !c.is_alphanumeric());
+    words.any(|word| !ALIGNMENT.contains(&word))
 }
 
 /// Both are in lower case.

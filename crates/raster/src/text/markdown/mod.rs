@@ -15,6 +15,13 @@ use crate::{Error, Warning, text};
 use blocks::{Blocks, CellText};
 use html::{Element, Piece};
 
+/// After the fence of a block of code, these name a language. Any other words there are printed.
+const LANGUAGES: &str = "bash c code code128 console cpp css csv diff go html ini java javascript js \
+                         json log markdown md none php plain plaintext powershell py python qr ruby \
+                         rust sh shell sql text toml ts txt typescript xml yaml yml";
+/// How much of what is hidden a warning quotes, in characters.
+const QUOTED_CHARACTERS: usize = 40;
+
 pub(crate) fn print(source: &str, columns: usize, press: &mut Press) -> Result<(), Error> {
     if plain::is_sideways(press) {
         return Err(Error::Unable(
@@ -47,6 +54,15 @@ struct TableText {
     pictures: Vec<String>,
 }
 
+/// A link that is open.
+#[derive(Default)]
+struct Link {
+    address: String,
+    title: String,
+    /// Its text so far.
+    text: String,
+}
+
 /// Follows the parser's events, and gathers them into blocks.
 struct Reader<'t, 'p, 'a> {
     blocks: Blocks<'t, 'p, 'a>,
@@ -60,8 +76,8 @@ struct Reader<'t, 'p, 'a> {
     aligns: Vec<Option<Align>>,
     /// The text that is being read was indented inside a division.
     is_indented: bool,
-    /// The address of each open link, and its text so far.
-    links: Vec<(String, String)>,
+    links: Vec<Link>,
+    has_hidden_words: bool,
     table: Option<TableText>,
 }
 
@@ -76,12 +92,16 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             aligns: Vec::new(),
             is_indented: false,
             links: Vec::new(),
+            has_hidden_words: false,
             table: None,
         }
     }
 
     fn read(&mut self, source: &str) -> Result<(), Error> {
         let source = source::prepare(source);
+        if let Some(comment) = source::comment(&source) {
+            self.hide(&comment);
+        }
         let mut markers = source::item_markers(&source).into_iter();
         let mut events = source::parser(&source).into_offset_iter();
         let mut is_below_rule = false;
@@ -100,7 +120,10 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
                     self.html(&content(inner))?;
                     self.end_line()?;
                 }
-                Event::Start(Tag::Image { dest_url, .. }) => {
+                Event::Start(Tag::Image {
+                    dest_url, title, ..
+                }) => {
+                    self.hide(&title);
                     self.image(&dest_url, &content(inner))?
                 }
                 Event::Start(Tag::Heading { .. }) | Event::End(TagEnd::Heading(_))
@@ -165,7 +188,13 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             Tag::Strong => self.open(Element::Bold),
             Tag::Emphasis => self.open(Element::Underline),
             Tag::Strikethrough => self.open(Element::StrikeOut),
-            Tag::Link { dest_url, .. } => self.links.push((dest_url.to_string(), String::new())),
+            Tag::Link {
+                dest_url, title, ..
+            } => self.links.push(Link {
+                address: dest_url.to_string(),
+                title: title.to_string(),
+                text: String::new(),
+            }),
             _ => {}
         }
     }
@@ -196,9 +225,14 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             TagEnd::Strikethrough => self.close(Element::StrikeOut),
             TagEnd::Link => {
                 // Paper cannot be clicked, so the address follows its text.
-                let (address, text) = self.links.pop().unwrap_or_default();
-                if !address.is_empty() && !address.starts_with('#') && address != text {
-                    self.text(&format!(" ({address})"));
+                let link = self.links.pop().unwrap_or_default();
+                if link.address.starts_with('#') {
+                    self.hide(&link.address);
+                } else if !link.address.is_empty() && link.address != link.text {
+                    self.text(&format!(" ({})", link.address));
+                }
+                if !link.title.is_empty() {
+                    self.text(&format!(" \"{}\"", link.title));
                 }
             }
             _ => {}
@@ -245,8 +279,8 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
     fn text(&mut self, text: &str) {
         let text = source::as_written(text);
         let text = text::clean(&text.replace(['\t', '\n', '\u{2028}', '\u{2029}'], " "));
-        if let Some((_, of_link)) = self.links.last_mut() {
-            of_link.push_str(&text);
+        if let Some(link) = self.links.last_mut() {
+            link.text.push_str(&text);
         }
         let style = Style {
             is_bold: self.depths.bold > 0,
@@ -254,6 +288,17 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             is_struck_out: self.depths.strike_out > 0,
         };
         self.spans.push(Span { text, style });
+    }
+
+    /// Warns of the first words on a page that are written, and by Markdown's rules not printed.
+    fn hide(&mut self, written: &str) {
+        if !self.has_hidden_words && written.contains(char::is_alphanumeric) {
+            self.has_hidden_words = true;
+            let written = source::as_written(written);
+            let start = written.chars().take(QUOTED_CHARACTERS).collect();
+            let press = &mut self.blocks.typesetter.press;
+            press.warn(Warning::HiddenWords(start));
+        }
     }
 
     /// Prints the waiting text, or adds it to its table's cell.
@@ -297,6 +342,7 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
                     }
                     self.text(tag);
                 }
+                Piece::Hidden(source) => self.hide(source),
                 Piece::Start(element) => self.open(element),
                 Piece::End(element) => self.close(element),
                 Piece::LineBreak => self.end_line()?,
@@ -311,8 +357,8 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
 
     fn code_block(&mut self, kind: &CodeBlockKind, code: &str) -> Result<(), Error> {
         let code = &source::as_written(code);
-        let language = match kind {
-            CodeBlockKind::Fenced(info) => info.split(' ').next().unwrap_or_default(),
+        let info = match kind {
+            CodeBlockKind::Fenced(info) => info.trim(),
             // What a division holds is often indented, and is no code.
             CodeBlockKind::Indented if !self.aligns.is_empty() && !self.is_indented => {
                 let lines: Vec<&str> = code.lines().map(str::trim_start).collect();
@@ -323,8 +369,17 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
             }
             CodeBlockKind::Indented => "",
         };
+        let (first_word, rest) = info.split_once(' ').unwrap_or((info, ""));
+        let language = first_word.to_ascii_lowercase();
+        let words = match &*language {
+            "qr" | "code128" => rest,
+            _ if LANGUAGES.split(' ').any(|known| known == info) => "",
+            _ => info,
+        };
+        self.text(words);
+        self.end_line()?;
         let data = code.trim_end_matches('\n');
-        match &*language.to_ascii_lowercase() {
+        match &*language {
             "qr" => codes::print_qr(data, self.blocks.typesetter),
             "code128" => codes::print_code_128(data, self.blocks.typesetter),
             _ => self.blocks.code(code),
@@ -381,7 +436,9 @@ fn content<'e>(events: impl Iterator<Item = Event<'e>>) -> String {
             Event::Start(_) => depth += 1,
             Event::End(_) if depth == 0 => break,
             Event::End(_) => depth -= 1,
-            Event::Text(part) | Event::Code(part) | Event::Html(part) => text.push_str(&part),
+            Event::Text(part) | Event::Code(part) | Event::Html(part) | Event::InlineHtml(part) => {
+                text.push_str(&part);
+            }
             _ => {}
         }
     }

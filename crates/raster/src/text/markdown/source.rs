@@ -23,7 +23,8 @@ pub(super) fn prepare(source: &str) -> String {
     let mut source = source.replace('\0', "");
     // Each step can bring out text that the next has to look at.
     for (sign, step) in [
-        ("<", leading_tags as fn(&str) -> Insertions),
+        ("~~~", tildes_around_words as fn(&str) -> Insertions),
+        ("<", leading_tags),
         ("]:", unused_definitions),
         ("|", surplus_cells),
         ("<", unpaired_tags),
@@ -33,6 +34,17 @@ pub(super) fn prepare(source: &str) -> String {
         }
     }
     source
+}
+
+/// The first comment of the form `[//]: # (text)`.
+pub(super) fn comment(source: &str) -> Option<String> {
+    if !source.contains("[//]:") {
+        return None;
+    }
+    let parser = parser(source);
+    let definition = parser.reference_definitions().get("//")?;
+    let written = &source[definition.span.clone()];
+    Some(as_written(written))
 }
 
 /// A part of the prepared source, as it was written.
@@ -79,6 +91,17 @@ fn make_own_line(at: usize, line: &str, insertions: &mut Insertions) {
     if line.ends_with('#') {
         insertions.push((at + line.len(), GUARD));
     }
+}
+
+/// `~~~ NO NUTS ~~~` would open a block of code, with those words as the name of its language.
+fn tildes_around_words(source: &str) -> Insertions {
+    let mut insertions = Vec::new();
+    for (at, line) in line_contents(source) {
+        if line.starts_with("~~~") && line.trim_start_matches('~').contains('~') {
+            insertions.push((at, GUARD));
+        }
+    }
+    insertions
 }
 
 /// A tag at the start of a line would turn Markdown off until the next blank line.

@@ -10,9 +10,11 @@
 
 mod direction;
 mod number_up;
+mod seams;
 mod signature;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use hayro::hayro_interpret::TransformExt;
 use hayro::hayro_syntax::Pdf;
@@ -23,6 +25,7 @@ use hayro::kurbo::{Affine, Rect, Size};
 use direction::{QuarterTurns, form_matrix, matrix_operand};
 pub(super) use number_up::turn_pages_upright;
 use signature::is_signed;
+pub(crate) use text::texts_from_cups;
 
 /// Positions that differ by less are the same, in points.
 const SAME_PT: f64 = 0.5;
