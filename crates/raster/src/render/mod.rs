@@ -103,14 +103,14 @@ fn render_job(
     match source {
         Source::Documents(paths) => {
             for path in paths {
-                documents.push(Document::open_as(path, options, limits)?);
+                documents.extend(Document::open_for(path, model, options, limits)?);
             }
             findings = print(&documents, options, limits, &mut wire)?;
         }
-        Source::Raw(paths) => raw::pass(paths, options.copies, limits, &mut wire)?,
+        Source::Raw(paths) => raw::pass(paths, false, options, limits, &mut wire)?,
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
     }
-    let mut warnings: Vec<Warning> = documents.iter().filter_map(Document::doubt).collect();
+    let mut warnings: Vec<Warning> = documents.iter().flat_map(Document::doubts).collect();
     warnings.append(&mut findings.warnings);
     let mut summary = wire.summary();
     if summary.bytes == 0

@@ -1,22 +1,28 @@
 //! Bytes that are already in the printer's language.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::PathBuf;
 
 use super::wire::Wire;
 use crate::driver::{CR, LF, LineSink, Setup};
 use crate::options::Drawer;
+use crate::syntax::with_line_ends;
 use crate::{Error, Limits, Options, RawScanner, RawToken};
 
 const MAX_PIECE_BYTES: usize = 256;
 /// The length of a command that opens the drawer.
 const PULSE_BYTES: usize = 5;
 
+type Bytes = Box<dyn Iterator<Item = io::Result<u8>>>;
+
 /// Passes the files on, in pieces that are small beside the printer's buffer.
+///
+/// Each gets the line ends that it lacks, unless it is a stream's part, whose last line may go on.
 pub(super) fn pass(
     paths: &[PathBuf],
-    copies: u32,
+    is_stream_part: bool,
+    options: &Options,
     limits: &Limits,
     wire: &mut Wire,
 ) -> Result<(), Error> {
@@ -27,7 +33,7 @@ pub(super) fn pass(
     let protocol = language.protocol(&setup);
     let mut estimator = RowEstimator::new(setup);
     let mut scanner = RawScanner::new(setup.model, &Options::default());
-    for path in (0..copies).flat_map(|_| paths) {
+    for path in (0..options.copies).flat_map(|_| paths) {
         let file = File::open(path)?;
         match file.metadata()?.len() {
             0 => return Err(Error::Empty),
@@ -40,22 +46,34 @@ pub(super) fn pass(
             let rows = estimator.rows(&piece);
             wire.send(piece, rows)
         };
-        if protocol.acknowledgement.is_some() {
-            language.split_for_frames(&setup, &std::fs::read(path)?, &mut send)?;
+        let bytes = BufReader::new(file).bytes();
+        let bytes: Bytes = if is_stream_part {
+            Box::new(bytes)
         } else {
-            split(&setup, file, &mut scanner, &mut send)?;
+            Box::new(with_line_ends(bytes, RawScanner::new(setup.model, options)))
+        };
+        if protocol.acknowledgement.is_some() {
+            let bytes = bytes.collect::<io::Result<Vec<u8>>>()?;
+            language.split_for_frames(&setup, &bytes, &mut send)?;
+        } else {
+            split(&setup, bytes, &mut scanner, &mut send)?;
         }
     }
     wire.send(protocol.early_end, 0)
 }
 
 /// Divides a file into pieces. A pulse for the drawer is a piece of its own, or is left out.
-fn split(setup: &Setup, file: File, scanner: &mut RawScanner, sink: LineSink) -> Result<(), Error> {
+fn split(
+    setup: &Setup,
+    bytes: Bytes,
+    scanner: &mut RawScanner,
+    sink: LineSink,
+) -> Result<(), Error> {
     let piece_bytes = (setup.model.buffer_bytes / 4).min(MAX_PIECE_BYTES);
     let mut piece = Vec::new();
     // The bytes so far of the present command, which may have begun in an earlier piece.
     let mut command_bytes = 0;
-    for byte in BufReader::new(file).bytes() {
+    for byte in bytes {
         let byte = byte?;
         if !scanner.is_inside_command() {
             command_bytes = 0;

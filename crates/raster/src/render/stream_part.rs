@@ -6,11 +6,12 @@
 
 use std::io;
 
-use super::{Source, Summary, Wire, native, render};
+use super::{Source, Summary, Wire, native, raw, render};
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::{Beep, Cut, Drawer};
-use crate::{Error, Limits, Model, Options, Segment};
+use crate::text::commands;
+use crate::{Error, Limits, Model, Options, Segment, Warning};
 
 /// A longer run of blank text lines between two parts only wastes paper.
 const MOST_BLANK_LINES: u32 = 20;
@@ -40,22 +41,33 @@ pub fn render_stream_part(
     }
     let path = match source {
         Source::Documents(paths) if paths.len() == 1 => &paths[0],
+        Source::Raw(paths) => {
+            let mut wire = Wire::new(Setup::new(model, &options)?, limits, sink);
+            raw::pass(paths, true, &options, limits, &mut wire)?;
+            return Ok(wire.summary());
+        }
         _ => return render(source, model, &options, limits, sink),
     };
     let text = std::fs::read(path)?;
     let setup = Setup::new(model, &options)?;
-    if text.trim_ascii().is_empty() {
+    // A part with nothing but commands is as blank as one with nothing but line ends.
+    let stripped = commands::strip(&text, Some(model));
+    let is_blank = |bytes: &[u8]| bytes.trim_ascii().is_empty();
+    if is_blank(stripped.as_ref().map_or(&text, |rest| &rest.bytes)) {
         let lines = if is_last {
             let text_line_rows = setup.text().text_line_rows(&setup);
             setup.rows(setup.feed_mm).div_ceil(text_line_rows)
         } else {
             blank_lines(&text)
         };
-        return feed(setup, lines, limits, sink);
+        let mut summary = feed(setup, lines, limits, sink)?;
+        let warning = stripped.map(|_| Warning::CommandsLeftOut.to_string());
+        summary.warnings.extend(warning);
+        return Ok(summary);
     }
 
-    let document = Document::open_as(path, &options, limits)?;
-    if !is_last && native::typewriter(&[document], &options, setup)?.is_none() {
+    let documents = Document::open_for(path, model, &options, limits)?;
+    if !is_last && native::typewriter(&documents, &options, setup)?.is_none() {
         options.feed_mm = Some(DRAWN_LEADING_MM);
     }
     let before = &text[..text.len() - text.trim_ascii_start().len()];
