@@ -317,3 +317,65 @@ fn idle_connections_give_way_when_connections_run_out_and_end_with_their_port() 
     scale.read_to_string(&mut answer).unwrap();
     says(answer, "configuration has changed");
 }
+
+fn printed_lines(model: &str, server: &Server) -> Vec<String> {
+    let bytes = server.printed();
+    let (paper, faults) = dotline_emulator::decode(model, &Default::default(), &bytes).unwrap();
+    assert_eq!(faults, []);
+    let lines = paper.text().map(|line| line.trim().to_owned());
+    lines.filter(|line| !line.is_empty()).collect()
+}
+
+#[test]
+fn a_raw_jobs_last_line_and_readings_that_end_in_cr_are_on_the_paper_when_it_completes() {
+    let (server, port) = serve("", "escpos-80", "raw = true");
+    let (receipt, readings) = (b"\x1b@Order 12\nTOTAL 9.50", b"1.5 kg\r2.5 kg\r");
+    server.ends(server.print("raw=true&copies=2", receipt), "completed");
+    server.ends(server.print("raw=true", readings), "completed");
+    assert_eq!(send(port, receipt), "");
+    await_printed(&server, 3);
+    let mut scale = connect(port);
+    scale.write_all(readings).unwrap();
+    await_printed(&server, 4);
+    let (receipt, readings) = (["Order 12", "TOTAL 9.50"], ["1.5 kg", "2.5 kg"]);
+    assert_eq!(
+        printed_lines("escpos-80", &server),
+        [receipt, receipt, readings, receipt, readings].concat()
+    );
+}
+
+#[test]
+fn every_file_on_one_connection_is_a_job() {
+    let (server, port) = serve("", "ipp144", "");
+    let png = std::fs::read(corpus("logo-transparent.png")).unwrap();
+    let files = [&b"Before\n"[..], &strip_pdf(), b"After\n", &png, &png];
+    assert_eq!(send(port, &files.concat()), "");
+    for job in 1..=5 {
+        await_printed(&server, job);
+    }
+    let expected = files.map(|file| wire_bytes("ipp144", &[], file));
+    assert!(server.printed() == expected.concat());
+}
+
+#[test]
+fn commands_in_a_tills_text_are_left_out_in_any_part_with_the_remedy() {
+    let (server, port) = serve("", "escpos-80", "options = { cut = true }");
+    let mut till = connect(port);
+    let parts: [&[u8]; 3] = [
+        b"Litres \x1b!041.20\x1b!\0\n\x1ba158.00 EUR\n",
+        b"\x1bE\x01Total 5\x1bE\0\n",
+        b"\x1bd\x05\x1dV\x01\x1b@",
+    ];
+    for (job, part) in (1..).zip(parts) {
+        till.write_all(part).unwrap();
+        await_job(&server, job);
+        says(server.ends(job, "completed"), "raw = true");
+    }
+    assert_eq!(close(till), "");
+    assert_eq!(
+        printed_lines("escpos-80", &server),
+        ["Litres 41.20", "58.00 EUR", "Total 5"]
+    );
+    assert!(server.printed().ends_with(b"\x1dVB\0"));
+    assert_eq!(server.get("jobs").as_array().unwrap().len(), 3);
+}

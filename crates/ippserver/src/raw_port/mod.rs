@@ -5,8 +5,10 @@
 //! without I/O or a clock, and `session` carries out its decisions in the spooler.
 
 mod document;
+mod outline;
 mod probe;
 mod session;
+mod signature;
 mod splitter;
 #[cfg(test)]
 mod tests;

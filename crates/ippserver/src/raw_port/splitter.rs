@@ -4,16 +4,21 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use dotline_raster::{RawScanner, RawToken, has_signature};
+use dotline_raster::{RawLines, RawScanner, RawToken, has_signature};
 use dotline_spooler::JobKind;
 
-use super::document::{Completeness, Document, has_sure_signature, may_become_signature};
+use super::document::{Completeness, Document, Taken};
 use super::probe::{self, Verdict};
+use super::signature::{
+    before_next_document, has_sure_signature, may_become_signature, starts_document,
+};
 use super::text::{TextLines, looks_like_utf_16, without_framing};
 use crate::intake::{self, Declared};
 
 /// What has come prints after so long a silence.
 const SILENCE: Duration = Duration::from_secs(1);
+/// After so long a silence, a client may be starting its next file.
+const PAUSE: Duration = Duration::from_millis(200);
 /// From a sender that is never silent, a part prints at its first line end after this time.
 const PART_TIME: Duration = Duration::from_secs(2);
 /// If no line end comes, or the rest of a character, it prints after this time.
@@ -24,11 +29,13 @@ const PICTURE_PART_TIME: Duration = Duration::from_secs(60);
 const UNFINISHED_DOCUMENT_IDLES: u32 = 10;
 /// How many bytes are enough to tell a document's format.
 const HEAD_BYTES: usize = 4096;
-/// A command's first bytes are held back until it is known not to be a status request or a cut.
-const HELD_BYTES: usize = 4;
+/// A command's first bytes are held back until it is known not to be a status request, a reset,
+/// a cut or a pulse for the drawer.
+const HELD_BYTES: usize = 5;
 /// A command that is never finished is completed with at most so many blank bytes. Beyond that it
 /// is left out.
 const MOST_COMPLETION_BYTES: usize = 64 << 10;
+const RESET: &[u8] = b"\x1b@";
 const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// What to do in the spooler's [`JobStream`](dotline_spooler::JobStream), whose methods have the
@@ -83,7 +90,7 @@ pub(super) struct Splitter {
     pub status_requests: Vec<Vec<u8>>,
     takes_raw: bool,
     idle_limit: Duration,
-    /// Bytes that have come while the part is undecided.
+    /// Bytes that have come, and are too few to tell what they start.
     unread: VecDeque<u8>,
     part: Part,
     /// Known once a part has had more than white space.
@@ -100,6 +107,7 @@ pub(super) struct Splitter {
     held: Vec<u8>,
     command_bytes_written: u64,
     text: TextLines,
+    raw: RawLines,
 }
 
 impl Splitter {
@@ -116,22 +124,40 @@ impl Splitter {
             part_has_picture: false,
             last_byte_at: Duration::ZERO,
             new_scanner: scanner.clone(),
+            text: TextLines::new(scanner.clone()),
+            raw: RawLines::new(scanner.clone()),
             scanner,
             held: Vec::new(),
             command_bytes_written: 0,
-            text: TextLines::default(),
         }
     }
 
     pub fn receive(&mut self, now: Duration, bytes: &[u8]) -> Result<(), Halt> {
         let earlier_requests = self.status_requests.len();
+        if now >= self.last_byte_at + PAUSE {
+            self.note_pause()?;
+        }
         self.unread.extend(bytes);
-        self.read(now)?;
+        self.read(now, false)?;
         let requests = &self.status_requests[earlier_requests..];
         if requests.iter().map(Vec::len).sum::<usize>() < bytes.len() {
             self.last_byte_at = now;
         }
         self.pass_time(now)
+    }
+
+    /// Tells a document of a pause, also one that is too short to have been judged yet.
+    fn note_pause(&mut self) -> Result<(), Halt> {
+        if matches!(self.part, Part::Undecided) && has_signature(&self.head()) {
+            self.decide()?;
+            self.read(self.last_byte_at, false)?;
+        }
+        if let Part::Document(document) = &mut self.part
+            && self.unread.is_empty()
+        {
+            document.note_pause();
+        }
+        Ok(())
     }
 
     /// When [`Splitter::pass_time`] has something to do, unless more bytes come.
@@ -140,7 +166,9 @@ impl Splitter {
         let wait = match &self.part {
             Part::Undecided if self.is_start_ambiguous() => self.idle_limit,
             Part::Lines(Language::Raw) if self.scanner.is_inside_command() => self.idle_limit,
-            Part::Lines(Language::PlainText) if self.text.may_be_inside_character() => {
+            Part::Lines(Language::PlainText)
+                if self.text.may_be_inside_character() || self.is_inside_command() =>
+            {
                 UNENDED_PART_TIME
             }
             Part::Undecided | Part::Lines(_) => SILENCE,
@@ -159,8 +187,9 @@ impl Splitter {
             match &self.part {
                 Part::Undecided => {
                     self.decide()?;
-                    self.read(self.last_byte_at)?;
+                    self.read(self.last_byte_at, false)?;
                 }
+                _ if !self.unread.is_empty() => self.read(self.last_byte_at, true)?,
                 Part::Lines(Language::Raw) if self.scanner.is_inside_command() => {
                     self.tear_off();
                     return Err(Halt::TimedOut);
@@ -203,15 +232,17 @@ impl Splitter {
 
     fn read_everything(&mut self) -> Result<(), Halt> {
         while !self.unread.is_empty() {
-            self.decide()?;
-            self.read(self.last_byte_at)?;
+            if matches!(self.part, Part::Undecided) {
+                self.decide()?;
+            }
+            self.read(self.last_byte_at, true)?;
         }
         Ok(())
     }
 
     /// Moves the unread bytes into parts, as far as their kind can be told. `now` is when the last
-    /// of them came.
-    fn read(&mut self, now: Duration) -> Result<(), Halt> {
+    /// of them came. With `are_last`, a part that has begun waits for no more to judge them by.
+    fn read(&mut self, now: Duration, are_last: bool) -> Result<(), Halt> {
         while !self.unread.is_empty() {
             match &mut self.part {
                 Part::Undecided => {
@@ -227,18 +258,37 @@ impl Splitter {
                     self.decide()?;
                 }
                 &mut Part::Lines(language) => {
+                    if !self.is_inside_command() {
+                        match starts_document(self.unread.make_contiguous()) {
+                            Some(true) => {
+                                self.tear_off();
+                                continue;
+                            }
+                            None if !are_last => break,
+                            _ => {}
+                        }
+                    }
                     if let Some(byte) = self.unread.pop_front() {
                         self.read_byte(now, language, byte);
                     }
                 }
                 Part::Document(document) => {
-                    let bytes = Vec::from(std::mem::take(&mut self.unread));
-                    document.push(&bytes);
-                    self.steps.push_back(Step::Write(bytes));
+                    match document.take(self.unread.make_contiguous(), are_last) {
+                        Taken::Bytes(count) => {
+                            let bytes = self.unread.drain(..count).collect();
+                            self.steps.push_back(Step::Write(bytes));
+                        }
+                        Taken::TooShort => break,
+                        Taken::Nothing => self.tear_off(),
+                    }
                 }
             }
         }
         Ok(())
+    }
+
+    fn is_inside_command(&self) -> bool {
+        self.scanner.is_inside_command() || self.text.is_inside_command()
     }
 
     /// The start of the unread bytes.
@@ -290,16 +340,20 @@ impl Splitter {
         if self.language.is_none() && probe::judge(&head) == Verdict::Probe {
             return Err(Halt::Probe);
         }
+        let is_document = has_sure_signature(&head);
+        // A text that a PDF follows would be taken for the PDF's preamble.
+        let head = before_next_document(&head);
         let language = match self.language {
-            _ if has_sure_signature(&head) => None,
+            _ if is_document => None,
             Some(language) => Some(language),
-            None => self.language_of(&head)?,
+            None => self.language_of(head)?,
         };
         let Some(language) = language else {
             // What went before is a job of its own, and what follows may be in another language.
-            let earlier = self.language.take().unwrap_or(Language::PlainText);
-            self.steps.push_back(Step::TearOff(earlier.job_kind()));
-            self.part = Part::Document(Document::starting_with(&head));
+            let since = self.part_since;
+            self.tear_off();
+            (self.language, self.part_since) = (None, since);
+            self.part = Part::Document(Document::starting_with(head));
             return Ok(());
         };
         let is_blank = head
@@ -313,8 +367,7 @@ impl Splitter {
             self.part_since = self.part_since.filter(|_| !self.unread.is_empty());
             return Ok(());
         }
-        if language == Language::PlainText && has_signature(&head) && !head.starts_with(UTF_8_MARK)
-        {
+        if language == Language::PlainText && has_signature(head) && !head.starts_with(UTF_8_MARK) {
             // Each part is a file of its own, and the renderer would take this one for another
             // format.
             self.write(b" ");
@@ -350,6 +403,14 @@ impl Splitter {
             // Plain text is printed without the sender's commands, but it ends where the sender
             // would have it cut.
             Some(RawToken::Cut) if language == Language::PlainText => self.held.clear(),
+            // The renderer refuses a file that starts with a reset, as a driver's output.
+            Some(_)
+                if language == Language::PlainText
+                    && self.held == RESET
+                    && !self.is_inside_command() =>
+            {
+                self.held.clear();
+            }
             None if self.command_bytes_written == 0 && self.held.len() < HELD_BYTES => return,
             _ => self.write_held(language),
         }
@@ -368,14 +429,15 @@ impl Splitter {
     fn is_part_overdue(&self, now: Duration, language: Language) -> bool {
         let is_inside_line = match language {
             Language::Raw if self.scanner.is_inside_command() => return false,
-            Language::Raw => self.scanner.line_end().is_some(),
+            Language::Raw => self.raw.is_inside_line(),
             Language::PlainText if self.text.may_be_inside_character() => return false,
             Language::PlainText => self.text.is_inside_line(),
         };
-        let wait = if is_inside_line && !self.unread.is_empty() {
+        let has_more = starts_document(self.unread.as_slices().0).is_some();
+        let wait = if is_inside_line && has_more {
             // The line end may be among the bytes that have come already.
             return false;
-        } else if self.part_has_picture && language == Language::Raw {
+        } else if (self.part_has_picture && language == Language::Raw) || self.is_inside_command() {
             PICTURE_PART_TIME
         } else if is_inside_line {
             UNENDED_PART_TIME
@@ -388,13 +450,20 @@ impl Splitter {
     fn write_held(&mut self, language: Language) {
         let mut held = std::mem::take(&mut self.held);
         self.command_bytes_written += held.len() as u64;
-        for byte in held.drain(..) {
-            let stored = match language {
-                Language::PlainText => self.text.push(byte),
-                Language::Raw => Some(byte),
-            };
-            self.write(stored.as_slice());
+        match language {
+            Language::PlainText => {
+                for &byte in &held {
+                    let stored = self.text.push(byte);
+                    self.write(stored.as_slice());
+                }
+            }
+            Language::Raw => {
+                let line_end = self.raw.push(&held);
+                self.write(line_end);
+                self.write(&held);
+            }
         }
+        held.clear();
         self.held = held;
     }
 
@@ -409,6 +478,8 @@ impl Splitter {
     /// Prints the part, as something that the next one continues.
     fn flush(&mut self, language: Language) {
         self.end_part();
+        let line_end = self.raw.pause();
+        self.write(line_end);
         self.steps.push_back(Step::Flush(language.job_kind()));
     }
 
@@ -420,6 +491,8 @@ impl Splitter {
             Part::Document(_) => None,
         };
         self.end_part();
+        let line_end = self.raw.end();
+        self.write(line_end);
         self.text.forget_latest();
         let kind = language.map_or(JobKind::Document, Language::job_kind);
         self.steps.push_back(Step::TearOff(kind));
@@ -431,7 +504,7 @@ impl Splitter {
         match self.part {
             Part::Lines(Language::PlainText) => {
                 self.write_held(Language::PlainText);
-                let line_end = self.text.end_line();
+                let line_end = self.text.end_part();
                 self.write(line_end.as_slice());
                 self.scanner = self.new_scanner.clone();
             }

@@ -239,7 +239,7 @@ fn a_broken_connection_loses_half_a_document_but_no_text() {
 
 #[test]
 fn a_document_without_a_last_mark_ends_at_the_idle_limit() {
-    for document in [&b"GIF89a\n\0\0"[..], b"T\0e\0a\0\r\0\n\0"] {
+    for document in [&b"II*\0\x08\0\0\0"[..], b"T\0e\0a\0\r\0\n\0"] {
         let mut client = text_client();
         assert!(client.send(document).wait(IDLE_MS - 1).parts.is_empty());
         assert_eq!(client.wait(1).parts, [document]);
@@ -317,7 +317,15 @@ fn however_raw_bytes_arrive_they_all_print_and_each_part_ends_between_commands()
         let (requests, others): (Vec<&[u8]>, Vec<&[u8]>) =
             sent.iter().partition(|command| **command == commands[7]);
         assert_eq!(client.splitter.status_requests, requests);
-        assert_eq!(client.parts.concat(), others.concat());
+        // A line end is added before a reset, before a cut, and at the close.
+        let without_line_ends = |mut bytes: Vec<u8>| {
+            bytes.retain(|&byte| byte != b'\n');
+            bytes
+        };
+        assert_eq!(
+            without_line_ends(client.parts.concat()),
+            without_line_ends(others.concat())
+        );
         for part in &client.parts {
             let mut scanner = scanner();
             part.iter().for_each(|&byte| _ = scanner.push(byte));
@@ -358,6 +366,161 @@ fn any_bytes_at_any_pace_leave_no_deadline_in_the_past() {
             let bytes = (0..random.usize(1..6)).map(|_| likely[random.usize(..likely.len())]);
             client.send(&bytes.collect::<Vec<_>>());
             client.wait([0, 600, 1100, 6000, IDLE_MS][random.usize(..5)]);
+            let deadline = client.splitter.deadline();
+            assert!(client.halt.is_some() || deadline.is_none_or(|time| time > client.now));
+        }
+        assert!(client.close().halt.is_some() || client.part.is_empty());
+    }
+}
+
+#[test]
+fn a_raw_line_is_ended_before_it_could_be_lost_and_may_go_on_after_a_pause() {
+    let mut client = raw_client();
+    client.send(b"1 kg\r2 kg\r").wait(1000);
+    client.send(b"Total ").wait(1000).send(b"9.50").wait(1000);
+    client.send(b"\x1b@Tea\x1dV\0Soup").wait(1000).close();
+    assert_eq!(
+        client.printed,
+        [
+            "1 kg\r\n2 kg\r\n+",
+            "Total +",
+            "9.50+",
+            "\n\x1b@Tea\n\x1dV\0|",
+            "Soup+",
+            "\n|"
+        ]
+    );
+}
+
+#[test]
+fn a_command_in_a_text_stays_whole_for_the_renderer() {
+    let mut client = text_client();
+    client.send(b"Tea\x1bE\0 2\x1b!\0\x1ba\0\x1b3\r\r\n\x1dv0\0\x02\0\x01\0\x02");
+    client.wait(2000).send(b"\x03").wait(1000);
+    client
+        .send(b"\x1b@Soup\x06\n\x1dV\0\x1b@\x1bp\0\x32\x32")
+        .close();
+    assert_eq!(
+        client.printed,
+        [
+            "Tea\x1bE\0 2\x1b!\0\x1ba\0\x1b3\r\n\x1dv0\0\x02\0\x01\0\x02\x03+",
+            "Soup\n|"
+        ]
+    );
+}
+
+fn corpus(name: &str) -> Vec<u8> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/corpus");
+    std::fs::read(format!("{folder}/{name}")).unwrap()
+}
+
+/// Sends `files` on one connection in chunks of any size, with `pause` milliseconds between them.
+fn parts_of(files: &[&[u8]], pause: u64, random: &mut fastrand::Rng) -> Vec<Vec<u8>> {
+    let mut client = Client::new([JobKind::Raw, JobKind::Document][random.usize(..2)]);
+    let joined = files.concat();
+    let joined = [&joined[..]];
+    for &file in if pause == 0 { &joined } else { files } {
+        let mut rest = file;
+        while !rest.is_empty() {
+            let longest = [40, 4000][random.usize(..2)];
+            let shortest = if pause == 0 { 1 } else { 32 };
+            let chunk;
+            (chunk, rest) = rest.split_at(random.usize(shortest..longest).min(rest.len()));
+            client.send(chunk);
+        }
+        client.wait(pause);
+    }
+    assert_eq!(client.close().halt, None);
+    client.parts.retain(|part| !part.is_empty());
+    client.parts
+}
+
+#[test]
+fn files_on_one_connection_come_apart_with_or_without_a_pause() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut files = Vec::from(
+        [
+            "logo-transparent.png",
+            "logo-1bit.bmp",
+            "sideways-label.gif",
+            "corner-progressive-440.jpg",
+            "photo-exif-rotated.jpg",
+            "receipt-80mm.pdf",
+            "trend.svg",
+        ]
+        .map(corpus),
+    );
+    files.push(b"RIFF\x0c\0\0\0WEBPVP8L\0\0\0\0".into());
+    let texts: [&[u8]; 3] = [
+        b"Hi\n",
+        b"  12 0 eggs, see %PDF-1.4\nBMW 45%\n",
+        b"% done\n",
+    ];
+    let documents = files.len();
+    files.extend(texts.map(Vec::from));
+    for (first, second) in (0..files.len()).flat_map(|a| (0..files.len()).map(move |b| (a, b))) {
+        // Two texts are one log, and a text may well hold markup.
+        if first >= documents && (second >= documents || files[second].starts_with(b"<")) {
+            continue;
+        }
+        for pause in [0, 500] {
+            let sent = [&files[first][..], &files[second], &files[0]];
+            let parts = parts_of(&sent, pause, &mut random);
+            assert!(parts == sent, "{first} and {second}, {pause} ms apart");
+        }
+    }
+    for endless in [corpus("scan-2-pages-g4.tif"), b"P4\n8 2\n\xff\x01".into()] {
+        for next in [&endless[..], &files[0], texts[0]] {
+            assert!(parts_of(&[&endless, next], 500, &mut random) == [&endless, next]);
+        }
+    }
+}
+
+#[test]
+fn what_belongs_to_a_file_stays_with_it_after_its_end() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let (pdf, jpeg) = (corpus("receipt-80mm.pdf"), corpus("photo-exif-rotated.jpg"));
+    let with_segment = |marker: u8, data: &[u8]| {
+        let length = (data.len() as u16 + 2).to_be_bytes();
+        [&jpeg[..2], &[0xff, marker], &length, data, &jpeg[2..]].concat()
+    };
+    let attachment = [
+        b"9 0 obj<<>>stream\n",
+        &pdf[..],
+        b"Note\nendstream\n%%EOF\n",
+    ]
+    .concat();
+    let files: [[&[u8]; 2]; 8] = [
+        [&pdf, b"12 0 obj<<>>endobj\nstartxref\n90\n%%EOF\n"],
+        [&pdf, b"%BeginUpdate\nxref\n0 0\nstartxref\n90\n%%EOF"],
+        [&pdf, &attachment],
+        [&pdf, b"\x04\x1b%-12345X@PJL EOJ\r\n"],
+        [&jpeg, b"\0\0\0\x1cftypmp42\0\0\0\0isommp42"],
+        [&jpeg, &[0xff; 50]],
+        [&with_segment(0xe1, b"\xff\xd8\xff\xd9 thumbnail"), b""],
+        [&with_segment(0xe2, b"MPF\0"), &jpeg],
+    ];
+    for (number, file) in files.iter().enumerate() {
+        for _ in 0..5 {
+            assert!(
+                parts_of(file, 0, &mut random) == [file.concat()],
+                "{number}"
+            );
+        }
+    }
+}
+
+#[test]
+fn any_scraps_of_files_at_any_pace_come_to_an_end() {
+    let scraps: &[u8] = b"%PDF-1.4\n%|%%EOF|\n|>>stream|endstream|1 0 obj|\x89PNG\r\n\x1a\n|\0\0\0\0|IEND|\
+        \xff\xd8\xff\xe2|\xff\xd9|\0\x02|GIF89a\x01\0\x01\0|;|,|BM|RIFF|WEBP|II*\0|<svg|</svg>|Tea|\x1b|@|\x10\x04\x01";
+    let scraps: Vec<&[u8]> = scraps.split(|&byte| byte == b'|').collect();
+    let mut random = fastrand::Rng::with_seed(6);
+    for round in 0..3000 {
+        let mut client = Client::new([JobKind::Raw, JobKind::Document][round % 2]);
+        for _ in 0..12 {
+            client.send(scraps[random.usize(..scraps.len())]);
+            client.wait([0, 0, 300, 1100, IDLE_MS][random.usize(..5)]);
             let deadline = client.splitter.deadline();
             assert!(client.halt.is_some() || deadline.is_none_or(|time| time > client.now));
         }

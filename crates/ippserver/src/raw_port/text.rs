@@ -1,5 +1,7 @@
 //! Plain text as devices send it, made into text lines that can be printed a few at a time.
 
+use dotline_raster::{Model, Options, RawScanner};
+
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
 const FORM_FEED: u8 = 0x0c;
@@ -17,19 +19,44 @@ enum Place {
 }
 
 /// Gives every line end as LF, and drops the framing and padding that scales and PLCs add.
-#[derive(Default)]
+///
+/// A printer command stays as it is, so that the renderer can leave it out whole and say so.
 pub(super) struct TextLines {
+    /// A sender's commands are in its printer's language, or else in ESC/POS.
+    scanners: Vec<RawScanner>,
+    /// The same scanners between two commands.
+    new_scanners: Vec<RawScanner>,
     place: Place,
     /// The last bytes that were not white space, the latest last.
     latest: [u8; 3],
 }
 
 impl TextLines {
+    pub fn new(own_scanner: RawScanner) -> Self {
+        let mut scanners = vec![own_scanner];
+        if let Ok(model) = Model::find("escpos-80") {
+            scanners.push(RawScanner::new(model, &Options::default()));
+        }
+        Self {
+            new_scanners: scanners.clone(),
+            scanners,
+            place: Place::default(),
+            latest: [0; 3],
+        }
+    }
+
     /// What to store for `byte`.
     pub fn push(&mut self, byte: u8) -> Option<u8> {
+        let is_in_command = self.is_inside_command() || starts_command(byte);
+        for scanner in &mut self.scanners {
+            if scanner.is_inside_command() || starts_command(byte) {
+                scanner.push(byte);
+            }
+        }
         let (place, stored) = match (byte, self.place) {
-            (0 | STX, _) => return None,
+            _ if is_in_command => return Some(byte),
             (ETX, _) => return self.end_line(),
+            _ if byte < b' ' && !byte.is_ascii_whitespace() => return None,
             (b'\r', Place::AfterForcedEnd) => (Place::AfterCr, None),
             (b'\r', _) => (Place::AfterCr, Some(b'\n')),
             (b'\n', Place::AfterCr | Place::AfterForcedEnd) => (Place::LineStart, None),
@@ -44,12 +71,22 @@ impl TextLines {
     }
 
     /// What to store in order to end the present text line, if one has begun.
-    pub fn end_line(&mut self) -> Option<u8> {
+    fn end_line(&mut self) -> Option<u8> {
         if self.place != Place::InsideLine {
             return None;
         }
         self.place = Place::AfterForcedEnd;
         Some(b'\n')
+    }
+
+    pub fn is_inside_command(&self) -> bool {
+        self.scanners.iter().any(RawScanner::is_inside_command)
+    }
+
+    /// What to store at the end of a part. A command that is unfinished there is given up.
+    pub fn end_part(&mut self) -> Option<u8> {
+        self.scanners.clone_from(&self.new_scanners);
+        self.end_line()
     }
 
     pub fn is_inside_line(&self) -> bool {
@@ -77,6 +114,26 @@ impl TextLines {
     }
 }
 
+/// Whether `byte` is DLE, ESC, FS or GS.
+fn starts_command(byte: u8) -> bool {
+    matches!(byte, 0x10 | 0x1b..=0x1d)
+}
+
+/// Whether `bytes` can be a device's text, with its framing and with padding after its lines.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    let mut previous = b' ';
+    for &byte in bytes {
+        match (previous, byte) {
+            (_, STX | ETX) | (0 | ETX | b'\r' | b'\n', 0) => {}
+            (0xff, 0xff) => return false,
+            _ if byte < b' ' && !byte.is_ascii_whitespace() => return false,
+            _ => {}
+        }
+        previous = byte;
+    }
+    true
+}
+
 /// The start of a text without the STX that many scales put before each reading.
 pub(super) fn without_framing(head: &[u8]) -> &[u8] {
     match head {
@@ -86,8 +143,10 @@ pub(super) fn without_framing(head: &[u8]) -> &[u8] {
 }
 
 /// Whether `head` is UTF-16 without a byte order mark. It has single NULs, where padding has runs
-/// of them.
+/// of them. So have commands, and only the text before the first of those is judged.
 pub(super) fn looks_like_utf_16(head: &[u8]) -> bool {
+    let is_command = |two: &[u8]| starts_command(two[0]) && two[1].is_ascii_graphic();
+    let head = &head[..head.windows(2).position(is_command).unwrap_or(head.len())];
     let is_single_nul = |three: &&[u8]| matches!(three, [1..=255, 0, 1..=255]);
     let is_after_line_end = |three: &&[u8]| matches!(three[0], b'\r' | b'\n');
     let single_nuls = head.windows(3).filter(is_single_nul);
