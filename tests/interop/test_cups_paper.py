@@ -13,7 +13,7 @@ import pytest
 import zxingcpp
 from cups_queue import Queue
 from harness import ROOT, Processes, printer, run, wait_for
-from paper import read
+from paper import pieces, read, tesseract
 from PIL import Image, ImageDraw, ImageOps
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
@@ -182,7 +182,9 @@ def test_every_file_of_a_job_prints(queue, tmp_path):
     (tmp_path / "b.txt").write_text("On page 3\n\fOn page 4\n")
     paper = queue.paper(first, tmp_path / "b.txt", last)
     check(paper, [1, 2, 5])
-    assert re.findall(r"page (\d)", read(paper)) == list("12345")
+    # The text's letters are smaller than the PDFs', which Tesseract accepts only in this mode.
+    words = "".join(tesseract(piece, "--psm", "4", "--dpi", "600") for piece in pieces(paper))
+    assert re.findall(r"page (\d)", words) == list("12345")
 
 
 @pytest.mark.parametrize("name", ["three-pages.pdf", "prices-80mm.pdf", "long-receipt.pdf"])
@@ -199,3 +201,35 @@ def test_three_pages_come_out_right_on_a_serial_ipp_144(processes, tmp_path):
     assert (report["overruns"], report["faults"]) == (0, [])
     check(emulator.paper, [1, 2, 3])
     assert re.findall(r"page (\d)", read(emulator.paper)) == list("123")
+
+
+RECEIPT = [
+    "CORNER LARDER".center(48),
+    "-" * 48,
+    *(f"{item:<40}{price:>8}" for item, price in [("Rye loaf", "3.40"), ("Crème brûlée", "4.58")]),
+    "-" * 48,
+]
+TEXTS = {
+    "a receipt of 48 columns": RECEIPT,
+    "a receipt of CUPS's 28 columns": ["Shop", "-" * 28, f"{'Tea':<24}2.50", f"{'2 x Soup':<24}9.00", "Thank you"],
+    "a note": ["Paid the supplier today 1250.00 EUR", "", "Please check the second pump", "Давление в норме"],
+    "a log of several sheets": [f"2026-12-24 11:{n % 60:02}:00,-20.5,-17.{n:03},ok" for n in range(120)],
+    "a form": ["Signed ________________________ batch_no 4711"],
+    "two pages": ["One", "\fTwo"],
+}
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_cups_makes_no_difference_to_a_text(queue, dotline, tmp_path, name):
+    text = tmp_path / "notes.txt"
+    text.write_text("\n".join(TEXTS[name]) + "\n")
+    run(dotline, "render", text, "--model", "ipp144", "--output", tmp_path / "direct.bin")
+    assert queue.wire_bytes(text) == (tmp_path / "direct.bin").read_bytes()
+
+
+@pytest.mark.parametrize("option", ["cpi=17", "lpi=4", "landscape", "prettyprint", "number-up=2", "media=A4"])
+def test_a_text_that_cups_was_told_how_to_set_prints_as_cups_set_it(queue, tmp_path, option):
+    text = tmp_path / "notes.txt"
+    text.write_text("\n".join(RECEIPT) + "\n")
+    drawn = queue.wire_bytes("-o", option, text)
+    assert len(drawn) > 1000 and b"Rye loaf" not in drawn
