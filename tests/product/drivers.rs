@@ -147,9 +147,11 @@ fn no_control_code_of_a_text_reaches_the_printer() {
             char::from(code)
         )
     };
-    let codes = || (1..9).chain(0x0e..0x20).chain([0x7f]);
+    let codes = || (1..9).chain(0x0e..0x1b).chain(0x1c..0x20).chain([0x7f]);
     let text = codes().map(line).collect::<Vec<_>>().join("\n");
     let clean = text.replace(|c: char| c.is_control() && c != '\n', "");
+    // ESC takes the rest of its command with it.
+    let (text, clean) = (text + "\nTurned \x1bV1text", clean + "\nTurned text");
     for model in NATIVE {
         assert_eq!(
             wire_bytes(model, &[], text.as_bytes()),

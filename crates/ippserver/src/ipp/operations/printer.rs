@@ -48,6 +48,8 @@ pub(super) fn identify(call: &mut Call) -> Result<()> {
     }
     let (spooler, name) = (call.client.spooler, &call.printer.config.name);
     let message = call.request.text("message")?.unwrap_or_default();
+    // A message holds no printer commands, so an ESC must not take a letter with it.
+    let message = message.replace('\x1b', "");
     let mut slip = spooler.upload(None)?;
     slip.write(format!("This is {name}.\n{message}").as_bytes())?;
     let job = NewJob {
