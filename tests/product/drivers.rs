@@ -1,6 +1,6 @@
 //! The bytes that the drivers send: the manuals' worked examples, and native text.
 
-use dotline_emulator::Settings;
+use dotline_emulator::{Hardware, Settings};
 
 use crate::harness::documents::wire_bytes;
 use crate::harness::*;
@@ -163,17 +163,6 @@ fn no_control_code_of_a_text_reaches_the_printer() {
 
 #[test]
 fn line_ends_and_cuts_follow_their_options() {
-    let with_lf = wire_bytes("f190-24", &["line-end=lf"], &documents::strip_pdf());
-    // The first byte puts the printer into CRLF mode.
-    let [in_crlf_mode, usual] = [
-        [&[0x0f], &with_lf[..]].concat(),
-        wire_bytes("f190-24", &[], &documents::strip_pdf()),
-    ]
-    .map(|bytes| dotline_emulator::decode("f190-24", &Settings::default(), &bytes).unwrap());
-    assert_eq!(
-        (in_crlf_mode.0.png(), in_crlf_mode.1),
-        (usual.0.png(), vec![])
-    );
     sends("f190-24", &["line-end=lf"], b"Text", b"Text\n");
     let bytes = wire_bytes("escpos-80", &["cut=true", "copies=3"], b"Ticket");
     assert_eq!(
@@ -183,6 +172,57 @@ fn line_ends_and_cuts_follow_their_options() {
             .cuts(),
         3
     );
+}
+
+/// The paper of a printer that departs from its model, and has taken all without a fault.
+#[track_caller]
+fn paper_on(model: &str, hardware: &Hardware, bytes: &[u8]) -> Vec<u8> {
+    let decoded = dotline_emulator::decode_with(model, &Settings::default(), hardware, bytes);
+    let (paper, faults) = decoded.unwrap();
+    assert_eq!(faults, []);
+    paper.png()
+}
+
+#[test]
+fn in_crlf_mode_a_job_prints_as_usual_or_is_refused_with_the_remedy() {
+    let mut in_crlf_mode = Hardware::default();
+    in_crlf_mode.crlf_mode = true;
+    let folder = tempfile::tempdir().unwrap();
+    let (text, picture) = (&b"Oil low\n\nDoor open"[..], &documents::strip_pdf()[..]);
+    for (model, address, draws) in [
+        ("f190-24", "address=0", false),
+        ("ft190", "address=3", false),
+        ("ft190", "address=0", true),
+    ] {
+        for document in [text, picture, "Snow \u{2603}".as_bytes()] {
+            if draws || document == text {
+                let with_lf = wire_bytes(model, &[address, "line-end=lf"], document);
+                let usual = wire_bytes(model, &[address], document);
+                let paper = paper_on(model, &in_crlf_mode, &with_lf);
+                assert!(paper == paper_on(model, &Hardware::default(), &usual));
+                continue;
+            }
+            std::fs::write(folder.path().join("document"), document).unwrap();
+            let mut render = dotline(&["render", "document", "--output=-", "--model", model]);
+            render.args(["-o", address, "-o", "line-end=lf"]);
+            fails(render.current_dir(&folder), "turn CRLF mode off");
+        }
+    }
+}
+
+#[test]
+fn a_receipt_prints_on_a_printer_that_is_disabled_and_has_a_national_set() {
+    let mut german = Hardware::default();
+    german.national_set = 2;
+    let text = b"#4 [$5] a@b.example {\\|}~";
+    for document in [&text[..], &documents::strip_pdf()] {
+        let bytes = wire_bytes("escpos-80", &[], document);
+        let after_a_till = [b"\x1b=\x02", &bytes[..]].concat();
+        let paper = paper_on("escpos-80", &german, &after_a_till);
+        assert!(paper == paper_on("escpos-80", &Hardware::default(), &bytes));
+    }
+    let as_typed = paper_on("escpos-80", &Hardware::default(), b"@\n");
+    assert!(paper_on("escpos-80", &german, b"\x1b@@\n") != as_typed);
 }
 
 #[test]

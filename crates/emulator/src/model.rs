@@ -1,7 +1,7 @@
 //! Each printer's figures, from its manual.
 
 use crate::Error;
-use crate::language::{Custom, Dialect, EscP2, EscPos, Ipp144, Language};
+use crate::language::{Custom, Dialect, EscP2, EscPos, Ipp144, Language, national_set};
 use crate::line_buffer::MAX_DOTS;
 
 /// How one printer differs from the others of its model.
@@ -14,6 +14,13 @@ pub struct Hardware {
     pub coarse_dots: bool,
     /// An ESC/POS printer starts in Kanji mode, as many that are made in China do.
     pub starts_in_kanji_mode: bool,
+    /// The national character set that an ESC/POS printer has after a reset, by its number in
+    /// `ESC R`.
+    pub national_set: u8,
+    /// An ESC/POS printer starts with Automatic Status Back on, as a DIP switch can have it.
+    pub automatic_status: bool,
+    /// An F190 or FT190 starts in CRLF mode, in which it ignores CR.
+    pub crlf_mode: bool,
 }
 
 /// Printers of one family share a language and a way of being addressed.
@@ -127,12 +134,14 @@ impl Model {
                 Box::new(Ipp144::new(charset).ok_or(Error::Setting("character set"))?)
             }
             Family::EscP2 => Box::new(EscP2::default()),
-            Family::Ft190 => Box::new(Custom::ft190(hardware.coarse_dots)),
-            Family::F190 => Box::new(Custom::f190(self.dots)),
+            Family::Ft190 => Box::new(Custom::ft190(hardware)),
+            Family::F190 => Box::new(Custom::f190(self.dots, hardware)),
             Family::EscPos(units_per_row) => Box::new(EscPos::new(Dialect {
                 dots_per_inch: (25.4 / self.dot_mm.0).round() as usize,
                 units_per_row,
                 starts_in_kanji_mode: hardware.starts_in_kanji_mode,
+                national_set: national_set(hardware.national_set)
+                    .ok_or(Error::Setting("character set"))?,
             })),
         })
     }

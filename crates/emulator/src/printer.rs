@@ -93,20 +93,24 @@ impl Printer {
         }
         let dots = model.head_dots(hardware)?;
         let paper = Paper::new(dots, model.dot_mm, settings.kept_metres * 1000.0);
+        let is_escpos = matches!(model.family, Family::EscPos(_));
         Ok(Self {
             language: model.language(&settings.charset, hardware)?,
             mechanism: Mechanism {
                 paper,
                 line_buffer: Default::default(),
                 replies: Vec::new(),
-                sensors: Default::default(),
+                sensors: Sensors {
+                    reports_changes: hardware.automatic_status && is_escpos,
+                    ..Sensors::default()
+                },
             },
             address_filter,
             buffer: VecDeque::new(),
             capacity: settings.buffer_bytes.unwrap_or(model.buffer_bytes).max(16),
             seconds_per_row: 1.0 / (model.rows_per_second * settings.speed),
             headroom: None,
-            request_finder: matches!(model.family, Family::EscPos(_)).then(RequestFinder::default),
+            request_finder: is_escpos.then(RequestFinder::default),
             lost_lately: 0,
             xon_xoff: settings.xon_xoff,
             command: Vec::new(),
@@ -271,13 +275,22 @@ impl Printer {
             // The time of a stall does not count as silence.
             self.last_byte_at = now;
         }
-        change(&mut self.mechanism.sensors);
+        self.change_sensors(change);
         self.advance(now);
+    }
+
+    fn change_sensors(&mut self, change: impl FnOnce(&mut Sensors)) {
+        let before = self.mechanism.sensors.automatic_status();
+        change(&mut self.mechanism.sensors);
+        let after = self.mechanism.sensors.automatic_status();
+        if let Some(status) = after.filter(|_| after != before) {
+            self.mechanism.replies.extend(status);
+        }
     }
 
     /// Has an ESC/POS printer say that its roll is near the end. It prints on.
     pub fn set_paper_low(&mut self, is_low: bool) {
-        self.mechanism.sensors.paper_low = is_low;
+        self.change_sensors(|sensors| sensors.paper_low = is_low);
     }
 
     /// Has an ESC/POS printer answer no status request, as some cheap ones do.

@@ -13,6 +13,12 @@ pub(crate) struct Sensors {
     pub cover_open: bool,
     /// Some cheap printers answer nothing.
     pub is_mute: bool,
+    /// Whether it reports each change unasked, by Automatic Status Back (ASB).
+    pub reports_changes: bool,
+}
+
+fn bits(is_so: bool, bits: u8) -> u8 {
+    if is_so { bits } else { 0 }
 }
 
 impl Sensors {
@@ -24,7 +30,6 @@ impl Sensors {
     /// The answer to `DLE EOT n`.
     pub fn real_time_status(self, n: u8) -> Option<u8> {
         const ALWAYS_SET: u8 = 0b0001_0010;
-        let bits = |is_so: bool, bits: u8| if is_so { bits } else { 0 };
         let status = match n {
             1 => bits(self.is_offline(), 0b0000_1000),
             2 => bits(self.cover_open, 0b0000_0100) | bits(self.paper_out, 0b0010_0000),
@@ -48,6 +53,27 @@ impl Sensors {
             _ => return None,
         };
         (!self.is_mute).then_some(status)
+    }
+
+    /// The answer to `GS I n`: one byte of an ID, or a text between a header and a NUL.
+    pub fn identity(self, n: u8) -> &'static [u8] {
+        match n {
+            _ if self.is_mute => &[],
+            1 | b'1' => &[0x20],
+            2 | b'2' => &[0x02],
+            3 | b'3' => &[0x41],
+            65..=68 => b"_dotline emulator\0",
+            _ => &[],
+        }
+    }
+
+    /// The four bytes of an automatic status, if the printer sends any.
+    pub fn automatic_status(self) -> Option<[u8; 4]> {
+        const ALWAYS_SET: u8 = 0b0001_0000;
+        let printer = bits(self.is_offline(), 0b0000_1000) | bits(self.cover_open, 0b0010_0000);
+        let roll =
+            bits(self.paper_low || self.paper_out, 0b0000_0011) | bits(self.paper_out, 0b0000_1100);
+        (self.reports_changes && !self.is_mute).then_some([ALWAYS_SET | printer, 0, roll, 0])
     }
 }
 
@@ -102,6 +128,36 @@ mod tests {
         printer.set_stalled(NOW, false);
         assert_eq!(answers(&mut printer, b"\x10\x04\x01\x1dr\x01"), []);
         assert_eq!(printer.faults(), []);
+    }
+
+    #[test]
+    fn automatic_status_comes_when_it_is_turned_on_and_with_each_change() {
+        let mut printer = printer();
+        assert_eq!(answers(&mut printer, b"\x1da\x0f"), [0x10, 0, 0, 0]);
+        for _ in 0..2 {
+            printer.set_stalled(NOW, true);
+        }
+        assert_eq!(printer.take_replies(), [0x18, 0, 0x0f, 0]);
+        printer.set_stalled(NOW, false);
+        assert_eq!(answers(&mut printer, b"\x1da\0"), [0x10, 0, 0, 0]);
+        printer.set_cover_open(NOW, true);
+        assert_eq!(printer.take_replies(), []);
+    }
+
+    #[test]
+    fn other_questions_have_answers_like_that_to_gs_r() {
+        let mut printer = printer();
+        assert_eq!(answers(&mut printer, b"\x1bv\x1bu\0\x1dI\x02"), [0, 0, 2]);
+        assert_eq!(answers(&mut printer, b"\x1dIC"), b"_dotline emulator\0");
+    }
+
+    #[test]
+    fn a_disabled_printer_discards_all_but_real_time_commands_until_it_is_enabled() {
+        let mut printer = printer();
+        let discarded = b"\x1b=\x02\x1b@Tea\n\x1dr\x01\x10\x04\x01\x1b";
+        assert_eq!(answers(&mut printer, discarded), [0x12]);
+        printer.receive(NOW, b"\x1b=\x01Soup\n");
+        assert_eq!(Vec::from_iter(printer.paper().text()), ["Soup"]);
     }
 
     #[test]

@@ -46,13 +46,16 @@ fn custom_examples_print_a_full_line_an_empty_one_and_feed_five() {
 }
 
 #[test]
-fn an_f190_in_crlf_mode_prints_text_on_lf_and_a_row_on_cr() {
+fn an_f190_in_crlf_mode_prints_only_on_lf_which_feeds_a_text_line() {
     assert_eq!(
         problem("f190-24", b"\x0fA\r"),
         "the last line is never printed"
     );
     assert_eq!(lines("f190-24", b"\x0f\x1bRA\rB\n"), ["AB"]);
-    assert_eq!(printed("f190-24", b"\x0f\x1bR\x11\x60\r").height(), 1);
+    assert_eq!(
+        problem("f190-24", b"\x0f\x1bR\x11\x60\r"),
+        "the bytes end inside a command"
+    );
     assert_eq!(printed("f190-24", b"\x0f\x1bR\x11\x60\n").height(), 10);
 }
 

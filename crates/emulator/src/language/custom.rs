@@ -5,6 +5,7 @@
 use super::custom_clock::Clock;
 use super::custom_memory::{Blocks, Probes, Registers};
 use super::*;
+use crate::Hardware;
 use crate::barcode::{BarSettings, Barcode, LabelPlace};
 use crate::code_page::CP437;
 
@@ -45,17 +46,17 @@ pub(crate) struct Custom {
 }
 
 impl Custom {
-    pub fn ft190(coarse_dots: bool) -> Self {
+    pub fn ft190(hardware: &Hardware) -> Self {
         Self {
             thermal: true,
-            coarse_dots,
+            coarse_dots: hardware.coarse_dots,
             columns: 24,
-            ..Self::f190(0)
+            ..Self::f190(0, hardware)
         }
     }
 
     /// An F190 whose head has so many dots.
-    pub fn f190(dots: usize) -> Self {
+    pub fn f190(dots: usize, hardware: &Hardware) -> Self {
         Self {
             thermal: false,
             coarse_dots: false,
@@ -64,7 +65,7 @@ impl Custom {
             underlined: false,
             leading: 0,
             upright: false,
-            ignores_cr: false,
+            ignores_cr: hardware.crlf_mode,
             graphic_line: None,
             // A new printer has three upright strokes.
             programmable: [[0b10_1010; 10]; 8],
@@ -160,7 +161,8 @@ impl Custom {
         mechanism: &mut Mechanism,
     ) -> Result<(), NotDone> {
         match code {
-            // The manuals end a row with CR alone, whatever the CRLF mode.
+            // The manuals make no exception for the CR that ends a row.
+            CR if self.ignores_cr => {}
             CR => return self.print_graphic_line(&blocks, mechanism),
             LF => {
                 self.print_graphic_line(&blocks, mechanism)?;

@@ -20,6 +20,8 @@ pub(crate) struct Dialect {
     /// The vertical motion units in a dot after a reset: 2 on Epsons, 1 on most others.
     pub units_per_row: usize,
     pub starts_in_kanji_mode: bool,
+    /// The national characters after a reset.
+    pub national_set: &'static str,
 }
 
 /// A raster picture that prints as its rows come.
@@ -47,6 +49,8 @@ pub(crate) struct EscPos {
     /// What `GS ( L` has stored.
     stored: (Picture, Vec<u8>),
     real_time: RealTime,
+    /// Set while `ESC =` has disabled the printer: the last two bytes that it has discarded.
+    discarded: Option<[u8; 2]>,
 }
 
 impl EscPos {
@@ -60,11 +64,12 @@ impl EscPos {
             area: usize::MAX,
             alignment: 0,
             upside_down: false,
-            text: Text::new(dialect.starts_in_kanji_mode),
+            text: Text::new(dialect.starts_in_kanji_mode, dialect.national_set),
             codes: Codes::default(),
             picture: Picture::default(),
             stored: Default::default(),
             real_time: RealTime::default(),
+            discarded: None,
         }
     }
 
@@ -120,6 +125,11 @@ impl EscPos {
         }
     }
 
+    /// `ESC =`. Bit 0 enables the printer, and bit 1 a customer display on the same cable.
+    fn select(&mut self, devices: u8) {
+        self.discarded = (devices & 1 == 0).then_some([NUL; 2]);
+    }
+
     fn esc_command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
         let is_at_line_start = mechanism.line_buffer.is_empty();
         match byte(command, 1)? {
@@ -160,8 +170,15 @@ impl EscPos {
                     mechanism.paper.beep();
                 }
             }
+            b'=' => self.select(byte(command, 2)?),
+            // The older forms of `GS r`, for the paper and for the drawer.
+            b'v' => mechanism.replies.extend(mechanism.sensors.status(1)),
+            b'u' => {
+                byte(command, 2)?;
+                mechanism.replies.extend(mechanism.sensors.status(2));
+            }
             // These change nothing on the paper of a printer with one roll and one colour.
-            b'a' | b'{' | b'%' | b'=' | b'?' | b'U' | b'r' => _ = byte(command, 2)?,
+            b'a' | b'{' | b'%' | b'?' | b'U' | b'r' => _ = byte(command, 2)?,
             b'c' => _ = take(command, 2, 2)?,
             b'(' => _ = take(command, 5, number(command, 3)?)?,
             NUL => {}
@@ -225,7 +242,16 @@ impl EscPos {
                 let status = mechanism.sensors.status(byte(command, 2)?);
                 mechanism.replies.extend(status);
             }
-            b'I' | b'a' | b'b' | b'|' => _ = byte(command, 2)?,
+            b'I' => {
+                let identity = mechanism.sensors.identity(byte(command, 2)?);
+                mechanism.replies.extend(identity);
+            }
+            b'a' => {
+                mechanism.sensors.reports_changes = byte(command, 2)? != 0;
+                let status = mechanism.sensors.automatic_status();
+                mechanism.replies.extend(status.iter().flatten());
+            }
+            b'b' | b'|' => _ = byte(command, 2)?,
             NUL => {}
             _ => return Err(UNKNOWN),
         }
@@ -278,6 +304,13 @@ impl EscPos {
     }
 
     fn command(&mut self, command: &[u8], mechanism: &mut Mechanism) -> Result<(), NotDone> {
+        if let Some(discarded) = self.discarded {
+            self.discarded = Some([discarded[1], command[0]]);
+            if discarded == [ESC, b'='] {
+                self.select(command[0]);
+            }
+            return Ok(());
+        }
         if self.picture.rows > 0 {
             let row = take(command, 0, self.picture.stride)?;
             self.row(row, self.picture.dot, mechanism);

@@ -26,6 +26,10 @@ const NATIONAL_SETS: [&str; 14] = [
     "#$@[₩]^`{|}~",
 ];
 
+pub(crate) fn national_set(number: u8) -> Option<&'static str> {
+    NATIONAL_SETS.get(usize::from(number)).copied()
+}
+
 pub(super) struct Text {
     pub style: Style,
     pub tabs: Vec<usize>,
@@ -36,12 +40,12 @@ pub(super) struct Text {
 }
 
 impl Text {
-    pub fn new(kanji_mode: bool) -> Self {
+    pub fn new(kanji_mode: bool, national: &'static str) -> Self {
         Self {
             style: Style::plain(FONT_A),
             tabs: default_tabs(FONT_A.0),
             code_page: CP437,
-            national: NO_NATIONAL_SET,
+            national,
             kanji_mode,
         }
     }
@@ -84,7 +88,7 @@ impl Text {
                 self.code_page = page.ok_or(NotDone::Fault("no such code page"))?;
             }
             b'R' => {
-                let set = NATIONAL_SETS.get(usize::from(argument()?));
+                let set = national_set(argument()?);
                 self.national = set.ok_or(NotDone::Fault("no such national set"))?;
             }
             _ => return Err(UNKNOWN),

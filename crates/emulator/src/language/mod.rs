@@ -16,6 +16,7 @@ mod ipp144;
 use std::time::Duration;
 
 pub(crate) use escpos::{Dialect, EscPos};
+pub(crate) use escpos_text::national_set;
 pub(crate) use {custom::Custom, escp2::EscP2, ipp144::Ipp144};
 
 use crate::barcode::Symbology;

@@ -129,7 +129,7 @@ impl Setup {
         if options.text == TextMode::Native && self.text().character(self, 'A').is_none() {
             return refuse("text", "has no native text in this language; use auto");
         }
-        if !self.carries_graphics() && options.text != TextMode::Native {
+        if self.lacks_eighth_bit() && options.text != TextMode::Native {
             return refuse(
                 "data-bits",
                 "needs 8 data bits for graphics; set the device to bits=8, or text=native to \
@@ -161,7 +161,25 @@ impl Setup {
     }
 
     pub fn carries_graphics(&self) -> bool {
-        !self.seven_bits || self.language().graphics_fit_seven_bits(self)
+        self.graphics_remedy().is_none()
+    }
+
+    fn lacks_eighth_bit(&self) -> bool {
+        self.seven_bits && !self.language().graphics_fit_seven_bits(self)
+    }
+
+    /// If nothing can be drawn: where that is so, and what to do about it.
+    pub fn graphics_remedy(&self) -> Option<(&'static str, &'static str)> {
+        if self.lacks_eighth_bit() {
+            Some(("on this printer's 7-bit line", "set it to 8 data bits"))
+        } else if self.line_end == LineEnd::Lf && self.language().ends_rows_with_cr(self) {
+            Some((
+                "to a printer that ignores CR",
+                "turn CRLF mode off in the printer's menu and in dotline (`line-end`)",
+            ))
+        } else {
+            None
+        }
     }
 
     /// The rows that come nearest to `mm`.
@@ -224,6 +242,11 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
 
     /// Whether graphics can pass on a serial line with 7 data bits.
     fn graphics_fit_seven_bits(&self, _setup: &Setup) -> bool {
+        false
+    }
+
+    /// Whether only CR can end a row of dots, so that a printer which ignores CR prints none.
+    fn ends_rows_with_cr(&self, _setup: &Setup) -> bool {
         false
     }
 

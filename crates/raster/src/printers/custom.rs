@@ -29,7 +29,7 @@ pub(super) fn blocks(ink_dots: usize) -> usize {
     ink_dots.div_ceil(6).max(1)
 }
 
-/// A row ends with CR, also in CRLF mode. LF would feed a whole text line after it.
+/// A row ends with CR. LF cannot stand in for it in CRLF mode, because it feeds a whole text line.
 pub(super) fn write_graphic_line(row: &[u8], blocks: usize, out: &mut Vec<u8>) {
     out.push(GRAPHIC_LINE);
     for x in (0..blocks * 6).step_by(6) {

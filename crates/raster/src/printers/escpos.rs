@@ -18,6 +18,9 @@ const FF: u8 = 0x0c;
 const DLE: u8 = 0x10;
 const DC4: u8 = 0x14;
 const FS: u8 = 0x1c;
+/// `ESC = 1`. A till that has written to its customer display may have left the printer disabled.
+/// It then discards every other command, even `ESC @`.
+const ENABLE: [u8; 3] = [ESC, b'=', 1];
 
 #[derive(Debug)]
 pub(super) struct EscPos;
@@ -50,7 +53,8 @@ impl Language for EscPos {
     /// Feeds count motion units, which on an Epson are half a dot until `GS P` sets them. Plain
     /// packing has no feeds, so it also suits a printer that lacks that command.
     fn opening(&self, setup: &Setup) -> Vec<u8> {
-        let mut out = vec![ESC, b'@'];
+        let mut out = ENABLE.to_vec();
+        out.extend([ESC, b'@']);
         if setup.packing != Packing::Plain {
             let dots_per_inch = (25.4 / setup.head.dot_height_mm).round() as u8;
             out.extend([GS, b'P', dots_per_inch, dots_per_inch, ESC, b'3', 24]);
@@ -132,7 +136,8 @@ impl Language for EscPos {
 }
 
 pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
-    let pulse = || Exchange::of(setup, [Part::instant(EscPos.drawer_pulse(setup))]);
+    let bytes = [&ENABLE[..], &EscPos.drawer_pulse(setup)].concat();
+    let pulse = || Exchange::of(setup, [Part::instant(bytes)]);
     Ok((*command == DeviceCommand::OpenDrawer).then(pulse))
 }
 

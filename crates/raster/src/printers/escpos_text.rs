@@ -9,6 +9,9 @@ use crate::text::{Size, Typed};
 
 /// `FS .`. Many printers start in a mode in which two high bytes are one Chinese character.
 const END_KANJI: [u8; 2] = [0x1c, b'.'];
+/// `ESC R 0`. `ESC @` returns to the printer's own national set, which may have letters in place of
+/// `#`, `$`, `@` and the brackets.
+const PLAIN_ASCII: [u8; 3] = [ESC, b'R', 0];
 const LINE_ROWS: u8 = 30;
 
 /// Epson's numbers. Other makers are assumed to share these four, and differ on the higher ones.
@@ -37,6 +40,7 @@ impl TextLanguage for EscPosText {
     fn opening(&self, setup: &Setup) -> Vec<u8> {
         let mut out = setup.language().opening(setup);
         out.extend(END_KANJI);
+        out.extend(PLAIN_ASCII);
         out.extend(self.select_code_page(0));
         out
     }

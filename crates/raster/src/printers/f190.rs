@@ -30,6 +30,10 @@ impl Language for F190 {
         true
     }
 
+    fn ends_rows_with_cr(&self, _setup: &Setup) -> bool {
+        true
+    }
+
     fn protocol(&self, setup: &Setup) -> Protocol {
         Protocol {
             recovery: custom::line_ends(setup).into(),

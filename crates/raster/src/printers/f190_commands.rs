@@ -90,6 +90,9 @@ fn write_block(
 
 /// The picture at the left edge, with a dot for each of its pixels.
 fn graphic_lines(setup: &Setup, picture: &Logo) -> Result<Vec<Part>, Error> {
+    if let Some((cause, remedy)) = setup.graphics_remedy() {
+        return Err(unable(format!("no picture can pass {cause}; {remedy}")));
+    }
     let mut parts = Vec::new();
     for dots in picture.inked_rows()? {
         if dots.len() > setup.head.dots {

@@ -60,6 +60,10 @@ impl Language for Ft190 {
         setup.address.is_some()
     }
 
+    fn ends_rows_with_cr(&self, setup: &Setup) -> bool {
+        setup.address.is_some()
+    }
+
     fn protocol(&self, setup: &Setup) -> Protocol {
         let Some(address) = setup.address else {
             // The NULs complete `ESC W` and its row.

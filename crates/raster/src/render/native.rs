@@ -12,12 +12,14 @@ use crate::{Error, Limits, Options, Warning};
 /// The most rows that one command feeds.
 const LONGEST_FEED: usize = 24;
 
-fn needs_eight_bits() -> Error {
-    Error::Unable(
-        "only plain text can pass on this printer's 7-bit line, and the words of a PDF with \
-         layout=text; set it to 8 data bits"
-            .into(),
-    )
+/// Refuses to draw for a printer that cannot print dots.
+fn check_graphics(setup: &Setup) -> Result<(), Error> {
+    match setup.graphics_remedy() {
+        Some((cause, remedy)) => Err(Error::Unable(format!(
+            "only plain text can pass {cause}, and the words of a PDF with layout=text; {remedy}"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// The printer's own characters, if this job can and should use them.
@@ -35,8 +37,8 @@ pub(super) fn typewriter(
         TextMode::Auto => is_text && options.orientation == Orientation::Portrait,
     };
     let typewriter = Typewriter::new(setup, options).filter(|_| is_wanted);
-    if typewriter.is_none() && !setup.carries_graphics() {
-        return Err(needs_eight_bits());
+    if typewriter.is_none() {
+        check_graphics(&setup)?;
     }
     Ok(typewriter)
 }
@@ -196,9 +198,7 @@ impl DotSink for Pages<'_, '_> {
     }
 
     fn row(&mut self, dots: &[u8]) -> Result<(), Error> {
-        if !self.typewriter.carries_graphics() {
-            return Err(needs_eight_bits());
-        }
+        check_graphics(&self.wire.setup)?;
         self.advance(1)?;
         self.drawn_rows += 1;
         if dots.iter().all(|&dots| dots == 0) {

@@ -45,6 +45,7 @@ pub fn emulator_hardware(options: &OptionMap) -> Hardware {
         hardware.dots = usize::try_from(dots).ok();
     }
     hardware.coarse_dots = parsed.value("dot-shape") == Some(OptionValue::Keyword("f190"));
+    hardware.crlf_mode = parsed.value("line-end") == Some(OptionValue::Keyword("lf"));
     hardware
 }
 
