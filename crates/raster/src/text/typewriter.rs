@@ -98,8 +98,10 @@ impl Typewriter {
                 return Ok(None);
             }
         } else if let Some(c) = missing {
+            let remedy = setup.graphics_remedy();
+            let remedy = remedy.map_or("use text=auto", |(_, remedy)| remedy);
             return Err(Error::Unable(format!(
-                "the {} has no character {c:?}; use text=auto to have such a text drawn",
+                "the {} has no character {c:?}; {remedy} to have such a text drawn",
                 setup.model.id
             )));
         }
