@@ -98,6 +98,12 @@ pub struct Args {
     /// Have an ESC/POS printer answer no status request
     #[arg(long)]
     no_status: bool,
+    /// Have an ESC/POS printer report each change of its state unasked
+    #[arg(long)]
+    automatic_status: bool,
+    /// Have an F190 or FT190 ignore CR, as `line-end=lf` expects
+    #[arg(long)]
+    crlf_mode: bool,
 }
 
 /// The printers on one serial line, and what has passed on it.
@@ -189,6 +195,8 @@ impl<'a> SerialLine<'a> {
         let mut hardware = Hardware::default();
         hardware.dots = args.dots;
         hardware.coarse_dots = args.coarse_dots;
+        hardware.automatic_status = args.automatic_status;
+        hardware.crlf_mode = args.crlf_mode;
         let printer = |address| {
             let settings = Settings {
                 address,
