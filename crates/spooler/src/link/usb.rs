@@ -27,7 +27,7 @@ const GONE: &str = "the printer was unplugged or switched off";
 
 pub(super) struct Usb {
     device: OwnedFd,
-    /// False once the driver has said that the printer has no way to answer.
+    /// False once a read has failed.
     can_answer: bool,
     /// The size of the transfer that was under way at the last look.
     transfer_bytes: usize,
@@ -90,7 +90,10 @@ impl Link for Usb {
         let count = match rustix::io::read(&self.device, &mut received[..]) {
             Ok(count) => count,
             Err(Errno::AGAIN | Errno::INTR) => 0,
-            Err(Errno::INVAL) => {
+            // The driver gives the first for a printer that has no way to answer, and the second
+            // for a transfer that has failed, as each does with some printers. It prints on. If the
+            // printer is gone instead, the driver soon says so.
+            Err(Errno::INVAL | Errno::IO) => {
                 self.can_answer = false;
                 0
             }
@@ -179,5 +182,42 @@ fn explain(error: Errno) -> io::Error {
     match error {
         Errno::NODEV | Errno::IO => io::Error::other(GONE),
         _ => error.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    fn usb(device: impl Into<OwnedFd>) -> Usb {
+        Usb {
+            device: device.into(),
+            can_answer: true,
+            transfer_bytes: 0,
+            transfer_ended_at: None,
+        }
+    }
+
+    #[test]
+    fn a_read_that_fails_is_no_unplugged_printer() {
+        // Nothing is at address 0, so this file gives EIO as the driver does, and stays usable.
+        let device = std::fs::File::open("/proc/self/mem").unwrap();
+        assert_eq!(rustix::io::read(&device, &mut [0][..]), Err(Errno::IO));
+        let mut link = usb(device);
+        assert_eq!(link.read().unwrap(), b"");
+        assert_eq!(link.backlog().unwrap(), 0);
+        assert!(!link.can_answer);
+    }
+
+    #[test]
+    fn a_device_that_hangs_up_is_one() {
+        let (reader, mut writer) = io::pipe().unwrap();
+        writer.write_all(b"\x12").unwrap();
+        drop(writer);
+        let mut link = usb(reader);
+        assert_eq!(link.read().unwrap(), b"\x12");
+        assert_eq!(link.backlog().unwrap_err().to_string(), GONE);
     }
 }
