@@ -31,6 +31,12 @@ pub(crate) fn pixel_mm(head: &Head) -> f64 {
     head.dot_width_mm.min(head.dot_height_mm)
 }
 
+/// The height of a page's body at the smallest scale that the other pages could force on it.
+pub(crate) fn least_length_mm(page: &Survey, head: &Head) -> f64 {
+    let scale = (head.width_mm() / page.size.width).min(1.0);
+    page.body.map_or(0.0, |body| body.height() * scale)
+}
+
 /// How each page prints, in order.
 pub(crate) fn fit(pages: &[Survey], head: &Head, scaling: Scaling) -> Vec<Fitted> {
     let size = |page: &Survey| {

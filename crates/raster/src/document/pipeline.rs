@@ -3,7 +3,7 @@
 use dotline_reflow::{Manner, NEARLY_TRUE_SIZE, Sizes, Turn, capital_mm};
 
 use super::capture::{Capture, Section};
-use super::fit::fit;
+use super::fit::{fit, least_length_mm};
 use super::press::Press;
 use super::remedy::{ASK_FOR_LARGER, ASK_FOR_SMALLER_CODE};
 use super::report::Report;
@@ -18,6 +18,8 @@ use crate::{Error, Head, Options, Warning};
 
 /// Codes are found well in pixels of this size.
 const CODE_PIXEL_MM: f64 = 0.125;
+/// Pages are measured ahead until they seem to need this many times the paper limit.
+const MEASURED_LIMITS: f64 = 2.0;
 
 /// Prints the wanted pages, and tells what was done with each.
 pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<Report>, Error> {
@@ -28,25 +30,57 @@ pub(crate) fn print(reader: &mut dyn Reader, press: &mut Press) -> Result<Vec<Re
     if wanted.is_empty() && total > 0 {
         press.warn(Warning::NoPageInRange(total));
     }
-    // Pages of one size share one scale, so all are measured before the first is painted.
-    let mut surveys = Vec::new();
-    reader.visit(&wanted, &mut |page| {
-        surveys.push(page.survey()?);
-        Ok(())
-    })?;
-    let fits = fit(&surveys, press.head, press.options.scaling);
-    let mut pages = wanted.iter().zip(&surveys).zip(&fits);
-    let mut reports = Vec::new();
-    reader.visit(&wanted, &mut |page| {
-        if let Some(((&index, survey), fitted)) = pages.next() {
-            reports.push(print_page(page, index + 1, survey, fitted, press)?);
+    // Pages of one size share one scale, so they are measured before the first is painted. This
+    // takes one round, unless the document seems far too long. Then its first pages meet the paper
+    // limit, and the others are never looked at.
+    let (mut surveys, mut reports) = (Vec::new(), Vec::new());
+    loop {
+        let first = surveys.len();
+        surveys.extend(survey_ahead(reader, &wanted[first..], press)?);
+        let fits = fit(&surveys, press.head, press.options.scaling);
+        let round = &wanted[first..surveys.len()];
+        let mut pages = round.iter().zip(&surveys[first..]).zip(&fits[first..]);
+        reader.visit(round, &mut |page| {
+            if let Some(((&index, survey), fitted)) = pages.next() {
+                reports.push(print_page(page, index + 1, survey, fitted, press)?);
+            }
+            Ok(())
+        })?;
+        if round.is_empty() || surveys.len() == wanted.len() {
+            break;
         }
-        Ok(())
-    })?;
+    }
     for warning in reader.warnings() {
         press.warn(warning);
     }
     Ok(reports)
+}
+
+/// Measures these pages, or as many of them as seem to be far over the paper limit.
+///
+/// That is no reason to refuse them yet, because their blank stretches will cost no paper.
+fn survey_ahead(
+    reader: &mut dyn Reader,
+    pages: &[usize],
+    press: &Press,
+) -> Result<Vec<Survey>, Error> {
+    let metres = press.limits.paper_metres;
+    let mut mm_left = MEASURED_LIMITS * metres * 1000.0;
+    let mut surveys = Vec::new();
+    let outcome = reader.visit(pages, &mut |page| {
+        let survey = page.survey()?;
+        mm_left -= least_length_mm(&survey, press.head);
+        surveys.push(survey);
+        // Only an error ends a visit.
+        if mm_left < 0.0 {
+            return Err(Error::PaperLimit(metres));
+        }
+        Ok(())
+    });
+    if mm_left < 0.0 {
+        return Ok(surveys);
+    }
+    outcome.map(|()| surveys)
 }
 
 /// A scaling or a turn that a person asked for is carried out as asked, so it leaves nothing to lay

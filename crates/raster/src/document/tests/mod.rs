@@ -17,6 +17,7 @@ mod markdown;
 mod meaning;
 mod native;
 mod originals;
+mod paper_limit;
 mod pdf;
 mod pictures;
 mod refusals;
