@@ -19,7 +19,9 @@ use tokio::time::timeout;
 use crate::refusal::Refusal;
 use crate::routing;
 use crate::state::{ConnectionSlot, Shared};
-use crate::transport::{ConnectionInfo, Encryption, Response, WriteTimeout, linger, refuse};
+use crate::transport::{
+    ConnectionInfo, Encryption, Liveness, Response, WriteTimeout, linger, refuse,
+};
 
 /// The first byte of a TLS connection. No HTTP request starts with it.
 const TLS_HANDSHAKE: u8 = 0x16;
@@ -51,18 +53,19 @@ pub(crate) async fn serve(shared: Arc<Shared>, stream: TcpStream, slot: Connecti
         local,
         encryption,
     };
+    let liveness = stream.liveness();
     if first_byte == [TLS_HANDSHAKE] {
         serve_tls(&shared, &mut stream, info(Encryption::Tls)).await;
-    } else if serve_requests(&shared, &mut stream, info(Encryption::None)).await
+    } else if serve_requests(&shared, &mut stream, info(Encryption::None), &liveness).await
         == End::UpgradeToTls
     {
         serve_tls(&shared, &mut stream, info(Encryption::Upgraded)).await;
     }
-    linger(&mut stream.stream, LINGER).await;
+    linger(&mut stream, LINGER).await;
 }
 
 async fn serve_tls(shared: &Arc<Shared>, stream: &mut WriteTimeout, info: ConnectionInfo) {
-    let setup = shared.setup();
+    let (setup, liveness) = (shared.setup(), stream.liveness());
     let handshake = timeout(setup.config.limits.idle(), setup.tls.accept(stream));
     let Ok(Ok(mut stream)) = handshake.await else {
         return;
@@ -71,7 +74,7 @@ async fn serve_tls(shared: &Arc<Shared>, stream: &mut WriteTimeout, info: Connec
         let _ = stream.write_all(ANSWER_AFTER_UPGRADE).await;
         let _ = stream.flush().await;
     }
-    serve_requests(shared, &mut stream, info).await;
+    serve_requests(shared, &mut stream, info, &liveness).await;
     let _ = stream.shutdown().await;
 }
 
@@ -80,9 +83,11 @@ async fn serve_requests(
     shared: &Arc<Shared>,
     stream: impl AsyncRead + AsyncWrite + Unpin,
     info: ConnectionInfo,
+    liveness: &Liveness,
 ) -> End {
     let has_agreed_to_tls = &AtomicBool::new(false);
-    let service = hyper::service::service_fn(|request| async move {
+    let service = hyper::service::service_fn(|mut request: Request<Incoming>| async move {
+        request.extensions_mut().insert(liveness.clone());
         let response = if info.encryption == Encryption::None && asks_for_tls(&request) {
             has_agreed_to_tls.store(true, Ordering::Relaxed);
             switching_to_tls()

@@ -6,4 +6,4 @@ mod socket;
 
 pub(crate) use body::{Body, inflate};
 pub(crate) use message::{Response, bare_media_type, header, json, refuse, respond};
-pub(crate) use socket::{ConnectionInfo, Encryption, WriteTimeout, linger};
+pub(crate) use socket::{ConnectionInfo, Encryption, Liveness, WriteTimeout, linger};
