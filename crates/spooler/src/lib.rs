@@ -3,6 +3,7 @@
 //! [`Spooler`] is the way in. Its methods block, at worst for a write to disk unless they say
 //! otherwise.
 
+mod audience;
 mod config;
 mod control;
 mod device;

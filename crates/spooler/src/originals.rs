@@ -11,7 +11,7 @@ impl Spooler {
     /// Shows the pages of a rendered job that layout changed. Nothing is stored for this, so the
     /// job is rendered once more, in turn with previews.
     pub fn job_originals(&self, id: JobId) -> Result<Originals, Error> {
-        let _turn = lock(&self.0.preview_turn);
+        let _turn = self.preview_turn()?;
         let job = lock(&self.0.store).job(id)?;
         // The parts of a stream are plain text or raw bytes.
         if job.kind != JobKind::Document || job.part.is_some() {
@@ -20,8 +20,14 @@ impl Spooler {
         let (folder, limits) = (&self.0.folder, self.0.setup().limits);
         let source = Source::Documents(folder.documents(&job));
         let recipe = self.last_recipe(&job)?;
-        let (rendered, _) =
-            render_once(source, recipe, limits, &folder.incoming(), Extra::Originals)?;
+        let (rendered, _) = render_once(
+            source,
+            recipe,
+            limits,
+            &folder.incoming(),
+            Extra::Originals,
+            &self.1,
+        )?;
         Ok(rendered.originals)
     }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use dotline_emulator::{Paper, Settings};
 use dotline_raster::{Explanation, Limits, Model, Options, Source, Summary};
 
+use crate::audience::Audience;
 use crate::link::{emulator_hardware, emulator_settings};
 use crate::recipe::Recipe;
 use crate::render_process::{self, Extra, Rendered, Request};
@@ -39,6 +40,7 @@ pub fn render_apart(
         limits,
         folder,
         Extra::Nothing,
+        &Audience::default(),
     )?;
     Ok((rendered.summary, bytes))
 }
@@ -58,6 +60,7 @@ pub fn explain_apart(
         limits,
         folder,
         Extra::Explanation(form),
+        &Audience::default(),
     )?;
     Ok((rendered.summary, rendered.explanation))
 }
@@ -77,6 +80,7 @@ pub(crate) fn render_once(
     limits: Limits,
     folder: &Path,
     extra: Extra,
+    audience: &Audience,
 ) -> Result<(Rendered, Vec<u8>), Error> {
     let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
     let request = Request {
@@ -87,8 +91,9 @@ pub(crate) fn render_once(
         output: output.to_path_buf(),
         extra,
     };
-    let rendered = render_process::run(&request, |input| input)?;
-    Ok((rendered, SegmentReader::open(&output)?.wire_bytes()?))
+    let rendered = render_process::run(&request, |input| audience.watch(input));
+    audience.check()?;
+    Ok((rendered?, SegmentReader::open(&output)?.wire_bytes()?))
 }
 
 /// A picture of what the emulator prints from a job's bytes.
@@ -150,7 +155,7 @@ impl Spooler {
         let recipe = printer.recipe(options);
         let options = recipe.options.clone();
         let document = upload.finish()?;
-        let _turn = lock(&self.0.preview_turn);
+        let _turn = self.preview_turn()?;
         let source = Source::Documents(vec![document.path.to_path_buf()]);
         let folder = self.0.folder.incoming();
         let (
@@ -158,7 +163,7 @@ impl Spooler {
                 summary, originals, ..
             },
             bytes,
-        ) = render_once(source, recipe, setup.limits, &folder, extra)?;
+        ) = render_once(source, recipe, setup.limits, &folder, extra, &self.1)?;
         let preview = Preview {
             seconds: printer.seconds_for(&summary),
             summary,
@@ -169,7 +174,7 @@ impl Spooler {
 
     /// A picture of a rendered job's paper. It takes turns with previews.
     pub fn job_paper(&self, id: JobId) -> Result<Vec<u8>, Error> {
-        let _turn = lock(&self.0.preview_turn);
+        let _turn = self.preview_turn()?;
         let job = lock(&self.0.store).job(id)?;
         let (true, Some(recipe), Some(summary)) = (job.rendered, job.recipe, job.summary) else {
             return Err(not_rendered(id));

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use dotline_raster::Limits;
 
+use crate::audience::Audience;
 use crate::queue::Signal;
 use crate::queue_thread::{QueueThread, STOP_GRACE};
 use crate::shared::Shared;
@@ -17,7 +18,7 @@ use crate::{
 
 /// A running spooler. Clones are handles to the same one.
 #[derive(Clone)]
-pub struct Spooler(pub(crate) Arc<Shared>);
+pub struct Spooler(pub(crate) Arc<Shared>, pub(crate) Audience);
 
 impl Spooler {
     /// The default bound on the documents, the uploads under way and the rendered jobs together.
@@ -40,7 +41,7 @@ impl Spooler {
             let mut printers = config.printers.iter();
             printers.any(|printer| printer.name == name && printer.hold_interrupted)
         })?;
-        let spooler = Self(Arc::new(Shared::new(store)));
+        let spooler = Self(Arc::new(Shared::new(store)), Audience::default());
         spooler.prepare(config, spool_mib)?.apply();
         render_pool::start(&spooler.0)?;
         housekeeping::start(&spooler.0)?;

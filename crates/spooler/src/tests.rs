@@ -34,7 +34,7 @@ pub(crate) fn spooler(folder: &Path) -> Spooler {
     };
     let shared = Shared::new(Store::open(folder).unwrap());
     *lock(&shared.setup) = Arc::new(Setup::new(&config, 1).unwrap());
-    Spooler(Arc::new(shared))
+    Spooler(Arc::new(shared), Default::default())
 }
 
 pub(crate) fn upload(spooler: &Spooler, bytes: &[u8]) -> Result<Option<Upload>, Error> {

@@ -3,11 +3,12 @@
 use std::io::Read;
 use std::str::FromStr;
 
-use dotline_spooler::{Job, JobId, OptionMap};
+use dotline_spooler::{Job, JobId, OptionMap, Spooler};
 use hyper::http::request::Parts;
 
 use crate::access::Client;
 use crate::refusal::{Refusal, Result};
+use crate::transport::Liveness;
 
 pub(super) struct Call<'a> {
     pub client: &'a Client<'a>,
@@ -30,6 +31,13 @@ impl<'a> Call<'a> {
             user: query.remove("user").unwrap_or_default(),
             query,
         }
+    }
+
+    /// The spooler, for a picture that is worth making only while the client waits for it.
+    pub fn spooler_for_pictures(&self) -> Spooler {
+        let liveness = self.head.extensions.get::<Liveness>().cloned();
+        let is_wanted = move || !liveness.as_ref().is_some_and(Liveness::has_hung_up);
+        self.client.spooler.while_wanted(is_wanted)
     }
 
     /// Takes a field from the query. `expected` says in words what it must be.

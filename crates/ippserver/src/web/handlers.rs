@@ -64,9 +64,13 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         Route::Reprint(id) => printing::reprint(call, id)?,
         Route::Jobs => ok(jobs(call)?),
         Route::Job(id) => ok(job(call, id)?),
-        Route::JobPaper(id) => picture(spooler.job_paper(call.job_with_document(id)?.id)?),
+        Route::JobPaper(id) => {
+            let job = call.job_with_document(id)?;
+            picture(call.spooler_for_pictures().job_paper(job.id)?)
+        }
         Route::JobOriginals(id) => {
-            let originals = spooler.job_originals(call.job_with_document(id)?.id)?;
+            let job = call.job_with_document(id)?;
+            let originals = call.spooler_for_pictures().job_originals(job.id)?;
             ok(view::originals(originals))
         }
         Route::ChangeJob(id, action) => ok(change_job(call, id, action)?),

@@ -165,7 +165,7 @@ pub(super) fn reprint(call: &mut Call, id: JobId) -> Result<Response> {
 }
 
 pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {
-    let spooler = call.client.spooler;
+    let spooler = call.spooler_for_pictures();
     let wants_originals = call.take_flag("originals")?;
     let job = new_job(call, Some(printer))?;
     spooler.validate(&job)?;
