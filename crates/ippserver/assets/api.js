@@ -108,13 +108,14 @@ export function usePassword(password) {
 
 /**
  * Makes a request, and asks for a password for as long as the server wants another.
- * @param {string} method @param {string} path @param {Record<string, string>} query @param {Blob} [body] @returns {Promise<Response>}
+ * @param {string} method @param {string} path @param {Record<string, string>} query @param {Blob} [body]
+ * @param {AbortSignal} [signal] @returns {Promise<Response>}
  */
-async function request(method, path, query, body) {
+async function request(method, path, query, body, signal) {
   const before = authorization;
   for (let tries = 0; ; tries += 1) {
     const headers = { "Dotline-Own-Prompt": "true", ...(authorization && { Authorization: authorization }) };
-    const response = await fetch(`/api/v1/${path}?${new URLSearchParams({ ...query, user })}`, { method, headers, body });
+    const response = await fetch(`/api/v1/${path}?${new URLSearchParams({ ...query, user })}`, { method, headers, body, signal });
     if (response.ok) return response;
     const { error } = await response.json().catch(() => ({ error: `the server answers ${response.status}` }));
     if (response.status !== 401) throw new Error(error, { cause: response.status });
@@ -144,6 +145,14 @@ export async function post(path, query = {}, body = undefined) {
     remember("keys", JSON.stringify([...keys].slice(-100)));
   }
   return answer;
+}
+
+/**
+ * The server stops drawing a preview that is aborted, so that the next one need not wait for it.
+ * @param {string} printer @param {Record<string, string>} query @param {Blob} body @param {AbortSignal} signal @returns {Promise<Preview>}
+ */
+export async function getPreview(printer, query, body, signal) {
+  return (await request("POST", `printers/${printer}/preview`, query, body, signal)).json();
 }
 
 /** @param {string} method @param {string} path @param {object} [value] @returns {Promise<any>} */

@@ -1,11 +1,11 @@
 // The form for a printer's defaults, with a preview of what they do.
 
-import { changePrinter, get, post } from "./api.js";
+import { changePrinter, get, getPreview } from "./api.js";
 import { OF_CONNECTION } from "./connection.js";
 import { afterInput, control, fill, find, onSubmit, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
 import { cost, showPaper, showWarnings } from "./paper.js";
 
-/** @import { Keys, Model, Preview, Printer } from "./api.js" */
+/** @import { Keys, Model, Printer } from "./api.js" */
 
 /** What holds for each field where a printer says nothing. Such a value is not stored. @type {Record<string, string>} */
 const BUILT_IN = {
@@ -46,8 +46,8 @@ export class Defaults {
     this.stored = undefined;
     /** @type {Blob | undefined} */
     this.sample = undefined;
-    /** This numbers the previews, so that one is dropped if a newer one has been asked for. */
-    this.previews = 0;
+    /** The latest preview. It is aborted when a newer one is asked for. */
+    this.latestPreview = new AbortController();
     afterInput(this.form, () => this.preview());
     onSubmit(this.form, () => this.save());
     const chooser = find("[type=file]", HTMLInputElement, section);
@@ -83,7 +83,9 @@ export class Defaults {
 
   /** @returns {Promise<void>} */
   async preview() {
-    const [turn, printer, model] = [++this.previews, this.printer, this.model()];
+    this.latestPreview.abort();
+    this.latestPreview = new AbortController();
+    const [signal, printer, model] = [this.latestPreview.signal, this.printer, this.model()];
     showWhatApplies(this.form, model.features);
     const { others: typed, ...values } = valuesOf(this.form);
     // A job's options go on top of the saved ones, so an empty field must be spelt out.
@@ -92,14 +94,13 @@ export class Defaults {
     const query = { "print-darkness": "0", feed, ...values, ...parseOptions(typed) };
     try {
       this.sample ??= await (await fetch("/sample-invoice.pdf")).blob();
-      /** @type {Preview} */
-      const paper = await post(`printers/${printer.name}/preview`, query, this.sample);
-      if (turn !== this.previews) return;
+      const paper = await getPreview(printer.name, query, this.sample, signal);
+      if (signal.aborted) return;
       await showPaper(find("img", HTMLImageElement, this.section), printer, paper.png);
       showWarnings(this.section, paper.warnings);
       fill(this.section, { cost: `${this.sample instanceof File ? this.sample.name : "An A4 invoice"}: ${cost(paper)}` });
     } catch (error) {
-      if (turn !== this.previews) return;
+      if (signal.aborted) return;
       part("img", this.section).hidden = true;
       showWarnings(this.section, []);
       fill(this.section, { cost: `There is no preview. ${sentence(error)}` });

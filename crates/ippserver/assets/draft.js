@@ -1,10 +1,10 @@
 // A file or a typed text that is previewed, and then printed.
 
-import { post } from "./api.js";
+import { getPreview, post } from "./api.js";
 import { afterInput, control, find, onButton, part, sentence, valuesOf } from "./dom.js";
 import { cost, showOriginals, showPaper, showWarnings } from "./paper.js";
 
-/** @import { Preview, Printer } from "./api.js" */
+/** @import { Printer } from "./api.js" */
 
 const MAX_NAME_CHARACTERS = 40;
 
@@ -12,8 +12,8 @@ const MAX_NAME_CHARACTERS = 40;
 let printer;
 /** @type {File | undefined} */
 let file;
-/** This numbers the previews, so that one is dropped if a newer one has been asked for. */
-let previews = 0;
+/** The latest preview. It is aborted when a newer one is asked for. */
+let latestPreview = new AbortController();
 
 const section = part("#draft");
 const options = find("#options", HTMLFormElement);
@@ -49,7 +49,9 @@ function draft() {
 
 /** @returns {Promise<void>} */
 async function preview() {
-  const [turn, status, image] = [++previews, part("#cost"), find("#preview", HTMLImageElement)];
+  latestPreview.abort();
+  latestPreview = new AbortController();
+  const [signal, status, image] = [latestPreview.signal, part("#cost"), find("#preview", HTMLImageElement)];
   const [drafted, target] = [draft(), printer];
   section.hidden = !drafted;
   [part("#layout").hidden, part("#markup").hidden] = [!file, Boolean(file)];
@@ -59,17 +61,16 @@ async function preview() {
   // A typed text may be printed at once. A file is first seen, with its warnings.
   printButton.disabled = Boolean(file);
   try {
-    /** @type {Preview} */
-    const paper = await post(`printers/${target.name}/preview`, { ...drafted.query, originals: "true" }, drafted.document);
-    if (turn !== previews) return;
+    const paper = await getPreview(target.name, { ...drafted.query, originals: "true" }, drafted.document, signal);
+    if (signal.aborted) return;
     await showPaper(image, target, paper.png);
-    if (turn !== previews) return;
+    if (signal.aborted) return;
     showOriginals(section, paper.originals);
     showWarnings(section, paper.warnings);
     status.textContent = `${name}: ${cost(paper)}`;
     printButton.disabled = false;
   } catch (error) {
-    if (turn !== previews) return;
+    if (signal.aborted) return;
     status.textContent = `${name} cannot print. ${sentence(error)}`;
     clearPaper();
     printButton.disabled = true;
