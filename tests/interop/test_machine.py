@@ -1,6 +1,7 @@
 """What takes another machine, or a disk of its own."""
 
 import json
+import random
 import re
 
 from harness import CORPUS, Processes, attempt, printer, run, wait_for
@@ -154,6 +155,31 @@ def test_a_full_disk_refuses_the_new_job_and_keeps_the_earlier_ones(processes, d
     run(dotline, "render", receipt, "--model", "ipp144", "--output", tmp_path / "one.bin")
     assert (tmp_path / "wire.bin").read_bytes() == (tmp_path / "one.bin").read_bytes() * 3
     assert server.process.poll() is None
+
+
+def test_a_rendering_that_does_not_fit_leaves_the_disk_to_other_printers(processes, dotline, tmp_path):
+    host = Host(processes, "plant")
+    host.run("sh", "-c", "mkdir state && mount -t tmpfs -o size=8m none state")
+    printers = printer("file:wire.bin") + printer("file:till.bin", "escpos-80", "till")
+    processes.serve(printers, "127.0.0.1:8631", host.inside)
+    host.run("dd", "if=/dev/zero", "of=state/ballast", "bs=1M", "count=5")
+    (tmp_path / "noise.pbm").write_bytes(b"P4\n576 400\n" + random.Random(1).randbytes(72 * 400))
+    api = "http://127.0.0.1:8631/api/v1"
+
+    def job(number):
+        return json.loads(curl(host, f"{api}/jobs/{number}")[1])
+
+    # Its copies are 2.6 MB on the wire.
+    assert curl(host, "--data-binary", "@noise.pbm", f"{api}/printers/panel/jobs?copies=90&packing=plain")[0] == 201
+    wait_for(lambda: "disk is full" in job(1)["message"], "the rendering to fail")
+    for _ in range(10):
+        assert curl(host, "--data-binary", "1 coffee", f"{api}/printers/till/jobs")[0] == 201
+    wait_for(lambda: job(11)["state"] == "completed", "the tickets")
+    assert job(1)["state"] == "pending"
+
+    host.run("rm", "state/ballast")
+    wait_for(lambda: job(1)["state"] == "completed", "the large job")
+    assert (tmp_path / "wire.bin").stat().st_size == job(1)["bytes"]
 
 
 def test_a_forbidden_port_is_named_and_taken_once_it_is_allowed(processes, dotline):

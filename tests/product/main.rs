@@ -27,6 +27,7 @@ mod queue;
 mod raw;
 mod receipts;
 mod reload;
+mod rendering;
 mod text;
 mod web;
 mod web_shop;

@@ -1,6 +1,6 @@
 //! Jobs waiting, ending and leaving the history.
 
-use crate::harness::documents::{noise, wire_bytes};
+use crate::harness::documents::{endless, noise, wire_bytes};
 use crate::harness::*;
 
 #[test]
@@ -38,13 +38,8 @@ fn the_renderer_is_held_to_its_limits() {
     assert_eq!(server.printed(), b"");
 
     let server = Server::with_file("[limits]\nrender-seconds = 1", "");
-    let blur = "<rect width='570' height='3000' filter='url(#f)'/>".repeat(500);
-    let slow = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' width='570' height='3000'>\
-         <filter id='f'><feTurbulence baseFrequency='.1' numOctaves='9'/></filter>{blur}</svg>"
-    );
     says(
-        server.ends(server.print("", slow.as_bytes()), "aborted"),
+        server.ends(server.print("", &endless()), "aborted"),
         "limits.render-seconds",
     );
     assert_eq!(server.printed(), b"");

@@ -24,6 +24,8 @@ pub(crate) struct Contents {
     pub place: Place,
     /// Whether the job is stored even if the queue or the spool is full.
     pub may_overfill: bool,
+    /// Whether its options were accepted before, when its printer may have been another model.
+    pub is_reprint: bool,
 }
 
 /// Whether a job is part of a stream.
@@ -54,16 +56,20 @@ impl Spooler {
 
     /// Says whether the job would be accepted now, and gives it as it would be stored.
     pub fn validate(&self, job: &NewJob) -> Result<NewJob, Error> {
-        let job = self.normalize(job)?;
+        let job = self.normalize(job, false)?;
         self.check_room(&lock(&self.0.store), false)?;
         Ok(job)
     }
 
     /// Checks the job against its printer, and bounds its names and its priority.
-    fn normalize(&self, job: &NewJob) -> Result<NewJob, Error> {
+    fn normalize(&self, job: &NewJob, is_reprint: bool) -> Result<NewJob, Error> {
         let setup = self.0.setup();
         let printer = setup.printer(&job.printer)?;
-        setup.check_job_options(&printer, &job.options)?;
+        if is_reprint {
+            setup.check_job_options(&printer, &printer.honoured(&job.options))?;
+        } else {
+            setup.check_job_options(&printer, &job.options)?;
+        }
         printer.check_kind(job.kind)?;
         Ok(NewJob {
             printer: printer.name.clone(),
@@ -158,7 +164,7 @@ impl Spooler {
                 is_same_document: false,
             });
         }
-        let job = self.normalize(job)?;
+        let job = self.normalize(job, contents.is_reprint)?;
         if !contents.may_overfill {
             self.check_room(&store, contents.is_open)?;
         }
@@ -284,7 +290,10 @@ impl Spooler {
                  again with its password"
             )));
         }
-        let mut contents = Contents::default();
+        let mut contents = Contents {
+            is_reprint: true,
+            ..Contents::default()
+        };
         for number in 1..=old.documents {
             contents.documents.push(self.copy_document(id, number)?);
         }

@@ -1,8 +1,9 @@
-//! What the standard library lacks: a memory limit for this process, exact waits on Windows, and
-//! some of Linux's requests to ports and sockets.
+//! What the standard library lacks: a memory limit for this process, a disk's free space, exact
+//! waits on Windows, and some of Linux's requests to ports and sockets.
 #![allow(unsafe_code)]
 
 use std::io;
+use std::path::Path;
 
 /// Makes allocations fail beyond `bytes`. Unlike a limit on address space, it leaves mapped font
 /// files out.
@@ -54,6 +55,31 @@ pub(crate) fn limit_own_memory(bytes: u64) -> io::Result<()> {
         Ok(())
     } else {
         Err(io::Error::last_os_error())
+    }
+}
+
+/// The room that this process may still use on a folder's disk.
+#[cfg(unix)]
+pub(crate) fn free_disk_bytes(folder: &Path) -> io::Result<u64> {
+    let disk = rustix::fs::statvfs(folder)?;
+    // Some file systems state no size at all.
+    if disk.f_blocks == 0 {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
+    Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
+}
+
+/// The room that this process may still use on a folder's disk.
+#[cfg(windows)]
+pub(crate) fn free_disk_bytes(folder: &Path) -> io::Result<u64> {
+    use std::os::windows::ffi::OsStrExt;
+    use windows_sys::Win32::Storage::FileSystem::GetDiskFreeSpaceExW;
+    let name: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
+    let (mut free, unwanted) = (0, std::ptr::null_mut());
+    // SAFETY: the name ends with NUL, and the two other results may be null.
+    match unsafe { GetDiskFreeSpaceExW(name.as_ptr(), &mut free, unwanted, unwanted) } {
+        0 => Err(io::Error::last_os_error()),
+        _ => Ok(free),
     }
 }
 

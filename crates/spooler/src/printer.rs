@@ -161,6 +161,45 @@ impl PrinterConfig {
         Ok(parsed)
     }
 
+    /// Those of an accepted job's options that the printer can still honour. Its model or its
+    /// settings may have changed since the job came.
+    ///
+    /// An address always stays, because the job would print elsewhere without it.
+    pub(crate) fn honoured(&self, options: &OptionMap) -> OptionMap {
+        if self.check_options(options).is_ok() {
+            return options.clone();
+        }
+        let mut kept = options.clone();
+        kept.retain(|name, _| name == ADDRESS);
+        // One option can make another possible, as `dots` does `columns`.
+        for (name, value) in options.iter().chain(options) {
+            let mut tried = kept.clone();
+            tried.insert(name.clone(), value.clone());
+            if self.check_options(&tried).is_ok() {
+                kept = tried;
+            }
+        }
+        kept
+    }
+
+    /// What the owner of a job should know, if it prints without some of these options.
+    pub(crate) fn warning_of_unhonoured(&self, options: &OptionMap) -> Option<String> {
+        let honoured = self.honoured(options);
+        let mut dropped = Vec::new();
+        for (name, value) in options {
+            if !honoured.contains_key(name) {
+                dropped.push(format!("`{name}={value}`"));
+            }
+        }
+        (!dropped.is_empty()).then(|| {
+            format!(
+                "it prints without {}, which the printer cannot do as it is now set up ({})",
+                dropped.join(" and "),
+                self.model.id
+            )
+        })
+    }
+
     /// Checks that the printer takes jobs of this kind.
     pub(crate) fn check_kind(&self, kind: JobKind) -> Result<(), Error> {
         if kind == JobKind::Raw && !self.raw {

@@ -1,91 +1,99 @@
-//! The threads that have waiting jobs rendered, so that the next one is ready while this one
-//! prints.
+//! Which waiting jobs are rendered when. Each rendering has a thread, which waits for its process.
+//!
+//! Every printer's next job is rendered at once, whatever else is under way. Later and held jobs
+//! are rendered ahead while there are cores to spare.
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
-
-use dotline_raster::{Explanation, Source, Summary};
 
 use crate::queue::Signal;
-use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
-use crate::render_process::{self, Extra, Failure, Request};
+use crate::render_job::{RETRY, render};
+use crate::renderings::Purpose;
 use crate::shared::Shared;
-use crate::{Error, Job, JobKind, JobState, PrinterConfig, lock};
-
-const RETRY: Duration = Duration::from_secs(2);
-/// A renderer that is killed this often is taken to be the cause, as when the system runs out of
-/// memory.
-const MOST_KILLS: u32 = 3;
+use crate::{Error, Job, PrinterConfig, lock};
 
 struct RenderPool {
     shared: Arc<Shared>,
-    /// The index of the printer to ask first. They take turns, so that one long queue delays no
-    /// other.
-    next_printer: AtomicUsize,
+    /// No job is rendered ahead while so many renderings are under way.
+    cores: usize,
+    /// The index of the printer whose jobs are next rendered ahead. They take turns.
+    next_printer: usize,
 }
 
-/// Starts a thread for each core, but at least two and at most four.
 pub(crate) fn start(shared: &Arc<Shared>) -> io::Result<()> {
-    let pool = Arc::new(RenderPool {
+    let mut pool = RenderPool {
         shared: shared.clone(),
-        next_printer: AtomicUsize::new(0),
-    });
-    let threads = std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4));
-    for _ in 0..threads {
-        let pool = pool.clone();
-        std::thread::Builder::new()
-            .name("render".into())
-            .spawn(move || pool.work())?;
-    }
-    Ok(())
+        cores: std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4)),
+        next_printer: 0,
+    };
+    std::thread::Builder::new()
+        .name("render-pool".into())
+        .spawn(move || pool.work())
+        .map(drop)
 }
 
 impl RenderPool {
-    fn work(&self) {
-        let shared = &*self.shared;
-        while let Some(mark) = shared.render_wakeup.mark() {
-            match self.claim_job() {
-                Ok(Some((job, printer))) => {
-                    // Another thread may find more.
-                    shared.render_wakeup.wake();
-                    let _span = job.span().entered();
-                    if let Err(error) = render(shared, &job, &printer) {
-                        tracing::error!(%error, "cannot record a rendering");
-                        std::thread::sleep(RETRY);
-                    }
-                    shared.renderings.release(job.id);
-                    shared.signal(&printer, Signal::JobReady);
-                }
-                Ok(None) => shared.render_wakeup.wait(mark),
+    fn work(&mut self) {
+        while let Some(mark) = self.shared.render_wakeup.mark() {
+            match self.start_next() {
+                Ok(true) => {}
+                Ok(false) => self.shared.render_wakeup.wait(mark),
                 Err(error) => {
-                    tracing::error!(%error, "cannot look for a job to render");
+                    tracing::error!(%error, "cannot start to render a job");
                     std::thread::sleep(RETRY);
                 }
             }
         }
     }
 
-    /// Claims the next job that is not rendered and that no other thread has.
-    fn claim_job(&self) -> Result<Option<(Job, Arc<PrinterConfig>)>, Error> {
-        let shared = &*self.shared;
+    /// Starts a rendering, and tells whether there was one to start.
+    fn start_next(&mut self) -> Result<bool, Error> {
+        let Some((job, printer)) = self.claim_job()? else {
+            return Ok(false);
+        };
+        let (id, shared) = (job.id, self.shared.clone());
+        let started = std::thread::Builder::new()
+            .name("render".into())
+            .spawn(move || {
+                let _span = job.span().entered();
+                if let Err(error) = render(&shared, &job, &printer) {
+                    tracing::error!(%error, "cannot record a rendering");
+                    std::thread::sleep(RETRY);
+                }
+                shared.renderings.release(job.id);
+                shared.signal(&printer, Signal::JobReady);
+                shared.render_wakeup.wake();
+            });
+        if started.is_err() {
+            self.shared.renderings.release(id);
+        }
+        started?;
+        Ok(true)
+    }
+
+    /// Claims the most urgent job that is not rendered, not being rendered, and may be now.
+    fn claim_job(&mut self) -> Result<Option<(Job, Arc<PrinterConfig>)>, Error> {
+        let (shared, renderings) = (&*self.shared, &self.shared.renderings);
         let store = lock(&shared.store);
         let printers = &shared.setup().printers;
-        // A rendered job can be far larger than its document, so in a full spool only the next to
-        // print is rendered.
-        let may_work_ahead = shared.trim_spool(&store).unwrap_or(false);
-        let first = self.next_printer.load(Ordering::Relaxed);
+        for printer in printers {
+            if let Some(job) = store.next_to_print(&printer.name)?
+                && !job.rendered
+                && renderings.claim(job.id, Purpose::NextOn(printer.name.clone()))
+            {
+                return Ok(Some((job, printer.clone())));
+            }
+        }
+        // A rendered job can be far larger than its document, so a full spool has no room for it.
+        if renderings.count() >= self.cores || !shared.trim_spool(&store).unwrap_or(false) {
+            return Ok(None);
+        }
+        let first = self.next_printer;
         for index in (first..first + printers.len()).map(|index| index % printers.len()) {
             let printer = &printers[index];
-            let jobs = if may_work_ahead {
-                store.next_to_render(&printer.name, shared.renderings.count() + 1)?
-            } else {
-                Vec::from_iter(store.next_to_print(&printer.name)?)
-            };
-            for job in jobs {
-                if !job.rendered && shared.renderings.claim(job.id) {
-                    self.next_printer.store(index + 1, Ordering::Relaxed);
+            for job in store.next_to_render(&printer.name, renderings.count() + 1)? {
+                if renderings.claim(job.id, Purpose::Ahead) {
+                    self.next_printer = index + 1;
                     return Ok(Some((job, printer.clone())));
                 }
             }
@@ -94,120 +102,42 @@ impl RenderPool {
     }
 }
 
-/// Renders a job and records the outcome. What is not the document's fault is tried again.
-fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Error> {
-    let recipe = printer.recipe(&job.options);
-    let mut kills = 0;
-    loop {
-        let outcome = match request(shared, job, printer, &recipe) {
-            Ok(request) => {
-                render_process::run(&request, |input| shared.renderings.attach(job.id, input))
-            }
-            Err(refusal) => Err(Failure::Refused(refusal.to_string())),
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::{spooler, upload};
+    use crate::{JobId, NewJob};
+
+    #[test]
+    fn each_printers_next_job_is_rendered_whatever_else_is_and_only_one_at_a_time() {
+        let folder = tempfile::tempdir().unwrap();
+        let spooler = spooler(folder.path());
+        let mut pool = RenderPool {
+            shared: spooler.0.clone(),
+            cores: 1,
+            next_printer: 0,
         };
-        for decision in outcome.iter().flat_map(|it| it.explanation.lines()) {
-            tracing::debug!("layout: {}", decision.trim_start());
-        }
-        if shared.render_wakeup.is_stopped() {
-            return Ok(());
-        }
-        if has_ended(shared, job)? {
-            discard_segments(shared, job);
-            return Ok(());
-        }
-        match outcome {
-            Ok(rendered) => return record(shared, job, &recipe, &rendered.summary),
-            Err(Failure::Refused(why)) => return abort(shared, job, &why),
-            Err(Failure::Killed) => {
-                kills += 1;
-                if kills == MOST_KILLS {
-                    let why = "the system keeps ending the renderer; it may be short of memory";
-                    return abort(shared, job, why);
-                }
-            }
-            Err(Failure::Postponed(why)) => {
-                // On a full disk the message may not fit either, and the job waits all the same.
-                let _ = lock(&shared.store).set_message(job.id, &format!("waiting: {why}"));
-            }
-        }
-        std::thread::sleep(RETRY);
+        let mut submit = |printer: &str, hold, priority| -> Option<JobId> {
+            let job = NewJob {
+                hold,
+                priority,
+                ..NewJob::new(printer, "note", "ann")
+            };
+            let document = upload(&spooler, b"Soup").unwrap();
+            spooler.submit(&job, document).unwrap();
+            pool.claim_job().unwrap().map(|(job, _)| job.id)
+        };
+        assert_eq!(submit("panel", true, 50), Some(1));
+        assert_eq!(submit("panel", false, 50), Some(2));
+        assert_eq!(submit("panel", false, 60), None);
+        assert_eq!(submit("two", false, 50), Some(4));
+        let renderings = &spooler.0.renderings;
+        assert_eq!(
+            [1, 2, 4].map(|id| renderings.is_displaced(id)),
+            [false, true, false]
+        );
+        renderings.release(2);
+        assert_eq!(pool.claim_job().unwrap().unwrap().0.id, 3);
+        assert!(pool.claim_job().unwrap().is_none());
     }
-}
-
-/// What the renderer is told. The job is checked again, because the configuration may have changed
-/// since it came.
-fn request(
-    shared: &Shared,
-    job: &Job,
-    printer: &PrinterConfig,
-    recipe: &Recipe,
-) -> Result<Request, Error> {
-    let setup = shared.setup();
-    printer.check_kind(job.kind)?;
-    setup.check_job_options(printer, &job.options)?;
-    let documents = shared.folder.documents(job);
-    let source = match job.kind {
-        JobKind::Document => Source::Documents(documents),
-        JobKind::Raw => Source::Raw(documents),
-        JobKind::TestPage => Source::TestPage(test_page_heading(printer, recipe)),
-    };
-    let mut recipe = recipe.clone();
-    if job.has_password {
-        let password = shared.folder.read_password(job.id)?;
-        recipe.options.insert(DOCUMENT_PASSWORD.into(), password);
-    }
-    Ok(Request {
-        source,
-        part: job.part,
-        recipe,
-        limits: setup.limits,
-        output: shared.folder.segments(job.id),
-        extra: if tracing::enabled!(tracing::Level::DEBUG) {
-            Extra::Explanation(Explanation::Log)
-        } else {
-            Extra::Nothing
-        },
-    })
-}
-
-fn test_page_heading(printer: &PrinterConfig, recipe: &Recipe) -> Vec<String> {
-    let mut heading = vec![
-        format!("printer={} model={}", printer.name, recipe.model),
-        printer.device.to_string(),
-        printer.line_settings(),
-    ];
-    for (name, value) in &recipe.options {
-        heading.push(format!("{name}={value}"));
-    }
-    heading
-}
-
-fn has_ended(shared: &Shared, job: &Job) -> Result<bool, Error> {
-    match lock(&shared.store).job(job.id) {
-        Ok(job) => Ok(job.finished.is_some()),
-        Err(Error::NoJob(_)) => Ok(true),
-        Err(error) => Err(error),
-    }
-}
-
-fn record(shared: &Shared, job: &Job, recipe: &Recipe, summary: &Summary) -> Result<(), Error> {
-    tracing::debug!(bytes = summary.bytes, "rendered");
-    let store = lock(&shared.store);
-    let is_current = store.unsynced_transaction(|| store.set_rendered(job, recipe, summary))?;
-    // A blank job has nothing to send, so it does not wait for its printer.
-    if is_current && summary.bytes == 0 && job.state == JobState::Pending {
-        store.end(job.id, JobState::Completed, None)?;
-    }
-    shared.housekeeping_wakeup.wake();
-    Ok(())
-}
-
-fn abort(shared: &Shared, job: &Job, why: &str) -> Result<(), Error> {
-    discard_segments(shared, job);
-    shared.end_job(job, JobState::Aborted, Some(why)).map(drop)
-}
-
-/// The spool's count does not include a rendering that was never recorded, so its file must go.
-fn discard_segments(shared: &Shared, job: &Job) {
-    let _ = std::fs::remove_file(shared.folder.segments(job.id));
 }

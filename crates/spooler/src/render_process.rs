@@ -4,7 +4,6 @@
 //! outcome as JSON. It ends at once when its input closes, as it does when the job is cancelled or
 //! the server dies.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::{self, ChildStdin, Command, ExitCode, Output, Stdio};
@@ -20,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::is_disk_full;
 use crate::job::StreamPart;
 use crate::recipe::Recipe;
+use crate::reserve::SparingFile;
 use crate::{platform, segment_file};
 
 /// The argument for which a program that holds a spooler must call [`serve_render_request`].
@@ -67,9 +67,9 @@ pub(crate) struct Rendered {
 pub(crate) enum Failure {
     /// The document or its options are at fault.
     Refused(String),
-    /// The machine is at fault: the disk is full, or the process could not start. It may work
-    /// later.
+    /// The process could not start. It may later.
     Postponed(String),
+    DiskFull,
     /// Something ended the process from outside.
     Killed,
 }
@@ -79,6 +79,7 @@ impl From<Failure> for crate::Error {
     fn from(failure: Failure) -> Self {
         Self::Document(match failure {
             Failure::Refused(why) | Failure::Postponed(why) => why,
+            Failure::DiskFull => Self::DiskFull.to_string(),
             Failure::Killed => "the system ended the renderer; it may be short of memory".into(),
         })
     }
@@ -216,7 +217,7 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     let memory = limits.render_memory_mib.saturating_mul(1 << 20);
     platform::limit_own_memory(memory.saturating_add(STACK_BYTES as u64))?;
     let (model, options) = request.recipe.resolve()?;
-    let mut out = BufWriter::with_capacity(64 << 10, File::create(&request.output)?);
+    let mut out = BufWriter::with_capacity(64 << 10, SparingFile::create(&request.output)?);
     let sink = &mut |segment| segment_file::write(&mut out, &segment);
     let (mut originals, mut explanation) = (Originals::default(), String::new());
     let summary;
@@ -239,9 +240,7 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
 
 fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {
     match error {
-        dotline_raster::Error::Io(error) if is_disk_full(&error) => {
-            Failure::Postponed(crate::Error::DiskFull.to_string())
-        }
+        dotline_raster::Error::Io(error) if is_disk_full(&error) => Failure::DiskFull,
         dotline_raster::Error::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => {
             Failure::Refused(format!(
                 "the document does not fit in {} MiB; raise `limits.render-memory-mib`",

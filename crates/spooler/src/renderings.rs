@@ -6,24 +6,57 @@ use std::sync::Mutex;
 
 use crate::{JobId, lock};
 
-/// Each job has its renderer's input here once the process has started. A renderer ends when its
-/// input closes.
+/// Why a job is rendered now.
+#[derive(PartialEq)]
+pub(crate) enum Purpose {
+    /// It is the next to print on the printer of this name.
+    NextOn(String),
+    Ahead,
+}
+
+struct Rendering {
+    purpose: Purpose,
+    /// The renderer's input, once its process has started. A renderer ends when its input closes.
+    input: Option<ChildStdin>,
+    /// Whether it is to make way for a job that has overtaken it.
+    is_displaced: bool,
+}
+
 #[derive(Default)]
-pub(crate) struct Renderings(Mutex<HashMap<JobId, Option<ChildStdin>>>);
+pub(crate) struct Renderings(Mutex<HashMap<JobId, Rendering>>);
 
 impl Renderings {
     pub fn count(&self) -> usize {
         lock(&self.0).len()
     }
 
-    /// Reserves a job for the calling thread, and tells whether no other thread had it.
-    pub fn claim(&self, job: JobId) -> bool {
+    /// Reserves a job, and tells whether that was possible.
+    ///
+    /// A printer has one rendering of its next job, which bounds their number. If that is of a job
+    /// which is no longer the next, it is ended, and this one can be claimed after its release.
+    pub fn claim(&self, job: JobId, purpose: Purpose) -> bool {
         let mut jobs = lock(&self.0);
-        let is_free = !jobs.contains_key(&job);
-        if is_free {
-            jobs.insert(job, None);
+        if jobs.contains_key(&job) {
+            return false;
         }
-        is_free
+        for other in jobs.values_mut() {
+            if purpose != Purpose::Ahead && other.purpose == purpose {
+                (other.input, other.is_displaced) = (None, true);
+                return false;
+            }
+        }
+        let rendering = Rendering {
+            purpose,
+            input: None,
+            is_displaced: false,
+        };
+        jobs.insert(job, rendering);
+        true
+    }
+
+    pub fn is_displaced(&self, job: JobId) -> bool {
+        let jobs = lock(&self.0);
+        jobs.get(&job).is_some_and(|own| own.is_displaced)
     }
 
     pub fn release(&self, job: JobId) {
@@ -32,15 +65,17 @@ impl Renderings {
 
     /// Keeps a renderer's input open for as long as its job is claimed.
     pub fn attach(&self, job: JobId, input: ChildStdin) {
-        if let Some(slot) = lock(&self.0).get_mut(&job) {
-            *slot = Some(input);
+        if let Some(rendering) = lock(&self.0).get_mut(&job)
+            && !rendering.is_displaced
+        {
+            rendering.input = Some(input);
         }
     }
 
     /// Ends a job's renderer, if it has one.
     pub fn cancel(&self, job: JobId) {
-        if let Some(slot) = lock(&self.0).get_mut(&job) {
-            *slot = None;
+        if let Some(rendering) = lock(&self.0).get_mut(&job) {
+            rendering.input = None;
         }
     }
 

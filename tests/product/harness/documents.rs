@@ -21,6 +21,16 @@ pub fn strip_pdf() -> Vec<u8> {
     strip.text(2.0 * PT, 8.0 * PT, 9.0, "Cold store 4").pdf()
 }
 
+/// A small drawing that takes longer to render than any test waits.
+pub fn endless() -> Vec<u8> {
+    let blur = "<rect width='570' height='3000' filter='url(#f)'/>".repeat(500);
+    format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='570' height='3000'>\
+         <filter id='f'><feTurbulence baseFrequency='.1' numOctaves='9'/></filter>{blur}</svg>"
+    )
+    .into()
+}
+
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();

@@ -83,7 +83,7 @@ impl Printing {
         sender: &Sender,
         continued_stream: Option<&OpenStream>,
     ) -> Result<Self, Error> {
-        let options = printer.parse_job_options(&job.options)?;
+        let options = printer.parse_job_options(&printer.honoured(&job.options))?;
         let protocol = printer.model.protocol(&options)?;
         let raw = (job.kind == JobKind::Raw).then(|| {
             let scanner = match continued_stream {
