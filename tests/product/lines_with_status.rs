@@ -92,6 +92,25 @@ fn a_printer_that_stops_in_mid_job_says_why_and_the_job_does_not_complete() {
 }
 
 #[test]
+fn no_job_completes_without_paper_by_automatic_status_or_after_a_crash() {
+    let stall = ["--stall-after=900", "--stall-seconds=600"];
+    let printer = Emulator::start(&[&[ETHERNET, "--automatic-status"], &stall[..]].concat());
+    let mut server = printer.serve("");
+    let jobs = [1, 2, 3, 4].map(|seed| server.print("", &noise(seed, 60)));
+    for _ in 0..2 {
+        until("the paper-out", || {
+            let message = server.becomes("till", "stalled");
+            message.contains("The paper is out")
+        });
+        assert!(
+            jobs.iter()
+                .all(|&job| server.job(job)["finished"].is_null())
+        );
+        server.kill_and_restart();
+    }
+}
+
+#[test]
 fn an_ethernet_printer_is_left_to_other_tills_between_jobs() {
     for status in ["", "status = false"] {
         let printer = Emulator::start(&[ETHERNET]);

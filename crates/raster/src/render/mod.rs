@@ -9,6 +9,7 @@ mod originals;
 mod raw;
 mod recording;
 mod stream_part;
+mod tear_off;
 mod test_page;
 mod wire;
 

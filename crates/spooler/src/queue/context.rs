@@ -6,8 +6,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::command::PendingCommand;
+use super::forcing::{Forcing, Signs};
 use super::inquiry::Inquiry;
 use super::presence::Presence;
+use super::sender::Sender;
 use crate::store::Store;
 use crate::{Error, JobId, PrinterConfig};
 
@@ -34,7 +36,8 @@ pub(super) struct Context {
     pub is_stopping: bool,
     pub presence: Presence,
     pub inquiry: Inquiry,
-    /// The printer that those two are about.
+    pub forcing: Forcing,
+    /// The printer that those three are about.
     known_printer: Option<Arc<PrinterConfig>>,
     /// The job that the printer last interrupted, and how often it has.
     setbacks: Option<(JobId, u32)>,
@@ -53,6 +56,7 @@ impl Context {
             is_stopping: false,
             presence: Presence::default(),
             inquiry: Inquiry::default(),
+            forcing: Forcing::default(),
             known_printer: None,
             setbacks: None,
         }
@@ -64,7 +68,17 @@ impl Context {
         if !known.is_some_and(|known| printer.can_use_link_of(known)) {
             self.presence = Presence::default();
             self.inquiry = Inquiry::new(printer);
+            self.forcing = Forcing::default();
             self.known_printer = Some(printer.clone());
+        }
+    }
+
+    /// `sender` is that of the link, if it is open.
+    pub fn signs(&self, sender: Option<&Sender>) -> Signs {
+        Signs {
+            has_handshake: sender.is_some_and(|sender| sender.flow.is_heard),
+            has_signals: self.presence.is_watched(),
+            replies: self.inquiry.replies(),
         }
     }
 

@@ -76,6 +76,8 @@ pub(super) struct Flow {
     drained_at: Duration,
     observed_at: Duration,
     pub xoff: bool,
+    /// Whether the printer has sent XON or XOFF on this link, since an XON was last assumed.
+    pub is_heard: bool,
     /// Whether, by the estimate, a full buffer explains the last XOFF.
     pub may_be_full: bool,
     modem: Readiness,
@@ -145,6 +147,7 @@ impl Flow {
             drained_at: Duration::ZERO,
             observed_at: Duration::ZERO,
             xoff: false,
+            is_heard: false,
             may_be_full: false,
             modem: Readiness::Unknown,
             is_absent: false,
@@ -190,6 +193,7 @@ impl Flow {
     /// again.
     pub fn assume_xon(&mut self) {
         self.xoff = false;
+        self.is_heard = false;
         self.handshake_is_trusted = false;
     }
 
@@ -198,6 +202,7 @@ impl Flow {
         let is_handshake = self.handshake == Handshake::XonXoff && matches!(byte, XON | XOFF);
         if is_handshake {
             self.xoff = byte == XOFF;
+            self.is_heard = true;
             self.handshake_is_trusted = true;
             self.may_be_full = self.buffer.bytes() > self.capacity / 2;
         }

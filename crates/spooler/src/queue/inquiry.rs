@@ -4,12 +4,16 @@
 //! commands, and neither passes a full buffer. So no more than the buffer holds is ever sent
 //! unconfirmed, and a printer that stops in mid-job can still be asked why.
 
-use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use super::escpos_status::{self, MARK, QUESTION};
+use dotline_raster::RawScanner;
+
+use super::escpos_replies::{Reply, ReplyParser};
+use super::escpos_status::{self, ENABLE, MARK, QUESTION, RawCommand};
+use super::ledger::Ledger;
 use super::sender::{Outcome, Sender};
+use crate::store::Replies;
 use crate::{PrinterConfig, Report};
 
 /// How long a printer that has printed all it was sent has to answer.
@@ -18,8 +22,6 @@ const ANSWER_TIME: Duration = Duration::from_secs(2);
 const MUTE_ANSWER_TIME: Duration = Duration::from_millis(300);
 /// A mark is lost if the printer has been well and idle for this long without reaching it.
 const MARK_TIME: Duration = Duration::from_secs(10);
-/// The longest time between the confirmations of marks that an interrupted job has left behind.
-const STRAY_TIME: Duration = Duration::from_millis(2500);
 /// How old an answer may be while there is a job, and while there is none or the printer is
 /// stopped.
 const BUSY_INTERVAL: Duration = Duration::from_millis(500);
@@ -60,20 +62,18 @@ struct Dialogue {
     answer: Vec<u8>,
     /// Where the last question that was answered had been put.
     answered_byte: Option<u64>,
-    /// Where the unconfirmed marks are.
-    marks: VecDeque<u64>,
-    marked_byte: Option<u64>,
-    confirmed_byte: u64,
-    /// The last point at which every mark was confirmed. If a mark is lost, each later confirmation
-    /// is taken for the one before, so only this is certain.
-    settled_byte: u64,
-    /// Since when the printer could have confirmed the oldest mark.
-    marks_since: Duration,
-    /// Whether marks from an earlier link may still lie in the printer.
-    may_have_strays: bool,
     /// When a request last left or an answer last came.
     active_at: Duration,
-    confirmed_at: Duration,
+    parser: ReplyParser,
+    ledger: Ledger,
+    /// The last three bytes of raw jobs.
+    raw_bytes: [u8; 3],
+    /// Their real-time requests that are unanswered. Those answers come before dotline's own.
+    raw_requests: usize,
+    /// Whether a byte was taken for such an answer while a question was open.
+    has_skipped_status: bool,
+    /// The command by which a raw job has left the printer disabled.
+    raw_disabling: Option<[u8; 3]>,
 }
 
 /// What is known of one printer. It outlasts the link.
@@ -83,6 +83,10 @@ pub(super) struct Inquiry {
     /// The most bytes that may be unconfirmed.
     window: u64,
     pub report: Report,
+    /// Whether it is known to answer, which it may be from before a restart.
+    has_answered: bool,
+    /// Whether it is known only from before a restart that it confirms.
+    must_confirm_anew: bool,
     has_stopped_answering: bool,
     marks: Marks,
     /// How often marks have been lost since one was last confirmed.
@@ -103,9 +107,34 @@ impl Inquiry {
 
     pub fn begin_link(&mut self, after_interruption: bool) {
         self.dialogue = Dialogue {
-            may_have_strays: after_interruption || self.awaits_confirmation(),
+            ledger: Ledger::new(after_interruption || self.awaits_confirmation()),
             ..Dialogue::default()
         };
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    pub fn replies(&self) -> Replies {
+        match (self.has_answered, self.marks) {
+            (false, _) => Replies::Nothing,
+            (true, Marks::Untried | Marks::Ignored) => Replies::State,
+            (true, Marks::Confirmed) => Replies::StateAndConfirmations,
+        }
+    }
+
+    /// Takes what was known before a restart, unless the printer has been asked since. A printer
+    /// whose buffer is full would otherwise pass for one that never answers.
+    pub fn recall(&mut self, replies: Replies) {
+        if !self.is_on || self.report != Report::default() {
+            return;
+        }
+        self.has_answered = replies >= Replies::State;
+        if replies == Replies::StateAndConfirmations {
+            self.marks = Marks::Confirmed;
+            self.must_confirm_anew = true;
+        }
     }
 
     /// Gives up the open question, if there is one.
@@ -113,8 +142,15 @@ impl Inquiry {
         if self.dialogue.question_since.take().is_none() {
             return;
         }
+        if std::mem::take(&mut self.dialogue.has_skipped_status) {
+            // The printer has left some of a raw job's requests unanswered, so it is asked again.
+            self.dialogue.raw_requests = 0;
+            self.dialogue.asked_byte = None;
+            self.checked_at = None;
+            return;
+        }
         self.checked_at = Some(now);
-        if self.has_answered() {
+        if self.has_answered {
             self.has_stopped_answering = true;
         } else {
             self.report = Report::Unanswered;
@@ -125,15 +161,12 @@ impl Inquiry {
     pub fn assume_mute(&mut self) {
         if self.has_stopped_answering || self.has_stopped_confirming() {
             self.has_stopped_answering = false;
+            self.has_answered = false;
             self.losses = 0;
             self.report = Report::Unanswered;
             self.marks = Marks::Untried;
             self.dialogue = Dialogue::default();
         }
-    }
-
-    fn has_answered(&self) -> bool {
-        matches!(self.report, Report::Answered(_))
     }
 
     /// One loss is an interruption. A second means that filler has not cured it.
@@ -142,7 +175,7 @@ impl Inquiry {
     }
 
     fn awaits_confirmation(&self) -> bool {
-        self.marks == Marks::Confirmed && !self.dialogue.marks.is_empty()
+        self.marks == Marks::Confirmed && !self.dialogue.ledger.is_settled()
     }
 
     pub fn awaits_answer(&self) -> bool {
@@ -171,7 +204,7 @@ impl Inquiry {
 
     /// How many of the written bytes are certainly printed, if the printer confirms any.
     pub fn settled_byte(&self) -> Option<u64> {
-        (self.marks == Marks::Confirmed).then_some(self.dialogue.settled_byte)
+        (self.marks == Marks::Confirmed).then_some(self.dialogue.ledger.settled_byte)
     }
 
     /// Whether the printer has yet to confirm some of the bytes, as a stopped job leaves them.
@@ -203,10 +236,10 @@ impl Inquiry {
         };
         let mut is_answered = false;
         for byte in std::mem::take(&mut sender.inbox) {
-            if escpos_status::is_status(byte) {
-                is_answered |= self.take_status(now, byte);
-            } else if escpos_status::is_confirmation(byte) {
-                self.take_confirmation(now);
+            match self.dialogue.parser.push(byte) {
+                Some(Reply::Status(status)) => is_answered |= self.take_status(now, status),
+                Some(Reply::Confirmation) => self.take_confirmation(now),
+                None => {}
             }
         }
         if let Some(since) = &mut self.dialogue.question_since {
@@ -221,8 +254,10 @@ impl Inquiry {
             }
         }
         let is_stopped = self.trouble().is_some() || sender.flow.is_held_back();
-        let since = &mut self.dialogue.marks_since;
+        let ledger = &mut self.dialogue.ledger;
+        let since = &mut ledger.waiting_since;
         if is_stopped {
+            ledger.quiet_since = now;
             *since = now.max(*since);
         } else {
             // Questions keep the link busy too, so only the estimate counts here.
@@ -237,8 +272,11 @@ impl Inquiry {
     /// Tells whether `byte` completes an answer.
     fn take_status(&mut self, now: Duration, byte: u8) -> bool {
         let dialogue = &mut self.dialogue;
-        // A raw job may ask too, and so may the dots of a picture.
-        if dialogue.asked_byte.is_none() {
+        if dialogue.raw_requests > 0 {
+            dialogue.raw_requests -= 1;
+            dialogue.has_skipped_status = dialogue.question_since.is_some();
+            return false;
+        } else if dialogue.asked_byte.is_none() {
             return false;
         }
         dialogue.answer.push(byte);
@@ -247,27 +285,23 @@ impl Inquiry {
         };
         dialogue.answer.clear();
         dialogue.question_since = None;
+        dialogue.has_skipped_status = false;
         dialogue.answered_byte = dialogue.asked_byte.take();
         dialogue.active_at = now;
         self.report = Report::Answered(escpos_status::sensors(answer));
+        self.has_answered = true;
         self.has_stopped_answering = false;
         self.checked_at = Some(now);
         true
     }
 
     fn take_confirmation(&mut self, now: Duration) {
-        let dialogue = &mut self.dialogue;
-        dialogue.confirmed_at = now;
-        dialogue.active_at = now;
-        let Some(at_byte) = dialogue.marks.pop_front() else {
+        self.dialogue.active_at = now;
+        if !self.dialogue.ledger.confirm(now) {
             return;
-        };
-        dialogue.confirmed_byte = at_byte;
-        if dialogue.marks.is_empty() {
-            dialogue.settled_byte = at_byte;
         }
-        dialogue.marks_since = now;
         self.marks = Marks::Confirmed;
+        self.must_confirm_anew = false;
         self.losses = 0;
         self.has_stopped_answering = false;
         if self.sensed_trouble().is_some() {
@@ -277,7 +311,7 @@ impl Inquiry {
     }
 
     fn ask(&mut self, now: Duration, sender: &mut Sender) -> io::Result<()> {
-        let is_welcome = self.has_answered() || !sender.flow.is_held_back();
+        let is_welcome = self.has_answered || !sender.flow.is_held_back();
         if self.awaits_answer() || !is_welcome || !sender.flow.is_passable() {
             return Ok(());
         }
@@ -302,16 +336,49 @@ impl Inquiry {
 
     fn mark(&mut self, now: Duration, sender: &mut Sender) -> io::Result<()> {
         let dialogue = &mut self.dialogue;
-        if dialogue.marked_byte == Some(sender.written) || sender.flow.is_held_back() {
+        if dialogue.ledger.marked_byte == Some(sender.written) || sender.flow.is_held_back() {
             return Ok(());
         }
-        if dialogue.marks.is_empty() {
-            dialogue.marks_since = now;
-        }
-        dialogue.marks.push_back(sender.written);
-        dialogue.marked_byte = Some(sender.written);
+        let count = dialogue.ledger.mark(now, sender.written);
         dialogue.active_at = now;
-        sender.request(MARK)
+        let mut bytes = [ENABLE, &MARK.repeat(count)].concat();
+        // The next part of a raw stream may still be meant for the customer display.
+        bytes.extend(dialogue.raw_disabling.iter().flatten());
+        sender.request(&bytes)
+    }
+
+    /// A job begins that continues no other. A raw one is not confirmed unless the printer was
+    /// enabled for it, as a rendered one sees to by itself.
+    pub fn begin_job(&mut self, sender: &mut Sender, is_raw: bool) -> io::Result<()> {
+        self.dialogue.raw_disabling = None;
+        if is_raw && self.has_answered {
+            sender.request(ENABLE)?;
+        }
+        Ok(())
+    }
+
+    /// Counts the questions in a raw job's next segment. `scanner` stands at its start.
+    pub fn read_raw_segment(&mut self, segment: &[u8], scanner: &RawScanner) {
+        if !self.has_answered {
+            return;
+        }
+        let (dialogue, mut scanner) = (&mut self.dialogue, scanner.clone());
+        for &byte in segment {
+            let [_, before_last, last] = dialogue.raw_bytes;
+            dialogue.raw_bytes = [before_last, last, byte];
+            let is_at_command_end = scanner.push(byte).is_some();
+            match escpos_status::raw_command(dialogue.raw_bytes, is_at_command_end) {
+                Some(RawCommand::LikeQuestion) => dialogue.raw_requests += 1,
+                Some(RawCommand::LikeMark) if self.marks == Marks::Confirmed => {
+                    dialogue.ledger.raw_questions += 1;
+                }
+                // Its answer is no sign that the printer confirms after all.
+                Some(RawCommand::LikeMark) => dialogue.ledger.forget_marks(),
+                Some(RawCommand::Enable) => dialogue.raw_disabling = None,
+                Some(RawCommand::Disable(command)) => dialogue.raw_disabling = Some(command),
+                None => {}
+            }
+        }
     }
 
     /// Looks soon at first, then less often.
@@ -343,36 +410,54 @@ impl Inquiry {
         })
     }
 
+    /// Asks unless this link has a recent answer.
+    fn keep_asking(&mut self, now: Duration, sender: &mut Sender) -> io::Result<()> {
+        let dialogue = &self.dialogue;
+        let is_new_link = dialogue.asked_byte.or(dialogue.answered_byte).is_none();
+        if is_new_link || self.is_due(now, BUSY_INTERVAL) {
+            self.ask(now, sender)?;
+        }
+        Ok(())
+    }
+
+    /// It is done unless the printer says that it has stopped. Filler would then take the room that
+    /// is left for questions. A printer that says nothing may need the filler before it can.
+    pub fn before_filler(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
+        let has_asked = self.dialogue.asked_byte.is_some();
+        if has_asked && !self.awaits_answer() {
+            return Ok(Outcome::Done);
+        }
+        self.keep_asking(now, sender)?;
+        let is_clear = !self.awaits_answer() && self.sensed_trouble().is_none();
+        Ok(self.go_if(is_clear, now))
+    }
+
     /// It is done when the printer has just said that it is well, or cannot be asked.
     pub fn before_job(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
         if !self.is_on {
             return Ok(Outcome::Done);
         }
-        let is_new_link = self
-            .dialogue
-            .asked_byte
-            .or(self.dialogue.answered_byte)
-            .is_none();
-        if is_new_link || self.is_due(now, BUSY_INTERVAL) {
-            self.ask(now, sender)?;
-        }
+        self.keep_asking(now, sender)?;
         if self.awaits_answer() || self.trouble().is_some() {
             return Ok(self.go_if(false, now));
-        } else if !self.has_answered() {
+        } else if !self.has_answered {
             return Ok(Outcome::Done);
         }
         // A first mark shows whether the printer confirms, and comes back after any strays.
-        let is_wanted = self.marks != Marks::Confirmed || self.dialogue.may_have_strays;
-        if is_wanted && self.dialogue.marked_byte.is_none() {
+        let ledger = &self.dialogue.ledger;
+        let is_wanted =
+            self.marks != Marks::Confirmed || self.must_confirm_anew || ledger.may_have_strays;
+        if (is_wanted && ledger.marked_byte.is_none()) || ledger.raw_questions > 0 {
             self.mark(now, sender)?;
         }
-        let dialogue = &mut self.dialogue;
-        if self.marks == Marks::Untried && now >= dialogue.marks_since + ANSWER_TIME {
+        let ledger = &mut self.dialogue.ledger;
+        if self.marks == Marks::Untried && now >= ledger.waiting_since + ANSWER_TIME {
             self.marks = Marks::Ignored;
         }
-        let is_quiet = !dialogue.may_have_strays || now >= dialogue.confirmed_at + STRAY_TIME;
-        let is_clear = self.marks == Marks::Ignored || (dialogue.marks.is_empty() && is_quiet);
-        dialogue.may_have_strays &= !is_clear;
+        let is_clear = self.marks == Marks::Ignored || ledger.is_clear(now);
+        if is_clear {
+            ledger.forget_strays();
+        }
         Ok(self.go_if(is_clear, now))
     }
 
@@ -384,16 +469,17 @@ impl Inquiry {
         sender: &mut Sender,
         starts_page: bool,
     ) -> io::Result<Outcome> {
-        if !self.has_answered() {
+        if !self.has_answered {
             return Ok(Outcome::Done);
         }
         let mut has_room = true;
         if self.marks == Marks::Confirmed {
-            let unmarked = sender.written - self.dialogue.marked_byte.unwrap_or(0);
-            let unconfirmed = sender.written - self.dialogue.confirmed_byte;
+            let ledger = &self.dialogue.ledger;
+            let unmarked = sender.written - ledger.marked_byte.unwrap_or(0);
+            let unconfirmed = sender.written - ledger.confirmed_byte;
             let fits = unconfirmed + sender.segment().len() as u64 <= self.window;
             has_room = unconfirmed == 0 || (fits && !starts_page);
-            let must_wait_for_it = !has_room && (starts_page || self.dialogue.marks.is_empty());
+            let must_wait_for_it = !has_room && (starts_page || ledger.is_settled());
             if unmarked >= MARK_BYTES || must_wait_for_it {
                 self.mark(now, sender)?;
             }
@@ -407,14 +493,14 @@ impl Inquiry {
     /// It is done when the printer has confirmed all that it was sent. One that ignores marks must
     /// say that it is well after the last byte.
     pub fn after_job(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
-        if !self.has_answered() {
+        if !self.has_answered {
             return Ok(Outcome::Done);
         }
         let is_asked = self.dialogue.answered_byte == Some(sender.written);
         let confirms = self.marks == Marks::Confirmed;
         let is_clear = if confirms {
             self.mark(now, sender)?;
-            self.dialogue.settled_byte == sender.written
+            self.dialogue.ledger.settled_byte == sender.written
         } else {
             is_asked && self.trouble().is_none()
         };

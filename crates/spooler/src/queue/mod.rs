@@ -8,9 +8,13 @@ mod buffer;
 mod choice;
 mod command;
 mod context;
+mod escpos_replies;
 mod escpos_status;
 mod flow;
+mod forcing;
+mod fragment;
 mod inquiry;
+mod ledger;
 mod pages;
 mod presence;
 mod printing;
@@ -30,7 +34,7 @@ pub(crate) use command::PendingCommand;
 use crate::link::Link;
 use crate::status::QueueStatus;
 use crate::store::Store;
-use crate::{Condition, Error, PrinterConfig, lock};
+use crate::{Condition, Error, JobId, PrinterConfig, lock};
 use context::{Context, Failure, Interruption};
 use session::Session;
 
@@ -102,18 +106,12 @@ impl Queue {
             match signal {
                 Signal::JobReady | Signal::Command(_) => session.look_for_work(),
                 Signal::Changed | Signal::Printers(_) | Signal::Stop => session.reconsider(),
-                Signal::LostXon => {
-                    tracing::info!(line = self.context.key, "a forced resume stands for XON");
-                    session.sender.assume_xon();
-                }
+                Signal::LostXon => {}
             }
         }
         match signal {
             Signal::JobReady | Signal::Changed => {}
-            Signal::LostXon => {
-                self.context.presence.assume_present();
-                self.context.inquiry.assume_mute();
-            }
+            Signal::LostXon => self.force_on(),
             Signal::Printers(printers) => {
                 self.context.printers = printers;
                 if let State::Closed { retry_at } = &mut self.state {
@@ -123,6 +121,25 @@ impl Queue {
             Signal::Command(command) => self.context.commands.push_back(command),
             Signal::Stop => self.context.is_stopping = true,
         }
+    }
+
+    /// Takes a person's word that the printer is ready.
+    fn force_on(&mut self) {
+        let signs = |queue: &Self| {
+            let sender = queue.session().map(|session| &session.sender);
+            queue.context.signs(sender)
+        };
+        let before = signs(self);
+        if let State::Open(session) = &mut self.state {
+            tracing::info!(line = self.context.key, "a forced resume stands for XON");
+            session.sender.assume_xon();
+        }
+        self.context.presence.assume_present();
+        self.context.inquiry.assume_mute();
+        let after = signs(self);
+        let last_job = lock(&self.context.store).last_job_id();
+        let last_job = last_job.unwrap_or(JobId::MAX);
+        self.context.forcing.begin(before, after, last_job);
     }
 
     /// Does what can be done at `now`.

@@ -7,6 +7,8 @@ use std::time::Duration;
 use dotline_raster::{Protocol, RawScanner, Segment, Summary};
 
 use super::context::{Context, Failure, Interruption};
+use super::fragment::Fragment;
+use super::inquiry::Inquiry;
 use super::pages::Pages;
 use super::raw::{OpenStream, RawTracker};
 use super::sender::{Outcome, Sender, Sending};
@@ -44,9 +46,12 @@ pub(super) struct Printing {
     pub span: tracing::Span,
     pub protocol: Protocol,
     pub printer: Arc<PrinterConfig>,
+    pub fragment: Fragment,
     /// What calls the printer on a shared serial line.
     selection: Vec<u8>,
     has_opened_drawer: bool,
+    /// Whether the store has that it was sent on a person's word.
+    is_forced: bool,
     /// `None` when the store must be asked again.
     instruction: Option<Instruction>,
     phase: Phase,
@@ -81,6 +86,7 @@ impl Printing {
         printer: Arc<PrinterConfig>,
         store: &Store,
         sender: &Sender,
+        queue_keys: &[String],
         continued_stream: Option<&OpenStream>,
     ) -> Result<Self, Error> {
         let options = printer.parse_job_options(&printer.honoured(&job.options))?;
@@ -97,7 +103,9 @@ impl Printing {
             span: job.span(),
             protocol,
             selection: printer.model.selection(&options)?,
+            fragment: Fragment::new(&printer, &options, queue_keys, store)?,
             has_opened_drawer: false,
+            is_forced: false,
             instruction: Some(Instruction::Continue),
             phase: Phase::Loading,
             segments: SegmentReader::open(&store.folder.segments(job.id))?,
@@ -165,6 +173,7 @@ impl Printing {
     ) -> Result<Outcome, Failure> {
         let _span = self.span.clone().entered();
         let instruction = self.instruction(context)?;
+        self.record_forcing(now, context)?;
         self.record_printed_pages(sender, context);
         loop {
             if self.must_break_off(instruction, sender, context) {
@@ -201,7 +210,7 @@ impl Printing {
                 Sending::Written if self.phase != Phase::Loading => break,
                 Sending::Written if self.must_break_off(instruction, sender, context) => {}
                 Sending::Written => {
-                    if let Err(error) = self.load_next(sender) {
+                    if let Err(error) = self.load_next(sender, &mut context.inquiry) {
                         tracing::warn!(%error, "cannot read the rendered job");
                         lock(&context.store).forget_rendering(self.id)?;
                         self.stop_early(sender, "its rendered form was damaged");
@@ -326,10 +335,15 @@ impl Printing {
     }
 
     /// Gives the sender, which has written the last segment, the next one.
-    fn load_next(&mut self, sender: &mut Sender) -> io::Result<()> {
+    fn load_next(&mut self, sender: &mut Sender, inquiry: &mut Inquiry) -> io::Result<()> {
         if let Some(written) = self.loaded.take() {
             self.done += written;
             self.unrecorded += written;
+        }
+        if let Some(tear_off) = self.fragment.tear_off_earlier() {
+            self.load_extra(sender, tear_off);
+            self.loaded = Some(Usage::default());
+            return Ok(());
         }
         while let Some(Segment { bytes, rows, page }) = self.segments.read()? {
             let size = Usage {
@@ -343,12 +357,22 @@ impl Printing {
             self.starts_page = self.pages.load(page, sender.written);
             self.loaded = Some(size);
             self.unsaved_filler = self.raw.as_mut().and_then(|raw| raw.load(&bytes));
+            if let Some(raw) = &self.raw {
+                inquiry.read_raw_segment(&bytes, raw.scanner(false));
+            }
             sender.load(bytes, self.printer.print_time(size.length_mm));
             return Ok(());
         }
         self.phase = Phase::Finishing;
         self.complete_raw_command(sender);
         Ok(())
+    }
+
+    /// Loads bytes that use paper, and are no part of the job's progress.
+    fn load_extra(&mut self, sender: &mut Sender, segment: Segment) {
+        let length_mm = f64::from(segment.rows) * self.row_mm;
+        self.unrecorded.length_mm += length_mm;
+        sender.load(segment.bytes, self.printer.print_time(length_mm));
     }
 
     /// Fills up a raw job that is cut off inside a command, which would swallow the next job.
@@ -372,10 +396,30 @@ impl Printing {
             None => self.protocol.early_end.clone(),
         };
         sender.unload();
-        if self.has_begun(sender) {
-            sender.load(early_end, Duration::ZERO);
-        }
         self.phase = Phase::Stopping(cause);
+        if !self.has_begun(sender) {
+            return;
+        }
+        // A printer that acknowledges frames would hold up the others on its serial line for as
+        // long as it had no room, so its paper is left for its next job to feed.
+        if self.protocol.acknowledgement.is_some() {
+            return sender.load(early_end, Duration::ZERO);
+        }
+        let mut tear_off = self.fragment.tear_off_own();
+        tear_off.bytes.splice(..0, early_end);
+        self.load_extra(sender, tear_off);
+    }
+
+    /// Has the job say that it goes on a person's word, before any of it does.
+    fn record_forcing(&mut self, now: Duration, context: &Context) -> Result<(), Error> {
+        // A rendered job is never sent further ahead of its confirmations than the buffer holds.
+        let is_safe = context.inquiry.settled_byte().is_some() && self.raw.is_none();
+        if !self.is_forced && !is_safe && context.forcing.covers(self.id, now) {
+            tracing::warn!(job = self.id, "forced on, and may be incomplete");
+            lock(&context.store).set_forced(self.id)?;
+            self.is_forced = true;
+        }
+        Ok(())
     }
 
     /// Stores the pages that are confirmed, or else have left the link, so that they are not
@@ -404,7 +448,10 @@ impl Printing {
         self.pages_done = self.summary.pages;
         let store = lock(&context.store);
         // The job's end waits for the disk, and takes this with it.
-        store.unsynced_transaction(|| self.record(&store))?;
+        store.unsynced_transaction(|| {
+            self.fragment.note_completion(&store)?;
+            self.record(&store)
+        })?;
         let is_completed = store.end(self.id, JobState::Completed, None)?;
         if is_completed {
             tracing::info!(job = self.id, printer = self.printer.name, "completed");
@@ -436,6 +483,9 @@ impl Printing {
         let store = lock(&context.store);
         store.transaction(|| {
             self.record(&store)?;
+            let is_all_sent = sender.is_segment_written() && sender.is_drained();
+            self.fragment
+                .note_interruption(&store, self.has_begun(sender), is_all_sent)?;
             if self.has_begun(sender) {
                 let holds = why.holds || self.printer.hold_interrupted;
                 store.interrupt(self.id, why.cause, holds)?;

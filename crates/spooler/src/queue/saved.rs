@@ -2,7 +2,7 @@
 //!
 //! It is kept under the queue's key, which holds the port's name. That name changes when a port is
 //! renamed, so filler is also kept under each printer's name. An XOFF is not, since the printer of
-//! that name may now be another one, which would never send the XON.
+//! that name may now be another one, which would never send the XON. Nor is what it replies.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -27,7 +27,9 @@ pub(super) fn read(store: &Store, keys: &[String]) -> Result<SavedQueue, Error> 
     let mut saved = SavedQueue::default();
     for (index, key) in keys.iter().enumerate() {
         let found = store.saved_queue(key)?;
-        saved.xoff |= index == 0 && found.xoff;
+        if index == 0 {
+            (saved.xoff, saved.replies) = (found.xoff, found.replies);
+        }
         saved.filler = saved.filler.or(found.filler);
     }
     Ok(saved)

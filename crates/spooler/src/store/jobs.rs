@@ -15,6 +15,9 @@ use crate::{Error, Job, JobFilter, JobId, JobKind, JobState, NewJob, OptionMap, 
 
 /// A job that has begun to print goes first, then the higher priority, then the older.
 const QUEUE_ORDER: &str = "ORDER BY started IS NULL, priority DESC, id";
+const FORCED: &str = "\
+    forced on by Resume anyway while the printer was not known to be ready, so it may be \
+    incomplete: check the paper";
 
 /// How many jobs count against the queue's limits.
 pub(crate) struct JobCounts {
@@ -37,8 +40,10 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     let time = |millis: i64| SystemTime::UNIX_EPOCH + Duration::from_millis(millis.unsigned_abs());
     let summary: Option<Summary> = from_json(row, "summary")?;
     let warnings = summary.iter().flat_map(|summary| summary.warnings.clone());
+    let was_forced: bool = row.get("was_forced")?;
     let messages: Vec<String> = [row.get("message")?]
         .into_iter()
+        .chain(was_forced.then(|| FORCED.to_owned()))
         .chain(warnings)
         .filter(|text| !text.is_empty())
         .collect();
@@ -285,6 +290,19 @@ impl Store {
         self.execute(
             "UPDATE jobs SET message = ? WHERE id = ? AND finished IS NULL",
             params![message, id],
+        )
+    }
+
+    /// Has a job's message say from now on that it was sent on a person's word.
+    pub fn set_forced(&self, id: JobId) -> Result<bool, Error> {
+        self.execute("UPDATE jobs SET was_forced = 1 WHERE id = ?", [id])
+    }
+
+    /// The highest number that a job has had.
+    pub fn last_job_id(&self) -> Result<JobId, Error> {
+        self.query_value(
+            "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'jobs'",
+            [],
         )
     }
 

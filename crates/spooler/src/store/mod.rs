@@ -18,7 +18,7 @@ mod tests;
 use rusqlite::{Connection, Params, types::FromSql};
 
 pub(crate) use folder::Folder;
-pub(crate) use printers::{SavedQueue, Usage};
+pub(crate) use printers::{Replies, SavedQueue, Usage};
 
 use crate::Error;
 use clock::SteadyClock;

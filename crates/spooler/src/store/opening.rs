@@ -7,14 +7,15 @@ use rusqlite::Connection;
 
 use super::folder::JobFile;
 use super::{Folder, SteadyClock, Store};
+use crate::Error;
 use crate::error::DAMAGED_STORE_REMEDY;
-use crate::{Error, JobId};
 
 /// Each entry takes the database from the format of its index to the next. Released entries never
 /// change.
 const MIGRATIONS: &[&str] = &[
     include_str!("migration-1.sql"),
     include_str!("migration-2.sql"),
+    include_str!("migration-3.sql"),
 ];
 /// SQLite's write-ahead log is checkpointed at this many pages.
 const LOG_PAGES: usize = 48;
@@ -99,10 +100,7 @@ impl Store {
     /// never had.
     fn tidy_files(&self) -> Result<(), Error> {
         self.folder.empty_incoming()?;
-        let last_id: JobId = self.query_value(
-            "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'jobs'",
-            [],
-        )?;
+        let last_id = self.last_job_id()?;
         let mut unknown_documents = Vec::new();
         let mut highest_id = last_id;
         for (id, kind, path) in self.folder.job_files()? {

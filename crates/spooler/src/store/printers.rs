@@ -15,6 +15,15 @@ pub(crate) struct Usage {
     pub length_mm: f64,
 }
 
+/// What a printer is known to send back when it is asked. The numbers are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Replies {
+    #[default]
+    Nothing = 0,
+    State = 1,
+    StateAndConfirmations = 2,
+}
+
 /// What a queue must know of its printer when it opens a link again.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct SavedQueue {
@@ -22,6 +31,7 @@ pub(crate) struct SavedQueue {
     pub filler: Option<Vec<u8>>,
     /// Whether the printer has sent XOFF, and no XON since.
     pub xoff: bool,
+    pub replies: Replies,
 }
 
 /// Spells 32 random hex digits as a version 4 UUID.
@@ -131,11 +141,16 @@ impl Store {
     pub fn saved_queue(&self, key: &str) -> Result<SavedQueue, Error> {
         let mut statement = self
             .db
-            .prepare_cached("SELECT filler, xoff FROM queues WHERE key = ?")?;
+            .prepare_cached("SELECT filler, xoff, replies FROM queues WHERE key = ?")?;
         let saved = statement.query_row([key], |row| {
             Ok(SavedQueue {
                 filler: row.get(0)?,
                 xoff: row.get(1)?,
+                replies: match row.get(2)? {
+                    0 => Replies::Nothing,
+                    1 => Replies::State,
+                    _ => Replies::StateAndConfirmations,
+                },
             })
         });
         Ok(saved.optional()?.unwrap_or_default())
@@ -167,6 +182,31 @@ impl Store {
         self.execute(
             "INSERT INTO queues (key, xoff) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET xoff = ?2",
             params![key, xoff],
+        )
+    }
+
+    pub fn set_replies(&self, key: &str, replies: Replies) -> Result<bool, Error> {
+        self.execute(
+            "INSERT INTO queues (key, replies) VALUES (?1, ?2)
+             ON CONFLICT DO UPDATE SET replies = ?2",
+            params![key, replies as u8],
+        )
+    }
+
+    /// Whether a fragment is noted under any of `keys`.
+    pub fn has_fragment(&self, keys: &[String]) -> Result<bool, Error> {
+        self.query_value(
+            "SELECT EXISTS (SELECT 1 FROM queues
+                 WHERE key IN (SELECT value FROM json_each(?)) AND has_fragment)",
+            [serde_json::Value::from(keys).to_string()],
+        )
+    }
+
+    pub fn set_fragment(&self, keys: &[String], has_fragment: bool) -> Result<bool, Error> {
+        self.execute(
+            "INSERT INTO queues (key, has_fragment) SELECT value, ?2 FROM json_each(?1) WHERE true
+             ON CONFLICT DO UPDATE SET has_fragment = ?2",
+            params![serde_json::Value::from(keys).to_string(), has_fragment],
         )
     }
 }

@@ -104,6 +104,46 @@ fn the_migration_keeps_the_order_of_the_history_and_what_an_interrupted_printer_
 }
 
 #[test]
+fn a_store_in_format_2_opens_whole_and_takes_what_format_3_adds() {
+    let db = Connection::open_in_memory().unwrap();
+    db.execute_batch(include_str!("format-1.sql")).unwrap();
+    db.execute_batch(include_str!("migration-2.sql")).unwrap();
+    db.execute_batch(
+        "PRAGMA user_version = 2;
+         UPDATE jobs SET message = 'interrupted', pages_done = 1 WHERE id = 2;
+         UPDATE queues SET filler = x'000d', xoff = 1",
+    )
+    .unwrap();
+    let store = Store::with(db, Folder::unlocked(Path::new("unused"))).unwrap();
+    assert_eq!(ids(&store, JobFilter::default()), [2, 1]);
+    let held = store.job(2).unwrap();
+    assert_eq!((&*held.message, held.progress.pages), ("interrupted", 1));
+    let keys = ["file:printer.bin".to_owned()];
+    assert_eq!(
+        store.saved_queue(&keys[0]).unwrap().replies,
+        Replies::Nothing
+    );
+    assert!(!store.has_fragment(&keys).unwrap());
+
+    store.set_replies(&keys[0], Replies::State).unwrap();
+    store.set_fragment(&keys, true).unwrap();
+    store.set_forced(2).unwrap();
+    let saved = store.saved_queue(&keys[0]).unwrap();
+    assert_eq!(
+        (saved.filler, saved.xoff, saved.replies),
+        (Some(vec![0, 13]), true, Replies::State)
+    );
+    assert!(store.has_fragment(&keys).unwrap());
+    assert!(
+        store
+            .job(2)
+            .unwrap()
+            .message
+            .starts_with("interrupted; forced on")
+    );
+}
+
+#[test]
 fn a_store_from_a_newer_version_is_refused_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let database = folder.path().join("jobs.sqlite");

@@ -19,6 +19,9 @@ use crate::{Condition, Error, PrinterConfig, lock};
 
 /// The time that a printer is given to print the band or text line that filler completes.
 const FILLER_PRINT_TIME: Duration = Duration::from_millis(500);
+/// So many NULs complete the name and the arguments of any command, so that a question which
+/// follows can at worst be taken for a few dots.
+const HEADER_FILLER_BYTES: usize = 16;
 /// How long a printer that other machines share is kept after a job, in case another follows.
 const LINGER: Duration = Duration::from_secs(1);
 /// How long it is kept at most, for an answer or for the rest of a raw stream's text line.
@@ -34,6 +37,8 @@ enum Activity {
     Choosing {
         answered: Option<String>,
     },
+    /// Asking whether the printer has stopped, after the first bytes of filler and before these.
+    Checking(Vec<u8>),
     /// Sending filler to a printer that may be inside a command or a text line.
     Recovering,
     /// Asking the printer of this name, which acknowledges frames, whether it is there.
@@ -76,6 +81,7 @@ impl Session {
             .filler
             .clone()
             .filter(|_| !printer.device.is_virtual());
+        context.inquiry.recall(saved.replies);
         context.inquiry.begin_link(filler.is_some());
         if context.presence.is_absent() {
             // The rest of a command would be garbage to a printer that has started again.
@@ -100,11 +106,22 @@ impl Session {
             set_aside: Vec::new(),
             busy_at: now,
         };
-        if let Some(filler) = filler.filter(|filler| !filler.is_empty()) {
-            session.sender.load(filler, FILLER_PRINT_TIME);
-            session.activity = Activity::Recovering;
+        match filler.filter(|filler| !filler.is_empty()) {
+            Some(mut filler) if context.inquiry.is_on() => {
+                let nuls = filler.iter().take_while(|&&byte| byte == 0).count();
+                let rest = filler.split_off(nuls.min(HEADER_FILLER_BYTES));
+                session.sender.load(filler, Duration::ZERO);
+                session.activity = Activity::Checking(rest);
+            }
+            Some(filler) => session.recover(filler),
+            None => {}
         }
         Ok(session)
+    }
+
+    fn recover(&mut self, filler: Vec<u8>) {
+        self.sender.load(filler, FILLER_PRINT_TIME);
+        self.activity = Activity::Recovering;
     }
 
     /// Closes the link, and tells whoever was using it.
@@ -127,7 +144,12 @@ impl Session {
     /// Whether an XOFF holds up the filler. No question can go before that, so the printer's last
     /// answer may be out of date, and its XON may have come while the link was down.
     pub fn waits_unasked(&self) -> bool {
-        matches!(self.activity, Activity::Recovering) && self.sender.flow.xoff
+        let has_filler = match self.activity {
+            Activity::Checking(_) => !self.sender.is_segment_written(),
+            Activity::Recovering => true,
+            _ => false,
+        };
+        has_filler && self.sender.flow.xoff
     }
 
     /// Whether the link has the settings that the queue's printers want.
@@ -221,6 +243,9 @@ impl Session {
     pub fn step(&mut self, now: Duration, context: &mut Context) -> Result<Duration, Failure> {
         self.listen(now, context)?;
         self.save_xoff(now, context)?;
+        self.save_replies(context)?;
+        let signs = context.signs(Some(&self.sender));
+        context.forcing.observe(now, signs);
         if !self.is_idle() {
             self.busy_at = now;
         }
@@ -272,6 +297,18 @@ impl Session {
         let mut answered = None;
         let outcome = match &mut self.activity {
             Activity::Idle | Activity::Choosing { .. } => return self.choose(now, context),
+            Activity::Checking(rest) => {
+                if let Sending::WaitUntil(time) = self.sender.send(now)? {
+                    return Ok(time);
+                }
+                let outcome = context.inquiry.before_filler(now, &mut self.sender)?;
+                if let Outcome::WaitUntil(time) = outcome {
+                    return Ok(time);
+                }
+                let rest = std::mem::take(rest);
+                self.recover(rest);
+                return Ok(now);
+            }
             Activity::Recovering => match self.sender.send(now)? {
                 Sending::WaitUntil(time) => Outcome::WaitUntil(time),
                 Sending::Written | Sending::Unanswered => self.sender.drain(now)?,
@@ -302,6 +339,15 @@ impl Session {
             }
         }
         self.choose(now, context)
+    }
+
+    fn save_replies(&mut self, context: &Context) -> Result<(), Error> {
+        let replies = context.inquiry.replies();
+        if replies != self.saved.replies {
+            lock(&context.store).set_replies(&context.key, replies)?;
+            self.saved.replies = replies;
+        }
+        Ok(())
     }
 
     /// Stores an XOFF that must outlast a restart.

@@ -8,7 +8,7 @@ use crate::queue::printing::{Instruction, Printing};
 use crate::queue::sender::Outcome;
 use crate::queue::{NEW_SETTINGS, choice, saved};
 use crate::store::Store;
-use crate::{Error, JobState, lock};
+use crate::{Error, JobKind, JobState, lock};
 
 impl Session {
     /// Starts the next device command, or else the next job, and gives the time of the next step.
@@ -143,7 +143,9 @@ impl Session {
             return Ok(time);
         }
         let open_stream = self.open_stream.as_ref();
-        let Ok(printing) = Printing::new(&job, printer.clone(), &store, &self.sender, open_stream)
+        context.filler_keys = saved::filler_keys(&context.key, &context.printers);
+        let (sender, keys) = (&self.sender, &context.filler_keys);
+        let Ok(printing) = Printing::new(&job, printer.clone(), &store, sender, keys, open_stream)
         else {
             store.forget_rendering(job.id)?;
             (context.on_job_change)();
@@ -159,7 +161,10 @@ impl Session {
             self.activity = Activity::Polling(printer.name.clone());
             return Ok(now);
         }
-        context.filler_keys = saved::filler_keys(&context.key, &context.printers);
+        if !continues_stream {
+            let is_raw = job.kind == JobKind::Raw;
+            context.inquiry.begin_job(&mut self.sender, is_raw)?;
+        }
         self.mark_printing(&printing, &store, &context.filler_keys)?;
         tracing::info!(parent: &printing.span, job = job.id, printer = printer.name, "printing");
         self.activity = Activity::Printing(Box::new(printing));
@@ -176,6 +181,7 @@ impl Session {
         let filler = printing.filler();
         store.transaction(|| {
             store.change_state(printing.id, JobState::Pending, JobState::Printing)?;
+            printing.fragment.note_start(store)?;
             store.set_filler(keys, Some(&filler))
         })?;
         self.saved.filler = Some(filler);

@@ -48,6 +48,9 @@ pub struct Rig {
     pub is_mute: bool,
     /// How long a device server takes to acknowledge bytes.
     pub acknowledgement_delay: Duration,
+    /// What an Ethernet printer acknowledges and keeps, beside its buffer.
+    pub interface_bytes: usize,
+    pub has_automatic_status: bool,
 }
 
 pub struct Cable {
@@ -92,12 +95,9 @@ fn switch_on(config: &PrinterConfig, rig: Rig) -> Printer {
         speed: rig.speed.unwrap_or(1.0),
         ..emulator_settings(&config.options)
     };
-    let mut printer = Printer::with_hardware(
-        config.model.id,
-        &settings,
-        &emulator_hardware(&config.options),
-    )
-    .unwrap();
+    let mut hardware = emulator_hardware(&config.options);
+    hardware.automatic_status = rig.has_automatic_status;
+    let mut printer = Printer::with_hardware(config.model.id, &settings, &hardware).unwrap();
     // Epson gives 128 bytes, and the other makers nothing. The F190 is left one line.
     let is_tiny = config.model.buffer_bytes < 512;
     printer.set_headroom(if is_tiny { 24 } else { 128 });
@@ -286,6 +286,9 @@ impl Cable {
 
     /// The first printer loses its buffer and its modes.
     pub fn restart_printer(&mut self) {
+        if self.is_direct() {
+            self.queued.clear();
+        }
         self.earlier_paper[0] = self.paper(0);
         self.printers[0] = switch_on(&self.configs[0], self.rig);
         self.set_out_of_paper(self.is_out_of_paper);
@@ -296,10 +299,11 @@ impl Cable {
         [&self.earlier_paper[printer][..], &latest].concat()
     }
 
-    /// The link ends, between any two bytes. A device server still sends what it has.
+    /// The link ends, between any two bytes. A device server still sends what it has, and an
+    /// Ethernet printer keeps it.
     pub fn cut(&mut self) {
         if !self.is_remote() {
-            self.queued.clear();
+            self.queued.truncate(self.rig.interface_bytes);
         }
         self.in_network.clear();
         self.acknowledgements.clear();
@@ -317,7 +321,7 @@ impl Link for Port {
         cable.check()?;
         let mut count = bytes.len();
         if cable.is_direct() {
-            count = count.min(DIRECT_BYTES - cable.queued.len());
+            count = count.min(DIRECT_BYTES + cable.rig.interface_bytes - cable.queued.len());
         }
         if !cable.is_remote() {
             cable.enqueue(bytes[..count].iter().copied());
@@ -368,7 +372,7 @@ impl Link for Port {
     fn backlog(&mut self) -> io::Result<usize> {
         let cable = self.0.borrow();
         if !cable.is_remote() {
-            return Ok(cable.queued.len());
+            return Ok(cable.queued.len().saturating_sub(cable.rig.interface_bytes));
         }
         let arrived: usize = cable.acknowledgements.iter().map(|(_, bytes)| bytes).sum();
         Ok(cable.in_network.len() + arrived)

@@ -11,39 +11,39 @@ use crate::queue::sender::STALL;
 use crate::queue::{PendingCommand, Signal};
 use crate::{Condition, JobState, Report, lock};
 
-const SECOND: Duration = Duration::from_secs(1);
+pub(super) const SECOND: Duration = Duration::from_secs(1);
 
 impl Run<'_> {
-    fn wait_for(&mut self, is_so: impl Fn(&Self) -> bool) {
+    pub(super) fn wait_for(&mut self, is_so: impl Fn(&Self) -> bool) {
         while !is_so(self) {
             assert!(self.now.as_secs() < 1000, "{}", self.name());
             self.wait(Duration::from_millis(2));
         }
     }
 
-    fn wait_for_bytes(&mut self, bytes: usize) {
+    pub(super) fn wait_for_bytes(&mut self, bytes: usize) {
         self.wait_for(|run| run.carried() >= bytes);
     }
 
-    fn carried(&self) -> usize {
+    pub(super) fn carried(&self) -> usize {
         self.cable.borrow().carried
     }
 
-    fn states(&self) -> Vec<JobState> {
+    pub(super) fn states(&self) -> Vec<JobState> {
         let states = self.states_and_pages().into_iter();
         states.map(|(state, _)| state).collect()
     }
 
-    fn message(&self, job: usize) -> String {
+    pub(super) fn message(&self, job: usize) -> String {
         lock(&self.store).job(self.jobs[job].id).unwrap().message
     }
 
-    fn report(&self) -> Report {
+    pub(super) fn report(&self) -> Report {
         self.queue().status(self.now).report
     }
 
     #[track_caller]
-    fn is_stalled_by(&self, words: &str) {
+    pub(super) fn is_stalled_by(&self, words: &str) {
         let condition = self.condition();
         assert!(
             matches!(&condition, Condition::Stalled(why) if why.contains(words)),
@@ -51,21 +51,21 @@ impl Run<'_> {
         );
     }
 
-    fn set_paused(&mut self, is_paused: bool) {
+    pub(super) fn set_paused(&mut self, is_paused: bool) {
         let name = &self.line.printers[0].name;
         lock(&self.store).set_paused(name, is_paused).unwrap();
         self.signal(Signal::Changed);
     }
 
     /// Checks that every job ends completed, with its paper.
-    fn ends_well(&mut self) {
+    pub(super) fn ends_well(&mut self) {
         self.finish();
         self.check();
         assert_eq!(self.states(), [JobState::Completed; 3]);
     }
 }
 
-fn ethernet_printer(rig: Rig) -> Line {
+pub(super) fn ethernet_printer(rig: Rig) -> Line {
     Line::new("escpos-80", "tcp://printer", rig)
 }
 

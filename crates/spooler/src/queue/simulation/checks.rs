@@ -41,8 +41,27 @@ impl Run<'_> {
         }
     }
 
+    /// Checks that each job starts well clear of the ink above it, also where that is a fragment.
+    fn check_gaps(&self) {
+        for job in &self.jobs {
+            let model = self.line.printers[job.printer].model;
+            // A job's own feed is rounded to whole rows or text lines.
+            let gap = (0.9 * model.feed_mm / model.head.dot_height_mm) as usize;
+            let (paper, page) = (self.cable.borrow().paper(job.printer), &job.sample.pages[0]);
+            for (top, rows) in paper.windows(page.len()).enumerate() {
+                let above = &paper[top.saturating_sub(gap)..top];
+                let touches = rows == page && above.iter().any(|row| has_ink(row));
+                assert!(!touches, "job {} touches, {}", job.id, self.name());
+            }
+        }
+    }
+
     pub(super) fn check(&self) {
         self.check_completed_jobs();
+        // These can lose the feed at the end of a job whose ink is whole.
+        if !self.has_had(&[Event::SilentCable, Event::PrinterRestart]) {
+            self.check_gaps();
+        }
         let name = self.name();
         let cable = self.cable.borrow();
         // These can cut a command's name in two, which the emulator counts as a fault. So can a

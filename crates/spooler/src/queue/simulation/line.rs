@@ -58,6 +58,16 @@ impl Line {
         self
     }
 
+    /// Makes two of every three samples raw jobs.
+    pub fn with_raw_jobs(mut self) -> Self {
+        let mut random = fastrand::Rng::with_seed(2);
+        for number in (0..SAMPLES).filter(|number| number % 3 != 2) {
+            self.samples[0][number] =
+                Sample::raw(&self.printers[0], self.folder.path(), &mut random);
+        }
+        self
+    }
+
     pub fn name(&self) -> String {
         let printer = &self.printers[0];
         format!("{} on {}, {:?}", printer.model.id, printer.device, self.rig)

@@ -7,7 +7,10 @@
 mod cable;
 mod cases;
 mod checks;
+mod forced_resume;
+mod fragments;
 mod line;
+mod replies;
 mod sample;
 mod schedules;
 
@@ -91,6 +94,7 @@ impl<'a> Run<'a> {
             let index = number % printers.len();
             let sample = &samples[index][(first + number) % samples[index].len()];
             let job = NewJob {
+                kind: sample.kind,
                 options: sample.options.clone(),
                 ..NewJob::new(&printers[index].name, "", "")
             };

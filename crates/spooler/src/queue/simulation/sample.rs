@@ -6,11 +6,12 @@ use dotline_emulator::Paper;
 use dotline_raster::{Limits, Source, Summary};
 
 use crate::link::emulator_settings;
-use crate::{OptionMap, PrinterConfig, segment_file};
+use crate::{JobKind, OptionMap, PrinterConfig, segment_file};
 
 pub type Rows = Vec<Vec<u8>>;
 
 pub struct Sample {
+    pub kind: JobKind,
     pub options: OptionMap,
     pub summary: Summary,
     pub segment_file: Vec<u8>,
@@ -51,7 +52,37 @@ fn text(random: &mut fastrand::Rng) -> Vec<u8> {
     (0..12).flat_map(text_line).collect()
 }
 
+/// A receipt from a till that asks its own questions, and writes to its customer display at the
+/// end. The emulator answers all of them but the last two.
+fn raw_receipt(random: &mut fastrand::Rng) -> Vec<u8> {
+    const QUESTIONS: [&[u8]; 9] = [
+        b"\x1dr\x01",
+        b"\x1dr2",
+        b"\x1bv",
+        b"\x1dI\x01",
+        b"\x1dIC",
+        b"\x1da\x0f",
+        b"\x10\x04\x01",
+        b"\x1dr\x04",
+        b"\x10\x04\x07\x00",
+    ];
+    let mut bytes = b"\x1b@".to_vec();
+    for _ in 0..3 {
+        bytes.extend(random.choice(QUESTIONS).unwrap());
+        bytes.extend(text(random));
+    }
+    bytes.extend(b"\x1bd\x09\x1b=\x02");
+    bytes
+}
+
 impl Sample {
+    /// One page, which is a raw job.
+    pub fn raw(printer: &PrinterConfig, folder: &Path, random: &mut fastrand::Rng) -> Self {
+        let path = folder.join("raw");
+        std::fs::write(&path, raw_receipt(random)).unwrap();
+        Self::of(printer, Source::Raw(vec![path]), OptionMap::new())
+    }
+
     /// Two pages, of a kind that depends on `number`. Three samples overfill the printer's buffer.
     pub fn new(
         printer: &PrinterConfig,
@@ -76,18 +107,19 @@ impl Sample {
             };
             std::fs::write(path, bytes).unwrap();
         }
+        Self::of(printer, Source::Documents(paths.into()), options)
+    }
+
+    fn of(printer: &PrinterConfig, source: Source, options: OptionMap) -> Self {
+        let recipe = printer.recipe(&options);
+        let (model, resolved) = recipe.resolve().unwrap();
         let (mut segment_file, mut page_bytes) = (Vec::new(), [const { Vec::new() }; 3]);
         let mut keep = |segment: dotline_raster::Segment| {
             page_bytes[segment.page as usize].extend(&segment.bytes);
             segment_file::write(&mut segment_file, &segment)
         };
-        let summary = dotline_raster::render(
-            &Source::Documents(paths.into()),
-            model,
-            &resolved,
-            &Limits::default(),
-            &mut keep,
-        );
+        let summary =
+            dotline_raster::render(&source, model, &resolved, &Limits::default(), &mut keep);
         let page = |bytes: &Vec<u8>| {
             let (bytes, settings) = (
                 [&page_bytes[0][..], bytes].concat(),
@@ -101,10 +133,18 @@ impl Sample {
             let first = rows.iter().position(|row| has_ink(row)).unwrap();
             rows[first..=rows.iter().rposition(|row| has_ink(row)).unwrap()].to_vec()
         };
+        let summary = summary.unwrap();
         Self {
+            kind: match source {
+                Source::Raw(_) => JobKind::Raw,
+                _ => JobKind::Document,
+            },
             options,
-            summary: summary.unwrap(),
-            pages: page_bytes[1..].iter().map(page).collect(),
+            pages: page_bytes[1..=summary.pages as usize]
+                .iter()
+                .map(page)
+                .collect(),
+            summary,
             segment_file,
         }
     }

@@ -147,6 +147,25 @@ fn printers_that_are_asked() {
 }
 
 #[test]
+fn printers_that_say_more_than_they_are_asked() {
+    let rig = Rig {
+        has_automatic_status: true,
+        ..Rig::default()
+    };
+    for device in ["serial:line?flow=none", "serial:line?flow=soft"] {
+        let line = Line::new("escpos-80", device, rig).with_status();
+        simulate(&line, times(30));
+    }
+    let rig = Rig {
+        interface_bytes: 64 << 10,
+        ..rig
+    };
+    let line = Line::new("escpos-80", "tcp://printer", rig);
+    simulate(&line, times(60));
+    simulate(&line.with_raw_jobs(), times(60));
+}
+
+#[test]
 fn a_printer_with_its_own_port_that_never_answers() {
     let rig = Rig {
         is_mute: true,
