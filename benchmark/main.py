@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import isolation
 import lines
 import own_characters
 import rendering
@@ -41,6 +42,7 @@ TABLES = [
             "render": rendering.beside_peers,
             "layout": rendering.beside_k2pdfopt,
             "latency": lines.first_byte,
+            "isolation": isolation.beside_heavy_work,
             "line": lines.one_line,
             "many": lines.many_lines,
             "idle": lines.idle,
