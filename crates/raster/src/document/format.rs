@@ -101,6 +101,7 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     // In ESC/POS, `ESC E` is followed by a number, and turns bold on or off.
     (b"\x1bE\x1b", "PCL", AS_RAW),
     (b"\x1b@", "a stream of printer commands", AS_RAW),
+    (b"\x1b=", "a stream of printer commands", AS_RAW),
 ];
 
 fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
@@ -128,7 +129,7 @@ pub fn has_signature(start: &[u8]) -> bool {
         b"<svg",
     ];
     // The shortest signatures of printer languages also start those of our own printers.
-    let is_command = start.starts_with(b"\x1b@") || start.starts_with(b"\x1bE");
+    let is_command = matches!(start, [0x1b, b'@' | b'=' | b'E', ..]);
     Format::by_signature(start).is_some()
         || marks.iter().any(|mark| start.starts_with(mark))
         || (foreign(start).is_some() && !is_command)

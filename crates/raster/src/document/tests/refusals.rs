@@ -72,7 +72,7 @@ fn a_foreign_format_is_named() {
     let noise: Vec<u8> = (0..4000)
         .map(|seed| fastrand::Rng::with_seed(seed).u8(..))
         .collect();
-    let files: [(&[u8], &str); 12] = [
+    let files: [(&[u8], &str); 13] = [
         (
             &tiff(&[(
                 vec![0],
@@ -92,6 +92,7 @@ fn a_foreign_format_is_named() {
         (b"{\\rtf1 Hello}", "RTF"),
         (b"\x1b%-12345X@PJL\n", "PCL"),
         (b"\x1b@Hello\n", "raw job"),
+        (b"\x1b=\x01\x1b@Hello\n", "raw job"),
         (b"<!DOCTYPE html><p>Hello", "HTML"),
         (b"\0\0\0\x18ftypheic", "HEIC"),
         (&noise, "format is unknown"),
