@@ -23,7 +23,7 @@ def ledger(path: Path, pages: int) -> bytes:
     for page in range(pages):
         canvas.setFont("Helvetica", 10)
         for line in range(50):
-            text = f"Entry {page}.{line}: the cold store was opened, checked and shut again, and all was found in order."
+            text = f"Entry {page}.{line}: the cold store was opened, checked and shut again, and all was in order."
             canvas.drawString(20 * mm, (275 - 5 * line) * mm, text)
         canvas.showPage()
     canvas.save()

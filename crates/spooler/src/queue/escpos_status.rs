@@ -11,37 +11,6 @@ pub(super) const MARK: &[u8] = b"\x1dr\x01";
 /// `ESC = 1`. A printer that a till has disabled answers [`QUESTION`], and discards all else.
 pub(super) const ENABLE: &[u8] = b"\x1b=\x01";
 
-/// A command of a raw job that gets in the way of dotline's own.
-pub(super) enum RawCommand {
-    /// Its answer, if the printer gives one, looks like a part of that to [`QUESTION`].
-    LikeQuestion,
-    /// Its answer, if the printer gives one, looks like that to [`MARK`].
-    LikeMark,
-    /// `ESC =` with bit 0 set.
-    Enable,
-    /// These bytes, which are `ESC =` without it.
-    Disable([u8; 3]),
-}
-
-/// The command that the `latest` bytes of a raw job complete, if it is one of those.
-pub(super) fn raw_command(latest: [u8; 3], is_at_command_end: bool) -> Option<RawCommand> {
-    const EOT: u8 = 0x04;
-    const DLE: u8 = 0x10;
-    const ESC: u8 = 0x1b;
-    const GS: u8 = 0x1d;
-    match latest {
-        // This one counts even among the dots of a picture.
-        [DLE, EOT, 1..=4 | 7 | 8 | 18] => Some(RawCommand::LikeQuestion),
-        _ if !is_at_command_end => None,
-        [GS, b'r', _] | [GS, b'I', 1..=3 | b'1'..=b'3'] | [ESC, b'u', _] | [_, ESC, b'v'] => {
-            Some(RawCommand::LikeMark)
-        }
-        [ESC, b'=', devices] if devices & 1 == 1 => Some(RawCommand::Enable),
-        [ESC, b'=', _] => Some(RawCommand::Disable(latest)),
-        _ => None,
-    }
-}
-
 pub(super) fn sensors([printer, cause, roll]: [u8; 3]) -> Sensors {
     const OFFLINE: u8 = 0b0000_1000;
     const COVER_OPEN: u8 = 0b0000_0100;

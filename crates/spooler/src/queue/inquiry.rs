@@ -10,8 +10,9 @@ use std::time::Duration;
 use dotline_raster::RawScanner;
 
 use super::escpos_replies::{Reply, ReplyParser};
-use super::escpos_status::{self, ENABLE, MARK, QUESTION, RawCommand};
+use super::escpos_status::{self, ENABLE, MARK, QUESTION};
 use super::ledger::Ledger;
+use super::raw_questions::RawReader;
 use super::sender::{Outcome, Sender};
 use crate::store::Replies;
 use crate::{PrinterConfig, Report};
@@ -66,14 +67,11 @@ struct Dialogue {
     active_at: Duration,
     parser: ReplyParser,
     ledger: Ledger,
-    /// The last three bytes of raw jobs.
-    raw_bytes: [u8; 3],
-    /// Their real-time requests that are unanswered. Those answers come before dotline's own.
+    raw_reader: RawReader,
+    /// The unanswered real-time requests of raw jobs. Their answers come before dotline's own.
     raw_requests: usize,
     /// Whether a byte was taken for such an answer while a question was open.
     has_skipped_status: bool,
-    /// The command by which a raw job has left the printer disabled.
-    raw_disabling: Option<[u8; 3]>,
 }
 
 /// What is known of one printer. It outlasts the link.
@@ -343,14 +341,14 @@ impl Inquiry {
         dialogue.active_at = now;
         let mut bytes = [ENABLE, &MARK.repeat(count)].concat();
         // The next part of a raw stream may still be meant for the customer display.
-        bytes.extend(dialogue.raw_disabling.iter().flatten());
+        bytes.extend(dialogue.raw_reader.disabling.iter().flatten());
         sender.request(&bytes)
     }
 
-    /// A job begins that continues no other. A raw one is not confirmed unless the printer was
-    /// enabled for it, as a rendered one sees to by itself.
+    /// A job begins that continues no other. A raw one may not enable the printer as a rendered
+    /// one does, and the mark after it would then confirm bytes that were discarded.
     pub fn begin_job(&mut self, sender: &mut Sender, is_raw: bool) -> io::Result<()> {
-        self.dialogue.raw_disabling = None;
+        self.dialogue.raw_reader = RawReader::default();
         if is_raw && self.has_answered {
             sender.request(ENABLE)?;
         }
@@ -362,22 +360,14 @@ impl Inquiry {
         if !self.has_answered {
             return;
         }
-        let (dialogue, mut scanner) = (&mut self.dialogue, scanner.clone());
-        for &byte in segment {
-            let [_, before_last, last] = dialogue.raw_bytes;
-            dialogue.raw_bytes = [before_last, last, byte];
-            let is_at_command_end = scanner.push(byte).is_some();
-            match escpos_status::raw_command(dialogue.raw_bytes, is_at_command_end) {
-                Some(RawCommand::LikeQuestion) => dialogue.raw_requests += 1,
-                Some(RawCommand::LikeMark) if self.marks == Marks::Confirmed => {
-                    dialogue.ledger.raw_questions += 1;
-                }
-                // Its answer is no sign that the printer confirms after all.
-                Some(RawCommand::LikeMark) => dialogue.ledger.forget_marks(),
-                Some(RawCommand::Enable) => dialogue.raw_disabling = None,
-                Some(RawCommand::Disable(command)) => dialogue.raw_disabling = Some(command),
-                None => {}
-            }
+        let dialogue = &mut self.dialogue;
+        let questions = dialogue.raw_reader.read(segment, scanner.clone());
+        dialogue.raw_requests += questions.real_time;
+        if self.marks == Marks::Confirmed {
+            dialogue.ledger.raw_questions += questions.in_turn;
+        } else if questions.in_turn > 0 {
+            // An answer to these is no sign that the printer confirms after all.
+            dialogue.ledger.forget_marks();
         }
     }
 

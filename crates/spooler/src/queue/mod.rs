@@ -19,6 +19,7 @@ mod pages;
 mod presence;
 mod printing;
 mod raw;
+mod raw_questions;
 mod saved;
 mod sender;
 mod session;
