@@ -470,7 +470,11 @@ impl Inquiry {
             let fits = unconfirmed + sender.segment().len() as u64 <= self.window;
             has_room = unconfirmed == 0 || (fits && !starts_page);
             let must_wait_for_it = !has_room && (starts_page || ledger.is_settled());
-            if unmarked >= MARK_BYTES || must_wait_for_it {
+            // A printer that has stopped or falls silent may be switched off, and lose its buffer.
+            // That shows only if a mark is lost with it.
+            let may_be_off = self.trouble().is_some() || self.is_due(now, BUSY_INTERVAL);
+            let needs_witness = may_be_off && ledger.is_settled();
+            if unmarked >= MARK_BYTES || must_wait_for_it || needs_witness {
                 self.mark(now, sender)?;
             }
         }

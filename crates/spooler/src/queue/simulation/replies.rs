@@ -2,7 +2,7 @@
 
 use super::cable::Rig;
 use super::cases::{SECOND, ethernet_printer};
-use super::{Event, Run};
+use super::{Event, Line, Run};
 use crate::JobState;
 use crate::queue::Signal;
 
@@ -110,5 +110,20 @@ fn a_printer_that_another_till_has_disabled_prints_and_confirms() {
         run.set_paused(false);
         run.ends_well();
         assert!(run.queue().context.inquiry.settled_byte().is_some());
+    }
+}
+
+#[test]
+fn a_printer_that_is_switched_off_for_a_new_roll_gets_its_page_again() {
+    let line = Line::new("escpos-80", "serial:line?flow=none", Rig::default()).with_status();
+    for tenths in 1..40 {
+        // These pages are text, and far shorter than the usual distance between two marks.
+        let mut run = line.run_samples(0, 2);
+        run.wait(SECOND * tenths / 10);
+        run.set_stalled(true);
+        run.wait(3 * SECOND);
+        run.happen(Event::PrinterRestart);
+        run.set_stalled(false);
+        run.ends_well();
     }
 }
