@@ -11,8 +11,8 @@ from usb_device import IN, OUT, Interface, UsbDevice
 BUFFER_BYTES = 4096
 # It prints so many bytes at a time, with a rest of so many seconds in between.
 STEP_BYTES, STEP_SECONDS = 256, 0.01
-# `DLE EOT n` is answered when it arrives, and `GS r 1` when all before it is printed.
-ASK_NOW, ASK_IN_TURN = re.compile(rb"\x10\x04([\x01-\x04])"), re.compile(rb"\x1dr[\x011]")
+# `DLE EOT n` is answered when it arrives, and `GS r 1` when all before it is printed. `ESC = 1` goes with that one.
+ASK_NOW, ASK_IN_TURN = re.compile(rb"\x10\x04([\x01-\x04])"), re.compile(rb"(?:\x1b=\x01)?\x1dr[\x011]")
 
 
 def without_questions(data: bytes) -> bytes:
