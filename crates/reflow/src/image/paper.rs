@@ -8,7 +8,7 @@ use crate::geometry::median;
 /// The least grey that counts as ink.
 pub const FAINTEST: u8 = 8;
 /// Where a scanner or lossy compression has left its noise, ink is this many greys darker than paper.
-const STANDS_OUT_FROM_NOISE: u8 = 40;
+pub const STANDS_OUT_FROM_NOISE: u8 = 40;
 /// A ground from this grey on may carry light text.
 pub const DARK_GROUND: u8 = 56;
 /// A ground up to this grey may carry dark text.

@@ -3,7 +3,7 @@
 use kurbo::{Rect, Vec2};
 
 use crate::codes::code::Code;
-use crate::image::paper::{FAINTEST_LOSSY, inked};
+use crate::image::paper::{STANDS_OUT_FROM_NOISE, inked};
 use crate::image::plane::Plane;
 use crate::measures::SOFT_EDGE;
 
@@ -62,7 +62,7 @@ impl Roll {
     }
 
     pub fn blank_row_from(&self, first: f64) -> usize {
-        let is_blank = |&y: &usize| inked(self.greys.row(y), FAINTEST_LOSSY).is_none();
+        let is_blank = |&y: &usize| inked(self.greys.row(y), STANDS_OUT_FROM_NOISE).is_none();
         let height = self.greys.height();
         (first.ceil() as usize..height)
             .find(is_blank)
