@@ -41,6 +41,8 @@ pub const CAPITAL_IN_LINE: f64 = 0.85;
 pub const SAME_SIZE: f64 = 1.16;
 /// Fewer letters than this stand in a row by chance, and do not show their size.
 pub const WORD_LETTERS: usize = 3;
+/// With fewer letters than this, a page or a picture has only details that look like text.
+pub const LEAST_TEXT: usize = 12;
 /// Shading that is wider than this many text heights is a band behind text, and no patch of a
 /// picture.
 pub const BAND: f64 = 20.0;

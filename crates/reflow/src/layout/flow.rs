@@ -8,7 +8,7 @@ use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
 use crate::check::{Fault, Problem, check};
 use crate::geometry::{Turn, bounds, distance};
-use crate::measures::MOSTLY;
+use crate::measures::{LEAST_TEXT, MOSTLY};
 use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
@@ -21,8 +21,6 @@ const PART_GAP_MM: f64 = 5.0;
 const WATERMARK_MM: f64 = 24.0;
 /// The tallest blank between two blocks, in heights of a capital.
 const WIDEST_GAP: f64 = 1.7;
-/// With fewer letters, a page is a picture whose details only look like text.
-const LEAST_LETTERS: usize = 12;
 
 /// A region can go down two steps, and then grow. After so many rounds its part is kept whole.
 const MOST_CHECKS: usize = 6;
@@ -88,7 +86,7 @@ impl Flow {
     /// The height that the usual text has when the whole page prints at `scale` times its size.
     fn text_size(&self, page: &Page, scale: f64) -> Option<f64> {
         let most = page.parts.iter().max_by_key(|part| part.letters)?;
-        (most.letters >= LEAST_LETTERS).then_some(most.text_height * self.pixel_mm * scale)
+        (most.letters >= LEAST_TEXT).then_some(most.text_height * self.pixel_mm * scale)
     }
 
     /// The height of the smallest text that must be legible, when the whole page prints at `scale`
@@ -138,7 +136,7 @@ impl Flow {
         for part in page.parts.iter().filter(|_| !is_made_for_roll) {
             let (setter, scale_of_page) = (self.setter(part), self.pixel_mm * scale);
             let is_hard_to_scan = |figure: &Figure| !figure::scans(&setter, figure, scale_of_page);
-            if part.turn != Turn::None && part.letters >= LEAST_LETTERS {
+            if part.turn != Turn::None && part.letters >= LEAST_TEXT {
                 return Some("it lies on its side or upside down");
             } else if figures(part).any(is_label) {
                 return Some("it has a shipping label among other things");

@@ -9,16 +9,15 @@ use crate::codes::looks;
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_y, quantile, share, short_side};
 use crate::image::components::Component;
 use crate::measures::{
-    LARGE_LETTER, MOSTLY, SMALL_LETTER, SOFT_EDGE, SOLID, SPACE, STROKE, TALLEST_LETTER,
-    WORD_LETTERS,
+    LARGE_LETTER, LEAST_TEXT, MOSTLY, SMALL_LETTER, SOFT_EDGE, SOLID, SPACE, STROKE,
+    TALLEST_LETTER, WORD_LETTERS,
 };
 use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::{ComponentId, Figure, FigureKind, Form};
 
-/// Line art with this many letters has text to be read. A heavy picture, which may be a logo, needs
-/// more, and one with many more is a form.
-const SOME_LETTERS: usize = 12;
+/// A heavy picture, which may be a logo, has text to be read only with this many letters. One with
+/// that many is a form.
 const MANY_LETTERS: usize = 40;
 const FORM_LETTERS: usize = 200;
 /// Line art has less than this share of ink.
@@ -331,7 +330,7 @@ pub fn describe(
     {
         figure.kind = FigureKind::MatrixCode;
         figure.module = Some(module);
-    } else if (heights.len() >= SOME_LETTERS && is_line_art) || has_lines || picture.is_overlay {
+    } else if (heights.len() >= LEAST_TEXT && is_line_art) || has_lines || picture.is_overlay {
         figure.text_height = quantile(heights.iter().copied(), CAPITALS);
         if heights.len() >= FORM_LETTERS || picture.is_overlay {
             let is_content = |area: &Rect| short_side(*area) <= LARGE_LETTER * text_height;

@@ -51,8 +51,6 @@ const LEAST_WORDS: usize = 6;
 const LEAST_NARROW_PROSE: f64 = 0.55 * LEAST_PROSE;
 /// The rest of a divided word follows its hyphen after this many text heights, as letters do.
 const AFTER_HYPHEN: f64 = 0.1;
-/// The further lines of a choice are set in by this many text heights, which is past its box.
-const CHOICE_INDENT: f64 = 2.0;
 /// Lines that are this many times as far apart as the closest belong to two paragraphs.
 const PARAGRAPH_LEADING: f64 = 1.2;
 /// A bullet or a hyphen ends more than this many text heights above the baseline, and a stop does
@@ -311,7 +309,7 @@ impl<'a> Stanza<'a> {
                     direction: self.direction,
                     align: self.direction.start(),
                     first_indent: indent,
-                    indent: indent + CHOICE_INDENT * text_height,
+                    indent: indent + text_height,
                 });
             }
             let last = paragraphs

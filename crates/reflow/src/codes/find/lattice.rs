@@ -91,7 +91,7 @@ pub fn fit(edges: &[Edge], length: f64, modules: Range<f64>) -> Vec<Lattice> {
     lattices
 }
 
-pub fn with_pitch(edges: &[Edge], pitch: f64) -> Lattice {
+fn with_pitch(edges: &[Edge], pitch: f64) -> Lattice {
     let (mut sums, mut count) = ([Vec2::ZERO; 2], 0.0);
     for edge in edges {
         sums[usize::from(edge.is_rising)] += edge.count * Vec2::from_angle(TAU * edge.at / pitch);

@@ -42,12 +42,6 @@ const LEAST_INK: f64 = 0.2;
 const LEAST_RISE: f64 = 0.25;
 /// Rows of fewer pixels than this cannot be told apart.
 const LEAST_ROW_PIXELS: f64 = 1.8;
-/// Sharp edges may fit a row's parts, down to one in this many, as well as they fit rows.
-const MOST_PARTS: i32 = 8;
-/// A coarser lattice is tried too if it fits this share as well.
-const AS_GOOD: f64 = 0.8;
-/// Pitches that differ by less than this share give the same rows, and are tried once.
-const SAME_PITCH: f64 = 0.004;
 
 /// The four bars of a start pattern.
 pub struct Start {
@@ -177,14 +171,7 @@ fn decoded(pixels: &Plane, area: Rect, words: usize) -> Option<(Rect, Symbol)> {
         ..(*ROWS.end() as f64 + 0.5).min(area.height() / LEAST_ROW_PIXELS);
     let mut choices = lattice::fit(&edges, area.height(), about);
     // Sharp edges fit halves and thirds of a row just as well as rows.
-    for choice in choices.clone() {
-        for parts in 2..=MOST_PARTS {
-            let coarser = lattice::with_pitch(&edges, choice.pitch * f64::from(parts));
-            choices.extend((coarser.fit > AS_GOOD * choice.fit).then_some(coarser));
-        }
-    }
     choices.sort_by(|a, b| b.pitch.total_cmp(&a.pitch));
-    choices.dedup_by(|a, b| (a.pitch / b.pitch - 1.0).abs() < SAME_PITCH);
     for down in choices {
         let (span, rows) = down.within(Span::down(area));
         if !ROWS.contains(&rows) {

@@ -80,10 +80,10 @@ fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
             .filter_map(|letter| ground.at(letter.center()));
         greys.map(f64::from)
     };
-    // A screenshot or a drawing is evenly lit and square to its frame.
+    // A screenshot or a drawing is evenly lit or square to its frame. Its faint lines are no grain.
     let is_evenly_lit = quantile(papers(), HIGHEST_DECILE)? - quantile(papers(), LOWEST_DECILE)?
         < tolerance(false).into();
-    let is_drawn = is_evenly_lit && sheet.is_square() && screen::flat_share(picture) > DRAWN_FLAT;
+    let is_drawn = (is_evenly_lit || sheet.is_square()) && screen::flat_share(picture) > DRAWN_FLAT;
     if is_drawn || sheet.area() < LEAST_PAGE * picture.area().area() {
         return None;
     }

@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use super::connectors::WORD_REACH;
-use super::labels::{Label, TextBlock};
+use super::labels::{LEAST_PROSE, Label, TextBlock};
 use super::networks::{TOUCH, is_horizontal};
 use super::scales::Scale;
 use super::scene::{Kind, Scene};
@@ -30,9 +30,6 @@ const FAR_REACH: f64 = 2.0 * REACH;
 const CENTRED: f64 = 0.15;
 /// A block beside a chart is its legend if it has less than this share of the chart's width.
 const WIDEST_LEGEND: f64 = 0.6;
-/// Text beside a small sample is an entry of a legend if it is less than this many times as long as
-/// tall.
-const LONGEST_ENTRY: f64 = 12.0;
 
 pub fn grow(scene: &Scene, seed: &mut Seed) {
     loop {
@@ -341,7 +338,7 @@ fn is_legend_entry(label: &Label, near: &[&Label]) -> bool {
     };
     let mut entries = near.iter().filter(is_alike);
     long_side(key) > SMALL_LETTER * label.height
-        || entries.all(|entry| entry.area.width() < LONGEST_ENTRY * entry.height)
+        || entries.all(|entry| entry.area.width() < LEAST_PROSE / 2.0 * entry.height)
 }
 
 /// The nearest rules on all four sides of an area, if they make a frame that holds little else.

@@ -12,7 +12,7 @@ use crate::segment::rules::Rule;
 use crate::segment::sheet::Sheet;
 
 /// A line that is this many times as long as it is tall is running text.
-const LEAST_PROSE: f64 = 24.0;
+pub const LEAST_PROSE: f64 = 24.0;
 /// The tallest blank between two lines of a paragraph, and between two rows of a table or below a
 /// heading, in heights of their letters.
 const LINE_GAP: f64 = 1.3;
