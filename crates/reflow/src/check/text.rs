@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use kurbo::Rect;
 
-use super::{Fault, Problem};
+use super::{Fault, Problem, TIP};
 use crate::geometry::{distance, overlap_x, overlap_y};
 use crate::nearby::Nearby;
 use crate::page::strip::{Content, Piece};
@@ -17,6 +17,9 @@ const ROW_ABOVE: f64 = 4.0;
 const ROW_HEIGHT: f64 = 10.0;
 /// The side of a frame is at least this long, which that of a box for one value is not.
 const FRAME: f64 = 4.0;
+/// A word that is this many times as tall as the cell flush above it is that caption's value. Its
+/// ascenders and descenders alone make less of a difference.
+const CAPTIONED: f64 = 1.4;
 
 /// A word on the page, and on the roll.
 #[derive(Clone, Copy)]
@@ -194,6 +197,7 @@ impl Words {
     }
 
     /// A value in a row of cells, and the neighbour of its heading if it prints under that instead.
+    /// A large value must stay under its caption, whatever else is there.
     fn false_heading(&self, value: Moved) -> Option<(Moved, Moved)> {
         let above = Rect {
             y0: value.from.y0 - ROW_ABOVE * self.height,
@@ -206,8 +210,15 @@ impl Words {
             .into_iter()
             .map(|index| self.all[index]);
         let heading = over.max_by(|a, b| a.from.y1.total_cmp(&b.from.y1))?;
-        if overlap_x(heading.to, value.to) > 0.0 || !self.is_alone(value) || !self.is_alone(heading)
-        {
+        if overlap_x(heading.to, value.to) > 0.0 || !self.is_alone(heading) {
+            return None;
+        }
+        let is_caption = value.from.height() > CAPTIONED * heading.from.height()
+            && (value.from.x0 - heading.from.x0).abs() < TIP * self.height
+            && self.row_of(heading).next().is_some();
+        if is_caption && !are_level(heading.to, value.to) {
+            return Some((value, heading));
+        } else if !self.is_alone(value) {
             return None;
         }
         self.row_of(value)

@@ -7,8 +7,8 @@ use super::sizes::Sizes;
 use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
 use crate::check::{Fault, Problem, check};
-use crate::geometry::{Turn, bounds, distance};
-use crate::measures::{LEAST_TEXT, MOSTLY};
+use crate::geometry::{Turn, bounds, distance, quantile};
+use crate::measures::{LEAST_TEXT, LOWER_QUARTILE, MOSTLY};
 use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
@@ -142,6 +142,8 @@ impl Flow {
                 return Some("it has a shipping label among other things");
             } else if scale < NEARLY_TRUE_SIZE && figures(part).any(is_hard_to_scan) {
                 return Some("a barcode would be hard to scan");
+            } else if scale < NEARLY_TRUE_SIZE && loses_small_print(&setter, part, scale_of_page) {
+                return Some("its small print would be illegible");
             } else if has_cramped_drawing(&setter, part, scale_of_page) {
                 return Some("a figure is larger by itself");
             }
@@ -226,6 +228,23 @@ fn figures(part: &Part) -> impl Iterator<Item = &Figure> {
     part.blocks.iter().filter_map(Block::figure)
 }
 
+/// Whether a quarter of the words are illegible at this scale, as the captions of a ticket may be.
+fn loses_small_print(setter: &Setter, part: &Part, scale: f64) -> bool {
+    let (mut waiting, mut heights) = (Vec::from_iter(&part.blocks), Vec::new());
+    while let Some(block) = waiting.pop() {
+        match block {
+            Block::Paragraph(text) => heights.extend(text.words.iter().map(|_| text.text_height)),
+            Block::Table(table) => {
+                let cells = table.rows.iter().flat_map(|row| &row.cells);
+                waiting.extend(cells.flat_map(|cell| &cell.blocks));
+            }
+            Block::Figure(_) | Block::Rule(_) => {}
+        }
+    }
+    part.letters >= LEAST_TEXT
+        && quantile(heights, LOWER_QUARTILE).is_some_and(|it| it * scale < setter.sizes.illegible)
+}
+
 /// Whether a drawing's text is too small at this scale, and clearly larger if it is set by itself.
 fn has_cramped_drawing(setter: &Setter, part: &Part, scale: f64) -> bool {
     figures(part).any(|figure| {
@@ -284,6 +303,7 @@ fn whole(setter: &Setter, part: &Part) -> Option<Plan> {
     let scale = (setter.room / area.width()).min(setter.true_scale.max(setter.scale()));
     let is_enough = part.text_height * scale >= setter.sizes.tight
         && figures(part).all(|figure| figure.module.is_none())
+        && !loses_small_print(setter, part, scale)
         && !has_cramped_drawing(setter, part, scale);
     // Long blanks would cost paper, which setting the blocks anew saves.
     let filled: f64 = part

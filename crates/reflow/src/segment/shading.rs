@@ -47,8 +47,6 @@ const WIDEST_LOGO: f64 = 30.0;
 const MOST_TEXT: f64 = 0.36;
 /// The soft edge of a scanned fill has this many pixels.
 const NOISY_EDGE: usize = 3;
-/// In the first rows of a round corner, its curve runs this many pixels across for each one down.
-const CORNER_FLATNESS: usize = 3;
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -377,7 +375,6 @@ impl Finder<'_> {
     fn clear(&self, fill: &Fill, ink: &mut Plane) {
         let table = self.contrasts(fill);
         let edge = if self.is_noisy { NOISY_EDGE } else { 2 };
-        let radius = self.radius(fill);
         let outer_rows =
             fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
         for y in outer_rows {
@@ -385,16 +382,8 @@ impl Finder<'_> {
             let Range { start, end } =
                 self.extent(fill, y.clamp(fill.rows.start, fill.rows.end - 1));
             let is_edge_row = y < fill.rows.start + 1 || y + 1 >= fill.rows.end;
-            // A soft edge is as wide as the curve of a corner is flat.
-            let is_corner_row = y < fill.rows.start + radius / CORNER_FLATNESS
-                || y + radius / CORNER_FLATNESS >= fill.rows.end;
-            let soft = if is_corner_row && start + 1 < fill.columns.start {
-                CORNER_FLATNESS * edge
-            } else {
-                edge
-            };
             let target = ink.row_mut(y);
-            for x in start.saturating_sub(soft)..row.len().min(end + soft) {
+            for x in start.saturating_sub(edge)..row.len().min(end + edge) {
                 if !is_edge_row && (start + 1..end - 1).contains(&x) {
                     target[x] = table[usize::from(row[x])];
                 } else if row[x] <= fill.grey.saturating_add(tolerance(self.is_noisy)) {

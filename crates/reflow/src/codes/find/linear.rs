@@ -7,9 +7,7 @@ use super::lines::{BLURRED, CLEAR, Lines};
 use super::{Found, LINE_STEP, decode, lattice, lines};
 use crate::codes::code::{Code, Reading, Symbol};
 use crate::geometry::{Span, quantile};
-use crate::measures::{
-    HIGHEST_DECILE, LOWER_QUARTILE, LOWEST_DECILE, NARROW_BARS, ROUNDING, SOFT_EDGE,
-};
+use crate::measures::{HIGHEST_DECILE, LOWEST_DECILE, NARROW_BARS, ROUNDING, SOFT_EDGE};
 
 /// The shortest codes in use have this many bars, and the longest fewer than this.
 pub const FEWEST_BARS: usize = 13;
@@ -39,8 +37,6 @@ const ROUNDED_EDGE: f64 = 0.45;
 const UNEVEN_PRINT: f64 = 0.1;
 /// Edges that fit their lattice worse than this, from 0 to 1, are rounded one by one instead.
 const LEAST_FIT: f64 = 0.4;
-/// This share of the bars are narrower than the usual wide one. A third or more are wide.
-const WIDE_BARS: f64 = 0.87;
 /// A wide bar has at most this many modules, by the standards of the codes that have two widths.
 const WIDEST_RATIO: f64 = 3.0;
 /// The module is measured this many times over, each time from the widths that the last gave.
@@ -133,7 +129,7 @@ fn decoded(edges: &[f64]) -> Option<(Vec<f64>, Reading)> {
         .into_iter()
         .filter_map(|lattice| on_lattice(edges, &lattice));
     let measured = widths_between(edges);
-    let guesses = on_lattices.chain([in_two_widths(&measured), each_rounded(&measured)]);
+    let guesses = on_lattices.chain([each_rounded(&measured)]);
     for widths in guesses {
         let Some(reading) = are_even(&widths, &measured)
             .then(|| decode::bars(&widths))
@@ -201,25 +197,6 @@ fn on_lattice(edges: &[f64], lattice: &Lattice) -> Option<Vec<f64>> {
     }
     let is_possible = |width: &f64| (1.0..=WIDEST_MODULES).contains(width);
     (lattice.fit > LEAST_FIT && widths.iter().all(is_possible)).then_some(widths)
-}
-
-/// Tells narrow from wide, among the bars and among the spaces, as in Code 39.
-fn in_two_widths(measured: &[f64]) -> Vec<f64> {
-    let limits = [0, 1].map(|first| {
-        let width = |share| quantile(measured[first..].iter().step_by(2).copied(), share);
-        width(LOWER_QUARTILE)
-            .unwrap_or(0.0)
-            .midpoint(width(WIDE_BARS).unwrap_or(0.0))
-    });
-    let mut widths = Vec::new();
-    for (index, &width) in measured.iter().enumerate() {
-        widths.push(if width > limits[index % 2] {
-            WIDEST_RATIO
-        } else {
-            1.0
-        });
-    }
-    widths
 }
 
 /// Rounds each width by itself, for a code whose modules change along it, as in a photograph.

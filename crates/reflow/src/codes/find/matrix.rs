@@ -6,7 +6,7 @@ use super::cells::{Crossings, SAMPLES, Tones};
 use super::lattice::Lattice;
 use super::{Found, cells, decode, lattice};
 use crate::codes::code::{Code, Logo, Shape, Symbol};
-use crate::geometry::{Span, Turn, bounds, long_side, quantile, share, short_side, stretching};
+use crate::geometry::{Span, Turn, bounds, long_side, quantile, short_side, stretching};
 use crate::image::paper::inked;
 use crate::image::plane::Plane;
 use crate::measures::{HALF_INK, MOSTLY};
@@ -51,10 +51,8 @@ const LEAST_UNREAD_PITCH: f64 = 1.3;
 const RIM_PIXELS: f64 = 0.3;
 /// An outer row of modules that has none darker than this grey is blank paper.
 const RIM_LEVEL: u8 = 140;
-/// A module of these greys is neither ink nor paper.
+/// A module of these greys is neither ink nor paper, and only a decoder could settle it.
 const UNCLEAR: std::ops::Range<u8> = 100..156;
-/// A code that does not decode has at most this share of such modules. A picture has more.
-const MOST_UNCLEAR: f64 = 0.03;
 /// A logo's modules are this many greys more uneven than the code's own, since sharp ones have
 /// none.
 const LOGO_MISFIT: f64 = 12.0;
@@ -197,9 +195,8 @@ impl Grid {
     fn by_looks(&self) -> Option<Symbol> {
         let middles = cells::middles(&self.samples);
         let cells = cells::settled(&cells::sharpened(&middles), HALF_INK);
-        let unclear = share(&middles.greys, |grey| UNCLEAR.contains(grey));
-        (unclear < MOST_UNCLEAR && cells::are_random(&cells))
-            .then(|| Symbol::grid(Shape::Matrix, cells, None))
+        let is_clear = !middles.greys.iter().any(|grey| UNCLEAR.contains(grey));
+        (is_clear && cells::are_random(&cells)).then(|| Symbol::grid(Shape::Matrix, cells, None))
     }
 
     /// How far the inner samples of a module are from its one grey, on average.

@@ -7,10 +7,8 @@ mod screen;
 mod sheet;
 mod text;
 
-use super::paper::tolerance;
 use super::plane::Plane;
-use crate::geometry::quantile;
-use crate::measures::{CLEAR_MAJORITY, HIGHEST_DECILE, LOWEST_DECILE};
+use crate::measures::CLEAR_MAJORITY;
 use ground::{Ground, sampled};
 use sheet::Outline;
 use text::Text;
@@ -67,24 +65,14 @@ fn is_on_white(glance: &Plane) -> bool {
 
 /// The page alone, straight and on white, if the picture is a photograph of one.
 fn photographed_page(picture: &Plane, glance: &Plane) -> Option<Plane> {
-    if !may_hold_text(glance) {
+    // The faint lines of a screenshot or a drawing are no grain of paper.
+    if !may_hold_text(glance) || screen::flat_share(picture) > DRAWN_FLAT {
         return None;
     }
     let mut ground = Ground::of(picture);
     let text = Text::find(picture, &ground).filter(|text| text.letters.len() >= LEAST_LETTERS)?;
     let sheet = Outline::find(&ground, &text)?;
-    let papers = || {
-        let greys = text
-            .letters
-            .iter()
-            .filter_map(|letter| ground.at(letter.center()));
-        greys.map(f64::from)
-    };
-    // A screenshot or a drawing is evenly lit or square to its frame. Its faint lines are no grain.
-    let is_evenly_lit = quantile(papers(), HIGHEST_DECILE)? - quantile(papers(), LOWEST_DECILE)?
-        < tolerance(false).into();
-    let is_drawn = (is_evenly_lit || sheet.is_square()) && screen::flat_share(picture) > DRAWN_FLAT;
-    if is_drawn || sheet.area() < LEAST_PAGE * picture.area().area() {
+    if sheet.area() < LEAST_PAGE * picture.area().area() {
         return None;
     }
     let paper = text.paper(&ground)?;

@@ -25,8 +25,6 @@ const LEAST_BARE: f64 = 0.625;
 /// A sheet has this many edges.
 const SIDES: usize = 4;
 
-/// The slope of one degree. A scan or a screenshot is as square as that.
-const ONE_DEGREE: f64 = 0.017;
 /// The sheet is looked at in this many places each way.
 const PAPER_PLACES: u32 = 64;
 /// This many marks must lie beyond an edge to show that it is a shadow's. Fewer may be crumbs on
@@ -125,12 +123,6 @@ impl Outline {
     pub fn area(&self) -> f64 {
         let [a, b, c, d] = self.0;
         (c - a).cross(d - b) / 2.0
-    }
-
-    /// Whether its sides are within a degree of the picture's.
-    pub fn is_square(&self) -> bool {
-        let is_square = |side: &Vec2| side.x.abs().min(side.y.abs()) < ONE_DEGREE * side.length();
-        self.sides().iter().all(is_square)
     }
 
     /// Whether it is bare `paper` in the main, as a scene with a caption is not.

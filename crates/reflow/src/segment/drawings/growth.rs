@@ -338,7 +338,7 @@ fn is_legend_entry(label: &Label, near: &[&Label]) -> bool {
     };
     let mut entries = near.iter().filter(is_alike);
     long_side(key) > SMALL_LETTER * label.height
-        || entries.all(|entry| entry.area.width() < LEAST_PROSE / 2.0 * entry.height)
+        || entries.all(|entry| 2.0 * entry.area.width() < LEAST_PROSE * entry.height)
 }
 
 /// The nearest rules on all four sides of an area, if they make a frame that holds little else.

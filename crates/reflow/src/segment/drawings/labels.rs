@@ -57,6 +57,8 @@ pub struct Label {
     pub height: f64,
     /// It has several letters side by side. A single one may be a marker or a piece of a curve.
     pub is_word: bool,
+    /// The document has drawn it as text, so it is no piece of a curve even if it is one digit.
+    pub is_spelled: bool,
     pub is_sideways: bool,
     /// The sample that stands beside it, if it is an entry of a legend.
     pub key: Option<Rect>,
@@ -65,6 +67,11 @@ pub struct Label {
 }
 
 impl Label {
+    /// Whether it may be a marker or a piece of a curve.
+    pub fn may_be_drawn(&self) -> bool {
+        !self.is_word && !self.is_spelled
+    }
+
     /// Whether it is more than a dot or a dash.
     pub fn is_text(&self, text_height: f64) -> bool {
         self.is_word || self.height > SMALL * text_height
@@ -115,6 +122,7 @@ pub fn find(atoms: &Atoms, turn: Turn, mut letters: Vec<ComponentId>) -> Vec<Lab
         area,
         height,
         is_word,
+        is_spelled: false,
         is_sideways: false,
         key: None,
         block: None,

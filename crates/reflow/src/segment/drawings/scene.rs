@@ -169,6 +169,9 @@ impl Scene {
                 .filter_map(|it| shape(it, turn, false, height)),
         );
         let mut labels = labels::find(atoms, turn, letters);
+        for label in &mut labels {
+            label.is_spelled = is_spelled(label.area, &glyphs);
+        }
         let words = Placed::new(labels.clone(), |label| label.area);
         for area in turned(atoms.fills) {
             let has_text = words

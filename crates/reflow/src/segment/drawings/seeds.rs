@@ -141,7 +141,10 @@ pub fn find(scene: &Scene) -> Vec<Seed> {
             .touching(inside)
             .any(|shape| shape.kind != Kind::Ground)
             || scene.rules.touching(inside).next().is_some()
-            || scene.labels_in(inside).iter().any(|label| !label.is_word)
+            || scene
+                .labels_in(inside)
+                .iter()
+                .any(|label| label.may_be_drawn())
     };
     plots.extend(grounds.map(|shape| shape.area).filter(has_ink));
     plots.retain(|&plot| {
@@ -370,7 +373,7 @@ fn between(scene: &Scene, down: &Scale, across: &Scale) -> Option<Rect> {
         || scene
             .labels_in(plot)
             .iter()
-            .filter(|label| !label.is_word)
+            .filter(|label| label.may_be_drawn())
             .count()
             >= LEAST_PIECES
         || scene

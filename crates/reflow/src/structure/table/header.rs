@@ -16,11 +16,18 @@ const OF_ONE_KIND: f64 = 0.85;
 /// more.
 const WIDEST_FORM: usize = 4;
 
+#[derive(Default)]
+pub struct Header {
+    pub rows: usize,
+    /// They may as well be the first labels and values of a form.
+    pub is_doubtful: bool,
+}
+
 /// A header is tagged as one, or differs from the body: it is words above numbers, bold, shaded,
 /// or alone above a rule. Headings that span columns have more below them.
-pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
+pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
     if rows.len() < 2 {
-        return 0;
+        return Header::default();
     }
     let looks: Vec<Looks> = rows.iter().map(|row| Looks::of(sheet, row)).collect();
     let columns = rows.iter().map(|row| row.entries.len()).max().unwrap_or(0);
@@ -111,9 +118,18 @@ pub fn length(sheet: &Sheet, rows: &[Line]) -> usize {
             && !stands_out(index + 1)
     });
     if count > MOST_HEADER_ROWS || (comes_again && stands_out(0)) {
-        0
-    } else {
-        count
+        count = 0;
+    }
+    // A form has a label between any two columns of numbers.
+    let are_neighbours = |pair: &[Entry]| {
+        pair[0].columns.end == pair[1].columns.start && pair.iter().all(is_over_numbers)
+    };
+    Header {
+        rows: count,
+        is_doubtful: count > 0
+            && !stands_out(0)
+            && !is_ruled(&rows[count])
+            && !rows[count - 1].entries.windows(2).any(are_neighbours),
     }
 }
 

@@ -20,6 +20,7 @@ use crate::segment::items::{self, Band, Item, Role, area_of};
 use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::Sheet;
 pub use extent::{are_captions, is_subset_either_way, tables};
+use header::Header;
 pub use rows::{CAPTIONED, PAUSE};
 
 /// The most rows of a header.
@@ -109,12 +110,15 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let mut lines = lines.into_iter();
     let joined = |group: &Range<usize>| lines.by_ref().take(group.len()).reduce(join);
     let lines: Vec<Line> = grouped.lines.iter().filter_map(joined).collect();
-    let header = if grouped.captioned.is_empty() {
-        header::length(sheet, &lines)
+    let Header {
+        rows: header,
+        is_doubtful,
+    } = if grouped.captioned.is_empty() {
+        header::find(sheet, &lines)
     } else {
-        0
+        Header::default()
     };
-    let header_end = (header > 0).then(|| {
+    let header_end = (header > 0 && !is_doubtful).then(|| {
         let between = Span::new(lines[header - 1].core.end, lines[header].core.start);
         let rule = sheet
             .rules_within(between)
@@ -128,11 +132,8 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     });
     // Numbers at the top may be years, or a first row of values that only looks different. A barcode
     // is a value.
-    let has_numbers = |line: &Line| {
-        line.has_figure()
-            || (line.entries.len() > 1 && line.entries[1..].iter().all(|entry| entry.is_number))
-    };
-    let is_header_sure = !lines[..header].iter().any(has_numbers);
+    let has_values = |line: &Line| line.has_figure() || line.is_record;
+    let is_header_sure = !is_doubtful && !lines[..header].iter().any(has_values);
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.
     let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
     let are_labels = header == 0

@@ -91,10 +91,14 @@ impl<'a> Grouper<'a> {
 
     /// Adds the rows of some lines that nothing parts.
     fn add(&self, boxed: Range<usize>, rows: &mut Rows) {
+        // Years below the headings are a part of them, but have nothing in the first column.
+        let is_body = |line: &Line| {
+            line.has_figure() || (line.is_record && line.entries[0].columns.start == 0)
+        };
         let is_header = boxed.start == 0
             && boxed.end < self.lines.len()
             && boxed.len() <= MOST_LINES
-            && !self.lines[boxed.clone()].iter().any(Line::has_figure);
+            && !self.lines[1..boxed.end].iter().any(is_body);
         if rows.captioned.contains(&boxed.start)
             || (is_header && self.records(&boxed) <= 1 && self.is_one_text(&boxed))
         {
