@@ -97,6 +97,14 @@ fn a_drawing_is_neither_cut_nor_closed_up() {
 }
 
 #[test]
+fn a_stamp_may_be_cut_only_if_all_of_it_prints() {
+    let stamp = [ink(0, 0.0, 0.0, 100.0)];
+    let cut = |start: f64| problems(&stamp, &[copy(&[(0.0, 50.0)]), copy(&[(start, 100.0)])]);
+    assert_eq!(cut(50.0), []);
+    assert_eq!(cut(60.0), [Problem::Cut]);
+}
+
+#[test]
 fn a_curve_that_was_taken_for_a_letter_does_not_leave_its_labels() {
     let atoms = [ink(0, 0.0, 0.0, 300.0), ink(1, 100.0, 100.0, 20.0)];
     assert_eq!(problems(&atoms, &[word(0), word(1)]), [Problem::Torn]);

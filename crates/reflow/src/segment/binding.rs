@@ -153,12 +153,15 @@ struct Field {
 pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
     let height = sheet.text_height;
     let nearby = Nearby::new(items.iter().map(|item| item.area).collect());
-    let fields: Vec<Field> = sheet
-        .rules
-        .iter()
-        .filter_map(|rule| field(sheet, rule))
-        .filter(|field| !has_several_cells(sheet, field, items, &nearby))
-        .collect();
+    let fields = sheet.rules.iter().filter_map(|rule| field(sheet, rule));
+    let (below_rows, mut fields): (Vec<Field>, Vec<Field>) =
+        fields.partition(|field| has_several_cells(sheet, field, items, &nearby));
+    // The other rules of such a table are no blanks either, though they may have one cell above them.
+    fields.retain(|field| {
+        let own = field.line.area;
+        let is_alike = |it: Rect| sheet.are_flush(it.x0, own.x0) && sheet.are_flush(it.x1, own.x1);
+        !below_rows.iter().any(|other| is_alike(other.line.area))
+    });
     for field in fields {
         let line = field.line.area;
         let inside = nearby.touching(field.room.inset(-1.0));

@@ -217,18 +217,20 @@ fn line(
     rules: Vec<Range<usize>>,
 ) -> Line {
     let mut entries = Vec::new();
-    for (cell, columns) in cells.iter().zip(spans) {
-        let items = band
-            .items
-            .iter()
-            .filter(|item| cell.contains(item.area.center().x));
+    // A value is as wide as its blank, so its middle may lie beside its cell.
+    let cell_of = |item: &Item| {
+        let after = cells.partition_point(|cell| cell.start <= item.area.center().x);
+        after.saturating_sub(1)
+    };
+    for (index, columns) in spans.into_iter().enumerate() {
+        let items = band.items.iter().filter(|item| cell_of(item) == index);
         let mut entry = Entry {
             columns,
             items: items.cloned().collect(),
             is_number: false,
         };
         entry.is_number = sheet.is_number(&entry.components());
-        entries.push(entry);
+        entries.extend((!entry.items.is_empty()).then_some(entry));
     }
     let entries = merge(entries);
     let values = entries
