@@ -1,4 +1,4 @@
-"""Makes the charts and letters of `crates/reflow/tests/pages/` anew, each with the program in its name."""
+"""Makes the charts, letters and specimens of `crates/reflow/tests/pages/` anew."""
 
 import shutil
 import tempfile
@@ -7,6 +7,7 @@ from pathlib import Path
 from charts import pages
 from harness import ROOT
 from printed_pages import PROSE, chromium
+from specimens import codes, drawings, forms, photographs, shading, text
 
 SEEDS = {
     "calc-lines-under-a-table": 16,
@@ -50,3 +51,9 @@ if __name__ == "__main__":
             shutil.copyfile(pages.page(seed, Path(folder)).pdf, out / f"{name}.pdf")
         for name, body in HTML.items():
             shutil.copyfile(chromium(Path(folder), name, body), out / f"{name}.pdf")
+        for kind in (codes, drawings, forms, photographs, shading, text):
+            kind.make(Path(folder))
+        # Some are only a step on the way to another.
+        for made in Path(folder).iterdir():
+            if (out / made.name).exists():
+                shutil.copyfile(made, out / made.name)

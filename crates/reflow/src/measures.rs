@@ -33,6 +33,8 @@ pub const TALLEST_LETTER: f64 = 2.0;
 pub const LARGE_LETTER: f64 = 2.4;
 /// No space is this many text heights wide, so such a blank parts two things.
 pub const WIDE_BLANK: f64 = 2.0;
+/// The lines of one block have fewer text heights of blank between them than this.
+pub const LINE_GAP: f64 = 1.5;
 /// The rules of a row are at most this many text heights from what is in it.
 pub const CELL_PADDING: f64 = 2.5;
 /// Capitals take this share of a line's height, from its ascenders to its descenders.

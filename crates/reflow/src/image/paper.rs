@@ -71,8 +71,8 @@ pub fn grey(page: &Plane, is_noisy: bool) -> Option<u8> {
 
 /// The columns from the first to the last grey of at least `faintest`.
 pub fn inked(row: &[u8], faintest: u8) -> Option<std::ops::Range<usize>> {
-    const STEP: usize = 64;
     // A maximum has no early exit, so the compiler can take many pixels at once.
+    const STEP: usize = 64;
     let has_ink = |part: &[u8]| part.iter().fold(0, |most, &grey| grey.max(most)) >= faintest;
     let from = row.chunks(STEP).position(has_ink)? * STEP;
     let to = row.len() - row.rchunks(STEP).position(has_ink)? * STEP;

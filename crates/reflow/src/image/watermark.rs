@@ -12,6 +12,7 @@ use super::components::{Component, Run};
 use super::paper::FAINTEST;
 use super::plane::Plane;
 
+/// The greys of a watermark. A fainter one is noise, and a darker one cannot be told from print.
 const PALE: RangeInclusive<u8> = FAINTEST + 4..=150;
 /// Greys that differ by no more are one grey, on a clean page and on one with noise.
 const ALIKE: u8 = 3;

@@ -3,10 +3,12 @@
 
 use crate::Head;
 
+/// An inch has 72 points.
 pub const MM_PER_INCH: f64 = 25.4;
 pub const MM_PER_PT: f64 = MM_PER_INCH / 72.0;
 /// The capitals of the usual fonts are this share of the font's size.
 const CAPITAL_PER_EM: f64 = 0.72;
+/// The size of the usual text in points, which is that of newspaper print.
 const AIM_PT: f64 = 8.0;
 /// An impact head has large dots, and needs this many rows for a capital.
 const LEAST_ROWS: f64 = 7.0;

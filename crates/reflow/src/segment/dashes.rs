@@ -17,8 +17,8 @@ const WIDEST_GAP: f64 = 3.0;
 /// A dash that is this many times as long as thick is no bullet.
 const SLENDER: f64 = 3.0;
 
-/// A stroke down the page that is this many text heights long may be the digit 1 or the letter I.
-const STEM: std::ops::Range<f64> = 0.8..1.25;
+/// A stroke down the page that is this many text heights long may be the digit 1 or the letter I or i.
+const STEM: std::ops::Range<f64> = 0.65..1.25;
 /// A dash or a dot is at most this many text heights thick. A bullet is thicker.
 const THICKEST: f64 = 0.36;
 /// It is at least this many times as long as thick, which a comma is not.
@@ -43,7 +43,7 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
         let nearby = Nearby::new(areas.clone());
         let is_dash = |index: usize| {
             let area = areas[index];
-            // A column of the digit 1 or the letter I is no line.
+            // A column of the digit 1 or the letter I or i is no line.
             let is_letter_sized =
                 turn != Turn::None && STEM.contains(&(area.width() / text_height));
             area.height() <= THICKEST * text_height

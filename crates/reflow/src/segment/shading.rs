@@ -47,6 +47,8 @@ const WIDEST_LOGO: f64 = 30.0;
 const MOST_TEXT: f64 = 0.36;
 /// The soft edge of a scanned fill has this many pixels.
 const NOISY_EDGE: usize = 3;
+/// In the first rows of a round corner, its curve runs this many pixels across for each one down.
+const CORNER_FLATNESS: usize = 3;
 
 /// A rectangle of one colour, whose corners may be round.
 struct Fill {
@@ -159,16 +161,16 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
             }
         }
     }
-    let mut areas: Vec<Shade> = shading.iter().map(Fill::shade).collect();
-    for fill in empty {
+    let with_text = shading.len();
+    let is_decoration = |fill: &Fill, shading: &[Fill]| {
         let area = fill.area();
         let spans_page = area.width() > NEARLY_ALL * page.width as f64
             || area.height() > NEARLY_ALL * page.height() as f64;
         let is_band = spans_page && long_side(area) > BAND_SHAPE * short_side(area);
         let is_empty_cell = fill.grey < 2 * DARK_GROUND
-            && shading.iter().any(|other| {
-                finder.is_alike(other.grey, fill.grey) && other.is_in_line_with(&fill)
-            });
+            && shading[..with_text]
+                .iter()
+                .any(|other| finder.is_alike(other.grey, fill.grey) && other.is_in_line_with(fill));
         let is_next_to = |other: &Fill| {
             let other_area = other.area();
             finder.is_alike(other.grey, fill.grey)
@@ -176,12 +178,17 @@ pub fn remove(page: &Plane, ink: &mut Plane, text_height: f64, is_noisy: bool) -
                 && (other_area.y0 - area.y0).abs() <= SOFT_EDGE
                 && (other_area.y1 - area.y1).abs() <= SOFT_EDGE
         };
-        if ((is_band || is_empty_cell) && finder.is_bare(&fill)) || shading.iter().any(is_next_to) {
-            finder.clear(&fill, ink);
-            areas.push(fill.shade());
+        ((is_band || is_empty_cell) && finder.is_bare(fill)) || shading.iter().any(is_next_to)
+    };
+    // One empty cell of a row may lie between another and the cells that have text.
+    loop {
+        let found = Vec::from_iter(empty.extract_if(.., |fill| is_decoration(fill, &shading)));
+        if found.is_empty() {
+            return shading.iter().map(Fill::shade).collect();
         }
+        found.iter().for_each(|fill| finder.clear(fill, ink));
+        shading.extend(found);
     }
-    areas
 }
 
 struct Finder<'a> {
@@ -375,6 +382,7 @@ impl Finder<'_> {
     fn clear(&self, fill: &Fill, ink: &mut Plane) {
         let table = self.contrasts(fill);
         let edge = if self.is_noisy { NOISY_EDGE } else { 2 };
+        let corner = self.radius(fill) / CORNER_FLATNESS;
         let outer_rows =
             fill.rows.start.saturating_sub(edge)..self.page.height().min(fill.rows.end + edge);
         for y in outer_rows {
@@ -382,8 +390,16 @@ impl Finder<'_> {
             let Range { start, end } =
                 self.extent(fill, y.clamp(fill.rows.start, fill.rows.end - 1));
             let is_edge_row = y < fill.rows.start + 1 || y + 1 >= fill.rows.end;
+            // A soft edge is as wide as the curve of a corner is flat.
+            let is_corner_row = y < fill.rows.start + corner || y + corner >= fill.rows.end;
+            let is_curved = is_corner_row && start + 1 < fill.columns.start;
+            let soft = if is_curved {
+                CORNER_FLATNESS * edge
+            } else {
+                edge
+            };
             let target = ink.row_mut(y);
-            for x in start.saturating_sub(edge)..row.len().min(end + edge) {
+            for x in start.saturating_sub(soft)..row.len().min(end + soft) {
                 if !is_edge_row && (start + 1..end - 1).contains(&x) {
                     target[x] = table[usize::from(row[x])];
                 } else if row[x] <= fill.grey.saturating_add(tolerance(self.is_noisy)) {

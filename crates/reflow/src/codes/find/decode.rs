@@ -34,6 +34,7 @@ enum Bars {
     OfTwoWidths(f64, f64),
 }
 
+/// The kinds that are read, with their names and the bars that their standards give them.
 const LINEAR_KINDS: [(BarcodeFormat, &str, Bars); 8] = [
     (BarcodeFormat::CODE_128, "Code 128", Bars::InThrees),
     (BarcodeFormat::CODE_93, "Code 93", Bars::InThrees),

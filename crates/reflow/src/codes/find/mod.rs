@@ -29,7 +29,9 @@ const LINE_STEP: usize = 6;
 const AMPLE_PIXELS: f64 = 3.5;
 /// A closer look costs as much as painting the page, so only this many may be in vain.
 const MOST_VAIN_LOOKS: usize = 4;
+/// A closer look is this many times as large, which gives a module of one pixel enough of them.
 const ZOOM: f64 = 3.0;
+/// It is at most this many pixels long, which bounds the memory.
 const LONGEST_LOOK_PIXELS: f64 = 6000.0;
 
 /// A closer look takes this many modules round a code, for its quiet zone.

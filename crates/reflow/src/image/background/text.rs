@@ -23,6 +23,7 @@ const MOST_PIXELS: f64 = 3.2e6;
 const TILE_LETTERS: f64 = 20.0;
 /// The most by which perspective turns one line against the others.
 const WIDEST_FAN: f64 = 15.0 * DEGREE;
+/// In radians.
 const DEGREE: f64 = PI / 180.0;
 
 /// A letter has at least this share of the usual one's contrast.

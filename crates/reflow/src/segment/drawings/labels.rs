@@ -4,7 +4,7 @@ use kurbo::Rect;
 
 use super::scene::{Atoms, Kind, Placed, Shape};
 use crate::geometry::{Turn, bounds, long_side, overlap_x, overlap_y, share, short_side};
-use crate::measures::{CAPITAL_IN_LINE, IN_LINE, SPACE, TALLEST_LETTER};
+use crate::measures::{CAPITAL_IN_LINE, IN_LINE, LINE_GAP, SPACE, TALLEST_LETTER};
 use crate::nearby::Groups;
 use crate::page::{ComponentId, Direction};
 use crate::segment::phrases;
@@ -13,9 +13,7 @@ use crate::segment::sheet::Sheet;
 
 /// A line that is this many times as long as it is tall is running text.
 pub const LEAST_PROSE: f64 = 24.0;
-/// The tallest blank between two lines of a paragraph, and between two rows of a table or below a
-/// heading, in heights of their letters.
-const LINE_GAP: f64 = 1.3;
+/// The tallest blank between two rows of a table or below a heading, in heights of their letters.
 const ROW_GAP: f64 = 3.0;
 /// A table has at least this many rows, and a block of short lines such as an address too.
 const LEAST_LINES: usize = 3;

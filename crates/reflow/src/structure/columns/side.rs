@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use crate::geometry::{Span, cover, median, quantile, share};
-use crate::measures::CLEAR_MAJORITY;
+use crate::measures::{CLEAR_MAJORITY, LINE_GAP};
 use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
@@ -17,8 +17,6 @@ const COLUMN_GAP: f64 = 1.3;
 const WORDY: f64 = 8.5;
 /// A larger figure is not the picture of one row.
 const LARGE_FIGURE: f64 = 10.0;
-/// The lines of one block have less blank between them.
-const LINE_GAP: f64 = 1.5;
 /// In running text most lines reach this share of the full width.
 const FULL_LINE: f64 = 0.8;
 /// A cell that is centred beside a line has at most this many lines.

@@ -5,7 +5,7 @@ use kurbo::Rect;
 use super::CAPTIONED;
 use super::columns::LEAST_ROWS;
 use crate::geometry::{Span, cover, gaps};
-use crate::measures::{FLUSH, MARK};
+use crate::measures::{FLUSH, MARK, STROKE};
 use crate::page::ComponentId;
 use crate::segment::items::{Band, Role};
 use crate::segment::phrases::phrase;
@@ -68,7 +68,11 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     // A spreadsheet's number runs up to the text after it, which starts flush with its heading.
     for heading in cells[0].clone().into_iter().skip(1) {
         let is_text = |it: &Halves| {
-            sheet.are_flush(sheet.area_of(&it.right).x0, heading.start)
+            let (left, right) = (sheet.area_of(&it.left), sheet.area_of(&it.right));
+            // The letters of one word may happen to meet there too.
+            let is_apart = right.x0 - left.x1 > STROKE * sheet.text_height;
+            sheet.are_flush(right.x0, heading.start)
+                && (is_apart || sheet.is_number(&it.left))
                 && !sheet.is_number(&it.right)
         };
         part_column(
