@@ -57,6 +57,15 @@ def make(folder: Path) -> None:
     pixels(pdf, 200).save(pdf.with_suffix(".png"), optimize=True)
     pdf.unlink()
     landscape(900, 600).point(lambda grey: 120 + grey // 2).convert("1").save(folder / "dithered-picture.png")
+    dashes = "<path d='M{} {}H650' stroke=black stroke-width={} stroke-dasharray='{}' />"
+    double = dashes.format(0, 4, 0.6, "2 2") + dashes.format(0, 6.2, 0.6, "2 2")
+    beside_text = "<text y=10>Cut here</text>" + dashes.format(70, 6, 1, "18 20")
+    lines = [dashes.format(0, 6, 1, "6 22"), beside_text, double]
+    page(
+        folder,
+        "dashed-lines",
+        "".join(f"<p>{PROSE}<p><svg width=650 height=12>{it}</svg>" for it in lines) + f"<p>{PROSE}",
+    )
     stamp = "border: 2px solid; border-radius: 50%; width: 24mm; padding: 9mm 2mm; text-align: center"
     page(folder, "round-stamp", f"<p>{PROSE}<p style='{stamp}'>Checked and found in order<p>{PROSE}")
     tinted = "html { background: #ccc } svg { display: block; margin: 5mm }"
