@@ -78,5 +78,9 @@ def make(folder: Path) -> None:
     body = "".join(f"<tr><td>{PARTS[row]}<td>" + "<td>".join(amounts(row, 4)) for row in range(4))
     headed = f"<table width=100%>{spans}{body}</table>"
     raster(page(folder, "two-rows-of-headings", headed, "th { text-align: center }"), 90)
+    small = table([["Part", "Net", "Tax"], *([PARTS[row], *amounts(row, 2)] for row in range(4))], "width=50%")
+    heading = "<p style='margin: 2mm 0'>3.5.2<b style='margin-left: 9mm'>What to do next</b>"
+    below = f"{small}<p style='margin: 2mm 0'>{PROSE}{heading}<p>{PROSE}"
+    page(folder, "prose-below-a-narrow-table", below, "table { font-size: 8pt }")
     plain = "".join(f"<tr><td>{'<td>'.join(row)}" for row in (months[:7], ["Fan", *amounts(1, 6)]))
     page(folder, "plain-headings-over-one-row", f"<table width=100%>{plain}</table>")

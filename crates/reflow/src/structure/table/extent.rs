@@ -11,6 +11,7 @@ use crate::geometry::{Span, overlap_x};
 use crate::measures::CLEAR_MAJORITY;
 use crate::segment::items::{Band, Item};
 use crate::segment::sheet::Sheet;
+use crate::structure::cells::PROSE_WIDTH;
 
 /// Lengths are text heights. The tallest blank between two rows: for any row, and for one with the
 /// very same columns.
@@ -140,7 +141,9 @@ impl Grower<'_> {
                 let under = spanned(&self.columns, cell);
                 let is_title =
                     bands[next].core.length() > TITLE * bands[row].core.length().max(height);
-                let is_prose = next.abs_diff(row) > 2 && under.len() > 1;
+                let overhang = cell.end - self.columns[self.columns.len() - 1].end;
+                let is_prose =
+                    under.len() > 1 && (next.abs_diff(row) > 2 || overhang > PROSE_WIDTH * height);
                 if !is_joined && (!is_near || is_title || is_prose) {
                     break;
                 }
