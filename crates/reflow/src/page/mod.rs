@@ -151,6 +151,16 @@ pub struct Word {
 }
 
 impl Word {
+    /// Takes in another word of its line, so that the two keep their places to one another.
+    pub fn absorb(&mut self, other: &Self) {
+        self.area = self.area.union(other.area);
+        self.body = Body::Ink {
+            components: [self.components(), other.components()].concat(),
+            strokes: [self.strokes(), other.strokes()].concat(),
+        };
+        self.letters.clear();
+    }
+
     pub fn components(&self) -> &[ComponentId] {
         match &self.body {
             Body::Ink { components, .. } => components,

@@ -6,6 +6,10 @@ use unicode_normalization::UnicodeNormalization;
 
 /// The pixels by which a component may reach beyond the outlines of its glyphs.
 const FRINGE: f64 = 2.5;
+/// The boxes and rings that a form's field or a pen may mark.
+const HOLLOW: &str = "☐□◻⬜❏❐❑❒○◯⚪";
+/// Their sides take less than this share of their width.
+const SIDE: f64 = 0.25;
 
 /// The glyphs of one part of a page, turned upright with it.
 pub(super) struct Speller<'s> {
@@ -82,7 +86,8 @@ impl<'s> Speller<'s> {
                 .iter()
                 .all(|&area| is_covered(area, &strokes_and_marks))
             && !outlines.windows(2).any(lie_on_each_other)
-            && glyphs.iter().all(|glyph| glyph.turn == self.upright);
+            && glyphs.iter().all(|glyph| glyph.turn == self.upright)
+            && !glyphs.iter().any(|glyph| self.is_ticked(glyph));
         if !is_sound {
             return None;
         }
@@ -190,10 +195,19 @@ impl<'s> Speller<'s> {
         text
     }
 
+    /// Whether a glyph is an empty box or ring, and the page has something in it.
+    fn is_ticked(&self, glyph: &Glyph) -> bool {
+        let inside = glyph.area.inset(-SIDE * glyph.area.size().min_side());
+        glyph.characters.is_some_and(|it| HOLLOW.contains(it[0])) && !self.is_flat(inside)
+    }
+
     /// Whether the page shows nothing of a glyph, as when it is blacked out.
     fn is_hidden(&self, glyph: &Glyph) -> bool {
-        let area = self.upright.inverse().apply(glyph.area).inset(1.0);
-        let page = &self.scan.original;
+        self.is_flat(glyph.area.inset(1.0))
+    }
+
+    fn is_flat(&self, area: Rect) -> bool {
+        let (area, page) = (self.upright.inverse().apply(area), &self.scan.original);
         page.crop(area.expand().intersect(page.area())).is_flat()
     }
 }

@@ -20,6 +20,8 @@ use crate::{Error, Head};
 const CAPITAL_EMS: f64 = 0.73;
 /// Text that is this much taller than the usual is a heading.
 const HEADING: f64 = 1.18;
+/// A value of this many text heights still fits the line of the narrowest grid that can draw it.
+const LONGEST_VALUE: f64 = 16.0;
 
 pub(super) struct Words<'s> {
     pub speller: Speller<'s>,
@@ -42,7 +44,7 @@ impl Words<'_> {
         let is_tall = paragraph.text_height >= HEADING * self.part.text_height;
         let mut words: Vec<GridWord> = Vec::new();
         let mut before: Option<Spelling> = None;
-        for (index, word) in paragraph.words.iter().enumerate() {
+        for (index, word) in self.with_whole_values(paragraph).iter().enumerate() {
             let spelling = self.speller.spell(word, paragraph.text_height);
             let mut set = GridWord {
                 space: usize::from(word.space > 0.0 && index > 0),
@@ -81,6 +83,29 @@ impl Words<'_> {
         let is_right_to_left = paragraph.direction == Direction::RightToLeft;
         let has_insets = words.iter().any(|word| word.inset.is_some());
         Ok((!(is_right_to_left && has_insets)).then_some(words))
+    }
+
+    /// The words of a paragraph, with one for each filled-in value that has to be drawn. Its pieces
+    /// would otherwise each get a whole cell's space, which parts the digits of a number.
+    fn with_whole_values(&self, paragraph: &Paragraph) -> Vec<Word> {
+        let height = paragraph.text_height;
+        let is_drawn = |word: &Word| self.speller.spell(word, height).is_none();
+        let mut words: Vec<Word> = Vec::new();
+        for word in &paragraph.words {
+            match words.last_mut() {
+                Some(last)
+                    if last.is_bound
+                        && (0.0..height).contains(&(word.area.x0 - last.area.x1))
+                        && word.area.x1 - last.area.x0 < LONGEST_VALUE * height
+                        && is_drawn(last)
+                        && is_drawn(word) =>
+                {
+                    last.absorb(word)
+                }
+                _ => words.push(word.clone()),
+            }
+        }
+        words
     }
 
     /// The characters of a word, unless its own pixels say it better.
