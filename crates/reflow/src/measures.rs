@@ -20,6 +20,10 @@ pub const STOP: f64 = 0.25;
 pub const FLUSH: f64 = 0.3;
 /// Dots, accents and punctuation are lower than this many text heights.
 pub const MARK: f64 = 0.45;
+/// An underline lies at most this many text heights below the baseline. A table's rule is further.
+pub const UNDERLINE: f64 = 0.45;
+/// On the roll, text keeps this many text heights from a rule, which would otherwise underline it.
+pub const RULE_GAP: f64 = 0.45;
 /// The usual space between words is this many text heights wide.
 pub const SPACE: f64 = 0.5;
 /// Whole lines are flush or centred within this many text heights, since one may start with a
@@ -45,6 +49,9 @@ pub const SAME_SIZE: f64 = 1.16;
 pub const WORD_LETTERS: usize = 3;
 /// With fewer letters than this, a page or a picture has only details that look like text.
 pub const LEAST_TEXT: usize = 12;
+/// What is broader than this many text heights is a picture, whose shading must stay. A symbol needs
+/// none.
+pub const SYMBOL: f64 = 4.0;
 /// Shading that is wider than this many text heights is a band behind text, and no patch of a
 /// picture.
 pub const BAND: f64 = 20.0;
@@ -58,6 +65,8 @@ pub const MOSTLY: f64 = 0.7;
 /// What has more than this share has all of it, but for its ends or a few flaws.
 pub const NEARLY_ALL: f64 = 0.85;
 
+/// A code's module that is measured at this share of the least size has that size.
+pub const NEARLY_ENOUGH: f64 = 0.98;
 /// The share of a code's bars that are all of the narrowest kind, whatever it says.
 pub const NARROW_BARS: f64 = 0.2;
 

@@ -3,7 +3,7 @@
 //! The first line of a record, `NAME.structure`, has the page's file, a model and any options. The
 //! rest is what layout finds, and the job's warnings. `NAME.paper.png` is the paper. Both are
 //! model-labelled: each was compared with its page. A few still show flaws in what is no text, such
-//! as a torn barcode under a stamp, and are here for the thresholds that only they reach.
+//! as a stamp that is cut by a barcode, and are here for the thresholds that only they reach.
 //!
 //! `tests/interop/structure_pages.py` makes most of the pages. Those whose names end in a seed come
 //! from the sweeps beside it, and those that start with `drawn` from the raster crate's tests.

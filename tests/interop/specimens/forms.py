@@ -5,14 +5,33 @@ from pathlib import Path
 from printed_pages import PROSE
 
 from specimens.photographs import landscape
-from specimens.tools import at, img, page, raster, table
+from specimens.tools import at, code, img, page, raster, table
 
 GRID = "td, th { border: 1px solid }"
+RULED = "td, th { border-bottom: 1px solid }"
 PARTS = ["Door seal", "Fan", "Thermostat", "Lamp", "Hinge", "Filter", "Valve", "Drain pipe", "Shelf", "Handle"]
 
 
 def amounts(row: int, count: int) -> list[str]:
     return [f"{(row * 371 + column * 907) % 9000 + 100}.{row % 10}0" for column in range(count)]
+
+
+def timetable(folder: Path) -> None:
+    """Striped blocks of close times in plain lines, so without tags, each below notes that apply to some columns."""
+
+    def line(name: str, cells: list[str], style: str) -> str:
+        values = "".join(f"<span style='display: inline-block; width: 7.4mm'>{cell}</span>" for cell in cells)
+        return f"<div style='{style}'><span style='display: inline-block; width: 45mm'>{name}</span>{values}</div>"
+
+    blocks = ""
+    for hour, notes in [(6, ["", "Sch", "", "", "Hol"]), (14, ["X1"] * 5 + ["X2"] * 11)]:
+        blocks += line("", notes, "font-weight: bold; margin-top: 1.5mm")
+        for row in range(10):
+            times = [f"{hour + column // 2:02}{column % 2 * 30 + row * 3:02}" for column in range(16)]
+            blocks += line(f"{PARTS[row]} Road", times, "background: #fdc" if row % 2 == 0 else "")
+    page(
+        folder, "timetable-with-notes-over-columns", f"<h3>Mondays</h3>{blocks}", "div { font: 7.5pt/11pt sans-serif }"
+    )
 
 
 def make(folder: Path) -> None:
@@ -82,5 +101,26 @@ def make(folder: Path) -> None:
     heading = "<p style='margin: 2mm 0'>3.5.2<b style='margin-left: 9mm'>What to do next</b>"
     below = f"{small}<p style='margin: 2mm 0'>{PROSE}{heading}<p>{PROSE}"
     page(folder, "prose-below-a-narrow-table", below, "table { font-size: 8pt }")
+    timetable(folder)
+    tick = "<svg viewBox='0 0 9 9' style='position: absolute; width: 1em; margin-top: .15em'>"
+    tick += "<path d='M3 3.5h2.5v3H3'/></svg>"
+    asked = f"<p>{PROSE}<p>☐ - Paid in cash<p>{tick}☐ - Paid by card<p>☐ - Not yet paid"
+    page(folder, "tick-drawn-into-a-box", asked, "p { font-family: 'DejaVu Sans' }")
+    bill = [["Description", "Quantity", "Price", "Off", "Tax", "Amount"]]
+    bill += [[f"{PARTS[row]} for the north store", "1.00", *amounts(row, 1), "5%", "19%", "42.00"] for row in range(4)]
+    page(folder, "bill-with-a-total", table([*bill, ["", "", "", "", "Total", "168.00"]], "width=100%"), RULED)
+    stores = [["Store", "Doors opened (thousands)", "Area in m²", "Keeper", "What it holds"]]
+    stores += [[PARTS[row], f"{row + 3}.5", *amounts(row, 1), "Sam Example", "Fish, meat and milk"] for row in range(4)]
+    page(folder, "long-heading-over-short-values", table(stores, "width=100%"), RULED)
+    shared = "<tr><td>{}<td>1<td style='border-right: hidden'>{}<td>{}<td>42.00"
+    lines = [shared.format(PARTS[row], amounts(row, 1)[0], "10%" * (row == 0)) for row in range(3)]
+    heads = "<tr><th>Part<th>Count<th style='border-right: hidden'>Price<th>Off<th>Sum"
+    page(folder, "two-columns-in-one-box", f"<table width=100%>{heads}{''.join(lines)}</table><p>{PROSE}", GRID)
+    picked = [f"<tr><td>{17 + row}<td><b>{PARTS[row]}</b> for the north store, in boxes" for row in range(10)]
+    picked = [
+        f"{row}<td>{code('Code128', f'SHELF-04-{n}', 0.33, 8)}<td>{n + 1}<td>Shelf B" for n, row in enumerate(picked)
+    ]
+    first = "tr:first-child { font-weight: bold }"
+    page(folder, "picking-list-without-headings", f"<table width=100%>{''.join(picked)}</table>", f"{GRID} {first}")
     plain = "".join(f"<tr><td>{'<td>'.join(row)}" for row in (months[:7], ["Fan", *amounts(1, 6)]))
     page(folder, "plain-headings-over-one-row", f"<table width=100%>{plain}</table>")

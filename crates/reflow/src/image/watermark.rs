@@ -12,6 +12,11 @@ use super::components::{Component, Run};
 use super::paper::FAINTEST;
 use super::plane::Plane;
 
+/// On the roll, a watermark has a dot in every second row, and in it one in this many.
+const DOT_PITCH: usize = 4;
+/// Flat greys are counted in squares of this many pixels.
+const BLOCK_PIXELS: usize = 4;
+
 /// The greys of a watermark. A fainter one is noise, and a darker one cannot be told from print.
 const PALE: RangeInclusive<u8> = FAINTEST + 4..=150;
 /// Greys that differ by no more are one grey, on a clean page and on one with noise.
@@ -129,7 +134,7 @@ pub fn lighten(rows: &mut Plane, known: Option<u8>) -> Option<u8> {
     let (grey, mut dots) = (found.grey, Vec::new());
     for at in (0..rows.greys.len()).filter(|&at| found.covered.greys[at] != 0) {
         let (x, y, own) = (at % rows.width, at / rows.width, rows.greys[at]);
-        if own > grey / 2 && y % 2 == 0 && (x + y) / 2 % 2 == 0 && x % 2 == 0 {
+        if own > grey / 2 && y % 2 == 0 && (x + y) % DOT_PITCH == 0 {
             dots.push(at);
         }
         let under = found.ground.greys[at].min(grey);
@@ -203,13 +208,12 @@ impl Finder<'_> {
     /// The few pale greys that fill the most flat areas.
     fn flat_greys(&self) -> Vec<u8> {
         let (mut counts, noise) = ([0; 256], (self.alike - ALIKE) / 2);
-        // One pixel in four is enough to go by.
         for y in (1..self.plane.height()).step_by(2 * self.unit) {
             let pairs = |y| self.plane.row(y).as_chunks::<2>().0;
             for (above, pair) in pairs(y - 1).iter().zip(pairs(y)) {
                 let is_same = |grey: &u8| grey.abs_diff(pair[0]) <= noise;
                 if PALE.contains(&pair[0]) && [pair[1], above[0], above[1]].iter().all(is_same) {
-                    counts[usize::from(pair[0])] += 2 * 2 / self.unit;
+                    counts[usize::from(pair[0])] += BLOCK_PIXELS / self.unit;
                 }
             }
         }

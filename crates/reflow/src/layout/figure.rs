@@ -4,6 +4,7 @@ use super::form;
 use super::setter::Setter;
 use crate::codes::code::{LEAST_MODULE_DOTS, MATRIX_MODULE_DOTS};
 use crate::geometry::{Span, Turn};
+use crate::measures::NEARLY_ENOUGH;
 use crate::page::strip::{Content, Step, Strip};
 use crate::page::{Figure, FigureKind};
 
@@ -23,8 +24,6 @@ const EDGE_MM: f64 = 0.5;
 const MOST_SHRINKING: f64 = 0.6;
 /// A module of this many dots can be redrawn with two in the room that its code has.
 const LEAST_SCANNING_DOTS: f64 = 1.45;
-/// A module that has this share of the least size has that size, but for rounding.
-const NEARLY_ENOUGH: f64 = 0.99;
 
 /// The figure, centred in `width`.
 pub fn set(setter: &Setter, figure: &Figure, width: f64) -> Strip {

@@ -8,7 +8,7 @@ use super::{figure, ladder, reasons, table, wrap};
 use crate::Head;
 use crate::check::{Fault, Problem, check};
 use crate::geometry::{Turn, bounds, distance, quantile};
-use crate::measures::{LEAST_TEXT, LOWER_QUARTILE, MOSTLY};
+use crate::measures::{LEAST_TEXT, LOWER_QUARTILE, MOSTLY, RULE_GAP};
 use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
@@ -37,8 +37,6 @@ const LINE_BLANK: f64 = 0.7;
 const PARAGRAPH_SHARE: f64 = 0.75;
 /// So is this share of any other blank.
 const BLANK_SHARE: f64 = 0.7;
-/// The least blank beside a rule, in heights of a capital, which keeps it from underlining.
-const RULE_GAP: f64 = 0.45;
 /// The most, as a share of the tallest blank, since the rule parts the blocks already.
 const WIDEST_RULE_GAP: f64 = 0.6;
 /// The least blank beside a table or a figure, in heights of a capital, which is more than between

@@ -4,13 +4,11 @@ use kurbo::Rect;
 
 use crate::check::{Fault, Problem};
 use crate::geometry::{Span, bounds, cover, distance, overlap_y};
+use crate::measures::SYMBOL;
 use crate::page::{AtomKind, Block, Figure, FigureKind, Form, Part};
 
 /// A line that borders no text is kept with what stands this near to it, in heights of a capital.
 const LINE_REACH: f64 = 2.0;
-
-/// What is broader than this many text heights is a picture, whose shading must stay.
-const SYMBOL: f64 = 4.0;
 
 /// Makes one region of the blocks that a fault lies in, a step below what they were. Returns its
 /// area.

@@ -9,7 +9,8 @@ use super::sheet::Sheet;
 use crate::geometry::{Span, long_side, median, overlap_x, overlap_y, share};
 use crate::image::letters::has_strokes;
 use crate::measures::{
-    FLUSH, MARK, MOSTLY, NEARLY_ALL, SMALL_LETTER, SPACE, STOP, STROKE, TALLEST_LETTER, WIDE_BLANK,
+    FLUSH, MARK, MOSTLY, NEARLY_ALL, SMALL_LETTER, SPACE, STOP, STROKE, TALLEST_LETTER, UNDERLINE,
+    WIDE_BLANK,
 };
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
@@ -63,8 +64,6 @@ const DASH_SHAPE: f64 = 1.8;
 const LEAST_NOISY_MARK: f64 = 0.85;
 /// Any other is kept from this share.
 const LEAST_MARK: f64 = 0.6;
-/// An underline lies at most this many text heights below the baseline. A table's rule is further.
-const UNDERLINE: f64 = 0.4;
 /// A rule through the middle of words strikes them out if they cover this share of it, as a row's
 /// cells do.
 const LEAST_STRUCK: f64 = 0.15;

@@ -253,7 +253,8 @@ impl Finder<'_> {
         let mut bottom = top + 1;
         for y in top + 1..self.page.height() {
             let row = self.page.row(y);
-            let has_side = [columns.start + 2, columns.end - 1 - 2]
+            let inset = SOFT_EDGE as usize;
+            let has_side = [columns.start + inset, columns.end - 1 - inset]
                 .iter()
                 .any(|&x| self.is_alike(row[x], grey));
             let share = self.share_of(grey, columns, y);

@@ -28,13 +28,10 @@ fn add_region(sheet: &Sheet, items: Vec<Item>, depth: usize, part: &mut Part) {
         && let Some((found, why)) = columns::find(sheet, rest)
     {
         add_column(sheet, &rest[..found.bands.start], width, &mut part.blocks);
-        let area = area_of(
-            rest[found.bands.clone()]
-                .iter()
-                .flat_map(|band| &band.items),
-        );
+        let stacked = &rest[found.bands.clone()];
+        let area = area_of(stacked.iter().flat_map(|band| &band.items));
         part.stacks.push((area, why));
-        let mut sides = columns::sides(&rest[found.bands.clone()], found.gutter);
+        let mut sides = columns::sides(stacked, found.gutter);
         if sheet.direction == Direction::RightToLeft {
             sides.reverse();
         }
@@ -58,11 +55,13 @@ fn join_staggered(sheet: &Sheet, bands: Vec<Band>) -> Vec<Band> {
                 .any(|own| lower.iter().any(|other| own.overlaps(*other)))
     };
     let starts_pairs = |index: usize| {
-        bands.get(index + 2..).is_some_and(|rest| rest.len() >= 2)
-            && is_pair(index)
+        let [first, _, third, _, ..] = &bands[index..] else {
+            return false;
+        };
+        is_pair(index)
             && is_pair(index + 2)
             && gap(index).max(gap(index + 2)) < gap(index + 1)
-            && Span::across(bands[index].area).overlaps(Span::across(bands[index + 2].area))
+            && Span::across(first.area).overlaps(Span::across(third.area))
     };
     let joins_next: Vec<bool> = (0..bands.len())
         .map(|index| starts_pairs(index) || (index >= 2 && starts_pairs(index - 2)))

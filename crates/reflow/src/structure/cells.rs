@@ -97,11 +97,12 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
         // A line of running text crosses most gutters of the table beside it.
         let covered = band.covered();
+        let blanks = gaps(&covered);
         let share_edge =
             |a: Span, b: Span| sheet.are_flush(a.end, b.end) || sheet.are_flush(a.start, b.start);
         let is_crossed = |gutter: &Span| {
             covered.iter().any(|ink| ink.contains(gutter.middle()))
-                && !gaps(&covered).iter().any(|&gap| share_edge(gap, *gutter))
+                && !blanks.iter().any(|&gap| share_edge(gap, *gutter))
         };
         let is_like_rows = share(&gutters, is_crossed) < 0.5;
         all.push(parted(&covered, |gap, first| {

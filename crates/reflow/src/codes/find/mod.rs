@@ -18,7 +18,7 @@ mod stacked;
 use kurbo::{Affine, Rect};
 
 use super::code::{Code, Shape, Symbol};
-use crate::geometry::{Turn, distance, long_side};
+use crate::geometry::{Turn, distance, long_side, short_side};
 use crate::image::plane::Plane;
 use crate::measures::{MOSTLY, SOFT_EDGE};
 use lines::Lines;
@@ -58,6 +58,16 @@ impl Found {
 
     /// The codes, with an obscured one for each place where a code was only seen.
     fn finish(mut self) -> Vec<Code> {
+        // Bars that only look like a code, beside more of them, are the clear end of an obscured one.
+        self.codes.retain(|code| {
+            let goes_on = |area: &Rect| {
+                distance(code.area, *area) < short_side(code.area)
+                    && code.area.intersect(*area).area() < MOSTLY * area.area()
+            };
+            code.symbol.reading.is_some()
+                || code.symbol.shape != Shape::Linear
+                || !self.seen.iter().any(goes_on)
+        });
         for area in self.seen {
             let accounts_for_it = |code: &Code| {
                 if code.symbol.is_obscured() {

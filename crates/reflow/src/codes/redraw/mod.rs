@@ -13,6 +13,7 @@ use kurbo::{Point, Rect, Vec2};
 use super::code::{Code, LEAST_MODULE_DOTS, Shape};
 use crate::Head;
 use crate::geometry::{Turn, share};
+use crate::measures::NEARLY_ENOUGH;
 use drawing::Drawing;
 pub use roll::{Placed, Roll};
 use room::{MARGIN_MM, Room};
@@ -22,8 +23,6 @@ const SAFE_DOTS: f64 = 4.0;
 /// The blank above and below a code that is printed once more.
 const GAP_MM: f64 = 4.0;
 
-/// A module that is measured at this share of the least size has that size.
-const NEARLY_ENOUGH: f64 = 0.98;
 /// A grey above this prints as solid black.
 const BLACK: u8 = 240;
 /// A code in black ink has more than this share of such dots, and one in colour has none.

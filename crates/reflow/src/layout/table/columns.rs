@@ -43,6 +43,8 @@ pub struct Width {
     pub natural: f64,
     /// With its heading and its running text wrapped.
     pub comfortable: f64,
+    /// For its values alone, with none wrapped.
+    values: f64,
 }
 
 pub struct Columns<'a> {
@@ -89,6 +91,9 @@ impl<'a> Columns<'a> {
                 *width = Width {
                     natural: width.natural.max(natural),
                     comfortable: width.comfortable.max(comfortable),
+                    values: width
+                        .values
+                        .max(if number < table.header { 0.0 } else { natural }),
                 };
             }
         }
@@ -177,11 +182,12 @@ impl<'a> Columns<'a> {
             > 1
     }
 
+    /// The column that may be a description. A long heading over short values does not make it one.
     fn widest(&self) -> usize {
-        let natural = |column: &usize| self.widths[*column].natural;
+        let values = |column: &usize| self.widths[*column].values;
         (0..self.widths.len())
             .rev()
-            .max_by(|a, b| natural(a).total_cmp(&natural(b)))
+            .max_by(|a, b| values(a).total_cmp(&values(b)))
             .unwrap_or(0)
     }
 

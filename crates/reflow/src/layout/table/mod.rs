@@ -58,6 +58,16 @@ pub fn upright(setter: &Setter, table: &Table, must: bool) -> Option<Strip> {
     if sizes[0].has_prose_columns() && table.has_known_rows && table.header == 1 {
         return Some(folded(records::set(&sizes[0])));
     }
+    // A bill that would have to be both wrapped and smaller is better set as a till sets it.
+    let is_bill = table.has_known_rows && table.rows.iter().any(|row| row.is_total);
+    let tiers = sizes[0].tiers();
+    if unwrapped.is_none()
+        && is_bill
+        && sizes[0].is_like_receipt(&tiers)
+        && let Some(strip) = fold(&sizes[0], &tiers, false)
+    {
+        return Some(folded(strip));
+    }
     if let Some(columns) = unwrapped.or_else(wrapped) {
         return Some(columns.set(&[Range {
             start: 0,

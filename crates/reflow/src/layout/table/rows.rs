@@ -8,7 +8,7 @@ use super::columns::{Columns, cell_widths};
 use crate::geometry::Span;
 use crate::layout::setter::Setter;
 use crate::layout::{figure, wrap};
-use crate::measures::{ROUNDING, TALLEST_LETTER};
+use crate::measures::{ROUNDING, RULE_GAP, TALLEST_LETTER};
 use crate::page::strip::{Content, Strip};
 use crate::page::{Align, Block, Cell, Direction, Row};
 
@@ -19,8 +19,6 @@ const TIER_GAP: f64 = 0.8;
 const TALL_ROW: f64 = 2.5;
 /// This share of the blank between two rows is kept, since paper is short.
 const BLANK_SHARE: f64 = 0.4;
-/// The blank below a rule, in heights of a capital, which looks as wide as that above it.
-const RULE_GAP: f64 = 0.45;
 /// The least blank below a row of several lines, in the same unit, which is more than between those
 /// lines.
 const TALL_ROW_GAP: f64 = 0.6;

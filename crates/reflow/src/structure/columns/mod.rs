@@ -7,7 +7,7 @@ mod gutter;
 mod side;
 mod verdict;
 
-use super::table::{CAPTIONED, are_captions};
+use super::table::{CAPTIONED, are_captions, heads_columns};
 use crate::geometry::{Span, gaps};
 use crate::measures::WIDE_BLANK;
 use crate::segment::items::{Band, area_of};
@@ -83,7 +83,10 @@ fn trim(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) {
         && let Some(next) = bands.get(last + 1)
     {
         let is_heading = is_one_sided(last) && CAPTIONED * gap_below(last) < gap_below(last - 1);
-        found.bands.end -= usize::from(is_heading || are_captions(sheet, &bands[last], next));
+        let line = &bands[last];
+        if is_heading || are_captions(sheet, line, next) || heads_columns(sheet, line, next) {
+            found.bands.end -= 1;
+        }
     }
 }
 

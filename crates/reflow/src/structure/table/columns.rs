@@ -8,7 +8,7 @@ use std::ops::Range;
 use kurbo::Rect;
 
 use super::MOST_HEADER_ROWS;
-use crate::geometry::{Span, median};
+use crate::geometry::{Span, gaps, median};
 use crate::measures::CLEAR_MAJORITY;
 use crate::segment::items::Band;
 use crate::segment::sheet::Sheet;
@@ -69,10 +69,22 @@ pub fn find(
         }
     }
     let columns = join_columns(sheet, columns, bands, cells);
+    // Where the values of a row stand side by side in one box, the columns have no border.
+    let mut open_gutters = Vec::new();
+    for (band, own) in bands.iter().zip(cells).skip(top) {
+        let borders: Vec<Rect> = sheet.rules_through(band.core).collect();
+        let is_open = |gap: &Span| !borders.iter().any(|rule| gap.contains(rule.center().x));
+        open_gutters.extend(gaps(own).into_iter().filter(is_open));
+    }
     let mut spans = Vec::new();
     for (number, (band, own)) in bands.iter().zip(cells).enumerate() {
         let span = |(index, &cell): (usize, &Span)| {
-            let room = boxed(sheet, band, own, cell).filter(|_| own.len() > 1 || number < upper);
+            let is_shared = |room: &Span| {
+                let is_inside = |gap: &Span| room.start < gap.start && gap.end < room.end;
+                number >= top && open_gutters.iter().any(is_inside)
+            };
+            let room = boxed(sheet, band, own, cell)
+                .filter(|room| number < upper || (own.len() > 1 && !is_shared(room)));
             let mut under = spanned(&columns, room.unwrap_or(cell));
             if room.is_none() && number < upper {
                 under = centred(sheet, &columns, cell, free_round(&columns, own, index));

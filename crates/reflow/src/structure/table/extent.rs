@@ -7,11 +7,11 @@ use kurbo::Rect;
 
 use super::columns::spanned;
 use super::{CAPTIONED, MOST_HEADER_ROWS};
-use crate::geometry::{Span, overlap_x};
-use crate::measures::CLEAR_MAJORITY;
+use crate::geometry::{Span, cover, overlap_x, share};
+use crate::measures::{CLEAR_MAJORITY, NEARLY_ALL, SPACE, WIDE_BLANK};
 use crate::segment::items::{Band, Item};
-use crate::segment::sheet::Sheet;
-use crate::structure::cells::PROSE_WIDTH;
+use crate::segment::sheet::{BOLD, Sheet};
+use crate::structure::cells::{self, PROSE_WIDTH};
 
 /// Lengths are text heights. The tallest blank between two rows: for any row, and for one with the
 /// very same columns.
@@ -49,6 +49,44 @@ pub fn tables(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Vec<Range<u
     }
     tables.sort_by_key(|table| table.start);
     tables
+}
+
+/// Whether a band has new headings, which stand further from the rows above than from those below.
+fn starts_table(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
+    let [above, line, row, ..] = &bands[index - 1..] else {
+        return false;
+    };
+    let (before, after) = (
+        line.core.start - above.core.end,
+        row.core.start - line.core.end,
+    );
+    let is_bold = || sheet.weight(&line.components()) > BOLD * sheet.weight(&row.components());
+    before > after
+        && (before > after + sheet.text_height || is_bold())
+        && heads_columns(sheet, line, row)
+}
+
+/// Whether a line has only headings for the values of the `row` below it. A title pays no heed to
+/// their places.
+pub fn heads_columns(sheet: &Sheet, line: &Band, row: &Band) -> bool {
+    let name = cells::alone(sheet, row)[0];
+    line.area.x0 > name.end && stands_over(sheet, line, row, name.end)
+}
+
+/// Whether a line stands tight above a `row`, and from `x` on has each word over one of its words.
+/// This holds also for values that are too close to be told apart as cells.
+fn stands_over(sheet: &Sheet, line: &Band, row: &Band, x: f64) -> bool {
+    let words = |band: &Band| {
+        let letters = band.components().into_iter().map(|id| sheet.areas[id]);
+        let mut words = cover(letters.map(Span::across), SPACE * sheet.text_height);
+        words.retain(|word| word.start > x);
+        words
+    };
+    let (upper, lower) = (words(line), words(row));
+    lower.len() > 1
+        && row.core.start - line.core.end < WIDE_BLANK * sheet.text_height
+        && line.items.iter().all(|item| item.figure.is_none())
+        && share(&upper, |word| spanned(&lower, *word).len() == 1) > NEARLY_ALL
 }
 
 /// Whether each word of a band has larger text right below it, with no rule between.
@@ -117,6 +155,7 @@ impl Grower<'_> {
                 .flat_map(|item| &item.figure)
                 .any(|it| it.drawing().is_some());
             if has_drawing
+                || (!is_joined && starts_table(sheet, bands, next.max(before)))
                 || (!is_joined
                     && (is_tagged == Some(false) || next.abs_diff(row) > MOST_LONE_LINES))
             {
@@ -150,9 +189,15 @@ impl Grower<'_> {
                 // A line at the table's end belongs to it only as the rest of a cell, and one at
                 // its top only as a heading over its values.
                 let is_part = if is_upward {
-                    under.start > 0
-                        && (is_capped() || !is_ruled(between))
-                        && is_boxed(upper) == is_boxed(lower)
+                    let is_in_frame =
+                        (is_capped() || !is_ruled(between)) && is_boxed(upper) == is_boxed(lower);
+                    // The last line of a title may happen to stand over a column too.
+                    let ends_title = bands[..next].last().is_some_and(|title| {
+                        overlap_x(title.area, upper.area) > 0.0
+                            && upper.core.start - title.core.end < TIGHT_GAP * height
+                    });
+                    (under.start > 0 && is_in_frame)
+                        || (!ends_title && heads_columns(sheet, upper, lower))
                 } else {
                     let is_under_value = self.columns[1..]
                         .iter()
@@ -178,8 +223,10 @@ impl Grower<'_> {
                         && blank <= WIDE_ROW_GAP * height
                         || is_near
                 } else {
+                    let names_end = cells[0].end.max(self.cells[row][0].end);
                     (fit == Fit::Exact && between.length() <= WIDE_ROW_GAP * height)
                         || (fit == Fit::Loose && is_near)
+                        || stands_over(sheet, upper, lower, names_end)
                 };
                 if !fits
                     || (is_tagged != Some(true)

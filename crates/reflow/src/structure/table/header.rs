@@ -75,6 +75,7 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
             && rows[index].entries.len() > 1
             && (numbers == 0.0 || looks[index].numbers < numbers || !rows[index].is_record);
         !looks[index].has_labels
+            && !rows[index].has_code()
             && (stands_out(index)
                 || is_words
                 || (looks[index].spans_columns && (index == 0 || !rows[index].is_record))

@@ -12,14 +12,14 @@ use kurbo::Rect;
 
 use super::paragraphs::{self, Setting};
 use crate::geometry::{Span, bounds, median, share, short_side, weighted_median};
-use crate::measures::SAME_SIZE;
+use crate::measures::{SAME_SIZE, SYMBOL};
 use crate::page::{
     Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
 };
 use crate::segment::items::{self, Band, Item, Role, area_of};
 use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::Sheet;
-pub use extent::{are_captions, is_subset_either_way, tables};
+pub use extent::{are_captions, heads_columns, is_subset_either_way, tables};
 use header::Header;
 pub use rows::{CAPTIONED, PAUSE};
 
@@ -33,8 +33,6 @@ const PADDING: f64 = 3.0;
 const FRAME_REACH: f64 = 1.3;
 /// An address has at least this many lines.
 const LABEL_LINES: usize = 3;
-/// A smaller picture is a symbol, which needs no shading.
-const SYMBOL: f64 = 4.0;
 
 /// What one line or row has in some columns, which are counted from the left.
 struct Entry {
@@ -77,11 +75,18 @@ struct Line {
 }
 
 impl Line {
+    fn figures(&self) -> impl Iterator<Item = &Figure> {
+        let items = self.entries.iter().flat_map(|entry| &entry.items);
+        items.filter_map(|item| item.figure.as_ref())
+    }
+
     fn has_figure(&self) -> bool {
-        self.entries
-            .iter()
-            .flat_map(|entry| &entry.items)
-            .any(|item| item.figure.is_some())
+        self.figures().next().is_some()
+    }
+
+    /// A barcode is a value, so its row is no header.
+    fn has_code(&self) -> bool {
+        self.figures().any(|figure| figure.module.is_some())
     }
 }
 
@@ -130,10 +135,14 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let spans_rows = lines[header..].iter().any(|line| {
         line.entries.len() > 2 && line.rules.first().is_some_and(|rule| rule.start > 0)
     });
-    // Numbers at the top may be years, or a first row of values that only looks different. A barcode
-    // is a value.
+    // Numbers at the top may be years, or a first row of values that only looks different.
     let has_values = |line: &Line| line.has_figure() || line.is_record;
-    let is_header_sure = !is_doubtful && !lines[..header].iter().any(has_values);
+    // What has no heading beside columns that have one may not belong to the table at all.
+    let headings = lines[..header].iter().flat_map(|line| &line.entries);
+    let headed = headings.map(|entry| entry.columns.end).max();
+    let is_header_sure = !is_doubtful
+        && !lines[..header].iter().any(has_values)
+        && headed.is_none_or(|end| end + 1 >= columns.len());
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.
     let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
     let are_labels = header == 0
