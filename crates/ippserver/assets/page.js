@@ -2,6 +2,7 @@
 
 import { get, getPicture, post, proof } from "./api.js";
 import { copyOf, fill, find, onButton, part, sentence } from "./dom.js";
+import { guardAgainstDoubleClicks } from "./double-click.js";
 import { draftFor } from "./draft.js";
 import { firstPassword, obstacle } from "./first-password.js";
 import { showLeftoverJobs } from "./leftover-jobs.js";
@@ -128,6 +129,7 @@ async function openJob(job, chosen) {
   if (dialog.dataset.job === String(job.id)) showOriginals(dialog, originals);
 }
 
+guardAgainstDoubleClicks();
 onButton(part("#error"), () => {});
 onButton(part("#sign-in"), () => (isEncrypted ? get("sign-in") : location.assign("#/sign-in")));
 onButton(dialog, () => dialog.close());
