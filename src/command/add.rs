@@ -90,7 +90,9 @@ pub fn run(args: &Args) -> Result<()> {
         args.name,
         args.location.path().display()
     );
-    if let Some(name) = former_default {
+    let stored = args.location.load_with(&args.state);
+    let is_default = stored.is_ok_and(|stored| stored.is_default(&args.name));
+    if let Some(name) = former_default.filter(|_| is_default) {
         outln!("It is now the default printer in place of {name}, because the file's come first.");
     }
     outln!(
@@ -100,7 +102,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// The default printer's name, if the file has no printer that is served.
+/// The default printer's name, if it is a printer of the web page.
 fn default_from_page(stored: &Stored) -> Option<String> {
     let settings = stored.settings().ok()?;
     let name = settings.spooler.printers.first()?.name.clone();

@@ -51,6 +51,9 @@ pub fn run(args: &Args) -> Result<()> {
         outln!("There is no {} password now.", args.kind);
     } else {
         outln!("Set `{key}` in {}.", args.location.path().display());
+        if args.kind == "print" {
+            outln!("Windows cannot give a print password, so it cannot print while one is set.");
+        }
     }
     Ok(())
 }

@@ -25,6 +25,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     args.location
         .edit(&args.state, Some(part.clone()), remove)?;
     outln!("Removed {} from {}.", args.name, place.display());
+    outln!("A job that is printing goes on to its end.");
     outln!("Its waiting jobs are kept, and print if the name is added again.");
     Ok(())
 }

@@ -13,7 +13,8 @@ use serde_json::Value;
 use toml_edit::{DocumentMut, Item};
 
 const FILE_NAME: &str = "settings.json";
-const FORMAT: u32 = 1;
+/// Format 2 has only added parts, so format 1 is read as it is.
+const FORMAT: u32 = 2;
 
 /// A part of the configuration that is changed as a whole.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,6 +22,9 @@ const FORMAT: u32 = 1;
 pub enum Part {
     Listen,
     AdminPassword,
+    AnnounceMopria,
+    /// Which printer comes first. Its value is that printer's name.
+    DefaultPrinter,
     Printer(String),
 }
 
@@ -37,6 +41,7 @@ impl std::fmt::Display for Part {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Printer(name) => write!(out, "the printer {name}"),
+            Self::DefaultPrinter => write!(out, "which printer is the default"),
             _ => write!(out, "`{}`", self.key()),
         }
     }
@@ -47,12 +52,18 @@ impl Part {
         match self {
             Self::Listen => "listen",
             Self::AdminPassword => "admin-password",
+            Self::AnnounceMopria => "announce-mopria",
+            Self::DefaultPrinter => "printers",
             Self::Printer(name) => name,
         }
     }
 
     /// What `document` says of this part, without its comments and its spelling.
     pub(super) fn value_in(&self, document: &DocumentMut) -> Option<Value> {
+        if *self == Self::DefaultPrinter {
+            let (first, _) = document.get("printers")?.as_table_like()?.iter().next()?;
+            return Some(first.into());
+        }
         let whole: Value = toml_edit::de::from_document(document.clone()).ok()?;
         let table = match self {
             Self::Printer(_) => whole.get("printers")?,
@@ -93,6 +104,11 @@ struct Change {
     value: Option<Value>,
     /// What the configuration file said of the part.
     replaces: Option<Value>,
+}
+
+#[derive(Deserialize)]
+struct Format {
+    format: u32,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -137,10 +153,11 @@ impl PageChanges {
                 read => read?,
             };
             let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
-            let saved: Saved = serde_json::from_slice(text)
-                .context("it is damaged; mend it, or delete it to lose those changes")?;
-            ensure!(saved.format <= FORMAT, "a newer dotline has written it");
-            Ok(saved)
+            let damaged = "it is damaged; mend it, or delete it to lose those changes";
+            // A newer format may have parts that this version cannot read.
+            let Format { format } = serde_json::from_slice(text).context(damaged)?;
+            ensure!(format <= FORMAT, "a newer dotline has written it");
+            serde_json::from_slice(text).context(damaged)
         };
         let Saved { file, changes, .. } = read()
             .with_context(|| format!("cannot read the web page's changes in {}", path.display()))?;
@@ -188,7 +205,7 @@ impl PageChanges {
     }
 
     /// Leaves a part to the file again. It tells whether the page had changed it.
-    pub(super) fn forget(&mut self, part: &Part) -> bool {
+    pub fn forget(&mut self, part: &Part) -> bool {
         let before = self.changes.len();
         self.changes.retain(|change| change.part != *part);
         self.changes.len() < before
@@ -223,11 +240,34 @@ impl PageChanges {
     /// The file with the changes, except that the changed parts in `without` are removed.
     pub(super) fn applied_to(&self, file: &DocumentMut, without: &[Part]) -> Result<DocumentMut> {
         let mut document = file.clone();
+        let mut default = None;
         for Change { part, value, .. } in &self.changes {
             let value = value.as_ref().filter(|_| !without.contains(part));
-            part.set_in(&mut document, value)?;
+            match part {
+                Part::DefaultPrinter => default = value.and_then(Value::as_str),
+                _ => part.set_in(&mut document, value)?,
+            }
+        }
+        if let Some(name) = default {
+            put_first(&mut document, name);
         }
         Ok(document)
+    }
+}
+
+/// Moves all other printers behind the one of this name, and keeps their order.
+fn put_first(document: &mut DocumentMut, name: &str) {
+    let printers = document.as_table_mut().get_mut("printers");
+    let Some(printers) = printers.and_then(Item::as_table_like_mut) else {
+        return;
+    };
+    let names: Vec<String> = printers.iter().map(|(name, _)| name.into()).collect();
+    for other in names {
+        if !other.eq_ignore_ascii_case(name)
+            && let Some(printer) = printers.remove(&other)
+        {
+            printers.insert(&other, printer);
+        }
     }
 }
 

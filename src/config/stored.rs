@@ -120,6 +120,12 @@ impl Stored {
         self.changes.set(part, value, &self.file);
     }
 
+    /// Whether the printer of this name is the default.
+    pub fn is_default(&self, name: &str) -> bool {
+        self.get(&Part::DefaultPrinter)
+            .is_some_and(|first| first == name)
+    }
+
     /// The file's own `listen` is used again if it is as open or closed as is wanted.
     pub fn set_loopback_only(&mut self, is_loopback_only: bool) -> Result<()> {
         self.changes.forget(&Part::Listen);

@@ -67,7 +67,9 @@ fn names(server: &Server) -> Vec<String> {
         .collect()
 }
 
-const GUARDED: [&str; 6] = [
+const GUARDED: [&str; 8] = [
+    "POST printers/till/rename",
+    "POST printers/till/make-default",
     "POST printers",
     "PUT printers/till",
     "DELETE printers/till",
@@ -380,4 +382,196 @@ fn new_settings_of_a_cable_go_to_every_printer_on_it() {
     as_admin(&server, "PUT printers/a", keys("a", 1, 19200)).success();
     let other = as_admin(&server, "GET printers/b/configuration", json!({}));
     assert_eq!(other.success(), keys("b", 2, 19200));
+}
+
+#[test]
+fn a_new_model_goes_to_every_printer_on_the_cable_without_the_options_that_it_lacks() {
+    let box_on_loopback = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let place = box_on_loopback.local_addr().unwrap();
+    let device = format!("socket://{place}?baud=9600");
+    let own = "address = 2\noptions = { charset = 'german', feed = 5 }\n";
+    let server = with_password(&format!(
+        "{}address = 1\n{}{own}{}",
+        printer("a", "ipp144", &device),
+        printer("b", "ipp144", &format!("socket://{place}/?baud=9600")),
+        printer("apart", "ipp144", "virtual:"),
+    ));
+    let keys = json!({"model": "ft190", "device": device, "address": 1});
+    as_admin(&server, "PUT printers/a", keys).success();
+    let other = server.get("printers/b");
+    assert_eq!(other["model"], "ft190");
+    assert_eq!(other["options"], json!({"address": "2", "feed": "5"}));
+    assert_eq!(server.get("printers/apart")["model"], "ipp144");
+
+    // A model without addresses would print both printers' jobs on each.
+    let keys = json!({"model": "escpos-80", "device": device});
+    as_admin(&server, "PUT printers/a", keys).refuses(400, "address");
+    assert_eq!(server.get("printers/b")["model"], "ft190");
+}
+
+fn rename(server: &Server, name: &str, new_name: &str) -> Reply {
+    let line = format!("POST printers/{name}/rename");
+    as_admin(server, &line, json!({"name": new_name}))
+}
+
+#[test]
+fn a_printer_of_the_file_is_renamed_with_its_jobs_and_settings_and_stays_the_default() {
+    let till = printer("till", "escpos-80", "virtual:");
+    let panel = printer("panel", "ipp144", "virtual:");
+    let mut server = with_password(&format!("{till}location = 'Door'\n{panel}"));
+    let ended = server.print("", b"1 tea");
+    server.ends(ended, "completed");
+    let held = server.print("hold=true", b"1 coffee");
+    let paper = server.get("printers/till")["paper_used_mm"].clone();
+
+    rename(&server, "till", "PANEL").refuses(409, "already");
+    rename(&server, "till", "Till").refuses(409, "already");
+    rename(&server, "till", "a b").refuses(400, "letters");
+    assert_eq!(rename(&server, "TILL", "bar").success()["name"], "bar");
+    server.kill_and_restart();
+    assert_eq!(names(&server), ["bar", "panel"]);
+    let bar = server.get("printers/bar");
+    assert_eq!(bar["location"], "Door");
+    assert_eq!(bar["paper_used_mm"], paper);
+    assert_eq!(server.job(ended)["printer"], "bar");
+    server.post(&format!("jobs/{held}/release"), b"");
+    server.ends(held, "completed");
+
+    // Under its old name it is the file's printer again.
+    rename(&server, "bar", "till").success();
+    let checked = succeeds(&mut beside(&server, &["check"]));
+    assert_eq!(checked.matches("The web page has set").count(), 1);
+    assert_eq!(server.job(held)["printer"], "till");
+}
+
+#[test]
+fn a_renaming_takes_over_no_other_printers_jobs() {
+    let till = printer("till", "escpos-80", "virtual:");
+    let server = with_password(&(till + &printer("old", "ipp144", "virtual:")));
+    let left = server.print("printer=old&hold=true", b"1 coffee");
+    as_admin(&server, "DELETE printers/old", json!({})).success();
+    rename(&server, "till", "Old").refuses(409, "still wait");
+    server.post(&format!("jobs/{left}/cancel"), b"");
+    rename(&server, "till", "Old").success();
+}
+
+#[test]
+fn a_till_that_stays_connected_prints_on_after_a_renaming() {
+    use std::io::Write;
+
+    let port = reserve_port();
+    let config = printer("panel", "ipp144", "file:printer.bin");
+    let server = with_password(&format!("{config}raw-port = {port}\n"));
+    let mut till = std::net::TcpStream::connect(("127.0.0.1", port)).unwrap();
+    till.write_all(b"Before\n").unwrap();
+    until("the first line", || {
+        server.get("jobs")[0]["state"] == "completed"
+    });
+    until("the renaming", || {
+        rename(&server, "panel", "bar").status == 200
+    });
+    till.write_all(b"After\n").unwrap();
+    until("the second line", || {
+        String::from_utf8_lossy(&server.printed()).contains("After")
+    });
+}
+
+#[test]
+fn the_default_from_the_page_holds_until_the_file_has_another_first_printer() {
+    let [a, b, c] = ["a", "b", "c"].map(|name| printer(name, "ipp144", "virtual:"));
+    let mut server = with_password(&format!("{a}{b}{c}"));
+    as_admin(&server, "POST printers/C/make-default", json!({})).success();
+    server.kill_and_restart();
+    assert_eq!(names(&server), ["c", "a", "b"]);
+    assert_eq!(server.job(server.print("", b"1 tea"))["printer"], "c");
+
+    rename(&server, "c", "d").success();
+    let add = ["add", "e", "--model", "ipp144", "--device", "virtual:"];
+    assert!(!succeeds(&mut beside(&server, &add)).contains("default"));
+    until("the new printer", || names(&server) == ["d", "a", "b", "e"]);
+    server.reconfigure(&format!("{a}{b}"), &format!("{b}{a}"));
+    assert_eq!(names(&server), ["b", "a", "e", "d"]);
+}
+
+#[test]
+fn a_save_of_keys_that_have_changed_since_they_were_read_is_refused() {
+    let server = with_password(&printer("till", "escpos-80", "virtual:"));
+    let read_tag = || {
+        let read = as_admin(&server, "GET printers/till/configuration", json!({}));
+        read.header("etag").unwrap().to_owned()
+    };
+    let save = |tag: &str, location: &str| {
+        let headers = [basic(PASSWORD), format!("If-Match: {tag}")];
+        let keys = till_with("location", location.into());
+        call(
+            &server,
+            "PUT printers/till",
+            &[&headers[0], &headers[1]],
+            &keys,
+        )
+    };
+    let first = read_tag();
+    server.reconfigure("escpos-80", "ipp144");
+    save(&first, "Door").refuses(412, "have been changed");
+    let second = read_tag();
+    save(&second, "Bar").success();
+    for stale in [second.as_str(), "", "nonsense"] {
+        save(stale, "Door").refuses(412, "have been changed");
+    }
+    assert_eq!(server.get("printers/till")["location"], "Bar");
+    save(&format!("{first}, W/{}", read_tag()), "Cellar").success();
+    save("*", "Door").success();
+    as_admin(&server, "PUT printers/till", till()).success();
+}
+
+#[test]
+fn the_claim_to_mopria_is_set_through_the_api_and_kept() {
+    let mut server = with_password("");
+    assert_eq!(server.get("server")["announce_mopria"], false);
+    for wrong in [
+        json!({}),
+        json!({"announce_mopria": true, "loopback_only": true}),
+    ] {
+        as_admin(&server, "PUT server", wrong).refuses(400, "either");
+    }
+    as_admin(&server, "PUT server", json!({"announce_mopria": true})).success();
+    server.kill_and_restart();
+    assert_eq!(server.get("server")["announce_mopria"], true);
+}
+
+#[test]
+fn changes_of_format_1_open_whole_and_a_newer_format_is_named() {
+    let mut server = with_password(&printer("panel", "ipp144", "virtual:"));
+    server.kill();
+    let path = server.path("state/settings.json");
+    let read = || serde_json::from_slice::<Value>(&std::fs::read(&path).unwrap()).unwrap();
+    let in_file = json!({"model": "ipp144", "device": "virtual:"});
+    let changes = json!([
+        {"part": "admin-password", "value": read()["changes"][0]["value"], "replaces": null},
+        {"part": {"printer": "panel"}, "value": null, "replaces": in_file},
+        {"part": {"printer": "till"}, "value": in_file, "replaces": null},
+    ]);
+    std::fs::write(&path, json!({"format": 1, "changes": changes}).to_string()).unwrap();
+    server.restart();
+    assert_eq!(names(&server), ["till"]);
+    as_admin(&server, "PUT server", json!({"announce_mopria": true})).success();
+    assert_eq!(read()["format"], 2);
+    assert_eq!(
+        read()["changes"].as_array().unwrap()[..3],
+        changes.as_array().unwrap()[..]
+    );
+
+    server.kill();
+    let newer = json!({"format": 3, "changes": [{"part": "unheard-of"}]});
+    std::fs::write(&path, newer.to_string()).unwrap();
+    fails(&mut server.twin(), "a newer dotline");
+}
+
+#[test]
+fn setting_a_print_password_warns_that_windows_cannot_give_one() {
+    let server = Server::start("");
+    std::fs::write(server.path("typed"), "secret\n").unwrap();
+    let typed = std::fs::File::open(server.path("typed")).unwrap();
+    let said = succeeds(beside(&server, &["password", "print"]).stdin(typed));
+    says(said, "Windows cannot give a print password");
 }

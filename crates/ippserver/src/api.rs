@@ -28,6 +28,23 @@ pub struct Server {
     /// Where other machines reach it. Only an administrator is told.
     #[serde(default)]
     pub addresses: Vec<SocketAddr>,
+    /// Which password the client that asked has given, if it is a right one.
+    #[serde(default)]
+    pub signed_in: Option<Password>,
+    /// Whether the printers are announced as certified by Mopria.
+    #[serde(default)]
+    pub announce_mopria: bool,
+}
+
+/// One of the server's two passwords.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Password {
+    /// The one for the settings.
+    Admin,
+    /// The one for printing.
+    Print,
 }
 
 /// A printer at one moment.

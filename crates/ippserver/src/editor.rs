@@ -43,4 +43,23 @@ pub trait Editor: Send + Sync {
 
     /// Whether a printer is served only because none is configured.
     fn serves_stand_in(&self) -> bool;
+
+    /// Gives a printer that is served another name. Its keys and its jobs go with it.
+    fn rename_printer(&self, _name: &str, _new_name: &str) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+
+    /// Makes a printer that is served the default.
+    fn set_default_printer(&self, _name: &str) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+
+    /// Sets [`ExtraConfig::announce_mopria`](crate::ExtraConfig::announce_mopria).
+    fn set_announce_mopria(&self, _is_announced: bool) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+}
+
+fn not_offered() -> EditError {
+    EditError::Conflict("this server cannot make that change through its API".into())
 }

@@ -21,6 +21,7 @@ mod queue;
 mod queue_thread;
 mod recipe;
 mod reconfiguration;
+mod renaming;
 mod render_job;
 mod render_pool;
 mod render_process;

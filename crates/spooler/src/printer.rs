@@ -219,6 +219,12 @@ impl PrinterConfig {
         )))
     }
 
+    /// Whether this printer and `other` are on one port or network address, so that they must have
+    /// the same model and serial settings.
+    pub fn shares_device_with(&self, other: &Self) -> bool {
+        !self.device.is_file() && self.queue_key() == other.queue_key()
+    }
+
     fn conflict_with(&self, other: &Self) -> Option<&'static str> {
         if self.name.eq_ignore_ascii_case(&other.name) {
             return Some("have the same name");

@@ -1,19 +1,20 @@
 //! Changing the configuration in two steps, so that a caller can check all parts of a change before
 //! it applies any.
 
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 
 use crate::queue::Signal;
 use crate::queue_thread::QueueThread;
 use crate::recipe::ADDRESS;
 use crate::setup::Setup;
 use crate::shared::Shared;
+use crate::store::Store;
 use crate::{Config, Error, lock};
 
 /// A configuration that is checked and not yet in force. Dropping it leaves the spooler as it was.
 #[must_use = "nothing changes until it is applied"]
 pub struct Reconfiguration {
-    shared: Arc<Shared>,
+    pub(crate) shared: Arc<Shared>,
     setup: Setup,
 }
 
@@ -46,9 +47,16 @@ impl Reconfiguration {
     /// Puts the new printers and limits in force, as
     /// [`Spooler::reconfigure`](crate::Spooler::reconfigure) describes.
     pub fn apply(self) {
+        let shared = self.shared.clone();
+        self.put_in_force(lock(&shared.store));
+    }
+
+    pub(crate) fn put_in_force(self, store: MutexGuard<Store>) {
         let shared = self.shared;
         let setup = Arc::new(self.setup);
-        let store = lock(&shared.store);
+        if let Err(error) = store.settle_renaming(|name| setup.printer(name).is_ok()) {
+            tracing::error!(%error, "cannot give a renamed printer its jobs");
+        }
         // A waiting job's address may belong to a configured printer from now on.
         if let Err(error) = store.forget_renderings_with(ADDRESS) {
             tracing::error!(%error, "cannot check the waiting jobs' addresses");

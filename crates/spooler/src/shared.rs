@@ -22,6 +22,8 @@ pub(crate) struct Shared {
     /// By their printers' `queue_key`. A queue whose printers have gone stays, with its link
     /// closed.
     pub queues: Mutex<HashMap<String, QueueThread>>,
+    /// The present names of the printers that were renamed since the start, by their former ones.
+    pub new_names: Mutex<HashMap<String, String>>,
     pub renderings: Renderings,
     pub render_wakeup: Arc<Wakeup>,
     pub housekeeping_wakeup: Arc<Wakeup>,
@@ -40,6 +42,7 @@ impl Shared {
             store: Arc::new(Mutex::new(store)),
             setup: Mutex::default(),
             queues: Mutex::default(),
+            new_names: Mutex::default(),
             renderings: Renderings::default(),
             render_wakeup: Arc::default(),
             housekeeping_wakeup: Arc::default(),

@@ -156,17 +156,28 @@ impl JobStream {
             None if continues => Place::FirstPart,
             None => Place::Alone,
         };
-        let job = NewJob {
-            kind,
-            ..self.template.clone()
-        };
-        let id = self.spooler.accept(&job, contents)?.job.id;
+        let id = self.accept(contents, kind)?;
         self.previous = Some(Previous {
             stream: stream.unwrap_or(id),
             id,
             kind,
         });
         Ok(())
+    }
+
+    /// Stores a new job, under the name that the stream's printer has by now.
+    fn accept(&mut self, contents: &mut Contents, kind: JobKind) -> Result<JobId, Error> {
+        self.template.kind = kind;
+        loop {
+            let outcome = self.spooler.accept(&self.template, contents);
+            let name = self.spooler.current_name(&self.template.printer);
+            match outcome {
+                Err(Error::NoPrinter { .. }) if name != self.template.printer => {
+                    self.template.printer = name;
+                }
+                outcome => return Ok(outcome?.job.id),
+            }
+        }
     }
 
     /// Appends a part to the job `id`, if that has not begun to print and has room. Tells whether

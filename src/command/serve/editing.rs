@@ -4,10 +4,11 @@ use std::sync::atomic::Ordering;
 
 use dotline_ippserver::{EditError, Editor, PrinterKeys};
 use dotline_raster::{Options, suggest};
-use dotline_spooler::Device;
+use dotline_spooler::{Device, Error};
 use serde_json::Value;
 
 use super::running::Running;
+use super::shared_device;
 use crate::config::{PRINTER_KEYS, Part, Stored};
 
 type Result<T> = std::result::Result<T, EditError>;
@@ -19,16 +20,22 @@ fn conflict(error: anyhow::Error) -> EditError {
     EditError::Conflict(format!("{error:#}"))
 }
 
+fn invalid(error: anyhow::Error) -> EditError {
+    EditError::Invalid(format!("{error:#}"))
+}
+
+fn stopping() -> EditError {
+    EditError::Conflict("the server is stopping".into())
+}
+
 impl Running {
     /// Makes a change to the configuration as it is stored now, puts it into force and stores it.
     fn edit(&self, change: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
         let mut live = self.live();
-        let stopping = || EditError::Conflict("the server is stopping".into());
         let live = live.as_mut().ok_or_else(stopping)?;
         let mut stored = self.load().map_err(conflict)?;
         change(&mut stored)?;
-        let settings = stored.settings_after_change();
-        let settings = settings.map_err(|error| EditError::Invalid(format!("{error:#}")))?;
+        let settings = stored.settings_after_change().map_err(invalid)?;
         let store = || {
             let saved = stored.changes.save();
             Ok(saved.map_err(|error| EditError::NotStored(format!("{error:#}")))?)
@@ -73,11 +80,7 @@ impl Editor for Running {
         self.edit(|stored| {
             let part = Part::Printer(name.into());
             if stored.get(&part).is_some() {
-                let message = format!(
-                    "there is a printer {name} already, in capitals or small letters; choose \
-                     another name"
-                );
-                return Err(EditError::Conflict(message));
+                return Err(name_is_taken(name));
             }
             stored.set(part, Some(checked(keys, None)?));
             Ok(())
@@ -89,9 +92,7 @@ impl Editor for Running {
             let before = self.stored_keys(stored, name)?;
             let device = before.get("device").and_then(Value::as_str);
             let keys = checked(keys, device)?;
-            if let Some((before, now)) = device.zip(keys["device"].as_str()) {
-                change_shared_cable(stored, before, now)?;
-            }
+            shared_device::pass_on(stored, name, &keys).map_err(conflict)?;
             stored.set(Part::Printer(name.into()), Some(keys));
             Ok(())
         })
@@ -100,7 +101,44 @@ impl Editor for Running {
     fn remove_printer(&self, name: &str) -> Result<()> {
         self.edit(|stored| {
             self.stored_keys(stored, name)?;
+            if stored.is_default(name) {
+                stored.changes.forget(&Part::DefaultPrinter);
+            }
             stored.set(Part::Printer(name.into()), None);
+            Ok(())
+        })
+    }
+
+    fn rename_printer(&self, name: &str, new_name: &str) -> Result<()> {
+        let mut live = self.live();
+        let live = live.as_mut().ok_or_else(stopping)?;
+        let mut stored = self.load().map_err(conflict)?;
+        let keys = self.stored_keys(&stored, name)?;
+        require_free_name(&stored, new_name)?;
+        if stored.is_default(name) {
+            stored.set(Part::DefaultPrinter, Some(new_name.into()));
+        }
+        stored.set(Part::Printer(name.into()), None);
+        stored.set(Part::Printer(new_name.into()), Some(keys.into()));
+        stored.settings_after_change().map_err(invalid)?;
+        let outcome = self.apply_renaming(live, &stored, name, new_name);
+        outcome.map_err(|error| match error.downcast_ref() {
+            Some(Error::NotPossible(_)) | None => conflict(error),
+            Some(_) => EditError::NotStored(format!("{error:#}")),
+        })
+    }
+
+    fn set_default_printer(&self, name: &str) -> Result<()> {
+        self.edit(|stored| {
+            self.stored_keys(stored, name)?;
+            stored.set(Part::DefaultPrinter, Some(name.into()));
+            Ok(())
+        })
+    }
+
+    fn set_announce_mopria(&self, is_announced: bool) -> Result<()> {
+        self.edit(|stored| {
+            stored.set(Part::AnnounceMopria, Some(is_announced.into()));
             Ok(())
         })
     }
@@ -131,22 +169,19 @@ impl Editor for Running {
     }
 }
 
-/// Printers on one cable must agree in its settings, so new ones go to all of them.
-fn change_shared_cable(stored: &mut Stored, before: &str, now: &str) -> Result<()> {
-    if before == now || place(before) != place(now) || now.starts_with("usb:") {
+/// Refuses a name that a printer has, even one that is left out for now.
+fn require_free_name(stored: &Stored, name: &str) -> Result<()> {
+    let part = Part::Printer(name.into());
+    if stored.get(&part).is_none() && !stored.leaves_out(&part) {
         return Ok(());
     }
-    for printer in stored.settings().map_err(conflict)?.spooler.printers {
-        let part = Part::Printer(printer.name.clone());
-        if let Some(mut keys) = stored.get(&part)
-            && keys["device"].as_str().map(place) == Some(place(now))
-            && !printer.device.is_virtual()
-        {
-            keys["device"] = now.into();
-            stored.set(part, Some(keys));
-        }
-    }
-    Ok(())
+    Err(name_is_taken(name))
+}
+
+fn name_is_taken(name: &str) -> EditError {
+    EditError::Conflict(format!(
+        "there is a printer {name} already, in capitals or small letters; choose another name"
+    ))
 }
 
 /// A device's URI without its settings.

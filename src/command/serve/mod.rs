@@ -4,6 +4,7 @@ mod editing;
 mod greeting;
 mod reload;
 mod running;
+mod shared_device;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;

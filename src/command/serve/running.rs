@@ -103,6 +103,32 @@ impl Running {
         Ok(())
     }
 
+    /// Puts `stored` into force and saves it, where it has the printer `from` under the name `to`.
+    /// If that fails, all is as it was.
+    pub fn apply_renaming(
+        &self,
+        live: &mut Live,
+        stored: &Stored,
+        from: &str,
+        to: &str,
+    ) -> Result<()> {
+        let mut settings = stored.settings()?;
+        self.args.complete(&mut settings)?;
+        let server_change = live
+            .server
+            .prepare(&settings.server, &settings.server_extra)?;
+        let spooler_change = self
+            .spooler
+            .prepare(&settings.spooler, settings.spool_mib)?;
+        spooler_change.apply_renaming(from, to, || {
+            let saved = stored.changes.save();
+            saved.map_err(|error| std::io::Error::other(format!("{error:#}")))
+        })?;
+        live.server.commit(server_change);
+        live.settings = settings;
+        Ok(())
+    }
+
     fn save_link(&self, server: &Server) {
         greeting::save_link(&self.state_dir, server, &self.args.location.path());
     }

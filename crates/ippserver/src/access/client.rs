@@ -112,7 +112,11 @@ impl<'a> Client<'a> {
         self.connection.encryption != Encryption::None || self.connection.peer.is_loopback()
     }
 
-    fn knows_admin_password(&self) -> bool {
+    pub fn knows_print_password(&self) -> bool {
+        self.knows(&self.setup.config.print_password)
+    }
+
+    pub fn knows_admin_password(&self) -> bool {
         let check = || self.is_secure() && self.knows(&self.setup.config.admin_password);
         *self.knows_admin_password.get_or_init(check)
     }
@@ -166,7 +170,7 @@ impl<'a> Client<'a> {
 
     pub fn require_printing(&self) -> Result<()> {
         let hash = &self.setup.config.print_password;
-        if hash.is_none() || self.knows(hash) || self.knows_admin_password() {
+        if hash.is_none() || self.knows_print_password() || self.knows_admin_password() {
             return Ok(());
         }
         let message = "printing needs the password";

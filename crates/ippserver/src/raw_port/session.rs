@@ -38,6 +38,7 @@ pub(super) struct Session {
     shared: Arc<Shared>,
     local: SocketAddr,
     peer: IpAddr,
+    /// The printer as it was when the client connected. It may have been renamed since.
     printer: Arc<PrinterConfig>,
     splitter: Splitter,
     jobs: JobStream,
@@ -63,8 +64,9 @@ fn printer_at(shared: &Shared, port: u16) -> Option<Arc<PrinterConfig>> {
         .raw_ports
         .iter()
         .find(|(_, own)| *own == port)?;
+    let name = shared.spooler.current_name(name);
     let mut printers = shared.spooler.printer_configs().into_iter();
-    printers.find(|printer| printer.name.eq_ignore_ascii_case(name))
+    printers.find(|printer| printer.name.eq_ignore_ascii_case(&name))
 }
 
 fn scanner(printer: &PrinterConfig) -> RawScanner {
@@ -93,6 +95,10 @@ impl Session {
             started: Instant::now(),
             heard_at: Duration::ZERO,
         })
+    }
+
+    fn printer_name(&self) -> String {
+        self.shared.spooler.current_name(&self.printer.name)
     }
 
     fn idle_limit(&self) -> Duration {
@@ -195,7 +201,7 @@ impl Session {
             Ok(()) => {}
             Err(Halt::Probe) => self.refuse("this port takes a printer's bytes, not HTTP"),
             Err(Halt::RawRefused) => {
-                self.refuse(&Error::RawRefused(self.printer.name.clone()).to_string());
+                self.refuse(&Error::RawRefused(self.printer_name()).to_string());
             }
             Err(Halt::BrokenDocument) => self.refuse("the connection ended inside a document"),
             Err(Halt::TimedOut) => {
@@ -210,7 +216,7 @@ impl Session {
     /// A connection outlives many reloads, but not one that takes its port or its permission away.
     fn is_still_served(&self) -> bool {
         let printer = printer_at(&self.shared, self.local.port());
-        printer.is_some_and(|printer| printer.name == self.printer.name)
+        printer.is_some_and(|printer| printer.name == self.printer_name())
             && check_still_allowed(self.peer, self.local.ip(), &self.shared).is_ok()
     }
 
@@ -311,7 +317,7 @@ impl Session {
         if requests.is_empty() {
             return;
         }
-        let status = match self.shared.spooler.printer(&self.printer.name) {
+        let status = match self.shared.spooler.printer(&self.printer_name()) {
             Ok(printer) => raw_status(&printer),
             Err(_) => RawStatus::Offline,
         };

@@ -37,6 +37,9 @@ pub(crate) struct Shared {
     pub setup_token: setup_token::SetupToken,
     /// It is weak because an editor owns the server that it changes.
     pub editor: Mutex<Option<Weak<dyn Editor>>>,
+    /// Held while the printers are changed, so that no change slips between another's check of its
+    /// `If-Match` and its save.
+    pub editing: Mutex<()>,
     setup: Mutex<Arc<Setup>>,
 }
 
@@ -52,6 +55,7 @@ impl Shared {
             state_changes: Default::default(),
             setup_token: Default::default(),
             editor: Mutex::new(None),
+            editing: Mutex::default(),
             setup: Mutex::new(Arc::new(setup)),
         })
     }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use dotline_spooler::Port;
 use hyper::StatusCode;
-use hyper::header::{HeaderValue, LOCATION};
+use hyper::header::{ETAG, HeaderValue, IF_MATCH, LOCATION};
 use ipp::model::StatusCode::{ClientErrorForbidden, ClientErrorNotPossible};
+use ring::digest;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -14,11 +15,11 @@ use serde_json::Value;
 use super::call::Call;
 use super::{API_PATH, view};
 use crate::access::Client;
-use crate::api;
 use crate::editor::{EditError, Editor, PrinterKeys};
 use crate::refusal::{Refusal, Result};
 use crate::state::hash_password;
-use crate::transport::{Response, json};
+use crate::transport::{Response, header, json};
+use crate::{api, lock};
 
 const MAX_BODY_BYTES: u64 = 16 << 10;
 const LEAST_PASSWORD_CHARACTERS: usize = 8;
@@ -26,7 +27,14 @@ const LEAST_PASSWORD_CHARACTERS: usize = 8;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct ServerChange {
-    loopback_only: bool,
+    loopback_only: Option<bool>,
+    announce_mopria: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NewName {
+    name: String,
 }
 
 #[derive(Deserialize)]
@@ -94,19 +102,67 @@ pub(super) fn add_printer(call: &mut Call) -> Result<Response> {
     Ok(response)
 }
 
-pub(super) fn change_printer(call: &mut Call, name: &str) -> Result<api::Printer> {
+/// Names one state of a printer's keys. It follows from the keys alone, so it also changes with the
+/// configuration file, and outlasts a restart.
+fn entity_tag(keys: &PrinterKeys) -> String {
+    let text = Value::Object(keys.clone()).to_string();
+    let hash = digest::digest(&digest::SHA256, text.as_bytes());
+    let digits = hash.as_ref().iter().map(|byte| format!("{byte:02x}"));
+    format!("\"{}\"", digits.collect::<String>())
+}
+
+/// Whether a list of tags from `If-Match` has `tag`. A proxy that compresses marks a tag as weak,
+/// and it is still the same keys that it names.
+fn has_tag(list: &str, tag: &str) -> bool {
+    let mut listed = list.split(',').map(str::trim);
+    list == "*" || listed.any(|listed| listed.trim_start_matches("W/") == tag)
+}
+
+pub(super) fn change_printer(call: &mut Call, name: &str) -> Result<Response> {
     let client = call.client;
     let editor = editor(client)?;
     let name = served_name(client, name)?;
     let (new_name, keys) = named_keys(call)?;
     if new_name.is_some_and(|new_name| !new_name.eq_ignore_ascii_case(&name)) {
-        return Err(Refusal::bad_request(
-            "a printer keeps its name, by which clients and jobs know it; change its \
-             `description`, or remove it and add another",
-        ));
+        return Err(Refusal::bad_request(format!(
+            "a printer keeps its name here; POST the new one to printers/{name}/rename"
+        )));
+    }
+    let _editing = lock(&client.shared.editing);
+    if call.head.headers.contains_key(IF_MATCH) {
+        let tag = entity_tag(&editor.printer_keys(&name)?);
+        if !has_tag(header(call.head, IF_MATCH), &tag) {
+            let error = format!(
+                "the settings of {name} have been changed since they were read; read them again"
+            );
+            return Ok(json(
+                StatusCode::PRECONDITION_FAILED,
+                api::Failure { error },
+            ));
+        }
     }
     editor.change_printer(&name, keys)?;
     tracing::info!(printer = name, "changed");
+    let printer = view::printer(client, &client.spooler.printer(&name)?);
+    Ok(json(StatusCode::OK, printer))
+}
+
+pub(super) fn rename_printer(call: &mut Call, name: &str) -> Result<api::Printer> {
+    let client = call.client;
+    let editor = editor(client)?;
+    let name = served_name(client, name)?;
+    let NewName { name: new_name } = body(call, r#"{"name": "till"}"#)?;
+    let _editing = lock(&client.shared.editing);
+    editor.rename_printer(&name, &new_name)?;
+    tracing::info!(printer = new_name, was = name, "renamed");
+    Ok(view::printer(client, &client.spooler.printer(&new_name)?))
+}
+
+pub(super) fn make_default(client: &Client, name: &str) -> Result<api::Printer> {
+    let editor = editor(client)?;
+    let name = served_name(client, name)?;
+    editor.set_default_printer(&name)?;
+    tracing::info!(printer = name, "made the default");
     Ok(view::printer(client, &client.spooler.printer(&name)?))
 }
 
@@ -114,17 +170,23 @@ pub(super) fn change_printer(call: &mut Call, name: &str) -> Result<api::Printer
 pub(super) fn remove_printer(client: &Client, name: &str) -> Result<api::Printer> {
     let editor = editor(client)?;
     let printer = view::printer(client, &client.spooler.printer(name)?);
+    let _editing = lock(&client.shared.editing);
     editor.remove_printer(&printer.name)?;
     tracing::info!(printer = printer.name, "removed");
     Ok(printer)
 }
 
-pub(super) fn printer_keys(client: &Client, name: &str) -> Result<PrinterKeys> {
+pub(super) fn printer_keys(client: &Client, name: &str) -> Result<Response> {
     let editor = editor(client)?;
     let name = served_name(client, name)?;
     let mut keys = editor.printer_keys(&name)?;
+    let tag = entity_tag(&keys);
     keys.insert("name".into(), name.into());
-    Ok(keys)
+    let mut response = json(StatusCode::OK, keys);
+    if let Ok(tag) = HeaderValue::try_from(tag) {
+        response.headers_mut().insert(ETAG, tag);
+    }
+    Ok(response)
 }
 
 pub(super) fn ports(client: &Client) -> Result<Vec<Port>> {
@@ -140,8 +202,26 @@ pub(super) fn ports(client: &Client) -> Result<Vec<Port>> {
 pub(super) fn change_server(call: &mut Call) -> Result<api::Server> {
     let editor = editor(call.client)?;
     let change: ServerChange = body(call, r#"{"loopback_only": false}"#)?;
-    editor.set_loopback_only(change.loopback_only)?;
+    // With both at once, a refusal of the second would leave the first changed.
+    match (change.loopback_only, change.announce_mopria) {
+        (Some(is_loopback_only), None) => editor.set_loopback_only(is_loopback_only)?,
+        (None, Some(is_announced)) => editor.set_announce_mopria(is_announced)?,
+        _ => {
+            let message = "give either `loopback_only` or `announce_mopria`";
+            return Err(Refusal::bad_request(message));
+        }
+    }
     Ok(view::server(call.client))
+}
+
+pub(super) fn signed_in(client: &Client) -> Option<api::Password> {
+    if client.knows_admin_password() {
+        Some(api::Password::Admin)
+    } else {
+        client
+            .knows_print_password()
+            .then_some(api::Password::Print)
+    }
 }
 
 pub(super) fn set_first_password(call: &mut Call) -> Result<api::Server> {

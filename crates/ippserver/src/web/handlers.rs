@@ -40,9 +40,11 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         Route::FirstPassword => ok(configuring::set_first_password(call)?),
         Route::Models => ok(models::list()),
         Route::Ports => ok(configuring::ports(client)?),
-        Route::PrinterKeys(name) => ok(configuring::printer_keys(client, name)?),
+        Route::PrinterKeys(name) => configuring::printer_keys(client, name)?,
         Route::AddPrinter => configuring::add_printer(call)?,
-        Route::ReplacePrinter(name) => ok(configuring::change_printer(call, name)?),
+        Route::ReplacePrinter(name) => configuring::change_printer(call, name)?,
+        Route::RenamePrinter(name) => ok(configuring::rename_printer(call, name)?),
+        Route::MakeDefault(name) => ok(configuring::make_default(client, name)?),
         Route::RemovePrinter(name) => ok(configuring::remove_printer(client, name)?),
         Route::Printers => {
             let printers = spooler.printers()?;

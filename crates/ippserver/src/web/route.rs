@@ -20,6 +20,8 @@ pub(super) enum Route<'a> {
     AddPrinter,
     ReplacePrinter(&'a str),
     RemovePrinter(&'a str),
+    RenamePrinter(&'a str),
+    MakeDefault(&'a str),
     VirtualPaper(&'a str),
     ChangePrinter(&'a str, PrinterAction),
     DeviceCommand(&'a str),
@@ -98,6 +100,8 @@ impl<'a> Route<'a> {
             ["printers", name, "test-page"] => Self::TestPage(name),
             ["printers", name, "preview"] => Self::Preview(name),
             ["printers", name, "device"] => Self::DeviceCommand(name),
+            ["printers", name, "rename"] => Self::RenamePrinter(name),
+            ["printers", name, "make-default"] => Self::MakeDefault(name),
             ["printers", name, "pause"] => Self::ChangePrinter(name, PrinterAction::Pause),
             ["printers", name, "resume"] => Self::ChangePrinter(name, PrinterAction::Resume),
             ["printers", name, "new-roll"] => Self::ChangePrinter(name, PrinterAction::NewRoll),
@@ -122,6 +126,7 @@ impl<'a> Route<'a> {
             Self::Server | Self::SignIn | Self::Jobs | Self::Models | Self::Ports => false,
             Self::ChangeServer | Self::FirstPassword | Self::PrinterKeys(_) => false,
             Self::AddPrinter | Self::ReplacePrinter(_) | Self::RemovePrinter(_) => false,
+            Self::RenamePrinter(_) | Self::MakeDefault(_) => false,
             Self::VirtualPaper(_) | Self::ChangePrinter(..) | Self::DeviceCommand(_) => false,
         }
     }

@@ -21,6 +21,8 @@ pub(super) fn server(client: &Client) -> api::Server {
         loopback_only: setup.config.listen.ip().is_loopback(),
         has_admin_password: setup.config.admin_password.is_some(),
         encrypted: client.is_secure(),
+        signed_in: super::configuring::signed_in(client),
+        announce_mopria: setup.extra.announce_mopria,
         stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
         addresses: match admin {
             true => reachable_addresses(setup.config.listen),

@@ -72,6 +72,11 @@ impl Folder {
         (has_content(&log) && !has_content(&self.database())).then_some(log)
     }
 
+    /// The file that is there while a printer is being renamed.
+    pub(super) fn renaming_note(&self) -> PathBuf {
+        self.root.join("renaming.json")
+    }
+
     /// Where files lie until they belong to a job.
     pub fn incoming(&self) -> PathBuf {
         self.root.join("incoming")

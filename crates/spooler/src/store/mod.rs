@@ -10,6 +10,7 @@ mod opening;
 #[cfg(test)]
 mod power_cut;
 mod printers;
+mod renaming;
 #[cfg(test)]
 mod synced_files;
 #[cfg(test)]
