@@ -30,4 +30,5 @@ mod reload;
 mod rendering;
 mod text;
 mod web;
+mod web_history;
 mod web_shop;

@@ -113,14 +113,14 @@ fn the_published_types_hold_every_field_of_the_answers() {
         |answer: Value| Vec::from_iter(answer.as_object().unwrap().keys().cloned()).join(" ");
     assert_eq!(
         fields(server.job(1)),
-        "bytes created finished id kind length_mm message name options pages percent printer \
-         priority seconds_left started state user"
+        "bytes can_reprint created finished has_paper id kind length_mm message name options pages \
+         percent printer priority seconds_left started state user"
     );
     assert_eq!(
         fields(server.get("printers/panel")),
         "answers description device dot_mm handshake_ready line location make_and_model message \
          model name options paper_percent paper_used_mm printing queued_jobs raw roll_metres \
-         sensors state uri virtual_rows"
+         reason sensors state uri virtual_rows"
     );
 }
 

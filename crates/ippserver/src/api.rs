@@ -3,7 +3,7 @@
 use std::fmt;
 use std::net::SocketAddr;
 
-use dotline_spooler::{JobId, OptionMap};
+use dotline_spooler::{JobId, OptionMap, Reason};
 use serde::{Deserialize, Serialize};
 
 /// The answer to `GET server`.
@@ -58,6 +58,9 @@ pub struct Printer {
     pub state: PrinterState,
     /// Its state in a sentence.
     pub message: String,
+    /// Why it is not known to be ready, whether or not it is paused.
+    #[serde(default)]
+    pub reason: Option<Reason>,
     /// Whether its handshake says that it is ready, if it has a handshake.
     pub handshake_ready: Option<bool>,
     /// Whether it answers when it is asked for its state, if it is asked.
@@ -149,6 +152,12 @@ pub struct Job {
     pub percent: u64,
     /// The printing time that is left, if the printer does not stall.
     pub seconds_left: f64,
+    /// Whether there is a picture of its paper.
+    #[serde(default)]
+    pub has_paper: bool,
+    /// Whether it has ended, and all that it needs to print again is still stored.
+    #[serde(default)]
+    pub can_reprint: bool,
     /// What its sender shows to see its paper or reprint it. Only a new job's answer has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub key: Option<String>,

@@ -23,6 +23,11 @@ impl Spooler {
 
     fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
         let job = self.job(id)?;
+        // The queue notes this too, but only once a stalled printer has taken its segment.
+        if job.state == JobState::Printing {
+            let store = lock(&self.0.store);
+            store.unsynced_transaction(|| store.set_bytes_done(id, job.progress.bytes))?;
+        }
         job.span().in_scope(|| self.0.end_job(&job, state, message))
     }
 

@@ -108,11 +108,7 @@ impl Spooler {
         job: &NewJob,
         upload: Option<Upload>,
     ) -> Result<Submission, Error> {
-        if key.len() > LONGEST_KEY_BYTES {
-            return Err(Error::NotPossible(format!(
-                "an idempotency key has at most {LONGEST_KEY_BYTES} bytes"
-            )));
-        }
+        check_key(key)?;
         let mut contents = Contents {
             idempotency_key: Some(key.into()),
             ..Contents::of(upload)?
@@ -278,6 +274,21 @@ impl Spooler {
 
     /// Prints an ended job again, as a new job.
     pub fn reprint(&self, id: JobId) -> Result<Job, Error> {
+        Ok(self.accept_copy(id, None)?.job)
+    }
+
+    /// Prints an ended job again, unless a job was accepted under the same `key` before, as
+    /// [`Spooler::submit_once`] does.
+    pub fn reprint_once(&self, key: &str, id: JobId) -> Result<Submission, Error> {
+        check_key(key)?;
+        let submission = self.accept_copy(id, Some(key))?;
+        Ok(Submission {
+            job: self.with_progress(submission.job),
+            ..submission
+        })
+    }
+
+    fn accept_copy(&self, id: JobId, key: Option<&str>) -> Result<Submission, Error> {
         let old = self.job(id)?;
         if old.finished.is_none() || (old.documents == 0 && old.kind != JobKind::TestPage) {
             return Err(Error::NotPossible(format!(
@@ -292,6 +303,7 @@ impl Spooler {
         }
         let mut contents = Contents {
             is_reprint: true,
+            idempotency_key: key.map(String::from),
             ..Contents::default()
         };
         for number in 1..=old.documents {
@@ -303,7 +315,7 @@ impl Spooler {
             priority: old.priority,
             ..NewJob::new(&old.printer, &old.name, &old.user)
         };
-        Ok(self.accept(&job, &mut contents)?.job)
+        self.accept(&job, &mut contents)
     }
 
     fn copy_document(&self, id: JobId, number: u32) -> Result<Received, Error> {
@@ -317,6 +329,15 @@ impl Spooler {
             }
         }
     }
+}
+
+fn check_key(key: &str) -> Result<(), Error> {
+    if key.len() > LONGEST_KEY_BYTES {
+        return Err(Error::NotPossible(format!(
+            "an idempotency key has at most {LONGEST_KEY_BYTES} bytes"
+        )));
+    }
+    Ok(())
 }
 
 /// Stores a job and its files in one transaction. If that fails, the documents go back to where

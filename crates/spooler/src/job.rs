@@ -193,6 +193,18 @@ impl Job {
         self.user == user_name(user)
     }
 
+    /// Whether it has ended, and all that it needs to print again is still stored.
+    pub fn can_reprint(&self) -> bool {
+        let has_content = self.documents > 0 || self.kind == JobKind::TestPage;
+        self.finished.is_some() && has_content && !self.has_password
+    }
+
+    /// Whether it is rendered and takes paper, so that there is a picture of it.
+    pub fn has_paper(&self) -> bool {
+        let summary = self.summary.as_ref();
+        self.rendered && summary.is_some_and(|summary| summary.length_mm > 0.0)
+    }
+
     /// Whether more of the same stream may follow this job, with no tear-off between them.
     pub(crate) fn is_continued(&self) -> bool {
         self.part.is_some_and(|part| part.continues)
@@ -219,8 +231,23 @@ pub struct JobFilter {
     pub limit: Option<u32>,
 }
 
+/// What narrows a list of jobs further. The default narrows nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct JobSearch {
+    /// Only those whose name or user holds this text, in either case.
+    pub text: Option<String>,
+    /// Only those that ended before this job did. Where one of the two has not ended, or this job
+    /// has left the history, only those with a lower number.
+    pub before: Option<JobId>,
+    /// Only those that were accepted at this time or later.
+    pub since: Option<SystemTime>,
+    /// Only those that were accepted at this time or earlier.
+    pub until: Option<SystemTime>,
+}
+
 /// What IPP allows for a name.
-const NAME_BYTES: usize = 255;
+pub(crate) const NAME_BYTES: usize = 255;
 
 /// A name that stays on one text line wherever it is shown.
 pub(crate) fn plain_name(name: &str, default: &str) -> String {

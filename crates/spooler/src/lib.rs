@@ -43,7 +43,7 @@ pub use config::{Config, QueueLimits};
 pub use device::Device;
 pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
-pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
+pub use job::{Job, JobFilter, JobId, JobKind, JobSearch, JobState, NewJob, Progress, Submission};
 pub use link::{emulator_hardware, emulator_settings};
 pub use ports::{Port, ports, usb_ports};
 pub use preview::{Preview, explain_apart, paper_png, render_apart};
@@ -52,7 +52,7 @@ pub use recipe::OptionMap;
 pub use reconfiguration::Reconfiguration;
 pub use render_process::{RENDER_COMMAND, serve_render_request};
 pub use spooler::Spooler;
-pub use status::{Condition, PrinterStatus, Report, Sensors, Totals};
+pub use status::{Condition, PrinterStatus, Reason, Report, Sensors, Totals};
 pub use stream::JobStream;
 pub use upload::Upload;
 

@@ -12,8 +12,8 @@ use crate::shared::Shared;
 use crate::status::NO_ANSWER;
 use crate::store::Store;
 use crate::{
-    Condition, Config, Error, Job, JobFilter, JobId, JobState, PrinterConfig, PrinterStatus,
-    QueueLimits, Reconfiguration, housekeeping, lock, render_pool,
+    Condition, Config, Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig,
+    PrinterStatus, QueueLimits, Reason, Reconfiguration, housekeeping, lock, render_pool,
 };
 
 /// A running spooler. Clones are handles to the same one.
@@ -106,8 +106,13 @@ impl Spooler {
         let mut status = lock(&self.0.store).printer(config)?;
         status.handshake_ready = live.handshake_ready;
         status.condition = live.condition;
+        status.reason = live.reason;
+        if status.condition == Condition::Ready && !live.has_connected {
+            status.reason = Some(Reason::Connecting);
+        }
         if status.condition == Condition::Ready && live.silent.contains(&status.config.name) {
             status.condition = Condition::Offline(NO_ANSWER.into());
+            status.reason = Some(Reason::NoAnswer);
         }
         // What a printer said before it went away may no longer be true.
         if !matches!(status.condition, Condition::Offline(_)) {
@@ -124,7 +129,12 @@ impl Spooler {
 
     /// Some jobs.
     pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
-        let jobs = lock(&self.0.store).jobs(filter)?;
+        self.search_jobs(filter, &JobSearch::default())
+    }
+
+    /// Those of some jobs that a search finds.
+    pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
+        let jobs = lock(&self.0.store).search_jobs(filter, search)?;
         Ok(jobs
             .into_iter()
             .map(|job| self.with_progress(job))

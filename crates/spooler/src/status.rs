@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::device::{Handshake, Readiness};
 use crate::{JobId, PrinterConfig, Progress};
 
@@ -17,6 +19,35 @@ pub enum Condition {
     Stalled(String),
     /// The port cannot be opened, or nobody answers at the printer's address. The text says which.
     Offline(String),
+}
+
+/// Why a printer is not known to be ready, for those who put it in words of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// The first try to reach it is under way.
+    Connecting,
+    /// Its port or its network address cannot be opened.
+    Unreachable,
+    /// Nobody answers at its address on a shared cable.
+    NoAnswer,
+    /// It says that it has no paper.
+    PaperOut,
+    /// It says that its cover is open.
+    CoverOpen,
+    /// It says that it has stopped for another reason.
+    Error,
+    /// Its handshake wire says wait, or it takes no more data.
+    NotReady,
+    /// It has sent XOFF, and no XON since.
+    Xoff,
+    /// CTS and DSR have both fallen.
+    NoSignals,
+    /// It used to answer when it was asked for its state.
+    StoppedAnswering,
+    /// It used to confirm what it was sent.
+    StoppedConfirming,
 }
 
 /// What a printer says of itself when it is asked.
@@ -72,6 +103,8 @@ pub struct PrinterStatus {
     pub paused: bool,
     /// Whether bytes can reach it.
     pub condition: Condition,
+    /// Why they cannot, or why that is not known yet.
+    pub reason: Option<Reason>,
     /// What its handshake says now, if it has one.
     pub handshake_ready: Option<bool>,
     /// What it says of its paper and its cover.
@@ -118,6 +151,7 @@ impl PrinterStatus {
             }
             (Condition::Stalled(why) | Condition::Offline(why), _) => why.clone(),
             _ if self.paused => "Paused. Jobs wait until the printer is resumed.".into(),
+            _ if self.reason == Some(Reason::Connecting) => "Connecting.".into(),
             (_, Some(job)) => format!("Printing job {job}."),
             _ => "Ready.".into(),
         };
@@ -138,6 +172,9 @@ impl PrinterStatus {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct QueueStatus {
     pub condition: Condition,
+    pub reason: Option<Reason>,
+    /// Whether the link has ever been open with the present settings.
+    pub has_connected: bool,
     pub handshake_ready: Option<bool>,
     pub report: Report,
     /// The job that is printing.
@@ -153,6 +190,13 @@ pub(crate) const NO_ANSWER: &str = "\
 pub(crate) const TAKES_NO_DATA: &str = "\
     The printer is not ready (it takes no more data). It may be out of paper, have its cover open, \
     or be busy for another machine.";
+
+pub(crate) fn stall_reason(handshake: Handshake, readiness: Readiness) -> Reason {
+    match (handshake, readiness) {
+        (Handshake::XonXoff, Readiness::NotReady) => Reason::Xoff,
+        _ => Reason::NotReady,
+    }
+}
 
 /// The likely causes of a stall.
 pub(crate) fn stall_causes(handshake: Handshake, readiness: Readiness) -> String {

@@ -1,6 +1,7 @@
 //! What all connections share.
 
 mod connections;
+mod job_keys;
 mod local_networks;
 mod names;
 mod password;
@@ -32,6 +33,7 @@ pub(crate) struct Shared {
     pub local_networks: local_networks::LocalNetworks,
     pub dns_sd_names: names::DnsSdNames,
     pub secrets: password::Secrets,
+    pub job_keys: job_keys::JobKeys,
     pub senders: senders::Senders,
     pub state_changes: state_changes::StateChanges,
     pub setup_token: setup_token::SetupToken,
@@ -48,6 +50,7 @@ impl Shared {
             local_networks: Default::default(),
             dns_sd_names: Default::default(),
             secrets: password::Secrets::new()?,
+            job_keys: job_keys::JobKeys::open(&setup.config.state_dir)?,
             senders: Default::default(),
             state_changes: Default::default(),
             setup_token: Default::default(),

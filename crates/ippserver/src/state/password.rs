@@ -1,4 +1,4 @@
-//! Passwords, and the keys that show who sent a job.
+//! Passwords.
 
 use std::collections::HashSet;
 use std::sync::Mutex;
@@ -6,8 +6,6 @@ use std::sync::Mutex;
 use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use dotline_spooler::JobId;
 use ring::hmac;
 
 use crate::error::Error;
@@ -26,7 +24,7 @@ pub fn is_password_hash(text: &str) -> bool {
         .is_ok_and(|hash| hash.algorithm.as_str().starts_with("argon2") && hash.hash.is_some())
 }
 
-/// Checks passwords, and makes and checks the keys of jobs.
+/// Checks passwords.
 pub(crate) struct Secrets {
     /// The key of every MAC here. It is new at every start.
     key: hmac::Key,
@@ -62,16 +60,5 @@ impl Secrets {
             lock(&self.verified).insert(mac);
         }
         is_right
-    }
-
-    /// What a job's sender is given, and shows later to see its paper or print it again.
-    pub fn job_key(&self, job: JobId) -> String {
-        BASE64_URL_SAFE_NO_PAD.encode(hmac::sign(&self.key, &job.to_be_bytes()))
-    }
-
-    pub fn is_job_key(&self, job: JobId, key: &str) -> bool {
-        BASE64_URL_SAFE_NO_PAD
-            .decode(key)
-            .is_ok_and(|mac| hmac::verify(&self.key, &job.to_be_bytes(), &mac).is_ok())
     }
 }

@@ -116,7 +116,7 @@ fn expiry(now: Duration, old_key_made: Option<Duration>) -> Duration {
 }
 
 /// Writes a file whole or not at all, readable only by its owner.
-fn write_private(path: &Path, text: &str) -> Result<(), Failure> {
+pub(super) fn write_private(path: &Path, text: &str) -> Result<(), Failure> {
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
     file.write_all(text.as_bytes())?;
     file.as_file().sync_all()?;

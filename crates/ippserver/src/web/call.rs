@@ -63,7 +63,7 @@ impl<'a> Call<'a> {
     /// Whether the query has the key that the job's sender was given.
     pub fn has_key_of(&self, job: &Job) -> bool {
         let key = self.query.get("key");
-        key.is_some_and(|key| self.client.shared.secrets.is_job_key(job.id, key))
+        key.is_some_and(|key| self.client.shared.job_keys.is_key_of(job, key))
     }
 
     pub fn may_see_details(&self, job: &Job) -> bool {

@@ -1,17 +1,16 @@
 //! What each route of the JSON API does. Those that make jobs are in `printing`, and those that
 //! change the configuration in `configuring`.
 
-use std::collections::HashSet;
 use std::io::Read;
 use std::time::Duration;
 
-use dotline_spooler::{JobFilter, JobId};
+use dotline_spooler::JobId;
 use hyper::StatusCode;
 use serde::Serialize;
 
 use super::call::Call;
 use super::route::{JobAction, PrinterAction, Route};
-use super::{configuring, models, printing, view};
+use super::{configuring, listing, models, printing, view};
 use crate::access::Site;
 use crate::api;
 use crate::refusal::{Refusal, Result};
@@ -62,7 +61,7 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         Route::TestPage(name) => printing::test_page(call, name)?,
         Route::Preview(name) => ok(printing::preview(call, name)?),
         Route::Reprint(id) => printing::reprint(call, id)?,
-        Route::Jobs => ok(jobs(call)?),
+        Route::Jobs => ok(listing::jobs(call)?),
         Route::Job(id) => ok(job(call, id)?),
         Route::JobPaper(id) => {
             let job = call.job_with_document(id)?;
@@ -75,37 +74,6 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         }
         Route::ChangeJob(id, action) => ok(change_job(call, id, action)?),
     })
-}
-
-fn jobs(call: &mut Call) -> Result<Vec<api::Job>> {
-    let spooler = call.client.spooler;
-    let printer = match call.query.remove("printer") {
-        Some(name) => Some(spooler.printer(&name)?.config.name.clone()),
-        None => None,
-    };
-    let list = |ended, limit| {
-        spooler.jobs(&JobFilter {
-            printer: printer.clone(),
-            user: None,
-            ended,
-            limit,
-        })
-    };
-    let limit = call.take("limit", "a number")?;
-    let jobs = match call.take("history", "a number")? {
-        None => list(None, limit)?,
-        Some(history) => {
-            let mut jobs = list(Some(false), limit)?;
-            let ended = list(Some(true), Some(history))?;
-            // A job that ends between the two queries is in both lists.
-            let ended_ids: HashSet<_> = ended.iter().map(|job| job.id).collect();
-            jobs.retain(|job| !ended_ids.contains(&job.id));
-            jobs.extend(ended);
-            jobs
-        }
-    };
-    let view = |job| view::job(job, call.may_see_details(job));
-    Ok(jobs.iter().map(view).collect())
 }
 
 fn job(call: &Call, id: JobId) -> Result<api::Job> {

@@ -1,7 +1,7 @@
 //! `Idempotency-Key`: a sender's own name for a job, with which it can safely send the job again.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use dotline_spooler::NewJob;
+use dotline_spooler::{Job, NewJob};
 use ring::digest;
 
 use super::call::Call;
@@ -20,6 +20,18 @@ const MAX_KEY_BYTES: usize = 255;
 /// user and site. The document's password counts too: without it, having a locked document must
 /// not give access to its paper.
 pub(super) fn stored_key(call: &Call, job: &NewJob) -> Result<Option<String>> {
+    let password = job.options.get("document-password");
+    let password = password.map_or("", String::as_str);
+    hashed_key(call, &job.printer, &job.user, &[password])
+}
+
+/// The same for a reprint of `old`. Its key counts only for reprints of that job.
+pub(super) fn stored_reprint_key(call: &Call, old: &Job) -> Result<Option<String>> {
+    let number = old.id.to_string();
+    hashed_key(call, &old.printer, &call.user, &["reprint", &number])
+}
+
+fn hashed_key(call: &Call, printer: &str, user: &str, more: &[&str]) -> Result<Option<String>> {
     if !call.head.headers.contains_key(KEY_HEADER) {
         return Ok(None);
     }
@@ -33,10 +45,8 @@ pub(super) fn stored_key(call: &Call, job: &NewJob) -> Result<Option<String>> {
         Site::Allowed(origin) => origin.to_string(),
         Site::Own | Site::Foreign => String::new(),
     };
-    let password = job.options.get("document-password");
-    let password = password.map_or("", String::as_str);
     let mut hash = digest::Context::new(&digest::SHA256);
-    for part in [key, &job.printer, &job.user, &site, password] {
+    for part in [key, printer, user, &site].iter().chain(more) {
         hash.update(&(part.len() as u64).to_be_bytes());
         hash.update(part.as_bytes());
     }

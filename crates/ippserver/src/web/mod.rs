@@ -5,6 +5,7 @@ mod call;
 mod configuring;
 mod handlers;
 mod idempotency;
+mod listing;
 mod metrics;
 mod models;
 mod printing;

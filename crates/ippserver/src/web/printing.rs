@@ -77,7 +77,7 @@ fn created(call: &Call, job: &Job, submitted: Submitted) -> Response {
     }
     let mut view = view::job(job, true);
     if submitted != Submitted::RepeatWithoutDocument {
-        view.key = Some(shared.secrets.job_key(job.id));
+        view.key = Some(shared.job_keys.key_of(job));
     }
     let mut response = json(StatusCode::CREATED, view);
     if submitted != Submitted::New {
@@ -155,13 +155,19 @@ pub(super) fn test_page(call: &mut Call, printer: &str) -> Result<Response> {
 }
 
 pub(super) fn reprint(call: &mut Call, id: JobId) -> Result<Response> {
-    call.job_with_document(id)?;
+    let old = call.job_with_document(id)?;
     call.client.require_printing()?;
-    Ok(created(
-        call,
-        &call.client.spooler.reprint(id)?,
-        Submitted::New,
-    ))
+    let spooler = call.client.spooler;
+    let Some(key) = idempotency::stored_reprint_key(call, &old)? else {
+        return Ok(created(call, &spooler.reprint(id)?, Submitted::New));
+    };
+    let submission = spooler.reprint_once(&key, id)?;
+    // Whoever may reprint a job has its document already.
+    let submitted = match submission.is_repeat {
+        true => Submitted::Repeat,
+        false => Submitted::New,
+    };
+    Ok(created(call, &submission.job, submitted))
 }
 
 pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {

@@ -67,6 +67,7 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         raw: printer.raw,
         state: printer_state(status),
         message: status.message(),
+        reason: status.reason,
         handshake_ready: status.handshake_ready,
         answers: (status.report != Report::NotAsked).then_some(status.report != Report::Unanswered),
         sensors: sensors(status.report),
@@ -122,6 +123,8 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         length_mm: summary.map(|summary| summary.length_mm),
         percent,
         seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
+        has_paper: job.has_paper(),
+        can_reprint: job.can_reprint(),
         key: None,
     }
 }

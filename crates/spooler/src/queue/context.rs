@@ -37,7 +37,9 @@ pub(super) struct Context {
     pub presence: Presence,
     pub inquiry: Inquiry,
     pub forcing: Forcing,
-    /// The printer that those three are about.
+    /// Whether the link has ever been open.
+    pub has_connected: bool,
+    /// The printer that those four are about.
     known_printer: Option<Arc<PrinterConfig>>,
     /// The job that the printer last interrupted, and how often it has.
     setbacks: Option<(JobId, u32)>,
@@ -57,6 +59,7 @@ impl Context {
             presence: Presence::default(),
             inquiry: Inquiry::default(),
             forcing: Forcing::default(),
+            has_connected: false,
             known_printer: None,
             setbacks: None,
         }
@@ -69,6 +72,7 @@ impl Context {
             self.presence = Presence::default();
             self.inquiry = Inquiry::new(printer);
             self.forcing = Forcing::default();
+            self.has_connected = false;
             self.known_printer = Some(printer.clone());
         }
     }

@@ -1,6 +1,6 @@
 //! The bytes by which an ESC/POS printer is asked for its state, and what its answers mean.
 
-use crate::Sensors;
+use crate::{Reason, Sensors};
 
 /// `DLE EOT` 1, 2 and 4: the printer, why it is offline, and the roll. Each is answered with one
 /// byte as soon as it arrives, also by a printer that has stopped.
@@ -46,6 +46,17 @@ pub(super) fn trouble(sensors: Sensors) -> Option<&'static str> {
         )
     } else {
         None
+    }
+}
+
+/// The kind of the [`trouble`], if there is one.
+pub(super) fn reason(sensors: Sensors) -> Reason {
+    if sensors.cover_open {
+        Reason::CoverOpen
+    } else if sensors.paper_out {
+        Reason::PaperOut
+    } else {
+        Reason::Error
     }
 }
 

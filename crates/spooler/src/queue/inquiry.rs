@@ -15,7 +15,7 @@ use super::ledger::Ledger;
 use super::raw_questions::RawReader;
 use super::sender::{Outcome, Sender};
 use crate::store::Replies;
-use crate::{PrinterConfig, Report};
+use crate::{PrinterConfig, Reason, Report};
 
 /// How long a printer that has printed all it was sent has to answer.
 const ANSWER_TIME: Duration = Duration::from_secs(2);
@@ -192,6 +192,17 @@ impl Inquiry {
     pub fn complaint(&self) -> Option<&'static str> {
         let unconfirmed = self.has_stopped_confirming().then_some(STOPPED_CONFIRMING);
         self.trouble().or(unconfirmed)
+    }
+
+    /// The kind of the [`Inquiry::complaint`], while there is one.
+    pub fn reason(&self) -> Reason {
+        match self.report {
+            Report::Answered(sensors) if self.sensed_trouble().is_some() => {
+                escpos_status::reason(sensors)
+            }
+            _ if self.has_stopped_answering => Reason::StoppedAnswering,
+            _ => Reason::StoppedConfirming,
+        }
     }
 
     /// Why nothing but questions can be sent, if that is so.

@@ -35,7 +35,7 @@ pub(crate) use command::PendingCommand;
 use crate::link::Link;
 use crate::status::QueueStatus;
 use crate::store::Store;
-use crate::{Condition, Error, JobId, PrinterConfig, lock};
+use crate::{Condition, Error, JobId, PrinterConfig, Reason, lock};
 use context::{Context, Failure, Interruption};
 use session::Session;
 
@@ -183,14 +183,14 @@ impl Queue {
     }
 
     /// When the link is next needed. A printer that other machines share is called only for work,
-    /// for its state, and to see whether it is back. Any other is kept open, to hear it.
+    /// for its state, and to see whether it is there. Any other is kept open, to hear it.
     fn link_wanted_at(
         &mut self,
         now: Duration,
         printer: &PrinterConfig,
     ) -> Result<Duration, Error> {
         let context = &mut self.context;
-        if !printer.device.is_shared() || self.offline_cause.is_some() {
+        if !printer.device.is_shared() || self.offline_cause.is_some() || !context.has_connected {
             return Ok(now);
         } else if context.inquiry.trouble().is_some() {
             return Ok(context.inquiry.visit_at());
@@ -243,6 +243,7 @@ impl Queue {
         match Session::start(now, link, printer.clone(), &mut self.context) {
             Ok(session) => {
                 self.state = State::Open(Box::new(session));
+                self.context.has_connected = true;
                 if self.offline_cause.take().is_some() {
                     tracing::info!(line = self.context.key, "online");
                 }
@@ -317,11 +318,14 @@ impl Queue {
             && !is_outdated
         {
             status.condition = Condition::Stalled(why.into());
+            status.reason = Some(self.context.inquiry.reason());
         }
         if let Some(why) = &self.offline_cause {
             status.condition =
                 Condition::Offline(format!("{why} Jobs wait, and dotline keeps trying."));
+            status.reason = Some(Reason::Unreachable);
         }
+        status.has_connected = self.context.has_connected;
         status.silent = self.context.silent.keys().cloned().collect();
         status
     }

@@ -440,6 +440,7 @@ impl Printing {
     /// Stores how far the job has come.
     fn record(&mut self, store: &Store) -> Result<(), Error> {
         store.set_pages_done(self.id, self.pages_done)?;
+        store.set_bytes_done(self.id, self.done.bytes)?;
         store.add_usage(&self.printer.name, std::mem::take(&mut self.unrecorded))?;
         Ok(())
     }

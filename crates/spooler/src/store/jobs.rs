@@ -9,12 +9,12 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use super::Store;
 use super::clock::time_of_day;
-use crate::job::{StreamPart, user_name};
+use crate::job::StreamPart;
 use crate::recipe::Recipe;
-use crate::{Error, Job, JobFilter, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
+use crate::{Error, Job, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
 
 /// A job that has begun to print goes first, then the higher priority, then the older.
-const QUEUE_ORDER: &str = "ORDER BY started IS NULL, priority DESC, id";
+pub(super) const QUEUE_ORDER: &str = "ORDER BY started IS NULL, priority DESC, id";
 const FORCED: &str = "\
     forced on by Resume anyway while the printer was not known to be ready, so it may be \
     incomplete: check the paper";
@@ -54,6 +54,8 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         }),
         None => None,
     };
+    let finished = row.get::<_, Option<_>>("finished")?.map(time);
+    let bytes_done: i64 = row.get("bytes_done")?;
     Ok(Job {
         id: row.get("id")?,
         printer: row.get("printer")?,
@@ -70,9 +72,11 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         document_bytes: row.get::<_, i64>("document_bytes")?.unsigned_abs(),
         created: time(row.get("created")?),
         started: row.get::<_, Option<_>>("started")?.map(time),
-        finished: row.get::<_, Option<_>>("finished")?.map(time),
+        finished,
         summary,
         progress: Progress {
+            // A job that has not ended will start its page again, so this is not its progress.
+            bytes: finished.map_or(0, |_| bytes_done.unsigned_abs()),
             pages: row.get("pages_done")?,
             ..Progress::default()
         },
@@ -95,34 +99,6 @@ impl Store {
 
     pub fn job(&self, id: JobId) -> Result<Job, Error> {
         self.select("id = ?", [id])?.pop().ok_or(Error::NoJob(id))
-    }
-
-    pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
-        // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
-        let printer = if filter.printer.is_some() {
-            "printer = ?1"
-        } else {
-            "?1 IS NULL"
-        };
-        let user = filter.user.as_deref().map(user_name);
-        let mut groups = Vec::new();
-        if filter.ended != Some(true) {
-            groups.push(("finished IS NULL", QUEUE_ORDER));
-        }
-        if filter.ended != Some(false) {
-            groups.push(("finished IS NOT NULL", "ORDER BY end_order DESC"));
-        }
-        let mut jobs = Vec::new();
-        for (group, order) in groups {
-            // To SQLite a negative limit is no limit.
-            let room = filter
-                .limit
-                .map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
-            let clauses =
-                format!("{group} AND {printer} AND (?2 IS NULL OR user = ?2) {order} LIMIT ?3");
-            jobs.extend(self.select(&clauses, params![filter.printer, user, room])?);
-        }
-        Ok(jobs)
     }
 
     pub fn count_jobs(&self) -> Result<JobCounts, Error> {
@@ -326,6 +302,14 @@ impl Store {
         self.execute(
             "UPDATE jobs SET pages_done = ? WHERE id = ?",
             params![pages, id],
+        )
+    }
+
+    /// Notes that a job has come so far, unless it once came further.
+    pub fn set_bytes_done(&self, id: JobId, bytes: u64) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET bytes_done = ?1 WHERE id = ?2 AND bytes_done < ?1",
+            params![bytes as i64, id],
         )
     }
 

@@ -6,6 +6,7 @@ mod folder;
 mod history;
 mod idempotency;
 mod jobs;
+mod listing;
 mod opening;
 #[cfg(test)]
 mod power_cut;

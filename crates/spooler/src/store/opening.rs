@@ -16,6 +16,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migration-1.sql"),
     include_str!("migration-2.sql"),
     include_str!("migration-3.sql"),
+    include_str!("migration-4.sql"),
 ];
 /// SQLite's write-ahead log is checkpointed at this many pages.
 const LOG_PAGES: usize = 48;

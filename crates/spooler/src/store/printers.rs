@@ -78,6 +78,7 @@ impl Store {
                 uuid: uuid(&hex),
                 paused: row.get("paused")?,
                 condition: Default::default(),
+                reason: None,
                 handshake_ready: None,
                 report: Default::default(),
                 printing: row.get("printing")?,

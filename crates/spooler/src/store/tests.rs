@@ -4,7 +4,7 @@ use std::time::Duration;
 use dotline_raster::Model;
 
 use super::*;
-use crate::{JobFilter, JobId, JobKind, JobState, NewJob, OptionMap, PrinterConfig};
+use crate::{JobFilter, JobId, JobKind, JobSearch, JobState, NewJob, OptionMap, PrinterConfig};
 
 fn submit(store: &Store, priority: u8) -> JobId {
     let id = store
@@ -300,4 +300,77 @@ fn a_key_outlives_its_job_and_old_keys_go_only_after_their_jobs() {
     }
     assert!(store.job_for_key("ended").unwrap().is_none());
     assert_eq!(store.job_for_key("waiting").unwrap().unwrap().id, waiting);
+}
+
+#[test]
+fn a_store_in_format_3_opens_whole_and_takes_what_format_4_adds() {
+    let db = Connection::open_in_memory().unwrap();
+    db.execute_batch(include_str!("format-1.sql")).unwrap();
+    db.execute_batch(include_str!("migration-2.sql")).unwrap();
+    db.execute_batch(include_str!("migration-3.sql")).unwrap();
+    db.execute_batch("PRAGMA user_version = 3; UPDATE jobs SET was_forced = 1 WHERE id = 2")
+        .unwrap();
+    let store = Store::with(db, Folder::unlocked(Path::new("unused"))).unwrap();
+    assert_eq!(ids(&store, JobFilter::default()), [2, 1]);
+    assert_eq!(store.job(1).unwrap().name, "Kühlraum");
+    assert!(store.job(2).unwrap().message.starts_with("forced on"));
+
+    store.set_bytes_done(2, 700).unwrap();
+    store.set_bytes_done(2, 300).unwrap();
+    assert_eq!(store.job(2).unwrap().progress.bytes, 0);
+    store.end(2, JobState::Canceled, None).unwrap();
+    assert_eq!(store.job(2).unwrap().progress.bytes, 700);
+}
+
+fn found(store: &Store, search: JobSearch) -> Vec<JobId> {
+    let jobs = store.search_jobs(&JobFilter::default(), &search).unwrap();
+    jobs.iter().map(|job| job.id).collect()
+}
+
+#[test]
+fn a_search_takes_every_character_as_itself_and_letters_in_either_case() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    for name in ["Übergabe", "50% [a-z]^*?", "it's a_b\\", "Straße"] {
+        store.insert(&NewJob::new("panel", name, "Zoë")).unwrap();
+    }
+    for (text, ids) in [
+        ("üBER", &[1][..]),
+        ("%", &[2]),
+        ("*", &[2]),
+        ("?", &[2]),
+        ("[A-Z]^", &[2]),
+        ("_", &[3]),
+        ("'s a_b\\", &[3]),
+        ("STRAßE", &[4]),
+        ("ZOË", &[1, 2, 3, 4]),
+        ("' OR 1 --", &[]),
+        ("\0x", &[]),
+        (&"a".repeat(100_000), &[]),
+    ] {
+        let search = JobSearch {
+            text: Some(text.into()),
+            ..JobSearch::default()
+        };
+        assert_eq!(found(&store, search), ids, "{text:.20}");
+    }
+}
+
+#[test]
+fn a_page_of_the_history_goes_on_from_its_job_in_whatever_order_they_ended() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    for _ in 1..=4 {
+        submit(&store, 50);
+    }
+    for id in [3, 1, 4, 2] {
+        store.end(id, JobState::Completed, None).unwrap();
+    }
+    for (before, ids) in [(2, &[4, 1, 3][..]), (1, &[3]), (3, &[]), (9, &[2, 4, 1, 3])] {
+        let search = JobSearch {
+            before: Some(before),
+            ..JobSearch::default()
+        };
+        assert_eq!(found(&store, search), ids);
+    }
 }

@@ -13,9 +13,9 @@ use super::raw::OpenStream;
 use super::sender::{Outcome, Sender, Sending};
 use super::{inquiry, presence, saved};
 use crate::link::Link;
-use crate::status::{QueueStatus, TAKES_NO_DATA, stall_causes};
+use crate::status::{QueueStatus, TAKES_NO_DATA, stall_causes, stall_reason};
 use crate::store::SavedQueue;
-use crate::{Condition, Error, PrinterConfig, lock};
+use crate::{Condition, Error, PrinterConfig, Reason, lock};
 
 /// The time that a printer is given to print the band or text line that filler completes.
 const FILLER_PRINT_TIME: Duration = Duration::from_millis(500);
@@ -227,11 +227,14 @@ impl Session {
         };
         if self.sender.is_stalled(now) && self.sender.flow.is_absent {
             status.condition = Condition::Stalled(presence::MESSAGE.into());
+            status.reason = Some(Reason::NoSignals);
         } else if self.sender.is_stalled(now) && self.is_direct() {
             status.condition = Condition::Stalled(TAKES_NO_DATA.into());
+            status.reason = Some(Reason::NotReady);
         } else if self.sender.is_stalled(now) {
-            let causes = stall_causes(self.opened_for.serial.handshake, readiness);
-            status.condition = Condition::Stalled(causes);
+            let handshake = self.opened_for.serial.handshake;
+            status.condition = Condition::Stalled(stall_causes(handshake, readiness));
+            status.reason = Some(stall_reason(handshake, readiness));
         }
         if let Activity::Printing(printing) = &self.activity {
             status.progress = Some((printing.id, printing.progress()));

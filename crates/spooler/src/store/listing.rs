@@ -1,0 +1,96 @@
+//! Lists of jobs: the queue and the history, narrowed by a search.
+
+use std::time::SystemTime;
+
+use rusqlite::params;
+
+use super::Store;
+use super::jobs::QUEUE_ORDER;
+use crate::job::{NAME_BYTES, user_name};
+use crate::{Error, Job, JobFilter, JobSearch};
+
+const MATCHES: &str = "\
+    (?2 IS NULL OR user = ?2) AND (?3 IS NULL OR name GLOB ?3 OR user GLOB ?3) \
+    AND (?4 IS NULL OR created >= ?4) AND (?5 IS NULL OR created <= ?5)";
+const QUEUE: &str = "finished IS NULL AND (?6 IS NULL OR id < ?6)";
+/// Jobs can end in another order than they came, so a page of the history goes on from the place of
+/// job `?6`. Only if that job has no place there do the numbers decide.
+const HISTORY: &str = "\
+    finished IS NOT NULL AND (?6 IS NULL OR \
+    coalesce(end_order < (SELECT end_order FROM jobs WHERE id = ?6), id < ?6))";
+
+/// A GLOB pattern that finds `text` anywhere, in either case. SQLite's LIKE knows the cases of
+/// ASCII letters only.
+fn pattern(text: &str) -> String {
+    let mut pattern = String::from("*");
+    // No name is longer, so the rest makes no difference.
+    for character in text.chars().take(NAME_BYTES + 1) {
+        if character.is_alphabetic() {
+            pattern.extend(['[', character]);
+            if character.to_lowercase().len() == 1 {
+                pattern.extend(character.to_lowercase());
+            }
+            if character.to_uppercase().len() == 1 {
+                pattern.extend(character.to_uppercase());
+            }
+            pattern.push(']');
+        } else if matches!(character, '*' | '?' | '[') {
+            pattern.extend(['[', character, ']']);
+        } else if character.is_control() {
+            // Names are stored with a space in the place of each.
+            pattern.push(' ');
+        } else {
+            pattern.push(character);
+        }
+    }
+    pattern + "*"
+}
+
+fn millis(time: SystemTime) -> i64 {
+    match time.duration_since(SystemTime::UNIX_EPOCH) {
+        Ok(since) => since.as_millis().try_into().unwrap_or(i64::MAX),
+        Err(_) => -1,
+    }
+}
+
+impl Store {
+    #[cfg(test)]
+    pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
+        self.search_jobs(filter, &JobSearch::default())
+    }
+
+    pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
+        // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
+        let printer = if filter.printer.is_some() {
+            "printer = ?1"
+        } else {
+            "?1 IS NULL"
+        };
+        let mut groups = Vec::new();
+        if filter.ended != Some(true) {
+            groups.push((QUEUE, QUEUE_ORDER));
+        }
+        if filter.ended != Some(false) {
+            groups.push((HISTORY, "ORDER BY end_order DESC"));
+        }
+        let mut jobs = Vec::new();
+        for (group, order) in groups {
+            // To SQLite a negative limit is no limit.
+            let room = filter
+                .limit
+                .map_or(-1, |limit| i64::from(limit) - jobs.len() as i64);
+            let clauses = format!("{group} AND {printer} AND {MATCHES} {order} LIMIT ?7");
+            let values = params![
+                filter.printer,
+                filter.user.as_deref().map(user_name),
+                search.text.as_deref().map(pattern),
+                search.since.map(millis),
+                search.until.map(millis),
+                search.before,
+                room
+            ];
+            jobs.extend(self.select(&clauses, values)?);
+        }
+        Ok(jobs)
+    }
+}
