@@ -1,5 +1,6 @@
 // The JSON API, from the page's side.
 
+import { say } from "./language.js";
 import { askPassword } from "./sign-in.js";
 
 /**
@@ -15,6 +16,8 @@ import { askPassword } from "./sign-in.js";
  * @property {Record<string, string>} options
  * @property {string} state
  * @property {string} message
+ * @property {string | null} reason
+ * @property {boolean} raw
  * @property {boolean | null} handshake_ready
  * @property {boolean | null} answers
  * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors
@@ -34,11 +37,16 @@ import { askPassword } from "./sign-in.js";
  * @property {string} state
  * @property {string} message
  * @property {string} created
+ * @property {string} kind
+ * @property {string | null} started
  * @property {string | null} finished
  * @property {number | null} length_mm
  * @property {number} percent
  * @property {number} seconds_left
+ * @property {boolean} has_paper
+ * @property {boolean} can_reprint
  * @property {string} [key]
+ * @property {boolean} [is_repeat] The page sets this if an earlier request had made the job.
  */
 
 /**
@@ -70,7 +78,7 @@ import { askPassword } from "./sign-in.js";
 /** @typedef {{device: string, path: string, usb_id: string | null, manufacturer: string | null, product: string | null}} Port */
 /** @typedef {{name: string, model: string, device: string, options?: Record<string, string>, [key: string]: any}} Keys */
 /** @typedef {{pages: {number: number, png: string}[], changed_pages: number}} Originals */
-/** @typedef {{length_mm: number, seconds: number, warnings: string[], png: string, originals?: Originals}} Preview */
+/** @typedef {{pages: number, bytes: number, length_mm: number, seconds: number, warnings: string[], png: string, originals?: Originals}} Preview */
 
 /** @param {string} name @returns {string | null} */
 function recall(name) {
@@ -94,8 +102,23 @@ function remember(name, value) {
 const user = recall("user") ?? `web-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
 remember("user", user);
 
+/** As many as the queue and the history hold by default. */
+const KEPT_KEYS = 3000;
+/** A proxy answers with these when it has had no answer itself. */
+const GATEWAY_STATUSES = [502, 504];
+
 /** The keys of this browser's latest jobs. @type {Map<number, string>} */
-const keys = new Map(JSON.parse(recall("keys") ?? "[]"));
+const keys = new Map();
+
+/** Takes in the keys that were stored before, or by another tab. @returns {void} */
+function recallKeys() {
+  for (const [id, key] of JSON.parse(recall("keys") ?? "[]")) keys.set(id, key);
+}
+recallKeys();
+addEventListener("storage", recallKeys);
+
+/** The `Idempotency-Key` of each route whose last request is not known to have made a job. @type {Map<string, string>} */
+const unanswered = new Map();
 
 /** The password is kept only until the page is closed or loaded again. */
 let authorization = "";
@@ -106,16 +129,24 @@ export function usePassword(password) {
   authorization = `Basic ${btoa(String.fromCharCode(...bytes))}`;
 }
 
+/** The browser's own words, such as "Failed to fetch", help nobody. @returns {never} */
+function noAnswer() {
+  throw new TypeError(say("noAnswer"));
+}
+
 /**
- * Makes a request, and asks for a password for as long as the server wants another.
+ * Makes a request, and asks for a password for as long as the server wants another. If no answer comes, it fails
+ * with a TypeError.
  * @param {string} method @param {string} path @param {Record<string, string>} query @param {Blob} [body]
- * @param {AbortSignal} [signal] @returns {Promise<Response>}
+ * @param {AbortSignal} [signal] @param {Record<string, string>} [more] Further headers. @returns {Promise<Response>}
  */
-async function request(method, path, query, body, signal) {
+async function request(method, path, query, body, signal, more) {
   const before = authorization;
   for (let tries = 0; ; tries += 1) {
-    const headers = { "Dotline-Own-Prompt": "true", ...(authorization && { Authorization: authorization }) };
-    const response = await fetch(`/api/v1/${path}?${new URLSearchParams({ ...query, user })}`, { method, headers, body, signal });
+    const headers = { ...more, "Dotline-Own-Prompt": "true", ...(authorization && { Authorization: authorization }) };
+    const address = `/api/v1/${path}?${new URLSearchParams({ ...query, user })}`;
+    const response = await fetch(address, { method, headers, body, signal }).catch(noAnswer);
+    if (GATEWAY_STATUSES.includes(response.status)) noAnswer();
     if (response.ok) return response;
     const { error } = await response.json().catch(() => ({ error: `the server answers ${response.status}` }));
     if (response.status !== 401) throw new Error(error, { cause: response.status });
@@ -127,24 +158,51 @@ async function request(method, path, query, body, signal) {
   }
 }
 
-/** @param {string} path @param {Record<string, string>} [query] @returns {Promise<any>} */
-export async function get(path, query = {}) {
-  return (await request("GET", path, query)).json();
+/** @param {string} path @param {Record<string, string>} [query] @param {AbortSignal} [signal] @returns {Promise<any>} */
+export async function get(path, query = {}, signal = undefined) {
+  return (await request("GET", path, query, undefined, signal)).json().catch(noAnswer);
 }
 
 /** @param {string} path @param {Record<string, string>} [query] @returns {Promise<Blob>} */
 export async function getPicture(path, query = {}) {
-  return (await request("GET", path, query)).blob();
+  return (await request("GET", path, query)).blob().catch(noAnswer);
 }
 
 /** @param {string} path @param {Record<string, string>} [query] @param {Blob} [body] @returns {Promise<any>} */
 export async function post(path, query = {}, body = undefined) {
-  const answer = await (await request("POST", path, query, body)).json();
-  if (answer.key) {
-    keys.set(answer.id, answer.key);
-    remember("keys", JSON.stringify([...keys].slice(-100)));
+  return (await request("POST", path, query, body)).json().catch(noAnswer);
+}
+
+/** @returns {string} */
+export function newKey() {
+  return crypto.getRandomValues(new BigUint64Array(2)).join("-");
+}
+
+/**
+ * Makes a job, unless one was made with the same `Idempotency-Key`, and keeps the job's own key.
+ * @param {string} path @param {Record<string, string>} query @param {string} key @param {Blob} [body] @returns {Promise<Job>}
+ */
+export async function submitJob(path, query, key, body = undefined) {
+  try {
+    const response = await request("POST", path, query, body, undefined, { "Idempotency-Key": key });
+    /** @type {Job} */
+    const job = await response.json().catch(noAnswer);
+    recallKeys();
+    if (job.key) keys.set(job.id, job.key);
+    remember("keys", JSON.stringify([...keys].slice(-KEPT_KEYS)));
+    return { ...job, is_repeat: response.headers.has("Idempotent-Replayed") };
+  } catch (error) {
+    throw error instanceof TypeError ? new TypeError(say("maybeSent")) : error;
   }
-  return answer;
+}
+
+/** Makes a test page or a reprint. After a lost answer, the next call for the same `path` repeats the request. @param {string} path @param {Record<string, string>} [query] @returns {Promise<Job>} */
+export async function printOnce(path, query = {}) {
+  const key = unanswered.get(path) ?? newKey();
+  unanswered.set(path, key);
+  const job = await submitJob(path, query, key);
+  unanswered.delete(path);
+  return job;
 }
 
 /**
@@ -152,7 +210,7 @@ export async function post(path, query = {}, body = undefined) {
  * @param {string} printer @param {Record<string, string>} query @param {Blob} body @param {AbortSignal} signal @returns {Promise<Preview>}
  */
 export async function getPreview(printer, query, body, signal) {
-  return (await request("POST", `printers/${printer}/preview`, query, body, signal)).json();
+  return (await request("POST", `printers/${printer}/preview`, query, body, signal)).json().catch(noAnswer);
 }
 
 /** @param {string} method @param {string} path @param {object} [value] @returns {Promise<any>} */

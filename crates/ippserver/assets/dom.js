@@ -1,5 +1,9 @@
 // Finds and fills the page's elements. Whatever a user typed goes in as text, never as markup.
 
+import { plainly, sentence } from "./messages.js";
+
+export { sentence };
+
 /**
  * @template {Element} T
  * @param {string} selector @param {new () => T} kind @param {ParentNode} [root] @returns {T}
@@ -80,25 +84,19 @@ export function showWhatApplies(root, facts) {
   }
 }
 
-/** @param {unknown} error @returns {string} */
-export function sentence(error) {
-  const text = error instanceof Error ? error.message : String(error);
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? "" : "."}`;
-}
-
 /**
  * Runs `action` unless `element` is still busy with the last one, and then has the page refreshed. The element is not
  * disabled meanwhile, because it would lose the keyboard's focus.
- * @param {HTMLElement} element @param {() => unknown} action @param {(problem: string) => void} report @returns {Promise<void>}
+ * @param {HTMLElement} element @param {() => unknown} action @param {(error?: unknown) => void} report @returns {Promise<void>}
  */
 async function act(element, action, report) {
   if (element.ariaBusy === "true") return;
   element.ariaBusy = "true";
-  report("");
+  report();
   try {
     await action();
   } catch (error) {
-    report(sentence(error));
+    report(error);
   }
   element.ariaBusy = null;
   document.dispatchEvent(new Event("acted"));
@@ -108,9 +106,9 @@ async function act(element, action, report) {
 export function onButton(root, action) {
   root.addEventListener("click", ({ target }) => {
     if (!(target instanceof HTMLButtonElement)) return;
-    void act(target, () => action(target), (problem) => {
-      part("#error span").textContent = problem;
-      part("#error").hidden = !problem;
+    void act(target, () => action(target), (error) => {
+      part("#error span").textContent = error ? plainly(error) : "";
+      part("#error").hidden = !error;
     });
   });
 }
@@ -133,7 +131,7 @@ export function onSubmit(form, action) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     outcome.textContent = "";
-    void act(form, save, (text) => (problem.textContent = text));
+    void act(form, save, (error) => (problem.textContent = error ? sentence(error) : ""));
   });
 }
 

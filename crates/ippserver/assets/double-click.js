@@ -5,7 +5,7 @@
 // covers that place for a moment. The rest of the page takes clicks as usual.
 
 /** The usual longest time between the two clicks of a double click. */
-export const DOUBLE_CLICK_MS = 500;
+const DOUBLE_CLICK_MS = 500;
 
 const ACTS_ON_CLICK = "button, a, summary, label:has([type=file])";
 const root = document.documentElement;
@@ -44,4 +44,27 @@ export function guardAgainstDoubleClicks() {
   addEventListener("keydown", (event) => {
     if (event.repeat && event.key === "Enter" && !(event.target instanceof HTMLTextAreaElement)) event.preventDefault();
   });
+}
+
+/** The timer that lets each moved button take clicks again. @type {WeakMap<Element, number>} */
+const restTimers = new WeakMap();
+
+/**
+ * Runs `change`. A list also moves by itself, as when a job ends just as someone aims at its Cancel. So a button in a
+ * row inside `area` takes no click for a moment if the change has moved it or brought it up.
+ * @param {HTMLElement} area @param {() => void} change @returns {void}
+ */
+export function guardMovingButtons(area, change) {
+  const places = () => {
+    const buttons = [...area.querySelectorAll("li button:not([hidden])")];
+    return new Map(buttons.map((button) => [button, JSON.stringify(button.getBoundingClientRect())]));
+  };
+  const before = places();
+  change();
+  for (const [button, place] of places()) {
+    if (before.get(button) === place) continue;
+    button.classList.add("moving");
+    clearTimeout(restTimers.get(button));
+    restTimers.set(button, setTimeout(() => button.classList.remove("moving"), DOUBLE_CLICK_MS));
+  }
 }

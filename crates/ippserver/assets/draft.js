@@ -1,134 +1,197 @@
-// A file or a typed text that is previewed, and then printed.
+// One document that is about to print: a file or the typed text, with its own options and its preview.
 
-import { getPreview, post } from "./api.js";
-import { afterInput, control, find, onButton, part, sentence, valuesOf } from "./dom.js";
+import { getPreview, newKey } from "./api.js";
+import { afterInput, control, copyOf, fill, find, offer, onButton, part, showWhatApplies, valuesOf } from "./dom.js";
+import { say } from "./language.js";
+import { plainly, refusedOption, WRONG_VALUES } from "./messages.js";
 import { cost, showOriginals, showPaper, showWarnings } from "./paper.js";
+import { openViewer } from "./viewer.js";
 
-/** @import { Printer } from "./api.js" */
+/** @import { Preview, Printer } from "./api.js" */
 
-const MAX_NAME_CHARACTERS = 40;
+/** What a field shows if neither the person nor the printer has set it. */
+const BUILT_IN = { copies: "1", layout: "auto", markup: "none", "print-darkness": "0" };
+/** The statuses by which the server says that the document or its options are at fault. */
+const FINAL_STATUSES = [400, 413, 415, 422];
 
-/** @type {Printer | undefined} */
-let printer;
-/** @type {File | undefined} */
-let file;
-/** The latest preview. It is aborted when a newer one is asked for. */
-let latestPreview = new AbortController();
+/** The server draws one preview at a time. Asking for more at once would only use up the browser's connections. */
+let lastPreview = Promise.resolve();
 
-const section = part("#draft");
-const options = find("#options", HTMLFormElement);
-const chooser = find("#file", HTMLInputElement);
-const text = find("#text", HTMLTextAreaElement);
-const printButton = find("#print", HTMLButtonElement);
-
-/** @param {Printer | undefined} chosen @param {string} option @param {string} otherwise @returns {string} */
-function defaultOf(chosen, option, otherwise) {
-  return (chosen?.options[option] ?? otherwise).trim().toLowerCase();
+/** @param {File} file @returns {Promise<boolean>} */
+export async function isReadable(file) {
+  return file.slice(0, 1).arrayBuffer().then(() => true, () => false);
 }
 
-/** Previews anew if the printer or its defaults have changed. @param {Printer} chosen @returns {void} */
-export function draftFor(chosen) {
-  const settings = (/** @type {Printer=} */ one) => JSON.stringify([one?.name, one?.model, one?.options]);
-  const hasChanged = settings(printer) !== settings(chosen);
-  printer = chosen;
-  if (!hasChanged) return;
-  control(options, "layout").value = defaultOf(chosen, "layout", "auto");
-  control(options, "markup").value = defaultOf(chosen, "markup", "none");
-  void preview();
-}
+export class Draft {
+  /** @param {File} file @param {boolean} isTyped @param {{changed: () => void, discarded: (draft: Draft) => void}} owner */
+  constructor(file, isTyped, owner) {
+    this.file = file;
+    this.isTyped = isTyped;
+    this.owner = owner;
+    this.element = copyOf("#draft");
+    this.form = find("form", HTMLFormElement, this.element);
+    /** The fields that the person has set. The others follow the printer, and are not sent. @type {Set<string>} */
+    this.chosen = new Set();
+    /** Its `Idempotency-Key`. A changed draft is another job, and gets another. */
+    this.key = newKey();
+    /** @type {Printer | undefined} */
+    this.printer = undefined;
+    /** The preview that is shown. @type {Preview | undefined} */
+    this.paper = undefined;
+    this.isRefused = false;
+    /** Whether it has changed since its preview was asked for. */
+    this.isStale = true;
+    this.request = new AbortController();
+    this.drawing = Promise.resolve();
 
-/** What would be printed now, if anything. @returns {{document: File, query: Record<string, string>} | undefined} */
-function draft() {
-  const { layout, markup, ...common } = valuesOf(options);
-  if (file) return { document: file, query: { ...common, layout } };
-  if (!text.value.trim()) return undefined;
-  const name = [...text.value.trim().split("\n")[0]].slice(0, MAX_NAME_CHARACTERS).join("");
-  // The byte order mark keeps a text that starts like a PDF or a picture from being taken for one.
-  return { document: new File(["\ufeff", text.value], name), query: { ...common, markup, encoding: "utf-8" } };
-}
+    const isMarkdown = !isTyped && (/\.(md|markdown)$/i.test(file.name) || file.type === "text/markdown");
+    const isText = isTyped || isMarkdown || /\.(txt|csv|log)$/i.test(file.name) || file.type.startsWith("text/");
+    showWhatApplies(this.form, [isText ? "text" : "pages", isTyped ? "typed" : "file"]);
+    if (isMarkdown) this.choose({ markup: "markdown" });
+    fill(this.element, { name: isTyped ? say("yourText") : file.name });
+    this.listen();
+  }
 
-/** @returns {Promise<void>} */
-async function preview() {
-  latestPreview.abort();
-  latestPreview = new AbortController();
-  const [signal, status, image] = [latestPreview.signal, part("#cost"), find("#preview", HTMLImageElement)];
-  const [drafted, target] = [draft(), printer];
-  section.hidden = !drafted;
-  [part("#layout").hidden, part("#markup").hidden] = [!file, Boolean(file)];
-  if (!drafted || !target) return;
-  const name = file?.name ?? "Your text";
-  status.textContent = `${name}: drawing…`;
-  // A typed text may be printed at once. A file is first seen, with its warnings.
-  printButton.disabled = Boolean(file);
-  try {
-    const paper = await getPreview(target.name, { ...drafted.query, originals: "true" }, drafted.document, signal);
+  /** @returns {void} */
+  listen() {
+    this.form.addEventListener("submit", (event) => event.preventDefault());
+    this.form.addEventListener("input", ({ target }) => {
+      if (target instanceof Element) this.chosen.add(target.getAttribute("name") ?? "");
+      this.noteChange();
+    });
+    afterInput(this.form, () => this.settle());
+    onButton(this.element, ({ dataset: { action } }) => {
+      if (action === "discard") this.owner.discarded(this);
+      else if (action === "retry") this.draw();
+      else return this.enlarge();
+      return undefined;
+    });
+  }
+
+  /** @returns {void} */
+  noteChange() {
+    this.key = newKey();
+    this.isStale = true;
+    this.owner.changed();
+  }
+
+  /** Sets fields as a person would. @param {Record<string, string>} options @returns {void} */
+  choose(options) {
+    for (const [name, value] of Object.entries(options)) {
+      control(this.form, name).value = value;
+      this.chosen.add(name);
+    }
+  }
+
+  /** @returns {Record<string, string>} */
+  options() {
+    return Object.fromEntries(Object.entries(valuesOf(this.form)).filter(([name]) => this.chosen.has(name)));
+  }
+
+  /** @returns {Record<string, string>} */
+  query() {
+    return this.isTyped ? { ...this.options(), encoding: "utf-8" } : this.options();
+  }
+
+  /** Previews anew if the printer or its defaults have changed. @param {Printer | undefined} printer @returns {void} */
+  follow(printer) {
+    const settings = (/** @type {Printer=} */ one) => JSON.stringify([one?.name, one?.model, one?.options]);
+    const hasChanged = settings(printer) !== settings(this.printer);
+    this.printer = printer;
+    if (!printer || !hasChanged) return;
+    for (const [name, builtIn] of Object.entries(BUILT_IN)) {
+      const [field, value] = [control(this.form, name), (printer.options[name] ?? builtIn).trim().toLowerCase()];
+      if (field instanceof HTMLInputElement) field.placeholder = value;
+      if (!this.chosen.has(name)) field.value = value;
+    }
+    control(this.form, "page-ranges").setAttribute("placeholder", printer.options["page-ranges"] ?? say("allPages"));
+    this.draw();
+  }
+
+  /** Waits until the preview shows the draft as it is now. @returns {Promise<void>} */
+  async settle() {
+    let awaited;
+    while (this.isStale || awaited !== this.drawing) {
+      if (this.isStale) this.draw();
+      awaited = this.drawing;
+      await awaited;
+    }
+  }
+
+  /** @returns {void} */
+  draw() {
+    this.request.abort();
+    this.request = new AbortController();
+    this.isStale = false;
+    const [{ signal }, printer] = [this.request, this.printer];
+    if (!printer) return;
+    this.element.classList.add("drawing");
+    fill(this.element, { cost: say("drawing") });
+    this.drawing = lastPreview = lastPreview.then(async () => {
+      try {
+        await this.showPreview(printer, signal);
+      } catch (error) {
+        const cause = error instanceof TypeError && !(await isReadable(this.file)) ? new Error(say("unreadableFile"), { cause: 400 }) : error;
+        if (!signal.aborted) this.showRefusal(cause);
+      }
+      if (signal.aborted) return;
+      this.element.classList.remove("drawing");
+      this.owner.changed();
+    });
+  }
+
+  /** @param {Printer} printer @param {AbortSignal} signal @returns {Promise<void>} */
+  async showPreview(printer, signal) {
+    for (const field of this.form.querySelectorAll("input")) {
+      // The browser reports letters in a number's field as no value at all, which would print the default.
+      if (field.validity.badInput) throw new Error(`option \`${field.name}\`: not a number`, { cause: 400 });
+    }
+    const query = this.query();
+    const paper = await getPreview(printer.name, { ...query, originals: "true" }, this.file, signal);
+    if (paper.bytes === 0) throw new Error(paper.warnings.join("; ") || say("blank"), { cause: 422 });
+    await showPaper(find(".roll img", HTMLImageElement, this.element), printer, paper.png);
     if (signal.aborted) return;
-    await showPaper(image, target, paper.png);
-    if (signal.aborted) return;
-    showOriginals(section, paper.originals);
-    showWarnings(section, paper.warnings);
-    status.textContent = `${name}: ${cost(paper)}`;
-    printButton.disabled = false;
-  } catch (error) {
-    if (signal.aborted) return;
-    status.textContent = `${name} cannot print. ${sentence(error)}`;
-    clearPaper();
-    printButton.disabled = true;
-    if (status.textContent.includes("document-password")) part("#password").hidden = false;
+    const copies = Number(query.copies ?? printer.options.copies ?? 1);
+    const pages = Math.ceil(paper.pages / copies);
+    const amount = [pages === 1 ? say("onePage") : say("pageCount", { count: pages })];
+    if (copies > 1) amount.push(say("copyCount", { count: copies }));
+    fill(this.element, { cost: `${amount.join(", ")} · ${cost(paper)}` });
+    this.show(paper, "");
+  }
+
+  /** @param {unknown} error @returns {void} */
+  showRefusal(error) {
+    const message = error instanceof Error ? error.message : "";
+    const isFinal = error instanceof Error && FINAL_STATUSES.includes(Number(error.cause));
+    this.show(undefined, message.includes("`page-ranges`") ? "page-ranges" : refusedOption(message));
+    fill(this.element, { cost: "", verdict: say(isFinal ? "cannotPrint" : "noPreview"), why: plainly(error) });
+    offer(this.element, { retry: !isFinal });
+    if (message.includes("`document-password`")) part("label:has([type=password])", this.form).hidden = false;
+  }
+
+  /** @param {Preview | undefined} paper Nothing, for a refusal. @param {string} wrongField @returns {void} */
+  show(paper, wrongField) {
+    [this.paper, this.isRefused] = [paper, !paper];
+    part(".roll", this.element).hidden = !paper;
+    part(".refusal", this.element).hidden = Boolean(paper);
+    offer(this.element, { enlarge: Boolean(paper) });
+    showOriginals(this.element, paper?.originals);
+    showWarnings(this.element, paper?.warnings ?? []);
+    for (const name of Object.keys(WRONG_VALUES)) control(this.form, name).ariaInvalid = String(name === wrongField);
+  }
+
+  /** @returns {Promise<void>} */
+  async enlarge() {
+    const { paper, printer } = this;
+    if (!paper || !printer) return;
+    const title = this.isTyped ? say("yourText") : this.file.name;
+    await openViewer({ title, printer, png: paper.png, warnings: paper.warnings }, async () => paper.originals);
+  }
+
+  /** @returns {void} */
+  remove() {
+    this.request.abort();
+    this.printer = undefined;
+    this.element.remove();
   }
 }
-
-/** @returns {void} */
-function clearPaper() {
-  part("#preview").hidden = true;
-  showOriginals(section);
-  showWarnings(section, []);
-}
-
-/** A typed text stays in its box while a file is chosen. @param {File | undefined} chosen @returns {void} */
-function choose(chosen) {
-  file = chosen;
-  chooser.value = control(options, "document-password").value = "";
-  part("#password").hidden = true;
-  part("#typing").hidden = Boolean(file);
-  clearPaper();
-  void preview();
-}
-
-/** @returns {void} */
-function discard() {
-  if (!file) text.value = "";
-  choose(undefined);
-  part("#print-heading").focus();
-}
-
-onButton(part("#discard"), discard);
-onButton(printButton, async () => {
-  const drafted = draft();
-  if (!drafted) return;
-  await post(`printers/${printer?.name}/jobs`, { ...drafted.query, name: drafted.document.name }, drafted.document);
-  discard();
-});
-chooser.addEventListener("change", () => choose(chooser.files?.[0]));
-// A field's "change" comes only when it loses the focus. If that is by a click on Print, the new preview would disable
-// the button before the click is complete.
-afterInput(options, preview);
-afterInput(text, preview);
-options.addEventListener("submit", (event) => event.preventDefault());
-for (const name of ["dragover", "dragleave", "drop"]) {
-  document.addEventListener(name, (event) => {
-    if (!(event instanceof DragEvent) || !event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.toggle("dragging", name === "dragover");
-    if (name === "drop" && !part("#home").hidden) choose(event.dataTransfer.files[0] ?? file);
-  });
-}
-// A word processor copies a picture of its text too, so a file is taken only where there is no text.
-document.addEventListener("paste", ({ clipboardData, target }) => {
-  if (part("#home").hidden || !clipboardData) return;
-  const pasted = clipboardData.getData("text/plain");
-  if (!pasted && clipboardData.files[0]) return choose(clipboardData.files[0]);
-  if (!pasted || file || target instanceof HTMLInputElement || target === text) return;
-  text.value += pasted;
-  void preview();
-});

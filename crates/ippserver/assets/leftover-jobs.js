@@ -2,7 +2,9 @@
 
 import { get, post, proof } from "./api.js";
 import { fill, mirror, offer, onButton, part } from "./dom.js";
-import { jobOf, nameOf } from "./view.js";
+import { guardMovingButtons } from "./double-click.js";
+import { jobOf, nameOf } from "./job-row.js";
+import { say } from "./language.js";
 
 /** @import { Job, Printer } from "./api.js" */
 
@@ -10,6 +12,12 @@ import { jobOf, nameOf } from "./view.js";
 let leftovers = [];
 /** The printers that there were when the jobs were last listed. */
 let listedFor = "";
+
+/** @param {HTMLElement} row @param {Job} job @returns {void} */
+function showRow(row, job) {
+  fill(row, { name: nameOf(job), facts: `${say("jobNumber", { id: job.id })} · ${say("forPrinter", { printer: job.printer })}` });
+  offer(row, { cancel: job.name !== null });
+}
 
 /** The whole queue can be long, so it is fetched only if the printers have changed or such jobs are known. @param {Printer[]} printers @returns {Promise<void>} */
 export async function showLeftoverJobs(printers) {
@@ -20,10 +28,7 @@ export async function showLeftoverJobs(printers) {
   listedFor = names.join(" ");
   leftovers = waiting.filter((job) => !names.includes(job.printer.toLowerCase()));
   part("#leftovers").hidden = leftovers.length === 0;
-  mirror(part("#leftovers ul"), "#leftover", leftovers, (job) => String(job.id), (row, job) => {
-    fill(row, { name: nameOf(job), facts: `Job ${job.id} · for ${job.printer}` });
-    offer(row, { cancel: job.name !== null });
-  });
+  guardMovingButtons(part("#leftovers"), () => mirror(part("#leftovers ul"), "#leftover", leftovers, (job) => String(job.id), showRow));
 }
 
 onButton(part("#leftovers"), (button) => {

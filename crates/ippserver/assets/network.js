@@ -1,25 +1,31 @@
 // Opens the server to other machines, or closes it.
 
 import { send } from "./api.js";
+import { ask } from "./ask.js";
 import { fill, onButton, part } from "./dom.js";
+import { say } from "./language.js";
 
 /** @import { Server } from "./api.js" */
 
 const section = part("#network");
 let isLoopbackOnly = true;
+let hasPassword = false;
 
 /** @param {Server} server @returns {void} */
 export function showNetwork(server) {
-  isLoopbackOnly = server.loopback_only;
-  const places = server.addresses.map((address) => `http://${address}/`).join(" or ");
-  const open = `Computers and phones on the local network can print${places && `, and see this page at ${places}`}`;
+  [isLoopbackOnly, hasPassword] = [server.loopback_only, server.has_admin_password];
+  section.hidden = !server.admin;
+  const places = server.addresses.map((address) => `http://${address}/`).join(" · ");
   fill(section, {
-    reach: isLoopbackOnly ? "Only this computer can print. Once you open the server, anyone on the local network can." : open,
-    switch: isLoopbackOnly ? "Open to the network" : "Close to the network",
+    reach: isLoopbackOnly ? say("networkClosed") : `${say("networkOpen")} ${places && say("networkPlaces", { places })}`,
+    switch: say(isLoopbackOnly ? "openNetwork" : "closeNetwork"),
   });
 }
 
 onButton(section, async () => {
-  const warning = "Close the server to the network? Only its own computer can then print, or open it again.";
-  if (isLoopbackOnly || confirm(warning)) await send("PUT", "server", { loopback_only: !isLoopbackOnly });
+  // That view tells how to choose the password, without which the server would refuse.
+  if (!hasPassword) return location.assign("#/sign-in");
+  const closes = !isLoopbackOnly;
+  const question = { title: say("closeQuestion"), text: say("closeText"), yes: say("closeYes"), no: say("back") };
+  if (!closes || (await ask(question))) await send("PUT", "server", { loopback_only: closes });
 });

@@ -1,24 +1,29 @@
-// Follows the server, shows the view that the address asks for, and acts on the buttons of printers and jobs.
+// Follows the server, and shows the view that the address asks for.
 
-import { get, getPicture, post, proof } from "./api.js";
-import { copyOf, fill, find, onButton, part, sentence } from "./dom.js";
-import { guardAgainstDoubleClicks } from "./double-click.js";
-import { draftFor } from "./draft.js";
+import { get } from "./api.js";
+import { copyOf, fill, onButton, part, sentence } from "./dom.js";
+import { guardAgainstDoubleClicks, guardMovingButtons } from "./double-click.js";
 import { firstPassword, obstacle } from "./first-password.js";
+import { fetchJobs, showJobs } from "./jobs.js";
+import { locale, say, translate } from "./language.js";
 import { showLeftoverJobs } from "./leftover-jobs.js";
+import { plainly } from "./messages.js";
 import { showNetwork } from "./network.js";
-import { showOriginals, showPaper, showWarnings } from "./paper.js";
+import { printOn, restoreText } from "./printing.js";
 import { addingView, settingsView } from "./settings.js";
-import { jobOf, showJobs, showPrinter, showPrinters } from "./view.js";
+import { showLostServer, showMissingPrinter, showPrinter, showPrinters } from "./view.js";
+import { growPaper } from "./virtual-paper.js";
 
 /** @import { Job, Printer, Server } from "./api.js" */
 /** @import { View } from "./settings.js" */
 
-/** @type {Printer | undefined} */
-let printer;
+/** A request into a network that has gone can wait for minutes, and the page would say "Ready" meanwhile. */
+const PATIENCE_MS = 15_000;
+
 /** @type {Job[]} */
 let jobs = [];
-let shownPaper = "";
+/** The printer that an address without a name has led to. The page stays with it, whatever becomes the default. */
+let firstPrinter = "";
 let isEncrypted = true;
 /** The view that stands in the place of the home view, and the address that it was made for. @type {View | undefined} */
 let view;
@@ -27,41 +32,68 @@ let viewAddress = "";
 let refreshes = 0;
 let timer = 0;
 
-const dialog = find("#job-paper", HTMLDialogElement);
+/** @param {string} address @returns {boolean} */
+function isHomeAddress(address) {
+  return !/^#(setup=.*|\/add|\/sign-in|.*\/settings)$/.test(address);
+}
+
+/** The name of the printer to show. People also paste a printer's URI into a browser. @param {string} address @param {Printer[]} printers @returns {string} */
+function wantedPrinter(address, printers) {
+  const named = address.match(/^#(?!setup=)([^/]+)/) ?? location.pathname.match(/^\/(?:ipp\/print|printers)\/([^/]+)/);
+  if (named) return named[1];
+  if (!isHomeAddress(address)) return printers[0].name;
+  return (firstPrinter ||= printers[0].name);
+}
+
+/** @param {Server} server @param {Printer[]} printers @param {Printer | undefined} chosen @param {string} wanted @returns {void} */
+function showHome(server, printers, chosen, wanted) {
+  part("#welcome").hidden = !server.stand_in;
+  showPrinters(printers, chosen);
+  if (chosen) showPrinter(chosen, server);
+  else showMissingPrinter(wanted);
+  printOn(chosen);
+  showJobs(jobs, chosen, server);
+  showNetwork(server);
+}
+
+/** @param {unknown} error @returns {void} */
+function showFailure(error) {
+  const advice = error instanceof TypeError ? say("serverGoneAdvice") : plainly(error);
+  part("#offline").textContent = `${say("serverGone")}. ${advice}`;
+  part("#offline").hidden = !viewAddress;
+  part("#home").hidden = Boolean(viewAddress);
+  showLostServer(advice);
+}
 
 /** @returns {Promise<void>} */
 async function refresh() {
-  const [turn, address] = [++refreshes, location.hash];
+  const [turn, address, signal] = [++refreshes, location.hash, AbortSignal.timeout(PATIENCE_MS)];
   try {
     /** @type {[Server, Printer[]]} */
-    const [server, printers] = await Promise.all([get("server"), get("printers")]);
-    const wanted = address.slice(1).split("/")[0] || location.pathname.split("/").pop();
-    const chosen = printers.find(({ name }) => name === wanted) ?? printers[0];
-    const listed = await get("jobs", { printer: chosen.name, limit: "50", history: "10" });
+    const [server, printers] = await Promise.all([get("server", {}, signal), get("printers", {}, signal)]);
     if (turn !== refreshes) return;
-    [printer, jobs, isEncrypted] = [chosen, listed, server.encrypted];
+    const wanted = wantedPrinter(address, printers);
+    const chosen = printers.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+    let listed = [];
+    if (chosen && isHomeAddress(address)) listed = await fetchJobs(chosen, signal);
+    else if (chosen) listed = await get("jobs", { printer: chosen.name, limit: "50", history: "10" }, signal);
+    if (turn !== refreshes) return;
+    [jobs, isEncrypted] = [listed, server.encrypted];
     part("#version").textContent = server.version;
-    part("#sign-in").hidden = server.admin;
-    part("#welcome").hidden = !server.stand_in;
-    part("#add").hidden = server.stand_in;
-    showPrinters(printers, chosen);
-    showPrinter(chosen, server);
-    showJobs(jobs, chosen, server);
-    showNetwork(server);
-    draftFor(chosen);
+    part("#sign-in").hidden = server.admin || !server.has_admin_password;
+    part("#add").hidden = server.stand_in || !server.admin;
     part("#offline").hidden = true;
-    const isGone = address.endsWith("/settings") && chosen.name !== wanted;
-    void showView(isGone ? "" : address, server, chosen);
-    view?.update?.(chosen, jobs);
+    guardMovingButtons(part("#aside"), () => showHome(server, printers, chosen, wanted));
+    void showView(chosen ? address : "", server, chosen ?? printers[0]);
+    if (chosen) view?.update?.(chosen, jobs);
     await Promise.all([growPaper(chosen, server), showLeftoverJobs(printers)]);
   } catch (error) {
     if (turn !== refreshes) return;
-    // A request that gets no answer at all fails with a TypeError, whose words tell nothing more.
-    part("#offline").textContent = `The server does not answer; still trying. ${error instanceof TypeError ? "" : sentence(error)}`;
-    part("#offline").hidden = false;
+    showFailure(error);
   }
   clearTimeout(timer);
-  if (!document.hidden) timer = setTimeout(refresh, view?.update || jobs.some((job) => !job.finished) ? 400 : 1500);
+  const isBusy = view?.update || jobs.some(({ state }) => state === "pending" || state === "printing");
+  if (!document.hidden) timer = setTimeout(refresh, isBusy ? 400 : 1500);
 }
 
 /** @param {string} address @param {Server} server @param {Printer} chosen @returns {Promise<View>} */
@@ -80,7 +112,7 @@ async function makeView(address, server, chosen) {
 
 /** Changes the view if the address has changed, and moves the keyboard's focus there. @param {string} address @param {Server} server @param {Printer} chosen @returns {Promise<void>} */
 async function showView(address, server, chosen) {
-  const isHome = !/^#(setup=.*|\/add|\/sign-in|.*\/settings)$/.test(address);
+  const isHome = isHomeAddress(address);
   const [before, now] = [viewAddress, isHome ? "" : address];
   part("#home").hidden = !isHome;
   if (now === before) return;
@@ -100,48 +132,16 @@ async function showView(address, server, chosen) {
   part(view.element.querySelector("[data-start]") ? "[data-start]" : "h2", view.element).focus();
 }
 
-/** @param {Printer} chosen @param {Server} server @returns {Promise<void>} */
-async function growPaper(chosen, server) {
-  const [roll, image] = [part("#virtual .roll"), find("#virtual img", HTMLImageElement)];
-  part("#virtual").hidden = chosen.virtual_rows === null || !server.admin;
-  const paper = `${chosen.name} ${chosen.model} ${chosen.virtual_rows}`;
-  if (part("#virtual").hidden || paper === shownPaper) return;
-  shownPaper = paper;
-  const isAtEnd = roll.scrollTop + roll.clientHeight > roll.scrollHeight - 40;
-  try {
-    await showPaper(image, chosen, await getPicture(`printers/${chosen.name}/paper.png`));
-  } catch {
-    // The printer may just have been removed, which the next refresh shows.
-  }
-  if (isAtEnd) roll.scrollTop = roll.scrollHeight;
-}
-
-/** @param {Job} job @param {Printer} chosen @returns {Promise<void>} */
-async function openJob(job, chosen) {
-  await showPaper(find(".roll img", HTMLImageElement, dialog), chosen, await getPicture(`jobs/${job.id}/paper.png`, proof(job)));
-  part("h2", dialog).textContent = job.name || `Job ${job.id}`;
-  dialog.dataset.job = String(job.id);
-  showWarnings(dialog, job.message ? [job.message] : []);
-  showOriginals(dialog);
-  dialog.showModal();
-  // The roll is worth seeing without the originals, which a locked PDF no longer has.
-  const originals = await get(`jobs/${job.id}/originals`, proof(job)).catch(() => undefined);
-  if (dialog.dataset.job === String(job.id)) showOriginals(dialog, originals);
-}
-
+document.documentElement.lang = locale.language;
+translate(document);
 guardAgainstDoubleClicks();
+restoreText();
 onButton(part("#error"), () => {});
 onButton(part("#sign-in"), () => (isEncrypted ? get("sign-in") : location.assign("#/sign-in")));
-onButton(dialog, () => dialog.close());
-onButton(part("#printer"), ({ dataset: { action } }) =>
-  action === "force" ? post(`printers/${printer?.name}/resume`, { force: "true" }) : post(`printers/${printer?.name}/${action}`),
-);
-onButton(part("#jobs"), (button) => {
-  const job = jobOf(button, jobs);
-  if (!job || !printer) return undefined;
-  return button.dataset.action === "paper" ? openJob(job, printer) : post(`jobs/${job.id}/${button.dataset.action}`, proof(job));
+window.addEventListener("hashchange", () => {
+  firstPrinter = "";
+  void refresh();
 });
-window.addEventListener("hashchange", refresh);
 document.addEventListener("visibilitychange", refresh);
 document.addEventListener("acted", refresh);
 void refresh();

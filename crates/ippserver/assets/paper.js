@@ -1,6 +1,8 @@
 // Shows paper: the roll, the original pages beside it, and what it costs.
 
-import { copyOf, fill, find, part, sentence } from "./dom.js";
+import { copyOf, fill, find, part } from "./dom.js";
+import { number, say } from "./language.js";
+import { plainly } from "./messages.js";
 
 /** @import { Originals, Preview, Printer } from "./api.js" */
 
@@ -11,12 +13,12 @@ export function duration(seconds) {
 
 /** @param {number} mm @returns {string} */
 export function length(mm) {
-  return mm < 1000 ? `${Math.round(mm)} mm` : `${(mm / 1000).toFixed(2)} m`;
+  return mm < 1000 ? `${Math.round(mm)} mm` : `${number(mm / 1000, 2)} m`;
 }
 
 /** @param {Preview} preview @returns {string} */
 export function cost(preview) {
-  return `${length(preview.length_mm)} of paper, about ${duration(preview.seconds)}.`;
+  return say("cost", { length: length(preview.length_mm), time: duration(preview.seconds) });
 }
 
 /**
@@ -42,21 +44,21 @@ export async function showPaper(image, printer, png) {
 /** Fills the `.originals` inside `root` with the pages that layout has changed. @param {HTMLElement} root @param {Originals} [originals] @returns {void} */
 export function showOriginals(root, originals = { pages: [], changed_pages: 0 }) {
   const { pages, changed_pages } = originals;
-  const figures = pages.map(({ number, png }) => {
+  const figures = pages.map(({ number: page, png }) => {
     const figure = copyOf("#original");
-    fill(figure, { caption: `Page ${number}, as it was sent` });
-    Object.assign(find("img", HTMLImageElement, figure), { src: `data:image/png;base64,${png}`, alt: `The original of page ${number}` });
+    fill(figure, { caption: say("originalCaption", { page }) });
+    Object.assign(find("img", HTMLImageElement, figure), { src: `data:image/png;base64,${png}`, alt: say("originalPicture", { page }) });
     return figure;
   });
   const more = document.createElement("p");
-  if (changed_pages > pages.length) more.textContent = `These are the first ${pages.length} of ${changed_pages} rearranged pages.`;
+  if (changed_pages > pages.length) more.textContent = say("firstOriginals", { shown: pages.length, count: changed_pages });
   part(".originals", root).replaceChildren(...figures, more);
   part(".originals", root).hidden = pages.length === 0;
 }
 
 /** Fills the `.warnings` inside `root`. @param {HTMLElement} root @param {string[]} warnings @returns {void} */
 export function showWarnings(root, warnings) {
-  const items = warnings.map((warning) => Object.assign(document.createElement("li"), { textContent: sentence(warning) }));
+  const items = warnings.map((warning) => Object.assign(document.createElement("li"), { textContent: plainly(warning) }));
   part(".warnings ul", root).replaceChildren(...items);
   part(".warnings", root).hidden = warnings.length === 0;
 }

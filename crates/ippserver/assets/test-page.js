@@ -1,6 +1,6 @@
 // Prints the test page, asks how it came out, and saves the remedy.
 
-import { changePrinter, get, getPicture, post, proof } from "./api.js";
+import { changePrinter, get, getPicture, post, printOnce, proof } from "./api.js";
 import { takesSevenBitPictures } from "./device.js";
 import { fill, find, offer, onButton, onSubmit, part, showWhatApplies, valuesOf } from "./dom.js";
 import { showPaper } from "./paper.js";
@@ -41,7 +41,7 @@ export class TestPage {
   /** @returns {Promise<void>} */
   async print() {
     if (document.querySelector(".connection .unsaved")) throw new Error("first press “Save the connection”, so that the test page uses it");
-    this.job = await post(`printers/${this.printer.name}/test-page`);
+    this.job = await printOnce(`printers/${this.printer.name}/test-page`);
     this.hasPicture = false;
     this.form.reset();
     this.form.classList.remove("unsaved");
