@@ -21,6 +21,7 @@ import { askPassword } from "./sign-in.js";
  * @property {boolean | null} handshake_ready
  * @property {boolean | null} answers
  * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors
+ * @property {number | null} printing
  * @property {number} queued_jobs
  * @property {number} paper_percent
  * @property {number} roll_metres
@@ -58,6 +59,8 @@ import { askPassword } from "./sign-in.js";
  * @property {boolean} encrypted
  * @property {boolean} stand_in
  * @property {string[]} addresses
+ * @property {"admin" | "print" | null} signed_in
+ * @property {boolean} announce_mopria
  */
 
 /**
@@ -127,6 +130,11 @@ let authorization = "";
 export function usePassword(password) {
   const bytes = new TextEncoder().encode(`${user}:${password}`);
   authorization = `Basic ${btoa(String.fromCharCode(...bytes))}`;
+}
+
+/** @returns {void} */
+export function forgetPassword() {
+  authorization = "";
 }
 
 /** The browser's own words, such as "Failed to fetch", help nobody. @returns {never} */
@@ -219,11 +227,16 @@ export async function send(method, path, value = undefined) {
   return (await request(method, path, {}, body)).json();
 }
 
-/** Changes some of a printer's keys, and keeps the others as they are now. @param {string} name @param {(keys: Keys) => Keys} change @returns {Promise<Keys>} */
-export async function changePrinter(name, change) {
-  const changed = change(await get(`printers/${name}/configuration`));
-  await send("PUT", `printers/${name}`, changed);
-  return changed;
+/** A printer's keys, and the server's name for this state of them. @param {string} name @returns {Promise<{keys: Keys, tag: string}>} */
+export async function getKeys(name) {
+  const response = await request("GET", `printers/${name}/configuration`, {});
+  return { keys: await response.json().catch(noAnswer), tag: response.headers.get("ETag") ?? "" };
+}
+
+/** Replaces a printer's keys, unless they are no longer those of `tag`. @param {string} name @param {Keys} value @param {string} tag @returns {Promise<void>} */
+export async function putKeys(name, value, tag) {
+  const body = new Blob([JSON.stringify(value)], { type: "application/json" });
+  await request("PUT", `printers/${name}`, {}, body, undefined, { "If-Match": tag });
 }
 
 /** The query that proves that this browser sent the job. @param {Job} job @returns {Record<string, string>} */

@@ -1,9 +1,13 @@
 // The form that says which printer it is, and where.
 
+import { get } from "./api.js";
 import { deviceUri, hasCable, hasHost, parseDevice, takesSevenBitPictures } from "./device.js";
-import { control, find, part, showWhatApplies, valuesOf } from "./dom.js";
+import { control, fill, find, part, showWhatApplies, valuesOf } from "./dom.js";
+import { mayChangeAll, mayJoin, namesOf, portOf, printersOn, sharingNote } from "./shared-port.js";
+import { editsOf } from "./unsaved.js";
 
 /** @import { Keys, Model, Port, Printer } from "./api.js" */
+/** @import { StoredKeys } from "./stored-keys.js" */
 
 const ANOTHER_PORT = "another";
 const HOST_PATTERN = String.raw`([\w.\-]+|\[[\w:.%]+\])`;
@@ -25,34 +29,43 @@ function setChoices(select, choices) {
   select.replaceChildren(...choices.map(([value, label]) => new Option(label, value, false, value === chosen)));
 }
 
-/** @param {Port} port @param {Printer[]} printers @returns {string} */
-function portLabel({ device, path, manufacturer, product }, printers) {
+/** @param {Port} port @param {Printer[]} users @returns {string} */
+function portLabel({ path, manufacturer, product }, users) {
   const maker = [manufacturer, product].filter(Boolean).join(" ");
-  const user = printers.find((printer) => printer.device === device || [device, `serial:${path}`].includes(printer.device?.split("?")[0] ?? ""));
-  return `${maker ? `${maker} (${path})` : path}${user ? `, used by ${user.name}` : ""}`;
+  return `${maker ? `${maker} (${path})` : path}${users.length > 0 ? `, used by ${namesOf(users)}` : ""}`;
 }
 
 /** Drops the options that were chosen for another model, and that `model` may refuse. @param {Record<string, string>} options @param {Model} model @returns {void} */
 function dropForeignOptions(options, model) {
   for (const name of FEATURE_OPTIONS) if (!model.features.includes(name)) delete options[name];
+  if (!model.features.includes("native-text") && options.text === "native") delete options.text;
   delete options.packing;
   delete options.columns;
 }
 
 export class ConnectionForm {
-  /** @param {HTMLFormElement} form @param {Model[]} models @param {Port[]} ports @param {Printer[]} otherPrinters */
-  constructor(form, models, ports, otherPrinters) {
-    this.otherPrinters = otherPrinters;
+  /** Without `stored`, it is for a new printer. @param {HTMLFormElement} form @param {Model[]} models @param {Port[]} ports @param {StoredKeys} [stored] */
+  constructor(form, models, ports, stored) {
     this.form = form;
     this.models = models;
     this.ports = ports;
+    this.stored = stored;
+    /** @type {Printer[]} */
+    this.otherPrinters = [];
     /** The URI that the fields spelt when they were filled. While they still do, the stored one is kept. */
     this.filledUri = "";
-    /** What the fields held then. @type {Record<string, string>} */
-    this.filled = {};
+    /** The speed and the handshake that were stored or picked. Until there is one, the model's own is taken. @type {Record<string, string | undefined>} */
+    this.wanted = {};
+    this.hadAddress = false;
     setChoices(this.field("model"), [["", "Choose a model"], ...models.map(({ id, name }) => [id, `${name} (${id})`])]);
     form.addEventListener("change", ({ target }) => this.changed(target));
+    form.addEventListener("input", () => this.showSharing());
     this.update();
+    /** What the fields held when they were filled. */
+    this.filled = valuesOf(form);
+    if (!stored) return;
+    this.fill(stored, false);
+    stored.listeners.push((keepsEdits) => this.fill(stored, keepsEdits));
   }
 
   /** @param {string} name @returns {HTMLInputElement | HTMLSelectElement} */
@@ -67,13 +80,28 @@ export class ConnectionForm {
 
   /** @param {EventTarget | null} target @returns {void} */
   changed(target) {
-    const model = this.model();
+    for (const name of ["baud", "flow"]) if (target === this.field(name)) this.wanted[name] = this.field(name).value;
     this.update();
-    if (model && target === this.field("model")) this.field("baud").value = String(model.default_baud);
-    if (model && ["model", "kind", "address"].some((name) => target === this.field(name))) {
-      const advised = this.field("kind").value === "socket" ? "soft" : model.advised_flow;
-      this.field("flow").value = valuesOf(this.form).address ? "none" : advised;
-    }
+    // Printers with addresses usually share a cable that has no handshake.
+    const hasAddress = Boolean(valuesOf(this.form).address);
+    if (target === this.field("address") && hasAddress !== this.hadAddress) this.wanted.flow = undefined;
+    this.hadAddress = hasAddress;
+    this.fitCable();
+  }
+
+  /** Keeps the speed and the handshake if the model and the connection have them, and says so if they do not. @returns {void} */
+  fitCable() {
+    const [model, kind, { baud, flow }] = [this.model(), this.field("kind").value, this.wanted];
+    if (!model) return;
+    const hasBaud = baud !== undefined && model.bauds.includes(Number(baud));
+    const hasFlow = flow !== undefined && (kind !== "socket" || flow === "soft" || flow === "none");
+    const advised = kind === "socket" ? "soft" : model.advised_flow;
+    this.field("baud").value = hasBaud ? baud : String(model.default_baud);
+    this.field("flow").value = hasFlow ? flow : valuesOf(this.form).address ? "none" : advised;
+    const notes = [];
+    if (baud && !hasBaud) notes.push(`This model has no ${baud} baud, so “Speed” is now ${model.default_baud}.`);
+    if (flow && !hasFlow) notes.push("Plain TCP carries no handshake wire, so “Handshake” has changed.");
+    fill(this.form, { refitted: hasCable(kind) ? notes.join(" ") : "" });
   }
 
   /** Shows the fields and the guide that go with what is chosen. @returns {void} */
@@ -88,12 +116,14 @@ export class ConnectionForm {
       host: hasHost(kind),
       port: hasPort,
       path: hasPort && this.field("port").value === ANOTHER_PORT,
-      addresses: Boolean(model?.addresses),
+      address: Boolean(model?.addresses) && (hasCable(kind) || Boolean(this.field("address").value)),
+      new: !this.stored,
     };
     const present = Object.entries(facts).filter(([, isSo]) => isSo);
     showWhatApplies(this.form, [...present.map(([fact]) => fact), ...(model?.features ?? []), kind]);
     // Only a printer's own port has a usual number.
     this.field("host").setAttribute("pattern", ` *(${kind}://)?${HOST_PATTERN}(:\\d+)${kind === "tcp" ? "?" : ""} *`);
+    this.showSharing();
     if (!model) return;
     setChoices(this.field("baud"), model.bauds.map((baud) => [`${baud}`, `${baud}`]));
     this.field("address").setAttribute("max", String(model.addresses));
@@ -108,7 +138,7 @@ export class ConnectionForm {
     this.ports = ports;
     const [select, scheme] = [this.field("port"), `${this.field("kind").value}:`];
     const own = ports.filter(({ device }) => device.startsWith(scheme));
-    const choices = own.map((port) => [port.device, portLabel(port, this.otherPrinters)]);
+    const choices = own.map((port) => [port.device, portLabel(port, this.printersOn(port.device))]);
     if (select.value.startsWith(scheme) && !own.some(({ device }) => device === select.value)) {
       choices.push([select.value, `${select.value.slice(scheme.length)} (unplugged)`]);
     }
@@ -116,8 +146,26 @@ export class ConnectionForm {
     setChoices(select, [["", first], ...choices, [ANOTHER_PORT, "Another port…"]]);
   }
 
-  /** @param {Keys} keys @param {Printer} printer @returns {void} */
-  fill(keys, printer) {
+  /** @param {Printer[]} printers All that there are. @returns {void} */
+  showPrinters(printers) {
+    this.otherPrinters = printers.filter(({ name }) => name !== this.stored?.printer.name);
+    this.showPorts(this.ports);
+    this.showSharing();
+  }
+
+  /** The other printers on a device. @param {string} uri @returns {Printer[]} */
+  printersOn(uri) {
+    return printersOn(uri, this.otherPrinters, this.ports);
+  }
+
+  /** @returns {void} */
+  showSharing() {
+    fill(this.form, { sharing: sharingNote(this.printersOn(this.uri())) });
+  }
+
+  /** @param {StoredKeys} stored @param {boolean} keepsEdits Whether fields that were changed here stay as they are. @returns {void} */
+  fill({ keys, printer }, keepsEdits) {
+    const edits = keepsEdits ? editsOf(this.form, this.filled) : {};
     const { kind, place, ...line } = parseDevice(keys.device, printer.line);
     this.field("model").value = printer.model;
     this.field("kind").value = kind;
@@ -126,7 +174,7 @@ export class ConnectionForm {
     this.field("port").value = listed?.device ?? ANOTHER_PORT;
     if (!listed) this.field(hasHost(kind) ? "host" : "path").value = place;
     for (const [name, value] of Object.entries(line)) this.field(name).value = value;
-    for (const name of ["name", ...NUMBER_KEYS, ...TEXT_KEYS, ...SWITCH_KEYS]) {
+    for (const name of [...NUMBER_KEYS, ...TEXT_KEYS, ...SWITCH_KEYS]) {
       this.field(name).value = String(keys[name] ?? keys.options?.[name] ?? "");
     }
     if (this.field("address").value === "0") this.field("address").value = "";
@@ -137,12 +185,19 @@ export class ConnectionForm {
       select.selectedIndex = Math.max(select.selectedIndex, 0);
     }
     this.update();
-    this.noteSaved();
+    [this.filledUri, this.filled] = [this.uri(), valuesOf(this.form)];
+    for (const [name, value] of Object.entries(edits)) {
+      this.field(name).value = value;
+      this.update();
+    }
+    const { baud, flow, address } = valuesOf(this.form);
+    [this.wanted, this.hadAddress] = [{ baud, flow }, Boolean(address)];
+    fill(this.form, { refitted: "" });
   }
 
-  /** Notes that the fields say what is stored. @returns {void} */
-  noteSaved() {
-    [this.filledUri, this.filled] = [this.uri(), valuesOf(this.form)];
+  /** @returns {boolean} */
+  hasChanges() {
+    return Object.keys(editsOf(this.form, this.filled)).length > 0;
   }
 
   /** @returns {string} */
@@ -151,27 +206,48 @@ export class ConnectionForm {
     return deviceUri({ kind, place: host ?? path ?? port ?? "", baud, flow, bits, parity, stop }, Boolean(address));
   }
 
-  /** The keys that the form says, with those of `stored` that it has no field for. @param {Keys} [stored] @returns {Keys} */
-  keys(stored) {
-    const [values, model] = [valuesOf(this.form), this.model()];
-    const device = stored && this.uri() === this.filledUri ? stored.device : this.uri();
-    const options = { ...stored?.options };
-    if (model && stored?.model.toLowerCase() !== model.id) dropForeignOptions(options, model);
+  /** The stored keys, with what was changed in the form. @returns {Keys} */
+  keys() {
+    const [values, edits, model] = [valuesOf(this.form), editsOf(this.form, this.filled), this.model()];
+    const stored = this.stored?.keys;
+    // What a stored URI leaves unsaid follows the model and the address, so it is spelt out when they change.
+    const keepsUri = stored && this.uri() === this.filledUri && !("model" in edits) && !("address" in edits);
     /** @type {Keys} */
-    const keys = { ...stored, name: values.name, model: values.model, device };
-    for (const name of TEXT_KEYS) keys[name] = values[name];
-    for (const name of NUMBER_KEYS) keys[name] = values[name] && Number(values[name]);
-    for (const name of SWITCH_KEYS) keys[name] = values[name] && values[name] === "true";
-    // A field that was not touched here may have been changed in another window.
-    for (const name of [...TEXT_KEYS, ...SWITCH_KEYS, "raw-port", "roll-metres"]) {
-      if (stored && values[name] === this.filled[name]) keys[name] = stored[name];
+    const keys = { name: values.name, ...stored, model: values.model, device: keepsUri ? stored.device : this.uri() };
+    const options = { ...stored?.options };
+    if (model && "model" in edits) dropForeignOptions(options, model);
+    for (const [name, value] of Object.entries(edits)) {
+      if (OF_CONNECTION.includes(name)) delete options[name];
+      if (TEXT_KEYS.includes(name)) keys[name] = value || undefined;
+      if (NUMBER_KEYS.includes(name)) keys[name] = value ? Number(value) : undefined;
+      if (SWITCH_KEYS.includes(name)) keys[name] = value ? value === "true" : undefined;
+      if (OPTIONS.includes(name) && value) options[name] = value;
     }
-    for (const name of OF_CONNECTION) delete options[name];
-    for (const name of OPTIONS) if (values[name]) options[name] = values[name];
     // A printer that gets no pictures prints only its own characters.
     const carriesPictures = takesSevenBitPictures(model?.features ?? [], values.address);
     if (values.bits === "7" && !carriesPictures) options.text = "native";
     if (values.bits === "8" && this.filledUri.includes("bits=7") && options.text === "native") delete options.text;
     return { ...keys, options: Object.keys(options).length ? options : undefined };
+  }
+
+  /** The keys to save, unless the person backs away from what they mean for other printers on the port. @returns {Promise<Keys | undefined>} */
+  async agreedKeys() {
+    this.showPrinters(await get("printers"));
+    const keys = this.keys();
+    const sharers = this.printersOn(keys.device);
+    if (sharers.length === 0) return keys;
+    const stays = portOf(this.stored?.keys.device ?? "", this.ports) === portOf(keys.device, this.ports);
+    if (stays) return (await mayChangeAll(this.form, sharers)) ? keys : undefined;
+    // The server wants one port written in one way.
+    return (await mayJoin(this.form, sharers)) ? { ...keys, device: sharers[0].device ?? keys.device } : undefined;
+  }
+
+  /** @returns {Promise<string>} */
+  async save() {
+    const keys = await this.agreedKeys();
+    if (!keys) return "";
+    const sent = valuesOf(this.form);
+    await this.stored?.save(keys, () => (this.filled = sent));
+    return "Saved.";
   }
 }

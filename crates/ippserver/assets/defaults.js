@@ -1,11 +1,14 @@
 // The form for a printer's defaults, with a preview of what they do.
 
-import { changePrinter, get, getPreview } from "./api.js";
+import { getPreview } from "./api.js";
 import { OF_CONNECTION } from "./connection.js";
-import { afterInput, control, fill, find, onSubmit, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
+import { afterInput, control, fill, find, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
 import { cost, showPaper, showWarnings } from "./paper.js";
+import { inFieldNames, labelOf, onSave } from "./refusals.js";
+import { editsOf } from "./unsaved.js";
 
-/** @import { Keys, Model, Printer } from "./api.js" */
+/** @import { Model, Printer } from "./api.js" */
+/** @import { StoredKeys } from "./stored-keys.js" */
 
 /** What holds for each field where a printer says nothing. Such a value is not stored. @type {Record<string, string>} */
 const BUILT_IN = {
@@ -35,28 +38,48 @@ function parseOptions(text = "") {
   return Object.fromEntries([...text.matchAll(/([^\s=]+)=(\S+)/g)].map(([, name, value]) => [name, value]));
 }
 
+/** Makes in `options` the changes by which the text `after` differs from `before`. @param {Record<string, string>} options @param {string | undefined} before @param {string} after @returns {void} */
+function applyTyped(options, before, after) {
+  const [old, typed] = [parseOptions(before), parseOptions(after)];
+  for (const name of Object.keys(old)) if (!(name in typed)) delete options[name];
+  for (const [name, value] of Object.entries(typed)) if (old[name] !== value) options[name] = value;
+}
+
+/** Says where typed options have gone that have a field of their own, and opens that place. @param {string} typed @returns {string} */
+function pointToFields(typed) {
+  let words = "";
+  for (const name of Object.keys(parseOptions(typed))) {
+    const field = document.querySelector(`#view [name="${CSS.escape(name)}"]:enabled`);
+    if (!field) continue;
+    field.closest("details")?.toggleAttribute("open", true);
+    words += ` “${name}” is now shown in its own field, ${labelOf(field)}${field.closest(".connection") ? " under “Connection”" : ""}.`;
+  }
+  return words;
+}
+
 export class Defaults {
-  /** @param {HTMLElement} section @param {Printer} printer @param {Model[]} models @param {Keys} keys */
-  constructor(section, printer, models, keys) {
+  /** @param {HTMLElement} section @param {StoredKeys} stored @param {Model[]} models */
+  constructor(section, stored, models) {
     this.section = section;
     this.form = find("form", HTMLFormElement, section);
-    this.printer = printer;
+    this.printer = stored.printer;
+    this.stored = stored;
     this.models = models;
-    /** The options that the fields were last filled from. @type {Record<string, string> | undefined} */
-    this.stored = undefined;
+    /** What the fields held when they were filled. @type {Record<string, string>} */
+    this.filled = {};
     /** @type {Blob | undefined} */
     this.sample = undefined;
     /** The latest preview. It is aborted when a newer one is asked for. */
     this.latestPreview = new AbortController();
     afterInput(this.form, () => this.preview());
-    onSubmit(this.form, () => this.save());
+    onSave(this.form, () => this.save());
     const chooser = find("[type=file]", HTMLInputElement, section);
     chooser.addEventListener("change", () => {
       this.sample = chooser.files?.[0];
       void this.preview();
     });
-    this.fill(keys);
-    void this.preview();
+    this.fill(false);
+    stored.listeners.push((keepsEdits) => this.fill(keepsEdits));
   }
 
   /** @returns {Model} */
@@ -64,13 +87,29 @@ export class Defaults {
     return this.models.find(({ id }) => id === this.printer.model) ?? this.models[0];
   }
 
-  /** Fills the fields whose stored value has changed, and leaves what was typed into the others. @param {Keys} keys @returns {void} */
-  fill({ options = {} }) {
-    for (const [name, builtIn] of Object.entries(BUILT_IN)) {
-      if (!this.stored || this.stored[name] !== options[name]) control(this.form, name).value = options[name] ?? builtIn;
+  /** @param {boolean} keepsEdits Whether fields that were changed here stay as they are. @returns {void} */
+  fill(keepsEdits) {
+    const { others: typed, ...edits } = keepsEdits ? editsOf(this.form, this.filled) : {};
+    const [options, othersBefore] = [this.stored.keys.options ?? {}, this.filled.others];
+    this.printer = this.stored.printer;
+    showWhatApplies(this.form, this.model().features);
+    for (const [name, builtIn] of Object.entries(BUILT_IN)) control(this.form, name).value = options[name] ?? builtIn;
+    control(this.form, "others").value = others(options);
+    this.filled = valuesOf(this.form);
+    for (const [name, value] of Object.entries(edits)) control(this.form, name).value = value;
+    if (typed !== undefined) {
+      // The test page may have saved an option meanwhile, which what was typed must not push out.
+      const merged = parseOptions(others(options));
+      applyTyped(merged, othersBefore, typed);
+      const isUnchanged = (othersBefore ?? "") === others(options);
+      control(this.form, "others").value = isUnchanged ? typed : Object.entries(merged).map((pair) => pair.join("=")).join(" ");
     }
-    if (!this.stored || others(this.stored) !== others(options)) control(this.form, "others").value = others(options);
-    this.stored = options;
+    void this.preview();
+  }
+
+  /** @returns {boolean} */
+  hasChanges() {
+    return Object.keys(editsOf(this.form, this.filled)).length > 0;
   }
 
   /** @param {Printer} printer @returns {void} */
@@ -86,7 +125,6 @@ export class Defaults {
     this.latestPreview.abort();
     this.latestPreview = new AbortController();
     const [signal, printer, model] = [this.latestPreview.signal, this.printer, this.model()];
-    showWhatApplies(this.form, model.features);
     const { others: typed, ...values } = valuesOf(this.form);
     // A job's options go on top of the saved ones, so an empty field must be spelt out.
     const feed = String((values.cut ?? "false") === "false" ? model.feed_mm : 0);
@@ -98,31 +136,30 @@ export class Defaults {
       if (signal.aborted) return;
       await showPaper(find("img", HTMLImageElement, this.section), printer, paper.png);
       showWarnings(this.section, paper.warnings);
+      part("[data-field=cost]", this.section).classList.remove("refusal");
       fill(this.section, { cost: `${this.sample instanceof File ? this.sample.name : "An A4 invoice"}: ${cost(paper)}` });
     } catch (error) {
       if (signal.aborted) return;
       part("img", this.section).hidden = true;
       showWarnings(this.section, []);
-      fill(this.section, { cost: `There is no preview. ${sentence(error)}` });
+      part("[data-field=cost]", this.section).classList.add("refusal");
+      fill(this.section, { cost: `There is no preview. ${sentence(error instanceof Error ? inFieldNames(error.message) : error)}` });
     }
   }
 
-  /** Saves only what was changed here, so that a change from another window stays. @returns {Promise<string>} */
+  /** @returns {Promise<string>} */
   async save() {
-    const [values, before] = [valuesOf(this.form), this.stored ?? {}];
-    const saved = await changePrinter(this.printer.name, (keys) => {
-      const options = { ...keys.options };
-      for (const [name, builtIn] of Object.entries(BUILT_IN)) {
-        if ((values[name] ?? builtIn) === (before[name] ?? builtIn)) continue;
-        if (values[name] && values[name] !== builtIn) options[name] = values[name];
-        else delete options[name];
-      }
-      if ((values.others ?? "") === others(before)) return { ...keys, options };
-      for (const name of namesWithoutField(before)) delete options[name];
-      return { ...keys, options: { ...options, ...parseOptions(values.others) } };
-    });
-    this.stored = undefined;
-    this.fill(await get(`printers/${saved.name}/configuration`));
-    return "Saved. Every job that does not ask for something else now prints like this.";
+    const sent = valuesOf(this.form);
+    const { others: typed, ...edits } = editsOf(this.form, this.filled);
+    const [keys, options] = [{ ...this.stored.keys }, { ...this.stored.keys.options }];
+    for (const [name, value] of Object.entries(edits)) {
+      if (value && value !== BUILT_IN[name]) options[name] = value;
+      else delete options[name];
+    }
+    if (typed !== undefined) applyTyped(options, this.filled.others, typed);
+    // A printer's own key would win over the option of the same name.
+    for (const name of OF_CONNECTION) if (name in parseOptions(typed)) delete keys[name];
+    await this.stored.save({ ...keys, options }, () => (this.filled = sent));
+    return `Saved. Every job that does not ask for something else now prints like this.${pointToFields(typed)}`;
   }
 }

@@ -114,19 +114,14 @@ export function onButton(root, action) {
 }
 
 /**
- * Runs `action` when a form is sent. The form then shows the sentence that it gives, or what went wrong. Until
- * then, a form that was changed has the class `unsaved`.
+ * Runs `action` when a form is sent. The form then shows the sentence that it gives, or what went wrong.
  * @param {HTMLFormElement} form @param {() => Promise<string>} action @returns {void}
  */
 export function onSubmit(form, action) {
   const [outcome, problem] = [part(".outcome", form), part(".problem", form)];
-  form.addEventListener("input", () => {
-    outcome.textContent = "";
-    form.classList.add("unsaved");
-  });
+  form.addEventListener("input", () => (outcome.textContent = ""));
   const save = async () => {
     outcome.textContent = await action();
-    form.classList.remove("unsaved");
   };
   form.addEventListener("submit", (event) => {
     event.preventDefault();

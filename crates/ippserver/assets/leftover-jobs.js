@@ -15,7 +15,8 @@ let listedFor = "";
 
 /** @param {HTMLElement} row @param {Job} job @returns {void} */
 function showRow(row, job) {
-  fill(row, { name: nameOf(job), facts: `${say("jobNumber", { id: job.id })} · ${say("forPrinter", { printer: job.printer })}` });
+  const fate = job.state === "printing" ? say("stillPrinting") : say("forPrinter", { printer: job.printer });
+  fill(row, { name: nameOf(job), facts: `${say("jobNumber", { id: job.id })} · ${fate}` });
   offer(row, { cancel: job.name !== null });
 }
 

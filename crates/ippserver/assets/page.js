@@ -11,6 +11,8 @@ import { plainly } from "./messages.js";
 import { showNetwork } from "./network.js";
 import { printOn, restoreText } from "./printing.js";
 import { addingView, settingsView } from "./settings.js";
+import { showSignedIn } from "./signed-in.js";
+import { addressToShow } from "./unsaved.js";
 import { showLostServer, showMissingPrinter, showPrinter, showPrinters } from "./view.js";
 import { growPaper } from "./virtual-paper.js";
 
@@ -67,25 +69,24 @@ function showFailure(error) {
 
 /** @returns {Promise<void>} */
 async function refresh() {
-  const [turn, address, signal] = [++refreshes, location.hash, AbortSignal.timeout(PATIENCE_MS)];
+  const [turn, address, signal] = [++refreshes, addressToShow(), AbortSignal.timeout(PATIENCE_MS)];
   try {
     /** @type {[Server, Printer[]]} */
     const [server, printers] = await Promise.all([get("server", {}, signal), get("printers", {}, signal)]);
     if (turn !== refreshes) return;
     const wanted = wantedPrinter(address, printers);
     const chosen = printers.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
-    let listed = [];
-    if (chosen && isHomeAddress(address)) listed = await fetchJobs(chosen, signal);
-    else if (chosen) listed = await get("jobs", { printer: chosen.name, limit: "50", history: "10" }, signal);
+    const listed = chosen && isHomeAddress(address) ? await fetchJobs(chosen, signal) : [];
     if (turn !== refreshes) return;
     [jobs, isEncrypted] = [listed, server.encrypted];
     part("#version").textContent = server.version;
     part("#sign-in").hidden = server.admin || !server.has_admin_password;
+    showSignedIn(server);
     part("#add").hidden = server.stand_in || !server.admin;
     part("#offline").hidden = true;
     guardMovingButtons(part("#aside"), () => showHome(server, printers, chosen, wanted));
-    void showView(chosen ? address : "", server, chosen ?? printers[0]);
-    if (chosen) view?.update?.(chosen, jobs);
+    void showView(chosen ? address : "", server, chosen ?? printers[0], printers);
+    if (chosen) view?.update?.(chosen, printers, server);
     await Promise.all([growPaper(chosen, server), showLeftoverJobs(printers)]);
   } catch (error) {
     if (turn !== refreshes) return;
@@ -110,8 +111,8 @@ async function makeView(address, server, chosen) {
   }
 }
 
-/** Changes the view if the address has changed, and moves the keyboard's focus there. @param {string} address @param {Server} server @param {Printer} chosen @returns {Promise<void>} */
-async function showView(address, server, chosen) {
+/** Changes the view if the address has changed, and moves the keyboard's focus there. @param {string} address @param {Server} server @param {Printer} chosen @param {Printer[]} printers @returns {Promise<void>} */
+async function showView(address, server, chosen, printers) {
   const isHome = isHomeAddress(address);
   const [before, now] = [viewAddress, isHome ? "" : address];
   part("#home").hidden = !isHome;
@@ -128,7 +129,7 @@ async function showView(address, server, chosen) {
   if (viewAddress !== now) return;
   view = made;
   part("#view").replaceChildren(view.element);
-  view.update?.(chosen, jobs);
+  view.update?.(chosen, printers, server);
   part(view.element.querySelector("[data-start]") ? "[data-start]" : "h2", view.element).focus();
 }
 

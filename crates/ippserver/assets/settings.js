@@ -1,34 +1,47 @@
 // The two views that set printers up: one adds a printer, and the other changes or removes it.
 
-import { changePrinter, get, post, send } from "./api.js";
+import { get, send } from "./api.js";
 import { ConnectionForm } from "./connection.js";
 import { Defaults } from "./defaults.js";
-import { control, copyOf, fill, find, onButton, onSubmit, part } from "./dom.js";
+import { copyOf, fill, find, onButton, part } from "./dom.js";
 import { handshakeLight } from "./handshake.js";
+import { mopriaSwitch } from "./mopria.js";
+import { offerAsDefault, offerRenaming } from "./naming.js";
+import { clearRefusal, onSave } from "./refusals.js";
+import { remove } from "./removal.js";
+import { StoredKeys } from "./stored-keys.js";
 import { TestPage } from "./test-page.js";
+import { guard, release } from "./unsaved.js";
 
-/** @import { Job, Keys, Model, Port, Printer } from "./api.js" */
+/** @import { Model, Port, Printer, Server } from "./api.js" */
 
-/** A view, and what keeps it up to date. @typedef {{element: HTMLElement, update?: (printer: Printer, jobs: Job[]) => void}} View */
+/** A view, and what keeps it up to date. @typedef {{element: HTMLElement, update?: (printer: Printer, printers: Printer[], server: Server) => void}} View */
 
 const PORTS_INTERVAL_MS = 2000;
 
-/** The printer that has just been added, whose view starts at the next step. */
-let justAdded = "";
+/** How the printer whose settings open next has come by its name, which decides where they start. @type {"added" | "renamed" | undefined} */
+let arrival;
 
-/** Puts the form into `element`. An adapter that is plugged in meanwhile joins its list. @param {HTMLElement} element @param {string} [own] The printer's name. @returns {Promise<ConnectionForm>} */
-async function connectionIn(element, own) {
+/** @param {string} name @param {"added" | "renamed"} how @returns {void} */
+function openSettings(name, how) {
+  arrival = how;
+  location.replace(`#${name}/settings`);
+}
+
+/** Puts the form into `element`. An adapter that is plugged in meanwhile joins its list. @param {HTMLElement} element @param {StoredKeys} [stored] @returns {Promise<ConnectionForm>} */
+async function connectionIn(element, stored) {
+  const address = location.hash;
   /** @type {[Model[], Port[]]} */
   const [models, ports] = await Promise.all([get("models"), get("ports")]);
-  // A printer's device is told only once the request for the ports has had this browser sign in.
-  /** @type {Printer[]} */
-  const printers = await get("printers");
   const form = /** @type {HTMLFormElement} */ (copyOf("#connection"));
   part(".connection", element).append(form);
-  const connection = new ConnectionForm(form, models, ports, printers.filter(({ name }) => name !== own));
+  const connection = new ConnectionForm(form, models, ports, stored);
+  // A printer's device is told only once the request for the ports has had this browser sign in.
+  connection.showPrinters(await get("printers"));
   const followPorts = async () => {
     if (!element.isConnected) return;
-    connection.showPorts(await get("ports"));
+    // Someone who has just signed out must not be asked for the password.
+    if (location.hash === address) connection.showPorts(await get("ports"));
     setTimeout(followLater, PORTS_INTERVAL_MS);
   };
   // The page says by itself when the server is gone, and the list follows again once it is back.
@@ -39,68 +52,73 @@ async function connectionIn(element, own) {
 
 /** @returns {Promise<View>} */
 export async function addingView() {
-  const element = copyOf("#adding");
+  const [element, address] = [copyOf("#adding"), location.hash];
   const connection = await connectionIn(element);
   for (const guide of element.querySelectorAll("details.guide")) guide.toggleAttribute("open", true);
   fill(element, { submit: "Add the printer" });
-  onSubmit(connection.form, async () => {
-    justAdded = (await send("POST", "printers", connection.keys())).name;
-    location.replace(`#${justAdded}/settings`);
+  onSave(connection.form, async () => {
+    const keys = await connection.agreedKeys();
+    if (!keys) return "";
+    const added = await send("POST", "printers", keys);
+    release();
+    openSettings(added.name, "added");
     return "";
   });
+  guard(element, address, () => connection.hasChanges());
   return { element };
+}
+
+/** After a refused save, each form offers to read what another window has stored. @param {HTMLElement} element @param {StoredKeys} stored @returns {void} */
+function offerNewSettings(element, stored) {
+  for (const form of element.querySelectorAll("form")) {
+    if (!form.querySelector(".outdated")) continue;
+    onButton(part(".outdated", form), async () => {
+      await stored.read(false);
+      for (const each of element.querySelectorAll("form")) clearRefusal(each);
+      part(".outcome", form).textContent = "These are the settings as they are now. Make your change again.";
+      part(".main", form).focus();
+    });
+  }
 }
 
 /** @param {Printer} printer @returns {Promise<View>} */
 export async function settingsView(printer) {
-  const { name } = printer;
-  /** @type {Keys} */
-  const keys = await get(`printers/${name}/configuration`);
-  if (/^\s*file:/i.test(keys.device)) return { element: copyOf("#file-printer") };
+  const [{ name }, address, how] = [printer, location.hash, arrival];
+  arrival = undefined;
+  const stored = new StoredKeys(printer);
+  await stored.read(false);
+  if (/^\s*file:/i.test(stored.keys.device)) return { element: copyOf("#file-printer") };
   const element = copyOf("#settings");
   fill(element, { title: `Settings of ${name}` });
   for (const link of element.querySelectorAll(".back, .done")) link.setAttribute("href", `#${name}`);
-  part(".handshake h3", element).toggleAttribute("data-start", justAdded === name);
-  justAdded = "";
+  part(".handshake h3", element).toggleAttribute("data-start", how === "added");
+  part(".naming h3", element).toggleAttribute("data-start", how === "renamed");
+  if (how === "renamed") part(".naming .outcome", element).textContent = `Renamed. Its address is now ${printer.uri.replace(/^ipp/, "http")}`;
 
-  const connection = await connectionIn(element, name);
-  connection.fill(keys, printer);
-  control(connection.form, "name").toggleAttribute("readonly", true);
-  const defaults = new Defaults(part(".defaults", element), printer, connection.models, keys);
-  const testPage = new TestPage(part(".test-page", element), printer, connection.models, (saved) => {
-    if (saved.model.toLowerCase() !== testPage.printer.model) control(connection.form, "model").value = saved.model;
-    connection.update();
-    defaults.fill(saved);
-  });
-  onSubmit(connection.form, async () => {
-    const saved = await changePrinter(name, (stored) => connection.keys(stored));
-    connection.noteSaved();
-    defaults.fill(saved);
-    return "Saved.";
-  });
+  const connection = await connectionIn(element, stored);
+  onSave(connection.form, () => connection.save());
+  const defaults = new Defaults(part(".defaults", element), stored, connection.models);
+  const testPage = new TestPage(part(".test-page", element), stored, connection);
+  offerNewSettings(element, stored);
 
-  for (const link of element.querySelectorAll(".back, .done")) {
-    link.addEventListener("click", (event) => {
-      if (element.querySelector(".unsaved") && !confirm("Some changes are not saved. Leave without them?")) event.preventDefault();
-    });
-  }
+  const hasChanges = () => connection.hasChanges() || defaults.hasChanges();
+  const newName = find("[name=new-name]", HTMLInputElement, element);
+  offerRenaming(part(".naming", element), printer, hasChanges, (renamed) => openSettings(renamed, "renamed"));
+  guard(element, address, () => hasChanges() || newName.value !== name);
 
-  let waiting = printer.queued_jobs;
   const showHandshake = handshakeLight(part(".handshake", element));
-  onButton(part(".handshake", element), () => post(`printers/${name}/resume`, { force: "true" }));
-  onButton(find(".remove button", HTMLButtonElement, element), async () => {
-    const kept = ` Its waiting jobs (${waiting}) are kept, and print if you add that name again. You can still cancel them.`;
-    if (!confirm(`Remove the printer ${name}?${waiting ? kept : ""}`)) return;
-    await send("DELETE", `printers/${name}`);
-    location.replace("#");
-  });
+  const showDefault = offerAsDefault(part(".naming", element), name);
+  const showMopria = mopriaSwitch(part(".windows", element));
+  onButton(find(".remove button", HTMLButtonElement, element), () => remove(name));
   return {
     element,
-    update(now, jobs) {
-      waiting = now.queued_jobs;
+    update(now, printers, server) {
+      connection.showPrinters(printers);
       showHandshake(now);
-      testPage.update(now, jobs);
+      testPage.update(now);
       defaults.update(now);
+      showDefault(printers);
+      showMopria(server);
     },
   };
 }

@@ -1,6 +1,8 @@
 // Asks for a password.
 
-import { copyOf, control, fill, find, part, sentence } from "./dom.js";
+import { copyOf, control, fill, find, part } from "./dom.js";
+import { say } from "./language.js";
+import { plainly } from "./messages.js";
 
 /** Requests that are refused at the same time share one question. @type {Promise<string | undefined> | undefined} */
 let asking;
@@ -10,8 +12,8 @@ export function askPassword(why, wasWrong) {
   asking ??= new Promise((resolve) => {
     const dialog = /** @type {HTMLDialogElement} */ (copyOf("#password-question"));
     const form = find("form", HTMLFormElement, dialog);
-    fill(dialog, { why: sentence(why) });
-    part(".problem", dialog).textContent = wasWrong ? "That was not the right password." : "";
+    fill(dialog, { why: plainly(why) });
+    part(".problem", dialog).textContent = wasWrong ? say("wrongPassword") : "";
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       dialog.close("given");
