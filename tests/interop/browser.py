@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from harness import ROOT
 from network import Host
@@ -15,7 +16,7 @@ AXE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "node/node_mod
 
 
 @contextmanager
-def open_page(folder: Path, host: Host | None = None, server: str = "127.0.0.1") -> Iterator[Page]:
+def open_page(folder: Path, host: Host | None = None, server: str = "127.0.0.1", **more: Any) -> Iterator[Page]:
     """A page in the network of `host`. It fails on a script's error, and on a request to any but `server`."""
     program = folder / f"chromium-{host.pid if host else 0}"
     inside = ["nsenter", "--target", str(host.pid), "--net"] if host else []
@@ -25,7 +26,7 @@ def open_page(folder: Path, host: Host | None = None, server: str = "127.0.0.1")
         # No name resolves, so the browser reaches nothing but the test's server.
         rules = f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {server}"
         browser = playwright.chromium.launch(executable_path=program, args=[rules, "--no-proxy-server"])
-        page = browser.new_page(viewport={"width": 375, "height": 700}, ignore_https_errors=True)
+        page = browser.new_page(viewport={"width": 375, "height": 700}, ignore_https_errors=True, **more)
         own = re.compile(rf"data:|(blob:)?https?://{re.escape(server)}:")
         problems: list[str] = []
         page.on("pageerror", lambda error: problems.append(str(error)))
@@ -48,6 +49,25 @@ def check(page: Page) -> None:
 
 def choose(page: Page, name: str, content: bytes) -> None:
     page.set_input_files("#file", {"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+
+def drop(page: Page, files: dict[str, bytes]) -> None:
+    """Drops files on the page, all at once."""
+    script = """files => {
+        const dataTransfer = new DataTransfer();
+        for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    }"""
+    page.evaluate(script, [[name, list(content)] for name, content in files.items()])
+
+
+def button(root: Page | Locator, name: str) -> Locator:
+    return root.get_by_role("button", name=name, exact=True)
+
+
+def from_afar(page: Page) -> None:
+    """Makes the server take the browser for another machine's, such as a phone."""
+    page.set_extra_http_headers({"X-Forwarded-For": "192.168.7.7"})
 
 
 def height(page: Page, selector: str) -> int:

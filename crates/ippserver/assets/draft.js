@@ -3,7 +3,7 @@
 import { getPreview, newKey } from "./api.js";
 import { afterInput, control, copyOf, fill, find, offer, onButton, part, showWhatApplies, valuesOf } from "./dom.js";
 import { say } from "./language.js";
-import { plainly, refusedOption, WRONG_VALUES } from "./messages.js";
+import { plainly, refusedOption, wordFor, WRONG_VALUES } from "./messages.js";
 import { cost, showOriginals, showPaper, showWarnings } from "./paper.js";
 import { openViewer } from "./viewer.js";
 
@@ -13,6 +13,8 @@ import { openViewer } from "./viewer.js";
 const BUILT_IN = { copies: "1", layout: "auto", markup: "none", "print-darkness": "0" };
 /** The statuses by which the server says that the document or its options are at fault. */
 const FINAL_STATUSES = [400, 413, 415, 422];
+/** No option mends these faults of a file. */
+const HOPELESS = ["empty", "unknownFormat", "otherPicture", "damaged", "tooLarge"];
 
 /** The server draws one preview at a time. Asking for more at once would only use up the browser's connections. */
 let lastPreview = Promise.resolve();
@@ -108,6 +110,11 @@ export class Draft {
     this.draw();
   }
 
+  /** Whether it can print, as far as is known. A refusal no longer counts once something has changed. @returns {boolean} */
+  mayPrint() {
+    return !this.isRefused || this.isStale || this.element.classList.contains("drawing");
+  }
+
   /** Waits until the preview shows the draft as it is now. @returns {Promise<void>} */
   async settle() {
     let awaited;
@@ -163,15 +170,18 @@ export class Draft {
   showRefusal(error) {
     const message = error instanceof Error ? error.message : "";
     const isFinal = error instanceof Error && FINAL_STATUSES.includes(Number(error.cause));
-    this.show(undefined, message.includes("`page-ranges`") ? "page-ranges" : refusedOption(message));
+    const word = wordFor(message) ?? "";
+    this.show(undefined, word === "noPage" ? "page-ranges" : refusedOption(message));
+    this.form.hidden = HOPELESS.includes(word);
     fill(this.element, { cost: "", verdict: say(isFinal ? "cannotPrint" : "noPreview"), why: plainly(error) });
     offer(this.element, { retry: !isFinal });
-    if (message.includes("`document-password`")) part("label:has([type=password])", this.form).hidden = false;
+    if (word === "locked") part("label:has([type=password])", this.form).hidden = false;
   }
 
   /** @param {Preview | undefined} paper Nothing, for a refusal. @param {string} wrongField @returns {void} */
   show(paper, wrongField) {
     [this.paper, this.isRefused] = [paper, !paper];
+    this.form.hidden = false;
     part(".roll", this.element).hidden = !paper;
     part(".refusal", this.element).hidden = Boolean(paper);
     offer(this.element, { enlarge: Boolean(paper) });

@@ -94,6 +94,11 @@ export function refusedOption(message) {
   return message.match(/^option `([a-z-]+)`: /)?.[1] ?? "";
 }
 
+/** The name of the page's words for a message, if it has any. @param {string} message @returns {Word | undefined} */
+export function wordFor(message) {
+  return PATTERNS.find(({ pattern }) => pattern.test(message))?.word;
+}
+
 /** The page's words for the message that `text` starts with, and the rest of `text`. @param {string} text @returns {[string, string] | undefined} */
 function recognise(text) {
   for (const { pattern, word } of PATTERNS) {

@@ -47,6 +47,7 @@ function wantedPrinter(address, printers) {
 
 /** @param {Server} server @param {Printer[]} printers @param {Printer | undefined} chosen @param {string} wanted @returns {void} */
 function showHome(server, printers, chosen, wanted) {
+  part("#home").classList.remove("lost");
   part("#welcome").hidden = !server.stand_in;
   showPrinters(printers, chosen);
   if (chosen) showPrinter(chosen, server);
@@ -62,6 +63,7 @@ function showFailure(error) {
   part("#offline").textContent = `${say("serverGone")}. ${advice}`;
   part("#offline").hidden = !viewAddress;
   part("#home").hidden = Boolean(viewAddress);
+  part("#home").classList.add("lost");
   showLostServer(advice);
 }
 

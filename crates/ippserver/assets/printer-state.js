@@ -5,18 +5,18 @@ import { say } from "./language.js";
 /** @import { Printer } from "./api.js" */
 /** @import { Word } from "./language.js" */
 
-/** The tone chooses a colour and a sign. @typedef {{tone: "good" | "busy" | "paused" | "warn" | "bad", headline: string, advice: string}} State */
+/** The tone chooses a colour and a sign. @typedef {{tone: "good" | "busy" | "paused" | "warn" | "bad", headline: string, advice: string, hint?: string}} State */
 
-/** For each `reason` of the API: its tone, its headline and its advice. @type {Record<string, [State["tone"], Word, Word] | undefined>} */
+/** For each `reason` of the API: its tone, its headline, its advice, and what to try next. @type {Record<string, [State["tone"], Word, Word, Word?] | undefined>} */
 const REASONS = {
   connecting: ["busy", "connecting", "connectingAdvice"],
-  unreachable: ["bad", "unreachable", "unreachableAdvice"],
+  unreachable: ["bad", "unreachable", "unreachableAdvice", "unreachableHint"],
   "no-answer": ["bad", "silent", "silentAdvice"],
   "paper-out": ["warn", "paperOut", "paperOutAdvice"],
   "cover-open": ["warn", "coverOpen", "coverOpenAdvice"],
   error: ["bad", "fault", "faultAdvice"],
-  "not-ready": ["warn", "notReady", "notReadyAdvice"],
-  xoff: ["warn", "notReady", "notReadyAdvice"],
+  "not-ready": ["warn", "notReady", "paperOutAdvice", "notReadyHint"],
+  xoff: ["warn", "notReady", "paperOutAdvice", "notReadyHint"],
   "no-signals": ["bad", "silent", "silentAdvice"],
   "stopped-answering": ["bad", "silent", "silentAdvice"],
   "stopped-confirming": ["bad", "stuck", "stuckAdvice"],
@@ -47,7 +47,7 @@ export function stateOf(printer, isAdmin = false) {
     const advice = say(isAdmin ? "pausedAdvice" : "pausedForGuests");
     return { tone: "paused", headline: trouble ? `${say("paused")} · ${say(trouble[1])}` : say("paused"), advice };
   }
-  if (trouble) return { tone: trouble[0], headline: say(trouble[1]), advice: say(trouble[2]) };
+  if (trouble) return { tone: trouble[0], headline: say(trouble[1]), advice: say(trouble[2]), hint: trouble[3] && say(trouble[3]) };
   if (isStopped(printer)) return { tone: "warn", headline: say("notReady"), advice: printer.message };
   const advice = printer.sensors?.paper_low ? say("paperLowAdvice") : "";
   if (printer.state === "printing") return { tone: "busy", headline: say("printing"), advice };

@@ -4,7 +4,7 @@ import { submitJob } from "./api.js";
 import { afterInput, fill, find, onButton, part } from "./dom.js";
 import { Draft, isReadable } from "./draft.js";
 import { say } from "./language.js";
-import { isStopped, stateOf, titleOf } from "./printer-state.js";
+import { isStopped, titleOf } from "./printer-state.js";
 
 /** @import { Job, Printer } from "./api.js" */
 
@@ -21,15 +21,22 @@ let printer;
 let files = [];
 /** @type {Draft | undefined} */
 let typed;
+let isSending = false;
 
 /** The typed text waits out of sight while there are files, so that it does not print with them unasked. @returns {Draft[]} */
 function drafts() {
   return files.length > 0 || !typed ? files : [typed];
 }
 
+/** @param {number} count @returns {string} */
+function buttonLabel(count) {
+  if (isSending) return say("sending");
+  return printer ? say(count > 1 ? "printManyOn" : "printOn", { count, printer: titleOf(printer) }) : say("choosePrinter");
+}
+
 /** @returns {void} */
 function show() {
-  const printable = drafts().filter((draft) => !draft.isRefused || draft.isStale);
+  const printable = drafts().filter((draft) => draft.mayPrint());
   const refused = drafts().filter((draft) => !printable.includes(draft));
   part("#typing").hidden = files.length > 0;
   if (typed) typed.element.hidden = files.length > 0;
@@ -38,9 +45,9 @@ function show() {
   const count = printable.length;
   const notes = [];
   if (count > 0 && refused.length > 0) notes.push(say("leftOut", { names: refused.map(({ file }) => file.name).join(", ") }));
-  if (count > 0 && printer && isStopped(printer)) notes.push(say("willWait", { state: stateOf(printer).headline }));
+  if (count > 0 && printer && isStopped(printer)) notes.push(say("willWait"));
   fill(part("#print-bar"), { note: notes.join("\n") });
-  const label = printer ? say(count > 1 ? "printManyOn" : "printOn", { count, printer: titleOf(printer) }) : say("choosePrinter");
+  const label = buttonLabel(count);
   if (printButton.textContent !== label) printButton.textContent = label;
   // A typed text may be printed at once. A file is first seen, with its warnings.
   const isUnseen = printable.some((draft) => !draft.isTyped && !draft.paper && !draft.isRefused);
@@ -70,11 +77,14 @@ function addDraft(file, isTyped) {
   return draft;
 }
 
-/** @param {Iterable<File>} chosen @returns {void} */
+/** @param {File[]} chosen @returns {void} */
 function addFiles(chosen) {
-  for (const file of chosen) files.push(addDraft(file, false));
+  const added = chosen.map((file) => addDraft(file, false));
+  files.push(...added);
   chooser.value = "";
   printOn(printer);
+  // On a small screen the preview would lie below the fold, and only its Print button be seen.
+  if (added[0]?.element.getBoundingClientRect().top > innerHeight * 0.6) added[0].element.scrollIntoView();
 }
 
 /** @param {Draft} draft @returns {void} */
@@ -101,8 +111,8 @@ function takeText() {
   const file = new File(["\ufeff", text.value], name);
   typed ??= addDraft(file, true);
   typed.file = file;
-  typed.follow(printer);
   typed.noteChange();
+  typed.follow(printer);
 }
 
 /** The text is kept for this tab only, because a shop's computer is shared. Its key is kept too, in case it was just being sent. @returns {void} */
@@ -133,12 +143,13 @@ export function restoreText() {
 /** Sends the drafts that the button counted. Whatever is added meanwhile stays for the next press. @param {Printer} target @returns {Promise<void>} */
 async function print(target) {
   const sent = [];
-  for (const draft of drafts().filter((one) => !one.isRefused || one.isStale)) {
+  const pressed = drafts().filter((draft) => draft.mayPrint()).map((draft) => ({ draft, key: draft.key, file: draft.file }));
+  for (const { draft, key, file } of pressed) {
     // A change that was typed just before the press may make the draft unprintable.
     await draft.settle();
     if (!draft.element.isConnected) continue;
-    if (draft.isRefused || draft.printer?.name !== target.name) return;
-    const { file, key } = draft;
+    // What has changed since the press was not asked for. It waits, and so do the drafts after it.
+    if (draft.isRefused || draft.key !== key || draft.printer?.name !== target.name) return;
     try {
       sent.push(await submitJob(`printers/${target.name}/jobs`, { ...draft.query(), name: file.name }, key, file));
     } catch (error) {
@@ -150,7 +161,17 @@ async function print(target) {
   }
 }
 
-onButton(printButton, () => printer && print(printer));
+onButton(printButton, async () => {
+  if (!printer) return;
+  isSending = true;
+  show();
+  try {
+    await print(printer);
+  } finally {
+    isSending = false;
+    show();
+  }
+});
 chooser.addEventListener("change", () => addFiles([...(chooser.files ?? [])]));
 text.addEventListener("input", takeText);
 afterInput(text, () => typed?.settle());

@@ -28,10 +28,10 @@ export function showPrinters(printers, chosen) {
 }
 
 /** @param {State} state @param {Printer | undefined} printer @returns {void} */
-function showState({ tone, headline, advice }, printer) {
+function showState({ tone, headline, advice, hint = "" }, printer) {
   shown = printer;
   card.dataset.tone = tone;
-  fill(card, { headline, advice });
+  fill(card, { headline, advice, hint });
   for (const selector of ["#printer .tools", "#printer .more", "#setup"]) part(selector).hidden = !printer;
 }
 
