@@ -1,10 +1,13 @@
 """Steps that the tests of the web page's settings share."""
 
 import re
-from collections.abc import Iterable
+import socketserver
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from browser import key_in
-from harness import Processes, Server
+from browser import button, key_in
+from harness import Processes, Server, printer
 from playwright.sync_api import Locator, Page, expect
 
 PASSWORD = "cold störe 7"
@@ -12,12 +15,29 @@ PASSWORD = "cold störe 7"
 RIGHT = {"page": "page", "letters": "right", "ruler": "right", "plain": "right", "compact": "right"}
 
 
+class Discarding(socketserver.BaseRequestHandler):
+    def handle(self) -> None:
+        while self.request.recv(65536):
+            pass
+
+
+@contextmanager
+def sink() -> Iterator[str]:
+    """The address of a network printer or a device server that takes all that it is sent, at once."""
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Discarding) as server:
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        yield f"127.0.0.1:{server.server_address[1]}"
+        server.shutdown()
+
+
+def quick_printer(address: str, model: str, name: str) -> str:
+    """The configuration of a printer at a sink, on which a test page takes no time."""
+    return printer(f"tcp://{address}", model, name) + "status = false\n"
+
+
 def link_in(lines: Iterable[str] | None) -> str:
     return next(line.strip() for line in lines or [] if "#setup=" in line)
-
-
-def button(root: Page | Locator, name: str) -> Locator:
-    return root.get_by_role("button", name=name, exact=True)
 
 
 def field(page: Page, name: str) -> Locator:

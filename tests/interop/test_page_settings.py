@@ -3,19 +3,20 @@
 import socket
 
 import pytest
-from browser import check
+from browser import button, check
 from harness import printer, run, wait_for
 from playwright.sync_api import expect
 from settings_page import (
     RIGHT,
     answer,
-    button,
     field,
     print_test_page,
+    quick_printer,
     reply,
     save,
     serve_and_open,
     sign_in,
+    sink,
 )
 
 TILL = printer("virtual:", "escpos-80", "till")
@@ -24,9 +25,8 @@ PANEL = printer("virtual:")
 
 @pytest.fixture
 def box():
-    """The address of a serial device server that takes all that it is sent."""
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        yield f"127.0.0.1:{listener.getsockname()[1]}"
+    with sink() as address:
+        yield address
 
 
 def names(server):
@@ -255,8 +255,8 @@ def test_removing_tells_a_job_that_prints_on_from_those_that_are_kept(processes,
     assert server.ended(long)["state"] == "canceled"
 
 
-def test_the_test_page_is_judged_only_under_its_own_settings_and_outlasts_a_reload(processes, page):
-    server = serve_and_open(processes, page, TILL, "till")
+def test_the_test_page_is_judged_only_under_its_own_settings_and_outlasts_a_reload(processes, page, box):
+    server = serve_and_open(processes, page, quick_printer(box, "escpos-80", "till"), "till")
     picture = page.get_by_alt_text("The test page as it should look")
     print_test_page(page)
     page.check("[name=page][value=page]")
@@ -278,8 +278,9 @@ def test_the_test_page_is_judged_only_under_its_own_settings_and_outlasts_a_relo
     assert len(server.api("jobs")) == 2
 
 
-def test_a_garbled_ruler_is_never_called_right(processes, page):
-    server = serve_and_open(processes, page, printer("virtual:") + "options = { packing = 'compact' }", "panel")
+def test_a_garbled_ruler_is_never_called_right(processes, page, box):
+    config = quick_printer(box, "ipp144", "panel") + "options = { packing = 'compact' }"
+    server = serve_and_open(processes, page, config, "panel")
     for packing in ["plain", "bands"]:
         assert "Print the test page again" in answer(page, RIGHT | {"ruler": "wrong"})
         assert server.api("printers/panel")["options"] == {"packing": packing}
@@ -290,8 +291,7 @@ def test_a_garbled_ruler_is_never_called_right(processes, page):
 
 
 def test_a_mistyped_address_is_never_ready_and_its_test_page_asks_nothing(processes, page, box):
-    # A printer that is not asked for its state used to be called only for a job.
-    server = serve_and_open(processes, page, printer(f"tcp://{box}", "escpos-80", "till") + "status = false", "till")
+    server = serve_and_open(processes, page, quick_printer(box, "escpos-80", "till"), "till")
     light = page.locator(".light")
     expect(light).to_have_text("ready")
     # Once this listener's queue is full, a connection to it neither succeeds nor fails, as with a wrong address.
@@ -326,7 +326,7 @@ def test_a_mistyped_address_is_never_ready_and_its_test_page_asks_nothing(proces
 
 def test_refusals_name_and_mark_the_pages_own_fields(processes, page, box):
     serve_and_open(processes, page, printer(f"socket://{box}", "f190-24"), "panel")
-    page.get_by_text("More settings").press("Enter")
+    page.get_by_text("More settings", exact=True).press("Enter")
     mistakes = [
         ("defaults", "others", "dihter=ordered", "“dihter” under “Other options”"),
         ("defaults", "others", "cut=true", "“cut” under “Other options”"),

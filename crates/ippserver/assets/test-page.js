@@ -114,6 +114,9 @@ export class TestPage {
   /** @param {Printer} printer @returns {void} */
   update(printer) {
     this.printer = printer;
+    // A job that still waits is rendered again for new settings.
+    const isWaiting = this.job?.state === "pending" || this.job?.state === "held";
+    if (this.trial && isWaiting) this.remember({ ...this.trial, settings: testedSettings(printer) });
     this.show();
     const isSettled = this.job?.finished && (this.hasPicture || this.job.state !== "completed");
     if (!this.trial || isSettled || this.isFollowing) return;
@@ -130,8 +133,6 @@ export class TestPage {
     // A new job store gives out the same numbers again.
     if (job?.created !== trial.created) this.remember(undefined);
     else this.job = job;
-    // A job that still waits is rendered again for new settings.
-    if (this.trial && ["pending", "held"].includes(this.job?.state ?? "")) this.remember({ ...this.trial, settings: testedSettings(printer) });
     this.show();
     if (this.job?.state !== "completed") return;
     const png = await getPicture(`jobs/${trial.id}/paper.png`, proof(this.job)).catch((error) => (error instanceof TypeError ? Promise.reject(error) : undefined));
