@@ -52,8 +52,9 @@ def row(page, name):
 
 
 # A desktop counts the second click as such, also after a long gap if it is set so. A touch screen may not count it.
-@pytest.mark.parametrize(("gap_ms", "second_count"), [(100, 1), (300, 1), (800, 2)])
-def test_a_double_click_acts_once_on_every_button(processes, page, tmp_path, gap_ms, second_count):
+@pytest.mark.parametrize(("width", "gap_ms", "second_count"), [(1280, 100, 1), (375, 300, 1), (1280, 800, 2)])
+def test_a_double_click_acts_once_on_every_button(processes, page, tmp_path, width, gap_ms, second_count):
+    page.set_viewport_size({"width": width, "height": 700})
     server = processes.serve(printer(f"file:{tmp_path}/wire.bin"))
     for name in ["Bill", "Menu"]:
         server.ended(server.api(f"jobs?name={name}", b"1 coffee")["id"])

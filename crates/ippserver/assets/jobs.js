@@ -4,7 +4,7 @@ import { get, getPicture, post, printOnce, proof } from "./api.js";
 import { afterInput, control, fill, find, mirror, offer, onButton, part, valuesOf } from "./dom.js";
 import { jobOf, nameOf, showJob } from "./job-row.js";
 import { say } from "./language.js";
-import { showSent } from "./printing.js";
+import { showSent } from "./notice.js";
 import { openViewer } from "./viewer.js";
 
 /** @import { Job, Printer, Server } from "./api.js" */

@@ -94,7 +94,8 @@ async function refresh() {
     showFailure(error);
   }
   clearTimeout(timer);
-  const isBusy = view?.update || jobs.some(({ state }) => state === "pending" || state === "printing");
+  // A very long list is too much work to redraw often.
+  const isBusy = view?.update || (jobs.length < 100 && jobs.some(({ state }) => state === "pending" || state === "printing"));
   if (!document.hidden) timer = setTimeout(refresh, isBusy ? 400 : 1500);
 }
 

@@ -4,9 +4,10 @@ import { submitJob } from "./api.js";
 import { afterInput, fill, find, onButton, part } from "./dom.js";
 import { Draft, isReadable } from "./draft.js";
 import { say } from "./language.js";
+import { clearSent, showSent } from "./notice.js";
 import { isStopped, titleOf } from "./printer-state.js";
 
-/** @import { Job, Printer } from "./api.js" */
+/** @import { Printer } from "./api.js" */
 
 const MAX_NAME_CHARACTERS = 40;
 
@@ -62,19 +63,17 @@ export function printOn(chosen) {
   show();
 }
 
-/** Confirms that these jobs have arrived. @param {Printer} target @param {Job[]} jobs @returns {void} */
-export function showSent(target, jobs) {
-  const names = jobs.filter((job) => !job.is_repeat).map((job) => job.name).join(", ");
-  const repeats = jobs.filter((job) => job.is_repeat).map(({ id }) => say("alreadySent", { id }));
-  part("#sent").textContent = [names && say("sent", { printer: titleOf(target), names }), ...repeats].filter(Boolean).join("\n");
-}
-
 /** @param {File} file @param {boolean} isTyped @returns {Draft} */
 function addDraft(file, isTyped) {
   const draft = new Draft(file, isTyped, owner);
   part("#drafts").append(draft.element);
-  part("#sent").textContent = "";
+  clearSent();
   return draft;
+}
+
+/** Whether little or nothing of it is seen, as happens on a small screen. @param {Element} element @returns {boolean} */
+function isBelowFold(element) {
+  return element.getBoundingClientRect().top > innerHeight * 0.6;
 }
 
 /** @param {File[]} chosen @returns {void} */
@@ -83,8 +82,7 @@ function addFiles(chosen) {
   files.push(...added);
   chooser.value = "";
   printOn(printer);
-  // On a small screen the preview would lie below the fold, and only its Print button be seen.
-  if (added[0]?.element.getBoundingClientRect().top > innerHeight * 0.6) added[0].element.scrollIntoView();
+  if (added[0] && isBelowFold(added[0].element)) added[0].element.scrollIntoView();
 }
 
 /** @param {Draft} draft @returns {void} */
@@ -159,6 +157,7 @@ async function print(target) {
     if (draft.file === file) discard(draft);
     showSent(target, sent);
   }
+  if (drafts().length === 0 && isBelowFold(part("#aside"))) part("#printing").scrollIntoView();
 }
 
 onButton(printButton, async () => {
@@ -173,7 +172,12 @@ onButton(printButton, async () => {
   }
 });
 chooser.addEventListener("change", () => addFiles([...(chooser.files ?? [])]));
-text.addEventListener("input", takeText);
+text.addEventListener("input", () => {
+  const isFirst = !typed;
+  takeText();
+  // The Print button has just come up, and may lie over the box.
+  if (isFirst) text.scrollIntoView({ block: "nearest" });
+});
 afterInput(text, () => typed?.settle());
 for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {

@@ -4,8 +4,8 @@ import { post, printOnce } from "./api.js";
 import { ask } from "./ask.js";
 import { fill, find, mirror, offer, onButton, part } from "./dom.js";
 import { locale, number, say } from "./language.js";
+import { showSent } from "./notice.js";
 import { canForce, stateOf, titleOf } from "./printer-state.js";
-import { showSent } from "./printing.js";
 
 /** @import { Printer, Server } from "./api.js" */
 /** @import { State } from "./printer-state.js" */

@@ -40,6 +40,7 @@ static ASSETS: &[Asset] = &[
     asset!("leftover-jobs.js", SCRIPT),
     asset!("messages.js", SCRIPT),
     asset!("network.js", SCRIPT),
+    asset!("notice.js", SCRIPT),
     asset!("page.js", SCRIPT),
     asset!("paper.js", SCRIPT),
     asset!("printer-state.js", SCRIPT),
