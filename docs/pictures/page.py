@@ -35,7 +35,7 @@ def start_shop(processes: Processes) -> Server:
 
 
 def visit(browser: Browser, url: str, width: int, locale: str = "en-GB", is_dark: bool = False) -> Page:
-    height = PHONE_HEIGHT if width == PHONE_WIDTH else 1110
+    height = PHONE_HEIGHT if width == PHONE_WIDTH else 1055
     page = browser.new_page(viewport={"width": width, "height": height}, locale=locale)
     page.emulate_media(color_scheme="dark" if is_dark else "light")
     page.goto(url)

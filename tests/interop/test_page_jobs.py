@@ -1,5 +1,6 @@
 """Finding a job on the web page, and what a phone may do with it."""
 
+import re
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
@@ -93,3 +94,11 @@ def test_a_phone_reprints_after_a_restart_and_is_offered_nothing_that_is_refused
     expect(button(page, "Resume")).to_be_hidden()
     page.get_by_label("Search your jobs").fill("Wages")
     expect(page.locator("#no-jobs")).to_have_text("No job matches.")
+
+
+def test_what_the_servers_flags_have_fixed_has_no_button(processes, page, tmp_path):
+    flags = ["--model", "ipp144", "--device", "virtual:", "--listen", "127.0.0.1:0", "--state-dir", tmp_path / "state"]
+    _, line = processes.first_line(processes.dotline, "serve", *flags)
+    page.goto(re.findall(r"http://\S+/", line)[0])
+    expect(page.locator("#network")).to_contain_text("Only this computer can print.")
+    expect(page.locator("button:visible, a:visible")).to_have_text(["Pause", "New roll", "Test page"])

@@ -94,6 +94,21 @@ def test_the_page_follows_the_browsers_language(processes, tmp_path, locale, lan
         check(page)
 
 
+def test_a_jobs_messages_are_told_apart_and_an_unknown_one_is_kept(processes, page):
+    page.goto(processes.serve(printer("virtual:")).url)
+    for message, words in [
+        (
+            "interrupted (the server stopped); starts again from page 2; the `layout` is odd; "
+            'the QR code "a" on page 1, and 2 more, may not scan; print less at once, or raise `limits.paper-metres`',
+            "It was interrupted, and starts again from page 2. The “Layout” is odd. "
+            "Several barcodes may not scan, the first on page 1. Print fewer pages or copies at once.",
+        ),
+        ("option `print-quality`: not here", "“Quality”: not here."),
+        ("option `constructor`: no such option", "“constructor”: no such option."),
+    ]:
+        assert page.evaluate("async text => (await import('/messages.js')).plainly(text)", message) == words
+
+
 def words_of(language):
     text = (ASSETS / f"words-{language}.js").read_text()
     return dict(re.findall(r'^  (\w+): "(.*)",$', text, re.MULTILINE))

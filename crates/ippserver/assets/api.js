@@ -57,6 +57,8 @@ import { askPassword } from "./sign-in.js";
  * @property {boolean} loopback_only
  * @property {boolean} has_admin_password
  * @property {boolean} encrypted
+ * @property {boolean} fixed_listen
+ * @property {boolean} fixed_printers
  * @property {boolean} stand_in
  * @property {string[]} addresses
  * @property {"admin" | "print" | null} signed_in

@@ -187,7 +187,7 @@ export class Draft {
     offer(this.element, { enlarge: Boolean(paper) });
     showOriginals(this.element, paper?.originals);
     showWarnings(this.element, paper?.warnings ?? []);
-    for (const name of Object.keys(WRONG_VALUES)) control(this.form, name).ariaInvalid = String(name === wrongField);
+    for (const name of WRONG_VALUES.keys()) control(this.form, name).ariaInvalid = String(name === wrongField);
   }
 
   /** @returns {Promise<void>} */

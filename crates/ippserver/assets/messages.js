@@ -12,7 +12,7 @@ import { say } from "./language.js";
  * between them in the server's source.
  * @type {[string, Word][]}
  */
-export const MESSAGES = [
+const MESSAGES = [
   ["the document is empty", "empty"],
   ["the document is blank, so nothing was printed", "blank"],
   ["the document is larger than {size} MiB; {remedy}", "tooLarge"],
@@ -26,7 +26,7 @@ export const MESSAGES = [
   ["the job needs more than {metres} m of paper; {remedy}", "tooLong"],
   ["`page-ranges` selects nothing: the document ends at page {page}", "noPage"],
   ["the text on page {page} prints at {points} pt, too small to read", "smallText"],
-  ["{code} on page {page}, and {others} more,{space}may not scan", "badCodes"],
+  ["{code} on page {page}, and {others} more{comma} may not scan", "badCodes"],
   ["{code} on page {page} may not scan", "badCode"],
   ["print it with layout=auto, and without {options}", "useLayout"],
   ["it cannot be taken apart, so use a page with larger text or a wider printer", "useLarger"],
@@ -60,10 +60,10 @@ export const MESSAGES = [
   ["only an administrator may do this; {remedy}", "onlyAdmin"],
 ];
 
-/** The options that a person types, and what each must be. @type {Record<string, Word | undefined>} */
-export const WRONG_VALUES = { copies: "wrongCopies", "page-ranges": "wrongPages", "print-darkness": "wrongDarkness" };
+/** The options that a person types, and what each must be. @type {Map<string, Word>} */
+export const WRONG_VALUES = new Map([["copies", "wrongCopies"], ["page-ranges", "wrongPages"], ["print-darkness", "wrongDarkness"]]);
 
-/** The options that have a field. @type {Record<string, Word | undefined>} */
+/** The options that have a field. @type {Record<string, Word>} */
 const FIELDS = {
   copies: "copies",
   "document-password": "password",
@@ -110,13 +110,13 @@ function recognise(text) {
 
 /** @param {string} text @returns {string} */
 function withFieldNames(text) {
-  return text.replace(/(?:option )?`([^`]*)`/g, (_, name) => `“${Object.hasOwn(FIELDS, name) && FIELDS[name] ? say(FIELDS[name]) : name}”`);
+  return text.replace(/(?:option )?`([^`]*)`/g, (_, name) => `“${Object.hasOwn(FIELDS, name) ? say(FIELDS[name]) : name}”`);
 }
 
 /** An error, a warning or a job's message, in plain words. @param {unknown} error @returns {string} */
 export function plainly(error) {
   let rest = error instanceof Error ? error.message : String(error);
-  const wrongValue = WRONG_VALUES[refusedOption(rest)];
+  const wrongValue = WRONG_VALUES.get(refusedOption(rest));
   if (wrongValue) return say(wrongValue);
   const sentences = [];
   while (rest) {

@@ -15,9 +15,11 @@ let hasPassword = false;
 export function showNetwork(server) {
   [isLoopbackOnly, hasPassword] = [server.loopback_only, server.has_admin_password];
   section.hidden = !server.admin;
+  part("button", section).hidden = server.fixed_listen;
+  const closed = server.fixed_listen ? say("networkLocal") : `${say("networkLocal")} ${say("networkOffer")}`;
   const places = server.addresses.map((address) => `http://${address}/`).join(" · ");
   fill(section, {
-    reach: isLoopbackOnly ? say("networkClosed") : `${say("networkOpen")} ${places && say("networkPlaces", { places })}`,
+    reach: isLoopbackOnly ? closed : `${say("networkOpen")} ${places && say("networkPlaces", { places })}`,
     switch: say(isLoopbackOnly ? "openNetwork" : "closeNetwork"),
   });
 }

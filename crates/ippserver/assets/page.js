@@ -84,7 +84,7 @@ async function refresh() {
     part("#version").textContent = server.version;
     part("#sign-in").hidden = server.admin || !server.has_admin_password;
     showSignedIn(server);
-    part("#add").hidden = server.stand_in || !server.admin;
+    part("#add").hidden = server.stand_in || server.fixed_printers || !server.admin;
     part("#offline").hidden = true;
     guardMovingButtons(part("#aside"), () => showHome(server, printers, chosen, wanted));
     void showView(chosen ? address : "", server, chosen ?? printers[0], printers);

@@ -99,7 +99,7 @@ export function showPrinter(printer, server) {
   showDetails(printer, server);
   offer(card, { pause: admin && !isPaused, resume: admin && isPaused, force: admin && canForce(printer), "new-roll": admin });
   part("#settings-link").setAttribute("href", `#${printer.name}/settings`);
-  part("#settings-link").hidden = server.stand_in || !admin;
+  part("#settings-link").hidden = server.stand_in || server.fixed_printers || !admin;
 }
 
 /** Asks first, because what a printer is sent while it is not ready is lost. @param {Printer} printer @returns {Promise<void>} */

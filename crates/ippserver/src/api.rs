@@ -25,6 +25,12 @@ pub struct Server {
     /// Whether its one printer is the virtual one that stands in until a printer is configured.
     #[serde(default)]
     pub stand_in: bool,
+    /// Whether it cannot be opened or closed to the network through the API.
+    #[serde(default)]
+    pub fixed_listen: bool,
+    /// Whether its printers cannot be set up through the API.
+    #[serde(default)]
+    pub fixed_printers: bool,
     /// Where other machines reach it. Only an administrator is told.
     #[serde(default)]
     pub addresses: Vec<SocketAddr>,

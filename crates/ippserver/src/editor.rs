@@ -44,6 +44,16 @@ pub trait Editor: Send + Sync {
     /// Whether a printer is served only because none is configured.
     fn serves_stand_in(&self) -> bool;
 
+    /// Whether [`Editor::set_loopback_only`] is always refused, as when a flag gives the address.
+    fn has_fixed_listen(&self) -> bool {
+        false
+    }
+
+    /// Whether every change to the printers is refused, as when flags give the one printer.
+    fn has_fixed_printers(&self) -> bool {
+        false
+    }
+
     /// Gives a printer that is served another name. Its keys and its jobs go with it.
     fn rename_printer(&self, _name: &str, _new_name: &str) -> Result<(), EditError> {
         Err(not_offered())

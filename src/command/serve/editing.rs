@@ -45,7 +45,7 @@ impl Running {
     }
 
     fn require_configured_printers(&self) -> Result<()> {
-        if self.args.model.is_none() {
+        if !self.has_fixed_printers() {
             return Ok(());
         }
         Err(EditError::Conflict(
@@ -144,7 +144,7 @@ impl Editor for Running {
     }
 
     fn set_loopback_only(&self, is_loopback_only: bool) -> Result<()> {
-        if self.args.listen.is_some() {
+        if self.has_fixed_listen() {
             return Err(EditError::Conflict(
                 "the server was started with --listen or DOTLINE_LISTEN, which fixes who can \
                  reach it; change that, or start it without"
@@ -162,6 +162,14 @@ impl Editor for Running {
             stored.set(Part::AdminPassword, Some(hash.into()));
             Ok(())
         })
+    }
+
+    fn has_fixed_listen(&self) -> bool {
+        self.args.listen.is_some()
+    }
+
+    fn has_fixed_printers(&self) -> bool {
+        self.args.model.is_some()
     }
 
     fn serves_stand_in(&self) -> bool {

@@ -23,6 +23,8 @@ pub(super) fn server(client: &Client) -> api::Server {
         encrypted: client.is_secure(),
         signed_in: super::configuring::signed_in(client),
         announce_mopria: setup.extra.announce_mopria,
+        fixed_listen: editor.as_ref().is_none_or(|it| it.has_fixed_listen()),
+        fixed_printers: editor.as_ref().is_none_or(|it| it.has_fixed_printers()),
         stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
         addresses: match admin {
             true => reachable_addresses(setup.config.listen),
