@@ -84,7 +84,7 @@ async function refresh() {
     part("#version").textContent = server.version;
     part("#sign-in").hidden = server.admin || !server.has_admin_password;
     showSignedIn(server);
-    part("#add").hidden = server.stand_in || !server.admin;
+    part("#add").hidden = server.stand_in || server.fixed_printers || !server.admin;
     part("#offline").hidden = true;
     guardMovingButtons(part("#aside"), () => showHome(server, printers, chosen, wanted));
     void showView(chosen ? address : "", server, chosen ?? printers[0], printers);
@@ -95,7 +95,8 @@ async function refresh() {
     showFailure(error);
   }
   clearTimeout(timer);
-  const isBusy = view?.update || jobs.some(({ state }) => state === "pending" || state === "printing");
+  // A very long list is too much work to redraw often.
+  const isBusy = view?.update || (jobs.length < 100 && jobs.some(({ state }) => state === "pending" || state === "printing"));
   if (!document.hidden) timer = setTimeout(refresh, isBusy ? 400 : 1500);
 }
 

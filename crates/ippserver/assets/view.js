@@ -4,8 +4,8 @@ import { post, printOnce } from "./api.js";
 import { ask } from "./ask.js";
 import { fill, find, mirror, offer, onButton, part } from "./dom.js";
 import { locale, number, say } from "./language.js";
+import { showSent } from "./notice.js";
 import { canForce, stateOf, titleOf } from "./printer-state.js";
-import { showSent } from "./printing.js";
 
 /** @import { Printer, Server } from "./api.js" */
 /** @import { State } from "./printer-state.js" */
@@ -99,7 +99,7 @@ export function showPrinter(printer, server) {
   showDetails(printer, server);
   offer(card, { pause: admin && !isPaused, resume: admin && isPaused, force: admin && canForce(printer), "new-roll": admin });
   part("#settings-link").setAttribute("href", `#${printer.name}/settings`);
-  part("#settings-link").hidden = server.stand_in || !admin;
+  part("#settings-link").hidden = server.stand_in || server.fixed_printers || !admin;
 }
 
 /** Asks first, because what a printer is sent while it is not ready is lost. @param {Printer} printer @returns {Promise<void>} */

@@ -43,6 +43,7 @@ static ASSETS: &[Asset] = &[
     asset!("mopria.js", SCRIPT),
     asset!("naming.js", SCRIPT),
     asset!("network.js", SCRIPT),
+    asset!("notice.js", SCRIPT),
     asset!("page.js", SCRIPT),
     asset!("paper.js", SCRIPT),
     asset!("printer-state.js", SCRIPT),
