@@ -197,6 +197,21 @@ impl PageChanges {
         self.changes.iter().map(|change| &change.part)
     }
 
+    /// Lets the page's default outlast the removal of the file's first printer, which chooses no
+    /// other default. It tells whether that has changed anything.
+    pub(super) fn keep_default_past_removal(&mut self, file: &DocumentMut) -> bool {
+        for change in &mut self.changes {
+            if change.part == Part::DefaultPrinter
+                && let Some(Value::String(first)) = &change.replaces
+                && Part::Printer(first.clone()).value_in(file).is_none()
+            {
+                change.replaces = change.part.value_in(file);
+                return true;
+            }
+        }
+        false
+    }
+
     /// Drops the changes of parts that `file` has changed since, and gives those parts.
     pub(super) fn drop_outdated(&mut self, file: &DocumentMut) -> Vec<Part> {
         let is_outdated = |change: &mut Change| change.part.value_in(file) != change.replaces;

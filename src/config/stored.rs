@@ -17,8 +17,9 @@ pub struct Stored {
     pub changes: PageChanges,
     /// The parts in which the file has won over a change, which is no longer in `changes`.
     pub outdated: Vec<Part>,
-    /// Whether `changes` were stored for another configuration file than this one.
-    pub has_moved: bool,
+    /// Whether `changes` have been fitted to another configuration file, or to another first printer
+    /// in it, than they were stored for.
+    pub is_refitted: bool,
     /// The page's printers that cannot be served beside the others, as when the file has since been
     /// given their port. They stay in `changes`, and return when they fit again.
     pub left_out: Vec<LeftOut>,
@@ -45,9 +46,10 @@ impl Stored {
         let file = text.parse()?;
         let has_moved = changes.lie_over_another_than(&path);
         changes.lay_over(&path);
+        let has_new_first = changes.keep_default_past_removal(&file);
         let mut stored = Self {
             outdated: changes.drop_outdated(&file),
-            has_moved,
+            is_refitted: has_moved || has_new_first,
             left_out: Vec::new(),
             path,
             file,

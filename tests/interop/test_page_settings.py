@@ -177,7 +177,7 @@ def test_a_second_windows_stale_save_is_refused(processes, page):
     saved = server.api("printers/till")
     assert (saved["model"], saved["location"], saved["options"]) == ("escpos-58", None, {})
 
-    button(page.locator(".connection"), "Drop my changes and load the new settings").press("Enter")
+    button(page.locator(".connection"), "Drop my changes and load them").press("Enter")
     expect(field(page, "model")).to_have_value("escpos-58")
     expect(page.locator(".defaults .problem")).to_be_empty()
     field(page, "location").fill("Bar")

@@ -477,7 +477,7 @@ fn a_till_that_stays_connected_prints_on_after_a_renaming() {
 }
 
 #[test]
-fn the_default_from_the_page_holds_until_the_file_has_another_first_printer() {
+fn the_default_from_the_page_holds_until_the_file_puts_another_printer_first() {
     let [a, b, c] = ["a", "b", "c"].map(|name| printer(name, "ipp144", "virtual:"));
     let mut server = with_password(&format!("{a}{b}{c}"));
     as_admin(&server, "POST printers/C/make-default", json!({})).success();
@@ -489,8 +489,13 @@ fn the_default_from_the_page_holds_until_the_file_has_another_first_printer() {
     let add = ["add", "e", "--model", "ipp144", "--device", "virtual:"];
     assert!(!succeeds(&mut beside(&server, &add)).contains("default"));
     until("the new printer", || names(&server) == ["d", "a", "b", "e"]);
-    server.reconfigure(&format!("{a}{b}"), &format!("{b}{a}"));
-    assert_eq!(names(&server), ["b", "a", "e", "d"]);
+    server.reconfigure(&a, "");
+    until("the removal", || names(&server) == ["d", "b", "e"]);
+    server.kill_and_restart();
+    server.reconfigure(&b, &format!("{a}{b}"));
+    until("the file's default", || {
+        names(&server) == ["a", "b", "e", "d"]
+    });
 }
 
 #[test]

@@ -4,7 +4,7 @@ import { onSubmit, part } from "./dom.js";
 
 /** The server's status for a save of settings that have changed since they were read. */
 const STALE = 412;
-const STALE_WORDS = "Nothing is saved, because these settings have been changed elsewhere since this window read them.";
+const STALE_WORDS = "Nothing is saved, because the settings were changed elsewhere. The new ones are not shown here yet.";
 
 /** The fields that stand for a key or an option of another name. @type {Record<string, string[] | undefined>} */
 const FIELDS = { "data-bits": ["bits"], device: ["path", "host", "port"], name: ["name", "new-name"] };

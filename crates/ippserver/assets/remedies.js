@@ -15,7 +15,7 @@ export const GARBAGE_ADVICE =
   "Check that the model, the speed, the data bits and the parity are those in the printer's menu. If the page starts " +
   "well and goes wrong later, the handshake is not the printer's.";
 const GARBAGE = `The printer and dotline disagree. ${GARBAGE_ADVICE}`;
-const NO_WAY = "No way of sending pictures works. Go through the printer's menu settings above, and check the model.";
+const CHECK_MENU = "Go through the printer's menu settings above, and check the model.";
 
 /** @param {string} words @returns {Remedy} */
 function trouble(words) {
@@ -58,7 +58,7 @@ function packingRemedy({ plain, compact }, keys, model) {
   } else {
     return save("bands", "The third way, bands, works and stays saved. The two lower pictures do not matter.");
   }
-  return trouble(NO_WAY);
+  return trouble(`No way of sending pictures works. ${CHECK_MENU}`);
 }
 
 /**
@@ -72,7 +72,7 @@ function garbledRulerRemedy({ plain, compact }, keys, model) {
   if (!saved && plain !== "right" && compact === "right" && !model.features.includes("bands")) packing = "compact";
   else if (plain === "right" && saved !== "plain" && saved !== "bands") packing = "plain";
   else if (model.features.includes("bands") && saved !== "bands") packing = "bands";
-  if (!packing) return trouble(`The ruler must be right too. ${NO_WAY}`);
+  if (!packing) return trouble(`The ruler must be right too, and there is no other way of sending it to try. ${CHECK_MENU}`);
   return { words: `The ruler must be right too, so the way named ${packing} is saved for a try. ${AGAIN}`, options: { packing } };
 }
 

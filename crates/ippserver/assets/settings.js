@@ -107,6 +107,8 @@ export async function settingsView(printer) {
   guard(element, address, () => hasChanges() || newName.value !== name);
 
   const showHandshake = handshakeLight(part(".handshake", element));
+  // The light must not show the old connection's state beside the word "Saved".
+  stored.listeners.push(() => showHandshake(stored.printer));
   const showDefault = offerAsDefault(part(".naming", element), name);
   const showMopria = mopriaSwitch(part(".windows", element));
   onButton(find(".remove button", HTMLButtonElement, element), () => remove(name));

@@ -174,7 +174,7 @@ fn settle(stored: &Stored) {
     for part in &stored.outdated {
         tracing::warn!("the file has changed {part} since the web page did, so the file wins");
     }
-    if (stored.has_moved || !stored.outdated.is_empty())
+    if (stored.is_refitted || !stored.outdated.is_empty())
         && let Err(error) = stored.changes.save()
     {
         tracing::warn!("{error:#}");
