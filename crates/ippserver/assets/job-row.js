@@ -61,7 +61,7 @@ export function showJob(row, job, printer, server) {
     word === "jobPrinting" && job.seconds_left > 0 && say("timeLeft", { time: duration(job.seconds_left) }),
     say("jobNumber", { id: job.id }).replace(" ", "\u00a0"),
   ];
-  fill(row, { name: nameOf(job), state: say(word), facts: facts.filter(Boolean).join("\u00a0· "), message: plainly(job.message) });
+  fill(row, { name: nameOf(job), state: say(word), facts: facts.filter(Boolean).join(" · "), message: plainly(job.message) });
   row.dataset.tone = tone;
   part("[data-field=message]", row).className = state === "aborted" ? "refusal" : "warnings";
   Object.assign(find("progress", HTMLProgressElement, row), { value: job.percent, hidden: state !== "printing" });
