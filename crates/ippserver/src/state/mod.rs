@@ -1,6 +1,7 @@
 //! What all connections share.
 
 mod connections;
+mod job_keys;
 mod local_networks;
 mod names;
 mod password;
@@ -32,11 +33,15 @@ pub(crate) struct Shared {
     pub local_networks: local_networks::LocalNetworks,
     pub dns_sd_names: names::DnsSdNames,
     pub secrets: password::Secrets,
+    pub job_keys: job_keys::JobKeys,
     pub senders: senders::Senders,
     pub state_changes: state_changes::StateChanges,
     pub setup_token: setup_token::SetupToken,
     /// It is weak because an editor owns the server that it changes.
     pub editor: Mutex<Option<Weak<dyn Editor>>>,
+    /// Held while the printers are changed, so that no change slips between another's check of its
+    /// `If-Match` and its save.
+    pub editing: Mutex<()>,
     setup: Mutex<Arc<Setup>>,
 }
 
@@ -48,10 +53,12 @@ impl Shared {
             local_networks: Default::default(),
             dns_sd_names: Default::default(),
             secrets: password::Secrets::new()?,
+            job_keys: job_keys::JobKeys::open(&setup.config.state_dir)?,
             senders: Default::default(),
             state_changes: Default::default(),
             setup_token: Default::default(),
             editor: Mutex::new(None),
+            editing: Mutex::default(),
             setup: Mutex::new(Arc::new(setup)),
         })
     }

@@ -6,10 +6,12 @@ mod folder;
 mod history;
 mod idempotency;
 mod jobs;
+mod listing;
 mod opening;
 #[cfg(test)]
 mod power_cut;
 mod printers;
+mod renaming;
 #[cfg(test)]
 mod synced_files;
 #[cfg(test)]
