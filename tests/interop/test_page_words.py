@@ -68,6 +68,24 @@ def test_a_mistyped_address_never_shows_ready(processes, page):
         check(page)
 
 
+def test_every_reason_for_a_stop_has_advice_in_the_pages_own_words(processes, page):
+    source = (ROOT / "crates/spooler/src/status.rs").read_text().split("pub enum Reason {")[1].split("}")[0]
+    reasons = [
+        re.sub(r"(?<=.)([A-Z])", r"-\1", name).lower() for name in re.findall(r"^ +(\w+),$", source, re.MULTILINE)
+    ]
+    assert "stopped-confirming" in reasons
+    server = processes.serve(printer("virtual:"))
+    stopped = server.api("printers/panel") | {"state": "stalled", "message": "The server's own words."}
+    page.route(re.compile("/api/v1/printers[?]"), lambda request: request.fulfill(json=[stopped]))
+    for stopped["reason"] in reasons:
+        page.goto(server.url)
+        advice = page.locator("#printer [data-field=advice]")
+        expect(advice).to_contain_text(".")
+        expect(advice).not_to_contain_text("own words")
+        expect(page.locator("#printer [data-field=headline]")).not_to_have_text("Ready")
+    check(page)
+
+
 @pytest.mark.parametrize(
     ("locale", "language", "words"),
     [
