@@ -61,6 +61,13 @@ fn the_windows_ipp_class_driver_prints() {
         ("media-size-supported", tag::BEGIN_COLLECTION, "29700"),
         ("media-col-database", tag::BEGIN_COLLECTION, "main-roll"),
         (
+            "media-col-database",
+            tag::BEGIN_COLLECTION,
+            "om_card_54x86mm",
+        ),
+        ("media-supported", tag::KEYWORD, "na_index-3x5_3x5in"),
+        ("media-source-default", tag::KEYWORD, "main-roll"),
+        (
             "pwg-raster-document-type-supported",
             tag::KEYWORD,
             "sgray_8",

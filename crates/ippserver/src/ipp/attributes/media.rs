@@ -7,6 +7,7 @@ use ipp::value::IppValue;
 use crate::ipp::message::Attributes;
 use crate::ipp::message::value::{self, collection, integer, keyword, keywords, range, set};
 
+const SOURCE: &str = "main-roll";
 const MIN_SIDE: i32 = 2500;
 const MAX_WIDTH: i32 = 21_600;
 const MAX_LENGTH: i32 = 500_000;
@@ -34,10 +35,13 @@ pub enum Medium {
 impl Medium {
     pub fn read(media: &IppValue) -> Self {
         let size = match media {
-            IppValue::Collection(members) => match members.get("media-size") {
-                Some(size) => Size::in_collection(size),
-                None => return Self::AnySize,
-            },
+            IppValue::Collection(members) => {
+                match (members.get("media-size"), members.get("media-size-name")) {
+                    (Some(size), _) => Size::in_collection(size),
+                    (None, Some(name)) => value::as_str(name).and_then(Size::in_name),
+                    (None, None) => return Self::AnySize,
+                }
+            }
             name => value::as_str(name).and_then(Size::in_name),
         };
         size.filter(|size| size.is_supported())
@@ -105,10 +109,13 @@ pub fn roll_name(model: &Model) -> String {
 }
 
 /// The names of the fixed sizes, the default first. Each name spells its size.
-fn names(model: &Model) -> [String; 5] {
+fn names(model: &Model) -> [String; 7] {
     [
         roll_name(model),
         format!("om_long-roll_{}x1000mm", model.paper_width_mm),
+        // Some versions of Windows offer only the sizes of their own table. These two fit the rolls.
+        "om_card_54x86mm".into(),
+        "na_index-3x5_3x5in".into(),
         "na_index-4x6_4x6in".into(),
         "iso_a4_210x297mm".into(),
         "na_letter_8.5x11in".into(),
@@ -119,22 +126,25 @@ fn media_size(width: IppValue, length: IppValue) -> IppValue {
     collection([("x-dimension", width), ("y-dimension", length)])
 }
 
-fn fixed_sizes(model: &Model) -> Vec<IppValue> {
-    let names = names(model);
-    let sizes = names.iter().filter_map(|name| Size::in_name(name));
+/// The names of the fixed sizes, each with its `media-size`.
+fn fixed_sizes(model: &Model) -> Vec<(String, IppValue)> {
+    let mut sizes = Vec::new();
+    for name in names(model) {
+        if let Some(size) = Size::in_name(&name) {
+            sizes.push((name, media_size(integer(size.width), integer(size.length))));
+        }
+    }
     sizes
-        .map(|size| media_size(integer(size.width), integer(size.length)))
-        .collect()
+}
+
+fn custom_sizes() -> IppValue {
+    media_size(range(MIN_SIDE, MAX_WIDTH), range(MIN_SIDE, MAX_LENGTH))
 }
 
 /// The fixed sizes, and then the ranges of a custom size.
 fn all_sizes(model: &Model) -> Vec<IppValue> {
-    let mut sizes = fixed_sizes(model);
-    sizes.push(media_size(
-        range(MIN_SIDE, MAX_WIDTH),
-        range(MIN_SIDE, MAX_LENGTH),
-    ));
-    sizes
+    let fixed = fixed_sizes(model).into_iter().map(|(_, size)| size);
+    fixed.chain([custom_sizes()]).collect()
 }
 
 /// The members of `media-col` that are the same for every size.
@@ -145,21 +155,24 @@ fn common_members(model: &Model) -> [(&'static str, IppValue); 6] {
         ("media-right-margin", integer(side_margin)),
         ("media-top-margin", integer(0)),
         ("media-bottom-margin", integer(0)),
-        ("media-source", keyword("main-roll")),
+        ("media-source", keyword(SOURCE)),
         ("media-type", keyword("continuous")),
     ]
 }
 
-/// A `media-col` for each of these sizes.
-fn media_cols(model: &Model, sizes: Vec<IppValue>) -> Vec<IppValue> {
-    let media_col = |size| {
-        collection(
-            common_members(model)
-                .into_iter()
-                .chain([("media-size", size)]),
-        )
-    };
-    sizes.into_iter().map(media_col).collect()
+/// A `media-col` with these members for its size.
+fn media_col(model: &Model, size: impl IntoIterator<Item = (&'static str, IppValue)>) -> IppValue {
+    collection(common_members(model).into_iter().chain(size))
+}
+
+/// A `media-col` for each fixed size, the default first.
+fn fixed_media_cols(model: &Model) -> Vec<IppValue> {
+    let mut media_cols = Vec::new();
+    for (name, size) in fixed_sizes(model) {
+        let size = [("media-size", size), ("media-size-name", keyword(&name))];
+        media_cols.push(media_col(model, size));
+    }
+    media_cols
 }
 
 /// A printer's job template attributes about media.
@@ -168,7 +181,8 @@ pub fn describe(model: &Model) -> Attributes {
     let names = || names.iter().map(String::as_str);
     let custom_min = format!("custom_min_{0}x{0}mm", MIN_SIDE / 100);
     let custom_max = format!("custom_max_{}x{}mm", MAX_WIDTH / 100, MAX_LENGTH / 100);
-    let ready = media_cols(model, fixed_sizes(model));
+    let ready = fixed_media_cols(model);
+    let custom = media_col(model, [("media-size", custom_sizes())]);
     let members = common_members(model).map(|(name, _)| name);
     let mut attributes = Attributes::from([
         ("media-default", keyword(&roll_name(model))),
@@ -179,16 +193,14 @@ pub fn describe(model: &Model) -> Attributes {
         // Any size prints on the roll, and Apple's clients offer only those that are ready.
         ("media-ready", keywords(names())),
         ("media-col-default", ready[0].clone()),
-        ("media-col-ready", set(ready)),
-        (
-            "media-col-database",
-            set(media_cols(model, all_sizes(model))),
-        ),
+        ("media-col-ready", set(ready.clone())),
+        ("media-col-database", set(ready.into_iter().chain([custom]))),
         (
             "media-col-supported",
-            keywords(members.into_iter().chain(["media-size"])),
+            keywords(members.into_iter().chain(["media-size", "media-size-name"])),
         ),
         ("media-size-supported", set(all_sizes(model))),
+        ("media-source-default", keyword(SOURCE)),
     ]);
     for (name, value) in common_members(model) {
         attributes.add(&format!("{name}-supported"), value);
@@ -207,11 +219,33 @@ mod tests {
                 let Medium::Sized(size) = Medium::read(&keyword(&name)) else {
                     panic!("{name} is refused");
                 };
-                assert_eq!(size.is_roll(model), name.contains("roll"), "{name}");
+                let fits = match name.as_str() {
+                    "om_card_54x86mm" => (54.0..60.0).contains(&model.paper_width_mm),
+                    "na_index-3x5_3x5in" => (76.0..83.0).contains(&model.paper_width_mm),
+                    _ => name.contains("roll"),
+                };
+                assert_eq!(size.is_roll(model), fits, "{name} on {}", model.id);
             }
         }
         for name in ["iso_a0_841x1189mm", "letterhead"] {
             assert!(matches!(Medium::read(&keyword(name)), Medium::Unsupported));
+        }
+    }
+
+    #[test]
+    fn each_media_col_names_its_own_size_and_the_name_alone_chooses_it() {
+        let model = Model::find("escpos-80").unwrap();
+        let media_cols = fixed_media_cols(model);
+        assert_eq!(media_cols.len(), names(model).len());
+        for (media_col, name) in media_cols.iter().zip(names(model)) {
+            let size_name = media_col.as_collection().unwrap().get("media-size-name");
+            assert_eq!(size_name, Some(&keyword(&name)));
+            let name_alone = collection([("media-size-name", keyword(&name))]);
+            for asked in [media_col, &name_alone] {
+                assert!(
+                    matches!(Medium::read(asked), Medium::Sized(size) if size.name(model) == name)
+                );
+            }
         }
     }
 
