@@ -123,6 +123,7 @@ fn diagnose(output: &Output, limits: &Limits) -> Failure {
              `limits.render-seconds`"
         ),
         _ if complaint.contains("memory allocation of")
+            || complaint.contains("capacity overflow")
             || complaint.contains("failed to spawn thread") =>
         {
             format!(
@@ -133,7 +134,9 @@ fn diagnose(output: &Output, limits: &Limits) -> Failure {
         _ if complaint.contains("overflowed its stack") => {
             "the document is nested too deeply to render".into()
         }
-        Some(DISMISSED) | None if complaint.is_empty() => return Failure::Killed,
+        // A renderer that fails by itself says why. The status tells nothing, because on Windows
+        // whoever ends a process chooses its exit code.
+        _ if complaint.is_empty() => return Failure::Killed,
         _ => {
             tracing::warn!(status = %output.status, ?complaint, "the renderer failed");
             "the document is damaged in a way that the renderer cannot read; save or export it \
@@ -248,5 +251,41 @@ fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {
             ))
         }
         error => Failure::Refused(error.to_string()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn diagnose_exit(code: i32, complaint: &str) -> Failure {
+        #[cfg(unix)]
+        let status = std::os::unix::process::ExitStatusExt::from_raw((code & 0xff) << 8);
+        #[cfg(windows)]
+        let status = std::os::windows::process::ExitStatusExt::from_raw(code as u32);
+        let (stdout, stderr) = (Vec::new(), complaint.into());
+        let output = Output {
+            status,
+            stdout,
+            stderr,
+        };
+        diagnose(&output, &Limits::default())
+    }
+
+    #[test]
+    fn a_renderer_that_is_ended_with_any_code_is_no_damaged_document() {
+        // Task Manager and taskkill give 1, and PowerShell's Stop-Process gives -1.
+        for code in [0, 1, -1, DISMISSED] {
+            assert!(matches!(diagnose_exit(code, ""), Failure::Killed), "{code}");
+        }
+        for (code, complaint, words) in [
+            (1, "thread panicked", "damaged"),
+            // A 32-bit program says this of 2 GiB or more, before it asks the system.
+            (1, "thread panicked: capacity overflow", "needs more than"),
+            (OUT_OF_TIME, "", "takes longer"),
+        ] {
+            let failure = diagnose_exit(code, complaint);
+            assert!(matches!(failure, Failure::Refused(why) if why.contains(words)));
+        }
     }
 }
