@@ -1,6 +1,8 @@
 //! `dotline service`.
 
 #[cfg(windows)]
+mod rights;
+#[cfg(windows)]
 mod windows;
 
 use crate::config::Location;

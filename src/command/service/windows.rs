@@ -152,28 +152,7 @@ fn make_folder() -> Result<()> {
     let folder = program_data();
     std::fs::create_dir_all(&folder)
         .with_context(|| format!("cannot make {}", folder.display()))?;
-    let icacls = system_program("icacls.exe");
-    let rights = [
-        "/inheritance:r",
-        "/grant:r",
-        "*S-1-5-18:(OI)(CI)F",
-        "*S-1-5-32-544:(OI)(CI)F",
-        "*S-1-5-19:(OI)(CI)M",
-    ];
-    for arguments in [&["/setowner", "*S-1-5-32-544", "/t"][..], &rights] {
-        let done = std::process::Command::new(&icacls)
-            .arg(&folder)
-            .args(arguments)
-            .output()
-            .context("cannot run icacls")?;
-        ensure!(
-            done.status.success(),
-            "cannot protect {}: {}",
-            folder.display(),
-            String::from_utf8_lossy(&done.stderr)
-        );
-    }
-    Ok(())
+    super::rights::protect(&folder)
 }
 
 pub fn uninstall() -> Result<()> {

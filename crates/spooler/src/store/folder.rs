@@ -34,6 +34,8 @@ impl Folder {
             .truncate(false)
             .write(true)
             .open(root.join("lock"))?;
+        #[cfg(unix)]
+        shut_out_other_users(&root)?;
         match lock.try_lock() {
             Ok(()) => Ok(Self {
                 root,
@@ -190,6 +192,39 @@ impl Folder {
         }
         Ok(place)
     }
+}
+
+/// Takes other users' rights from the store, which a backup or an administrator may have made
+/// with them. The state folder itself stays as it is, since it may hold more than dotline's files.
+#[cfg(unix)]
+fn shut_out_other_users(root: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+    // SQLite would make its database readable for all, and gives its logs the database's rights.
+    let database = root.join("jobs.sqlite");
+    if !database.exists() {
+        let mut options = File::options();
+        options
+            .append(true)
+            .create(true)
+            .mode(0o600)
+            .open(database)?;
+    }
+    let databases = ["jobs.sqlite", "jobs.sqlite-shm", "jobs.sqlite-wal"];
+    for name in ["incoming", "jobs", "lock", "set-aside"]
+        .iter()
+        .chain(&databases)
+    {
+        let path = root.join(name);
+        let mode = fs::metadata(&path).map_or(0, |found| found.permissions().mode());
+        if mode & 0o077 == 0 {
+            continue;
+        }
+        // A memory card's FAT has no rights to set, and the store works there all the same.
+        if let Err(error) = fs::set_permissions(&path, fs::Permissions::from_mode(mode & !0o077)) {
+            tracing::warn!(path = %path.display(), %error, "other users can read this");
+        }
+    }
+    Ok(())
 }
 
 fn create_private_folder(path: &Path) -> io::Result<()> {

@@ -26,6 +26,35 @@ fn ids(store: &Store, filter: JobFilter) -> Vec<JobId> {
         .collect()
 }
 
+#[cfg(unix)]
+#[test]
+fn other_users_cannot_read_a_new_store_or_one_that_was_open_to_them() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let entries = || {
+        folder
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
+    let open_to_all =
+        |path: &Path| std::fs::set_permissions(path, PermissionsExt::from_mode(0o777));
+    let mode = |path: &Path| path.metadata().unwrap().permissions().mode() & 0o777;
+    open_to_all(folder.path()).unwrap();
+    for jobs in 1..=2 {
+        let store = Store::open(folder.path()).unwrap();
+        submit(&store, 50);
+        assert_eq!(ids(&store, JobFilter::default()).len(), jobs);
+        assert!(entries().any(|path| path.ends_with("jobs.sqlite-wal")));
+        for path in entries() {
+            assert_eq!(mode(&path) & 0o077, 0, "{path:?}");
+            open_to_all(&path).unwrap();
+        }
+    }
+    assert_eq!(mode(folder.path()), 0o777);
+}
+
 /// The simulated power cuts take this for granted.
 #[test]
 fn changes_wait_for_the_disk_except_inside_an_unsynced_transaction() {
