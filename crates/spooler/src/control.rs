@@ -98,9 +98,9 @@ impl Spooler {
         let exchange = command
             .exchange(printer.model, &options)
             .map_err(|error| Error::NotPossible(error.to_string()))?;
-        if exchange.answer.is_some() && printer.device.is_file() {
+        if exchange.answer.is_some() && printer.device.is_one_way() {
             return Err(Error::NotPossible(
-                "this command needs an answer, and a file: device gives none".into(),
+                "this command needs an answer, and a file: or spooler: device gives none".into(),
             ));
         }
         let row_mm = printer.model.row_mm(&options)?;

@@ -8,11 +8,11 @@ use std::str::FromStr;
 use dotline_raster::{Framing, Model, Parity, suggest};
 
 use crate::Error;
-use crate::ports::{is_serial_port, is_usb_printer};
+use crate::ports::{is_installed_printer, is_serial_port, is_usb_printer};
 use crate::usb::UsbName;
 
-const SCHEMES: [&str; 7] = [
-    "serial", "rfc2217", "socket", "tcp", "usb", "file", "virtual",
+const SCHEMES: [&str; 8] = [
+    "serial", "rfc2217", "socket", "tcp", "usb", "spooler", "file", "virtual",
 ];
 /// Where a printer with an Ethernet port takes its own language.
 const PRINTER_PORT: u16 = 9100;
@@ -38,6 +38,8 @@ pub(crate) enum Target {
     /// A printer with an Ethernet port of its own, as `HOST:PORT`.
     Tcp(String),
     Usb(UsbName),
+    /// A printer that is installed in Windows, by its name there.
+    Spooler(String),
     File(PathBuf),
     Virtual,
 }
@@ -156,7 +158,7 @@ impl Device {
         let scheme = scheme.to_ascii_lowercase();
         let (place, query) = rest
             .split_once('?')
-            .filter(|_| scheme != "file")
+            .filter(|_| scheme != "file" && scheme != "spooler")
             .unwrap_or((rest, ""));
         let target = match scheme.as_str() {
             "serial" => Target::Serial(path(&scheme, place)?.into()),
@@ -168,14 +170,23 @@ impl Device {
                     "tcp:// takes no settings; for a serial device server, write socket://".into(),
                 );
             }
-            "usb" if cfg!(target_os = "linux") => Target::Usb(UsbName::parse(place, query)?),
+            "usb" if cfg!(any(target_os = "linux", windows)) => {
+                Target::Usb(UsbName::parse(place, query)?)
+            }
             "usb" => {
                 return Err(
-                    "usb: works only on Linux; use the printer's virtual COM port with serial:, or \
-                     its Ethernet port with tcp://"
+                    "usb: works only on Linux and Windows; use the printer's virtual serial port \
+                     with serial:, or its Ethernet port with tcp://"
                         .into(),
                 );
             }
+            "spooler" if !cfg!(windows) => {
+                return Err("spooler: works only on Windows; use usb:, serial: or tcp://".into());
+            }
+            "spooler" if place.is_empty() => {
+                return Err("it names no printer; `dotline ports` lists them".into());
+            }
+            "spooler" => Target::Spooler(place.into()),
             "file" => Target::File(path(&scheme, place)?.into()),
             "virtual" => Target::Virtual,
             _ => {
@@ -272,7 +283,7 @@ impl Device {
             .map_err(|error| refuse(error.to_string()))?;
         let (handshake, handshake_is_trusted) = match (&self.target, self.handshake) {
             (Target::Virtual, _) => (Handshake::Cts, true),
-            (Target::Tcp(_) | Target::Usb(_), _) => (Handshake::None, true),
+            (Target::Tcp(_) | Target::Usb(_) | Target::Spooler(_), _) => (Handshake::None, true),
             (_, Some(handshake)) => (handshake, true),
             (_, None) if addressed => (Handshake::None, true),
             (Target::Socket(_), None) => (Handshake::XonXoff, false),
@@ -286,7 +297,16 @@ impl Device {
         })
     }
 
-    /// A file has no buffer to fill, and gives no answers.
+    /// Whether the device only takes bytes: it has no buffer to fill, and gives no answers.
+    pub(crate) fn is_one_way(&self) -> bool {
+        matches!(self.target, Target::File(_) | Target::Spooler(_))
+    }
+
+    /// Whether a serial line's settings mean anything for the device.
+    pub(crate) fn has_line_settings(&self) -> bool {
+        !self.is_direct() && !matches!(self.target, Target::Spooler(_))
+    }
+
     pub(crate) fn is_file(&self) -> bool {
         matches!(self.target, Target::File(_))
     }
@@ -312,6 +332,9 @@ impl Device {
             Target::Usb(UsbName::Path(path)) if !is_usb_printer(path) => {
                 let path = path.display();
                 format!("{path} is not a USB printer of this machine, or is not switched on")
+            }
+            Target::Spooler(name) if !is_installed_printer(name) => {
+                format!("{name} is not among the printers that `dotline ports` lists")
             }
             _ => return Ok(()),
         };
@@ -438,6 +461,19 @@ mod tests {
             ("usb:04b8:0e28?serial=", "has no value"),
         ] {
             assert!(read(uri).contains(words), "{uri}");
+        }
+    }
+
+    #[test]
+    fn only_windows_has_a_spooler_and_a_name_there_is_taken_whole() {
+        let read = "Spooler:Till? (Copy 1)".parse::<Device>();
+        if cfg!(windows) {
+            let device = read.unwrap();
+            assert_eq!(device.target, Target::Spooler("Till? (Copy 1)".into()));
+            assert!(device.is_one_way() && !device.has_line_settings());
+            assert!(device.check_is_port().is_err() && "spooler:".parse::<Device>().is_err());
+        } else {
+            assert!(read.unwrap_err().to_string().contains("only on Windows"));
         }
     }
 

@@ -9,6 +9,7 @@ mod control;
 mod device;
 mod error;
 mod housekeeping;
+mod installed_printer;
 mod intake;
 mod job;
 mod link;
@@ -38,6 +39,8 @@ mod tests;
 mod upload;
 mod usb;
 mod wakeup;
+#[cfg(windows)]
+mod win32;
 
 pub use config::{Config, QueueLimits};
 pub use device::Device;
@@ -45,7 +48,7 @@ pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobState, NewJob, Progress, Submission};
 pub use link::{emulator_hardware, emulator_settings};
-pub use ports::{Port, ports, usb_ports};
+pub use ports::{Port, ports, spooler_ports, usb_ports};
 pub use preview::{Preview, explain_apart, paper_png, render_apart};
 pub use printer::PrinterConfig;
 pub use recipe::OptionMap;

@@ -1,16 +1,17 @@
-//! The machine's serial ports and USB printers, listed without opening any.
+//! The machine's serial ports and printers, listed without opening any.
 
 use std::path::Path;
 
 use serde::Serialize;
 use serialport::SerialPortType;
 
-use crate::usb::{SYSFS, StableName, attached_printers};
+use crate::installed_printer::installed_printers;
+use crate::usb::{StableName, attached_printers};
 
 /// Where Linux has a folder for each terminal and serial port.
 const TTYS: &str = "/sys/class/tty";
 
-/// A serial port of this machine, or a USB printer.
+/// A serial port of this machine, a USB printer, or a printer that is installed in Windows.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Port {
@@ -67,9 +68,9 @@ pub fn ports() -> std::io::Result<Vec<Port>> {
     Ok(ports)
 }
 
-/// Lists the USB printers that are switched on. Only Linux has any.
+/// Lists the USB printers that are switched on.
 pub fn usb_ports() -> Vec<Port> {
-    let printers = attached_printers(Path::new(SYSFS));
+    let printers = attached_printers();
     let mut ports = Vec::new();
     for printer in &printers {
         ports.push(Port {
@@ -83,6 +84,28 @@ pub fn usb_ports() -> Vec<Port> {
         });
     }
     ports
+}
+
+/// Lists the printers that are installed in Windows, as `spooler:` devices. Other systems have none.
+pub fn spooler_ports() -> Vec<Port> {
+    let mut ports = Vec::new();
+    for printer in installed_printers() {
+        ports.push(Port {
+            device: format!("spooler:{}", printer.name),
+            path: printer.port,
+            product: Some(printer.name),
+            ..Port::default()
+        });
+    }
+    ports
+}
+
+/// Whether [`spooler_ports`] lists the printer `name`. Windows ignores the case of such names.
+pub(crate) fn is_installed_printer(name: &str) -> bool {
+    let (printers, name) = (installed_printers(), name.to_lowercase());
+    printers
+        .iter()
+        .any(|printer| printer.name.to_lowercase() == name)
 }
 
 /// Whether `path` names a serial port that is there now, or a pty.
@@ -112,7 +135,7 @@ pub(crate) fn is_usb_printer(path: &Path) -> bool {
     let Ok(path) = path.canonicalize() else {
         return false;
     };
-    let printers = attached_printers(Path::new(SYSFS));
+    let printers = attached_printers();
     is_pty(&path) || printers.iter().any(|printer| printer.path == path)
 }
 

@@ -122,9 +122,9 @@ impl PrinterConfig {
                 "`status` needs an ESC/POS printer; the {} cannot be asked for its state",
                 self.model.id
             )));
-        } else if asks && self.device.is_file() {
+        } else if asks && self.device.is_one_way() {
             return Err(Error::Config(
-                "`status` needs answers, and a file: device gives none".into(),
+                "`status` needs answers, and a file: or spooler: device gives none".into(),
             ));
         }
         self.asks_status = asks;
@@ -132,9 +132,9 @@ impl PrinterConfig {
     }
 
     /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
-    /// It is empty for `tcp://` and `usb:`.
+    /// It is empty for `tcp://`, `usb:` and `spooler:`.
     pub fn line_settings(&self) -> String {
-        if self.device.is_direct() {
+        if !self.device.has_line_settings() {
             return String::new();
         }
         self.serial.to_string()
@@ -270,6 +270,7 @@ impl PrinterConfig {
                 format!("tcp:{address}")
             }
             Target::Usb(name) => format!("usb:{name}"),
+            Target::Spooler(name) => format!("spooler:{}", name.to_lowercase()),
             Target::File(path) => format!("file:{}", path.display()),
             Target::Virtual => format!("virtual:{}", self.name),
         }
@@ -301,7 +302,9 @@ impl PrinterConfig {
     pub(crate) fn seconds(&self, bytes: u64, length_mm: f64) -> f64 {
         match self.device.target {
             Target::File(_) => 0.0,
-            Target::Tcp(_) | Target::Usb(_) => length_mm / self.model.mm_per_second,
+            Target::Tcp(_) | Target::Usb(_) | Target::Spooler(_) => {
+                length_mm / self.model.mm_per_second
+            }
             _ => (bytes as f64 / self.serial.bytes_per_second())
                 .max(length_mm / self.model.mm_per_second),
         }

@@ -1,15 +1,23 @@
 //! The names of USB printers, and how the printer that has a name is found.
 //!
 //! Linux numbers printers in the order in which they appear, and udev gives them no other name. So
-//! the stable names here are made of what the kernel says of each printer under `/sys`.
+//! the stable names here are made of what the kernel says of each printer under `/sys`. On Windows
+//! they are made of the path of the printer's device interface.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::io;
+#[cfg(not(windows))]
+use std::path::Path;
+use std::path::PathBuf;
 
 use dotline_raster::suggest;
 
-/// Where Linux has a folder for each USB printer.
-pub(crate) const SYSFS: &str = "/sys/class/usbmisc";
+#[cfg(windows)]
+pub(crate) use crate::win32::usbprint::attached_printers;
+
+/// The most that is written to a printer at once.
+pub(crate) const TRANSFER_BYTES: usize = 4096;
+pub(crate) const GONE: &str = "the printer was unplugged or switched off";
 
 /// What follows `usb:` in a device URI.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +33,7 @@ pub(crate) struct StableName {
     /// The vendor and the product, as `04b8:0e28`.
     id: String,
     serial_number: Option<String>,
-    /// Where the cable is plugged in, as `1-1.2`.
+    /// Where the cable is plugged in, as `1-1.2` on Linux.
     socket: Option<String>,
 }
 
@@ -44,7 +52,7 @@ impl UsbName {
     /// Reads the parts of a URI before and after its `?`.
     pub fn parse(place: &str, query: &str) -> Result<Self, String> {
         let place = place.strip_prefix("//").unwrap_or(place);
-        if place.starts_with('/') {
+        if cfg!(unix) && place.starts_with('/') {
             if !query.is_empty() {
                 return Err("a USB printer's path takes no settings".into());
             }
@@ -53,11 +61,12 @@ impl UsbName {
         let is_code = |code: &str| code.len() == 4 && code.chars().all(|c| c.is_ascii_hexdigit());
         let codes = place.split_once(':');
         if !codes.is_some_and(|(vendor, product)| is_code(vendor) && is_code(product)) {
-            return Err(
-                "it needs a name that `dotline ports` lists, such as usb:04b8:0e28, or a path such \
-                 as usb:/dev/usb/lp0"
-                    .into(),
-            );
+            let mut problem =
+                "it needs a name that `dotline ports` lists, such as usb:04b8:0e28".to_owned();
+            if cfg!(unix) {
+                problem += ", or a path such as usb:/dev/usb/lp0";
+            }
+            return Err(problem);
         }
         let mut name = StableName {
             id: place.to_ascii_lowercase(),
@@ -86,11 +95,54 @@ impl UsbName {
     pub fn present_path(&self) -> Option<PathBuf> {
         match self {
             Self::Path(path) => path.canonicalize().ok(),
-            Self::Stable(name) => match name.find(&attached_printers(Path::new(SYSFS)))[..] {
-                [printer] => Some(printer.path.clone()),
-                _ => None,
-            },
+            Self::Stable(_) => self.locate().ok(),
         }
+    }
+
+    /// The device file that the printer of this name has now.
+    pub fn locate(&self) -> io::Result<PathBuf> {
+        let name = match self {
+            Self::Path(path) => return Ok(path.clone()),
+            Self::Stable(name) => name,
+        };
+        match name.find(&attached_printers())[..] {
+            [] => Err(self.missing()),
+            [printer] => Ok(printer.path.clone()),
+            _ => Err(io::Error::other(format!(
+                "Several USB printers are called {self}: use the longer name that `dotline ports` \
+                 lists now"
+            ))),
+        }
+    }
+
+    pub fn missing(&self) -> io::Error {
+        io::Error::other(format!(
+            "The USB printer {self} is missing: it is switched off, unplugged, or has another name \
+             (see `dotline ports`)"
+        ))
+    }
+}
+
+#[cfg(any(windows, test))]
+impl UsbPrinter {
+    /// Reads the path of a device interface, such as `\\?\usb#vid_04b8&pid_0e28#x5e1#{CLASS}`.
+    ///
+    /// Its third part is the serial number. For a printer that has none of its own, Windows makes
+    /// one up from the socket, and those have an `&`. Windows does not keep the letters' case.
+    pub fn at_interface(path: &str, product: &str) -> Option<Self> {
+        let lower_case = path.to_ascii_lowercase();
+        let mut parts = lower_case.split('#').skip(1);
+        let (hardware, instance) = (parts.next()?, parts.next()?);
+        let code = |prefix| hardware.split('&').find_map(|id| id.strip_prefix(prefix));
+        let product = product.replace(char::is_control, "").trim().to_string();
+        Some(Self {
+            path: path.into(),
+            id: format!("{}:{}", code("vid_")?, code("pid_")?),
+            manufacturer: None,
+            product: (!product.is_empty()).then_some(product),
+            serial_number: (!instance.contains('&')).then(|| instance.to_ascii_uppercase()),
+            socket: instance.replace(|c: char| !c.is_ascii_alphanumeric(), "-"),
+        })
     }
 }
 
@@ -145,8 +197,15 @@ impl fmt::Display for StableName {
     }
 }
 
+/// The USB printers that are plugged in and switched on.
+#[cfg(not(windows))]
+pub(crate) fn attached_printers() -> Vec<UsbPrinter> {
+    printers_in(Path::new("/sys/class/usbmisc"))
+}
+
 /// The printers that have a folder in `sysfs`, which is missing until the first one appears.
-pub(crate) fn attached_printers(sysfs: &Path) -> Vec<UsbPrinter> {
+#[cfg(not(windows))]
+fn printers_in(sysfs: &Path) -> Vec<UsbPrinter> {
     let Ok(entries) = sysfs.read_dir() else {
         return Vec::new();
     };
@@ -159,6 +218,7 @@ pub(crate) fn attached_printers(sysfs: &Path) -> Vec<UsbPrinter> {
 }
 
 /// Gives `None` for another kind of device, and for a printer that has just been unplugged.
+#[cfg(not(windows))]
 fn describe(folder: &Path) -> Option<UsbPrinter> {
     let file_name = folder.file_name()?.to_str()?;
     if !file_name.starts_with("lp") {
@@ -182,10 +242,11 @@ fn describe(folder: &Path) -> Option<UsbPrinter> {
     })
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
 mod tests {
     use super::*;
 
+    #[cfg(unix)]
     fn plug_in(root: &Path, file_name: &str, socket: &str, product: &str, serial_number: &str) {
         let device = root.join("devices").join(socket);
         let interface = device.join(format!("{socket}:1.0"));
@@ -203,11 +264,12 @@ mod tests {
         }
     }
 
+    #[cfg(unix)]
     #[test]
     fn each_listed_name_finds_its_own_printer_and_no_other() {
         let root = tempfile::tempdir().unwrap();
         let sysfs = root.path().join("usbmisc");
-        assert_eq!(attached_printers(&sysfs), []);
+        assert_eq!(printers_in(&sysfs), []);
         for (file_name, socket, product, serial_number) in [
             ("lp0", "1-1", "0e28", "X5e1"),
             ("lp1", "1-2", "0e28", "X5e2"),
@@ -219,13 +281,9 @@ mod tests {
         ] {
             plug_in(root.path(), file_name, socket, product, serial_number);
         }
-        let all = attached_printers(&sysfs);
-        let names: Vec<String> = all
-            .iter()
-            .map(|printer| StableName::of(printer, &all).to_string())
-            .collect();
+        let all = printers_in(&sysfs);
         assert_eq!(
-            names,
+            names_of(&all),
             [
                 "04b8:0e28?serial=X5e1",
                 "04b8:0e28?serial=X5e2",
@@ -235,13 +293,50 @@ mod tests {
                 "04b8:0e03",
             ]
         );
-        for (name, printer) in names.iter().zip(&all) {
+        assert_eq!(all[3].path, Path::new("/dev/usb/lp3"));
+    }
+
+    #[test]
+    fn windows_s_printers_are_named_in_the_same_way() {
+        let interface = |device| format!(r"\\?\{device}#{{28d78fad-5a12-11d1-ae5b-0000f803a8c2}}");
+        let mut all = Vec::new();
+        for device in [
+            "usb#vid_04b8&pid_0e28#x5e1",
+            "USB#VID_04B8&PID_0E28#X5E2",
+            "usb#vid_0416&pid_5011#5&2c3f1a&0&1",
+            "usb#vid_0416&pid_5011#5&2c3f1a&0&2",
+            "usb#vid_0519&pid_0003&mi_00#7&1b2e&0&0000",
+            "root#printer#0000",
+        ] {
+            all.extend(UsbPrinter::at_interface(&interface(device), " TM-T20\n"));
+        }
+        assert_eq!(
+            names_of(&all),
+            [
+                "04b8:0e28?serial=X5E1",
+                "04b8:0e28?serial=X5E2",
+                "0416:5011?socket=5-2c3f1a-0-1",
+                "0416:5011?socket=5-2c3f1a-0-2",
+                "0519:0003",
+            ]
+        );
+        assert_eq!(all[0].product.as_deref(), Some("TM-T20"));
+        assert_eq!(UsbPrinter::at_interface("", ""), None);
+    }
+
+    /// The listed names, each of which must find its own printer and no other.
+    fn names_of(all: &[UsbPrinter]) -> Vec<String> {
+        let names: Vec<String> = all
+            .iter()
+            .map(|printer| StableName::of(printer, all).to_string())
+            .collect();
+        for (name, printer) in names.iter().zip(all) {
             let (place, query) = name.split_once('?').unwrap_or((name, ""));
             let Ok(UsbName::Stable(name)) = UsbName::parse(place, query) else {
                 panic!("{name} is not read back");
             };
-            assert_eq!(name.find(&all), [printer]);
+            assert_eq!(name.find(all), [printer]);
         }
-        assert_eq!(all[3].path, Path::new("/dev/usb/lp3"));
+        names
     }
 }

@@ -3,22 +3,24 @@
 mod emulated;
 mod file;
 mod rfc2217;
-#[cfg_attr(unix, path = "serial_unix.rs")]
-#[cfg_attr(windows, path = "serial_windows.rs")]
+#[cfg(unix)]
 mod serial;
 mod socket;
 pub(crate) mod telnet;
 #[cfg(target_os = "linux")]
 mod usb;
+#[cfg(any(windows, test))]
+pub(crate) mod windows;
 
 use std::io;
 
 pub(crate) use emulated::VirtualPrinter;
 pub use emulated::{emulator_hardware, emulator_settings};
 
-use crate::device::{Handshake, Readiness, SerialSettings, Target};
+use crate::device::{Readiness, Target};
+#[cfg(windows)]
+use crate::win32;
 use crate::{Error, PrinterConfig};
-use serialport::{DataBits, FlowControl, Parity, SerialPort, SerialPortBuilder, StopBits};
 
 /// The two signals by which a printer's end of an RS-232 cable shows itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,64 +90,26 @@ pub(crate) fn open(
     emulator: &VirtualPrinter,
 ) -> io::Result<Box<dyn Link + Send>> {
     Ok(match &printer.device.target {
+        #[cfg(unix)]
         Target::Serial(path) => Box::new(serial::open(path, &printer.serial)?),
+        #[cfg(windows)]
+        Target::Serial(path) => Box::new(win32::com_port::open(path, &printer.serial)?),
         Target::Rfc2217(address) => Box::new(rfc2217::Rfc2217::open(address, &printer.serial)?),
         Target::Socket(address) => Box::new(socket::Socket::open(address)?),
         Target::Tcp(address) => Box::new(socket::Socket::open_printer(address)?),
         #[cfg(target_os = "linux")]
         Target::Usb(name) => Box::new(usb::Usb::open(name)?),
-        #[cfg(not(target_os = "linux"))]
+        #[cfg(windows)]
+        Target::Usb(name) => Box::new(win32::usbprint::open(name)?),
+        #[cfg(not(any(target_os = "linux", windows)))]
         Target::Usb(_) => return Err(io::ErrorKind::Unsupported.into()),
+        #[cfg(windows)]
+        Target::Spooler(name) => Box::new(win32::winspool::open(name)?),
+        #[cfg(not(windows))]
+        Target::Spooler(_) => return Err(io::ErrorKind::Unsupported.into()),
         Target::File(path) => Box::new(file::FileLink::open(path)?),
         Target::Virtual => Box::new(emulator.switch_on(printer)?),
     })
-}
-
-/// A port's settings, all explicit, as far as the library has them. XON and XOFF are never left to
-/// the system: it would also send them, into the middle of a picture, and many USB adapters ignore
-/// them.
-fn port_settings(path: &str, settings: &SerialSettings) -> SerialPortBuilder {
-    use dotline_raster::Parity as Wanted;
-    serialport::new(path, settings.baud)
-        .data_bits(if settings.framing.data_bits == 7 {
-            DataBits::Seven
-        } else {
-            DataBits::Eight
-        })
-        .stop_bits(if settings.framing.stop_bits == 2 {
-            StopBits::Two
-        } else {
-            StopBits::One
-        })
-        .flow_control(if settings.handshake == Handshake::Cts {
-            FlowControl::Hardware
-        } else {
-            FlowControl::None
-        })
-        .parity(match settings.framing.parity {
-            Wanted::None => Parity::None,
-            Wanted::Even | Wanted::Space => Parity::Even,
-            Wanted::Odd | Wanted::Mark => Parity::Odd,
-        })
-}
-
-/// Closing a port waits for queued output, for half a minute if the printer is not ready.
-fn discard_output(port: &dyn SerialPort) {
-    if port.bytes_to_write().is_ok_and(|bytes| bytes > 0) {
-        let _ = port.clear(serialport::ClearBuffer::Output);
-    }
-}
-
-/// Reads CTS or DSR, whichever `handshake` uses.
-fn read_modem_signal(
-    port: &mut dyn SerialPort,
-    handshake: Handshake,
-) -> serialport::Result<Readiness> {
-    match handshake {
-        Handshake::Cts => port.read_clear_to_send().map(Readiness::from),
-        Handshake::Dsr => port.read_data_set_ready().map(Readiness::from),
-        Handshake::XonXoff | Handshake::None => Ok(Readiness::Unknown),
-    }
 }
 
 /// Reads what a non-blocking source has, up to a bound. Its end is an error with the text `gone`.

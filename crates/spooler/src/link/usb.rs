@@ -6,7 +6,7 @@
 use std::fmt::Display;
 use std::io;
 use std::os::fd::OwnedFd;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -15,15 +15,13 @@ use rustix::io::Errno;
 use rustix::termios::{self, OptionalActions};
 
 use super::Link;
-use crate::usb::{SYSFS, UsbName, attached_printers};
+use crate::usb::{GONE, TRANSFER_BYTES, UsbName};
 
 /// The major number of the device files that `usblp` makes.
 const USB_MAJOR: u32 = 180;
-const TRANSFER_BYTES: usize = 4096;
 /// The driver does not say that a transfer has failed, and may take a part of this time to notice
 /// that the printer is gone. A printer that can be read shows it at once, by a read that fails.
 const UNPLUG_TIME: Duration = Duration::from_millis(500);
-const GONE: &str = "the printer was unplugged or switched off";
 
 pub(super) struct Usb {
     device: OwnedFd,
@@ -36,11 +34,11 @@ pub(super) struct Usb {
 
 impl Usb {
     pub fn open(name: &UsbName) -> io::Result<Self> {
-        let path = locate(name)?;
+        let path = name.locate()?;
         let device = open_device(&path).map_err(|error| {
             let path = path.display();
             match error {
-                Errno::NOENT | Errno::NODEV | Errno::NXIO => missing(name),
+                Errno::NOENT | Errno::NODEV | Errno::NXIO => name.missing(),
                 Errno::ACCESS | Errno::PERM => io::Error::other(format!(
                     "Permission to open {path} is denied: add the server's user to the printer's \
                      group, usually lp"
@@ -121,22 +119,6 @@ impl Link for Usb {
     }
 }
 
-/// The device file that the printer of this name has now.
-fn locate(name: &UsbName) -> io::Result<PathBuf> {
-    let stable_name = match name {
-        UsbName::Path(path) => return Ok(path.clone()),
-        UsbName::Stable(stable_name) => stable_name,
-    };
-    match stable_name.find(&attached_printers(Path::new(SYSFS)))[..] {
-        [] => Err(missing(name)),
-        [printer] => Ok(printer.path.clone()),
-        _ => Err(io::Error::other(format!(
-            "Several USB printers are called {name}: use the longer name that `dotline ports` \
-             lists now"
-        ))),
-    }
-}
-
 fn open_device(path: &Path) -> Result<OwnedFd, Errno> {
     let flags = OFlags::RDWR | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
     rustix::fs::open(path, flags, Mode::empty())
@@ -165,13 +147,6 @@ fn check_kind(device: &OwnedFd, path: &Path) -> io::Result<()> {
     }
     modes.make_raw();
     Ok(termios::tcsetattr(device, OptionalActions::Now, &modes)?)
-}
-
-fn missing(name: &UsbName) -> io::Error {
-    io::Error::other(format!(
-        "The USB printer {name} is missing: it is switched off, unplugged, or has another name \
-         (see `dotline ports`)"
-    ))
 }
 
 fn not_a_printer(path: &impl Display) -> io::Error {

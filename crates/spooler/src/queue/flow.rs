@@ -105,7 +105,7 @@ fn window(serial: &SerialSettings, buffer_bytes: usize) -> usize {
 impl Flow {
     /// `link_is_reliable` is false for a link that reports the handshake late or not at all.
     pub fn new(printer: &PrinterConfig, link_is_reliable: bool) -> Self {
-        if printer.device.is_file() {
+        if printer.device.is_one_way() {
             return Self::unpaced(0);
         } else if printer.device.is_direct() {
             return Self::unpaced(DIRECT_PORT_BYTES);

@@ -155,9 +155,9 @@ impl Sender {
             .map(|rules| rules.poll.clone())
     }
 
-    /// Sets how the next segments are sent. A file acknowledges nothing.
+    /// Sets how the next segments are sent. A one-way device acknowledges nothing.
     pub fn begin(&mut self, printer: &PrinterConfig, protocol: &Protocol) {
-        self.acknowledgement = if printer.device.is_file() {
+        self.acknowledgement = if printer.device.is_one_way() {
             None
         } else {
             protocol.acknowledgement.clone()

@@ -227,7 +227,7 @@ impl Session {
         };
         if self.sender.is_stalled(now) && self.sender.flow.is_absent {
             status.condition = Condition::Stalled(presence::MESSAGE.into());
-        } else if self.sender.is_stalled(now) && self.is_direct() {
+        } else if self.sender.is_stalled(now) && !self.opened_for.device.has_line_settings() {
             status.condition = Condition::Stalled(TAKES_NO_DATA.into());
         } else if self.sender.is_stalled(now) {
             let causes = stall_causes(self.opened_for.serial.handshake, readiness);

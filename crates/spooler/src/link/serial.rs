@@ -6,12 +6,9 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 
 use dotline_raster::Parity;
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
-use serialport::{SerialPort, TTYPort};
+use serialport::{DataBits, FlowControl, SerialPort, SerialPortBuilder, StopBits, TTYPort};
 
-use super::{
-    Link, ModemSignals, discard_output, nonblocking_write, port_settings, read_available,
-    read_modem_signal,
-};
+use super::{Link, ModemSignals, nonblocking_write, read_available};
 use crate::device::{Handshake, Readiness, SerialSettings};
 
 pub(super) struct Serial {
@@ -86,6 +83,52 @@ pub(super) fn open(path: &str, settings: &SerialSettings) -> io::Result<Serial> 
     // The library's timeout does not bound a write.
     rustix::io::ioctl_fionbio(descriptor, true)?;
     Ok(serial)
+}
+
+/// A port's settings, all explicit, as far as the library has them. XON and XOFF are never left to
+/// the system: it would also send them, into the middle of a picture, and many USB adapters ignore
+/// them.
+fn port_settings(path: &str, settings: &SerialSettings) -> SerialPortBuilder {
+    serialport::new(path, settings.baud)
+        .data_bits(if settings.framing.data_bits == 7 {
+            DataBits::Seven
+        } else {
+            DataBits::Eight
+        })
+        .stop_bits(if settings.framing.stop_bits == 2 {
+            StopBits::Two
+        } else {
+            StopBits::One
+        })
+        .flow_control(if settings.handshake == Handshake::Cts {
+            FlowControl::Hardware
+        } else {
+            FlowControl::None
+        })
+        .parity(match settings.framing.parity {
+            Parity::None => serialport::Parity::None,
+            Parity::Even | Parity::Space => serialport::Parity::Even,
+            Parity::Odd | Parity::Mark => serialport::Parity::Odd,
+        })
+}
+
+/// Closing a port waits for queued output, for half a minute if the printer is not ready.
+fn discard_output(port: &dyn SerialPort) {
+    if port.bytes_to_write().is_ok_and(|bytes| bytes > 0) {
+        let _ = port.clear(serialport::ClearBuffer::Output);
+    }
+}
+
+/// Reads CTS or DSR, whichever `handshake` uses.
+fn read_modem_signal(
+    port: &mut dyn SerialPort,
+    handshake: Handshake,
+) -> serialport::Result<Readiness> {
+    match handshake {
+        Handshake::Cts => port.read_clear_to_send().map(Readiness::from),
+        Handshake::Dsr => port.read_data_set_ready().map(Readiness::from),
+        Handshake::XonXoff | Handshake::None => Ok(Readiness::Unknown),
+    }
 }
 
 /// The name of the Linux driver behind a port.
