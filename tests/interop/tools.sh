@@ -45,6 +45,20 @@ install_node() {
     one_at_a_time make_node_folder "$TARGET/node"
 }
 
+# Puts a program that Debian lacks on the PATH: `install_program PROGRAM PACKAGE=VERSION`.
+# Unless it is there already, micromamba fetches that package from conda-forge.
+install_program() {
+    local folder=$TARGET/programs/${2/=/-}
+    if command -v "$1" >/dev/null; then
+        return
+    elif [ ! -x "$folder/bin/$1" ] && ! command -v micromamba >/dev/null; then
+        echo "$1 is missing. Install it ($2), or install micromamba, which then fetches it." >&2
+        return 1
+    fi
+    [ -x "$folder/bin/$1" ] || one_at_a_time micromamba create --quiet --yes --prefix "$folder" --channel conda-forge "$2"
+    export PATH=$PATH:$folder/bin
+}
+
 make_node_folder() {
     mkdir -p "$1" &&
         cp .ci/package.json .ci/eslint.config.mjs "$1" &&
