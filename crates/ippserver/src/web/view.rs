@@ -21,6 +21,10 @@ pub(super) fn server(client: &Client) -> api::Server {
         loopback_only: setup.config.listen.ip().is_loopback(),
         has_admin_password: setup.config.admin_password.is_some(),
         encrypted: client.is_secure(),
+        signed_in: super::configuring::signed_in(client),
+        announce_mopria: setup.extra.announce_mopria,
+        fixed_listen: editor.as_ref().is_none_or(|it| it.has_fixed_listen()),
+        fixed_printers: editor.as_ref().is_none_or(|it| it.has_fixed_printers()),
         stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
         addresses: match admin {
             true => reachable_addresses(setup.config.listen),
@@ -67,6 +71,7 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         raw: printer.raw,
         state: printer_state(status),
         message: status.message(),
+        reason: status.reason,
         handshake_ready: status.handshake_ready,
         answers: (status.report != Report::NotAsked).then_some(status.report != Report::Unanswered),
         sensors: sensors(status.report),
@@ -122,6 +127,8 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         length_mm: summary.map(|summary| summary.length_mm),
         percent,
         seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
+        has_paper: job.has_paper(),
+        can_reprint: job.can_reprint(),
         key: None,
     }
 }
