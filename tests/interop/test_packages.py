@@ -37,6 +37,7 @@ def test_the_deb_installs_prints_as_its_user_and_upgrades_with_its_jobs(processe
         host.run("mkdir", "-p", f"/run/{folder}/upper", f"/run/{folder}/work")
         host.run("mount", "-t", "overlay", "-o", layers, "overlay", f"/{folder}")
     host.run("dpkg", "--install", deb)
+    assert "Crate: hayro " in host.path("/usr/share/doc/dotline/NOTICES.txt").read_text()
     assert host.run("systemd-analyze", "verify", "dotline.service") == ""
     assert {"dialout", "lp"} <= set(host.run("id", "--groups", "--name", "dotline").split())
     host.run("dotline", "add", "panel", "--model", "ipp144", "--device", "file:/var/lib/dotline/wire.bin")
