@@ -108,7 +108,7 @@ export class ConnectionForm {
   update() {
     const [model, kind] = [this.model(), this.field("kind").value];
     this.showPorts(this.ports);
-    const hasPort = kind === "serial" || kind === "usb";
+    const hasPort = ["serial", "usb", "spooler"].includes(kind);
     const facts = {
       model: Boolean(model),
       cable: hasCable(kind),

@@ -19,8 +19,8 @@ export function hasHost(kind) {
 export function parseDevice(uri, line) {
   const [scheme, ...after] = uri.trim().split(":");
   const [kind, rest] = [scheme.toLowerCase(), after.join(":").replace(/^\/\/(?!\.\/)/, "")];
-  // What follows the ? of a USB printer is part of its name.
-  const place = kind === "usb" ? rest : rest.split("?")[0];
+  // What follows the ? of a USB printer or an installed one is part of its name.
+  const place = kind === "usb" || kind === "spooler" ? rest : rest.split("?")[0];
   return { ...Object.fromEntries(new URLSearchParams(line.replaceAll(" ", "&"))), kind, place };
 }
 

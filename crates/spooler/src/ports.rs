@@ -73,9 +73,15 @@ pub fn usb_ports() -> Vec<Port> {
     let printers = attached_printers();
     let mut ports = Vec::new();
     for printer in &printers {
+        let name = StableName::of(printer, &printers);
         ports.push(Port {
-            device: format!("usb:{}", StableName::of(printer, &printers)),
-            path: printer.path.display().to_string(),
+            device: format!("usb:{name}"),
+            // Windows's path is long, and tells a person no more than the name.
+            path: if cfg!(windows) {
+                format!("USB {name}")
+            } else {
+                printer.path.display().to_string()
+            },
             stable_path: None,
             usb_id: Some(printer.id.clone()),
             manufacturer: printer.manufacturer.clone(),

@@ -196,6 +196,7 @@ pub(super) fn ports(client: &Client) -> Result<Vec<Port>> {
         Refusal::new(ClientErrorNotPossible, message)
     })?;
     ports.extend(dotline_spooler::usb_ports());
+    ports.extend(dotline_spooler::spooler_ports());
     Ok(ports)
 }
 
