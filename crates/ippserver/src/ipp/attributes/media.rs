@@ -7,7 +7,8 @@ use ipp::value::IppValue;
 use crate::ipp::message::Attributes;
 use crate::ipp::message::value::{self, collection, integer, keyword, keywords, range, set};
 
-const SOURCE: &str = "main-roll";
+/// The one place that paper comes from.
+pub const SOURCE: &str = "main-roll";
 const MIN_SIDE: i32 = 2500;
 const MAX_WIDTH: i32 = 21_600;
 const MAX_LENGTH: i32 = 500_000;

@@ -9,7 +9,7 @@ use super::call::Call;
 use super::{cups, dialog};
 use crate::intake::MAX_OPTION_BYTES;
 use crate::ipp::attributes::finishings;
-use crate::ipp::attributes::media::{Medium, Size};
+use crate::ipp::attributes::media::{self, Medium, Size};
 use crate::ipp::attributes::template::{self, COLLATED, COLLATION, UNCOLLATED};
 use crate::ipp::message::value;
 use crate::refusal::{Refusal, Result};
@@ -108,6 +108,8 @@ impl Ticket {
                 Medium::AnySize => {}
                 Medium::Unsupported => return Err(unsupported()),
             },
+            // It belongs in `media-col`, but a client may send back each default that it is told.
+            ("media-source", _, Some(media::SOURCE)) => {}
             _ if OptionSpec::find(name).is_some() => {
                 let mut options = self.job.options.clone();
                 options.insert(name.into(), spelling(value).ok_or_else(unsupported)?);
