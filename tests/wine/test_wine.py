@@ -104,7 +104,8 @@ class Wine:
 
     def search_path(self):
         key = r"HKLM\System\CurrentControlSet\Control\Session Manager\Environment"
-        return self.run("reg", "query", key, "/v", "PATH").split("_SZ")[1].strip().split(";")
+        # Wine leaves the separator behind when it takes a folder out.
+        return self.run("reg", "query", key, "/v", "PATH").split("_SZ")[1].strip().rstrip(";").split(";")
 
     def is_serving(self):
         return self.host.succeeds(self.processes.dotline, "status")
