@@ -9,6 +9,7 @@ mod control;
 mod device;
 mod error;
 mod housekeeping;
+mod installed_printer;
 mod intake;
 mod job;
 mod link;
@@ -39,6 +40,8 @@ mod tests;
 mod upload;
 mod usb;
 mod wakeup;
+#[cfg(windows)]
+mod win32;
 
 pub use config::{Config, QueueLimits};
 pub use device::Device;
@@ -46,7 +49,7 @@ pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
 pub use job::{Job, JobFilter, JobId, JobKind, JobSearch, JobState, NewJob, Progress, Submission};
 pub use link::{emulator_hardware, emulator_settings};
-pub use ports::{Port, ports, usb_ports};
+pub use ports::{Port, ports, spooler_ports, usb_ports};
 pub use preview::{Preview, explain_apart, paper_png, render_apart};
 pub use printer::PrinterConfig;
 pub use recipe::OptionMap;

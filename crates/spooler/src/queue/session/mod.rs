@@ -228,7 +228,7 @@ impl Session {
         if self.sender.is_stalled(now) && self.sender.flow.is_absent {
             status.condition = Condition::Stalled(presence::MESSAGE.into());
             status.reason = Some(Reason::NoSignals);
-        } else if self.sender.is_stalled(now) && self.is_direct() {
+        } else if self.sender.is_stalled(now) && !self.opened_for.device.has_line_settings() {
             status.condition = Condition::Stalled(TAKES_NO_DATA.into());
             status.reason = Some(Reason::NotReady);
         } else if self.sender.is_stalled(now) {
