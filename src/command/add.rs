@@ -5,7 +5,7 @@ use dotline_raster::Model;
 use dotline_spooler::{Device, PrinterConfig};
 use toml_edit::{DocumentMut, InlineTable, Table, value};
 
-use crate::config::{Location, Part, StateFolder, Stored};
+use crate::config::{Location, Part, RawPort, StateFolder, Stored};
 use crate::job_options::JobOptions;
 
 #[derive(clap::Args)]
@@ -39,9 +39,9 @@ pub struct Args {
     /// Take jobs that are already in its language
     #[arg(long)]
     raw: bool,
-    /// Also take jobs on this TCP port, such as 9100
-    #[arg(long, value_name = "PORT")]
-    raw_port: Option<u16>,
+    /// Also take jobs on this TCP port, such as 9100 or 192.168.1.21:9100
+    #[arg(long, value_name = "[ADDRESS:]PORT")]
+    raw_port: Option<RawPort>,
     #[command(flatten)]
     location: Location,
     #[command(flatten)]
@@ -126,7 +126,7 @@ fn table(args: &Args) -> Table {
         ("description", args.description.as_ref().map(value)),
         ("location", args.place.as_ref().map(value)),
         ("raw", args.raw.then(|| value(true))),
-        ("raw-port", args.raw_port.map(i64::from).map(value)),
+        ("raw-port", args.raw_port.map(value)),
     ];
     keys.into_iter()
         .filter_map(|(key, item)| Some((key, item?)))

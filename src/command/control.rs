@@ -91,3 +91,10 @@ pub fn printer(args: &PrinterArgs, action: &str, query: &[(&str, &str)]) -> Resu
     outln!("{state} Paper: {}%.", printer.paper_percent);
     Ok(())
 }
+
+pub fn drawer(args: &PrinterArgs) -> Result<()> {
+    let (client, path) = args.connect()?;
+    let printer: Printer = client.post(&format!("{path}/drawer"), &[], "")?;
+    outln!("{} was told to open its drawer.", printable(&printer.name));
+    Ok(())
+}

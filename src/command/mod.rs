@@ -52,6 +52,8 @@ pub enum Command {
     Resume(control::ResumeArgs),
     /// Start the count of a printer's paper again
     NewRoll(PrinterArgs),
+    /// Open a printer's cash drawer
+    Drawer(PrinterArgs),
     /// Print a page that checks a printer's settings
     TestPage(print::TestPageArgs),
     /// Use a printer's own barcodes, clock, probes and memories
@@ -104,6 +106,7 @@ impl Command {
                 &[("force", &args.force.to_string())],
             ),
             Self::NewRoll(args) => control::printer(&args, "new-roll", &[]),
+            Self::Drawer(args) => control::drawer(&args),
             Self::TestPage(args) => print::test_page(&args),
             Self::Device(args) => device::run(args),
             Self::Add(args) => add::run(&args),

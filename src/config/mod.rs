@@ -3,6 +3,7 @@
 mod file;
 mod page_changes;
 mod places;
+mod raw_port;
 mod section;
 mod settings;
 mod stored;
@@ -18,6 +19,7 @@ pub use file::without_printer;
 pub use page_changes::{PageChanges, Part};
 #[cfg(windows)]
 pub use places::{SERVICE_HOME, program_data, system_program};
+pub use raw_port::RawPort;
 pub use settings::{PRINTER_KEYS, Settings, listen_address};
 pub use stored::Stored;
 

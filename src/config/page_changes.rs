@@ -13,8 +13,8 @@ use serde_json::Value;
 use toml_edit::{DocumentMut, Item};
 
 const FILE_NAME: &str = "settings.json";
-/// Format 2 has only added parts, so format 1 is read as it is.
-const FORMAT: u32 = 2;
+/// Each format has only added parts, so the earlier ones are read as they are.
+const FORMAT: u32 = 3;
 
 /// A part of the configuration that is changed as a whole.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +22,7 @@ const FORMAT: u32 = 2;
 pub enum Part {
     Listen,
     AdminPassword,
+    AllowOrigins,
     AnnounceMopria,
     /// Which printer comes first. Its value is that printer's name.
     DefaultPrinter,
@@ -52,6 +53,7 @@ impl Part {
         match self {
             Self::Listen => "listen",
             Self::AdminPassword => "admin-password",
+            Self::AllowOrigins => "allow-origins",
             Self::AnnounceMopria => "announce-mopria",
             Self::DefaultPrinter => "printers",
             Self::Printer(name) => name,

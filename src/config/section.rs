@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use dotline_raster::suggest;
 use toml_edit::{Item, TableLike, TomlError, Value};
 
+use super::raw_port::{self, RawPort};
+
 const BACKSLASHES: &str = "a backslash between double quotes starts an escape; write a Windows path between single \
                            quotes, as 'C:\\dotline', or double each backslash";
 
@@ -163,6 +165,13 @@ impl<'a> Section<'a> {
                 .try_into()
                 .ok()
                 .filter(|number| range.contains(number))
+        })
+    }
+
+    pub fn raw_port(&self, key: &str) -> Result<Option<RawPort>, Mistake> {
+        self.value(key, raw_port::FORMS, |item| match item.as_integer() {
+            Some(port) => port.to_string().parse().ok(),
+            None => item.as_str()?.parse().ok(),
         })
     }
 

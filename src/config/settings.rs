@@ -9,6 +9,7 @@ use dotline_raster::{Model, OptionSpec};
 use dotline_spooler::{Device, Error, OptionMap, PrinterConfig, Spooler};
 use toml_edit::Table;
 
+use super::raw_port::RawPort;
 use super::section::{Mistake, Section};
 use super::{DEFAULT_LISTEN, places};
 
@@ -222,23 +223,31 @@ impl Settings {
                 .check_beside(earlier)
                 .map_err(|error| section.mistake("device", error))?;
         }
-        if let Some(port) = section.whole("raw-port", 1..=u16::MAX.into())? {
-            self.add_raw_port(name, port as u16)
+        if let Some(port) = section.raw_port("raw-port")? {
+            self.add_raw_port(name, port)
                 .map_err(|problem| section.mistake("raw-port", problem))?;
         }
         self.spooler.printers.push(printer);
         Ok(())
     }
 
-    fn add_raw_port(&mut self, printer: &str, port: u16) -> Result<(), String> {
-        let server = &mut self.server;
+    fn add_raw_port(&mut self, printer: &str, wanted: RawPort) -> Result<(), String> {
+        let (server, addresses) = (&mut self.server, &mut self.server_extra.raw_addresses);
+        let RawPort { address, port } = wanted;
         if server.print_password.is_some() {
             return Err("a `raw-port` cannot ask for the `print-password`; remove one".into());
         }
-        if port == server.listen.port() || server.raw_ports.iter().any(|&(_, used)| used == port) {
+        // Two printers share a port number only if each names an address of its own.
+        let one_address = |it: Option<IpAddr>| it.filter(|it| !it.is_unspecified());
+        let is_in_the_way = |(other, used): &(String, u16)| {
+            let both = one_address(address).zip(one_address(addresses.get(other).copied()));
+            *used == port && both.is_none_or(|(own, other)| own == other)
+        };
+        if port == server.listen.port() || server.raw_ports.iter().any(is_in_the_way) {
             return Err(format!("port {port} is used twice; choose another"));
         }
         server.raw_ports.push((printer.into(), port));
+        addresses.extend(address.map(|address| (printer.into(), address)));
         Ok(())
     }
 }

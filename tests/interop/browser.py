@@ -1,6 +1,5 @@
 """Chromium at a phone's width, and the checks that every view of the web page must pass."""
 
-import os
 import re
 import shlex
 from collections.abc import Iterator
@@ -8,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT
+from harness import NODE_MODULES
 from network import Host
 from playwright.sync_api import Locator, Page, expect, sync_playwright
 
-AXE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "node/node_modules/axe-core/axe.min.js"
+AXE = NODE_MODULES / "axe-core" / "axe.min.js"
 
 
 @contextmanager

@@ -7,10 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import CORPUS, ROOT, Processes, printer, run, wait_for
+from harness import CORPUS, NODE_MODULES, Processes, printer, run, wait_for
 from network import Host
 
-NODE_MODULES = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "node" / "node_modules"
 TILL = """
 const { ThermalPrinter } = require("node-thermal-printer");
 const till = new ThermalPrinter({ type: "epson", interface: `tcp://127.0.0.1:${process.argv[1]}` });

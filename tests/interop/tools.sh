@@ -39,7 +39,7 @@ install_python() {
     export PATH=$TARGET/python/bin:$PATH PYTHONDONTWRITEBYTECODE=1
 }
 
-# Installs the pinned npm packages into $TARGET/node: the page's linters, axe-core, and a till's library.
+# Installs the pinned npm packages into $TARGET/node: the page's linters, axe-core, and tills' libraries.
 install_node() {
     command -v npm >/dev/null || install_debian npm
     one_at_a_time make_node_folder "$TARGET/node"

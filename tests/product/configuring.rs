@@ -560,14 +560,14 @@ fn changes_of_format_1_open_whole_and_a_newer_format_is_named() {
     server.restart();
     assert_eq!(names(&server), ["till"]);
     as_admin(&server, "PUT server", json!({"announce_mopria": true})).success();
-    assert_eq!(read()["format"], 2);
+    assert_eq!(read()["format"], 3);
     assert_eq!(
         read()["changes"].as_array().unwrap()[..3],
         changes.as_array().unwrap()[..]
     );
 
     server.kill();
-    let newer = json!({"format": 3, "changes": [{"part": "unheard-of"}]});
+    let newer = json!({"format": 4, "changes": [{"part": "unheard-of"}]});
     std::fs::write(&path, newer.to_string()).unwrap();
     fails(&mut server.twin(), "a newer dotline");
 }

@@ -29,6 +29,7 @@ mod receipts;
 mod reload;
 mod rendering;
 mod text;
+mod tills;
 mod web;
 mod web_history;
 mod web_shop;

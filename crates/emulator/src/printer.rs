@@ -141,6 +141,7 @@ impl Printer {
                     self.overruns += 1;
                 }
                 self.answer_request(byte);
+                self.obey_while_offline();
             }
             if received.ends_frame {
                 // The acknowledgement goes before any reply to a command in the frame.
@@ -169,6 +170,29 @@ impl Printer {
                 .truncate(self.buffer.len().saturating_sub(stored));
             self.overruns -= lost as u64;
             self.lost_lately = 0;
+        }
+    }
+
+    /// An ESC/POS printer that has stopped still opens its drawer and clears its buffer, by the
+    /// real-time commands for those.
+    fn obey_while_offline(&mut self) {
+        if self.request_finder.is_none() || !self.is_offline() {
+            return;
+        }
+        match *self.buffer.make_contiguous() {
+            [.., 0x10, 0x14, 1, pin @ (0 | 1), 1..=8] => {
+                self.mechanism.paper.pulse_drawer(pin);
+                self.buffer.truncate(self.buffer.len() - 5);
+            }
+            [.., 0x10, 0x14, 8, 1, 3, 20, 1, 6, 2, 8] => {
+                self.offset += (self.command.len() + self.buffer.len()) as u64;
+                self.buffer.clear();
+                self.command.clear();
+                self.needed = 0;
+                self.mechanism.line_buffer = Default::default();
+                self.mechanism.replies.extend([0x37, 0x25, 0]);
+            }
+            _ => {}
         }
     }
 
@@ -291,6 +315,11 @@ impl Printer {
     /// Has an ESC/POS printer say that its roll is near the end. It prints on.
     pub fn set_paper_low(&mut self, is_low: bool) {
         self.change_sensors(|sensors| sensors.paper_low = is_low);
+    }
+
+    /// Sets pin 3 of an ESC/POS printer's drawer socket, as the drawer's switch does.
+    pub fn set_drawer_signal(&mut self, is_high: bool) {
+        self.change_sensors(|sensors| sensors.drawer_signal = is_high);
     }
 
     /// Has an ESC/POS printer answer no status request, as some cheap ones do.

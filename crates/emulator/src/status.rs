@@ -11,6 +11,8 @@ pub(crate) struct Sensors {
     pub paper_out: bool,
     pub paper_low: bool,
     pub cover_open: bool,
+    /// Pin 3 of the drawer's socket is high.
+    pub drawer_signal: bool,
     /// Some cheap printers answer nothing.
     pub is_mute: bool,
     /// Whether it reports each change unasked, by Automatic Status Back (ASB).
@@ -31,7 +33,7 @@ impl Sensors {
     pub fn real_time_status(self, n: u8) -> Option<u8> {
         const ALWAYS_SET: u8 = 0b0001_0010;
         let status = match n {
-            1 => bits(self.is_offline(), 0b0000_1000),
+            1 => bits(self.drawer_signal, 0b0000_0100) | bits(self.is_offline(), 0b0000_1000),
             2 => bits(self.cover_open, 0b0000_0100) | bits(self.paper_out, 0b0010_0000),
             // The cutter never jams, and the head never overheats.
             3 => 0,
@@ -49,7 +51,8 @@ impl Sensors {
     pub fn status(self, n: u8) -> Option<u8> {
         let status = match n {
             1 | b'1' if self.paper_low => 0b0000_0011,
-            1 | b'1' | 2 | b'2' => 0,
+            1 | b'1' => 0,
+            2 | b'2' => self.drawer_signal.into(),
             _ => return None,
         };
         (!self.is_mute).then_some(status)
@@ -70,7 +73,9 @@ impl Sensors {
     /// The four bytes of an automatic status, if the printer sends any.
     pub fn automatic_status(self) -> Option<[u8; 4]> {
         const ALWAYS_SET: u8 = 0b0001_0000;
-        let printer = bits(self.is_offline(), 0b0000_1000) | bits(self.cover_open, 0b0010_0000);
+        let printer = bits(self.drawer_signal, 0b0000_0100)
+            | bits(self.is_offline(), 0b0000_1000)
+            | bits(self.cover_open, 0b0010_0000);
         let roll =
             bits(self.paper_low || self.paper_out, 0b0000_0011) | bits(self.paper_out, 0b0000_1100);
         (self.reports_changes && !self.is_mute).then_some([ALWAYS_SET | printer, 0, roll, 0])

@@ -18,6 +18,7 @@ import { askPassword } from "./sign-in.js";
  * @property {string} message
  * @property {string | null} reason
  * @property {boolean} raw
+ * @property {boolean} has_drawer
  * @property {boolean | null} handshake_ready
  * @property {boolean | null} answers
  * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors
@@ -63,6 +64,7 @@ import { askPassword } from "./sign-in.js";
  * @property {string[]} addresses
  * @property {"admin" | "print" | null} signed_in
  * @property {boolean} announce_mopria
+ * @property {string[]} allow_origins
  */
 
 /**

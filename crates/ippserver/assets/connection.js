@@ -20,6 +20,12 @@ export const OF_CONNECTION = [...NUMBER_KEYS, ...OPTIONS];
 /** The options that a model must have the feature for. */
 const FEATURE_OPTIONS = ["beep", "charset", "cut", "dot-shape", "drawer", "line-end"];
 
+/** A raw port can name an address. @param {string} value @returns {number | string | undefined} */
+function numberOrText(value) {
+  if (!value.trim()) return undefined;
+  return Number.isNaN(Number(value)) ? value.trim() : Number(value);
+}
+
 /** Keeps the choice, if it is still there. @param {HTMLInputElement | HTMLSelectElement} select @param {string[][]} choices Values and their labels. @returns {void} */
 function setChoices(select, choices) {
   // An open list closes when it is filled again.
@@ -219,7 +225,7 @@ export class ConnectionForm {
     for (const [name, value] of Object.entries(edits)) {
       if (OF_CONNECTION.includes(name)) delete options[name];
       if (TEXT_KEYS.includes(name)) keys[name] = value || undefined;
-      if (NUMBER_KEYS.includes(name)) keys[name] = value ? Number(value) : undefined;
+      if (NUMBER_KEYS.includes(name)) keys[name] = numberOrText(value);
       if (SWITCH_KEYS.includes(name)) keys[name] = value ? value === "true" : undefined;
       if (OPTIONS.includes(name) && value) options[name] = value;
     }

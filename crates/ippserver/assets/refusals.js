@@ -15,6 +15,7 @@ const SUBJECTS = [
   [/has no mark or space parity/, "parity"],
   [/^device "/, "device"],
   [/^there is a printer|cannot name a printer|choose another name/, "name"],
+  [/is not an origin/, "site"],
   [/^port \d+ is used twice|^cannot listen/, "raw-port"],
 ];
 

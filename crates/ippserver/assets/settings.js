@@ -11,6 +11,7 @@ import { clearRefusal, onSave } from "./refusals.js";
 import { remove } from "./removal.js";
 import { StoredKeys } from "./stored-keys.js";
 import { TestPage } from "./test-page.js";
+import { tillSites } from "./tills.js";
 import { guard, release } from "./unsaved.js";
 
 /** @import { Model, Port, Printer, Server } from "./api.js" */
@@ -101,7 +102,8 @@ export async function settingsView(printer) {
   const testPage = new TestPage(part(".test-page", element), stored, connection);
   offerNewSettings(element, stored);
 
-  const hasChanges = () => connection.hasChanges() || defaults.hasChanges();
+  const tills = tillSites(part(".tills", element), name);
+  const hasChanges = () => connection.hasChanges() || defaults.hasChanges() || tills.hasChanges();
   const newName = find("[name=new-name]", HTMLInputElement, element);
   offerRenaming(part(".naming", element), printer, hasChanges, (renamed) => openSettings(renamed, "renamed"));
   guard(element, address, () => hasChanges() || newName.value !== name);
@@ -120,6 +122,7 @@ export async function settingsView(printer) {
       testPage.update(now);
       defaults.update(now);
       showDefault(printers);
+      tills.show(server);
       showMopria(server);
     },
   };

@@ -68,12 +68,16 @@ function sensorsText({ answers, sensors }) {
   return [paper, say(sensors.cover_open ? "sensorOpen" : "sensorClosed"), sensors.error && say("sensorError")].filter(Boolean).join(", ");
 }
 
+/** Other machines cannot use the address under which the server's own machine sees it. @param {Server} server @returns {string} */
+export function hostForOthers(server) {
+  const isHere = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
+  return (isHere && server.addresses[0]) || location.host;
+}
+
 /** @param {Printer} printer @param {Server} server @returns {void} */
 function showDetails(printer, server) {
   const { name, handshake_ready: isReady } = printer;
-  // Other machines cannot use the address under which the server's own machine sees it.
-  const isHere = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
-  const host = (isHere && server.addresses[0]) || location.host;
+  const host = hostForOthers(server);
   const uri = host === location.host ? printer.uri : printer.uri.replace(/\/\/[^/]+/, `//${host}`);
   const address = uri.replace(/^ipp/, "http");
   fill(card, {
@@ -98,6 +102,7 @@ export function showPrinter(printer, server) {
   showGauge(printer);
   showDetails(printer, server);
   offer(card, { pause: admin && !isPaused, resume: admin && isPaused, force: admin && canForce(printer), "new-roll": admin });
+  offer(card, { drawer: printer.has_drawer });
   part("#settings-link").setAttribute("href", `#${printer.name}/settings`);
   part("#settings-link").hidden = server.stand_in || server.fixed_printers || !admin;
 }

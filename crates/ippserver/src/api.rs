@@ -40,6 +40,9 @@ pub struct Server {
     /// Whether the printers are announced as certified by Mopria.
     #[serde(default)]
     pub announce_mopria: bool,
+    /// The sites whose pages may print. Only an administrator is told them.
+    #[serde(default)]
+    pub allow_origins: Vec<String>,
 }
 
 /// One of the server's two passwords.
@@ -77,6 +80,9 @@ pub struct Printer {
     pub options: OptionMap,
     /// Whether it takes raw jobs.
     pub raw: bool,
+    /// Whether it can be told to open a cash drawer.
+    #[serde(default)]
+    pub has_drawer: bool,
     /// Its state.
     pub state: PrinterState,
     /// Its state in a sentence.

@@ -1,7 +1,8 @@
 //! The server's settings.
 
+use std::collections::BTreeMap;
 use std::fmt;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
@@ -41,10 +42,13 @@ pub struct Config {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ExtraConfig {
-    /// The web sites whose pages may print through the JSON API.
+    /// The web sites whose pages may print, through the JSON API or ePOS-Print.
     pub allow_origins: Vec<Origin>,
     /// Whether printers claim to be Mopria certified, which some Windows versions may look for.
     pub announce_mopria: bool,
+    /// By the printer's name in [`Config::raw_ports`], the address of each raw port that is not on
+    /// that of `listen`.
+    pub raw_addresses: BTreeMap<String, IpAddr>,
 }
 
 /// A web site as a browser names it in an `Origin` header, such as `https://shop.example`.

@@ -1,5 +1,7 @@
 //! How the web page changes the configuration, which this crate neither reads nor stores.
 
+use crate::config::Origin;
+
 /// A printer's keys, named as in the configuration file.
 pub type PrinterKeys = serde_json::Map<String, serde_json::Value>;
 
@@ -61,6 +63,11 @@ pub trait Editor: Send + Sync {
 
     /// Makes a printer that is served the default.
     fn set_default_printer(&self, _name: &str) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+
+    /// Sets [`ExtraConfig::allow_origins`](crate::ExtraConfig::allow_origins).
+    fn set_allowed_origins(&self, _origins: &[Origin]) -> Result<(), EditError> {
         Err(not_offered())
     }
 

@@ -22,6 +22,7 @@ mod web;
 
 mod intake;
 mod printer_info;
+mod till_status;
 
 // Who is asking, and what they may do.
 mod access;
@@ -33,10 +34,11 @@ mod state;
 mod transport;
 
 pub mod api;
-mod config;
 mod refusal;
 
 mod editor;
+
+mod config;
 mod error;
 
 #[cfg(test)]

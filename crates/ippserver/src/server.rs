@@ -29,8 +29,7 @@ pub struct Server {
     shared: Arc<Shared>,
     address: SocketAddr,
     listeners: Vec<Listener>,
-    /// By port number.
-    raw_listeners: HashMap<u16, Listener>,
+    raw_listeners: HashMap<SocketAddr, Listener>,
     announcer: Option<Announcer>,
     /// Tells the raw connections that the server stops. Each holds a receiver until it has ended.
     stopping: watch::Sender<bool>,
@@ -75,7 +74,7 @@ impl Server {
         let address = main_port.address;
         let mut setup = Setup::clone(&self.shared.setup());
         setup.config.listen = address;
-        let raw_ports = self.bind_new_raw_ports(&setup.config)?;
+        let raw_ports = self.bind_new_raw_ports(&setup)?;
         self.address = address;
         self.shared.replace_setup(setup);
         self.listen(main_port);
@@ -173,17 +172,17 @@ impl Server {
             state_dir: self.shared.setup().config.state_dir.clone(),
             ..config.clone()
         };
+        let setup = Setup::new(config, extra.clone())?;
         Ok(PreparedChange {
-            new_raw_ports: self.bind_new_raw_ports(&config)?,
-            setup: Setup::new(config, extra.clone())?,
+            new_raw_ports: self.bind_new_raw_ports(&setup)?,
+            setup,
         })
     }
 
     /// Puts prepared settings into force, and announces the spooler's present printers.
     pub fn commit(&mut self, change: PreparedChange) {
-        let wanted = &change.setup.config.raw_ports;
         self.raw_listeners
-            .retain(|open, _| wanted.iter().any(|(_, port)| port == open));
+            .retain(|open, _| change.setup.raw_ports().any(|(_, wanted)| wanted == *open));
         self.shared.replace_setup(change.setup);
         self.listen_raw(change.new_raw_ports);
         if let Some(announcer) = &self.announcer {
@@ -200,14 +199,23 @@ impl Server {
         let _ = goodbyes.await;
     }
 
-    fn bind_new_raw_ports(&self, config: &Config) -> Result<Vec<BoundPort>, Error> {
+    fn bind_new_raw_ports(&self, setup: &Setup) -> Result<Vec<BoundPort>, Error> {
         let mut bound: Vec<BoundPort> = Vec::new();
-        for &(_, port) in &config.raw_ports {
-            let is_ours = self.raw_listeners.contains_key(&port)
-                || bound.iter().any(|other| other.address.port() == port);
-            if !is_ours {
-                bound.push(BoundPort::bind((config.listen.ip(), port).into())?);
+        for (_, address) in setup.raw_ports() {
+            // One port cannot be had on all addresses and on one of them at once.
+            let is_in_the_way = |open: &SocketAddr| {
+                let is_on_all = open.ip().is_unspecified() || address.ip().is_unspecified();
+                open.port() == address.port() && is_on_all
+            };
+            if self.raw_listeners.contains_key(&address)
+                || bound.iter().any(|other| other.address == address)
+            {
+                continue;
             }
+            bound.push(match self.raw_listeners.keys().any(is_in_the_way) {
+                true => BoundPort::bind_when_free(address)?,
+                false => BoundPort::bind(address)?,
+            });
         }
         Ok(bound)
     }
@@ -218,11 +226,14 @@ impl Server {
 
     fn listen_raw(&mut self, ports: Vec<BoundPort>) {
         for port in ports {
-            let (number, stopping) = (port.address.port(), self.stopping.clone());
+            let (address, stopping) = (port.address, self.stopping.clone());
+            if self.address.ip().is_loopback() && !address.ip().is_loopback() {
+                tracing::warn!(%address, "a raw port serves nobody until `listen` opens the server to the network");
+            }
             let listener = port.listen(&self.shared, move |shared, stream, slot| {
                 raw_port::serve(shared, stream, slot, stopping.subscribe())
             });
-            self.raw_listeners.insert(number, listener);
+            self.raw_listeners.insert(address, listener);
         }
     }
 }

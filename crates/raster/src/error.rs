@@ -221,6 +221,12 @@ pub enum Warning {
     /// Markdown hides some of a text's words, the first of which are given.
     #[error("Markdown hides {0:?}, so that was not printed; markup=none prints every word")]
     HiddenWords(String),
+    /// A till's barcode cannot be drawn.
+    #[error(
+        "a barcode was printed as text, since its data does not suit its type, or this printer \
+         cannot draw it"
+    )]
+    CodeAsText,
 }
 
 fn and_more(others: usize) -> String {

@@ -5,6 +5,7 @@
 mod command;
 mod document;
 mod driver;
+mod epos;
 mod error;
 mod halftone;
 mod limits;
@@ -24,6 +25,7 @@ pub use command::{Answer, BarcodeKind, DeviceCommand, DigitsPlace, Exchange, Log
 pub use document::fuzzing;
 pub use document::{DocumentFormat, has_signature};
 pub use dotline_reflow::Head;
+pub use epos::EposDocument;
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Model, Parity};

@@ -1,11 +1,12 @@
 //! What people do to jobs and printers. Only a device command waits for the printer.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use dotline_raster::{Answer, DeviceCommand, Options};
 
 use crate::queue::{PendingCommand, Signal};
-use crate::{Error, Job, JobId, JobState, Spooler, lock};
+use crate::{Error, Job, JobId, JobState, PrinterConfig, Spooler, lock};
 
 impl Spooler {
     /// Cancels a job. If it is printing, its current segment is finished when the printer is ready
@@ -91,6 +92,22 @@ impl Spooler {
         lock(&self.0.store).new_roll(&printer.name).map(drop)
     }
 
+    /// Opens the cash drawer between two jobs, without using paper. It waits up to `timeout`, and
+    /// after an error the drawer does not open later.
+    pub fn open_drawer(&self, printer: &str, timeout: Duration) -> Result<(), Error> {
+        let config = self.0.printer(printer)?;
+        if !config.has_drawer() {
+            return Err(Error::NotPossible(format!(
+                "printer {} opens no drawer: that needs an ESC/POS printer, without `drawer = \"never\"`",
+                config.name
+            )));
+        }
+        self.ask_printer(printer)?;
+        let unanswered = |state| format!("the drawer was not opened. {state}");
+        self.run_command(config, &DeviceCommand::OpenDrawer, timeout, unanswered)
+            .map(drop)
+    }
+
     /// Runs a command between two jobs, and waits up to `timeout` for its answer.
     pub fn device_command(
         &self,
@@ -98,7 +115,20 @@ impl Spooler {
         command: &DeviceCommand,
         timeout: Duration,
     ) -> Result<Answer, Error> {
-        let printer = self.0.printer(printer)?;
+        let seconds = timeout.as_secs();
+        self.run_command(self.0.printer(printer)?, command, timeout, |state| {
+            format!("the command did not finish within {seconds} s; raise --timeout. {state}")
+        })
+    }
+
+    /// `unanswered` words the error after the timeout, from the printer's state.
+    fn run_command(
+        &self,
+        printer: Arc<PrinterConfig>,
+        command: &DeviceCommand,
+        timeout: Duration,
+        unanswered: impl FnOnce(String) -> String,
+    ) -> Result<Answer, Error> {
         let options = Options::parse(&printer.options)?;
         let exchange = command
             .exchange(printer.model, &options)
@@ -113,10 +143,7 @@ impl Spooler {
         self.0.signal(&printer, Signal::Command(Box::new(command)));
         caller.answer.recv_timeout(timeout).unwrap_or_else(|_| {
             let state = self.printer(&printer.name)?.message();
-            Err(Error::Printer(format!(
-                "the command did not finish within {} s; raise --timeout. {state}",
-                timeout.as_secs()
-            )))
+            Err(Error::Printer(unanswered(state)))
         })
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Contents {
     pub may_overfill: bool,
     /// Whether its options were accepted before, when its printer may have been another model.
     pub is_reprint: bool,
+    /// Whether its sender waits until it has printed.
+    pub is_awaited: bool,
 }
 
 /// Whether a job is part of a stream.
@@ -95,6 +97,16 @@ impl Spooler {
     /// Accepts a whole job. Only the test page has no document.
     pub fn submit(&self, job: &NewJob, upload: Option<Upload>) -> Result<Job, Error> {
         Ok(self.accept(job, &mut Contents::of(upload)?)?.job)
+    }
+
+    /// Accepts a job whose sender waits until it has printed, and otherwise sends it again. It is
+    /// aborted if the server stops before that.
+    pub fn submit_awaited(&self, job: &NewJob, upload: Upload) -> Result<Job, Error> {
+        let mut contents = Contents {
+            is_awaited: true,
+            ..Contents::of(Some(upload))?
+        };
+        Ok(self.accept(job, &mut contents)?.job)
     }
 
     /// Accepts a whole job, unless one was accepted under the same `key` before, in which case it
@@ -352,6 +364,9 @@ fn insert(store: &Store, mut job: NewJob, contents: &Contents) -> Result<Job, Er
         }
         if let Some(key) = &contents.idempotency_key {
             store.add_key(key, id)?;
+        }
+        if contents.is_awaited {
+            store.set_awaited(id)?;
         }
         match contents.place {
             Place::Alone => {}

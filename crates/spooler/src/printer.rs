@@ -115,6 +115,12 @@ impl PrinterConfig {
         self.asks_status
     }
 
+    /// Whether it has a socket for a cash drawer, and may use it.
+    pub fn has_drawer(&self) -> bool {
+        let drawer = self.options.get("drawer");
+        is_escpos(self.model) && !drawer.is_some_and(|when| when.eq_ignore_ascii_case("never"))
+    }
+
     /// Sets [`PrinterConfig::asks_status`], if the printer can be asked.
     pub fn set_status(&mut self, asks: bool) -> Result<(), Error> {
         if asks && !is_escpos(self.model) {

@@ -13,7 +13,7 @@ use crate::status::NO_ANSWER;
 use crate::store::Store;
 use crate::{
     Condition, Config, Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig,
-    PrinterStatus, QueueLimits, Reason, Reconfiguration, housekeeping, lock, render_pool,
+    PrinterStatus, QueueLimits, Reason, Reconfiguration, Report, housekeeping, lock, render_pool,
 };
 
 /// A running spooler. Clones are handles to the same one.
@@ -98,6 +98,29 @@ impl Spooler {
     /// One printer. Its name may be in any case.
     pub fn printer(&self, name: &str) -> Result<PrinterStatus, Error> {
         self.status(self.0.printer(name)?)
+    }
+
+    /// Like [`Spooler::printer`], but a printer that tells its state is first asked for it. That
+    /// takes at most half a second.
+    pub fn ask_printer(&self, name: &str) -> Result<PrinterStatus, Error> {
+        const ANSWER_TIME: Duration = Duration::from_millis(500);
+        const LOOK: Duration = Duration::from_millis(2);
+        let status = self.printer(name)?;
+        let queue = self.0.queue(&status.config);
+        let Some(queue) = queue.filter(|_| matches!(status.report, Report::Answered(_))) else {
+            return Ok(status);
+        };
+        let (start, before) = (Instant::now(), queue.status().checked_at);
+        queue.signal(Signal::Ask);
+        while queue.status().checked_at <= before && start.elapsed() < ANSWER_TIME {
+            std::thread::sleep(LOOK);
+        }
+        self.status(status.config)
+    }
+
+    /// Whether [`Spooler::stop`] has been called.
+    pub fn is_stopped(&self) -> bool {
+        self.0.render_wakeup.is_stopped()
     }
 
     fn status(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {

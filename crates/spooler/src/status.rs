@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -62,6 +63,8 @@ pub struct Sensors {
     pub cover_open: bool,
     /// It has stopped for another reason, such as a jammed cutter or a hot head.
     pub error: bool,
+    /// Pin 3 of its drawer socket is high. On most drawers that means closed, or no drawer.
+    pub drawer_signal: bool,
 }
 
 /// What came of asking a printer for its state.
@@ -177,6 +180,8 @@ pub(crate) struct QueueStatus {
     pub has_connected: bool,
     pub handshake_ready: Option<bool>,
     pub report: Report,
+    /// When the printer last answered or failed to, by the queue's clock.
+    pub checked_at: Option<Duration>,
     /// The job that is printing.
     pub progress: Option<(JobId, Progress)>,
     /// The printers that did not answer when last polled.

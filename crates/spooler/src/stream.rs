@@ -1,5 +1,6 @@
 //! What one long connection sends, stored and printed part by part while the connection stays open.
 
+use std::collections::VecDeque;
 use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 
@@ -30,6 +31,11 @@ pub struct JobStream {
     /// The latest job, while the next part continues it.
     previous: Option<Previous>,
     may_overfill: bool,
+    last_job: Option<JobId>,
+    /// Its jobs that have not been seen to end, the oldest first.
+    unconfirmed: VecDeque<JobId>,
+    /// The first of its jobs that ended without printing.
+    failed: Option<JobId>,
 }
 
 enum Part {
@@ -56,6 +62,9 @@ impl Spooler {
             part: Part::Empty,
             previous: None,
             may_overfill: false,
+            last_job: None,
+            unconfirmed: VecDeque::new(),
+            failed: None,
         }
     }
 }
@@ -113,6 +122,35 @@ impl JobStream {
         Ok(())
     }
 
+    /// The latest job that the stream has made.
+    pub fn last_job(&self) -> Option<JobId> {
+        self.last_job
+    }
+
+    /// Whether the stream's jobs have all printed, up to this one. It fails if one of them never
+    /// will.
+    pub fn has_printed_up_to(&mut self, last: JobId) -> Result<bool, Error> {
+        self.forget_ended_jobs()?;
+        match self.failed.filter(|&id| id <= last) {
+            Some(id) => Err(Error::NotPossible(format!("job {id} did not print"))),
+            None => Ok(self.unconfirmed.front().is_none_or(|&id| id > last)),
+        }
+    }
+
+    fn forget_ended_jobs(&mut self) -> Result<(), Error> {
+        while let Some(&id) = self.unconfirmed.front() {
+            match self.spooler.job(id) {
+                Ok(job) if job.finished.is_none() => break,
+                Ok(job) if job.state != JobState::Completed => _ = self.failed.get_or_insert(id),
+                // It ended long before anyone asked.
+                Ok(_) | Err(Error::NoJob(_)) => {}
+                Err(error) => return Err(error),
+            }
+            self.unconfirmed.pop_front();
+        }
+        Ok(())
+    }
+
     fn store_part(&mut self, kind: JobKind, continues: bool) -> Result<(), Error> {
         // Raw bytes bring their own feed. Text that has printed already needs a job for the feed
         // alone.
@@ -156,7 +194,10 @@ impl JobStream {
             None if continues => Place::FirstPart,
             None => Place::Alone,
         };
+        self.forget_ended_jobs()?;
         let id = self.accept(contents, kind)?;
+        self.unconfirmed.push_back(id);
+        self.last_job = Some(id);
         self.previous = Some(Previous {
             stream: stream.unwrap_or(id),
             id,

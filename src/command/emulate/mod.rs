@@ -122,6 +122,8 @@ struct SerialLine<'a> {
 #[derive(Serialize)]
 struct Report {
     bytes: u64,
+    cuts: usize,
+    drawer_pulses: usize,
     faults: Vec<String>,
     overruns: u64,
     rows: usize,
@@ -294,6 +296,8 @@ impl<'a> SerialLine<'a> {
         let busy = self.last_byte_at - self.first_byte_at.unwrap_or_default();
         Report {
             bytes: self.bytes,
+            cuts: printers().map(|printer| printer.paper().cuts()).sum(),
+            drawer_pulses: printers().map(|it| it.paper().drawer_pulses()).sum(),
             faults: printers()
                 .flat_map(Printer::faults)
                 .map(ToString::to_string)

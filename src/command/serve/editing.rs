@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use dotline_ippserver::{EditError, Editor, PrinterKeys};
+use dotline_ippserver::{EditError, Editor, Origin, PrinterKeys};
 use dotline_raster::{Options, suggest};
 use dotline_spooler::{Device, Error};
 use serde_json::Value;
@@ -132,6 +132,14 @@ impl Editor for Running {
         self.edit(|stored| {
             self.stored_keys(stored, name)?;
             stored.set(Part::DefaultPrinter, Some(name.into()));
+            Ok(())
+        })
+    }
+
+    fn set_allowed_origins(&self, origins: &[Origin]) -> Result<()> {
+        let origins: Vec<String> = origins.iter().map(Origin::to_string).collect();
+        self.edit(|stored| {
+            stored.set(Part::AllowOrigins, Some(origins.into()));
             Ok(())
         })
     }

@@ -21,6 +21,11 @@ pub struct State {
     pub bytes: usize,
     /// The paper runs out when so many have.
     pub stall_at: Option<usize>,
+    /// The paper runs out when this text line has printed.
+    pub stall_after_line: Option<&'static str>,
+    pub is_cover_open: bool,
+    /// The printer's own port takes bytes while there is room, also when the printer has stopped.
+    pub has_own_port: bool,
     /// What happens to the wire when so many have.
     accident: Option<(usize, Accident)>,
     /// How often the first printer has said that it is not ready.
@@ -47,11 +52,19 @@ impl State {
         self.bytes += bytes.len();
         self.late.extend(bytes);
         let was_ready = self.printers[0].is_ready();
+        let has_printed = |line: &mut &str| self.printers[0].paper().text().any(|it| it == *line);
+        if self.stall_after_line.take_if(has_printed).is_some() {
+            self.stall_at = Some(0);
+        }
+        self.printers[0].set_cover_open(now, self.is_cover_open);
         self.printers[0].set_stalled(now, self.stall_at.is_some_and(|at| self.bytes >= at));
         self.printers
             .iter_mut()
             .for_each(|printer| printer.advance(now));
-        while self.printers.iter().all(Printer::is_ready) || self.late.len() > self.late_allowance {
+        let has_own_port = self.has_own_port;
+        let takes_more =
+            |printer: &Printer| printer.is_ready() || (has_own_port && printer.room() > 0);
+        while self.printers.iter().all(takes_more) || self.late.len() > self.late_allowance {
             let Some(byte) = self.late.pop_front() else {
                 break;
             };
@@ -85,6 +98,9 @@ impl Bench {
             wire,
             bytes: 0,
             stall_at: None,
+            stall_after_line: None,
+            is_cover_open: false,
+            has_own_port: false,
             accident: None,
             pauses: 0,
             bytes_per_second: f64::from(dotline_raster::Model::find(model).unwrap().default_baud)

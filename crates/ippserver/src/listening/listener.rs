@@ -20,7 +20,8 @@ const ACCEPT_RETRY: Duration = Duration::from_millis(200);
 
 /// A TCP port that this server has taken, and on which it accepts nothing yet.
 pub(crate) struct BoundPort {
-    socket: TcpListener,
+    /// `None` until the server's own earlier listener has let the port go.
+    socket: Option<TcpListener>,
     pub address: SocketAddr,
 }
 
@@ -40,6 +41,16 @@ impl BoundPort {
         })
     }
 
+    /// Checks the address now, and takes the port once it listens and the port is free.
+    pub fn bind_when_free(address: SocketAddr) -> Result<Self, Error> {
+        Self::try_bind(SocketAddr::new(address.ip(), 0)).map_err(|error| {
+            let remedy = "choose another address";
+            Error::new(format!("cannot listen on {address} ({error}): {remedy}"))
+        })?;
+        let socket = None;
+        Ok(Self { socket, address })
+    }
+
     fn try_bind(address: SocketAddr) -> io::Result<Self> {
         let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
         // On Windows this option would let another program take the port over.
@@ -51,13 +62,13 @@ impl BoundPort {
         socket.bind(&address.into())?;
         socket.listen(BACKLOG)?;
         let socket = TcpListener::from_std(socket.into())?;
-        let address = socket.local_addr()?;
+        let (address, socket) = (socket.local_addr()?, Some(socket));
         Ok(Self { socket, address })
     }
 
     /// Starts to accept connections, and runs `serve` as a task for each that is let in.
     pub fn listen<Served: Future<Output = ()> + Send + 'static>(
-        self,
+        mut self,
         shared: &Arc<Shared>,
         serve: impl Fn(Arc<Shared>, TcpStream, ConnectionSlot) -> Served + Send + 'static,
     ) -> Listener {
@@ -80,13 +91,23 @@ impl BoundPort {
         }))
     }
 
-    async fn accept(&self) -> (TcpStream, SocketAddr) {
+    async fn accept(&mut self) -> (TcpStream, SocketAddr) {
+        let mut has_warned = false;
         loop {
-            match self.socket.accept().await {
-                Ok(accepted) => return accepted,
-                Err(error) => tracing::warn!(%error, "cannot accept a connection"),
+            if let Some(socket) = &self.socket {
+                match socket.accept().await {
+                    Ok(accepted) => return accepted,
+                    Err(error) => tracing::warn!(%error, "cannot accept a connection"),
+                }
             }
             tokio::time::sleep(ACCEPT_RETRY).await;
+            if self.socket.is_none() {
+                match Self::bind(self.address) {
+                    Ok(bound) => *self = bound,
+                    Err(_) if std::mem::replace(&mut has_warned, true) => {}
+                    Err(error) => tracing::warn!("{error}"),
+                }
+            }
         }
     }
 }

@@ -2,11 +2,14 @@
 //! connected for days.
 //!
 //! This file waits on the socket. `splitter` decides where one job ends and the next begins,
-//! without I/O or a clock, and `session` carries out its decisions in the spooler.
+//! without I/O or a clock, and `session` carries out its decisions in the spooler. `requests` and
+//! `answers` stand in for the printer when a till asks it something.
 
+mod answers;
 mod document;
 mod outline;
 mod probe;
+mod requests;
 mod session;
 mod signature;
 mod splitter;

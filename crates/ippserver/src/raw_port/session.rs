@@ -4,18 +4,23 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use dotline_raster::{Options, RawScanner, RawStatus};
-use dotline_spooler::{Condition, Error, JobStream, NewJob, PrinterConfig, PrinterStatus, Report};
+use dotline_raster::{Options, RawScanner};
+use dotline_spooler::{Error, JobStream, NewJob, PrinterConfig};
 
+use super::answers::{self, Questions};
+use super::requests;
 use super::splitter::{Halt, Splitter, Step};
 use crate::access::check_still_allowed;
 use crate::state::Shared;
+use crate::till_status::TillStatus;
 
 /// How often a full queue, spool or disk is tried again.
 const RETRY: Duration = Duration::from_millis(500);
 /// So much may wait in memory for room in the spooler. After that the client is no longer read, and
 /// so has to wait.
 const MOST_WAITING_BYTES: usize = 64 << 10;
+/// What a question that waits for its answer counts towards that.
+const QUESTION_BYTES: usize = 16;
 
 pub(super) enum Event {
     Connected,
@@ -42,6 +47,7 @@ pub(super) struct Session {
     printer: Arc<PrinterConfig>,
     splitter: Splitter,
     jobs: JobStream,
+    questions: Questions,
     /// What the spooler has of the present part, to be written again if the disk turns out to be
     /// full. It is `None` once the part is too large for that.
     part_copy: Option<Vec<u8>>,
@@ -56,14 +62,14 @@ pub(super) struct Session {
     heard_at: Duration,
 }
 
-/// The printer that has `port` in the present configuration.
-fn printer_at(shared: &Shared, port: u16) -> Option<Arc<PrinterConfig>> {
+/// The printer that has the port at `local` in the present configuration.
+fn printer_at(shared: &Shared, local: SocketAddr) -> Option<Arc<PrinterConfig>> {
     let setup = shared.setup();
-    let (name, _) = setup
-        .config
-        .raw_ports
-        .iter()
-        .find(|(_, own)| *own == port)?;
+    let is_here = |address: SocketAddr| {
+        let ip = address.ip();
+        address.port() == local.port() && (ip.is_unspecified() || ip == local.ip().to_canonical())
+    };
+    let (name, _) = setup.raw_ports().find(|&(_, address)| is_here(address))?;
     let name = shared.spooler.current_name(name);
     let mut printers = shared.spooler.printer_configs().into_iter();
     printers.find(|printer| printer.name.eq_ignore_ascii_case(&name))
@@ -78,7 +84,7 @@ impl Session {
     /// Gives `None` if the port has just been taken from its printer.
     pub fn start(shared: Arc<Shared>, local: SocketAddr, peer: IpAddr) -> Option<Self> {
         let port = local.port();
-        let printer = printer_at(&shared, port)?;
+        let printer = printer_at(&shared, local)?;
         let idle_limit = shared.setup().config.limits.idle();
         let job = NewJob::new(&printer.name, &format!("Port {port}"), &peer.to_string());
         Some(Self {
@@ -87,6 +93,7 @@ impl Session {
             splitter: Splitter::new(scanner(&printer), printer.raw, idle_limit),
             printer,
             jobs: shared.spooler.stream(job),
+            questions: Questions::default(),
             shared,
             part_copy: Some(Vec::new()),
             is_reading: true,
@@ -108,9 +115,11 @@ impl Session {
     pub fn wants_bytes(&self) -> bool {
         let size = |step: &Step| match step {
             Step::Write(bytes) => bytes.len(),
+            Step::Ask(_) => QUESTION_BYTES,
             _ => 0,
         };
-        self.is_reading && self.splitter.steps.iter().map(size).sum::<usize>() < MOST_WAITING_BYTES
+        let steps: usize = self.splitter.steps.iter().map(size).sum();
+        self.is_reading && steps + self.questions.count() * QUESTION_BYTES < MOST_WAITING_BYTES
     }
 
     /// How long to wait for bytes before [`Event::Timer`].
@@ -119,6 +128,7 @@ impl Session {
             Some(_) => RETRY,
             None => self.idle_limit(),
         };
+        let longest = longest.min(self.questions.next_look().unwrap_or(longest));
         match self.splitter.deadline() {
             Some(deadline) if self.wants_bytes() => {
                 longest.min(deadline.saturating_sub(self.started.elapsed()))
@@ -134,11 +144,11 @@ impl Session {
     pub fn handle(&mut self, events: Vec<Event>) -> Next {
         let now = self.started.elapsed();
         let was_reading = self.is_reading;
-        if self.is_reading && !self.is_still_served() {
+        if self.is_reading
+            && let Some(why) = self.why_not_served()
+        {
             self.take_event(now, Event::BrokenOff);
-            self.refuse(
-                "the server's configuration has changed, and this port no longer serves you",
-            );
+            self.refuse(&format!("this port no longer serves you: {why}"));
         }
         let is_stopping = events
             .iter()
@@ -153,10 +163,10 @@ impl Session {
             self.take_event(now, Event::BrokenOff);
         }
         self.carry_out_steps();
-        self.answer_status_requests();
+        self.answer_requests();
 
         let Some(cause) = self.waiting_for.as_ref().map(Error::to_string) else {
-            return if self.is_reading {
+            return if self.is_reading || (self.owes_answers(now) && !is_stopping) {
                 Next::Continue
             } else {
                 Next::Close
@@ -167,7 +177,7 @@ impl Session {
                 "the server stops, and what waited for room is lost: {cause}"
             ));
             Next::Close
-        } else if was_reading && !self.is_reading {
+        } else if was_reading && !self.is_reading && !self.splitter.has_asked {
             self.tell(&format!("the job is kept until there is room: {cause}"));
             Next::ReleaseClient
         } else {
@@ -214,15 +224,18 @@ impl Session {
     }
 
     /// A connection outlives many reloads, but not one that takes its port or its permission away.
-    fn is_still_served(&self) -> bool {
-        let printer = printer_at(&self.shared, self.local.port());
-        printer.is_some_and(|printer| printer.name == self.printer_name())
-            && check_still_allowed(self.peer, self.local.ip(), &self.shared).is_ok()
+    fn why_not_served(&self) -> Option<String> {
+        let printer = printer_at(&self.shared, self.local);
+        if printer.is_none_or(|printer| printer.name != self.printer_name()) {
+            return Some("the server's configuration has changed".into());
+        }
+        let allowed = check_still_allowed(self.peer, self.local.ip(), &self.shared);
+        allowed.err().map(|refusal| refusal.message)
     }
 
     /// Whether a reload has changed how the connection's bytes are to be read.
     fn has_printer_changed(&self) -> bool {
-        printer_at(&self.shared, self.local.port()).is_some_and(|printer| {
+        printer_at(&self.shared, self.local).is_some_and(|printer| {
             printer.model.id != self.printer.model.id || printer.raw != self.printer.raw
         })
     }
@@ -260,6 +273,10 @@ impl Session {
                 Step::TakeBack(bytes) => self.jobs.take_back(bytes),
                 Step::Flush(kind) => self.jobs.flush(kind),
                 Step::TearOff(kind) => self.jobs.tear_off(kind),
+                Step::Ask(question) => {
+                    self.questions.add(question, self.jobs.last_job());
+                    Ok(())
+                }
             };
             match outcome {
                 Ok(()) => self.note_step_done(),
@@ -288,6 +305,7 @@ impl Session {
             (Some(Step::TakeBack(bytes)), Some(copy)) => {
                 copy.truncate(copy.len().saturating_sub(bytes as usize));
             }
+            (Some(Step::Ask(_)), _) => {}
             _ => self.part_copy = None,
         }
     }
@@ -312,21 +330,35 @@ impl Session {
         }
     }
 
-    fn answer_status_requests(&mut self) {
+    fn answer_requests(&mut self) {
         let requests = std::mem::take(&mut self.splitter.status_requests);
-        if requests.is_empty() {
+        if requests.is_empty() && self.questions.next_look().is_none() {
             return;
         }
         let status = match self.shared.spooler.printer(&self.printer_name()) {
-            Ok(printer) => raw_status(&printer),
-            Err(_) => RawStatus::Offline,
+            Ok(printer) => TillStatus::of(&printer),
+            Err(_) => TillStatus::unknown(),
         };
-        let scanner = scanner(&self.printer);
+        let mut answers = Vec::new();
+        if let Some(scanner) = requests::escpos_scanner() {
+            for request in requests {
+                answers.extend(answers::real_time(&scanner, &request, status));
+            }
+        }
+        let (jobs, model) = (&mut self.jobs, self.printer.model);
+        let outcome = self.questions.answer(jobs, model, status, &mut answers);
         // The requests came before whatever has been refused since, so their answers go first.
-        let answers = requests
-            .iter()
-            .flat_map(|request| scanner.answer(request, status));
         self.answer.splice(..0, answers);
+        if let Err(error) = outcome {
+            self.take_event(self.started.elapsed(), Event::BrokenOff);
+            self.refuse(&format!("the till gets no confirmation: {error}"));
+            self.carry_out_steps();
+        }
+    }
+
+    /// Whether a client that has closed its side may still be waiting for an answer.
+    fn owes_answers(&self, now: Duration) -> bool {
+        self.questions.count() > 0 && now < self.heard_at + self.idle_limit()
     }
 
     /// Tells the client and the log why nothing more is read. The steps that are decided are still
@@ -334,26 +366,14 @@ impl Session {
     fn refuse(&mut self, why: &str) {
         tracing::warn!(peer = %self.peer, why, "a job on a raw port is refused");
         self.tell(why);
+        self.questions.forget();
         self.is_reading = false;
     }
 
+    /// A till that waits for an answer would take any letter for a confirmation.
     fn tell(&mut self, message: &str) {
-        self.answer.extend(message.bytes().chain([b'\n']));
-    }
-}
-
-fn raw_status(printer: &PrinterStatus) -> RawStatus {
-    let has_paper = matches!(printer.report, Report::Answered(sensors) if !sensors.paper_out);
-    match printer.condition {
-        Condition::Stalled(_) if has_paper => RawStatus::Offline,
-        // The handshake does not say why the printer has stopped, and an empty roll is the usual
-        // cause.
-        Condition::Stalled(_) => RawStatus::PaperOut,
-        Condition::Offline(_) => RawStatus::Offline,
-        Condition::Ready if printer.paused => RawStatus::Offline,
-        Condition::Ready if printer.paper_percent() <= PrinterStatus::LOW_PAPER_PERCENT => {
-            RawStatus::PaperLow
+        if !self.splitter.has_asked {
+            self.answer.extend(message.bytes().chain([b'\n']));
         }
-        Condition::Ready => RawStatus::Ready,
     }
 }

@@ -9,6 +9,7 @@ use dotline_spooler::JobKind;
 
 use super::document::{Completeness, Document, Taken};
 use super::probe::{self, Verdict};
+use super::requests::{self, Preparations, Question};
 use super::signature::{
     before_next_document, has_sure_signature, may_become_signature, starts_document,
 };
@@ -46,6 +47,8 @@ pub(super) enum Step {
     TakeBack(u64),
     Flush(JobKind),
     TearOff(JobKind),
+    /// This one is for the connection itself, which answers in its turn.
+    Ask(Question),
 }
 
 /// Why nothing more of a connection is printed.
@@ -88,6 +91,14 @@ pub(super) struct Splitter {
     pub steps: VecDeque<Step>,
     /// The status requests that have come, for the caller to take and answer.
     pub status_requests: Vec<Vec<u8>>,
+    /// Whether any request has come, and whether one that is answered in its turn has.
+    has_requested: bool,
+    pub has_asked: bool,
+    /// The bytes so far that were requests, or only came with them.
+    request_bytes: usize,
+    preparations: Preparations,
+    /// In another language, the bytes of a request mean something else.
+    speaks_escpos: bool,
     takes_raw: bool,
     idle_limit: Duration,
     /// Bytes that have come, and are too few to tell what they start.
@@ -111,10 +122,19 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(scanner: RawScanner, takes_raw: bool, idle_limit: Duration) -> Self {
+    pub fn new(own_scanner: RawScanner, takes_raw: bool, idle_limit: Duration) -> Self {
+        // Only a raw job can be in the printer's own language. Any other sender speaks ESC/POS.
+        let escpos = requests::escpos_scanner().filter(|_| !takes_raw);
+        let scanner = escpos.unwrap_or(own_scanner.clone());
+        let speaks_escpos = requests::is_escpos(&scanner);
         Self {
             steps: VecDeque::new(),
             status_requests: Vec::new(),
+            has_requested: false,
+            has_asked: false,
+            request_bytes: 0,
+            preparations: Preparations::default(),
+            speaks_escpos,
             takes_raw,
             idle_limit,
             unread: VecDeque::new(),
@@ -124,7 +144,7 @@ impl Splitter {
             part_has_picture: false,
             last_byte_at: Duration::ZERO,
             new_scanner: scanner.clone(),
-            text: TextLines::new(scanner.clone()),
+            text: TextLines::new(own_scanner),
             raw: RawLines::new(scanner.clone()),
             scanner,
             held: Vec::new(),
@@ -133,14 +153,13 @@ impl Splitter {
     }
 
     pub fn receive(&mut self, now: Duration, bytes: &[u8]) -> Result<(), Halt> {
-        let earlier_requests = self.status_requests.len();
+        self.request_bytes = 0;
         if now >= self.last_byte_at + PAUSE {
             self.note_pause()?;
         }
         self.unread.extend(bytes);
         self.read(now, false)?;
-        let requests = &self.status_requests[earlier_requests..];
-        if requests.iter().map(Vec::len).sum::<usize>() < bytes.len() {
+        if self.request_bytes < bytes.len() {
             self.last_byte_at = now;
         }
         self.pass_time(now)
@@ -212,6 +231,12 @@ impl Splitter {
 
     /// The client has closed the connection, so all that it sent prints.
     pub fn close(&mut self) -> Result<(), Halt> {
+        // A till may put back the settings that it has changed.
+        let has_printed_raw = self.language == Some(Language::Raw);
+        if has_printed_raw && matches!(self.part, Part::Undecided) && !self.preparations.is_empty()
+        {
+            self.decide()?;
+        }
         self.read_everything()?;
         self.tear_off();
         Ok(())
@@ -246,7 +271,7 @@ impl Splitter {
         while !self.unread.is_empty() {
             match &mut self.part {
                 Part::Undecided => {
-                    self.take_leading_status_requests();
+                    self.take_leading_requests();
                     if self.unread.is_empty() {
                         self.part_since = None;
                         break;
@@ -296,17 +321,42 @@ impl Splitter {
         self.unread.iter().take(HEAD_BYTES).copied().collect()
     }
 
-    fn take_leading_status_requests(&mut self) {
-        loop {
-            let mut scanner = self.new_scanner.clone();
-            let mut first_bytes = self.unread.iter().take(HELD_BYTES).enumerate();
-            let first = first_bytes.find_map(|(at, &byte)| Some((at, scanner.push(byte)?)));
-            let Some((last, RawToken::StatusRequest)) = first else {
-                return;
-            };
-            let request = self.unread.drain(..=last).collect();
-            self.status_requests.push(request);
+    /// Takes the requests that come before anything to print, with the greetings and settings
+    /// around them, so that those alone make no job.
+    fn take_leading_requests(&mut self) {
+        if !self.speaks_escpos {
+            return;
         }
+        let (scanner, unread) = (self.new_scanner.clone(), self.unread.make_contiguous());
+        for command in requests::leading(scanner, unread, self.has_requested) {
+            self.unread.drain(..command.len());
+            if requests::is_request(&command) {
+                self.take_request(command);
+                continue;
+            }
+            self.request_bytes += command.len();
+            self.preparations.add(command);
+        }
+    }
+
+    fn take_request(&mut self, request: Vec<u8>) {
+        self.has_requested = true;
+        self.request_bytes += request.len();
+        let Some(question) = Question::of(&request) else {
+            return self.status_requests.push(request);
+        };
+        self.has_asked = true;
+        if let Part::Lines(language) = self.part
+            && question.confirms()
+        {
+            self.flush(language);
+        }
+        self.steps.push_back(Step::Ask(question));
+    }
+
+    /// Whether this whole command is one that dotline answers for the printer.
+    fn is_request(&self, command: &[u8]) -> bool {
+        self.speaks_escpos && requests::is_request(command)
     }
 
     /// Whether the few bytes that have come could still become a document's signature, or an HTTP
@@ -319,18 +369,17 @@ impl Splitter {
 
     fn has_enough_to_decide(&self, waited: Duration) -> bool {
         let head = self.head();
-        let mut scanner = self.new_scanner.clone();
-        let tokens: Vec<RawToken> = head.iter().filter_map(|&byte| scanner.push(byte)).collect();
+        let commands: Vec<_> = requests::commands(self.new_scanner.clone(), &head).collect();
         // Until its first command is whole, the part may turn out to be a status request and
         // nothing else.
-        if self.is_start_ambiguous() || (tokens.is_empty() && head.len() < HELD_BYTES) {
+        if self.is_start_ambiguous() || (commands.is_empty() && head.len() < HELD_BYTES) {
             return false;
         }
-        let is_urgent = |token: &RawToken| matches!(token, RawToken::Cut | RawToken::StatusRequest);
+        let is_urgent = |&(token, command): &_| token == RawToken::Cut || self.is_request(command);
         self.language.is_some()
             || head.len() == HEAD_BYTES
             || waited >= PART_TIME
-            || tokens.iter().any(is_urgent)
+            || commands.iter().any(is_urgent)
             || probe::judge(&head) == Verdict::Probe
     }
 
@@ -372,6 +421,9 @@ impl Splitter {
             // format.
             self.write(b" ");
         }
+        for byte in self.preparations.take().into_iter().rev() {
+            self.unread.push_front(byte);
+        }
         self.part = Part::Lines(language);
         Ok(())
     }
@@ -386,6 +438,8 @@ impl Splitter {
         }
         match intake::kind(without_framing(head), Declared::LikelyRaw, self.takes_raw) {
             JobKind::Raw if self.takes_raw => Ok(Some(Language::Raw)),
+            // A till that has been answered like this cannot be told a reason.
+            JobKind::Raw if self.has_asked => Ok(Some(Language::PlainText)),
             JobKind::Raw => Err(Halt::RawRefused),
             _ if looks_like_utf_16(head) => Ok(None),
             _ => Ok(Some(Language::PlainText)),
@@ -393,13 +447,19 @@ impl Splitter {
     }
 
     fn read_byte(&mut self, now: Duration, language: Language, byte: u8) {
-        let token = self.scanner.push(byte);
+        let mut token = self.scanner.push(byte);
+        if self.command_bytes_written == 0 && self.text.is_inside_command() {
+            // These are the data of a command in the printer's own language.
+            token = token.map(|_| RawToken::Setting);
+        } else if token.is_some() && self.command_bytes_written == 0 && !self.held.is_empty() {
+            let command = [&self.held[..], &[byte]].concat();
+            if self.is_request(&command) {
+                self.held.clear();
+                return self.take_request(command);
+            }
+        }
         self.held.push(byte);
         match token {
-            Some(RawToken::StatusRequest) => {
-                self.status_requests.push(std::mem::take(&mut self.held));
-                return;
-            }
             // Plain text is printed without the sender's commands, but it ends where the sender
             // would have it cut.
             Some(RawToken::Cut) if language == Language::PlainText => self.held.clear(),

@@ -47,6 +47,7 @@ impl Client {
             match step {
                 Step::Write(bytes) => self.part.extend(bytes),
                 Step::TakeBack(bytes) => self.part.truncate(self.part.len() - bytes as usize),
+                Step::Ask(question) => self.printed.push(format!("{question:?}")),
                 Step::Flush(_) if self.part.is_empty() => {}
                 Step::Flush(_) => self.print('+'),
                 Step::TearOff(_) => {
@@ -525,5 +526,43 @@ fn any_scraps_of_files_at_any_pace_come_to_an_end() {
             assert!(client.halt.is_some() || deadline.is_none_or(|time| time > client.now));
         }
         assert!(client.close().halt.is_some() || client.part.is_empty());
+    }
+}
+
+#[test]
+fn a_question_follows_what_came_before_it_and_settings_wait_for_something_to_print() {
+    let mut client = raw_client();
+    client
+        .send(b"\x1b@\x1bt\x02\x1dr\x01\0\0\x1bt\x10")
+        .wait(5000);
+    client.send(b"Tea\n\x1dIB\x1bv\x1dv0\0\x03\0\x01\0\x1dr\x01\x1dV\0");
+    client.send(b"\x1da\0\x1b@").close();
+    let expected = [
+        "Roll",
+        "Identity(66)",
+        "\x1b@\x1bt\x10Tea\n+",
+        "Roll",
+        "\x1dv0\0\x03\0\x01\0\x1dr\x01\x1dV\0|",
+        "Automatic(false)",
+        "\x1b@|",
+    ];
+    assert_eq!(client.printed, expected);
+}
+
+#[test]
+fn a_tills_greeting_makes_no_job_however_it_is_cut_up() {
+    let hello = b"\x10\x04\x02\x1b\x06\x01\x1b@\0\0\0\0\x10\x05\x02\x1b@\x1da\xff";
+    let mut random = fastrand::Rng::with_seed(28);
+    for _ in 0..100 {
+        let mut client = if random.bool() {
+            raw_client()
+        } else {
+            text_client()
+        };
+        for chunk in hello.chunks(random.usize(1..hello.len())) {
+            client.send(chunk).wait(random.u64(..150));
+        }
+        assert_eq!(client.wait(5000).close().printed, ["Automatic(true)"]);
+        assert_eq!(client.halt, None);
     }
 }

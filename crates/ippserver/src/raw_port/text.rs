@@ -1,6 +1,8 @@
 //! Plain text as devices send it, made into text lines that can be printed a few at a time.
 
-use dotline_raster::{Model, Options, RawScanner};
+use dotline_raster::RawScanner;
+
+use super::requests::escpos_scanner;
 
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
@@ -34,9 +36,7 @@ pub(super) struct TextLines {
 impl TextLines {
     pub fn new(own_scanner: RawScanner) -> Self {
         let mut scanners = vec![own_scanner];
-        if let Ok(model) = Model::find("escpos-80") {
-            scanners.push(RawScanner::new(model, &Options::default()));
-        }
+        scanners.extend(escpos_scanner());
         Self {
             new_scanners: scanners.clone(),
             scanners,

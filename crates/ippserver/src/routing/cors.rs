@@ -12,7 +12,9 @@ use crate::access::{Client, Site};
 use crate::transport::{Response, header, respond};
 use crate::web;
 
-const REQUEST_HEADERS: &str = "Authorization, Content-Encoding, Content-Type, Idempotency-Key";
+/// The last two are sent by Epson's library for web pages.
+const REQUEST_HEADERS: &str = "Authorization, Content-Encoding, Content-Type, Idempotency-Key, \
+                               If-Modified-Since, SOAPAction";
 
 /// Whether an allowed site may make this request, or the one that this preflight asks about.
 pub(super) fn is_open(head: &Parts) -> bool {
@@ -55,7 +57,9 @@ pub(super) fn add_headers(client: &Client, head: &Parts, response: &mut Response
         && let Ok(origin) = origin.to_string().parse()
     {
         headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin);
-        let exposed = HeaderValue::from_static(web::REPLAYED_HEADER);
-        headers.insert(ACCESS_CONTROL_EXPOSE_HEADERS, exposed);
+        for exposed in [web::REPLAYED_HEADER, web::REASON_HEADER] {
+            let exposed = HeaderValue::from_static(exposed);
+            headers.append(ACCESS_CONTROL_EXPOSE_HEADERS, exposed);
+        }
     }
 }

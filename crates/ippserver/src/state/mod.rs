@@ -10,6 +10,7 @@ mod setup_token;
 mod state_changes;
 mod tls;
 
+use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::SystemTime;
 
@@ -99,6 +100,15 @@ impl Setup {
             extra,
             host_names,
             loaded_at: SystemTime::now(),
+        })
+    }
+
+    /// Each printer that has a raw port, and where that listens.
+    pub fn raw_ports(&self) -> impl Iterator<Item = (&str, SocketAddr)> {
+        self.config.raw_ports.iter().map(|(printer, port)| {
+            let own = self.extra.raw_addresses.get(printer).copied();
+            let address = own.unwrap_or(self.config.listen.ip());
+            (printer.as_str(), SocketAddr::new(address, *port))
         })
     }
 }

@@ -57,6 +57,7 @@ static ASSETS: &[Asset] = &[
     asset!("signed-in.js", SCRIPT),
     asset!("stored-keys.js", SCRIPT),
     asset!("test-page.js", SCRIPT),
+    asset!("tills.js", SCRIPT),
     asset!("unsaved.js", SCRIPT),
     asset!("view.js", SCRIPT),
     asset!("viewer.js", SCRIPT),

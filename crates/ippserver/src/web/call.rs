@@ -40,6 +40,11 @@ impl<'a> Call<'a> {
         self.client.spooler.while_wanted(is_wanted)
     }
 
+    pub fn has_hung_up(&self) -> bool {
+        let liveness = self.head.extensions.get::<Liveness>();
+        liveness.is_some_and(Liveness::has_hung_up)
+    }
+
     /// Takes a field from the query. `expected` says in words what it must be.
     pub fn take<T: FromStr>(&mut self, name: &str, expected: &str) -> Result<Option<T>> {
         let Some(text) = self.query.remove(name) else {

@@ -15,6 +15,7 @@ use serde_json::Value;
 use super::call::Call;
 use super::{API_PATH, view};
 use crate::access::Client;
+use crate::config::Origin;
 use crate::editor::{EditError, Editor, PrinterKeys};
 use crate::refusal::{Refusal, Result};
 use crate::state::hash_password;
@@ -29,6 +30,7 @@ const LEAST_PASSWORD_CHARACTERS: usize = 8;
 struct ServerChange {
     loopback_only: Option<bool>,
     announce_mopria: Option<bool>,
+    allow_origins: Option<Vec<String>>,
 }
 
 #[derive(Deserialize)]
@@ -203,12 +205,24 @@ pub(super) fn ports(client: &Client) -> Result<Vec<Port>> {
 pub(super) fn change_server(call: &mut Call) -> Result<api::Server> {
     let editor = editor(call.client)?;
     let change: ServerChange = body(call, r#"{"loopback_only": false}"#)?;
-    // With both at once, a refusal of the second would leave the first changed.
-    match (change.loopback_only, change.announce_mopria) {
-        (Some(is_loopback_only), None) => editor.set_loopback_only(is_loopback_only)?,
-        (None, Some(is_announced)) => editor.set_announce_mopria(is_announced)?,
+    // With two at once, a refusal of the second would leave the first changed.
+    match (
+        change.loopback_only,
+        change.announce_mopria,
+        change.allow_origins,
+    ) {
+        (Some(is_loopback_only), None, None) => editor.set_loopback_only(is_loopback_only)?,
+        (None, Some(is_announced), None) => editor.set_announce_mopria(is_announced)?,
+        (None, None, Some(sites)) => {
+            let mut origins = Vec::new();
+            for site in sites {
+                let origin = site.parse::<Origin>();
+                origins.push(origin.map_err(|error| Refusal::bad_request(error.to_string()))?);
+            }
+            editor.set_allowed_origins(&origins)?;
+        }
         _ => {
-            let message = "give either `loopback_only` or `announce_mopria`";
+            let message = "give one of `loopback_only`, `announce_mopria` and `allow_origins`";
             return Err(Refusal::bad_request(message));
         }
     }

@@ -18,6 +18,8 @@ use crate::transport::{Response, json, respond};
 
 const MAX_COMMAND_BYTES: u64 = 256 << 10;
 const DEFAULT_COMMAND_SECONDS: u16 = 30;
+/// A drawer that opened later than this would find nobody in front of it.
+const DRAWER_TIME: Duration = Duration::from_secs(10);
 
 fn ok(value: impl Serialize) -> Response {
     json(StatusCode::OK, value)
@@ -59,6 +61,12 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         }
         Route::ChangePrinter(name, action) => ok(change_printer(call, name, action)?),
         Route::DeviceCommand(name) => ok(device_command(call, name)?),
+        Route::OpenDrawer(name) => {
+            client.require_printing()?;
+            spooler.open_drawer(name, DRAWER_TIME)?;
+            tracing::info!(printer = name, "the drawer is opened");
+            ok(view::printer(client, &spooler.printer(name)?))
+        }
         Route::Print(name) => printing::print(call, name)?,
         Route::TestPage(name) => printing::test_page(call, name)?,
         Route::Preview(name) => ok(printing::preview(call, name)?),

@@ -3,6 +3,7 @@
 mod assets;
 mod call;
 mod configuring;
+mod epos;
 mod handlers;
 mod idempotency;
 mod listing;
@@ -18,6 +19,7 @@ use hyper::http::request::Parts;
 use hyper::{Method, StatusCode};
 use ipp::model::StatusCode::ServerErrorOperationNotSupported;
 
+pub(crate) use epos::REASON_HEADER;
 pub(crate) use idempotency::REPLAYED_HEADER;
 use route::{Route, not_found};
 
@@ -43,6 +45,7 @@ pub(crate) fn is_open_to_other_sites(method: &str, path: &str) -> bool {
     let route = path.strip_prefix(API_PATH);
     let route = route.and_then(|route| Route::parse(method, route).ok());
     route.is_some_and(|route| route.is_open_to_other_sites())
+        || (method == "POST" && epos::printer_in(path).is_some())
 }
 
 pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Result<Response> {
@@ -53,6 +56,9 @@ pub(crate) fn answer(client: &Client, head: &Parts, body: &mut dyn Read) -> Resu
     if let Some(route) = path.strip_prefix(API_PATH) {
         let route = Route::parse(head.method.as_str(), route)?;
         return handlers::answer(&mut call::Call::new(client, head, body), route);
+    }
+    if let Some(printer) = epos::printer_in(path).filter(|_| head.method == Method::POST) {
+        return epos::answer(&mut call::Call::new(client, head, body), printer);
     }
     if !matches!(head.method, Method::GET | Method::HEAD) {
         let message = "POST a document to /api/v1/jobs, or an IPP request as application/ipp";

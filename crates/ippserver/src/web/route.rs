@@ -25,6 +25,7 @@ pub(super) enum Route<'a> {
     VirtualPaper(&'a str),
     ChangePrinter(&'a str, PrinterAction),
     DeviceCommand(&'a str),
+    OpenDrawer(&'a str),
     /// Without a name in the path, the query may give one.
     Print(Option<&'a str>),
     TestPage(&'a str),
@@ -100,6 +101,7 @@ impl<'a> Route<'a> {
             ["printers", name, "test-page"] => Self::TestPage(name),
             ["printers", name, "preview"] => Self::Preview(name),
             ["printers", name, "device"] => Self::DeviceCommand(name),
+            ["printers", name, "drawer"] => Self::OpenDrawer(name),
             ["printers", name, "rename"] => Self::RenamePrinter(name),
             ["printers", name, "make-default"] => Self::MakeDefault(name),
             ["printers", name, "pause"] => Self::ChangePrinter(name, PrinterAction::Pause),
@@ -115,11 +117,11 @@ impl<'a> Route<'a> {
         })
     }
 
-    /// Another site's page may choose a printer, print, and use the routes of a single job. Those
+    /// Another site's page may choose a printer, print, open the drawer, and use the routes of a single job. Those
     /// then check that the job is its own.
     pub fn is_open_to_other_sites(self) -> bool {
         match self {
-            Self::Printers | Self::Printer(_) => true,
+            Self::Printers | Self::Printer(_) | Self::OpenDrawer(_) => true,
             Self::Print(_) | Self::TestPage(_) | Self::Preview(_) => true,
             Self::Job(_) | Self::JobPaper(_) | Self::JobOriginals(_) => true,
             Self::Reprint(_) | Self::ChangeJob(..) => true,

@@ -23,6 +23,10 @@ pub(super) fn server(client: &Client) -> api::Server {
         encrypted: client.is_secure(),
         signed_in: super::configuring::signed_in(client),
         announce_mopria: setup.extra.announce_mopria,
+        allow_origins: match admin {
+            true => (setup.extra.allow_origins.iter().map(ToString::to_string)).collect(),
+            false => Vec::new(),
+        },
         fixed_listen: editor.as_ref().is_none_or(|it| it.has_fixed_listen()),
         fixed_printers: editor.as_ref().is_none_or(|it| it.has_fixed_printers()),
         stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
@@ -69,6 +73,7 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         line: printer.line_settings(),
         options: printer.options.clone(),
         raw: printer.raw,
+        has_drawer: printer.has_drawer(),
         state: printer_state(status),
         message: status.message(),
         reason: status.reason,

@@ -69,7 +69,7 @@ fn in_chosen_code_pages(stripped: &Stripped) -> Option<Text> {
 
 /// A byte-order mark decides the encoding, then an XML declaration, then the `given` one. Without
 /// any of them it is told from the bytes.
-fn characters_of(bytes: &[u8], given: Option<CodePage>) -> Option<Text> {
+pub(crate) fn characters_of(bytes: &[u8], given: Option<CodePage>) -> Option<Text> {
     let read = |code_page: CodePage, bytes: &[u8]| {
         let (characters, has_errors) = code_page.decode(bytes);
         (characters, has_errors.then_some(Warning::BrokenCharacter))

@@ -7,9 +7,9 @@ use super::encoding;
 use super::encoding::Text;
 use super::input::{GZIP, Input};
 use crate::options::Markup;
-use crate::{Error, Model, Options, Warning};
+use crate::{EposDocument, Error, Model, Options, Warning, epos};
 
-const SNIFFED_BYTES: usize = 4096;
+pub(crate) const SNIFFED_BYTES: usize = 4096;
 
 /// A format that dotline prints.
 #[derive(Debug, PartialEq, Eq)]
@@ -34,6 +34,7 @@ static FORMATS: &[DocumentFormat] = &[
     DocumentFormat::new("WebP", "image/webp"),
     DocumentFormat::new("SVG", "image/svg+xml"),
     DocumentFormat::new("PNM", "image/x-portable-anymap"),
+    DocumentFormat::new("ePOS-Print XML", "text/xml"),
     DocumentFormat::new("CSV", "text/csv"),
     DocumentFormat::new("Markdown", "text/markdown"),
     DocumentFormat::new("plain text", "text/plain"),
@@ -71,6 +72,7 @@ pub(crate) enum Format {
     Tiff,
     Svg(Text),
     Text(Text),
+    Epos(EposDocument),
 }
 
 const AS_PDF: &str = "save or print it as PDF";
@@ -131,6 +133,7 @@ pub fn has_signature(start: &[u8]) -> bool {
     // The shortest signatures of printer languages also start those of our own printers.
     let is_command = matches!(start, [0x1b, b'@' | b'=' | b'E', ..]);
     Format::by_signature(start).is_some()
+        || epos::has_signature(start)
         || marks.iter().any(|mark| start.starts_with(mark))
         || (foreign(start).is_some() && !is_command)
 }
@@ -138,6 +141,9 @@ pub fn has_signature(start: &[u8]) -> bool {
 impl Format {
     pub fn of(input: &Input, options: &Options, model: Option<&Model>) -> Result<Self, Error> {
         let start = input.start(SNIFFED_BYTES)?;
+        if let Some(document) = EposDocument::read_if_marked(input)? {
+            return Ok(Self::Epos(document));
+        }
         if let Some(format) = Self::by_signature(&start) {
             return Ok(format);
         }
@@ -259,7 +265,7 @@ fn source_code(text: &str) -> Option<Warning> {
 }
 
 /// The name of a markup document's outermost element.
-fn root_element(mut text: &str) -> Option<&str> {
+pub(crate) fn root_element(mut text: &str) -> Option<&str> {
     loop {
         text = text.trim_start().strip_prefix('<')?;
         if text.starts_with('?') {

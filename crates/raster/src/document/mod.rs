@@ -33,7 +33,7 @@ use std::path::Path;
 use crate::options::{Background, Markup};
 use crate::read::{self, Job, Visit};
 use crate::text::{Typed, Typewriter, markdown, plain};
-use crate::{Error, Head, Limits, Model, Options, Warning};
+use crate::{EposDocument, Error, Head, Limits, Model, Options, Warning};
 use format::Format;
 pub use format::{DocumentFormat, has_signature};
 use input::Input;
@@ -117,6 +117,13 @@ impl Document {
     pub(crate) fn text(&self) -> Option<&str> {
         match &self.format {
             Format::Text(text) => Some(&text.characters),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn epos(&self) -> Option<&EposDocument> {
+        match &self.format {
+            Format::Epos(document) => Some(document),
             _ => None,
         }
     }
@@ -237,6 +244,8 @@ pub mod fuzzing {
             Ok(())
         }
     }
+
+    pub use crate::render::fuzz_epos as epos;
 
     /// Draws `data` as PWG or Apple raster, under limits that keep a run short.
     pub fn page_raster(data: &[u8]) {

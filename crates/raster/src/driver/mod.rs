@@ -40,6 +40,8 @@ pub(crate) struct Setup {
     pub cut_each_page: bool,
     pub drawer: Drawer,
     pub drawer_pin: DrawerPin,
+    /// How long the drawer's pulse lasts. It is at most 500.
+    pub pulse_ms: u16,
     pub beep: Beep,
     pub seven_bits: bool,
     pub feed_mm: f64,
@@ -64,6 +66,7 @@ impl Setup {
             cut_each_page: options.cut == Cut::Page,
             drawer: options.drawer,
             drawer_pin: options.drawer_pin,
+            pulse_ms: 100,
             beep: options.beep,
             seven_bits: options.printer.data_bits == DataBits::Seven,
             feed_mm: options
@@ -145,6 +148,13 @@ impl Setup {
 
     pub fn text(&self) -> &'static dyn TextLanguage {
         self.language().text()
+    }
+
+    pub fn opening(&self, mode: Mode) -> Vec<u8> {
+        match mode {
+            Mode::Graphics => self.language().opening(self),
+            Mode::Text => self.text().opening(self),
+        }
     }
 
     /// Whether a job opens the drawer or sounds the buzzer.

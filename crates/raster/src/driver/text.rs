@@ -62,6 +62,11 @@ pub(crate) trait TextLanguage: Sync {
         None
     }
 
+    /// What chooses a font that is three quarters as wide, or the usual one.
+    fn small_font(&self, _is_small: bool) -> Option<Vec<u8>> {
+        None
+    }
+
     fn bold(&self, _is_on: bool) -> Option<Vec<u8>> {
         None
     }

@@ -75,10 +75,11 @@ impl Language for EscPos {
         &[GS, b'V', 66, 0]
     }
 
-    /// On for 100 ms, then off for 200 ms.
+    /// The time on and the time off count 2 ms each. The coil rests for at least 200 ms.
     fn drawer_pulse(&self, setup: &Setup) -> Vec<u8> {
         let connector = u8::from(setup.drawer_pin == DrawerPin::Five);
-        vec![ESC, b'p', connector, 50, 100]
+        let on = (setup.pulse_ms / 2) as u8;
+        vec![ESC, b'p', connector, on, on.max(100)]
     }
 
     fn is_drawer_pulse(&self, command: &[u8]) -> bool {

@@ -71,6 +71,10 @@ impl TextLanguage for EscPosText {
         text::magnify(size.wide, size.tall)
     }
 
+    fn small_font(&self, is_small: bool) -> Option<Vec<u8>> {
+        Some(vec![ESC, b'M', is_small.into()])
+    }
+
     fn bold(&self, is_on: bool) -> Option<Vec<u8>> {
         Some(vec![ESC, b'E', is_on.into()])
     }

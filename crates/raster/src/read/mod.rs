@@ -39,5 +39,8 @@ pub(crate) fn open(
         Format::Tiff => print(&mut tiff::open(&mut input.bytes()?, job)?),
         Format::Svg(source) => print(&mut svg::open(&source.characters, job)?),
         Format::Text(_) => Ok(()),
+        Format::Epos(_) => Err(Error::Unable(
+            "ePOS-Print XML must be a job by itself; send it alone".into(),
+        )),
     }
 }

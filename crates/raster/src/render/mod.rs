@@ -1,6 +1,7 @@
 //! A job, from its files to its segments.
 
 mod drawn;
+mod epos;
 mod explanation;
 mod findings;
 mod graphics;
@@ -17,6 +18,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(fuzzing)]
+pub use epos::fuzz as fuzz_epos;
 pub use explanation::Explanation;
 #[cfg(test)]
 pub(crate) use graphics::Graphics;
@@ -36,7 +39,8 @@ use findings::Findings;
 pub enum Source {
     /// Files of any supported format, one after another.
     Documents(Vec<PathBuf>),
-    /// Files that are already in the printer's language.
+    /// Files that are already in the printer's language, or one in ePOS-Print XML, which may hold
+    /// such bytes.
     Raw(Vec<PathBuf>),
     /// The test page, headed by these settings, a text line each.
     TestPage(Vec<String>),
@@ -108,13 +112,19 @@ fn render_job(
             }
             findings = print(&documents, options, limits, &mut wire)?;
         }
-        Source::Raw(paths) => raw::pass(paths, false, options, limits, &mut wire)?,
+        Source::Raw(paths) => match epos::open_raw(paths)? {
+            Some(document) => {
+                findings = epos::print(&document, options, limits, &mut wire)?;
+            }
+            None => raw::pass(paths, false, options, limits, &mut wire)?,
+        },
         Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
     }
     let mut warnings: Vec<Warning> = documents.iter().flat_map(Document::doubts).collect();
     warnings.append(&mut findings.warnings);
     let mut summary = wire.summary();
-    if summary.bytes == 0
+    let is_blank = summary.bytes == 0 || (summary.pages == 0 && wire.setup.has_signals());
+    if is_blank
         && !warnings
             .iter()
             .any(|warning| matches!(warning, Warning::NoPageInRange(_)))
@@ -135,6 +145,18 @@ fn print(
     limits: &Limits,
     wire: &mut Wire,
 ) -> Result<Findings, Error> {
+    if let [document] = documents
+        && let Some(document) = document.epos()
+    {
+        if document.has_commands() {
+            return Err(Error::Unable(
+                "the ePOS-Print XML has a <command>, so it prints only as a raw job, on a printer \
+                 with `raw = true`"
+                    .into(),
+            ));
+        }
+        return epos::print(document, options, limits, wire);
+    }
     let mut options = options.clone();
     if !options.collate {
         // The documents are drawn once, and each page is repeated on its way to the printer.

@@ -51,7 +51,7 @@ pub(super) fn print(
     wire: &mut Wire,
 ) -> Result<Findings, Error> {
     let setup = wire.setup;
-    let mut pages = Pages::new(wire, typewriter);
+    let mut pages = Pages::new(wire, Some(typewriter));
     let mut findings = draw_all(
         documents,
         &setup.head,
@@ -85,9 +85,9 @@ pub(super) fn print(
 }
 
 /// Collects the commands of one copy, page by page.
-struct Pages<'a, 'w> {
+pub(super) struct Pages<'a, 'w> {
     wire: &'a Wire<'w>,
-    typewriter: Typewriter,
+    typewriter: Option<Typewriter>,
     pages: Vec<Vec<Typed>>,
     /// The rows of all that has come so far.
     rows: u64,
@@ -101,7 +101,7 @@ struct Pages<'a, 'w> {
 }
 
 impl<'a, 'w> Pages<'a, 'w> {
-    fn new(wire: &'a Wire<'w>, typewriter: Typewriter) -> Self {
+    pub fn new(wire: &'a Wire<'w>, typewriter: Option<Typewriter>) -> Self {
         Self {
             wire,
             typewriter,
@@ -115,7 +115,7 @@ impl<'a, 'w> Pages<'a, 'w> {
         }
     }
 
-    fn finish(mut self) -> Result<Vec<Vec<Typed>>, Error> {
+    pub fn finish(mut self) -> Result<Vec<Vec<Typed>>, Error> {
         self.end_drawing()?;
         Ok(self.pages)
     }
@@ -212,7 +212,7 @@ impl DotSink for Pages<'_, '_> {
     }
 
     fn typewriter(&self) -> Option<Typewriter> {
-        Some(self.typewriter)
+        self.typewriter
     }
 
     fn typed(&mut self, typed: Typed) -> Result<(), Error> {

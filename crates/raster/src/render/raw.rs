@@ -8,6 +8,7 @@ use super::wire::Wire;
 use crate::driver::{CR, LF, LineSink, Setup};
 use crate::options::Drawer;
 use crate::syntax::with_line_ends;
+use crate::text::Typed;
 use crate::{Error, Limits, Options, RawScanner, RawToken};
 
 const MAX_PIECE_BYTES: usize = 256;
@@ -62,10 +63,28 @@ pub(super) fn pass(
     wire.send(protocol.early_end, 0)
 }
 
+/// Divides bytes that stand among a job's other commands as those of a raw job are divided.
+pub(super) fn pieces(setup: Setup, bytes: &[u8]) -> Result<Vec<Typed>, Error> {
+    let (mut pieces, mut estimator) = (Vec::new(), RowEstimator::new(setup));
+    let mut add = |commands: Vec<u8>| {
+        let rows = estimator.rows(&commands);
+        pieces.push(Typed { commands, rows });
+        Ok(())
+    };
+    let language = setup.language();
+    if language.protocol(&setup).acknowledgement.is_some() {
+        language.split_for_frames(&setup, bytes, &mut add)?;
+    } else {
+        let mut scanner = RawScanner::new(setup.model, &Options::default());
+        split(&setup, bytes.bytes(), &mut scanner, &mut add)?;
+    }
+    Ok(pieces)
+}
+
 /// Divides a file into pieces. A pulse for the drawer is a piece of its own, or is left out.
 fn split(
     setup: &Setup,
-    bytes: Bytes,
+    bytes: impl Iterator<Item = io::Result<u8>>,
     scanner: &mut RawScanner,
     sink: LineSink,
 ) -> Result<(), Error> {

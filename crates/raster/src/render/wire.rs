@@ -32,6 +32,7 @@ pub(crate) struct Wire<'a> {
     pub page: u32,
     /// How often each page prints before the next one. It is 1 unless copies are uncollated.
     pub page_copies: u32,
+    is_open: bool,
     bytes: u64,
     rows: u64,
 }
@@ -48,17 +49,22 @@ impl<'a> Wire<'a> {
             paper_metres: limits.paper_metres,
             page: 0,
             page_copies: 1,
+            is_open: false,
             bytes: 0,
             rows: 0,
         }
     }
 
-    /// Moves to the next page. The first one opens the job, so that a blank job has no bytes at
-    /// all.
-    pub fn next_page(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
-        if self.page == 0 {
-            self.send(opening(), 0)?;
+    /// Opens the job unless it is open. A job that has nothing to send so has no bytes at all.
+    pub fn open(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
+        if std::mem::replace(&mut self.is_open, true) {
+            return Ok(());
         }
+        self.send(opening(), 0)
+    }
+
+    pub fn next_page(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
+        self.open(opening)?;
         self.page += 1;
         if self.page == 1 {
             self.signal(Drawer::Before, Beep::Before)?;
@@ -133,13 +139,19 @@ impl<'a> Wire<'a> {
     }
 
     pub fn close(&mut self, mode: Mode) -> Result<(), Error> {
-        if self.page == 0 {
+        let setup = self.setup;
+        // A blank job still opens the drawer and sounds the buzzer.
+        if self.page == 0 && setup.has_signals() {
+            self.open(|| setup.opening(mode))?;
+            self.signal(Drawer::Before, Beep::Before)?;
+        }
+        if !self.is_open {
             return Ok(());
         }
         self.signal(Drawer::After, Beep::After)?;
         let closing = match mode {
-            Mode::Graphics => self.setup.language().closing(&self.setup),
-            Mode::Text => self.setup.text().closing(&self.setup),
+            Mode::Graphics => setup.language().closing(&setup),
+            Mode::Text => setup.text().closing(&setup),
         };
         self.send(closing, 0)
     }

@@ -8,7 +8,7 @@ mod line;
 pub(crate) mod markdown;
 pub(crate) mod plain;
 pub(crate) mod transcribe;
-mod typeset;
+pub(crate) mod typeset;
 mod typewriter;
 mod wrap;
 

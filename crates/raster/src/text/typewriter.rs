@@ -121,6 +121,13 @@ impl Typewriter {
         }))
     }
 
+    /// A line's commands for the printer's smaller font, if it has one.
+    pub fn in_small_font(&self, line: Typed) -> Option<Typed> {
+        let font = |is_small| self.setup.text().small_font(is_small);
+        let commands = [font(true)?, line.commands, font(false)?].concat();
+        Some(Typed { commands, ..line })
+    }
+
     fn write_fields(&self, line: &Line, out: &mut Vec<u8>) {
         let language = self.setup.text();
         let pages = language.other_code_pages(&self.setup);

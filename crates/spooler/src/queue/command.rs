@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use dotline_raster::{Answer, Exchange};
 
+use super::escpos_status;
 use super::sender::{Outcome, Sender, Sending};
 use crate::status::NO_ANSWER;
 use crate::store::Store;
@@ -59,6 +60,14 @@ impl PendingCommand {
     /// A caller that has stopped waiting needs no answer.
     pub(super) fn reply(&self, answer: Result<Answer, Error>) {
         let _ = self.reply.try_send(answer);
+    }
+
+    /// What opens the drawer of a printer that has stopped, if that is what the command does.
+    pub(super) fn real_time_pulse(&self) -> Option<[u8; 5]> {
+        match &self.exchange.segments[..] {
+            [only] => escpos_status::real_time_pulse(&only.bytes),
+            _ => None,
+        }
     }
 
     /// Counts a command that wears the printer's memory, or refuses it if there have been too many.

@@ -10,8 +10,21 @@ pub(super) const QUESTION: &[u8] = b"\x10\x04\x01\x10\x04\x02\x10\x04\x04";
 pub(super) const MARK: &[u8] = b"\x1dr\x01";
 /// `ESC = 1`. A printer that a till has disabled answers [`QUESTION`], and discards all else.
 pub(super) const ENABLE: &[u8] = b"\x1b=\x01";
+/// `DLE DC4 8`. A printer that has stopped still obeys it, and drops all that is in its buffer. To
+/// one that lacks it, its bytes mean nothing.
+pub(super) const CLEAR_BUFFER: &[u8] = b"\x10\x14\x08\x01\x03\x14\x01\x06\x02\x08";
+
+/// `DLE DC4 1`, for 100 ms, in place of commands that end with `ESC p`. A printer that has stopped
+/// still obeys it, but many cheap ones lack it.
+pub(super) fn real_time_pulse(commands: &[u8]) -> Option<[u8; 5]> {
+    match *commands {
+        [.., 0x1b, b'p', connector, _, _] => Some([0x10, 0x14, 1, connector, 1]),
+        _ => None,
+    }
+}
 
 pub(super) fn sensors([printer, cause, roll]: [u8; 3]) -> Sensors {
+    const DRAWER_SIGNAL: u8 = 0b0000_0100;
     const OFFLINE: u8 = 0b0000_1000;
     const COVER_OPEN: u8 = 0b0000_0100;
     const FEED_BUTTON: u8 = 0b0000_1000;
@@ -27,6 +40,7 @@ pub(super) fn sensors([printer, cause, roll]: [u8; 3]) -> Sensors {
         paper_low: roll & ROLL_NEAR_END != 0,
         cover_open,
         error: !is_explained && (cause & ERROR != 0 || printer & OFFLINE != 0),
+        drawer_signal: printer & DRAWER_SIGNAL != 0,
     }
 }
 

@@ -90,7 +90,7 @@ pub(super) struct Inquiry {
     /// How often marks have been lost since one was last confirmed.
     losses: u32,
     /// When the last question was answered or given up.
-    checked_at: Option<Duration>,
+    pub checked_at: Option<Duration>,
     dialogue: Dialogue,
 }
 
@@ -181,7 +181,7 @@ impl Inquiry {
     }
 
     /// Why the printer last said that it does not print.
-    fn sensed_trouble(&self) -> Option<&'static str> {
+    pub fn sensed_trouble(&self) -> Option<&'static str> {
         match self.report {
             Report::Answered(sensors) => escpos_status::trouble(sensors),
             _ => None,

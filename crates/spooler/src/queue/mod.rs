@@ -56,6 +56,8 @@ pub(crate) enum Signal {
     /// A person says that the printer is ready, although its XON, its signals or its answers are
     /// missing.
     LostXon,
+    /// Someone needs to know the printer's state as it is now.
+    Ask,
     /// The printers that the queue serves from now on.
     Printers(Vec<Arc<PrinterConfig>>),
     Command(Box<PendingCommand>),
@@ -107,12 +109,13 @@ impl Queue {
             match signal {
                 Signal::JobReady | Signal::Command(_) => session.look_for_work(),
                 Signal::Changed | Signal::Printers(_) | Signal::Stop => session.reconsider(),
-                Signal::LostXon => {}
+                Signal::LostXon | Signal::Ask => {}
             }
         }
         match signal {
             Signal::JobReady | Signal::Changed => {}
             Signal::LostXon => self.force_on(),
+            Signal::Ask => self.context.inquiry.checked_at = None,
             Signal::Printers(printers) => {
                 self.context.printers = printers;
                 if let State::Closed { retry_at } = &mut self.state {
@@ -310,6 +313,7 @@ impl Queue {
             None => QueueStatus::default(),
         };
         status.report = self.context.inquiry.report;
+        status.checked_at = self.context.inquiry.checked_at;
         // The handshake's own message then names the remedy.
         let is_outdated = self.session().is_some_and(Session::waits_unasked)
             && matches!(status.condition, Condition::Stalled(_));

@@ -7,6 +7,7 @@ use std::time::Duration;
 use dotline_raster::{Protocol, RawScanner, Segment, Summary};
 
 use super::context::{Context, Failure, Interruption};
+use super::escpos_status::CLEAR_BUFFER;
 use super::fragment::Fragment;
 use super::inquiry::Inquiry;
 use super::pages::Pages;
@@ -25,6 +26,14 @@ pub(super) enum Instruction {
     Pause,
     /// The job is cancelled, or the server is stopping.
     Stop,
+    /// The job is aborted. Its sender has heard that it failed, so no more of it may come out.
+    Withdraw,
+}
+
+impl Instruction {
+    pub fn ends_job(self) -> bool {
+        matches!(self, Self::Stop | Self::Withdraw)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +48,8 @@ enum Phase {
     SteppingAside,
     /// Its printer is being called again.
     Returning,
+    /// Its printer has stopped, and is being told to drop what it has of the job.
+    Clearing,
 }
 
 pub(super) struct Printing {
@@ -136,11 +147,13 @@ impl Printing {
             return Ok(instruction);
         }
         let store = lock(&context.store);
-        let is_wanted = match store.job(self.id) {
-            Err(Error::NoJob(_)) => false,
-            job => job?.state == JobState::Printing,
+        let state = match store.job(self.id) {
+            Err(Error::NoJob(_)) => JobState::Canceled,
+            job => job?.state,
         };
-        let instruction = if !is_wanted || context.is_stopping {
+        let instruction = if state == JobState::Aborted {
+            Instruction::Withdraw
+        } else if state != JobState::Printing || context.is_stopping {
             Instruction::Stop
         } else if store.is_paused(&self.printer.name)? {
             Instruction::Pause
@@ -175,6 +188,13 @@ impl Printing {
         let instruction = self.instruction(context)?;
         self.record_forcing(now, context)?;
         self.record_printed_pages(sender, context);
+        if instruction == Instruction::Withdraw && self.clear_printer(sender, context)? {
+            if !sender.is_drained() {
+                return Ok(Outcome::WaitUntil(sender.note_blocked(now)));
+            }
+            // The printer's confirmations are gone with its buffer, so the link starts afresh.
+            return Err(Failure::Printer(Interruption::by("it was withdrawn")));
+        }
         loop {
             if self.must_break_off(instruction, sender, context) {
                 match instruction {
@@ -218,7 +238,7 @@ impl Printing {
                 }
             }
         }
-        let is_cancelled = instruction == Instruction::Stop && !context.is_stopping;
+        let is_cancelled = instruction.ends_job() && !context.is_stopping;
         if self.phase == Phase::Finishing
             && !is_cancelled
             && !self.is_inside_command(sender)
@@ -236,6 +256,23 @@ impl Printing {
             _ => {}
         }
         Ok(Outcome::Done)
+    }
+
+    /// Has a printer that has stopped drop its buffer, if that holds nothing but this job. Tells
+    /// whether that is under way.
+    fn clear_printer(&mut self, sender: &mut Sender, context: &Context) -> io::Result<bool> {
+        let settled_byte = context.inquiry.settled_byte();
+        let has_only_this_job = settled_byte.is_some_and(|byte| byte >= self.first_byte);
+        if self.phase != Phase::Clearing
+            && has_only_this_job
+            && context.inquiry.sensed_trouble().is_some()
+            && sender.flow.is_passable()
+        {
+            sender.unload();
+            sender.request(CLEAR_BUFFER)?;
+            self.phase = Phase::Clearing;
+        }
+        Ok(self.phase == Phase::Clearing)
     }
 
     /// Does what must come before the first byte of the loaded segment.
@@ -286,7 +323,7 @@ impl Printing {
         }
     }
 
-    fn is_inside_command(&self, sender: &Sender) -> bool {
+    pub fn is_inside_command(&self, sender: &Sender) -> bool {
         let raw = self.raw.as_ref();
         raw.is_some_and(|raw| raw.scanner(sender.is_segment_written()).is_inside_command())
     }

@@ -274,6 +274,11 @@ impl Store {
         self.execute("UPDATE jobs SET was_forced = 1 WHERE id = ?", [id])
     }
 
+    /// Has a job end with this run of the server, unless it has printed by then.
+    pub fn set_awaited(&self, id: JobId) -> Result<bool, Error> {
+        self.execute("UPDATE jobs SET is_awaited = 1 WHERE id = ?", [id])
+    }
+
     /// The highest number that a job has had.
     pub fn last_job_id(&self) -> Result<JobId, Error> {
         self.query_value(
@@ -338,6 +343,10 @@ impl Store {
                 let _span = job.span().entered();
                 let hold = holds_interrupted(&job.printer);
                 self.interrupt(job.id, "the server stopped", hold)?;
+            }
+            for job in self.select("finished IS NULL AND is_awaited", [])? {
+                let why = "withdrawn, since the server stopped while its sender waited for it";
+                self.end(job.id, JobState::Aborted, Some(why))?;
             }
             self.execute("UPDATE jobs SET rendered = 0 WHERE finished IS NULL", [])?;
             Ok(())

@@ -17,6 +17,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migration-2.sql"),
     include_str!("migration-3.sql"),
     include_str!("migration-4.sql"),
+    include_str!("migration-5.sql"),
 ];
 /// SQLite's write-ahead log is checkpointed at this many pages.
 const LOG_PAGES: usize = 48;

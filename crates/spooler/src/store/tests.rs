@@ -351,6 +351,25 @@ fn a_store_in_format_3_opens_whole_and_takes_what_format_4_adds() {
     assert_eq!(store.job(2).unwrap().progress.bytes, 700);
 }
 
+#[test]
+fn a_store_in_format_4_opens_whole_and_only_an_awaited_job_ends_at_a_start() {
+    let db = Connection::open_in_memory().unwrap();
+    db.execute_batch(include_str!("format-1.sql")).unwrap();
+    db.execute_batch(include_str!("migration-2.sql")).unwrap();
+    db.execute_batch(include_str!("migration-3.sql")).unwrap();
+    db.execute_batch(include_str!("migration-4.sql")).unwrap();
+    db.execute_batch("PRAGMA user_version = 4").unwrap();
+    let store = Store::with(db, Folder::unlocked(Path::new("unused"))).unwrap();
+    assert_eq!(store.job(1).unwrap().name, "Kühlraum");
+    let awaited = store
+        .insert(&NewJob::new("panel", "Receipt", "till"))
+        .unwrap();
+    store.set_awaited(awaited).unwrap();
+    store.recover(|_| false).unwrap();
+    assert_eq!(store.job(2).unwrap().finished, None);
+    assert_eq!(store.job(awaited).unwrap().state, JobState::Aborted);
+}
+
 fn found(store: &Store, search: JobSearch) -> Vec<JobId> {
     let jobs = store.search_jobs(&JobFilter::default(), &search).unwrap();
     jobs.iter().map(|job| job.id).collect()

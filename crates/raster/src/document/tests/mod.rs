@@ -5,6 +5,7 @@ mod blanks;
 mod codes;
 mod commands;
 mod cut_lines;
+mod epos;
 mod figures;
 mod files;
 mod flow;

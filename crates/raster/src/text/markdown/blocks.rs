@@ -209,7 +209,8 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
         }
         let limits = press.limits;
         let document = decode(url).and_then(|bytes| Document::from_bytes(bytes, limits).ok());
-        let Some(document) = document.filter(|document| document.text().is_none()) else {
+        let is_picture = |it: &Document| it.text().is_none() && it.epos().is_none();
+        let Some(document) = document.filter(is_picture) else {
             press.warn(Warning::MissingPicture);
             return Ok(false);
         };

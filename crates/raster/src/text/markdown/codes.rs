@@ -3,8 +3,8 @@
 use barcoders::sym::code128::Code128;
 use qrcodegen::{QrCode, QrCodeEcc};
 
-use crate::text::typeset::{Dots, Typesetter};
-use crate::{Error, Head, text};
+use crate::text::typeset::{Align, Typesetter, place};
+use crate::{Error, text};
 
 const QR_MODULE_MM: f64 = 0.75;
 /// The blank modules above and below a QR code. At its sides, the paper's margins add to them.
@@ -39,7 +39,7 @@ pub(super) fn print_qr(data: &str, typesetter: &mut Typesetter) -> Result<(), Er
     let tall = (module_mm / head.dot_height_mm).round().max(1.0) as usize;
     let size = code.size() as usize;
     let is_black = |x: usize, y: usize| code.get_module((x / wide) as i32, (y / tall) as i32);
-    let dots = centred(&head, size * wide, size * tall, is_black);
+    let dots = place(&head, Align::Centre, size * wide, size * tall, is_black);
     typesetter.picture(dots, QR_QUIET_MODULES * module_mm)
 }
 
@@ -68,7 +68,7 @@ pub(super) fn print_code_128(data: &str, typesetter: &mut Typesetter) -> Result<
     };
     if let Some(wide) = (1..=3).rev().find(fits) {
         let rows = (BAR_HEIGHT_MM / head.dot_height_mm).round() as usize;
-        let dots = centred(&head, wide * modules.len(), rows, |x, _| {
+        let dots = place(&head, Align::Centre, wide * modules.len(), rows, |x, _| {
             modules[x / wide] == 1
         });
         typesetter.picture(dots, 0.5)?;
@@ -77,7 +77,7 @@ pub(super) fn print_code_128(data: &str, typesetter: &mut Typesetter) -> Result<
         let tall = (BAR_MM.start() / head.dot_height_mm).ceil() as usize;
         let width = (2.0 * BAR_HEIGHT_MM / head.dot_width_mm) as usize;
         let rows = tall * modules.len();
-        let dots = centred(&head, width.min(head.dots), rows, |_, y| {
+        let dots = place(&head, Align::Centre, width.min(head.dots), rows, |_, y| {
             modules[y / tall] == 1
         });
         typesetter.picture(dots, BAR_QUIET_MM)?;
@@ -91,21 +91,4 @@ pub(super) fn print_code_128(data: &str, typesetter: &mut Typesetter) -> Result<
         typesetter.line(&text::Line::new(vec![field]))?;
     }
     Ok(())
-}
-
-/// A picture in the middle of the head.
-fn centred(
-    head: &Head,
-    width: usize,
-    rows: usize,
-    is_black: impl Fn(usize, usize) -> bool,
-) -> Dots {
-    let left = (head.dots - width) / 2;
-    let mut dots = vec![vec![0; head.stride()]; rows];
-    for (y, row) in dots.iter_mut().enumerate() {
-        for x in (0..width).filter(|&x| is_black(x, y)) {
-            row[(left + x) / 8] |= 0x80 >> ((left + x) % 8);
-        }
-    }
-    dots
 }

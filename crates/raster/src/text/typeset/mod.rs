@@ -4,10 +4,12 @@
 mod emoji;
 mod letters;
 mod order;
+mod placing;
 mod shaping;
 
 use std::rc::Rc;
 
+use dotline_reflow::Plane;
 use hayro::kurbo::Size;
 
 use super::{Field, Line, Typed, Typewriter};
@@ -18,6 +20,7 @@ use crate::halftone::Halftoner;
 use crate::options::Orientation;
 use crate::{Error, Head, Warning};
 pub(crate) use letters::{Grid, LinePainter, Stamp};
+pub(crate) use placing::{Align, indent, place};
 
 /// Packed rows of dots.
 pub(crate) type Dots = Vec<Vec<u8>>;
@@ -122,12 +125,15 @@ impl<'p, 'a> Typesetter<'p, 'a> {
         {
             return self.typed(typed);
         }
-        self.feed_blank_lines()?;
         let greys = self.painter.paint(line, insets, self.press.head.dots)?;
-        greys
-            .greys
-            .chunks_exact(greys.width)
-            .try_for_each(|row| self.halftone(row))
+        self.greys(&greys)
+    }
+
+    /// Prints greys that are as wide as the head.
+    pub fn greys(&mut self, greys: &Plane) -> Result<(), Error> {
+        self.feed_blank_lines()?;
+        let mut rows = greys.greys.chunks_exact(greys.width);
+        rows.try_for_each(|row| self.halftone(row))
     }
 
     /// Leaves one blank line before whatever comes next, however often it is asked for.
@@ -149,9 +155,14 @@ impl<'p, 'a> Typesetter<'p, 'a> {
 
     pub fn typed(&mut self, typed: Typed) -> Result<(), Error> {
         self.feed_blank_lines()?;
-        self.finish_halftone()?;
-        self.send_drawn()?;
+        self.flush()?;
         self.press.sink.typed(typed)
+    }
+
+    /// Gives the sink all that has been drawn.
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.finish_halftone()?;
+        self.send_drawn()
     }
 
     /// The dots of whatever `print` gives to a press of its own, without blank rows around them.
@@ -217,7 +228,7 @@ impl<'p, 'a> Typesetter<'p, 'a> {
 
     /// Refuses a job that has this many lines to come, before time and memory go into them.
     pub fn check_lines(&self, lines: usize) -> Result<(), Error> {
-        self.check_rows(lines * self.grid().pitch)
+        self.check_rows(lines.saturating_mul(self.grid().pitch))
     }
 
     fn count_rows(&mut self, rows: usize) -> Result<(), Error> {

@@ -252,6 +252,7 @@ impl Session {
         if !self.is_idle() {
             self.busy_at = now;
         }
+        self.open_drawer_while_stopped(context)?;
         let mut wake_at = self.work(now, context)?;
         if self.is_idle() && !self.is_inside_raw_command() && !context.is_stopping {
             wake_at = wake_at.min(context.inquiry.watch(now, &mut self.sender)?);
@@ -294,6 +295,30 @@ impl Session {
             empties_buffer: has_gone,
             holds: is_habit && !has_gone,
         }))
+    }
+
+    /// A printer without paper would keep the usual pulse, and open the drawer hours later.
+    fn open_drawer_while_stopped(&mut self, context: &mut Context) -> Result<(), Failure> {
+        let is_between_commands = match &self.activity {
+            Activity::Printing(printing) => !printing.is_inside_command(&self.sender),
+            Activity::Checking(_) | Activity::Recovering => false,
+            _ => !self.is_inside_raw_command(),
+        };
+        if context.inquiry.sensed_trouble().is_none()
+            || !is_between_commands
+            || self.sender.is_inside_segment()
+            || !self.sender.flow.is_passable()
+        {
+            return Ok(());
+        }
+        context.commands.retain(|command| command.is_awaited());
+        if let Some(pulse) = context.commands.front().and_then(|it| it.real_time_pulse()) {
+            self.sender.request(&pulse)?;
+            if let Some(command) = context.commands.pop_front() {
+                command.reply(Ok(Default::default()));
+            }
+        }
+        Ok(())
     }
 
     fn work(&mut self, now: Duration, context: &mut Context) -> Result<Duration, Failure> {

@@ -31,7 +31,7 @@ impl Session {
             Duration::MAX
         } else if self.sender.flow.is_held_back() {
             self.sender.note_blocked(now)
-        } else if !context.commands.is_empty() {
+        } else if !context.commands.is_empty() && context.inquiry.sensed_trouble().is_none() {
             self.start_command(now, context)?
         } else if self.resume_job(context)? {
             now
@@ -102,7 +102,7 @@ impl Session {
         for index in (0..self.set_aside.len()).rev() {
             let printing = &mut self.set_aside[index];
             let instruction = printing.instruction(context)?;
-            if instruction == Instruction::Stop || !context.serves(&printing.printer.name) {
+            if instruction.ends_job() || !context.serves(&printing.printer.name) {
                 let why = Interruption::by(NEW_SETTINGS);
                 printing.interrupt(&self.sender, why, context)?;
                 self.set_aside.remove(index);
