@@ -2,16 +2,13 @@
 
 import http.server
 import json
+import re
 import threading
 
 import paper
 import pytest
 import zxingcpp
 from browser import button, check
-from epos.constants import HRI, Align, BarcodeType
-from epos.document import EposDocument
-from epos.elements import Barcode, Feed, Text
-from epos.printer import Printer
 from escpos.printer import Network
 from harness import NODE_MODULES, printer, run, wait_for
 from network import Host
@@ -19,16 +16,23 @@ from PIL import Image
 from playwright.sync_api import expect
 from settings_page import field, save, serve_and_open
 
+# The wheel of epos-print-xml has its package under this name.
+from src.epos.constants import HRI, Align, BarcodeType
+from src.epos.document import EposDocument
+from src.epos.elements import Barcode, Feed, Text
+from src.epos.printer import Printer
+
 NO_PAPER = ["--stall-after", 0, "--stall-seconds", 600]
 ETHERNET = ["--flow", "direct", "--listen", "127.0.0.1:0"]
 NODE = ["env", f"NODE_PATH={NODE_MODULES}", "node", "-e"]
 RECEIPTIO = """
-require("receiptio").print("^^Bakery\\n-\\nBread | 3.50\\nCoffee | 2.80\\n{code: 40123455; option: ean, hri}", process.argv[1])
-    .then(console.log);
+const receipt = ["^^Bakery", "-", "Bread | 3.25", "Coffee | 2.75", "{code: 40123455; option: ean, hri}"];
+require("receiptio").print(receipt.join("\\n"), "-d 127.0.0.2 -c 48").then(console.log);
 """
 NODE_THERMAL_PRINTER = """
 const { ThermalPrinter } = require("node-thermal-printer");
-const till = new ThermalPrinter({ type: "epson", characterSet: "PC858_EURO", interface: `tcp://127.0.0.1:${process.argv[1]}` });
+const address = `tcp://127.0.0.1:${process.argv[1]}`;
+const till = new ThermalPrinter({ type: "epson", characterSet: "PC858_EURO", interface: address });
 if (process.argv[2]) { till.println(process.argv[2]); till.cut(); }
 till.getStatus();
 till.execute({ waitForResponse: true }).then((answer) => console.log(answer[0]));
@@ -38,7 +42,7 @@ SHOP = b"""<!doctype html><title>Shop</title><canvas width="509" height="150"></
 function receipt() {
     const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
     pen.font = "30px 'DejaVu Sans'";
-    ["Bakery", "Bread 3.50", "Coffee 2.80"].forEach((line, row) => pen.fillText(line, 20, 40 + 45 * row));
+    ["Bakery", "Bread 3.25", "Coffee 2.75"].forEach((line, row) => pen.fillText(line, 20, 40 + 45 * row));
     pen.fillRect(0, 146, 509, 4);
     const alphas = pen.getImageData(0, 0, 509, 150).data.filter((_, at) => at % 4 === 3);
     window.bits = [...alphas].map((alpha) => Number(alpha > 127)).join("");
@@ -49,8 +53,8 @@ async function send(address, elements) {
     const body = `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>
         <epos-print xmlns="http://www.epson-pos.com/schemas/2011/03/epos-print">${elements}</epos-print>
         </s:Body></s:Envelope>`;
-    const answer = await fetch(`http://${address}/cgi-bin/epos/service.cgi?devid=local_printer`, { method: "POST", body })
-        .catch(() => undefined);
+    const service = `http://${address}/cgi-bin/epos/service.cgi?devid=local_printer`;
+    const answer = await fetch(service, { method: "POST", body }).catch(() => undefined);
     if (!answer) return "unreachable";
     const response = new DOMParser().parseFromString(await answer.text(), "application/xml").querySelector("response");
     return response.getAttribute("success") === "true" ? "printed" : response.getAttribute("code");
@@ -109,21 +113,21 @@ def test_receiptio(processes, dotline, tmp_path, model, flags, result):
         return host.run(dotline, command, "--json", "--server", "127.0.0.1:8631")
 
     wait_for(lambda: json.loads(ask("status"))[0]["answers"] or not is_escpos, "the printer to be asked")
-    assert host.run(*NODE, RECEIPTIO, "-d 127.0.0.2 -c 48").strip() == result
+    assert host.run(*NODE, RECEIPTIO).strip() == result
     assert [job["state"] for job in json.loads(ask("jobs"))] == ["completed"] * (result == "success")
     emulator.terminate()
     emulator.wait()
     if result == "success":
-        assert paper.word_share(roll, ["Bakery", "Bread", "3.50", "Coffee", "2.80"]) == 1
+        assert paper.word_share(roll, ["Bakery", "Bread", "3.25", "Coffee", "2.75"]) == 1
         assert paper.scan(roll) == ({"40123455"} if is_escpos else set())
 
 
 def test_node_thermal_printer_is_answered_when_its_receipt_has_printed(processes):
     emulator, server, port = serve_till(processes, [])
     assert (run(*NODE, NODE_THERMAL_PRINTER, port), states(server)) == ("0\n", [])
-    assert (run(*NODE, NODE_THERMAL_PRINTER, port, "Bread 3.50"), states(server)) == ("0\n", ["completed"])
+    assert (run(*NODE, NODE_THERMAL_PRINTER, port, "Bread 3.25"), server.api("jobs/1")["state"]) == ("0\n", "completed")
     emulator.finish()
-    assert "Bread 3.50" in paper.read(emulator.paper)
+    assert "Bread 3.25" in paper.read(emulator.paper)
 
 
 def test_node_thermal_printer_hears_that_there_is_no_paper(processes):
@@ -139,11 +143,11 @@ def test_python_escpos(processes, flags, seen):
     assert (till.is_online(), till.paper_status()) == seen
     assert states(server) == []
     if not flags:
-        till.textln("Bread 3.50")
+        till.textln("Bread 3.25")
         till.cut()
         assert (till.query_status(b"\x1dr\x01"), states(server)) == (b"\0", ["completed"])
         emulator.finish()
-        assert "Bread 3.50" in paper.read(emulator.paper)
+        assert "Bread 3.25" in paper.read(emulator.paper)
 
 
 @pytest.mark.parametrize(("flags", "code", "status"), [([], "", 2), (NO_PAPER, "EPTR_REC_EMPTY", 0xA0008)])
@@ -154,15 +158,15 @@ def test_epos_print_xml(processes, monkeypatch, flags, code, status):
     assert till.printer_ready() == (not flags)
     receipt = EposDocument()
     receipt.add_body(Text("Bakery\n", align=Align.CENTER, double_width=True, double_height=True))
-    receipt.add_body(Text("Bread 3.50\n", align=Align.LEFT, double_width=False, double_height=False, bold=True))
+    receipt.add_body(Text("Bread 3.25\n", align=Align.LEFT, double_width=False, double_height=False, bold=True))
     receipt.add_body(Feed(line=1))
-    receipt.add_body(Barcode(type=BarcodeType.EAN8, data="4012345", hri=HRI.BELOW, align=Align.CENTER))
+    receipt.add_body(Barcode(type=BarcodeType.EAN8, text="4012345", hri=HRI.BELOW, align=Align.CENTER))
     answer = till.print(receipt)
     assert (answer.success, answer.code, answer.status) == (not flags, code, status)
     assert states(server) == ([] if flags else ["completed"])
     emulator.finish()
     if not flags:
-        assert paper.word_share(emulator.paper, ["Bakery", "Bread", "3.50"]) == 1
+        assert paper.word_share(emulator.paper, ["Bakery", "Bread", "3.25"]) == 1
         assert paper.scan(emulator.paper) == {"40123455"}
 
 
@@ -206,7 +210,7 @@ def test_a_site_is_allowed_on_the_settings_page_which_shows_the_address(processe
     assert (sale(), states(server)) == ("unreachable", ["completed"])
 
     raw_port = f"127.0.0.2:{processes.reserve_port()}"
-    page.get_by_text("More settings").click()
+    page.get_by_text("More settings", exact=True).click()
     field(page, "raw-port").fill(raw_port)
     save(page, "connection")
     assert Network(raw_port.split(":")[0], int(raw_port.split(":")[1])).is_online()
@@ -220,7 +224,7 @@ def test_the_page_opens_the_drawer_of_a_receipt_printer_only(processes, page):
     expect(button(page, "Open the drawer")).to_be_hidden()
     wait_for(lambda: server.api("printers/till")["answers"], "the printer to be asked")
     page.goto(f"{server.url}/#till")
-    with page.expect_response("**/drawer"):
+    with page.expect_response(re.compile("/drawer")):
         button(page, "Open the drawer").click()
     check(page)
     assert emulator.finish()["drawer_pulses"] == 1

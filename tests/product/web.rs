@@ -118,7 +118,7 @@ fn the_published_types_hold_every_field_of_the_answers() {
     );
     assert_eq!(
         fields(server.get("printers/panel")),
-        "answers description device dot_mm handshake_ready line location make_and_model message \
+        "answers description device dot_mm handshake_ready has_drawer line location make_and_model message \
          model name options paper_percent paper_used_mm printing queued_jobs raw reason \
          roll_metres sensors state uri virtual_rows"
     );

@@ -540,7 +540,7 @@ fn a_question_follows_what_came_before_it_and_settings_wait_for_something_to_pri
     let expected = [
         "Roll",
         "Identity(66)",
-        "\x1b@\x1bt\x10Tea\n+",
+        "\x1b@\x1bt\x02\x1bt\x10Tea\n+",
         "Roll",
         "\x1dv0\0\x03\0\x01\0\x1dr\x01\x1dV\0|",
         "Automatic(false)",

@@ -222,7 +222,7 @@ pub(super) fn change_server(call: &mut Call) -> Result<api::Server> {
             editor.set_allowed_origins(&origins)?;
         }
         _ => {
-            let message = "give one of `loopback_only`, `announce_mopria` and `allow_origins`";
+            let message = "give either `loopback_only`, `announce_mopria` or `allow_origins`";
             return Err(Refusal::bad_request(message));
         }
     }

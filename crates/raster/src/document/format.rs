@@ -34,7 +34,7 @@ static FORMATS: &[DocumentFormat] = &[
     DocumentFormat::new("WebP", "image/webp"),
     DocumentFormat::new("SVG", "image/svg+xml"),
     DocumentFormat::new("PNM", "image/x-portable-anymap"),
-    DocumentFormat::new("ePOS-Print XML", "text/xml"),
+    DocumentFormat::new("ePOS-Print XML", "application/xml"),
     DocumentFormat::new("CSV", "text/csv"),
     DocumentFormat::new("Markdown", "text/markdown"),
     DocumentFormat::new("plain text", "text/plain"),

@@ -86,6 +86,13 @@ impl Context {
         }
     }
 
+    /// What to send for the next command, if that opens the drawer of a printer that has stopped.
+    pub fn real_time_pulse(&mut self) -> Option<[u8; 5]> {
+        self.inquiry.sensed_trouble()?;
+        self.commands.retain(|command| command.is_awaited());
+        self.commands.front()?.real_time_pulse()
+    }
+
     pub fn serves(&self, printer: &str) -> bool {
         self.printers.iter().any(|own| own.name == printer)
     }

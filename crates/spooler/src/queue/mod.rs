@@ -195,7 +195,7 @@ impl Queue {
         let context = &mut self.context;
         if !printer.device.is_shared() || self.offline_cause.is_some() || !context.has_connected {
             return Ok(now);
-        } else if context.inquiry.trouble().is_some() {
+        } else if context.inquiry.trouble().is_some() && context.real_time_pulse().is_none() {
             return Ok(context.inquiry.visit_at());
         }
         let shared_store = context.store.clone();

@@ -24,6 +24,8 @@ const OWN_PRINTER: &str = "local_printer";
 const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(1);
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(300);
+/// A printer that has stopped can be told to open its drawer at once, or not at all.
+const DRAWER_TIME: Duration = Duration::from_secs(2);
 
 /// If this is the service's path: the printer that it names, which may be none.
 pub(super) fn printer_in(path: &str) -> Option<Option<&str>> {
@@ -79,7 +81,7 @@ fn serve(call: &Call, printer: &str, document: &EposDocument, bytes: &[u8]) -> O
         // The drawer needs no paper.
         let has_opened = document.only_opens_drawer()
             && spooler
-                .open_drawer(&printer.config.name, SHORTEST_TIMEOUT)
+                .open_drawer(&printer.config.name, DRAWER_TIME)
                 .is_ok();
         return if has_opened { Ok(()) } else { Err(failure) };
     }

@@ -301,18 +301,13 @@ impl Session {
     fn open_drawer_while_stopped(&mut self, context: &mut Context) -> Result<(), Failure> {
         let is_between_commands = match &self.activity {
             Activity::Printing(printing) => !printing.is_inside_command(&self.sender),
-            Activity::Checking(_) | Activity::Recovering => false,
             _ => !self.is_inside_raw_command(),
         };
-        if context.inquiry.sensed_trouble().is_none()
-            || !is_between_commands
-            || self.sender.is_inside_segment()
-            || !self.sender.flow.is_passable()
+        if let Some(pulse) = context.real_time_pulse()
+            && is_between_commands
+            && !self.sender.is_inside_segment()
+            && self.sender.flow.is_passable()
         {
-            return Ok(());
-        }
-        context.commands.retain(|command| command.is_awaited());
-        if let Some(pulse) = context.commands.front().and_then(|it| it.real_time_pulse()) {
             self.sender.request(&pulse)?;
             if let Some(command) = context.commands.pop_front() {
                 command.reply(Ok(Default::default()));
