@@ -51,6 +51,8 @@ def crate_sections(linked: set[str]) -> list[str]:
     settings += "ignore-build-dependencies = true\nignore-dev-dependencies = true\nmax-depth = 1\n"
     for exception in POLICY["licenses"]["exceptions"]:
         settings += f"[{exception['crate']}]\naccepted = {json.dumps(exception['allow'])}\n"
+    # cargo-about runs offline, and reads the crates of every system.
+    cargo("fetch", "--locked")
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "about.toml")
         config.write_text(settings)

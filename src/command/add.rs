@@ -42,6 +42,9 @@ pub struct Args {
     /// Also take jobs on this TCP port, such as 9100 or 192.168.1.21:9100
     #[arg(long, value_name = "[ADDRESS:]PORT")]
     raw_port: Option<RawPort>,
+    /// The printer that takes its jobs while it is offline or stalled
+    #[arg(long, value_name = "PRINTER")]
+    fallback: Option<String>,
     #[command(flatten)]
     location: Location,
     #[command(flatten)]
@@ -127,6 +130,7 @@ fn table(args: &Args) -> Table {
         ("location", args.place.as_ref().map(value)),
         ("raw", args.raw.then(|| value(true))),
         ("raw-port", args.raw_port.map(value)),
+        ("fallback", args.fallback.as_ref().map(value)),
     ];
     keys.into_iter()
         .filter_map(|(key, item)| Some((key, item?)))

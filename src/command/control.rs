@@ -16,6 +16,24 @@ pub struct JobArgs {
 }
 
 #[derive(clap::Args)]
+pub struct MoveArgs {
+    #[command(flatten)]
+    pub jobs: JobArgs,
+    /// The printer that is to print them
+    #[arg(required = true)]
+    pub printer: String,
+}
+
+#[derive(clap::Args)]
+pub struct ReprintArgs {
+    #[command(flatten)]
+    pub jobs: JobArgs,
+    /// The printer [default: each job's own]
+    #[arg(long, short = 'd', value_name = "NAME")]
+    pub printer: Option<String>,
+}
+
+#[derive(clap::Args)]
 pub struct PriorityArgs {
     /// The job's number
     job: u32,
@@ -58,12 +76,21 @@ impl PrinterArgs {
     }
 }
 
-/// Acts on every job, also after one has refused.
-pub fn jobs(args: &JobArgs, action: &str) -> Result<()> {
+/// Acts on every job, also after one has refused. Some actions take another `printer`.
+pub fn jobs(args: &JobArgs, action: &str, printer: Option<&str>) -> Result<()> {
     let client = args.client.connect()?;
+    let query = printer.map(|printer| ("printer", printer));
     let mut failures = Vec::new();
     for id in &args.jobs {
-        match client.post::<Job>(&format!("jobs/{id}/{action}"), &[], "") {
+        match client.post::<Job>(&format!("jobs/{id}/{action}"), query.as_slice(), "") {
+            Ok(job) if printer.is_some() => {
+                outln!(
+                    "job {} is {} on {}",
+                    job.id,
+                    job.state,
+                    printable(&job.printer)
+                );
+            }
             Ok(job) => outln!("job {} is {}", job.id, job.state),
             Err(error) => failures.push(error.to_string()),
         }

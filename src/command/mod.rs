@@ -43,7 +43,9 @@ pub enum Command {
     /// Let held jobs print
     Release(JobArgs),
     /// Print ended jobs again
-    Reprint(JobArgs),
+    Reprint(control::ReprintArgs),
+    /// Move jobs to another printer
+    Move(control::MoveArgs),
     /// Move a job in its queue
     Priority(control::PriorityArgs),
     /// Stop a printer; its jobs wait
@@ -94,10 +96,11 @@ impl Command {
             Self::Print(args) => print::run(&args),
             Self::Status(args) => status::run(&args),
             Self::Jobs(args) => jobs::run(&args),
-            Self::Cancel(args) => control::jobs(&args, "cancel"),
-            Self::Hold(args) => control::jobs(&args, "hold"),
-            Self::Release(args) => control::jobs(&args, "release"),
-            Self::Reprint(args) => control::jobs(&args, "reprint"),
+            Self::Cancel(args) => control::jobs(&args, "cancel", None),
+            Self::Hold(args) => control::jobs(&args, "hold", None),
+            Self::Release(args) => control::jobs(&args, "release", None),
+            Self::Reprint(args) => control::jobs(&args.jobs, "reprint", args.printer.as_deref()),
+            Self::Move(args) => control::jobs(&args.jobs, "move", Some(&args.printer)),
             Self::Priority(args) => control::priority(&args),
             Self::Pause(args) => control::printer(&args, "pause", &[]),
             Self::Resume(args) => control::printer(

@@ -1,8 +1,9 @@
 //! `dotline status`.
 
-use dotline_ippserver::api::Printer;
+use dotline_ippserver::api::{Printer, PrinterState};
 
 use super::control::PrinterArgs;
+use crate::output::printable;
 use crate::table::Format;
 
 #[derive(clap::Args)]
@@ -12,6 +13,9 @@ pub struct Args {
     printer: PrinterArgs,
     #[command(flatten)]
     format: Format,
+    /// Fail if a printer is offline, stalled or paused
+    #[arg(long)]
+    check: bool,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
@@ -31,7 +35,15 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
                 paper(printer),
                 printer.message.clone(),
             ]
-        })
+        })?;
+    let mut stopped = Vec::new();
+    for Printer { name, state, .. } in printers.iter().filter(|_| args.check) {
+        if !matches!(state, PrinterState::Idle | PrinterState::Printing) {
+            stopped.push(format!("{name} is {state}"));
+        }
+    }
+    anyhow::ensure!(stopped.is_empty(), "{}", printable(&stopped.join(", ")));
+    Ok(())
 }
 
 /// What the printer says of its paper, or else what is left by count.

@@ -9,6 +9,7 @@ mod settings;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod webhooks;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};

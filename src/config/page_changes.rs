@@ -24,6 +24,7 @@ pub enum Part {
     AdminPassword,
     AllowOrigins,
     AnnounceMopria,
+    Webhooks,
     /// Which printer comes first. Its value is that printer's name.
     DefaultPrinter,
     Printer(String),
@@ -54,6 +55,7 @@ impl Part {
             Self::Listen => "listen",
             Self::AdminPassword => "admin-password",
             Self::AllowOrigins => "allow-origins",
+            Self::Webhooks => "webhooks",
             Self::AnnounceMopria => "announce-mopria",
             Self::DefaultPrinter => "printers",
             Self::Printer(name) => name,

@@ -1,7 +1,7 @@
 //! One table of the file, read key by key. Every mistake has its line.
 
 use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use dotline_raster::suggest;
 use toml_edit::{Item, TableLike, TomlError, Value};
@@ -122,6 +122,25 @@ impl<'a> Section<'a> {
             table,
             offset: self.offset_of(key),
         }))
+    }
+
+    /// The tables of a list, which is written `[[key]]` or `key = [{ }]`.
+    pub fn sections(&self, key: &str) -> Result<Vec<Self>, Mistake> {
+        let section = |table: &'a dyn TableLike, span: Option<Range<usize>>| Self {
+            text: self.text,
+            table,
+            offset: span.map_or(self.offset_of(key), |span| span.start),
+        };
+        let kind = format!("tables that each start with [[{key}]]");
+        let sections = self.value(key, &kind, |item| match item {
+            Item::ArrayOfTables(tables) => {
+                Some(tables.iter().map(|it| section(it, it.span())).collect())
+            }
+            _ => (item.as_array()?.iter())
+                .map(|it| Some(section(it.as_inline_table()?, it.span())))
+                .collect(),
+        });
+        Ok(sections?.unwrap_or_default())
     }
 
     pub fn text(&self, key: &str) -> Result<Option<&'a str>, Mistake> {

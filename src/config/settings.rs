@@ -11,7 +11,7 @@ use toml_edit::Table;
 
 use super::raw_port::RawPort;
 use super::section::{Mistake, Section};
-use super::{DEFAULT_LISTEN, places};
+use super::{DEFAULT_LISTEN, places, webhooks};
 
 const KEYS: &[&str] = &[
     "listen",
@@ -27,6 +27,7 @@ const KEYS: &[&str] = &[
     "announce-mopria",
     "limits",
     "printers",
+    "webhooks",
 ];
 const LIMIT_KEYS: &[&str] = &[
     "document-mib",
@@ -56,6 +57,9 @@ pub const PRINTER_KEYS: &[&str] = &[
     "hold-interrupted",
     "expire-seconds",
     "roll-metres",
+    "fallback",
+    "fallback-seconds",
+    "probe-seconds",
 ];
 /// The printer keys that stand for the option of their name, each with a bound. The model checks
 /// the value.
@@ -136,6 +140,7 @@ impl Settings {
         };
         let mut server_extra = ExtraConfig::default();
         server_extra.allow_origins = allowed_origins(&root)?;
+        server_extra.webhooks = webhooks::read(&root, KEYS)?;
         server_extra.announce_mopria = root.switch("announce-mopria")?.unwrap_or(false);
         let mut settings = Self {
             spooler: dotline_spooler::Config {
@@ -158,6 +163,26 @@ impl Settings {
                 .try_for_each(|name| settings.read_printer(&printers, name))?;
         }
         Ok(settings)
+    }
+
+    /// Each printer whose `fallback` names no printer, and that mistake in words. The file alone
+    /// cannot tell, since a fallback may have been added on the web page.
+    pub fn missing_fallbacks(&self) -> Vec<(&str, String)> {
+        let names = || self.spooler.printers.iter().map(|it| it.name.as_str());
+        let mut missing = Vec::new();
+        for printer in &self.spooler.printers {
+            if let Some(fallback) = &printer.fallback
+                && !names().any(|name| name.eq_ignore_ascii_case(fallback))
+            {
+                let name = printer.name.as_str();
+                let problem = format!(
+                    "`fallback` of {name} names {fallback:?}, so there must be such a printer; add \
+                     it, or change that setting first"
+                );
+                missing.push((name, problem));
+            }
+        }
+        missing
     }
 
     fn read_limits(&mut self, section: &Section) -> Result<(), Mistake> {
@@ -212,12 +237,24 @@ impl Settings {
                 .set_status(asks)
                 .map_err(|error| section.mistake("status", error))?;
         }
-        printer.expire = section
-            .whole("expire-seconds", 1..=MAX_NUMBER)?
-            .map(|seconds| Duration::from_secs(seconds.into()));
         printer.roll_metres = section
             .metres("roll-metres")?
             .unwrap_or(printer.roll_metres);
+        printer.fallback = section.text("fallback")?.map(String::from);
+        if (printer.fallback.iter()).any(|fallback| fallback.eq_ignore_ascii_case(name)) {
+            return Err(section.mistake("fallback", "`fallback` must be another printer"));
+        }
+        let seconds = |key| {
+            let seconds = section.whole(key, 1..=MAX_NUMBER)?;
+            Ok(seconds.map(|seconds| Duration::from_secs(seconds.into())))
+        };
+        printer.expire = seconds("expire-seconds")?;
+        printer.fallback_after = seconds("fallback-seconds")?.unwrap_or(printer.fallback_after);
+        if let Some(interval) = seconds("probe-seconds")? {
+            printer
+                .read_probes_every(interval)
+                .map_err(|error| section.mistake("probe-seconds", error))?;
+        }
         for earlier in &self.spooler.printers {
             printer
                 .check_beside(earlier)

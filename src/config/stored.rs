@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::Value;
 use toml_edit::DocumentMut;
 
@@ -87,13 +87,22 @@ impl Stored {
 
     /// The settings in force. A mistake is put down to the two sources together.
     pub fn settings(&self) -> Result<Settings> {
-        self.settings_after_change().with_context(|| {
+        let settings = self.settings_after_change().with_context(|| {
             format!(
                 "{} does not agree with the web page's changes in {}",
                 self.path.display(),
                 self.changes.path().display()
             )
-        })
+        })?;
+        // A printer of the web page is served all the same, since only a running server can mend it.
+        for (printer, problem) in settings.missing_fallbacks() {
+            let is_on_page = self
+                .changes
+                .parts()
+                .any(|it| *it == Part::Printer(printer.into()));
+            ensure!(is_on_page, "{}: {problem}", self.path.display());
+        }
+        Ok(settings)
     }
 
     /// The same, for a caller that has made the change which any mistake is in.

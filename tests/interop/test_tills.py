@@ -26,7 +26,7 @@ NO_PAPER = ["--stall-after", 0, "--stall-seconds", 600]
 ETHERNET = ["--flow", "direct", "--listen", "127.0.0.1:0"]
 NODE = ["env", f"NODE_PATH={NODE_MODULES}", "node", "-e"]
 RECEIPTIO = """
-const receipt = ["^^Bakery", "-", "Bread | 3.25", "Coffee | 2.75", "{code: 40123455; option: ean, hri}"];
+const receipt = ["^^Bakery", "-", "Bread | 325", "Coffee | 275", "{code: 40123455; option: ean, hri}"];
 require("receiptio").print(receipt.join("\\n"), "-d 127.0.0.2 -c 48").then(console.log);
 """
 NODE_THERMAL_PRINTER = """
@@ -42,7 +42,7 @@ SHOP = b"""<!doctype html><title>Shop</title><canvas width="509" height="150"></
 function receipt() {
     const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
     pen.font = "30px 'DejaVu Sans'";
-    ["Bakery", "Bread 3.25", "Coffee 2.75"].forEach((line, row) => pen.fillText(line, 20, 40 + 45 * row));
+    ["Bakery", "Bread 325", "Coffee 275"].forEach((line, row) => pen.fillText(line, 20, 40 + 45 * row));
     pen.fillRect(0, 146, 509, 4);
     const alphas = pen.getImageData(0, 0, 509, 150).data.filter((_, at) => at % 4 === 3);
     window.bits = [...alphas].map((alpha) => Number(alpha > 127)).join("");
@@ -118,16 +118,16 @@ def test_receiptio(processes, dotline, tmp_path, model, flags, result):
     emulator.terminate()
     emulator.wait()
     if result == "success":
-        assert paper.word_share(roll, ["Bakery", "Bread", "3.25", "Coffee", "2.75"]) == 1
+        assert paper.word_share(roll, ["Bakery", "Bread", "325", "Coffee", "275"]) == 1
         assert paper.scan(roll) == ({"40123455"} if is_escpos else set())
 
 
 def test_node_thermal_printer_is_answered_when_its_receipt_has_printed(processes):
     emulator, server, port = serve_till(processes, [])
     assert (run(*NODE, NODE_THERMAL_PRINTER, port), states(server)) == ("0\n", [])
-    assert (run(*NODE, NODE_THERMAL_PRINTER, port, "Bread 3.25"), server.api("jobs/1")["state"]) == ("0\n", "completed")
+    assert (run(*NODE, NODE_THERMAL_PRINTER, port, "Bread 325"), server.api("jobs/1")["state"]) == ("0\n", "completed")
     emulator.finish()
-    assert "Bread 3.25" in paper.read(emulator.paper)
+    assert "Bread 325" in paper.read(emulator.paper)
 
 
 def test_node_thermal_printer_hears_that_there_is_no_paper(processes):
@@ -143,11 +143,11 @@ def test_python_escpos(processes, flags, seen):
     assert (till.is_online(), till.paper_status()) == seen
     assert states(server) == []
     if not flags:
-        till.textln("Bread 3.25")
+        till.textln("Bread 325")
         till.cut()
         assert (till.query_status(b"\x1dr\x01"), states(server)) == (b"\0", ["completed"])
         emulator.finish()
-        assert "Bread 3.25" in paper.read(emulator.paper)
+        assert "Bread 325" in paper.read(emulator.paper)
 
 
 @pytest.mark.parametrize(("flags", "code", "status"), [([], "", 2), (NO_PAPER, "EPTR_REC_EMPTY", 0xA0008)])
@@ -158,7 +158,7 @@ def test_epos_print_xml(processes, monkeypatch, flags, code, status):
     assert till.printer_ready() == (not flags)
     receipt = EposDocument()
     receipt.add_body(Text("Bakery\n", align=Align.CENTER, double_width=True, double_height=True))
-    receipt.add_body(Text("Bread 3.25\n", align=Align.LEFT, double_width=False, double_height=False, bold=True))
+    receipt.add_body(Text("Bread 325\n", align=Align.LEFT, double_width=False, double_height=False, bold=True))
     receipt.add_body(Feed(line=1))
     receipt.add_body(Barcode(type=BarcodeType.EAN8, text="4012345", hri=HRI.BELOW, align=Align.CENTER))
     answer = till.print(receipt)
@@ -166,7 +166,7 @@ def test_epos_print_xml(processes, monkeypatch, flags, code, status):
     assert states(server) == ([] if flags else ["completed"])
     emulator.finish()
     if not flags:
-        assert paper.word_share(emulator.paper, ["Bakery", "Bread", "3.25"]) == 1
+        assert paper.word_share(emulator.paper, ["Bakery", "Bread", "325"]) == 1
         assert paper.scan(emulator.paper) == {"40123455"}
 
 

@@ -1,10 +1,12 @@
 //! The built binary, driven from outside. These tests need no other program.
 
 mod access;
+mod alerts;
 mod commands;
 mod configuring;
 mod drivers;
 mod explain;
+mod fallback;
 mod harness;
 mod ipp_dialogs;
 mod ipp_everywhere;

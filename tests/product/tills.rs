@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
-use dotline_emulator::{Paper, Settings};
+use dotline_emulator::Paper;
 use serde_json::json;
 
 use crate::harness::*;
@@ -53,9 +53,7 @@ struct Shop {
 
 impl Shop {
     fn open() -> Self {
-        let (wire, device) = Wire::network("tcp");
-        let bench = Bench::new("escpos-80", &[Settings::default()], Some(wire));
-        bench.state().has_own_port = true;
+        let (bench, device) = Bench::receipt_printer();
         let port = reserve_port();
         let keys = format!("raw = true\nraw-port = {port}\noptions.cut = true");
         let server = Server::start(&(printer("till", "escpos-80", &device) + &keys));
@@ -282,10 +280,16 @@ fn the_drawer_opens_once_with_paper_and_without() {
     opens(3);
     assert_eq!(send(&shop.server, "", "<pulse/>").0, "");
     opens(4);
+    // After a restart dotline has sent the printer nothing, and hangs up at once after each question.
+    let mut shop = shop;
+    shop.server.kill_and_restart();
+    shop.server.becomes("till", "stalled");
+    shop.server.post("printers/till/drawer", b"");
+    until("the pulse", || shop.paper().drawer_pulses() == 5);
     assert_eq!(shop.paper().height(), 0);
     shop.load_paper();
     shop.server.ends(shop.server.print("", b"Tea"), "completed");
-    assert_eq!(shop.paper().drawer_pulses(), 4);
+    assert_eq!(shop.paper().drawer_pulses(), 5);
 
     let never = printer("till", "escpos-80", "virtual:") + "options.drawer = 'never'";
     let server = Server::with_file("", &never);

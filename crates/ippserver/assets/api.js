@@ -19,6 +19,7 @@ import { askPassword } from "./sign-in.js";
  * @property {string | null} reason
  * @property {boolean} raw
  * @property {boolean} has_drawer
+ * @property {string} [taken_over_by]
  * @property {boolean | null} handshake_ready
  * @property {boolean | null} answers
  * @property {{paper_out: boolean, paper_low: boolean, cover_open: boolean, error: boolean} | null} sensors

@@ -11,8 +11,8 @@ import { editsOf } from "./unsaved.js";
 
 const ANOTHER_PORT = "another";
 const HOST_PATTERN = String.raw`([\w.\-]+|\[[\w:.%]+\])`;
-const NUMBER_KEYS = ["address", "dots", "raw-port", "roll-metres"];
-const TEXT_KEYS = ["description", "location"];
+const NUMBER_KEYS = ["address", "dots", "raw-port", "roll-metres", "fallback-seconds", "probe-seconds"];
+const TEXT_KEYS = ["description", "location", "fallback"];
 const SWITCH_KEYS = ["status", "raw"];
 const OPTIONS = ["charset", "line-end"];
 /** What this form has fields for, and a printer may have among its options. */
@@ -157,6 +157,14 @@ export class ConnectionForm {
     this.otherPrinters = printers.filter(({ name }) => name !== this.stored?.printer.name);
     this.showPorts(this.ports);
     this.showSharing();
+    this.showFallbacks(this.field("fallback").value);
+  }
+
+  /** `chosen` is offered even if no printer has that name. @param {string} chosen @returns {void} */
+  showFallbacks(chosen) {
+    const names = new Set([...this.otherPrinters.map(({ name }) => name), chosen]);
+    names.delete("");
+    setChoices(this.field("fallback"), [["", "none"], ...[...names].map((name) => [name, name])]);
   }
 
   /** The other printers on a device. @param {string} uri @returns {Printer[]} */
@@ -180,6 +188,7 @@ export class ConnectionForm {
     this.field("port").value = listed?.device ?? ANOTHER_PORT;
     if (!listed) this.field(hasHost(kind) ? "host" : "path").value = place;
     for (const [name, value] of Object.entries(line)) this.field(name).value = value;
+    this.showFallbacks(keys.fallback ?? "");
     for (const name of [...NUMBER_KEYS, ...TEXT_KEYS, ...SWITCH_KEYS]) {
       this.field(name).value = String(keys[name] ?? keys.options?.[name] ?? "");
     }

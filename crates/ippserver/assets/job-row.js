@@ -49,8 +49,8 @@ function paperOf({ state, started, percent, length_mm }) {
   return say("printedPart", { part: length((length_mm * percent) / 100), length: length(length_mm) });
 }
 
-/** @param {HTMLElement} row @param {Job} job @param {Printer} printer @param {Server} server @returns {void} */
-export function showJob(row, job, printer, server) {
+/** @param {HTMLElement} row @param {Job} job @param {Printer} printer @param {Server} server @param {boolean} hasOthers Whether there are other printers. @returns {void} */
+export function showJob(row, job, printer, server, hasOthers) {
   const { state, finished } = job;
   const [word, tone] = stateOfJob(job, printer);
   const facts = [
@@ -77,6 +77,8 @@ export function showJob(row, job, printer, server) {
     hold: mayChange && state === "pending",
     release: mayChange && state === "held",
     reprint: mayOpen && job.can_reprint && wouldPrint && (job.kind !== "raw" || printer.raw),
+    move: hasOthers && mayOpen && !finished,
+    "reprint-elsewhere": hasOthers && mayOpen && job.can_reprint && wouldPrint,
     paper: mayOpen && job.has_paper,
   });
 }

@@ -1,6 +1,7 @@
 // Answers "where is my job?": the queue and the history, with their search and their pages.
 
 import { get, getPicture, post, printOnce, proof } from "./api.js";
+import { choosePrinter } from "./choose-printer.js";
 import { afterInput, control, fill, find, mirror, offer, onButton, part, valuesOf } from "./dom.js";
 import { jobOf, nameOf, showJob } from "./job-row.js";
 import { say } from "./language.js";
@@ -17,6 +18,8 @@ const form = find("#search", HTMLFormElement);
 
 /** @type {Printer | undefined} */
 let printer;
+/** @type {Printer[]} */
+let others = [];
 /** @type {Job[]} */
 let listed = [];
 let showsWholeQueue = false;
@@ -46,9 +49,10 @@ export async function fetchJobs(chosen, signal) {
   return [...first.filter((job) => !job.finished), ...page];
 }
 
-/** @param {Job[]} jobs @param {Printer | undefined} chosen @param {Server} server @returns {void} */
-export function showJobs(jobs, chosen, server) {
+/** @param {Job[]} jobs @param {Printer | undefined} chosen @param {Server} server @param {Printer[]} printers @returns {void} */
+export function showJobs(jobs, chosen, server, printers) {
   printer = chosen;
+  others = printers.filter((other) => other !== chosen);
   section.hidden = !chosen;
   if (!chosen) return;
   const [queue, history] = [jobs.filter((job) => !job.finished), jobs.filter((job) => job.finished)];
@@ -56,7 +60,7 @@ export function showJobs(jobs, chosen, server) {
   listed = Object.values(shown).flat();
   for (const [list, rows] of Object.entries(shown)) {
     part(list).hidden = rows.length === 0;
-    mirror(part(`${list} ul`), "#job", rows, (job) => String(job.id), (row, job) => showJob(row, job, chosen, server));
+    mirror(part(`${list} ul`), "#job", rows, (job) => String(job.id), (row, job) => showJob(row, job, chosen, server, others.length > 0));
   }
   const isSearching = Object.keys(searchQuery()).length > 0;
   form.hidden = jobs.length === 0 && Object.keys(valuesOf(form)).length === 0 && !form.contains(document.activeElement);
@@ -76,6 +80,11 @@ export function showJobs(jobs, chosen, server) {
 async function actOnJob(action, job, chosen) {
   if (action === "reprint") {
     showSent(chosen, [await printOnce(`jobs/${job.id}/reprint`, proof(job))]);
+  } else if (action === "move" || action === "reprint-elsewhere") {
+    const target = await choosePrinter(say(action === "move" ? "moveWhere" : "reprintWhere", { name: nameOf(job) }), others);
+    if (!target) return;
+    const query = { ...proof(job), printer: target.name };
+    showSent(target, [await (action === "move" ? post(`jobs/${job.id}/move`, query) : printOnce(`jobs/${job.id}/reprint`, query))]);
   } else if (action === "paper") {
     const png = await getPicture(`jobs/${job.id}/paper.png`, proof(job));
     const paper = { title: nameOf(job), printer: chosen, png, warnings: job.message ? [job.message] : [] };

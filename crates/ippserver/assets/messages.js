@@ -46,6 +46,8 @@ const MESSAGES = [
   ["some colours of a figure on page {page} look alike in black and white; {remedy}", "coloursAlike"],
   ["printer commands in the text were left out, {what}; {remedy}", "commandsLeftOut"],
   ["a barcode was printed as text, {why}", "codeAsText"],
+  ["moved from {printer}", "movedFrom"],
+  ["possible repeat: it had begun to print before it was moved", "mayRepeat"],
   ["withdrawn, since {why}", "withdrawn"],
   ["the drawer was not opened. {state}", "drawerNotOpened"],
   ["Markdown hides {words}, so that was not printed; {remedy}", "hiddenWords"],

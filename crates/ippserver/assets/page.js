@@ -55,7 +55,7 @@ function showHome(server, printers, chosen, wanted) {
   if (chosen) showPrinter(chosen, server);
   else showMissingPrinter(wanted);
   printOn(chosen);
-  showJobs(jobs, chosen, server);
+  showJobs(jobs, chosen, server, printers);
   showNetwork(server);
 }
 

@@ -47,6 +47,9 @@ export function stateOf(printer, isAdmin = false) {
     const advice = say(isAdmin ? "pausedAdvice" : "pausedForGuests");
     return { tone: "paused", headline: trouble ? `${say("paused")} · ${say(trouble[1])}` : say("paused"), advice };
   }
+  if (trouble && printer.taken_over_by) {
+    return { tone: trouble[0], headline: say(trouble[1]), advice: say("takenOver", { printer: printer.taken_over_by }) };
+  }
   if (trouble) return { tone: trouble[0], headline: say(trouble[1]), advice: say(trouble[2]), hint: trouble[3] && say(trouble[3]) };
   if (isStopped(printer)) return { tone: "warn", headline: say("notReady"), advice: printer.message };
   const advice = printer.sensors?.paper_low ? say("paperLowAdvice") : "";

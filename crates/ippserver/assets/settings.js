@@ -1,5 +1,6 @@
 // The two views that set printers up: one adds a printer, and the other changes or removes it.
 
+import { alertsIn } from "./alerts.js";
 import { get, send } from "./api.js";
 import { ConnectionForm } from "./connection.js";
 import { Defaults } from "./defaults.js";
@@ -103,7 +104,8 @@ export async function settingsView(printer) {
   offerNewSettings(element, stored);
 
   const tills = tillSites(part(".tills", element), name);
-  const hasChanges = () => connection.hasChanges() || defaults.hasChanges() || tills.hasChanges();
+  const alerts = alertsIn(part(".alerts", element));
+  const hasChanges = () => [connection, defaults, tills, alerts].some((form) => form.hasChanges());
   const newName = find("[name=new-name]", HTMLInputElement, element);
   offerRenaming(part(".naming", element), printer, hasChanges, (renamed) => openSettings(renamed, "renamed"));
   guard(element, address, () => hasChanges() || newName.value !== name);
@@ -122,6 +124,7 @@ export async function settingsView(printer) {
       testPage.update(now);
       defaults.update(now);
       showDefault(printers);
+      alerts.show(server);
       tills.show(server);
       showMopria(server);
     },

@@ -83,6 +83,9 @@ pub struct Printer {
     /// Whether it can be told to open a cash drawer.
     #[serde(default)]
     pub has_drawer: bool,
+    /// The printer that takes its jobs at present, as its fallback.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub taken_over_by: Option<String>,
     /// Its state.
     pub state: PrinterState,
     /// Its state in a sentence.
@@ -187,6 +190,9 @@ pub struct Job {
     /// Whether it has ended, and all that it needs to print again is still stored.
     #[serde(default)]
     pub can_reprint: bool,
+    /// The printer that it was sent to, if another one has it now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub moved_from: Option<String>,
     /// What its sender shows to see its paper or reprint it. Only a new job's answer has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub key: Option<String>,
@@ -272,4 +278,32 @@ impl fmt::Display for JobState {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.serialize(out)
     }
+}
+
+/// An entry of `GET webhooks`. Its times are RFC 3339, and are forgotten at a restart.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Webhook {
+    /// What names it in a route.
+    pub id: String,
+    /// The scheme, the host and the port of its URL. The rest may be a secret.
+    pub site: String,
+    /// The names of the events that it gets.
+    pub events: Vec<String>,
+    /// `json` or `text`.
+    pub format: String,
+    /// Whether it has a secret.
+    pub signed: bool,
+    /// The events that have yet to be delivered.
+    pub waiting: u32,
+    /// When it last took a request.
+    pub last_success: Option<String>,
+    /// When a request last failed.
+    pub last_failure: Option<String>,
+    /// Why that request failed.
+    pub failure: Option<String>,
+}
+
+pub(crate) fn rfc_3339(time: std::time::SystemTime) -> String {
+    format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default())
 }

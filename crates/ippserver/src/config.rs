@@ -11,6 +11,7 @@ use hyper::http::uri::Authority;
 pub use ipnet::IpNet;
 
 use crate::error::Error;
+use crate::webhook::Webhook;
 
 /// The server's main settings. The others are in [`ExtraConfig`].
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +50,8 @@ pub struct ExtraConfig {
     /// By the printer's name in [`Config::raw_ports`], the address of each raw port that is not on
     /// that of `listen`.
     pub raw_addresses: BTreeMap<String, IpAddr>,
+    /// Who is told of events.
+    pub webhooks: Vec<Webhook>,
 }
 
 /// A web site as a browser names it in an `Origin` header, such as `https://shop.example`.

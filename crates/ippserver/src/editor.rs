@@ -66,6 +66,16 @@ pub trait Editor: Send + Sync {
         Err(not_offered())
     }
 
+    /// Adds a webhook, whose keys are named as in the configuration file.
+    fn add_webhook(&self, _keys: PrinterKeys) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+
+    /// Removes the webhook with this [`Webhook::id`](crate::Webhook::id).
+    fn remove_webhook(&self, _id: &str) -> Result<(), EditError> {
+        Err(not_offered())
+    }
+
     /// Sets [`ExtraConfig::allow_origins`](crate::ExtraConfig::allow_origins).
     fn set_allowed_origins(&self, _origins: &[Origin]) -> Result<(), EditError> {
         Err(not_offered())

@@ -30,6 +30,9 @@ mod access;
 // What all connections share.
 mod state;
 
+// Telling webhooks of events.
+mod alerts;
+
 // Reading and writing HTTP, and plain data.
 mod transport;
 
@@ -39,6 +42,8 @@ mod refusal;
 mod editor;
 
 mod config;
+mod webhook;
+
 mod error;
 
 #[cfg(test)]
@@ -49,6 +54,7 @@ pub use editor::{EditError, Editor, PrinterKeys};
 pub use error::Error;
 pub use server::{PreparedChange, Server};
 pub use state::{hash_password, is_password_hash};
+pub use webhook::Webhook;
 
 /// Entry points for the fuzz targets.
 #[cfg(fuzzing)]

@@ -193,6 +193,7 @@ impl Server {
     /// Withdraws the announcements and takes no more connections.
     pub async fn stop(self) {
         self.stopping.send_replace(true);
+        self.shared.alerts.stop();
         drop((self.listeners, self.raw_listeners));
         let goodbyes = tokio::task::spawn_blocking(move || drop(self.announcer));
         let _ = tokio::time::timeout(RAW_STOP_TIME, self.stopping.closed()).await;

@@ -89,7 +89,9 @@ impl Spooler {
     /// Starts the count of a printer's paper again.
     pub fn new_roll(&self, printer: &str) -> Result<(), Error> {
         let printer = self.0.printer(printer)?;
-        lock(&self.0.store).new_roll(&printer.name).map(drop)
+        lock(&self.0.store).new_roll(&printer.name)?;
+        self.0.housekeeping_wakeup.wake();
+        Ok(())
     }
 
     /// Opens the cash drawer between two jobs, without using paper. It waits up to `timeout`, and

@@ -1,5 +1,5 @@
 //! What time does to jobs: those never sent are closed, stale ones expire, and old ones leave the
-//! history.
+//! history. Each round also has the printers watched.
 
 use std::io;
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::setup::Setup;
 use crate::shared::Shared;
+use crate::watch::Watch;
 use crate::{Error, lock};
 
 /// The least time between two rounds.
@@ -15,9 +16,9 @@ const ROUND: Duration = Duration::from_millis(500);
 /// When the next round is due.
 #[derive(PartialEq)]
 enum NextRound {
-    /// A job may time out, or there is more history to forget.
+    /// A job may time out, an event may become due, or there is more history to forget.
     Soon,
-    /// Nothing can happen until a job changes, so an idle server does no work.
+    /// Nothing can happen until a job or a printer changes, so an idle server does no work.
     AfterChange,
 }
 
@@ -31,8 +32,9 @@ pub(crate) fn start(shared: &Arc<Shared>) -> io::Result<()> {
 
 fn work(shared: &Shared) {
     let wakeup = &shared.housekeeping_wakeup;
+    let mut watch = Watch::new();
     while let Some(mark) = wakeup.mark() {
-        let next = round(shared).unwrap_or_else(|error| {
+        let next = round(shared, &mut watch).unwrap_or_else(|error| {
             tracing::error!(%error, "housekeeping failed");
             NextRound::Soon
         });
@@ -43,22 +45,25 @@ fn work(shared: &Shared) {
     }
 }
 
-fn round(shared: &Shared) -> Result<NextRound, Error> {
+fn round(shared: &Shared, watch: &mut Watch) -> Result<NextRound, Error> {
     let setup = shared.setup();
     lock(&shared.store).follow_time_of_day()?;
     close_abandoned_jobs(shared, &setup)?;
     expire_stale_jobs(shared, &setup)?;
+    let is_watching = watch.look(shared)?;
     let store = lock(&shared.store);
     let has_trimmed = store.trim_history(setup.queue.history_jobs)?;
     shared.trim_spool(&store)?;
     let counts = store.count_jobs()?;
     let mut printers = setup.printers.iter();
     let may_expire = counts.unended > 0 && printers.any(|printer| printer.expire.is_some());
-    Ok(if counts.open > 0 || may_expire || has_trimmed {
-        NextRound::Soon
-    } else {
-        NextRound::AfterChange
-    })
+    Ok(
+        if counts.open > 0 || may_expire || has_trimmed || is_watching {
+            NextRound::Soon
+        } else {
+            NextRound::AfterChange
+        },
+    )
 }
 
 /// Deals with the jobs whose last document has not come in time.

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::job::{StreamPart, plain_name, user_name};
+use crate::moving::portable;
 use crate::recipe::{DOCUMENT_PASSWORD, without_drawer};
 use crate::store::Store;
 use crate::upload::Received;
@@ -286,22 +287,43 @@ impl Spooler {
 
     /// Prints an ended job again, as a new job.
     pub fn reprint(&self, id: JobId) -> Result<Job, Error> {
-        Ok(self.accept_copy(id, None)?.job)
+        Ok(self.accept_copy(id, None, None)?.job)
     }
 
     /// Prints an ended job again, unless a job was accepted under the same `key` before, as
     /// [`Spooler::submit_once`] does.
     pub fn reprint_once(&self, key: &str, id: JobId) -> Result<Submission, Error> {
-        check_key(key)?;
-        let submission = self.accept_copy(id, Some(key))?;
+        self.reprint_on(id, None, Some(key))
+    }
+
+    /// Prints an ended job again, on another `printer` if one is named, and with a `key` as
+    /// [`Spooler::reprint_once`] does.
+    pub fn reprint_on(
+        &self,
+        id: JobId,
+        printer: Option<&str>,
+        key: Option<&str>,
+    ) -> Result<Submission, Error> {
+        key.map(check_key).transpose()?;
+        let submission = self.accept_copy(id, printer, key)?;
         Ok(Submission {
             job: self.with_progress(submission.job),
             ..submission
         })
     }
 
-    fn accept_copy(&self, id: JobId, key: Option<&str>) -> Result<Submission, Error> {
-        let old = self.job(id)?;
+    fn accept_copy(
+        &self,
+        id: JobId,
+        printer: Option<&str>,
+        key: Option<&str>,
+    ) -> Result<Submission, Error> {
+        let mut old = self.job(id)?;
+        if let Some(name) = printer.filter(|name| !name.eq_ignore_ascii_case(&old.printer)) {
+            let to = self.0.printer(name)?;
+            self.0.check_elsewhere(&old, &to)?;
+            (old.printer, old.options) = (to.name.clone(), portable(old.options));
+        }
         if old.finished.is_none() || (old.documents == 0 && old.kind != JobKind::TestPage) {
             return Err(Error::NotPossible(format!(
                 "job {id} has not ended or has no document, so it cannot be reprinted"

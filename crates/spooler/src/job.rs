@@ -176,6 +176,12 @@ pub struct Job {
     /// job ends.
     pub(crate) has_password: bool,
     pub(crate) part: Option<StreamPart>,
+    /// The printer that it was sent to, once it has been moved.
+    pub(crate) sent_to: Option<String>,
+    /// It grows with each move.
+    pub(crate) moves: u32,
+    /// Whether it had begun to print before it was moved.
+    pub(crate) may_repeat: bool,
 }
 
 /// The place of a job that is one part of what a connection sends.
@@ -188,6 +194,13 @@ pub(crate) struct StreamPart {
 }
 
 impl Job {
+    /// The printer that it was sent to, if another one has it now.
+    pub fn moved_from(&self) -> Option<&str> {
+        self.sent_to
+            .as_deref()
+            .filter(|first| *first != self.printer)
+    }
+
     /// Whether the job was sent under this name.
     pub fn is_owned_by(&self, user: &str) -> bool {
         self.user == user_name(user)
@@ -244,6 +257,8 @@ pub struct JobSearch {
     pub since: Option<SystemTime>,
     /// Only those that were accepted at this time or earlier.
     pub until: Option<SystemTime>,
+    /// Whether a printer's jobs include those that were sent to it and have moved.
+    pub includes_moved: bool,
 }
 
 /// What IPP allows for a name.

@@ -92,6 +92,7 @@ mod tests {
         assert!(refusal().contains("not rendered"));
 
         let mut recipe = Recipe {
+            heading: String::new(),
             model: "escpos-58".into(),
             options: OptionMap::from([("layout".into(), "flow".into())]),
         };

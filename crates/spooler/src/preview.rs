@@ -68,6 +68,7 @@ pub fn explain_apart(
 fn checked(model: &'static Model, options: &OptionMap) -> Result<Recipe, Error> {
     model.check(&Options::parse(options)?)?;
     Ok(Recipe {
+        heading: String::new(),
         model: model.id.into(),
         options: options.clone(),
     })
@@ -84,6 +85,7 @@ pub(crate) fn render_once(
 ) -> Result<(Rendered, Vec<u8>), Error> {
     let output = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
     let request = Request {
+        scratch: folder.into(),
         source,
         part: None,
         recipe,

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use dotline_raster::{Model, OptionError, OptionScope, OptionSpec, OptionValue, Options, Summary};
+use dotline_raster::{
+    DeviceCommand, Model, OptionError, OptionScope, OptionSpec, OptionValue, Options, Summary,
+};
 
 use crate::device::{SerialSettings, Target};
 use crate::recipe::{ADDRESS, OptionMap, Recipe};
-use crate::{Device, Error, JobKind};
+use crate::{Device, Error, Job, JobKind};
 
 /// How a printer is wired and set in its menu, as opposed to the defaults of its jobs' options.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +65,11 @@ pub struct PrinterConfig {
     pub expire: Option<Duration>,
     /// The length of a new roll.
     pub roll_metres: f64,
+    /// The printer that takes its jobs while it is offline or stalled.
+    pub fallback: Option<String>,
+    /// How long it must have been so.
+    pub fallback_after: Duration,
+    pub(crate) probe_interval: Option<Duration>,
     asks_status: bool,
     pub(crate) serial: SerialSettings,
     pub(crate) settings: PrinterSettings,
@@ -104,6 +111,9 @@ impl PrinterConfig {
             hold_interrupted: false,
             expire: None,
             roll_metres: model.roll_metres,
+            fallback: None,
+            fallback_after: Duration::from_secs(30),
+            probe_interval: None,
             serial,
             settings: PrinterSettings::of(&parsed),
         })
@@ -135,6 +145,37 @@ impl PrinterConfig {
         }
         self.asks_status = asks;
         Ok(())
+    }
+
+    /// Has the printer's temperature probes read this often, if it has any.
+    pub fn read_probes_every(&mut self, interval: Duration) -> Result<(), Error> {
+        let options = Options::parse(&self.options)?;
+        let exchange = DeviceCommand::ReadProbes.exchange(self.model, &options);
+        if exchange.is_err() || self.device.is_one_way() {
+            return Err(Error::Config(
+                "`probe-seconds` needs an FT190 that can answer, with 8 data bits".into(),
+            ));
+        }
+        self.probe_interval = Some(interval);
+        Ok(())
+    }
+
+    /// What a job is rendered for, with the lines that tell whose it was and that it may repeat.
+    pub(crate) fn recipe_for(&self, job: &Job) -> Recipe {
+        let mut recipe = self.recipe(&self.honoured(&job.options));
+        // The last part of a stream can be a feed alone.
+        if job.documents > 0 && job.document_bytes == 0 {
+            return recipe;
+        }
+        if let Some(first) = job.moved_from() {
+            recipe.heading += &format!("** For {first} **\n");
+        }
+        // Where printers stand in for each other, the paper tells of every second start.
+        let is_marking = job.moves > 0 || self.fallback.is_some();
+        if job.may_repeat || (is_marking && job.started.is_some()) {
+            recipe.heading += "** POSSIBLE REPEAT **\n";
+        }
+        recipe
     }
 
     /// Every setting of the serial line, such as `baud=38400 bits=8 parity=none stop=1 flow=hard`.
@@ -304,6 +345,7 @@ impl PrinterConfig {
         options.extend(job_options.clone());
         set_data_bits(&mut options, &self.device);
         Recipe {
+            heading: String::new(),
             model: self.model.id.into(),
             options,
         }

@@ -10,6 +10,7 @@ use crate::platform::FineTimer;
 use crate::queue::{Next, Queue, Signal};
 use crate::status::QueueStatus;
 use crate::store::Store;
+use crate::wakeup::Wakeup;
 use crate::{Condition, PrinterConfig, lock};
 
 /// How long a stopping server gives a printer to take the rest of its segment. After that the next
@@ -33,10 +34,12 @@ enum Message {
 }
 
 impl QueueThread {
-    /// `on_job_change` is called when a job has ended or must be rendered again.
+    /// `on_job_change` is called when a job has ended or must be rendered again. `watcher` is woken
+    /// when the printer's state has changed.
     pub fn start(
         key: String,
         store: Arc<Mutex<Store>>,
+        watcher: Arc<Wakeup>,
         on_job_change: impl Fn() + Send + 'static,
     ) -> io::Result<Self> {
         let (messages, inbox) = mpsc::channel();
@@ -52,7 +55,7 @@ impl QueueThread {
             .name("queue".into())
             .spawn(move || {
                 let queue = Queue::new(key.clone(), store, Box::new(on_job_change));
-                own_handle.run(&key, queue, &inbox);
+                own_handle.run(&key, queue, &inbox, &watcher);
                 drop(running);
             })?;
         Ok(handle)
@@ -72,7 +75,7 @@ impl QueueThread {
         let _ = lock(&self.ended).recv_timeout(deadline.saturating_duration_since(Instant::now()));
     }
 
-    fn run(&self, key: &str, mut queue: Queue, inbox: &Receiver<Message>) {
+    fn run(&self, key: &str, mut queue: Queue, inbox: &Receiver<Message>, watcher: &Wakeup) {
         let start = Instant::now();
         let mut wake_at = Duration::MAX;
         let mut stop_at = None;
@@ -111,7 +114,11 @@ impl QueueThread {
             } else {
                 fine_timer.get_or_insert_with(FineTimer::start);
             }
+            let has_changed = !status.has_state_of(&lock(&self.status));
             self.publish(key, status);
+            if has_changed {
+                watcher.wake();
+            }
             if stop_at.is_some_and(|stop_at| now >= stop_at || queue.is_idle() || is_stalled) {
                 break;
             }

@@ -20,6 +20,9 @@ pub(crate) const DOCUMENT_PASSWORD: &str = "document-password";
 pub(crate) struct Recipe {
     pub model: String,
     pub options: OptionMap,
+    /// The lines that print before the job.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub heading: String,
 }
 
 impl Recipe {

@@ -9,7 +9,7 @@ use crate::recipe::ADDRESS;
 use crate::setup::Setup;
 use crate::shared::Shared;
 use crate::store::Store;
-use crate::{Config, Error, lock};
+use crate::{Config, Error, lock, probes};
 
 /// A configuration that is checked and not yet in force. Dropping it leaves the spooler as it was.
 #[must_use = "nothing changes until it is applied"]
@@ -37,6 +37,9 @@ impl Reconfiguration {
         drop(store);
         for printer in &setup.printers {
             start_queue(shared, printer.queue_key())?;
+            if printer.probe_interval.is_some() {
+                probes::start(shared)?;
+            }
         }
         Ok(Self {
             shared: shared.clone(),
@@ -96,7 +99,8 @@ fn start_queue(shared: &Arc<Shared>, key: String) -> Result<(), Error> {
             }
         }
     };
-    let queue = QueueThread::start(key.clone(), shared.store.clone(), on_job_change)?;
+    let (store, watcher) = (shared.store.clone(), shared.housekeeping_wakeup.clone());
+    let queue = QueueThread::start(key.clone(), store, watcher, on_job_change)?;
     queues.insert(key, queue);
     Ok(())
 }

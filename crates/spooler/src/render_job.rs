@@ -21,7 +21,7 @@ const MOST_KILLS: u32 = 3;
 /// Renders a job and records the outcome. What is not the document's fault is tried again.
 pub(crate) fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Error> {
     let options = printer.honoured(&job.options);
-    let recipe = printer.recipe(&options);
+    let recipe = printer.recipe_for(job);
     let mut kills = 0;
     loop {
         let outcome = match request(shared, job, printer, &options) {
@@ -48,6 +48,10 @@ pub(crate) fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Res
                 let warning = printer.warning_of_unhonoured(&job.options);
                 rendered.summary.warnings.extend(warning);
                 return record(shared, job, &recipe, &rendered.summary);
+            }
+            Err(Failure::Refused(why)) if shared.send_back(job)? => {
+                tracing::warn!(why, "its new printer cannot print it, so it goes back");
+                return Ok(());
             }
             Err(Failure::Refused(why)) => return abort(shared, job, &why),
             Err(_) if shared.renderings.is_displaced(job.id) => return Ok(()),
@@ -101,7 +105,7 @@ fn request(
     let setup = shared.setup();
     printer.check_kind(job.kind)?;
     setup.check_job_options(printer, options)?;
-    let mut recipe = printer.recipe(options);
+    let mut recipe = printer.recipe_for(job);
     let documents = shared.folder.documents(job);
     let source = match job.kind {
         JobKind::Document => Source::Documents(documents),
@@ -118,6 +122,7 @@ fn request(
         recipe,
         limits: setup.limits,
         output: shared.folder.segments(job.id),
+        scratch: shared.folder.incoming(),
         extra: if tracing::enabled!(tracing::Level::DEBUG) {
             Extra::Explanation(Explanation::Log)
         } else {
@@ -138,9 +143,10 @@ fn test_page_heading(printer: &PrinterConfig, recipe: &Recipe) -> Vec<String> {
     heading
 }
 
+/// A job that has moved has ended for its former printer.
 fn has_ended(shared: &Shared, job: &Job) -> Result<bool, Error> {
     match lock(&shared.store).job(job.id) {
-        Ok(job) => Ok(job.finished.is_some()),
+        Ok(now) => Ok(now.finished.is_some() || now.moves != job.moves),
         Err(Error::NoJob(_)) => Ok(true),
         Err(error) => Err(error),
     }

@@ -11,8 +11,8 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use dotline_raster::{
-    Explanation, Limits, Originals, Source, Summary, render_explained, render_stream_part,
-    render_with_originals,
+    Explanation, Limits, OptionScope, OptionSpec, Originals, Segment, Source, Summary,
+    render_explained, render_stream_part, render_with_originals,
 };
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,9 @@ pub(crate) struct Request {
     pub recipe: Recipe,
     pub limits: Limits,
     pub output: PathBuf,
+    /// A folder for the heading's file, if the recipe has a heading.
+    #[serde(default)]
+    pub scratch: PathBuf,
     #[serde(default)]
     pub extra: Extra,
 }
@@ -223,7 +226,8 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     let mut out = BufWriter::with_capacity(64 << 10, SparingFile::create(&request.output)?);
     let sink = &mut |segment| segment_file::write(&mut out, &segment);
     let (mut originals, mut explanation) = (Originals::default(), String::new());
-    let summary;
+    let heading = render_heading(request, sink)?;
+    let mut summary;
     if let Some(part) = request.part {
         summary = render_stream_part(source, !part.continues, model, &options, limits, sink)?;
     } else if let Extra::Explanation(form) = request.extra {
@@ -233,12 +237,36 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     } else {
         summary = dotline_raster::render(source, model, &options, limits, sink)?;
     }
+    summary.bytes += heading.bytes;
+    summary.length_mm += heading.length_mm;
     out.flush()?;
     Ok(Rendered {
         summary,
         originals,
         explanation,
     })
+}
+
+/// The heading belongs to no page, so it prints again when the job starts again.
+fn render_heading(
+    request: &Request,
+    sink: &mut dyn FnMut(Segment) -> io::Result<()>,
+) -> Result<Summary, dotline_raster::Error> {
+    let mut recipe = request.recipe.clone();
+    if recipe.heading.is_empty() {
+        return Ok(Summary::default());
+    }
+    // Only the options that say how the printer is spoken to hold for the heading too.
+    recipe.options.retain(|name, _| {
+        let is_setting = OptionSpec::find(name).is_some_and(|it| it.scope == OptionScope::Printer);
+        is_setting || matches!(name.as_str(), "packing" | "text" | "columns")
+    });
+    let (model, options) = recipe.resolve()?;
+    let mut file = tempfile::NamedTempFile::new_in(&request.scratch)?;
+    writeln!(file, "{}", recipe.heading)?;
+    let source = Source::Documents(vec![file.path().into()]);
+    let sink = &mut |segment| sink(Segment { page: 0, ..segment });
+    render_stream_part(&source, false, model, &options, &request.limits, sink)
 }
 
 fn failure(error: dotline_raster::Error, limits: &Limits) -> Failure {

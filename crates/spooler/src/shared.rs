@@ -7,13 +7,15 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use crate::probes::Probes;
 use crate::queue::Signal;
 use crate::queue_thread::QueueThread;
 use crate::renderings::Renderings;
 use crate::setup::Setup;
+use crate::status::NO_ANSWER;
 use crate::store::{Folder, Store};
 use crate::wakeup::Wakeup;
-use crate::{Error, Job, JobId, JobState, PrinterConfig, lock};
+use crate::{Condition, Error, Job, JobId, JobState, PrinterConfig, PrinterStatus, Reason, lock};
 
 pub(crate) struct Shared {
     pub store: Arc<Mutex<Store>>,
@@ -24,6 +26,9 @@ pub(crate) struct Shared {
     pub queues: Mutex<HashMap<String, QueueThread>>,
     /// The present names of the printers that were renamed since the start, by their former ones.
     pub new_names: Mutex<HashMap<String, String>>,
+    /// The printers that take others' jobs at present, by those others.
+    pub takeovers: Mutex<HashMap<String, String>>,
+    pub probes: Probes,
     pub renderings: Renderings,
     pub render_wakeup: Arc<Wakeup>,
     pub housekeeping_wakeup: Arc<Wakeup>,
@@ -43,6 +48,8 @@ impl Shared {
             setup: Mutex::default(),
             queues: Mutex::default(),
             new_names: Mutex::default(),
+            takeovers: Mutex::default(),
+            probes: Probes::default(),
             renderings: Renderings::default(),
             render_wakeup: Arc::default(),
             housekeeping_wakeup: Arc::default(),
@@ -62,6 +69,31 @@ impl Shared {
 
     pub fn queue(&self, printer: &PrinterConfig) -> Option<QueueThread> {
         lock(&self.queues).get(&printer.queue_key()).cloned()
+    }
+
+    pub fn status(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {
+        let queue = self.queue(&config);
+        let live = queue.map(|queue| queue.status()).unwrap_or_default();
+        let mut status = lock(&self.store).printer(config)?;
+        status.handshake_ready = live.handshake_ready;
+        status.condition = live.condition;
+        status.reason = live.reason;
+        if status.condition == Condition::Ready && !live.has_connected {
+            status.reason = Some(Reason::Connecting);
+        }
+        if status.condition == Condition::Ready && live.silent.contains(&status.config.name) {
+            status.condition = Condition::Offline(NO_ANSWER.into());
+            status.reason = Some(Reason::NoAnswer);
+        }
+        // What a printer said before it went away may no longer be true.
+        if !matches!(status.condition, Condition::Offline(_)) {
+            status.report = live.report;
+        }
+        if status.condition != Condition::Ready && !status.paused {
+            status.taken_over_by = lock(&self.takeovers).get(&status.config.name).cloned();
+        }
+        status.probes = self.probes.readings(&status.config);
+        Ok(status)
     }
 
     pub fn signal(&self, printer: &PrinterConfig, signal: Signal) {

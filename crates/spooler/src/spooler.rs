@@ -9,11 +9,10 @@ use crate::audience::Audience;
 use crate::queue::Signal;
 use crate::queue_thread::{QueueThread, STOP_GRACE};
 use crate::shared::Shared;
-use crate::status::NO_ANSWER;
 use crate::store::Store;
 use crate::{
-    Condition, Config, Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig,
-    PrinterStatus, QueueLimits, Reason, Reconfiguration, Report, housekeeping, lock, render_pool,
+    Config, Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig, PrinterStatus,
+    QueueLimits, Reconfiguration, Report, housekeeping, lock, render_pool,
 };
 
 /// A running spooler. Clones are handles to the same one.
@@ -91,13 +90,13 @@ impl Spooler {
     pub fn printers(&self) -> Result<Vec<PrinterStatus>, Error> {
         self.printer_configs()
             .into_iter()
-            .map(|config| self.status(config))
+            .map(|config| self.0.status(config))
             .collect()
     }
 
     /// One printer. Its name may be in any case.
     pub fn printer(&self, name: &str) -> Result<PrinterStatus, Error> {
-        self.status(self.0.printer(name)?)
+        self.0.status(self.0.printer(name)?)
     }
 
     /// Like [`Spooler::printer`], but a printer that tells its state is first asked for it. That
@@ -115,33 +114,12 @@ impl Spooler {
         while queue.status().checked_at <= before && start.elapsed() < ANSWER_TIME {
             std::thread::sleep(LOOK);
         }
-        self.status(status.config)
+        self.0.status(status.config)
     }
 
     /// Whether [`Spooler::stop`] has been called.
     pub fn is_stopped(&self) -> bool {
         self.0.render_wakeup.is_stopped()
-    }
-
-    fn status(&self, config: Arc<PrinterConfig>) -> Result<PrinterStatus, Error> {
-        let queue = self.0.queue(&config);
-        let live = queue.map(|queue| queue.status()).unwrap_or_default();
-        let mut status = lock(&self.0.store).printer(config)?;
-        status.handshake_ready = live.handshake_ready;
-        status.condition = live.condition;
-        status.reason = live.reason;
-        if status.condition == Condition::Ready && !live.has_connected {
-            status.reason = Some(Reason::Connecting);
-        }
-        if status.condition == Condition::Ready && live.silent.contains(&status.config.name) {
-            status.condition = Condition::Offline(NO_ANSWER.into());
-            status.reason = Some(Reason::NoAnswer);
-        }
-        // What a printer said before it went away may no longer be true.
-        if !matches!(status.condition, Condition::Offline(_)) {
-            status.report = live.report;
-        }
-        Ok(status)
     }
 
     /// One job.

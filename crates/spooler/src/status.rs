@@ -112,6 +112,10 @@ pub struct PrinterStatus {
     pub handshake_ready: Option<bool>,
     /// What it says of its paper and its cover.
     pub report: Report,
+    /// The printer that takes its jobs at present.
+    pub taken_over_by: Option<String>,
+    /// The number and the degrees Celsius of each probe, at its last reading.
+    pub probes: Vec<(u8, f64)>,
     /// The job that is printing.
     pub printing: Option<JobId>,
     /// Its jobs that have not ended.
@@ -158,6 +162,10 @@ impl PrinterStatus {
             (_, Some(job)) => format!("Printing job {job}."),
             _ => "Ready.".into(),
         };
+        let state = match &self.taken_over_by {
+            Some(other) => format!("{state} Meanwhile {other} takes its jobs."),
+            None => state,
+        };
         match self.report {
             Report::Unanswered => format!(
                 "{state} The printer cannot be asked for its state, so a paper-out may go \
@@ -186,6 +194,23 @@ pub(crate) struct QueueStatus {
     pub progress: Option<(JobId, Progress)>,
     /// The printers that did not answer when last polled.
     pub silent: HashSet<String>,
+}
+
+impl QueueStatus {
+    /// Whether the two say the same of the printer, whatever its job has done in between.
+    pub fn has_state_of(&self, other: &Self) -> bool {
+        (
+            &self.condition,
+            self.report,
+            self.has_connected,
+            &self.silent,
+        ) == (
+            &other.condition,
+            other.report,
+            other.has_connected,
+            &other.silent,
+        )
+    }
 }
 
 pub(crate) const NO_ANSWER: &str = "\

@@ -2,14 +2,14 @@
 
 use std::sync::atomic::Ordering;
 
-use dotline_ippserver::{EditError, Editor, Origin, PrinterKeys};
+use dotline_ippserver::{EditError, Editor, Origin, PrinterKeys, Webhook};
 use dotline_raster::{Options, suggest};
 use dotline_spooler::{Device, Error};
 use serde_json::Value;
 
 use super::running::Running;
 use super::shared_device;
-use crate::config::{PRINTER_KEYS, Part, Stored};
+use crate::config::{PRINTER_KEYS, Part, Settings, Stored};
 
 type Result<T> = std::result::Result<T, EditError>;
 
@@ -34,8 +34,16 @@ impl Running {
         let mut live = self.live();
         let live = live.as_mut().ok_or_else(stopping)?;
         let mut stored = self.load().map_err(conflict)?;
+        let before = stored.settings_after_change();
         change(&mut stored)?;
         let settings = stored.settings_after_change().map_err(invalid)?;
+        let known = before
+            .as_ref()
+            .map_or(Vec::new(), Settings::missing_fallbacks);
+        let mut missing = settings.missing_fallbacks().into_iter();
+        if let Some((_, problem)) = missing.find(|mistake| !known.contains(mistake)) {
+            return Err(EditError::Invalid(problem));
+        }
         let store = || {
             let saved = stored.changes.save();
             Ok(saved.map_err(|error| EditError::NotStored(format!("{error:#}")))?)
@@ -118,6 +126,21 @@ impl Editor for Running {
         if stored.is_default(name) {
             stored.set(Part::DefaultPrinter, Some(new_name.into()));
         }
+        for other in stored
+            .settings_after_change()
+            .map_err(invalid)?
+            .spooler
+            .printers
+        {
+            if other
+                .fallback
+                .is_some_and(|it| it.eq_ignore_ascii_case(name))
+            {
+                let mut keys = self.stored_keys(&stored, &other.name)?;
+                keys.insert("fallback".into(), new_name.into());
+                stored.set(Part::Printer(other.name), Some(keys.into()));
+            }
+        }
         stored.set(Part::Printer(name.into()), None);
         stored.set(Part::Printer(new_name.into()), Some(keys.into()));
         stored.settings_after_change().map_err(invalid)?;
@@ -132,6 +155,26 @@ impl Editor for Running {
         self.edit(|stored| {
             self.stored_keys(stored, name)?;
             stored.set(Part::DefaultPrinter, Some(name.into()));
+            Ok(())
+        })
+    }
+
+    fn add_webhook(&self, mut keys: PrinterKeys) -> Result<()> {
+        keys.retain(|_, value| !value.is_null());
+        self.edit(|stored| {
+            let mut all = webhooks_in(stored);
+            all.push(keys.into());
+            stored.set(Part::Webhooks, Some(all.into()));
+            Ok(())
+        })
+    }
+
+    fn remove_webhook(&self, id: &str) -> Result<()> {
+        self.edit(|stored| {
+            let mut all = webhooks_in(stored);
+            let url = |keys: &Value| Webhook::new(keys["url"].as_str().unwrap_or_default());
+            all.retain(|keys| !url(keys).is_ok_and(|webhook| webhook.id() == id));
+            stored.set(Part::Webhooks, Some(all.into()));
             Ok(())
         })
     }
@@ -182,6 +225,13 @@ impl Editor for Running {
 
     fn serves_stand_in(&self) -> bool {
         self.serves_stand_in.load(Ordering::Relaxed)
+    }
+}
+
+fn webhooks_in(stored: &Stored) -> Vec<Value> {
+    match stored.get(&Part::Webhooks) {
+        Some(Value::Array(all)) => all,
+        _ => Vec::new(),
     }
 }
 

@@ -171,6 +171,11 @@ fn settle(stored: &Stored) {
     for out in &stored.left_out {
         tracing::error!("{out}");
     }
+    for settings in stored.settings().iter() {
+        for (_, problem) in settings.missing_fallbacks() {
+            tracing::error!("{problem}");
+        }
+    }
     for part in &stored.outdated {
         tracing::warn!("the file has changed {part} since the web page did, so the file wins");
     }

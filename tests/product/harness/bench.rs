@@ -25,7 +25,7 @@ pub struct State {
     pub stall_after_line: Option<&'static str>,
     pub is_cover_open: bool,
     /// The printer's own port takes bytes while there is room, also when the printer has stopped.
-    pub has_own_port: bool,
+    has_own_port: bool,
     /// What happens to the wire when so many have.
     accident: Option<(usize, Accident)>,
     /// How often the first printer has said that it is not ready.
@@ -120,6 +120,14 @@ impl Bench {
             }
         });
         Self(state)
+    }
+
+    /// A receipt printer with an Ethernet port, and its device.
+    pub fn receipt_printer() -> (Self, String) {
+        let (wire, device) = Wire::network("tcp");
+        let bench = Self::new("escpos-80", &[Settings::default()], Some(wire));
+        bench.state().has_own_port = true;
+        (bench, device)
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {

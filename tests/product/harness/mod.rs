@@ -7,6 +7,7 @@ mod http;
 pub mod ipp;
 #[cfg(target_os = "linux")]
 pub mod line;
+pub mod receiver;
 mod server;
 mod wire;
 

@@ -23,6 +23,7 @@ pub use password::{hash_password, is_password_hash};
 pub(crate) use senders::Sender;
 pub(crate) use state_changes::IppState;
 
+use crate::alerts::Alerts;
 use crate::config::{Config, ExtraConfig};
 use crate::editor::Editor;
 use crate::error::Error;
@@ -30,6 +31,7 @@ use crate::lock;
 
 pub(crate) struct Shared {
     pub spooler: Spooler,
+    pub alerts: Alerts,
     pub connections: connections::Connections,
     pub local_networks: local_networks::LocalNetworks,
     pub dns_sd_names: names::DnsSdNames,
@@ -50,6 +52,7 @@ impl Shared {
     pub fn new(spooler: Spooler, setup: Setup) -> Result<Self, Error> {
         Ok(Self {
             spooler,
+            alerts: Alerts::default(),
             connections: Default::default(),
             local_networks: Default::default(),
             dns_sd_names: Default::default(),
@@ -72,6 +75,7 @@ impl Shared {
         if setup.config.admin_password.is_some() {
             self.setup_token.forget();
         }
+        self.alerts.set(&setup.extra.webhooks, &self.spooler);
         *lock(&self.setup) = Arc::new(setup);
     }
 

@@ -52,13 +52,13 @@ fn unguarded_editor(client: &Client) -> Result<Arc<dyn Editor>> {
     editor.ok_or_else(|| Refusal::new(ClientErrorNotPossible, message))
 }
 
-fn editor(client: &Client) -> Result<Arc<dyn Editor>> {
+pub(super) fn editor(client: &Client) -> Result<Arc<dyn Editor>> {
     client.require_admin_password()?;
     unguarded_editor(client)
 }
 
 /// Reads the body. `example` shows what it should be.
-fn body<T: DeserializeOwned>(call: &mut Call, example: &str) -> Result<T> {
+pub(super) fn body<T: DeserializeOwned>(call: &mut Call, example: &str) -> Result<T> {
     let mut bytes = Vec::new();
     call.body.take(MAX_BODY_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BODY_BYTES {

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::call::Call;
 use super::route::{JobAction, PrinterAction, Route};
-use super::{configuring, listing, models, printing, view};
+use super::{configuring, listing, models, printing, view, webhooks};
 use crate::access::Site;
 use crate::api;
 use crate::refusal::{Refusal, Result};
@@ -71,6 +71,10 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
         Route::TestPage(name) => printing::test_page(call, name)?,
         Route::Preview(name) => ok(printing::preview(call, name)?),
         Route::Reprint(id) => printing::reprint(call, id)?,
+        Route::Webhooks => ok(webhooks::list(client)?),
+        Route::AddWebhook => json(StatusCode::CREATED, webhooks::add(call)?),
+        Route::RemoveWebhook(id) => ok(webhooks::remove(client, id)?),
+        Route::TestWebhook(id) => ok(webhooks::test(client, id)?),
         Route::Jobs => ok(listing::jobs(call)?),
         Route::Job(id) => ok(job(call, id)?),
         Route::JobPaper(id) => {
@@ -108,6 +112,13 @@ fn change_job(call: &mut Call, id: JobId, action: JobAction) -> Result<api::Job>
         JobAction::Cancel => spooler.cancel(id)?,
         JobAction::Hold => spooler.hold(id)?,
         JobAction::Release => spooler.release(id)?,
+        JobAction::Move => {
+            // Anyone can claim the owner's name, and could then read the job at another printer.
+            call.job_with_document(id)?;
+            let printer = call.query.get("printer");
+            let printer = printer.ok_or_else(|| Refusal::bad_request("`printer` is missing"))?;
+            spooler.move_job(id, printer)?
+        }
         JobAction::SetPriority => match call.take_priority()? {
             Some(priority) => spooler.set_priority(id, priority)?,
             None => return Err(Refusal::bad_request("`priority` is missing")),

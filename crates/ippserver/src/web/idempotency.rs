@@ -25,10 +25,19 @@ pub(super) fn stored_key(call: &Call, job: &NewJob) -> Result<Option<String>> {
     hashed_key(call, &job.printer, &job.user, &[password])
 }
 
-/// The same for a reprint of `old`. Its key counts only for reprints of that job.
-pub(super) fn stored_reprint_key(call: &Call, old: &Job) -> Result<Option<String>> {
+/// The same for a reprint of `old`. Its key counts only for reprints of that job on that printer.
+pub(super) fn stored_reprint_key(
+    call: &Call,
+    old: &Job,
+    printer: Option<&str>,
+) -> Result<Option<String>> {
     let number = old.id.to_string();
-    hashed_key(call, &old.printer, &call.user, &["reprint", &number])
+    hashed_key(
+        call,
+        printer.unwrap_or(&old.printer),
+        &call.user,
+        &["reprint", &number],
+    )
 }
 
 fn hashed_key(call: &Call, printer: &str, user: &str, more: &[&str]) -> Result<Option<String>> {

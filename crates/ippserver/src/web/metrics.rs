@@ -17,23 +17,23 @@ struct Metric {
 }
 
 struct Sample {
-    /// The label `state`, if the metric has it.
-    state: Option<String>,
+    /// The name and the value of its label beside `printer`, if it has one.
+    label: Option<(&'static str, String)>,
     value: f64,
 }
 
 fn single(value: f64) -> Vec<Sample> {
-    vec![Sample { state: None, value }]
+    vec![Sample { label: None, value }]
 }
 
 fn in_state(state: impl ToString, count: u64) -> Sample {
     Sample {
-        state: Some(state.to_string()),
+        label: Some(("state", state.to_string())),
         value: count as f64,
     }
 }
 
-const PRINTER_METRICS: [Metric; 6] = [
+const PRINTER_METRICS: [Metric; 7] = [
     Metric {
         name: "printer_state",
         help: "1 for the state that the printer is in.",
@@ -76,6 +76,17 @@ const PRINTER_METRICS: [Metric; 6] = [
         help: "The share of the roll that is left, by count or by the printer's sensors.",
         samples: |printer| single(f64::from(printer.paper_percent()) / 100.0),
     },
+    Metric {
+        name: "probe_celsius",
+        help: "The temperature of a probe, unless the last try to read it has failed.",
+        samples: |printer| {
+            let sample = |&(number, value): &(u8, f64)| Sample {
+                label: Some(("probe", number.to_string())),
+                value,
+            };
+            printer.probes.iter().map(sample).collect()
+        },
+    },
 ];
 
 fn heading(name: &str, help: &str) -> String {
@@ -97,10 +108,10 @@ pub(super) fn report(client: &Client) -> Result<String> {
     for metric in PRINTER_METRICS {
         report += &heading(metric.name, metric.help);
         for printer in &printers {
-            for Sample { state, value } in (metric.samples)(printer) {
+            for Sample { label, value } in (metric.samples)(printer) {
                 let mut labels = format!("printer=\"{}\"", printer.config.name);
-                if let Some(state) = state {
-                    labels += &format!(",state=\"{state}\"");
+                if let Some((name, word)) = label {
+                    labels += &format!(",{name}=\"{word}\"");
                 }
                 report += &format!("dotline_{}{{{labels}}} {value}\n", metric.name);
             }

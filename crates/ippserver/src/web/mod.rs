@@ -12,6 +12,7 @@ mod models;
 mod printing;
 mod route;
 mod view;
+mod webhooks;
 
 use std::io::Read;
 

@@ -1,6 +1,6 @@
 //! The models as the web page offers them, each with its wiring and menu settings from the manual.
 
-use dotline_raster::{Model, Options};
+use dotline_raster::{DeviceCommand, Model, Options};
 use serde::Serialize;
 
 use crate::printer_info::make_and_model;
@@ -89,6 +89,12 @@ fn listing(model: &'static Model) -> Listing {
     }
     if takes(&[("data-bits", "7"), ("address", "1")]) {
         features.push("addressed-seven-bit-pictures");
+    }
+    if DeviceCommand::ReadProbes
+        .exchange(model, &Options::default())
+        .is_ok()
+    {
+        features.push("probes");
     }
     Listing {
         id: model.id,

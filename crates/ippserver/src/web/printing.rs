@@ -158,10 +158,9 @@ pub(super) fn reprint(call: &mut Call, id: JobId) -> Result<Response> {
     let old = call.job_with_document(id)?;
     call.client.require_printing()?;
     let spooler = call.client.spooler;
-    let Some(key) = idempotency::stored_reprint_key(call, &old)? else {
-        return Ok(created(call, &spooler.reprint(id)?, Submitted::New));
-    };
-    let submission = spooler.reprint_once(&key, id)?;
+    let printer = call.query.get("printer").map(String::as_str);
+    let key = idempotency::stored_reprint_key(call, &old, printer)?;
+    let submission = spooler.reprint_on(id, printer, key.as_deref())?;
     // Whoever may reprint a job has its document already.
     let submitted = match submission.is_repeat {
         true => Submitted::Repeat,

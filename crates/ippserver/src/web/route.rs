@@ -36,6 +36,10 @@ pub(super) enum Route<'a> {
     JobOriginals(JobId),
     Reprint(JobId),
     ChangeJob(JobId, JobAction),
+    Webhooks,
+    AddWebhook,
+    RemoveWebhook(&'a str),
+    TestWebhook(&'a str),
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +55,7 @@ pub(super) enum JobAction {
     Hold,
     Release,
     SetPriority,
+    Move,
 }
 
 pub(super) fn not_found() -> Refusal {
@@ -66,6 +71,7 @@ impl<'a> Route<'a> {
             ("PUT", ["server"]) => Some(Self::ChangeServer),
             ("PUT", ["printers", name]) => Some(Self::ReplacePrinter(name)),
             ("DELETE", ["printers", name]) => Some(Self::RemovePrinter(name)),
+            ("DELETE", ["webhooks", id]) => Some(Self::RemoveWebhook(id)),
             _ => {
                 let message = "the API takes GET and POST, and on a printer also PUT and DELETE";
                 return Err(Refusal::new(ServerErrorOperationNotSupported, message));
@@ -80,6 +86,7 @@ impl<'a> Route<'a> {
             ["sign-in"] => Self::SignIn,
             ["models"] => Self::Models,
             ["ports"] => Self::Ports,
+            ["webhooks"] => Self::Webhooks,
             ["printers"] => Self::Printers,
             ["printers", name, "configuration"] => Self::PrinterKeys(name),
             ["printers", name] => Self::Printer(name),
@@ -107,7 +114,10 @@ impl<'a> Route<'a> {
             ["printers", name, "pause"] => Self::ChangePrinter(name, PrinterAction::Pause),
             ["printers", name, "resume"] => Self::ChangePrinter(name, PrinterAction::Resume),
             ["printers", name, "new-roll"] => Self::ChangePrinter(name, PrinterAction::NewRoll),
+            ["webhooks"] => Self::AddWebhook,
+            ["webhooks", id, "test"] => Self::TestWebhook(id),
             ["jobs"] => Self::Print(None),
+            ["jobs", id, "move"] => change_job(id, JobAction::Move)?,
             ["jobs", id, "reprint"] => Self::Reprint(id.parse().ok()?),
             ["jobs", id, "cancel"] => change_job(id, JobAction::Cancel)?,
             ["jobs", id, "hold"] => change_job(id, JobAction::Hold)?,
@@ -129,6 +139,8 @@ impl<'a> Route<'a> {
             Self::ChangeServer | Self::FirstPassword | Self::PrinterKeys(_) => false,
             Self::AddPrinter | Self::ReplacePrinter(_) | Self::RemovePrinter(_) => false,
             Self::RenamePrinter(_) | Self::MakeDefault(_) => false,
+            Self::Webhooks | Self::AddWebhook => false,
+            Self::RemoveWebhook(_) | Self::TestWebhook(_) => false,
             Self::VirtualPaper(_) | Self::ChangePrinter(..) | Self::DeviceCommand(_) => false,
         }
     }

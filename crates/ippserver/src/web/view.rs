@@ -1,12 +1,10 @@
 //! The server, a printer and a job, as the JSON API shows them to one client.
 
-use std::time::SystemTime;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use dotline_spooler::{Condition, Job, JobState, Originals, PrinterStatus, Report};
 
 use crate::access::Client;
-use crate::api;
+use crate::api::{self, rfc_3339};
 use crate::printer_info::make_and_model;
 use crate::state::reachable_addresses;
 
@@ -74,6 +72,7 @@ pub(super) fn printer(client: &Client, status: &PrinterStatus) -> api::Printer {
         options: printer.options.clone(),
         raw: printer.raw,
         has_drawer: printer.has_drawer(),
+        taken_over_by: status.taken_over_by.clone(),
         state: printer_state(status),
         message: status.message(),
         reason: status.reason,
@@ -99,10 +98,6 @@ fn job_state(state: JobState) -> api::JobState {
         JobState::Canceled => api::JobState::Canceled,
         JobState::Aborted => api::JobState::Aborted,
     }
-}
-
-fn rfc_3339(time: SystemTime) -> String {
-    format!("{:.3}", jiff::Timestamp::try_from(time).unwrap_or_default())
 }
 
 /// Unless `shows_details`, the job's name, owner and message are left out.
@@ -134,6 +129,7 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
         has_paper: job.has_paper(),
         can_reprint: job.can_reprint(),
+        moved_from: job.moved_from().map(String::from),
         key: None,
     }
 }

@@ -223,7 +223,8 @@ impl Model {
         self.language.syntax()
     }
 
-    pub(crate) fn has_syntax_of(&self, other: &Self) -> bool {
+    /// Whether the two speak one language, so that a raw job for either suits the other.
+    pub fn has_syntax_of(&self, other: &Self) -> bool {
         std::ptr::eq(self.syntax(), other.syntax())
     }
 

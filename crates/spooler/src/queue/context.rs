@@ -86,11 +86,13 @@ impl Context {
         }
     }
 
-    /// What to send for the next command, if that opens the drawer of a printer that has stopped.
-    pub fn real_time_pulse(&mut self) -> Option<[u8; 5]> {
+    /// If a command waits to open the drawer of a printer that has stopped: its place among the
+    /// commands, and what to send for it.
+    pub fn real_time_pulse(&self) -> Option<(usize, [u8; 5])> {
         self.inquiry.sensed_trouble()?;
-        self.commands.retain(|command| command.is_awaited());
-        self.commands.front()?.real_time_pulse()
+        let commands = self.commands.iter().enumerate();
+        let mut awaited = commands.filter(|(_, command)| command.is_awaited());
+        awaited.find_map(|(place, command)| Some((place, command.real_time_pulse()?)))
     }
 
     pub fn serves(&self, printer: &str) -> bool {

@@ -17,7 +17,7 @@ use crate::job::StreamPart;
 use crate::recipe::without_drawer;
 use crate::segment_file::SegmentReader;
 use crate::store::{Store, Usage};
-use crate::{Error, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock};
+use crate::{Error, EventKind, Job, JobId, JobKind, JobState, PrinterConfig, Progress, lock};
 
 /// What to do at the end of the present segment, by the job's state and its printer's.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +26,8 @@ pub(super) enum Instruction {
     Pause,
     /// The job is cancelled, or the server is stopping.
     Stop,
-    /// The job is aborted. Its sender has heard that it failed, so no more of it may come out.
+    /// The job is aborted or moved. It will be sent again or print elsewhere, so no more of it may
+    /// come out here.
     Withdraw,
 }
 
@@ -54,6 +55,8 @@ enum Phase {
 
 pub(super) struct Printing {
     pub id: JobId,
+    /// The job's count of moves when it began here.
+    moves: u32,
     pub span: tracing::Span,
     pub protocol: Protocol,
     pub printer: Arc<PrinterConfig>,
@@ -111,6 +114,7 @@ impl Printing {
         });
         Ok(Self {
             id: job.id,
+            moves: job.moves,
             span: job.span(),
             protocol,
             selection: printer.model.selection(&options)?,
@@ -149,6 +153,7 @@ impl Printing {
         let store = lock(&context.store);
         let state = match store.job(self.id) {
             Err(Error::NoJob(_)) => JobState::Canceled,
+            Ok(job) if job.moves != self.moves => JobState::Aborted,
             job => job?.state,
         };
         let instruction = if state == JobState::Aborted {
@@ -161,6 +166,14 @@ impl Printing {
             Instruction::Continue
         };
         Ok(*self.instruction.insert(instruction))
+    }
+
+    /// Whether the job has not been moved. Only then may anything be stored of it here.
+    fn is_here(&self, store: &Store) -> Result<bool, Error> {
+        match store.job(self.id) {
+            Err(Error::NoJob(_)) => Ok(false),
+            job => Ok(job?.moves == self.moves),
+        }
     }
 
     /// What an interruption at this point would need.
@@ -451,7 +464,8 @@ impl Printing {
     fn record_forcing(&mut self, now: Duration, context: &Context) -> Result<(), Error> {
         // A rendered job is never sent further ahead of its confirmations than the buffer holds.
         let is_safe = context.inquiry.settled_byte().is_some() && self.raw.is_none();
-        if !self.is_forced && !is_safe && context.forcing.covers(self.id, now) {
+        let is_wanted = self.instruction != Some(Instruction::Withdraw);
+        if is_wanted && !self.is_forced && !is_safe && context.forcing.covers(self.id, now) {
             tracing::warn!(job = self.id, "forced on, and may be incomplete");
             lock(&context.store).set_forced(self.id)?;
             self.is_forced = true;
@@ -476,8 +490,10 @@ impl Printing {
 
     /// Stores how far the job has come.
     fn record(&mut self, store: &Store) -> Result<(), Error> {
-        store.set_pages_done(self.id, self.pages_done)?;
-        store.set_bytes_done(self.id, self.done.bytes)?;
+        if self.is_here(store)? {
+            store.set_pages_done(self.id, self.pages_done)?;
+            store.set_bytes_done(self.id, self.done.bytes)?;
+        }
         store.add_usage(&self.printer.name, std::mem::take(&mut self.unrecorded))?;
         Ok(())
     }
@@ -490,9 +506,11 @@ impl Printing {
             self.fragment.note_completion(&store)?;
             self.record(&store)
         })?;
-        let is_completed = store.end(self.id, JobState::Completed, None)?;
+        let is_completed =
+            self.is_here(&store)? && store.end(self.id, JobState::Completed, None)?;
         if is_completed {
-            tracing::info!(job = self.id, printer = self.printer.name, "completed");
+            let (event, printer) = (EventKind::Completed.name(), &self.printer.name);
+            tracing::info!(event, job = self.id, printer, "completed");
         }
         (context.on_job_change)();
         Ok(())
@@ -524,7 +542,9 @@ impl Printing {
             let is_all_sent = sender.is_segment_written() && sender.is_drained();
             self.fragment
                 .note_interruption(&store, self.has_begun(sender), is_all_sent)?;
-            if self.has_begun(sender) {
+            if !self.is_here(&store)? {
+                return Ok(());
+            } else if self.has_begun(sender) {
                 let holds = why.holds || self.printer.hold_interrupted;
                 store.interrupt(self.id, why.cause, holds)?;
             } else {

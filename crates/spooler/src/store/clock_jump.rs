@@ -24,6 +24,7 @@ impl Store {
                 "UPDATE jobs SET touched = touched + ? WHERE finished IS NULL",
                 [milliseconds],
             )?;
+            self.execute("UPDATE outbox SET stored = stored + ?", [milliseconds])?;
             self.execute("UPDATE memory_writes SET at = at + ?", [milliseconds])
         })?;
         self.clock.move_by(milliseconds);
@@ -38,6 +39,7 @@ impl Store {
             "UPDATE jobs SET touched = ?1 WHERE finished IS NULL AND touched > ?1",
             now,
         )?;
+        self.execute("UPDATE outbox SET stored = ?1 WHERE stored > ?1", now)?;
         self.execute("UPDATE memory_writes SET at = ?1 WHERE at > ?1", now)?;
         Ok(())
     }

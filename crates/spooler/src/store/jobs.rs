@@ -11,13 +11,14 @@ use super::Store;
 use super::clock::time_of_day;
 use crate::job::StreamPart;
 use crate::recipe::Recipe;
-use crate::{Error, Job, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
+use crate::{Error, Event, Job, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
 
 /// A job that has begun to print goes first, then the higher priority, then the older.
 pub(super) const QUEUE_ORDER: &str = "ORDER BY started IS NULL, priority DESC, id";
 const FORCED: &str = "\
     forced on by Resume anyway while the printer was not known to be ready, so it may be \
     incomplete: check the paper";
+const MAY_REPEAT: &str = "possible repeat: it had begun to print before it was moved";
 
 /// How many jobs count against the queue's limits.
 pub(crate) struct JobCounts {
@@ -26,11 +27,11 @@ pub(crate) struct JobCounts {
     pub open: u32,
 }
 
-fn to_json(value: &impl Serialize) -> String {
+pub(super) fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("maps with string keys always serialise")
 }
 
-fn from_json<T: DeserializeOwned>(row: &Row, column: &str) -> rusqlite::Result<T> {
+pub(super) fn from_json<T: DeserializeOwned>(row: &Row, column: &str) -> rusqlite::Result<T> {
     let text: Option<String> = row.get(column)?;
     serde_json::from_str(text.as_deref().unwrap_or("null"))
         .map_err(|error| rusqlite::Error::FromSqlConversionFailure(0, Type::Text, error.into()))
@@ -41,8 +42,13 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     let summary: Option<Summary> = from_json(row, "summary")?;
     let warnings = summary.iter().flat_map(|summary| summary.warnings.clone());
     let was_forced: bool = row.get("was_forced")?;
+    let (printer, sent_to): (String, Option<String>) = (row.get("printer")?, row.get("sent_to")?);
+    let moved_from = sent_to.as_ref().filter(|first| **first != printer);
+    let may_repeat: bool = row.get("may_repeat")?;
     let messages: Vec<String> = [row.get("message")?]
         .into_iter()
+        .chain(moved_from.map(|first| format!("moved from {first}")))
+        .chain(may_repeat.then(|| MAY_REPEAT.to_owned()))
         .chain(was_forced.then(|| FORCED.to_owned()))
         .chain(warnings)
         .filter(|text| !text.is_empty())
@@ -58,7 +64,10 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     let bytes_done: i64 = row.get("bytes_done")?;
     Ok(Job {
         id: row.get("id")?,
-        printer: row.get("printer")?,
+        printer,
+        sent_to,
+        moves: row.get("moves")?,
+        may_repeat,
         name: row.get("name")?,
         user: row.get("user")?,
         kind: row.get("kind")?,
@@ -218,10 +227,10 @@ impl Store {
         )
     }
 
-    /// Records the rendering of `job`, unless the job has ended or grown meanwhile.
+    /// Records the rendering of `job`, unless the job has ended, grown or moved meanwhile.
     ///
     /// The count of printed pages is kept only under the same recipe, since another may give other
-    /// pages. The drawer makes no difference to them.
+    /// pages. The drawer and the heading make no difference to them.
     pub fn set_rendered(
         &self,
         job: &Job,
@@ -230,17 +239,19 @@ impl Store {
     ) -> Result<bool, Error> {
         self.execute(
             "UPDATE jobs SET rendered = 1, recipe = ?1, summary = ?2,
-                pages_done = iif(json_remove(recipe, '$.options.drawer')
-                    IS json_remove(?1, '$.options.drawer'), pages_done, 0),
+                pages_done = iif(json_remove(recipe, '$.options.drawer', '$.heading')
+                    IS json_remove(?1, '$.options.drawer', '$.heading'), pages_done, 0),
                 rendered_bytes = ?3, message = iif(started IS NULL, '', message)
-             WHERE id = ?4 AND finished IS NULL AND document_bytes = ?5 AND stream_continues = ?6",
+             WHERE id = ?4 AND finished IS NULL AND document_bytes = ?5 AND stream_continues = ?6
+                AND moves = ?7",
             params![
                 to_json(recipe),
                 to_json(summary),
                 summary.bytes as i64,
                 job.id,
                 job.document_bytes as i64,
-                job.is_continued()
+                job.is_continued(),
+                job.moves
             ],
         )
     }
@@ -272,6 +283,19 @@ impl Store {
     /// Has a job's message say from now on that it was sent on a person's word.
     pub fn set_forced(&self, id: JobId) -> Result<bool, Error> {
         self.execute("UPDATE jobs SET was_forced = 1 WHERE id = ?", [id])
+    }
+
+    /// Gives a job to another printer, to print from its start, unless it has ended or moved since
+    /// it was read.
+    pub fn move_job(&self, job: &Job, to: &str, moves: u32) -> Result<bool, Error> {
+        self.execute(
+            "UPDATE jobs SET sent_to = coalesce(sent_to, printer), printer = ?, moves = ?,
+                may_repeat = may_repeat OR started IS NOT NULL, started = NULL,
+                state = iif(state = 'held', state, 'pending'), message = '', was_forced = 0,
+                rendered = 0, pages_done = 0, bytes_done = 0
+             WHERE id = ? AND finished IS NULL AND moves = ?",
+            params![to, moves, job.id, job.moves],
+        )
     }
 
     /// Has a job end with this run of the server, unless it has printed by then.
@@ -356,12 +380,18 @@ impl Store {
     /// Ends a job and erases its password, unless it has ended. Without a new message it keeps the
     /// old one.
     pub fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
+        let ended = self.transaction(|| {
         let ended = self.execute(
             "UPDATE jobs SET state = ?, message = coalesce(?, message), finished = ?, open = 0,
                 end_order = (SELECT coalesce(max(end_order), 0) + 1 FROM jobs WHERE finished IS NOT NULL)
              WHERE id = ? AND finished IS NULL",
             params![state.word(), message, time_of_day(), id],
         )?;
+            if ended && let Some(event) = Event::of_end(&self.job(id)?) {
+                self.record_event(event)?;
+            }
+            Ok(ended)
+        })?;
         self.folder.remove_password(id);
         Ok(ended)
     }

@@ -60,8 +60,11 @@ impl Store {
     }
 
     pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
-        // Two spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
-        let printer = if filter.printer.is_some() {
+        // Several spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
+        let sql = "SELECT EXISTS (SELECT 1 FROM jobs WHERE sent_to = ?)";
+        let printer = if search.includes_moved && self.query_value(sql, [&filter.printer])? {
+            "?1 IN (printer, sent_to)"
+        } else if filter.printer.is_some() {
             "printer = ?1"
         } else {
             "?1 IS NULL"

@@ -2,6 +2,7 @@
 
 mod clock;
 mod clock_jump;
+mod events;
 mod folder;
 mod history;
 mod idempotency;
@@ -29,6 +30,8 @@ pub(crate) struct Store {
     db: Connection,
     clock: SteadyClock,
     pub folder: Folder,
+    /// Called when an event has been put in the outbox.
+    on_event: Box<dyn Fn() + Send>,
     #[cfg(test)]
     unsynced: std::cell::Cell<Option<power_cut::UnsyncedRun>>,
 }
@@ -45,8 +48,12 @@ impl Store {
         Ok(statement.query_row(params, |row| row.get(0))?)
     }
 
-    /// Does all of `work` or none of it, and returns when it is on the disk.
+    /// Does all of `work` or none of it, and returns when it is on the disk. Inside another
+    /// transaction, it is part of that one.
     pub fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        if !self.db.is_autocommit() {
+            return work();
+        }
         let transaction = self.db.unchecked_transaction()?;
         let result = work()?;
         transaction.commit()?;

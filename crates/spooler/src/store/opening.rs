@@ -82,6 +82,7 @@ impl Store {
             db,
             clock: SteadyClock::start(),
             folder,
+            on_event: Box::new(|| {}),
             #[cfg(test)]
             unsynced: Default::default(),
         })

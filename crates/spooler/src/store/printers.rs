@@ -81,6 +81,8 @@ impl Store {
                 reason: None,
                 handshake_ready: None,
                 report: Default::default(),
+                taken_over_by: None,
+                probes: Vec::new(),
                 printing: row.get("printing")?,
                 queued_jobs: row.get("queued")?,
                 paper_used_mm: row.get("paper_used_mm")?,
@@ -118,13 +120,6 @@ impl Store {
             UPDATE printers SET bytes = bytes + ?, paper_used_mm = paper_used_mm + ? WHERE name = \
             ?";
         self.execute(sql, params![usage.bytes as i64, usage.length_mm, printer])
-    }
-
-    pub fn new_roll(&self, printer: &str) -> Result<bool, Error> {
-        self.execute(
-            "UPDATE printers SET paper_used_mm = 0 WHERE name = ?",
-            [printer],
-        )
     }
 
     /// Counts a write to a printer's ROM, unless it has had `most` in the last 24 hours.

@@ -102,6 +102,7 @@ impl Store {
             "UPDATE jobs SET printer = ? WHERE printer = ? COLLATE NOCASE",
             [to, from],
         )?;
+        self.execute("UPDATE jobs SET sent_to = ? WHERE sent_to = ?", [to, from])?;
         self.execute(
             "UPDATE memory_writes SET printer = ? WHERE printer = ?",
             [to, from],

@@ -370,6 +370,49 @@ fn a_store_in_format_4_opens_whole_and_only_an_awaited_job_ends_at_a_start() {
     assert_eq!(store.job(awaited).unwrap().state, JobState::Aborted);
 }
 
+#[test]
+fn events_wait_in_order_for_their_subscribers_over_a_restart_and_within_bounds() {
+    use crate::EventKind::{Aborted, Completed};
+    let folder = tempfile::tempdir().unwrap();
+    let mut store = Store::open(folder.path()).unwrap();
+    let subscribers = [
+        ("all".into(), vec![Aborted, Completed]),
+        ("faults".into(), vec![Aborted]),
+    ];
+    store.subscribe(&subscribers, Box::new(|| {})).unwrap();
+    for state in [JobState::Completed, JobState::Canceled, JobState::Aborted] {
+        let id = store.insert(&NewJob::new("panel", "Soup", "ann")).unwrap();
+        store.end(id, state, Some("no ink")).unwrap();
+    }
+    drop(store);
+
+    let mut store = Store::open(folder.path()).unwrap();
+    let first = |store: &Store, subscriber| store.first_event(subscriber).unwrap().unwrap();
+    let completed = first(&store, "all");
+    assert_eq!((completed.kind, completed.job), (Completed, Some(1)));
+    store.remove_event("all", &completed.id).unwrap();
+    store.remove_event("all", &completed.id).unwrap();
+    let aborted = first(&store, "faults");
+    assert_eq!(first(&store, "all").id, aborted.id);
+    assert!(
+        aborted
+            .message
+            .starts_with("Job 3 (Soup) did not print on panel: no ink.")
+    );
+
+    let day = Duration::from_secs(86_400);
+    assert!(!store.expire_events("all", day).unwrap());
+    store.clock.move_by(86_401_000);
+    assert!(store.expire_events("all", day).unwrap());
+    let most = super::events::MOST_EVENTS;
+    let fill = || (0..most).try_for_each(|_| store.record_event(aborted.clone()));
+    store.transaction(fill).unwrap();
+    assert_eq!(store.count_events("faults").unwrap(), most);
+    assert_ne!(first(&store, "faults").id, aborted.id);
+    store.subscribe(&subscribers[..1], Box::new(|| {})).unwrap();
+    assert_eq!(store.count_events("faults").unwrap(), 0);
+}
+
 fn found(store: &Store, search: JobSearch) -> Vec<JobId> {
     let jobs = store.search_jobs(&JobFilter::default(), &search).unwrap();
     jobs.iter().map(|job| job.id).collect()

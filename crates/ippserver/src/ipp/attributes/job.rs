@@ -63,7 +63,7 @@ fn uuid(job: &Job, printer: &PrinterStatus) -> String {
 
 /// The job's description and state, for a client that says it is `user`.
 pub fn description(client: &Client, printer: &PrinterStatus, job: &Job, user: &str) -> Attributes {
-    let printer_uri = client.printer_uri(&job.printer);
+    let printer_uri = client.printer_uri(&printer.config.name);
     let (job_name, owner, mut message) = if client.may_see_details(job, user) {
         (&*job.name, &*job.user, job.message.clone())
     } else {

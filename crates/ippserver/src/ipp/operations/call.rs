@@ -22,10 +22,11 @@ pub(super) struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// One of this printer's jobs.
+    /// One of this printer's jobs, or one that was sent to it and has moved.
     pub fn job_by_id(&self, id: JobId) -> Result<Job> {
         let job = self.client.spooler.job(id)?;
-        if job.printer != self.printer.config.name {
+        let name = self.printer.config.name.as_str();
+        if job.printer != name && job.moved_from() != Some(name) {
             return Err(dotline_spooler::Error::NoJob(id).into());
         }
         Ok(job)
@@ -62,7 +63,14 @@ impl<'a> Call<'a> {
 
     /// Adds a group with a job's attributes to the answer.
     pub fn report_job(&mut self, job: &Job, requested: &Requested) {
-        let description = job::description(self.client, &self.printer, job, self.request.user());
+        // A job that has moved keeps its URI here, and waits only if its new printer has stopped.
+        let mut printer = self.printer.clone();
+        if job.printer != printer.config.name
+            && let Ok(new) = self.client.spooler.printer(&job.printer)
+        {
+            (printer.condition, printer.paused) = (new.condition, new.paused);
+        }
+        let description = job::description(self.client, &printer, job, self.request.user());
         let mut attributes = description.requested("job-description", requested);
         attributes.append(job::template(&self.printer, job).requested("job-template", requested));
         self.answer

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use dotline_spooler::{Job, JobFilter};
+use dotline_spooler::{Job, JobFilter, JobSearch};
 use ipp::model::StatusCode::ClientErrorAttributesOrValuesNotSupported;
 
 use super::call::Call;
@@ -17,7 +17,9 @@ pub(super) fn get_job_attributes(call: &mut Call) -> Result<()> {
 fn selected_jobs(call: &Call, filter: JobFilter) -> Result<Vec<Job>> {
     let Some(mut ids) = call.request.integers("job-ids")? else {
         let printer = Some(call.printer.config.name.clone());
-        return Ok(call.client.spooler.jobs(&JobFilter { printer, ..filter })?);
+        let (filter, mut search) = (JobFilter { printer, ..filter }, JobSearch::default());
+        search.includes_moved = true;
+        return Ok(call.client.spooler.search_jobs(&filter, &search)?);
     };
     let mut seen = HashSet::new();
     ids.retain(|&id| seen.insert(id));

@@ -74,17 +74,18 @@ fn serve(call: &Call, printer: &str, document: &EposDocument, bytes: &[u8]) -> O
         return match &document.job_id {
             Some(id) => earlier_job(call, &printer, id),
             None if printer.paused => Err(Failure::new(Code::PrintSystemError, printer.message())),
+            None if printer.taken_over_by.is_some() => Ok(()),
             None => Failure::of_printer(&printer).map_or(Ok(()), Err),
         };
     }
-    if let Some(failure) = waiting::hopeless(&printer) {
-        // The drawer needs no paper.
-        let has_opened = document.only_opens_drawer()
-            && spooler
-                .open_drawer(&printer.config.name, DRAWER_TIME)
-                .is_ok();
-        return if has_opened { Ok(()) } else { Err(failure) };
+    // The drawer needs no paper, and no other printer can open it.
+    if document.only_opens_drawer()
+        && let Some(failure) = Failure::of_printer(&printer)
+    {
+        let opened = spooler.open_drawer(&printer.config.name, DRAWER_TIME);
+        return opened.map_err(|_| failure);
     }
+    waiting::hopeless(&printer).map_or(Ok(()), Err)?;
     let mut job = NewJob::new(&printer.config.name, &job_name(document), &user(call));
     if document.has_commands() {
         job.kind = JobKind::Raw;
@@ -128,7 +129,7 @@ fn user(call: &Call) -> String {
 fn earlier_job(call: &Call, printer: &PrinterStatus, id: &str) -> Outcome {
     let (name, user) = (format!("Receipt {id}"), user(call));
     let mut search = JobSearch::default();
-    search.text = Some(name.clone());
+    (search.text, search.includes_moved) = (Some(name.clone()), true);
     let mut jobs = Vec::new();
     for ended in [false, true] {
         let filter = JobFilter {

@@ -22,7 +22,7 @@ const HANG_UP_TIME: Duration = Duration::from_secs(1);
 pub(super) fn hopeless(printer: &PrinterStatus) -> Option<Failure> {
     let is_held = matches!(printer.reason, Some(Reason::NotReady | Reason::Xoff));
     let may_be_busy = is_held && printer.printing.is_some();
-    Failure::of_printer(printer).filter(|_| !may_be_busy)
+    Failure::of_printer(printer).filter(|_| !may_be_busy && printer.taken_over_by.is_none())
 }
 
 pub(super) fn until_printed(call: &Call, id: JobId, deadline: Instant) -> Outcome {

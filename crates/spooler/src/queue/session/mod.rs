@@ -184,7 +184,9 @@ impl Session {
     pub fn lets_go(&mut self, now: Duration, context: &Context) -> bool {
         let has_nothing_to_do = match self.activity {
             Activity::Idle => true,
-            Activity::Choosing { .. } => context.inquiry.trouble().is_some(),
+            Activity::Choosing { .. } => {
+                context.inquiry.trouble().is_some() && context.real_time_pulse().is_none()
+            }
             _ => false,
         };
         let is_asking = context.inquiry.awaits_answer() || context.inquiry.visit_at() <= now;
@@ -303,13 +305,13 @@ impl Session {
             Activity::Printing(printing) => !printing.is_inside_command(&self.sender),
             _ => !self.is_inside_raw_command(),
         };
-        if let Some(pulse) = context.real_time_pulse()
+        if let Some((place, pulse)) = context.real_time_pulse()
             && is_between_commands
             && !self.sender.is_inside_segment()
             && self.sender.flow.is_passable()
         {
             self.sender.request(&pulse)?;
-            if let Some(command) = context.commands.pop_front() {
+            if let Some(command) = context.commands.remove(place) {
                 command.reply(Ok(Default::default()));
             }
         }

@@ -10,6 +10,7 @@ mod checks;
 mod forced_resume;
 mod fragments;
 mod line;
+mod moves;
 mod replies;
 mod sample;
 mod schedules;
@@ -49,6 +50,8 @@ enum Event {
     PrinterRestart,
     /// The network to a device server carries nothing for a moment. The paper may run out in it.
     NetworkGap,
+    /// A job goes to another printer.
+    Move,
 }
 
 /// What closes the port.
@@ -77,6 +80,7 @@ struct Run<'a> {
     events: Vec<Event>,
     /// Whether the port has closed while the printer counted as stalled.
     has_closed_in_stall: bool,
+    may_cancel: bool,
 }
 
 impl<'a> Run<'a> {
@@ -124,6 +128,7 @@ impl<'a> Run<'a> {
             random,
             events: Vec::new(),
             has_closed_in_stall: false,
+            may_cancel: true,
         }
     }
 
@@ -212,6 +217,8 @@ impl<'a> Run<'a> {
         self.events.push(event);
         match event {
             Event::Stall => self.stall(),
+            Event::Move => self.move_a_job(),
+            Event::Cancel if !self.may_cancel => self.move_a_job(),
             Event::Cancel => {
                 lock(&self.store)
                     .end(
@@ -422,9 +429,15 @@ impl<'a> Run<'a> {
         self.cable.borrow_mut().set_out_of_paper(stalled);
     }
 
+    fn has_unended_jobs(&self) -> bool {
+        let store = lock(&self.store);
+        let mut printers = self.line.printers.iter();
+        printers.any(|printer| store.has_waiting_jobs(&printer.name).unwrap())
+    }
+
     fn finish(&mut self) {
         let deadline = self.now + Duration::from_secs(1000);
-        while lock(&self.store).count_jobs().unwrap().unended > 0
+        while self.has_unended_jobs()
             || !self.cable.borrow().is_quiet()
             || lock(&self.store).saved_queue(KEY).unwrap().filler.is_some()
         {
