@@ -105,7 +105,7 @@ def test_receiptio(processes, dotline, tmp_path, model, flags, result):
     host, is_escpos = Host(processes, "shop"), model == "escpos-80"
     roll = tmp_path / "roll.png"
     emulate = [dotline, "emulate", "--model", model, "--output", roll, *(ETHERNET if is_escpos else ["--pty"]), *flags]
-    emulator, device = processes.first_line(*host.inside, *emulate)
+    _, device = processes.first_line(*host.inside, *emulate)
     keys = f"raw = {json.dumps(is_escpos)}\nraw-port = '127.0.0.2:9100'\n"
     processes.serve(printer(device, model) + keys, "127.0.0.1:8631", host.inside)
 
@@ -115,11 +115,9 @@ def test_receiptio(processes, dotline, tmp_path, model, flags, result):
     wait_for(lambda: json.loads(ask("status"))[0]["answers"] or not is_escpos, "the printer to be asked")
     assert host.run(*NODE, RECEIPTIO).strip() == result
     assert [job["state"] for job in json.loads(ask("jobs"))] == ["completed"] * (result == "success")
-    emulator.terminate()
-    emulator.wait()
     if result == "success":
-        assert paper.word_share(roll, ["Bakery", "Bread", "325", "Coffee", "275"]) == 1
-        assert paper.scan(roll) == ({"40123455"} if is_escpos else set())
+        words, codes = ["Bakery", "Bread", "325", "Coffee", "275"], {"40123455"} if is_escpos else set()
+        wait_for(lambda: (paper.word_share(roll, words), paper.scan(roll)) == (1, codes), "the paper")
 
 
 def test_node_thermal_printer_is_answered_when_its_receipt_has_printed(processes):
