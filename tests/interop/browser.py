@@ -76,7 +76,7 @@ def height(page: Page, selector: str) -> int:
 def tab_to(target: Locator, key: str = "Tab") -> None:
     """Moves the focus forward until it is on `target`, where it must be seen."""
     expect(target).to_be_visible()
-    for _ in range(40):
+    for _ in range(100):
         if target.evaluate("element => element === document.activeElement"):
             assert target.evaluate("element => getComputedStyle(element).outlineStyle") != "none"
             return

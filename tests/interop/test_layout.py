@@ -75,6 +75,17 @@ def converted(pdf: Path, form: str, folder: Path) -> Path:
     return out
 
 
+def without_rules(paper: Path) -> Path:
+    """A copy without the lines between a table's rows. The OCR takes a dotted one for letters and loses the row."""
+    greys = np.array(Image.open(paper).convert("L"))
+    for rows in runs(greys.min(axis=1) < 128, 1):
+        if len(rows) <= 2 and np.ptp(np.flatnonzero(greys[rows].min(axis=0) < 128)) > 0.9 * greys.shape[1]:
+            greys[rows] = 255
+    copy = paper.with_suffix(".unruled.png")
+    Image.fromarray(greys).save(copy)
+    return copy
+
+
 @pytest.mark.parametrize(
     ("style", "form", "model"),
     [
@@ -95,7 +106,7 @@ def test_an_invoice_reads_upright_with_each_amount_by_its_item(
     document = converted(invoices[style], form, renderer.folder)
     assert renderer.render(document, model=model).stderr.count("warning") == 0
     paper = renderer.paper(document, model=model)
-    text = read(paper)
+    text = read(without_rules(paper))
     in_order = ["Northfield", "Description"]
     for item, amount in ITEMS.items():
         in_order += [item.split()[0].strip(","), amount]
