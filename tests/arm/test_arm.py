@@ -7,10 +7,11 @@ import zlib
 from pathlib import Path
 
 import pytest
-from harness import CORPUS, Processes, attempt, printer, run
+from harness import CORPUS, Processes, attempt, printer, run, wait_for
 from PIL import Image, ImageChops
 
 PACKAGES = Path(os.environ["DOTLINE_PACKAGES"]).resolve()
+QEMU = Path(os.environ["QEMU_FOLDER"]) / "usr/bin"
 # For each system: its qemu, where its libraries are, and its ELF machine number.
 SYSTEMS = {"arm64": ("aarch64", "aarch64-linux-gnu", 183), "armhf": ("arm", "arm-linux-gnueabihf", 40)}
 DOCUMENTS = sorted(path for path in CORPUS.iterdir() if path.suffix not in [".md", ".json"])
@@ -37,7 +38,7 @@ class Board:
     def __init__(self, system, program):
         self.system, self.program = system, program
         qemu, libraries, machine = SYSTEMS[system]
-        rule = f":arm:M:18:\\x{machine:02x}\\x00::/usr/bin/qemu-{qemu}:"
+        rule = f":arm:M:18:\\x{machine:02x}\\x00::{QEMU}/qemu-{qemu}:"
         folder = "/proc/sys/fs/binfmt_misc"
         setup = f"mount -t binfmt_misc none {folder} && printf %s '{rule}' >{folder}/register && exec \"$@\""
         self.inside = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c", setup, "sh"]
@@ -96,13 +97,15 @@ def test_the_package_is_sound_and_for_its_system(board):
 
 def test_a_pdf_prints_through_the_server_and_a_paper_out_with_amd64s_dots(board, amd64, processes, tmp_path):
     document, wire, expected = CORPUS / "receipt-80mm.pdf", tmp_path / "job.bin", tmp_path / "expected.png"
+    run(amd64, "render", document, "--model", "ipp144", "--output", wire)
+    run(amd64, "decode", wire, "--model", "ipp144", "--output", expected)
     emulator = processes.emulate("ipp144", "--buffer", 3072, "--stall-after", 6000, "--stall-seconds", 2)
     job = print_job(board.serve(processes, printer(emulator.device)), document.read_bytes())
+    # This model confirms nothing, so its buffer still holds the last rows of a completed job.
+    wait_for(lambda: emulator.paper.exists() and Image.open(emulator.paper).size == Image.open(expected).size, "paper")
     report = emulator.finish()
     assert (job["state"], report["overruns"], report["faults"], report["bytes"]) == ("completed", 0, [], job["bytes"])
     assert report["xoffs"] >= 1
-    run(amd64, "render", document, "--model", "ipp144", "--output", wire)
-    run(amd64, "decode", wire, "--model", "ipp144", "--output", expected)
     assert Image.open(emulator.paper).tobytes() == Image.open(expected).tobytes()
 
 
@@ -127,12 +130,14 @@ def test_too_many_pixels_are_refused_where_their_count_passes_32_bits(board, pro
     assert job["state"] == "aborted" and "limits.megapixels" in job["message"]
 
 
-def test_a_renderer_without_memory_ends_only_its_own_job(board, processes):
-    # qemu-user ignores the limit that the renderer sets itself, so its address space is made small instead.
-    server = board.serve(processes, printer("virtual:") + "[limits]\nmegapixels = 5000\n", "QEMU_RESERVED_VA=1G")
-    for side in [40_000, 50_000, 1 << 16]:
+def test_a_picture_beyond_the_address_space_ends_only_its_own_job(board, processes):
+    # qemu-user ignores the limit that the renderer sets itself, so the pictures must exceed its address space instead.
+    # qemu cannot shrink that of armhf, where the decoder itself refuses a picture of over 2 GiB.
+    small_space, key = (["QEMU_RESERVED_VA=1G"], "render-memory-mib") if board.system == "arm64" else ([], "megapixels")
+    server = board.serve(processes, printer("virtual:") + "[limits]\nmegapixels = 5000\n", *small_space)
+    for side in [50_000, 1 << 16]:
         job = print_job(server, png_header(side))
-        assert job["state"] == "aborted" and "limits.render-memory-mib" in job["message"], side
+        assert job["state"] == "aborted" and f"limits.{key}" in job["message"], side
     assert print_job(server, b"It goes on.\n")["state"] == "completed"
 
 
