@@ -292,7 +292,9 @@ def test_a_rebuilt_msi_replaces_the_old_one_and_one_that_fails_does_not(wine, tm
 
     (tmp_path / "broken.c").write_text("int main(void) { return 1; }")
     broken = build(wine.compile(tmp_path / "broken.c"), "broken")
-    assert attempt(*wine.inside, "wine", "msiexec", "/i", broken, "/qn").returncode != 0
+    wine.run(program, "service", "stop")
+    failed = attempt(*wine.inside, "wine", "msiexec", "/i", broken, "/qn")
+    assert failed.returncode != 0 and '"Register" returned' in failed.stderr
     assert wine.products() == [second]
 
 
