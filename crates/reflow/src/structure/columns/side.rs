@@ -9,7 +9,7 @@ use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
 use crate::segment::sheet::{BOLD, Sheet};
 use crate::structure::cells::{self, MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
-use crate::structure::table::PAUSE;
+use crate::structure::table::{CORRIDOR, PAUSE};
 
 /// Lengths are text heights. A blank this wide parts two columns of one side.
 const COLUMN_GAP: f64 = 1.3;
@@ -98,8 +98,14 @@ impl<'a> Side<'a> {
     pub fn is_prose(&self) -> bool {
         let widths = || self.lines.iter().map(|line| line.area.width());
         let widest = quantile(widths(), FULL_LINE).unwrap_or(0.0);
-        widest >= PROSE_WIDTH * self.sheet.text_height
+        let height = self.sheet.text_height;
+        // The rows of a table with close columns are as long and as even, but blanks run down it.
+        let letters = self.lines.iter().flat_map(Band::components);
+        let inked = letters.map(|id| Span::across(self.sheet.areas[id]));
+        let is_wide = |column: &Span| column.length() >= PROSE_WIDTH * height;
+        widest >= PROSE_WIDTH * height
             && share(widths(), |it| it >= FULL_LINE * widest) > 0.5
+            && cover(inked, CORRIDOR * height).iter().any(is_wide)
     }
 
     /// Its lines are longer than amounts and dates are.

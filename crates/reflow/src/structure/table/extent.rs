@@ -60,9 +60,11 @@ fn starts_table(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
         line.core.start - above.core.end,
         row.core.start - line.core.end,
     );
-    let is_bold = || sheet.weight(&line.components()) > BOLD * sheet.weight(&row.components());
+    let is_bolder =
+        |other: &Band| sheet.weight(&line.components()) > BOLD * sheet.weight(&other.components());
+    // A line that is no bolder than the one above may be the rest of its headings.
     before > after
-        && (before > after + sheet.text_height || is_bold())
+        && (before > after + sheet.text_height || (is_bolder(row) && is_bolder(above)))
         && heads_columns(sheet, line, row)
 }
 

@@ -21,6 +21,7 @@ use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::Sheet;
 pub use extent::{are_captions, heads_columns, is_subset_either_way, tables};
 use header::Header;
+pub use parting::CORRIDOR;
 pub use rows::{CAPTIONED, PAUSE};
 
 /// The most rows of a header.

@@ -13,7 +13,7 @@ use crate::segment::sheet::Sheet;
 use crate::structure::cells;
 
 /// A blank of this many text heights down a whole table is more than the space between thousands.
-const CORRIDOR: f64 = 0.65;
+pub const CORRIDOR: f64 = 0.65;
 
 /// A cell that an edge runs through without touching its ink.
 struct Halves {
