@@ -14,6 +14,7 @@ import own_characters
 import rendering
 import seconds_to_paper
 import wire_bytes
+import year
 from harness import ROOT, Processes
 from workbench import Row, Workbench
 
@@ -49,6 +50,7 @@ TABLES = [
             "growth": rendering.growth,
             "sparse": rendering.sparse_growth,
             "history": lines.history,
+            "year": year.measure,
         },
     ),
 ]

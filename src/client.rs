@@ -1,5 +1,6 @@
 //! The JSON API, from the command line's side.
 
+use std::io::BufReader;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -30,6 +31,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE", env = "DOTLINE_CERTIFICATE", global = true)]
     certificate: Option<PathBuf>,
 }
+
+type Answer = BufReader<ureq::BodyReader<'static>>;
 
 pub struct Client {
     agent: ureq::Agent,
@@ -162,25 +165,43 @@ impl Client {
         query: &[(&str, &str)],
         body: impl AsSendBody,
     ) -> Result<T> {
-        let origin = &self.origin;
         let timeout = (method == Method::GET).then_some(QUERY_TIMEOUT);
+        let (status, body) = self.send(method, path, query, body, timeout)?;
+        serde_json::from_reader(body).map_err(|_| not_dotline(&self.origin, status))
+    }
+
+    /// A file that may take any time to come.
+    pub fn download(&self, path: &str, query: &[(&str, &str)]) -> Result<Answer> {
+        let (_, body) = self.send(Method::GET, path, query, (), None)?;
+        Ok(body)
+    }
+
+    /// Gives the answer to a request that the server has not refused.
+    fn send(
+        &self,
+        method: Method,
+        path: &str,
+        query: &[(&str, &str)],
+        body: impl AsSendBody,
+        timeout: Option<Duration>,
+    ) -> Result<(StatusCode, Answer)> {
+        let origin = &self.origin;
         let request = self.request(method, path, query).body(body)?;
         let request = self
             .agent
             .configure_request(request)
             .timeout_global(timeout);
-        let mut response = self
+        let response = self
             .agent
             .run(request.build())
             .map_err(|error| no_answer(origin, &error))?;
         let status = response.status();
-        let body = std::io::BufReader::new(response.body_mut().as_reader());
-        let not_dotline =
-            |_| anyhow!("{origin} answers {status}, but not as dotline does; check --server");
+        let body = BufReader::new(response.into_body().into_reader());
         if status.is_success() {
-            return serde_json::from_reader(body).map_err(not_dotline);
+            return Ok((status, body));
         }
-        let failure: Failure = serde_json::from_reader(body).map_err(not_dotline)?;
+        let failure: Failure =
+            serde_json::from_reader(body).map_err(|_| not_dotline(origin, status))?;
         let message = printable(&failure.error);
         if status == StatusCode::UNAUTHORIZED {
             bail!("{message}; put it in DOTLINE_PASSWORD");
@@ -206,6 +227,10 @@ impl Client {
         }
         request
     }
+}
+
+fn not_dotline(origin: &str, status: StatusCode) -> anyhow::Error {
+    anyhow!("{origin} answers {status}, but not as dotline does; check --server")
 }
 
 fn no_answer(origin: &str, error: &ureq::Error) -> anyhow::Error {

@@ -1,6 +1,8 @@
 //! `-o NAME=VALUE`.
 
-use dotline_raster::{OptionScope, OptionSpec};
+use std::path::Path;
+
+use dotline_raster::{OptionScope, OptionSpec, names_table};
 use dotline_spooler::OptionMap;
 
 #[derive(Clone, clap::Args)]
@@ -19,6 +21,15 @@ pub struct JobOptions {
 impl JobOptions {
     pub fn map(&self) -> OptionMap {
         self.options.iter().cloned().collect()
+    }
+
+    /// The same with what the name of a file implies.
+    pub fn map_for(&self, file: &Path) -> OptionMap {
+        let mut options = self.map();
+        if names_table(&file.to_string_lossy()) {
+            options.entry("markup".into()).or_insert("csv".into());
+        }
+        options
     }
 }
 

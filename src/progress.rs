@@ -113,6 +113,6 @@ impl Drop for ProgressDisplay {
     }
 }
 
-fn rewrite_terminal_line(text: &str) {
+pub fn rewrite_terminal_line(text: &str) {
     let _ = write!(std::io::stderr(), "\r{text:TERMINAL_COLUMNS$}\r");
 }

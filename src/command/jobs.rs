@@ -1,6 +1,8 @@
 //! `dotline jobs`.
 
 use dotline_ippserver::api::Job;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 use crate::client;
 use crate::table::Format;
@@ -29,8 +31,22 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     if !args.all {
         query.push(("history", if args.queued { "0" } else { "20" }));
     }
-    let jobs: Vec<Job> = args.client.connect()?.get("jobs", &query)?;
-    let headings = ["JOB", "PRINTER", "STATE", "DONE", "USER", "NAME", ""];
+    let client = args.client.connect()?;
+    let mut jobs: Vec<Job> = client.get("jobs", &query)?;
+    // The server gives a long history in pieces.
+    while let Some(last) = jobs.last().filter(|job| args.all && job.finished.is_some()) {
+        let before = last.id.to_string();
+        let query = [&query[..], &[("before", &before)]].concat();
+        let mut older: Vec<Job> = client.get("jobs", &query)?;
+        older.retain(|job| job.finished.is_some());
+        if older.is_empty() {
+            break;
+        }
+        jobs.extend(older);
+    }
+    let headings = [
+        "JOB", "PRINTER", "STATE", "DONE", "RECEIVED", "ENDED", "USER", "NAME", "",
+    ];
     args.format
         .list(&jobs, "There is no job.", headings, |job| {
             let name = job.name.as_deref().unwrap_or_default();
@@ -39,9 +55,30 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
                 job.printer.clone(),
                 job.state.to_string(),
                 format!("{}%", job.percent),
+                local_time(&job.created, "%Y-%m-%d %H:%M:%S"),
+                end(job),
                 job.user.clone().unwrap_or_default(),
                 name.chars().take(NAME_CHARACTERS).collect(),
                 job.message.clone(),
             ]
         })
+}
+
+/// A time of the API, in this machine's time zone.
+fn local_time(time: &str, format: &str) -> String {
+    match time.parse::<Timestamp>() {
+        Ok(time) => time
+            .to_zoned_datetime(TimeZone::system())
+            .strftime(format)
+            .to_string(),
+        Err(_) => time.into(),
+    }
+}
+
+/// When a job ended. The date is left out if it is that of the job's arrival.
+fn end(job: &Job) -> String {
+    let end = job.finished.as_deref().unwrap_or_default();
+    let end = local_time(end, "%Y-%m-%d %H:%M:%S");
+    end.trim_start_matches(&local_time(&job.created, "%Y-%m-%d "))
+        .into()
 }

@@ -10,6 +10,7 @@ mod decode;
 mod device;
 mod emulate;
 mod explain;
+mod export;
 mod jobs;
 mod models;
 mod password;
@@ -36,6 +37,8 @@ pub enum Command {
     Status(status::Args),
     /// List jobs
     Jobs(jobs::Args),
+    /// Save the history of some days as a ZIP file
+    Export(export::Args),
     /// Cancel jobs
     Cancel(JobArgs),
     /// Keep waiting jobs from printing
@@ -96,6 +99,7 @@ impl Command {
             Self::Print(args) => print::run(&args),
             Self::Status(args) => status::run(&args),
             Self::Jobs(args) => jobs::run(&args),
+            Self::Export(args) => export::run(&args),
             Self::Cancel(args) => control::jobs(&args, "cancel", None),
             Self::Hold(args) => control::jobs(&args, "hold", None),
             Self::Release(args) => control::jobs(&args, "release", None),

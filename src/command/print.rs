@@ -81,7 +81,11 @@ pub fn test_page(args: &TestPageArgs) -> Result<()> {
 
 impl Args {
     fn query_for(&self, file: &Path) -> OptionMap {
-        let mut query = self.options.map();
+        // The server tells a table by the job's name, and knows whether the printer wants one.
+        let mut query = match self.name {
+            Some(_) => self.options.map_for(file),
+            None => self.options.map(),
+        };
         let file_name = file.file_name().unwrap_or_default().display().to_string();
         query.insert("name".into(), self.name.clone().unwrap_or(file_name));
         if let Some(priority) = self.priority {

@@ -58,7 +58,7 @@ impl Job {
         render(
             source,
             self.model,
-            &self.options.map(),
+            &self.options.map_for(&self.file),
             limits,
             &std::env::temp_dir(),
         )

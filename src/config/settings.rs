@@ -4,9 +4,9 @@ use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use dotline_ippserver::{ExtraConfig, IpNet, Origin, is_password_hash};
+use dotline_ippserver::{IpNet, Origin, is_password_hash};
 use dotline_raster::{Model, OptionSpec};
-use dotline_spooler::{Device, Error, OptionMap, PrinterConfig, Spooler};
+use dotline_spooler::{Device, Error, OptionMap, PrinterConfig};
 use toml_edit::Table;
 
 use super::raw_port::RawPort;
@@ -39,6 +39,7 @@ const LIMIT_KEYS: &[&str] = &[
     "open-jobs",
     "open-job-seconds",
     "history-jobs",
+    "history-days",
     "spool-mib",
     "connections",
     "idle-seconds",
@@ -66,15 +67,14 @@ pub const PRINTER_KEYS: &[&str] = &[
 const OPTION_KEYS: [(&str, u32); 2] = [("address", 255), ("dots", MAX_NUMBER)];
 /// The greatest value of a limit or a time.
 const MAX_NUMBER: u32 = 10_000_000;
+const MOST_DAYS: u32 = 36_600;
 
 /// What a configuration says, with a default for all that it leaves out. It may have no printer.
 pub struct Settings {
-    pub spooler: dotline_spooler::Config,
-    pub spool_mib: u64,
+    pub spooler: dotline_spooler::Settings,
     /// Whether the state folder is named, and not the default.
     pub(super) names_state_dir: bool,
-    pub server: dotline_ippserver::Config,
-    pub server_extra: ExtraConfig,
+    pub server: dotline_ippserver::Settings,
 }
 
 /// Reads `HOST:PORT`, an address alone or a port alone.
@@ -119,40 +119,23 @@ impl Settings {
             }
             (chain, key) => chain.zip(key),
         };
-        let server = dotline_ippserver::Config {
-            listen: root
-                .parsed("listen", listen_address)?
-                .unwrap_or(DEFAULT_LISTEN),
-            state_dir: state_dir.clone(),
-            allow: allowed(&root)?,
-            host_names: root
-                .list("host-names")?
-                .into_iter()
-                .flatten()
-                .map(str::to_lowercase)
-                .collect(),
-            print_password: password(&root, "print")?,
-            admin_password: password(&root, "admin")?,
-            certificate,
-            dns_sd: root.switch("dns-sd")?.unwrap_or(true),
-            raw_ports: Vec::new(),
-            limits: Default::default(),
-        };
-        let mut server_extra = ExtraConfig::default();
-        server_extra.allow_origins = allowed_origins(&root)?;
-        server_extra.webhooks = webhooks::read(&root, KEYS)?;
-        server_extra.announce_mopria = root.switch("announce-mopria")?.unwrap_or(false);
+        let listen = root.parsed("listen", listen_address)?;
+        let mut server =
+            dotline_ippserver::Settings::new(listen.unwrap_or(DEFAULT_LISTEN), &state_dir);
+        server.allow = allowed(&root)?;
+        let host_names = root.list("host-names")?.into_iter().flatten();
+        server.host_names = host_names.map(str::to_lowercase).collect();
+        server.print_password = password(&root, "print")?;
+        server.admin_password = password(&root, "admin")?;
+        server.certificate = certificate;
+        server.dns_sd = root.switch("dns-sd")?.unwrap_or(true);
+        server.allow_origins = allowed_origins(&root)?;
+        server.webhooks = webhooks::read(&root, KEYS)?;
+        server.announce_mopria = root.switch("announce-mopria")?.unwrap_or(false);
         let mut settings = Self {
-            spooler: dotline_spooler::Config {
-                state_dir,
-                printers: Vec::new(),
-                limits: Default::default(),
-                queue: Default::default(),
-            },
-            spool_mib: Spooler::DEFAULT_SPOOL_MIB,
+            spooler: dotline_spooler::Settings::new(state_dir),
             names_state_dir: table.contains_key("state-dir"),
             server,
-            server_extra,
         };
         if let Some(limits) = root.section("limits")? {
             settings.read_limits(&limits)?;
@@ -194,7 +177,7 @@ impl Settings {
         );
         for (key, limit) in [
             ("document-mib", &mut job.document_mib),
-            ("spool-mib", &mut self.spool_mib),
+            ("spool-mib", &mut self.spooler.spool_mib),
             ("megapixels", &mut job.megapixels),
             ("render-memory-mib", &mut job.render_memory_mib),
             ("render-seconds", &mut job.render_seconds),
@@ -213,6 +196,7 @@ impl Settings {
         ] {
             *limit = section.whole(key, 1..=MAX_NUMBER)?.unwrap_or(*limit);
         }
+        self.spooler.history_days = section.whole("history-days", 0..=MOST_DAYS)?.unwrap_or(0);
         job.paper_metres = section.metres("paper-metres")?.unwrap_or(job.paper_metres);
         Ok(())
     }
@@ -269,7 +253,8 @@ impl Settings {
     }
 
     fn add_raw_port(&mut self, printer: &str, wanted: RawPort) -> Result<(), String> {
-        let (server, addresses) = (&mut self.server, &mut self.server_extra.raw_addresses);
+        let server = &mut self.server;
+        let addresses = &mut server.raw_addresses;
         let RawPort { address, port } = wanted;
         if server.print_password.is_some() {
             return Err("a `raw-port` cannot ask for the `print-password`; remove one".into());

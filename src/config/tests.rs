@@ -36,18 +36,25 @@ fn the_keys_reach_the_server_and_the_spooler() {
 fn origins_mopria_and_the_spool_limit_have_defaults_and_can_be_set() {
     let plain = parse("").unwrap();
     assert_eq!(
-        (plain.spool_mib, plain.server_extra),
-        (1024, Default::default())
+        (
+            plain.spooler.spool_mib,
+            plain.server.allow_origins,
+            plain.server.announce_mopria
+        ),
+        (1024, Vec::new(), false)
     );
     let text =
         "allow-origins = ['https://shop.example']\nannounce-mopria = true\nlimits.spool-mib = 5";
     let settings = parse(text).unwrap();
-    let extra = settings.server_extra;
+    let extra = settings.server;
     assert_eq!(
         extra.allow_origins,
         ["https://shop.example".parse().unwrap()]
     );
-    assert_eq!((extra.announce_mopria, settings.spool_mib), (true, 5));
+    assert_eq!(
+        (extra.announce_mopria, settings.spooler.spool_mib),
+        (true, 5)
+    );
     for wrong in ["allow-origins = '*'", "limits.spool-mib = 0"] {
         assert_eq!(parse(&format!("\n{wrong}")).err().unwrap().line, 2);
     }

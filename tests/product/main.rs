@@ -28,6 +28,7 @@ mod ports;
 mod queue;
 mod raw;
 mod receipts;
+mod records;
 mod reload;
 mod rendering;
 mod text;

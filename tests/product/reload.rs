@@ -1,4 +1,7 @@
 //! The two steps of a reload, as a program that embeds the server takes them.
+//!
+//! It uses the deprecated names, which must keep working.
+#![expect(deprecated)]
 
 use std::net::TcpListener;
 

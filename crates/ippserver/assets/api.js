@@ -48,6 +48,7 @@ import { askPassword } from "./sign-in.js";
  * @property {number} seconds_left
  * @property {boolean} has_paper
  * @property {boolean} can_reprint
+ * @property {number} documents
  * @property {string} [key]
  * @property {boolean} [is_repeat] The page sets this if an earlier request had made the job.
  */
@@ -112,6 +113,8 @@ remember("user", user);
 
 /** As many as the queue and the history hold by default. */
 const KEPT_KEYS = 3000;
+/** By then a browser has read a file that it is to save. */
+const SAVING_MS = 60_000;
 /** A proxy answers with these when it has had no answer itself. */
 const GATEWAY_STATUSES = [502, 504];
 
@@ -177,8 +180,17 @@ export async function get(path, query = {}, signal = undefined) {
 }
 
 /** @param {string} path @param {Record<string, string>} [query] @returns {Promise<Blob>} */
-export async function getPicture(path, query = {}) {
+export async function getFile(path, query = {}) {
   return (await request("GET", path, query)).blob().catch(noAnswer);
+}
+
+/** Has the browser save an attachment. A plain link could not carry the password. @param {string} path @param {Record<string, string>} query @returns {Promise<void>} */
+export async function download(path, query) {
+  const response = await request("GET", path, query);
+  const name = response.headers.get("Content-Disposition")?.split("UTF-8''")[1] ?? "";
+  const href = URL.createObjectURL(await response.blob().catch(noAnswer));
+  Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name) }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
 }
 
 /** @param {string} path @param {Record<string, string>} [query] @param {Blob} [body] @returns {Promise<any>} */

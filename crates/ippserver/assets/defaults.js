@@ -3,6 +3,7 @@
 import { getPreview } from "./api.js";
 import { OF_CONNECTION } from "./connection.js";
 import { afterInput, control, fill, find, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
+import { joinLogo, readLogo, splitLogo } from "./logo.js";
 import { cost, showPaper, showWarnings } from "./paper.js";
 import { inFieldNames, labelOf, onSave } from "./refusals.js";
 import { editsOf } from "./unsaved.js";
@@ -21,6 +22,9 @@ const BUILT_IN = {
   drawer: "off",
   "drawer-pin": "2",
   beep: "off",
+  header: "",
+  footer: "",
+  "stamp-lines": "false",
 };
 
 /** @param {Record<string, string>} options @returns {string[]} */
@@ -73,13 +77,38 @@ export class Defaults {
     this.latestPreview = new AbortController();
     afterInput(this.form, () => this.preview());
     onSave(this.form, () => this.save());
-    const chooser = find("[type=file]", HTMLInputElement, section);
+    const chooser = find(".sample", HTMLInputElement, section);
     chooser.addEventListener("change", () => {
       this.sample = chooser.files?.[0];
       void this.preview();
     });
+    const logoChooser = find(".logo", HTMLInputElement, section);
+    logoChooser.addEventListener("change", () => void this.chooseLogo(logoChooser.files?.[0]));
+    part(".has-logo button", section).addEventListener("click", () => {
+      logoChooser.value = "";
+      logoChooser.focus();
+      this.setLogo("");
+    });
     this.fill(false);
     stored.listeners.push((keepsEdits) => this.fill(keepsEdits));
+  }
+
+  /** @param {File | undefined} file @returns {Promise<void>} */
+  async chooseLogo(file) {
+    const problem = part(".problem", this.form);
+    problem.textContent = "";
+    try {
+      if (file) this.setLogo(await readLogo(file));
+    } catch (error) {
+      problem.textContent = sentence(error);
+    }
+  }
+
+  /** @param {string} logo @returns {void} */
+  setLogo(logo) {
+    control(this.form, "logo").value = logo;
+    part(".has-logo", this.form).hidden = !logo;
+    this.form.dispatchEvent(new Event("input"));
   }
 
   /** @returns {Model} */
@@ -94,9 +123,11 @@ export class Defaults {
     this.printer = this.stored.printer;
     showWhatApplies(this.form, this.model().features);
     for (const [name, builtIn] of Object.entries(BUILT_IN)) control(this.form, name).value = options[name] ?? builtIn;
+    for (const [name, value] of Object.entries(splitLogo(options.header ?? ""))) control(this.form, name).value = value;
     control(this.form, "others").value = others(options);
     this.filled = valuesOf(this.form);
     for (const [name, value] of Object.entries(edits)) control(this.form, name).value = value;
+    part(".has-logo", this.form).hidden = !control(this.form, "logo").value;
     if (typed !== undefined) {
       // The test page may have saved an option meanwhile, which what was typed must not push out.
       const merged = parseOptions(others(options));
@@ -125,11 +156,16 @@ export class Defaults {
     this.latestPreview.abort();
     this.latestPreview = new AbortController();
     const [signal, printer, model] = [this.latestPreview.signal, this.printer, this.model()];
-    const { others: typed, ...values } = valuesOf(this.form);
+    const { others: typed, logo, header, footer = "", ...values } = valuesOf(this.form);
+    // A saved text may be too long for an address, and need not be sent.
+    for (const [name, text] of Object.entries({ header: joinLogo({ logo, header }), footer })) {
+      if (text !== (printer.options[name] ?? "")) values[name] = text;
+    }
     // A job's options go on top of the saved ones, so an empty field must be spelt out.
     const feed = String((values.cut ?? "false") === "false" ? model.feed_mm : 0);
     control(this.form, "feed").setAttribute("placeholder", feed);
-    const query = { "print-darkness": "0", feed, ...values, ...parseOptions(typed) };
+    const name = this.sample instanceof File ? this.sample.name : "Invoice";
+    const query = { name, "print-darkness": "0", feed, ...values, ...parseOptions(typed) };
     try {
       this.sample ??= await (await fetch("/sample-invoice.pdf")).blob();
       const paper = await getPreview(printer.name, query, this.sample, signal);
@@ -150,7 +186,8 @@ export class Defaults {
   /** @returns {Promise<string>} */
   async save() {
     const sent = valuesOf(this.form);
-    const { others: typed, ...edits } = editsOf(this.form, this.filled);
+    const { others: typed, logo, ...edits } = editsOf(this.form, this.filled);
+    if (logo !== undefined || "header" in edits) edits.header = joinLogo(sent);
     const [keys, options] = [{ ...this.stored.keys }, { ...this.stored.keys.options }];
     for (const [name, value] of Object.entries(edits)) {
       if (value && value !== BUILT_IN[name]) options[name] = value;

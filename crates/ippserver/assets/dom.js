@@ -56,10 +56,10 @@ export function mirror(list, template, items, keyOf, update) {
   while (list.children.length > items.length) list.lastElementChild?.remove();
 }
 
-/** @param {HTMLFormElement} form @param {string} name @returns {HTMLInputElement | HTMLSelectElement} */
+/** @param {HTMLFormElement} form @param {string} name @returns {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} */
 export function control(form, name) {
   const found = form.querySelector(`[name="${name}"]`);
-  if (found instanceof HTMLInputElement || found instanceof HTMLSelectElement) return found;
+  if (found instanceof HTMLInputElement || found instanceof HTMLSelectElement || found instanceof HTMLTextAreaElement) return found;
   throw new Error(`the form has no ${name}`);
 }
 

@@ -47,7 +47,9 @@ export class Draft {
     this.drawing = Promise.resolve();
 
     const isMarkdown = !isTyped && (/\.(md|markdown)$/i.test(file.name) || file.type === "text/markdown");
-    const isText = isTyped || isMarkdown || /\.(txt|csv|log)$/i.test(file.name) || file.type.startsWith("text/");
+    /** The server takes such a file for a table, unless the printer's own style is `none`. */
+    this.isTable = /\.[ct]sv$/i.test(file.name);
+    const isText = isTyped || isMarkdown || this.isTable || /\.(txt|log)$/i.test(file.name) || file.type.startsWith("text/");
     showWhatApplies(this.form, [isText ? "text" : "pages", isTyped ? "typed" : "file"]);
     if (isMarkdown) this.choose({ markup: "markdown" });
     fill(this.element, { name: isTyped ? say("yourText") : file.name });
@@ -106,6 +108,8 @@ export class Draft {
       if (field instanceof HTMLInputElement) field.placeholder = value;
       if (!this.chosen.has(name)) field.value = value;
     }
+    const wantsTable = this.isTable && !this.chosen.has("markup") && printer.options.markup?.trim().toLowerCase() !== "none";
+    if (wantsTable) control(this.form, "markup").value = "csv";
     control(this.form, "page-ranges").setAttribute("placeholder", printer.options["page-ranges"] ?? say("allPages"));
     this.draw();
   }
@@ -154,7 +158,7 @@ export class Draft {
       if (field.validity.badInput) throw new Error(`option \`${field.name}\`: not a number`, { cause: 400 });
     }
     const query = this.query();
-    const paper = await getPreview(printer.name, { ...query, originals: "true" }, this.file, signal);
+    const paper = await getPreview(printer.name, { ...query, name: this.file.name, originals: "true" }, this.file, signal);
     if (paper.bytes === 0) throw new Error(paper.warnings.join("; ") || say("blank"), { cause: 422 });
     await showPaper(find(".roll img", HTMLImageElement, this.element), printer, paper.png);
     if (signal.aborted) return;

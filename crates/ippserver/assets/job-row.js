@@ -79,6 +79,7 @@ export function showJob(row, job, printer, server, hasOthers) {
     reprint: mayOpen && job.can_reprint && wouldPrint && (job.kind !== "raw" || printer.raw),
     move: hasOthers && mayOpen && !finished,
     "reprint-elsewhere": hasOthers && mayOpen && job.can_reprint && wouldPrint,
+    download: mayOpen && job.documents > 0,
     paper: mayOpen && job.has_paper,
   });
 }

@@ -1,8 +1,8 @@
 // Answers "where is my job?": the queue and the history, with their search and their pages.
 
-import { get, getPicture, post, printOnce, proof } from "./api.js";
+import { download, get, getFile, post, printOnce, proof } from "./api.js";
 import { choosePrinter } from "./choose-printer.js";
-import { afterInput, control, fill, find, mirror, offer, onButton, part, valuesOf } from "./dom.js";
+import { afterInput, control, fill, find, mirror, offer, onButton, onSubmit, part, valuesOf } from "./dom.js";
 import { jobOf, nameOf, showJob } from "./job-row.js";
 import { say } from "./language.js";
 import { showSent } from "./notice.js";
@@ -15,6 +15,7 @@ const HISTORY_ROWS = 15;
 
 const section = part("#jobs");
 const form = find("#search", HTMLFormElement);
+const exportForm = find("#export form", HTMLFormElement);
 
 /** @type {Printer | undefined} */
 let printer;
@@ -67,6 +68,7 @@ export function showJobs(jobs, chosen, server, printers) {
   for (const name of ["placeholder", "aria-label"]) control(form, "search").setAttribute(name, say(server.admin ? "search" : "searchOwn"));
   const remark = jobs.length > 0 ? "" : say(isSearching || turnedPages.length > 0 ? "noMatch" : "noJobs");
   if (part("#no-jobs").textContent !== remark) part("#no-jobs").textContent = remark;
+  part("#export").hidden = !server.admin || form.hidden;
   fill(section, { count: isSearching ? "" : String(chosen.queued_jobs) });
   offer(section, {
     "whole-queue": queue.length > shown["#queue"].length,
@@ -86,9 +88,11 @@ async function actOnJob(action, job, chosen) {
     const query = { ...proof(job), printer: target.name };
     showSent(target, [await (action === "move" ? post(`jobs/${job.id}/move`, query) : printOnce(`jobs/${job.id}/reprint`, query))]);
   } else if (action === "paper") {
-    const png = await getPicture(`jobs/${job.id}/paper.png`, proof(job));
+    const png = await getFile(`jobs/${job.id}/paper.png`, proof(job));
     const paper = { title: nameOf(job), printer: chosen, png, warnings: job.message ? [job.message] : [] };
     await openViewer(paper, () => get(`jobs/${job.id}/originals`, proof(job)));
+  } else if (action === "download") {
+    for (let number = 1; number <= job.documents; number += 1) await download(`jobs/${job.id}/document`, { ...proof(job), number: String(number) });
   } else {
     await post(`jobs/${job.id}/${action}`, proof(job));
   }
@@ -107,6 +111,13 @@ function turnPage(action) {
   part("#history h3").focus();
 }
 
+onSubmit(exportForm, async () => {
+  const { since, until } = valuesOf(exportForm);
+  if (since && until && since > until) throw new Error(say("exportOrder"));
+  part(".outcome", exportForm).textContent = say("exporting");
+  await download("export", valuesOf(exportForm)).finally(() => (part(".outcome", exportForm).textContent = ""));
+  return say("exported");
+});
 onButton(section, (button) => {
   const [{ action }, job] = [button.dataset, jobOf(button, listed)];
   if (job && printer) return actOnJob(action, job, printer);

@@ -51,6 +51,8 @@ const MESSAGES = [
   ["withdrawn, since {why}", "withdrawn"],
   ["the drawer was not opened. {state}", "drawerNotOpened"],
   ["Markdown hides {words}, so that was not printed; {remedy}", "hiddenWords"],
+  ["the file was printed as text, not as a table, since {why}", "noTable"],
+  ["line {line} has more values than the heading, {what}; {remedy}", "surplusValues"],
   ["interrupted ({cause}); {outlook} from page {page}", "interrupted"],
   ["forced on by Resume anyway {outlook}", "forced"],
   ["expired: it waited for more than {time}", "expired"],

@@ -1,6 +1,6 @@
 // Prints the test page, asks how it came out, and saves the remedy.
 
-import { get, getPicture, post, printOnce, proof } from "./api.js";
+import { get, getFile, post, printOnce, proof } from "./api.js";
 import { takesSevenBitPictures } from "./device.js";
 import { fill, find, offer, onButton, part, sentence, showWhatApplies, valuesOf } from "./dom.js";
 import { showPaper } from "./paper.js";
@@ -135,7 +135,7 @@ export class TestPage {
     else this.job = job;
     this.show();
     if (this.job?.state !== "completed") return;
-    const png = await getPicture(`jobs/${trial.id}/paper.png`, proof(this.job)).catch((error) => (error instanceof TypeError ? Promise.reject(error) : undefined));
+    const png = await getFile(`jobs/${trial.id}/paper.png`, proof(this.job)).catch((error) => (error instanceof TypeError ? Promise.reject(error) : undefined));
     if (this.trial?.id !== trial.id) return;
     this.hasPicture = true;
     if (png) await showPaper(find("img", HTMLImageElement, this.section), printer, png);

@@ -1,6 +1,6 @@
 // Shows a virtual printer's paper as it grows.
 
-import { getPicture } from "./api.js";
+import { getFile } from "./api.js";
 import { find, part } from "./dom.js";
 import { showPaper } from "./paper.js";
 
@@ -18,7 +18,7 @@ export async function growPaper(printer, server) {
   shownPaper = paper;
   const isAtEnd = roll.scrollTop + roll.clientHeight > roll.scrollHeight - 40;
   try {
-    await showPaper(image, printer, await getPicture(`printers/${printer.name}/paper.png`));
+    await showPaper(image, printer, await getFile(`printers/${printer.name}/paper.png`));
   } catch {
     // The printer may just have been removed, which the next refresh shows.
   }

@@ -190,6 +190,9 @@ pub struct Job {
     /// Whether it has ended, and all that it needs to print again is still stored.
     #[serde(default)]
     pub can_reprint: bool,
+    /// How many documents it has.
+    #[serde(default)]
+    pub documents: u32,
     /// The printer that it was sent to, if another one has it now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub moved_from: Option<String>,

@@ -13,9 +13,10 @@ pub use ipnet::IpNet;
 use crate::error::Error;
 use crate::webhook::Webhook;
 
-/// The server's main settings. The others are in [`ExtraConfig`].
+/// Everything that a server is told. Start from [`Settings::new`] and set fields.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Config {
+#[non_exhaustive]
+pub struct Settings {
     /// Where IPP, IPPS and the web page are served. Port 0 takes any free one.
     pub listen: SocketAddr,
     /// Where a generated certificate is kept.
@@ -37,21 +38,37 @@ pub struct Config {
     pub raw_ports: Vec<(String, u16)>,
     /// The bounds on clients.
     pub limits: NetworkLimits,
-}
-
-/// The settings that most servers leave alone. Start from `default()` and set fields.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ExtraConfig {
     /// The web sites whose pages may print, through the JSON API or ePOS-Print.
     pub allow_origins: Vec<Origin>,
     /// Whether printers claim to be Mopria certified, which some Windows versions may look for.
     pub announce_mopria: bool,
-    /// By the printer's name in [`Config::raw_ports`], the address of each raw port that is not on
+    /// By the printer's name in `raw_ports`, the address of each raw port that is not on
     /// that of `listen`.
     pub raw_addresses: BTreeMap<String, IpAddr>,
     /// Who is told of events.
     pub webhooks: Vec<Webhook>,
+}
+
+impl Settings {
+    /// No passwords and no raw ports, and the default of every other setting.
+    pub fn new(listen: SocketAddr, state_dir: impl Into<PathBuf>) -> Self {
+        Self {
+            listen,
+            state_dir: state_dir.into(),
+            allow: None,
+            host_names: Vec::new(),
+            print_password: None,
+            admin_password: None,
+            certificate: None,
+            dns_sd: true,
+            raw_ports: Vec::new(),
+            limits: NetworkLimits::default(),
+            allow_origins: Vec::new(),
+            announce_mopria: false,
+            raw_addresses: BTreeMap::new(),
+            webhooks: Vec::new(),
+        }
+    }
 }
 
 /// A web site as a browser names it in an `Origin` header, such as `https://shop.example`.

@@ -76,12 +76,12 @@ pub trait Editor: Send + Sync {
         Err(not_offered())
     }
 
-    /// Sets [`ExtraConfig::allow_origins`](crate::ExtraConfig::allow_origins).
+    /// Sets [`Settings::allow_origins`](crate::Settings::allow_origins).
     fn set_allowed_origins(&self, _origins: &[Origin]) -> Result<(), EditError> {
         Err(not_offered())
     }
 
-    /// Sets [`ExtraConfig::announce_mopria`](crate::ExtraConfig::announce_mopria).
+    /// Sets [`Settings::announce_mopria`](crate::Settings::announce_mopria).
     fn set_announce_mopria(&self, _is_announced: bool) -> Result<(), EditError> {
         Err(not_offered())
     }

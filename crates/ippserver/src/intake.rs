@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use dotline_raster::OptionValue;
 use dotline_spooler::{JobId, JobKind, OptionMap, PrinterConfig, Spooler, Upload};
 
 use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
@@ -34,13 +35,26 @@ impl Declared {
     }
 }
 
-/// Adds the options that a text's media type implies, unless the job has given them itself.
-pub(crate) fn add_implied_options(media_type: &str, printer: &PrinterConfig, to: &mut OptionMap) {
+/// Adds the options that a text's media type and the job's name imply, unless the job has given them
+/// itself.
+pub(crate) fn add_implied_options(
+    media_type: &str,
+    name: &str,
+    printer: &PrinterConfig,
+    to: &mut OptionMap,
+) {
     // Libraries name these whatever the bytes are, and the bytes tell them apart well enough.
     const HABITUAL: [&str; 3] = ["utf-8", "us-ascii", "iso-8859-1"];
     let bare = bare_media_type(media_type);
     if bare == "text/markdown" {
         to.entry("markup".into()).or_insert("markdown".into());
+    }
+    // A printer whose own `markup` is `none` prints such a file as it is written.
+    let wants_none = printer.options.contains_key("markup")
+        && printer.defaults().value("markup") == Some(OptionValue::Keyword("none"));
+    let is_table = matches!(&*bare, "text/csv" | "text/tab-separated-values");
+    if (is_table || dotline_raster::names_table(name)) && !wants_none {
+        to.entry("markup".into()).or_insert("csv".into());
     }
     let media_type = media_type.to_ascii_lowercase();
     let mut parameters = media_type.split(';').map(str::trim);

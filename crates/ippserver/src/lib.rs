@@ -7,6 +7,8 @@
 //! The modules are declared from the top layer down. A module uses only those declared after it.
 
 // Starting, reloading and stopping.
+mod deprecated;
+
 mod server;
 
 // Sockets, TLS and DNS-SD.
@@ -49,7 +51,9 @@ mod error;
 #[cfg(test)]
 mod layers;
 
-pub use config::{Config, ExtraConfig, IpNet, NetworkLimits, Origin};
+pub use config::{IpNet, NetworkLimits, Origin, Settings};
+#[expect(deprecated)]
+pub use deprecated::{Config, ExtraConfig};
 pub use editor::{EditError, Editor, PrinterKeys};
 pub use error::Error;
 pub use server::{PreparedChange, Server};

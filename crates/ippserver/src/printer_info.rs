@@ -1,6 +1,6 @@
 //! What IPP, DNS-SD and the web page all say about a printer, so that they cannot disagree.
 
-use dotline_raster::{DocumentFormat, Model, Options};
+use dotline_raster::{DocumentFormat, Model};
 use dotline_spooler::{OptionMap, PrinterConfig};
 
 /// The media type of bytes that are already in a printer's language.
@@ -23,8 +23,7 @@ pub(crate) const ICONS: [(&str, &[u8]); 3] = [
 
 /// The printer's model, with the head that its `dots` gives it.
 pub(crate) fn fitted_model(printer: &PrinterConfig) -> Model {
-    let options = Options::parse(&printer.options).unwrap_or_default();
-    printer.model.fitted(&options)
+    printer.model.fitted(printer.defaults())
 }
 
 pub(crate) fn make_and_model(model: &Model) -> String {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use dotline_spooler::Spooler;
 use tokio::sync::watch;
 
-use crate::config::{Config, ExtraConfig};
+use crate::config::Settings;
 use crate::editor::Editor;
 use crate::error::Error;
 use crate::listening::{Announcer, BoundPort, Listener, serve_http};
@@ -43,37 +43,28 @@ pub struct PreparedChange {
 }
 
 impl Server {
-    /// Starts serving the spooler's printers, with the default [`ExtraConfig`].
-    pub fn start(config: &Config, spooler: Spooler) -> Result<Self, Error> {
-        Self::start_with(config, &ExtraConfig::default(), spooler)
-    }
-
     /// Starts serving the spooler's printers.
-    pub fn start_with(
-        config: &Config,
-        extra: &ExtraConfig,
-        spooler: Spooler,
-    ) -> Result<Self, Error> {
-        let setup = Setup::new(config.clone(), extra.clone())?;
+    pub fn open(settings: &Settings, spooler: Spooler) -> Result<Self, Error> {
+        let setup = Setup::new(settings.clone())?;
         let shared = Arc::new(Shared::new(spooler, setup)?);
         let mut server = Self {
             announcer: None,
             shared,
-            address: config.listen,
+            address: settings.listen,
             listeners: Vec::new(),
             raw_listeners: HashMap::new(),
             stopping: watch::Sender::new(false),
         };
-        server.open(config.listen)?;
+        server.bind(settings.listen)?;
         Ok(server)
     }
 
     /// Takes the main port and the raw ports on `address`, all or none, and announces the printers.
-    fn open(&mut self, address: SocketAddr) -> Result<(), Error> {
+    fn bind(&mut self, address: SocketAddr) -> Result<(), Error> {
         let main_port = BoundPort::bind(address)?;
         let address = main_port.address;
         let mut setup = Setup::clone(&self.shared.setup());
-        setup.config.listen = address;
+        setup.settings.listen = address;
         let raw_ports = self.bind_new_raw_ports(&setup)?;
         self.address = address;
         self.shared.replace_setup(setup);
@@ -120,12 +111,12 @@ impl Server {
 
     async fn reopen(&mut self, address: SocketAddr) -> Result<(), Error> {
         for _ in 1..REBIND_TRIES {
-            match self.open(address) {
+            match self.bind(address) {
                 Err(error) if error.is_temporary() => tokio::time::sleep(REBIND_PAUSE).await,
                 opened => return opened,
             }
         }
-        self.open(address)
+        self.bind(address)
     }
 
     /// Lets the web page and the API change the configuration, for as long as `editor` lives.
@@ -137,7 +128,7 @@ impl Server {
     /// The one-time links that set the admin password: one for a browser on this machine, and then
     /// those for other machines. There are none once the password is set.
     pub fn setup_links(&self) -> Vec<String> {
-        if self.shared.setup().config.admin_password.is_some() {
+        if self.shared.setup().settings.admin_password.is_some() {
             return Vec::new();
         }
         let Some(token) = self.shared.setup_token.get() else {
@@ -155,24 +146,21 @@ impl Server {
         links
     }
 
-    /// Takes a new [`Config`] and the spooler's present printers, or fails and changes nothing.
-    pub fn reconfigure(&mut self, config: &Config) -> Result<(), Error> {
-        let change = self.prepare(config, &self.shared.setup().extra)?;
-        self.commit(change);
-        Ok(())
+    pub(crate) fn settings(&self) -> Settings {
+        self.shared.setup().settings.clone()
     }
 
     /// Does all of a reload that can fail: it reads the certificate and takes the new raw ports.
     ///
     /// Change the spooler's printers between this and [`commit`](Self::commit), and a reload
     /// applies wholly or not at all. `listen` and `state_dir` stay as they are.
-    pub fn prepare(&self, config: &Config, extra: &ExtraConfig) -> Result<PreparedChange, Error> {
-        let config = Config {
+    pub fn prepare_change(&self, settings: &Settings) -> Result<PreparedChange, Error> {
+        let settings = Settings {
             listen: self.address,
-            state_dir: self.shared.setup().config.state_dir.clone(),
-            ..config.clone()
+            state_dir: self.shared.setup().settings.state_dir.clone(),
+            ..settings.clone()
         };
-        let setup = Setup::new(config, extra.clone())?;
+        let setup = Setup::new(settings)?;
         Ok(PreparedChange {
             new_raw_ports: self.bind_new_raw_ports(&setup)?,
             setup,

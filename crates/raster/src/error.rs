@@ -227,6 +227,15 @@ pub enum Warning {
          cannot draw it"
     )]
     CodeAsText,
+    /// A text that was to print as a table is none, for this reason.
+    #[error("the file was printed as text, not as a table, since {0}")]
+    NoTable(String),
+    /// This line of a table has more values than its heading has columns.
+    #[error(
+        "line {0} has more values than the heading, so some may stand in the wrong column; put a \
+         value that holds the separator in quotes"
+    )]
+    SurplusValues(u64),
 }
 
 fn and_more(others: usize) -> String {

@@ -23,13 +23,15 @@ mod text;
 pub use command::{Answer, BarcodeKind, DeviceCommand, DigitsPlace, Exchange, Logo};
 #[cfg(fuzzing)]
 pub use document::fuzzing;
-pub use document::{DocumentFormat, has_signature};
+pub use document::{DocumentFormat, file_ending, has_signature, names_table};
 pub use dotline_reflow::Head;
 pub use epos::EposDocument;
 pub use error::{Error, Warning};
 pub use limits::Limits;
 pub use model::{Framing, Model, Parity};
-pub use options::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options};
+pub use options::{
+    JobFacts, OptionError, OptionKind, OptionScope, OptionSpec, OptionValue, Options,
+};
 pub use render::{
     Explanation, OriginalPage, Originals, Source, Summary, render, render_explained,
     render_stream_part, render_with_originals,

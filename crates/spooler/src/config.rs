@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use dotline_raster::Limits;
 
-use crate::PrinterConfig;
+use crate::{PrinterConfig, Spooler};
 
-/// Everything that a spooler is told.
+/// Everything that a spooler is told. Start from [`Settings::new`] and set fields.
 #[derive(Clone, Debug)]
-pub struct Config {
+#[non_exhaustive]
+pub struct Settings {
     /// Where jobs are kept.
     pub state_dir: PathBuf,
     /// The printers. The first is the default.
@@ -17,6 +18,25 @@ pub struct Config {
     pub limits: Limits,
     /// The bounds on all jobs together.
     pub queue: QueueLimits,
+    /// The bound on the documents, the uploads under way and the rendered jobs together. At it,
+    /// ended jobs leave the history, the oldest first. When none is left, new jobs are refused.
+    pub spool_mib: u64,
+    /// For how long ended jobs are kept beyond [`QueueLimits::history_jobs`].
+    pub history_days: u32,
+}
+
+impl Settings {
+    /// No printers, and the default of every limit.
+    pub fn new(state_dir: impl Into<PathBuf>) -> Self {
+        Self {
+            state_dir: state_dir.into(),
+            printers: Vec::new(),
+            limits: Limits::default(),
+            queue: QueueLimits::default(),
+            spool_mib: Spooler::DEFAULT_SPOOL_MIB,
+            history_days: 0,
+        }
+    }
 }
 
 /// The bounds on all jobs together.

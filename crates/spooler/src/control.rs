@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use dotline_raster::{Answer, DeviceCommand, Options};
+use dotline_raster::{Answer, DeviceCommand};
 
+use crate::job::plain_name;
 use crate::queue::{PendingCommand, Signal};
-use crate::{Error, Job, JobId, JobState, PrinterConfig, Spooler, lock};
+use crate::{Error, Job, JobId, JobKind, JobState, NewJob, PrinterConfig, Spooler, lock};
 
 impl Spooler {
     /// Cancels a job. If it is printing, its current segment is finished when the printer is ready
@@ -131,21 +132,64 @@ impl Spooler {
         timeout: Duration,
         unanswered: impl FnOnce(String) -> String,
     ) -> Result<Answer, Error> {
-        let options = Options::parse(&printer.options)?;
+        let options = printer.defaults();
         let exchange = command
-            .exchange(printer.model, &options)
+            .exchange(printer.model, options)
             .map_err(|error| Error::NotPossible(error.to_string()))?;
         if exchange.answer.is_some() && printer.device.is_one_way() {
             return Err(Error::NotPossible(
                 "this command needs an answer, and a file: or spooler: device gives none".into(),
             ));
         }
-        let row_mm = printer.model.row_mm(&options)?;
-        let (command, caller) = PendingCommand::new(printer.clone(), exchange, row_mm);
-        self.0.signal(&printer, Signal::Command(Box::new(command)));
-        caller.answer.recv_timeout(timeout).unwrap_or_else(|_| {
+        let row_mm = printer.model.row_mm(options)?;
+        let (pending, caller) = PendingCommand::new(printer.clone(), exchange, row_mm);
+        self.0.signal(&printer, Signal::Command(Box::new(pending)));
+        let outcome = caller.answer.recv_timeout(timeout).unwrap_or_else(|_| {
             let state = self.printer(&printer.name)?.message();
             Err(Error::Printer(unanswered(state)))
-        })
+        });
+        drop(caller);
+        // The paper is out by now, so a failure to record that is no failure of the command.
+        if let Some(name) = printout(command)
+            && let Err(error) = self.record_printout(&printer, &name, outcome.as_ref().err())
+        {
+            tracing::error!(%error, "a device command is missing from the history");
+        }
+        outcome
     }
+
+    /// Puts a device command into the history, as a job that has ended and has no document.
+    fn record_printout(
+        &self,
+        printer: &PrinterConfig,
+        name: &str,
+        failure: Option<&Error>,
+    ) -> Result<(), Error> {
+        let name = plain_name(&format!("Device command: {name}"), "");
+        let job = NewJob {
+            kind: JobKind::Raw,
+            ..NewJob::new(&printer.name, &name, "administrator")
+        };
+        let state = failure.map_or(JobState::Completed, |_| JobState::Aborted);
+        let why = failure.map(Error::to_string);
+        let store = lock(&self.0.store);
+        store.transaction(|| store.end(store.insert(&job)?, state, why.as_deref()))?;
+        self.0.housekeeping_wakeup.wake();
+        Ok(())
+    }
+}
+
+/// What a command prints, if it prints.
+fn printout(command: &DeviceCommand) -> Option<String> {
+    use DeviceCommand::*;
+    Some(match command {
+        Barcode { data, .. } | LabelledBarcode { data, .. } => format!("barcode {data}"),
+        PrintLogo | PrintDoubledLogo { .. } => "logo".into(),
+        Stamp { text } => format!("date and time {text}"),
+        PrintText { number } => format!("stored text {number}"),
+        FillText { values, .. } => format!("stored text with {}", values.join(", ")),
+        PrintBlock { block } => format!("memory block {block}"),
+        PrintHours => "hours meter".into(),
+        _ => return None,
+    })
 }

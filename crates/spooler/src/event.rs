@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Job, JobId, JobState, Spooler, lock};
+use crate::{Error, Job, JobId, JobState, Spooler, dates, lock};
 
 /// The kinds of [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +27,8 @@ pub enum EventKind {
     Moved,
     /// A job has printed.
     Completed,
+    /// A full spool has pushed a job out of the history before its time.
+    Forgotten,
 }
 
 impl EventKind {
@@ -40,6 +42,7 @@ impl EventKind {
         Self::Aborted,
         Self::Moved,
         Self::Completed,
+        Self::Forgotten,
     ];
 
     /// The name that users type, such as `printer.offline`.
@@ -53,6 +56,7 @@ impl EventKind {
             Self::Aborted => "job.aborted",
             Self::Moved => "job.moved",
             Self::Completed => "job.completed",
+            Self::Forgotten => "job.forgotten",
         }
     }
 }
@@ -112,6 +116,20 @@ impl Event {
             job: Some(job.id),
             ..Self::new(kind, printer, message)
         })
+    }
+
+    /// Of a job that leaves the history before it is so many `days` old.
+    pub(crate) fn of_early_leaver(job: &Job, days: u32) -> Self {
+        let message = format!(
+            "{} of {} has left the history before its {days} days, since the spool is full, and \
+             more will follow. Export the history, and raise `limits.spool-mib`.",
+            title(job),
+            dates::date(job.created)
+        );
+        Self {
+            job: Some(job.id),
+            ..Self::new(EventKind::Forgotten, &job.printer, message)
+        }
     }
 
     /// Of a job that has just left the printer `from`.

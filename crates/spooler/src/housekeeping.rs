@@ -1,33 +1,53 @@
 //! What time does to jobs: those never sent are closed, stale ones expire, and old ones leave the
 //! history. Each round also has the printers watched.
 
-use std::io;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::setup::Setup;
 use crate::shared::Shared;
+use crate::store::Store;
 use crate::watch::Watch;
 use crate::{Error, lock};
 
 /// The least time between two rounds.
 const ROUND: Duration = Duration::from_millis(500);
+/// The jobs that have waited for the server to start go before the check of a large store.
+const CHECK_DELAY: Duration = Duration::from_secs(10);
 
 /// When the next round is due.
 #[derive(PartialEq)]
 enum NextRound {
-    /// A job may time out, an event may become due, or there is more history to forget.
+    /// A job may time out, an event may become due, or there is more history to forget or pack.
     Soon,
     /// Nothing can happen until a job or a printer changes, so an idle server does no work.
     AfterChange,
 }
 
-pub(crate) fn start(shared: &Arc<Shared>) -> io::Result<()> {
-    let shared = shared.clone();
-    std::thread::Builder::new()
-        .name("housekeeping".into())
-        .spawn(move || work(&shared))
-        .map(drop)
+pub(crate) fn start(shared: &Arc<Shared>) -> Result<(), Error> {
+    let spawn = |name: &str, task: fn(&Shared)| {
+        let (thread, shared) = (std::thread::Builder::new(), shared.clone());
+        thread.name(name.into()).spawn(move || task(&shared))
+    };
+    spawn("housekeeping", work)?;
+    if lock(&shared.store).is_unchecked()? {
+        spawn("check", check_store)?;
+    }
+    Ok(())
+}
+
+/// Looks for damage in a database that was too large for that at the start.
+fn check_store(shared: &Shared) {
+    let start = Instant::now();
+    while start.elapsed() < CHECK_DELAY {
+        if shared.housekeeping_wakeup.is_stopped() {
+            return;
+        }
+        std::thread::sleep(ROUND);
+    }
+    if let Err(error) = Store::reader(&shared.folder).and_then(|store| store.check()) {
+        tracing::error!(%error, "the job store has failed its check");
+    }
 }
 
 fn work(shared: &Shared) {
@@ -52,13 +72,14 @@ fn round(shared: &Shared, watch: &mut Watch) -> Result<NextRound, Error> {
     expire_stale_jobs(shared, &setup)?;
     let is_watching = watch.look(shared)?;
     let store = lock(&shared.store);
-    let has_trimmed = store.trim_history(setup.queue.history_jobs)?;
+    let has_trimmed = store.trim_history(setup.queue.history_jobs, setup.history_days)?;
+    let has_packed = store.pack_history()?;
     shared.trim_spool(&store)?;
     let counts = store.count_jobs()?;
     let mut printers = setup.printers.iter();
     let may_expire = counts.unended > 0 && printers.any(|printer| printer.expire.is_some());
     Ok(
-        if counts.open > 0 || may_expire || has_trimmed || is_watching {
+        if counts.open > 0 || may_expire || has_trimmed || has_packed || is_watching {
             NextRound::Soon
         } else {
             NextRound::AfterChange

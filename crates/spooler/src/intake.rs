@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
+use std::time::SystemTime;
 
 use crate::job::{StreamPart, plain_name, user_name};
 use crate::moving::portable;
@@ -25,8 +26,11 @@ pub(crate) struct Contents {
     pub place: Place,
     /// Whether the job is stored even if the queue or the spool is full.
     pub may_overfill: bool,
-    /// Whether its options were accepted before, when its printer may have been another model.
-    pub is_reprint: bool,
+    /// The job that it prints again, and when that came. Its printer may have been another model
+    /// then.
+    pub reprint_of: Option<(JobId, SystemTime)>,
+    /// When its first byte came, if a stream has made it.
+    pub streamed_at: Option<SystemTime>,
     /// Whether its sender waits until it has printed.
     pub is_awaited: bool,
 }
@@ -132,8 +136,10 @@ impl Spooler {
             {
                 ([], 0) => true,
                 ([document], 1) => {
-                    let first = self.0.folder.document(submission.job.id, 1);
-                    have_same_bytes(&document.path, &first).unwrap_or(false)
+                    let first = lock(&self.0.store).open_document(submission.job.id, 1);
+                    first.is_ok_and(|(first, _)| {
+                        have_same_bytes(&document.path, first).unwrap_or(false)
+                    })
                 }
                 _ => false,
             };
@@ -173,7 +179,7 @@ impl Spooler {
                 is_same_document: false,
             });
         }
-        let job = self.normalize(job, contents.is_reprint)?;
+        let job = self.normalize(job, contents.reprint_of.is_some())?;
         if !contents.may_overfill {
             self.check_room(&store, contents.is_open)?;
         }
@@ -336,7 +342,7 @@ impl Spooler {
             )));
         }
         let mut contents = Contents {
-            is_reprint: true,
+            reprint_of: old.reprint_of.or(Some((id, old.created))),
             idempotency_key: key.map(String::from),
             ..Contents::default()
         };
@@ -353,7 +359,7 @@ impl Spooler {
     }
 
     fn copy_document(&self, id: JobId, number: u32) -> Result<Received, Error> {
-        let mut original = File::open(self.0.folder.document(id, number))?;
+        let (mut original, _) = lock(&self.0.store).open_document(id, number)?;
         let mut copy = self.upload(Some(id))?;
         let mut buffer = vec![0; 64 << 10];
         loop {
@@ -390,6 +396,12 @@ fn insert(store: &Store, mut job: NewJob, contents: &Contents) -> Result<Job, Er
         if contents.is_awaited {
             store.set_awaited(id)?;
         }
+        if let Some(first) = contents.reprint_of {
+            store.set_reprint_of(id, first)?;
+        }
+        if let Some(arrival) = contents.streamed_at {
+            store.set_streamed(id, arrival)?;
+        }
         match contents.place {
             Place::Alone => {}
             Place::FirstPart => store.set_part(
@@ -425,9 +437,9 @@ fn attach(store: &Store, id: JobId, number: u32, document: &Received) -> Result<
     store.add_document(id, document.bytes()).map(drop)
 }
 
-fn have_same_bytes(one: &Path, other: &Path) -> io::Result<bool> {
+fn have_same_bytes(one: &Path, other: impl Read) -> io::Result<bool> {
     let mut one = BufReader::new(File::open(one)?);
-    let mut other = BufReader::new(File::open(other)?);
+    let mut other = BufReader::new(other);
     loop {
         let (left, right) = (one.fill_buf()?, other.fill_buf()?);
         let count = left.len().min(right.len());

@@ -168,6 +168,14 @@ pub struct Job {
     pub summary: Option<Summary>,
     /// How far it has come.
     pub progress: Progress,
+    /// What it counts against the spool's limit.
+    pub(crate) stored_bytes: u64,
+    /// The job that it prints again, and when that came.
+    pub(crate) reprint_of: Option<(JobId, SystemTime)>,
+    /// Whether a [`JobStream`](crate::JobStream) made it.
+    pub(crate) is_streamed: bool,
+    /// Where in its document each part begins that was joined to it, and when that came.
+    pub(crate) joined: Vec<(usize, SystemTime)>,
     /// What it was last rendered for.
     pub(crate) recipe: Option<Recipe>,
     /// Whether its segment file matches the recipe.

@@ -6,9 +6,13 @@
 mod audience;
 mod config;
 mod control;
+mod dates;
+mod deprecated;
 mod device;
+mod documents;
 mod error;
 mod event;
+mod export;
 mod housekeeping;
 mod installed_printer;
 mod intake;
@@ -47,8 +51,11 @@ mod watch;
 #[cfg(windows)]
 mod win32;
 
-pub use config::{Config, QueueLimits};
+pub use config::{QueueLimits, Settings};
+#[expect(deprecated)]
+pub use deprecated::Config;
 pub use device::Device;
+pub use documents::StoredDocument;
 pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
 pub use event::{Event, EventKind, Outbox};

@@ -5,7 +5,7 @@ use dotline_raster::Source;
 use crate::preview::{not_rendered, render_once};
 use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
 use crate::render_process::Extra;
-use crate::{Error, Job, JobId, JobKind, Originals, Spooler, lock};
+use crate::{Error, Job, JobId, JobKind, Originals, Spooler, dates, lock};
 
 impl Spooler {
     /// Shows the pages of a rendered job that layout changed. Nothing is stored for this, so the
@@ -18,10 +18,18 @@ impl Spooler {
             return Ok(Originals::default());
         }
         let (folder, limits) = (&self.0.folder, self.0.setup().limits);
-        let source = Source::Documents(folder.documents(&job));
         let recipe = self.last_recipe(&job)?;
+        // The renderer reads files, and a small job's may be packed at any moment.
+        let mut copies = Vec::new();
+        for number in 1..=job.documents {
+            let (mut document, _) = lock(&self.0.store).open_document(id, number)?;
+            let mut copy = tempfile::NamedTempFile::new_in(folder.incoming())?;
+            std::io::copy(&mut document, &mut copy)?;
+            copies.push(copy.into_temp_path());
+        }
         let (rendered, _) = render_once(
-            source,
+            dates::facts_of(&job),
+            Source::Documents(copies.iter().map(|copy| copy.to_path_buf()).collect()),
             recipe,
             limits,
             &folder.incoming(),

@@ -2,16 +2,18 @@
 //! printer's roll.
 
 use std::path::Path;
+use std::time::SystemTime;
 
 use dotline_emulator::{Paper, Settings};
-use dotline_raster::{Explanation, Limits, Model, Options, Source, Summary};
+use dotline_raster::{Explanation, JobFacts, Limits, Model, Options, Source, Summary};
 
 use crate::audience::Audience;
+use crate::job::{plain_name, user_name};
 use crate::link::{emulator_hardware, emulator_settings};
 use crate::recipe::Recipe;
 use crate::render_process::{self, Extra, Rendered, Request};
 use crate::segment_file::SegmentReader;
-use crate::{Error, JobId, OptionMap, Originals, Spooler, Upload, lock};
+use crate::{Error, JobId, NewJob, OptionMap, Originals, Spooler, Upload, dates, lock};
 
 /// What a document would cost on a printer, and how it would look.
 #[derive(Debug)]
@@ -35,6 +37,7 @@ pub fn render_apart(
     folder: &Path,
 ) -> Result<(Summary, Vec<u8>), Error> {
     let (rendered, bytes) = render_once(
+        facts_of_file(&source, model),
         source,
         checked(model, options)?,
         limits,
@@ -55,6 +58,7 @@ pub fn explain_apart(
     form: Explanation,
 ) -> Result<(Summary, String), Error> {
     let (rendered, _) = render_once(
+        facts_of_file(&source, model),
         source,
         checked(model, options)?,
         limits,
@@ -63,6 +67,16 @@ pub fn explain_apart(
         &Audience::default(),
     )?;
     Ok((rendered.summary, rendered.explanation))
+}
+
+/// What a header says of a file that is rendered without a server.
+fn facts_of_file(source: &Source, model: &Model) -> JobFacts {
+    let name = match source {
+        Source::Documents(paths) => paths.first().and_then(|path| path.file_name()),
+        _ => None,
+    };
+    let name = plain_name(&name.unwrap_or_default().to_string_lossy(), "Untitled");
+    dates::facts(1, SystemTime::now(), [&name, &user_name(""), model.id])
 }
 
 fn checked(model: &'static Model, options: &OptionMap) -> Result<Recipe, Error> {
@@ -76,6 +90,7 @@ fn checked(model: &'static Model, options: &OptionMap) -> Result<Recipe, Error> 
 
 /// Renders in a child process, and keeps no file. It also gives the bytes for the printer.
 pub(crate) fn render_once(
+    facts: JobFacts,
     source: Source,
     recipe: Recipe,
     limits: Limits,
@@ -88,6 +103,7 @@ pub(crate) fn render_once(
         scratch: folder.into(),
         source,
         part: None,
+        facts,
         recipe,
         limits,
         output: output.to_path_buf(),
@@ -122,39 +138,26 @@ pub(crate) fn not_rendered(id: JobId) -> Error {
 }
 
 impl Spooler {
-    /// Renders a document as a job for this printer would be, and keeps nothing. Previews take
-    /// turns.
-    pub fn preview(
+    /// Renders a document as this `job` would be, and keeps nothing. Previews take turns.
+    ///
+    /// If it `wants_originals`, it also shows the pages that layout changed as they were before.
+    pub fn preview_job(
         &self,
-        printer: &str,
-        options: &OptionMap,
+        job: &NewJob,
         upload: Upload,
-    ) -> Result<Preview, Error> {
-        let (preview, _) = self.make_preview(printer, options, upload, Extra::Nothing)?;
-        Ok(preview)
-    }
-
-    /// Like [`Spooler::preview`], and also shows the pages that layout changed as they were before.
-    pub fn preview_with_originals(
-        &self,
-        printer: &str,
-        options: &OptionMap,
-        upload: Upload,
-    ) -> Result<(Preview, Originals), Error> {
-        self.make_preview(printer, options, upload, Extra::Originals)
-    }
-
-    fn make_preview(
-        &self,
-        printer: &str,
-        options: &OptionMap,
-        upload: Upload,
-        extra: Extra,
+        wants_originals: bool,
     ) -> Result<(Preview, Originals), Error> {
         let setup = self.0.setup();
-        let printer = setup.printer(printer)?;
-        setup.check_job_options(&printer, options)?;
-        let recipe = printer.recipe(options);
+        let printer = setup.printer(&job.printer)?;
+        setup.check_job_options(&printer, &job.options)?;
+        let extra = match wants_originals {
+            true => Extra::Originals,
+            false => Extra::Nothing,
+        };
+        let next_id = lock(&self.0.store).last_job_id()?.saturating_add(1);
+        let (name, user) = (plain_name(&job.name, "Untitled"), user_name(&job.user));
+        let facts = dates::facts(next_id, SystemTime::now(), [&name, &user, &printer.name]);
+        let recipe = printer.recipe(&job.options);
         let options = recipe.options.clone();
         let document = upload.finish()?;
         let _turn = self.preview_turn()?;
@@ -165,7 +168,7 @@ impl Spooler {
                 summary, originals, ..
             },
             bytes,
-        ) = render_once(source, recipe, setup.limits, &folder, extra, &self.1)?;
+        ) = render_once(facts, source, recipe, setup.limits, &folder, extra, &self.1)?;
         let preview = Preview {
             seconds: printer.seconds_for(&summary),
             summary,
@@ -181,9 +184,9 @@ impl Spooler {
         let (true, Some(recipe), Some(summary)) = (job.rendered, job.recipe, job.summary) else {
             return Err(not_rendered(id));
         };
-        let bytes = SegmentReader::open(&self.0.folder.segments(id))
-            .and_then(SegmentReader::wire_bytes)
-            .map_err(|_| not_rendered(id))?;
+        let segments = lock(&self.0.store).open_segments(id).ok();
+        let bytes = segments.and_then(|(file, _)| SegmentReader::new(file).wire_bytes().ok());
+        let bytes = bytes.ok_or_else(|| not_rendered(id))?;
         // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a
         // little past the length that any other job may have.
         let longest_metres = self.0.setup().limits.paper_metres;

@@ -73,6 +73,7 @@ pub struct PrinterConfig {
     asks_status: bool,
     pub(crate) serial: SerialSettings,
     pub(crate) settings: PrinterSettings,
+    parsed: Options,
 }
 
 impl PrinterConfig {
@@ -116,7 +117,21 @@ impl PrinterConfig {
             probe_interval: None,
             serial,
             settings: PrinterSettings::of(&parsed),
+            parsed,
         })
+    }
+
+    /// The same printer, in case its `options` have been changed since it was made.
+    pub(crate) fn reparsed(&self) -> Result<Self, Error> {
+        Ok(Self {
+            parsed: Options::parse(&self.options)?,
+            ..self.clone()
+        })
+    }
+
+    /// Its `options`, as they were when it was made or given to a spooler.
+    pub fn defaults(&self) -> &Options {
+        &self.parsed
     }
 
     /// Whether the printer is asked for its state, and to confirm its jobs. Unless it is set, an
@@ -149,8 +164,7 @@ impl PrinterConfig {
 
     /// Has the printer's temperature probes read this often, if it has any.
     pub fn read_probes_every(&mut self, interval: Duration) -> Result<(), Error> {
-        let options = Options::parse(&self.options)?;
-        let exchange = DeviceCommand::ReadProbes.exchange(self.model, &options);
+        let exchange = DeviceCommand::ReadProbes.exchange(self.model, &self.parsed);
         if exchange.is_err() || self.device.is_one_way() {
             return Err(Error::Config(
                 "`probe-seconds` needs an FT190 that can answer, with 8 data bits".into(),

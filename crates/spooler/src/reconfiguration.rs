@@ -9,7 +9,7 @@ use crate::recipe::ADDRESS;
 use crate::setup::Setup;
 use crate::shared::Shared;
 use crate::store::Store;
-use crate::{Config, Error, lock, probes};
+use crate::{Error, Settings, lock, probes};
 
 /// A configuration that is checked and not yet in force. Dropping it leaves the spooler as it was.
 #[must_use = "nothing changes until it is applied"]
@@ -21,12 +21,8 @@ pub struct Reconfiguration {
 impl Reconfiguration {
     /// Does all that can fail. A new printer's row and its idle queue do nothing until the change
     /// is applied.
-    pub(crate) fn prepare(
-        shared: &Arc<Shared>,
-        config: &Config,
-        spool_mib: u64,
-    ) -> Result<Self, Error> {
-        let setup = Setup::new(config, spool_mib)?;
+    pub(crate) fn prepare(shared: &Arc<Shared>, settings: &Settings) -> Result<Self, Error> {
+        let setup = Setup::new(settings)?;
         let store = lock(&shared.store);
         store.transaction(|| {
             for printer in &setup.printers {
@@ -47,8 +43,9 @@ impl Reconfiguration {
         })
     }
 
-    /// Puts the new printers and limits in force, as
-    /// [`Spooler::reconfigure`](crate::Spooler::reconfigure) describes.
+    /// Puts the new printers and limits in force. A job that is printing finishes first, unless it
+    /// is stalled. The jobs of a printer that has gone stay in the store, and print if its name
+    /// comes back.
     pub fn apply(self) {
         let shared = self.shared.clone();
         self.put_in_force(lock(&shared.store));

@@ -67,15 +67,12 @@ mod tests {
 
     fn with_printer(spooler: &Spooler, name: &str) -> Reconfiguration {
         let (model, device) = (Model::find("ipp144").unwrap(), "virtual:".parse().unwrap());
-        let config = Config {
-            state_dir: Default::default(),
-            printers: vec![PrinterConfig::new(name, model, device, OptionMap::new()).unwrap()],
-            limits: Default::default(),
-            queue: Default::default(),
-        };
+        let mut settings = Settings::new("");
+        settings.printers =
+            vec![PrinterConfig::new(name, model, device, OptionMap::new()).unwrap()];
         // A spooler that has stopped starts no queues.
         spooler.stop();
-        spooler.prepare(&config, 1).unwrap()
+        spooler.prepare_change(&settings).unwrap()
     }
 
     /// A spooler whose printer `panel` is paused and has one job, and that printer's UUID.

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use dotline_raster::{Explanation, Source, Summary};
 
-use crate::recipe::{DOCUMENT_PASSWORD, Recipe};
+use crate::recipe::{DOCUMENT_PASSWORD, Recipe, is_text};
 use crate::render_process::{self, Extra, Failure, Request};
 use crate::shared::Shared;
-use crate::{Error, Job, JobKind, JobState, OptionMap, PrinterConfig, lock, platform};
+use crate::{Error, Job, JobKind, JobState, OptionMap, PrinterConfig, dates, lock, platform};
 
 /// The wait after a failure that is not the document's fault.
 pub(crate) const RETRY: Duration = Duration::from_secs(2);
@@ -21,7 +21,7 @@ const MOST_KILLS: u32 = 3;
 /// Renders a job and records the outcome. What is not the document's fault is tried again.
 pub(crate) fn render(shared: &Shared, job: &Job, printer: &PrinterConfig) -> Result<(), Error> {
     let options = printer.honoured(&job.options);
-    let recipe = printer.recipe_for(job);
+    let recipe = printer.recipe_for(job).abridged();
     let mut kills = 0;
     loop {
         let outcome = match request(shared, job, printer, &options) {
@@ -119,6 +119,7 @@ fn request(
     Ok(Request {
         source,
         part: job.part,
+        facts: dates::facts_of(job),
         recipe,
         limits: setup.limits,
         output: shared.folder.segments(job.id),
@@ -137,7 +138,7 @@ fn test_page_heading(printer: &PrinterConfig, recipe: &Recipe) -> Vec<String> {
         printer.device.to_string(),
         printer.line_settings(),
     ];
-    for (name, value) in &recipe.options {
+    for (name, value) in recipe.options.iter().filter(|(name, _)| !is_text(name)) {
         heading.push(format!("{name}={value}"));
     }
     heading

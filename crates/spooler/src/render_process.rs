@@ -11,7 +11,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use dotline_raster::{
-    Explanation, Limits, OptionScope, OptionSpec, Originals, Segment, Source, Summary,
+    Explanation, JobFacts, Limits, OptionScope, OptionSpec, Originals, Segment, Source, Summary,
     render_explained, render_stream_part, render_with_originals,
 };
 use serde::{Deserialize, Serialize};
@@ -36,6 +36,8 @@ pub(crate) struct Request {
     pub source: Source,
     #[serde(default)]
     pub part: Option<StreamPart>,
+    #[serde(default)]
+    pub facts: JobFacts,
     pub recipe: Recipe,
     pub limits: Limits,
     pub output: PathBuf,
@@ -223,6 +225,7 @@ fn render(request: &Request) -> Result<Rendered, dotline_raster::Error> {
     let memory = limits.render_memory_mib.saturating_mul(1 << 20);
     platform::limit_own_memory(memory.saturating_add(STACK_BYTES as u64))?;
     let (model, options) = request.recipe.resolve()?;
+    let options = options.with_facts(request.facts.clone());
     let mut out = BufWriter::with_capacity(64 << 10, SparingFile::create(&request.output)?);
     let sink = &mut |segment| segment_file::write(&mut out, &segment);
     let (mut originals, mut explanation) = (Originals::default(), String::new());

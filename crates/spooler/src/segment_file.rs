@@ -18,11 +18,15 @@ pub(crate) fn write(out: &mut impl Write, segment: &Segment) -> io::Result<()> {
     out.write_all(&segment.bytes)
 }
 
-pub(crate) struct SegmentReader(BufReader<File>);
+pub(crate) struct SegmentReader(BufReader<Box<dyn Read + Send>>);
 
 impl SegmentReader {
     pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self(BufReader::new(File::open(path)?)))
+        Ok(Self::new(Box::new(File::open(path)?)))
+    }
+
+    pub fn new(file: Box<dyn Read + Send>) -> Self {
+        Self(BufReader::new(file))
     }
 
     pub fn read(&mut self) -> io::Result<Option<Segment>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dotline_raster::{Limits, OptionError, suggest};
 
 use crate::recipe::ADDRESS;
-use crate::{Config, Error, OptionMap, PrinterConfig, QueueLimits};
+use crate::{Error, OptionMap, PrinterConfig, QueueLimits, Settings};
 
 #[derive(Default)]
 pub(crate) struct Setup {
@@ -13,21 +13,25 @@ pub(crate) struct Setup {
     pub limits: Limits,
     pub queue: QueueLimits,
     pub spool_mib: u64,
+    pub history_days: u32,
 }
 
 impl Setup {
     /// Checks that the printers can be served together.
-    pub fn new(config: &Config, spool_mib: u64) -> Result<Self, Error> {
-        for (index, printer) in config.printers.iter().enumerate() {
-            for earlier in &config.printers[..index] {
+    pub fn new(settings: &Settings) -> Result<Self, Error> {
+        let mut printers = Vec::new();
+        for (index, printer) in settings.printers.iter().enumerate() {
+            printers.push(Arc::new(printer.reparsed()?));
+            for earlier in &settings.printers[..index] {
                 printer.check_beside(earlier)?;
             }
         }
         Ok(Self {
-            printers: config.printers.iter().cloned().map(Arc::new).collect(),
-            limits: config.limits,
-            queue: config.queue,
-            spool_mib,
+            printers,
+            limits: settings.limits,
+            queue: settings.queue,
+            spool_mib: settings.spool_mib,
+            history_days: settings.history_days,
         })
     }
 

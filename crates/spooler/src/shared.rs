@@ -34,6 +34,8 @@ pub(crate) struct Shared {
     pub housekeeping_wakeup: Arc<Wakeup>,
     /// Held while a preview is made, so that previews take turns.
     pub preview_turn: Mutex<()>,
+    /// The same for searches of a long history.
+    pub search_turn: Mutex<()>,
     /// The job of each upload under way that is for a job that exists.
     pub receiving_jobs: Mutex<Vec<JobId>>,
     /// The size of all uploads under way. It grows only while the store is locked.
@@ -54,6 +56,7 @@ impl Shared {
             render_wakeup: Arc::default(),
             housekeeping_wakeup: Arc::default(),
             preview_turn: Mutex::default(),
+            search_turn: Mutex::default(),
             receiving_jobs: Mutex::default(),
             uploaded_bytes: AtomicU64::default(),
         }
@@ -167,7 +170,7 @@ impl Shared {
         let setup = self.setup();
         let uploads = self.uploaded_bytes.load(Ordering::SeqCst) + bytes;
         match setup.spool_bytes().checked_sub(uploads) {
-            Some(room_for_jobs) if store.shrink_to(room_for_jobs, kept)? => Ok(()),
+            Some(room) if store.shrink_to(room, kept, setup.history_days)? => Ok(()),
             _ => Err(Error::SpoolFull(setup.spool_mib)),
         }
     }

@@ -11,8 +11,8 @@ use crate::queue_thread::{QueueThread, STOP_GRACE};
 use crate::shared::Shared;
 use crate::store::Store;
 use crate::{
-    Config, Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig, PrinterStatus,
-    QueueLimits, Reconfiguration, Report, housekeeping, lock, render_pool,
+    Error, Job, JobFilter, JobId, JobSearch, JobState, PrinterConfig, PrinterStatus, QueueLimits,
+    Reconfiguration, Report, Settings, housekeeping, lock, render_pool,
 };
 
 /// A running spooler. Clones are handles to the same one.
@@ -20,44 +20,29 @@ use crate::{
 pub struct Spooler(pub(crate) Arc<Shared>, pub(crate) Audience);
 
 impl Spooler {
-    /// The default bound on the documents, the uploads under way and the rendered jobs together.
+    /// The default of [`Settings::spool_mib`].
     pub const DEFAULT_SPOOL_MIB: u64 = 1024;
 
     /// Takes the state folder, puts back in the queue whatever a crash interrupted, and starts
     /// printing.
     ///
     /// The program must answer [`RENDER_COMMAND`](crate::RENDER_COMMAND).
-    pub fn start(config: &Config) -> Result<Self, Error> {
-        Self::start_with_spool_limit(config, Self::DEFAULT_SPOOL_MIB)
-    }
-
-    /// Like [`Spooler::start`], with another bound than [`Spooler::DEFAULT_SPOOL_MIB`]. At the
-    /// bound, ended jobs leave the history, the oldest first. When none is left, new jobs are
-    /// refused.
-    pub fn start_with_spool_limit(config: &Config, spool_mib: u64) -> Result<Self, Error> {
-        let store = Store::open(&config.state_dir)?;
+    pub fn open(settings: &Settings) -> Result<Self, Error> {
+        let store = Store::open(&settings.state_dir)?;
         store.recover(|name| {
-            let mut printers = config.printers.iter();
+            let mut printers = settings.printers.iter();
             printers.any(|printer| printer.name == name && printer.hold_interrupted)
         })?;
         let spooler = Self(Arc::new(Shared::new(store)), Audience::default());
-        spooler.prepare(config, spool_mib)?.apply();
+        spooler.prepare_change(settings)?.apply();
         render_pool::start(&spooler.0)?;
         housekeeping::start(&spooler.0)?;
         Ok(spooler)
     }
 
-    /// Takes new printers and limits; the state folder and the spool's limit stay. A job that is
-    /// printing finishes first, unless it is stalled. The jobs of a printer that has gone stay in
-    /// the store, and print if its name comes back.
-    pub fn reconfigure(&self, config: &Config) -> Result<(), Error> {
-        self.prepare(config, self.0.setup().spool_mib)?.apply();
-        Ok(())
-    }
-
-    /// Checks new printers and limits, without putting them in force.
-    pub fn prepare(&self, config: &Config, spool_mib: u64) -> Result<Reconfiguration, Error> {
-        Reconfiguration::prepare(&self.0, config, spool_mib)
+    /// Checks new printers and limits, without putting them in force. The state folder stays.
+    pub fn prepare_change(&self, settings: &Settings) -> Result<Reconfiguration, Error> {
+        Reconfiguration::prepare(&self.0, settings)
     }
 
     /// Stops printing, within two seconds whatever the printers do. No job is lost.
@@ -134,8 +119,28 @@ impl Spooler {
     }
 
     /// Those of some jobs that a search finds.
+    ///
+    /// With [`Settings::history_days`] the history can be too long for one list. A list then has at
+    /// most as many jobs as it could have without, and [`JobSearch::before`] leads on.
     pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
-        let jobs = lock(&self.0.store).search_jobs(filter, search)?;
+        let (setup, mut filter) = (self.0.setup(), filter.clone());
+        if setup.history_days > 0 {
+            let most = setup
+                .queue
+                .history_jobs
+                .saturating_add(setup.queue.queued_jobs);
+            filter.limit = Some(filter.limit.map_or(most, |limit| limit.min(most)));
+        }
+        let has_dates = search.since.or(search.until).is_some();
+        let is_narrowed = filter.user.is_some() || search.text.is_some() || has_dates;
+        let jobs = if is_narrowed && filter.ended != Some(false) && setup.history_days > 0 {
+            // This may read the whole history.
+            let _turn = lock(&self.0.search_turn);
+            let reader = Store::reader(&self.0.folder)?;
+            reader.transaction(|| reader.search_jobs(&filter, search))?
+        } else {
+            lock(&self.0.store).search_jobs(&filter, search)?
+        };
         Ok(jobs
             .into_iter()
             .map(|job| self.with_progress(job))

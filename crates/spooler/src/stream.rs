@@ -3,11 +3,13 @@
 use std::collections::VecDeque;
 use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
+use std::time::SystemTime;
 
 use crate::intake::{Contents, Place};
 use crate::job::StreamPart;
+use crate::recipe::STAMP_LINES;
 use crate::upload::Received;
-use crate::{Error, Job, JobId, JobKind, JobState, NewJob, Spooler, Upload, lock};
+use crate::{Error, Job, JobId, JobKind, JobState, NewJob, Spooler, Upload, dates, lock};
 
 /// A job grows by joining only up to this size, so that cancelling or repeating it affects little.
 const MOST_JOINED_BYTES: u64 = 8 << 10;
@@ -28,6 +30,10 @@ pub struct JobStream {
     /// What each job is called, and whose it is.
     template: NewJob,
     part: Part,
+    /// When the present part began to come, if the caller has said so.
+    arrival: Option<SystemTime>,
+    /// Whether each line of the present part starts with its time.
+    is_stamped: bool,
     /// The latest job, while the next part continues it.
     previous: Option<Previous>,
     may_overfill: bool,
@@ -60,6 +66,8 @@ impl Spooler {
             spooler: self.clone(),
             template,
             part: Part::Empty,
+            arrival: None,
+            is_stamped: false,
             previous: None,
             may_overfill: false,
             last_job: None,
@@ -75,6 +83,12 @@ impl JobStream {
     /// This is for a server that stops, and would otherwise lose what it has received.
     pub fn allow_overfill(&mut self) {
         self.may_overfill = true;
+    }
+
+    /// Says when the present part began to come, and whether the caller starts each of its lines
+    /// with a time. Without this, a part counts as having come when it ends.
+    pub fn begin_part(&mut self, arrival: SystemTime, is_stamped: bool) {
+        (self.arrival, self.is_stamped) = (Some(arrival), is_stamped);
     }
 
     /// Adds bytes to the present part.
@@ -161,6 +175,7 @@ impl JobStream {
             Part::Ended(_) => false,
         };
         if is_empty && !needs_feed {
+            (self.arrival, self.is_stamped) = (None, false);
             return Ok(());
         }
         let mut contents = match std::mem::replace(&mut self.part, Part::Empty) {
@@ -169,9 +184,11 @@ impl JobStream {
             Part::Ended(contents) => contents,
         };
         contents.may_overfill = self.may_overfill;
+        contents.streamed_at = Some(*self.arrival.get_or_insert_with(SystemTime::now));
         let outcome = self.join_or_accept(&mut contents, kind, continues);
-        if outcome.is_err() {
-            self.part = Part::Ended(contents);
+        match outcome {
+            Ok(()) => (self.arrival, self.is_stamped) = (None, false),
+            Err(_) => self.part = Part::Ended(contents),
         }
         outcome
     }
@@ -209,6 +226,12 @@ impl JobStream {
     /// Stores a new job, under the name that the stream's printer has by now.
     fn accept(&mut self, contents: &mut Contents, kind: JobKind) -> Result<JobId, Error> {
         self.template.kind = kind;
+        self.template.options.remove(STAMP_LINES);
+        if self.is_stamped {
+            self.template
+                .options
+                .insert(STAMP_LINES.into(), "true".into());
+        }
         loop {
             let outcome = self.spooler.accept(&self.template, contents);
             let name = self.spooler.current_name(&self.template.printer);
@@ -232,7 +255,12 @@ impl JobStream {
             job => job?,
         };
         let is_waiting = job.state == JobState::Pending && job.started.is_none();
-        if !is_waiting || job.document_bytes + part.bytes() > MOST_JOINED_BYTES {
+        let arrival = self.arrival.unwrap_or_else(SystemTime::now);
+        // The export finds a reading by the date of its job.
+        let is_alike = part.bytes() == 0
+            || (dates::date(arrival) == dates::date(job.created)
+                && job.options.contains_key(STAMP_LINES) == self.is_stamped);
+        if !is_waiting || !is_alike || job.document_bytes + part.bytes() > MOST_JOINED_BYTES {
             return Ok(false);
         }
         let path = shared.folder.document(id, 1);
@@ -245,7 +273,7 @@ impl JobStream {
         let stored = append(&mut file, job.document_bytes, &addition)
             .and_then(|()| shared.folder.sync_file(&file, &path))
             .map_err(Error::from)
-            .and_then(|()| store.extend_part(id, part.bytes(), continues));
+            .and_then(|()| store.extend_part(id, part.bytes(), arrival, continues));
         if let Err(error) = stored {
             let _ = file.set_len(job.document_bytes);
             return Err(error);

@@ -19,21 +19,21 @@ fn printer(name: &str, device: &str, address: u8) -> PrinterConfig {
 
 /// A spooler with room for 1 MiB and four unended jobs.
 pub(crate) fn spooler(folder: &Path) -> Spooler {
-    let config = Config {
-        state_dir: folder.into(),
+    let settings = Settings {
         printers: vec![
             printer("panel", "file:a", 0),
             printer("one", "file:b", 1),
             printer("two", "file:b", 2),
         ],
-        limits: Default::default(),
         queue: QueueLimits {
             queued_jobs: 4,
             ..Default::default()
         },
+        spool_mib: 1,
+        ..Settings::new(folder)
     };
     let shared = Shared::new(Store::open(folder).unwrap());
-    *lock(&shared.setup) = Arc::new(Setup::new(&config, 1).unwrap());
+    *lock(&shared.setup) = Arc::new(Setup::new(&settings).unwrap());
     Spooler(Arc::new(shared), Default::default())
 }
 
@@ -204,7 +204,7 @@ fn many_readings_fill_neither_the_queue_nor_the_history() {
     for id in 4..40 {
         send_reading();
         spooler.cancel(id).unwrap();
-        while lock(&spooler.0.store).trim_history(10).unwrap() {}
+        while lock(&spooler.0.store).trim_history(10, 0).unwrap() {}
     }
     let history = spooler.jobs(&JobFilter::default()).unwrap();
     let ids: Vec<JobId> = history.iter().map(|job| job.id).collect();

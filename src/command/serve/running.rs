@@ -31,9 +31,9 @@ impl Running {
     pub fn start(args: &Args, stored: &Stored) -> Result<Arc<Self>> {
         let mut settings = stored.settings()?;
         let serves_stand_in = args.complete(&mut settings)?;
-        let spooler = Spooler::start_with_spool_limit(&settings.spooler, settings.spool_mib)?;
-        let server = Server::start_with(&settings.server, &settings.server_extra, spooler.clone())
-            .inspect_err(|_| spooler.stop())?;
+        let spooler = Spooler::open(&settings.spooler)?;
+        let server =
+            Server::open(&settings.server, spooler.clone()).inspect_err(|_| spooler.stop())?;
         let running = Arc::new(Self {
             args: args.clone(),
             state_dir: settings.server.state_dir.clone(),
@@ -114,12 +114,8 @@ impl Running {
     ) -> Result<()> {
         let mut settings = stored.settings()?;
         self.args.complete(&mut settings)?;
-        let server_change = live
-            .server
-            .prepare(&settings.server, &settings.server_extra)?;
-        let spooler_change = self
-            .spooler
-            .prepare(&settings.spooler, settings.spool_mib)?;
+        let server_change = live.server.prepare_change(&settings.server)?;
+        let spooler_change = self.spooler.prepare_change(&settings.spooler)?;
         spooler_change.apply_renaming(from, to, || {
             let saved = stored.changes.save();
             saved.map_err(|error| std::io::Error::other(format!("{error:#}")))
@@ -135,10 +131,8 @@ impl Running {
 
     /// Everything that can fail is done before anything changes.
     fn commit(&self, server: &mut Server, settings: &Settings) -> Result<()> {
-        let server_change = server.prepare(&settings.server, &settings.server_extra)?;
-        let spooler_change = self
-            .spooler
-            .prepare(&settings.spooler, settings.spool_mib)?;
+        let server_change = server.prepare_change(&settings.server)?;
+        let spooler_change = self.spooler.prepare_change(&settings.spooler)?;
         spooler_change.apply();
         server.commit(server_change);
         Ok(())

@@ -12,7 +12,7 @@ use crate::state::Shared;
 pub(crate) fn check_allowed(peer: IpAddr, shared: &Shared) -> Result<()> {
     let setup = shared.setup();
     let is_on_link = |peer| shared.local_networks.contains(peer);
-    if is_allowed(peer, setup.config.allow.as_deref(), is_on_link) {
+    if is_allowed(peer, setup.settings.allow.as_deref(), is_on_link) {
         return Ok(());
     }
     let message = format!("{peer} is not in the server's `allow` list");
@@ -23,7 +23,7 @@ pub(crate) fn check_allowed(peer: IpAddr, shared: &Shared) -> Result<()> {
 /// changed, and so may the address that the server listens on.
 pub(crate) fn check_still_allowed(peer: IpAddr, local: IpAddr, shared: &Shared) -> Result<()> {
     check_allowed(peer, shared)?;
-    if shared.setup().config.listen.ip().is_loopback() && !local.to_canonical().is_loopback() {
+    if shared.setup().settings.listen.ip().is_loopback() && !local.to_canonical().is_loopback() {
         let message = "the server has been closed to the network";
         return Err(Refusal::new(ClientErrorForbidden, message));
     }

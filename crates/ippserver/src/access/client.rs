@@ -113,11 +113,11 @@ impl<'a> Client<'a> {
     }
 
     pub fn knows_print_password(&self) -> bool {
-        self.knows(&self.setup.config.print_password)
+        self.knows(&self.setup.settings.print_password)
     }
 
     pub fn knows_admin_password(&self) -> bool {
-        let check = || self.is_secure() && self.knows(&self.setup.config.admin_password);
+        let check = || self.is_secure() && self.knows(&self.setup.settings.admin_password);
         *self.knows_admin_password.get_or_init(check)
     }
 
@@ -133,7 +133,7 @@ impl<'a> Client<'a> {
         let forbidden = |message: &str| Refusal::new(ClientErrorForbidden, message);
         Err(if self.site != Site::Own {
             forbidden("a page from another site may only use its own jobs; give the job's `key`")
-        } else if self.setup.config.admin_password.is_none() {
+        } else if self.setup.settings.admin_password.is_none() {
             forbidden(
                 "only an administrator may do this; do it on the server, or run \
                  `dotline password admin` there",
@@ -146,7 +146,7 @@ impl<'a> Client<'a> {
     /// Changing the configuration takes the password even on loopback, where any user and any
     /// program on the machine would pass for an administrator.
     pub fn require_admin_password(&self) -> Result<()> {
-        if self.setup.config.admin_password.is_none() {
+        if self.setup.settings.admin_password.is_none() {
             let message = "this needs the admin password, and none is set yet; open the link that \
                            the server showed when it started, or that `dotline setup` gives there";
             return Err(Refusal::new(ClientErrorForbidden, message));
@@ -169,7 +169,7 @@ impl<'a> Client<'a> {
     }
 
     pub fn require_printing(&self) -> Result<()> {
-        let hash = &self.setup.config.print_password;
+        let hash = &self.setup.settings.print_password;
         if hash.is_none() || self.knows_print_password() || self.knows_admin_password() {
             return Ok(());
         }

@@ -38,12 +38,12 @@ impl Site {
         // This comes before the test for a proxy: a listed site may share our host name, on
         // another port, and must not pass for our own page.
         if let Ok(origin) = origin.parse()
-            && setup.extra.allow_origins.contains(&origin)
+            && setup.settings.allow_origins.contains(&origin)
         {
             return Self::Allowed(origin);
         }
         // A reverse proxy may rewrite `Host`, but the origin stays the name that the browser used.
-        let is_configured = |site: Host| is_one_of(&site.name, &setup.config.host_names);
+        let is_configured = |site: Host| is_one_of(&site.name, &setup.settings.host_names);
         if !is_local && Host::parse(site).is_some_and(is_configured) {
             Self::Own
         } else {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use http_body_util::Full;
 use hyper::body::{Body, Incoming};
 use hyper::header::{CONNECTION, HeaderValue, UPGRADE};
 use hyper::server::conn::http1;
@@ -20,7 +19,7 @@ use crate::refusal::Refusal;
 use crate::routing;
 use crate::state::{ConnectionSlot, Shared};
 use crate::transport::{
-    ConnectionInfo, Encryption, Liveness, Response, WriteTimeout, linger, refuse,
+    ConnectionInfo, Encryption, Liveness, Response, WriteTimeout, linger, refuse, with_body,
 };
 
 /// The first byte of a TLS connection. No HTTP request starts with it.
@@ -38,7 +37,7 @@ enum End {
 }
 
 pub(crate) async fn serve(shared: Arc<Shared>, stream: TcpStream, slot: ConnectionSlot) {
-    let idle = shared.setup().config.limits.idle();
+    let idle = shared.setup().settings.limits.idle();
     let mut first_byte = [0];
     let Ok(Ok(1)) = timeout(idle, stream.peek(&mut first_byte)).await else {
         return;
@@ -66,7 +65,7 @@ pub(crate) async fn serve(shared: Arc<Shared>, stream: TcpStream, slot: Connecti
 
 async fn serve_tls(shared: &Arc<Shared>, stream: &mut WriteTimeout, info: ConnectionInfo) {
     let (setup, liveness) = (shared.setup(), stream.liveness());
-    let handshake = timeout(setup.config.limits.idle(), setup.tls.accept(stream));
+    let handshake = timeout(setup.settings.limits.idle(), setup.tls.accept(stream));
     let Ok(Ok(mut stream)) = handshake.await else {
         return;
     };
@@ -94,11 +93,11 @@ async fn serve_requests(
         } else {
             answer_on_a_thread(shared.clone(), request, info).await
         };
-        Ok::<_, Infallible>(response.map(Full::new))
+        Ok::<_, Infallible>(with_body(response))
     });
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
-        .header_read_timeout(shared.setup().config.limits.idle())
+        .header_read_timeout(shared.setup().settings.limits.idle())
         .max_buf_size(MAX_HEADER_BYTES)
         .half_close(true)
         // Some IPP clients compare header names letter for letter.

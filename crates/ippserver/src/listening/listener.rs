@@ -78,7 +78,7 @@ impl BoundPort {
             loop {
                 let (stream, peer) = self.accept().await;
                 let peer = peer.ip().to_canonical();
-                let limit = shared.setup().config.limits.connections;
+                let limit = shared.setup().settings.limits.connections;
                 let admitted = access::check_allowed(peer, &shared)
                     .and_then(|()| shared.connections.admit(peer, limit));
                 match admitted {

@@ -6,6 +6,7 @@
 //! `answers` stand in for the printer when a till asks it something.
 
 mod answers;
+mod arrivals;
 mod document;
 mod outline;
 mod probe;

@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use dotline_raster::{Options, RawScanner};
+use dotline_raster::{OptionValue, RawScanner};
 use dotline_spooler::{Error, JobStream, NewJob, PrinterConfig};
 
 use super::answers::{self, Questions};
@@ -75,22 +75,18 @@ fn printer_at(shared: &Shared, local: SocketAddr) -> Option<Arc<PrinterConfig>> 
     printers.find(|printer| printer.name.eq_ignore_ascii_case(&name))
 }
 
-fn scanner(printer: &PrinterConfig) -> RawScanner {
-    let options = Options::parse(&printer.options).unwrap_or_default();
-    RawScanner::new(printer.model, &options)
-}
-
 impl Session {
     /// Gives `None` if the port has just been taken from its printer.
     pub fn start(shared: Arc<Shared>, local: SocketAddr, peer: IpAddr) -> Option<Self> {
         let port = local.port();
         let printer = printer_at(&shared, local)?;
-        let idle_limit = shared.setup().config.limits.idle();
+        let idle_limit = shared.setup().settings.limits.idle();
+        let scanner = RawScanner::new(printer.model, printer.defaults());
         let job = NewJob::new(&printer.name, &format!("Port {port}"), &peer.to_string());
         Some(Self {
             local,
             peer,
-            splitter: Splitter::new(scanner(&printer), printer.raw, idle_limit),
+            splitter: Splitter::new(scanner, printer.raw, idle_limit),
             printer,
             jobs: shared.spooler.stream(job),
             questions: Questions::default(),
@@ -108,8 +104,15 @@ impl Session {
         self.shared.spooler.current_name(&self.printer.name)
     }
 
+    /// A change of `stamp-lines` holds for a connection that is open, too.
+    fn wants_stamps(&self) -> bool {
+        let printer = printer_at(&self.shared, self.local);
+        let value = printer.and_then(|printer| printer.defaults().value("stamp-lines"));
+        value == Some(OptionValue::Keyword("true"))
+    }
+
     fn idle_limit(&self) -> Duration {
-        self.shared.setup().config.limits.idle()
+        self.shared.setup().settings.limits.idle()
     }
 
     pub fn wants_bytes(&self) -> bool {
@@ -193,6 +196,8 @@ impl Session {
             Event::Connected => return self.admit(),
             Event::Bytes(bytes) => {
                 self.heard_at = now;
+                self.splitter
+                    .note_arrival(jiff::ZonedDateTime::now(), self.wants_stamps());
                 self.splitter.receive(now, &bytes)
             }
             Event::Timer if self.wants_bytes() => self.splitter.pass_time(now),
@@ -246,7 +251,7 @@ impl Session {
     }
 
     fn is_server_crowded(&self) -> bool {
-        let limit = self.shared.setup().config.limits.connections;
+        let limit = self.shared.setup().settings.limits.connections;
         self.shared.connections.count() > limit - limit / 4
     }
 
@@ -269,6 +274,13 @@ impl Session {
     fn carry_out_steps(&mut self) {
         while let Some(step) = self.splitter.steps.front() {
             let outcome = match *step {
+                Step::BeginPart {
+                    arrival,
+                    is_stamped,
+                } => {
+                    self.jobs.begin_part(arrival, is_stamped);
+                    Ok(())
+                }
                 Step::Write(ref bytes) => self.jobs.write(bytes),
                 Step::TakeBack(bytes) => self.jobs.take_back(bytes),
                 Step::Flush(kind) => self.jobs.flush(kind),
@@ -305,7 +317,7 @@ impl Session {
             (Some(Step::TakeBack(bytes)), Some(copy)) => {
                 copy.truncate(copy.len().saturating_sub(bytes as usize));
             }
-            (Some(Step::Ask(_)), _) => {}
+            (Some(Step::Ask(_) | Step::BeginPart { .. }), _) => {}
             _ => self.part_copy = None,
         }
     }

@@ -2,11 +2,13 @@
 //! no I/O.
 
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use dotline_raster::{RawLines, RawScanner, RawToken, has_signature};
 use dotline_spooler::JobKind;
+use jiff::ZonedDateTime;
 
+use super::arrivals::Arrivals;
 use super::document::{Completeness, Document, Taken};
 use super::probe::{self, Verdict};
 use super::requests::{self, Preparations, Question};
@@ -43,6 +45,10 @@ const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 /// same names.
 #[derive(Debug, PartialEq)]
 pub(super) enum Step {
+    BeginPart {
+        arrival: SystemTime,
+        is_stamped: bool,
+    },
     Write(Vec<u8>),
     TakeBack(u64),
     Flush(JobKind),
@@ -119,6 +125,9 @@ pub(super) struct Splitter {
     command_bytes_written: u64,
     text: TextLines,
     raw: RawLines,
+    arrivals: Arrivals,
+    /// The time of day for the next call of [`Splitter::receive`].
+    coming: Option<ZonedDateTime>,
 }
 
 impl Splitter {
@@ -149,13 +158,25 @@ impl Splitter {
             scanner,
             held: Vec::new(),
             command_bytes_written: 0,
+            arrivals: Arrivals::default(),
+            coming: None,
         }
+    }
+
+    /// Tells the time of day at which the next bytes came, and whether lines are stamped.
+    pub fn note_arrival(&mut self, time: ZonedDateTime, wants_stamps: bool) {
+        self.arrivals.advance(self.unread.len());
+        self.arrivals.wants_stamps = wants_stamps;
+        self.coming = Some(time);
     }
 
     pub fn receive(&mut self, now: Duration, bytes: &[u8]) -> Result<(), Halt> {
         self.request_bytes = 0;
         if now >= self.last_byte_at + PAUSE {
             self.note_pause()?;
+        }
+        if let Some(time) = self.coming.take() {
+            self.arrivals.add(bytes.len(), time);
         }
         self.unread.extend(bytes);
         self.read(now, false)?;
@@ -283,6 +304,12 @@ impl Splitter {
                     self.decide()?;
                 }
                 &mut Part::Lines(language) => {
+                    self.arrivals.advance(self.unread.len());
+                    // A part is the record of one day.
+                    if self.arrivals.is_new_day() && self.is_between_lines(language) {
+                        self.flush(language);
+                        continue;
+                    }
                     if !self.is_inside_command() {
                         match starts_document(self.unread.make_contiguous()) {
                             Some(true) => {
@@ -314,6 +341,16 @@ impl Splitter {
 
     fn is_inside_command(&self) -> bool {
         self.scanner.is_inside_command() || self.text.is_inside_command()
+    }
+
+    fn is_between_lines(&self, language: Language) -> bool {
+        !self.is_inside_command()
+            && match language {
+                Language::PlainText => {
+                    !self.text.is_inside_line() || self.text.ends_with_form_feed()
+                }
+                Language::Raw => !self.raw.is_inside_line(),
+            }
     }
 
     /// The start of the unread bytes.
@@ -416,7 +453,14 @@ impl Splitter {
             self.part_since = self.part_since.filter(|_| !self.unread.is_empty());
             return Ok(());
         }
-        if language == Language::PlainText && has_signature(head) && !head.starts_with(UTF_8_MARK) {
+        self.arrivals.advance(self.unread.len());
+        let (arrival, is_stamped) = (self.arrivals.begin_part(), self.arrivals.is_stamping);
+        self.steps.extend(arrival.map(|arrival| Step::BeginPart {
+            arrival,
+            is_stamped,
+        }));
+        let is_bare_text = language == Language::PlainText && !is_stamped;
+        if is_bare_text && has_signature(head) && !head.starts_with(UTF_8_MARK) {
             // Each part is a file of its own, and the renderer would take this one for another
             // format.
             self.write(b" ");
@@ -447,6 +491,10 @@ impl Splitter {
     }
 
     fn read_byte(&mut self, now: Duration, language: Language, byte: u8) {
+        let is_character = byte >= b' ' || byte == b'\t';
+        if self.arrivals.is_stamping && is_character && self.is_between_lines(language) {
+            self.write_stamp(language);
+        }
         let mut token = self.scanner.push(byte);
         if self.command_bytes_written == 0 && self.text.is_inside_command() {
             // These are the data of a command in the printer's own language.
@@ -507,24 +555,45 @@ impl Splitter {
         self.part_since.is_some_and(|since| now >= since + wait)
     }
 
+    /// Writes the time before a line, and above it the date if that is due.
+    fn write_stamp(&mut self, language: Language) {
+        if let Some(date) = self.arrivals.take_date() {
+            date.bytes()
+                .for_each(|byte| self.write_piece(language, &[byte]));
+            let line_end = match language {
+                Language::PlainText => self.text.push(b'\n').into_iter().collect(),
+                Language::Raw => self.raw.end().to_vec(),
+            };
+            self.write(&line_end);
+        }
+        for byte in self.arrivals.stamp().bytes() {
+            self.write_piece(language, &[byte]);
+        }
+    }
+
     fn write_held(&mut self, language: Language) {
         let mut held = std::mem::take(&mut self.held);
         self.command_bytes_written += held.len() as u64;
+        self.write_piece(language, &held);
+        held.clear();
+        self.held = held;
+    }
+
+    /// Writes one character, one command, or a piece of a long command.
+    fn write_piece(&mut self, language: Language, piece: &[u8]) {
         match language {
             Language::PlainText => {
-                for &byte in &held {
+                for &byte in piece {
                     let stored = self.text.push(byte);
                     self.write(stored.as_slice());
                 }
             }
             Language::Raw => {
-                let line_end = self.raw.push(&held);
+                let line_end = self.raw.push(piece);
                 self.write(line_end);
-                self.write(&held);
+                self.write(piece);
             }
         }
-        held.clear();
-        self.held = held;
     }
 
     fn write(&mut self, bytes: &[u8]) {
@@ -554,6 +623,7 @@ impl Splitter {
         let line_end = self.raw.end();
         self.write(line_end);
         self.text.forget_latest();
+        self.arrivals.tear_off();
         let kind = language.map_or(JobKind::Document, Language::job_kind);
         self.steps.push_back(Step::TearOff(kind));
     }

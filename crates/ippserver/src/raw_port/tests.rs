@@ -45,6 +45,7 @@ impl Client {
         }
         while let Some(step) = self.splitter.steps.pop_front() {
             match step {
+                Step::BeginPart { .. } => {}
                 Step::Write(bytes) => self.part.extend(bytes),
                 Step::TakeBack(bytes) => self.part.truncate(self.part.len() - bytes as usize),
                 Step::Ask(question) => self.printed.push(format!("{question:?}")),
@@ -565,4 +566,58 @@ fn a_tills_greeting_makes_no_job_however_it_is_cut_up() {
         assert_eq!(client.wait(5000).close().printed, ["Automatic(true)"]);
         assert_eq!(client.halt, None);
     }
+}
+
+impl Client {
+    /// Sends with `stamp-lines`, on a clock that starts two seconds before midnight.
+    fn send_stamped(&mut self, bytes: &[u8]) -> &mut Self {
+        let start: jiff::ZonedDateTime = "2026-12-31T23:59:58+00:00[UTC]".parse().unwrap();
+        self.splitter
+            .note_arrival(start.checked_add(self.now).unwrap(), true);
+        self.send(bytes)
+    }
+}
+
+#[test]
+fn a_line_has_the_time_of_its_first_byte_and_a_day_has_its_date_and_its_own_parts() {
+    for (kind, end) in [(JobKind::Document, "\n"), (JobKind::Raw, "\r\n")] {
+        let mut scale = Client::new(kind);
+        scale
+            .send_stamped(b" 1 kg\r\n2")
+            .wait(900)
+            .send_stamped(b" k")
+            .wait(600);
+        scale
+            .send_stamped(b"g\r\n\r\n3 kg\r\n")
+            .wait(600)
+            .send_stamped(b"4 kg\r\n")
+            .wait(5000);
+        scale
+            .send_stamped(b"5 kg\r\n")
+            .act(|splitter, _| splitter.close());
+        let expected = [
+            "2026-12-31\n23:59:58  1 kg~+",
+            "23:59:58 2 kg~~23:59:59 3 kg~+",
+            "2027-01-01\n00:00:00 4 kg~+",
+            "00:00:05 5 kg~|",
+        ];
+        assert_eq!(scale.printed, expected.map(|part| part.replace('~', end)));
+    }
+}
+
+#[test]
+fn stamps_stay_out_of_commands_and_documents_and_each_ticket_has_the_date() {
+    const PICTURE: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR and\nmore";
+    let mut till = Client::new(JobKind::Raw);
+    till.send_stamped(b"\x1b!0A\x1b!\0B\n\x1dV0C\n")
+        .send_stamped(PICTURE);
+    till.act(|splitter, _| splitter.close());
+    assert_eq!(
+        till.parts,
+        [
+            &b"\x1b!02026-12-31\n23:59:58 A\x1b!\0B\n\x1dV0"[..],
+            b"2026-12-31\n23:59:58 C\n",
+            PICTURE
+        ]
+    );
 }

@@ -49,7 +49,7 @@ pub(super) fn preflight(head: &Parts) -> Response {
 /// Credentials are not allowed, so a browser never lends the page a password that it remembers.
 pub(super) fn add_headers(client: &Client, head: &Parts, response: &mut Response) {
     let headers = response.headers_mut();
-    if !client.setup.extra.allow_origins.is_empty() {
+    if !client.setup.settings.allow_origins.is_empty() {
         headers.insert(VARY, HeaderValue::from_static("Origin"));
     }
     if let Site::Allowed(origin) = &client.site

@@ -34,7 +34,7 @@ pub(crate) fn answer(
     let (limits, _) = shared.spooler.limits();
     let mut body = Body::new(
         incoming,
-        client.setup.config.limits.idle(),
+        client.setup.settings.limits.idle(),
         limits.document_mib,
         head.headers.contains_key(EXPECT),
     );

@@ -24,7 +24,7 @@ pub(crate) use senders::Sender;
 pub(crate) use state_changes::IppState;
 
 use crate::alerts::Alerts;
-use crate::config::{Config, ExtraConfig};
+use crate::config::Settings;
 use crate::editor::Editor;
 use crate::error::Error;
 use crate::lock;
@@ -57,7 +57,7 @@ impl Shared {
             local_networks: Default::default(),
             dns_sd_names: Default::default(),
             secrets: password::Secrets::new()?,
-            job_keys: job_keys::JobKeys::open(&setup.config.state_dir)?,
+            job_keys: job_keys::JobKeys::open(&setup.settings.state_dir)?,
             senders: Default::default(),
             state_changes: Default::default(),
             setup_token: Default::default(),
@@ -72,10 +72,10 @@ impl Shared {
     }
 
     pub fn replace_setup(&self, setup: Setup) {
-        if setup.config.admin_password.is_some() {
+        if setup.settings.admin_password.is_some() {
             self.setup_token.forget();
         }
-        self.alerts.set(&setup.extra.webhooks, &self.spooler);
+        self.alerts.set(&setup.settings.webhooks, &self.spooler);
         *lock(&self.setup) = Arc::new(setup);
     }
 
@@ -87,8 +87,7 @@ impl Shared {
 /// The settings in force, and what follows from them. A reload replaces all of it at once.
 #[derive(Clone)]
 pub(crate) struct Setup {
-    pub config: Config,
-    pub extra: ExtraConfig,
+    pub settings: Settings,
     pub tls: TlsAcceptor,
     /// The host names of this server, in lower case.
     pub host_names: Vec<String>,
@@ -96,12 +95,11 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    pub fn new(config: Config, extra: ExtraConfig) -> Result<Self, Error> {
-        let host_names = names::host_names(&config);
+    pub fn new(settings: Settings) -> Result<Self, Error> {
+        let host_names = names::host_names(&settings);
         Ok(Self {
-            tls: tls::acceptor(&config, &host_names)?,
-            config,
-            extra,
+            tls: tls::acceptor(&settings, &host_names)?,
+            settings,
             host_names,
             loaded_at: SystemTime::now(),
         })
@@ -109,9 +107,9 @@ impl Setup {
 
     /// Each printer that has a raw port, and where that listens.
     pub fn raw_ports(&self) -> impl Iterator<Item = (&str, SocketAddr)> {
-        self.config.raw_ports.iter().map(|(printer, port)| {
-            let own = self.extra.raw_addresses.get(printer).copied();
-            let address = own.unwrap_or(self.config.listen.ip());
+        self.settings.raw_ports.iter().map(|(printer, port)| {
+            let own = self.settings.raw_addresses.get(printer).copied();
+            let address = own.unwrap_or(self.settings.listen.ip());
             (printer.as_str(), SocketAddr::new(address, *port))
         })
     }

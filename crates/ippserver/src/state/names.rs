@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use crate::config::Config;
+use crate::config::Settings;
 use crate::lock;
 
 const MAX_LABEL_BYTES: usize = 63;
@@ -29,7 +29,7 @@ pub(super) fn default_host_name() -> String {
 }
 
 /// The machine's names and the configured ones.
-pub(super) fn host_names(config: &Config) -> Vec<String> {
+pub(super) fn host_names(settings: &Settings) -> Vec<String> {
     let mut names = vec![
         "localhost".into(),
         machine_name(),
@@ -37,7 +37,7 @@ pub(super) fn host_names(config: &Config) -> Vec<String> {
         format!("{}.local", machine_label()),
         default_host_name(),
     ];
-    names.extend(config.host_names.iter().cloned());
+    names.extend(settings.host_names.iter().cloned());
     names.sort();
     names.dedup();
     names

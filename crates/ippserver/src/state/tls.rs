@@ -11,7 +11,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::TlsAcceptor;
 
 use super::names::default_host_name;
-use crate::config::Config;
+use crate::config::Settings;
 use crate::error::Error;
 
 type Failure = Box<dyn std::error::Error>;
@@ -22,7 +22,7 @@ const YEARS_VALID: u32 = 20;
 /// A machine without a clock of its own starts in 1970. The true date is at least this.
 const START_OF_2026: Duration = Duration::from_secs(1_767_225_600);
 
-impl Config {
+impl Settings {
     /// Checks that a supplied certificate and its key can be read and belong together.
     pub fn check_certificate(&self) -> Result<(), Error> {
         self.certificate
@@ -31,13 +31,13 @@ impl Config {
     }
 }
 
-pub(crate) fn acceptor(config: &Config, names: &[String]) -> Result<TlsAcceptor, Error> {
-    if let Some((chain, key)) = &config.certificate {
+pub(crate) fn acceptor(settings: &Settings, names: &[String]) -> Result<TlsAcceptor, Error> {
+    if let Some((chain, key)) = &settings.certificate {
         return load(chain, key);
     }
     let (chain, key) = (
-        config.state_dir.join("certificate.pem"),
-        config.state_dir.join("key.pem"),
+        settings.state_dir.join("certificate.pem"),
+        settings.state_dir.join("key.pem"),
     );
     if !chain.exists() || !key.exists() {
         generate(&chain, &key, names).map_err(|error| {

@@ -41,6 +41,7 @@ static ASSETS: &[Asset] = &[
     asset!("jobs.js", SCRIPT),
     asset!("language.js", SCRIPT),
     asset!("leftover-jobs.js", SCRIPT),
+    asset!("logo.js", SCRIPT),
     asset!("messages.js", SCRIPT),
     asset!("mopria.js", SCRIPT),
     asset!("naming.js", SCRIPT),

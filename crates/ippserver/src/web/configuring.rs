@@ -22,7 +22,7 @@ use crate::state::hash_password;
 use crate::transport::{Response, header, json};
 use crate::{api, lock};
 
-const MAX_BODY_BYTES: u64 = 16 << 10;
+const MAX_BODY_BYTES: u64 = 160 << 10;
 const LEAST_PASSWORD_CHARACTERS: usize = 8;
 
 #[derive(Deserialize)]
@@ -244,7 +244,7 @@ pub(super) fn set_first_password(call: &mut Call) -> Result<api::Server> {
     client.require_encryption()?;
     let editor = unguarded_editor(client)?;
     let FirstPassword { token, password } = body(call, r#"{"token": "...", "password": "..."}"#)?;
-    if client.setup.config.admin_password.is_some() {
+    if client.setup.settings.admin_password.is_some() {
         let message = "this link no longer works, because the admin password is set";
         return Err(Refusal::new(ClientErrorForbidden, message));
     } else if !client.shared.setup_token.is(&token) {

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::call::Call;
 use super::route::{JobAction, PrinterAction, Route};
-use super::{configuring, listing, models, printing, view, webhooks};
+use super::{configuring, downloads, listing, models, printing, view, webhooks};
 use crate::access::Site;
 use crate::api;
 use crate::refusal::{Refusal, Result};
@@ -86,6 +86,8 @@ pub(super) fn answer(call: &mut Call, route: Route) -> Result<Response> {
             let originals = call.spooler_for_pictures().job_originals(job.id)?;
             ok(view::originals(originals))
         }
+        Route::JobDocument(id) => downloads::document(call, id)?,
+        Route::Export => downloads::export(call)?,
         Route::ChangeJob(id, action) => ok(change_job(call, id, action)?),
     })
 }

@@ -45,6 +45,12 @@ fn take_moment(call: &mut Call, name: &str, time_of_day: Time) -> Result<Option<
     }
 }
 
+/// Takes `since` and `until`. A date stands for its whole day.
+pub(super) fn take_dates(call: &mut Call) -> Result<(Option<SystemTime>, Option<SystemTime>)> {
+    let since = take_moment(call, "since", Time::MIN)?;
+    Ok((since, take_moment(call, "until", Time::MAX)?))
+}
+
 pub(super) fn jobs(call: &mut Call) -> Result<Vec<api::Job>> {
     let spooler = call.client.spooler;
     let printer = match call.query.remove("printer") {
@@ -54,8 +60,7 @@ pub(super) fn jobs(call: &mut Call) -> Result<Vec<api::Job>> {
     let mut search = JobSearch::default();
     search.text = call.query.remove("search").filter(|text| !text.is_empty());
     search.before = call.take("before", "a job's number")?;
-    search.since = take_moment(call, "since", Time::MIN)?;
-    search.until = take_moment(call, "until", Time::MAX)?;
+    (search.since, search.until) = take_dates(call)?;
     // A search among other people's jobs would give their names away, letter by letter.
     let is_among_own = search.text.is_some() && !call.client.may_administer();
     let user = is_among_own.then(|| call.user.clone());

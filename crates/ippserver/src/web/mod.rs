@@ -3,6 +3,7 @@
 mod assets;
 mod call;
 mod configuring;
+mod downloads;
 mod epos;
 mod handlers;
 mod idempotency;

@@ -17,8 +17,22 @@ use crate::refusal::{Refusal, Result};
 use crate::state::Sender;
 use crate::transport::{Response, bare_media_type, header, json};
 
-/// The job that the query asks for. Every field that is not one of the job's own is an option.
+/// The job that the query asks for, if it can be stored.
 fn new_job(call: &mut Call, printer: Option<&str>) -> Result<NewJob> {
+    let job = read_job(call, printer)?;
+    if let Some((name, _)) = job
+        .options
+        .iter()
+        .find(|(_, value)| value.len() > MAX_OPTION_BYTES)
+    {
+        let message = format!("option {name:?} is longer than {MAX_OPTION_BYTES} bytes");
+        return Err(Refusal::bad_request(message));
+    }
+    Ok(job)
+}
+
+/// Every field of the query that is not one of the job's own is an option.
+fn read_job(call: &mut Call, printer: Option<&str>) -> Result<NewJob> {
     call.client.require_printing()?;
     let printer = call.client.printer(printer)?.config;
     let name = call.query.remove("name").unwrap_or_default();
@@ -29,15 +43,12 @@ fn new_job(call: &mut Call, printer: Option<&str>) -> Result<NewJob> {
     job.priority = call.take_priority()?.unwrap_or(job.priority);
     job.hold = call.take_flag("hold")?;
     job.options = std::mem::take(&mut call.query);
-    intake::add_implied_options(header(call.head, CONTENT_TYPE), &printer, &mut job.options);
-    if let Some((name, _)) = job
-        .options
-        .iter()
-        .find(|(_, value)| value.len() > MAX_OPTION_BYTES)
-    {
-        let message = format!("option {name:?} is longer than {MAX_OPTION_BYTES} bytes");
-        return Err(Refusal::bad_request(message));
-    }
+    intake::add_implied_options(
+        header(call.head, CONTENT_TYPE),
+        &name,
+        &printer,
+        &mut job.options,
+    );
     Ok(job)
 }
 
@@ -172,15 +183,11 @@ pub(super) fn reprint(call: &mut Call, id: JobId) -> Result<Response> {
 pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {
     let spooler = call.spooler_for_pictures();
     let wants_originals = call.take_flag("originals")?;
-    let job = new_job(call, Some(printer))?;
+    // Nothing is stored, so a header may have a logo that is too long for a job's own option.
+    let job = read_job(call, Some(printer))?;
     spooler.validate(&job)?;
     let upload = receive(call, printer, Declared::Document)?;
-    let (preview, originals) = if wants_originals {
-        let (preview, originals) = spooler.preview_with_originals(printer, &job.options, upload)?;
-        (preview, Some(view::originals(originals)))
-    } else {
-        (spooler.preview(printer, &job.options, upload)?, None)
-    };
+    let (preview, originals) = spooler.preview_job(&job, upload, wants_originals)?;
     Ok(api::Preview {
         pages: preview.summary.pages,
         bytes: preview.summary.bytes,
@@ -188,6 +195,6 @@ pub(super) fn preview(call: &mut Call, printer: &str) -> Result<api::Preview> {
         seconds: preview.seconds,
         warnings: preview.summary.warnings,
         png: BASE64_STANDARD.encode(preview.png),
-        originals,
+        originals: wants_originals.then(|| view::originals(originals)),
     })
 }

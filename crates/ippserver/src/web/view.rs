@@ -16,20 +16,20 @@ pub(super) fn server(client: &Client) -> api::Server {
     api::Server {
         version: env!("CARGO_PKG_VERSION").into(),
         admin,
-        loopback_only: setup.config.listen.ip().is_loopback(),
-        has_admin_password: setup.config.admin_password.is_some(),
+        loopback_only: setup.settings.listen.ip().is_loopback(),
+        has_admin_password: setup.settings.admin_password.is_some(),
         encrypted: client.is_secure(),
         signed_in: super::configuring::signed_in(client),
-        announce_mopria: setup.extra.announce_mopria,
+        announce_mopria: setup.settings.announce_mopria,
         allow_origins: match admin {
-            true => (setup.extra.allow_origins.iter().map(ToString::to_string)).collect(),
+            true => (setup.settings.allow_origins.iter().map(ToString::to_string)).collect(),
             false => Vec::new(),
         },
         fixed_listen: editor.as_ref().is_none_or(|it| it.has_fixed_listen()),
         fixed_printers: editor.as_ref().is_none_or(|it| it.has_fixed_printers()),
         stand_in: editor.is_some_and(|editor| editor.serves_stand_in()),
         addresses: match admin {
-            true => reachable_addresses(setup.config.listen),
+            true => reachable_addresses(setup.settings.listen),
             false => Vec::new(),
         },
     }
@@ -100,7 +100,7 @@ fn job_state(state: JobState) -> api::JobState {
     }
 }
 
-/// Unless `shows_details`, the job's name, owner and message are left out.
+/// Unless `shows_details`, the job's name, owner, message, header and footer are left out.
 pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
     let detail = |text: &String| shows_details.then(|| text.clone());
     let summary = job.summary.as_ref();
@@ -109,13 +109,15 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         Some(summary) => (job.progress.bytes * 100 / summary.bytes.max(1)).min(99),
         None => 0,
     };
+    let mut options = job.options.clone();
+    options.retain(|name, _| shows_details || !matches!(name.as_str(), "header" | "footer"));
     api::Job {
         id: job.id,
         printer: job.printer.clone(),
         name: detail(&job.name),
         user: detail(&job.user),
         kind: job.kind.word().into(),
-        options: job.options.clone(),
+        options,
         priority: job.priority,
         state: job_state(job.state),
         message: detail(&job.message).unwrap_or_default(),
@@ -128,6 +130,7 @@ pub(super) fn job(job: &Job, shows_details: bool) -> api::Job {
         percent,
         seconds_left: (job.progress.seconds_left * 10.0).round() / 10.0,
         has_paper: job.has_paper(),
+        documents: job.documents,
         can_reprint: job.can_reprint(),
         moved_from: job.moved_from().map(String::from),
         key: None,

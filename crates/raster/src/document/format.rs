@@ -138,6 +138,31 @@ pub fn has_signature(start: &[u8]) -> bool {
         || (foreign(start).is_some() && !is_command)
 }
 
+/// Whether a file's name ends in `.csv` or `.tsv`, which implies `markup=csv`.
+pub fn names_table(name: &str) -> bool {
+    let name = name.trim_end().to_ascii_lowercase();
+    name.ends_with(".csv") || name.ends_with(".tsv")
+}
+
+/// The usual ending of a file that starts with these bytes, if they are a document's and no plain
+/// text's.
+pub fn file_ending(start: &[u8]) -> Option<&'static str> {
+    let text = String::from_utf8_lossy(start);
+    Some(match Format::by_signature(start) {
+        Some(Format::Pdf) => "pdf",
+        Some(Format::Tiff) => "tiff",
+        Some(Format::PageRaster) if start.starts_with(b"UNIRAST") => "urf",
+        Some(Format::PageRaster) => "pwg",
+        Some(Format::Picture(ImageFormat::Pnm)) => "pnm",
+        Some(Format::Picture(format)) => format.extensions_str().first()?,
+        _ if start.starts_with(GZIP) => "gz",
+        _ if epos::has_signature(start) => "xml",
+        _ if root_element(text.trim_start_matches('\u{feff}')) == Some("svg") => "svg",
+        _ if foreign(start).is_some() => "bin",
+        _ => return None,
+    })
+}
+
 impl Format {
     pub fn of(input: &Input, options: &Options, model: Option<&Model>) -> Result<Self, Error> {
         let start = input.start(SNIFFED_BYTES)?;

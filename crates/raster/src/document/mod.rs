@@ -32,10 +32,10 @@ use std::path::Path;
 
 use crate::options::{Background, Markup};
 use crate::read::{self, Job, Visit};
-use crate::text::{Typed, Typewriter, markdown, plain};
+use crate::text::{Typed, Typewriter, csv, markdown, plain};
 use crate::{EposDocument, Error, Head, Limits, Model, Options, Warning};
 use format::Format;
-pub use format::{DocumentFormat, has_signature};
+pub use format::{DocumentFormat, file_ending, has_signature, names_table};
 use input::Input;
 use press::Press;
 use report::Report;
@@ -158,6 +158,7 @@ impl Document {
             match options.markup {
                 Markup::None => plain::print(text, columns, &mut press)?,
                 Markup::Markdown => markdown::print(text, columns, &mut press)?,
+                Markup::Csv => csv::print(text, columns, &mut press)?,
             }
         } else {
             reports = self.print_pages(&mut press)?;

@@ -17,6 +17,7 @@ macro_rules! options {
         pub struct Options {
             $($(#[doc = $job_help])+ pub(crate) $job_field: $job_type,)+
             pub(crate) printer: PrinterSettings,
+            pub(crate) facts: JobFacts,
         }
 
         /// How a printer is wired and what its menu says. No command of a job changes these.
@@ -30,6 +31,7 @@ macro_rules! options {
                 Self {
                     $($job_field: $job_default,)+
                     printer: PrinterSettings { $($field: $default,)+ },
+                    facts: JobFacts::default(),
                 }
             }
         }
@@ -47,7 +49,8 @@ macro_rules! options {
         impl Options {
             /// The value in effect for the option with this name, whether given or the default.
             ///
-            /// There is none for a secret, for what is left to the model, and for an unknown name.
+            /// There is none for a text or a secret, for what is left to the model, and for an
+            /// unknown name.
             pub fn value(&self, name: &str) -> Option<OptionValue> {
                 match name {
                     $($job_name => self.$job_field.value(),)+

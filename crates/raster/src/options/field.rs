@@ -133,6 +133,23 @@ fn page_range(text: &str) -> Option<RangeInclusive<u32>> {
     (first <= last).then_some(first..=last)
 }
 
+/// Markdown. The bound leaves room for a logo.
+impl Field for String {
+    fn parse(text: &str, _kind: OptionKind) -> Result<Self, String> {
+        const MOST_KIB: usize = 64;
+        if text.len() > MOST_KIB << 10 {
+            return Err(format!(
+                "it is longer than {MOST_KIB} KiB; use a smaller picture"
+            ));
+        }
+        Ok(text.trim_end().into())
+    }
+
+    fn value(&self) -> Option<OptionValue> {
+        None
+    }
+}
+
 /// A text that `Debug` does not show. It is empty if none was given.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Secret(String);

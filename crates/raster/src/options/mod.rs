@@ -5,6 +5,7 @@
 
 mod declare;
 mod encoding;
+mod facts;
 mod field;
 mod spec;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use std::ops::RangeInclusive;
 
 use declare::{keywords, options};
 pub(crate) use encoding::Encoding;
+pub use facts::JobFacts;
 use field::{Field, SWITCH, Secret};
 pub use spec::{OptionError, OptionKind, OptionScope, OptionSpec, OptionValue};
 
@@ -55,8 +57,15 @@ options! {
         "text" => text: TextMode = TextMode::Auto, TextMode::KIND;
         /// How the characters of plain text are stored. Auto tells it from the bytes.
         "encoding" => encoding: Encoding = Encoding::AUTO, Encoding::KIND;
-        /// Whether plain text is printed as it is (none), or read as Markdown.
+        /// Whether plain text is printed as it is (none), or read as Markdown or as a table (csv).
         "markup" => markup: Markup = Markup::None, Markup::KIND;
+        /// Markdown that prints above each job that is not raw. It may hold {date}, {time}, {job},
+        /// {name}, {user} and {printer}.
+        "header" => header: String = String::new(), OptionKind::Text;
+        /// The same below each job.
+        "footer" => footer: String = String::new(), OptionKind::Text;
+        /// Whether each line from the printer's raw port starts with its time of arrival.
+        "stamp-lines" => stamp_lines: bool = false, SWITCH;
         /// The paper fed after a job. The model chooses the default.
         "feed" => feed_mm: Option<f64> = None, OptionKind::Millimetres { max: 500 };
         /// The characters in a line of plain text. The model chooses the default.
@@ -127,7 +136,7 @@ keywords! {
     /// `text`.
     TextMode { Auto = "auto", Native = "native", Graphics = "graphics" }
     /// `markup`.
-    Markup { None = "none", Markdown = "markdown" }
+    Markup { None = "none", Markdown = "markdown", Csv = "csv" | "tsv" }
     /// `cut`.
     Cut { Copy = "true" | "yes" | "on", No = "false" | "no" | "off", Page = "page" }
     /// `drawer`.
@@ -184,6 +193,11 @@ impl Options {
     /// The printer's address on a shared serial line.
     pub fn address(&self) -> Option<u8> {
         Some(self.printer.address).filter(|&address| address != 0)
+    }
+
+    /// The same options for a job whose header and footer may name these facts.
+    pub fn with_facts(self, facts: JobFacts) -> Self {
+        Self { facts, ..self }
     }
 
     /// Whether `page-ranges` includes this page, counted from 1.

@@ -96,6 +96,8 @@ pub enum OptionKind {
     PageRanges,
     /// Any text. It is taken exactly as given, and never shown.
     Secret,
+    /// Markdown, of at most 64 KiB.
+    Text,
 }
 
 impl OptionKind {
@@ -142,6 +144,7 @@ impl fmt::Display for OptionKind {
             }
             Self::PageRanges => out.write_str("pages such as 1-3,7,10-"),
             Self::Secret => out.write_str("any text"),
+            Self::Text => out.write_str("Markdown"),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::findings::Findings;
+use super::frame::{Block, Frame};
 use super::native::Pages;
 use super::raw;
 use super::wire::Wire;
@@ -37,6 +38,7 @@ pub(super) fn print(
     wire.setup = setup.without_signals();
     let typewriter = Typewriter::new(setup, options);
     let typewriter = typewriter.filter(|_| options.text != TextMode::Graphics);
+    let frame = Frame::new(&setup.head, setup.columns, typewriter, options, limits)?;
     let mut pages = Pages::new(wire, typewriter);
     let mut press = Press::new(&setup.head, options, limits, &mut pages);
     let typesetter = Typesetter::new(&mut press, setup.columns);
@@ -47,11 +49,14 @@ pub(super) fn print(
         fed_mm: 0.0,
         is_cut_off: false,
     };
-    for item in &document.items {
-        printer.item(item)?;
+    let receipts = document
+        .items
+        .split_inclusive(|item| matches!(item, Item::Cut));
+    for items in receipts {
+        printer.receipt(items, &frame)?;
     }
     printer.typesetter.flush()?;
-    let warnings = press.into_warnings();
+    let warnings = [press.into_warnings(), frame.warnings].concat();
     let pages = pages.finish()?;
 
     let mode = typewriter.map_or(Mode::Graphics, |_| Mode::Text);
@@ -105,13 +110,53 @@ struct Printer<'p, 'a> {
 }
 
 impl Printer<'_, '_> {
+    /// Prints the items up to a cut, with the frame around their ink.
+    fn receipt(&mut self, items: &[Item], frame: &Frame) -> Result<(), Error> {
+        let has_ink = |item: &Item| {
+            !matches!(
+                item,
+                Item::Feed(_) | Item::Cut | Item::Pulse(_) | Item::Sound(_)
+            )
+        };
+        let (first, last) = (
+            items.iter().position(has_ink),
+            items.iter().rposition(has_ink),
+        );
+        for (index, item) in items.iter().enumerate() {
+            if first == Some(index) {
+                self.block(&frame.before)?;
+            }
+            self.item(item)?;
+            if last == Some(index) {
+                self.block(&frame.after)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, block: &Block) -> Result<(), Error> {
+        if block.is_empty() {
+            return Ok(());
+        }
+        self.begin_receipt()?;
+        self.typesetter.flush()?;
+        self.fed_mm = 0.0;
+        block.print(self.typesetter.press.sink)
+    }
+
+    /// Starts a new page, if the last receipt has ended.
+    fn begin_receipt(&mut self) -> Result<(), Error> {
+        if std::mem::take(&mut self.is_cut_off) {
+            self.typesetter.flush()?;
+            self.typesetter.press.sink.start_page();
+        }
+        Ok(())
+    }
+
     fn item(&mut self, item: &Item) -> Result<(), Error> {
         let (head, language) = (self.setup.head, self.setup.language());
         if !matches!(item, Item::Pulse(_) | Item::Sound(_) | Item::Cut) {
-            if std::mem::take(&mut self.is_cut_off) {
-                self.typesetter.flush()?;
-                self.typesetter.press.sink.start_page();
-            }
+            self.begin_receipt()?;
             if !matches!(item, Item::Feed(_)) {
                 self.fed_mm = 0.0;
             }

@@ -4,6 +4,7 @@ mod drawn;
 mod epos;
 mod explanation;
 mod findings;
+mod frame;
 mod graphics;
 mod native;
 mod originals;
@@ -114,11 +115,13 @@ fn render_job(
         }
         Source::Raw(paths) => match epos::open_raw(paths)? {
             Some(document) => {
-                findings = epos::print(&document, options, limits, &mut wire)?;
+                let mut options = options.clone();
+                (options.header, options.footer) = (String::new(), String::new());
+                findings = epos::print(&document, &options, limits, &mut wire)?;
             }
             None => raw::pass(paths, false, options, limits, &mut wire)?,
         },
-        Source::TestPage(settings) => test_page::print(settings, limits, &mut wire)?,
+        Source::TestPage(settings) => test_page::print(settings, options, limits, &mut wire)?,
     }
     let mut warnings: Vec<Warning> = documents.iter().flat_map(Document::doubts).collect();
     warnings.append(&mut findings.warnings);

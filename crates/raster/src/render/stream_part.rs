@@ -1,12 +1,12 @@
 //! One part of a stream that is printed as it arrives, such as a scale's readings.
 //!
-//! The parts must look like one job. Only the last has the tear-off feed, the cut, the drawer pulse
-//! and the beep. The blank text lines at a part's start and end, which a whole document loses, are
-//! kept.
+//! The parts must look like one job. Only the first has the header, and only the last the footer,
+//! the tear-off feed, the cut, the drawer pulse and the beep. The blank text lines at a part's start
+//! and end, which a whole document loses, are kept.
 
 use std::io;
 
-use super::{Source, Summary, Wire, native, raw, render};
+use super::{Source, Summary, Wire, native, print, raw, render};
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::{Beep, Cut, Drawer};
@@ -31,7 +31,11 @@ pub fn render_stream_part(
 ) -> Result<Summary, Error> {
     let mut options = options.clone();
     options.copies = 1;
+    if options.facts.is_continuation {
+        options.header.clear();
+    }
     if !is_last {
+        options.footer.clear();
         options.feed_mm = Some(0.0);
         options.cut = Cut::No;
         options.beep = Beep::Off;
@@ -60,7 +64,13 @@ pub fn render_stream_part(
         } else {
             blank_lines(&text)
         };
-        let mut summary = feed(setup, lines, limits, sink)?;
+        let mut summary = if options.header.is_empty() && options.footer.is_empty() {
+            feed(setup, lines, limits, sink)?
+        } else {
+            let mut wire = Wire::new(setup, limits, sink);
+            print(&[], &options, limits, &mut wire)?;
+            wire.summary()
+        };
         let warning = stripped.map(|_| Warning::CommandsLeftOut.to_string());
         summary.warnings.extend(warning);
         return Ok(summary);

@@ -2,16 +2,24 @@
 
 use std::fmt::Write;
 
+use super::frame::{Block, Frame};
 use super::graphics::Graphics;
+use super::native::Pages;
 use super::wire::Wire;
 use crate::document::Document;
 use crate::driver::{Mode, Setup};
 use crate::options::{Layout, Packing};
+use crate::text::Typewriter;
 use crate::{Error, Limits, Options, text};
 
 const BARCODE_TEXT: &str = "DOTLINE";
 
-pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Result<(), Error> {
+pub(super) fn print(
+    settings: &[String],
+    options: &Options,
+    limits: &Limits,
+    wire: &mut Wire,
+) -> Result<(), Error> {
     let setup = wire.setup.without_signals();
     let language = setup.text();
     let heading = [&["dotline test page".to_owned()], settings]
@@ -37,6 +45,9 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
         Mode::Text => language.opening(&compact),
         Mode::Graphics => setup.language().opening(&compact),
     })?;
+    let typewriter = Typewriter::new(compact, options);
+    let frame = Frame::new(&setup.head, compact.columns, typewriter, options, limits)?;
+    print_block(&frame.before, typewriter, wire)?;
     if mode == Mode::Text {
         print_native_text(&heading, wire)?;
     }
@@ -52,6 +63,9 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
             sample.sample(name);
             sample.print(Setup { packing, ..setup }, limits, wire)?;
         }
+    }
+    print_block(&frame.after, typewriter, wire)?;
+    if setup.carries_graphics() {
         let mut graphics = Graphics::new(wire, setup, &Options::default());
         graphics.feed(setup.feed_mm)?;
         graphics.flush()?;
@@ -63,6 +77,19 @@ pub(super) fn print(settings: &[String], limits: &Limits, wire: &mut Wire) -> Re
     }
     wire.cut()?;
     wire.close(mode)
+}
+
+fn print_block(
+    block: &Block,
+    typewriter: Option<Typewriter>,
+    wire: &mut Wire,
+) -> Result<(), Error> {
+    let mut pages = Pages::new(wire, typewriter);
+    block.print(&mut pages)?;
+    for typed in pages.finish()?.into_iter().flatten() {
+        wire.send(typed.commands, typed.rows)?;
+    }
+    Ok(())
 }
 
 /// The heading, a ruler of digits and the national characters that the printer has.

@@ -2,11 +2,14 @@
 
 mod breaks;
 pub(crate) mod commands;
+pub(crate) mod csv;
 mod fields;
 mod grid;
 mod line;
 pub(crate) mod markdown;
 pub(crate) mod plain;
+pub(crate) mod stand_ins;
+mod table;
 pub(crate) mod transcribe;
 pub(crate) mod typeset;
 mod typewriter;

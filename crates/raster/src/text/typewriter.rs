@@ -8,6 +8,7 @@ use crate::{Error, Options};
 
 /// Commands that print something, and leave every setting of the printer as they found it. A job
 /// can therefore stop, or start again, between any two of them.
+#[derive(Clone)]
 pub(crate) struct Typed {
     pub commands: Vec<u8>,
     /// The rows by which the paper advances.

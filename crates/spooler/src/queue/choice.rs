@@ -35,7 +35,7 @@ pub(super) fn next_job(
         if !job.rendered || store.has_job_printing(&printer.name)? {
             continue;
         }
-        if job.recipe == Some(printer.recipe_for(&job)) {
+        if job.recipe == Some(printer.recipe_for(&job).abridged()) {
             candidates.push((job, printer.clone()));
         } else {
             store.forget_rendering(job.id)?;

@@ -42,3 +42,14 @@ fn milliseconds(time: Duration) -> i64 {
 pub(super) fn time_of_day() -> i64 {
     milliseconds(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
 }
+
+pub(super) fn millis(time: SystemTime) -> i64 {
+    match time.duration_since(SystemTime::UNIX_EPOCH) {
+        Ok(since) => since.as_millis().try_into().unwrap_or(i64::MAX),
+        Err(_) => -1,
+    }
+}
+
+pub(super) fn time(millis: i64) -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_millis(millis.unsigned_abs())
+}

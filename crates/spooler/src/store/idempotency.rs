@@ -31,9 +31,19 @@ impl Store {
         )?;
         self.execute(
             "DELETE FROM idempotency_keys
-             WHERE number <= ?1 - ?2 AND NOT EXISTS (SELECT 1 FROM jobs WHERE id = job)",
+             WHERE number = ?1 - ?2 AND NOT EXISTS (SELECT 1 FROM jobs WHERE id = job)",
             params![self.db.last_insert_rowid(), KEPT_KEYS],
         )?;
         Ok(())
+    }
+
+    /// For a job that leaves the history.
+    pub(super) fn forget_old_keys_of(&self, job: JobId) -> Result<(), Error> {
+        self.execute(
+            "DELETE FROM idempotency_keys
+             WHERE job = ? AND +number <= (SELECT max(number) FROM idempotency_keys) - ?",
+            params![job, KEPT_KEYS],
+        )
+        .map(drop)
     }
 }

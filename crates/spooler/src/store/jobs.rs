@@ -8,7 +8,7 @@ use rusqlite::{Params, Row, params, types::Type};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::Store;
-use super::clock::time_of_day;
+use super::clock::{millis, time, time_of_day};
 use crate::job::StreamPart;
 use crate::recipe::Recipe;
 use crate::{Error, Event, Job, JobId, JobKind, JobState, NewJob, OptionMap, Progress};
@@ -38,7 +38,6 @@ pub(super) fn from_json<T: DeserializeOwned>(row: &Row, column: &str) -> rusqlit
 }
 
 fn read(row: &Row) -> rusqlite::Result<Job> {
-    let time = |millis: i64| SystemTime::UNIX_EPOCH + Duration::from_millis(millis.unsigned_abs());
     let summary: Option<Summary> = from_json(row, "summary")?;
     let warnings = summary.iter().flat_map(|summary| summary.warnings.clone());
     let was_forced: bool = row.get("was_forced")?;
@@ -62,6 +61,10 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
     };
     let finished = row.get::<_, Option<_>>("finished")?.map(time);
     let bytes_done: i64 = row.get("bytes_done")?;
+    let count = |column| row.get(column).map(i64::unsigned_abs);
+    let first_created = row.get::<_, Option<_>>("first_created")?.map(time);
+    let joined: Option<Vec<(usize, i64)>> = from_json(row, "joined")?;
+    let joined = joined.into_iter().flatten();
     Ok(Job {
         id: row.get("id")?,
         printer,
@@ -78,7 +81,11 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         open: row.get("open")?,
         message: messages.join("; "),
         documents: row.get("documents")?,
-        document_bytes: row.get::<_, i64>("document_bytes")?.unsigned_abs(),
+        document_bytes: count("document_bytes")?,
+        stored_bytes: count("document_bytes")? + count("rendered_bytes")?,
+        reprint_of: row.get::<_, Option<JobId>>("first_job")?.zip(first_created),
+        is_streamed: row.get("is_streamed")?,
+        joined: joined.map(|(offset, at)| (offset, time(at))).collect(),
         created: time(row.get("created")?),
         started: row.get::<_, Option<_>>("started")?.map(time),
         finished,
@@ -191,12 +198,30 @@ impl Store {
             .map(drop)
     }
 
+    /// Marks a job as made by a stream, from bytes that began to come at this time.
+    pub fn set_streamed(&self, id: JobId, arrival: SystemTime) -> Result<bool, Error> {
+        let sql = "UPDATE jobs SET is_streamed = 1, created = ? WHERE id = ?";
+        self.execute(sql, params![millis(arrival), id])
+    }
+
+    pub fn set_reprint_of(&self, id: JobId, first: (JobId, SystemTime)) -> Result<bool, Error> {
+        let sql = "UPDATE jobs SET first_job = ?, first_created = ? WHERE id = ?";
+        self.execute(sql, params![first.0, millis(first.1), id])
+    }
+
     /// Records that a stream's waiting part has grown by `bytes`, and so must be rendered again.
-    pub fn extend_part(&self, id: JobId, bytes: u64, continues: bool) -> Result<(), Error> {
+    pub fn extend_part(
+        &self,
+        id: JobId,
+        bytes: u64,
+        arrival: SystemTime,
+        continues: bool,
+    ) -> Result<(), Error> {
         self.execute(
-            "UPDATE jobs SET document_bytes = document_bytes + ?, stream_continues = ?, touched = ?, rendered = 0
+            "UPDATE jobs SET document_bytes = document_bytes + ?, stream_continues = ?, touched = ?, rendered = 0,
+                joined = json_insert(coalesce(joined, '[]'), '$[#]', json_array(document_bytes, ?))
              WHERE id = ?",
-            params![bytes as i64, continues, self.clock.now(), id],
+            params![bytes as i64, continues, self.clock.now(), millis(arrival), id],
         )
         .map(drop)
     }

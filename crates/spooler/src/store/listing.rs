@@ -1,10 +1,9 @@
 //! Lists of jobs: the queue and the history, narrowed by a search.
 
-use std::time::SystemTime;
-
 use rusqlite::params;
 
 use super::Store;
+use super::clock::millis;
 use super::jobs::QUEUE_ORDER;
 use crate::job::{NAME_BYTES, user_name};
 use crate::{Error, Job, JobFilter, JobSearch};
@@ -16,8 +15,9 @@ const QUEUE: &str = "finished IS NULL AND (?6 IS NULL OR id < ?6)";
 /// Jobs can end in another order than they came, so a page of the history goes on from the place of
 /// job `?6`. Only if that job has no place there do the numbers decide.
 const HISTORY: &str = "\
-    finished IS NOT NULL AND (?6 IS NULL OR \
-    coalesce(end_order < (SELECT end_order FROM jobs WHERE id = ?6), id < ?6))";
+    finished IS NOT NULL \
+    AND end_order < coalesce((SELECT end_order FROM jobs WHERE id = ?6), 1 << 62) \
+    AND (?6 IS NULL OR id < ?6 OR (SELECT end_order FROM jobs WHERE id = ?6) IS NOT NULL)";
 
 /// A GLOB pattern that finds `text` anywhere, in either case. SQLite's LIKE knows the cases of
 /// ASCII letters only.
@@ -44,13 +44,6 @@ fn pattern(text: &str) -> String {
         }
     }
     pattern + "*"
-}
-
-fn millis(time: SystemTime) -> i64 {
-    match time.duration_since(SystemTime::UNIX_EPOCH) {
-        Ok(since) => since.as_millis().try_into().unwrap_or(i64::MAX),
-        Err(_) => -1,
-    }
 }
 
 impl Store {
@@ -95,5 +88,23 @@ impl Store {
             jobs.extend(self.select(&clauses, values)?);
         }
         Ok(jobs)
+    }
+
+    /// The next few jobs of a search by the time of their arrival, after the job `previous`.
+    pub fn jobs_by_arrival(
+        &self,
+        search: &JobSearch,
+        previous: Option<&Job>,
+    ) -> Result<Vec<Job>, Error> {
+        let since = previous.map(|job| job.created).or(search.since);
+        self.select(
+            "created >= ?1 AND created <= ?2 AND (created > ?1 OR id > ?3) ORDER BY created, id \
+             LIMIT 200",
+            params![
+                since.map_or(0, millis),
+                search.until.map_or(i64::MAX, millis),
+                previous.map_or(0, |job| job.id)
+            ],
+        )
     }
 }

@@ -5,10 +5,13 @@ mod clock_jump;
 mod events;
 mod folder;
 mod history;
+#[cfg(test)]
+mod history_tests;
 mod idempotency;
 mod jobs;
 mod listing;
 mod opening;
+mod packing;
 #[cfg(test)]
 mod power_cut;
 mod printers;
@@ -32,6 +35,8 @@ pub(crate) struct Store {
     pub folder: Folder,
     /// Called when an event has been put in the outbox.
     on_event: Box<dyn Fn() + Send>,
+    /// When an event last said that the spool pushes jobs out of the history.
+    told_of_full_spool: std::cell::Cell<Option<std::time::Instant>>,
     #[cfg(test)]
     unsynced: std::cell::Cell<Option<power_cut::UnsyncedRun>>,
 }

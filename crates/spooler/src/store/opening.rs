@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use rusqlite::Connection;
+use rusqlite::{Connection, OpenFlags};
 
 use super::folder::JobFile;
 use super::{Folder, SteadyClock, Store};
@@ -18,10 +18,13 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migration-3.sql"),
     include_str!("migration-4.sql"),
     include_str!("migration-5.sql"),
+    include_str!("migration-6.sql"),
 ];
 /// SQLite's write-ahead log is checkpointed at this many pages.
 const LOG_PAGES: usize = 48;
 const PAGE_BYTES: usize = 4096;
+/// A database of more pages is checked while the server runs, so that it starts as fast as ever.
+const PAGES_CHECKED_AT_START: u32 = 2048;
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self, Error> {
@@ -61,12 +64,8 @@ impl Store {
                 "a newer dotline wrote it (format {format}); install that version again"
             )));
         };
-        let verdict: String = db.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
-        if verdict != "ok" {
-            let cause = verdict.lines().last().unwrap_or_default();
-            return Err(Error::Store(format!(
-                "jobs.sqlite is damaged ({cause}); {DAMAGED_STORE_REMEDY}"
-            )));
+        if !is_large(&db)? {
+            check(&db)?;
         }
         db.execute_batch(&format!(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = {LOG_PAGES};
@@ -78,14 +77,36 @@ impl Store {
                 "BEGIN; {migration}; PRAGMA user_version = {format}; COMMIT"
             ))?;
         }
-        Ok(Self {
+        Ok(Self::over(db, folder))
+    }
+
+    fn over(db: Connection, folder: Folder) -> Self {
+        Self {
             db,
             clock: SteadyClock::start(),
             folder,
             on_event: Box::new(|| {}),
+            told_of_full_spool: Default::default(),
             #[cfg(test)]
             unsynced: Default::default(),
-        })
+        }
+    }
+
+    /// Opens the store once more, for a long look that must not keep the queues waiting.
+    pub fn reader(folder: &Folder) -> Result<Self, Error> {
+        let db = Connection::open_with_flags(folder.database(), OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        db.execute_batch("PRAGMA cache_size = -512; PRAGMA temp_store = MEMORY")?;
+        Ok(Self::over(db, folder.clone()))
+    }
+
+    /// Whether the database was too large to be checked when it was opened.
+    pub fn is_unchecked(&self) -> Result<bool, Error> {
+        is_large(&self.db)
+    }
+
+    /// Reads the whole database, and fails if it is damaged.
+    pub fn check(&self) -> Result<(), Error> {
+        check(&self.db)
     }
 
     /// Grows the log and the database, so that the jobs already accepted can still be printed when
@@ -108,7 +129,8 @@ impl Store {
         let mut highest_id = last_id;
         for (id, kind, path) in self.folder.job_files()? {
             let is_needed = match self.job(id) {
-                Ok(job) => kind != JobFile::Password || job.finished.is_none(),
+                Ok(job) if kind == JobFile::Password => job.finished.is_none(),
+                Ok(_) => !self.is_packed(id)?,
                 Err(Error::NoJob(_)) => false,
                 Err(error) => return Err(error),
             };
@@ -140,4 +162,20 @@ impl Store {
             Ok(())
         })
     }
+}
+
+fn is_large(db: &Connection) -> Result<bool, Error> {
+    let pages: u32 = db.pragma_query_value(None, "page_count", |row| row.get(0))?;
+    Ok(pages > PAGES_CHECKED_AT_START)
+}
+
+fn check(db: &Connection) -> Result<(), Error> {
+    let verdict: String = db.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+    if verdict != "ok" {
+        let cause = verdict.lines().last().unwrap_or_default();
+        return Err(Error::Store(format!(
+            "jobs.sqlite is damaged ({cause}); {DAMAGED_STORE_REMEDY}"
+        )));
+    }
+    Ok(())
 }

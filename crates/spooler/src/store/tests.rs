@@ -291,7 +291,7 @@ fn the_history_keeps_the_jobs_that_ended_last_whatever_the_clock_said() {
             .unwrap();
         store.end(id, JobState::Completed, None).unwrap();
     }
-    assert!(store.trim_history(2).unwrap());
+    assert!(store.trim_history(2, 0).unwrap());
     assert_eq!(ids(&store, JobFilter::default()), [second, first]);
 }
 
@@ -321,7 +321,7 @@ fn a_key_outlives_its_job_and_old_keys_go_only_after_their_jobs() {
     store.add_key("waiting", waiting).unwrap();
     store.add_key("ended", ended).unwrap();
     store.end(ended, JobState::Completed, None).unwrap();
-    store.trim_history(0).unwrap();
+    store.trim_history(0, 0).unwrap();
     let refusal = store.job_for_key("ended").unwrap_err().to_string();
     assert!(refusal.contains("accepted as job 2"), "{refusal}");
     for number in 0..idempotency::KEPT_KEYS {

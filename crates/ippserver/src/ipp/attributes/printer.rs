@@ -28,7 +28,7 @@ pub fn identity(client: &Client, status: &PrinterStatus) -> Attributes {
             printer.name
         ))
     });
-    let authentication = match client.setup.config.print_password {
+    let authentication = match client.setup.settings.print_password {
         Some(_) => "basic",
         None => "requesting-user-name",
     };
@@ -76,7 +76,7 @@ pub fn identity(client: &Client, status: &PrinterStatus) -> Attributes {
         ("printer-more-info", uri(&page)),
         ("printer-icons", set(icons)),
     ]);
-    if client.setup.extra.announce_mopria {
+    if client.setup.settings.announce_mopria {
         identity.add("mopria-certified", text(MOPRIA_VERSION, MAX_INFO_BYTES));
     }
     identity

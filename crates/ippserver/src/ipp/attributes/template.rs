@@ -38,10 +38,14 @@ pub fn fixed_values() -> [(&'static str, IppValue); 6] {
     ]
 }
 
-/// The options that are offered to clients. A printer's own settings are not.
+/// The options that are offered to clients. A printer's own settings are not, nor are texts, nor
+/// is what only concerns the raw port.
 fn offered_options() -> impl Iterator<Item = &'static OptionSpec> {
     let specs = OptionSpec::all().iter();
-    specs.filter(|spec| spec.scope == OptionScope::Job && !spec.is_secret())
+    let is_choice = |spec: &OptionSpec| {
+        !matches!(spec.kind, OptionKind::Secret | OptionKind::Text) && spec.name != "stamp-lines"
+    };
+    specs.filter(move |spec| spec.scope == OptionScope::Job && is_choice(spec))
 }
 
 /// The names of all job template attributes.

@@ -72,13 +72,16 @@ fn new_job(call: &mut Call) -> Result<(Ticket, Declared)> {
     call.client.require_printing()?;
     let declared = declaration(call)?;
     let mut ticket = ticket::read(call)?;
-    add_implied_options(call, &mut ticket.job.options)?;
+    add_implied_options(call, &ticket.job.name, &mut ticket.job.options)?;
     Ok((ticket, declared))
 }
 
-fn add_implied_options(call: &Call, options: &mut OptionMap) -> Result<()> {
+fn add_implied_options(call: &Call, job_name: &str, options: &mut OptionMap) -> Result<()> {
     let format = call.request.text("document-format")?.unwrap_or_default();
-    intake::add_implied_options(format, &call.printer.config, options);
+    let document_name = call.request.text("document-name")?.unwrap_or_default();
+    for name in [job_name, document_name] {
+        intake::add_implied_options(format, name, &call.printer.config, options);
+    }
     Ok(())
 }
 
@@ -199,7 +202,7 @@ fn option_changes(
         }
     }
     let mut implied = job.options.clone();
-    add_implied_options(call, &mut implied)?;
+    add_implied_options(call, &job.name, &mut implied)?;
     implied.retain(|name, _| !job.options.contains_key(name));
     changes.extend(implied.into_iter().map(|(name, value)| (name, Some(value))));
     if let Some(password) = call.request.read_as(PASSWORD, ticket::spelling)? {

@@ -88,7 +88,7 @@ impl Responder {
 
     fn wanted_services(&self) -> Result<Vec<Service>, Failure> {
         let mut services = Vec::new();
-        if self.shared.setup().config.dns_sd && !self.address.ip().to_canonical().is_loopback() {
+        if self.shared.setup().settings.dns_sd && !self.address.ip().to_canonical().is_loopback() {
             for printer in self.shared.spooler.printers()? {
                 services.extend(records::services(
                     &self.shared,

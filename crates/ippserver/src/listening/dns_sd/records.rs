@@ -50,7 +50,7 @@ fn txt(shared: &Shared, status: &PrinterStatus, admin_url: &str) -> Vec<(&'stati
     } else {
         "none".into()
     };
-    let authentication = match setup.config.print_password {
+    let authentication = match setup.settings.print_password {
         Some(_) => "username,password",
         None => "none",
     };
@@ -77,7 +77,7 @@ fn txt(shared: &Shared, status: &PrinterStatus, admin_url: &str) -> Vec<(&'stati
         ("air", authentication),
     ];
     let mut txt = Vec::from(entries.map(|(key, value)| (key, value.to_owned())));
-    if setup.extra.announce_mopria {
+    if setup.settings.announce_mopria {
         txt.push(("mopria-certified", MOPRIA_VERSION.into()));
     }
     txt

@@ -26,10 +26,13 @@ impl Job {
 }
 
 pub fn try_job(model: &str, document: &[u8], options: &[(&str, &str)]) -> Result<Job, Error> {
+    job_with(model, document, Options::parse(options.iter().copied())?)
+}
+
+pub fn job_with(model: &str, document: &[u8], options: Options) -> Result<Job, Error> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(document).unwrap();
     let (source, mut bytes) = (Source::Documents(vec![file.path().into()]), Vec::new());
-    let options = Options::parse(options.iter().copied())?;
     let limits = Limits::default();
     let summary = render(
         &source,

@@ -2,20 +2,17 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
-use dotline_reflow::{Align, Block, Cell, Direction, Row};
-use hayro::kurbo::Rect;
+use dotline_reflow::{Align, Direction};
 
 use crate::document::Document;
 use crate::options::{Layout, Orientation, Scaling};
 use crate::text::grid::{GridRow, GridSetter, words_of};
+use crate::text::table::{self, CellText, direction_of};
 use crate::text::typeset::Typesetter;
 use crate::text::{Field, Line, Size, Span};
 use crate::{Error, Warning, text};
 
 const PICTURE_MARGIN_MM: f64 = 1.0;
-
-/// A table's cell: the lines that were written in it.
-pub(super) type CellText = Vec<Vec<Span>>;
 
 /// What stands before the lines of a list's item or of a quotation.
 struct Margin {
@@ -27,17 +24,6 @@ struct Margin {
 pub(super) struct Blocks<'t, 'p, 'a> {
     pub typesetter: &'t mut Typesetter<'p, 'a>,
     margins: Vec<Margin>,
-}
-
-fn direction_of(spans: &[Span]) -> Option<Direction> {
-    let is_right_to_left = spans
-        .iter()
-        .find_map(|span| text::starts_right_to_left(&span.text))?;
-    Some(if is_right_to_left {
-        Direction::RightToLeft
-    } else {
-        Direction::LeftToRight
-    })
 }
 
 impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
@@ -152,48 +138,8 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
 
     /// The first row is the header. An empty one is left out, and so is the rule below it.
     pub fn table(&mut self, aligns: &[Option<Align>], rows: &[Vec<CellText>]) -> Result<(), Error> {
-        let mut lines = rows.iter().flatten().flatten();
-        let direction = lines.find_map(|line| direction_of(line));
-        let direction = direction.unwrap_or(Direction::LeftToRight);
-        // Markdown's left and right mean the start and the end of a cell.
-        let aligns = aligns.iter().map(|align| match align {
-            None | Some(Align::Left) => direction.start(),
-            Some(Align::Centre) => Align::Centre,
-            Some(Align::Right) => direction.end(),
-        });
-        let mut setter = GridSetter::new(self.room());
-        let mut table = setter.table(aligns.collect(), direction, true);
-        for (number, texts) in rows.iter().enumerate() {
-            let mut cells = Vec::new();
-            for (column, lines) in texts.iter().enumerate().take(table.aligns.len()) {
-                let mut blocks = Vec::new();
-                for line in lines {
-                    let own = direction_of(line).unwrap_or(direction);
-                    blocks.extend(setter.paragraph(words_of(line), own).map(Block::Paragraph));
-                }
-                if !blocks.is_empty() {
-                    cells.push(Cell {
-                        columns: column..column + 1,
-                        blocks,
-                        is_label: false,
-                        has_caption: false,
-                    });
-                }
-            }
-            if !cells.is_empty() {
-                table.header += usize::from(number == 0);
-                table.rows.push(Row {
-                    area: Rect::ZERO,
-                    is_total: false,
-                    cells,
-                    rules: Vec::from_iter(
-                        (table.header == 1 && table.rows.len() == 1)
-                            .then_some(0..table.aligns.len()),
-                    ),
-                });
-            }
-        }
-        let rows = setter.set_table(&table, true).unwrap_or_default();
+        let direction = table::direction(rows);
+        let rows = table::set(rows, aligns, 1, self.room(), true).unwrap_or_default();
         self.rows(rows, Size::NORMAL, direction)
     }
 

@@ -3,16 +3,18 @@
 mod blocks;
 mod codes;
 mod html;
+pub(crate) mod placeholders;
 mod source;
 
 use dotline_reflow::Align;
 use pulldown_cmark::{Alignment, CodeBlockKind, Event, HeadingLevel, Tag, TagEnd};
 
+use super::table::CellText;
 use super::typeset::Typesetter;
 use super::{Size, Span, Style, plain};
 use crate::document::press::Press;
 use crate::{Error, Warning, text};
-use blocks::{Blocks, CellText};
+use blocks::Blocks;
 use html::{Element, Piece};
 
 /// After the fence of a block of code, these name a language. Any other words there are printed.
@@ -282,12 +284,17 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
         if let Some(link) = self.links.last_mut() {
             link.text.push_str(&text);
         }
+        let text = text::clean(&self.filled(&text));
         let style = Style {
             is_bold: self.depths.bold > 0,
             is_underlined: self.depths.underline > 0,
             is_struck_out: self.depths.strike_out > 0,
         };
         self.spans.push(Span { text, style });
+    }
+
+    fn filled(&self, text: &str) -> String {
+        placeholders::fill(text, &self.blocks.typesetter.press.options.facts)
     }
 
     /// Warns of the first words on a page that are written, and by Markdown's rules not printed.
@@ -378,6 +385,7 @@ impl<'t, 'p, 'a> Reader<'t, 'p, 'a> {
         };
         self.text(words);
         self.end_line()?;
+        let code = &self.filled(code);
         let data = code.trim_end_matches('\n');
         match &*language {
             "qr" => codes::print_qr(data, self.blocks.typesetter),

@@ -4,7 +4,6 @@
 //! then say what each word is. What they cannot account for is drawn as usual, in between.
 
 mod spelling;
-mod stand_ins;
 mod words;
 
 use std::rc::Rc;

@@ -9,9 +9,9 @@ use dotline_reflow::{
 use hayro::kurbo::{Point, Rect};
 
 use super::spelling::{Speller, Spelling, is_through};
-use super::stand_ins;
 use crate::document::fonts::Face;
 use crate::text::grid::{GridWord, Inset};
+use crate::text::stand_ins;
 use crate::text::typeset::{Grid, Stamp};
 use crate::text::{Span, Style, Typewriter};
 use crate::{Error, Head};

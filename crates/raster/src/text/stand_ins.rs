@@ -43,7 +43,7 @@ fn near(c: char) -> String {
 }
 
 /// `text` with an equal for each character that the printer lacks, where there is one.
-pub(super) fn with_equals(text: &str, typewriter: &Typewriter) -> String {
+pub(crate) fn with_equals(text: &str, typewriter: &Typewriter) -> String {
     let mut out = String::new();
     for c in text.chars() {
         match equal(c).filter(|_| !typewriter.has(c)) {
@@ -54,8 +54,8 @@ pub(super) fn with_equals(text: &str, typewriter: &Typewriter) -> String {
     out
 }
 
-/// `text` in nothing but the printer's characters, with a question component where none comes near.
-pub(super) fn approximated(text: &str, typewriter: &Typewriter) -> String {
+/// `text` in nothing but the printer's characters, with a question mark where none comes near.
+pub(crate) fn approximated(text: &str, typewriter: &Typewriter) -> String {
     let mut out = String::new();
     for c in text.chars() {
         if c == '\n' || typewriter.has(c) {
