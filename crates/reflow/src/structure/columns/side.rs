@@ -187,23 +187,27 @@ impl<'a> Side<'a> {
         are_pairs || share(self.lines.iter().zip(&offsets), has_partner) > CLEAR_MAJORITY
     }
 
-    /// Whether a line stands alone beside the middle of a few lines of the other side.
+    /// Whether a line stands alone beside the middle of a cell of the other side.
     fn is_centred_on(&self, line: &Band, other: &Self) -> bool {
-        other.lines.iter().enumerate().any(|(first, top)| {
-            other.lines[first..]
-                .iter()
-                .take(MOST_CELL_LINES)
-                .any(|bottom| {
-                    let group = top.core.union(bottom.core);
-                    self.sheet.are_flush(group.middle(), line.core.middle())
-                        && self
-                            .lines
-                            .iter()
-                            .filter(|own| own.core.overlaps(group))
-                            .count()
-                            <= 1
-                })
+        let count = other.lines.len();
+        (0..count).any(|first| {
+            (first..count).take(MOST_CELL_LINES).any(|last| {
+                let cell = other.lines[first].core.union(other.lines[last].core);
+                let beside = self.lines.iter().filter(|own| own.core.overlaps(cell));
+                self.sheet.are_flush(cell.middle(), line.core.middle())
+                    && beside.count() <= 1
+                    && other.may_be_cell(first, last)
+            })
         })
+    }
+
+    /// Whether these lines are no further from one another than from the lines around them.
+    fn may_be_cell(&self, first: usize, last: usize) -> bool {
+        let step = |below: usize| self.lines[below].core.end - self.lines[below - 1].core.end;
+        let inner = (first + 1..=last).map(step).fold(0.0, f64::max);
+        let around = [first, last + 1].into_iter();
+        let mut outer = around.filter(|below| (1..self.lines.len()).contains(below));
+        outer.all(|below| inner < step(below) + PAUSE * self.sheet.text_height)
     }
 
     /// Whether a line starts with what means nothing without a label: a number, a check box or
