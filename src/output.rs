@@ -43,7 +43,9 @@ pub fn check() -> Result<()> {
     }
 }
 
-/// Replaces control characters, so that a terminal cannot take a user's text for a command.
+/// Replaces control characters, so that a terminal cannot take a user's text for a command. It also
+/// replaces those that would break the line, or show the rest of it backwards.
 pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    let steers = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || steers(c), " ")
 }

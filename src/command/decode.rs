@@ -25,7 +25,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (options, limits, mut bytes) = (args.options.map(), Limits::default(), Vec::new());
-    args.model.check(&Options::parse(&options)?)?;
+    let options = Options::parse(options)?;
+    args.model.check(&options)?;
     stream::open(&args.file)?
         .take(limits.document_bytes() + 1)
         .read_to_end(&mut bytes)?;
@@ -34,8 +35,7 @@ pub fn run(args: &Args) -> Result<()> {
         "the file is larger than {} MiB",
         limits.document_mib
     );
-    let settings = dotline_spooler::emulator_settings(&options);
-    let hardware = dotline_spooler::emulator_hardware(&options);
+    let (settings, hardware) = dotline_spooler::emulator_setup(&options);
     let (paper, faults) =
         dotline_emulator::decode_with(args.model.id, &settings, &hardware, &bytes)?;
     stream::write(&args.output, &paper.png())?;

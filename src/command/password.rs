@@ -3,6 +3,7 @@
 use std::io::IsTerminal;
 
 use anyhow::{Result, ensure};
+use dotline_ippserver::LEAST_PASSWORD_CHARACTERS;
 use toml_edit::DocumentMut;
 
 use crate::config::{Location, Part, StateFolder, is_permission_denied};
@@ -76,5 +77,10 @@ fn ask() -> Result<String> {
         !password.is_empty(),
         "the password is empty; to have none, give --clear"
     );
+    if password.chars().count() < LEAST_PASSWORD_CHARACTERS {
+        errln!(
+            "warning: a password of fewer than {LEAST_PASSWORD_CHARACTERS} characters is easy to guess"
+        );
+    }
     Ok(password.into())
 }

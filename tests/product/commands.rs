@@ -393,3 +393,18 @@ fn the_log_names_each_entrys_request_and_job_and_no_password() {
     let listed = succeeds(&mut server.cli(&["jobs", "--json"]));
     assert!(!(log.clone() + &listed).contains("Sesame"));
 }
+
+#[test]
+fn a_name_cannot_turn_the_terminals_line_round_and_a_short_password_gets_a_warning() {
+    let server = Server::with_file("", "");
+    server.print("hold=true&name=a%E2%80%AEfdp.exe&user=%E2%81%A7b", b"one");
+    let list = succeeds(&mut server.cli(&["jobs"]));
+    assert!(list.is_ascii() && list.contains("a fdp.exe"), "{list:?}");
+    for (password, warns) in [("störe 7", true), ("störe 78", false)] {
+        std::fs::write(server.path("password"), password).unwrap();
+        let input = std::fs::File::open(server.path("password")).unwrap();
+        let mut command = server.cli(&["password", "admin", "--state-dir", "state"]);
+        let said = succeeds(command.stdin(input));
+        assert_eq!(said.contains("fewer than 8 characters"), warns, "{said}");
+    }
+}

@@ -281,11 +281,20 @@ fn a_paused_job_is_not_mixed_with_that_of_another_name_for_its_printer() {
     let paused = server.print("", &first);
     server.becomes("panel", "stalled");
     let waiting = server.print("printer=twin", &second);
+    until("the rendering", || server.job(waiting)["has_paper"] == true);
+    let sent = server.job(paused)["percent"].as_u64();
     server.post("printers/panel/pause", b"");
     line.bench.state().stall_at = None;
-    server.becomes("panel", "paused");
-    // A job that is let in starts at once.
-    std::thread::sleep(std::time::Duration::from_secs(3));
+    until("the segment's end", || {
+        server.job(paused)["percent"].as_u64() > sent
+    });
+    // The queue takes a step to learn of each change of the handshake, and would let the job in then.
+    for stall_at in [Some(0), None, Some(0), None] {
+        line.bench.state().stall_at = stall_at;
+        let is_known = || server.get("printers/twin")["handshake_ready"] == stall_at.is_none();
+        until("the queue's step", is_known);
+    }
+    assert_eq!(server.job(waiting)["state"], "pending");
     server.post("printers/panel/resume", b"");
     server.ends(paused, "completed");
     server.ends(waiting, "completed");

@@ -77,6 +77,18 @@ class Installation:
 
         self.wait_until(is_so, f"{name} to be {state} and say {words!r}")
 
+    def wake_queues(self, job: int) -> None:
+        """Changes a job, which wakes every queue, and waits until each has gone to sleep again."""
+        tasks = "/proc/$(systemctl show dotline --property MainPID --value)/task"
+        command = f"grep -h ^voluntary $(grep -lx 'Name:.queue' {tasks}/*/status)"
+
+        def sleeps() -> list[int]:
+            return [int(count) for count in re.findall(r"\d+", self.machine.run(command))]
+
+        before = sleeps()
+        self.machine.run(f"dotline priority {job} 50")
+        self.wait_until(lambda: all(now > then for now, then in zip(sleeps(), before, strict=True)), "each queue's step")
+
     def configure(self, name: str, device: str) -> None:
         if self.devices.get(name) == device:
             return

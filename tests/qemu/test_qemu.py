@@ -3,7 +3,6 @@
 import json
 import os
 import shlex
-import time
 from pathlib import Path
 
 import pytest
@@ -29,9 +28,11 @@ def site(guest):
 
 
 def stays_stopped(site, name, job):
-    """No byte comes for longer than the printer's buffer would take to empty, and the job waits."""
+    """The job is ready and its queue takes step after step, yet no byte comes."""
+    site.wait_until(lambda: site.job(job)["has_paper"], f"job {job} to be rendered")
     before = len(site.printer(name).received)
-    time.sleep(4)
+    for _ in range(5):
+        site.wake_queues(job)
     assert len(site.printer(name).received) == before
     assert not site.job(job)["finished"]
 

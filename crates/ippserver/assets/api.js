@@ -78,6 +78,9 @@ import { askPassword } from "./sign-in.js";
  * @property {number[]} bauds
  * @property {number} default_baud
  * @property {string} advised_flow
+ * @property {string | null} larger_dots
+ * @property {string | null} smaller_dots
+ * @property {string} wrong_dots
  * @property {number | null} addresses
  * @property {string[]} features
  * @property {string} wiring_html

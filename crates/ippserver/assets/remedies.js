@@ -22,25 +22,16 @@ function trouble(words) {
   return { words: `${words} Nothing is saved.`, isTrouble: true };
 }
 
-/** The models that differ only in the size of their dots: the one to take if the ruler is too long or too short. @type {Record<string, Record<string, string>>} */
-const SIBLINGS = {
-  "escpos-80": { long: "escpos-180dpi" },
-  "escpos-180dpi": { short: "escpos-80" },
-  "f190-40": { long: "f190-24" },
-  "f190-24": { short: "f190-40" },
-};
-
 /** @param {string} ruler @param {Keys} keys @param {Model} model @returns {Remedy} */
 function rulerRemedy(ruler, keys, model) {
-  const sibling = SIBLINGS[model.id]?.[ruler];
+  const sibling = ruler === "long" ? model.larger_dots : model.smaller_dots;
   if (sibling) return { words: `The printer's dots are those of the model ${sibling}, which is now saved. ${AGAIN}`, model: sibling };
   const shape = ruler === "long" ? "f190" : "square";
   const isAddressed = Number(keys.address ?? keys.options?.address) > 0;
   if (model.features.includes("dot-shape") && isAddressed && shape !== (keys.options?.["dot-shape"] ?? "square")) {
     return { words: `The printer's dots have another size, which is now saved. ${AGAIN}`, options: { "dot-shape": shape } };
   }
-  const advice = model.id === "ipp144-escp2" ? "Choose the model ipp144, and SERIAL in the printer's menu." : "Check the model.";
-  return trouble(`The printer's dots are not this model's. ${advice}`);
+  return trouble(`The printer's dots are not this model's. ${model.wrong_dots}`);
 }
 
 /** @param {Record<string, string>} answers @param {Keys} keys @param {Model} model @returns {Remedy} */

@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-use dotline_raster::OptionValue;
 use dotline_spooler::{JobId, JobKind, OptionMap, PrinterConfig, Spooler, Upload};
 
 use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
@@ -50,8 +49,8 @@ pub(crate) fn add_implied_options(
         to.entry("markup".into()).or_insert("markdown".into());
     }
     // A printer whose own `markup` is `none` prints such a file as it is written.
-    let wants_none = printer.options.contains_key("markup")
-        && printer.defaults().value("markup") == Some(OptionValue::Keyword("none"));
+    let wants_none =
+        printer.options.contains_key("markup") && printer.defaults().is("markup", "none");
     let is_table = matches!(&*bare, "text/csv" | "text/tab-separated-values");
     if (is_table || dotline_raster::names_table(name)) && !wants_none {
         to.entry("markup".into()).or_insert("csv".into());

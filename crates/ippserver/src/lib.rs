@@ -57,7 +57,7 @@ pub use deprecated::{Config, ExtraConfig};
 pub use editor::{EditError, Editor, PrinterKeys};
 pub use error::Error;
 pub use server::{PreparedChange, Server};
-pub use state::{hash_password, is_password_hash};
+pub use state::{LEAST_PASSWORD_CHARACTERS, hash_password, is_password_hash};
 pub use webhook::Webhook;
 
 /// Entry points for the fuzz targets.

@@ -49,8 +49,7 @@ pub(crate) fn prints_graphics(printer: &PrinterConfig) -> bool {
 /// The media types that the printer takes, the preferred one first.
 pub(crate) fn formats(printer: &PrinterConfig) -> Vec<&'static str> {
     let prints_graphics = prints_graphics(printer);
-    let layout = printer.options.get("layout");
-    let transcribes = layout.is_some_and(|layout| layout.eq_ignore_ascii_case("text"));
+    let transcribes = printer.defaults().is("layout", "text");
     let mut formats: Vec<_> = DocumentFormat::all()
         .iter()
         .filter(|format| {

@@ -7,12 +7,16 @@ use crate::{DeviceCommand, Exchange, Head, OptionError, Options, Protocol};
 
 /// The parity bit of a serial character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
 pub enum Parity {
+    /// There is none.
     None,
+    /// It makes the number of ones even.
     Even,
+    /// It makes the number of ones odd.
     Odd,
+    /// It is always one.
     Mark,
+    /// It is always zero.
     Space,
 }
 
@@ -33,6 +37,42 @@ impl Framing {
         1 + u32::from(self.data_bits)
             + u32::from(self.parity != Parity::None)
             + u32::from(self.stop_bits)
+    }
+}
+
+/// The requests by which a printer can be asked for its state, and to confirm what it has printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StatusProtocol {
+    /// `DLE EOT` and `GS r`.
+    EscPos,
+}
+
+/// What a person who sets a printer up is told.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Advice {
+    /// The name of the manual's page that has its wiring and its settings.
+    pub page: &'static str,
+    /// The best handshake, as a value of `flow`.
+    pub flow: &'static str,
+    /// The model to take instead if the test page's ruler is too long.
+    pub larger_dots: Option<&'static str>,
+    /// The same if it is too short.
+    pub smaller_dots: Option<&'static str>,
+    /// What to do about a wrong ruler if there is no such model.
+    pub wrong_dots: &'static str,
+}
+
+impl Advice {
+    pub(crate) const fn new(page: &'static str, flow: &'static str) -> Self {
+        Self {
+            page,
+            flow,
+            larger_dots: None,
+            smaller_dots: None,
+            wrong_dots: "Check the model.",
+        }
     }
 }
 
@@ -75,6 +115,8 @@ pub struct Model {
     pub columns: &'static [usize],
     /// The paper fed after a job that is not cut, to bring the last row out.
     pub feed_mm: f64,
+    /// How to set it up.
+    pub advice: Advice,
     pub(crate) language: &'static dyn Language,
     pub(crate) device_commands: Option<CommandSet>,
 }
@@ -96,6 +138,16 @@ impl Model {
             }
         }
         model
+    }
+
+    /// How it can be asked for its state, if it can.
+    pub fn status_protocol(&self) -> Option<StatusProtocol> {
+        self.language.status_protocol()
+    }
+
+    /// Whether it has a socket for a cash drawer.
+    pub fn has_drawer(&self) -> bool {
+        self.language.own_options().contains(&"drawer")
     }
 
     /// Whether this segment opens the cash drawer. Such a segment does nothing else.

@@ -6,6 +6,31 @@
 //!
 //! This crate is a part of `dotline-raster`, and no interface for other programs: its items change
 //! whenever layout does.
+//!
+//! # Modules
+//!
+//! - `image/`: Planes, connected components, resampling, deskewing, the paper's colour, watermarks,
+//!   and photographed pages and dark screens.
+//! - `codes/`: Finds barcodes and reads their modules. `redraw/` draws each again in whole dots, on
+//!   either way, and makes room for it.
+//! - `segment/`: Sorts the ink into words, rules, shading and pictures. `drawings/` grows a figure
+//!   from ink that is neither text nor its border, until it meets a paragraph or a table. It works
+//!   on pixels, so every format is treated alike. `binding.rs` ties values to their blanks and
+//!   labels, and finds check boxes.
+//! - `structure/`: Finds the paragraphs, tables and reading order of all that is left, by XY-cut.
+//!   `columns/` parts the sides of a gutter only on evidence, and `table/` says whether its rows
+//!   and header are certain. `analysis.rs` runs it after `segment/`.
+//! - `page/`: The `Scan` (pixels and components), the `Page` (blocks), the `Strip` (pieces with
+//!   place, scale and turn), and their dump.
+//! - `layout/`: Makes a `Strip` from a `Page` and a head, on the ladder's steps. `ladder.rs` takes
+//!   a region down.
+//! - `check/`: Compares a page's atoms with the pieces, and the places of words with those on the
+//!   page. It shares no code with `segment/` or `structure/`.
+//! - `measures.rs`: The thresholds that several stages share. Each has a test page.
+//! - `paint.rs`: Copies each piece from the scan. A word is copied through its own components, so
+//!   nothing of its neighbours comes along.
+//! - `shade.rs`: Draws highlights, and clears the shading behind the text of a page that is only
+//!   scaled.
 
 mod analysis;
 mod check;

@@ -3,11 +3,11 @@
 
 use std::path::PathBuf;
 
-use dotline_raster::Limits;
+use dotline_raster::{Limits, Options};
 
 use crate::{
     Error, NewJob, OptionMap, Originals, Preview, PrinterConfig, QueueLimits, Reconfiguration,
-    Settings, Spooler, Upload,
+    Settings, Spooler, Upload, emulator_setup,
 };
 
 /// Some of the [`Settings`].
@@ -92,4 +92,23 @@ fn unnamed(printer: &str, options: &OptionMap) -> NewJob {
         options: options.clone(),
         ..NewJob::new(printer, "", "")
     }
+}
+
+/// The first half of [`emulator_setup`]. If the options do not parse, only `charset` is taken from
+/// them, as it is.
+#[deprecated(note = "use `emulator_setup`")]
+pub fn emulator_settings(options: &OptionMap) -> dotline_emulator::Settings {
+    let parsed = Options::parse(options);
+    let charset = options.get("charset").filter(|_| parsed.is_err());
+    let (mut settings, _) = emulator_setup(&parsed.unwrap_or_default());
+    if let Some(charset) = charset {
+        settings.charset = charset.trim().to_lowercase();
+    }
+    settings
+}
+
+/// The second half of [`emulator_setup`]. Options that do not parse are ignored.
+#[deprecated(note = "use `emulator_setup`")]
+pub fn emulator_hardware(options: &OptionMap) -> dotline_emulator::Hardware {
+    emulator_setup(&Options::parse(options).unwrap_or_default()).1
 }

@@ -53,14 +53,14 @@ mod win32;
 
 pub use config::{QueueLimits, Settings};
 #[expect(deprecated)]
-pub use deprecated::Config;
+pub use deprecated::{Config, emulator_hardware, emulator_settings};
 pub use device::Device;
 pub use documents::StoredDocument;
 pub use dotline_raster::{OriginalPage, Originals};
 pub use error::Error;
 pub use event::{Event, EventKind, Outbox};
 pub use job::{Job, JobFilter, JobId, JobKind, JobSearch, JobState, NewJob, Progress, Submission};
-pub use link::{emulator_hardware, emulator_settings};
+pub use link::emulator_setup;
 pub use ports::{Port, ports, spooler_ports, usb_ports};
 pub use preview::{Preview, explain_apart, paper_png, render_apart};
 pub use printer::PrinterConfig;

@@ -3,6 +3,11 @@
 //! The job keeps its number and its row, which one transaction changes. So it is on exactly one
 //! printer whatever crashes, and whoever follows it sees it end. Its count of moves tells a queue or
 //! a renderer that still has it that it is no longer theirs.
+//!
+//! A job is moved by changing its one row, so no crash can leave it on two printers or on none. The
+//! row counts its moves, and a queue or a renderer that has an earlier count stores nothing more of
+//! the job. The lines above a moved job are part of its recipe, so it is rendered again whenever
+//! they change.
 
 use dotline_raster::{OptionScope, OptionSpec};
 

@@ -4,12 +4,12 @@
 use std::path::Path;
 use std::time::SystemTime;
 
-use dotline_emulator::{Paper, Settings};
+use dotline_emulator::Paper;
 use dotline_raster::{Explanation, JobFacts, Limits, Model, Options, Source, Summary};
 
 use crate::audience::Audience;
 use crate::job::{plain_name, user_name};
-use crate::link::{emulator_hardware, emulator_settings};
+use crate::link::emulator_setup;
 use crate::recipe::Recipe;
 use crate::render_process::{self, Extra, Rendered, Request};
 use crate::segment_file::SegmentReader;
@@ -116,16 +116,19 @@ pub(crate) fn render_once(
 
 /// A picture of what the emulator prints from a job's bytes.
 pub fn paper_png(model: &str, options: &OptionMap, bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    draw_paper(model, options, &emulator_settings(options), bytes)
+    draw_paper(model, &Options::parse(options)?, None, bytes)
 }
 
+/// The picture ends after `kept_metres`, or after the emulator's own limit.
 fn draw_paper(
     model: &str,
-    options: &OptionMap,
-    settings: &Settings,
+    options: &Options,
+    kept_metres: Option<f64>,
     bytes: &[u8],
 ) -> Result<Vec<u8>, Error> {
-    match dotline_emulator::decode_with(model, settings, &emulator_hardware(options), bytes) {
+    let (mut settings, hardware) = emulator_setup(options);
+    settings.kept_metres = kept_metres.unwrap_or(settings.kept_metres);
+    match dotline_emulator::decode_with(model, &settings, &hardware, bytes) {
         Ok((paper, _faults)) => Ok(paper.png()),
         Err(error) => Err(Error::Document(error.to_string())),
     }
@@ -158,7 +161,7 @@ impl Spooler {
         let (name, user) = (plain_name(&job.name, "Untitled"), user_name(&job.user));
         let facts = dates::facts(next_id, SystemTime::now(), [&name, &user, &printer.name]);
         let recipe = printer.recipe(&job.options);
-        let options = recipe.options.clone();
+        let options = printer.options_for(&job.options);
         let document = upload.finish()?;
         let _turn = self.preview_turn()?;
         let source = Source::Documents(vec![document.path.to_path_buf()]);
@@ -172,7 +175,7 @@ impl Spooler {
         let preview = Preview {
             seconds: printer.seconds_for(&summary),
             summary,
-            png: paper_png(printer.model.id, &options, &bytes)?,
+            png: draw_paper(printer.model.id, &options, None, &bytes)?,
         };
         Ok((preview, originals))
     }
@@ -190,11 +193,9 @@ impl Spooler {
         // A raw job's length is a guess, and a few of its bytes can feed metres. Its picture ends a
         // little past the length that any other job may have.
         let longest_metres = self.0.setup().limits.paper_metres;
-        let settings = Settings {
-            kept_metres: longest_metres.max(summary.length_mm / 1000.0) * 1.25,
-            ..emulator_settings(&recipe.options)
-        };
-        draw_paper(&recipe.model, &recipe.options, &settings, &bytes)
+        let kept_metres = longest_metres.max(summary.length_mm / 1000.0) * 1.25;
+        let options = Options::parse(&recipe.options)?;
+        draw_paper(&recipe.model, &options, Some(kept_metres), &bytes)
     }
 
     /// A picture of the latest metres that a virtual printer has printed.

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use dotline_raster::{
-    DeviceCommand, Model, OptionError, OptionScope, OptionSpec, OptionValue, Options, Summary,
+    DeviceCommand, Model, OptionError, OptionScope, OptionSpec, OptionValue, Options,
+    StatusProtocol, Summary,
 };
 
 use crate::device::{SerialSettings, Target};
@@ -37,9 +38,9 @@ fn set_data_bits(options: &mut OptionMap, device: &Device) {
     }
 }
 
-/// Whether a model speaks the one language that has status requests.
-fn is_escpos(model: &Model) -> bool {
-    model.id.starts_with("escpos")
+/// Whether the queue knows how to ask a model for its state.
+fn can_be_asked(model: &Model) -> bool {
+    model.status_protocol() == Some(StatusProtocol::EscPos)
 }
 
 /// One printer. [`PrinterConfig::new`] checks its model, device and options against each other.
@@ -103,7 +104,7 @@ impl PrinterConfig {
         Ok(Self {
             name: name.into(),
             model,
-            asks_status: is_escpos(model) && device.is_direct(),
+            asks_status: can_be_asked(model) && device.is_direct(),
             device,
             options,
             description: None,
@@ -134,6 +135,15 @@ impl PrinterConfig {
         &self.parsed
     }
 
+    /// The options with which a job prints that has these of its own. Those that the printer cannot
+    /// honour are left out, as they are when it prints.
+    pub fn options_for(&self, job_options: &OptionMap) -> Options {
+        let parsed = self
+            .parse_job_options(job_options)
+            .or_else(|_| self.parse_job_options(&self.honoured(job_options)));
+        parsed.unwrap_or_else(|_| self.parsed.clone())
+    }
+
     /// Whether the printer is asked for its state, and to confirm its jobs. Unless it is set, an
     /// ESC/POS printer is asked on `tcp://` and `usb:`.
     pub fn asks_status(&self) -> bool {
@@ -142,13 +152,12 @@ impl PrinterConfig {
 
     /// Whether it has a socket for a cash drawer, and may use it.
     pub fn has_drawer(&self) -> bool {
-        let drawer = self.options.get("drawer");
-        is_escpos(self.model) && !drawer.is_some_and(|when| when.eq_ignore_ascii_case("never"))
+        self.model.has_drawer() && !self.parsed.is("drawer", "never")
     }
 
     /// Sets [`PrinterConfig::asks_status`], if the printer can be asked.
     pub fn set_status(&mut self, asks: bool) -> Result<(), Error> {
-        if asks && !is_escpos(self.model) {
+        if asks && !can_be_asked(self.model) {
             return Err(Error::Config(format!(
                 "`status` needs an ESC/POS printer; the {} cannot be asked for its state",
                 self.model.id

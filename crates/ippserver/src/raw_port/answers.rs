@@ -1,4 +1,11 @@
 //! The answers to a till's requests, in the order and at the time at which a printer gives them.
+//!
+//! The answer by what the printer is, with python-escpos's `is_online()` and `paper_status()`:
+//!
+//! - Ready: Online, with paper; `True`, 2
+//! - Ready, with at most 10% of its roll by count or sensor: Online, paper near its end; `True`, 1
+//! - Stalled: Offline, out of paper; `False`, 0
+//! - Paused, offline, or stalled though it reports paper: Offline; `False`, 2
 
 use std::collections::VecDeque;
 use std::time::Duration;

@@ -1,6 +1,6 @@
 //! What a till asks of an ESC/POS printer. dotline answers it, and passes none of it on.
 
-use dotline_raster::{Model, Options, RawScanner, RawStatus, RawToken};
+use dotline_raster::{RawScanner, RawStatus, RawToken};
 
 const EOT: u8 = 0x04;
 const ENQ: u8 = 0x05;
@@ -36,11 +36,6 @@ impl Question {
     pub fn confirms(self) -> bool {
         matches!(self, Self::Roll | Self::Drawer)
     }
-}
-
-pub(super) fn escpos_scanner() -> Option<RawScanner> {
-    let model = Model::find("escpos-80").ok()?;
-    Some(RawScanner::new(model, &Options::default()))
 }
 
 /// No other language has an answer to `DLE EOT`.

@@ -4,11 +4,10 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use dotline_raster::{OptionValue, RawScanner};
+use dotline_raster::RawScanner;
 use dotline_spooler::{Error, JobStream, NewJob, PrinterConfig};
 
 use super::answers::{self, Questions};
-use super::requests;
 use super::splitter::{Halt, Splitter, Step};
 use crate::access::check_still_allowed;
 use crate::state::Shared;
@@ -107,8 +106,7 @@ impl Session {
     /// A change of `stamp-lines` holds for a connection that is open, too.
     fn wants_stamps(&self) -> bool {
         let printer = printer_at(&self.shared, self.local);
-        let value = printer.and_then(|printer| printer.defaults().value("stamp-lines"));
-        value == Some(OptionValue::Keyword("true"))
+        printer.is_some_and(|printer| printer.defaults().is("stamp-lines", "true"))
     }
 
     fn idle_limit(&self) -> Duration {
@@ -352,10 +350,8 @@ impl Session {
             Err(_) => TillStatus::unknown(),
         };
         let mut answers = Vec::new();
-        if let Some(scanner) = requests::escpos_scanner() {
-            for request in requests {
-                answers.extend(answers::real_time(&scanner, &request, status));
-            }
+        for request in requests {
+            answers.extend(answers::real_time(&RawScanner::escpos(), &request, status));
         }
         let (jobs, model) = (&mut self.jobs, self.printer.model);
         let outcome = self.questions.answer(jobs, model, status, &mut answers);

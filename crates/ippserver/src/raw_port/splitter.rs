@@ -133,8 +133,11 @@ pub(super) struct Splitter {
 impl Splitter {
     pub fn new(own_scanner: RawScanner, takes_raw: bool, idle_limit: Duration) -> Self {
         // Only a raw job can be in the printer's own language. Any other sender speaks ESC/POS.
-        let escpos = requests::escpos_scanner().filter(|_| !takes_raw);
-        let scanner = escpos.unwrap_or(own_scanner.clone());
+        let scanner = if takes_raw {
+            own_scanner.clone()
+        } else {
+            RawScanner::escpos()
+        };
         let speaks_escpos = requests::is_escpos(&scanner);
         Self {
             steps: VecDeque::new(),

@@ -2,8 +2,6 @@
 
 use dotline_raster::RawScanner;
 
-use super::requests::escpos_scanner;
-
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
 const FORM_FEED: u8 = 0x0c;
@@ -35,8 +33,7 @@ pub(super) struct TextLines {
 
 impl TextLines {
     pub fn new(own_scanner: RawScanner) -> Self {
-        let mut scanners = vec![own_scanner];
-        scanners.extend(escpos_scanner());
+        let scanners = vec![own_scanner, RawScanner::escpos()];
         Self {
             new_scanners: scanners.clone(),
             scanners,

@@ -19,7 +19,7 @@ use tokio_rustls::TlsAcceptor;
 
 pub(crate) use connections::ConnectionSlot;
 pub(crate) use local_networks::reachable_addresses;
-pub use password::{hash_password, is_password_hash};
+pub use password::{LEAST_PASSWORD_CHARACTERS, hash_password, is_password_hash};
 pub(crate) use senders::Sender;
 pub(crate) use state_changes::IppState;
 

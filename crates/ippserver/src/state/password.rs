@@ -11,6 +11,9 @@ use ring::hmac;
 use crate::error::Error;
 use crate::lock;
 
+/// The web page refuses a shorter password.
+pub const LEAST_PASSWORD_CHARACTERS: usize = 8;
+
 /// The salted Argon2id hash under which a password is stored.
 pub fn hash_password(password: &str) -> Result<String, Error> {
     let hash = Argon2::default().hash_password(password.as_bytes());

@@ -18,12 +18,12 @@ use crate::access::Client;
 use crate::config::Origin;
 use crate::editor::{EditError, Editor, PrinterKeys};
 use crate::refusal::{Refusal, Result};
+use crate::state::LEAST_PASSWORD_CHARACTERS;
 use crate::state::hash_password;
 use crate::transport::{Response, header, json};
 use crate::{api, lock};
 
 const MAX_BODY_BYTES: u64 = 160 << 10;
-const LEAST_PASSWORD_CHARACTERS: usize = 8;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -5,36 +5,18 @@ use serde::Serialize;
 
 use crate::printer_info::make_and_model;
 
-/// The manual's page on a family of models.
-struct Guide {
-    /// How the ids of those models start.
-    family: &'static str,
-    /// The handshake that the page advises, as a value of `flow`.
-    flow: &'static str,
-    markdown: &'static str,
-}
-
-static GUIDES: [Guide; 4] = [
-    Guide {
-        family: "ipp144",
-        flow: "hard",
-        markdown: include_str!("../../../../docs/printers/ipp144.md"),
-    },
-    Guide {
-        family: "ft190",
-        flow: "hard",
-        markdown: include_str!("../../../../docs/printers/ft190.md"),
-    },
-    Guide {
-        family: "f190",
-        flow: "soft",
-        markdown: include_str!("../../../../docs/printers/f190.md"),
-    },
-    Guide {
-        family: "escpos",
-        flow: "dtrdsr",
-        markdown: include_str!("../../../../docs/printers/escpos.md"),
-    },
+/// The manual's pages on printers, by their names.
+static PAGES: [(&str, &str); 4] = [
+    (
+        "escpos",
+        include_str!("../../../../docs/printers/escpos.md"),
+    ),
+    ("f190", include_str!("../../../../docs/printers/f190.md")),
+    ("ft190", include_str!("../../../../docs/printers/ft190.md")),
+    (
+        "ipp144",
+        include_str!("../../../../docs/printers/ipp144.md"),
+    ),
 ];
 
 /// What only some models can do: its name in the answer, then an option and a value that need it.
@@ -62,6 +44,10 @@ pub(super) struct Listing {
     bauds: &'static [u32],
     default_baud: u32,
     advised_flow: &'static str,
+    /// The remedies for a test page whose ruler is wrong.
+    larger_dots: Option<&'static str>,
+    smaller_dots: Option<&'static str>,
+    wrong_dots: &'static str,
     /// The highest address.
     addresses: Option<u8>,
     features: Vec<&'static str>,
@@ -74,10 +60,9 @@ pub(super) fn list() -> Vec<Listing> {
 }
 
 fn listing(model: &'static Model) -> Listing {
-    let guide = GUIDES
-        .iter()
-        .find(|guide| model.id.starts_with(guide.family));
-    let markdown = guide.map_or("", |guide| guide.markdown);
+    let advice = model.advice;
+    let page = PAGES.iter().find(|(name, _)| *name == advice.page);
+    let markdown = page.map_or("", |(_, markdown)| markdown);
     let takes = |options: &[(&str, &str)]| {
         Options::parse(options.iter().copied()).is_ok_and(|options| model.check(&options).is_ok())
     };
@@ -104,7 +89,10 @@ fn listing(model: &'static Model) -> Listing {
         feed_mm: model.feed_mm,
         bauds: model.bauds,
         default_baud: model.default_baud,
-        advised_flow: guide.map_or("hard", |guide| guide.flow),
+        advised_flow: advice.flow,
+        larger_dots: advice.larger_dots,
+        smaller_dots: advice.smaller_dots,
+        wrong_dots: advice.wrong_dots,
         addresses: model.addresses.as_ref().map(|range| *range.end()),
         features,
         wiring_html: section_html(markdown, "## Wiring"),

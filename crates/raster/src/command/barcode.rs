@@ -9,27 +9,38 @@ use crate::{DeviceCommand, Error, suggest};
 /// A symbology, in the order of the IPP 144's `GS k`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&str")]
-#[allow(missing_docs)]
 pub enum BarcodeKind {
+    /// UPC-A.
     UpcA,
+    /// UPC-E.
     UpcE,
+    /// EAN-13.
     Ean13,
+    /// EAN-8.
     Ean8,
+    /// Code 39.
     Code39,
+    /// Interleaved 2 of 5.
     Itf,
+    /// Codabar.
     Codabar,
+    /// Code 93.
     Code93,
+    /// Code 128.
     Code128,
 }
 
 /// Where a barcode's digits are printed. Both makers number the places in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[allow(missing_docs)]
 pub enum DigitsPlace {
+    /// Nowhere.
     None,
+    /// Above the bars.
     Above,
+    /// Below the bars.
     Below,
+    /// Above and below the bars.
     Both,
 }
 

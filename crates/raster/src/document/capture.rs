@@ -1,4 +1,7 @@
 //! Has a reader paint a page for analysis, at a resolution that suits its text.
+//!
+//! Memory holds the file or picture, and one page of up to 24 megapixels at a time. A job beyond
+//! the default paper limit may also need temporary files.
 
 use dotline_reflow::{
     Analysis, Code, Flow, Glyph, Manner, Plane, Region, Source, Strip, analyse, capital_mm,

@@ -1,4 +1,23 @@
 //! Crops each page to its ink and scales it as a whole.
+//!
+//! - A page made for the roll, up to 13 mm wider than the printer can print, keeps its true size
+//!   and its positions. If something would be lost at the side, the page is moved, or else shrunk.
+//!   A blank of over 5 cm is shortened to that, unless you ask for `print-scaling=none`.
+//! - Any other page is cropped and centred, and shrunk only if it must be. Pages of one size share
+//!   one scale, and blank gaps are shortened to 10 mm.
+//! - Text on shading prints black on white, except under `layout=page`, on a black ground, and in a
+//!   picture that fits the roll. Shading that may mean something stays round the text.
+//! - Headers and footers print on lines of their own, if the rest is at least a fifth larger
+//!   without them.
+//! - A narrow PDF with most text under 6 pt, as when a print dialog has shrunk it, grows until the
+//!   text is 9 pt or fills the roll.
+//! - A picture keeps its shape, and its dpi is ignored. If it fits, it prints centred with one dot
+//!   for each pixel across, and its blanks are shortened as on a page made for the roll. Otherwise
+//!   it is cropped and shrunk.
+//!
+//! Raster of 203 dpi is not resampled for a thermal head unless it is too wide. An SVG has 96
+//! pixels to the inch, and counts as a picture if it is exactly as many pixels wide as the head has
+//! dots.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,7 @@
 //! The bundled font, and the machine's own, which are listed only once a document needs one.
+//!
+//! The 14 standard PDF fonts are built in. The machine's fonts are opened only for a font that is
+//! named but not embedded, or a character that the bundled font lacks.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};

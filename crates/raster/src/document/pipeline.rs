@@ -1,4 +1,9 @@
 //! Takes the pages of one reader through analysis, layout and painting.
+//!
+//! Pages are measured before they are painted, so that they share a scale. Measuring stops at pages
+//! that seem to need twice the paper limit, and goes on only if those turn out to fit. The dots of
+//! one copy are recorded before they are packed, so that a job which layout makes too long can
+//! start again with its pages only shrunk.
 
 use dotline_reflow::{Manner, NEARLY_TRUE_SIZE, Sizes, Turn, capital_mm};
 

@@ -9,7 +9,7 @@ use crate::options::{
     Beep, Charset, Cut, DataBits, DotShape, Drawer, DrawerPin, LineEnd, Packing, TextMode,
 };
 use crate::syntax::Syntax;
-use crate::{Error, Head, Model, OptionError, Options, Protocol};
+use crate::{Error, Head, Model, OptionError, Options, Protocol, StatusProtocol};
 use bands::BandRules;
 use text::TextLanguage;
 
@@ -234,6 +234,11 @@ pub(crate) trait Language: Sync + std::fmt::Debug {
     /// The options that this language honours, of those that only some do.
     fn own_options(&self) -> &'static [&'static str] {
         &[]
+    }
+
+    /// How the printer can be asked for its state.
+    fn status_protocol(&self) -> Option<StatusProtocol> {
+        None
     }
 
     fn default_packing(&self) -> Packing {

@@ -3,6 +3,13 @@
 //!
 //! The greys alone decide which is which, so a page prints alike as PDF, as raster and as a
 //! screenshot.
+//!
+//! Dithering is Floyd-Steinberg or Bayer 8 x 8, after each dot gets the mean of the area that it
+//! covers. The share of black is the darkness to the power of 1.3, an assumed allowance for a
+//! thermal dot's spread.
+//!
+//! A pale shape gets one tone all over. Letters and rings with strokes of up to about 2 mm print
+//! black. Broader shapes, shaded rows and shapes with print on them are dithered.
 
 mod edges;
 mod screen;

@@ -195,6 +195,11 @@ impl Options {
         Some(self.printer.address).filter(|&address| address != 0)
     }
 
+    /// Whether the option `name` has this value, in the spelling that is offered.
+    pub fn is(&self, name: &str, value: &str) -> bool {
+        self.value(name).is_some_and(|own| own.to_string() == value)
+    }
+
     /// The same options for a job whose header and footer may name these facts.
     pub fn with_facts(self, facts: JobFacts) -> Self {
         Self { facts, ..self }

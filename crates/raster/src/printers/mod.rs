@@ -1,29 +1,16 @@
 //! The table of models, and the languages that they speak.
 //!
-//! A language is one file, with its driver and the lengths of its commands. The printer's own
-//! characters are a second file, and its device commands, if it has any, a third.
+//! Each language has a folder. Its `mod.rs` has the driver and the lengths of its commands, `text.rs`
+//! the printer's own characters, and `commands.rs` its device commands, if it has many. `custom` has
+//! what Custom's two printers share.
 
 mod custom;
-mod custom_commands;
-mod custom_options;
-mod custom_text;
 mod escp2;
-mod escp2_text;
 mod escpos;
-mod escpos_text;
-mod f190;
-mod f190_commands;
-mod f190_text;
-mod ft190;
-mod ft190_commands;
-mod ft190_raw;
-mod ft190_text;
-mod haccp;
 mod ipp144;
-mod ipp144_commands;
-mod ipp144_text;
 
-use crate::{Head, Model, Parity, suggest};
+use crate::{Advice, Head, Model, Parity, suggest};
+use custom::{f190, ft190};
 
 const IPP144: Model = Model {
     id: "ipp144",
@@ -49,8 +36,9 @@ const IPP144: Model = Model {
     addresses: Some(1..=31),
     columns: &[48, 24, 16, 8],
     feed_mm: 8.0,
+    advice: Advice::new("ipp144", "hard"),
     language: &ipp144::Ipp144,
-    device_commands: Some(ipp144_commands::exchange),
+    device_commands: Some(ipp144::commands::exchange),
 };
 
 const F190_24: Model = Model {
@@ -70,12 +58,16 @@ const F190_24: Model = Model {
     addresses: None,
     columns: &[24],
     feed_mm: 7.6,
+    advice: Advice {
+        smaller_dots: Some("f190-40"),
+        ..Advice::new("f190", "soft")
+    },
     language: &f190::F190,
-    device_commands: Some(f190_commands::exchange),
+    device_commands: Some(f190::commands::exchange),
 };
 
 // ESC/POS printers differ: the buffer and the speed are assumed, and low for the kind.
-const ESCPOS_80: Model = Model {
+pub(crate) const ESCPOS_80: Model = Model {
     id: "escpos-80",
     make: "Generic",
     name: "ESC/POS 80 mm",
@@ -93,6 +85,10 @@ const ESCPOS_80: Model = Model {
     columns: &[48, 42],
     // An Epson's tear bar is 29 mm from its head.
     feed_mm: 30.0,
+    advice: Advice {
+        larger_dots: Some("escpos-180dpi"),
+        ..Advice::new("escpos", "dtrdsr")
+    },
     language: &escpos::EscPos,
     device_commands: Some(escpos::exchange),
 };
@@ -103,6 +99,10 @@ static MODELS: &[Model] = &[
         id: "ipp144-escp2",
         name: "IPP 144-40 ESC/P2",
         addresses: None,
+        advice: Advice {
+            wrong_dots: "Choose the model ipp144, and SERIAL in the printer's menu.",
+            ..IPP144.advice
+        },
         language: &escp2::EscP2,
         device_commands: None,
         ..IPP144
@@ -119,8 +119,9 @@ static MODELS: &[Model] = &[
         addresses: Some(1..=63),
         columns: &[40, 24],
         feed_mm: 6.0,
+        advice: Advice::new("ft190", "hard"),
         language: &ft190::Ft190,
-        device_commands: Some(ft190_commands::exchange),
+        device_commands: Some(ft190::commands::exchange),
         ..F190_24
     },
     F190_24,
@@ -130,6 +131,10 @@ static MODELS: &[Model] = &[
         head: Head::IMPACT_40,
         mm_per_second: 5.7,
         columns: &[40],
+        advice: Advice {
+            larger_dots: Some("f190-24"),
+            ..Advice::new("f190", "soft")
+        },
         ..F190_24
     },
     ESCPOS_80,
@@ -142,6 +147,10 @@ static MODELS: &[Model] = &[
             dot_height_mm: 25.4 / 180.0,
         },
         columns: &[42],
+        advice: Advice {
+            smaller_dots: Some("escpos-80"),
+            ..Advice::new("escpos", "dtrdsr")
+        },
         ..ESCPOS_80
     },
     Model {
@@ -153,6 +162,7 @@ static MODELS: &[Model] = &[
         default_baud: 9600,
         columns: &[32],
         feed_mm: 20.0,
+        advice: Advice::new("escpos", "dtrdsr"),
         ..ESCPOS_80
     },
 ];
@@ -180,6 +190,20 @@ impl Model {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_models_that_a_remedy_names_have_the_dots_that_it_says() {
+        for model in Model::all() {
+            let width = |id| Model::find(id).unwrap().head.dot_width_mm;
+            let Advice {
+                larger_dots,
+                smaller_dots,
+                ..
+            } = model.advice;
+            assert!(larger_dots.is_none_or(|id| width(id) > width(model.id)));
+            assert!(smaller_dots.is_none_or(|id| width(id) < width(model.id)));
+        }
+    }
 
     #[test]
     fn every_model_has_an_emulator_with_its_head_and_its_addresses() {

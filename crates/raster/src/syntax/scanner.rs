@@ -52,6 +52,11 @@ enum State {
 }
 
 impl RawScanner {
+    /// A scanner for ESC/POS, which tills speak to any printer.
+    pub fn escpos() -> Self {
+        Self::new(&crate::printers::ESCPOS_80, &Options::default())
+    }
+
     /// A scanner for an idle printer at the start of a text line.
     pub fn new(model: &Model, options: &Options) -> Self {
         let syntax = model.syntax();

@@ -31,7 +31,7 @@ pub(crate) fn strip(bytes: &[u8], model: Option<&Model>) -> Option<Stripped> {
     if !bytes.iter().any(|&byte| starts_command(byte)) {
         return None;
     }
-    let escpos = Model::find("escpos-80").ok()?;
+    let escpos = &crate::printers::ESCPOS_80;
     let mut best = strip_as(bytes, escpos, true);
     if let Some(model) = model.filter(|model| !model.has_syntax_of(escpos)) {
         let own = strip_as(bytes, model, false);

@@ -2,6 +2,11 @@
 //!
 //! The checker shares no code with the analysis, so that it can disagree with it. It knows nothing
 //! of paragraphs or tables: it gets the page's atoms, and the pieces that were placed.
+//!
+//! The checker rejects a region in which ink is lost, cut or printed twice, a figure is torn, or a
+//! vertical line that borders no text is dropped. It also rejects text that leaves its ruled row, a
+//! value under its neighbour's heading or away from its caption, and two frames that are read as
+//! one. That region goes down to step 1 or 0, and is checked again.
 
 mod text;
 

@@ -2,6 +2,17 @@
 //! label, and a barcode with its caption. It also finds the check boxes.
 //!
 //! What is bound gets the core of what it belongs to, so that no band parts the two.
+//!
+//! These are never parted:
+//!
+//! - a label and the value on its blank or in its box, also if that stands a little above or below
+//!   the line;
+//! - a check box and its caption. Several choices in one line each get their own;
+//! - a column and a note above it, as in a timetable. Rows below new notes are a table of their
+//!   own;
+//! - a barcode and its row, and a small caption and the large value below it.
+//!
+//! An empty blank or a line to sign on keeps its room, and is shortened to about 4 cm.
 
 use kurbo::Rect;
 

@@ -9,7 +9,7 @@ use dotline_raster::{OptionValue, Options};
 
 use super::Link;
 use crate::device::Readiness;
-use crate::{OptionMap, PrinterConfig, lock};
+use crate::{PrinterConfig, lock};
 
 /// The paper that a virtual printer shows.
 const KEPT_METRES: f64 = 5.5;
@@ -19,43 +19,29 @@ const KEPT_METRES: f64 = 5.5;
 #[derive(Clone, Default)]
 pub(crate) struct VirtualPrinter(Arc<Mutex<Option<(Printer, Instant)>>>);
 
-/// The menu settings of a printer that takes jobs with these options.
-pub fn emulator_settings(options: &OptionMap) -> Settings {
-    let mut settings = Settings::default();
-    let parsed = Options::parse(options).ok();
-    settings.address = parsed.as_ref().and_then(Options::address);
-    match parsed.and_then(|parsed| parsed.value("charset")) {
-        Some(charset) => settings.charset = charset.to_string(),
-        // Options that do not parse are passed on as they are, and the emulator names a set that it
-        // lacks.
-        None => {
-            if let Some(charset) = options.get("charset") {
-                settings.charset = charset.trim().to_lowercase();
-            }
-        }
+/// The menu settings of a printer that takes jobs with these options, and how it differs from its
+/// model.
+pub fn emulator_setup(options: &Options) -> (Settings, Hardware) {
+    let mut settings = Settings {
+        address: options.address(),
+        ..Settings::default()
+    };
+    if let Some(charset) = options.value("charset") {
+        settings.charset = charset.to_string();
     }
-    settings
-}
-
-/// How a printer that takes jobs with these options differs from its model.
-pub fn emulator_hardware(options: &OptionMap) -> Hardware {
-    let parsed = Options::parse(options).unwrap_or_default();
     let mut hardware = Hardware::default();
-    if let Some(OptionValue::Integer(dots)) = parsed.value("dots") {
+    if let Some(OptionValue::Integer(dots)) = options.value("dots") {
         hardware.dots = usize::try_from(dots).ok();
     }
-    hardware.coarse_dots = parsed.value("dot-shape") == Some(OptionValue::Keyword("f190"));
-    hardware.crlf_mode = parsed.value("line-end") == Some(OptionValue::Keyword("lf"));
-    hardware
+    hardware.coarse_dots = options.is("dot-shape", "f190");
+    hardware.crlf_mode = options.is("line-end", "lf");
+    (settings, hardware)
 }
 
 impl VirtualPrinter {
     pub(super) fn switch_on(&self, printer: &PrinterConfig) -> io::Result<Self> {
-        let settings = Settings {
-            kept_metres: KEPT_METRES,
-            ..emulator_settings(&printer.options)
-        };
-        let hardware = emulator_hardware(&printer.options);
+        let (mut settings, hardware) = emulator_setup(printer.defaults());
+        settings.kept_metres = KEPT_METRES;
         let emulator = Printer::with_hardware(printer.model.id, &settings, &hardware)
             .map_err(io::Error::other)?;
         *lock(&self.0) = Some((emulator, Instant::now()));

@@ -15,7 +15,7 @@ pub(crate) mod windows;
 use std::io;
 
 pub(crate) use emulated::VirtualPrinter;
-pub use emulated::{emulator_hardware, emulator_settings};
+pub use emulated::emulator_setup;
 
 use crate::device::{Readiness, Target};
 #[cfg(windows)]

@@ -4,6 +4,10 @@
 //! as long as that lasts. Keepalive tells the two apart, but runs only while no byte is waiting. So
 //! nothing is written that the peer has no room for, and bytes that it has room for and leaves
 //! unacknowledged end the connection.
+//!
+//! Bytes count as sent when the server acknowledges them, or on Windows when the system takes them.
+//! On Linux a network gap thus leaves no backlog to follow an XOFF, but delayed acknowledgements
+//! slow `soft` and `dtrdsr`.
 
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};

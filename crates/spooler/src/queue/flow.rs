@@ -2,6 +2,16 @@
 //!
 //! Three things hold bytes back: the baud rate, the printer's handshake, and, where the handshake
 //! is missing, doubtful or late, an estimate of the printer's buffer.
+//!
+//! With `flow=none`, dotline sends a tenth slower than the model prints, and at most 2 s and three
+//! quarters of the buffer ahead. The buffer limit also holds for late handshakes: `dtrdsr` over
+//! `rfc2217://` or to an IPP 144, either wire on `/dev/ttyACM*`, and `soft` through a device
+//! server. Under XON/XOFF or DSR, at most 64 bytes are in flight, or 16 to an F190. A device
+//! command waits out the printing time of earlier jobs.
+//!
+//! XOFF counts between jobs, follows its port under any name, and outlasts a restart. One that a
+//! full buffer explains and that is under 3 s old is forgotten at a restart, since its XON would be
+//! missed.
 
 use std::time::Duration;
 

@@ -3,6 +3,17 @@
 //! A question is answered at once, and a mark when the printer reaches it. Both go only between
 //! commands, and neither passes a full buffer. So no more than the buffer holds is ever sent
 //! unconfirmed, and a printer that stops in mid-job can still be asked why.
+//!
+//! `DLE EOT` 1, 2 and 4 go before a job, twice a second during it, and otherwise every 2 s, or
+//! every 30 s to a ready `tcp://` printer. `GS r 1` confirms each page, or a raw job as a whole. At
+//! most 3.5 kB is unconfirmed, so a stopped printer has room for the question. No question passes a
+//! low CTS or enters a half-sent segment, so a serial paper-out may show only as a stall. A printer
+//! that has stopped or is silent always has a `GS r 1` to answer, so that a lost buffer shows.
+//!
+//! Automatic status (ASB) and blocks that end with NUL are skipped. A raw job's own `DLE EOT`, `GS
+//! r`, `GS I`, `ESC u` and `ESC v` are counted, so that their answers confirm nothing. If the
+//! printer ignores one, what follows waits up to 2.5 s. `ESC = 1` goes before each `GS r 1`, and
+//! before a raw job for a printer that answers.
 
 use std::io;
 use std::time::Duration;

@@ -3,6 +3,11 @@
 //! It never waits for the device, opens nothing and has no clock, so a test can run it against a
 //! simulated cable and printer. This file keeps the link's states. What happens on an open link is
 //! in `session`.
+//!
+//! Beside `flow`, which says how many bytes may go, `presence` watches CTS and DSR, and `inquiry`
+//! asks an ESC/POS printer between segments. Those two outlast the link. `escpos_replies` parses
+//! what the printer says, and `ledger` matches its confirmations to the bytes sent. `fragment`
+//! feeds out a job that stopped halfway, and `forcing` knows which jobs go on a person's word.
 
 mod buffer;
 mod choice;

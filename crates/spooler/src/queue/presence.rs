@@ -4,6 +4,9 @@
 //! just fall together. But many cables feed both from the printer's one "ready" signal, and then a
 //! full buffer looks the same. So until they have been seen to differ, the sender does not fill the
 //! buffer, and a short fall counts only as a handshake.
+//!
+//! Until they have been seen to differ, dotline keeps the buffer from filling and ignores falls
+//! under 0.2 s. After three falls in one job, they count as the handshake until a restart.
 
 use std::time::Duration;
 

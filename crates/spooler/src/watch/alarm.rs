@@ -3,6 +3,10 @@
 //! Trouble is told soon, and each kind of it once until the printer has been told of as ready.
 //! After each relapse the printer must be ready for twice as long before that is told, so one that
 //! flaps soon stays in trouble.
+//!
+//! A printer's state must last for 5 s, and each kind of trouble is told once until the printer is
+//! ready again. If trouble returns within 10 minutes, the printer must be ready for twice as long
+//! as last time before that is told, up to 10 minutes.
 
 use std::time::Duration;
 

@@ -1,6 +1,5 @@
 //! `finishings`: the option `cut`, under the name by which print dialogs know it.
 
-use dotline_raster::Options;
 use dotline_spooler::{OptionMap, PrinterConfig};
 use ipp::value::IppValue::{self, Enum};
 
@@ -48,11 +47,9 @@ fn offered(printer: &PrinterConfig) -> impl Iterator<Item = Finishing> {
 }
 
 fn in_effect(printer: &PrinterConfig, job_options: &OptionMap) -> Finishing {
-    let given = job_options.get(CUT).or(printer.options.get(CUT));
-    let options = Options::parse(given.map(|value| (CUT, value))).unwrap_or_default();
-    let cut = options.value(CUT).map(|value| value.to_string());
+    let options = printer.options_for(job_options);
     let mut all = FINISHINGS.into_iter();
-    all.find(|finishing| Some(finishing.cut) == cut.as_deref())
+    all.find(|finishing| options.is(CUT, finishing.cut))
         .unwrap_or(FINISHINGS[0])
 }
 

@@ -1,4 +1,21 @@
 //! The attributes of a printer that change as it works.
+//!
+//! `printer-state-reasons` by what the printer is or does:
+//!
+//! - Is paused: `paused`
+//! - Says that its paper is out: `media-empty`, and `media-needed` while it has jobs
+//! - Says that its cover is open: `cover-open`
+//! - Says only that it is not ready: `other-error`
+//! - Cannot be reached: `connecting-to-device`, `offline-report`
+//! - Says that its paper is low: `media-low-warning`
+//! - Has a tenth of its roll left, by count: `media-low-report`
+//!
+//! All but the last two make `printer-state` stopped.
+//!
+//! CUPS never shows a job's message. So `printer-state-message` tells an aborted job's owner (by
+//! `requesting-user-name`) the cause, for two minutes or until their next job. CUPS's last
+//! Send-Document is answered when the job is rendered, or after 15 s, and is refused if rendering
+//! fails.
 
 use std::time::{Duration, SystemTime};
 

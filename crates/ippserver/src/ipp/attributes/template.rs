@@ -2,7 +2,7 @@
 //!
 //! Each job option is such an attribute, with the name, type and values of its declaration.
 
-use dotline_raster::{OptionKind, OptionScope, OptionSpec, OptionValue, Options};
+use dotline_raster::{OptionKind, OptionScope, OptionSpec, OptionValue};
 use dotline_spooler::{NewJob, OptionMap, PrinterConfig};
 use ipp::value::IppValue::{self, Boolean, Enum};
 
@@ -99,15 +99,22 @@ pub fn options_in_effect(
     printer: &PrinterConfig,
     job_options: &OptionMap,
 ) -> Vec<(&'static str, IppValue)> {
-    // More clients know `monochrome` than `auto`, and the two print alike.
-    let mut given = vec![("print-color-mode", "monochrome")];
-    for (name, value) in printer.options.iter().chain(job_options) {
-        given.push((name, value));
+    const COLOR_MODE: &str = "print-color-mode";
+    let options = printer.options_for(job_options);
+    let names_color_mode = [&printer.options, job_options]
+        .iter()
+        .any(|given| given.contains_key(COLOR_MODE));
+    let mut values = Vec::new();
+    for spec in offered_options() {
+        let value = match options.value(spec.name) {
+            // More clients know `monochrome` than `auto`, and the two print alike.
+            _ if spec.name == COLOR_MODE && !names_color_mode => keyword("monochrome"),
+            Some(value) => ipp_value(spec, value),
+            None => continue,
+        };
+        values.push((ipp_name(spec), value));
     }
-    let options = Options::parse(given).unwrap_or_default();
-    offered_options()
-        .filter_map(|spec| Some((ipp_name(spec), ipp_value(spec, options.value(spec.name)?))))
-        .collect()
+    values
 }
 
 /// The value of an option's `NAME-supported`, if the printer can take any value of it.

@@ -2,8 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use dotline_raster::Options;
-use dotline_spooler::{Job, JobState, OptionMap, Spooler};
+use dotline_spooler::{Job, JobState, OptionMap, PrinterConfig, Spooler};
 use hyper::header::USER_AGENT;
 use ipp::model::DelimiterTag;
 use ipp::model::StatusCode::ClientErrorDocumentAccessError;
@@ -30,17 +29,14 @@ pub(super) fn is_queue(call: &Call) -> bool {
 
 /// A queue ignores the defaults that a printer advertises, and sends its own unless the user
 /// chooses otherwise. Dropping them leaves the choice to the printer's configuration.
-pub(super) fn drop_defaults(options: &mut OptionMap) {
-    let Ok(parsed) = Options::parse(&*options) else {
-        return;
-    };
+pub(super) fn drop_defaults(options: &mut OptionMap, printer: &PrinterConfig) {
+    let parsed = printer.options_for(options);
     for (name, default) in [
         ("print-quality", "normal"),
         ("print-color-mode", "monochrome"),
         ("collate", "true"),
     ] {
-        let value = parsed.value(name).map(|value| value.to_string());
-        if value.as_deref() == Some(default) {
+        if parsed.is(name, default) {
             options.remove(name);
         }
     }

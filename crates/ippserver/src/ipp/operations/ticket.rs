@@ -67,7 +67,7 @@ pub(super) fn read(call: &mut Call) -> Result<Ticket> {
         dialog::drop_scaling_for_other_media(options, medium, printer);
     }
     if cups::is_queue(call) {
-        cups::drop_defaults(options);
+        cups::drop_defaults(options, printer);
     }
     ticket.job = call.client.spooler.validate(&ticket.job)?;
     Ok(ticket)

@@ -1,4 +1,9 @@
 //! PDF.
+//!
+//! `/Rotate`, crop boxes and `/UserUnit` apply, and PDFs joined end to end all print. Annotations
+//! print if their print flag is set, as do form fields with no flags. Highlights, underlines,
+//! squiggles, strike-outs, ink, lines, shapes, free text and stamps are drawn even without an
+//! appearance, and so are the values of fields. Arabic letters are not joined there.
 
 mod annotations;
 mod cups;

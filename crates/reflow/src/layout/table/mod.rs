@@ -1,5 +1,16 @@
 //! Sets a table upright: closed up, with its long cells wrapped, or folded where that leaves no
 //! doubt which row and which heading a value belongs to.
+//!
+//! A table gets the first of these that suits it:
+//!
+//! - Closed up at 7.2 to 8 pt, with long cells wrapped: It fits, and has at most one column of long
+//!   sentences.
+//! - Two lines to a row, the description above its values: Its rows are certain, and it is shaped
+//!   like a receipt. A bill with a total gets this rather than smaller, wrapped cells.
+//! - Records, with each value after its own heading: Its rows and its one row of headings are
+//!   certain. It has barcodes or long sentences, or takes at most a quarter more paper than turned.
+//! - Turned, in strips that each repeat the header: In all other cases, and for a form whose boxes
+//!   change from row to row.
 
 mod columns;
 mod records;

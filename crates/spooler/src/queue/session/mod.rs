@@ -1,4 +1,9 @@
 //! An open link, and the one thing at a time that it is used for.
+//!
+//! Jobs go out in segments of at most 24 rows. At shutdown, a ready printer has 1 s to take the
+//! rest of its segment, and a stalled one gets no time. After an interruption, blank data first
+//! completes any half-sent command, even if the printer has moved to another device. A printer that
+//! is asked gets 16 bytes of it, then a question, and the rest unless it says that it has stopped.
 
 mod start;
 

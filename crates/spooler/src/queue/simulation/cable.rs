@@ -12,7 +12,7 @@ use dotline_emulator::{Printer, Settings};
 use super::sample::{Rows, rows};
 use crate::PrinterConfig;
 use crate::device::{Handshake, Readiness, Target};
-use crate::link::{Link, ModemSignals, emulator_hardware, emulator_settings};
+use crate::link::{Link, ModemSignals, emulator_setup};
 
 /// How often ser2net looks at CTS and DSR, and how long it may keep the printer's bytes.
 pub const SIGNAL_POLL: Duration = Duration::from_secs(1);
@@ -93,9 +93,9 @@ fn switch_on(config: &PrinterConfig, rig: Rig) -> Printer {
     let settings = Settings {
         xon_xoff: config.serial.handshake == Handshake::XonXoff,
         speed: rig.speed.unwrap_or(1.0),
-        ..emulator_settings(&config.options)
+        ..emulator_setup(config.defaults()).0
     };
-    let mut hardware = emulator_hardware(&config.options);
+    let mut hardware = emulator_setup(config.defaults()).1;
     hardware.automatic_status = rig.has_automatic_status;
     let mut printer = Printer::with_hardware(config.model.id, &settings, &hardware).unwrap();
     // Epson gives 128 bytes, and the other makers nothing. The F190 is left one line.

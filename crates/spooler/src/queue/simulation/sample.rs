@@ -5,7 +5,7 @@ use std::path::Path;
 use dotline_emulator::Paper;
 use dotline_raster::{Limits, Source, Summary};
 
-use crate::link::emulator_settings;
+use crate::link::emulator_setup;
 use crate::{JobKind, OptionMap, PrinterConfig, segment_file};
 
 pub type Rows = Vec<Vec<u8>>;
@@ -123,7 +123,7 @@ impl Sample {
         let page = |bytes: &Vec<u8>| {
             let (bytes, settings) = (
                 [&page_bytes[0][..], bytes].concat(),
-                emulator_settings(&recipe.options),
+                emulator_setup(&resolved).0,
             );
             let rows = rows(
                 &dotline_emulator::decode(model.id, &settings, &bytes)

@@ -7,6 +7,11 @@
 //!
 //! The filter `imagetopdf` takes the pictures that CUPS does not pass on as they are (GIF, BMP and
 //! TIFF), and turns one that is wider than tall.
+//!
+//! CUPS turns a page that is wider than tall, and shrinks one that is larger than the medium.
+//! dotline undoes both, also under `fit-to-page`, but keeps a turn or an enlargement that was asked
+//! for. A landscape office page with no text keeps CUPS's turn, because it looks the same as a
+//! rotated scan.
 
 mod direction;
 mod number_up;

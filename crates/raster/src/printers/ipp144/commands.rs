@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::ipp144::deselect;
+use super::deselect;
 use crate::command::barcode::BarcodeRequest;
 use crate::command::exchange::{Part, character_code, clock_answer, digits_of, text_lines};
 use crate::command::refusal::{unable, unconfirmed};
@@ -20,7 +20,10 @@ const DAILY_LOGO_WRITES: u32 = 10;
 /// The wide bar that goes with each narrow one, from 2 dots up.
 const THICK_BARS: [usize; 5] = [5, 9, 11, 14, 18];
 
-pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
+pub(in crate::printers) fn exchange(
+    command: &DeviceCommand,
+    setup: &Setup,
+) -> Result<Option<Exchange>, Error> {
     if let Some(request) = BarcodeRequest::of(command) {
         return Ok(Some(Exchange::printout(setup, [barcode(setup, request)?])));
     }

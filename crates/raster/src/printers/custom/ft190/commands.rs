@@ -1,11 +1,12 @@
 //! The FT190's barcodes and probes.
 
-use super::custom_commands::{self, Dialect, single};
-use super::{custom_options, haccp};
+use super::haccp;
 use crate::command::barcode::BarcodeRequest;
 use crate::command::exchange::{Part, answer};
 use crate::command::refusal::unable;
 use crate::driver::{CR, ESC, Setup};
+use crate::printers::custom::commands::{self as custom_commands, Dialect, single};
+use crate::printers::custom::options as custom_options;
 use crate::{Answer, BarcodeKind, DeviceCommand, Error, Exchange};
 
 const SEND_PROBES: &[u8] = &[ESC, 0x80, b'<', ESC, 0x80, b'='];
@@ -17,7 +18,10 @@ const DIALECT: Dialect = Dialect {
     read_options: |bytes| custom_options::read(custom_options::FT190, bytes),
 };
 
-pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
+pub(in crate::printers) fn exchange(
+    command: &DeviceCommand,
+    setup: &Setup,
+) -> Result<Option<Exchange>, Error> {
     if let Some(request) = BarcodeRequest::of(command) {
         // A barcode is drawn at 8 dots to the millimetre, whatever the size of a graphic line.
         let rows = setup.rows(f64::from(request.rows()) / 8.0);

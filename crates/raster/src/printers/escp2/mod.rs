@@ -1,6 +1,7 @@
 //! The part of ESC/P2 that any old 24-pin driver could send, for the IPP 144's emulations.
 
-use super::escp2_text::EscP2Text;
+mod text;
+
 use crate::Protocol;
 use crate::driver::bands::{BandRules, ColumnMode};
 use crate::driver::text::TextLanguage;
@@ -8,6 +9,7 @@ use crate::driver::{CR, ESC, LF, Language, Setup, filler};
 use crate::options::Packing;
 use crate::syntax::RawToken::{Band, LineEnd, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
+use text::EscP2Text;
 
 const FF: u8 = 0x0c;
 const MODES: &[ColumnMode] = &[

@@ -1,6 +1,14 @@
 //! ESC/POS, as far as nearly every receipt printer understands it.
+//!
+//! A job starts with `ESC = 1`, since a till may have left the printer disabled in favour of its
+//! customer display. Text also selects plain ASCII with `ESC R 0`, whatever national set the
+//! printer has.
+//!
+//! These printers obey a real-time command, such as the one that opens the drawer, even inside a
+//! picture. Where dots would spell the start of one, dotline adds a single dot.
 
-use super::escpos_text::EscPosText;
+mod text;
+
 use crate::command::exchange::Part;
 use crate::driver::bands::{BandRules, COLUMN_MODES, break_real_time_commands};
 use crate::driver::text::TextLanguage;
@@ -10,7 +18,8 @@ use crate::syntax::RawToken::{Cut, LineEnd, Picture, Setting, StatusRequest};
 use crate::syntax::{
     RawStatus, RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word,
 };
-use crate::{DeviceCommand, Error, Exchange, Protocol};
+use crate::{DeviceCommand, Error, Exchange, Protocol, StatusProtocol};
+use text::EscPosText;
 
 const EOT: u8 = 0x04;
 const ENQ: u8 = 0x05;
@@ -36,6 +45,10 @@ impl Language for EscPos {
 
     fn own_options(&self) -> &'static [&'static str] {
         &["cut", "drawer", "beep", "dots"]
+    }
+
+    fn status_protocol(&self) -> Option<StatusProtocol> {
+        Some(StatusProtocol::EscPos)
     }
 
     /// Some cheap printers get bands wrong.

@@ -1,6 +1,8 @@
 //! The IPP 144's own language.
 
-use super::ipp144_text::Ipp144Text;
+pub(super) mod commands;
+mod text;
+
 use crate::Protocol;
 use crate::driver::bands::{BandRules, COLUMN_MODES, is_reserved, without_reserved};
 use crate::driver::text::TextLanguage;
@@ -8,13 +10,14 @@ use crate::driver::{CR, ESC, GS, Language, Setup, filler};
 use crate::options::Packing;
 use crate::syntax::RawToken::{LineEnd, Picture, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, UNTIL_NUL, band, command, single_byte, word};
+use text::Ipp144Text;
 
 const STORED_TEXT: u8 = 0x03;
 const ROW_BYTES: u64 = 72;
 const ENQ: u8 = 0x05;
 const EOT: u8 = 0x04;
 /// The manual's INVERSE. Its NORMAL puts the newest text line on top, which would scramble bands.
-pub(super) const TOP_DOWN: u8 = 0x14;
+const TOP_DOWN: u8 = 0x14;
 /// One empty column and CR. The manual does not say that CR alone feeds.
 const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
 
@@ -22,7 +25,7 @@ const BLANK_BAND: &[u8] = &[ESC, b'*', 1, 1, 0, 0, CR];
 pub(super) struct Ipp144;
 
 /// What makes an addressed printer ignore the bytes that follow.
-pub(super) fn deselect(setup: &Setup) -> &'static [u8] {
+fn deselect(setup: &Setup) -> &'static [u8] {
     if setup.address.is_some() {
         &[CR, EOT]
     } else {

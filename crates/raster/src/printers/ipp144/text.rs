@@ -1,6 +1,6 @@
 //! The IPP 144's characters.
 
-use super::ipp144::{TOP_DOWN, deselect};
+use super::{TOP_DOWN, deselect};
 use crate::driver::text::{self, TextLanguage};
 use crate::driver::{CR, ESC, GS, Setup, charset};
 use crate::options::Charset;

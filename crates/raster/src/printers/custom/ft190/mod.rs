@@ -2,25 +2,30 @@
 //!
 //! Binary rows cannot pass in RS-485 frames, so an addressed printer gets the F190's graphic lines.
 
-use super::ft190_text::Ft190Text;
-use super::{custom, ft190_raw};
+pub(in crate::printers) mod commands;
+mod haccp;
+mod raw;
+mod text;
+
 use crate::driver::text::TextLanguage;
 use crate::driver::{CR, ESC, LF, Language, LineSink, Setup};
 use crate::options::{DotShape, Packing};
+use crate::printers::custom;
 use crate::syntax::Syntax;
 use crate::{Acknowledgement, Error, Head, Protocol};
+use text::Ft190Text;
 
-pub(super) const FRAME_START: u8 = 0x0e;
+const FRAME_START: u8 = 0x0e;
 const ADDRESS_BASE: u8 = 0x40;
 /// A frame ends with CR or at this many bytes.
-pub(super) const FRAME_BYTES: usize = 24;
+const FRAME_BYTES: usize = 24;
 const ACK: u8 = 0x06;
 const BUSY: u8 = 0x08;
 /// Keeps a segment within half the buffer.
 const SEGMENT_ROWS: usize = 8;
 
 #[derive(Debug)]
-pub(super) struct Ft190;
+pub(in crate::printers) struct Ft190;
 
 /// A frame of CR alone is the status poll, so no row may fill a frame exactly and leave its CR
 /// behind.
@@ -30,7 +35,7 @@ fn blocks(ink_dots: usize) -> usize {
 }
 
 /// Chooses 24 or 40 columns.
-pub(super) fn choose_columns(setup: &Setup) -> [u8; 2] {
+fn choose_columns(setup: &Setup) -> [u8; 2] {
     [ESC, if setup.columns == 24 { b'I' } else { b'i' }]
 }
 
@@ -115,7 +120,7 @@ impl Language for Ft190 {
     }
 
     fn split_for_frames(&self, setup: &Setup, bytes: &[u8], sink: LineSink) -> Result<(), Error> {
-        ft190_raw::split(setup, bytes, sink)
+        raw::split(setup, bytes, sink)
     }
 
     fn raster_bytes(&self, setup: &Setup, rows: usize, ink_dots: usize) -> Option<usize> {

@@ -1,9 +1,9 @@
 //! The F190's characters.
 
-use super::custom_text;
-use super::f190::TEXT_LINE_ROWS;
+use super::TEXT_LINE_ROWS;
 use crate::driver::Setup;
 use crate::driver::text::TextLanguage;
+use crate::printers::custom::text as custom_text;
 use crate::text::Size;
 
 pub(super) struct F190Text;

@@ -1,10 +1,10 @@
 //! The FT190's characters.
 
-use super::custom_text;
-use super::ft190::{FRAME_BYTES, choose_columns};
+use super::{FRAME_BYTES, choose_columns};
 use crate::driver::text::{Cell, TextLanguage};
 use crate::driver::{ESC, Setup};
 use crate::options::LineEnd;
+use crate::printers::custom::text as custom_text;
 use crate::text::Size;
 
 const UNDERLINE: [u8; 2] = [ESC, b'Q'];

@@ -1,10 +1,10 @@
 //! Raw jobs for an addressed FT190, whose frames can carry text and graphic lines but not every
 //! byte.
 
-use super::custom::{BLANK_BLOCK, GRAPHIC_LINE};
-use super::ft190::{FRAME_BYTES, FRAME_START};
+use super::{FRAME_BYTES, FRAME_START};
 use crate::driver::{CR, ESC, LF, LineSink, Setup};
 use crate::options::LineEnd;
+use crate::printers::custom::{BLANK_BLOCK, GRAPHIC_LINE};
 use crate::{Error, Options, RawScanner, RawToken};
 
 /// Hands `bytes` on line by line, each ready to be framed.

@@ -1,8 +1,8 @@
 //! The device commands that the F190 and the FT190 share: the clock, the option registers and the
 //! programmable characters.
 
-use super::custom::BLANK_BLOCK;
-use super::custom_options::{self, Register};
+use super::BLANK_BLOCK;
+use super::options::{self, Register};
 use crate::command::Reader;
 use crate::command::exchange::{Part, clock_answer, clock_pairs, digits_of, text_lines_with};
 use crate::command::refusal::{unable, unconfirmed};
@@ -58,7 +58,7 @@ pub(super) fn shared(
             parts.extend(text_lines(setup, text)?);
             Exchange::printout(setup, parts)
         }
-        DeviceCommand::ReadOptions => single(setup, custom_options::request(dialect.registers))
+        DeviceCommand::ReadOptions => single(setup, options::request(dialect.registers))
             .answered(2 * dialect.registers.len(), dialect.read_options),
         DeviceCommand::SetOptions { confirm: false, .. } => {
             return Err(unconfirmed("this writes the printer's EEPROM"));
@@ -66,7 +66,7 @@ pub(super) fn shared(
         DeviceCommand::SetOptions {
             settings, current, ..
         } => {
-            let commands = custom_options::commands(dialect.registers, settings, current)?;
+            let commands = options::commands(dialect.registers, settings, current)?;
             Exchange::of(setup, commands.iter().map(|bytes| after_clear(bytes)))
         }
         DeviceCommand::DefineCharacter { number, rows } => {

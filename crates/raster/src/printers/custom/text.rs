@@ -1,6 +1,6 @@
 //! The characters that Custom's F190 and FT190 have in common.
 
-use super::custom::SMALL;
+use super::SMALL;
 use crate::driver::{ESC, LF, Setup, charset};
 use crate::text::Size;
 

@@ -1,5 +1,11 @@
 //! What Custom's F190 and FT190 have in common.
 
+mod commands;
+pub(super) mod f190;
+pub(super) mod ft190;
+mod options;
+mod text;
+
 use crate::driver::{CR, ESC, LF, Setup};
 use crate::syntax::RawToken::{LineEnd, Picture, Setting};
 use crate::syntax::{RawToken, Rest, Syntax, command, single_byte};
@@ -8,15 +14,15 @@ const FEED_LINES: u8 = 0x0b;
 const HACCP: u8 = 0x80;
 /// Upright printing (the manuals' "reverse"), then small characters, which give a feed a known
 /// height.
-pub(super) const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
-pub(super) const SMALL: u8 = 0x04;
+const UPRIGHT_AND_SMALL: &[u8] = &[ESC, b'R', SMALL];
+const SMALL: u8 = 0x04;
 /// Starts a "graphic line", the manuals' name for one row of dots, sent as blocks of six.
-pub(super) const GRAPHIC_LINE: u8 = 0x11;
-pub(super) const BLANK_BLOCK: u8 = 0x40;
+const GRAPHIC_LINE: u8 = 0x11;
+const BLANK_BLOCK: u8 = 0x40;
 
 /// What ends a half-sent row or text line. The first CR may be swallowed by a lone ESC, and between
 /// rows CR does nothing.
-pub(super) fn line_ends(setup: &Setup) -> &'static [u8] {
+fn line_ends(setup: &Setup) -> &'static [u8] {
     if setup.line_end() == LF {
         &[CR, CR, LF]
     } else {
@@ -25,12 +31,12 @@ pub(super) fn line_ends(setup: &Setup) -> &'static [u8] {
 }
 
 /// Trailing blank blocks are left out, but a row has at least one.
-pub(super) fn blocks(ink_dots: usize) -> usize {
+fn blocks(ink_dots: usize) -> usize {
     ink_dots.div_ceil(6).max(1)
 }
 
 /// A row ends with CR. LF cannot stand in for it in CRLF mode, because it feeds a whole text line.
-pub(super) fn write_graphic_line(row: &[u8], blocks: usize, out: &mut Vec<u8>) {
+fn write_graphic_line(row: &[u8], blocks: usize, out: &mut Vec<u8>) {
     out.push(GRAPHIC_LINE);
     for x in (0..blocks * 6).step_by(6) {
         let pair = u16::from_be_bytes([row[x / 8], row.get(x / 8 + 1).copied().unwrap_or(0)]);
@@ -41,14 +47,14 @@ pub(super) fn write_graphic_line(row: &[u8], blocks: usize, out: &mut Vec<u8>) {
 
 /// The lengths of the commands. Some have their arguments in front, as digits, which are read as
 /// text.
-pub(super) static F190_SYNTAX: Syntax = Syntax {
+static F190_SYNTAX: Syntax = Syntax {
     read: read_f190,
     prefixes: &[ESC],
     line_end: &[CR],
     answer: None,
 };
 
-pub(super) static FT190_SYNTAX: Syntax = Syntax {
+static FT190_SYNTAX: Syntax = Syntax {
     read: read_ft190,
     ..F190_SYNTAX
 };

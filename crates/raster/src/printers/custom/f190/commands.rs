@@ -2,12 +2,12 @@
 
 use oem_cp::code_table::DECODING_TABLE_CP437;
 
-use super::custom::{self, BLANK_BLOCK, GRAPHIC_LINE};
-use super::custom_commands::{self, Dialect, single, text_lines};
-use super::custom_options;
 use crate::command::exchange::{Part, answer};
 use crate::command::refusal::{unable, unconfirmed};
 use crate::driver::{CR, ESC, Setup};
+use crate::printers::custom::commands::{self as custom_commands, Dialect, single, text_lines};
+use crate::printers::custom::options as custom_options;
+use crate::printers::custom::{self, BLANK_BLOCK, GRAPHIC_LINE};
 use crate::{Answer, DeviceCommand, Error, Exchange, Logo};
 
 const END_OF_BLOCK: &[u8] = &[ESC, b'Z'];
@@ -18,7 +18,10 @@ const DIALECT: Dialect = Dialect {
     read_options: |bytes| custom_options::read(custom_options::F190, bytes),
 };
 
-pub(super) fn exchange(command: &DeviceCommand, setup: &Setup) -> Result<Option<Exchange>, Error> {
+pub(in crate::printers) fn exchange(
+    command: &DeviceCommand,
+    setup: &Setup,
+) -> Result<Option<Exchange>, Error> {
     let text_line_rows = setup.text().text_line_rows(setup);
     Ok(Some(match command {
         DeviceCommand::ReadHours => single(setup, [ESC, b'O']).answered(4, read_hours),

@@ -1,17 +1,20 @@
 //! Custom's F190 impact printer.
 
-use super::custom;
-use super::f190_text::F190Text;
+pub(in crate::printers) mod commands;
+mod text;
+
 use crate::Protocol;
 use crate::driver::text::TextLanguage;
 use crate::driver::{LF, Language, Setup};
 use crate::options::Packing;
+use crate::printers::custom;
 use crate::syntax::Syntax;
+use text::F190Text;
 
-pub(super) const TEXT_LINE_ROWS: usize = 10;
+const TEXT_LINE_ROWS: usize = 10;
 
 #[derive(Debug)]
-pub(super) struct F190;
+pub(in crate::printers) struct F190;
 
 impl Language for F190 {
     fn syntax(&self) -> &'static Syntax {
