@@ -94,6 +94,11 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
         ];
         let neighbours = neighbours.into_iter().flatten();
         let gutters: Vec<Span> = neighbours.flat_map(|other| gaps(&alone[other])).collect();
+        // The next row may be empty beside a blank, as the second line of a header often is.
+        let near =
+            index.saturating_sub(NEIGHBOUR_BANDS)..bands.len().min(index + 1 + NEIGHBOUR_BANDS);
+        let near = near.filter(|other| *other != index && is_row(other));
+        let near_gutters: Vec<Span> = near.flat_map(|other| gaps(&alone[other])).collect();
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
         // A line of running text crosses most gutters of the table beside it.
         let covered = band.covered();
@@ -122,6 +127,9 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
                 false
             } else if own.contains(&gap) {
                 gutters.iter().any(goes_on)
+                    || near_gutters
+                        .iter()
+                        .any(|gutter| sheet.are_flush(gutter.end, gap.end))
             } else {
                 is_like_rows
                     && gap.length() > NARROW_GAP * height

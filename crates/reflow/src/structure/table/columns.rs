@@ -95,9 +95,27 @@ pub fn find(
             }
             under
         };
-        spans.push(own.iter().enumerate().map(span).collect());
+        let own_spans = own.iter().enumerate().map(span).collect();
+        // Between borders, two cells that share a column are the words of one value.
+        spans.push(match sheet.rules_through(band.core).next() {
+            Some(_) => own_spans,
+            None => kept_apart(own_spans),
+        });
     }
     (columns, spans)
+}
+
+/// Takes from a cell the column that it shares with its neighbour, if it has another of its own.
+fn kept_apart(mut spans: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    for index in 1..spans.len() {
+        let (left, right) = (spans[index - 1].clone(), spans[index].clone());
+        if right.start < left.end && left.len() == 1 && left.end < right.end {
+            spans[index].start = left.end;
+        } else if right.start < left.end && right.len() == 1 && left.start < right.start {
+            spans[index - 1].end = right.start;
+        }
+    }
+    spans
 }
 
 fn has_number(sheet: &Sheet, band: &Band) -> bool {

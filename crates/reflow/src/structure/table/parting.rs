@@ -54,12 +54,24 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     let rows = bands.len();
     for corridor in corridors {
         let is_gutter = 2 * rows_parted_at(cells, corridor.middle()) > cells.len();
+        // The end of a column's longest cell is beyond all the others too, but is no column.
+        let before = cells.to_vec();
+        let has_peer = |it: &Halves| {
+            let right = Span::across(sheet.area_of(&it.right));
+            let others = before
+                .iter()
+                .enumerate()
+                .filter(|(row, own)| *row != it.row && own.len() > 1);
+            others
+                .flat_map(|(_, own)| own)
+                .any(|cell| cell.overlaps(right))
+        };
         let are_two = |it: &Halves| {
             let is_new_run = sheet
                 .glyph(it.right[0])
                 .is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
             let are_numbers = sheet.is_number(&it.left) && sheet.is_number(&it.right);
-            (is_gutter || it.row == 0 || is_new_run || are_numbers)
+            (is_gutter && has_peer(it) || it.row == 0 || is_new_run || are_numbers)
                 && !is_lone_box(&it.left, rows)
                 && !is_lone_box(&it.right, rows)
         };
@@ -87,16 +99,17 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     for row in 1..bands.len() {
         let height = bands[row].core.length();
         let spaces = gaps(&cover(inked(&bands[row]), FLUSH * height));
-        for gutter in gaps(&cells[row - 1])
-            .into_iter()
-            .filter(|_| height > CAPTIONED * bands[row - 1].core.length())
-            .collect::<Vec<_>>()
-        {
+        if height <= CAPTIONED * bands[row - 1].core.length() {
+            continue;
+        }
+        let captions = cells[row - 1].clone();
+        for (gutter, caption) in gaps(&captions).into_iter().zip(&captions[1..]) {
             let within = spaces.iter().filter(|space| space.overlaps(gutter));
             let widest = within.max_by(|a, b| a.length().total_cmp(&b.length()));
-            if let Some(halves) =
-                widest.and_then(|space| halves(sheet, bands, cells, row, space.middle()))
-            {
+            let halves = widest.and_then(|space| halves(sheet, bands, cells, row, space.middle()));
+            let has_caption =
+                |it: &Halves| Span::across(sheet.area_of(&it.right)).overlaps(*caption);
+            if let Some(halves) = halves.filter(has_caption) {
                 part(sheet, bands, cells, halves);
             }
         }

@@ -142,7 +142,18 @@ impl<'a> Grouper<'a> {
             .clone()
             .filter_map(|index| self.drawn(index))
             .collect();
-        let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end);
+        // A line of several cells starts a new row if all above it is drawn before it.
+        let starts_row = |index: usize| {
+            let (above, rest) = (group.start..index, index..group.end);
+            let all =
+                |lines: Range<usize>| lines.filter_map(|it| self.drawn(it)).reduce(Span::union);
+            let is_drawn_later = all(above.clone())
+                .zip(all(rest.clone()))
+                .is_some_and(|(above, rest)| above.end <= rest.start);
+            is_drawn_later && self.full_lines(&above) > 0 && self.full_lines(&rest) > 0
+        };
+        let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end)
+            && !group.clone().any(starts_row);
         self.records(group) <= 1
             && (self.full_lines(group) <= 1
                 || is_by_cell
