@@ -58,7 +58,7 @@ impl BarSettings {
 }
 
 pub(crate) struct Barcode {
-    /// Of the bars and the spaces between them, in turn.
+    /// The widths in dots of the bars and of the spaces between them, in turn.
     pub widths: Vec<usize>,
     pub label: String,
     pub settings: BarSettings,

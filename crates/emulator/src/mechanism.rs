@@ -15,7 +15,7 @@ pub struct Fault {
     pub offset: u64,
     /// What is wrong with it.
     pub problem: &'static str,
-    /// How it starts.
+    /// The first bytes of the command.
     pub bytes: Vec<u8>,
 }
 

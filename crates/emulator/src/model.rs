@@ -30,7 +30,7 @@ pub(crate) enum Family {
     EscP2,
     Ft190,
     F190,
-    /// With the vertical motion units in a dot after a reset.
+    /// ESC/POS, with the number of vertical motion units in a dot after a reset.
     EscPos(usize),
 }
 

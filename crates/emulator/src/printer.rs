@@ -51,7 +51,7 @@ pub struct Printer {
     address_filter: AddressFilter,
     buffer: VecDeque<u8>,
     capacity: usize,
-    /// The room that is left when the printer says that it is full, if it is not the usual.
+    /// The free bytes at which the printer reports a full buffer, if that is not the default.
     headroom: Option<usize>,
     /// Set where the language has real-time status requests.
     request_finder: Option<RequestFinder>,

@@ -5,7 +5,7 @@ const EOT: u8 = 0x04;
 /// The length of `DLE EOT n`.
 pub(crate) const REQUEST_BYTES: usize = 3;
 
-/// What the printer senses, and whether it tells.
+/// The state of the printer's sensors, and whether it reports that state.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sensors {
     pub paper_out: bool,

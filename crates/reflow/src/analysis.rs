@@ -34,7 +34,8 @@ const LEAST_TEXT_PIXELS: f64 = 13.0;
 /// The most pixels that enlarging may give.
 const MOST_PIXELS: f64 = 24e6;
 
-/// They are made this many times as large as that, so that rounding the zoom leaves enough.
+/// Text that is too small is enlarged to this many times `LEAST_TEXT_PIXELS`, so that it is still
+/// large enough once the zoom is rounded.
 const ZOOM_MARGIN: f64 = 1.3;
 /// Enlarging more than this many times adds blur and no detail.
 const MOST_ZOOM: f64 = 4.0;
@@ -43,8 +44,11 @@ const DUST_PIXELS: f64 = 3.0;
 /// In text, at least this share of neighbouring letters stand level.
 const LEAST_ON_BASELINE: f64 = 0.55;
 
+/// What [`analyse`] finds in one page.
 pub struct Analysis {
+    /// The pixels and components from which pieces are copied.
     pub scan: Scan,
+    /// The blocks found in the scan, in reading order.
     pub page: Page,
     /// The scan has this many pixels for each of the source's along one side.
     pub zoom: f64,
@@ -297,8 +301,8 @@ fn read(source: Source, ink: Ink, lifted: &Lifted) -> (Scan, Page) {
         parts.push(part);
         highlights.extend(own);
     }
-    // A halftoned shape has lost its dots, so only the checker can miss it. One with text on it is
-    // shading.
+    // The dots of a halftoned shape are no components, so it gets an atom of its own, and the
+    // checker notices if it is lost. A shape with text on it is only shading.
     for blot in blots {
         let has_text = words
             .iter()
@@ -347,8 +351,8 @@ fn behind_text(shading: &[Shade], pictures: &[Picture], text_height: f64) -> Vec
         .collect()
 }
 
-/// The number of the glyph that each component is a part of: of those round its middle, the one
-/// that it shares most with.
+/// For each component, the index of the glyph that it belongs to. Of the glyphs over its middle,
+/// that is the one whose rectangle matches its own best.
 fn spellings(components: &[Component], glyphs: &[Glyph]) -> Vec<Option<usize>> {
     let areas = glyphs.iter().map(|glyph| glyph.area).collect();
     let nearby = Nearby::new(areas);

@@ -5,13 +5,18 @@ use kurbo::{Affine, Rect};
 /// A turn by a multiple of 90 degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
+    /// No turn.
     None,
+    /// A quarter turn clockwise.
     Clockwise,
+    /// A half turn, which puts things upside down.
     Half,
+    /// A quarter turn anticlockwise.
     Anticlockwise,
 }
 
 impl Turn {
+    /// The four turns, each a quarter further clockwise than the one before.
     pub const ALL: [Self; 4] = [Self::None, Self::Clockwise, Self::Half, Self::Anticlockwise];
 
     /// This turn followed by `next`.
@@ -19,6 +24,7 @@ impl Turn {
         Self::ALL[(self as usize + next as usize) % 4]
     }
 
+    /// The turn that undoes this one.
     pub fn inverse(self) -> Self {
         Self::ALL[(4 - self as usize) % 4]
     }
@@ -33,6 +39,7 @@ impl Turn {
         })
     }
 
+    /// Turns a rectangle about the origin, so its coordinates may become negative.
     pub fn apply(self, area: Rect) -> Rect {
         match self {
             Self::None => area,
@@ -145,31 +152,39 @@ pub fn total_length(spans: &[Span]) -> f64 {
 /// A stretch of one axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Span {
+    /// The left or top end.
     pub start: f64,
+    /// The right or bottom end.
     pub end: f64,
 }
 
 impl Span {
+    /// The span from `start` to `end`, which are not put in order.
     pub fn new(start: f64, end: f64) -> Self {
         Self { start, end }
     }
 
+    /// The horizontal extent of a rectangle.
     pub fn across(area: Rect) -> Self {
         Self::new(area.x0, area.x1)
     }
 
+    /// The vertical extent of a rectangle.
     pub fn down(area: Rect) -> Self {
         Self::new(area.y0, area.y1)
     }
 
+    /// The distance from start to end. It is negative if the end comes first.
     pub fn length(self) -> f64 {
         self.end - self.start
     }
 
+    /// The coordinate halfway between the ends.
     pub fn middle(self) -> f64 {
         self.start.midpoint(self.end)
     }
 
+    /// Whether `at` lies in the span or on one of its ends.
     pub fn contains(self, at: f64) -> bool {
         self.start <= at && at <= self.end
     }
@@ -179,10 +194,12 @@ impl Span {
         Self::new(self.start.max(other.start), self.end.min(other.end))
     }
 
+    /// Whether the spans share some length. Touching is not enough.
     pub fn overlaps(self, other: Self) -> bool {
         self.intersect(other).length() > 0.0
     }
 
+    /// The smallest span that holds both, with any gap between them.
     pub fn union(self, other: Self) -> Self {
         Self::new(self.start.min(other.start), self.end.max(other.end))
     }

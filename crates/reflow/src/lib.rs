@@ -12,7 +12,7 @@
 //! - `image/`: Planes, connected components, resampling, deskewing, the paper's colour, watermarks,
 //!   and photographed pages and dark screens.
 //! - `codes/`: Finds barcodes and reads their modules. `redraw/` draws each again in whole dots, on
-//!   either way, and makes room for it.
+//!   a page that is laid out or only scaled, and makes room for it.
 //! - `segment/`: Sorts the ink into words, rules, shading and pictures. `drawings/` grows a figure
 //!   from ink that is neither text nor its border, until it meets a paragraph or a table. It works
 //!   on pixels, so every format is treated alike. `binding.rs` ties values to their blanks and
@@ -22,8 +22,8 @@
 //!   and header are certain. `analysis.rs` runs it after `segment/`.
 //! - `page/`: The `Scan` (pixels and components), the `Page` (blocks), the `Strip` (pieces with
 //!   place, scale and turn), and their dump.
-//! - `layout/`: Makes a `Strip` from a `Page` and a head, on the ladder's steps. `ladder.rs` takes
-//!   a region down.
+//! - `layout/`: Makes a `Strip` from a `Page` and a head, rearranging each region by one [`Step`]
+//!   of the ladder. `ladder.rs` takes a region down to a step that changes less.
 //! - `check/`: Compares a page's atoms with the pieces, and the places of words with those on the
 //!   page. It shares no code with `segment/` or `structure/`.
 //! - `measures.rs`: The thresholds that several stages share. Each has a test page.

@@ -13,7 +13,7 @@ pub const CLEAR_INK: u8 = 64;
 
 /// A dot, a hyphen or an underline is thinner than this many text heights.
 pub const STROKE: f64 = 0.2;
-/// A full stop is smaller than this many, also in bold.
+/// A full stop is smaller than this many text heights, also in bold.
 pub const STOP: f64 = 0.25;
 /// Edges and baselines that differ by fewer text heights than this are flush or level. It is the
 /// overshoot of a letter, and a pixel or two.
@@ -33,7 +33,7 @@ pub const IN_LINE: f64 = 0.5;
 pub const SMALL_LETTER: f64 = 0.6;
 /// No letter of the usual text is taller than this many text heights, with its accent and its tail.
 pub const TALLEST_LETTER: f64 = 2.0;
-/// What is longer than this many is no letter of the usual text in either direction.
+/// What is longer than this many text heights in either direction is no letter of the usual text.
 pub const LARGE_LETTER: f64 = 2.4;
 /// No space is this many text heights wide, so such a blank parts two things.
 pub const WIDE_BLANK: f64 = 2.0;

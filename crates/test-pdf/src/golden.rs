@@ -13,6 +13,7 @@ pub type Dots = Vec<Vec<bool>>;
 /// Processors round curves differently, so one black dot in this many may differ.
 const TOLERANCE: usize = 400;
 
+/// Whether `UPDATE_GOLDENS` is set, so that goldens which differ are written anew.
 pub fn is_updating() -> bool {
     std::env::var_os("UPDATE_GOLDENS").is_some()
 }

@@ -2,7 +2,9 @@
 
 pub mod golden;
 
+/// The width and height of an A4 page, in millimetres.
 pub const A4: (f64, f64) = (210.0, 297.0);
+/// The width and height of a page made for an 80 mm roll, in millimetres.
 pub const ROLL: (f64, f64) = (80.0, 297.0);
 
 /// One page of a PDF. Its commands count in millimetres from the top left corner.
@@ -13,6 +15,7 @@ pub struct Sheet {
     entries: String,
 }
 
+/// A blank page of this width and height, in millimetres.
 pub fn sheet(size: (f64, f64)) -> Sheet {
     Sheet {
         size,
@@ -22,11 +25,13 @@ pub fn sheet(size: (f64, f64)) -> Sheet {
 }
 
 impl Sheet {
+    /// Appends PDF operators to the page's content stream.
     pub fn with(mut self, commands: &str) -> Self {
         self.commands += &format!("{commands}\n");
         self
     }
 
+    /// Sets extra entries of the page's dictionary, such as `/CropBox` or `/Annots`.
     pub fn entries(self, entries: &str) -> Self {
         Self {
             entries: entries.into(),
@@ -34,10 +39,13 @@ impl Sheet {
         }
     }
 
+    /// Fills a rectangle whose top left corner is at (`x`, `y`). Lengths are millimetres.
     pub fn block(self, x: f64, y: f64, width: f64, height: f64) -> Self {
         self.with(&format!("{x} {y} {width} {height} re f"))
     }
 
+    /// Writes `text` in Helvetica, with its baseline starting at (`x`, `y`). The text goes into a
+    /// PDF string unescaped.
     pub fn text(self, x: f64, y: f64, points: f64, text: &str) -> Self {
         self.with(&format!(
             "BT /F {} Tf 1 0 0 -1 {x} {y} Tm ({text}) Tj ET",
@@ -45,11 +53,13 @@ impl Sheet {
         ))
     }
 
+    /// A PDF file with this page alone.
     pub fn pdf(self) -> Vec<u8> {
         pdf(&[self])
     }
 }
 
+/// A PDF file with a page for each sheet. Its font `/F` is Helvetica.
 pub fn pdf(sheets: &[Sheet]) -> Vec<u8> {
     let unit = 72.0 / 25.4;
     let kids: String = (0..sheets.len())

@@ -19,7 +19,7 @@ const SET_CLOCK: u8 = 0x13;
 const SEND_CLOCK: u8 = 0x14;
 /// What prints each of the eight programmable characters.
 const PROGRAMMABLE_CODES: [u8; 8] = [0x17, 0x18, 0x19, 0x1a, 0x1c, 0x1d, 0x1e, 0x1f];
-/// After ESC.
+/// The byte after ESC that starts a HACCP command.
 const HACCP: u8 = 0x80;
 
 pub(crate) struct Custom {

@@ -7,7 +7,7 @@ pub(super) const DLE: u8 = 0x10;
 const EOT: u8 = 0x04;
 const ENQ: u8 = 0x05;
 const DC4: u8 = 0x14;
-/// After DC4.
+/// The function of `DLE DC4` that pulses the cash drawer.
 const PULSE: u8 = 1;
 
 /// Carries out a real-time command that stands between other commands.
@@ -22,7 +22,7 @@ pub(super) fn execute(command: &[u8], mechanism: &mut Mechanism) -> Result<(), N
     Ok(())
 }
 
-/// Looks for real-time commands in the bytes of all the others.
+/// Looks for real-time commands inside the bytes of other commands.
 #[derive(Default)]
 pub(super) struct RealTime {
     /// The latest four bytes, the newest last.

@@ -6,7 +6,8 @@
 //! The checker rejects a region in which ink is lost, cut or printed twice, a figure is torn, or a
 //! vertical line that borders no text is dropped. It also rejects text that leaves its ruled row, a
 //! value under its neighbour's heading or away from its caption, and two frames that are read as
-//! one. That region goes down to step 1 or 0, and is checked again.
+//! one. Layout then cuts that region into strips (step 1) or keeps it whole (step 0), and has it
+//! checked again.
 
 mod text;
 

@@ -29,7 +29,7 @@ struct Moved {
 }
 
 struct Words {
-    /// Those that are placed once.
+    /// The words that are placed exactly once.
     all: Vec<Moved>,
     nearby: Nearby,
     height: f64,
@@ -196,8 +196,8 @@ impl Words {
         level.filter(move |&other| other.from != word.from && self.is_alone(other))
     }
 
-    /// A value in a row of cells, and the neighbour of its heading if it prints under that instead.
-    /// A large value must stay under its caption, whatever else is there.
+    /// Finds a value that prints under the wrong heading, and returns it with that heading. A large
+    /// value that has left its caption is returned with that caption.
     fn false_heading(&self, value: Moved) -> Option<(Moved, Moved)> {
         let above = Rect {
             y0: value.from.y0 - ROW_ABOVE * self.height,

@@ -11,15 +11,17 @@ use crate::geometry::Turn;
 use crate::image::paper::Ground;
 use crate::image::plane::Plane;
 
-/// The fewest dots of a module, and those that a matrix code gets where there is room.
+/// The fewest dots that a module may have.
 pub const LEAST_MODULE_DOTS: usize = 2;
+/// The dots that a module of a matrix code gets where there is room.
 pub const MATRIX_MODULE_DOTS: usize = 3;
 /// The most characters of a code's text that a message shows. The rest may be a secret.
 const SHOWN_CHARACTERS: usize = 20;
 
 /// A code's soft edge is this many modules wide, since a scan blurs in proportion.
 const FRINGE_MODULES: f64 = 0.4;
-/// It has at least and at most this many pixels, so that a large code takes no caption along.
+/// The soft edge has at least and at most this many pixels, so that a large code takes no caption
+/// along.
 const FRINGE_PIXELS: (f64, f64) = (0.6, 3.0);
 
 /// A symbol where it lies on a page or on the roll.
@@ -29,12 +31,14 @@ pub struct Code {
     pub area: Rect,
     /// The symbol lies turned by this.
     pub turn: Turn,
+    /// The code's modules, which all its moved and turned copies share.
     pub symbol: Rc<Symbol>,
     /// It is on a shipping label, whose fields must stay where they are.
     pub is_on_label: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+/// How the modules of a barcode are arranged.
 pub enum Shape {
     /// One row of bars.
     Linear,
@@ -44,7 +48,9 @@ pub enum Shape {
     Matrix,
 }
 
+/// The modules of a barcode, without a place or a size.
 pub struct Symbol {
+    /// How the modules are arranged.
     pub shape: Shape,
     /// A pixel for each module, or for each bar and each space of a linear code.
     pub cells: Plane,
@@ -52,6 +58,7 @@ pub struct Symbol {
     pub widths: Vec<f64>,
     /// What these cells say. `None` for something that only looks like a code.
     pub reading: Option<Reading>,
+    /// The picture that covers the middle of a matrix code, if it has one.
     pub logo: Option<Logo>,
 }
 
@@ -70,6 +77,7 @@ pub struct Logo {
 }
 
 impl Code {
+    /// A code that fills `area` and is not on a shipping label.
     pub fn new(area: Rect, turn: Turn, symbol: Symbol) -> Self {
         Self {
             area,
@@ -113,8 +121,8 @@ impl Code {
         self.turn.apply(upright.inflate(fringe, ends).expand())
     }
 
-    /// Whether a drawing at its place shows it to be no code. What is printed over a code passes for
-    /// a drawing itself, though not for one with axes.
+    /// Whether this is no code after all, given that a drawing was found at its place. An
+    /// overprinted code is itself mistaken for a drawing, so it yields only to one with axes.
     pub fn yields_to_drawing(&self, has_axes: bool) -> bool {
         has_axes || !self.symbol.is_obscured()
     }
@@ -146,10 +154,12 @@ impl Symbol {
         Self::grid(Shape::Matrix, Plane::blank(1, 0), None)
     }
 
+    /// Whether the code was only seen, and has no modules to draw.
     pub fn is_obscured(&self) -> bool {
         self.cells.greys.is_empty()
     }
 
+    /// A stacked or a matrix code, with a pixel of `cells` for each module.
     pub fn grid(shape: Shape, cells: Plane, reading: Option<Reading>) -> Self {
         Self {
             shape,

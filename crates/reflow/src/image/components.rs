@@ -32,6 +32,7 @@ impl Run {
 /// A connected blot of ink: a letter, the dot of an i, a frame or a photograph.
 #[derive(Clone)]
 pub struct Component {
+    /// The bounding box, in pixels.
     pub area: Rect,
     /// From top to bottom, and then from left to right.
     pub runs: Vec<Run>,
@@ -40,6 +41,7 @@ pub struct Component {
 }
 
 impl Component {
+    /// The component that these runs make. They must already be in order.
     pub fn new(runs: Vec<Run>) -> Self {
         Self {
             area: bounds(runs.iter().map(|run| run.area())).unwrap_or_default(),

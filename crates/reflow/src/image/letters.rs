@@ -1,4 +1,4 @@
-//! Tells letters from other connected components by their shape, and the usual size from them.
+//! Recognises letters among connected components by their shape, and measures their usual size.
 
 use super::components::Component;
 use crate::geometry::{long_side, quantile, short_side, weighted_median};

@@ -16,7 +16,8 @@ const LIGHT_GROUND: u8 = 200;
 /// A page has at least this share of bare paper. A photograph has less of any one grey.
 const LEAST_PAPER: f64 = 0.42;
 
-/// A page has less white paper if so many exact greys make up this share of it, as in no photograph.
+/// A page counts as white with only this share of white pixels, if its `FLAT_GREYS` commonest greys
+/// make up `FLAT_SHARE` of it. No photograph is that flat.
 const LEAST_WHITE: f64 = 0.1;
 const FLAT_GREYS: usize = 4;
 const FLAT_SHARE: f64 = 0.75;

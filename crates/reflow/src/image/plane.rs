@@ -12,10 +12,12 @@ pub type Rows<'a, E> = dyn FnMut(&[u8]) -> Result<(), E> + 'a;
 pub struct Plane {
     /// Never 0.
     pub width: usize,
+    /// A byte of ink for each pixel, row by row from the top. 255 is black.
     pub greys: Vec<u8>,
 }
 
 impl Plane {
+    /// A plane of bare paper, at least one pixel wide.
     pub fn blank(width: usize, height: usize) -> Self {
         let width = width.max(1);
         Self {
@@ -46,10 +48,12 @@ impl Plane {
         }
     }
 
+    /// The number of rows.
     pub fn height(&self) -> usize {
         self.greys.len() / self.width
     }
 
+    /// The plane's rectangle in pixels, with its top left corner at the origin.
     pub fn area(&self) -> Rect {
         Rect::new(0.0, 0.0, self.width as f64, self.height() as f64)
     }
@@ -86,10 +90,12 @@ impl Plane {
         self.greys.iter().all(|grey| *grey == self.greys[0])
     }
 
+    /// The greys of row `y`. Panics if there is no such row.
     pub fn row(&self, y: usize) -> &[u8] {
         &self.greys[y * self.width..][..self.width]
     }
 
+    /// Like [`Self::row`], for writing.
     pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
         &mut self.greys[y * self.width..][..self.width]
     }
@@ -134,6 +140,7 @@ impl Plane {
         }
     }
 
+    /// The plane after a turn. A quarter turn exchanges its width and height.
     pub fn turned(self, turn: Turn) -> Self {
         match turn {
             Turn::None => self,

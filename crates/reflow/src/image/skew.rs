@@ -15,12 +15,13 @@ const SPARE_BINS: usize = 3;
 
 /// Components of up to this many text heights stand on the baseline. Taller ones may be pictures.
 const TALLEST: f64 = 1.5;
-/// The first search has bins of this many text heights, which tell lines from the blanks between
-/// them.
+/// The coarse search has bins of this many text heights, small enough to separate lines from the
+/// blanks between them.
 const COARSE_BIN: f64 = 0.3;
-/// They are at most this share of the width, so that a narrow page is searched in several steps.
+/// Coarse bins are at most this share of the width, so that a narrow page is searched in several
+/// steps.
 const COARSE_BIN_SHARE: f64 = 0.02;
-/// The second has bins of this many text heights, which is how level the feet of letters are.
+/// The fine search has bins of this many text heights, which is how level the feet of letters are.
 const FINE_BIN: f64 = 0.06;
 /// Bins of fewer pixels than this would show the grid of the pixels instead of the lines.
 const FINEST_BIN_PIXELS: f64 = 0.7;

@@ -29,15 +29,16 @@ const ROLL_CAPITAL: f64 = 16.0;
 /// On a page, a watermark's letters are this many times as long as the capitals. On the roll they
 /// may have been shrunk to one.
 const LEAST_CAPITALS: f64 = 3.0;
-/// So many of its letters meet print: on a page, and on the roll, where pictures have no box round
-/// them.
+/// At least this many of a watermark's letters meet print on a page. On the roll more must, since
+/// pictures have no box round them there.
 const LEAST_CROSSINGS: usize = 1;
 const LEAST_CROSSINGS_ON_ROLL: usize = 3;
-/// So many words run onto it or off it. The label of a slice or a box stays within it.
+/// At least this many words cross a watermark's edge. The label of a slice or a box stays inside
+/// its shape.
 const LEAST_CROSSING_WORDS: usize = 3;
 /// A grey with fewer pixels in flat areas is not looked at.
 const LEAST_FLAT_PIXELS: usize = 150;
-/// The dots that stand for it keep this far from print.
+/// The sparse dots that replace a watermark keep this many dots away from print.
 const HALO: usize = 2;
 
 /// At most this many pixels stand for a dot, or the opening would wipe off a watermark behind large
@@ -45,8 +46,8 @@ const HALO: usize = 2;
 const MOST_UNIT: usize = 4;
 /// Shading behind a line of print is more than this many times as wide as tall.
 const BAND_SHAPE: f64 = 5.0;
-/// At least one in this many pixels round a stroke is paper or print. In a picture they are like
-/// greys.
+/// At least one in this many pixels round a stroke is paper or print. In a picture, an area is
+/// surrounded by greys like its own.
 const RIM_TO_CLEAR_RIM: usize = 3;
 /// A letter of a watermark meets print if this many dots of its rim lie on it. Fewer only touch.
 const LEAST_ON_PRINT: usize = 8;

@@ -23,10 +23,13 @@ const ROUNDS_UP: f64 = 0.52;
 #[derive(Clone, Copy)]
 pub struct Cells(pub usize);
 
+/// One line of a paragraph or a table that is set on the grid.
 pub enum CellLine {
     /// The number and the column of each word, in the order of their numbers.
     Words(Vec<(usize, usize)>),
+    /// A horizontal rule across the whole grid.
     Rule {
+        /// The rule is dotted, and not solid.
         is_dotted: bool,
     },
 }
@@ -73,6 +76,7 @@ impl Cells {
         }
     }
 
+    /// Breaks a paragraph into lines that fit the grid, and aligns them.
     pub fn set_paragraph(self, paragraph: &Paragraph) -> Vec<CellLine> {
         let setter = self.setter();
         lines(wrap::paragraph(

@@ -1,4 +1,4 @@
-//! Stacks the blocks of a page on the roll, and tells whether a page needs that.
+//! Stacks the blocks of a page on the roll, and decides whether a page needs that.
 //!
 //! `auto` rearranges a page in these cases:
 //!
@@ -22,7 +22,7 @@ use crate::page::dump::Region;
 use crate::page::strip::{Content, Piece, Step, Strip};
 use crate::page::{AtomKind, Block, Figure, FigureKind, Page, Part};
 
-/// A page that is shrunk by less than this counts as true to size.
+/// A page that prints at this share of its size or more counts as true to size.
 pub const NEARLY_TRUE_SIZE: f64 = 0.9;
 /// The blank between two parts of a page.
 const PART_GAP_MM: f64 = 5.0;
@@ -34,19 +34,21 @@ const WIDEST_GAP: f64 = 1.7;
 /// A region can go down two steps, and then grow. After so many rounds its part is kept whole.
 const MOST_CHECKS: usize = 6;
 
-/// It takes at most this share of the width, so that it does not pass for the title.
+/// A watermark takes at most this share of the width, so that it does not pass for the title.
 const WATERMARK_WIDTH: f64 = 0.45;
 /// A block needs this many text heights of blank. A page with much more wastes paper.
 const BLOCK_PADDING: f64 = 2.0;
-/// The blank above a new column is this share of that, since the page shows none to follow.
+/// The blank above a new column is this share of `WIDEST_GAP`, since the page has no blank there to
+/// copy.
 const NEW_COLUMN_GAP: f64 = 0.8;
-/// The page has this many text heights between two lines, which part no paragraphs.
+/// This many text heights of blank are ordinary line spacing, and part no paragraphs.
 const LINE_BLANK: f64 = 0.7;
-/// This share of what is more between two paragraphs is kept, since paper is short.
+/// This share of the blank beyond `LINE_BLANK` is kept between paragraphs, to save paper.
 const PARAGRAPH_SHARE: f64 = 0.75;
-/// So is this share of any other blank.
+/// This share of the blank between other blocks is kept, to save paper.
 const BLANK_SHARE: f64 = 0.7;
-/// The most, as a share of the tallest blank, since the rule parts the blocks already.
+/// The blank beside a rule is at most this share of `WIDEST_GAP`, since the rule parts the blocks
+/// already.
 const WIDEST_RULE_GAP: f64 = 0.6;
 /// The least blank beside a table or a figure, in heights of a capital, which is more than between
 /// lines.
@@ -65,12 +67,15 @@ pub enum Manner {
 
 /// Where everything goes, and why.
 pub struct Plan {
+    /// The pieces, with their places on the roll.
     pub strip: Strip,
+    /// What was done with each area of the page, and why.
     pub regions: Vec<Region>,
 }
 
 /// Lays analysed pages out for one head.
 pub struct Flow {
+    /// The print head, which gives the width to fill and the size of a dot.
     pub head: Head,
     /// The millimetres of the page for a pixel of its scan.
     pub pixel_mm: f64,

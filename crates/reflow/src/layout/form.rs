@@ -87,7 +87,7 @@ pub fn set(setter: &Setter, figure: &Figure, form: &Form, width: f64) -> Strip {
         cuts: cuts(form, &horizontals, area, height),
         rows,
     };
-    // Slightly smaller text is worth a whole strip less.
+    // The text is set slightly smaller if that saves a whole strip.
     let mut strips = cutter.strips(width / aim);
     let fewer = cutter.strips(width / tight);
     if fewer.len() < strips.len() {

@@ -17,7 +17,8 @@ pub fn lower(part: &mut Part, fault: &Fault) -> Rect {
     let mut near = area;
     if fault.problem == Problem::LineDropped {
         area = with_joined_lines(part, area);
-        // A box stands for itself, and a line alone leads from one thing to another.
+        // A dropped box is kept by itself. A single line may connect two things, so what stands
+        // near it is kept with it.
         let is_box = area.width() > LINE_REACH * part.text_height;
         near = area.inset(if is_box {
             0.0
@@ -69,7 +70,7 @@ pub fn lower(part: &mut Part, fault: &Fault) -> Rect {
     area
 }
 
-/// A line with those that end on it, and on those in turn.
+/// The bounds of a line and of all lines that are connected to it, directly or through others.
 fn with_joined_lines(part: &Part, line: Rect) -> Rect {
     let mut lines: Vec<Rect> = part
         .atoms

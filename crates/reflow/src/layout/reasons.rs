@@ -1,4 +1,4 @@
-//! Words what was done with each block, and why.
+//! Describes in words what was done with each block, and why.
 
 use crate::geometry::Turn;
 use crate::page::dump::Region;

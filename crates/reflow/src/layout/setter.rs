@@ -11,12 +11,13 @@ use crate::page::strip::{Content, Piece, Step, Strip};
 /// Small print grows to at most this many times its true size. What would need more is no text, but
 /// a row of dots or dashes.
 const MOST_GROWTH: f64 = 3.0;
-/// Text of this many times the usual height has the usual size. The next step either way has not.
+/// Text within this range of the usual height is set at the usual size. The next larger and smaller
+/// font sizes lie outside it.
 const USUAL_SIZE: std::ops::Range<f64> = 0.87..1.15;
 
 /// A heading's size over the usual one is raised to this power, since the roll is narrow.
 const HEADING_POWER: f64 = 0.7;
-/// It is at most this many times the usual size, so that a long word fits a line.
+/// A heading is at most this many times the usual size, so that a long word fits a line.
 const LARGEST_HEADING: f64 = 2.2;
 
 /// A scale is the millimetres of the roll for a pixel of the scan.

@@ -60,8 +60,7 @@ pub fn paragraph(setter: &Setter, paragraph: &Paragraph, width: f64, align: Alig
     let height = paragraph.text_height;
     let mut scale = setter.scale_of(height);
     if scale * height > setter.size {
-        // A heading gives up some of its size rather than that one of its words stands out by being
-        // shrunk.
+        // A heading is made smaller as a whole, so that no long word of it has to be shrunk alone.
         let fitting = scale * width / least_width(setter, paragraph);
         scale = scale.min(fitting).max(setter.size / height);
     }

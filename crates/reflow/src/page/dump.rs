@@ -13,7 +13,9 @@ pub struct Region {
     pub area: Rect,
     /// What it is, such as "table of 4 rows and 3 columns".
     pub kind: String,
+    /// How far layout has rearranged the area.
     pub step: Step,
+    /// The reason for that step, in words for the user.
     pub why: String,
 }
 

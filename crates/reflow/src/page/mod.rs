@@ -17,7 +17,9 @@ use crate::geometry::{Span, Turn, bounds};
 /// The index of a component, which is a connected blot of ink, in the page's scan.
 pub type ComponentId = usize;
 
+/// The structure that analysis finds in one page.
 pub struct Page {
+    /// The page's parts, in reading order.
     pub parts: Vec<Part>,
     /// Where a watermark lies under the text, in the scan as it is.
     pub watermark: Option<Rect>,
@@ -32,6 +34,7 @@ pub struct Part {
     pub text_height: f64,
     /// How many of its components stand in words.
     pub letters: usize,
+    /// The part's blocks, in reading order.
     pub blocks: Vec<Block>,
     /// The places where blocks stood side by side, and why they are read one after another.
     pub stacks: Vec<(Rect, &'static str)>,
@@ -56,15 +59,20 @@ pub enum AtomKind {
     Drawing,
 }
 
+/// One unit of a part or of a table's cell, which layout sets by itself.
 pub enum Block {
+    /// Text that may be broken into new lines.
     Paragraph(Paragraph),
+    /// Rows of cells that stand in columns.
     Table(Table),
+    /// An area that is copied as a picture.
     Figure(Figure),
     /// A horizontal rule between two other blocks.
     Rule(Rect),
 }
 
 impl Block {
+    /// The block's bounding box.
     pub fn area(&self) -> Rect {
         match self {
             Self::Paragraph(paragraph) => paragraph.area(),
@@ -85,8 +93,11 @@ impl Block {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+/// The direction in which a line of text is read.
 pub enum Direction {
+    /// As in Latin script.
     LeftToRight,
+    /// As in Hebrew and Arabic.
     RightToLeft,
 }
 
@@ -109,19 +120,27 @@ impl Direction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+/// Where text stands in the width that it is given, whichever way it is read.
 pub enum Align {
+    /// Flush with the left edge.
     Left,
+    /// Equally far from both edges.
     Centre,
+    /// Flush with the right edge.
     Right,
 }
 
+/// Words that are read as one text, and may be broken into new lines.
 pub struct Paragraph {
     /// In reading order, and never empty.
     pub words: Vec<Word>,
+    /// The height of its capitals.
     pub text_height: f64,
     /// From the top of its first capitals to its last baseline, on the page.
     pub rows: Span,
+    /// The direction in which its lines are read.
     pub direction: Direction,
+    /// How its lines are aligned.
     pub align: Align,
     /// The indent of the first line.
     pub first_indent: f64,
@@ -130,6 +149,7 @@ pub struct Paragraph {
 }
 
 impl Paragraph {
+    /// The bounding box of its words.
     pub fn area(&self) -> Rect {
         bounds(self.words.iter().map(|word| word.area)).unwrap_or_default()
     }
@@ -138,10 +158,13 @@ impl Paragraph {
 /// What a line of text may not be broken in.
 #[derive(Clone)]
 pub struct Word {
+    /// The word's bounding box.
     pub area: Rect,
+    /// The y of the baseline that it stands on.
     pub baseline: f64,
     /// The blank between the word and the one that is read before it.
     pub space: f64,
+    /// The ink or the characters that it prints as.
     pub body: Body,
     /// It stays on the line of the word before it, as a caption does with its check box.
     pub is_bound: bool,
@@ -161,6 +184,7 @@ impl Word {
         self.letters.clear();
     }
 
+    /// The components of its ink. A word of characters has none.
     pub fn components(&self) -> &[ComponentId] {
         match &self.body {
             Body::Ink { components, .. } => components,
@@ -168,6 +192,7 @@ impl Word {
         }
     }
 
+    /// The rules that underline it or strike it out. A word of characters has none.
     pub fn strokes(&self) -> &[Rect] {
         match &self.body {
             Body::Ink { strokes, .. } => strokes,
@@ -179,7 +204,9 @@ impl Word {
 /// What a word is made of.
 #[derive(Clone)]
 pub enum Body {
+    /// Ink that is copied from the scan.
     Ink {
+        /// The components of its letters and punctuation.
         components: Vec<ComponentId>,
         /// The rules that underline it or strike it out.
         strokes: Vec<Rect>,
@@ -188,16 +215,21 @@ pub enum Body {
     Characters(usize),
 }
 
+/// Rows of cells that stand in columns, with what layout needs to rearrange them.
 pub struct Table {
+    /// The table's bounding box.
     pub area: Rect,
+    /// From top to bottom, the header first.
     pub rows: Vec<Row>,
     /// How the cells of each column are aligned.
     pub aligns: Vec<Align>,
+    /// A horizontal rule runs below the last row.
     pub has_rule_below: bool,
     /// How many of its first rows are headings.
     pub header: usize,
     /// It is known which lines make each row and the header, so a row may be given several lines.
     pub has_known_rows: bool,
+    /// The height of the usual text in its cells.
     pub text_height: f64,
     /// Where the first column is.
     pub direction: Direction,
@@ -206,7 +238,9 @@ pub struct Table {
     pub whole: Option<Figure>,
 }
 
+/// One row of a table, which may have several lines of text.
 pub struct Row {
+    /// The row's bounding box.
     pub area: Rect,
     /// In reading order. Empty cells are left out.
     pub cells: Vec<Cell>,
@@ -217,11 +251,13 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether a rule runs above any of its columns.
     pub fn has_rule_above(&self) -> bool {
         !self.rules.is_empty()
     }
 }
 
+/// What a row of a table has in one column, or in several that it spans.
 pub struct Cell {
     /// The columns that it spans, counted in reading order.
     pub columns: Range<usize>,
@@ -236,7 +272,9 @@ pub struct Cell {
 /// An area whose components keep their places.
 #[derive(Clone)]
 pub struct Figure {
+    /// The rectangle that is copied from the scan.
     pub area: Rect,
+    /// What it shows, which decides how it may be scaled, turned and cut.
     pub kind: FigureKind,
     /// The height of the usual text in it, if it has any.
     pub text_height: Option<f64>,
@@ -264,6 +302,7 @@ pub enum FigureKind {
 }
 
 impl Figure {
+    /// The chart or diagram, if the figure is one.
     pub fn drawing(&self) -> Option<&Drawing> {
         match &self.kind {
             FigureKind::Drawing(drawing) => Some(drawing),
@@ -271,6 +310,7 @@ impl Figure {
         }
     }
 
+    /// Whether the figure is a chart with axes.
     pub fn has_axes(&self) -> bool {
         self.drawing().is_some_and(|drawing| drawing.has_axes)
     }

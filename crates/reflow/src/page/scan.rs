@@ -15,11 +15,14 @@ pub struct Shade {
     pub grey: u8,
 }
 
+/// The pixels of an analysed page, and what was found in them. Areas are in those pixels, and are
+/// not turned upright.
 pub struct Scan {
     /// The page as the reader painted it.
     pub original: Plane,
     /// The same without its shading, and with light text on a dark ground made dark on light.
     pub ink: Plane,
+    /// The connected components of the ink, indexed by [`ComponentId`](super::ComponentId).
     pub components: Vec<Component>,
     /// The components of a watermark, which are not in `ink`.
     pub watermark: Vec<Component>,

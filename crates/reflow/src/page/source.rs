@@ -9,8 +9,11 @@ use crate::image::plane::Plane;
 
 /// A page in square pixels, with what its reader knows of it.
 pub struct Source {
+    /// The page's pixels, as amounts of ink.
     pub greys: Plane,
+    /// The barcodes that were found in `greys`, with their areas in its pixels.
     pub codes: Vec<Code>,
+    /// The page carries the noise of a scanner or of lossy compression.
     pub is_noisy: bool,
     /// The page came as pixels, so it may be crooked or coarse.
     pub is_scanned: bool,
@@ -23,6 +26,7 @@ pub struct Source {
 /// One character, as the format tells of it.
 #[derive(Clone, Copy)]
 pub struct Glyph {
+    /// Where the character is drawn on the page.
     pub area: Rect,
     /// Brings it upright.
     pub turn: Turn,
@@ -38,6 +42,7 @@ pub struct Glyph {
     pub ems: Span,
     /// The invisible text of a scan is only what a program made of its pixels.
     pub is_shown: bool,
+    /// Its place in the structure of a tagged document, if it has one.
     pub tag: Option<Tag>,
 }
 
@@ -48,8 +53,11 @@ pub enum Tag {
     Text,
     /// It is in the table and the row that have these numbers.
     Cell {
+        /// Identifies the table within its document. In a PDF it is the object number.
         table: u32,
+        /// Identifies the row in the same way, and does not count the rows.
         row: u32,
+        /// The cell is tagged as a heading.
         is_heading: bool,
     },
 }

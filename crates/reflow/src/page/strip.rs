@@ -9,7 +9,9 @@ use crate::geometry::{Span, Turn};
 /// A page, or a block of one, that is taken apart and set anew.
 #[derive(Default)]
 pub struct Strip {
+    /// What is printed, each with its place from the strip's top left corner.
     pub pieces: Vec<Piece>,
+    /// The length of roll that the strip takes, in millimetres.
     pub height: f64,
     /// How far down the first line of a paragraph stands.
     pub baseline: f64,
@@ -36,6 +38,7 @@ pub enum Step {
 }
 
 impl Strip {
+    /// A strip with this piece alone, which ends at the piece's bottom edge.
     pub fn of(piece: Piece) -> Self {
         Self {
             height: piece.place.y1,
@@ -81,7 +84,9 @@ impl Strip {
     }
 }
 
+/// One thing to print, with its turn and its place on the roll.
 pub struct Piece {
+    /// What the piece shows.
     pub content: Content,
     /// Brings the scan into the frame in which the content's areas are given.
     pub upright: Turn,
@@ -91,20 +96,29 @@ pub struct Piece {
     pub place: Rect,
 }
 
+/// What a piece shows. Areas and spans are in pixels of the scan.
 pub enum Content {
     /// This body, and nothing else that reaches into its area.
     Word {
+        /// The word's bounding box, after the piece's `upright` turn.
         area: Rect,
+        /// The word's ink or characters.
         body: Body,
     },
     /// Everything in these columns and rows, closed up.
     Region {
+        /// The horizontal spans that are kept, from left to right.
         columns: Vec<Span>,
+        /// The vertical spans that are kept, from top to bottom.
         rows: Vec<Span>,
+        /// Its shading is copied too, unless the whole region lies on a tint. A region with a
+        /// drawing keeps its fills either way.
         keeps_shading: bool,
     },
     /// The watermark that lies in this area of the scan as it is.
     Watermark(Rect),
+    /// A solid horizontal line.
     Rule,
+    /// A dotted horizontal line.
     DottedRule,
 }

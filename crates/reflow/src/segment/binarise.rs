@@ -20,11 +20,13 @@ const LEAST_LETTER_PIXELS: f64 = 6.0;
 /// The dots of a halftone screen have many others within this many text heights.
 const SCREEN_REACH: f64 = 0.55;
 
-/// They have at least this many, which no accent or stop has.
+/// A halftone dot has at least this many neighbours, which no accent or stop has.
 const LEAST_NEIGHBOURS: usize = 12;
-/// They have at most this many times the area of the usual one. A stop on the screen has more.
+/// A halftone dot has at most this many times the area of the usual one. A stop on the screen has
+/// more.
 const LARGEST_DOT: f64 = 1.6;
-/// Less than this share of them are shaped like letters. Small print has more.
+/// Less than this share of a halftone dot's neighbours are shaped like letters. In small print,
+/// more are.
 const MOST_LETTERS: f64 = 0.3;
 
 /// The components of a plane, or `None` if it is too intricate to be a document.
@@ -52,8 +54,8 @@ pub fn find(ink: &Plane, is_noisy: bool) -> Option<Vec<Component>> {
 /// Drops the dots of shading that was halftoned before it came here, from the components and from `ink`.
 /// Returns where they were.
 ///
-/// They are told from stops and accents by their many neighbours of the same size, and from small
-/// print below a poster's letters by the shapes of those neighbours.
+/// Halftone dots differ from stops and accents in having many neighbours of the same size, and from
+/// small print below a poster's letters in the shapes of those neighbours.
 pub fn drop_screens(
     components: &mut Vec<Component>,
     ink: &mut Plane,

@@ -1,16 +1,15 @@
-//! Binds what belongs together before anything is split: a value with its blank or box and its
-//! label, and a barcode with its caption. It also finds the check boxes.
+//! Binds what belongs together before anything is split, and finds the check boxes.
 //!
-//! What is bound gets the core of what it belongs to, so that no band parts the two.
-//!
-//! These are never parted:
+//! A bound item gets the core (the span from capitals to baseline) of what it belongs to, so that
+//! both fall into one band. Through this module and the stages after it, these are never parted:
 //!
 //! - a label and the value on its blank or in its box, also if that stands a little above or below
 //!   the line;
-//! - a check box and its caption. Several choices in one line each get their own;
+//! - a check box and its caption. Several choices in one line each get a line of their own;
 //! - a column and a note above it, as in a timetable. Rows below new notes are a table of their
 //!   own;
-//! - a barcode and its row, and a small caption and the large value below it.
+//! - a barcode and its caption or its row;
+//! - a small caption and the large value below it.
 //!
 //! An empty blank or a line to sign on keeps its room, and is shortened to about 4 cm.
 
@@ -30,8 +29,8 @@ use crate::page::{ComponentId, Direction};
 const BOX_SIDE: std::ops::Range<f64> = 0.9..2.4;
 /// A smaller ring or square that the document names is a bullet.
 const SMALLEST_RING: f64 = 0.75;
-/// A square's sides differ by less than this factor, and it has ink along this share of each,
-/// within that share of its width from the edge.
+/// A square's sides differ by less than this factor. It has ink along `INKED_SIDE` of each side,
+/// within `RIM` of its width from the edge.
 const SQUARE: f64 = 1.2;
 const INKED_SIDE: f64 = 0.75;
 const RIM: f64 = 0.08;
@@ -65,7 +64,7 @@ pub fn take_check_boxes(sheet: &Sheet, components: &mut Vec<ComponentId>) -> Vec
             .into_iter()
             .map(|index| components[index])
             .partition(|&other| area.contains(sheet.areas[other].center()));
-        // A square letter has its neighbours closer.
+        // A square letter, unlike a check box, has close neighbours on both sides.
         if others.len() < 2 && own.iter().all(|&id| !is_taken[id]) {
             own.iter().for_each(|&id| is_taken[id] = true);
             let middle = area.center().y;
@@ -167,7 +166,8 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
     let fields = sheet.rules.iter().filter_map(|rule| field(sheet, rule));
     let (below_rows, mut fields): (Vec<Field>, Vec<Field>) =
         fields.partition(|field| has_several_cells(sheet, field, items, &nearby));
-    // The other rules of such a table are no blanks either, though they may have one cell above them.
+    // A rule with the same ends as the rule below a table's row is no blank either, even if it has
+    // only one cell above it.
     fields.retain(|field| {
         let own = field.line.area;
         let is_alike = |it: Rect| sheet.are_flush(it.x0, own.x0) && sheet.are_flush(it.x1, own.x1);

@@ -1,4 +1,5 @@
-//! Links components that stand side by side like letters, and tells from them which way the text runs.
+//! Links components that stand side by side like letters, and infers from them which way the text
+//! runs.
 
 use kurbo::Rect;
 
@@ -12,7 +13,7 @@ use crate::page::source::Glyph;
 /// The letters of one word are at most this many of their heights apart.
 const LETTER_GAP: f64 = 0.42;
 
-/// No letter is taller than this many text heights. What is, is a picture.
+/// No letter is taller than this many text heights. Anything taller is a picture.
 const LARGEST: f64 = 14.0;
 /// A line through a letter meets at most this many strokes on average.
 const MOST_STROKES: f64 = 3.5;
@@ -39,7 +40,7 @@ const LEVEL: f64 = 0.07;
 const DOT_REACH: f64 = 0.4;
 /// A letter's stem lies within this share of its width from its side.
 const STEM: f64 = 0.25;
-/// It gives that side this many times the ink of the other.
+/// A stem gives its side of a letter this many times the ink of the other side.
 const STEM_WEIGHT: f64 = 1.3;
 
 /// Groups `areas` into chains, each from left to right. A link spans at most `reach` heights of the
@@ -105,7 +106,8 @@ pub fn words(components: &[Component], text_height: f64) -> Vec<Chain> {
     for turn in [Turn::None, Turn::Clockwise] {
         let is_letter = |&id: &ComponentId| {
             let size = turn.apply(components[id].area).height() / text_height;
-            // Large letters have few strokes, which tells a headline from a row of pictures.
+            // Large letters have few strokes, which distinguishes a headline from a row of
+            // pictures.
             let is_simple = components[id].crossings() <= MOST_STROKES
                 && (components[id].density() < SOLID
                     || short_side(components[id].area) < SLENDER * long_side(components[id].area));

@@ -21,13 +21,13 @@ const SLENDER: f64 = 3.0;
 const STEM: std::ops::Range<f64> = 0.65..1.25;
 /// A dash or a dot is at most this many text heights thick. A bullet is thicker.
 const THICKEST: f64 = 0.36;
-/// It is at least this many times as long as thick, which a comma is not.
+/// A dash or a dot is at least this many times as long as thick, which a comma is not.
 const SHORTEST: f64 = 0.6;
-/// It inks more than this share of its rectangle, as a disc does and a quotation mark does not.
+/// A dash or a dot inks more than this share of its rectangle. A quotation mark inks less.
 const LEAST_INK: f64 = 0.6;
 /// The gap after a dash is at most this many times its length.
 const GAP_TO_A_DASH: f64 = 1.3;
-/// After a dot it is at most this many text heights, as in a leader.
+/// The gap after a dot is at most this many text heights, as in a leader.
 const DOT_GAP: f64 = 0.95;
 /// A dotted line has no more dots within this many times its thickness.
 const CLEARANCE: f64 = 1.5;

@@ -37,7 +37,7 @@ const LEAST_OVERLAP: f64 = 0.55;
 const DEEPEST: f64 = 0.36;
 /// An accent ends at most this many heights of the letters above them.
 const HIGHEST: f64 = 0.5;
-/// Beside a word, a comma starts at most this many below the baseline.
+/// Beside a word, a comma starts at most this many heights of the letters below the baseline.
 const COMMA_DROP: f64 = 0.1;
 /// A distance below a line counts this many times, since accents are commoner than marks below.
 const BELOW_WEIGHT: f64 = 1.5;
@@ -46,10 +46,11 @@ const BELOW_WEIGHT: f64 = 1.5;
 const PITCH_SLACK: f64 = 0.14;
 /// Fewer steps than this may be regular by chance.
 const LEAST_STEPS: usize = 5;
-/// Its pitch is at least this share of the letters' height. Digits of other fonts are regular too,
-/// but narrower.
+/// A typewriter's pitch is at least this share of the letters' height. Digits of other fonts are
+/// regular too, but narrower.
 const LEAST_PITCH: f64 = 0.8;
-/// At least this share of its steps are regular. The rest are broken or joined letters.
+/// At least this share of the steps between typewritten letters are regular. The rest are broken or
+/// joined letters.
 const REGULAR: f64 = 0.88;
 /// A gap of fewer pitches than this is one space, with the blank sides of two letters.
 const ONE_SPACE: f64 = 1.75;
@@ -62,7 +63,8 @@ const DASH_SHAPE: f64 = 1.8;
 /// In a scan, a mark that is no dash or bullet is kept only from this share of the largest speck's
 /// size.
 const LEAST_NOISY_MARK: f64 = 0.85;
-/// Any other is kept from this share.
+/// A dash, a bullet, and any mark on a clean page is kept from this share of the largest speck's
+/// size.
 const LEAST_MARK: f64 = 0.6;
 /// A rule through the middle of words strikes them out if they cover this share of it, as a row's
 /// cells do.
@@ -264,7 +266,8 @@ fn is_spaced_typewriting(sheet: &Sheet, a: &Item, b: &Item) -> bool {
     fixed_pitch(&letters, height).is_some_and(|pitch| gap < ONE_SPACE * pitch)
 }
 
-/// Dust has no text in its line near it. A dash in an empty cell and a bullet do.
+/// Drops dust, which has no text near it in its line. A dash in an empty cell and a bullet have
+/// such text, and stay.
 fn drop_specks(sheet: &Sheet, phrases: &mut Vec<Item>, is_noisy: bool) {
     let largest = if is_noisy {
         LARGEST_NOISY_SPECK

@@ -16,8 +16,8 @@ use crate::nearby::Nearby;
 use crate::page::scan::Scan;
 use crate::page::{ComponentId, Figure, FigureKind, Form};
 
-/// A heavy picture, which may be a logo, has text to be read only with this many letters. One with
-/// that many is a form.
+/// A picture with heavy ink may be a logo, so its text counts only from this many letters. A
+/// picture with `FORM_LETTERS` is a form.
 const MANY_LETTERS: usize = 40;
 const FORM_LETTERS: usize = 200;
 /// Line art has less than this share of ink.
@@ -25,13 +25,14 @@ const LINE_ART: f64 = 0.3;
 
 /// A solid bar that is longer than this many text heights is no letter.
 const SHORTEST_BAR: f64 = 3.0;
-/// It is also thicker than this many, or it is a rule.
+/// A solid bar is thicker than this many text heights. A thinner one is a rule.
 const THINNEST_BAR: f64 = 0.45;
 /// A small code is broader than this many text heights, which an ideograph is not.
 const SMALLEST_CODE: f64 = 1.4;
-/// It is less than this many times as long as broad, which a word of joined letters is not.
+/// A small code is less than this many times as long as broad. A word of joined letters is longer.
 const CODE_SHAPE: f64 = 1.5;
-/// A line through it meets at least this many strokes on average, and through a letter fewer.
+/// A line through a small code meets at least this many strokes on average, and one through a
+/// letter fewer.
 const CODE_CROSSINGS: f64 = 4.5;
 /// The loose parts of a picture lie within this many text heights of it. Its caption is further.
 const PART_GAP: f64 = 0.4;
@@ -39,7 +40,8 @@ const PART_GAP: f64 = 0.4;
 const TALLEST_IN_LINE: f64 = 1.2;
 /// A picture lies on text if this share of its letters have a line that goes on outside it.
 const LEAST_IN_LINES: f64 = 0.6;
-/// A drawing has taken its own lines, so a rule is its only if this share of it lies inside.
+/// A drawing has taken its own lines already, so it takes another rule only if this share of the
+/// rule lies inside.
 const ALL_INSIDE: f64 = 0.99;
 /// Fewer letters than this may stand level by chance.
 const LEAST_IN_LINE: usize = 5;

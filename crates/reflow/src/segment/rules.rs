@@ -14,14 +14,15 @@ use crate::page::scan::Shade;
 pub const LEAST_LENGTH: f64 = 3.0;
 const MOST_THICKNESS: f64 = 0.45;
 /// The joined letters of an Arabic or a Hindi word have a stroke of up to this many text heights.
-/// They are no taller than that, and ink this share of their rectangle.
+/// Such a word is no taller than `TALLEST_WORD`, and inks more than `THINNEST_WORD` of its
+/// rectangle.
 const LONGEST_IN_WORD: f64 = 8.0;
 const TALLEST_WORD: f64 = 1.8;
 const THINNEST_WORD: f64 = 0.13;
 /// The border between two cells is at least this many text heights long.
 const LEAST_DIVIDER: f64 = 1.2;
-/// A stroke is this many times as long as it is thick, and a hairline that many. The letter l of a
-/// light font is between the two.
+/// A stroke is this many times as long as it is thick, and a hairline `HAIRLINE` times. The letter
+/// l of a light font is between the two.
 const STROKE_SHAPE: f64 = 5.0;
 const HAIRLINE: f64 = 22.0;
 
@@ -33,21 +34,22 @@ const GRID_INK: f64 = 0.3;
 /// A rule that touches other ink is this many times as long as thick, which no stroke of a large
 /// letter is.
 const SLENDER_ACROSS: f64 = 12.0;
-/// Down the page it is this many times, since the stems of large letters are thinner.
+/// A vertical rule that touches other ink is this many times as long as thick. It needs more than a
+/// horizontal one, since the stems of large letters are thinner.
 const SLENDER_DOWN: f64 = 16.0;
 /// The side of a cell is at least this many text heights long, and the stem of a letter is not.
 const SHORTEST_BORDER: f64 = 1.4;
 /// An arrowhead lies within this many text heights round the end of its line, along it and across.
 /// A box that it meets is larger.
 const ARROWHEAD_ROOM: (f64, f64) = (3.2, 1.8);
-/// Each half of it is a triangle, and so inks about half of its rectangle.
+/// The share of its rectangle that each half of an arrowhead inks. A triangle inks about half.
 const WEDGE_INK: std::ops::Range<f64> = 0.4..0.8;
-/// Its middle is within this share of its breadth of the line, which a letter that touches the line
-/// is not.
+/// An arrowhead's middle is off its line by at most this share of its breadth. A letter that
+/// touches the line is further off.
 const OFF_CENTRE: f64 = 0.12;
-/// It is at least this many text heights broad. What is smaller is the line's end.
+/// An arrowhead is at least this many text heights broad. What is smaller is the line's end.
 const SMALLEST_ARROWHEAD: f64 = 0.4;
-/// It is also this many times as broad as its line, which a ragged edge is not.
+/// An arrowhead is this many times as broad as its line, which a ragged edge is not.
 const ARROWHEAD_TO_LINE: f64 = 2.5;
 /// The ragged edge of a scanned rule stays within this many text heights of it.
 const RAGGED_EDGE: f64 = 0.1;
@@ -55,7 +57,7 @@ const RAGGED_EDGE: f64 = 0.1;
 const LARGEST_CORNER: f64 = 4.0;
 /// The border of a shaded box lies within this many text heights of its edge.
 const BORDER_REACH: f64 = 0.15;
-/// That is at least this many pixels, for the soft edges of both.
+/// `BORDER_REACH` comes to at least this many pixels, for the soft edges of the box and its border.
 const LEAST_BORDER_REACH: f64 = 4.0;
 /// Rules that continue one another are at most this many text heights out of line. A double rule
 /// has more between its lines.

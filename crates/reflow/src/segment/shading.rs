@@ -29,13 +29,14 @@ const LEAST_FLAT_PIXELS: f64 = 8.0;
 const RAGGED_REACH: f64 = 1.5;
 /// A row of a fill has at least this share of its grey, however bold the text on it.
 const LEAST_BETWEEN_TEXT: f64 = 0.15;
-/// Its last row has more than this share, though the tails of letters may reach into it.
+/// A fill's last row has more than this share of its grey, though the tails of letters may reach
+/// into it.
 const BELOW_TEXT: f64 = 0.8;
-/// Its round corners have a radius of at most this many text heights.
+/// A fill's round corners have a radius of at most this many text heights.
 const LARGEST_CORNER: usize = 4;
 /// The two sides of a box bulge alike, within this many pixels.
 const UNEVEN_PIXELS: usize = 4;
-/// It is at least this many times as wide as it bulges, which a disc is not.
+/// A box is at least this many times as wide as its sides bulge, which a disc is not.
 const MOST_BULGE: usize = 5;
 /// More than this share of each row of an empty fill has its grey, on a clean page.
 const BARE: f64 = 0.999;
@@ -391,7 +392,7 @@ impl Finder<'_> {
             let Range { start, end } =
                 self.extent(fill, y.clamp(fill.rows.start, fill.rows.end - 1));
             let is_edge_row = y < fill.rows.start + 1 || y + 1 >= fill.rows.end;
-            // A soft edge is as wide as the curve of a corner is flat.
+            // Where a corner's curve runs nearly level, its soft edge takes more pixels of a row.
             let is_corner_row = y < fill.rows.start + corner || y + corner >= fill.rows.end;
             let is_curved = is_corner_row && start + 1 < fill.columns.start;
             let soft = if is_curved {

@@ -1,4 +1,5 @@
-//! One part of a page, turned upright, and what its shapes and its document tell of some text in it.
+//! One part of a page, turned upright, and what its shapes and its document's glyphs reveal about
+//! its text.
 
 use kurbo::Rect;
 
@@ -160,8 +161,8 @@ impl Sheet<'_> {
             .shading
             .iter()
             .rfind(|shade| shade.area.contains(area.center()));
-        // Very pale shading is found in some cells and not in others. But the tint of scanned paper
-        // and a watermark are none.
+        // Very pale shading is detected in some cells and missed in others, so the grey round the
+        // area counts too. The tint of scanned paper and a watermark are no shading.
         let is_watermarked = || scan.watermark.iter().any(|it| it.area.overlaps(area));
         let around = || {
             if scan.is_noisy || is_watermarked() {

@@ -27,7 +27,8 @@ struct Note<'a> {
 /// Takes the sideways `words`, and the loose components near them, out of `components`. Each block of them
 /// becomes a figure.
 ///
-/// `upright` has turned the sheet, and `is_letter` tells the components of its upright words.
+/// `upright` is the turn that the sheet has had, and `is_letter` marks the components of its
+/// upright words.
 pub fn take(
     sheet: &Sheet,
     upright: Turn,

@@ -8,7 +8,8 @@ use crate::segment::sheet::Sheet;
 
 /// Lengths are text heights. A blank this wide is no space, and parts two cells.
 const CELL_GAP: f64 = 1.15;
-/// One this wide parts them even if no other row has it, and one this narrow does if another does.
+/// A blank this wide parts two cells even if no other row has it. One of `NARROW_GAP` parts them
+/// only if another row has it too.
 const WIDE_GAP: f64 = 3.0;
 const NARROW_GAP: f64 = 0.8;
 /// The spaces of justified text, and the blank after a Chinese stop, are no wider than this.
@@ -141,7 +142,8 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
     all
 }
 
-/// Joins `covered` stretches, except at the gaps that `parts`, which is also told the first cell.
+/// Joins `covered` stretches into cells, except at the gaps for which `parts` is true. `parts` gets
+/// the gap and the first cell.
 fn parted(covered: &[Span], parts: impl Fn(Span, Span) -> bool) -> Vec<Span> {
     let mut cells = covered[..1].to_vec();
     for (gap, &next) in gaps(covered).into_iter().zip(&covered[1..]) {

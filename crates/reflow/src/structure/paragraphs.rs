@@ -42,8 +42,8 @@ const RAGGED_SHARE: f64 = 0.15;
 const UNKNOWN_MARGIN: f64 = 0.1;
 /// So many lines show whether narrow text is prose or verse. Fewer may be an address.
 const LEAST_LINES: usize = 6;
-/// The lines of a list are less than this many text heights apart, so a wrapped one needs an indent
-/// to be told from the next.
+/// The lines of a list are less than this many text heights apart, so a wrapped line needs an
+/// indent, or it looks like the next item.
 const LIST_LEADING: f64 = 2.2;
 /// A line of prose has at least this many words. The longest line of an address has fewer.
 const LEAST_WORDS: usize = 6;
@@ -59,11 +59,12 @@ const ABOVE_BASELINE: f64 = 0.08;
 /// The number of a list item has at most this many components with its stop. An abbreviation has
 /// more.
 const LONGEST_NUMBER: usize = 3;
-/// It is taller than this many text heights, which a word of small letters is not.
+/// The number of a list item is taller than this many text heights, which a word of small letters
+/// is not.
 const DIGIT_HEIGHT: f64 = 0.85;
 /// A bullet or a number is narrower than this many text heights. What is wider is a word.
 const WIDEST_MARKER: f64 = 2.2;
-/// A blank of more than this many text heights behind it is a tab, and no space.
+/// A blank of more than this many text heights after a bullet or a number is a tab, and no space.
 const MARKER_TAB: f64 = 1.3;
 /// A hyphen is more than this many times as wide as tall, and a dot is not.
 const HYPHEN_SHAPE: f64 = 1.5;

@@ -20,7 +20,7 @@ const LATIN: f64 = 0.12;
 /// not.
 const SHORTEST_LINE: f64 = 6.0;
 
-/// Also gives what is highlighted in it, in the scan as it is.
+/// Reads a region into a part. Also returns its highlights, whose areas are not turned upright.
 pub fn read(
     scan: &Scan,
     splitter: &Splitter,

@@ -27,14 +27,15 @@ const CODE_ON_LABEL: (f64, f64) = (0.45, 0.09);
 const CODE_ON_ROLL: (f64, f64) = (0.68, 0.1);
 /// A long slip is a ticket unless its code is this large.
 const CODE_ON_SLIP: (f64, f64) = (0.6, 0.15);
-/// A picture may be any of these, so its code must be this large.
+/// A picture of unknown size may be a label, a receipt or a ticket, so its code must be this large.
 const CODE_IN_PICTURE: (f64, f64) = (0.64, 0.1);
 
 /// A label is at most this many times as long as wide. A receipt is longer.
 const LABEL_SHAPE: f64 = 2.4;
 /// A label has this many letters. With fewer it is only a code, and with more a document.
 const LABEL_LETTERS: std::ops::Range<usize> = 10..1200;
-/// Where a page's size is not known, they are at least this many text heights tall.
+/// Where a page's size is not known, the bars of a carrier's code are at least this many text
+/// heights tall.
 const CARRIERS_BARS: f64 = 5.0;
 /// The longer side of the usual labels is at most this long. A longer slip may be a ticket.
 const LONG_LABEL_MM: f64 = 1.6 * LABEL_MM;
@@ -45,15 +46,16 @@ const LEAST_TO_TURN_OVER: usize = 40;
 /// Upside down, stems on the right outnumber those on the left by more than this share of the
 /// letters.
 const UPSIDE_DOWN_STEMS: f64 = 0.1;
-/// Level tops then outnumber level feet by more than this share.
+/// Upside down, level tops outnumber level feet by more than this share of the letters.
 const UPSIDE_DOWN_BASELINES: f64 = 0.2;
-/// A full stop tells as much of which way is up as this many letters do.
+/// As evidence of which way is up, a full stop weighs as much as this many letters.
 const STOP_WEIGHT: f64 = 3.0;
 /// A pair of scissors on a line to cut along is at most this many text heights long.
 const LARGEST_SCISSORS: f64 = 8.0;
-/// That line runs through at least this share of its region. A shorter one is a blank to write on.
+/// A line to cut along runs through at least this share of its region. A shorter one is a blank to
+/// write on.
 const SHORTEST_CUT: f64 = 0.6;
-/// It has at least this many components on each side, or it is a border.
+/// A line to cut along has at least this many components on each side, or it is a border.
 const LEAST_ON_A_SIDE: usize = 10;
 /// Without a line, a region is cut only at a blank of more than this many text heights, which is no
 /// space.
@@ -250,8 +252,8 @@ impl Splitter<'_> {
         {
             votes[glyph.turn as usize] += 1;
         }
-        // The reader's word counts only if it knows of most of the text. The rest may be a picture
-        // of text.
+        // The directions of the document's glyphs count only if they cover most of the text. The
+        // rest may be a picture of text.
         let known: usize = votes.iter().sum();
         if known > 0 && 2 * known >= across + down {
             return Turn::ALL

@@ -35,8 +35,8 @@ const LEAST_MODULES: f64 = 7.0;
 /// The share of its rectangle that the largest component of a code inks. A frame has less, and a
 /// box more.
 const RAGGED_INK: std::ops::Range<f64> = 0.18..0.92;
-/// A line through it meets at least this many strokes on average, which is more than in most
-/// letters.
+/// A line through a code's largest component meets at least this many strokes on average, which is
+/// more than in most letters.
 const LEAST_CROSSINGS: f64 = 1.85;
 /// A code is at most this many times as long as its largest component.
 const MOST_GROWTH: f64 = 2.6;

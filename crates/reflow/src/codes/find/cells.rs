@@ -14,10 +14,11 @@ const MOST_LINES: usize = 64;
 const PLACES: f64 = 4.0;
 /// The samples along one side of a module.
 pub const SAMPLES: usize = 5;
-/// In a code, half of the modules differ from the last, across and down. At least this share must.
+/// At least this share of the modules must differ from the one before, across and down. In a code,
+/// half of them do.
 const LEAST_CHANGES: f64 = 0.3;
-/// In a code, one square of four modules in eight has two dark ones that meet only at a corner. At
-/// least this share must, which the strokes of a character do not reach.
+/// At least this share of the squares of four modules must have two dark ones that meet only at a
+/// corner. In a code one in eight does, and in the strokes of a character fewer.
 const LEAST_CORNERS: f64 = 0.05;
 
 /// This share of a code's pixels are lighter than its ink. A code is about half dark.

@@ -199,7 +199,8 @@ fn has_solid_corner(cells: &Plane) -> bool {
     share(sides, |&grey| grey > 0) > NEARLY_ALL
 }
 
-/// Has a reader that wants a picture look at one of the modules, with rows this many modules tall.
+/// Draws the modules as a picture, with rows `row` modules tall, for a reader that takes only
+/// pictures.
 fn picture(
     kind: &'static str,
     cells: &Plane,

@@ -80,7 +80,7 @@ pub fn fit(edges: &[Edge], length: f64, modules: Range<f64>) -> Vec<Lattice> {
     for (index, three) in strengths.windows(3).enumerate() {
         let (before, peak, after) = (three[0], three[1], three[2]);
         if peak > before && peak >= after && peak > least {
-            // The top of a parabola through the three.
+            // The peak is the vertex of the parabola through these three strengths.
             let shift = 0.5 * (before - after) / (before - 2.0 * peak + after);
             let modules = first + (index as f64 + 1.0 + shift) * STEP;
             lattices.push(with_pitch(edges, length / modules));

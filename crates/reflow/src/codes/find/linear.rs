@@ -31,9 +31,9 @@ const SURE_FIT: f64 = 0.85;
 
 /// A line with more edges than this many for each of those bars crosses a dithered picture.
 const MOST_EDGES_TO_A_BAR: usize = 20;
-/// Bars of one width may differ by this many pixels, since raster has had each edge rounded.
+/// Bars of one width may differ by this many pixels, since rasterising rounds each edge.
 const ROUNDED_EDGE: f64 = 0.45;
-/// They may differ by this share of a module on top of that, as printed bars do.
+/// Such bars may also differ by this share of a module, since print is uneven.
 const UNEVEN_PRINT: f64 = 0.1;
 /// Edges that fit their lattice worse than this, from 0 to 1, are rounded one by one instead.
 const LEAST_FIT: f64 = 0.4;
@@ -161,7 +161,7 @@ fn are_even(widths: &[f64], measured: &[f64]) -> bool {
     for (index, width) in measured.iter().enumerate() {
         misfit += (width - means[class(index)]).abs() / measured.len() as f64;
     }
-    // Raster has had each edge rounded to a pixel.
+    // Rasterising rounds each edge to a pixel.
     misfit < ROUNDED_EDGE + UNEVEN_PRINT * means[0].midpoint(means[1])
 }
 
@@ -234,7 +234,7 @@ fn with_one_ratio(widths: &[f64], measured: &[f64]) -> Vec<f64> {
     widths.iter().map(width).collect()
 }
 
-/// A hatching or a ruler repeats itself, and a code does not.
+/// Whether both bars and spaces come in clearly different widths, unlike a hatching or a ruler.
 fn varies(widths: &[f64]) -> bool {
     [0, 1].into_iter().all(|first| {
         let width = |share| quantile(widths[first..].iter().step_by(2).copied(), share);

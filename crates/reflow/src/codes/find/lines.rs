@@ -24,11 +24,13 @@ const SHORTEST_STRETCH: usize = 16;
 
 /// A scan's bars drift, so the line to compare with is taken anew after this many lines.
 const DRIFT_LINES: usize = 8;
-/// That line differs by less than this share of the contrast on average, or it may be the bars' soft end.
+/// A new line to compare with differs from the old one by less than this share of the contrast on
+/// average. One that differs more may be the bars' soft end.
 const MOST_DRIFT: f64 = 0.083;
 /// Lines through the same bars differ by at most this share, which is their noise.
 const MOST_UNLIKE: f64 = 0.2;
-/// At most one of their pixels in this many is ink in one and paper in the other, as at a speck.
+/// Between lines through the same bars, at most one pixel in this many changes from ink to paper or
+/// back, as at a speck.
 const PIXELS_TO_AN_OPPOSITE: usize = 64;
 
 #[derive(Clone, Copy)]

@@ -16,7 +16,8 @@ const FEWEST_MODULES: f64 = 7.5;
 const MOST_MODULES: f64 = 179.0;
 /// A line through the smallest code crosses this many edges.
 const FEWEST_EDGES: f64 = 3.2;
-/// A row and a column of it together cross this many, which is more than in most letters.
+/// A row and a column of the smallest code together cross this many edges, which is more than in
+/// most letters.
 const FEWEST_EDGES_BOTH_WAYS: f64 = 8.4;
 /// Modules of fewer pixels may be misread, which uses up the code's error correction.
 const SURE_PITCH: f64 = 1.9;
@@ -33,19 +34,21 @@ const COVERAGE: std::ops::Range<f64> = 0.28..0.83;
 /// About every second module differs from the one before it, so a line has at least this many for
 /// each edge.
 const LEAST_MODULES_TO_AN_EDGE: f64 = 1.45;
-/// It has at most this many, as in a code with much padding.
+/// A line has at most this many modules for each edge, as in a code with much padding.
 const MOST_MODULES_TO_AN_EDGE: f64 = 3.2;
 /// The width of a module over its height. A code may have been stretched this far.
 const MODULE_SHAPE: std::ops::Range<f64> = 0.75..1.33;
 /// What does not decode is a code only if its sides differ by less than this factor.
 const SQUARE: f64 = 1.1;
-/// It also has more than this many modules along a side, which an ideograph has not.
+/// An undecoded code has more than this many modules along a side. An ideograph has fewer.
 const LEAST_UNREAD_MODULES: f64 = 11.5;
-/// It also has more than this share of ink, which text has not.
+/// An undecoded code has more than this share of ink. Text has less.
 const LEAST_UNREAD_COVERAGE: f64 = 0.36;
-/// Its edges fit their lattice better than this, from 0 to 1, or they lie there by chance.
+/// An undecoded code's edges fit their lattice better than this, from 0 to 1. A worse fit may be
+/// chance.
 const SURE_FIT: f64 = 0.6;
-/// Its modules have more than this many pixels, since single pixels fit any lattice.
+/// An undecoded code's modules have more than this many pixels, since single pixels fit any
+/// lattice.
 const LEAST_UNREAD_PITCH: f64 = 1.3;
 /// A code's area is widened by this many pixels, so that its outer modules are not rounded away.
 const RIM_PIXELS: f64 = 0.3;
@@ -53,10 +56,10 @@ const RIM_PIXELS: f64 = 0.3;
 const RIM_LEVEL: u8 = 140;
 /// A module of these greys is neither ink nor paper, and only a decoder could settle it.
 const UNCLEAR: std::ops::Range<u8> = 100..156;
-/// A logo's modules are this many greys more uneven than the code's own, since sharp ones have
-/// none.
+/// A logo's modules are this many greys more uneven than the code's own. The margin is needed
+/// because sharp modules are not uneven at all.
 const LOGO_MISFIT: f64 = 12.0;
-/// They are also this many times as uneven, since blur makes all modules so.
+/// A logo's modules are also this many times as uneven, since blur makes all modules uneven.
 const LOGO_MISFIT_FACTOR: f64 = 1.3;
 /// The code's own unevenness is that which this share of its outer modules stay under. The rest may
 /// be specks.

@@ -31,7 +31,7 @@ const AMPLE_PIXELS: f64 = 3.5;
 const MOST_VAIN_LOOKS: usize = 4;
 /// A closer look is this many times as large, which gives a module of one pixel enough of them.
 const ZOOM: f64 = 3.0;
-/// It is at most this many pixels long, which bounds the memory.
+/// A closer look is at most this many pixels long, which bounds the memory.
 const LONGEST_LOOK_PIXELS: f64 = 6000.0;
 
 /// A closer look takes this many modules round a code, for its quiet zone.
@@ -84,7 +84,8 @@ impl Found {
                     .push(Code::new(area, Turn::None, Symbol::obscured()));
             }
         }
-        // Layout may take such a code apart, and some piece must still show it whole. So a spot stands for it.
+        // Layout may take an obscured code apart, but a code is reported only if one piece shows it
+        // whole. So its area shrinks to a spot at its middle.
         for code in &mut self.codes {
             if code.symbol.is_obscured() {
                 code.area = Rect::from_center_size(code.area.center(), (0.0, 0.0)).inset(SOFT_EDGE);

@@ -22,7 +22,8 @@ const SURE_WORDS: usize = 4;
 const SURE_HEIGHT_MODULES: f64 = 9.0;
 /// The modules from the outer edge of the start pattern to each of its four bars.
 const START_BARS: [f64; 4] = [0.0, 9.0, 11.0, 13.0];
-/// Which of its eight edges those are, and whether the code then runs backwards.
+/// For each direction: whether the code runs backwards, and which of the start pattern's eight
+/// edges lie at `START_BARS`.
 const START_EDGES: [(bool, [usize; 4]); 2] = [(false, [0, 2, 4, 6]), (true, [7, 5, 3, 1])];
 /// The rows take their patterns from this many clusters in turn, whose numbers count modulo that.
 const CLUSTERS: usize = 3;

@@ -17,7 +17,7 @@ const LONGEST_MM: f64 = 100.0;
 const LINEAR_ZONE: (f64, f64) = (10.0, 0.0);
 const STACKED_ZONE: (f64, f64) = (3.0, 2.0);
 const MATRIX_ZONE: (f64, f64) = (4.0, 4.0);
-/// The least ones that scanners still put up with.
+/// The least quiet zones that scanners still accept, in modules across and down.
 const LEAST_LINEAR_ZONE: (f64, f64) = (7.0, 0.0);
 const LEAST_STACKED_ZONE: (f64, f64) = (2.0, 1.0);
 const LEAST_MATRIX_ZONE: (f64, f64) = (1.5, 1.5);
@@ -25,7 +25,8 @@ const LEAST_MATRIX_ZONE: (f64, f64) = (1.5, 1.5);
 /// This many dots are added before a module is rounded down, so that a half goes to the size that
 /// needs less room.
 const ROUNDS_UP: f64 = 0.45;
-/// The same for a row, which must not lose a dot to a rounding error.
+/// This many dots are added before a row's height is rounded down, so that a rounding error costs
+/// no dot.
 const ROW_ROUNDS_UP: f64 = 0.1;
 
 pub struct Drawing<'a> {

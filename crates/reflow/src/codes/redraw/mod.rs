@@ -1,9 +1,5 @@
 //! Draws each code on the roll again, with modules of whole dots and a quiet zone.
 //!
-//! A code stays where it is if it can. It may grow into blank paper, then through the frame around
-//! it, and then the roll is opened for it. One that is still too long is turned, or on a label,
-//! which must keep its shape, printed once more below.
-//!
 //! A barcode's narrowest bar or smallest square is called a module. It gets the nearest whole
 //! number of dots, and at least two, or three for a square where there is room. A code does not
 //! grow past 100 mm if it can be shorter.
@@ -13,15 +9,17 @@
 //! fits the roll.
 //!
 //! A scanner needs blank paper around a code: 7 to 10 modules beside bars, and 1.5 to 4 around a
-//! square code. The roll's margin counts for 4 mm. dotline tries these steps in order:
+//! square code. The roll's margin counts for 4 mm. A code stays where it is if it can, and these
+//! steps are tried in order:
 //!
 //! 1. The code grows into blank paper, or gets smaller modules. With `layout=page`, a scaling or a
-//!    turn, this is all.
-//! 2. It grows through the sides of its frame, and the lines of the page move apart.
-//! 3. It is turned to run along the roll. A shipping label keeps its shape, and the code is
-//!    repeated below it.
+//!    turn, this is the only step.
+//! 2. It grows through the sides of its frame, and then rows are inserted, so that the lines of the
+//!    page move apart.
+//! 3. A code that is still too long is turned to run along the roll. A shipping label must keep its
+//!    shape, so its code is printed once more below it.
 //!
-//! dotline copies a code's own modules, once `rxing` has decoded exactly those. Encoding its text
+//! The code's own modules are copied, once `rxing` has decoded exactly those. Encoding its text
 //! afresh could lose an FNC1, an ECI or a signature.
 
 mod drawing;

@@ -7,8 +7,11 @@ use crate::image::paper::{STANDS_OUT_FROM_NOISE, inked};
 use crate::image::plane::Plane;
 use crate::measures::SOFT_EDGE;
 
+/// Rows of the roll whose codes are to be redrawn. Rows can be inserted to make room.
 pub struct Roll {
+    /// The rows, with a grey for each dot.
     pub greys: Plane,
+    /// The codes that lie wholly on these rows, the largest first.
     pub codes: Vec<Placed>,
     /// For each row, the one that it was, or was copied from, before any were added.
     pub origins: Vec<usize>,
@@ -16,6 +19,7 @@ pub struct Roll {
 
 /// Lengths are dots.
 pub struct Placed {
+    /// The code, with its area on the roll.
     pub code: Code,
     /// The row at which the piece of the page that holds it ends.
     pub end: f64,
@@ -61,6 +65,7 @@ impl Roll {
         above
     }
 
+    /// The first row without ink from row `first` on, or the roll's height if there is none.
     pub fn blank_row_from(&self, first: f64) -> usize {
         let is_blank = |&y: &usize| inked(self.greys.row(y), STANDS_OUT_FROM_NOISE).is_none();
         let height = self.greys.height();
@@ -69,6 +74,7 @@ impl Roll {
             .unwrap_or(height)
     }
 
+    /// The rectangle of row `y`, across the whole roll.
     pub fn row_area(&self, y: f64) -> Rect {
         Rect::new(0.0, y, self.greys.width as f64, y + 1.0)
     }

@@ -196,8 +196,8 @@ impl Room<'_> {
     }
 }
 
-/// The start of `length` dots that lie as near to `middle` as leaves them the most of their `quiet`
-/// zone within `free`.
+/// Where a code of `length` dots starts within `free`. It keeps as much of its `quiet` zone as
+/// fits, and is then centred as near to `middle` as it can be.
 fn settle(middle: f64, length: f64, free: Span, quiet: f64) -> f64 {
     let quiet = quiet.min(((free.length() - length) / 2.0).floor());
     let start = (middle - length / 2.0 + LEANS_BACK).floor();

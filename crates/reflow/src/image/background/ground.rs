@@ -22,7 +22,8 @@ const BLACK_SHARE: f32 = 0.8;
 /// The contrast that becomes white lies between these two greys, which is the grain of paper in a
 /// photograph.
 const GRAIN: (f32, f32) = (16.0, 36.0);
-/// Within those bounds, black has this many times that contrast, so that faint print is kept.
+/// Within `GRAIN`, the contrast that becomes black is this many times the one that becomes white,
+/// so that faint print is kept.
 const GRAIN_TO_BLACK: f32 = 4.0;
 
 pub struct Ground {

@@ -1,6 +1,6 @@
 //! The option `background`: a photographed page and a dark screen become black on white.
 //!
-//! Both are told by their lines of text, so any other picture stays as it is.
+//! Both are recognised by their lines of text, so any other picture stays as it is.
 
 mod ground;
 mod screen;
@@ -32,11 +32,14 @@ const LEAST_BARE_PIXELS: usize = 55;
 const LEAST_DARK_PIXELS: usize = 3;
 /// A page takes at least one tile in this many.
 const TILES_TO_A_SMOOTH_ONE: usize = 10;
-/// Its print takes at least one in this many.
+/// A page's print takes at least one tile in this many.
 const TILES_TO_A_MARKED_ONE: usize = 50;
 
+/// A picture that [`clear_background`] has made black on white, by what it showed.
 pub enum Cleared {
+    /// A screenshot in dark mode, inverted.
     Screen(Plane),
+    /// A photographed page, cut out, straightened and whitened.
     Photograph(Plane),
 }
 

@@ -12,7 +12,8 @@ use crate::measures::MOSTLY;
 /// A dark screen's ground has at least this much ink, and a panel with light text on it this much.
 const DARK: u8 = 170;
 const DARK_PANEL: u8 = 100;
-/// With fewer letters, a picture is a logo. So it is with a few more, if it has an emblem too.
+/// A picture with fewer letters is a logo. One with large shapes, such as an emblem, needs
+/// `LEAST_LETTERS_BESIDE_SHAPES`.
 const LEAST_LETTERS: usize = 30;
 const LEAST_LETTERS_BESIDE_SHAPES: usize = 60;
 
@@ -97,7 +98,8 @@ pub fn flat_share(picture: &Plane) -> f64 {
 /// Something large on a screen, which must not be taken for its ground.
 struct Shape {
     area: Rect,
-    /// A photograph, a code and a light panel do. An emblem or the bar of a chart is inverted.
+    /// The shape is not inverted: it is a photograph, a code or a light panel, and no emblem or bar
+    /// of a chart.
     keeps_tones: bool,
 }
 

@@ -30,7 +30,7 @@ const PAPER_PLACES: u32 = 64;
 /// This many marks must lie beyond an edge to show that it is a shadow's. Fewer may be crumbs on
 /// the desk.
 const CRUMBS: usize = 3;
-/// Lines that lie within this many times that distance of the outermost belong to the same edge.
+/// Lines within this many times `EDGE_CELLS` of the outermost line belong to the same edge.
 const EDGE_WIDTH: f64 = 4.0;
 
 /// Its corners in the picture, clockwise from the top left.

@@ -1,4 +1,5 @@
-//! Finds lines of text in a picture, at any angle, and tells them from bricks, leaves and windows.
+//! Finds lines of text in a picture, at any angle, and distinguishes them from bricks, leaves and
+//! windows.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_4, PI};
@@ -44,7 +45,7 @@ const MOST_TILES: usize = 200;
 const LEAST_APART: f64 = 5.0;
 /// A letter is at least this many pixels broad, and noise is not.
 const SMALLEST_LETTER: f64 = 4.0;
-/// It has at least this many pixels of ink, which a speck has not.
+/// A letter has at least this many pixels of ink. A speck has fewer.
 const LEAST_LETTER_INK: f64 = 12.0;
 /// At least this many letters fit along the picture. What is larger is an object.
 const LETTERS_TO_A_SIDE: f64 = 20.0;
@@ -60,11 +61,11 @@ const RING_PLACES: i32 = 8;
 const BINS_TO_A_LETTER: f64 = 6.0;
 /// The direction is first looked for in steps of this many degrees.
 const COARSE_STEP: f64 = 3.0;
-/// So many of them make half a turn.
+/// This many coarse steps make half a turn.
 const COARSE_STEPS: i32 = 60;
-/// Then it is looked for this many finer steps to either side.
+/// The direction is then refined by this many fine steps to either side.
 const FINE_STEPS: i32 = 8;
-/// These are of this many degrees, which is less than the eye notices in a line.
+/// A fine step is this many degrees, which is less than the eye notices in a line.
 const FINE_STEP: f64 = 0.25;
 /// Lines of text make their profile this many times as sharp as in other directions.
 const CLEAR_LINES: f64 = 1.3;

@@ -13,13 +13,13 @@ const COLUMN_GAP: f64 = 1.05;
 /// A column of running text is not made narrower than this many heights of a capital.
 const NARROWEST_TEXT: f64 = 10.5;
 
-/// The same for a column whose cells are whole sentences.
+/// A column of whole sentences is not made narrower than this many heights of a capital.
 const NARROWEST_PROSE: f64 = 17.0;
 
 /// A description is this many times as wide as the usual column.
 const DESCRIPTION: f64 = 1.5;
 
-/// At most so many columns, such as a date and a number, stand before it.
+/// At most this many columns, such as a date and a number, stand before a description.
 const MOST_BEFORE_DESCRIPTION: usize = 2;
 
 /// A check box is narrower than this many heights of a capital.
@@ -131,10 +131,9 @@ impl<'a> Columns<'a> {
         INDENT * self.setter.size
     }
 
-    /// Shares the columns out among the fewest tiers, which are the lines of a row that goes on
-    /// below itself.
+    /// Divides the columns among the fewest tiers, which are the lines that a folded row takes.
     ///
-    /// If it costs none, the first one ends with the row's description.
+    /// The first tier ends with the row's description, if that needs no extra tier.
     pub fn tiers(&self) -> Vec<Range<usize>> {
         let count = self.widths.len();
         let fill = |first_end: usize| {

@@ -19,8 +19,8 @@ const TIER_GAP: f64 = 0.8;
 const TALL_ROW: f64 = 2.5;
 /// This share of the blank between two rows is kept, since paper is short.
 const BLANK_SHARE: f64 = 0.4;
-/// The least blank below a row of several lines, in the same unit, which is more than between those
-/// lines.
+/// The least blank below a row of several lines, in heights of a capital. It is more than the blank
+/// between those lines.
 const TALL_ROW_GAP: f64 = 0.6;
 
 /// Whether several cells of a row have more than one line.

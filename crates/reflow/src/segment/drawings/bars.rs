@@ -79,7 +79,7 @@ pub fn find(scene: &Scene) -> Vec<Rect> {
 
 fn is_bar(scene: &Scene, shape: &Shape) -> bool {
     let mut labels = scene.labels_in(shape.area);
-    // What is left of the edge of shading is as tall as that.
+    // Remnants of the shading's edge pass for labels, but are thin or as tall as the shape.
     labels.retain(|label| {
         label.area.height() < NEARLY_ALL * shape.area.height()
             && label.area.width() > STROKE * scene.text_height
@@ -91,7 +91,8 @@ fn is_bar(scene: &Scene, shape: &Shape) -> bool {
     }
 }
 
-/// Widens bars that lie over the columns of text that have a line for most of them.
+/// Widens the area of horizontal bars over each column of text that has a line for every row of
+/// bars.
 fn with_rows(scene: &Scene, bars: &[Rect], area: Rect) -> Rect {
     let mut level = Vec::new();
     for bar in bars {

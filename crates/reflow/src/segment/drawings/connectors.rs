@@ -20,7 +20,8 @@ const ALONG_SHARE: f64 = 0.45;
 /// A word such as "yes" beside a connector is no longer than this.
 const LONGEST_NOTE: f64 = 3.0;
 
-/// What a stroke joins lies this share of its length apart, or it is all at one end.
+/// The things that a stroke joins lie more than this share of its length apart. Closer ones are all
+/// at one end.
 const ENDS_APART: f64 = 0.6;
 
 /// A connector with what it joins, and its weight.
@@ -116,7 +117,8 @@ fn is_side_of_box(scene: &Scene, rule: Rect) -> bool {
     false
 }
 
-/// A stroke between two things, or an outline round several words, as ellipses with their edges are.
+/// The connector that a shape is, if any: a stroke between two things, or a thin outline round
+/// several words, such as ellipses joined by lines.
 fn of_shape(scene: &Scene, shape: &Shape) -> Option<Connector> {
     let height = scene.text_height;
     let words = scene

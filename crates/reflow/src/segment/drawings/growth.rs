@@ -19,7 +19,8 @@ const REACH: f64 = 4.5;
 const LEGEND_REACH: f64 = 0.9;
 /// A line of text alone above a chart is its title, if it is this long.
 const SHORTEST_TITLE: f64 = 6.0;
-/// Above any drawing, so is one whose letters are this many times as tall as those of its labels.
+/// A line alone above any drawing is its title if its letters are this many times as tall as those
+/// of the labels.
 const TITLE_SIZE: f64 = 1.15;
 /// A frame belongs to a drawing that fills this share of it.
 const LEAST_IN_FRAME: f64 = 0.15;
@@ -290,7 +291,7 @@ impl Surroundings<'_> {
                 || (!block.is_large() && (is_beside || is_in_frame)))
     }
 
-    /// Plots above one another each have a title, which must stay with its own.
+    /// Whether the seed holds plots above one another. Each has a title, which must stay with it.
     fn has_panels(&self) -> bool {
         let mut down = self
             .scene
@@ -316,7 +317,7 @@ impl Surroundings<'_> {
     }
 }
 
-/// Whether a line of its own is the lowest text of the seed already.
+/// Whether the seed already has an axis title: a single label at its foot, well below its ink.
 fn has_axis_title(scene: &Scene, seed: &Seed) -> bool {
     let foot = Rect {
         y0: seed.area.y1 - 1.0,

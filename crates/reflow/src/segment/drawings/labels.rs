@@ -1,4 +1,5 @@
-//! Tells loose text, which may label a drawing, from the paragraphs and tables that stop its growth.
+//! Separates loose text, which may label a drawing, from the paragraphs and tables that stop a
+//! drawing's growth.
 
 use kurbo::Rect;
 
@@ -17,11 +18,12 @@ pub const LEAST_PROSE: f64 = 24.0;
 const ROW_GAP: f64 = 3.0;
 /// A table has at least this many rows, and a block of short lines such as an address too.
 const LEAST_LINES: usize = 3;
-/// A legend's sample is no longer than this, no taller than that, and this near to its text.
+/// A legend's sample is no longer than this, no taller than `TALLEST_KEY`, and within `KEY_GAP` of
+/// its text.
 const LONGEST_KEY: f64 = 8.0;
 const TALLEST_KEY: f64 = 2.2;
 const KEY_GAP: f64 = 2.8;
-/// A letter by itself is at least this tall, and those of a word that.
+/// A letter by itself is at least this tall, and one in a word at least `TINY`.
 const SMALL: f64 = 0.5;
 const TINY: f64 = 0.3;
 /// The edges of labels that differ by less are aligned. A digit has more blank beside it than a letter.
@@ -29,13 +31,13 @@ pub const ALIGNED: f64 = 0.4;
 
 /// A letter ends within this share of its line's height of the baseline, also with a descender.
 const ON_BASELINE: f64 = 0.35;
-/// It is taller than this share of that height, and a piece of a dashed curve is not.
+/// A letter is taller than this share of its line's height, and a piece of a dashed curve is not.
 const LOWEST_LETTER: f64 = 0.4;
 /// More than this share of a word's components are such letters.
 const LEAST_STANDING: f64 = 0.6;
 /// A ring, a cross or a dash is at least this many times as wide as tall, and a digit is not.
 const SIGN_SHAPE: f64 = 0.85;
-/// It is wider than this, and a stop is not.
+/// A ring, a cross or a dash is wider than this, and a stop is not.
 const SMALLEST_SIGN: f64 = 0.5;
 /// A sample is at least this many times as wide as tall. An axis is not.
 const KEY_SHAPE: f64 = 0.7;
@@ -51,7 +53,7 @@ const LINE_OVERLAP: f64 = 0.3;
 #[derive(Clone)]
 pub struct Label {
     pub area: Rect,
-    /// Of its capitals.
+    /// The height of its capitals.
     pub height: f64,
     /// It has several letters side by side. A single one may be a marker or a piece of a curve.
     pub is_word: bool,

@@ -1,8 +1,9 @@
 //! Finds the charts and diagrams of a page by region growing.
 //!
 //! Ink that is neither text nor a line that bounds text is a seed. Each seed grows over the lines
-//! that it hangs on, the short text that lines up with it, and its legend. What has then been
-//! gathered tells a drawing from a logo or a stamp, which must not take the text beside it along.
+//! that it hangs on, the short text that lines up with it, and its legend. What it has gathered
+//! then shows whether it is a drawing, or a logo or a stamp, which must not take the text beside it
+//! along.
 //!
 //! The page is turned so that its lines of text are horizontal, though they may be upside down.
 //! Constants are lengths in heights of the page's usual capital, unless they say otherwise.

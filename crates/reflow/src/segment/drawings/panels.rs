@@ -1,5 +1,5 @@
-//! Keeps neighbouring plots together, since they may share an axis or a legend, and tells which of
-//! them can be read alone.
+//! Keeps neighbouring plots together, since they may share an axis or a legend, and finds those
+//! that can be read alone.
 
 use kurbo::Rect;
 

@@ -27,7 +27,7 @@ const LETTER_GAP: f64 = 0.35;
 const DISC: f64 = 0.7;
 /// Line art fills less than this share of its rectangle.
 const THIN: f64 = 0.2;
-/// A stroke is thinner than this, and at least that long.
+/// A stroke is thinner than this, and at least `SHORTEST_STROKE` long.
 const THICKEST_STROKE: f64 = 0.3;
 const SHORTEST_STROKE: f64 = 1.5;
 /// No dash of a text is longer than this.
@@ -35,7 +35,8 @@ const LONGEST_DASH: f64 = 2.0;
 /// A marker is at least this broad. A full stop is not.
 const SMALLEST_MARKER: f64 = 0.36;
 
-/// What the document's glyphs cover to this share is text. A curve only passes through some.
+/// A shape is text if the document's glyphs cover this share of it. A curve only passes through
+/// some glyphs.
 const SPELLED: f64 = 0.6;
 /// A line through a marker or a bar meets fewer than this many strokes on average, and through a
 /// letter more.
@@ -45,7 +46,7 @@ const COMPACT: f64 = 0.6;
 /// A hollow sample is more than this many times as wide as tall, which no letter with a flat top
 /// is.
 const BOX_SHAPE: f64 = 1.2;
-/// It is taller than this, and a dash or an equals sign is not.
+/// A hollow sample is taller than this, and a dash or an equals sign is not.
 const LOWEST_BOX: f64 = 0.5;
 /// The top of a box runs along this share of its width, and that of a round letter does not.
 const LID: f64 = 0.93;
@@ -113,7 +114,7 @@ impl<T> Placed<T> {
 }
 
 pub struct Scene {
-    /// Has made the lines of text horizontal.
+    /// The turn that has made the lines of text horizontal.
     pub turn: Turn,
     pub text_height: f64,
     pub shapes: Placed<Shape>,
@@ -278,7 +279,8 @@ fn is_spelled(area: Rect, glyphs: &Placed<Rect>) -> bool {
     covered > SPELLED * area.area()
 }
 
-/// Whether something low stands as close to a letter as letters do. So do joined letters.
+/// Whether an area of a letter's height stands as close to a letter as the next one would. Such an
+/// area may be several joined letters.
 fn is_in_line(area: Rect, letters: &Placed<Rect>, text_height: f64) -> bool {
     let is_level = |letter: &Rect| {
         letter.height() > SMALL_LETTER * text_height

@@ -21,7 +21,8 @@ const MOST_TEXT_IN_PLOT: f64 = 0.14;
 /// A scale of numbers has this many labels, none longer than that.
 const LEAST_NUMBERS: usize = 4;
 const LONGEST_NUMBER: f64 = 6.0;
-/// A cloud has this many markers at different places, each no further than that from the next.
+/// A cloud has at least this many markers at different places, each within `MARKER_GAP` of the
+/// next.
 const LEAST_MARKERS: usize = 6;
 const MARKER_GAP: f64 = 10.0;
 /// Shapes that are no further apart than this are parts of one thing.
@@ -240,7 +241,7 @@ fn has_few_labels(scene: &Scene, plot: Rect) -> bool {
         && scene.rules.touching(left.inset(gap / 2.0)).any(is_axis)
 }
 
-/// The plot that the rules make which start at most labels of a scale.
+/// The plot that grid lines span, if one starts at most of the labels of a scale.
 fn grid_lines(scene: &Scene, scale: &Scale) -> Option<Rect> {
     let (turn, height) = (along(scale), scene.text_height);
     let line_at = |label: &Rect| {
@@ -323,7 +324,8 @@ fn curves_on_grids(scene: &Scene) -> Vec<Rect> {
     plots
 }
 
-/// The clouds of markers that do not stand in rows, as bullets and the buttons of a form do.
+/// The clouds of markers that may be scatter charts. Markers in rows, such as bullets and the
+/// buttons of a form, do not count.
 fn scatters(scene: &Scene) -> Vec<Rect> {
     let is_marker = |shape: &&Shape| shape.kind == Kind::Marker;
     let markers = scene.shapes.all.iter().filter(is_marker).map(|it| it.area);

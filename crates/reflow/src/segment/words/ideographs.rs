@@ -33,7 +33,8 @@ const LONGEST_LATIN_WORDS: f64 = 8.0;
 /// A line down through text without spaces meets more than this many strokes on average, if that is
 /// Japanese.
 const KANA_STROKES: f64 = 1.7;
-/// Through ideographs it meets more than this many, and through Latin letters fewer.
+/// A line down through ideographs meets more than this many strokes on average, and one through
+/// Latin letters fewer.
 const IDEOGRAPH_STROKES: f64 = 2.3;
 /// Ideographs have at least this many components each on average, and letters about one.
 const PARTS_OF_IDEOGRAPH: f64 = 1.4;

@@ -22,7 +22,8 @@ const LONG_NUMBER: f64 = 12.0;
 
 /// A stretched space shrinks to this many text heights, which is a wide one in the usual fonts.
 const WIDEST_SPACE: f64 = 0.68;
-/// Or it shrinks to this many times the least blank that is a space, which is more on a typewriter.
+/// A stretched space keeps at least this many times the least blank that is a space. On a
+/// typewriter that is more than `WIDEST_SPACE`.
 const WIDEST_TO_LEAST: f64 = 1.4;
 /// The space between two lines that are joined has at least this many text heights, so that it
 /// shows in dots.
@@ -34,22 +35,23 @@ const LONGEST_FOREIGN: f64 = 1.6 * LONG_WORD;
 const LEVEL_TOPS: f64 = 0.12;
 /// Small letters are wider than this share of their height, and digits are not.
 const WIDE_LETTERS: f64 = 0.78;
-/// They are lower than this many text heights in any font.
+/// Small letters are lower than this many text heights in any font.
 const TALLEST_SMALL_LETTER: f64 = 0.86;
 /// This share of the gaps in a line are no wider than the usual one between letters, even if its
 /// words are short.
 const LETTER_GAPS: f64 = 0.4;
-/// That gap has at most this many text heights, unless the line is all single letters.
+/// The usual gap between letters is at most this many text heights, unless the line is all single
+/// letters.
 const WIDEST_LETTER_GAP: f64 = 0.35;
-/// A space is at least this many text heights wider than it.
+/// A space is at least this many text heights wider than the usual gap between letters.
 const SPACE_BEYOND: f64 = 0.21;
-/// It is at least this many text heights wide, also where letters touch.
+/// A space is at least this many text heights wide, also where letters touch.
 const LEAST_SPACE: f64 = 0.29;
 /// A digit reaches within this many text heights of the top of the capitals and of the baseline.
 const DIGIT_SLACK: f64 = 0.15;
 /// The digit 1 is this many text heights wide, and other digits are wider.
 const DIGIT_ONE: std::ops::Range<f64> = 0.25..0.5;
-/// It has this many text heights more blank on each side than they have.
+/// The digit 1 has this many text heights more blank on each side than other digits.
 const BEARING: f64 = 0.07;
 /// The groups of one number are less than this many text heights apart.
 const NUMBER_GAP: f64 = 0.7;
@@ -59,7 +61,7 @@ const STRETCHED: f64 = 1.25;
 const WIDEST_KEPT: f64 = 0.9;
 /// A blank of more than this many text heights is a tab, and no space.
 const TAB: f64 = 1.8;
-/// It gets this many, so that it stands out from the spaces.
+/// A tab is set this many text heights wide, so that it stands out from the spaces.
 const TAB_WIDTH: f64 = 1.1;
 
 pub struct TextLine {

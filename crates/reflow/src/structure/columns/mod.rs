@@ -1,4 +1,4 @@
-//! Tells blocks that merely stand side by side from the columns of a table.
+//! Distinguishes blocks that merely stand side by side from the columns of a table.
 //!
 //! Parting an amount from its item is far worse than keeping two addresses beside each other, so a
 //! gutter parts its sides only where something shows that they are read one after the other.

@@ -18,7 +18,7 @@ use crate::structure::cells::{self, MARKER_GAP};
 
 /// Lengths are text heights. Words that are level and closer than this are one line.
 const ONE_LINE: f64 = 1.7;
-/// Addresses that have nothing else to show for it stand at least this far apart.
+/// Without other evidence, two addresses must stand at least this far apart to be read in turn.
 const ADDRESS_GAP: f64 = 6.0;
 /// Text that is this many times as tall as other text is no part of the same table.
 const OTHER_SIZE: f64 = 1.3;
@@ -115,7 +115,8 @@ impl<'a> Pair<'a> {
             second,
             gutter,
             rows: inside[0].core.union(inside[inside.len() - 1].core),
-            // The rule under a letterhead, and the one above a table, have many lines on their other side.
+            // A rule on one side alone is not enough beside many lines: it may be the one under a
+            // letterhead or above a table.
             is_ruled_row: (above && below) || ((above || below) && is_short) || is_under_heading,
             is_next_to_row: above || below,
         }

@@ -1,4 +1,4 @@
-//! Tells how many of a table's first rows are its header.
+//! Finds how many of a table's first rows are its header.
 
 use super::{Entry, Line, MOST_HEADER_ROWS};
 use crate::geometry::{median, share};
@@ -19,7 +19,7 @@ const WIDEST_FORM: usize = 4;
 #[derive(Default)]
 pub struct Header {
     pub rows: usize,
-    /// They may as well be the first labels and values of a form.
+    /// The header's rows may as well be the first labels and values of a form.
     pub is_doubtful: bool,
 }
 
@@ -112,7 +112,7 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
     if let Some(ruled) = (1..=count).rfind(|&index| is_ruled(&rows[index])) {
         count = ruled;
     }
-    // Where such rows come again, each names only the row below it.
+    // If rows that look like headings recur, each names only the row below it, and is no header.
     let comes_again = (count + 1..rows.len() - 1).filter(is_full).any(|index| {
         stands_out(index)
             && looks[index].numbers <= looks[count.saturating_sub(1)].numbers + 1.0 / columns as f64

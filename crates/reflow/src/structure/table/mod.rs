@@ -272,7 +272,7 @@ fn join(mut row: Line, line: Line) -> Line {
     }
 }
 
-/// What the rest of its table tells of a row.
+/// What is known about a row from the rest of its table.
 struct Manner {
     has_captions: bool,
     /// Its first cell may be indented.

@@ -160,7 +160,7 @@ fn halves(
     // On a typewriter, a point or a comma has wide blanks beside it.
     let is_mark =
         |id: ComponentId| sheet.areas[id].height() < (MARK + FLUSH / 2.0) * sheet.text_height;
-    // So has the colon of a time, but one after words ends a label.
+    // The colon of a time has wide blanks beside it too, but a colon after words ends a label.
     let is_label = sheet.ends_in_colon(left) && !sheet.is_number(right);
     let is_one = (is_mark(*left.last()?) && !is_label)
         || is_mark(*right.first()?)
