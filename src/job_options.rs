@@ -23,7 +23,7 @@ impl JobOptions {
         self.options.iter().cloned().collect()
     }
 
-    /// The same with what the name of a file implies.
+    /// The options, with `markup=csv` as the default if the file's name is that of a table.
     pub fn map_for(&self, file: &Path) -> OptionMap {
         let mut options = self.map();
         if names_table(&file.to_string_lossy()) {

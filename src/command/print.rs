@@ -81,7 +81,8 @@ pub fn test_page(args: &TestPageArgs) -> Result<()> {
 
 impl Args {
     fn query_for(&self, file: &Path) -> OptionMap {
-        // The server tells a table by the job's name, and knows whether the printer wants one.
+        // The server recognises a table by the job's name, and knows whether the printer wants one.
+        // So the file's name sets `markup` here only if the job gets another name.
         let mut query = match self.name {
             Some(_) => self.options.map_for(file),
             None => self.options.map(),

@@ -109,7 +109,7 @@ fn wait_until_open(client: &Client) -> Result<Server> {
     let start = Instant::now();
     while start.elapsed() < NOTICING_TIME {
         std::thread::sleep(Duration::from_millis(200));
-        // For a moment, the server listens nowhere.
+        // Errors are ignored, because the server listens nowhere for a moment while it moves.
         if let Ok(server) = client.get::<Server>("server", &[])
             && !server.loopback_only
         {

@@ -201,8 +201,8 @@ impl PageChanges {
         self.changes.iter().map(|change| &change.part)
     }
 
-    /// Lets the page's default outlast the removal of the file's first printer, which chooses no
-    /// other default. It tells whether that has changed anything.
+    /// Keeps the default printer that was chosen on the web page when the file's first printer is
+    /// removed, since a removal is no choice of another default. Returns whether anything changed.
     pub(super) fn keep_default_past_removal(&mut self, file: &DocumentMut) -> bool {
         for change in &mut self.changes {
             if change.part == Part::DefaultPrinter

@@ -81,7 +81,8 @@ impl<'a> Section<'a> {
         Mistake::at(self.text, self.offset_of(key), problem)
     }
 
-    /// Refuses a key that is not `known`. One of `top_level` has slipped below a table's heading.
+    /// Refuses a key that is not `known`. A key in `top_level` is reported as misplaced below a
+    /// table's heading.
     pub fn check_keys(&self, known: &[&str], top_level: &[&str]) -> Result<(), Mistake> {
         match self.keys().find(|key| !known.contains(key)) {
             Some(key) if top_level.contains(&key) => {

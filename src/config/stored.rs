@@ -85,7 +85,7 @@ impl Stored {
         self.parts_left_out().contains(part)
     }
 
-    /// The settings in force. A mistake is put down to the two sources together.
+    /// The settings in force. An error is blamed on the file and the web page's changes together.
     pub fn settings(&self) -> Result<Settings> {
         let settings = self.settings_after_change().with_context(|| {
             format!(
@@ -94,7 +94,8 @@ impl Stored {
                 self.changes.path().display()
             )
         })?;
-        // A printer of the web page is served all the same, since only a running server can mend it.
+        // A printer from the web page is served even if its fallback is missing, since only a
+        // running server can mend it.
         for (printer, problem) in settings.missing_fallbacks() {
             let is_on_page = self
                 .changes
@@ -105,7 +106,8 @@ impl Stored {
         Ok(settings)
     }
 
-    /// The same, for a caller that has made the change which any mistake is in.
+    /// The settings in force, for a caller that has just made a change. Any error lies in that
+    /// change, so it names neither source.
     pub fn settings_after_change(&self) -> Result<Settings> {
         self.settings_without(&self.parts_left_out())
     }

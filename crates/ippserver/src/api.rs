@@ -196,7 +196,8 @@ pub struct Job {
     /// The printer that it was sent to, if another one has it now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub moved_from: Option<String>,
-    /// What its sender shows to see its paper or reprint it. Only a new job's answer has it.
+    /// The key with which the sender can see the job's paper or reprint it. Only the answer for a
+    /// new job has it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub key: Option<String>,
 }

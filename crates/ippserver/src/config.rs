@@ -13,7 +13,7 @@ pub use ipnet::IpNet;
 use crate::error::Error;
 use crate::webhook::Webhook;
 
-/// Everything that a server is told. Start from [`Settings::new`] and set fields.
+/// All the settings of a server. Start from [`Settings::new`] and set fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -42,10 +42,10 @@ pub struct Settings {
     pub allow_origins: Vec<Origin>,
     /// Whether printers claim to be Mopria certified, which some Windows versions may look for.
     pub announce_mopria: bool,
-    /// By the printer's name in `raw_ports`, the address of each raw port that is not on
-    /// that of `listen`.
+    /// The address of each raw port that is not on the address of `listen`, by the printer's name
+    /// in `raw_ports`.
     pub raw_addresses: BTreeMap<String, IpAddr>,
-    /// Who is told of events.
+    /// The webhooks that receive events.
     pub webhooks: Vec<Webhook>,
 }
 

@@ -48,10 +48,10 @@ pub struct ExtraConfig {
     pub allow_origins: Vec<Origin>,
     /// Whether printers claim to be Mopria certified, which some Windows versions may look for.
     pub announce_mopria: bool,
-    /// By the printer's name in [`Config::raw_ports`], the address of each raw port that is not on
-    /// that of `listen`.
+    /// The address of each raw port that is not on the address of `listen`, by the printer's name
+    /// in [`Config::raw_ports`].
     pub raw_addresses: BTreeMap<String, IpAddr>,
-    /// Who is told of events.
+    /// The webhooks that receive events.
     pub webhooks: Vec<Webhook>,
 }
 

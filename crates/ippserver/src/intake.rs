@@ -8,7 +8,7 @@ use crate::printer_info::{self, RAW_FORMAT, UNKNOWN_FORMAT};
 use crate::refusal::Result;
 use crate::transport::bare_media_type;
 
-/// How much of a document's start is looked at to tell what it is.
+/// How much of a document's start is read to detect its format.
 const HEAD_BYTES: u64 = 4096;
 const CHUNK_BYTES: u64 = 64 << 10;
 /// The longest value of a job option. Every list of jobs repeats the options, so they stay small.
@@ -42,7 +42,8 @@ pub(crate) fn add_implied_options(
     printer: &PrinterConfig,
     to: &mut OptionMap,
 ) {
-    // Libraries name these whatever the bytes are, and the bytes tell them apart well enough.
+    // Libraries declare these charsets whatever the bytes are, and detection from the bytes works
+    // well enough for them.
     const HABITUAL: [&str; 3] = ["utf-8", "us-ascii", "iso-8859-1"];
     let bare = bare_media_type(media_type);
     if bare == "text/markdown" {
@@ -68,7 +69,7 @@ pub(crate) fn add_implied_options(
     }
 }
 
-/// Reads the start of a document, by which its format is told.
+/// Reads the start of a document, from which its format is detected.
 pub(crate) fn read_head(source: &mut impl Read) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     source.take(HEAD_BYTES).read_to_end(&mut head)?;

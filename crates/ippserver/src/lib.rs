@@ -14,11 +14,11 @@ mod server;
 // Sockets, TLS and DNS-SD.
 mod listening;
 
-// From a connection's bytes to the face that answers them.
+// From a connection's bytes to the code that answers them.
 mod raw_port;
 mod routing;
 
-// The two faces, and what they have in common.
+// The two front ends, IPP and the web, and what they have in common.
 mod ipp;
 mod web;
 

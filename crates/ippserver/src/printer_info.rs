@@ -5,7 +5,7 @@ use dotline_spooler::{OptionMap, PrinterConfig};
 
 /// The media type of bytes that are already in a printer's language.
 pub(crate) const RAW_FORMAT: &str = "application/vnd.cups-raw";
-/// The media type with which a client leaves it to the printer to tell the format.
+/// The media type with which a client leaves it to the printer to detect the format.
 pub(crate) const UNKNOWN_FORMAT: &str = "application/octet-stream";
 /// The Apple raster that clients are asked for: 8-bit grey at 203 dpi, in three qualities.
 pub(crate) const URF: [&str; 5] = ["V1.4", "W8", "RS203", "CP1", "PQ3-4-5"];

@@ -96,7 +96,8 @@ impl Server {
         }
         let announcer = self.announcer.take();
         let _ = tokio::task::spawn_blocking(move || drop(announcer)).await;
-        // One port cannot be had on all addresses and on one of them at once.
+        // A port cannot be bound on all addresses and on one of them at once, so the old listeners
+        // are closed first.
         let mut listeners = std::mem::take(&mut self.listeners);
         listeners.extend(std::mem::take(&mut self.raw_listeners).into_values());
         for listener in listeners {
@@ -191,7 +192,7 @@ impl Server {
     fn bind_new_raw_ports(&self, setup: &Setup) -> Result<Vec<BoundPort>, Error> {
         let mut bound: Vec<BoundPort> = Vec::new();
         for (_, address) in setup.raw_ports() {
-            // One port cannot be had on all addresses and on one of them at once.
+            // A port cannot be bound on all addresses and on one of them at once.
             let is_in_the_way = |open: &SocketAddr| {
                 let is_on_all = open.ip().is_unspecified() || address.ip().is_unspecified();
                 open.port() == address.port() && is_on_all

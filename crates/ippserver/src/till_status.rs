@@ -38,7 +38,7 @@ impl TillStatus {
         }
     }
 
-    /// Of a printer whose state cannot be read.
+    /// The status of a printer whose state cannot be read.
     pub fn unknown() -> Self {
         Self {
             summary: RawStatus::Offline,

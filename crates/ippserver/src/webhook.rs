@@ -1,4 +1,4 @@
-//! An address that is told of events. Its URL and its secret are never shown or logged.
+//! A URL to which events are posted. The URL and its secret are never shown or logged.
 
 use std::fmt;
 

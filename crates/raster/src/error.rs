@@ -165,7 +165,7 @@ pub enum Warning {
          or save it as UTF-8"
     )]
     GuessedEncoding(&'static str),
-    /// A text was read in the encoding that was named for it, against its looks.
+    /// A text was read in the encoding that was named for it, although it looks like UTF-8.
     #[error(
         "the text was read as {0}, which was named for it, but looks like UTF-8; if letters are \
          wrong, name utf-8 instead"
@@ -227,7 +227,7 @@ pub enum Warning {
          cannot draw it"
     )]
     CodeAsText,
-    /// A text that was to print as a table is none, for this reason.
+    /// A text that was to print as a table is not a table, for this reason.
     #[error("the file was printed as text, not as a table, since {0}")]
     NoTable(String),
     /// This line of a table has more values than its heading has columns.

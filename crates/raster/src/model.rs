@@ -58,7 +58,7 @@ pub struct Advice {
     pub flow: &'static str,
     /// The model to take instead if the test page's ruler is too long.
     pub larger_dots: Option<&'static str>,
-    /// The same if it is too short.
+    /// The model to take instead if the test page's ruler is too short.
     pub smaller_dots: Option<&'static str>,
     /// What to do about a wrong ruler if there is no such model.
     pub wrong_dots: &'static str,

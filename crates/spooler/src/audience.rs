@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use crate::{Error, Spooler, lock};
 
-/// How often it is asked whether a preview that is being rendered is still wanted.
+/// The interval between checks of whether a preview that is being rendered is still wanted.
 const LOOK: Duration = Duration::from_millis(20);
 
 type IsWanted = dyn Fn() -> bool + Send;
 
-/// The default is one who waits for as long as it takes.
+/// Knows whether a preview is still wanted. By default it always is.
 #[derive(Clone, Default)]
 pub(crate) struct Audience(Option<Arc<Mutex<IsWanted>>>);
 
@@ -35,7 +35,7 @@ impl Audience {
         if self.0.is_some() {
             let (audience, input) = (self.clone(), input.clone());
             let watcher = std::thread::Builder::new().name("preview".into());
-            // Without this thread the preview only runs to its end.
+            // If the thread cannot start, the only harm is that the preview runs to its end.
             let _ = watcher.spawn(move || {
                 while ended.recv_timeout(LOOK) == Err(RecvTimeoutError::Timeout) {
                     if audience.check().is_err() {

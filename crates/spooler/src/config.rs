@@ -1,4 +1,4 @@
-//! What the spooler is told: its folder, its printers and its limits.
+//! The spooler's settings: its folder, its printers and its limits.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,7 @@ use dotline_raster::Limits;
 
 use crate::{PrinterConfig, Spooler};
 
-/// Everything that a spooler is told. Start from [`Settings::new`] and set fields.
+/// All the settings of a spooler. Start from [`Settings::new`] and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {

@@ -25,7 +25,8 @@ impl Spooler {
 
     fn end(&self, id: JobId, state: JobState, message: Option<&str>) -> Result<bool, Error> {
         let job = self.job(id)?;
-        // The queue notes this too, but only once a stalled printer has taken its segment.
+        // The queue also stores the progress, but not until a stalled printer has taken its
+        // segment.
         if job.state == JobState::Printing {
             let store = lock(&self.0.store);
             store.unsynced_transaction(|| store.set_bytes_done(id, job.progress.bytes))?;
@@ -149,7 +150,7 @@ impl Spooler {
             Err(Error::Printer(unanswered(state)))
         });
         drop(caller);
-        // The paper is out by now, so a failure to record that is no failure of the command.
+        // Any printout has been made by now, so a failure to record it does not fail the command.
         if let Some(name) = printout(command)
             && let Err(error) = self.record_printout(&printer, &name, outcome.as_ref().err())
         {

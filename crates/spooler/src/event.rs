@@ -1,4 +1,4 @@
-//! What someone should hear of, and the outbox in which it waits until they have.
+//! Events for subscribers, and the outbox in which they wait until they are delivered.
 
 use std::time::{Duration, SystemTime};
 
@@ -19,7 +19,7 @@ pub enum EventKind {
     PaperOut,
     /// A printer's roll is near its end, by count or by its sensor.
     PaperLow,
-    /// A printer that was told of as offline, stalled or out of paper can print again.
+    /// A printer that was reported as offline, stalled or out of paper can print again.
     Ready,
     /// A job could not be printed.
     Aborted,
@@ -65,7 +65,7 @@ impl EventKind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Event {
-    /// It is the same at every try and for every subscriber, and no other event has it.
+    /// The event's unique id. It is the same at every try and for every subscriber.
     pub id: String,
     /// What has happened.
     pub kind: EventKind,
@@ -77,7 +77,7 @@ pub struct Event {
     pub job: Option<JobId>,
     /// The printer that a job has just left.
     pub from: Option<String>,
-    /// The same for a person, with what to do about it.
+    /// What has happened and what to do about it, in words for a person.
     pub message: String,
 }
 
@@ -95,7 +95,8 @@ impl Event {
         }
     }
 
-    /// Of a job that has just ended. Whoever cancels a job needs no word of that.
+    /// The event for a job that has just ended. A cancelled job has none, since a person asked for
+    /// that.
     pub(crate) fn of_end(job: &Job) -> Option<Self> {
         let (title, printer) = (title(job), &job.printer);
         let (kind, message) = match job.state {
@@ -118,7 +119,7 @@ impl Event {
         })
     }
 
-    /// Of a job that leaves the history before it is so many `days` old.
+    /// The event for a job that leaves the history before it is `days` old.
     pub(crate) fn of_early_leaver(job: &Job, days: u32) -> Self {
         let message = format!(
             "{} of {} has left the history before its {days} days, since the spool is full, and \
@@ -132,7 +133,7 @@ impl Event {
         }
     }
 
-    /// Of a job that has just left the printer `from`.
+    /// The event for a job that has just left the printer `from`.
     pub(crate) fn of_move(job: &Job, from: &str) -> Self {
         let (title, to) = (title(job), &job.printer);
         let mut message = format!("{title} has moved from {from} to {to}. Fetch it there.");

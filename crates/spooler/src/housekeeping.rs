@@ -12,7 +12,7 @@ use crate::{Error, lock};
 
 /// The least time between two rounds.
 const ROUND: Duration = Duration::from_millis(500);
-/// The jobs that have waited for the server to start go before the check of a large store.
+/// The check of a large store is delayed this long, so that the waiting jobs start first.
 const CHECK_DELAY: Duration = Duration::from_secs(10);
 
 /// When the next round is due.

@@ -19,8 +19,8 @@ pub(crate) fn installed_printers() -> Vec<InstalledPrinter> {
 }
 
 impl InstalledPrinter {
-    /// False for those that make files or faxes, and for driverless ones. The printers of dotline
-    /// itself are among the last, and would send each job round in a circle.
+    /// False for printers that make files or faxes, and for driverless ones. dotline's own printers
+    /// are driverless, and would send each job back to dotline in a loop.
     fn takes_raw_jobs(&self) -> bool {
         let port = self.port.to_ascii_lowercase();
         let is_paperless = ["file:", "nul:", "portprompt:", "shrfax:"].contains(&port.as_str());

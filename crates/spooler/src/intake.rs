@@ -184,7 +184,7 @@ impl Spooler {
             self.check_room(&store, contents.is_open)?;
         }
         let job = insert(&store, job, contents)?;
-        // The store counts their bytes now.
+        // The documents' bytes now count in the store, so their reservations are released.
         contents.documents.clear();
         drop(store);
         tracing::info!(

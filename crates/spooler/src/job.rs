@@ -57,7 +57,7 @@ stored_as_words! {
 stored_as_words! {
     /// What a job holds.
     JobKind {
-        /// Documents, whose format is told from their content.
+        /// Documents, whose format is detected from their content.
         Document = "document",
         /// Bytes in the printer's own language.
         Raw = "raw",
@@ -174,7 +174,7 @@ pub struct Job {
     pub(crate) reprint_of: Option<(JobId, SystemTime)>,
     /// Whether a [`JobStream`](crate::JobStream) made it.
     pub(crate) is_streamed: bool,
-    /// Where in its document each part begins that was joined to it, and when that came.
+    /// For each part that was joined to the job: its offset in the document, and when it arrived.
     pub(crate) joined: Vec<(usize, SystemTime)>,
     /// What it was last rendered for.
     pub(crate) recipe: Option<Recipe>,
@@ -186,7 +186,7 @@ pub struct Job {
     pub(crate) part: Option<StreamPart>,
     /// The printer that it was sent to, once it has been moved.
     pub(crate) sent_to: Option<String>,
-    /// It grows with each move.
+    /// A count that grows with each move to another printer.
     pub(crate) moves: u32,
     /// Whether it had begun to print before it was moved.
     pub(crate) may_repeat: bool,

@@ -1,13 +1,11 @@
 //! Moving a job to another printer.
 //!
-//! The job keeps its number and its row, which one transaction changes. So it is on exactly one
-//! printer whatever crashes, and whoever follows it sees it end. Its count of moves tells a queue or
-//! a renderer that still has it that it is no longer theirs.
+//! The job keeps its number and its row, which one transaction changes. So no crash can leave it on
+//! two printers or on none, and whoever follows it sees it end. The row counts the job's moves, and
+//! a queue or a renderer that has an earlier count stores nothing more of the job.
 //!
-//! A job is moved by changing its one row, so no crash can leave it on two printers or on none. The
-//! row counts its moves, and a queue or a renderer that has an earlier count stores nothing more of
-//! the job. The lines above a moved job are part of its recipe, so it is rendered again whenever
-//! they change.
+//! The heading that prints above a moved job is part of its recipe, so the job is rendered again
+//! whenever that heading changes.
 
 use dotline_raster::{OptionScope, OptionSpec};
 
@@ -45,8 +43,8 @@ impl Spooler {
     }
 }
 
-/// A job's options for another printer. They lose what was about the first printer itself, and
-/// another till's drawer stays shut.
+/// A job's options for another printer. The first printer's settings and `packing` are dropped, and
+/// the job does not open the other printer's cash drawer.
 pub(crate) fn portable(mut options: OptionMap) -> OptionMap {
     let is_setting = |spec: &OptionSpec| spec.scope == OptionScope::Printer;
     options.retain(|name, _| name != "packing" && !OptionSpec::find(name).is_some_and(is_setting));

@@ -185,7 +185,7 @@ pub(crate) struct TcpState {
     /// How often bytes have been sent again, since the connection was made.
     pub retransmissions: u32,
     pub unanswered_probes: u8,
-    /// The room that it last said it had. Linux tells since 5.4.
+    /// The receive window that the peer last advertised. Linux reports it since 5.4.
     pub window: Option<usize>,
 }
 
@@ -221,7 +221,7 @@ pub(crate) fn tcp_state(socket: &std::net::TcpStream) -> Option<TcpState> {
 }
 
 /// Bounds the time between two retransmissions or window probes, which otherwise grows to two
-/// minutes. Linux can since 6.15, and an earlier one stays as it is.
+/// minutes. This needs Linux 6.15, and has no effect on earlier versions.
 #[cfg(target_os = "linux")]
 pub(crate) fn limit_tcp_backoff(socket: &std::net::TcpStream, most: std::time::Duration) {
     use std::os::fd::AsRawFd;

@@ -68,7 +68,7 @@ pub struct PrinterConfig {
     pub roll_metres: f64,
     /// The printer that takes its jobs while it is offline or stalled.
     pub fallback: Option<String>,
-    /// How long it must have been so.
+    /// How long the printer must have been offline or stalled before its fallback takes over.
     pub fallback_after: Duration,
     pub(crate) probe_interval: Option<Duration>,
     asks_status: bool,
@@ -135,8 +135,8 @@ impl PrinterConfig {
         &self.parsed
     }
 
-    /// The options with which a job prints that has these of its own. Those that the printer cannot
-    /// honour are left out, as they are when it prints.
+    /// The options in effect for a job whose own options are `job_options`. Those that the printer
+    /// cannot honour are left out, as they are when the job prints.
     pub fn options_for(&self, job_options: &OptionMap) -> Options {
         let parsed = self
             .parse_job_options(job_options)
@@ -193,7 +193,8 @@ impl PrinterConfig {
         if let Some(first) = job.moved_from() {
             recipe.heading += &format!("** For {first} **\n");
         }
-        // Where printers stand in for each other, the paper tells of every second start.
+        // If the job has moved or the printer has a fallback, a job that starts again says so on
+        // the paper.
         let is_marking = job.moves > 0 || self.fallback.is_some();
         if job.may_repeat || (is_marking && job.started.is_some()) {
             recipe.heading += "** POSSIBLE REPEAT **\n";

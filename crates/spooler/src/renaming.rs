@@ -44,8 +44,8 @@ impl Reconfiguration {
 }
 
 impl Spooler {
-    /// What the printer that had this name is called now, for a connection that has outlasted a
-    /// renaming. A name that is in use again stands for itself.
+    /// The present name of the printer that was called `name`, for a connection that has outlasted
+    /// a renaming. If a printer has that name again, it is returned unchanged.
     pub fn current_name(&self, name: &str) -> String {
         let new_name = lock(&self.0.new_names).get(name).cloned();
         match new_name {

@@ -144,7 +144,7 @@ fn test_page_heading(printer: &PrinterConfig, recipe: &Recipe) -> Vec<String> {
     heading
 }
 
-/// A job that has moved has ended for its former printer.
+/// Whether the job has ended, is forgotten, or has moved to another printer.
 fn has_ended(shared: &Shared, job: &Job) -> Result<bool, Error> {
     match lock(&shared.store).job(job.id) {
         Ok(now) => Ok(now.finished.is_some() || now.moves != job.moves),

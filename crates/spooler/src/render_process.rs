@@ -62,7 +62,7 @@ pub(crate) enum Extra {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Rendered {
     pub summary: Summary,
-    /// These two are empty unless they were asked for.
+    /// This and `explanation` are empty unless they were asked for.
     pub originals: Originals,
     #[serde(default)]
     pub explanation: String,
@@ -139,8 +139,8 @@ fn diagnose(output: &Output, limits: &Limits) -> Failure {
         _ if complaint.contains("overflowed its stack") => {
             "the document is nested too deeply to render".into()
         }
-        // A renderer that fails by itself says why. The status tells nothing, because on Windows
-        // whoever ends a process chooses its exit code.
+        // A renderer that fails by itself writes a message. The exit status proves nothing, because
+        // on Windows whoever ends a process chooses its exit code.
         _ if complaint.is_empty() => return Failure::Killed,
         _ => {
             tracing::warn!(status = %output.status, ?complaint, "the renderer failed");
@@ -259,7 +259,7 @@ fn render_heading(
     if recipe.heading.is_empty() {
         return Ok(Summary::default());
     }
-    // Only the options that say how the printer is spoken to hold for the heading too.
+    // The heading keeps only the options that choose which commands the printer is sent.
     recipe.options.retain(|name, _| {
         let is_setting = OptionSpec::find(name).is_some_and(|it| it.scope == OptionScope::Printer);
         is_setting || matches!(name.as_str(), "packing" | "text" | "columns")
@@ -311,7 +311,8 @@ mod tests {
         }
         for (code, complaint, words) in [
             (1, "thread panicked", "damaged"),
-            // A 32-bit program says this of 2 GiB or more, before it asks the system.
+            // A 32-bit program panics like this on an allocation of 2 GiB or more, before it asks
+            // the system.
             (1, "thread panicked: capacity overflow", "needs more than"),
             (OUT_OF_TIME, "", "takes longer"),
         ] {

@@ -26,7 +26,7 @@ pub(crate) struct Shared {
     pub queues: Mutex<HashMap<String, QueueThread>>,
     /// The present names of the printers that were renamed since the start, by their former ones.
     pub new_names: Mutex<HashMap<String, String>>,
-    /// The printers that take others' jobs at present, by those others.
+    /// Maps each printer that is taken over at present to the fallback that takes its jobs.
     pub takeovers: Mutex<HashMap<String, String>>,
     pub probes: Probes,
     pub renderings: Renderings,
@@ -34,7 +34,7 @@ pub(crate) struct Shared {
     pub housekeeping_wakeup: Arc<Wakeup>,
     /// Held while a preview is made, so that previews take turns.
     pub preview_turn: Mutex<()>,
-    /// The same for searches of a long history.
+    /// Held while a long history is searched, so that such searches take turns.
     pub search_turn: Mutex<()>,
     /// The job of each upload under way that is for a job that exists.
     pub receiving_jobs: Mutex<Vec<JobId>>,

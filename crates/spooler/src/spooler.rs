@@ -113,15 +113,16 @@ impl Spooler {
         Ok(self.with_progress(job))
     }
 
-    /// Some jobs.
+    /// The jobs that match `filter`.
     pub fn jobs(&self, filter: &JobFilter) -> Result<Vec<Job>, Error> {
         self.search_jobs(filter, &JobSearch::default())
     }
 
-    /// Those of some jobs that a search finds.
+    /// The jobs that match both `filter` and `search`.
     ///
-    /// With [`Settings::history_days`] the history can be too long for one list. A list then has at
-    /// most as many jobs as it could have without, and [`JobSearch::before`] leads on.
+    /// With [`Settings::history_days`] the history can be too long for one list. A list is then no
+    /// longer than the limits on the queue and the history together, and [`JobSearch::before`]
+    /// gives the next page.
     pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
         let (setup, mut filter) = (self.0.setup(), filter.clone());
         if setup.history_days > 0 {

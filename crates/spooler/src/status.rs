@@ -45,9 +45,9 @@ pub enum Reason {
     Xoff,
     /// CTS and DSR have both fallen.
     NoSignals,
-    /// It used to answer when it was asked for its state.
+    /// It has stopped answering the requests for its state.
     StoppedAnswering,
-    /// It used to confirm what it was sent.
+    /// It has stopped confirming what it is sent.
     StoppedConfirming,
 }
 

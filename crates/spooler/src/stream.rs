@@ -156,7 +156,7 @@ impl JobStream {
             match self.spooler.job(id) {
                 Ok(job) if job.finished.is_none() => break,
                 Ok(job) if job.state != JobState::Completed => _ = self.failed.get_or_insert(id),
-                // It ended long before anyone asked.
+                // The job has completed, or has left the history long before anyone asked.
                 Ok(_) | Err(Error::NoJob(_)) => {}
                 Err(error) => return Err(error),
             }

@@ -1,4 +1,4 @@
-//! How a worker thread is told that there may be work, without the teller knowing the worker.
+//! Wakes a worker thread when there may be work, without the caller knowing the worker.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
@@ -52,8 +52,8 @@ impl Wakeup {
         drop(woken.unwrap_or_else(PoisonError::into_inner));
     }
 
-    /// Sleeps for `time`, or until the stop. It is for a worker that is alone, since it can take
-    /// another's call.
+    /// Sleeps for `time`, or until the stop. Only a sole worker may use this, since it can swallow
+    /// a wake-up that another worker needs.
     pub fn sleep(&self, time: Duration) {
         let is_running = |state: &mut State| !state.is_stopped;
         let woken = self

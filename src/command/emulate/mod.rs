@@ -261,7 +261,8 @@ impl<'a> SerialLine<'a> {
         let stall = Duration::from_secs(self.args.stall_seconds.into());
         let mut replies = Vec::new();
         for (_, printer) in &mut self.printers {
-            // A printer that starts without paper must not answer its first request otherwise.
+            // The stall is set before the bytes arrive, so that a printer which starts without
+            // paper says so in its first answer.
             let is_stalled = self.stalled_at.is_some_and(|since| now < since + stall);
             match self.args.stall_cause {
                 StallCause::Paper => printer.set_stalled(now, is_stalled),

@@ -1,9 +1,10 @@
 //! The changes that the web page and the API may make to the configuration.
 //!
-//! A change is laid over the file's TOML, and the result is checked by the file's own rules. It is
-//! then put into force as a reload is, and stored, or taken back if that fails. Each stored change
-//! records what the file said at the time, and holds only while the file still says that. So the
-//! later change wins without any clock.
+//! A change is laid over the file's TOML, and the result is checked by the file's own rules. The
+//! change is then put into force as in a reload, and stored. If storing fails, it is taken back.
+//!
+//! Each stored change records what the file said at the time, and holds only while the file still
+//! says that. So the later change wins without any clock.
 
 use std::sync::atomic::Ordering;
 

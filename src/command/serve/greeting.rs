@@ -67,7 +67,7 @@ pub(super) fn greet(
     if std::env::var_os("JOURNAL_STREAM").is_some() && !out.is_terminal() {
         return writeln!(out, "To add a printer, run `sudo dotline setup`.");
     }
-    // The same goes for the log of a container, whose first process this then is.
+    // Others can often read a container's log too. In a container, this is process 1.
     if std::process::id() == 1 && !out.is_terminal() {
         return writeln!(
             out,

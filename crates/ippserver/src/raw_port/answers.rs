@@ -1,11 +1,13 @@
 //! The answers to a till's requests, in the order and at the time at which a printer gives them.
 //!
-//! The answer by what the printer is, with python-escpos's `is_online()` and `paper_status()`:
+//! The last two columns show what python-escpos makes of each answer.
 //!
-//! - Ready: Online, with paper; `True`, 2
-//! - Ready, with at most 10% of its roll by count or sensor: Online, paper near its end; `True`, 1
-//! - Stalled: Offline, out of paper; `False`, 0
-//! - Paused, offline, or stalled though it reports paper: Offline; `False`, 2
+//! | The printer is | Answer | `is_online()` | `paper_status()` |
+//! |---|---|---|---|
+//! | Ready | Online, with paper | `True` | 2 |
+//! | Ready, with at most 10% of its roll by count or sensor | Online, paper low | `True` | 1 |
+//! | Stalled | Offline, out of paper | `False` | 0 |
+//! | Paused, offline, or stalled though it reports paper | Offline | `False` | 2 |
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -16,8 +18,8 @@ use dotline_spooler::{Error, JobId, JobStream};
 use super::requests::Question;
 use crate::till_status::{TillStatus, bits};
 
-/// How often it is looked whether a till's jobs have printed, and whether the printer's state has
-/// changed.
+/// The intervals between checks of whether a till's jobs have printed, and of whether the printer's
+/// state has changed.
 const CONFIRMATION_LOOK: Duration = Duration::from_millis(40);
 const STATUS_LOOK: Duration = Duration::from_millis(250);
 
@@ -41,7 +43,7 @@ pub(super) fn real_time(scanner: &RawScanner, request: &[u8], status: TillStatus
 /// The questions of one connection that wait for their turn.
 #[derive(Default)]
 pub(super) struct Questions {
-    /// Each with the last job that came before it.
+    /// Each question, with the last job that came before it.
     waiting: VecDeque<(Question, Option<JobId>)>,
     /// The automatic status that was sent last, while the till wants to hear of changes.
     reported: Option<[u8; 4]>,
@@ -101,7 +103,8 @@ impl Questions {
     }
 }
 
-/// dotline does not claim to be an Epson, so that a till keeps to the commands that all share.
+/// The answer to `GS I`. dotline does not claim to be an Epson, so that a till keeps to the
+/// commands that all makers share.
 fn identity(number: u8, model: &Model) -> Vec<u8> {
     /// The number of the TM-T88, which most makers give, and the bit for a cutter.
     const MODEL: u8 = 0x20;

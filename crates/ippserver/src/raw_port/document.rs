@@ -1,7 +1,7 @@
-//! Telling where a document ends, while its connection stays open and may send more.
+//! Detects where a document ends, while its connection stays open and may send more.
 //!
-//! A pause alone says nothing about that, since the network can stall anywhere. Nor is all that
-//! follows a file's end something new: PDFs are updated there, and cameras keep their notes there.
+//! A pause alone does not mark the end, since the network can stall anywhere. And the bytes after a
+//! file's end may still belong to it: PDFs are updated there, and cameras keep their notes there.
 
 use dotline_raster::has_signature;
 
@@ -15,8 +15,8 @@ const JUDGED_BYTES: usize = 32;
 const PADDING: &[u8] = b"\r\n\0\x04\x1a";
 /// Drivers also wrap a file in the job language PJL, which starts like this.
 const PJL: &[u8] = b"\x1b%-12345X";
-/// How the files start whose end is not looked for, and which hold no lines of text: TIFF, binary
-/// PNM, page raster and gzip.
+/// The signatures of the binary formats whose end is not looked for: TIFF, binary PNM, page raster
+/// and gzip.
 const ENDLESS_BINARIES: [&[u8]; 11] = [
     b"II",
     b"MM",
@@ -86,7 +86,8 @@ impl Document {
         }
     }
 
-    /// Takes its own from the start of `bytes`. With `are_last`, it does not wait for more.
+    /// Takes the bytes that belong to the document from the start of `bytes`. With `are_last`, it
+    /// does not wait for more.
     pub fn take(&mut self, bytes: &[u8], are_last: bool) -> Taken {
         if self.outline.is_at_end() {
             let padding = bytes.iter().take_while(|byte| PADDING.contains(byte));
@@ -130,7 +131,7 @@ impl Document {
         if has_signature(start) {
             return None;
         }
-        // A text may be shorter than what is judged, and another file may follow it.
+        // A text may be shorter than the bytes that are judged, and another file may follow it.
         let is_over =
             |&at: &usize| starts_command(start[at]) || starts_document(&bytes[at..]) == Some(true);
         if let Some(end) = (0..start.len()).find(is_over) {

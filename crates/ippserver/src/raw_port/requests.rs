@@ -62,8 +62,9 @@ fn is_preparation(token: RawToken, command: &[u8]) -> bool {
     command == b"\x1b@" || (token == RawToken::Setting && matches!(command.len(), 2 | 3))
 }
 
-/// The commands that `bytes` start with, up to the last request before anything to print. If there
-/// is nothing to print, and the till makes requests at all, those are all of them.
+/// The requests, greetings and preparations that `bytes` start with. If something to print follows,
+/// the list ends at the last request before it. Otherwise it has every command, or none if the till
+/// has never made a request.
 pub(super) fn leading(scanner: RawScanner, bytes: &[u8], has_requested: bool) -> Vec<Vec<u8>> {
     let (mut idle, mut up_to_request) = (Vec::new(), 0);
     for (token, command) in commands(scanner, bytes) {

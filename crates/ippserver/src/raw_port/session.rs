@@ -18,7 +18,7 @@ const RETRY: Duration = Duration::from_millis(500);
 /// So much may wait in memory for room in the spooler. After that the client is no longer read, and
 /// so has to wait.
 const MOST_WAITING_BYTES: usize = 64 << 10;
-/// What a question that waits for its answer counts towards that.
+/// How many bytes each unanswered question counts towards [`MOST_WAITING_BYTES`].
 const QUESTION_BYTES: usize = 16;
 
 pub(super) enum Event {
@@ -326,7 +326,8 @@ impl Session {
         match error {
             Error::QueueFull(_) | Error::SpoolFull(_) if !is_writing => true,
             Error::SpoolFull(_) | Error::DiskFull => {
-                // Large parts that are half stored would wait for each other's room for ever.
+                // A part too large to have a copy is not retried. Such parts would stay half
+                // stored, and wait for each other's room for ever.
                 let Some(copy) = self.part_copy.as_mut().map(std::mem::take) else {
                     return false;
                 };
@@ -378,7 +379,8 @@ impl Session {
         self.is_reading = false;
     }
 
-    /// A till that waits for an answer would take any letter for a confirmation.
+    /// Sends the client a message, unless it has asked a question: a till that waits for an answer
+    /// would take any letter for a confirmation.
     fn tell(&mut self, message: &str) {
         if !self.splitter.has_asked {
             self.answer.extend(message.bytes().chain([b'\n']));

@@ -28,7 +28,7 @@ const PART_TIME: Duration = Duration::from_secs(2);
 const UNENDED_PART_TIME: Duration = Duration::from_secs(5);
 /// A receipt with pictures can take long over a slow link, and other jobs should stay out of it.
 const PICTURE_PART_TIME: Duration = Duration::from_secs(60);
-/// A document that surely lacks its end is waited for so many times the idle limit.
+/// A document that surely lacks its end is waited for this many times as long as the idle limit.
 const UNFINISHED_DOCUMENT_IDLES: u32 = 10;
 /// How many bytes are enough to tell a document's format.
 const HEAD_BYTES: usize = 4096;
@@ -53,7 +53,7 @@ pub(super) enum Step {
     TakeBack(u64),
     Flush(JobKind),
     TearOff(JobKind),
-    /// This one is for the connection itself, which answers in its turn.
+    /// A question for the connection itself to answer, in its turn. The job stream never sees it.
     Ask(Question),
 }
 
@@ -189,7 +189,7 @@ impl Splitter {
         self.pass_time(now)
     }
 
-    /// Tells a document of a pause, also one that is too short to have been judged yet.
+    /// Notes a pause in the present document, even if too little of it has come to be judged yet.
     fn note_pause(&mut self) -> Result<(), Halt> {
         if matches!(self.part, Part::Undecided) && has_signature(&self.head()) {
             self.decide()?;
@@ -255,7 +255,7 @@ impl Splitter {
 
     /// The client has closed the connection, so all that it sent prints.
     pub fn close(&mut self) -> Result<(), Halt> {
-        // A till may put back the settings that it has changed.
+        // The settings that a till restores after its raw job are sent to the printer too.
         let has_printed_raw = self.language == Some(Language::Raw);
         if has_printed_raw && matches!(self.part, Part::Undecided) && !self.preparations.is_empty()
         {
@@ -289,8 +289,8 @@ impl Splitter {
         Ok(())
     }
 
-    /// Moves the unread bytes into parts, as far as their kind can be told. `now` is when the last
-    /// of them came. With `are_last`, a part that has begun waits for no more to judge them by.
+    /// Moves the unread bytes into parts, as far as their kind can be recognised. `now` is when the
+    /// last of them came. With `are_last`, a part that has begun does not wait for more bytes.
     fn read(&mut self, now: Duration, are_last: bool) -> Result<(), Halt> {
         while !self.unread.is_empty() {
             match &mut self.part {
@@ -485,7 +485,8 @@ impl Splitter {
         }
         match intake::kind(without_framing(head), Declared::LikelyRaw, self.takes_raw) {
             JobKind::Raw if self.takes_raw => Ok(Some(Language::Raw)),
-            // A till that has been answered like this cannot be told a reason.
+            // A till that has asked a question cannot be sent the reason for a refusal, so its
+            // bytes print as plain text.
             JobKind::Raw if self.has_asked => Ok(Some(Language::PlainText)),
             JobKind::Raw => Err(Halt::RawRefused),
             _ if looks_like_utf_16(head) => Ok(None),
@@ -514,7 +515,8 @@ impl Splitter {
             // Plain text is printed without the sender's commands, but it ends where the sender
             // would have it cut.
             Some(RawToken::Cut) if language == Language::PlainText => self.held.clear(),
-            // The renderer refuses a file that starts with a reset, as a driver's output.
+            // A reset is dropped, since the renderer refuses a text that starts with one as a
+            // driver's output.
             Some(_)
                 if language == Language::PlainText
                     && self.held == RESET

@@ -139,8 +139,9 @@ pub(super) fn without_framing(head: &[u8]) -> &[u8] {
     }
 }
 
-/// Whether `head` is UTF-16 without a byte order mark. It has single NULs, where padding has runs
-/// of them. So have commands, and only the text before the first of those is judged.
+/// Whether `head` is UTF-16 without a byte order mark. UTF-16 has single NULs, where padding has
+/// runs of them. Commands have single NULs too, so only the text before the first command is
+/// judged.
 pub(super) fn looks_like_utf_16(head: &[u8]) -> bool {
     let is_command = |two: &[u8]| starts_command(two[0]) && two[1].is_ascii_graphic();
     let head = &head[..head.windows(2).position(is_command).unwrap_or(head.len())];

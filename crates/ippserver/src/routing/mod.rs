@@ -1,4 +1,4 @@
-//! Takes each HTTP request through the checks that all must pass, and then to IPP or the web face.
+//! Takes each HTTP request through the checks that all must pass, and then to `ipp` or `web`.
 
 mod cors;
 

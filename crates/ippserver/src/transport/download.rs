@@ -20,7 +20,7 @@ const WAITING_CHUNKS: usize = 2;
 
 type Writer = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
 
-/// What writes the body of the answer that carries this.
+/// A response extension that holds the function which writes the body.
 #[derive(Clone)]
 struct Pending(Arc<Mutex<Option<Writer>>>);
 
@@ -49,7 +49,7 @@ pub(crate) fn attachment(
     response
 }
 
-/// Gives an answer the body that is sent. That of an [`attachment`] begins to be written.
+/// Gives a response the body that is sent. For an [`attachment`], this starts its writer.
 pub(crate) fn with_body(mut response: Response) -> hyper::Response<Either<Full<Bytes>, Chunks>> {
     let pending = response.extensions_mut().remove::<Pending>();
     let Some(write) = pending.and_then(|pending| crate::lock(&pending.0).take()) else {

@@ -205,7 +205,8 @@ pub(super) fn ports(client: &Client) -> Result<Vec<Port>> {
 pub(super) fn change_server(call: &mut Call) -> Result<api::Server> {
     let editor = editor(call.client)?;
     let change: ServerChange = body(call, r#"{"loopback_only": false}"#)?;
-    // With two at once, a refusal of the second would leave the first changed.
+    // Only one setting may change at a time, since a refusal of a second would leave the first
+    // changed.
     match (
         change.loopback_only,
         change.announce_mopria,

@@ -19,7 +19,7 @@ fn moment(text: &str, time_of_day: Time) -> Option<SystemTime> {
         Err(_) => {
             let date = Date::strptime("%Y-%m-%d", text).ok()?;
             let local = date.to_datetime(time_of_day);
-            // The last day that can be written ends after the last timestamp.
+            // The end of the last valid date lies beyond the greatest timestamp, so it is clamped.
             let timestamp = TimeZone::system().to_timestamp(local);
             timestamp.unwrap_or(if date.year() > 0 {
                 Timestamp::MAX

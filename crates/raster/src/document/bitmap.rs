@@ -55,7 +55,8 @@ impl Bitmap {
         }
     }
 
-    /// As the option `background` says. A picture that fits the head is meant as it is.
+    /// Clears the background as the option `background` says. A picture that fits the head is left
+    /// as it is.
     pub fn without_background(mut self, head: &Head, options: &Options) -> Self {
         let width_in_dots = self.plane.width as f64 * self.pixel.width / head.dot_width_mm;
         if options.background == Background::Keep || width_in_dots.round() <= head.dots as f64 {

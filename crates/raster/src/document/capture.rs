@@ -32,7 +32,7 @@ const MARGIN: f64 = 4.0;
 /// A page, or a stretch of a long one, as analysis sees it.
 pub(crate) struct Section {
     pub analysis: Analysis,
-    /// In the pixels that were analysed.
+    /// The section's glyphs, positioned in the pixels that were analysed.
     pub glyphs: Vec<Glyph>,
     /// The millimetres of the page for a pixel of the scan.
     pub pixel_mm: f64,
@@ -48,7 +48,7 @@ impl Section {
         }
     }
 
-    /// The shading that singles nothing out, in the page's millimetres.
+    /// The areas of shading that highlight nothing, in the page's millimetres.
     pub fn plain_shading(&self) -> Vec<Rect> {
         let scan = &self.analysis.scan;
         let is_plain = |area: &Rect| {
@@ -78,7 +78,7 @@ impl Section {
 
 /// Gives the inked part of a page, one section after another.
 pub(crate) struct Capture {
-    /// The whole of it. Its rows shrink as sections are taken.
+    /// A view of the inked part of the page. Its rows shrink as sections are taken.
     view: View,
     section_rows: usize,
     glyphs: Vec<Glyph>,
@@ -86,7 +86,7 @@ pub(crate) struct Capture {
     /// The size of the page's own pixels, if it is made of pixels.
     source_pixel_mm: Option<f64>,
     has_true_size: bool,
-    /// Those of the sections so far, in millimetres of the page.
+    /// The codes found in the sections so far, in millimetres of the page.
     codes: Vec<Code>,
 }
 
@@ -106,7 +106,7 @@ impl Capture {
             .sqrt()
             .min(MOST_COLUMNS / ink.width());
         let scale = match (survey.pixel_mm, survey.text) {
-            // A whole number of the page's own pixels to one keeps them sharp.
+            // Scaling the page's own pixels by a whole ratio keeps them sharp.
             (Some(pixel), _) => {
                 1.0 / pixel
                     / (1.0 / pixel / finest)

@@ -14,12 +14,12 @@ const GUESSED_DOS: [&str; 4] = ["cp437", "cp850", "cp852", "cp858"];
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CodePage {
     Standard(&'static encoding_rs::Encoding),
-    /// One of DOS that the Encoding Standard lacks, by its name and its number.
+    /// A DOS code page that the Encoding Standard lacks, by its name and its number.
     Dos(&'static str, u16),
 }
 
 impl CodePage {
-    /// The one that an option's value or an XML declaration names.
+    /// The code page that an option's value or an XML declaration names.
     pub fn named(label: &str) -> Option<Self> {
         let label = crate::options::Encoding::of_label(label)?.name()?;
         match label.strip_prefix("cp") {
@@ -35,7 +35,7 @@ impl CodePage {
         }
     }
 
-    /// The characters, and whether some bytes were none.
+    /// Returns the decoded text, and whether some bytes were invalid.
     pub fn decode(self, bytes: &[u8]) -> (String, bool) {
         match self {
             Self::Standard(encoding) => {
@@ -68,7 +68,7 @@ impl CodePage {
         let first = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
         let rest = &bytes[first.saturating_sub(16)..];
         let sample = &rest[..rest.len().min(JUDGED_BYTES)];
-        // A log's only letters beside ASCII are often its units, which the detector makes nothing of.
+        // A log's only non-ASCII characters are often its units, which the detector cannot use.
         let western = Self::Standard(encoding_rs::WINDOWS_1252);
         let dos = GUESSED_DOS.into_iter().filter_map(Self::named);
         let others = [western].into_iter().chain(dos);
@@ -115,9 +115,9 @@ impl CodePage {
     }
 }
 
-/// The logarithm of the chance of the characters beside ASCII, up to a constant for each.
+/// The log-likelihood of the non-ASCII characters as Russian, up to a constant for each.
 fn russian_likelihood(text: &str) -> f64 {
-    /// How many of a thousand letters are each of those from а to я, roughly.
+    /// The rough frequency of each letter from а to я, per thousand letters.
     const SHARES: [u8; 32] = [
         80, 16, 45, 17, 30, 85, 9, 16, 74, 12, 35, 44, 32, 67, 110, 28, 47, 55, 63, 26, 3, 10, 5,
         14, 7, 4, 1, 19, 17, 3, 6, 20,
@@ -136,7 +136,7 @@ fn russian_likelihood(text: &str) -> f64 {
 /// the web does not. Other code pages use the same bytes, but break the rules of spelling.
 fn is_half_width_katakana(sample: &[u8]) -> bool {
     let is_kana = |c: char| ('ｦ'..='ﾟ').contains(&c);
-    // A few lines tell, and looking a kanji up is slow.
+    // A few lines are enough to decide, and looking a kanji up is slow.
     let start = &sample[..sample.len().min(2048)];
     let text = encoding_rs::SHIFT_JIS.decode_without_bom_handling(start).0;
     let characters: Vec<char> = format!("  {text} ").chars().collect();
@@ -164,8 +164,8 @@ fn is_half_width_katakana(sample: &[u8]) -> bool {
         faults += usize::from(!is_well_placed);
         marks += usize::from(is_well_placed && matches!(c, 'ﾞ' | 'ﾟ' | 'ｧ'..='ｯ'));
     }
-    // Chinese and Korean take two bytes for a character, and Cyrillic and Greek capitals have none
-    // of the early letters.
+    // Chinese and Korean take two bytes for a character, so their runs have even lengths. Cyrillic
+    // and Greek capitals never decode as the early kana, up to `ｿ`.
     let least_marks = if has_odd_run { 1 } else { 3 };
     kana >= 6 && marks >= least_marks && 5 * early >= kana && 40 * faults <= kana
 }
@@ -198,7 +198,7 @@ fn has_only_units(text: &str) -> bool {
     })
 }
 
-/// The number of characters that nobody would have written between their neighbours.
+/// The number of characters that are implausible between their neighbours.
 fn oddities(text: &str) -> usize {
     let characters: Vec<char> = format!("  {text} ").chars().collect();
     let is_odd = |around: &&[char]| is_odd(around[0], around[1], around[2], around[3]);

@@ -32,7 +32,7 @@ pub(crate) fn decode(bytes: &[u8], given: Option<CodePage>, model: Option<&Model
 fn has_controls_in_characters(bytes: &[u8], stripped: &Stripped, given: Option<CodePage>) -> bool {
     let marks: [&[u8]; 3] = [b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"];
     let is_wide = |encoding| given == Some(CodePage::Standard(encoding));
-    // The parameters of a short text can be NULs enough to look like UTF-16.
+    // In a short text, the NULs among command parameters can be enough to look like UTF-16.
     let nuls_left = stripped.bytes.iter().filter(|&&byte| byte == 0).count();
     marks.iter().any(|mark| bytes.starts_with(mark))
         || [UTF_16LE, UTF_16BE, ISO_2022_JP].into_iter().any(is_wide)
@@ -67,8 +67,8 @@ fn in_chosen_code_pages(stripped: &Stripped) -> Option<Text> {
     })
 }
 
-/// A byte-order mark decides the encoding, then an XML declaration, then the `given` one. Without
-/// any of them it is told from the bytes.
+/// A byte-order mark decides the encoding, then an XML declaration, then `given`. Without any of
+/// them, the encoding is detected from the bytes.
 pub(crate) fn characters_of(bytes: &[u8], given: Option<CodePage>) -> Option<Text> {
     let read = |code_page: CodePage, bytes: &[u8]| {
         let (characters, has_errors) = code_page.decode(bytes);

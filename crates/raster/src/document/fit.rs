@@ -1,8 +1,8 @@
-//! Crops each page to its ink and scales it as a whole.
+//! Crops each page to its ink and scales it as a whole, by these rules:
 //!
 //! - A page made for the roll, up to 13 mm wider than the printer can print, keeps its true size
 //!   and its positions. If something would be lost at the side, the page is moved, or else shrunk.
-//!   A blank of over 5 cm is shortened to that, unless you ask for `print-scaling=none`.
+//!   A blank of over 5 cm is shortened to 5 cm, except under `print-scaling=none`.
 //! - Any other page is cropped and centred, and shrunk only if it must be. Pages of one size share
 //!   one scale, and blank gaps are shortened to 10 mm.
 //! - Text on shading prints black on white, except under `layout=page`, on a black ground, and in a
@@ -34,14 +34,15 @@ const ROLL_MARGINS_MM: f64 = 13.0;
 /// Page sizes are rounded to points or pixels; ink that is too wide by so little is not worth
 /// resampling.
 const ROUNDING_MM: f64 = 0.04;
-/// The size that a rescue brings small text to.
+/// The size to which small text is enlarged.
 const RESCUED_TEXT_PT: f64 = 9.0;
-/// A page is rescued, or parted from its header and footer, only if that makes it this much larger.
+/// A page is enlarged for its small text, or split from its header and footer, only if that makes
+/// it at least this much larger.
 const LEAST_GAIN: f64 = 1.2;
 /// What is left of a long blank gap.
 const LONGEST_GAP_MM: f64 = 10.0;
-/// The same on a page that was made for the roll. This is room to sign or to stamp, and a longer
-/// blank is only the rest of the page, down to a browser's footer.
+/// What is left of a long blank gap on a page made for the roll. This is room to sign or to stamp;
+/// a longer blank is only the rest of the page, down to a browser's footer.
 const LONGEST_GAP_IN_PLACE_MM: f64 = 50.0;
 
 /// The side of an image's pixel. A draft's dots are stretched, and its pictures stay the size they
@@ -222,7 +223,7 @@ impl Fit {
             scale / self.head.dot_height_mm,
         );
         let dots = self.head.dots as f64;
-        // A whole number of dots keeps pixels, and what an author has put on the dot grid, sharp.
+        // Shifting by whole dots keeps pixels sharp, and also art that is aligned to the dot grid.
         let centred = (dots / 2.0 - middle * scale.x + 0.25).floor();
         let (least, most) = (-span.x0 * scale.x, dots - span.x1 * scale.x);
         let left = if least <= most + 1.0 {

@@ -1,7 +1,7 @@
-//! The bundled font, and the machine's own, which are listed only once a document needs one.
+//! The bundled font, and the machine's own fonts.
 //!
-//! The 14 standard PDF fonts are built in. The machine's fonts are opened only for a font that is
-//! named but not embedded, or a character that the bundled font lacks.
+//! The 14 standard PDF fonts are built in. The machine's fonts are listed and opened only once a
+//! document names a font that it does not embed, or has a character that the bundled font lacks.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
@@ -101,10 +101,11 @@ impl Face {
         Self::with_all(&[c])
     }
 
-    /// The same for several characters. Outlines print better than a font of coloured pictures.
+    /// A face that has all of `characters`. Outline fonts are preferred to colour fonts, because
+    /// they print better.
     pub fn with_all(characters: &[char]) -> Option<Self> {
-        // A script's characters come in crowds, and opening every installed font for each of them
-        // is slow.
+        // A document usually has many characters of one script, and opening every installed font
+        // for each of them is slow.
         static FOUND: Mutex<Vec<fontdb::ID>> = Mutex::new(Vec::new());
         if has_all(BUNDLED, 0, characters) {
             return Some(Self::Bundled);

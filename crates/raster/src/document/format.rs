@@ -1,4 +1,4 @@
-//! Tells a document's format from its content. Names and declared types are too often wrong.
+//! Detects a document's format from its content. Names and declared types are too often wrong.
 
 use image::ImageFormat;
 
@@ -79,7 +79,8 @@ const AS_PDF: &str = "save or print it as PDF";
 const AS_RAW: &str =
     "use a driverless or PDF driver, or send it as a raw job if it is in this printer's language";
 
-/// What people try to print and dotline cannot draw: how it starts, its name and the remedy.
+/// Formats that people try to print and dotline cannot draw: the signature, the name and the
+/// remedy.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"%!", "PostScript", AS_PDF),
     (b"\x04%!", "PostScript", AS_PDF),

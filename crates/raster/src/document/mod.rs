@@ -77,14 +77,14 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// Opens a file and tells its format from its content.
+    /// Opens a file and detects its format from its content.
     pub(crate) fn open(path: &Path, limits: &Limits) -> Result<Self, Error> {
         Self::new(Input::open(path, limits)?, &Options::default(), None)
     }
 
-    /// The same for a job whose model and `options` tell how its text is to be read.
+    /// Like [`Self::open`], but the job's model and `options` decide how a text is read.
     ///
-    /// A file from CUPS may hold several documents, and texts that it has made PDFs of.
+    /// A file from CUPS may hold several documents, and texts that CUPS has turned into PDFs.
     pub(crate) fn open_for(
         path: &Path,
         model: &Model,

@@ -76,7 +76,7 @@ fn survey_ahead(
         let survey = page.survey()?;
         mm_left -= least_length_mm(&survey, press.head);
         surveys.push(survey);
-        // Only an error ends a visit.
+        // Returning an error is the only way to end a visit early.
         if mm_left < 0.0 {
             return Err(Error::PaperLimit(metres));
         }

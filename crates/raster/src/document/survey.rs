@@ -18,7 +18,8 @@ const EDGES_TO_A_SPECK: usize = 16;
 /// Browsers put their header and footer within this distance of the paper's edge.
 const MARGIN_MM: f64 = 13.0;
 const RUNNING_LINE_MM: f64 = 5.0;
-/// The same line on a page that has been shrunk, margins and all, into the middle of another.
+/// The tallest header or footer line on a page that has been shrunk, margins and all, into the
+/// middle of another.
 const SHRUNK_RUNNING_LINE_MM: f64 = 1.5;
 /// Ink that is further apart than this along a header belongs to two of its fields.
 const FIELD_GAP_MM: f64 = 6.0;
@@ -41,11 +42,11 @@ pub(crate) struct Survey {
     /// The fields of a lone line at the top, from left to right.
     pub header: Vec<Rect>,
     pub footer: Vec<Rect>,
-    /// Known only where the format tells it.
+    /// The usual size and direction of the text, if the format provides them.
     pub text: Option<UsualText>,
     /// The size of a pixel, if the page is made of pixels.
     pub pixel_mm: Option<f64>,
-    /// A picture takes much of the page, and may hold more text than the format tells of.
+    /// A picture takes much of the page, and may hold text that the format does not list.
     pub has_large_picture: bool,
     /// It has no picture, no font of bars, and too few shapes for a barcode.
     pub is_only_text: bool,
@@ -65,7 +66,7 @@ pub(crate) struct Survey {
 #[derive(Clone, Copy)]
 pub(crate) struct UsualText {
     pub points: f64,
-    /// Brings them upright.
+    /// The turn that brings the characters upright.
     pub turn: Turn,
 }
 

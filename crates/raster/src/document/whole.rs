@@ -27,9 +27,9 @@ pub(crate) struct WholePage<'a> {
     /// The height that the usual capitals have on the roll, if it is known.
     pub text_size: Option<f64>,
     pub has_label: bool,
-    /// Those of the sections that were analysed.
+    /// The series of the sections that were analysed.
     pub series: Vec<Series>,
-    /// The shading that they show to mean nothing, in millimetres.
+    /// The shading that analysis has found to carry no meaning, in millimetres.
     pub plain_shading: Vec<Rect>,
 }
 
@@ -87,7 +87,7 @@ impl WholePage<'_> {
             failures: Vec::new(),
         };
         press.print_fitted(fitted, |view, out| painter.paint(view, out))?;
-        // At its true size, a code that cannot be read is as good as its author made it.
+        // An obscured code at its true size prints as its author made it, so it gets no warning.
         if fitted.scale == 1.0 {
             painter.failures.retain(|code| !code.symbol.is_obscured());
         }

@@ -14,7 +14,7 @@ const LINE_DOTS: usize = 576;
 const TAB_DOTS: usize = 8 * CELL_DOTS;
 /// Repeated, these make a rule or lead the eye to an amount.
 const LEADERS: &str = ".-_=*~─━═";
-/// So many of them are kept, which still look like a leader.
+/// A shortened leader keeps this many characters, which still look like a leader.
 const SHORTEST_LEADER: usize = 3;
 
 /// A letter with its marks, or a blank.

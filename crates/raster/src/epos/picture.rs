@@ -37,7 +37,7 @@ impl Picture {
         let data = STANDARD_NO_PAD.decode(digits);
         let mut data = data.map_err(|_| element.refuse("that is not Base64"))?;
 
-        // Epson fills each row up to a whole byte. Odoo does not, which the length tells.
+        // Epson pads each row to a whole byte and Odoo does not. The data's length shows which.
         let mut row_bits = (width * bits).next_multiple_of(8);
         let length = |row_bits: usize| (row_bits as u64 * height as u64).div_ceil(8);
         if data.len() as u64 != length(row_bits) {

@@ -11,7 +11,8 @@ use crate::{Error, text};
 
 /// A document's lines are held in memory, and so many of them are far more than any roll takes.
 const MOST_ITEMS: usize = 100_000;
-/// `repeat` can also mean "until someone comes", which other buzzers do not know.
+/// The most beeps of one `sound` element. `repeat="0"` means "until someone comes", which other
+/// buzzers cannot do, so it gives this many too.
 const MOST_BEEPS: usize = 9;
 const WIDEST: usize = 65_535;
 
@@ -20,7 +21,7 @@ const ALIGNS: &[(&str, Align)] = &[
     ("center", Align::Centre),
     ("right", Align::Right),
 ];
-/// Whether each is one of the small fonts.
+/// Each font's name, and whether it is one of the small fonts.
 const FONTS: &[(&str, bool)] = &[
     ("font_a", false),
     ("font_b", true),
@@ -30,7 +31,7 @@ const FONTS: &[(&str, bool)] = &[
     ("special_a", false),
     ("special_b", true),
 ];
-/// Whether each leaves ink. There is only one colour here.
+/// Each colour's name, and whether it leaves ink. All ink prints in one colour.
 const COLOURS: &[(&str, bool)] = &[
     ("none", false),
     ("color_1", true),
@@ -133,7 +134,7 @@ impl Reader {
             "lang font smooth dw dh width height reverse ul em color x y align rotate linespc",
         )?;
         element.switch("smooth")?;
-        // This counts only on a page, which is refused.
+        // `y` matters only in page mode, which is refused, so its value is only checked.
         element.number("y", 0..=WIDEST)?;
         let doubled = |name| Ok::<_, Error>(element.switch(name)?.map(|is| 1 + usize::from(is)));
         let look = &mut self.look;

@@ -98,7 +98,7 @@ impl Element<'_, '_> {
         refuse(format!("has a <{}> {problem}", quoted(self.name())))
     }
 
-    /// Refuses any attribute that is not among these names, which spaces part.
+    /// Refuses any attribute that is not in `names`, a list separated by spaces.
     pub fn allow(&self, names: &str) -> Result<(), Error> {
         for attribute in self.0.attributes() {
             let is_known = names.split(' ').any(|name| name == attribute.name());

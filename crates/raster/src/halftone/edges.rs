@@ -1,4 +1,4 @@
-//! Tells line art from tone by each dot's neighbours, and gives line art its dots.
+//! Separates line art from tone by each dot's neighbours, and thresholds the line art.
 //!
 //! Every step is one loop without branches over a whole band, which the compiler turns into vector
 //! code. Only a band with tone is also searched for its [`shapes`].
@@ -189,9 +189,10 @@ impl Edges {
         }
     }
 
-    /// Tone is where paper is further off than inside any letter: all around, or along a table's
-    /// shaded row. Among the highlights of a photograph, and in a shadow, a small smooth patch is
-    /// enough. Leaves these seeds in the first spare plane, and tells whether there are any.
+    /// Finds the seeds of tone: dots that are further from paper than any dot inside a letter,
+    /// either all around or along a table's shaded row. Among the highlights of a photograph, and
+    /// in a shadow, a small smooth patch is enough. Leaves the seeds in the first spare plane, and
+    /// returns whether there are any.
     fn find_seeds(&mut self, noise: &[u8], stride: usize) -> bool {
         let count = noise.len();
         let [seeds, rows, spare] = self.spare.each_mut().map(|plane| &mut plane[..count]);
@@ -245,7 +246,7 @@ impl Edges {
             lightest_13: &self.lightest_13,
             darkest_3: &self.darkest_3,
         };
-        // Seven dots further on is the edge of the area that a seed lies in.
+        // A seed lies up to seven dots inside its area, so it is grown by that much.
         let mut grow = |seeds: &[u8], tone: &mut [u8]| {
             spread(seeds, tone, spare, 1, stride, u8::max);
             spread(tone, near, spare, 2, stride, u8::max);
@@ -276,7 +277,8 @@ impl Edges {
             .map(|plane| &mut plane[stride..][..count]);
         let black = &mut self.verdicts[stride..][..count];
         threshold(cross, planes, black, pale);
-        // Where a pale line meets a black one, the black would outshine its last dot.
+        // Where a pale line meets a black one, thresholding against the black would drop the pale
+        // line's last dot.
         if any(pale) {
             spread(pale, near, spare, 1, stride, u8::max);
             for ((black, &near), &grey) in black.iter_mut().zip(&*near).zip(&greys[stride..]) {

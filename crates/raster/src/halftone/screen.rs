@@ -12,7 +12,7 @@ pub(super) enum Method {
     Threshold,
     /// Bayer's matrix of 8 by 8.
     Ordered,
-    /// Floyd and Steinberg's, back and forth.
+    /// Floyd-Steinberg error diffusion, with rows scanned in alternating directions.
     Diffused,
 }
 
@@ -74,8 +74,8 @@ impl Screen {
 
     fn diffuse(&mut self, greys: &[u8], verdicts: &mut [u8]) {
         let backwards = self.y.is_multiple_of(2);
-        // For the next dot of this row, and so far for the dots below the last one and below this
-        // one.
+        // The error carried to the next dot of this row, and the errors gathered so far for the
+        // dots below the previous dot and below this one.
         let (mut ahead, mut below_last, mut below) = (0, 0, 0);
         for step in 0..greys.len() {
             let x = if backwards {

@@ -7,8 +7,8 @@ use dotline_reflow::{Component, FAINTEST, Plane};
 
 use super::edges::{NOISY, SHADOW, SMOOTH};
 
-/// No letter has this many dots side by side, unless it is broad enough for the screen. Rules,
-/// shaded rows and shadows have.
+/// A run of this many dots belongs to a rule, a shaded row or a shadow. No letter has one, unless
+/// it is broad enough to be dithered.
 const LONGEST_RUN_DOTS: u32 = 100;
 /// Shapes are lettering if less than this share of their dots lies deep inside. That holds for
 /// strokes of up to about 2 mm, below which a sparse screen shows no outline.
@@ -27,7 +27,7 @@ const COVERED_SHARE_OF_BAND: f64 = 0.75;
 const LONGEST_TIP_DOTS: f64 = 24.0;
 /// The edge of a fill lies at most this many steps, across and down, from its broad dots.
 const EDGE_DOTS: usize = 4;
-/// So many greys side by side may be a shape. The soft edges of a thin black line give only two.
+/// A run of this many grey dots may be a shape. The soft edges of a thin black line give only two.
 const NARROWEST_DOTS: usize = 3;
 
 /// Whether no pale shape runs through this row, so that a band may end at it.
@@ -145,7 +145,8 @@ impl Band<'_> {
     /// the dots of a fill are returned. Thin lines that hang on a shape are no part of it.
     pub fn fills(&self, seeds: &mut [u8], tone: &[u8]) -> Vec<usize> {
         let mut fills = Vec::new();
-        // Noise joins all the print of a scan, and what is smooth in it has its seeds already.
+        // Noisy dots are left out: noise joins all the print of a scan into one shape, and the
+        // smooth parts of a scan have their seeds already.
         let is_broad = |at: usize| self.lightest_5[at] >= FAINTEST && self.noise[at] != NOISY;
         for dots in self.greys.components(is_broad) {
             if self.indices(&dots).all(|at| seeds[at] == 0) {

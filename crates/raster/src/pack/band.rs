@@ -169,8 +169,8 @@ impl Bands {
             data.iter_mut()
                 .for_each(|dots| *dots = without_reserved(*dots));
         }
-        // Where a bit stands for several dots, none is added: the run ends inside the would-be
-        // command, and another starts.
+        // In an 8-dot mode a bit prints several dots, so no dot is added to break up a real-time
+        // command. Instead, the run is split between the command's two bytes.
         let is_unbroken = |&first: &u8, &second: &u8| {
             !(self.rules.avoid_real_time && depth == 1 && starts_real_time_command(first, second))
         };

@@ -121,8 +121,8 @@ fn chunks(file: &mut File) -> TiffResult<Vec<Range<usize>>> {
     starts.into_iter().zip(lengths).map(chunk).collect()
 }
 
-/// Puts reversed bits in order and relabels palettes as greys. Tells of each directory whether it
-/// is a page.
+/// Puts reversed bits in order and relabels palettes as greys. Returns, for each directory, whether
+/// it is a page.
 fn prepare(bytes: &mut [u8]) -> TiffResult<Vec<bool>> {
     let mut file = Decoder::new(Cursor::new(&*bytes))?;
     let big_endian = file.byte_order() == ByteOrder::BigEndian;

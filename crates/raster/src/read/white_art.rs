@@ -12,8 +12,8 @@ const DARKEST_EDGE: u8 = 64 + WHITE_INK;
 /// A ground takes at least this share of the pixels. A blank picture with round corners has less.
 const LEAST_GROUND: f64 = 0.05;
 
-/// Gives the `ink` of a picture the shape of its `opacities`, if it is white art. They are asked
-/// for only if the picture is pale.
+/// If the picture is white art, replaces its `ink` with the shape of its opacity. `opacities` is
+/// called only if the picture is pale.
 pub(super) fn blacken(ink: &mut [u8], opacities: impl FnOnce() -> Vec<u8>) {
     if ink.iter().any(|&ink| ink > DARKEST_EDGE) {
         return;

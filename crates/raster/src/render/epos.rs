@@ -189,7 +189,7 @@ impl Printer<'_, '_> {
         }
     }
 
-    /// Sends bytes that move no paper. A model that lacks the command has none.
+    /// Sends commands that move no paper. `commands` is empty if the model lacks the feature.
     fn command(&mut self, commands: Vec<u8>) -> Result<(), Error> {
         if commands.is_empty() {
             return Ok(());

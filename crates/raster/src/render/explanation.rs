@@ -24,7 +24,7 @@ const HEADING_MM: f64 = 10.0;
 pub enum Explanation {
     /// A line for each page and each region, with nothing of the document's text.
     Log,
-    /// The same, with the first words of each region where a PDF tells them.
+    /// Like `Log`, plus the first words of each region where a PDF provides them.
     Text,
     /// The regions, drawn over the first twenty pages.
     Svg,

@@ -81,7 +81,7 @@ impl Frame {
         if job.facts.is_reprint && is_record {
             header = format!("{REPRINT}\n\n{header}");
         }
-        // The job's other options are about its own pages.
+        // Only these options apply to the frame. The others are about the job's own pages.
         let mut options = Options {
             text: job.text,
             darkness: job.darkness,

@@ -96,7 +96,7 @@ pub(super) struct Pages<'a, 'w> {
     /// The rows of dots since the last text line, and how many of them the packer has written.
     drawn_rows: usize,
     packed_rows: usize,
-    /// The blank rows at their end, which the packer has not been given.
+    /// The blank rows at the end of the drawn rows, which the packer has not been given.
     blank_rows: usize,
 }
 

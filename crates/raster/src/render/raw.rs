@@ -137,7 +137,7 @@ impl RowEstimator {
         let raster_rows = (piece.len() / self.setup.head.stride()) as u32;
         let mut text_lines = 0;
         for &byte in piece {
-            // The same bytes are common among a picture's dots, where they end nothing.
+            // CR and LF bytes are common among a picture's dots, where they end no line.
             let is_line_end = byte == CR || (byte == LF && self.previous_byte != CR);
             if is_line_end && !self.scanner.is_inside_command() {
                 text_lines += 1;

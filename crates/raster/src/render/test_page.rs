@@ -25,8 +25,8 @@ pub(super) fn print(
     let heading = [&["dotline test page".to_owned()], settings]
         .concat()
         .join("\n");
-    // The page has one opening for both packings, and compact's serves plain too. At least 24
-    // columns keep the heading's characters small.
+    // The page has one opening for both packings, and the opening of `compact` also works for
+    // `plain`. At least 24 columns keep the heading's characters small.
     let compact = Setup {
         packing: match setup.carries_graphics() {
             true => Packing::Compact,

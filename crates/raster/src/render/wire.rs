@@ -55,7 +55,7 @@ impl<'a> Wire<'a> {
         }
     }
 
-    /// Opens the job unless it is open. A job that has nothing to send so has no bytes at all.
+    /// Sends the job's opening unless it has been sent. So a job with nothing to send has no bytes.
     pub fn open(&mut self, opening: impl FnOnce() -> Vec<u8>) -> Result<(), Error> {
         if std::mem::replace(&mut self.is_open, true) {
             return Ok(());

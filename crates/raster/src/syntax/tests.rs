@@ -59,8 +59,8 @@ fn a_command_ends_with_its_last_byte_and_no_sooner() {
     }
 }
 
-/// A segment is a run of whole commands that ends at the start of a text line, so the drivers check
-/// the syntax.
+/// A segment is a run of whole commands that ends at the start of a text line, so the drivers'
+/// output is a test of each language's syntax.
 #[test]
 fn every_drivers_segments_end_between_commands() {
     let mut random = fastrand::Rng::with_seed(1);

@@ -6,7 +6,7 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use crate::text::{self, Field, Line, Size, Span, Style, breaks};
 
-/// What a line on the grid is not broken in, unless it is wider than the line.
+/// A word on the grid. No line breaks inside it, unless it is wider than the line.
 #[derive(Clone, Default)]
 pub(crate) struct GridWord {
     pub spans: Vec<Span>,

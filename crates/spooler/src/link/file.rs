@@ -28,8 +28,8 @@ fn append_to(path: &Path) -> io::Result<File> {
     })
 }
 
-/// Whether `path` leads under `/dev`, where a new file would swallow the jobs of an unplugged
-/// printer and keep its name from it. `/dev/shm` is a folder for ordinary files.
+/// Whether `path` leads under `/dev`. A new file there would swallow the jobs of an unplugged
+/// printer, and occupy its device name. `/dev/shm` is excepted, as it holds ordinary files.
 fn is_among_devices(path: &Path) -> bool {
     const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path).unwrap_or(path.into());

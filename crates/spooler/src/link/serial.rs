@@ -16,8 +16,8 @@ pub(super) struct Serial {
     /// False on a pty, and on adapters that have none.
     has_modem_signals: bool,
     /// Whether the port is a USB modem to the system, as most USB ports on a printer itself are.
-    /// That class of device has no CTS, which its driver reports as always high, and tells of DSR
-    /// only when it likes.
+    /// That class of device has no CTS, which its driver reports as always high, and it reports DSR
+    /// unreliably.
     is_cdc_acm: bool,
     handshake: Handshake,
 }

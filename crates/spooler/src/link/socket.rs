@@ -5,9 +5,9 @@
 //! nothing is written that the peer has no room for, and bytes that it has room for and leaves
 //! unacknowledged end the connection.
 //!
-//! Bytes count as sent when the server acknowledges them, or on Windows when the system takes them.
-//! On Linux a network gap thus leaves no backlog to follow an XOFF, but delayed acknowledgements
-//! slow `soft` and `dtrdsr`.
+//! Bytes count as sent when the peer acknowledges them, or on Windows when the system takes them.
+//! On Linux, a network gap therefore builds up no backlog that would reach the printer after its
+//! XOFF. The price is that delayed acknowledgements slow `flow=soft` and `flow=dtrdsr`.
 
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
@@ -21,7 +21,8 @@ use crate::platform::{TcpState, tcp_state};
 const CONNECT_TIME: Duration = Duration::from_secs(3);
 /// A peer that acknowledges nothing for this long is gone.
 const DEAD_TIME: Duration = Duration::from_secs(30);
-/// More than the time between two reads.
+/// A peer that has been silent for less than this counts as just heard. It is longer than the time
+/// between two reads.
 const JUST_HEARD: Duration = Duration::from_secs(2);
 /// What the system may hold for a printer, and so what still prints after a cancel.
 const SEND_BUFFER_BYTES: usize = 8 << 10;
@@ -54,8 +55,8 @@ pub(super) struct Socket {
     is_dead: bool,
 }
 
-/// Whether the peer has left bytes unanswered that it was sent again and again. One without room
-/// drops them too, but answers each time.
+/// Whether the peer has not answered bytes that were retransmitted several times. A peer without
+/// room also drops such bytes, but it answers each time.
 fn is_dead(state: &TcpState, answered_retransmissions: u32) -> bool {
     let unanswered = state.retransmissions.wrapping_sub(answered_retransmissions);
     state.silence >= DEAD_TIME && (unanswered >= 2 || state.unanswered_probes >= 2)
@@ -107,7 +108,8 @@ impl Socket {
 
     /// How many more bytes the peer has said that it takes.
     fn room(&mut self) -> io::Result<usize> {
-        // An acknowledgement between the two readings can then only make this too small.
+        // The backlog is read before the window, so that an acknowledgement in between can only
+        // make the result too small.
         let backlog = self.backlog()?;
         Ok(
             match tcp_state(&self.stream).and_then(|state| state.window) {
@@ -145,7 +147,7 @@ impl Link for Socket {
         )
     }
 
-    /// The bytes that the peer has not acknowledged. Only Linux tells.
+    /// The bytes that the peer has not acknowledged. Only Linux reports them.
     #[cfg(target_os = "linux")]
     fn backlog(&mut self) -> io::Result<usize> {
         crate::platform::unacknowledged_bytes(&self.stream)
@@ -159,7 +161,7 @@ impl Link for Socket {
 
 impl Drop for Socket {
     fn drop(&mut self) {
-        // More than status requests, which print nothing.
+        // Up to this many bytes are taken for status requests, which print nothing.
         const JOB_BYTES: usize = 16;
         let harmless = if self.peer == Peer::Printer {
             JOB_BYTES

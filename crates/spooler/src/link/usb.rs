@@ -88,9 +88,9 @@ impl Link for Usb {
         let count = match rustix::io::read(&self.device, &mut received[..]) {
             Ok(count) => count,
             Err(Errno::AGAIN | Errno::INTR) => 0,
-            // The driver gives the first for a printer that has no way to answer, and the second
-            // for a transfer that has failed, as each does with some printers. It prints on. If the
-            // printer is gone instead, the driver soon says so.
+            // The driver gives `EINVAL` for a printer that cannot answer, and `EIO` for a failed
+            // transfer, which with some printers is every read. Such a printer still prints. If the
+            // printer is gone instead, the driver soon reports that.
             Err(Errno::INVAL | Errno::IO) => {
                 self.can_answer = false;
                 0
@@ -108,7 +108,7 @@ impl Link for Usb {
         if std::mem::take(&mut self.transfer_bytes) > 0 {
             self.transfer_ended_at = Some(Instant::now());
         }
-        // The last byte counts as under way until an unplugged printer would have been missed.
+        // The last byte counts as under way until an unplugged printer would have been noticed.
         let is_recent = |time: Instant| time.elapsed() < UNPLUG_TIME;
         let is_in_doubt = !self.can_answer && self.transfer_ended_at.is_some_and(is_recent);
         Ok(usize::from(is_in_doubt))

@@ -16,7 +16,7 @@ use crate::{Error, JobId, PrinterConfig};
 /// How long a printer that did not answer is left alone, so that the others on its serial line can
 /// print.
 const POLL_AGAIN: Duration = Duration::from_secs(5);
-/// So many interruptions of one job have a cause that starting it again does not cure.
+/// After this many interruptions of one job, starting it again is assumed not to help.
 const MOST_SETBACKS: u32 = 3;
 
 pub(super) struct Context {
@@ -39,7 +39,7 @@ pub(super) struct Context {
     pub forcing: Forcing,
     /// Whether the link has ever been open.
     pub has_connected: bool,
-    /// The printer that those four are about.
+    /// The printer that `presence`, `inquiry`, `forcing` and `has_connected` describe.
     known_printer: Option<Arc<PrinterConfig>>,
     /// The job that the printer last interrupted, and how often it has.
     setbacks: Option<(JobId, u32)>,

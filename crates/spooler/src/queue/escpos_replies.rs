@@ -1,8 +1,8 @@
-//! Tells the answers to dotline's questions from all else that an ESC/POS printer says.
+//! Picks the answers to dotline's questions out of all that an ESC/POS printer sends.
 //!
 //! The first byte of a message shows its kind, by Epson's command reference. The later bytes can
 //! look just like a confirmation, so each message is followed to its end. Where noise leaves a
-//! doubt, a confirmation is rather missed than made up.
+//! doubt, the parser misses a confirmation rather than invent one.
 
 use super::flow::{XOFF, XON};
 

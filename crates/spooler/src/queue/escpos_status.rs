@@ -44,7 +44,7 @@ pub(super) fn sensors([printer, cause, roll]: [u8; 3]) -> Sensors {
     }
 }
 
-/// Why a printer that says this does not print, if it does not.
+/// Why a printer with these sensor readings does not print, or `None` if it does.
 pub(super) fn trouble(sensors: Sensors) -> Option<&'static str> {
     // Many printers cannot see their paper while the cover is open.
     if sensors.cover_open && sensors.paper_out {

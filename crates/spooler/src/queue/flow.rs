@@ -5,13 +5,13 @@
 //!
 //! With `flow=none`, dotline sends a tenth slower than the model prints, and at most 2 s and three
 //! quarters of the buffer ahead. The buffer limit also holds for late handshakes: `dtrdsr` over
-//! `rfc2217://` or to an IPP 144, either wire on `/dev/ttyACM*`, and `soft` through a device
-//! server. Under XON/XOFF or DSR, at most 64 bytes are in flight, or 16 to an F190. A device
-//! command waits out the printing time of earlier jobs.
+//! `rfc2217://` or to an IPP 144, CTS or DSR on `/dev/ttyACM*`, and `soft` through a device server.
+//! Under XON/XOFF or DSR, at most 64 bytes are in flight, or 16 to an F190. A device command waits
+//! out the printing time of earlier jobs.
 //!
-//! XOFF counts between jobs, follows its port under any name, and outlasts a restart. One that a
-//! full buffer explains and that is under 3 s old is forgotten at a restart, since its XON would be
-//! missed.
+//! An XOFF also counts between jobs, stays with its port under any of the port's names, and
+//! outlasts a restart. The exception is an XOFF that a full buffer explains and that is under 3 s
+//! old: a restart forgets it, since its XON would be missed.
 
 use std::time::Duration;
 
@@ -59,11 +59,12 @@ pub(super) struct Observation {
 struct Network {
     /// The bytes that were unacknowledged at the last look, and so had not reached the serial line.
     backlog: usize,
-    /// The same, and all written since, if that was too many to go on as if they had.
+    /// The backlog plus all bytes written since, if the backlog was too large to count as sent.
+    /// Otherwise it is 0.
     overdue: usize,
     /// When there was last no backlog, or a smaller one than before.
     moved_at: Duration,
-    /// How much of the time since then has been counted as a gap.
+    /// How much of the time since `moved_at` has been counted as a network gap.
     gap: Duration,
 }
 
@@ -75,7 +76,7 @@ pub(super) struct Flow {
     handshake_is_reliable: bool,
     /// How long after the printer has said "stop" the host may hear of it.
     handshake_delay: Duration,
-    /// The same for a fall of CTS and DSR.
+    /// How late the host may hear of a fall of CTS and DSR.
     signal_delay: Duration,
     /// Set while a full buffer would be taken for a pulled cable.
     pub must_not_fill: bool,
@@ -254,10 +255,11 @@ impl Flow {
             return;
         };
         let now = self.observed_at;
-        // Whatever a device server holds follows the next "stop", unless it obeys that itself.
+        // A device server goes on sending what it holds after the printer has said "stop", unless
+        // the server obeys the handshake itself.
         let host_must_stop = self.handshake_is_trusted && !self.handshake_delay.is_zero();
         let is_overdue = host_must_stop || self.byte_time * backlog as u32 > ACKNOWLEDGEMENT_DELAY;
-        // What was missing at the last look may have arrived only now.
+        // The bytes that were unacknowledged at the last look may have arrived only now.
         let overdue = if is_overdue { backlog } else { 0 };
         let late = overdue.max(network.overdue);
         if late > 0 {
@@ -265,8 +267,8 @@ impl Flow {
         }
         self.buffer
             .postpone_last(backlog.max(network.backlog), now, self.byte_time);
-        // A "stop" that is lost in a gap is sent again, at worst as long after it as the gap
-        // lasted.
+        // A "stop" that is lost in a network gap is retransmitted. At worst, it comes as long after
+        // the gap as the gap lasted.
         let gap = now - network.moved_at;
         if host_must_stop && network.backlog > 0 && gap > ACKNOWLEDGEMENT_DELAY {
             self.buffer.postpone(2 * (gap - network.gap));
@@ -318,7 +320,7 @@ impl Flow {
         self.buffer.all_printed_at()
     }
 
-    /// When it has, besides, got every byte.
+    /// When the printer has printed its segments and has also received every byte written.
     pub fn printed_at(&self) -> Duration {
         self.segments_printed_at().max(self.drained_at)
     }

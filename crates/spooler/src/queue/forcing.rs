@@ -1,21 +1,23 @@
-//! What "Resume anyway" has overruled, for as long as the printer has not borne it out.
+//! Tracks which signs of readiness a forced resume ("Resume anyway") has overruled, until the
+//! printer shows them again.
 //!
-//! If the printer is in truth not ready, what it is sent is lost. So the jobs of that time say
-//! that they may be incomplete.
+//! If the printer is in truth not ready, what it is sent is lost. So the jobs that are sent
+//! meanwhile say that they may be incomplete.
 
 use std::time::Duration;
 
 use crate::JobId;
 use crate::store::Replies;
 
-/// Some printers are never heard again, because they print well or have been replaced. Whoever
-/// forces one on is taken to have looked at its paper by this time.
+/// How long after a forced resume new jobs get the warning. Some printers are never heard again,
+/// because they print well or have been replaced, and the person is assumed to have checked the
+/// paper by then.
 const WATCHED_TIME: Duration = Duration::from_secs(600);
 
-/// What the queue knows of its printer without taking anyone's word.
+/// The signs of readiness that the queue has seen for itself, rather than assumed.
 #[derive(Clone, Copy)]
 pub(super) struct Signs {
-    /// No XON is taken for granted.
+    /// The printer has sent XON or XOFF on this link, and no XON has been assumed since.
     pub has_handshake: bool,
     /// CTS and DSR show whether the printer is there.
     pub has_signals: bool,
@@ -27,9 +29,9 @@ pub(super) struct Forcing {
     awaits_handshake: bool,
     awaits_signals: bool,
     awaited_replies: Replies,
-    /// The last of the jobs that were waiting.
+    /// The last of the jobs that were waiting at the forced resume.
     last_job: JobId,
-    /// When it was forced on. The queue's next step fills this in.
+    /// The time of the forced resume. The queue's next step fills this in.
     since: Option<Duration>,
 }
 
@@ -53,7 +55,7 @@ impl Forcing {
         }
     }
 
-    /// Whether this job, if it is sent now, goes on a person's word.
+    /// Whether this job, if it is sent now, relies on a forced resume that is not yet proven right.
     pub fn covers(&self, job: JobId, now: Duration) -> bool {
         let is_unproven =
             self.awaits_handshake || self.awaits_signals || self.awaited_replies > Replies::Nothing;

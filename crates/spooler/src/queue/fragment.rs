@@ -10,10 +10,10 @@ use crate::store::Store;
 use crate::{Error, PrinterConfig};
 
 pub(super) struct Fragment {
-    /// What it is noted under.
+    /// The keys under which the store notes a fragment.
     keys: Vec<String>,
     tear_off: Segment,
-    /// Whether an earlier job had left one when this job began.
+    /// Whether an earlier job had left a fragment when this job began.
     was_left: bool,
     /// Whether a tear-off has been handed out before this job's first segment, and after its last.
     is_earlier_torn_off: bool,

@@ -1,19 +1,19 @@
 //! Asking a printer for its state, and having it confirm what it was sent.
 //!
-//! A question is answered at once, and a mark when the printer reaches it. Both go only between
-//! commands, and neither passes a full buffer. So no more than the buffer holds is ever sent
-//! unconfirmed, and a printer that stops in mid-job can still be asked why.
+//! A question (`DLE EOT` 1, 2 and 4) is answered at once, and a mark (`GS r 1`) when the printer
+//! reaches it. Both go only between commands, and neither passes a full buffer. So at most 3.5 kB,
+//! less than the buffer holds, is ever sent unconfirmed, and a printer that stops in mid-job can
+//! still be asked why. No question passes a low CTS or enters a half-sent segment, so a serial
+//! paper-out may show only as a stall.
 //!
-//! `DLE EOT` 1, 2 and 4 go before a job, twice a second during it, and otherwise every 2 s, or
-//! every 30 s to a ready `tcp://` printer. `GS r 1` confirms each page, or a raw job as a whole. At
-//! most 3.5 kB is unconfirmed, so a stopped printer has room for the question. No question passes a
-//! low CTS or enters a half-sent segment, so a serial paper-out may show only as a stall. A printer
-//! that has stopped or is silent always has a `GS r 1` to answer, so that a lost buffer shows.
+//! A question goes before a job, twice a second during it, and otherwise every 2 s, or every 30 s
+//! to a ready `tcp://` printer. A mark confirms each page, or a raw job as a whole. A printer that
+//! has stopped or is silent always has a mark to answer, so that a lost buffer shows. `ESC = 1`
+//! goes before each mark, and before a raw job for a printer that answers.
 //!
-//! Automatic status (ASB) and blocks that end with NUL are skipped. A raw job's own `DLE EOT`, `GS
-//! r`, `GS I`, `ESC u` and `ESC v` are counted, so that their answers confirm nothing. If the
-//! printer ignores one, what follows waits up to 2.5 s. `ESC = 1` goes before each `GS r 1`, and
-//! before a raw job for a printer that answers.
+//! Automatic status (ASB) and blocks that end with NUL are skipped. A raw job's own `DLE EOT`,
+//! `GS r`, `GS I`, `ESC u` and `ESC v` are counted, so that their answers confirm nothing. If the
+//! printer ignores one of them, what follows waits up to 2.5 s.
 
 use std::io;
 use std::time::Duration;
@@ -38,7 +38,8 @@ const MARK_TIME: Duration = Duration::from_secs(10);
 /// stopped.
 const BUSY_INTERVAL: Duration = Duration::from_millis(500);
 const IDLE_INTERVAL: Duration = Duration::from_secs(2);
-/// The same for a printer that never answers, and for one that other machines share.
+/// How old an answer may be for a printer that never answers, and for an idle one that other
+/// machines share.
 const LONG_INTERVAL: Duration = Duration::from_secs(30);
 /// The bounds on the time between two looks for an answer.
 const SHORTEST_LOOK: Duration = Duration::from_millis(1);
@@ -94,7 +95,7 @@ pub(super) struct Inquiry {
     pub report: Report,
     /// Whether it is known to answer, which it may be from before a restart.
     has_answered: bool,
-    /// Whether it is known only from before a restart that it confirms.
+    /// Whether the printer is known to confirm marks only from before a restart.
     must_confirm_anew: bool,
     has_stopped_answering: bool,
     marks: Marks,
@@ -166,7 +167,8 @@ impl Inquiry {
         }
     }
 
-    /// A person says that a printer which has stopped answering is to be sent its jobs.
+    /// Treats a printer that has stopped answering as one that never answers, so that it is sent
+    /// its jobs. A forced resume does this.
     pub fn assume_mute(&mut self) {
         if self.has_stopped_answering || self.has_stopped_confirming() {
             self.has_stopped_answering = false;
@@ -325,7 +327,7 @@ impl Inquiry {
         self.losses = 0;
         self.has_stopped_answering = false;
         if self.sensed_trouble().is_some() {
-            // It prints again, so the last answer is out of date.
+            // The printer prints again, so its last status is out of date.
             self.checked_at = None;
         }
     }
@@ -388,7 +390,7 @@ impl Inquiry {
         if self.marks == Marks::Confirmed {
             dialogue.ledger.raw_questions += questions.in_turn;
         } else if questions.in_turn > 0 {
-            // An answer to these is no sign that the printer confirms after all.
+            // An answer to the job's own questions must not pass for the confirmation of a mark.
             dialogue.ledger.forget_marks();
         }
     }
@@ -432,8 +434,8 @@ impl Inquiry {
         Ok(())
     }
 
-    /// It is done unless the printer says that it has stopped. Filler would then take the room that
-    /// is left for questions. A printer that says nothing may need the filler before it can.
+    /// Returns `Done` unless the printer says that it has stopped, when filler would take the room
+    /// that is kept for questions. A silent printer may need the filler before it can answer.
     pub fn before_filler(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
         let has_asked = self.dialogue.asked_byte.is_some();
         if has_asked && !self.awaits_answer() {
@@ -444,7 +446,7 @@ impl Inquiry {
         Ok(self.go_if(is_clear, now))
     }
 
-    /// It is done when the printer has just said that it is well, or cannot be asked.
+    /// Returns `Done` when the printer has just reported no trouble, or cannot be asked.
     pub fn before_job(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
         if !self.is_on {
             return Ok(Outcome::Done);
@@ -455,7 +457,8 @@ impl Inquiry {
         } else if !self.has_answered {
             return Ok(Outcome::Done);
         }
-        // A first mark shows whether the printer confirms, and comes back after any strays.
+        // A first mark shows whether the printer confirms. Its confirmation comes after any stray
+        // ones.
         let ledger = &self.dialogue.ledger;
         let is_wanted =
             self.marks != Marks::Confirmed || self.must_confirm_anew || ledger.may_have_strays;
@@ -473,8 +476,8 @@ impl Inquiry {
         Ok(self.go_if(is_clear, now))
     }
 
-    /// It is done when the loaded segment may go. The first of a page waits until the page before
-    /// is confirmed.
+    /// Returns `Done` when the loaded segment may be sent. The first segment of a page waits until
+    /// the page before is confirmed.
     pub fn before_segment(
         &mut self,
         now: Duration,
@@ -506,8 +509,8 @@ impl Inquiry {
         Ok(self.go_if(has_room && self.sensed_trouble().is_none(), now))
     }
 
-    /// It is done when the printer has confirmed all that it was sent. One that ignores marks must
-    /// say that it is well after the last byte.
+    /// Returns `Done` when the printer has confirmed all that it was sent. A printer that ignores
+    /// marks must instead report no trouble after the last byte.
     pub fn after_job(&mut self, now: Duration, sender: &mut Sender) -> io::Result<Outcome> {
         if !self.has_answered {
             return Ok(Outcome::Done);

@@ -90,7 +90,7 @@ impl Ledger {
         (self.may_have_strays, self.surplus) = (false, 0);
     }
 
-    /// Whatever comes now says nothing of the marks that have been sent.
+    /// Stops awaiting the marks that have been sent, so that later answers confirm none of them.
     pub fn forget_marks(&mut self) {
         self.awaited.clear();
     }

@@ -1,13 +1,16 @@
 //! The queue of one device: a state machine that is given the time, and says when to call it again.
 //!
 //! It never waits for the device, opens nothing and has no clock, so a test can run it against a
-//! simulated cable and printer. This file keeps the link's states. What happens on an open link is
-//! in `session`.
+//! simulated cable and printer. This file keeps the link's states. The main modules are these:
 //!
-//! Beside `flow`, which says how many bytes may go, `presence` watches CTS and DSR, and `inquiry`
-//! asks an ESC/POS printer between segments. Those two outlast the link. `escpos_replies` parses
-//! what the printer says, and `ledger` matches its confirmations to the bytes sent. `fragment`
-//! feeds out a job that stopped halfway, and `forcing` knows which jobs go on a person's word.
+//! - `session` runs what happens on an open link.
+//! - `flow` says how many bytes may be written.
+//! - `presence` watches CTS and DSR, and `inquiry` asks an ESC/POS printer for its state between
+//!   segments. The state of these two outlasts the link.
+//! - `escpos_replies` parses what the printer says, and `ledger` matches its confirmations to the
+//!   bytes sent.
+//! - `fragment` feeds out a job that stopped halfway.
+//! - `forcing` knows which jobs are sent under a forced resume.
 
 mod buffer;
 mod choice;
@@ -132,7 +135,7 @@ impl Queue {
         }
     }
 
-    /// Takes a person's word that the printer is ready.
+    /// Carries out a forced resume: the printer is assumed to be ready.
     fn force_on(&mut self) {
         let signs = |queue: &Self| {
             let sender = queue.session().map(|session| &session.sender);
@@ -319,7 +322,8 @@ impl Queue {
         };
         status.report = self.context.inquiry.report;
         status.checked_at = self.context.inquiry.checked_at;
-        // The handshake's own message then names the remedy.
+        // If an XOFF keeps the printer from being asked, its last answer may be out of date. The
+        // handshake's own message is kept then, since it names the remedy.
         let is_outdated = self.session().is_some_and(Session::waits_unasked)
             && matches!(status.condition, Condition::Stalled(_));
         if let Some(why) = self.context.inquiry.complaint()

@@ -2,11 +2,9 @@
 //!
 //! A port reports no error when its cable is pulled or the printer is switched off: the two signals
 //! just fall together. But many cables feed both from the printer's one "ready" signal, and then a
-//! full buffer looks the same. So until they have been seen to differ, the sender does not fill the
-//! buffer, and a short fall counts only as a handshake.
-//!
-//! Until they have been seen to differ, dotline keeps the buffer from filling and ignores falls
-//! under 0.2 s. After three falls in one job, they count as the handshake until a restart.
+//! full buffer looks the same. So until the signals have been seen to differ, the sender does not
+//! fill the buffer, and a fall of under 0.2 s counts only as a handshake. After three longer falls
+//! in one job, all falls count as the handshake, until the server restarts or the signals differ.
 
 use std::time::Duration;
 

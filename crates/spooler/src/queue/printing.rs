@@ -64,7 +64,7 @@ pub(super) struct Printing {
     /// What calls the printer on a shared serial line.
     selection: Vec<u8>,
     has_opened_drawer: bool,
-    /// Whether the store has that it was sent on a person's word.
+    /// Whether the store has recorded that the job is sent under a forced resume.
     is_forced: bool,
     /// `None` when the store must be asked again.
     instruction: Option<Instruction>,
@@ -327,7 +327,8 @@ impl Printing {
         }
         match (instruction, &self.raw) {
             (Instruction::Continue, _) => false,
-            // Leaving the serial line ends the text line, and would be taken for a command's data.
+            // The bytes that release the serial line would end an open text line, or be taken for
+            // the data of an unfinished command.
             (Instruction::Pause, Some(raw)) if self.shares_line(context) => {
                 let scanner = raw.scanner(sender.is_segment_written());
                 !scanner.is_inside_command() && scanner.line_end().is_none()
@@ -460,7 +461,7 @@ impl Printing {
         self.load_extra(sender, tear_off);
     }
 
-    /// Has the job say that it goes on a person's word, before any of it does.
+    /// Records in the job's message that it is sent under a forced resume, before any of it is.
     fn record_forcing(&mut self, now: Duration, context: &Context) -> Result<(), Error> {
         // A rendered job is never sent further ahead of its confirmations than the buffer holds.
         let is_safe = context.inquiry.settled_byte().is_some() && self.raw.is_none();
@@ -501,7 +502,7 @@ impl Printing {
     fn complete(&mut self, context: &Context) -> Result<(), Error> {
         self.pages_done = self.summary.pages;
         let store = lock(&context.store);
-        // The job's end waits for the disk, and takes this with it.
+        // Ending the job below syncs the store, which makes this change durable too.
         store.unsynced_transaction(|| {
             self.fragment.note_completion(&store)?;
             self.record(&store)
@@ -527,7 +528,8 @@ impl Printing {
         if why.empties_buffer && context.inquiry.settled_byte().is_none() {
             let mut lost_bytes = sender.flow.unprinted_bytes() as u64;
             if self.printer.device.is_direct() {
-                // Such a printer does not show that it has stopped until its buffer is full.
+                // A printer on its own Ethernet or USB port does not show that it has stopped until
+                // its buffer is full.
                 let held = self.printer.model.buffer_bytes as u64;
                 lost_bytes = lost_bytes.max(sender.written - sender.delivered() + held);
             }

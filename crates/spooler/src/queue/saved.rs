@@ -1,8 +1,9 @@
 //! What a queue must remember of its printer across a restart, and where the store keeps it.
 //!
 //! It is kept under the queue's key, which holds the port's name. That name changes when a port is
-//! renamed, so filler is also kept under each printer's name. An XOFF is not, since the printer of
-//! that name may now be another one, which would never send the XON. Nor is what it replies.
+//! renamed, so filler is also kept under each printer's name. An XOFF and the kinds of replies are
+//! kept only under the queue's key: the printer of that name may now be another one, which would
+//! never send the XON or the replies.
 
 use std::path::Path;
 use std::sync::Arc;

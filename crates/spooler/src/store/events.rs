@@ -1,4 +1,4 @@
-//! The outbox, who wants which events, and what has been told of each printer.
+//! The outbox, who wants which events, and which events have been reported for each printer.
 
 use std::time::Duration;
 
@@ -100,7 +100,7 @@ impl Store {
         )
     }
 
-    /// The events that have been told of a printer and still hold, and what is known of its roll.
+    /// The events that have been reported for a printer and still hold, and the state of its roll.
     pub fn watched(&self, printer: &str) -> Result<(Vec<EventKind>, Roll), Error> {
         let sql = "SELECT told, roll FROM printers WHERE name = ?";
         let read = |row: &rusqlite::Row| Ok((from_json(row, "told")?, from_json(row, "roll")?));

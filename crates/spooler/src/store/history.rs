@@ -10,10 +10,11 @@ use crate::{Error, Event, Job, JobId};
 
 /// The most jobs that are forgotten in one transaction, so that nobody waits long for the store.
 const BATCH: u32 = 200;
-/// The parts of streams give way to other jobs, down to one in so many places of the history.
+/// The parts of streams are forgotten before other jobs, until they take only one in this many
+/// places of the history.
 const STREAM_SHARE: u32 = 10;
 const DAY_MS: i64 = 24 * 3600 * 1000;
-/// A spool that stays full is told of this often.
+/// The least time between two events about a spool that stays full.
 const REMINDER: Duration = Duration::from_secs(3600);
 
 /// A job that ended at this time or later is kept for its age.
@@ -65,8 +66,9 @@ impl Store {
         Ok(false)
     }
 
-    /// Forgets the oldest ended jobs, other than `kept`, until at most `bytes` are stored. Tells
-    /// whether that was enough. Jobs that were to be kept for `days` do not go in silence.
+    /// Forgets the oldest ended jobs, other than `kept`, until at most `bytes` are stored. Returns
+    /// whether that was enough. A job that goes before it is `days` old causes an event or a
+    /// warning.
     pub fn shrink_to(&self, bytes: u64, kept: Option<JobId>, days: u32) -> Result<bool, Error> {
         loop {
             let mut excess = self.stored_bytes()?.saturating_sub(bytes);

@@ -37,7 +37,8 @@ impl Store {
         Ok(())
     }
 
-    /// For a job that leaves the history.
+    /// Forgets the keys of a job that leaves the history, except those among the latest
+    /// [`KEPT_KEYS`].
     pub(super) fn forget_old_keys_of(&self, job: JobId) -> Result<(), Error> {
         self.execute(
             "DELETE FROM idempotency_keys

@@ -91,7 +91,7 @@ fn read(row: &Row) -> rusqlite::Result<Job> {
         finished,
         summary,
         progress: Progress {
-            // A job that has not ended will start its page again, so this is not its progress.
+            // An unended job will start its page again, so the stored count is not its progress.
             bytes: finished.map_or(0, |_| bytes_done.unsigned_abs()),
             pages: row.get("pages_done")?,
             ..Progress::default()
@@ -289,7 +289,7 @@ impl Store {
         )
     }
 
-    /// Has the waiting jobs that set this option rendered, and so checked, again.
+    /// Marks the waiting jobs that set this option as unrendered, so that they are checked again.
     pub fn forget_renderings_with(&self, option: &str) -> Result<bool, Error> {
         self.execute(
             "UPDATE jobs SET rendered = 0
@@ -305,7 +305,7 @@ impl Store {
         )
     }
 
-    /// Has a job's message say from now on that it was sent on a person's word.
+    /// Makes a job's message say from now on that it was sent under a forced resume.
     pub fn set_forced(&self, id: JobId) -> Result<bool, Error> {
         self.execute("UPDATE jobs SET was_forced = 1 WHERE id = ?", [id])
     }
@@ -323,7 +323,7 @@ impl Store {
         )
     }
 
-    /// Has a job end with this run of the server, unless it has printed by then.
+    /// Marks a job as awaited by its sender, so that the next start aborts it if it has not ended.
     pub fn set_awaited(&self, id: JobId) -> Result<bool, Error> {
         self.execute("UPDATE jobs SET is_awaited = 1 WHERE id = ?", [id])
     }

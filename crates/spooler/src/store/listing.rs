@@ -23,7 +23,7 @@ const HISTORY: &str = "\
 /// ASCII letters only.
 fn pattern(text: &str) -> String {
     let mut pattern = String::from("*");
-    // No name is longer, so the rest makes no difference.
+    // No name is longer than `NAME_BYTES`, so further characters make no difference.
     for character in text.chars().take(NAME_BYTES + 1) {
         if character.is_alphabetic() {
             pattern.extend(['[', character]);
@@ -37,7 +37,7 @@ fn pattern(text: &str) -> String {
         } else if matches!(character, '*' | '?' | '[') {
             pattern.extend(['[', character, ']']);
         } else if character.is_control() {
-            // Names are stored with a space in the place of each.
+            // Names are stored with a space in place of each control character.
             pattern.push(' ');
         } else {
             pattern.push(character);
@@ -53,7 +53,8 @@ impl Store {
     }
 
     pub fn search_jobs(&self, filter: &JobFilter, search: &JobSearch) -> Result<Vec<Job>, Error> {
-        // Several spellings, because SQLite uses no index for `?1 IS NULL OR printer = ?1`.
+        // The condition is chosen here, because SQLite uses no index for
+        // `?1 IS NULL OR printer = ?1`.
         let sql = "SELECT EXISTS (SELECT 1 FROM jobs WHERE sent_to = ?)";
         let printer = if search.includes_moved && self.query_value(sql, [&filter.printer])? {
             "?1 IN (printer, sent_to)"

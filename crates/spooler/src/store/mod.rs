@@ -66,7 +66,7 @@ impl Store {
     }
 
     /// Like [`Store::transaction`], but does not wait for the disk. A power cut can undo it until a
-    /// later change does.
+    /// later transaction is synced.
     pub fn unsynced_transaction<T>(
         &self,
         work: impl FnOnce() -> Result<T, Error>,

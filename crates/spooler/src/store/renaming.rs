@@ -17,7 +17,8 @@ use crate::Error;
 struct Note {
     from: String,
     to: String,
-    /// The printer takes its UUID along, so a note whose work is done matches nothing.
+    /// The printer's UUID. It moves to the new name, so the note of a finished renaming matches no
+    /// row.
     uuid: String,
 }
 
@@ -43,7 +44,8 @@ impl Store {
             is_saved = true;
             Ok(())
         });
-        // If only the last step has failed, the note has the jobs follow at the next reload.
+        // If only the last step has failed, the note stays, so that the jobs move at the next
+        // reload.
         if outcome.is_ok() || !is_saved {
             let _ = fs::remove_file(self.folder.renaming_note());
         }
@@ -60,7 +62,7 @@ impl Store {
         };
         let note: Note = serde_json::from_slice(&bytes).map_err(io::Error::from)?;
         if !is_configured(&note.from) {
-            // A server that is started for another printer leaves the decision to a later one.
+            // If neither name is configured, the note is left for a later start to settle.
             if !is_configured(&note.to) {
                 return Ok(());
             }

@@ -1,18 +1,15 @@
-//! When a printer's state is worth telling of. It is given the time, and does no I/O.
+//! Decides when a printer's state is worth an event. It is given the time, and does no I/O.
 //!
-//! Trouble is told soon, and each kind of it once until the printer has been told of as ready.
-//! After each relapse the printer must be ready for twice as long before that is told, so one that
-//! flaps soon stays in trouble.
-//!
-//! A printer's state must last for 5 s, and each kind of trouble is told once until the printer is
-//! ready again. If trouble returns within 10 minutes, the printer must be ready for twice as long
-//! as last time before that is told, up to 10 minutes.
+//! A state must last for 5 s to be reported, and each kind of trouble is reported once until the
+//! printer has been reported as ready. Trouble that returns within 10 minutes is a relapse. After
+//! each relapse the printer must be ready for twice as long as before, up to 10 minutes, to be
+//! reported as ready. So a printer that flaps soon stays reported as in trouble.
 
 use std::time::Duration;
 
 use crate::EventKind;
 
-/// A state that lasts less is not told of.
+/// A state that lasts less than this is not reported.
 const SHORTEST: Duration = Duration::from_secs(5);
 /// A state that has lasted so long has settled. Trouble after that is no relapse.
 const SETTLED: Duration = Duration::from_secs(600);
@@ -42,7 +39,7 @@ pub(super) struct Alarm {
     in_trouble: Lasting<bool>,
     kind: Lasting<Option<EventKind>>,
     ready: Lasting<bool>,
-    /// Whether the paper is low, and whether that has been told.
+    /// Whether the paper is low, and whether that has been reported.
     low: Lasting<(bool, bool)>,
     told_ready_at: Option<Duration>,
     relapses: u32,
@@ -57,7 +54,7 @@ impl Alarm {
         is_in_trouble.then(|| now - since)
     }
 
-    /// Gives the events that are due. `told` has those that have been told and still hold.
+    /// Returns the events that are due. `told` holds those that have been reported and still apply.
     pub fn look(&mut self, now: Duration, seen: Seen, told: &mut Vec<EventKind>) -> Vec<EventKind> {
         let in_trouble_for = self.in_trouble.note(now, seen.trouble.is_some());
         let of_kind_for = self.kind.note(now, seen.trouble);
@@ -94,7 +91,8 @@ impl Alarm {
             told.push(EventKind::PaperLow);
             due.push(EventKind::PaperLow);
         } else if !seen.is_low && seen.is_ready && has_told_low {
-            // A roll that wobbles passes its sensor again and again.
+            // A wobbling roll trips its sensor again and again, so the low-paper state ends only
+            // once the reading has settled.
             if self.has_lasted(low_for, SETTLED) {
                 told.retain(|kind| *kind != EventKind::PaperLow);
             }

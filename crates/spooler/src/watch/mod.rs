@@ -1,5 +1,4 @@
-//! Looks at the printers in place of a person: tells of their troubles, notices a new roll, and has
-//! a fallback take over.
+//! Watches the printers: reports their troubles, notices a new roll, and has a fallback take over.
 
 mod alarm;
 mod roll;
@@ -20,8 +19,8 @@ pub(crate) struct Watch {
 #[derive(Default)]
 struct Watched {
     alarm: Alarm,
-    /// Its count of completed jobs when nobody last answered at its address. Such a printer is
-    /// called only for a job, so until it has printed one it only seems ready.
+    /// The printer's count of completed jobs when it last failed to answer at its address. Such a
+    /// printer is polled only for a job, so it only seems ready until this count grows.
     completed_when_silent: Option<u64>,
 }
 
@@ -33,7 +32,7 @@ impl Watch {
         }
     }
 
-    /// Looks at every printer, and tells whether time alone can bring something about.
+    /// Checks every printer, and returns whether an event or a takeover may become due with time.
     pub fn look(&mut self, shared: &Shared) -> Result<bool, Error> {
         let (now, setup) = (self.start.elapsed(), shared.setup());
         self.printers.retain(|name, _| setup.printer(name).is_ok());

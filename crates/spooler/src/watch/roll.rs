@@ -1,4 +1,4 @@
-//! Tells from a printer's sensors that its roll has been changed.
+//! Detects from a printer's sensors that its roll has been changed.
 
 use serde::{Deserialize, Serialize};
 

@@ -71,7 +71,8 @@ fn set_up(file: DeviceFile, settings: &SerialSettings) -> io::Result<OpenPort> {
     // SAFETY: the handle is open, and `state` is a DCB of the length that it states.
     check(unsafe { GetCommState(file.handle(), &mut state) })?;
     state._bitfield = BINARY_ONLY;
-    // They are not used, but a driver refuses the settings if the two are the same.
+    // The XON and XOFF characters are not used, but a driver refuses settings in which they are
+    // equal.
     (state.XonChar, state.XoffChar) = (0x11, 0x13);
     state.BaudRate = settings.baud;
     state.ByteSize = settings.framing.data_bits;
@@ -95,7 +96,7 @@ fn set_up(file: DeviceFile, settings: &SerialSettings) -> io::Result<OpenPort> {
     unsafe {
         check(SetCommState(file.handle(), &state))?;
         check(SetCommTimeouts(file.handle(), &timeouts))?;
-        // Both start low. A virtual port may have neither.
+        // DTR and RTS start low. Errors are ignored, since a virtual port may have neither.
         EscapeCommFunction(file.handle(), SETDTR);
         EscapeCommFunction(file.handle(), SETRTS);
     }

@@ -27,7 +27,7 @@ impl Finishing {
         }
     }
 
-    /// The same as a collection, which is the form that IPP Everywhere 1.1 asks for.
+    /// The finishing as a collection, which is the form that IPP Everywhere 1.1 asks for.
     fn col(self) -> IppValue {
         collection([("finishing-template", keyword(self.template))])
     }

@@ -1,19 +1,19 @@
 //! The attributes of a printer that change as it works.
 //!
-//! `printer-state-reasons` by what the printer is or does:
+//! | The printer | `printer-state-reasons` |
+//! |---|---|
+//! | Is paused | `paused` |
+//! | Says that its paper is out | `media-empty`, and `media-needed` while it has jobs |
+//! | Says that its cover is open | `cover-open` |
+//! | Says only that it is not ready | `other-error` |
+//! | Cannot be reached | `connecting-to-device`, `offline-report` |
+//! | Says that its paper is low | `media-low-warning` |
+//! | Has at most a tenth of its roll left, by count | `media-low-report` |
 //!
-//! - Is paused: `paused`
-//! - Says that its paper is out: `media-empty`, and `media-needed` while it has jobs
-//! - Says that its cover is open: `cover-open`
-//! - Says only that it is not ready: `other-error`
-//! - Cannot be reached: `connecting-to-device`, `offline-report`
-//! - Says that its paper is low: `media-low-warning`
-//! - Has a tenth of its roll left, by count: `media-low-report`
+//! In all but the last two cases, `printer-state` is `stopped`.
 //!
-//! All but the last two make `printer-state` stopped.
-//!
-//! CUPS never shows a job's message. So `printer-state-message` tells an aborted job's owner (by
-//! `requesting-user-name`) the cause, for two minutes or until their next job. CUPS's last
+//! CUPS never shows a job's message. So `printer-state-message` gives the cause of an aborted job
+//! to its owner (by `requesting-user-name`), for two minutes or until their next job. CUPS's last
 //! Send-Document is answered when the job is rendered, or after 15 s, and is refused if rendering
 //! fails.
 

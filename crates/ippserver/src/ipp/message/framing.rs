@@ -72,7 +72,8 @@ enum Form {
     Bytes(usize),
     /// At most this many bytes of UTF-8. A program reads it, so a wrong one is refused.
     Word(usize),
-    /// The same, but a person reads it, so a wrong one is repaired and shortened.
+    /// At most this many bytes of UTF-8. A person reads it, so a wrong one is repaired and
+    /// shortened.
     Text(usize),
     /// A language and then a text. The language is dropped, which leaves a value of this type.
     WithLanguage(ValueTag),

@@ -3,9 +3,9 @@
 //! A dialog lays a page out for the paper that was chosen in it, and then says how. Taken as
 //! options, those attributes would cut pages off or turn them twice.
 //!
-//! Print dialogs offer cutting as the IPP `finishings` `trim-after-copies` (or `trim`) and
-//! `trim-after-pages`. They send `none` unasked, so `none` does not override the printer's `cut` in
-//! a job that also has `print-color-mode`.
+//! Dialogs offer cutting as the `finishings` values `trim-after-copies` (or `trim`) and
+//! `trim-after-pages`, and they send `none` unasked. A job with `print-color-mode` is taken to come
+//! from a dialog, so its `none` does not override the printer's `cut`.
 
 use dotline_raster::DocumentFormat;
 use dotline_spooler::{OptionMap, PrinterConfig};

@@ -27,7 +27,7 @@ struct Document {
     is_laid_out: bool,
 }
 
-/// Checks what the client says of its document. The format itself is told from the content.
+/// Checks what the client says of its document. The format itself is detected from the content.
 fn declaration(call: &mut Call) -> Result<Declared> {
     let compression = call.request.text("compression")?.unwrap_or_default();
     if let Err(refusal) = inflate(compression, std::io::empty()) {

@@ -75,7 +75,7 @@ impl Failure {
         Some(Self::new(code, why.split(". ").next().unwrap_or(why)))
     }
 
-    /// Of a job that was cancelled or aborted.
+    /// The failure of a job that was cancelled or aborted.
     pub fn of_job(job: &Job) -> Self {
         let cancelled = "the job was cancelled";
         let why = Some(job.message.as_str()).filter(|message| !message.is_empty());

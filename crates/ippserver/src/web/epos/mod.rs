@@ -20,7 +20,7 @@ use answer::{Code, Failure};
 const SERVICE_PATH: &str = "/cgi-bin/epos/service.cgi";
 /// What a till calls the printer that is built into the device at this address.
 const OWN_PRINTER: &str = "local_printer";
-/// Epson's default and its upper bound. Nothing prints in less than the lower one.
+/// The default and the longest timeout are Epson's. Nothing prints in less than the shortest.
 const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(1);
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(300);
@@ -104,7 +104,7 @@ fn serve(call: &Call, printer: &str, document: &EposDocument, bytes: &[u8]) -> O
 fn timeout(call: &Call, document: &EposDocument) -> Duration {
     let in_query = call.query.get("timeout").and_then(|text| text.parse().ok());
     let asked = document.timeout.or(in_query.map(Duration::from_millis));
-    // Epson takes 0 for no wish at all.
+    // To an Epson, a timeout of 0 means that none is given.
     let asked = asked.filter(|timeout| !timeout.is_zero());
     (asked.unwrap_or(USUAL_TIMEOUT)).clamp(SHORTEST_TIMEOUT, LONGEST_TIMEOUT)
 }

@@ -10,12 +10,12 @@ use super::answer::{Code, Failure};
 use crate::web::call::Call;
 
 const LOOK: Duration = Duration::from_millis(20);
-/// A printer that only holds its handshake may be working through its buffer. It is given so much
-/// longer to go on.
+/// How much longer a printer is waited for if only its handshake says that it is not ready. It may
+/// be working through its buffer.
 const BUSY_TIME: Duration = Duration::from_secs(7);
-/// A job that is about to end is given so much beyond its timeout, or it would print twice.
+/// A job that is about to end gets this long beyond its timeout, or it would print twice.
 const GRACE: Duration = Duration::from_secs(2);
-/// A client that closes its side sooner after its request may still read the answer.
+/// A client that closes its side within this time of its request may still read the answer.
 const HANG_UP_TIME: Duration = Duration::from_secs(1);
 
 /// Why a job cannot print without a person's help, if that is sure.

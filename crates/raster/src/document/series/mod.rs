@@ -58,7 +58,7 @@ impl Series {
                 has_axes: drawing.has_axes(),
                 paths: Vec::new(),
             };
-            // Without any text, it may be a logo.
+            // A figure without any text may be a logo, so it is left as it is.
             if let Some(capital) = drawing
                 .text_height
                 .filter(|_| Self::are_possible(survey, options))

@@ -1,4 +1,4 @@
-//! Tells what each path of a figure stands for. Constants are lengths in heights of a capital.
+//! Classifies each path of a figure by its role. Constants are lengths in heights of a capital.
 
 use std::collections::HashMap;
 

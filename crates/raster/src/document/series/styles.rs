@@ -49,14 +49,14 @@ pub(super) const MARKERS: [(&str, bool); 8] = [
     ("M0 -1.3L1.3 0L0 1.3L-1.3 0Z", true),
 ];
 
-/// A grey from here on is as good as black, and one under that is no series.
+/// A grey darker than `DARK` counts as black, and one paler than `FAINT` is not a series.
 const DARK: u8 = 170;
 const FAINT: u8 = 30;
 /// An area that is thinner than this many millimetres has no room for hatching.
 const THINNEST_HATCHED_MM: f64 = 0.35;
 /// A frame with round corners has this many slanted segments, and a curve has more.
 const MOST_CORNERS: usize = 4;
-/// The shape in the key of a filled triangle.
+/// The shape number that a filled triangle has in its [`Key`].
 const WEDGE: usize = 3;
 
 /// How a path prints. A number is an index into the table of its kind.
@@ -250,7 +250,7 @@ impl Tables {
     fn new(paths: &[(Path, Role)], has_axes: bool) -> Self {
         let has_grey = has_axes && has_grey_line(paths);
         let mut keys: Vec<Key> = of(paths, Role::Line).filter_map(line_key).collect();
-        // What was solid is the first to stay solid.
+        // Lines that were solid come first, so that one of them keeps the solid style.
         keys.sort_by_key(|&(_, dash)| dash > 0);
         let dashes = (0..DASHES.len()).filter(|&index| !has_grey || !DASHES[index].1.is_empty());
         let lines = Table::new(keys.into_iter(), dashes, has_grey);
@@ -301,7 +301,7 @@ impl Tables {
         match role {
             Role::Letter => Some(Style::Letter),
             Role::Line => self.lines.style(line_key(path)).map(Style::Dashed),
-            // A grey one that is this small is a stop, a hyphen or the letter l.
+            // A grey swatch this small is a full stop, a hyphen or the letter l.
             Role::Swatch if hue(path).is_none() => {
                 (path.area.size().min_side() < 1.0).then_some(Style::Letter)
             }

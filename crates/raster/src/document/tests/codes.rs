@@ -356,7 +356,7 @@ fn a_code_takes_its_digits_and_its_logo_along_and_spares_its_neighbours() {
         .text(20.5, 30.0, 6.0, "333931");
     // This one grows through its frame.
     let page = drawn(page, &bars, (48.0, 20.0), (0.2, 8.0)).with("0.25 w 46 18 23 12 re S");
-    // The roll is opened for this one, between the lines beside it.
+    // Blank rows are inserted for this code, between the lines beside it.
     let page = drawn(page, &symbol("qr"), (8.0, 40.0), (0.25, 0.25))
         .text(8.0, 39.0, 8.0, "Close above")
         .text(8.0, 52.0, 8.0, "Close below")

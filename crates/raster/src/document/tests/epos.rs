@@ -135,7 +135,7 @@ fn a_narrow_printer_keeps_each_amount_with_its_item() {
         row("Tea", "3.00"),
         row("Soup of the day with bread", "12.50"),
         format!("{:.<43}15.50\n", "Total"),
-        // Two rows that only the width of an Epson parts.
+        // Two rows with no line end between them, which an Epson wraps at its own width.
         row("Cash", "20.00").replace('\n', "") + &row("Change", "4.50"),
     ];
     let job = receipt("f190-24", &format!("<text>{}</text>", text.concat()));

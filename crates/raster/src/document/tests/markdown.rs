@@ -187,7 +187,7 @@ fn no_letter_is_lost_and_no_line_is_too_long() {
             headings(&job.lines().concat()) >= headings(&source),
             "{source}"
         );
-        // The printer would go on in a new line, and so use more paper than was counted.
+        // A line that is too wide would wrap in the printer, and use more paper than counted.
         let rows = job.summary.length_mm / 0.125;
         assert_eq!(job.paper.rows_fed() as f64, rows, "{width}: {source}");
     }

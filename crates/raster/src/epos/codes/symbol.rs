@@ -10,7 +10,7 @@ use crate::{Error, Head};
 
 /// The blank modules above and below a symbol. At its sides there are the paper's margins.
 const QUIET_MODULES: usize = 4;
-/// No symbol holds more, not even of digits.
+/// No symbol holds more bytes than this, even if they are all digits.
 const MOST_BYTES: usize = 7089;
 /// The modules of a column of PDF417, and of all that is beside the columns in each of its forms.
 const COLUMN_MODULES: usize = 17;
@@ -45,7 +45,8 @@ type Modules = Vec<Vec<bool>>;
 
 impl Symbol {
     pub(in crate::epos) fn read(element: &Element, data: Vec<u8>) -> Result<Self, Error> {
-        // Whether PDF417 is truncated. Every reader of the other QR Codes also reads model 2.
+        // Each kind maps to whether it is truncated PDF417, or to `None` for a QR Code. All QR
+        // Codes print as model 2, which every scanner of the other models also reads.
         let kinds = [
             ("pdf417_standard", Some(false)),
             ("pdf417_truncated", Some(true)),
@@ -53,7 +54,8 @@ impl Symbol {
             ("qrcode_model_2", None),
             ("qrcode_micro", None),
         ];
-        // An Epson takes the default for a level of the other kind, and for a size that it lacks.
+        // An Epson uses the default if the level belongs to the other kind of symbol, or if it
+        // lacks the size.
         let level = element.value("level", |word| match word.strip_prefix("level_") {
             Some(level) if level.len() == 1 => level.chars().next(),
             _ => (word == "default").then_some(' '),

@@ -57,7 +57,7 @@ struct Known {
     glyph: Option<Glyph>,
     font: u128,
     advance: f64,
-    /// Whether its shape suits its character, where that can be told.
+    /// Whether the glyph's shape suits its character, or `None` if that cannot be judged.
     suits: Option<bool>,
 }
 
@@ -69,7 +69,7 @@ impl Collector {
         }
     }
 
-    /// A font in which many shapes contradict their characters is not believed in the rest either.
+    /// If many shapes in a font contradict their characters, none of its characters is trusted.
     pub fn finish(self) -> Vec<Glyph> {
         let mut trust: HashMap<u128, i64> = HashMap::new();
         for known in self.known.values() {

@@ -135,8 +135,8 @@ fn is_made_of_bars(outline: &BezPath) -> bool {
 
 fn stroke_bounds(path: &BezPath, stroke: &StrokeProps) -> Rect {
     let width = f64::from(stroke.line_width).abs();
-    // Rules and frames often end right at the head's edge, so theirs are exact. A long path is not
-    // worth stroking twice.
+    // Rules and frames often end right at the head's edge, so their bounds are computed exactly. A
+    // long path is not worth stroking twice.
     if path.elements().len() > 8
         || width == 0.0
         || path

@@ -1,9 +1,10 @@
-//! PDF.
+//! The PDF reader.
 //!
 //! `/Rotate`, crop boxes and `/UserUnit` apply, and PDFs joined end to end all print. Annotations
 //! print if their print flag is set, as do form fields with no flags. Highlights, underlines,
 //! squiggles, strike-outs, ink, lines, shapes, free text and stamps are drawn even without an
-//! appearance, and so are the values of fields. Arabic letters are not joined there.
+//! appearance stream, and so are the values of fields. Arabic letters are not joined in text that
+//! is drawn without such a stream.
 
 mod annotations;
 mod cups;

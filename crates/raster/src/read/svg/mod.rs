@@ -24,8 +24,8 @@ use crate::document::survey::{Kind, Survey, Surveyor, turn};
 use crate::document::view::{Rows, View};
 use crate::{Error, Limits, Warning};
 
-/// The pixels along the long side of the picture that tells whether a drawing is white art. No head
-/// has as many dots, so what this misses would not print across the roll either.
+/// The long side, in pixels, of the trial picture by which white art is detected. No head has as
+/// many dots, so a detail that the trial misses would not print across the roll either.
 const TRIAL_PIXELS: f32 = 1024.0;
 
 pub(super) struct Svg<'a> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-/// Of two that fit equally well, the earlier wins, since it is the rarer in a value.
+/// If two separators fit equally well, the earlier one wins, since it is rarer inside values.
 const SEPARATORS: [char; 4] = ['\t', ';', ',', '|'];
 /// Lines that have a space after each comma are a table if this share of them has the same number.
 const EVEN_SHARE: f64 = 0.8;
@@ -23,7 +23,7 @@ pub(super) fn detect(file: &str) -> Result<Dialect, String> {
     let file = file.replace("\r\n", "\n").replace('\r', "\n");
     let (first, rest) = file.split_once('\n').unwrap_or((&file, ""));
     let named = named_separator(first);
-    // The blank line keeps the numbers of the lines.
+    // A blank line replaces the `sep=` line, so that line numbers stay the same.
     let text = named.map_or(file.clone(), |_| format!("\n{rest}"));
     let separators = named.map_or(SEPARATORS.to_vec(), |it| vec![it]);
     let (text, outlines, wrong_quote) = match outline(&text, &separators) {

@@ -16,7 +16,7 @@ use crate::options::Orientation;
 use crate::{Error, Warning, text};
 use sheet::Sheet;
 
-/// Keeps a number's sign at its left in a table that is read from the right.
+/// Keeps a number's sign at its left in a right-to-left table.
 const LEFT_TO_RIGHT_MARK: char = '\u{200e}';
 
 pub(crate) fn print(file: &str, columns: usize, press: &mut Press) -> Result<(), Error> {

@@ -17,8 +17,9 @@ fn digits_and_unit(value: &str) -> Option<(&str, &str)> {
     (is_number && text::width(unit) <= UNIT_CELLS).then_some((number, unit))
 }
 
-/// The decimal sign that the numbers of a column use. Of a point and a comma it is the later, and
-/// one that is always followed by three digits may part thousands.
+/// The decimal sign that the numbers of a column use. In a number with both a point and a comma, it
+/// is the later one. A lone sign before exactly three digits may separate thousands, so it is no
+/// evidence.
 fn decimal_sign<'a>(numbers: impl Iterator<Item = &'a str>) -> char {
     for number in numbers {
         if let Some(at) = number.rfind(['.', ','])

@@ -1,11 +1,11 @@
-//! Reads the records of a file, and tells its titles and its heading from its data.
+//! Reads the records of a file, and separates its titles and its heading from its data.
 
 use std::collections::BTreeMap;
 
 use super::dialect::Dialect;
 use crate::text;
 
-/// No table that can be read on a roll has more.
+/// No table that is readable on a roll has more columns than this.
 const MOST_COLUMNS: usize = 256;
 /// A heading has at most so many rows, such as a name and a unit.
 const MOST_HEADING_ROWS: usize = 3;
@@ -23,9 +23,9 @@ pub(super) struct Sheet {
 }
 
 struct Record {
-    /// Without the empty ones at its end.
+    /// The record's values, without the empty ones at its end.
     values: Vec<String>,
-    /// How many it has with them.
+    /// The number of values, including the empty ones at the end.
     length: usize,
     written: String,
     line: u64,
@@ -100,7 +100,7 @@ fn table_start(records: &[Record]) -> usize {
         .enumerate()
         .filter(|(_, it)| it.values.len() > 1)
     {
-        // A record counts the more the later it comes, so many titles do not outweigh a few rows.
+        // Later records weigh more, so that many titles do not outweigh a few rows.
         *frequencies.entry(record.values.len()).or_insert(0) += index + 1;
     }
     let usual = frequencies.into_iter().max_by_key(|&(_, weight)| weight);

@@ -19,7 +19,7 @@ fn widest_line(value: &str) -> usize {
     value.lines().map(text::width).max().unwrap_or(0)
 }
 
-/// The cells that each column takes. A heading is wrapped rather than that it widens its column.
+/// The cells that each column takes. A long heading is wrapped, and does not widen its column.
 fn widths(sheet: &Sheet) -> Vec<usize> {
     let mut widths = vec![1; sheet.columns];
     for (index, row) in sheet.rows.iter().enumerate().filter(|(_, it)| it.len() > 1) {

@@ -16,7 +16,7 @@ const PICTURE_MARGIN_MM: f64 = 1.0;
 
 /// What stands before the lines of a list's item or of a quotation.
 struct Margin {
-    /// It is used up by the first line.
+    /// The margin of the first line, until that line has used it.
     first: Option<String>,
     rest: String,
 }
@@ -108,7 +108,7 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
         self.typesetter.rule(self.indent(), false)
     }
 
-    /// A heading gives up its double width rather than that one of its words is cut.
+    /// A heading loses its double width if one of its words would otherwise be cut.
     pub fn paragraph(
         &mut self,
         spans: &[Span],
@@ -160,7 +160,7 @@ impl<'t, 'p, 'a> Blocks<'t, 'p, 'a> {
             press.warn(Warning::MissingPicture);
             return Ok(false);
         };
-        // These options are about the text's pages.
+        // The options that apply to the text's pages are reset for the picture.
         let mut options = press.options.clone();
         options.page_ranges.clear();
         options.orientation = Orientation::Portrait;

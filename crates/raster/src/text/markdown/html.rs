@@ -61,7 +61,7 @@ fn hides_words(tag: &str) -> bool {
     words.any(|word| !ALIGNMENT.contains(&word))
 }
 
-/// Both are in lower case.
+/// A tag's name and its attributes, both in lower case.
 pub(super) fn name_and_attributes(tag: &str) -> (String, String) {
     let lower = tag.to_ascii_lowercase();
     let inner = lower.trim_matches(['<', '>', '/', ' ']);

@@ -5,7 +5,7 @@
 
 use crate::JobFacts;
 
-/// These are no characters, and stand for the placeholders in their order.
+/// Unicode noncharacters that stand for the placeholders, in their order.
 const MARKERS: [char; 6] = [
     '\u{fde0}', '\u{fde1}', '\u{fde2}', '\u{fde3}', '\u{fde4}', '\u{fde5}',
 ];
@@ -20,12 +20,12 @@ pub(crate) fn mark(source: &str) -> String {
     source
 }
 
-/// Puts its fact for each marker.
+/// Replaces each marker with the text of its fact.
 pub(super) fn fill(text: &str, facts: &JobFacts) -> String {
     if !text.contains(MARKERS) {
         return text.into();
     }
-    // These would turn the words around the fact too.
+    // Direction controls in a fact would also reorder the words around it.
     let changes_direction = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut facts = facts.clone();
     let texts = facts.texts();

@@ -7,9 +7,10 @@ use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 use super::html;
 use super::html::{Element, Piece};
 
-/// This is no character and never prints. It keeps the parser from seeing markup.
+/// A Unicode noncharacter that never prints. It keeps the parser from seeing markup.
 const GUARD: &str = "\u{fdd0}";
-/// Makes a line a block of its own. Only a heading is that, whatever stands above and below it.
+/// A prefix that makes a line a block of its own. It is a heading's, because only a heading is a
+/// separate block whatever stands above and below it.
 const OWN_LINE: &str = "###### \u{fdd0}";
 
 pub(super) fn parser(source: &str) -> Parser<'_> {
@@ -87,7 +88,7 @@ fn line_contents(source: &str) -> impl Iterator<Item = (usize, &str)> {
 
 fn make_own_line(at: usize, line: &str, insertions: &mut Insertions) {
     insertions.push((at, OWN_LINE));
-    // A heading would drop these.
+    // The parser drops `#` signs at the end of a heading.
     if line.ends_with('#') {
         insertions.push((at + line.len(), GUARD));
     }
@@ -135,7 +136,8 @@ fn unused_definitions(source: &str) -> Insertions {
         match event {
             Event::Start(Tag::Link { id, .. } | Tag::Image { id, .. }) => {
                 is_printed[place.start] = true;
-                // The same note below a line of text is taken for a link to the other one.
+                // If a `[Note]: text` line is repeated below a line of text, the parser takes the
+                // repeat for a link to the first. That does not count as a use.
                 let is_note = starts.contains(&place.start) && source[place.end..].starts_with(':');
                 if !is_note || source[place] != format!("[{id}]") {
                     labels.insert(id.to_string());

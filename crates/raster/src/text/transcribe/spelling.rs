@@ -1,4 +1,4 @@
-//! Tells which characters a word on the page stands for, where the document can be trusted on that.
+//! Finds the characters that a word on the page stands for, where the document can be trusted.
 
 use dotline_reflow::{Glyph, Nearby, Scan, Turn, Word, bounds};
 use hayro::kurbo::Rect;
@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 const FRINGE: f64 = 2.5;
 /// The boxes and rings that a form's field or a pen may mark.
 const HOLLOW: &str = "☐□◻⬜❏❐❑❒○◯⚪";
-/// Their sides take less than this share of their width.
+/// The outline of such a box or ring takes less than this share of its width on each side.
 const SIDE: f64 = 0.25;
 
 /// The glyphs of one part of a page, turned upright with it.

@@ -20,7 +20,8 @@ use crate::{Error, Head};
 const CAPITAL_EMS: f64 = 0.73;
 /// Text that is this much taller than the usual is a heading.
 const HEADING: f64 = 1.18;
-/// A value of this many text heights still fits the line of the narrowest grid that can draw it.
+/// Drawn words are joined into one value up to this width, in text heights. Such a value still fits
+/// a line of the narrowest grid that can draw it.
 const LONGEST_VALUE: f64 = 16.0;
 
 pub(super) struct Words<'s> {
@@ -137,7 +138,8 @@ impl Words<'_> {
             if is_highlighted {
                 text = format!("[{text}]");
             }
-            // Other scripts are shaped and ordered on the page, which their characters do not tell.
+            // Other scripts are drawn, since their characters do not show how the page shapes and
+            // orders them.
             if !text
                 .chars()
                 .all(|c| self.typewriter.has(c) || Face::Bundled.has(c))

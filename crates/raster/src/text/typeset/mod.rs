@@ -39,7 +39,7 @@ pub(crate) struct Typesetter<'p, 'a> {
     halftoner: Halftoner,
     /// The dots since the last line in the printer's own characters.
     drawn: Dots,
-    /// The halftoner holds some more of them.
+    /// Whether the halftoner still holds rows that are not yet in `drawn`.
     is_drawing: bool,
     /// The blank lines that wait for something to follow them. There are none above the page.
     blank_lines: Option<usize>,
@@ -192,7 +192,7 @@ impl<'p, 'a> Typesetter<'p, 'a> {
         }
         let head = self.press.head;
         let margin = (margin_mm / head.dot_height_mm).ceil() as usize;
-        // A blank line is the cheaper margin.
+        // Blank lines cost fewer bytes than blank rows, so they serve as the margin if tall enough.
         let has_gap = self
             .blank_lines
             .is_none_or(|lines| lines * self.grid().pitch >= margin);
@@ -220,7 +220,7 @@ impl<'p, 'a> Typesetter<'p, 'a> {
         Ok(())
     }
 
-    /// The rows that the paper limit allows, and those of two lines for the blank that is trimmed.
+    /// The rows that the paper limit allows, plus two lines for the blank that is trimmed later.
     fn most_rows(&self) -> usize {
         let rows = self.press.limits.paper_metres * 1000.0 / self.press.head.dot_height_mm;
         (rows as usize).saturating_add(2 * self.grid().pitch)

@@ -14,8 +14,8 @@ pub(super) struct Piece {
     pub text: String,
     pub style: Style,
     pub is_right_to_left: bool,
-    /// It is a word of this script, whose letters join or stack and so have no cells of their own.
-    /// Any other piece is one cluster.
+    /// The script, if the piece is a word whose letters join or stack and so have no cells of their
+    /// own. Any other piece is one cluster.
     pub script: Option<Script>,
 }
 

@@ -26,7 +26,7 @@ pub(super) struct Shaper {
 }
 
 impl Shaper {
-    /// A face that has all the characters, or else the first of them.
+    /// A face that has all the characters, or else one that has the first character.
     fn face(&mut self, characters: &[char]) -> Option<Face> {
         let (&first, others) = characters.split_first()?;
         let face = (*self.faces.entry(first).or_insert_with(|| Face::with(first)))?;

@@ -32,7 +32,7 @@ pub(crate) enum PortKind {
     /// A built-in port, or an adapter with real wires.
     Uart,
     /// A USB modem to the system, as most USB ports on a printer itself are. That class of device
-    /// has no CTS, whatever Windows reports, and tells of DSR only when it likes.
+    /// has no CTS, whatever Windows reports, and it reports DSR unreliably.
     CdcAcm,
     /// Any other, such as a printer maker's virtual port. Its "wait" is obeyed, and its "ready" is
     /// not relied on.
@@ -40,7 +40,7 @@ pub(crate) enum PortKind {
 }
 
 impl PortKind {
-    /// Tells the kind by the name that the driver gives the port, such as `\Device\USBSER000`.
+    /// Recognises the kind by the port's name in its driver, such as `\Device\USBSER000`.
     pub fn of(device_name: &str) -> Self {
         let name = device_name.trim_end_matches(|c: char| c.is_ascii_digit());
         match name.to_ascii_lowercase().strip_prefix(r"\device\") {

@@ -141,7 +141,7 @@ impl Link for PrintQueue {
 mod tests {
     use super::*;
 
-    /// Tells of each call, takes at most four bytes a write, and fails the call named `fails`.
+    /// Reports each call, takes at most four bytes a write, and fails the call named `fails`.
     struct SimulatedQueue {
         calls: Sender<String>,
         fails: &'static str,

@@ -1,9 +1,11 @@
 //! An open link, and the one thing at a time that it is used for.
 //!
 //! Jobs go out in segments of at most 24 rows. At shutdown, a ready printer has 1 s to take the
-//! rest of its segment, and a stalled one gets no time. After an interruption, blank data first
-//! completes any half-sent command, even if the printer has moved to another device. A printer that
-//! is asked gets 16 bytes of it, then a question, and the rest unless it says that it has stopped.
+//! rest of its segment, and a stalled one gets no time.
+//!
+//! After an interruption, filler (blank data) first completes any half-sent command, even if the
+//! printer has moved to another device. A printer that is asked for its state gets 16 bytes of the
+//! filler and then a question. It gets the rest unless it says that it has stopped.
 
 mod start;
 
@@ -42,7 +44,8 @@ enum Activity {
     Choosing {
         answered: Option<String>,
     },
-    /// Asking whether the printer has stopped, after the first bytes of filler and before these.
+    /// Asking whether the printer has stopped, after the first bytes of filler. This holds the
+    /// rest.
     Checking(Vec<u8>),
     /// Sending filler to a printer that may be inside a command or a text line.
     Recovering,
@@ -93,8 +96,8 @@ impl Session {
             link.discard_held_bytes();
         }
         let mut sender = Sender::new(link, &printer);
-        // Without a good handshake, nothing tells whether an earlier job still prints. A printer
-        // that has just been switched on needs as long as a full one.
+        // Without a good handshake, nothing shows whether an earlier job still prints. A printer
+        // that has just been switched on is given as much time as one with a full buffer.
         let may_be_busy = filler.is_some() || saved.xoff || sender.flow.lacks_good_handshake();
         if may_be_busy || context.presence.is_absent() {
             sender.flow.assume_full_buffer(now);
@@ -211,7 +214,8 @@ impl Session {
         }
     }
 
-    /// Besides, the job that is printing or being polled for may no longer be wanted.
+    /// Like [`Self::look_for_work`], but the job that is printing or being polled for may also no
+    /// longer be wanted.
     pub fn reconsider(&mut self) {
         for printing in &mut self.set_aside {
             printing.forget_instruction();

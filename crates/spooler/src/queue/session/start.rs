@@ -41,7 +41,7 @@ impl Session {
         // After a restart, an idle printer needs no filler but the end of a text line that a stream
         // has left open.
         let filler = self.open_line_end();
-        // Until it is confirmed, a serial line may have lost the end of the last command.
+        // On a serial line, the end of the last command may be lost until the printer confirms it.
         let is_in_doubt = !self.is_direct() && context.inquiry.is_in_doubt(&self.sender);
         if self.is_idle() && !is_in_doubt && self.saved.filler.as_deref() != filler {
             lock(&context.store).set_filler(&context.filler_keys, filler)?;

@@ -17,7 +17,7 @@ use crate::link::{Link, ModemSignals, emulator_setup};
 /// How often ser2net looks at CTS and DSR, and how long it may keep the printer's bytes.
 pub const SIGNAL_POLL: Duration = Duration::from_secs(1);
 const SERVER_DELAY: Duration = Duration::from_millis(20);
-/// The same for a USB adapter that is set to low latency.
+/// How long a USB adapter that is set to low latency may keep the printer's bytes.
 const ADAPTER_DELAY: Duration = Duration::from_millis(1);
 /// What the system holds for a printer's own port, and the time that a byte takes there.
 const DIRECT_BYTES: usize = 8192;
@@ -61,11 +61,11 @@ pub struct Cable {
     earlier_paper: Vec<Rows>,
     /// Whether the port is there. Without it, the link gives errors.
     pub is_plugged: bool,
-    /// Whether the printer is on and at the cable's end. Without it, the link gives none.
+    /// Whether the printer is on and at the cable's end. If it is not, the link gives no error.
     pub is_connected: bool,
     pub is_out_of_paper: bool,
-    /// The network carries nothing until the first time, and nothing of what the device server has
-    /// to say until the second, when that is sent again.
+    /// The network carries nothing until the first time. What the device server sends is held up
+    /// until the second time, when it is retransmitted.
     pub gap_ends: [Duration; 2],
     handshake: Handshake,
     byte_time: Duration,
@@ -98,7 +98,8 @@ fn switch_on(config: &PrinterConfig, rig: Rig) -> Printer {
     let mut hardware = emulator_setup(config.defaults()).1;
     hardware.automatic_status = rig.has_automatic_status;
     let mut printer = Printer::with_hardware(config.model.id, &settings, &hardware).unwrap();
-    // Epson gives 128 bytes, and the other makers nothing. The F190 is left one line.
+    // Epson documents 128 bytes of headroom, and the other makers give no figure. The F190 gets one
+    // line.
     let is_tiny = config.model.buffer_bytes < 512;
     printer.set_headroom(if is_tiny { 24 } else { 128 });
     printer.set_mute(rig.is_mute);

@@ -253,7 +253,8 @@ impl<'a> Run<'a> {
                 self.wait(IDLE_POLL + SIGNAL_POLL);
             }
             Event::PowerCut => {
-                // Clients may have seen these, so they must outlast the power.
+                // Clients may have seen these states and page counts, so they must survive the
+                // power cut.
                 let seen = self.states_and_pages();
                 self.note_closing();
                 lock(&self.store).cut_power();
@@ -300,7 +301,7 @@ impl<'a> Run<'a> {
         let is_direct = self.cable.borrow().is_direct();
         let is_noticed = is_direct || self.can_hear_xoff() && (is_watched || self.is_confirming());
         if !is_noticed {
-            // A fault that is left out excuses nothing.
+            // A fault that would go unnoticed is skipped, and must not excuse a later failure.
             self.events.pop();
             return;
         }
@@ -324,7 +325,8 @@ impl<'a> Run<'a> {
         if is_restart || is_rfc2217 || had_unsent_bytes && self.cable.borrow().is_remote() {
             self.excuse_unprinted_jobs();
         }
-        // An idle queue looks once a second, and marks must be missed.
+        // The absence lasts long enough for an idle queue's look once a second, or else for the
+        // marks to be found missing.
         let shortest = if is_watched { 1.5 } else { 3.0 };
         let seconds = shortest + self.random.f64() * 4.0;
         self.wait(Duration::from_secs_f64(seconds));
@@ -390,14 +392,14 @@ impl<'a> Run<'a> {
         if is_soft && !self.can_hear_xoff() {
             self.wait(LONGEST_RETRY + IDLE_POLL);
         }
-        // Nor is it sent again by a full printer, whose first XOFF may have gone with the port.
+        // A full printer does not repeat its XOFF, which may have been lost when the port closed.
         while is_soft && self.has_missed_xoff() {
             self.wait(Duration::from_millis(100));
         }
         self.set_stalled(true);
         self.wait_up_to(2.0);
         if is_soft {
-            // Such bytes would pass for answers.
+            // A printer that is asked for its state gets no noise, which would pass for answers.
             if !self.line.printers[0].asks_status() {
                 self.cable.borrow_mut().crackle(b"\x00\x06\x10\x12\x91\xff");
             }

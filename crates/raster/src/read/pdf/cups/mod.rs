@@ -1,17 +1,16 @@
 //! Undoes what CUPS's filters do to a page unasked.
 //!
 //! The filter `pdftopdf` puts each page, as a form XObject, in the middle of a sheet of the chosen
-//! medium. It turns a page whose shape differs from the sheet's, and shrinks one that is too large.
-//! Neither suits a roll. What the person did ask for is kept: an orientation is the sheet's
-//! `/Rotate`, and several pages on a sheet stay where they are.
+//! medium. It turns a page whose shape differs from the sheet's, as one that is wider than tall
+//! does, and shrinks one that is larger than the medium. Neither suits a roll, so both are undone,
+//! also under `fit-to-page`. A landscape office page with no text keeps CUPS's turn, because it
+//! looks the same as a rotated scan.
+//!
+//! What the person did ask for is kept: a turn, which is the sheet's `/Rotate`, an enlargement, and
+//! the places of several pages on one sheet.
 //!
 //! The filter `imagetopdf` takes the pictures that CUPS does not pass on as they are (GIF, BMP and
 //! TIFF), and turns one that is wider than tall.
-//!
-//! CUPS turns a page that is wider than tall, and shrinks one that is larger than the medium.
-//! dotline undoes both, also under `fit-to-page`, but keeps a turn or an enlargement that was asked
-//! for. A landscape office page with no text keeps CUPS's turn, because it looks the same as a
-//! rotated scan.
 
 mod direction;
 mod number_up;

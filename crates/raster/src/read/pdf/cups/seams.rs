@@ -40,7 +40,7 @@ pub(super) fn join(rows: &[Vec<char>], width: usize, columns: usize) -> Joined {
         wraps += usize::from(seam == Seam::Wrap);
         line_ends -= usize::from(seam != Seam::LineEnd && is_full(&&rows[at]));
     }
-    // One line may have that length by chance.
+    // One line may fill a row exactly by chance, so one line end is discounted.
     let is_wider = wraps + 1 >= line_ends && !habits.fills_every_row;
     let rule_length = rule_length(rows, width);
 

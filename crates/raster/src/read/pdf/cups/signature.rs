@@ -1,4 +1,4 @@
-//! Telling the work of the filter `pdftopdf`.
+//! Recognises PDFs that the filter `pdftopdf` has written.
 
 use memchr::memmem;
 

@@ -32,9 +32,9 @@ const FONT_PT: f64 = 68.0 / 6.0;
 const BASELINE_PT: f64 = 0.843 * ROW_PT;
 /// The filter's name for its regular font of narrow, left-to-right characters.
 const FONT_NAME: &[u8] = b"FN00";
-/// No medium on offer has more rows.
+/// No paper size on offer has more rows of text than this.
 const MOST_ROWS: usize = 1200;
-/// A page that leaves more rows blank was ended by a form feed.
+/// A page that leaves more rows blank than this was ended by a form feed.
 const MOST_BLANK_ROWS: usize = 3;
 
 /// The documents that CUPS has joined into `input`, if some of them were texts.
@@ -113,7 +113,8 @@ impl Font {
         let font = skrifa::FontRef::new(&file).ok()?;
 
         let mut characters = HashMap::from([(0, char::REPLACEMENT_CHARACTER)]);
-        // The filter knows no character beyond these. Of two with one glyph, the first is commoner.
+        // The filter knows no character beyond U+FFFF. Where two characters share a glyph, the
+        // lower code is the commoner one.
         let charmap = font.charmap();
         for c in ' '..='\u{ffff}' {
             if let Some(glyph) = charmap.map(c) {
