@@ -108,7 +108,9 @@ fn every_job_option_is_offered_and_each_default_is_taken_back() {
     let names = printer.names(PrinterAttributes);
     for spec in OptionSpec::all() {
         let name = spec.name.replace("collate", "multiple-document-handling");
-        let is_offered = spec.scope == OptionScope::Job && !spec.is_secret();
+        // A print dialog has no use for the options of records.
+        let is_for_records = ["header", "footer", "stamp-lines"].contains(&spec.name);
+        let is_offered = spec.scope == OptionScope::Job && !spec.is_secret() && !is_for_records;
         assert_eq!(
             names.contains(&&*format!("{name}-supported")),
             is_offered,
@@ -149,7 +151,7 @@ fn every_format_is_offered_and_taken() {
     }
     let table = Request::new(PRINT_JOB).format("text/csv; charset=utf-8");
     server.ends(server.ipp(table, b"oven,181").job(), "completed");
-    assert_eq!(server.printed_text(), ["oven,181"]);
+    assert_eq!(server.printed_text(), [format!("oven{:>44}", 181)]);
     let raster = std::fs::read(corpus("receipt-203-sgray8.pwg")).unwrap();
     let request = Request::new(PRINT_JOB).format("application/vnd.cups-raster");
     server.ends(server.ipp(request, &raster).job(), "completed");

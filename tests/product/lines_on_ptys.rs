@@ -282,11 +282,11 @@ fn a_paused_job_is_not_mixed_with_that_of_another_name_for_its_printer() {
     server.becomes("panel", "stalled");
     let waiting = server.print("printer=twin", &second);
     until("the rendering", || server.job(waiting)["has_paper"] == true);
-    let sent = server.job(paused)["percent"].as_u64();
     server.post("printers/panel/pause", b"");
     line.bench.state().stall_at = None;
     until("the segment's end", || {
-        server.job(paused)["percent"].as_u64() > sent
+        let printer = &line.bench.state().printers[0];
+        !printer.has_work() && printer.is_at_line_start()
     });
     // The queue takes a step to learn of each change of the handshake, and would let the job in then.
     for stall_at in [Some(0), None, Some(0), None] {

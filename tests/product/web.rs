@@ -113,8 +113,8 @@ fn the_published_types_hold_every_field_of_the_answers() {
         |answer: Value| Vec::from_iter(answer.as_object().unwrap().keys().cloned()).join(" ");
     assert_eq!(
         fields(server.job(1)),
-        "bytes can_reprint created finished has_paper id kind length_mm message name options pages \
-         percent printer priority seconds_left started state user"
+        "bytes can_reprint created documents finished has_paper id kind length_mm message name \
+         options pages percent printer priority seconds_left started state user"
     );
     assert_eq!(
         fields(server.get("printers/panel")),

@@ -115,6 +115,9 @@ pub(super) struct Splitter {
     /// When the part's first byte came. `None` while there is nothing to print.
     part_since: Option<Duration>,
     part_has_picture: bool,
+    last_byte: u8,
+    /// The last part ended at a CR, and was given the LF that the printer waits for.
+    has_added_line_feed: bool,
     /// When the last byte came that was not a status request. A till that polls is still silent.
     last_byte_at: Duration,
     scanner: RawScanner,
@@ -154,6 +157,8 @@ impl Splitter {
             language: None,
             part_since: None,
             part_has_picture: false,
+            last_byte: 0,
+            has_added_line_feed: false,
             last_byte_at: Duration::ZERO,
             new_scanner: scanner.clone(),
             text: TextLines::new(own_scanner),
@@ -495,6 +500,11 @@ impl Splitter {
     }
 
     fn read_byte(&mut self, now: Duration, language: Language, byte: u8) {
+        self.last_byte = byte;
+        if std::mem::take(&mut self.has_added_line_feed) && byte == b'\n' {
+            // A second line end would print as a blank line.
+            return;
+        }
         let is_character = byte >= b' ' || byte == b'\t';
         if self.arrivals.is_stamping && is_character && self.is_between_lines(language) {
             self.write_stamp(language);
@@ -613,6 +623,7 @@ impl Splitter {
     fn flush(&mut self, language: Language) {
         self.end_part();
         let line_end = self.raw.pause();
+        self.has_added_line_feed |= self.last_byte == b'\r' && line_end.ends_with(b"\n");
         self.write(line_end);
         self.steps.push_back(Step::Flush(language.job_kind()));
     }

@@ -606,6 +606,15 @@ fn a_line_has_the_time_of_its_first_byte_and_a_day_has_its_date_and_its_own_part
 }
 
 #[test]
+fn a_part_that_ends_between_cr_and_lf_adds_no_blank_line() {
+    let mut scale = Client::new(JobKind::Raw);
+    scale.send(b"1 kg\r").wait(5000);
+    scale.send(b"\n2 kg\r\n\n").wait(5000);
+    scale.send(b"\n").wait(5000);
+    assert_eq!(scale.parts.concat(), b"1 kg\r\n2 kg\r\n\n\n");
+}
+
+#[test]
 fn stamps_stay_out_of_commands_and_documents_and_each_ticket_has_the_date() {
     const PICTURE: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR and\nmore";
     let mut till = Client::new(JobKind::Raw);

@@ -3,11 +3,14 @@
 //! `auto` rearranges a page in these cases:
 //!
 //! - Most of its text would print smaller than 6 pt.
+//! - It is one shipping label that can be larger or upright.
+//!
+//! A page that was not made for the roll is also rearranged in these:
+//!
 //! - It must be shrunk, and a quarter of its words would print smaller than 5 pt, as the captions
-//!   of a ticket may.
-//! - A barcode's narrowest bar would be under one and a half dots wide.
-//! - It was not made for the roll, and it lies on its side, has a shipping label among other
-//!   things, or has a figure whose text would be under 7.2 pt and is clearly larger by itself.
+//!   of a ticket may, or a barcode's narrowest bar would be under one and a half dots wide.
+//! - It lies on its side, has a shipping label among other things, or has a figure whose text would
+//!   be under 7.2 pt and is clearly larger by itself.
 
 use kurbo::{Rect, Size};
 

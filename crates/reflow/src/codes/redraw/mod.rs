@@ -4,9 +4,12 @@
 //! number of dots, and at least two, or three for a square where there is room. A code does not
 //! grow past 100 mm if it can be shorter.
 //!
-//! Two kinds stay untouched. One is a black code with modules of four dots or more, on a page made
-//! for the roll. The other has modules of two dots or more, in black and white, in a picture that
-//! fits the roll.
+//! These stay untouched:
+//!
+//! - A black code with modules of four dots or more, on a page made for the roll.
+//! - A code in pure black and white, if it cannot be decoded, or has modules of two dots or more
+//!   in a picture that fits the roll.
+//! - What only looks like a square code, if its modules have two dots or more.
 //!
 //! A scanner needs blank paper around a code: 7 to 10 modules beside bars, and 1.5 to 4 around a
 //! square code. The roll's margin counts for 4 mm. A code stays where it is if it can, and these

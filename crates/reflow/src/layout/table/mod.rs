@@ -3,8 +3,8 @@
 //!
 //! A table gets the first of these that suits it:
 //!
-//! - Closed up at 7.2 to 8 pt, with long cells wrapped: It fits, and has at most one column of long
-//!   sentences.
+//! - Closed up at 7.2 to 8 pt, with long cells wrapped: It fits. With several columns of long
+//!   sentences, records come first.
 //! - Two lines to a row, the description above its values: Its rows are certain, and it is shaped
 //!   like a receipt. A bill with a total gets this rather than smaller, wrapped cells.
 //! - Records, with each value after its own heading: Its rows and its one row of headings are

@@ -69,16 +69,29 @@ impl<'a> Side<'a> {
         }
     }
 
+    /// Its pictures cover more than its text does.
+    fn is_mostly_pictures(&self) -> bool {
+        let covered = |is_figure: bool| {
+            let items = self.items.iter();
+            let own = items.filter(|item| item.figure.is_some() == is_figure);
+            own.map(|item| item.area.area()).sum::<f64>()
+        };
+        covered(true) > covered(false)
+    }
+
+    /// It is mostly pictures, and the other side has only text.
+    pub fn illustrates(&self, other: &Self) -> bool {
+        self.is_mostly_pictures() && other.items.iter().all(|item| item.figure.is_none())
+    }
+
     /// It is mostly pictures, and they are not the small ones that go with the rows of a table.
     pub fn is_figure(&self, is_in_rows: bool) -> bool {
-        let (figures, texts): (Vec<&Item>, Vec<&Item>) =
-            self.items.iter().partition(|item| item.figure.is_some());
-        let covered = |items: &[&Item]| items.iter().map(|item| item.area.area()).sum::<f64>();
-        let is_large = figures.iter().any(|it| {
-            it.area.height() > LARGE_FIGURE * self.sheet.text_height
-                && !(is_in_rows && it.figure.iter().any(|it| it.module.is_some()))
+        let figures = Vec::from_iter(self.items.iter().flat_map(|item| &item.figure));
+        let is_large = figures.iter().any(|figure| {
+            figure.area.height() > LARGE_FIGURE * self.sheet.text_height
+                && !(is_in_rows && figure.module.is_some())
         });
-        covered(&figures) > covered(&texts) && (is_large || (figures.len() == 1 && !is_in_rows))
+        self.is_mostly_pictures() && (is_large || (figures.len() == 1 && !is_in_rows))
     }
 
     pub fn has_barcode(&self) -> bool {

@@ -108,7 +108,7 @@ impl<'a> Pair<'a> {
             .iter()
             .any(|side| (1..BLOCK_LINES).contains(&side.lines.len()));
         let (above, below) = ruled_rows(sheet, bands, found);
-        let is_under_heading = above && is_alone_above(sheet, bands, found.bands.start - 1);
+        let is_under_heading = above && has_rule_above(sheet, bands, found.bands.start - 1);
         Self {
             sheet,
             first,
@@ -249,7 +249,7 @@ impl<'a> Pair<'a> {
         both.is_some_and(|(first, second)| first.intersect(second).length() < 0.0)
     }
 
-    /// The baselines at which both sides start anew, if neither does so elsewhere.
+    /// The baselines at which both sides start anew, if those are most of the pauses of each.
     fn common_pauses(&self) -> Vec<f64> {
         let (own, others) = (self.first.pauses(), self.second.pauses());
         let is_common = |y: &f64| others.iter().any(|other| self.sheet.are_flush(*y, *other));
@@ -315,6 +315,10 @@ impl<'a> Pair<'a> {
             && (first.is_figure(self.is_next_to_row) || second.is_figure(self.is_next_to_row))
         {
             return Verdict::Figure;
+        }
+        // Small pictures belong to the rows beside them, whatever the few lines above them suggest.
+        if first.illustrates(second) || second.illustrates(first) {
+            return Verdict::Rows;
         }
         if fewest_lines >= BLOCK_LINES && !has_close_lines && self.both(Side::starts_with_label) {
             return Verdict::Blocks("each has its own heading");
@@ -416,8 +420,8 @@ fn ruled_rows(sheet: &Sheet, bands: &[Band], found: &Columns) -> (bool, bool) {
     (above, below)
 }
 
-/// Whether a band is one line that has a rule right above it too.
-fn is_alone_above(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
+/// Whether a band has a rule right above it.
+fn has_rule_above(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
     let top = bands[index].core.start;
     sheet
         .rules_within(Span::new(top - BLOCK_GAP * sheet.text_height, top))
