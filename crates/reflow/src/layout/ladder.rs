@@ -148,6 +148,7 @@ fn strips(part: &Part, blocks: &[Block], area: Rect, why: &'static str) -> Figur
         rules: Vec::new(),
         has_pictures: false,
         header_end: header_end(blocks),
+        row_gaps: Vec::new(),
     };
     for atom in part
         .atoms
@@ -177,6 +178,7 @@ fn strips(part: &Part, blocks: &[Block], area: Rect, why: &'static str) -> Figur
                 }) = block.figure()
                 {
                     form.contents.extend(&own.contents);
+                    form.row_gaps.extend(&own.row_gaps);
                 }
                 heights.extend(block.figure().and_then(|figure| figure.text_height));
             }

@@ -349,4 +349,6 @@ pub struct Form {
     pub has_pictures: bool,
     /// Where the header ends, which every strip repeats.
     pub header_end: Option<f64>,
+    /// The blanks between a table's rows, where a cut parts no cell.
+    pub row_gaps: Vec<Span>,
 }

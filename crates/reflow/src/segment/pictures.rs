@@ -350,6 +350,7 @@ pub fn describe(
                 backdrops,
                 rules: picture.rules.clone(),
                 header_end: None,
+                row_gaps: Vec::new(),
             });
         }
     }

@@ -77,7 +77,13 @@ pub fn gather(sheet: &Sheet, items: &mut Vec<Item>) {
         let text_height =
             quantile(texts.map(|item| item.core.length()), CAPTIONS).unwrap_or(height);
         if !inside.is_empty() {
-            items.push(Item::from(table::whole(sheet, &inside, None, text_height)));
+            items.push(Item::from(table::whole(
+                sheet,
+                &inside,
+                None,
+                Vec::new(),
+                text_height,
+            )));
         }
     }
 }

@@ -358,7 +358,9 @@ fn scatters(scene: &Scene) -> Vec<Rect> {
 
 /// The plot that two scales span, if they meet in a corner.
 fn between(scene: &Scene, down: &Scale, across: &Scale) -> Option<Rect> {
-    if !down.runs_down || across.runs_down {
+    // The labels of two axes never stand in one line, as those of a form do.
+    let is_in_line = |label: &Rect| Span::down(across.area).contains(label.center().y);
+    if !down.runs_down || across.runs_down || down.labels.iter().any(is_in_line) {
         return None;
     }
     let (x, y) = (

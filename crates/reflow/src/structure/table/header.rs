@@ -23,8 +23,8 @@ pub struct Header {
     pub is_doubtful: bool,
 }
 
-/// A header is tagged as one, or differs from the body: it is words above numbers, bold, shaded,
-/// or alone above a rule. Headings that span columns have more below them.
+/// A header is tagged as one, or differs from the body: it is words above numbers or barcodes,
+/// bold, shaded, or alone above a rule. Headings that span columns have more below them.
 pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
     if rows.len() < 2 {
         return Header::default();
@@ -70,6 +70,8 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
         let is_words = (rows.len() >= LEAST_ROWS || columns > WIDEST_FORM)
             && looks[index].numbers < numbers / 2.0
             && rows[index].entries.iter().any(is_over_numbers);
+        let is_over_codes =
+            index == 0 && rows.len() >= LEAST_ROWS && rows[1..].iter().all(Line::has_code);
         let is_below_span = index > 0
             && looks[index - 1].spans_columns
             && rows[index].entries.len() > 1
@@ -78,6 +80,7 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
             && !rows[index].has_code()
             && (stands_out(index)
                 || is_words
+                || (is_over_codes && rows[0].entries.len() == columns)
                 || (looks[index].spans_columns && (index == 0 || !rows[index].is_record))
                 || is_below_span)
     };

@@ -124,8 +124,10 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     } else {
         Header::default()
     };
+    let gap = |pair: &[Line]| Span::new(pair[0].core.end, pair[1].core.start);
+    let row_gaps: Vec<Span> = lines.windows(2).map(gap).collect();
     let header_end = (header > 0 && !is_doubtful).then(|| {
-        let between = Span::new(lines[header - 1].core.end, lines[header].core.start);
+        let between = row_gaps[header - 1];
         let rule = sheet
             .rules_within(between)
             .map(|rule| rule.y1)
@@ -170,7 +172,7 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     }
     let items: Vec<Item> = bands.iter().flat_map(|band| &band.items).cloned().collect();
     let text_height = text_height(sheet, &items);
-    let whole = whole(sheet, &items, header_end, text_height);
+    let whole = whole(sheet, &items, header_end, row_gaps, text_height);
     let bottom = bands[bands.len() - 1].core.end;
     Table {
         area: whole.area,
@@ -431,7 +433,13 @@ fn aligns(sheet: &Sheet, lines: &[Line], columns: &[Span]) -> Vec<Align> {
 }
 
 /// A table or a form with its frame, as one figure.
-pub fn whole(sheet: &Sheet, items: &[Item], header_end: Option<f64>, text_height: f64) -> Figure {
+pub fn whole(
+    sheet: &Sheet,
+    items: &[Item],
+    header_end: Option<f64>,
+    row_gaps: Vec<Span>,
+    text_height: f64,
+) -> Figure {
     let area = area_of(items);
     let reach = area.inflate(PADDING * text_height, FRAME_REACH * text_height);
     let rules: Vec<Rect> = sheet
@@ -451,6 +459,7 @@ pub fn whole(sheet: &Sheet, items: &[Item], header_end: Option<f64>, text_height
                 && short_side(figure.area) > SYMBOL * text_height
         }),
         header_end,
+        row_gaps,
         rules,
     };
     Figure {
