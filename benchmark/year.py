@@ -37,7 +37,8 @@ class Site:
         self.wire, port = os.openpty()
         tty.setraw(port)
         self.raw_port = processes.reserve_port()
-        self.config = "[limits]\nhistory-days = 400\n" + printer(f"serial:{os.ttyname(port)}?flow=soft", "escpos-80", "till")
+        device = f"serial:{os.ttyname(port)}?flow=soft"
+        self.config = "[limits]\nhistory-days = 400\n" + printer(device, "escpos-80", "till")
         self.config += f"raw-port = {self.raw_port}\noptions.stamp-lines = true\n"
 
     def start(self) -> Server:

@@ -87,7 +87,7 @@ class Installation:
 
         before = sleeps()
         self.machine.run(f"dotline priority {job} 50")
-        self.wait_until(lambda: all(now > then for now, then in zip(sleeps(), before, strict=True)), "each queue's step")
+        self.wait_until(lambda: all(now > then for now, then in zip(sleeps(), before, strict=True)), "their steps")
 
     def configure(self, name: str, device: str) -> None:
         if self.devices.get(name) == device:

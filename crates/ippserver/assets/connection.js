@@ -74,7 +74,7 @@ export class ConnectionForm {
     stored.listeners.push((keepsEdits) => this.fill(stored, keepsEdits));
   }
 
-  /** @param {string} name @returns {HTMLInputElement | HTMLSelectElement} */
+  /** @param {string} name */
   field(name) {
     return control(this.form, name);
   }
