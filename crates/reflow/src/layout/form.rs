@@ -145,7 +145,9 @@ fn within(spans: &[Span], limits: Span) -> Vec<Span> {
 /// A height at which a form may be cut.
 struct Cut {
     y: f64,
-    /// A rule or the end of a row is there, so that no cell of several lines is parted.
+    /// A rule runs there, so that no cell of several lines is parted.
+    is_ruled: bool,
+    /// It lies between two rows of a table, which is the next best place.
     ends_row: bool,
     /// The height of the blank that it runs through.
     blank: f64,
@@ -172,12 +174,14 @@ fn cuts(form: &Form, horizontals: &[Rect], area: Rect, height: f64) -> Vec<Cut> 
             .reduce(f64::min);
         cuts.push(Cut {
             y: rule.unwrap_or(gap.middle()).min(gap.end).round(),
-            ends_row: rule.is_some() || form.row_gaps.iter().any(|it| it.contains(gap.middle())),
+            is_ruled: rule.is_some(),
+            ends_row: form.row_gaps.iter().any(|it| it.contains(gap.middle())),
             blank: gap.length(),
         });
     }
     cuts.push(Cut {
         y: area.y1,
+        is_ruled: true,
         ends_row: true,
         blank: 0.0,
     });
@@ -216,11 +220,12 @@ impl Cutter {
                 || (0..fitting).filter(|&index| height_to(&cuts[index]) >= EARLIEST_CUT * capacity);
             let usual = median(cuts[..fitting].iter().map(|cut| cut.blank)).unwrap_or(0.0);
             let section = late().rfind(|&index| cuts[index].blank > SECTION_GAP * usual);
+            let ruled = late().rfind(|&index| cuts[index].is_ruled);
             let row = late().rfind(|&index| cuts[index].ends_row);
             let last = if fitting == cuts.len() {
                 fitting - 1
             } else {
-                section.or(row).unwrap_or(fitting - 1)
+                section.or(ruled).or(row).unwrap_or(fitting - 1)
             };
             let rows = within(&self.rows, Span::new(top, cuts[last].y));
             if !rows.is_empty() {
