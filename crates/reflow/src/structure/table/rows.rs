@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{Entry, Line};
 use crate::geometry::{Span, median};
 use crate::measures::FLUSH;
+use crate::segment::items::Role;
 use crate::segment::sheet::{BOLD, Sheet};
 
 /// Rows that are set apart by a blank have this many text heights more than their own lines have.
@@ -176,6 +177,13 @@ impl<'a> Grouper<'a> {
 
     /// Whether a line is the rest of the cells of the `row` above it.
     fn continues(&self, row: &Range<usize>, index: usize) -> bool {
+        // Values without any label are the further lines of boxes whose labels stand above.
+        let mut entries = self.lines[index].entries.iter();
+        if entries.all(|entry| entry.has_role(Role::Filled))
+            && self.step(index) < LEADING * self.sheet.text_height
+        {
+            return true;
+        }
         let so_far = row
             .clone()
             .filter_map(|index| self.drawn(index))
