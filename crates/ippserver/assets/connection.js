@@ -26,7 +26,7 @@ function numberOrText(value) {
   return Number.isNaN(Number(value)) ? value.trim() : Number(value);
 }
 
-/** Keeps the choice, if it is still there. @param {HTMLInputElement | HTMLSelectElement} select @param {string[][]} choices Values and their labels. @returns {void} */
+/** Keeps the choice, if it is still there. @param {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} select @param {string[][]} choices Values and their labels. @returns {void} */
 function setChoices(select, choices) {
   // An open list closes when it is filled again.
   if (select.dataset.choices === JSON.stringify(choices)) return;
