@@ -163,16 +163,19 @@ impl<'a> Pair<'a> {
         self.dividers().any(is_border) || across.iter().any(is_between_lines)
     }
 
+    fn end_apart(&self) -> bool {
+        (self.first.area.y1 - self.second.area.y1).abs() > self.sheet.text_height
+    }
+
     /// Whether both sides are ruled, and one ends before the other or has its rules at other heights.
     fn have_different_rules(&self) -> bool {
         let [own, others] = [&self.first, &self.second].map(|side| side.own_rules(self.gutter));
         let has_partner =
             |y: &f64, others: &[f64]| others.iter().any(|other| self.sheet.are_flush(*y, *other));
         let is_apart = |a: &[f64], b: &[f64]| share(a, |y| has_partner(y, b)) < CLEAR_MAJORITY;
-        let end_apart = (self.first.area.y1 - self.second.area.y1).abs() > self.sheet.text_height;
         self.both(|side| side.columns >= 2)
             && own.len().min(others.len()) >= BLOCK_LINES
-            && (end_apart || (is_apart(&own, &others) && is_apart(&others, &own)))
+            && (self.end_apart() || (is_apart(&own, &others) && is_apart(&others, &own)))
     }
 
     /// The stretches in which value follows value on the second side, each beside some text.
@@ -379,6 +382,8 @@ impl<'a> Pair<'a> {
             "the document's tags make no table of them"
         } else if in_turn
             && differ_in_length
+            // An empty cell makes a column shorter too, but the table's other columns go on.
+            && self.end_apart()
             && self.both(Side::is_compact)
             && (self.both(Side::starts_in_bold)
                 || (self.both(Side::is_wordy)
