@@ -1,4 +1,4 @@
-"""Runs the parts of the benchmark and prints the Markdown tables of docs/performance.md."""
+"""Runs the parts of the benchmark and prints the Markdown tables of docs/performance.md and README.md."""
 
 import argparse
 import os
@@ -18,11 +18,13 @@ import year
 from harness import ROOT, Processes
 from workbench import Row, Workbench
 
-PAGE = ROOT / "docs" / "performance.md"
+MANUAL = ROOT / "docs" / "performance.md"
+README = ROOT / "benchmark" / "README.md"
 
 
 @dataclass
 class Table:
+    page: Path
     columns: list[str]
     parts: dict[str, Callable[[Workbench], Iterator[Row | str]]]
 
@@ -31,11 +33,12 @@ class Table:
         return f"| {' | '.join(self.columns)} |\n{'|---' * len(self.columns)}|\n"
 
 
-# These are in the order of the page.
+# These are in the order in which they stand on their pages.
 TABLES = [
-    Table(seconds_to_paper.COLUMNS, {"paper": seconds_to_paper.on_receipt_printer}),
-    Table(seconds_to_paper.COLUMNS, {"panel": seconds_to_paper.on_panel_printer}),
+    Table(MANUAL, seconds_to_paper.COLUMNS, {"paper": seconds_to_paper.on_receipt_printer}),
+    Table(MANUAL, seconds_to_paper.COLUMNS, {"panel": seconds_to_paper.on_panel_printer}),
     Table(
+        README,
         ["Measure", "Figures", "Result", "Target", "Met"],
         {
             "bytes": wire_bytes.measure,
@@ -69,33 +72,36 @@ def measure(table: Table, names: list[str]) -> str:
     return text
 
 
-def update_page(measured: list[str]) -> None:
-    """Puts each table in the place of the page's next one with the same head."""
-    done, rest = "", PAGE.read_text()
+def update_page(page: Path, measured: list[str]) -> None:
+    """Puts each of the page's tables in the place of its next one with the same head."""
+    done, rest = "", page.read_text()
     for table, text in zip(TABLES, measured, strict=True):
+        if table.page != page:
+            continue
         old = re.search(re.escape(table.head) + r"(\|.*\n)*", rest)
         if not old:
-            raise SystemExit(f"{PAGE} lacks a table that starts with:\n{table.head}")
+            raise SystemExit(f"{page} lacks a table that starts with:\n{table.head}")
         done, rest = done + rest[: old.start()] + text, rest[old.end() :]
-    PAGE.write_text(done + rest)
+    page.write_text(done + rest)
 
 
 def main() -> None:
     known = [name for table in TABLES for name in table.parts]
     parser = argparse.ArgumentParser(prog="benchmark/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(known)}; without one, all of them")
-    parser.add_argument("--update-page", action="store_true", help="write the tables into the page too")
+    parser.add_argument("--update-page", action="store_true", help="write the tables into their pages too")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(known):
         parser.error(f"there is no part {unknown.pop()!r}; use any of: {', '.join(known)}")
     if arguments.update_page and arguments.parts:
-        parser.error("the page holds the figures of one whole run, so name no part with --update-page")
+        parser.error("the pages hold the figures of one whole run, so name no part with --update-page")
     measured = []
     for table in TABLES:
         if names := [name for name in arguments.parts or known if name in table.parts]:
             measured.append(measure(table, names))
     if arguments.update_page:
-        update_page(measured)
+        update_page(MANUAL, measured)
+        update_page(README, measured)
 
 
 if __name__ == "__main__":

@@ -31,12 +31,16 @@ def beside_peers(bench: Workbench) -> Iterator[Row]:
         }
         if path.suffix == ".jpg":
             peers = {"Pillow": [sys.executable, "-c", PILLOW, path, f"{out}.pbm"]}
-        # The peers only shrink a sheet, so dotline is asked to do the same.
-        options = ["layout=page"] if name == "20-page report" else []
-        ours, *others = seconds([bench.render(path, "wire.bin", *options), *peers.values()])
-        for peer, theirs in zip(peers, others, strict=True):
-            most = None if peer == "mutool draw" else 1
-            yield Row(f"Render time ÷ {peer}'s, {name}", f"{ms(ours)} ÷ {ms(theirs)}", ours / theirs, most=most)
+        variants: dict[str, list[str]] = {name: []}
+        if name == "20-page report":
+            # By default its pages are laid out. The peers only shrink them, so the target is for the same work.
+            variants = {f"{name} laid out by default": [], f"{name} with `layout=page`": ["layout=page"]}
+        times = seconds([*(bench.render(path, "wire.bin", *options) for options in variants.values()), *peers.values()])
+        for (title, options), ours in zip(variants.items(), times, strict=False):
+            for peer, theirs in zip(peers, times[len(variants) :], strict=True):
+                is_same_work = bool(options) or len(variants) == 1
+                most = 1 if is_same_work and peer != "mutool draw" else None
+                yield Row(f"Render time ÷ {peer}'s, {title}", f"{ms(ours)} ÷ {ms(theirs)}", ours / theirs, most=most)
 
 
 def beside_k2pdfopt(bench: Workbench) -> Iterator[Row]:
