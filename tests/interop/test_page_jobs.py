@@ -81,7 +81,7 @@ def test_a_phone_reprints_after_a_restart_and_is_offered_nothing_that_is_refused
     )
     # A locked PDF's password is erased when its job ends.
     offered = page.locator("button:visible, a:visible").evaluate_all("all => all.map(one => one.dataset.action)")
-    assert offered == ["test-page", "paper", "paper", "reprint"]
+    assert offered == ["test-page", "paper", "download", "paper", "download", "reprint"]
     check(page)
     button(page, "Reprint").click()
     expect(page.locator("#history strong").first).to_have_text("Soup")
