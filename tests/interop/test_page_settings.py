@@ -143,7 +143,7 @@ def test_a_second_printer_on_a_port_in_use_takes_a_warning_and_changes_nothing_u
     field(page, "flow").select_option("soft")
     field(page, "name").fill("second")
     button(page, "Add the printer").press("Enter")
-    expect(page.locator(".problem")).to_contain_text("“Speed (baud)” must be 9600, as for till")
+    expect(page.locator(".problem:visible")).to_contain_text("“Speed (baud)” must be 9600, as for till")
     check(page)
     field(page, "baud").select_option("9600")
     button(page, "Add the printer").press("Enter")
