@@ -56,6 +56,8 @@ pub const SYMBOL: f64 = 4.0;
 /// picture.
 pub const BAND: f64 = 20.0;
 
+/// A grid or a frame inks less than this share of its rectangle. A picture inks more.
+pub const GRID_INK: f64 = 0.3;
 /// Solid ink fills more than this share of its rectangle, which a disc does not.
 pub const SOLID: f64 = 0.85;
 /// More than this share of some things are clearly most of them, even if they are few.

@@ -79,6 +79,16 @@ def barcodes(ink: Ink) -> list[Box]:
     return list(found.values())
 
 
+def is_square(part: Ink) -> bool:
+    """Whether a component has four straight sides. Rounding may leave a ragged row of dots outside each."""
+    short, long = sorted(part.shape)
+    if not 11 < long < 1.15 * short:
+        return False
+    for _ in range(4):
+        part = np.rot90(part[1:] if part[0].mean() < 0.93 < part[1].mean() else part)
+    return all(np.rot90(part, turn)[:2].any(axis=0).mean() > 0.93 for turn in range(4))
+
+
 def clean(ink: Ink, has_ticks: bool) -> list[Box]:
     """Leaves only black letters on white, since Tesseract stumbles over the rest. Gives the check boxes it took out."""
     # A dark ground may be halftoned.
@@ -92,8 +102,7 @@ def clean(ink: Ink, has_ticks: bool) -> list[Box]:
     for rows, columns in components(ink):
         part = ink[rows, columns]
         short, long = sorted(part.shape)
-        rims = (part[:2].any(0), part[-2:].any(0), part[:, :2].any(1), part[:, -2:].any(1))
-        if has_ticks and 11 < long < 1.15 * short and all(rim.mean() > 0.93 for rim in rims):
+        if has_ticks and is_square(part):
             is_ticked = part[short // 3 : -short // 3, short // 3 : -short // 3].mean() > 0.15
             check_boxes.append(Box(columns.start, rows.start, columns.stop, rows.stop, text="x" * bool(is_ticked)))
             part[:] = False

@@ -3,7 +3,6 @@
 //! A watermark has broad strokes of one pale grey, several of which meet darker print. A
 //! morphological opening wipes the print off, so that each of its letters is one component.
 
-use crate::measures::{CLEAR_INK, SOFT_EDGE, SOLID};
 use std::ops::RangeInclusive;
 
 use kurbo::Rect;
@@ -11,6 +10,7 @@ use kurbo::Rect;
 use super::components::{Component, Run};
 use super::paper::FAINTEST;
 use super::plane::Plane;
+use crate::measures::{CLEAR_INK, GRID_INK, NEARLY_ALL, SOFT_EDGE, SOLID};
 
 /// On the roll, a watermark has a dot in every second row, and in it one in this many.
 const DOT_PITCH: usize = 4;
@@ -256,11 +256,14 @@ impl Finder<'_> {
         rim
     }
 
-    /// Whether a stroke is large, and is neither a shaded box nor a shape with an outline.
+    /// Whether a stroke is large, and is no shaded box, no grid and no shape with an outline.
     fn is_letter(&self, stroke: &Component, rim: &Rim) -> bool {
-        // Print may cover most of its rim, so the part on paper is compared with its size.
         let size = stroke.area.size();
+        let runs_across = |run: &Run| f64::from(run.length()) > NEARLY_ALL * size.width;
+        let is_grid = stroke.density() < GRID_INK && stroke.runs.iter().any(runs_across);
+        // Print may cover most of its rim, so the part on paper is compared with its size.
         size.max_side() >= self.least_length
+            && !is_grid
             && stroke.density() < MOST_LETTER_INK
             && rim.on_paper as f64 > (self.unit + 1) as f64 * (size.width + size.height)
     }

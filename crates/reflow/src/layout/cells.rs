@@ -70,6 +70,7 @@ impl Cells {
             has_rule_below: false,
             header: 0,
             has_known_rows: true,
+            doubt: None,
             text_height: CAPITAL,
             direction,
             whole: None,

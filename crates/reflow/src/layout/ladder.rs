@@ -127,13 +127,17 @@ pub fn to_strips(part: &mut Part) {
     }
 }
 
-/// Where the heading ends, if these blocks are one table that has one.
+/// Where the heading ends, if these blocks are one table that has one, and any paragraphs below it.
 fn header_end(blocks: &[Block]) -> Option<f64> {
-    match blocks {
-        [block] => match &block.figure()?.kind {
-            FigureKind::Form(form) => form.header_end,
-            _ => None,
-        },
+    let top = blocks
+        .iter()
+        .min_by(|a, b| a.area().y0.total_cmp(&b.area().y0))?;
+    let is_below =
+        |it: &&Block| matches!(it, Block::Paragraph(_)) && it.area().center().y > top.area().y1;
+    match &top.figure()?.kind {
+        FigureKind::Form(form) if blocks.iter().filter(is_below).count() + 1 == blocks.len() => {
+            form.header_end
+        }
         _ => None,
     }
 }

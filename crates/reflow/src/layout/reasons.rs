@@ -21,6 +21,7 @@ pub fn region(block: &Block, set: &Strip) -> Region {
                 _ if is_turned => "its rows are too wide, and folded they could be misread",
                 _ => "its columns fit side by side",
             };
+            let why = table.doubt.unwrap_or(why);
             let (columns, rows) = (table.aligns.len(), table.rows.len());
             let header = if table.header > 0 {
                 " with a header"

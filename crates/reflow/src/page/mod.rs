@@ -229,6 +229,8 @@ pub struct Table {
     pub header: usize,
     /// It is known which lines make each row and the header, so a row may be given several lines.
     pub has_known_rows: bool,
+    /// Why even its cells may have been misread, so that it is best printed as it stands.
+    pub doubt: Option<&'static str>,
     /// The height of the usual text in its cells.
     pub text_height: f64,
     /// Where the first column is.

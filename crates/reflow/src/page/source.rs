@@ -38,6 +38,9 @@ pub struct Glyph {
     pub follows_space: bool,
     /// It goes on from that glyph, at once or after one space character.
     pub is_in_run: bool,
+    /// It starts a new piece of text, as a cell does: the pen jumped to it, on a page whose words
+    /// are parted by space characters.
+    pub is_set_apart: bool,
     /// From its top to its bottom, downward from the baseline, in sizes of its font.
     pub ems: Span,
     /// The invisible text of a scan is only what a program made of its pixels.

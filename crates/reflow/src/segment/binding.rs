@@ -175,9 +175,12 @@ pub fn bind_fields(sheet: &mut Sheet, items: &mut Vec<Item>) {
     });
     for field in fields {
         let line = field.line.area;
-        let inside = nearby.touching(field.room.inset(-1.0));
-
         let label = label(sheet, &field, items, &nearby);
+        // What is level with the label is the value, however far below it the blank lies.
+        let y0 = label
+            .map_or(line.y0, |label| label.core.middle())
+            .min(field.room.y0);
+        let inside = nearby.touching(Rect { y0, ..field.room }.inset(-1.0));
         let value: Vec<Item> = inside.iter().map(|&index| items[index].clone()).collect();
         let is_within = |item: &Item| {
             item.figure.is_none()
@@ -263,21 +266,23 @@ fn field(sheet: &Sheet, rule: &Rule) -> Option<Field> {
     if !rule.is_horizontal() || rule.style == Style::Edge {
         return None;
     }
-    // Round corners leave a gap.
-    let meets = |own: Rect, other: &Rule| {
-        other.style != Style::Edge
-            && other.area != own
-            && distance(other.area, own) < ROUND_CORNER * height
-    };
-    let met = |own: Rect| -> Vec<Rect> {
-        let crossing = sheet
+    let within = |own: Rect, reach: f64| -> Vec<Rect> {
+        let meets = |other: &&Rule| {
+            other.style != Style::Edge
+                && other.is_horizontal() != (own.width() >= own.height())
+                && distance(other.area, own) < reach
+        };
+        sheet
             .rules
             .iter()
-            .filter(|it| it.is_horizontal() != (own.width() >= own.height()));
-        crossing
-            .filter(|other| meets(own, other))
+            .filter(meets)
             .map(|other| other.area)
             .collect()
+    };
+    // Round corners leave a gap, but the next box may be as near.
+    let met = |own: Rect| match within(own, SOFT_EDGE) {
+        touching if touching.len() == 2 => touching,
+        _ => within(own, ROUND_CORNER * height),
     };
     let mut sides = met(line);
     let (top, level) = match sides[..] {

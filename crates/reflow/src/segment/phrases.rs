@@ -99,6 +99,10 @@ pub fn find(sheet: &Sheet, components: &[ComponentId], is_noisy: bool) -> Vec<It
     for _ in 0..2 {
         phrases = attach(sheet, phrases, is_open);
     }
+    phrases = phrases
+        .into_iter()
+        .flat_map(|it| part_at_jumps(sheet, it))
+        .collect();
     phrases = join_runs(sheet, phrases, is_open);
     drop_specks(sheet, &mut phrases, is_noisy);
     phrases
@@ -143,6 +147,31 @@ fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> boo
         }
     }
     joined(sheet, groups, phrases)
+}
+
+/// Cuts a phrase where the document starts a new piece of text after more than a space.
+fn part_at_jumps(sheet: &Sheet, whole: Item) -> Vec<Item> {
+    let mut components = whole.components.clone();
+    components.sort_by(|&a, &b| sheet.areas[a].x0.total_cmp(&sheet.areas[b].x0));
+    let (mut parts, mut end) = (vec![Vec::new()], f64::MAX);
+    for id in components {
+        let area = sheet.areas[id];
+        let is_set_apart = sheet.glyph(id).is_some_and(|(_, glyph)| glyph.is_set_apart);
+        if is_set_apart && area.x0 - end > WORD_GAP * whole.core.length().max(sheet.text_height) {
+            parts.push(Vec::new());
+        }
+        let last = parts.len() - 1;
+        end = if parts[last].is_empty() {
+            area.x1
+        } else {
+            end.max(area.x1)
+        };
+        parts[last].push(id);
+    }
+    if parts.len() == 1 {
+        return vec![whole];
+    }
+    parts.into_iter().map(|part| phrase(sheet, part)).collect()
 }
 
 /// Joins the phrases of one line that the document draws as one run of text.

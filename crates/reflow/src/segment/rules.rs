@@ -5,7 +5,7 @@ use kurbo::{Point, Rect};
 use crate::geometry::{Turn, bounds, distance, long_side, overlap_x, overlap_y, short_side};
 use crate::image::components::{Component, Run, columns_of, connect, transposed};
 use crate::image::letters::has_strokes;
-use crate::measures::{FLUSH, MOSTLY, ROUNDING, SOFT_EDGE, SPACE, STROKE};
+use crate::measures::{FLUSH, GRID_INK, MOSTLY, ROUNDING, SOFT_EDGE, SPACE, STROKE};
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
 use crate::page::scan::Shade;
@@ -29,8 +29,6 @@ const HAIRLINE: f64 = 22.0;
 /// A component that is this many times as long as thick is a rule. A word of small print is
 /// thicker.
 const LONE_RULE: f64 = 14.0;
-/// A grid or a frame inks less than this share of its rectangle. A picture inks more.
-const GRID_INK: f64 = 0.3;
 /// A rule that touches other ink is this many times as long as thick, which no stroke of a large
 /// letter is.
 const SLENDER_ACROSS: f64 = 12.0;

@@ -141,6 +141,18 @@ impl Sheet<'_> {
         })
     }
 
+    /// The glyph of an item that the document draws first.
+    pub fn first_glyph(&self, item: &Item) -> Option<&Glyph> {
+        let glyphs = item.components.iter().filter_map(|&id| self.glyph(id));
+        Some(glyphs.min_by_key(|(number, _)| *number)?.1)
+    }
+
+    /// Whether the document starts a new piece of text with this item.
+    pub fn is_set_apart(&self, item: &Item) -> bool {
+        self.first_glyph(item)
+            .is_some_and(|glyph| glyph.is_set_apart)
+    }
+
     pub fn tag(&self, item: &Item) -> Option<Tag> {
         item.components.iter().find_map(|&id| self.glyph(id)?.1.tag)
     }

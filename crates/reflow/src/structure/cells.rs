@@ -1,9 +1,10 @@
 //! Parts the bands of a page into cells, at blanks that are wider than a space.
 
+use super::table::CORRIDOR;
 use crate::geometry::{Span, bounds, gaps, median, overlap_y, share};
 use crate::measures::{MARK, TALLEST_LETTER};
 use crate::page::{ComponentId, Direction};
-use crate::segment::items::{Band, Item};
+use crate::segment::items::{Band, Item, Role};
 use crate::segment::sheet::Sheet;
 
 /// Lengths are text heights. A blank this wide is no space, and parts two cells.
@@ -30,7 +31,7 @@ const LEAST_SPACES: usize = 3;
 
 /// The stretches of a band that wide blanks or rules part, from left to right.
 pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
-    let covered = band.covered();
+    let covered = runs(sheet, band);
     let texts = band.items.iter().filter(|item| item.figure.is_none());
     let height = median(texts.map(|item| item.core.length()))
         .unwrap_or(0.0)
@@ -45,7 +46,9 @@ pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
         0.0
     });
     let cells = parted(&covered, |gap, _| {
-        gap.length() >= least || is_barred(sheet, band, gap)
+        gap.length() >= least
+            || (gap.length() > CORRIDOR * height && is_jumped(sheet, band, gap))
+            || is_barred(sheet, band, gap)
     });
     // A bullet or a number belongs to the text that it leads.
     if let [left, right] = cells[..] {
@@ -89,20 +92,19 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             alone[*other].len() > 1
                 && -overlap_y(bands[*other].area, band.area) < NEIGHBOUR_GAP * height
         };
-        let neighbours = [
-            (index.saturating_sub(NEIGHBOUR_BANDS)..index).rfind(is_row),
-            (index + 1..bands.len().min(index + 1 + NEIGHBOUR_BANDS)).find(is_row),
-        ];
-        let neighbours = neighbours.into_iter().flatten();
-        let gutters: Vec<Span> = neighbours.flat_map(|other| gaps(&alone[other])).collect();
         // The next row may be empty beside a blank, as the second line of a header often is.
         let near =
             index.saturating_sub(NEIGHBOUR_BANDS)..bands.len().min(index + 1 + NEIGHBOUR_BANDS);
         let near = near.filter(|other| *other != index && is_row(other));
-        let near_gutters: Vec<Span> = near.flat_map(|other| gaps(&alone[other])).collect();
+        let near_rows: Vec<Vec<Span>> = near.map(|other| gaps(&alone[other])).collect();
+        let gutters = near_rows.concat();
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
+        let jumps = own
+            .iter()
+            .filter(|&&gap| is_jumped(sheet, band, gap))
+            .count();
         // A line of running text crosses most gutters of the table beside it.
-        let covered = band.covered();
+        let covered = runs(sheet, band);
         let blanks = gaps(&covered);
         let share_edge =
             |a: Span, b: Span| sheet.are_flush(a.end, b.end) || sheet.are_flush(a.start, b.start);
@@ -110,11 +112,15 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             covered.iter().any(|ink| ink.contains(gutter.middle()))
                 && !blanks.iter().any(|&gap| share_edge(gap, *gutter))
         };
-        let is_like_rows = share(&gutters, is_crossed) < 0.5;
+        let like_rows = near_rows.iter().filter(|row| share(*row, is_crossed) < 0.5);
+        let like_gutters: Vec<Span> = like_rows.flatten().copied().collect();
         all.push(parted(&covered, |gap, first| {
             let goes_on = |gutter: &Span| gutter.intersect(gap).length() > MARK * height;
             if own.contains(&gap)
-                && (gap.length() > WIDE_GAP * height || is_barred(sheet, band, gap))
+                && (gap.length() > WIDE_GAP * height
+                    || is_barred(sheet, band, gap)
+                    || (is_jumped(sheet, band, gap)
+                        && (jumps >= LEAST_SPACES || is_before_label(sheet, band, gap))))
             {
                 true
             } else if band.core.length() > TALLEST_LETTER * height
@@ -124,22 +130,34 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             {
                 // A blank that runs through several lines is no space.
                 true
-            } else if is_justified || is_after_stop(sheet, band, gap) {
+            } else if (is_justified || is_after_stop(sheet, band, gap))
+                && !is_jumped(sheet, band, gap)
+            {
                 false
             } else if own.contains(&gap) {
                 gutters.iter().any(goes_on)
-                    || near_gutters
-                        .iter()
-                        .any(|gutter| sheet.are_flush(gutter.end, gap.end))
             } else {
-                is_like_rows
-                    && gap.length() > NARROW_GAP * height
-                    && gutters.iter().any(|&gutter| share_edge(gap, gutter))
+                (gap.length() > NARROW_GAP * height || is_beside_field(band, gap))
+                    && like_gutters.iter().any(|&it| share_edge(gap, it))
                     && first.length() > MARKER_WIDTH * height
             }
         }));
     }
     all
+}
+
+/// The stretches of a band that have ink. A check box and the text that is one space from it make
+/// one, however wide a typewriter's space is.
+fn runs(sheet: &Sheet, band: &Band) -> Vec<Span> {
+    parted(&band.covered(), |gap, _| {
+        let goes_on = |item: &Item| {
+            item.area.x0 == gap.end && sheet.first_glyph(item).is_some_and(|it| it.is_in_run)
+        };
+        let has_box = beside(band, gap).any(|item| item.role == Role::CheckBox);
+        let is_space =
+            gap.length() < CELL_GAP * sheet.text_height || band.items.iter().any(goes_on);
+        !(has_box && is_space) || is_barred(sheet, band, gap)
+    })
 }
 
 /// Joins `covered` stretches into cells, except at the gaps for which `parts` is true. `parts` gets
@@ -167,12 +185,33 @@ fn is_after_stop(sheet: &Sheet, band: &Band, gap: Span) -> bool {
     gap.length() < WIDEST_SPACE * height && before.any(|item| item.components.iter().any(is_stop))
 }
 
-/// Whether a rule or the edge of a figure stands in a gap of a band.
+/// Whether the document starts a new piece of text beyond a gap.
+fn is_jumped(sheet: &Sheet, band: &Band, gap: Span) -> bool {
+    let starts_there = |item: &Item| item.area.x0 == gap.end && sheet.is_set_apart(item);
+    sheet.direction == Direction::LeftToRight && band.items.iter().any(starts_there)
+}
+
+fn is_before_label(sheet: &Sheet, band: &Band, gap: Span) -> bool {
+    let is_label = |item: &Item| item.area.x0 == gap.end && sheet.ends_in_colon(&item.components);
+    band.items.iter().any(is_label)
+}
+
+/// Whether a blank to write on, or a box, starts or ends at a gap.
+fn is_beside_field(band: &Band, gap: Span) -> bool {
+    beside(band, gap).any(|item| item.role == Role::Filled)
+}
+
+fn beside(band: &Band, gap: Span) -> impl Iterator<Item = &Item> {
+    let touches = move |item: &&Item| item.area.x1 == gap.start || item.area.x0 == gap.end;
+    band.items.iter().filter(touches)
+}
+
+/// Whether a rule or the edge of a figure stands in a gap of a band, or the gap lies between a label
+/// and a field.
 fn is_barred(sheet: &Sheet, band: &Band, gap: Span) -> bool {
-    let is_beside = |item: &Item| item.area.x1 == gap.start || item.area.x0 == gap.end;
+    let is_label = |item: &Item| item.role == Role::Text && sheet.ends_in_colon(&item.components);
     let mut rules = sheet.rules_through(band.core);
-    band.items
-        .iter()
-        .any(|item| item.figure.is_some() && is_beside(item))
+    beside(band, gap).any(|item| item.figure.is_some())
+        || (is_beside_field(band, gap) && beside(band, gap).any(is_label))
         || rules.any(|rule| Span::across(rule).intersect(gap).length() >= 0.0)
 }

@@ -1,6 +1,7 @@
 //! Keeps each check box of a line with its caption, and gives each choice a line of its own.
 
 use crate::geometry::distance;
+use crate::measures::SPACE;
 use crate::page::{Direction, Word};
 use crate::segment::sheet::Sheet;
 use crate::segment::words::TextLine;
@@ -43,6 +44,12 @@ pub fn read(sheet: &Sheet, line: TextLine, direction: Direction) -> (Vec<Word>, 
         words[index].is_bound |= !leads;
         if let Some(next) = words.get_mut(index + 1) {
             next.is_bound |= !follows;
+        }
+        // A box must stay nearer to its own caption than to that in the next column.
+        if leads != follows
+            && let Some(second) = words.get_mut(index + usize::from(leads))
+        {
+            second.space = second.space.min(SPACE * sheet.text_height);
         }
     }
     let mut later = Vec::new();

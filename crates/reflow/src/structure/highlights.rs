@@ -115,17 +115,21 @@ fn in_table(sheet: &Sheet, table: &Table, found: &mut Vec<Shade>) {
 }
 
 fn text(sheet: &Sheet, cell: &Cell) -> Option<Text> {
-    let paragraphs = cell
-        .blocks
-        .iter()
-        .filter(|block| matches!(block, Block::Paragraph(_)));
-    let area = bounds(paragraphs.map(Block::area))?;
+    let (mut areas, mut inked) = (Vec::new(), Vec::new());
+    for block in &cell.blocks {
+        if let Block::Paragraph(paragraph) = block {
+            areas.push(block.area());
+            let components = paragraph.words.iter().flat_map(Word::components);
+            inked.extend(components.map(|&id| sheet.scan.components[id].area));
+        }
+    }
+    let area = bounds(areas)?;
     let ink = sheet
         .scan
         .ink
         .crop(sheet.turn.inverse().apply(area).expand());
-    // A dash or a dot is too thin to show its colour.
-    let is_thin = area.size().min_side() < sheet.text_height / 2.0;
+    // A dash, a dot or an empty blank is too thin to show its colour.
+    let is_thin = bounds(inked)?.size().min_side() < sheet.text_height / 2.0;
     Some(Text {
         column: cell.columns.start,
         area,

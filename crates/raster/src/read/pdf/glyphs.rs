@@ -18,6 +18,8 @@ const MOST_GLYPHS: usize = 30_000;
 pub(super) const EM: f64 = 1000.0;
 /// A wider blank between two glyphs is a space between words, and not kerning.
 const LEAST_SPACE: f64 = 0.16 * EM;
+/// A typewriter's space, which is the widest, is narrower than this.
+const WIDEST_SPACE: f64 = 0.65 * EM;
 
 /// The turn that brings text upright whose baseline `placed` takes to the page.
 pub(super) fn upright(placed: Affine) -> Turn {
@@ -45,6 +47,10 @@ pub(super) struct Collector {
     known: HashMap<(u128, u32), Known>,
     /// Where the pen stood after the last glyph, and how many spaces it had passed since one with ink.
     pen: Option<(Point, usize)>,
+    /// A space character was drawn after the last glyph with ink, wherever the pen went then.
+    has_drawn_space: bool,
+    /// The words that follow a space character, less those that follow a mere move of the pen.
+    spaced_words: i64,
     /// By the identifier of marked content.
     tags: Vec<Option<Tag>>,
     /// The tag of each marked content that is open.
@@ -81,6 +87,8 @@ impl Collector {
         }
         let believed = |(glyph, font): (Glyph, u128)| Glyph {
             characters: glyph.characters.filter(|_| trust[&font] >= 0),
+            // TeX, for one, draws no spaces at all.
+            is_set_apart: glyph.is_set_apart && self.spaced_words >= 0,
             ..glyph
         };
         self.glyphs.into_iter().map(believed).collect()
@@ -142,6 +150,7 @@ fn describe(glyph: &OutlineGlyph) -> Known {
             characters: characters.filter(|_| suits != Some(false)),
             follows_space: true,
             is_in_run: false,
+            is_set_apart: false,
             ems: Span::new(-area.y1 / EM, -area.y0 / EM),
             is_shown: true,
             tag: None,
@@ -161,16 +170,29 @@ impl<'a> Device<'a> for Collector {
             let key = (outline.identifier().cache_key(), outline.char_code());
             let known = *self.known.entry(key).or_insert_with(|| describe(outline));
             let placed = props.transform * glyph.transform();
-            let goes_on = |(pen, _): &(Point, usize)| {
-                let from_origin = placed.inverse() * *pen;
-                (-LEAST_SPACE..0.3 * EM).contains(&from_origin.x) && from_origin.y.abs() < 0.8 * EM
+            let pen = self
+                .pen
+                .take()
+                .map(|(pen, spaces)| (placed.inverse() * pen, spaces));
+            let level = pen.filter(|(from_origin, _)| from_origin.y.abs() < 0.8 * EM);
+            let goes_on = |(from_origin, _): &(Point, usize)| {
+                (-LEAST_SPACE..0.3 * EM).contains(&from_origin.x)
             };
-            let spaces = self.pen.take().filter(goes_on).map(|(_, spaces)| spaces);
+            let spaces = level.filter(goes_on).map(|(_, spaces)| spaces);
             let end = placed * Point::new(known.advance, 0.0);
             let Some(own) = known.glyph.filter(|_| self.glyphs.len() < MOST_GLYPHS) else {
                 self.pen = spaces.map(|spaces| (end, spaces + 1));
+                self.has_drawn_space = true;
                 continue;
             };
+            let has_space = std::mem::take(&mut self.has_drawn_space);
+            if has_space {
+                self.spaced_words += 1;
+            } else if level.is_some_and(|(from_origin, _)| {
+                (-WIDEST_SPACE..-LEAST_SPACE).contains(&from_origin.x)
+            }) {
+                self.spaced_words -= 1;
+            }
             self.pen = Some((end, 0));
             let area = placed.transform_rect_bbox(own.area);
             if area.is_finite() {
@@ -181,6 +203,7 @@ impl<'a> Device<'a> for Collector {
                     characters: own.characters.filter(|_| is_shown),
                     follows_space: spaces != Some(0),
                     is_in_run: spaces.is_some_and(|spaces| spaces <= 1),
+                    is_set_apart: is_shown && spaces.is_none() && !has_space,
                     is_shown,
                     tag: self.open.last().copied().flatten(),
                     ..own

@@ -252,6 +252,7 @@ impl Transcriber<'_, '_, '_> {
         let mut table = setter.table(source.aligns.clone(), source.direction, fills_line);
         table.has_rule_below = source.has_rule_below;
         table.has_known_rows = source.has_known_rows;
+        table.doubt = source.doubt;
         let (mut insets, mut count) = (0, 0);
         for (number, row) in source.rows.iter().enumerate() {
             let mut cells = Vec::new();

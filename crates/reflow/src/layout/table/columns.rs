@@ -115,7 +115,13 @@ impl<'a> Columns<'a> {
         match (&row.cells[..], index) {
             ([only], _) if only.columns.end == self.widths.len() => 0..only.columns.end,
             ([only], _) => only.columns.start..self.widths.len(),
-            ([_, amount], 0) if amount.columns.end == self.widths.len() => 0..amount.columns.start,
+            ([name, amount], 0) if amount.columns.end == self.widths.len() => {
+                match name.columns.start {
+                    0 => 0..amount.columns.start,
+                    // Flush with a later column, it would seem to be one of its values.
+                    _ => 0..name.columns.end,
+                }
+            }
             _ => row.cells[index].columns.clone(),
         }
     }

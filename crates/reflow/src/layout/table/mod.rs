@@ -1,7 +1,8 @@
 //! Sets a table upright: closed up, with its long cells wrapped, or folded where that leaves no
 //! doubt which row and which heading a value belongs to.
 //!
-//! A table gets the first of these that suits it:
+//! One whose cells are in doubt is only closed up as a picture, and turned if it does not fit. Any
+//! other gets the first of these that suits it:
 //!
 //! - Closed up at 7.2 to 8 pt, with long cells wrapped: It fits. With several columns of long
 //!   sentences, records come first.
@@ -38,6 +39,9 @@ pub fn set(setter: &Setter, table: &Table) -> Strip {
 
 /// Returns `None` for a table that is to be turned, unless it `must` stay upright.
 pub fn upright(setter: &Setter, table: &Table, must: bool) -> Option<Strip> {
+    if table.doubt.is_some() && !must {
+        return None;
+    }
     let room = setter.room;
     let count = table.aligns.len();
     // A table in small print is brought to the usual size, and one row of headings stays large.

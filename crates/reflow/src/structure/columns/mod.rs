@@ -7,10 +7,11 @@ mod gutter;
 mod side;
 mod verdict;
 
-use super::table::{CAPTIONED, are_captions, heads_columns};
-use crate::geometry::{Span, gaps};
+use super::table::{CAPTIONED, TITLE, are_captions, heads_columns};
+use crate::geometry::{Span, gaps, overlap_x};
 use crate::measures::WIDE_BLANK;
-use crate::segment::items::{Band, area_of};
+use crate::page::Direction;
+use crate::segment::items::{Band, Item, area_of};
 use crate::segment::sheet::Sheet;
 use gutter::{BLOCK_GAP, LEAST_GUTTER, beside_rules, grow, narrowed};
 pub use gutter::{Columns, sides};
@@ -68,15 +69,20 @@ pub fn find(sheet: &Sheet, bands: &[Band]) -> Option<(Columns, &'static str)> {
     None
 }
 
-/// Leaves out a first line that ends the paragraph above, and a last one that is the heading or the
-/// captions of what follows.
+/// Leaves out a first line that is a title or ends the paragraph above, and a last one that is the
+/// heading or the captions of what follows.
 fn trim(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) {
     let (first, last, gutter) = (found.bands.start, found.bands.end - 1, found.gutter);
     let is_one_sided =
         |index: usize| bands[index].area.x1 <= gutter.start || bands[index].area.x0 >= gutter.end;
     let gap_below = |index: usize| bands[index + 1].core.start - bands[index].core.end;
-    if (1..seed).contains(&first) && is_one_sided(first) && gap_below(first - 1) < gap_below(first)
-    {
+    let is_read_first = match sheet.direction {
+        Direction::LeftToRight => bands[first].area.x1 <= gutter.start,
+        Direction::RightToLeft => bands[first].area.x0 >= gutter.end,
+    };
+    let is_title = is_read_first && bands[first].core.length() > TITLE * bands[seed].core.length();
+    let ends_paragraph = || first > 0 && gap_below(first - 1) < gap_below(first);
+    if first < seed && is_one_sided(first) && (is_title || ends_paragraph()) {
         found.bands.start += 1;
     }
     if last > seed
@@ -84,7 +90,14 @@ fn trim(sheet: &Sheet, bands: &[Band], found: &mut Columns, seed: usize) {
     {
         let is_heading = is_one_sided(last) && CAPTIONED * gap_below(last) < gap_below(last - 1);
         let line = &bands[last];
-        if is_heading || are_captions(sheet, line, next) || heads_columns(sheet, line, next) {
+        // The last line of a tall cell stands over the next row too, but nearer to its own text.
+        let goes_on = |above: &Item| {
+            overlap_x(above.area, line.area) > 0.0
+                && line.core.start - above.core.end < gap_below(last)
+        };
+        let is_header =
+            heads_columns(sheet, line, next) && !bands[last - 1].items.iter().any(goes_on);
+        if is_heading || is_header || are_captions(sheet, line, next) {
             found.bands.end -= 1;
         }
     }

@@ -36,6 +36,8 @@ pub struct Side<'a> {
     pub columns: usize,
     /// The lines of text of the column that is next to the gutter.
     pub lines: Vec<Band>,
+    /// That column stands between the gutter and all of its figures.
+    has_text_first: bool,
 }
 
 impl<'a> Side<'a> {
@@ -54,15 +56,24 @@ impl<'a> Side<'a> {
         {
             columns.splice(..2, [markers.union(text)]);
         }
-        let nearest = if area.center().x < gutter.middle() {
+        let is_left = area.center().x < gutter.middle();
+        let nearest = if is_left {
             columns.last()
         } else {
             columns.first()
         };
         let is_nearest = |item: &&Item| nearest.is_some_and(|it| it.contains(item.area.center().x));
+        let figures = area_of(items.iter().copied().filter(|item| item.figure.is_some()));
         Self {
             sheet,
             area,
+            has_text_first: nearest.is_some_and(|text| {
+                if is_left {
+                    figures.x1 < text.start
+                } else {
+                    text.end < figures.x0
+                }
+            }),
             columns: columns.len(),
             lines: lines(texts().filter(is_nearest).cloned().collect()),
             items,
@@ -91,7 +102,9 @@ impl<'a> Side<'a> {
             figure.area.height() > LARGE_FIGURE * self.sheet.text_height
                 && !(is_in_rows && figure.module.is_some())
         });
-        self.is_mostly_pictures() && (is_large || (figures.len() == 1 && !is_in_rows))
+        self.is_mostly_pictures()
+            && !self.has_text_first
+            && (is_large || (figures.len() == 1 && !is_in_rows))
     }
 
     pub fn has_barcode(&self) -> bool {
@@ -190,14 +203,22 @@ impl<'a> Side<'a> {
         let usual = median(offsets.iter().copied())
             .filter(|&it| is_near(it))
             .unwrap_or(0.0);
-        let has_partner = |(line, &offset): (&Band, &f64)| {
-            sheet.are_flush(offset, 0.0)
-                || sheet.are_flush(offset, usual)
-                || self.is_centred_on(line, other)
-        };
+        let mut in_step: Vec<bool> = Vec::new();
+        for (index, (line, &offset)) in self.lines.iter().zip(&offsets).enumerate() {
+            // The further lines of a cell need no partner, as long as nothing stands beside them.
+            let is_rest = in_step.last() == Some(&true)
+                && line.core.start - self.lines[index - 1].core.end < LINE_GAP * sheet.text_height
+                && !other.items.iter().any(|item| item.core.overlaps(line.core));
+            in_step.push(
+                sheet.are_flush(offset, 0.0)
+                    || sheet.are_flush(offset, usual)
+                    || is_rest
+                    || self.is_centred_on(line, other),
+            );
+        }
         let are_pairs =
             self.lines.len() == other.lines.len() && offsets.iter().all(|&it| is_near(it));
-        are_pairs || share(self.lines.iter().zip(&offsets), has_partner) > CLEAR_MAJORITY
+        are_pairs || share(in_step, |it| it) > CLEAR_MAJORITY
     }
 
     /// Whether a line stands alone beside the middle of a cell of the other side.

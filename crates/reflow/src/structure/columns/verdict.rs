@@ -384,7 +384,7 @@ impl<'a> Pair<'a> {
             && differ_in_length
             // An empty cell makes a column shorter too, but the table's other columns go on.
             && self.end_apart()
-            && self.both(Side::is_compact)
+            && self.both(|side| side.is_compact() && side.columns <= 2)
             && (self.both(Side::starts_in_bold)
                 || (self.both(Side::is_wordy)
                     && distance(first.area, second.area) >= ADDRESS_GAP * height))

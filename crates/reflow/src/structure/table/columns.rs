@@ -24,17 +24,7 @@ pub fn find(
     bands: &[Band],
     cells: &[Vec<Span>],
 ) -> (Vec<Span>, Vec<Vec<Range<usize>>>) {
-    // The first lines have fewer cells than the others where their headings span columns.
-    let counts = cells
-        .iter()
-        .map(|band| band.len() as f64)
-        .filter(|&count| count > 1.0);
-    let usual = median(counts).unwrap_or(0.0) as usize;
-    let upper = cells
-        .iter()
-        .take(MOST_HEADER_ROWS)
-        .position(|band| band.len() >= usual)
-        .unwrap_or(0);
+    let upper = upper_lines(cells);
     let mut columns = of_cells(&cells[upper..]);
     // A line with a heading for each column of values needs no overlap with them.
     let top = (upper + 1..cells.len() / 2 + 1)
@@ -103,6 +93,14 @@ pub fn find(
         });
     }
     (columns, spans)
+}
+
+/// How many of the first lines have fewer cells than most, as where headings span columns.
+pub fn upper_lines(cells: &[Vec<Span>]) -> usize {
+    let counts = cells.iter().map(|band| band.len() as f64);
+    let usual = median(counts.filter(|&count| count > 1.0)).unwrap_or(0.0) as usize;
+    let mut first = cells.iter().take(MOST_HEADER_ROWS);
+    first.position(|band| band.len() >= usual).unwrap_or(0)
 }
 
 /// Takes from a cell the column that it shares with its neighbour, if it has another of its own.

@@ -8,7 +8,7 @@ use kurbo::Rect;
 use super::columns::spanned;
 use super::{CAPTIONED, MOST_HEADER_ROWS};
 use crate::geometry::{Span, cover, overlap_x, share};
-use crate::measures::{CLEAR_MAJORITY, NEARLY_ALL, SPACE, WIDE_BLANK};
+use crate::measures::{CLEAR_MAJORITY, FLUSH, NEARLY_ALL, SAME_SIZE, SPACE, WIDE_BLANK};
 use crate::segment::items::{Band, Item};
 use crate::segment::sheet::{BOLD, Sheet};
 use crate::structure::cells::{self, PROSE_WIDTH};
@@ -22,7 +22,7 @@ const TIGHT_GAP: f64 = 1.6;
 /// The most lines of one cell each that may follow one another inside a table.
 const MOST_LONE_LINES: usize = 8;
 /// Text that is this many times as tall as its neighbours is the title of something new.
-const TITLE: f64 = 1.35;
+pub const TITLE: f64 = 1.35;
 
 /// The bands of each table, from top to bottom.
 pub fn tables(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Vec<Range<usize>> {
@@ -62,10 +62,17 @@ fn starts_table(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
     );
     let is_bolder =
         |other: &Band| sheet.weight(&line.components()) > BOLD * sheet.weight(&other.components());
+    // The title of a timetable stands in one line with the headings.
+    let is_titled = || {
+        let title = &line.items[0];
+        title.figure.is_none()
+            && title.core.length() > SAME_SIZE * row.items[0].core.length()
+            && stands_over(sheet, line, row, cells::alone(sheet, row)[0].end)
+    };
     // A line that is no bolder than the one above may be the rest of its headings.
     before > after
         && (before > after + sheet.text_height || (is_bolder(row) && is_bolder(above)))
-        && heads_columns(sheet, line, row)
+        && (heads_columns(sheet, line, row) || is_titled())
 }
 
 /// Whether a line has only headings for the values of the `row` below it. A title pays no heed to
@@ -180,6 +187,13 @@ impl Grower<'_> {
             let is_boxed = |band: &Band| sheet.rules_through(band.core).next().is_some();
             let belongs = if let [cell] = cells[..] {
                 let under = spanned(&self.columns, cell);
+                // A centred heading and its short values may have been counted as two columns.
+                let covered = self.columns[under.clone()]
+                    .iter()
+                    .copied()
+                    .fold(cell, Span::union);
+                let is_in_one_column =
+                    under.len() <= 1 || spanned(&self.cells[seed], covered).len() <= 1;
                 let is_title =
                     bands[next].core.length() > TITLE * bands[row].core.length().max(height);
                 let overhang = cell.end - self.columns[self.columns.len() - 1].end;
@@ -204,9 +218,10 @@ impl Grower<'_> {
                     let is_under_value = self.columns[1..]
                         .iter()
                         .any(|it| sheet.are_flush(it.start, cell.start));
-                    under.len() <= 1 && !is_ruled(between) && (is_under_value || row > seed)
+                    is_in_one_column && !is_ruled(between) && (is_under_value || row > seed)
                 };
-                end == before && (is_joined || (is_tight && is_part))
+                let is_row = !is_upward && row > seed && is_in_one_column && self.is_bare_row(next);
+                end == before && (is_joined || is_row || (is_tight && is_part))
             } else {
                 let dividers = |band: &Band| -> Vec<f64> {
                     self.borders(band)
@@ -256,6 +271,21 @@ impl Grower<'_> {
         end
     }
 
+    /// Whether a line is a row that has only one cell: it is flush with one above, keeps the
+    /// step of the rows, and is no heading of what follows.
+    fn is_bare_row(&self, index: usize) -> bool {
+        let (sheet, bands, cell) = (self.sheet, self.bands, self.cells[index][0]);
+        let step = |below: usize| bands[below].core.end - bands[below - 1].core.end;
+        let is_apart = |below: usize| step(below) > step(index) - FLUSH * sheet.text_height;
+        let is_rest = |cells: &[Span]| matches!(cells, [only] if spanned(&self.columns, *only).len() == 1 && only.overlaps(cell));
+        let mut steps_above = (1..index).rev().take(MOST_HEADER_ROWS).map(step);
+        self.cells[index - 1]
+            .iter()
+            .any(|above| sheet.are_flush(above.start, cell.start))
+            && steps_above.any(|above| sheet.are_flush(above, step(index)))
+            && (index + 1 == bands.len() || is_apart(index + 1) || is_rest(&self.cells[index + 1]))
+    }
+
     /// The vertical rules through a band that lie between the table's columns.
     fn borders(&self, band: &Band) -> Vec<Rect> {
         let extent = self.columns[0].union(self.columns[self.columns.len() - 1]);
@@ -276,7 +306,14 @@ impl Grower<'_> {
             .windows(2)
             .filter(|pair| pair[0].end > pair[1].start)
             .count();
-        if single == cells.len() && single == self.columns.len() && shared == 0 {
+        let is_flush = |(cell, place): (&Span, &Range<usize>)| {
+            let column = self.columns[place.start];
+            self.sheet.are_flush(cell.start, column.start)
+                || self.sheet.are_flush(cell.end, column.end)
+        };
+        let is_sparse_row = || places[0].start == 0 && cells.iter().zip(&places).all(is_flush);
+        if single == cells.len() && shared == 0 && (single == self.columns.len() || is_sparse_row())
+        {
             Fit::Exact
         } else if shared == 0 || (spanning <= single && 2 * shared <= single) {
             Fit::Loose
@@ -299,7 +336,7 @@ impl Grower<'_> {
 
 #[derive(PartialEq)]
 enum Fit {
-    /// Every column has one cell.
+    /// Every column has one cell, or the first and some others have one that is flush with them.
     Exact,
     Loose,
     None,

@@ -55,21 +55,26 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
                 && body.iter().all(|&row| looks[row].ground != own.ground))
     };
     // The values of a form are words and numbers by turns, but a column of a table is of one kind.
-    let is_over_numbers = |heading: &Entry| {
-        let below = rows[1..]
-            .iter()
-            .flat_map(|row| &row.entries)
-            .filter(|entry| entry.columns.start == heading.columns.start);
-        !heading.is_number
-            && share(
-                below.skip(usize::from(rows.len() > MOST_HEADER_ROWS)),
-                |entry| entry.is_number,
-            ) > OF_ONE_KIND
+    let numbers_under = |index: usize, heading: &Entry| {
+        let below = rows[index + 1..].iter().flat_map(|row| &row.entries);
+        let below = below.filter(|entry| entry.columns.start == heading.columns.start);
+        let values: Vec<&Entry> = below
+            .skip(usize::from(rows.len() > MOST_HEADER_ROWS))
+            .collect();
+        let is_of_one_kind = share(&values, |entry| entry.is_number) > OF_ONE_KIND;
+        if is_of_one_kind && !heading.is_number {
+            values.len()
+        } else {
+            0
+        }
     };
     let differs = |&index: &usize| {
         let is_words = (rows.len() >= LEAST_ROWS || columns > WIDEST_FORM)
             && looks[index].numbers < numbers / 2.0
-            && rows[index].entries.iter().any(is_over_numbers);
+            && rows[index]
+                .entries
+                .iter()
+                .any(|it| numbers_under(index, it) > 0);
         let is_over_codes =
             index == 0 && rows.len() >= LEAST_ROWS && rows[1..].iter().all(Line::has_code);
         let is_below_span = index > 0
@@ -124,16 +129,32 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
     if count > MOST_HEADER_ROWS || (comes_again && stands_out(0)) {
         count = 0;
     }
-    // A form has a label between any two columns of numbers.
-    let are_neighbours = |pair: &[Entry]| {
-        pair[0].columns.end == pair[1].columns.start && pair.iter().all(is_over_numbers)
+    // A form has a label between any two columns of numbers, and no long run of numbers.
+    let is_like_form = |index: usize| {
+        let headings = &rows[index].entries;
+        let are_neighbours = |pair: &[Entry]| {
+            pair[0].columns.end == pair[1].columns.start
+                && pair.iter().all(|it| numbers_under(index, it) > 0)
+        };
+        !headings.windows(2).any(are_neighbours)
+            && (columns <= WIDEST_FORM
+                || headings
+                    .iter()
+                    .all(|it| numbers_under(index, it) <= MOST_HEADER_ROWS))
+    };
+    // A first row of bold labels stands out from the others if its values are missing.
+    let has_bold_label = |row: &Line| {
+        let is_bold = |entry: &Entry| sheet.weight(&entry.components()) > BOLD * weight;
+        row.entries[1..]
+            .iter()
+            .any(|entry| !entry.is_number && is_bold(entry))
     };
     Header {
         rows: count,
         is_doubtful: count > 0
-            && !stands_out(0)
+            && (!stands_out(0) || share(&rows[count..], has_bold_label) > 0.5)
             && !is_ruled(&rows[count])
-            && !rows[count - 1].entries.windows(2).any(are_neighbours),
+            && is_like_form(count - 1),
     }
 }
 
@@ -163,14 +184,12 @@ impl Looks {
                 })
             )
         };
-        let rest = entries.iter().skip(usize::from(entries.len() > 1));
+        let mut texts: Vec<_> = entries.iter().map(Entry::components).collect();
+        texts.retain(|components| !components.is_empty());
+        let rest = texts.iter().skip(usize::from(texts.len() > 1));
         Self {
             numbers: share(entries, |entry| entry.is_number),
-            weight: median(
-                rest.map(|entry| sheet.weight(&entry.components()))
-                    .map(|it| -it),
-            )
-            .map_or(0.0, |it| -it),
+            weight: median(rest.map(|text| sheet.weight(text)).map(|it| -it)).map_or(0.0, |it| -it),
             ground: sheet.ground(last.items[0].area),
             is_tagged: last.items.iter().any(is_heading),
             spans_columns: entries

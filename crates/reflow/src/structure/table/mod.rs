@@ -1,6 +1,7 @@
 //! Reads the bands of a table into rows and cells.
 
 mod columns;
+mod doubts;
 mod extent;
 mod header;
 mod parting;
@@ -18,8 +19,8 @@ use crate::page::{
 };
 use crate::segment::items::{self, Band, Item, Role, area_of};
 use crate::segment::rules::{Rule, Style};
-use crate::segment::sheet::Sheet;
-pub use extent::{are_captions, heads_columns, is_subset_either_way, tables};
+use crate::segment::sheet::{BOLD, Sheet};
+pub use extent::{TITLE, are_captions, heads_columns, is_subset_either_way, tables};
 use header::Header;
 pub use parting::CORRIDOR;
 pub use rows::{CAPTIONED, PAUSE};
@@ -73,6 +74,8 @@ struct Line {
     is_record: bool,
     /// It has a label with its value beside it.
     has_label: bool,
+    /// Two of its cells fell into one column, though they do not stand in one box.
+    has_joined_cells: bool,
 }
 
 impl Line {
@@ -108,6 +111,8 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     if sheet.direction == Direction::RightToLeft {
         aligns.reverse();
     }
+    let doubt = doubts::of_cells(&lines);
+    let header_doubt = doubts::of_header(sheet, &lines, &columns, columns::upper_lines(&cells));
     let grouped = rows::group(sheet, &lines);
     let captioned = grouped
         .lines
@@ -142,10 +147,13 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let has_values = |line: &Line| line.has_figure() || line.is_record;
     // What has no heading beside columns that have one may not belong to the table at all.
     let headings = lines[..header].iter().flat_map(|line| &line.entries);
-    let headed = headings.map(|entry| entry.columns.end).max();
+    let headed: Vec<usize> = headings.flat_map(|entry| entry.columns.clone()).collect();
     let is_header_sure = !is_doubtful
         && !lines[..header].iter().any(has_values)
-        && headed.is_none_or(|end| end + 1 >= columns.len());
+        && headed
+            .iter()
+            .max()
+            .is_none_or(|last| last + 2 >= columns.len() && 2 * headed.len() > columns.len());
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.
     let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
     let are_labels = header == 0
@@ -181,6 +189,7 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
         direction: sheet.direction,
         header,
         has_known_rows: grouped.are_known && !spans_rows && is_header_sure,
+        doubt: doubt.or(header_doubt.filter(|_| header > 0)),
         rows,
         aligns,
         text_height,
@@ -244,6 +253,13 @@ fn line(
         entry.is_number = sheet.is_number(&entry.components());
         entries.extend((!entry.items.is_empty()).then_some(entry));
     }
+    let borders: Vec<Rect> = sheet.rules_through(band.core).collect();
+    let is_false_join = |pair: &[Entry]| {
+        let between = Span::new(area_of(&pair[0].items).x1, area_of(&pair[1].items).x0);
+        pair[1].columns.start < pair[0].columns.end
+            && (borders.is_empty() || borders.iter().any(|rule| between.contains(rule.center().x)))
+    };
+    let has_joined_cells = entries.windows(2).any(is_false_join);
     let entries = merge(entries);
     let values = entries
         .iter()
@@ -255,6 +271,7 @@ fn line(
         .any(|pair| is_label(&pair[0]) && !is_label(&pair[1]));
     Line {
         has_label,
+        has_joined_cells,
         is_record: entries.len() > 1 && (values > 0 || has_label),
         entries,
         core: band.core,
@@ -302,6 +319,11 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
         entries.reverse();
     }
     rules.iter_mut().for_each(|rule| *rule = in_order(rule));
+    let is_bolder = |own: &Entry, other: &Entry| {
+        let are_texts = !own.is_number && !own.is_filled_in() && !other.is_filled_in();
+        let [own, other] = [own, other].map(|entry| sheet.weight(&entry.components()));
+        are_texts && other > 0.0 && own > BOLD * other
+    };
     let mut cells = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
         let is_before = |role| {
@@ -334,6 +356,10 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
         cells.push(Cell {
             is_label: is_before_box
                 || is_before(Role::Filled)
+                || (index > 0
+                    && entries
+                        .get(index + 1)
+                        .is_some_and(|next| is_bolder(entry, next)))
                 || sheet.ends_in_colon(&entry.components()),
             has_caption: has_captions || is_choice,
             blocks,

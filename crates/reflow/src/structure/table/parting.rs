@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use super::CAPTIONED;
-use super::columns::LEAST_ROWS;
+use super::columns::{LEAST_ROWS, upper_lines};
 use crate::geometry::{Span, cover, gaps};
 use crate::measures::{FLUSH, MARK, STROKE};
 use crate::page::ComponentId;
@@ -37,7 +37,13 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
                 .map(|&id| Span::across(sheet.areas[id])),
         )
     };
-    let rows = bands.iter().zip(&*cells).filter(|(_, own)| own.len() > 1);
+    // A heading that spans columns crosses the blanks between them.
+    let upper = upper_lines(cells);
+    let rows = bands
+        .iter()
+        .zip(&*cells)
+        .skip(upper)
+        .filter(|(_, own)| own.len() > 1);
     let corridors = gaps(&cover(
         rows.flat_map(|(band, _)| inked(band)),
         CORRIDOR * sheet.text_height,
@@ -61,21 +67,21 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
             let others = before
                 .iter()
                 .enumerate()
-                .filter(|(row, own)| *row != it.row && own.len() > 1);
+                .filter(|(row, own)| *row != it.row && *row > upper && own.len() > 1);
             others
                 .flat_map(|(_, own)| own)
-                .any(|cell| cell.overlaps(right))
+                .any(|cell| cell.start >= it.edge && cell.overlaps(right))
         };
         let are_two = |it: &Halves| {
             let is_new_run = sheet
                 .glyph(it.right[0])
                 .is_some_and(|(_, glyph)| glyph.is_shown && !glyph.is_in_run);
             let are_numbers = sheet.is_number(&it.left) && sheet.is_number(&it.right);
-            (is_gutter && has_peer(it) || it.row == 0 || is_new_run || are_numbers)
+            (is_gutter && has_peer(it) || it.row == upper || is_new_run || are_numbers)
                 && !is_lone_box(&it.left, rows)
                 && !is_lone_box(&it.right, rows)
         };
-        part_column(sheet, bands, cells, corridor.middle(), are_two);
+        part_column(sheet, bands, cells, upper, corridor.middle(), are_two);
     }
     // A spreadsheet's number runs up to the text after it, which starts flush with its heading.
     for heading in cells[0].clone().into_iter().skip(1) {
@@ -91,6 +97,7 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
             sheet,
             bands,
             cells,
+            0,
             heading.start - FLUSH * sheet.text_height,
             is_text,
         );
@@ -116,11 +123,12 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     }
 }
 
-/// Parts the cells that cross an edge, if there are enough of them and each `is_two`.
+/// Parts the cells that cross an edge from the line `first` on, if there are enough of them and each `is_two`.
 fn part_column(
     sheet: &Sheet,
     bands: &mut [Band],
     cells: &mut [Vec<Span>],
+    first: usize,
     edge: f64,
     is_two: impl Fn(&Halves) -> bool,
 ) {
@@ -130,7 +138,7 @@ fn part_column(
                 .iter()
                 .any(|cell| cell.start < edge - FLUSH * sheet.text_height && edge < cell.end)
     };
-    let crossed = (0..bands.len())
+    let crossed = (first..bands.len())
         .filter(crosses)
         .map(|row| halves(sheet, bands, cells, row, edge).filter(&is_two));
     let all: Vec<Halves> = crossed.collect::<Option<_>>().unwrap_or_default();
@@ -162,7 +170,15 @@ fn halves(
         |id: ComponentId| sheet.areas[id].height() < (MARK + FLUSH / 2.0) * sheet.text_height;
     // The colon of a time has wide blanks beside it too, but a colon after words ends a label.
     let is_label = sheet.ends_in_colon(left) && !sheet.is_number(right);
-    let is_one = (is_mark(*left.last()?) && !is_label)
+    // Where the document jumps from cell to cell, one space parts only words.
+    let has_jumps = bands[row].items[1..]
+        .iter()
+        .any(|item| sheet.is_set_apart(item));
+    let is_next_word = sheet
+        .glyph(*right.first()?)
+        .is_some_and(|(_, glyph)| glyph.is_in_run && glyph.follows_space);
+    let is_one = (has_jumps && is_next_word)
+        || (is_mark(*left.last()?) && !is_label)
         || is_mark(*right.first()?)
         || sheet.goes_on(left, right);
     (!is_one && sheet.area_of(left).x1 <= edge).then(|| Halves {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Entry, Line};
 use crate::geometry::{Span, median};
-use crate::measures::FLUSH;
+use crate::measures::{FLUSH, STROKE};
 use crate::segment::items::Role;
 use crate::segment::sheet::{BOLD, Sheet};
 
@@ -130,6 +130,7 @@ impl<'a> Grouper<'a> {
                             || self.is_ordered
                             || line.is_record
                             || line.entries.len() == 1;
+                        rows.are_known &= index == group.start || !self.may_be_rest(index);
                         rows.lines.push(index..index + 1);
                     }
                 }
@@ -156,9 +157,25 @@ impl<'a> Grouper<'a> {
         let is_by_cell = drawn.windows(2).any(|pair| pair[1].start < pair[0].end)
             && !group.clone().any(starts_row);
         self.records(group) <= 1
+            && !self.has_headings(group)
             && (self.full_lines(group) <= 1
                 || is_by_cell
                 || (!self.is_ordered && group.len() <= MOST_LINES && self.is_one_text(group)))
+    }
+
+    /// Whether the first of these lines has words over several numbers of a later one.
+    fn has_headings(&self, group: &Range<usize>) -> bool {
+        let (first, later) = (
+            &self.lines[group.start],
+            &self.lines[group.start + 1..group.end],
+        );
+        let numbers = later
+            .iter()
+            .flat_map(|line| &line.entries)
+            .filter(|it| it.is_number);
+        let is_headed =
+            |number: &&Entry| first.entries.iter().any(|it| it.columns == number.columns);
+        !first.is_record && numbers.filter(is_headed).count() > 1
     }
 
     /// Whether lines follow one another as closely, and are as bold, as those of one cell.
@@ -191,11 +208,25 @@ impl<'a> Grouper<'a> {
         let is_drawn_within = so_far
             .zip(self.drawn(index))
             .is_some_and(|(row, own)| own.start < row.end);
-        let is_tight = self.step(index) < self.usual_step - PAUSE * self.sheet.text_height;
-        let is_rest =
-            matches!(&self.lines[index].entries[..], [only] if only.columns.start > 0 || is_tight);
+        let is_rest = matches!(&self.lines[index].entries[..], [only] if only.columns.start > 0 || self.is_tight(index));
         self.records(&(row.start..index + 1)) <= 1
             && (is_drawn_within || is_rest || self.is_between(index))
+    }
+
+    /// Whether a line of values has no name, and may be the rest of the row above.
+    fn may_be_rest(&self, index: usize) -> bool {
+        let starts_row = |line: &Line| line.entries[0].columns.start == 0;
+        let (above, line) = (&self.lines[index - 1], &self.lines[index]);
+        starts_row(above)
+            && !above.has_figure()
+            && !starts_row(line)
+            && !line.has_label
+            && self.is_tight(index)
+    }
+
+    /// Whether a line follows the one above more closely than rows do.
+    fn is_tight(&self, index: usize) -> bool {
+        self.step(index) < self.usual_step - STROKE * self.sheet.text_height
     }
 
     /// Whether each value in the next line has its caption in this one, which is smaller or ends in a
