@@ -26,6 +26,9 @@ pub const UNDERLINE: f64 = 0.45;
 pub const RULE_GAP: f64 = 0.45;
 /// The usual space between words is this many text heights wide.
 pub const SPACE: f64 = 0.5;
+/// A blank of this many text heights is more than the space between thousands. It parts two cells if
+/// it runs down a whole table, or if the document jumps over it.
+pub const CORRIDOR: f64 = 0.65;
 /// Whole lines are flush or centred within this many text heights, since one may start with a
 /// quotation mark and the next with a stem.
 pub const IN_LINE: f64 = 0.5;

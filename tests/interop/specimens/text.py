@@ -80,3 +80,8 @@ def make(folder: Path) -> None:
         "<span style='font: bold 16pt Liberation Sans; margin-left: -38px; position: relative; top: -36px'>Frost</span>"
     )
     page(folder, "logo-with-lettering", f"<div style='font-size: 0'>{CIRCLE}{logo}</div><p>{PROSE}")
+    # TeX draws no space characters either, so there a jump of the pen starts no cell.
+    words = [f"<span>{word}</span>" for word in (f"{PROSE} " * 3).split()]
+    spaced = "<div style='display: flex; gap: {}em'>{}</div>"
+    lines = [spaced.format(0.6 if n == 28 else 0.3, "".join(words[n : n + 14])) for n in range(0, 84, 14)]
+    page(folder, "words-without-spaces", "".join(lines))

@@ -46,10 +46,11 @@ pub fn take(components: &mut Vec<Component>, text_height: f64) -> Vec<Rule> {
             // A column of the digit 1 or the letter I or i is no line.
             let is_letter_sized =
                 turn != Turn::None && STEM.contains(&(area.width() / text_height));
-            area.height() <= THICKEST * text_height
-                && area.width() >= SHORTEST * area.height()
-                && components[index].density() > LEAST_INK
-                && !is_letter_sized
+            // A small dot has too few pixels to show its shape.
+            let is_shaped = area.size().max_side() < STOP * text_height
+                || (area.width() >= SHORTEST * area.height()
+                    && components[index].density() > LEAST_INK);
+            area.height() <= THICKEST * text_height && is_shaped && !is_letter_sized
         };
         let mut rows_with_print = HashSet::new();
         for index in (0..areas.len()).filter(|&index| !is_dash(index)) {

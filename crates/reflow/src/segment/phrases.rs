@@ -9,8 +9,8 @@ use super::sheet::Sheet;
 use crate::geometry::{Span, long_side, median, overlap_x, overlap_y, share};
 use crate::image::letters::has_strokes;
 use crate::measures::{
-    FLUSH, MARK, MOSTLY, NEARLY_ALL, SMALL_LETTER, SPACE, STOP, STROKE, TALLEST_LETTER, UNDERLINE,
-    WIDE_BLANK,
+    CORRIDOR, FLUSH, MARK, MOSTLY, NEARLY_ALL, SMALL_LETTER, SPACE, STOP, STROKE, TALLEST_LETTER,
+    UNDERLINE, WIDE_BLANK,
 };
 use crate::nearby::{Groups, Nearby};
 use crate::page::ComponentId;
@@ -153,20 +153,17 @@ fn attach(sheet: &Sheet, phrases: Vec<Item>, is_open: impl Fn(Rect, Rect) -> boo
 fn part_at_jumps(sheet: &Sheet, whole: Item) -> Vec<Item> {
     let mut components = whole.components.clone();
     components.sort_by(|&a, &b| sheet.areas[a].x0.total_cmp(&sheet.areas[b].x0));
-    let (mut parts, mut end) = (vec![Vec::new()], f64::MAX);
+    let widest_space = CORRIDOR * whole.core.length().max(sheet.text_height);
+    let (mut parts, mut end) = (Vec::<Vec<ComponentId>>::new(), f64::MIN);
     for id in components {
-        let area = sheet.areas[id];
         let is_set_apart = sheet.glyph(id).is_some_and(|(_, glyph)| glyph.is_set_apart);
-        if is_set_apart && area.x0 - end > WORD_GAP * whole.core.length().max(sheet.text_height) {
-            parts.push(Vec::new());
+        match parts.last_mut() {
+            Some(part) if !is_set_apart || sheet.areas[id].x0 - end <= widest_space => {
+                part.push(id)
+            }
+            _ => parts.push(vec![id]),
         }
-        let last = parts.len() - 1;
-        end = if parts[last].is_empty() {
-            area.x1
-        } else {
-            end.max(area.x1)
-        };
-        parts[last].push(id);
+        end = end.max(sheet.areas[id].x1);
     }
     if parts.len() == 1 {
         return vec![whole];

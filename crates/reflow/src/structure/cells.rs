@@ -1,8 +1,7 @@
 //! Parts the bands of a page into cells, at blanks that are wider than a space.
 
-use super::table::CORRIDOR;
 use crate::geometry::{Span, bounds, gaps, median, overlap_y, share};
-use crate::measures::{MARK, TALLEST_LETTER};
+use crate::measures::{CORRIDOR, MARK, TALLEST_LETTER};
 use crate::page::{ComponentId, Direction};
 use crate::segment::items::{Band, Item, Role};
 use crate::segment::sheet::Sheet;
@@ -71,7 +70,7 @@ pub fn alone(sheet: &Sheet, band: &Band) -> Vec<Span> {
 /// The cells of each band, judged beside its neighbours.
 ///
 /// A moderate blank parts two cells only if it goes on in the row above or below, and then a small
-/// one does too.
+/// one does too. A document that jumps to each cell of a row, or to a label, needs no such proof.
 pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
     let height = sheet.text_height;
     let alone: Vec<Vec<Span>> = bands.iter().map(|band| alone(sheet, band)).collect();
@@ -92,12 +91,17 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             alone[*other].len() > 1
                 && -overlap_y(bands[*other].area, band.area) < NEIGHBOUR_GAP * height
         };
+        let neighbours = [
+            (index.saturating_sub(NEIGHBOUR_BANDS)..index).rfind(is_row),
+            (index + 1..bands.len().min(index + 1 + NEIGHBOUR_BANDS)).find(is_row),
+        ];
+        let neighbours = neighbours.into_iter().flatten();
+        let gutters: Vec<Span> = neighbours.flat_map(|other| gaps(&alone[other])).collect();
         // The next row may be empty beside a blank, as the second line of a header often is.
         let near =
             index.saturating_sub(NEIGHBOUR_BANDS)..bands.len().min(index + 1 + NEIGHBOUR_BANDS);
         let near = near.filter(|other| *other != index && is_row(other));
-        let near_rows: Vec<Vec<Span>> = near.map(|other| gaps(&alone[other])).collect();
-        let gutters = near_rows.concat();
+        let near_gutters: Vec<Span> = near.flat_map(|other| gaps(&alone[other])).collect();
         let (own, is_justified) = (gaps(&alone[index]), is_justified(index));
         let jumps = own
             .iter()
@@ -112,15 +116,14 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             covered.iter().any(|ink| ink.contains(gutter.middle()))
                 && !blanks.iter().any(|&gap| share_edge(gap, *gutter))
         };
-        let like_rows = near_rows.iter().filter(|row| share(*row, is_crossed) < 0.5);
-        let like_gutters: Vec<Span> = like_rows.flatten().copied().collect();
+        let is_like_rows = share(&gutters, is_crossed) < 0.5;
         all.push(parted(&covered, |gap, first| {
             let goes_on = |gutter: &Span| gutter.intersect(gap).length() > MARK * height;
+            let is_jumped = is_jumped(sheet, band, gap);
             if own.contains(&gap)
                 && (gap.length() > WIDE_GAP * height
                     || is_barred(sheet, band, gap)
-                    || (is_jumped(sheet, band, gap)
-                        && (jumps >= LEAST_SPACES || is_before_label(sheet, band, gap))))
+                    || (is_jumped && (jumps >= LEAST_SPACES || is_before_label(sheet, band, gap))))
             {
                 true
             } else if band.core.length() > TALLEST_LETTER * height
@@ -130,15 +133,18 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
             {
                 // A blank that runs through several lines is no space.
                 true
-            } else if (is_justified || is_after_stop(sheet, band, gap))
-                && !is_jumped(sheet, band, gap)
-            {
+            } else if (is_justified || is_after_stop(sheet, band, gap)) && !is_jumped {
                 false
             } else if own.contains(&gap) {
-                gutters.iter().any(goes_on)
+                // The wide spaces of justified lines may lie below one another by chance.
+                let is_sure = |gutter: &Span| {
+                    sheet.are_flush(gutter.end, gap.end) || (is_jumped && goes_on(gutter))
+                };
+                gutters.iter().any(goes_on) || near_gutters.iter().any(is_sure)
             } else {
-                (gap.length() > NARROW_GAP * height || is_beside_field(band, gap))
-                    && like_gutters.iter().any(|&it| share_edge(gap, it))
+                is_like_rows
+                    && (gap.length() > NARROW_GAP * height || is_beside_field(band, gap))
+                    && gutters.iter().any(|&gutter| share_edge(gap, gutter))
                     && first.length() > MARKER_WIDTH * height
             }
         }));
@@ -146,17 +152,22 @@ pub fn in_column(sheet: &Sheet, bands: &[Band]) -> Vec<Vec<Span>> {
     all
 }
 
-/// The stretches of a band that have ink. A check box and the text that is one space from it make
-/// one, however wide a typewriter's space is.
+/// The stretches of a band that have ink. A check box makes one with its nearer neighbour if that
+/// is one space away, however wide a typewriter's space is.
 fn runs(sheet: &Sheet, band: &Band) -> Vec<Span> {
-    parted(&band.covered(), |gap, _| {
+    let covered = band.covered();
+    let blanks = gaps(&covered);
+    parted(&covered, |gap, _| {
         let goes_on = |item: &Item| {
             item.area.x0 == gap.end && sheet.first_glyph(item).is_some_and(|it| it.is_in_run)
         };
-        let has_box = beside(band, gap).any(|item| item.role == Role::CheckBox);
+        let is_own_box = |item: &Item| {
+            let mut sides = blanks.iter().filter(|side| touches(item, **side));
+            item.role == Role::CheckBox && sides.all(|side| side.length() >= gap.length())
+        };
         let is_space =
             gap.length() < CELL_GAP * sheet.text_height || band.items.iter().any(goes_on);
-        !(has_box && is_space) || is_barred(sheet, band, gap)
+        !(beside(band, gap).any(is_own_box) && is_space) || is_barred(sheet, band, gap)
     })
 }
 
@@ -182,7 +193,9 @@ fn is_after_stop(sheet: &Sheet, band: &Band, gap: Span) -> bool {
         area.x1 == gap.start && area.height() < MARK * height && area.y0 > band.core.middle()
     };
     let mut before = band.items.iter().filter(|item| item.area.x1 == gap.start);
-    gap.length() < WIDEST_SPACE * height && before.any(|item| item.components.iter().any(is_stop))
+    gap.length() < WIDEST_SPACE * height
+        && beside(band, gap).all(|item| item.role == Role::Text)
+        && before.any(|item| item.components.iter().any(is_stop))
 }
 
 /// Whether the document starts a new piece of text beyond a gap.
@@ -191,6 +204,7 @@ fn is_jumped(sheet: &Sheet, band: &Band, gap: Span) -> bool {
     sheet.direction == Direction::LeftToRight && band.items.iter().any(starts_there)
 }
 
+/// Whether the text beyond a gap ends in a colon.
 fn is_before_label(sheet: &Sheet, band: &Band, gap: Span) -> bool {
     let is_label = |item: &Item| item.area.x0 == gap.end && sheet.ends_in_colon(&item.components);
     band.items.iter().any(is_label)
@@ -201,17 +215,22 @@ fn is_beside_field(band: &Band, gap: Span) -> bool {
     beside(band, gap).any(|item| item.role == Role::Filled)
 }
 
+/// The items that end or start at a gap.
 fn beside(band: &Band, gap: Span) -> impl Iterator<Item = &Item> {
-    let touches = move |item: &&Item| item.area.x1 == gap.start || item.area.x0 == gap.end;
-    band.items.iter().filter(touches)
+    band.items.iter().filter(move |item| touches(item, gap))
+}
+
+fn touches(item: &Item, gap: Span) -> bool {
+    item.area.x1 == gap.start || item.area.x0 == gap.end
 }
 
 /// Whether a rule or the edge of a figure stands in a gap of a band, or the gap lies between a label
-/// and a field.
+/// and a field in a row of several. One label with its field is read as a sentence.
 fn is_barred(sheet: &Sheet, band: &Band, gap: Span) -> bool {
     let is_label = |item: &Item| item.role == Role::Text && sheet.ends_in_colon(&item.components);
+    let has_labels = || band.items.iter().filter(|item| is_label(item)).count() > 1;
     let mut rules = sheet.rules_through(band.core);
     beside(band, gap).any(|item| item.figure.is_some())
-        || (is_beside_field(band, gap) && beside(band, gap).any(is_label))
+        || (is_beside_field(band, gap) && beside(band, gap).any(is_label) && has_labels())
         || rules.any(|rule| Span::across(rule).intersect(gap).length() >= 0.0)
 }

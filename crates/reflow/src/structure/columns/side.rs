@@ -3,13 +3,13 @@
 use kurbo::Rect;
 
 use crate::geometry::{Span, cover, median, quantile, share};
-use crate::measures::{CLEAR_MAJORITY, LINE_GAP};
+use crate::measures::{CLEAR_MAJORITY, CORRIDOR, LINE_GAP};
 use crate::page::Direction;
 use crate::page::source::Tag;
 use crate::segment::items::{Band, Item, Role, area_of, lines};
 use crate::segment::sheet::{BOLD, Sheet};
 use crate::structure::cells::{self, MARKER_GAP, MARKER_WIDTH, PROSE_WIDTH};
-use crate::structure::table::{CORRIDOR, PAUSE};
+use crate::structure::table::PAUSE;
 
 /// Lengths are text heights. A blank this wide parts two columns of one side.
 const COLUMN_GAP: f64 = 1.3;
@@ -129,7 +129,9 @@ impl<'a> Side<'a> {
         let letters = self.lines.iter().flat_map(Band::components);
         let inked = letters.map(|id| Span::across(self.sheet.areas[id]));
         let is_wide = |column: &Span| column.length() >= PROSE_WIDTH * height;
+        let has_jump = |line: &Band| line.items[1..].iter().any(|it| self.sheet.is_set_apart(it));
         widest >= PROSE_WIDTH * height
+            && share(&self.lines, has_jump) < CLEAR_MAJORITY
             && share(widths(), |it| it >= FULL_LINE * widest) > 0.5
             && cover(inked, CORRIDOR * height).iter().any(is_wide)
     }

@@ -364,9 +364,17 @@ impl<'a> Pair<'a> {
         let is_tagged_text = self.both(|side| side.tags().all(|tag| tag.is_some()));
         let differ_in_length = first.lines.len() != second.lines.len();
         let (own, other) = (first.sizes(), second.sizes());
+        // What is level with the rows of a table, and has no frame, is more of its columns.
+        let is_rest_of_table = is_in_step && !is_divided && !self.both(|side| side.columns <= 2);
+        // So are values that each have a line of their own to stand on.
+        let are_blanks = is_in_step
+            && !is_divided
+            && framed == 1
+            && second.own_rules(self.gutter).len() > BLOCK_LINES;
         Verdict::Blocks(if is_tied {
             return Verdict::Rows;
         } else if self.both(Side::stands_alone)
+            && !((is_rest_of_table || are_blanks) && second.columns == 1)
             && (framed == 2
                 || ((framed == 1 || is_divided)
                     && (differ_in_length || (in_turn && self.both(Side::is_compact)))))
@@ -384,7 +392,8 @@ impl<'a> Pair<'a> {
             && differ_in_length
             // An empty cell makes a column shorter too, but the table's other columns go on.
             && self.end_apart()
-            && self.both(|side| side.is_compact() && side.columns <= 2)
+            && self.both(Side::is_compact)
+            && !is_rest_of_table
             && (self.both(Side::starts_in_bold)
                 || (self.both(Side::is_wordy)
                     && distance(first.area, second.area) >= ADDRESS_GAP * height))

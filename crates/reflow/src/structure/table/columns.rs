@@ -59,19 +59,28 @@ pub fn find(
         }
     }
     let columns = join_columns(sheet, columns, bands, cells);
-    // Where the values of a row stand side by side in one box, the columns have no border.
-    let mut open_gutters = Vec::new();
-    for (band, own) in bands.iter().zip(cells).skip(top) {
-        let borders: Vec<Rect> = sheet.rules_through(band.core).collect();
-        let is_open = |gap: &Span| !borders.iter().any(|rule| gap.contains(rule.center().x));
-        open_gutters.extend(gaps(own).into_iter().filter(is_open));
-    }
+    // Where the cells of a row stand side by side in one box, the columns have no border.
+    let open_gutters = |lines: Range<usize>| {
+        let mut found = Vec::new();
+        for index in lines {
+            let borders: Vec<Rect> = sheet.rules_through(bands[index].core).collect();
+            let is_open = |gap: &Span| !borders.iter().any(|rule| gap.contains(rule.center().x));
+            found.extend(gaps(&cells[index]).into_iter().filter(is_open));
+        }
+        found
+    };
+    let open_in_body = open_gutters(top..bands.len());
     let mut spans = Vec::new();
     for (number, (band, own)) in bands.iter().zip(cells).enumerate() {
+        let open = if number < top {
+            &open_gutters(upper..number)
+        } else {
+            &open_in_body
+        };
         let span = |(index, &cell): (usize, &Span)| {
             let is_shared = |room: &Span| {
                 let is_inside = |gap: &Span| room.start < gap.start && gap.end < room.end;
-                number >= top && open_gutters.iter().any(is_inside)
+                open.iter().any(is_inside)
             };
             let room = boxed(sheet, band, own, cell)
                 .filter(|room| number < upper || (own.len() > 1 && !is_shared(room)));

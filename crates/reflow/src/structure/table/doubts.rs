@@ -35,46 +35,45 @@ pub fn of_header(
 /// Whether a heading in the first of these lines is out of line with what it is taken to head.
 fn has_stray_heading(sheet: &Sheet, lines: &[Line], columns: &[Span]) -> bool {
     let (headings, next) = (&lines[0].entries, &lines[1]);
+    let has_borders = sheet.rules_through(lines[0].core).next().is_some();
     let is_placed = |heading: &Entry| {
-        let (own, Range { start, end }) = (
-            Span::across(area_of(&heading.items)),
-            heading.columns.clone(),
-        );
-        let below = next.entries.iter().find(|it| it.columns == heading.columns);
-        let under = below.map_or(columns[start].union(columns[end - 1]), |it| {
-            Span::across(area_of(&it.items))
-        });
+        let Range { start, end } = heading.columns;
+        let own = Span::across(area_of(&heading.items));
+        let under = match next.entries.iter().find(|it| it.columns == heading.columns) {
+            Some(below) => Span::across(area_of(&below.items)),
+            None => columns[start].union(columns[end - 1]),
+        };
         let is_over = if end - start == 1 {
-            own.intersect(under).length() > NEARLY_ALL * own.length().min(under.length())
+            has_borders
+                || own.intersect(under).length() > NEARLY_ALL * own.length().min(under.length())
         } else {
             (own.middle() - under.middle()).abs() < WIDE_BLANK * sheet.text_height
         };
         is_over || sheet.are_flush(own.start, under.start) || next.rules.contains(&heading.columns)
     };
-    // Headings that share out all columns of values among them leave no other reading.
-    let mut end = columns.len();
-    let are_tiled = headings.iter().rev().all(|it| {
-        it.columns.end == std::mem::replace(&mut end, it.columns.start)
-            && it.columns.len() > 1
-            && end > 0
-    });
-    !are_tiled && !headings.iter().all(is_placed)
+    // Whether the headings share out the columns of values, if each has `more` on either side.
+    let tile = |more: usize| {
+        let meet = |pair: &[Entry]| pair[0].columns.end + 2 * more == pair[1].columns.start;
+        headings.windows(2).all(meet)
+            && headings.first().is_some_and(|it| it.columns.start > more)
+            && headings
+                .last()
+                .is_some_and(|it| it.columns.end + more == columns.len())
+    };
+    if headings.iter().all(|it| it.columns.len() > 1) && tile(0) {
+        return false;
+    }
+    // A heading of three columns stands over the middle one, as if it were the start of its name.
+    (headings.len() > 1 && !has_borders && tile(1)) || !headings.iter().all(is_placed)
 }
 
 /// Whether some gutter, with at least two of the `count` columns on each side, parts two tables.
 fn may_be_two(sheet: &Sheet, lines: &[Line], count: usize) -> bool {
     let rules = || lines.iter().flat_map(|line| &line.rules);
-    let cells = || {
-        lines
-            .iter()
-            .flat_map(|line| &line.entries)
-            .map(|entry| &entry.columns)
-    };
+    let entries = || lines.iter().flat_map(|line| &line.entries);
     let parts_two = |gutter: usize| {
-        if rules()
-            .chain(cells())
-            .any(|it| it.start < gutter && gutter < it.end)
-        {
+        let crosses = |columns: &Range<usize>| columns.start < gutter && gutter < columns.end;
+        if rules().any(crosses) || entries().any(|entry| crosses(&entry.columns)) {
             return false;
         }
         let halves = [0..gutter, gutter..count];
@@ -99,19 +98,12 @@ impl<'a> Half<'a> {
         let (mut columns, mut rows) = (vec![Vec::new(); own.len()], Vec::new());
         for line in lines {
             let mut baselines = Vec::new();
-            for entry in line
-                .entries
-                .iter()
-                .filter(|it| own.contains(&it.columns.start))
-            {
-                columns[entry.columns.start - own.start].extend(&entry.items);
-                baselines.extend(
-                    entry
-                        .items
-                        .iter()
-                        .find(|it| it.figure.is_none())
-                        .map(|it| it.core.end),
-                );
+            for entry in &line.entries {
+                if own.contains(&entry.columns.start) {
+                    columns[entry.columns.start - own.start].extend(&entry.items);
+                    let text = entry.items.iter().find(|item| item.figure.is_none());
+                    baselines.extend(text.map(|item| item.core.end));
+                }
             }
             let level = baselines
                 .windows(2)
@@ -131,10 +123,11 @@ impl<'a> Half<'a> {
 
     /// When the document draws it, if it does so row by row.
     fn drawn_by_rows(&self) -> Option<Span> {
-        let [first, second] = [0, 1].map(|it| self.sheet.drawn(self.columns[it].iter().copied()));
-        self.sheet
-            .drawn(self.items())
-            .filter(|_| first.zip(second).is_some_and(|(a, b)| a.overlaps(b)))
+        let drawn = |column: usize| self.sheet.drawn(self.columns[column].iter().copied());
+        if !drawn(0)?.overlaps(drawn(1)?) {
+            return None;
+        }
+        self.sheet.drawn(self.items())
     }
 
     /// One table is drawn row by row or column by column, but not half by half.
@@ -158,13 +151,11 @@ impl<'a> Half<'a> {
             let is_shared = |y: &f64| other.items().any(|item| sheet.are_flush(item.core.end, *y));
             !own.rows.iter().all(is_shared)
         };
-        // A bill's totals outlast its descriptions too, in the last two columns.
-        let has_third_cell = other.columns.len() > 2
-            && other.columns[0]
-                .last()
-                .is_some_and(|item| other.rows.last() == Some(&item.core.end));
+        // A bill's totals go on below its descriptions too, but only in the last two columns.
+        let last_name = other.columns[0].last().map(|item| item.core.end);
+        let ends_in_whole_row = other.columns.len() > 2 && last_name == other.rows.last().copied();
         outlasts(self, other)
-            || (outlasts(other, self) && has_third_cell)
+            || (outlasts(other, self) && ends_in_whole_row)
             || (has_own_row(self, other) && has_own_row(other, self))
     }
 }

@@ -66,7 +66,11 @@ fn starts_table(sheet: &Sheet, bands: &[Band], index: usize) -> bool {
     let is_titled = || {
         let title = &line.items[0];
         title.figure.is_none()
-            && title.core.length() > SAME_SIZE * row.items[0].core.length()
+            && title.core.length()
+                > SAME_SIZE
+                    * sheet
+                        .text_height
+                        .max(line.items[line.items.len() - 1].core.length())
             && stands_over(sheet, line, row, cells::alone(sheet, row)[0].end)
     };
     // A line that is no bolder than the one above may be the rest of its headings.
@@ -199,7 +203,12 @@ impl Grower<'_> {
                 let overhang = cell.end - self.columns[self.columns.len() - 1].end;
                 let is_prose =
                     under.len() > 1 && (next.abs_diff(row) > 2 || overhang > PROSE_WIDTH * height);
-                if !is_joined && (!is_near || is_title || is_prose) {
+                // A tall row may have only its first cell. It belongs to the table if other rows follow.
+                let may_be_row = is_in_one_column
+                    && under.start == 0
+                    && is_ruled(between)
+                    && blank <= WIDE_ROW_GAP * height;
+                if !is_joined && (!(is_near || may_be_row) || is_title || is_prose) {
                     break;
                 }
                 // A line at the table's end belongs to it only as the rest of a cell, and one at
@@ -252,14 +261,19 @@ impl Grower<'_> {
                 {
                     break;
                 }
-                let is_full = cells.len() as f64 / self.columns.len() as f64 > CLEAR_MAJORITY;
+                // Headings that stand close together may have been taken for one cell.
+                let count = cells.len().max(cells::alone(sheet, &bands[next]).len());
+                let is_full = count as f64 / self.columns.len() as f64 > CLEAR_MAJORITY;
                 if is_full {
                     self.widen(cells);
                 }
                 row = next;
                 let is_over_values = cells[0].start > self.columns[0].end;
+                let ground = |band: &Band| sheet.ground(band.items[0].area);
+                let is_on_one_band =
+                    || ground(upper) != 0 && ground(upper) == ground(lower) && !is_ruled(between);
                 let is_heading = end == before
-                    && is_tight
+                    && (is_tight || (is_over_values && is_on_one_band()))
                     && (is_over_values || !is_ruled(between) || is_capped());
                 !is_upward || is_joined || is_full || is_heading
             };
@@ -277,7 +291,10 @@ impl Grower<'_> {
         let (sheet, bands, cell) = (self.sheet, self.bands, self.cells[index][0]);
         let step = |below: usize| bands[below].core.end - bands[below - 1].core.end;
         let is_apart = |below: usize| step(below) > step(index) - FLUSH * sheet.text_height;
-        let is_rest = |cells: &[Span]| matches!(cells, [only] if spanned(&self.columns, *only).len() == 1 && only.overlaps(cell));
+        let is_rest = |cells: &[Span]| match *cells {
+            [only] => only.overlaps(cell) && spanned(&self.columns, only).len() == 1,
+            _ => false,
+        };
         let mut steps_above = (1..index).rev().take(MOST_HEADER_ROWS).map(step);
         self.cells[index - 1]
             .iter()
@@ -306,12 +323,13 @@ impl Grower<'_> {
             .windows(2)
             .filter(|pair| pair[0].end > pair[1].start)
             .count();
-        let is_flush = |(cell, place): (&Span, &Range<usize>)| {
+        let is_aligned = |(cell, place): (&Span, &Range<usize>)| {
             let column = self.columns[place.start];
             self.sheet.are_flush(cell.start, column.start)
                 || self.sheet.are_flush(cell.end, column.end)
+                || self.sheet.are_flush(cell.middle(), column.middle())
         };
-        let is_sparse_row = || places[0].start == 0 && cells.iter().zip(&places).all(is_flush);
+        let is_sparse_row = || places[0].start == 0 && cells.iter().zip(&places).all(is_aligned);
         if single == cells.len() && shared == 0 && (single == self.columns.len() || is_sparse_row())
         {
             Fit::Exact
@@ -336,7 +354,7 @@ impl Grower<'_> {
 
 #[derive(PartialEq)]
 enum Fit {
-    /// Every column has one cell, or the first and some others have one that is flush with them.
+    /// Every column has one cell, or the first and some others have one that is aligned with them.
     Exact,
     Loose,
     None,

@@ -55,6 +55,7 @@ pub fn find(sheet: &Sheet, rows: &[Line]) -> Header {
                 && body.iter().all(|&row| looks[row].ground != own.ground))
     };
     // The values of a form are words and numbers by turns, but a column of a table is of one kind.
+    // This counts the cells of such a column of numbers, below words in the row `index`.
     let numbers_under = |index: usize, heading: &Entry| {
         let below = rows[index + 1..].iter().flat_map(|row| &row.entries);
         let below = below.filter(|entry| entry.columns.start == heading.columns.start);

@@ -4,6 +4,7 @@ mod columns;
 mod doubts;
 mod extent;
 mod header;
+mod line;
 mod parting;
 mod rows;
 
@@ -14,15 +15,12 @@ use kurbo::Rect;
 use super::paragraphs::{self, Setting};
 use crate::geometry::{Span, bounds, median, share, short_side, weighted_median};
 use crate::measures::{SAME_SIZE, SYMBOL};
-use crate::page::{
-    Align, Block, Cell, ComponentId, Direction, Figure, FigureKind, Form, Row, Table,
-};
+use crate::page::{Align, Block, Cell, Direction, Figure, FigureKind, Form, Row, Table};
 use crate::segment::items::{self, Band, Item, Role, area_of};
-use crate::segment::rules::{Rule, Style};
 use crate::segment::sheet::{BOLD, Sheet};
 pub use extent::{TITLE, are_captions, heads_columns, is_subset_either_way, tables};
 use header::Header;
-pub use parting::CORRIDOR;
+use line::{Entry, Line, join, line, rules};
 pub use rows::{CAPTIONED, PAUSE};
 
 /// The most rows of a header.
@@ -35,64 +33,6 @@ const PADDING: f64 = 3.0;
 const FRAME_REACH: f64 = 1.3;
 /// An address has at least this many lines.
 const LABEL_LINES: usize = 3;
-
-/// What one line or row has in some columns, which are counted from the left.
-struct Entry {
-    columns: Range<usize>,
-    items: Vec<Item>,
-    is_number: bool,
-}
-
-impl Entry {
-    fn components(&self) -> Vec<ComponentId> {
-        self.items
-            .iter()
-            .flat_map(|item| &item.components)
-            .copied()
-            .collect()
-    }
-
-    fn has_role(&self, role: Role) -> bool {
-        self.items.iter().all(|item| item.role == role)
-    }
-
-    fn is_filled_in(&self) -> bool {
-        self.items.iter().any(|item| item.role != Role::Text)
-    }
-}
-
-/// A band of a table, or all the bands of one row.
-struct Line {
-    entries: Vec<Entry>,
-    core: Span,
-    /// The columns that each rule above it runs over.
-    rules: Vec<Range<usize>>,
-    /// The row that the document's tags put it in.
-    row: Option<(u32, u32)>,
-    drawn: Option<Span>,
-    /// It has a value beside something else, so it is not the rest of a cell.
-    is_record: bool,
-    /// It has a label with its value beside it.
-    has_label: bool,
-    /// Two of its cells fell into one column, though they do not stand in one box.
-    has_joined_cells: bool,
-}
-
-impl Line {
-    fn figures(&self) -> impl Iterator<Item = &Figure> {
-        let items = self.entries.iter().flat_map(|entry| &entry.items);
-        items.filter_map(|item| item.figure.as_ref())
-    }
-
-    fn has_figure(&self) -> bool {
-        self.figures().next().is_some()
-    }
-
-    /// A barcode is a value, so its row is no header.
-    fn has_code(&self) -> bool {
-        self.figures().any(|figure| figure.module.is_some())
-    }
-}
 
 pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     let (mut bands, mut cells) = (bands.to_vec(), cells.to_vec());
@@ -148,12 +88,10 @@ pub fn read(sheet: &Sheet, bands: &[Band], cells: &[Vec<Span>]) -> Table {
     // What has no heading beside columns that have one may not belong to the table at all.
     let headings = lines[..header].iter().flat_map(|line| &line.entries);
     let headed: Vec<usize> = headings.flat_map(|entry| entry.columns.clone()).collect();
+    let is_headed = |last: &usize| last + 2 >= columns.len() && 2 * headed.len() > columns.len();
     let is_header_sure = !is_doubtful
         && !lines[..header].iter().any(has_values)
-        && headed
-            .iter()
-            .max()
-            .is_none_or(|last| last + 2 >= columns.len() && 2 * headed.len() > columns.len());
+        && headed.iter().max().is_none_or(is_headed);
     // Blocks of several lines without headings are labels on a sheet, each complete in itself.
     let is_block = |entry: &Entry| items::lines(entry.items.clone()).len() >= LABEL_LINES;
     let are_labels = header == 0
@@ -207,90 +145,6 @@ fn text_height(sheet: &Sheet, items: &[Item]) -> f64 {
     }
 }
 
-/// The columns that the rules within some `rows` run over.
-fn rules(sheet: &Sheet, rows: Span, columns: &[Span]) -> Vec<Range<usize>> {
-    let mut ruled: Vec<Range<usize>> = Vec::new();
-    let within = |rule: &&Rule| rule.is_horizontal() && rows.contains(rule.area.center().y);
-    let mut rules: Vec<&Rule> = sheet.rules.iter().filter(within).collect();
-    rules.sort_by(|a, b| a.area.x0.total_cmp(&b.area.x0));
-    for &Rule {
-        area: rule, style, ..
-    } in rules
-    {
-        let over = columns.partition_point(|column| column.middle() < rule.x0)
-            ..columns.partition_point(|column| column.middle() < rule.x1);
-        match ruled.last_mut() {
-            Some(last) if over.start < last.end => last.end = last.end.max(over.end),
-            // The edge of one shaded cell parts no rows.
-            _ if over.is_empty()
-                || (style == Style::Edge && over.len() == 1 && columns.len() > 2) => {}
-            _ => ruled.push(over),
-        }
-    }
-    ruled
-}
-
-fn line(
-    sheet: &Sheet,
-    band: &Band,
-    cells: &[Span],
-    spans: Vec<Range<usize>>,
-    rules: Vec<Range<usize>>,
-) -> Line {
-    let mut entries = Vec::new();
-    // A value is as wide as its blank, so its middle may lie beside its cell.
-    let cell_of = |item: &Item| {
-        let after = cells.partition_point(|cell| cell.start <= item.area.center().x);
-        after.saturating_sub(1)
-    };
-    for (index, columns) in spans.into_iter().enumerate() {
-        let items = band.items.iter().filter(|item| cell_of(item) == index);
-        let mut entry = Entry {
-            columns,
-            items: items.cloned().collect(),
-            is_number: false,
-        };
-        entry.is_number = sheet.is_number(&entry.components());
-        entries.extend((!entry.items.is_empty()).then_some(entry));
-    }
-    let borders: Vec<Rect> = sheet.rules_through(band.core).collect();
-    let is_false_join = |pair: &[Entry]| {
-        let between = Span::new(area_of(&pair[0].items).x1, area_of(&pair[1].items).x0);
-        pair[1].columns.start < pair[0].columns.end
-            && (borders.is_empty() || borders.iter().any(|rule| between.contains(rule.center().x)))
-    };
-    let has_joined_cells = entries.windows(2).any(is_false_join);
-    let entries = merge(entries);
-    let values = entries
-        .iter()
-        .filter(|entry| entry.is_number || entry.is_filled_in())
-        .count();
-    let is_label = |entry: &Entry| sheet.ends_in_colon(&entry.components());
-    let has_label = entries
-        .windows(2)
-        .any(|pair| is_label(&pair[0]) && !is_label(&pair[1]));
-    Line {
-        has_label,
-        has_joined_cells,
-        is_record: entries.len() > 1 && (values > 0 || has_label),
-        entries,
-        core: band.core,
-        rules,
-        row: sheet.tagged_row(&band.items),
-        drawn: sheet.drawn(&band.items),
-    }
-}
-
-fn join(mut row: Line, line: Line) -> Line {
-    row.entries.extend(line.entries);
-    Line {
-        entries: merge(row.entries),
-        core: row.core.union(line.core),
-        is_record: row.is_record || line.is_record,
-        ..row
-    }
-}
-
 /// What is known about a row from the rest of its table.
 struct Manner {
     has_captions: bool,
@@ -319,6 +173,7 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
         entries.reverse();
     }
     rules.iter_mut().for_each(|rule| *rule = in_order(rule));
+    // A label without a colon is known by its weight.
     let is_bolder = |own: &Entry, other: &Entry| {
         let are_texts = !own.is_number && !own.is_filled_in() && !other.is_filled_in();
         let [own, other] = [own, other].map(|entry| sheet.weight(&entry.components()));
@@ -326,11 +181,8 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
     };
     let mut cells = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
-        let is_before = |role| {
-            entries
-                .get(index + 1)
-                .is_some_and(|next| next.has_role(role))
-        };
+        let next = entries.get(index + 1);
+        let is_before = |role| next.is_some_and(|next| next.has_role(role));
         let is_before_box = if boxes_follow {
             is_before(Role::CheckBox)
         } else {
@@ -356,10 +208,7 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
         cells.push(Cell {
             is_label: is_before_box
                 || is_before(Role::Filled)
-                || (index > 0
-                    && entries
-                        .get(index + 1)
-                        .is_some_and(|next| is_bolder(entry, next)))
+                || (index > 0 && next.is_some_and(|next| is_bolder(entry, next)))
                 || sheet.ends_in_colon(&entry.components()),
             has_caption: has_captions || is_choice,
             blocks,
@@ -374,23 +223,6 @@ fn row(sheet: &Sheet, line: Line, columns: &[Span], manner: Manner) -> Row {
         rules,
         is_total,
     }
-}
-
-/// Joins the entries that share a column.
-fn merge(mut entries: Vec<Entry>) -> Vec<Entry> {
-    entries.sort_by_key(|entry| entry.columns.start);
-    let mut merged: Vec<Entry> = Vec::new();
-    for entry in entries {
-        match merged.last_mut() {
-            Some(last) if entry.columns.start < last.columns.end => {
-                last.columns.end = last.columns.end.max(entry.columns.end);
-                last.is_number &= entry.is_number;
-                last.items.extend(entry.items);
-            }
-            _ => merged.push(entry),
-        }
-    }
-    merged
 }
 
 /// The stretch that the text of a cell could have filled: nearly to the next column, or to the end of

@@ -5,15 +5,12 @@ use kurbo::Rect;
 use super::CAPTIONED;
 use super::columns::{LEAST_ROWS, upper_lines};
 use crate::geometry::{Span, cover, gaps};
-use crate::measures::{FLUSH, MARK, STROKE};
+use crate::measures::{CORRIDOR, FLUSH, MARK, STROKE};
 use crate::page::ComponentId;
 use crate::segment::items::{Band, Role};
 use crate::segment::phrases::phrase;
 use crate::segment::sheet::Sheet;
 use crate::structure::cells;
-
-/// A blank of this many text heights down a whole table is more than the space between thousands.
-pub const CORRIDOR: f64 = 0.65;
 
 /// A cell that an edge runs through without touching its ink.
 struct Halves {
@@ -123,7 +120,8 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     }
 }
 
-/// Parts the cells that cross an edge from the line `first` on, if there are enough of them and each `is_two`.
+/// Parts the cells that cross an edge from the line `first` on, if there are enough of them and
+/// each `is_two`.
 fn part_column(
     sheet: &Sheet,
     bands: &mut [Band],

@@ -62,7 +62,8 @@ struct Grouper<'a> {
     is_ordered: bool,
     /// Rules or tags part its rows, and not only its header from its body.
     is_ruled: bool,
-    /// From baseline to baseline: the least step, and the usual one to a line of values.
+    /// From baseline to baseline: the least step, and the usual one to a line of values, or to a
+    /// line of several cells if there are no values.
     least_step: f64,
     usual_step: f64,
 }
@@ -81,11 +82,16 @@ impl<'a> Grouper<'a> {
         let (parted, inner): (Vec<usize>, Vec<usize>) =
             (1..lines.len()).partition(|&index| own.is_parted(index));
         let apart = inner.into_iter().filter(|&index| !own.is_between(index));
-        let records = (1..lines.len()).filter(|&index| lines[index].is_record);
+        let step_to = |is_row: fn(&Line) -> bool| {
+            let rows = (1..lines.len()).filter(|&index| is_row(&lines[index]));
+            median(rows.map(|index| own.step(index)))
+        };
+        let usual_step =
+            step_to(|line| line.is_record).or_else(|| step_to(|line| line.entries.len() > 1));
         Self {
             is_ruled: parted.len() >= 2 || lines[0].row.is_some(),
             least_step: apart.map(|index| own.step(index)).fold(f64::MAX, f64::min),
-            usual_step: median(records.map(|index| own.step(index))).unwrap_or(f64::MAX),
+            usual_step: usual_step.unwrap_or(f64::MAX),
             ..own
         }
     }
@@ -208,7 +214,10 @@ impl<'a> Grouper<'a> {
         let is_drawn_within = so_far
             .zip(self.drawn(index))
             .is_some_and(|(row, own)| own.start < row.end);
-        let is_rest = matches!(&self.lines[index].entries[..], [only] if only.columns.start > 0 || self.is_tight(index));
+        let is_rest = match &self.lines[index].entries[..] {
+            [only] => only.columns.start > 0 || self.is_tight(index),
+            _ => false,
+        };
         self.records(&(row.start..index + 1)) <= 1
             && (is_drawn_within || is_rest || self.is_between(index))
     }
