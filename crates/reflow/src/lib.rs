@@ -18,8 +18,8 @@
 //!   on pixels, so every format is treated alike. `binding.rs` ties values to their blanks and
 //!   labels, and finds check boxes.
 //! - `structure/`: Finds the paragraphs, tables and reading order of all that is left, by XY-cut.
-//!   `columns/` parts the sides of a gutter only on evidence, and `table/` says whether its rows
-//!   and header are certain. `analysis.rs` runs it after `segment/`.
+//!   `columns/` parts the sides of a gutter only on evidence, and `table/` says whether its rows,
+//!   cells and header are certain. `analysis.rs` runs it after `segment/`.
 //! - `page/`: The `Scan` (pixels and components), the `Page` (blocks), the `Strip` (pieces with
 //!   place, scale and turn), and their dump.
 //! - `layout/`: Makes a `Strip` from a `Page` and a head, rearranging each region by one [`Step`]

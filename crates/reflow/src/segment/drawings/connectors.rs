@@ -11,9 +11,8 @@ use crate::measures::{FLUSH, WIDE_BLANK};
 /// The weight of connectors that makes a diagram. One that joins two words or shapes is enough, and
 /// one that ends on a line counts for half.
 pub const ENOUGH: usize = 2;
-/// A connector ends this near to a word, or to a box.
+/// A connector ends this near to a word. A box it must touch.
 pub const WORD_REACH: f64 = 3.4;
-const BOX_REACH: f64 = 0.8;
 /// A line runs along the text that is this near, if that covers this share of its length.
 const ALONG: f64 = 2.5;
 const ALONG_SHARE: f64 = 0.45;
@@ -68,15 +67,12 @@ fn of_rule(scene: &Scene, rule: Rect) -> Option<Connector> {
             .labels
             .touching(ahead(WORD_REACH).inflate(aside, 0.0))
             .filter(|label| label.is_text(height) && scene.is_short_text(label));
-        let mut shapes = scene
-            .shapes
-            .touching(ahead(BOX_REACH))
-            .map(|shape| shape.area);
+        let mut shapes = scene.shapes.touching(ahead(TOUCH)).map(|shape| shape.area);
         let node = words.map(|label| label.area).find(is_pointed_at);
         if let Some(node) = node.or(shapes.find(|shape| !shape.inset(height).contains_rect(rule))) {
             area = area.union(node);
         } else {
-            let mut rules = scene.rules.touching(ahead(BOX_REACH).inset(1.0));
+            let mut rules = scene.rules.touching(ahead(TOUCH).inset(1.0));
             rules.find(|&&other| is_horizontal(other) != is_horizontal(rule))?;
             weight = ENOUGH / 2;
         }
@@ -140,7 +136,7 @@ fn of_shape(scene: &Scene, shape: &Shape) -> Option<Connector> {
         .filter(|it| it.is_word && scene.is_short_text(it))
         .map(|it| it.area)
         .collect();
-    let around = shape.area.inset(BOX_REACH * height);
+    let around = shape.area.inset(TOUCH * height);
     let shapes = scene.shapes.touching(around).map(|other| other.area);
     nodes.extend(shapes.filter(|&other| other != shape.area && other.size().min_side() > height));
     nodes.extend(scene.rules.touching(around));

@@ -27,22 +27,60 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
     if cells.len() > LEAST_ROWS && cells[1..].iter().all(|row| row.len() == alone.len()) {
         cells[0] = alone;
     }
-    let inked = |band: &Band| {
-        Vec::from_iter(
-            band.components()
-                .iter()
-                .map(|&id| Span::across(sheet.areas[id])),
-        )
-    };
-    // A heading that spans columns crosses the blanks between them.
-    let upper = upper_lines(cells);
+    part_at_corridors(sheet, bands, cells, 0);
+    // A heading that spans columns crosses the blanks between them, and so has hidden them.
+    if let upper @ 1.. = upper_lines(cells) {
+        part_at_corridors(sheet, bands, cells, upper);
+    }
+    // A spreadsheet's number runs up to the text after it, which starts flush with its heading.
+    for heading in cells[0].clone().into_iter().skip(1) {
+        let is_text = |it: &Halves| {
+            let (left, right) = (sheet.area_of(&it.left), sheet.area_of(&it.right));
+            // The letters of one word may happen to meet there too.
+            let is_apart = right.x0 - left.x1 > STROKE * sheet.text_height;
+            sheet.are_flush(right.x0, heading.start)
+                && (is_apart || sheet.is_number(&it.left))
+                && !sheet.is_number(&it.right)
+        };
+        part_column(
+            sheet,
+            bands,
+            cells,
+            0,
+            heading.start - FLUSH * sheet.text_height,
+            is_text,
+        );
+    }
+    // Large values may be no further apart than their words, but each has its caption.
+    for row in 1..bands.len() {
+        let height = bands[row].core.length();
+        let spaces = gaps(&cover(inked(sheet, &bands[row]), FLUSH * height));
+        if height <= CAPTIONED * bands[row - 1].core.length() {
+            continue;
+        }
+        let captions = cells[row - 1].clone();
+        for (gutter, caption) in gaps(&captions).into_iter().zip(&captions[1..]) {
+            let within = spaces.iter().filter(|space| space.overlaps(gutter));
+            let widest = within.max_by(|a, b| a.length().total_cmp(&b.length()));
+            let halves = widest.and_then(|space| halves(sheet, bands, cells, row, space.middle()));
+            let has_caption =
+                |it: &Halves| Span::across(sheet.area_of(&it.right)).overlaps(*caption);
+            if let Some(halves) = halves.filter(has_caption) {
+                part(sheet, bands, cells, halves);
+            }
+        }
+    }
+}
+
+/// Parts cells at the blanks that run through all lines but the first `upper`.
+fn part_at_corridors(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>], upper: usize) {
     let rows = bands
         .iter()
         .zip(&*cells)
         .skip(upper)
         .filter(|(_, own)| own.len() > 1);
     let corridors = gaps(&cover(
-        rows.flat_map(|(band, _)| inked(band)),
+        rows.flat_map(|(band, _)| inked(sheet, band)),
         CORRIDOR * sheet.text_height,
     ));
     let items = bands.iter().flat_map(|band| &band.items);
@@ -80,44 +118,12 @@ pub fn part_cells(sheet: &Sheet, bands: &mut [Band], cells: &mut [Vec<Span>]) {
         };
         part_column(sheet, bands, cells, upper, corridor.middle(), are_two);
     }
-    // A spreadsheet's number runs up to the text after it, which starts flush with its heading.
-    for heading in cells[0].clone().into_iter().skip(1) {
-        let is_text = |it: &Halves| {
-            let (left, right) = (sheet.area_of(&it.left), sheet.area_of(&it.right));
-            // The letters of one word may happen to meet there too.
-            let is_apart = right.x0 - left.x1 > STROKE * sheet.text_height;
-            sheet.are_flush(right.x0, heading.start)
-                && (is_apart || sheet.is_number(&it.left))
-                && !sheet.is_number(&it.right)
-        };
-        part_column(
-            sheet,
-            bands,
-            cells,
-            0,
-            heading.start - FLUSH * sheet.text_height,
-            is_text,
-        );
-    }
-    // Large values may be no further apart than their words, but each has its caption.
-    for row in 1..bands.len() {
-        let height = bands[row].core.length();
-        let spaces = gaps(&cover(inked(&bands[row]), FLUSH * height));
-        if height <= CAPTIONED * bands[row - 1].core.length() {
-            continue;
-        }
-        let captions = cells[row - 1].clone();
-        for (gutter, caption) in gaps(&captions).into_iter().zip(&captions[1..]) {
-            let within = spaces.iter().filter(|space| space.overlaps(gutter));
-            let widest = within.max_by(|a, b| a.length().total_cmp(&b.length()));
-            let halves = widest.and_then(|space| halves(sheet, bands, cells, row, space.middle()));
-            let has_caption =
-                |it: &Halves| Span::across(sheet.area_of(&it.right)).overlaps(*caption);
-            if let Some(halves) = halves.filter(has_caption) {
-                part(sheet, bands, cells, halves);
-            }
-        }
-    }
+}
+
+/// The stretch that each component of a band covers.
+fn inked(sheet: &Sheet, band: &Band) -> Vec<Span> {
+    let areas = band.components().into_iter().map(|id| sheet.areas[id]);
+    areas.map(Span::across).collect()
 }
 
 /// Parts the cells that cross an edge from the line `first` on, if there are enough of them and
