@@ -3,9 +3,12 @@
 use kurbo::Rect;
 
 use super::{LONG_WORD, Letter, TextLine, measure_spaces, word};
+use crate::geometry::share;
 use crate::image::components::Component;
-use crate::measures::{FLUSH, MOSTLY};
+use crate::measures::{FLUSH, MOSTLY, NEARLY_ALL};
+use crate::page::source::Glyph;
 use crate::page::{ComponentId, Word};
+use crate::segment::items::Role;
 use crate::segment::sheet::Sheet;
 
 /// An ideograph is at most this many times as wide as its line is tall.
@@ -89,6 +92,16 @@ pub fn line(sheet: &Sheet, letters: Vec<Letter>, area: Rect) -> TextLine {
         is_plain: true,
         check_boxes: Vec::new(),
     }
+}
+
+/// Whether the document rules ideographs out, as its ink cannot for some numbers. The value of a
+/// form's field has no glyphs, so it goes by those of its page.
+pub fn are_ruled_out(sheet: &Sheet, components: &[ComponentId], role: Role) -> bool {
+    let is_ascii = |glyph: &Glyph| glyph.characters.is_some_and(|it| it[0].is_ascii());
+    components.iter().all(|&id| match sheet.glyph(id) {
+        Some((_, glyph)) => is_ascii(glyph),
+        None => role == Role::Filled && share(sheet.glyphs, is_ascii) > NEARLY_ALL,
+    })
 }
 
 /// Ideographs fill the height of their line, and have more strokes above one another than letters

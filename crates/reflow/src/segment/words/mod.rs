@@ -169,7 +169,9 @@ impl TextLine {
         {
             core.end += FLUSH * sheet.text_height;
         }
-        if ideographs::fill(sheet, &components, &letters, area) {
+        if ideographs::fill(sheet, &components, &letters, area)
+            && !ideographs::are_ruled_out(sheet, &components, items[0].role)
+        {
             return ideographs::line(sheet, letters, area);
         }
         let height = true_height(sheet, &components, core);
